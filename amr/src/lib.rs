@@ -1,0 +1,1 @@
+//! Block-structured adaptive meshes.

@@ -1,0 +1,1 @@
+//! Rigid-body state and dynamics.

@@ -1,0 +1,5 @@
+//! An adaptive-mesh solver for rigid bodies entering and leaving water.
+
+mod body;
+mod case;
+mod geometry;
