@@ -1,16 +1,139 @@
 //! Shapes, their signed distances and their exact mass properties.
 
-use glam::DVec3;
+mod distance;
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::PI;
+
+use glam::{DQuat, DVec2, DVec3, Vec3Swizzles, dvec2};
+
+pub use distance::SignedDistance;
 
 /// A solid in its own frame. The 2D shapes lie in the xy plane, with y up, and have unit span.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
-    Circle { diameter: f64 },
-    Rectangle { size: [f64; 2] },
+    Circle {
+        diameter: f64,
+    },
+    Rectangle {
+        size: [f64; 2],
+    },
     /// The 2D wedge: keel at the origin, pointing down. `deadrise` is in radians.
-    Triangle { width: f64, deadrise: f64 },
-    Sphere { diameter: f64 },
-    Cuboid { size: DVec3 },
+    Triangle {
+        width: f64,
+        deadrise: f64,
+    },
+    Sphere {
+        diameter: f64,
+    },
+    Cuboid {
+        size: DVec3,
+    },
     /// The 3D wedge: keel along y through the origin, pointing down z. `deadrise` is in radians.
-    Wedge { width: f64, deadrise: f64, length: f64 },
+    Wedge {
+        width: f64,
+        deadrise: f64,
+        length: f64,
+    },
+}
+
+impl Shape {
+    /// Exact signed distance at a point in the shape's frame; negative inside. For many points keep a
+    /// [`SignedDistance`].
+    pub fn distance(&self, point: DVec3) -> f64 {
+        SignedDistance::new(self).at(point)
+    }
+
+    /// In 2D, the area.
+    pub fn volume(&self) -> f64 {
+        match *self {
+            Self::Circle { diameter } => PI / 4.0 * diameter.powi(2),
+            Self::Rectangle { size } => size[0] * size[1],
+            Self::Triangle { width, deadrise } => chine(width, deadrise).element_product(),
+            Self::Sphere { diameter } => PI / 6.0 * diameter.powi(3),
+            Self::Cuboid { size } => size.element_product(),
+            Self::Wedge { width, deadrise, length } => chine(width, deadrise).element_product() * length,
+        }
+    }
+
+    pub fn centroid(&self) -> DVec3 {
+        match *self {
+            Self::Circle { .. } | Self::Rectangle { .. } | Self::Sphere { .. } | Self::Cuboid { .. } => DVec3::ZERO,
+            Self::Triangle { width, deadrise } => DVec3::Y * (2.0 / 3.0 * chine(width, deadrise).y),
+            Self::Wedge { width, deadrise, .. } => DVec3::Z * (2.0 / 3.0 * chine(width, deadrise).y),
+        }
+    }
+
+    /// Moments of inertia per unit mass, in m^2, about the shape's axes through the centroid, which are principal.
+    /// In 2D those about x and y are a thin plate's.
+    pub fn unit_inertia(&self) -> DVec3 {
+        let triangle = |width, deadrise| chine(width, deadrise).powf(2.0) / dvec2(6.0, 18.0);
+        // The means of x^2, y^2 and z^2, measured from the centroid.
+        let variance = match *self {
+            Self::Circle { diameter } => DVec2::splat(diameter.powi(2) / 16.0).extend(0.0),
+            Self::Rectangle { size } => (DVec2::from(size).powf(2.0) / 12.0).extend(0.0),
+            Self::Triangle { width, deadrise } => triangle(width, deadrise).extend(0.0),
+            Self::Sphere { diameter } => DVec3::splat(diameter.powi(2) / 20.0),
+            Self::Cuboid { size } => size * size / 12.0,
+            Self::Wedge { width, deadrise, length } => triangle(width, deadrise).extend(length.powi(2) / 12.0).xzy(),
+        };
+        variance.yzx() + variance.zxy()
+    }
+
+    /// The smallest extent in any direction; in 2D, any in the plane.
+    pub fn thickness(&self) -> f64 {
+        // The lesser altitude: from the keel, or from a chine.
+        let triangle = |width, deadrise| chine(width, deadrise).y.min(width * deadrise.sin());
+        match *self {
+            Self::Circle { diameter } | Self::Sphere { diameter } => diameter,
+            Self::Rectangle { size } => size[0].min(size[1]),
+            Self::Triangle { width, deadrise } => triangle(width, deadrise),
+            Self::Cuboid { size } => size.min_element(),
+            Self::Wedge { width, deadrise, length } => triangle(width, deadrise).min(length),
+        }
+    }
+
+    /// The radius of the smallest ball about `center`, in the shape's frame, that holds the shape.
+    pub fn radius_about(&self, center: DVec3) -> f64 {
+        let triangle = |center: DVec2, chine| center.length().max(dvec2(-center.x.abs(), center.y).distance(chine));
+        match *self {
+            Self::Circle { diameter } => center.xy().length() + diameter / 2.0,
+            Self::Rectangle { size } => (center.xy().abs() + DVec2::from(size) / 2.0).length(),
+            Self::Triangle { width, deadrise } => triangle(center.xy(), chine(width, deadrise)),
+            Self::Sphere { diameter } => center.length() + diameter / 2.0,
+            Self::Cuboid { size } => (center.abs() + size / 2.0).length(),
+            Self::Wedge { width, deadrise, length } => {
+                triangle(center.xz(), chine(width, deadrise)).hypot(center.y.abs() + length / 2.0)
+            }
+        }
+    }
+
+    /// The low and high corner of the tightest axis-aligned box, with the shape turned by `orientation` and its origin
+    /// at `position`. A 2D shape has no extent in z.
+    pub fn bounds(&self, position: DVec3, orientation: DQuat) -> (DVec3, DVec3) {
+        let axes = DVec3::AXES.map(|axis| orientation.inverse() * axis);
+        let reach = |sign: f64| DVec3::from(axes.map(|axis| self.support(sign * axis)));
+        (position - reach(-1.0), position + reach(1.0))
+    }
+
+    /// The largest `direction . x` over the shape's points x.
+    fn support(&self, direction: DVec3) -> f64 {
+        let triangle = |direction: DVec2, chine| dvec2(direction.x.abs(), direction.y).dot(chine).max(0.0);
+        match *self {
+            Self::Circle { diameter } => direction.xy().length() * diameter / 2.0,
+            Self::Rectangle { size } => direction.xy().abs().dot(size.into()) / 2.0,
+            Self::Triangle { width, deadrise } => triangle(direction.xy(), chine(width, deadrise)),
+            Self::Sphere { diameter } => direction.length() * diameter / 2.0,
+            Self::Cuboid { size } => direction.abs().dot(size) / 2.0,
+            Self::Wedge { width, deadrise, length } => {
+                triangle(direction.xz(), chine(width, deadrise)) + direction.y.abs() * length / 2.0
+            }
+        }
+    }
+}
+
+/// The upper right corner of a wedge's section, seen from the keel: half the width, and the height.
+fn chine(width: f64, deadrise: f64) -> DVec2 {
+    width / 2.0 * dvec2(1.0, deadrise.tan())
 }

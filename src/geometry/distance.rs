@@ -1,0 +1,63 @@
+//! Exact signed distances.
+
+use glam::{DVec2, DVec3, Vec3Swizzles, dvec2};
+
+use super::{Shape, chine};
+
+/// A shape's signed distance, with the trigonometry done beforehand: the form to keep for a loop over cells.
+#[derive(Clone, Debug)]
+pub enum SignedDistance {
+    Circle { radius: f64 },
+    Rectangle { half: DVec2 },
+    Triangle { chine: DVec2 },
+    Sphere { radius: f64 },
+    Cuboid { half: DVec3 },
+    Wedge { chine: DVec2, half_length: f64 },
+}
+
+impl SignedDistance {
+    pub fn new(shape: &Shape) -> Self {
+        match *shape {
+            Shape::Circle { diameter } => Self::Circle { radius: diameter / 2.0 },
+            Shape::Rectangle { size } => Self::Rectangle { half: DVec2::from(size) / 2.0 },
+            Shape::Triangle { width, deadrise } => Self::Triangle { chine: chine(width, deadrise) },
+            Shape::Sphere { diameter } => Self::Sphere { radius: diameter / 2.0 },
+            Shape::Cuboid { size } => Self::Cuboid { half: size / 2.0 },
+            Shape::Wedge { width, deadrise, length } => {
+                Self::Wedge { chine: chine(width, deadrise), half_length: length / 2.0 }
+            }
+        }
+    }
+
+    /// At a point in the shape's frame; negative inside. The 2D shapes ignore z.
+    #[inline]
+    pub fn at(&self, point: DVec3) -> f64 {
+        match *self {
+            Self::Circle { radius } => point.xy().length() - radius,
+            Self::Rectangle { half } => rectangle(point.xy(), half),
+            Self::Triangle { chine } => triangle(point.xy(), chine),
+            Self::Sphere { radius } => point.length() - radius,
+            Self::Cuboid { half } => intersect(rectangle(point.xy(), half.xy()), point.z.abs() - half.z),
+            Self::Wedge { chine, half_length } => intersect(triangle(point.xz(), chine), point.y.abs() - half_length),
+        }
+    }
+}
+
+/// The distance to the intersection of two solids, from those to each. Exact when the two vary along different axes.
+fn intersect(first: f64, second: f64) -> f64 {
+    if first > 0.0 && second > 0.0 { dvec2(first, second).length() } else { first.max(second) }
+}
+
+fn rectangle(point: DVec2, half: DVec2) -> f64 {
+    intersect(point.x.abs() - half.x, point.y.abs() - half.y)
+}
+
+/// By symmetry only the right half counts: the side from the keel to the chine, and the deck from there to the axis.
+fn triangle(point: DVec2, chine: DVec2) -> f64 {
+    let point = dvec2(point.x.abs(), point.y);
+    let on_side = chine * (point.dot(chine) / chine.length_squared()).clamp(0.0, 1.0);
+    let on_deck = dvec2(point.x.min(chine.x), chine.y);
+    let distance = point.distance_squared(on_side).min(point.distance_squared(on_deck)).sqrt();
+    let inside = point.y < chine.y && chine.perp_dot(point) > 0.0;
+    if inside { -distance } else { distance }
+}
