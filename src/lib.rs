@@ -3,3 +3,5 @@
 mod body;
 mod case;
 mod geometry;
+
+pub use case::{Case, CaseError};

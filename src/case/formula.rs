@@ -1,21 +1,140 @@
-//! Formulas in position and time.
+//! Formulas in position and time, compiled to a program for a small stack machine.
+
+mod parser;
 
 use glam::DVec3;
 
+/// The most values that a program holds at once.
+const STACK: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Variable {
+    X,
+    Y,
+    Z,
+    T,
+}
+
+impl Variable {
+    /// The coordinates of a point in 2D or 3D.
+    pub fn position(dimension: usize) -> &'static [Self] {
+        &[Self::X, Self::Y, Self::Z][..dimension]
+    }
+
+    fn name(self) -> &'static str {
+        ["x", "y", "z", "t"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Operation {
+    Constant(f64),
+    Variable(Variable),
+    Unary(fn(f64) -> f64),
+    Binary(fn(f64, f64) -> f64),
+}
+
+/// Operations in postfix order, with constants folded.
 #[derive(Clone, Debug)]
-pub(crate) struct Formula(f64);
+pub(crate) struct Formula(Vec<Operation>);
+
+#[derive(Debug, thiserror::Error)]
+#[error("{cause} (character {column} of the formula)")]
+pub(crate) struct FormulaError {
+    cause: String,
+    column: usize,
+}
 
 impl Formula {
+    /// Compiles `text`, which may use only `variables`.
+    pub fn parse(text: &str, variables: &[Variable]) -> Result<Self, FormulaError> {
+        parser::compile(text, variables).map(Self)
+    }
+
     pub fn constant(value: f64) -> Self {
-        Self(value)
+        Self(vec![Operation::Constant(value)])
     }
 
     /// The value, if it depends on no variable.
     pub fn as_constant(&self) -> Option<f64> {
-        Some(self.0)
+        if let [Operation::Constant(value)] = self.0[..] { Some(value) } else { None }
     }
 
-    pub fn eval(&self, _position: DVec3, _time: f64) -> f64 {
-        self.0
+    pub fn eval(&self, position: DVec3, time: f64) -> f64 {
+        let variables = [position.x, position.y, position.z, time];
+        // The top of the stack stays in a register.
+        let (mut top, mut below, mut height) = (0.0, [0.0; STACK], 0);
+        for operation in &self.0 {
+            (top, height) = match *operation {
+                Operation::Constant(value) => {
+                    below[height] = top;
+                    (value, height + 1)
+                }
+                Operation::Variable(variable) => {
+                    below[height] = top;
+                    (variables[variable as usize], height + 1)
+                }
+                Operation::Unary(function) => (function(top), height),
+                Operation::Binary(function) => (function(below[height - 1], top), height - 1),
+            };
+        }
+        top
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{FRAC_PI_4, PI};
+
+    use super::*;
+
+    fn parse(text: &str) -> Result<Formula, FormulaError> {
+        Formula::parse(text, &[Variable::X, Variable::Y, Variable::T])
+    }
+
+    fn assert_values(expected: &[(&str, f64)]) {
+        for (text, value) in expected {
+            let found = parse(text).unwrap().eval(DVec3::new(3.0, 4.0, 0.0), 0.5);
+            assert!((found - value).abs() < 1e-12, "{text} gives {found}");
+        }
+    }
+
+    #[test]
+    fn precedence_is_that_of_mathematics() {
+        assert_values(&[("-x^2", -9.0), ("2^3^2", 512.0), ("2^-1", 0.5), ("-2^-2*y", -1.0), ("1 + x*y", 13.0)]);
+        assert_values(&[("x - y - 1", -2.0), ("24/x/y", 2.0), ("(1 + x)*-y", -16.0), ("1e-1*x + .7 - 2E+1", -19.0)]);
+    }
+
+    #[test]
+    fn functions_take_their_arguments_in_order() {
+        assert_values(&[("atan2(1, -1)", 3.0 * FRAC_PI_4), ("max(1, y, x)", 4.0), ("min(y,x,5)", 3.0)]);
+        assert_values(&[("hypot(x, y)", 5.0), ("log(e^x)", 3.0), ("sign(x - 3)", 0.0), ("COS(2*pi*t)", -1.0)]);
+    }
+
+    #[test]
+    fn a_formula_without_variables_is_a_constant() {
+        assert_eq!(parse("2*max(pi, 1, sqrt(4))").unwrap().as_constant(), Some(2.0 * PI));
+        assert_eq!(parse("2*x").unwrap().as_constant(), None);
+    }
+
+    #[test]
+    fn a_bad_formula_is_refused_with_its_cause() {
+        let (deep, wide) = ("(".repeat(999), "1+x*(".repeat(20) + "x" + &")".repeat(20));
+        for (text, cause) in [
+            ("z", "`z` has no value"),
+            ("sqr(x)", "`sqrt`"),
+            ("2x", "operator"),
+            ("x**2", "`^`"),
+            ("1/0", "finite"),
+            ("max(x)", "second argument"),
+            ("0,5*x", "decimal comma"),
+            ("max(x - 0,6, y - 0,3)", "decimal comma"),
+            ("", "ends"),
+            (&deep, "nested"),
+            (&wide, "nested"),
+        ] {
+            let error = parse(text).unwrap_err().to_string();
+            assert!(error.contains(cause), "{text}: {error}");
+        }
     }
 }

@@ -1,167 +1,113 @@
 //! From TOML to a validated [`Case`]. This is the only module that reads the user's text.
+//!
+//! The text becomes a tree that remembers where each value was written (`document`), `overrides` edit the tree,
+//! `schema` refuses unknown keys, and a function a table reads the values through `reader`.
 
+mod bodies;
+mod document;
+mod encoding;
+mod error;
 mod formula;
+mod grid;
+mod overrides;
+mod placement;
+mod probes;
+mod reader;
+mod schema;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod types;
 
-use glam::{DQuat, DVec3};
+use std::path::Path;
 
-use crate::geometry::Shape;
+pub use error::CaseError;
+use error::{Result, Source};
 pub(crate) use formula::Formula;
+use reader::{Item, Record};
+pub use types::Case;
+pub(crate) use types::*;
 
-/// A case that has passed every check. Vectors have three components; in 2D the third is zero.
-#[derive(Clone, Debug)]
-pub struct Case {
-    pub(crate) title: String,
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+impl Case {
+    /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
+    pub fn load(path: &Path, overrides: &[String]) -> Result<Case, CaseError> {
+        let name = path.display().to_string();
+        let text = encoding::read(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
+        Self::from_text(&name, &text, overrides)
+    }
+
+    /// Checks a case given as text. Each override is a `KEY=VALUE`, as given to `--set`.
+    pub fn parse(text: &str, overrides: &[String]) -> Result<Case, CaseError> {
+        Self::from_text("case.toml", text, overrides)
+    }
+
     /// 2 or 3.
-    pub(crate) dimension: usize,
-    pub(crate) domain: Domain,
-    /// By axis, then low and high side.
-    pub(crate) boundary: Vec<[Boundary; 2]>,
-    pub(crate) grid: Grid,
-    pub(crate) liquid: Fluid,
-    pub(crate) gas: Fluid,
-    pub(crate) filling: Filling,
-    /// The fluids' initial velocity, a formula an axis.
-    pub(crate) velocity: Vec<Formula>,
-    pub(crate) bodies: Vec<Body>,
-    pub(crate) coupling: Coupling,
-    pub(crate) time: Time,
-    pub(crate) output: Output,
-    pub(crate) probes: Vec<Probe>,
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// What will run, but perhaps not as its author meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The case as run, with overrides and defaults filled in. It parses to the same case, bit for bit.
+    pub fn to_toml(&self) -> String {
+        self.as_run.clone()
+    }
+
+    fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Case, CaseError> {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let source = Source { name, text: &text, overrides };
+        read(&source).map_err(|fault| source.explain(&fault))
+    }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Domain {
-    pub origin: DVec3,
-    pub size: DVec3,
-    pub gravity: DVec3,
-}
+fn read(source: &Source) -> Result<Case> {
+    let mut tree = document::parse(source.text)?;
+    overrides::apply(&mut tree, source.overrides)?;
+    let record = Record::new(source, &tree);
+    let root = Item::root(&tree, &record);
+    schema::check_keys(&root, "")?;
 
-#[derive(Clone, Debug)]
-pub(crate) enum Boundary {
-    NoSlip,
-    Slip,
-    Periodic,
-    Open,
-    /// A formula an axis, in position and time.
-    Velocity(Vec<Formula>),
-}
+    let title = root.or("title", "").text()?.to_owned();
+    let (dimension, domain) = tables::domain(&root.table("domain")?)?;
+    let boundary = tables::boundary(&root.table("boundary")?, dimension)?;
+    let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body")?);
+    let liquid = tables::fluid(&liquid_table, Fluid { density: 1000.0, viscosity: 1e-3 })?;
+    let gas = tables::fluid(&root.table("gas")?, Fluid { density: 1.2, viscosity: 1.8e-5 })?;
+    let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
+    let bodies = bodies::read(&body_tables, dimension)?;
+    let has_interface = !bodies.is_empty() || !matches!(filling, Filling::Full);
+    let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
+    let coupling = tables::coupling(&root.table("coupling")?)?;
+    let time = tables::time(&root.table("time")?)?;
+    let output = tables::output(&root.table("output")?, time.end)?;
+    let probes = probes::read(&root.tables("probe")?, dimension, &domain, &bodies)?;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Grid {
-    /// On the finest level; multiples of 2^(levels - 1). The third is 1 in 2D.
-    pub cells: [usize; 3],
-    pub levels: usize,
-    /// Vorticity, in 1/s, from which a cell belongs on the finest level.
-    pub vorticity: Option<f64>,
-    pub refine: Vec<RefineBox>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct RefineBox {
-    pub min: DVec3,
-    pub max: DVec3,
-    /// Counted from 0, the coarsest.
-    pub level: usize,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Fluid {
-    pub density: f64,
-    pub viscosity: f64,
-}
-
-/// Where the liquid is at the start.
-#[derive(Clone, Debug)]
-pub(crate) enum Filling {
-    Full,
-    /// Below this coordinate on the last axis.
-    Level(f64),
-    /// Where the formula is negative.
-    Region(Formula),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Body {
-    pub name: String,
-    pub shape: Shape,
-    /// Of the shape's origin.
-    pub position: DVec3,
-    pub orientation: DQuat,
-    /// Of the centre of mass.
-    pub velocity: DVec3,
-    pub angular_velocity: DVec3,
-    /// Absent only when no degree of freedom is free.
-    pub mass: Option<Mass>,
-    /// For x, y, z, rx, ry, rz. In 2D z, rx and ry are locked.
-    pub freedom: [Freedom; 6],
-}
-
-/// In 2D, per metre of span.
-#[derive(Clone, Debug)]
-pub(crate) enum Mass {
-    Density(f64),
-    /// `inertia` holds the moments about the shape's axes through the centre of mass; in 2D only its z counts.
-    /// What is absent is that of a uniform body.
-    Given { mass: f64, inertia: Option<DVec3>, center: Option<DVec3> },
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Freedom {
-    Free,
-    /// Keeps its initial velocity.
-    Locked,
-    /// Its velocity is this formula in `t`.
-    Prescribed(Formula),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Coupling {
-    /// `permeability` is the paper's K, in m^3 s/kg; without it K = dt/rho on each face.
-    Brinkman { permeability: Option<f64> },
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Time {
-    pub end: f64,
-    /// Summed over the axes.
-    pub cfl: f64,
-    pub max_step: Option<f64>,
-    pub step: Option<f64>,
-    pub max_steps: Option<u64>,
-    pub cycles: usize,
-    /// A pressure solve stops when max |div u| dt is below this.
-    pub tolerance: f64,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Output {
-    /// Seconds between field files, if any are written.
-    pub every: Option<f64>,
-    pub fields: Vec<OutputField>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum OutputField {
-    Velocity,
-    Pressure,
-    Liquid,
-    Solid,
-    Density,
-    Vorticity,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Probe {
-    pub name: String,
-    pub kind: ProbeKind,
-    pub position: DVec3,
-    /// The index of the body that it rides on; `position` is then in that shape's frame.
-    pub body: Option<usize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ProbeKind {
-    Pressure,
-    Velocity,
-    Surface,
+    let mut case = Case {
+        title,
+        dimension,
+        domain,
+        boundary,
+        grid,
+        liquid,
+        gas,
+        filling,
+        velocity,
+        bodies,
+        coupling,
+        time,
+        output,
+        probes,
+        warnings: Vec::new(),
+        as_run: String::new(),
+    };
+    for (table, body) in body_tables.iter().zip(&case.bodies) {
+        placement::check(table, body, &case)?;
+    }
+    (case.as_run, case.warnings) = record.finish();
+    Ok(case)
 }

@@ -1,0 +1,171 @@
+//! `[[body]]`: shape, pose, mass and degrees of freedom.
+
+use glam::{DQuat, DVec3};
+
+use super::error::{Result, suggest};
+use super::formula::Variable;
+use super::reader::Item;
+use super::{Body, Freedom, Mass};
+use crate::geometry::Shape;
+
+const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
+const PLANAR_FREEDOMS: [(&str, usize); 3] = [FREEDOMS[0], FREEDOMS[1], FREEDOMS[5]];
+const SIZES: [&str; 8] = ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale"];
+
+pub(super) fn read(tables: &[Item], dimension: usize) -> Result<Vec<Body>> {
+    let mut bodies: Vec<Body> = Vec::new();
+    for (index, table) in tables.iter().enumerate() {
+        let name = table.body_name(index).name()?;
+        // Each body has a file, and some file systems ignore letter case.
+        if let Some(other) = bodies.iter().find(|other| other.name.to_lowercase() == name.to_lowercase()) {
+            return Err(table.key_fault("name", format!("another body is already named `{}`", other.name)));
+        }
+        bodies.push(body(table, name, dimension)?);
+    }
+    Ok(bodies)
+}
+
+impl Body {
+    pub(super) fn has_free_axis(&self) -> bool {
+        self.freedom.iter().any(|freedom| matches!(freedom, Freedom::Free))
+    }
+}
+
+fn body(table: &Item, name: String, dimension: usize) -> Result<Body> {
+    let shape = shape(table, dimension)?;
+    let position = table.require("position")?.vector(dimension, Item::number)?;
+    let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension, Item::number)?;
+    let [x, y, z] = angle.to_array().map(f64::to_radians);
+    let orientation = DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x);
+    let freedom = freedom(table, dimension)?;
+    let (velocity, angular_velocity) = velocities(table, dimension, &freedom)?;
+    let mass = mass(table, dimension)?;
+    let body = Body { name, shape, position, orientation, velocity, angular_velocity, mass, freedom };
+    if body.mass.is_none() && body.has_free_axis() {
+        return Err(table.fault("a free body needs a `density` or a `mass`").help("give one, or set `free = []`"));
+    }
+    Ok(body)
+}
+
+fn shape(table: &Item, dimension: usize) -> Result<Shape> {
+    let item = table.require("shape")?;
+    let names = ["circle", "sphere", "box", "wedge", "cone", "cylinder", "polygon", "mesh"];
+    let name = item.choice(&names.map(|name| (name, name)))?;
+    let takes = |sizes: &[&str]| match SIZES.iter().find(|key| !sizes.contains(key) && table.get(key).is_some()) {
+        Some(key) => {
+            let help = format!("it takes `{}`", sizes.join("`, `"));
+            Err(table.key_fault(key, format!("not a size of a {dimension}D {name}")).help(help))
+        }
+        None => Ok(()),
+    };
+    let length = |key| table.require(key)?.positive();
+    let size = || table.require("size")?.vector(dimension, Item::positive);
+    let deadrise = || {
+        let is_acute = |degrees| degrees > 0.0 && degrees < 90.0;
+        table.require("deadrise")?.number_where("an angle between 0 and 90 degrees", is_acute).map(f64::to_radians)
+    };
+    Ok(match (name, dimension) {
+        ("circle", 2) => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("sphere", 3) => Shape::Sphere { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("box", 2) => Shape::Rectangle { size: takes(&["size"]).and(size())?.truncate().to_array() },
+        ("box", _) => Shape::Cuboid { size: takes(&["size"]).and(size())? },
+        ("wedge", 2) => {
+            takes(&["width", "deadrise"])?;
+            Shape::Triangle { width: length("width")?, deadrise: deadrise()? }
+        }
+        ("wedge", _) => {
+            takes(&["width", "deadrise", "length"])?;
+            Shape::Wedge { width: length("width")?, deadrise: deadrise()?, length: length("length")? }
+        }
+        ("circle", _) => return Err(item.fault("a circle is 2D, and this case is 3D").help("use \"sphere\"")),
+        ("sphere", _) => return Err(item.fault("a sphere is 3D, and this case is 2D").help("use \"circle\"")),
+        ("cylinder", 2) => return Err(item.unavailable().help("in 2D, a cylinder is a \"circle\"")),
+        _ => return Err(item.unavailable()),
+    })
+}
+
+/// A quantity of rotation: one number, about z, in 2D and three in 3D.
+fn about_axes<'a>(item: &Item<'a>, dimension: usize, read: fn(&Item<'a>) -> Result<f64>) -> Result<DVec3> {
+    if dimension == 2 { Ok(DVec3::new(0.0, 0.0, read(item)?)) } else { item.vector(3, read) }
+}
+
+fn spell_about_axes(value: DVec3, dimension: usize) -> toml::Value {
+    if dimension == 2 { value.z.into() } else { value.to_array().to_vec().into() }
+}
+
+fn freedom(table: &Item, dimension: usize) -> Result<[Freedom; 6]> {
+    let axes = if dimension == 2 { &PLANAR_FREEDOMS[..] } else { &FREEDOMS };
+    let mut freedom = [const { Freedom::Locked }; 6];
+    let prescribed = table.table("prescribed")?;
+    for (key, item) in prescribed.entries() {
+        let Some(&(_, axis)) = axes.iter().find(|(name, _)| name.eq_ignore_ascii_case(&key)) else {
+            let help = suggest(&key, &axes.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+            return Err(prescribed.key_fault(&key, format!("not a degree of freedom in {dimension}D")).help(help));
+        };
+        if matches!(freedom[axis], Freedom::Prescribed(_)) {
+            return Err(prescribed.key_fault(&key, "duplicate key"));
+        }
+        let formula = item.formula(&[Variable::T])?;
+        if !formula.eval(DVec3::ZERO, 0.0).is_finite() {
+            return Err(item.fault("the formula is not finite at t = 0"));
+        }
+        freedom[axis] = Freedom::Prescribed(formula);
+    }
+    let others = axes.iter().filter(|(_, axis)| matches!(freedom[*axis], Freedom::Locked));
+    for item in table.or("free", others.map(|(name, _)| *name).collect::<Vec<_>>()).list()? {
+        let axis = item.choice(axes)?;
+        let name = FREEDOMS[axis].0;
+        match freedom[axis] {
+            Freedom::Locked => freedom[axis] = Freedom::Free,
+            Freedom::Free => return Err(item.fault(format!("`{name}` is listed twice"))),
+            Freedom::Prescribed(_) => {
+                return Err(item.fault(format!("`{name}` is both free and prescribed")).help("take it out of one"));
+            }
+        }
+    }
+    Ok(freedom)
+}
+
+/// The initial velocity and angular velocity. A prescribed component starts at its formula's value.
+fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<(DVec3, DVec3)> {
+    let start = freedom.each_ref().map(|freedom| match freedom {
+        Freedom::Prescribed(formula) => Some(formula.eval(DVec3::ZERO, 0.0)),
+        _ => None,
+    });
+    let default = start.map(|value| value.unwrap_or(0.0));
+    let items = [
+        table.or("velocity", default[..dimension].to_vec()),
+        table.or("angular_velocity", spell_about_axes(DVec3::from_slice(&default[3..]), dimension)),
+    ];
+    let mut given = [items[0].vector(dimension, Item::number)?, about_axes(&items[1], dimension, Item::number)?];
+    for (name, axis) in FREEDOMS {
+        let Some(start) = start[axis] else { continue };
+        let value = std::mem::replace(&mut given[axis / 3][axis % 3], start);
+        if (value - start).abs() > 1e-6 * start.abs() + 1e-12 {
+            let cause = format!("{name} starts at {value}, but its prescribed formula gives {start} at t = 0");
+            return Err(items[axis / 3].fault(cause).help(format!("write {start} there, or leave this key out")));
+        }
+    }
+    Ok((given[0], given[1]))
+}
+
+fn mass(table: &Item, dimension: usize) -> Result<Option<Mass>> {
+    table.exclusive("density", "mass")?;
+    let Some(mass) = table.optional("mass", Item::positive)? else {
+        if let Some(key) = ["span", "inertia", "center_of_mass"].into_iter().find(|key| table.get(key).is_some()) {
+            return Err(table.key_fault(key, "this needs `mass`").help("a body given by its `density` is uniform"));
+        }
+        return Ok(table.optional("density", Item::positive)?.map(Mass::Density));
+    };
+    if dimension == 3 && table.get("span").is_some() {
+        return Err(table.key_fault("span", "only a 2D body has a span"));
+    }
+    let span = if dimension == 2 { table.or("span", 1.0).positive()? } else { 1.0 };
+    let inertia = table.optional("inertia", |item| about_axes(item, dimension, Item::positive))?;
+    let center = table.optional("center_of_mass", |item| item.vector(dimension, Item::number))?;
+    let (mass, inertia) = (mass / span, inertia.map(|inertia| inertia / span));
+    if !mass.is_normal() || inertia.is_some_and(|inertia| !inertia.z.is_normal()) {
+        return Err(table.key_fault("mass", "the mass or inertia per metre of span is out of range"));
+    }
+    Ok(Some(Mass::Given { mass, inertia, center }))
+}

@@ -1,0 +1,36 @@
+//! Text from the bytes that editors save: UTF-8, UTF-16 or Windows-1252.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// Far above any case, and far below the field file that was named by mistake.
+const MAX_BYTES: u64 = 4 << 20;
+
+pub(super) fn read(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(io::Error::other("it is over 4 MiB, too large for a case file"));
+    }
+    let text = decode(&bytes);
+    if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok(text) }
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+    };
+    // TOML starts with an ASCII character, so UTF-16 without a byte-order mark shows a zero byte at once.
+    match bytes {
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(u16::from_be_bytes),
+        _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(windows_1252).collect(), str::to_owned),
+    }
+}
+
+/// Windows-1252 is Latin-1 except from 0x80 to 0x9f.
+fn windows_1252(byte: u8) -> char {
+    let special = byte.checked_sub(0x80).and_then(|index| "€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ".chars().nth(index.into()));
+    special.unwrap_or(byte.into())
+}

@@ -1,0 +1,126 @@
+//! What is wrong with a case, where it was written, and how that is shown.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
+
+/// Why a case was refused. It displays the key, the cause, the line or override at fault and, if known, the cure.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct CaseError(String);
+
+impl CaseError {
+    pub(super) fn unreadable(name: &str, cause: &std::io::Error) -> Self {
+        Self(format!("cannot read {name}: {cause}"))
+    }
+}
+
+/// Where a key or a value was written.
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    /// At these bytes of the file.
+    File(Range<usize>),
+    /// In the override with this index.
+    Override(usize),
+    /// Nowhere: a default, or a table that was left out.
+    Absent,
+}
+
+/// An error before it is laid out.
+#[derive(Debug)]
+pub(super) struct Fault {
+    origin: Origin,
+    message: String,
+    help: Option<String>,
+}
+
+impl Fault {
+    pub fn new(origin: Origin, message: impl Into<String>) -> Self {
+        Self { origin, message: message.into(), help: None }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+}
+
+/// Everything that the user wrote.
+pub(super) struct Source<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+    pub overrides: &'a [String],
+}
+
+impl Source<'_> {
+    pub fn spelling(&self, origin: &Origin) -> &str {
+        match origin {
+            Origin::File(span) => self.text.get(span.clone()).unwrap_or_default(),
+            Origin::Override(index) => &self.overrides[*index],
+            Origin::Absent => "",
+        }
+    }
+
+    pub fn explain(&self, fault: &Fault) -> CaseError {
+        let report = Group::with_title(Level::ERROR.no_name().primary_title(&fault.message));
+        let place = |name: String| annotate_snippets::Origin::path(name);
+        let report = match &fault.origin {
+            Origin::File(span) => {
+                let line = line_around(self.text, span.start);
+                let start = self.text.floor_char_boundary(span.start);
+                let end = self.text.ceil_char_boundary(span.end).clamp(start, line.end);
+                report.element(
+                    Snippet::source(&self.text[line.clone()])
+                        .path(self.name)
+                        .line_start(1 + self.text[..start].matches('\n').count())
+                        .annotation(AnnotationKind::Primary.span(start - line.start..end - line.start)),
+                )
+            }
+            Origin::Override(index) => report.element(place(format!("--set {}", self.overrides[*index]))),
+            Origin::Absent => report.element(place(self.name.to_owned())),
+        };
+        let report = report.elements(fault.help.iter().map(|help| Level::HELP.message(help)));
+        CaseError(Renderer::plain().render(&[report]))
+    }
+}
+
+/// The bytes of the line that holds `offset`, without its newline.
+pub(super) fn line_around(text: &str, offset: usize) -> Range<usize> {
+    let (before, after) = text.split_at(text.floor_char_boundary(offset));
+    before.rfind('\n').map_or(0, |newline| newline + 1)..before.len() + after.find('\n').unwrap_or(after.len())
+}
+
+/// The candidate that `word` is most likely a slip for, if any is close.
+pub(super) fn nearest<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let likeness = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let abbreviates =
+            word.len().min(candidate.len()) >= 3 && (candidate.starts_with(&word) || word.starts_with(&candidate));
+        strsim::normalized_damerau_levenshtein(&word, &candidate).max(if abbreviates { 0.6 } else { 0.0 })
+    };
+    let best = candidates.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    best.filter(|best| likeness(best) >= 0.6)
+}
+
+/// Advice on a word that is none of the candidates: the nearest, or else all of them.
+pub(super) fn suggest(word: &str, candidates: &[&str]) -> String {
+    match nearest(word, candidates) {
+        Some(candidate) => format!("did you mean `{candidate}`?"),
+        None if candidates.is_empty() => "the case has none".to_owned(),
+        None => format!("choose from `{}`", candidates.join("`, `")),
+    }
+}
+
+pub(super) const DECIMAL_COMMA: &str = "this looks like a decimal comma: write a point, as in 1.5";
+
+/// Whether a comma stands between two digits, in a text where no point does.
+pub(super) fn has_decimal_comma(text: &str) -> bool {
+    let joins_digits = |mark: u8| {
+        text.as_bytes()
+            .windows(3)
+            .any(|three| three[0].is_ascii_digit() && three[1] == mark && three[2].is_ascii_digit())
+    };
+    joins_digits(b',') && !joins_digits(b'.')
+}

@@ -1,0 +1,93 @@
+//! `[grid]`: cell counts that the levels divide, and what is refined.
+
+use super::error::Result;
+use super::reader::Item;
+use super::{AXES, Domain, Grid, RefineBox};
+
+const MAX_CELLS: u32 = 1 << 20;
+const MAX_LEVELS: u32 = 16;
+
+/// `has_interface` says whether there is a liquid surface or a body to refine around.
+pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interface: bool) -> Result<Grid> {
+    let surface = table.or("surface", "everywhere");
+    if !surface.choice(&[("everywhere", true), ("near-bodies", false)])? {
+        return Err(surface.unavailable());
+    }
+    let counts = table.require("cells")?;
+    let asked = counts.per_axis(dimension, |count| count.whole(2..=MAX_CELLS))?;
+    let vorticity = table.optional("vorticity", Item::positive)?;
+    let boxes = table.tables("refine")?;
+    let is_tagged = has_interface || vorticity.is_some() || !boxes.is_empty();
+
+    let depth = table.or("levels", if is_tagged { default_levels(&asked) } else { 1 });
+    let levels = depth.whole(1..=MAX_LEVELS)?;
+    let Some(fitted) = fit(&asked, levels) else {
+        let most = (1..levels).rfind(|&fewer| fit(&asked, fewer).is_some()).unwrap_or(1);
+        let cause = format!("{levels} levels leave under 2 coarse cells on an axis of {}", by(&asked));
+        return Err(depth.fault(cause).help(format!("use at most {most}, or more cells")));
+    };
+    if fitted != asked {
+        counts.warn(format!("{} does not divide into {levels} levels; using {}", by(&asked), by(&fitted)));
+        counts.rewrite(fitted.iter().map(|&count| count as i64).collect::<Vec<_>>());
+    }
+    if levels > 1 && !is_tagged {
+        depth.warn("nothing is refined (no surface, body, `vorticity` or box), so only the coarsest level is used");
+    }
+
+    let widths = || (0..dimension).map(|axis| domain.size[axis] / fitted[axis] as f64);
+    let (narrowest, widest) = (widths().fold(f64::INFINITY, f64::min), widths().fold(0.0, f64::max));
+    if narrowest <= 1e-12 * (domain.origin.abs() + domain.size).max_element() {
+        return Err(counts.fault("the cells are too small to tell apart at the domain's coordinates"));
+    }
+    if widest > 4.0 * (1.0 + 1e-12) * narrowest {
+        counts.warn(format!("cells have an aspect ratio of {:.1}; above 4 the solver is slow", widest / narrowest));
+    }
+
+    let mut cells = [1; 3];
+    cells[..dimension].copy_from_slice(&fitted);
+    let refine = boxes.iter().map(|table| refine_box(table, dimension, domain, levels)).collect::<Result<_>>()?;
+    Ok(Grid { cells, levels, vorticity, refine })
+}
+
+/// Cell counts as "440 x 264".
+fn by(cells: &[usize]) -> String {
+    cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")
+}
+
+/// The most, up to 4, that divide the cells and leave 16 coarse cells on every axis.
+fn default_levels(cells: &[usize]) -> u32 {
+    let suits = |ratio: usize| cells.iter().all(|count| count % ratio == 0 && count / ratio >= 16);
+    (2..=4).rfind(|levels| suits(1 << (levels - 1))).unwrap_or(1)
+}
+
+/// The nearest multiples of 2^(levels - 1), if they leave 2 coarse cells on every axis.
+fn fit(cells: &[usize], levels: usize) -> Option<Vec<usize>> {
+    let ratio = 1 << (levels - 1);
+    cells
+        .iter()
+        .map(|count| (count + ratio / 2) / ratio)
+        .map(|coarse| (coarse >= 2).then_some(coarse * ratio))
+        .collect()
+}
+
+fn refine_box(table: &Item, dimension: usize, domain: &Domain, levels: usize) -> Result<RefineBox> {
+    let min = table.require("min")?.vector(dimension, Item::number)?;
+    let max = table.require("max")?.vector(dimension, Item::number)?;
+    let (low, high) = (domain.origin, domain.origin + domain.size);
+    for axis in 0..dimension {
+        if max[axis] <= min[axis] {
+            return Err(table.key_fault("max", format!("must be above `min` in {}", AXES[axis])));
+        }
+        if max[axis] <= low[axis] || min[axis] >= high[axis] {
+            let key = if min[axis] >= high[axis] { "min" } else { "max" };
+            return Err(table.key_fault(key, "the box is outside the domain").help(domain.describe_axis(axis)));
+        }
+    }
+    let item = table.or("level", levels as i64);
+    let level = item.whole(1..=MAX_LEVELS)?;
+    if level > levels {
+        item.warn(format!("{level} is above `grid.levels`; using {levels}"));
+        item.rewrite(levels as i64);
+    }
+    Ok(RefineBox { min: min.max(low), max: max.min(high), level: level.min(levels) - 1 })
+}

@@ -1,0 +1,84 @@
+//! Whether a body suits the tank, the grid and the coupling.
+
+use super::error::Result;
+use super::reader::Item;
+use super::{AXES, Body, Boundary, Case, Coupling, Mass};
+
+/// The cells across a body from which its loads can be trusted.
+const RESOLVED: f64 = 4.0;
+
+pub(super) fn check(table: &Item, body: &Body, case: &Case) -> Result<()> {
+    check_bounds(table, body, case)?;
+    check_resolution(table, body, case)?;
+    check_weight(table, body, case);
+    Ok(())
+}
+
+fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
+    let domain = &case.domain;
+    let (min, max) = body.shape.bounds(body.position, body.orientation);
+    let (low, high, slack) = (domain.origin, domain.origin + domain.size, domain.slack());
+    let extents = |axis: usize| {
+        format!(
+            "the body reaches from {} to {}, and {}",
+            min[axis] as f32,
+            max[axis] as f32,
+            domain.describe_axis(axis)
+        )
+    };
+    let is_periodic = |axis: usize| matches!(case.boundary[axis][0], Boundary::Periodic);
+
+    // A held body may be longer than the tank on some axes: it is then a floor, a ramp or a piston.
+    let too_long: Vec<_> =
+        (0..case.dimension).filter(|&axis| max[axis] - min[axis] > domain.size[axis] + slack).collect();
+    if too_long.len() == case.dimension || (body.has_free_axis() && !too_long.is_empty()) {
+        return Err(table
+            .fault("the body is larger than the tank")
+            .help(extents(too_long[0]) + "; lengths are in metres"));
+    }
+    let position = table.require("position")?;
+    if let Some(axis) = (0..case.dimension).find(|&axis| max[axis] <= low[axis] || min[axis] >= high[axis]) {
+        return Err(position.fault("the body is outside the tank").help(extents(axis)));
+    }
+    for axis in (0..case.dimension).filter(|&axis| body.has_free_axis() && !is_periodic(axis)) {
+        for (side, overlap) in [("min", low[axis] - min[axis]), ("max", max[axis] - high[axis])] {
+            if overlap > slack {
+                let cause = format!("a free body overlaps the side {}_{side}", AXES[axis]);
+                return Err(position.fault(cause).help(extents(axis) + "; move it, or set `free = []`"));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
+    // The factor keeps a body of exactly one or four cells from rounding to less.
+    let thickness = body.shape.thickness() * (1.0 + 1e-9);
+    let axes = || (0..case.dimension).map(|axis| (case.domain.size[axis], case.grid.cells[axis] as f64));
+    let across = axes().map(|(size, cells)| thickness * cells / size).fold(f64::INFINITY, f64::min);
+    if across >= RESOLVED {
+        return Ok(());
+    }
+    let needed: Vec<_> = axes().map(|(size, cells)| (RESOLVED * size / thickness).ceil().max(cells) as u64).collect();
+    let cause = format!("the body is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
+    let cure = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
+    if across < 1.0 {
+        return Err(table.fault(cause).help(cure));
+    }
+    table.warn(format!("{cause}; {cure}"));
+    Ok(())
+}
+
+fn check_weight(table: &Item, body: &Body, case: &Case) {
+    let ratio = match body.mass {
+        Some(Mass::Density(density)) => density / case.liquid.density,
+        Some(Mass::Given { mass, .. }) => mass / body.shape.volume() / case.liquid.density,
+        None => return,
+    };
+    if ratio < 0.25 && body.has_free_axis() && matches!(case.coupling, Coupling::Brinkman { .. }) {
+        table.warn(format!(
+            "the body has {ratio:.3} of the liquid's density; below 0.25 the `brinkman` coupling accelerates it too \
+             fast and can diverge. The cure is the `sharp` coupling, which is not in this version yet"
+        ));
+    }
+}

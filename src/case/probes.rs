@@ -1,0 +1,60 @@
+//! `[[probe]]`.
+
+use std::collections::HashSet;
+
+use super::error::{Result, suggest};
+use super::reader::Item;
+use super::{AXES, Body, Domain, Probe, ProbeKind};
+
+pub(super) fn read(tables: &[Item], dimension: usize, domain: &Domain, bodies: &[Body]) -> Result<Vec<Probe>> {
+    let mut probes: Vec<Probe> = Vec::new();
+    let mut taken = HashSet::new();
+    for table in tables {
+        let probe = probe(table, dimension, domain, bodies)?;
+        if probes.iter().any(|other| other.name == probe.name) {
+            return Err(table.key_fault("name", format!("another probe is already named `{}`", probe.name)));
+        }
+        let columns = match probe.kind {
+            ProbeKind::Velocity => AXES[..dimension].iter().map(|axis| format!("{}_{axis}", probe.name)).collect(),
+            _ => vec![probe.name.clone()],
+        };
+        if let Some(column) = columns.iter().find(|column| taken.contains(*column)) {
+            return Err(table.key_fault("name", format!("probes.csv already has a column `{column}`")));
+        }
+        taken.extend(columns);
+        probes.push(probe);
+    }
+    Ok(probes)
+}
+
+fn probe(table: &Item, dimension: usize, domain: &Domain, bodies: &[Body]) -> Result<Probe> {
+    use ProbeKind::*;
+    let name = table.require("name")?.name()?;
+    if name == "t" {
+        return Err(table.key_fault("name", "`t` is the time column of probes.csv"));
+    }
+    let kind =
+        table.require("kind")?.choice(&[("pressure", Pressure), ("velocity", Velocity), ("surface", Surface)])?;
+    let body = table.optional("body", |item| {
+        let (name, names) = (item.text()?, bodies.iter().map(|body| body.name.as_str()).collect::<Vec<_>>());
+        let index = names.iter().position(|known| *known == name);
+        index.ok_or_else(|| item.fault(format!("there is no body `{name}`")).help(suggest(name, &names)))
+    })?;
+
+    let item = table.require("position")?;
+    let omits_height = kind == Surface && item.list().is_ok_and(|list| list.len() == dimension - 1);
+    let axes = dimension - usize::from(omits_height);
+    let mut position = item.vector(axes, Item::number)?;
+    if omits_height && body.is_none() {
+        position[axes] = domain.origin[axes];
+    }
+    let start = body.map_or(position, |index| bodies[index].position + bodies[index].orientation * position);
+    let offset = start - domain.origin;
+    match (0..axes).find(|&axis| !(-domain.slack()..=domain.size[axis] + domain.slack()).contains(&offset[axis])) {
+        Some(axis) => {
+            let frame = if body.is_some() { "; with `body`, the position is in the shape's frame" } else { "" };
+            Err(item.fault("the probe is outside the domain").help(domain.describe_axis(axis) + frame))
+        }
+        None => Ok(Probe { name, kind, position, body }),
+    }
+}

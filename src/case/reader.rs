@@ -1,0 +1,269 @@
+//! Typed reading of the tree, which also keeps the case as run and the warnings.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use glam::DVec3;
+
+use super::document::{Node, Value};
+use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, suggest};
+use super::formula::{Formula, Variable};
+
+/// What reading leaves behind.
+pub(super) struct Record<'a> {
+    source: &'a Source<'a>,
+    as_run: RefCell<toml::Value>,
+    warnings: RefCell<Vec<String>>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(source: &'a Source, tree: &Node) -> Self {
+        Self { source, as_run: tree.to_toml().into(), warnings: RefCell::default() }
+    }
+
+    /// The text of the case as run, and the warnings.
+    pub fn finish(&self) -> (String, Vec<String>) {
+        (self.as_run.borrow().as_table().map(ToString::to_string).unwrap_or_default(), self.warnings.take())
+    }
+}
+
+#[derive(Clone)]
+enum Step {
+    Key(String),
+    Index(usize),
+}
+
+/// A value or a table, with the way to it from the root.
+pub(super) struct Item<'a> {
+    node: Node,
+    /// As `--set` spells it.
+    key: String,
+    steps: Vec<Step>,
+    record: &'a Record<'a>,
+}
+
+impl<'a> Item<'a> {
+    pub fn root(tree: &Node, record: &'a Record) -> Self {
+        Self { node: tree.clone(), key: String::new(), steps: Vec::new(), record }
+    }
+
+    fn below(&self, node: Node, key: String, step: Step) -> Self {
+        Self { node, key, steps: [&self.steps[..], &[step]].concat(), record: self.record }
+    }
+
+    fn full_key(&self, key: &str) -> String {
+        if self.key.is_empty() { key.to_owned() } else { format!("{}.{key}", self.key) }
+    }
+
+    fn child(&self, key: &str, node: Node) -> Self {
+        self.below(node, self.full_key(key), Step::Key(key.to_owned()))
+    }
+
+    pub fn fault(&self, cause: impl Display) -> Fault {
+        Fault::new(self.node.origin.clone(), format!("{}: {cause}", self.key))
+    }
+
+    /// A fault in one of this table's keys rather than its value. A key that is absent points at the table.
+    pub fn key_fault(&self, key: &str, cause: impl Display) -> Fault {
+        let entry = self.node.entries().iter().find(|entry| entry.key == key);
+        let origin = entry.map_or(&self.node.origin, |entry| &entry.origin);
+        Fault::new(origin.clone(), format!("{}: {cause}", self.full_key(key)))
+    }
+
+    pub fn unavailable(&self) -> Fault {
+        self.fault(format!("{} is not available in this version", self.node.to_toml()))
+    }
+
+    pub fn expected(&self, what: impl Display) -> Fault {
+        let found = match &self.node.value {
+            Value::Scalar(toml::Value::Float(number)) => format!("{number:?}"),
+            Value::Scalar(scalar) => scalar.to_string(),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".to_owned(),
+        };
+        let fault = self.fault(format!("expected {what}, found {found}"));
+        let spelling = self.record.source.spelling(&self.node.origin);
+        // `[440,264]` is only tight; `[2,2, 1,32]` has two kinds of comma.
+        let is_tight_list = self.is_list() && !spelling.contains(", ");
+        if has_decimal_comma(spelling) && !is_tight_list { fault.help(DECIMAL_COMMA) } else { fault }
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        self.record.warnings.borrow_mut().push(format!("{}: {message}", self.key));
+    }
+
+    /// Puts `value` in this item's place in the case as run.
+    pub fn rewrite(&self, value: impl Into<toml::Value>) {
+        let mut as_run = self.record.as_run.borrow_mut();
+        let slot = self.steps.iter().try_fold(&mut *as_run, |parent, step| match step {
+            Step::Key(key) => Some(parent.as_table_mut()?.entry(key).or_insert(toml::Table::new().into())),
+            Step::Index(index) => parent.get_mut(index),
+        });
+        *slot.expect("an item's parents have been read as tables and lists") = value.into();
+    }
+}
+
+/// Tables.
+impl Item<'_> {
+    pub fn get(&self, key: &str) -> Option<Self> {
+        self.node.get(key).map(|node| self.child(key, node.clone()))
+    }
+
+    pub fn require(&self, key: &str) -> Result<Self> {
+        self.get(key).ok_or_else(|| self.key_fault(key, "this key is missing, and has no default"))
+    }
+
+    /// The value of `key`, or else `default`, which then enters the case as run.
+    pub fn or(&self, key: &str, default: impl Into<toml::Value>) -> Self {
+        self.get(key).unwrap_or_else(|| {
+            let item = self.child(key, Node::new(default.into(), &Origin::Absent));
+            item.rewrite(item.node.to_toml());
+            item
+        })
+    }
+
+    pub fn optional<T>(&self, key: &str, read: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).as_ref().map(read).transpose()
+    }
+
+    /// The table under `key`, empty if it is absent.
+    pub fn table(&self, key: &str) -> Result<Self> {
+        let empty = || self.child(key, Node { value: Value::Table(Vec::new()), origin: Origin::Absent });
+        self.get(key).unwrap_or_else(empty).into_table()
+    }
+
+    /// The tables written `[[key]]`.
+    pub fn tables(&self, key: &str) -> Result<Vec<Self>> {
+        let Some(item) = self.get(key) else { return Ok(Vec::new()) };
+        let tables = item.list().map_err(|fault| fault.help(format!("write [[{}]], in double brackets", item.key)))?;
+        tables.into_iter().map(Self::into_table).collect()
+    }
+
+    fn into_table(self) -> Result<Self> {
+        if self.is_table() { Ok(self) } else { Err(self.expected("a table")) }
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.node.value, Value::Table(_))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (String, Self)> {
+        self.node.entries().iter().map(|entry| (entry.key.clone(), self.child(&entry.key, entry.node.clone())))
+    }
+
+    /// Refuses two keys together, at the one that was set last.
+    pub fn exclusive(&self, one: &str, other: &str) -> Result<()> {
+        let mut given = self.node.entries().iter().filter(|entry| entry.key == one || entry.key == other);
+        match (given.next(), given.next()) {
+            (Some(first), Some(second)) => {
+                let cause = format!("cannot be given together with `{}`", self.full_key(&first.key));
+                Err(self.key_fault(&second.key, cause).help("keep one of the two"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The name of this body, the `index`th, or its default.
+    pub fn body_name(&self, index: usize) -> Self {
+        self.or("name", self.node.label("body", index))
+    }
+}
+
+/// Values.
+impl Item<'_> {
+    pub fn text(&self) -> Result<&str> {
+        self.node.scalar().and_then(toml::Value::as_str).ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    /// Text that is safe in a file name and in a CSV header.
+    pub fn name(&self) -> Result<String> {
+        let name = self.text()?;
+        let is_safe = name.chars().all(|letter| letter.is_alphanumeric() || letter == '-' || letter == '_');
+        if is_safe && (1..=64).contains(&name.len()) {
+            return Ok(name.to_owned());
+        }
+        Err(self.expected("a name of 1 to 64 letters, digits, `-` or `_`").help("it goes into file and column names"))
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        self.node.scalar().and_then(toml::Value::as_bool).ok_or_else(|| self.expected("true or false"))
+    }
+
+    /// One of `options`, by name, in any letter case.
+    pub fn choice<T: Clone>(&self, options: &[(&str, T)]) -> Result<T> {
+        let names: Vec<_> = options.iter().map(|(name, _)| *name).collect();
+        let word = self.text().map_err(|fault| fault.help(suggest("", &names)))?;
+        match names.iter().position(|name| name.eq_ignore_ascii_case(word.trim())) {
+            Some(index) => Ok(options[index].1.clone()),
+            None => Err(self.fault(format!("unknown value {word:?}")).help(suggest(word, &names))),
+        }
+    }
+
+    /// A finite number that passes `test`, which `what` puts in words.
+    pub fn number_where(&self, what: impl Display, test: impl Fn(f64) -> bool) -> Result<f64> {
+        let number = match self.node.scalar() {
+            Some(toml::Value::Integer(number)) => *number as f64,
+            Some(toml::Value::Float(number)) => *number,
+            Some(toml::Value::String(text)) if text.trim().parse().is_ok_and(f64::is_finite) => {
+                return Err(self.expected(what).help("leave out the quotes"));
+            }
+            _ => return Err(self.expected(what)),
+        };
+        if number.is_finite() && test(number) { Ok(number) } else { Err(self.expected(what)) }
+    }
+
+    pub fn number(&self) -> Result<f64> {
+        self.number_where("a finite number", |_| true)
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        self.number_where("a positive number", |number| number > 0.0)
+    }
+
+    pub fn non_negative(&self) -> Result<f64> {
+        self.number_where("zero or a positive number", |number| number >= 0.0)
+    }
+
+    pub fn whole(&self, range: RangeInclusive<u32>) -> Result<usize> {
+        let (least, most) = range.into_inner();
+        let test = |number: f64| number.fract() == 0.0 && (least.into()..=most.into()).contains(&number);
+        Ok(self.number_where(format!("a whole number from {least} to {most}"), test)? as usize)
+    }
+
+    pub fn formula(&self, variables: &[Variable]) -> Result<Formula> {
+        let Ok(text) = self.text() else {
+            return self.number_where("a finite number or a formula in quotes", |_| true).map(Formula::constant);
+        };
+        Formula::parse(text, variables).map_err(|error| self.fault(error))
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.node.value, Value::List(_))
+    }
+
+    pub fn list(&self) -> Result<Vec<Self>> {
+        let Value::List(nodes) = &self.node.value else { return Err(self.expected("a list")) };
+        let item = |(index, node): (usize, &Node)| {
+            let is_table = matches!(node.value, Value::Table(_));
+            let key = if is_table { self.full_key(&node.label(&self.key, index)) } else { self.key.clone() };
+            self.below(node.clone(), key, Step::Index(index))
+        };
+        Ok(nodes.iter().enumerate().map(item).collect())
+    }
+
+    /// A list with one value an axis.
+    pub fn per_axis<T>(&self, axes: usize, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
+        match self.list() {
+            Ok(items) if items.len() == axes => items.iter().map(read).collect(),
+            _ => Err(self.expected(format!("a list of {axes}, [{}]", super::AXES[..axes].join(", ")))),
+        }
+    }
+
+    /// A number an axis, padded with zeros.
+    pub fn vector(&self, axes: usize, read: impl Fn(&Self) -> Result<f64>) -> Result<DVec3> {
+        let mut components = self.per_axis(axes, read)?;
+        components.resize(3, 0.0);
+        Ok(DVec3::from_slice(&components))
+    }
+}

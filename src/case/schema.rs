@@ -1,0 +1,63 @@
+//! The keys of every table. They are checked before any value, so a misplaced key is not reported as a missing one.
+
+use super::error::{Result, nearest, suggest};
+use super::reader::Item;
+
+const TABLES: [(&str, &str); 12] = [
+    ("", "title domain boundary grid liquid gas body coupling time output probe"),
+    ("domain", "size origin gravity axisymmetric"),
+    ("boundary", "default x_min x_max y_min y_max z_min z_max"),
+    ("grid", "cells levels vorticity surface refine"),
+    ("liquid", "density viscosity surface_tension level region velocity"),
+    ("gas", "density viscosity"),
+    (
+        "body",
+        "name shape diameter size width deadrise length points file scale position angle velocity angular_velocity \
+         density mass inertia center_of_mass span free prescribed",
+    ),
+    ("coupling", "method permeability"),
+    ("time", "end cfl max_step step max_steps cycles tolerance"),
+    ("output", "every fields checkpoint_minutes wall_minutes"),
+    ("probe", "name kind position body"),
+    ("grid.refine", "min max level"),
+];
+
+/// Refuses any unknown key in `table`, whose header is `name`, or in the tables below it.
+pub(super) fn check_keys(table: &Item, name: &str) -> Result<()> {
+    let Some((_, keys)) = TABLES.iter().find(|(known, _)| *known == name) else { return Ok(()) };
+    let keys: Vec<_> = keys.split(' ').collect();
+    for (key, item) in table.entries() {
+        if !keys.contains(&key.as_str()) {
+            return Err(table.key_fault(&key, "unknown key").help(advice(&key, &keys)));
+        }
+        let name = if name.is_empty() { key } else { format!("{name}.{key}") };
+        for inner in item.list().unwrap_or_else(|_| vec![item]) {
+            check_keys(&inner, &name)?;
+        }
+    }
+    Ok(())
+}
+
+fn advice(key: &str, keys: &[&str]) -> String {
+    let homes = |key: &str| {
+        let homes = TABLES.iter().filter(|(_, keys)| keys.split(' ').any(|known| known == key));
+        homes.map(|(name, _)| place(name)).collect::<Vec<_>>().join(" or ")
+    };
+    let everywhere: Vec<_> = TABLES.iter().flat_map(|(_, keys)| keys.split(' ')).collect();
+    match (nearest(key, keys), nearest(key, &everywhere)) {
+        (Some(near), _) if everywhere.contains(&key) => {
+            format!("did you mean `{near}`? `{key}` belongs {}", homes(key))
+        }
+        (None, Some(near)) => format!("`{near}` belongs {}", homes(near)),
+        _ if key == "radius" => "give the `diameter`".to_owned(),
+        _ => suggest(key, keys),
+    }
+}
+
+fn place(table: &str) -> String {
+    match table {
+        "" => "at the top level, above the first table".to_owned(),
+        "body" | "probe" | "grid.refine" => format!("in [[{table}]]"),
+        _ => format!("in [{table}]"),
+    }
+}

@@ -1,0 +1,187 @@
+//! The small tables: domain, boundary, the fluids, coupling, time and output.
+
+use glam::DVec3;
+
+use super::error::Result;
+use super::formula::Variable;
+use super::reader::Item;
+use super::{AXES, Boundary, Coupling, Domain, Filling, Fluid, Formula, Output, OutputField, Time};
+
+const MAX_FRAMES: f64 = 100_000.0;
+
+/// The dimension and the domain.
+pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
+    let size = table.require("size")?;
+    let dimension = match size.list() {
+        Ok(lengths) if matches!(lengths.len(), 2 | 3) => lengths.len(),
+        _ => return Err(size.expected("a list of 2 or 3 lengths")),
+    };
+    let size = size.vector(dimension, Item::positive)?;
+    let origin = table.or("origin", vec![0.0; dimension]).vector(dimension, Item::number)?;
+    let gravity = table.or("gravity", 9.81);
+    let gravity = if gravity.is_list() {
+        gravity.vector(dimension, Item::number)?
+    } else {
+        let mut downward = DVec3::ZERO;
+        downward[dimension - 1] -= gravity.number_where("a downward magnitude, or a vector", |value| value >= 0.0)?;
+        downward
+    };
+    let axisymmetric = table.or("axisymmetric", false);
+    if axisymmetric.flag()? {
+        return Err(axisymmetric.unavailable());
+    }
+    Ok((dimension, Domain { origin, size, gravity }))
+}
+
+impl Domain {
+    /// How far, in metres, rounding may push a point on a side out of the domain.
+    pub(super) fn slack(&self) -> f64 {
+        1e-9 * self.size.max_element()
+    }
+
+    pub(super) fn describe_axis(&self, axis: usize) -> String {
+        let low = self.origin[axis];
+        format!("the domain has {} from {} to {}", AXES[axis], low as f32, (low + self.size[axis]) as f32)
+    }
+}
+
+pub(super) fn boundary(table: &Item, dimension: usize) -> Result<Vec<[Boundary; 2]>> {
+    if let Some(key) = ["z_min", "z_max"].into_iter().find(|key| dimension == 2 && table.get(key).is_some()) {
+        return Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up"));
+    }
+    let default = side(&table.or("default", "no-slip"), dimension)?;
+    let sides = |axis: &&str| {
+        let keys = [format!("{axis}_min"), format!("{axis}_max")];
+        let read = |key| Ok(table.optional(key, |item| side(item, dimension))?.unwrap_or_else(|| default.clone()));
+        let sides = [read(&keys[0])?, read(&keys[1])?];
+        if matches!(sides[0], Boundary::Periodic) == matches!(sides[1], Boundary::Periodic) {
+            return Ok(sides);
+        }
+        let given = &keys[usize::from(table.get(&keys[1]).is_some())];
+        let help = format!("make both `{}` and `{}` periodic, or neither", keys[0], keys[1]);
+        Err(table.key_fault(given, format!("{axis} is periodic on one side only")).help(help))
+    };
+    AXES[..dimension].iter().map(sides).collect()
+}
+
+fn side(item: &Item, dimension: usize) -> Result<Boundary> {
+    use Boundary::*;
+    if !item.is_table() {
+        if item.text().is_ok_and(|kind| ["velocity", "inflow", "inlet"].contains(&kind)) {
+            return Err(item.fault("this side needs its velocity").help("write { velocity = [..] }"));
+        }
+        return item.choice(&[("no-slip", NoSlip), ("slip", Slip), ("periodic", Periodic), ("open", Open)]);
+    }
+    if let Some((key, _)) = item.entries().find(|(key, _)| key != "velocity") {
+        return Err(item.key_fault(&key, "unknown key").help("did you mean `velocity`?"));
+    }
+    let variables = [Variable::position(dimension), &[Variable::T]].concat();
+    item.require("velocity")?.per_axis(dimension, |component| component.formula(&variables)).map(Velocity)
+}
+
+pub(super) fn fluid(table: &Item, default: Fluid) -> Result<Fluid> {
+    Ok(Fluid {
+        density: table.or("density", default.density).positive()?,
+        viscosity: table.or("viscosity", default.viscosity).non_negative()?,
+    })
+}
+
+/// Where the liquid starts, and the fluids' velocity.
+pub(super) fn initial_state(table: &Item, dimension: usize, domain: &Domain) -> Result<(Filling, Vec<Formula>)> {
+    let tension = table.or("surface_tension", 0.0);
+    if tension.non_negative()? != 0.0 {
+        return Err(tension.unavailable());
+    }
+    table.exclusive("level", "region")?;
+    let filling = if let Some(item) = table.get("level") {
+        let (level, up) = (item.number()?, dimension - 1);
+        if level <= domain.origin[up] || level >= domain.origin[up] + domain.size[up] {
+            item.warn(format!("there is no surface at {level}: {}", domain.describe_axis(up)));
+        }
+        Filling::Level(level)
+    } else {
+        table.optional("region", |item| field(item, dimension, domain))?.map_or(Filling::Full, Filling::Region)
+    };
+    let velocity = table.or("velocity", vec![0.0; dimension]);
+    Ok((filling, velocity.per_axis(dimension, |item| field(item, dimension, domain))?))
+}
+
+/// A formula in position that is finite on a coarse lattice over the domain.
+fn field(item: &Item, dimension: usize, domain: &Domain) -> Result<Formula> {
+    const SAMPLES: usize = 8;
+    let formula = item.formula(Variable::position(dimension))?;
+    for index in 0..SAMPLES.pow(dimension as u32) {
+        // The irrational offset misses a singularity at a round coordinate, such as a point vortex's centre.
+        let fraction = [0, 1, 2].map(|axis| (index / SAMPLES.pow(axis) % SAMPLES) as f64 + 0.2_f64.sqrt());
+        let point = domain.origin + domain.size * DVec3::from(fraction) / SAMPLES as f64;
+        if !formula.eval(point, 0.0).is_finite() {
+            return Err(item.fault(format!("the formula is not finite at {:.4?}", &point.to_array()[..dimension])));
+        }
+    }
+    Ok(formula)
+}
+
+pub(super) fn coupling(table: &Item) -> Result<Coupling> {
+    let method = table.or("method", "brinkman");
+    if !method.choice(&[("brinkman", true), ("sharp", false), ("immersed-boundary", false)])? {
+        return Err(method.unavailable().help("use \"brinkman\""));
+    }
+    Ok(Coupling::Brinkman { permeability: table.optional("permeability", Item::positive)? })
+}
+
+pub(super) fn time(table: &Item) -> Result<Time> {
+    const CFL: f64 = 0.3;
+    table.exclusive("step", "cfl")?;
+    table.exclusive("step", "max_step")?;
+    let end = table.require("end")?.positive()?;
+    let step = table.optional("step", Item::positive)?;
+    let cfl = if step.is_some() { CFL } else { courant_number(&table.or("cfl", CFL))? };
+    let is_tolerance = |tolerance| tolerance > 0.0 && tolerance < 1e-2;
+    Ok(Time {
+        end,
+        cfl,
+        max_step: table.optional("max_step", Item::positive)?,
+        step,
+        max_steps: table.optional("max_steps", |item| item.whole(1..=u32::MAX))?.map(|steps| steps as u64),
+        cycles: table.or("cycles", 2).whole(1..=10)?,
+        tolerance: table.or("tolerance", 1e-5).number_where("a positive number below 0.01", is_tolerance)?,
+    })
+}
+
+fn courant_number(item: &Item) -> Result<f64> {
+    let cfl = item.number_where("a positive number up to 0.5", |cfl| cfl > 0.0 && cfl <= 0.5)?;
+    if cfl > 1.0 / 3.0 {
+        item.warn(format!("{cfl} is above 1/3, so the transported density may overshoot"));
+    }
+    Ok(cfl)
+}
+
+pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
+    use OutputField::*;
+    const FIELDS: [(&str, OutputField); 6] = [
+        ("velocity", Velocity),
+        ("pressure", Pressure),
+        ("liquid", Liquid),
+        ("solid", Solid),
+        ("density", Density),
+        ("vorticity", Vorticity),
+    ];
+    if let Some(key) = ["checkpoint_minutes", "wall_minutes"].into_iter().find(|key| table.get(key).is_some()) {
+        return Err(table.key_fault(key, "not available in this version"));
+    }
+    let interval = table.or("every", end / 50.0);
+    let every = Some(interval.non_negative()?).filter(|&every| every > 0.0);
+    if every.is_some_and(|every| (end / every).round() > MAX_FRAMES) {
+        let help = format!("use at least {:e} s, or 0 for none", (end / MAX_FRAMES) as f32);
+        return Err(interval.fault(format!("this would write more than {MAX_FRAMES} frames")).help(help));
+    }
+    let mut fields = Vec::new();
+    for item in table.or("fields", FIELDS.map(|(name, _)| name).to_vec()).list()? {
+        let field = item.choice(&FIELDS)?;
+        if fields.contains(&field) {
+            return Err(item.fault("this field is listed twice"));
+        }
+        fields.push(field);
+    }
+    Ok(Output { every, fields })
+}

@@ -1,0 +1,172 @@
+//! The validated case that the solver reads.
+
+use glam::{DQuat, DVec3};
+
+use super::Formula;
+use crate::geometry::Shape;
+
+/// A case that has passed every check. Vectors have three components; in 2D the third is zero.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(crate) title: String,
+    /// 2 or 3.
+    pub(crate) dimension: usize,
+    pub(crate) domain: Domain,
+    /// By axis, then low and high side.
+    pub(crate) boundary: Vec<[Boundary; 2]>,
+    pub(crate) grid: Grid,
+    pub(crate) liquid: Fluid,
+    pub(crate) gas: Fluid,
+    pub(crate) filling: Filling,
+    /// The fluids' initial velocity, a formula an axis.
+    pub(crate) velocity: Vec<Formula>,
+    pub(crate) bodies: Vec<Body>,
+    pub(crate) coupling: Coupling,
+    pub(crate) time: Time,
+    pub(crate) output: Output,
+    pub(crate) probes: Vec<Probe>,
+    pub(super) warnings: Vec<String>,
+    /// The text of the case with its overrides and defaults.
+    pub(super) as_run: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Domain {
+    pub origin: DVec3,
+    pub size: DVec3,
+    pub gravity: DVec3,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Boundary {
+    NoSlip,
+    Slip,
+    Periodic,
+    Open,
+    /// A formula an axis, in position and time.
+    Velocity(Vec<Formula>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Grid {
+    /// On the finest level; multiples of 2^(levels - 1). The third is 1 in 2D.
+    pub cells: [usize; 3],
+    pub levels: usize,
+    /// Vorticity, in 1/s, from which a cell belongs on the finest level.
+    pub vorticity: Option<f64>,
+    pub refine: Vec<RefineBox>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RefineBox {
+    pub min: DVec3,
+    pub max: DVec3,
+    /// Counted from 0, the coarsest.
+    pub level: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fluid {
+    pub density: f64,
+    pub viscosity: f64,
+}
+
+/// Where the liquid is at the start.
+#[derive(Clone, Debug)]
+pub(crate) enum Filling {
+    Full,
+    /// Below this coordinate on the last axis.
+    Level(f64),
+    /// Where the formula is negative.
+    Region(Formula),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Body {
+    pub name: String,
+    pub shape: Shape,
+    /// Of the shape's origin.
+    pub position: DVec3,
+    pub orientation: DQuat,
+    /// Of the centre of mass.
+    pub velocity: DVec3,
+    pub angular_velocity: DVec3,
+    /// Absent only when no degree of freedom is free.
+    pub mass: Option<Mass>,
+    /// For x, y, z, rx, ry, rz. In 2D z, rx and ry are locked.
+    pub freedom: [Freedom; 6],
+}
+
+/// In 2D, per metre of span.
+#[derive(Clone, Debug)]
+pub(crate) enum Mass {
+    Density(f64),
+    /// `inertia` holds the moments about the shape's axes through the centre of mass; in 2D only its z counts.
+    /// What is absent is that of a uniform body.
+    Given {
+        mass: f64,
+        inertia: Option<DVec3>,
+        center: Option<DVec3>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Freedom {
+    Free,
+    /// Keeps its initial velocity.
+    Locked,
+    /// Its velocity is this formula in `t`.
+    Prescribed(Formula),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Coupling {
+    /// `permeability` is the paper's K, in m^3 s/kg; without it K = dt/rho on each face.
+    Brinkman { permeability: Option<f64> },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Time {
+    pub end: f64,
+    /// Summed over the axes.
+    pub cfl: f64,
+    pub max_step: Option<f64>,
+    pub step: Option<f64>,
+    pub max_steps: Option<u64>,
+    pub cycles: usize,
+    /// A pressure solve stops when max |div u| dt is below this.
+    pub tolerance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    /// Seconds between field files, if any are written.
+    pub every: Option<f64>,
+    pub fields: Vec<OutputField>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OutputField {
+    Velocity,
+    Pressure,
+    Liquid,
+    Solid,
+    Density,
+    Vorticity,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub name: String,
+    pub kind: ProbeKind,
+    pub position: DVec3,
+    /// The index of the body that it rides on; `position` is then in that shape's frame.
+    pub body: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ProbeKind {
+    Pressure,
+    Velocity,
+    Surface,
+}
