@@ -1,1 +1,210 @@
-//! Rigid-body state and dynamics.
+//! Rigid-body state and dynamics. A 2D body is a 3D one in the xy plane with z, rx and ry locked.
+
+mod freedom;
+mod motion;
+#[cfg(test)]
+mod tests;
+
+use glam::{DMat3, DQuat, DVec3};
+
+use crate::case::{self, Mass};
+use crate::geometry::{Shape, SignedDistance};
+use freedom::Freedoms;
+pub use motion::Motion;
+
+/// A force, and a moment about the centre of mass, in the world's axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Load {
+    pub force: DVec3,
+    pub moment: DVec3,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Inertia {
+    mass: f64,
+    /// About the shape's axes through the centre of mass.
+    moments: DVec3,
+}
+
+impl Inertia {
+    /// In the world's axes: R diag(moments) R^T.
+    fn tensor(&self, orientation: DQuat) -> DMat3 {
+        let rotation = DMat3::from_quat(orientation);
+        rotation * DMat3::from_diagonal(self.moments) * rotation.transpose()
+    }
+}
+
+/// A shape with its mass, its constraints and its present state.
+#[derive(Clone, Debug)]
+pub struct RigidBody {
+    pub name: String,
+    pub motion: Motion,
+    /// The fluids', without the weight.
+    pub load: Load,
+    pub acceleration: DVec3,
+    pub angular_acceleration: DVec3,
+    shape: Shape,
+    distance: SignedDistance,
+    center_of_mass: DVec3,
+    inertia: Option<Inertia>,
+    translation: Freedoms,
+    rotation: Freedoms,
+}
+
+impl RigidBody {
+    /// The body at t = 0. Its load and accelerations are zero until [`Self::start`].
+    pub fn new(spec: &case::Body) -> Self {
+        let shape = spec.shape.clone();
+        let (mass, moments, center) = match spec.mass {
+            None => (None, None, None),
+            Some(Mass::Density(density)) => (Some(density * shape.volume()), None, None),
+            Some(Mass::Given { mass, inertia, center }) => (Some(mass), inertia, center),
+        };
+        let center_of_mass = center.unwrap_or(shape.centroid());
+        let [x, y, z, rx, ry, rz] = spec.freedom.clone();
+        let (translation, rotation) = (Freedoms([x, y, z]), Freedoms([rx, ry, rz]));
+        Self {
+            name: spec.name.clone(),
+            motion: Motion {
+                center: spec.position + spec.orientation * center_of_mass,
+                orientation: spec.orientation,
+                angle: motion::angles_near(spec.orientation, spec.orientation.to_scaled_axis()),
+                velocity: translation.prescribe(spec.velocity, 0.0),
+                angular_velocity: rotation.prescribe(spec.angular_velocity, 0.0),
+            },
+            load: Load::default(),
+            acceleration: DVec3::ZERO,
+            angular_acceleration: DVec3::ZERO,
+            distance: SignedDistance::new(&shape),
+            center_of_mass,
+            inertia: mass.map(|mass| Inertia { mass, moments: moments.unwrap_or(mass * shape.unit_inertia()) }),
+            shape,
+            translation,
+            rotation,
+        }
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// Absent only when no degree of freedom is free.
+    pub fn mass(&self) -> Option<f64> {
+        self.inertia.map(|inertia| inertia.mass)
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.shape.volume()
+    }
+
+    /// Mass over volume.
+    pub fn density(&self) -> Option<f64> {
+        self.mass().map(|mass| mass / self.volume())
+    }
+
+    /// The moments about the shape's axes through the centre of mass.
+    pub fn inertia(&self) -> Option<DVec3> {
+        self.inertia.map(|inertia| inertia.moments)
+    }
+
+    /// In the shape's frame.
+    pub fn center_of_mass(&self) -> DVec3 {
+        self.center_of_mass
+    }
+
+    /// Whether any degree of freedom answers to loads.
+    pub fn is_free(&self) -> bool {
+        (self.translation.free() | self.rotation.free()).any()
+    }
+
+    /// Of the smallest ball about the centre of mass that holds the shape.
+    pub fn radius(&self) -> f64 {
+        self.shape.radius_about(self.center_of_mass)
+    }
+
+    /// Signed distance at `offset` (world axes) from the centre of mass, for the body turned by `orientation`.
+    #[inline]
+    pub fn distance(&self, orientation: DQuat, offset: DVec3) -> f64 {
+        self.distance.at(self.center_of_mass + orientation.conjugate() * offset)
+    }
+
+    /// The low and high corner of the tightest axis-aligned box around the body now.
+    pub fn bounds(&self) -> (DVec3, DVec3) {
+        self.shape.bounds(self.to_world(DVec3::ZERO), self.motion.orientation)
+    }
+
+    /// Where a point of the shape's frame is now.
+    pub fn to_world(&self, point: DVec3) -> DVec3 {
+        self.motion.center + self.motion.orientation * (point - self.center_of_mass)
+    }
+
+    /// Sets the load and the accelerations at t = 0. On the free axes m a = F + m g and I alpha = M - w x I w.
+    pub fn start(&mut self, load: Load, gravity: DVec3) {
+        self.load = load;
+        self.acceleration = self.translation.initial_acceleration();
+        self.angular_acceleration = self.rotation.initial_acceleration();
+        if let Some(inertia) = self.inertia {
+            let (tensor, spin) = (inertia.tensor(self.motion.orientation), self.motion.angular_velocity);
+            let moment = load.moment - spin.cross(tensor * spin);
+            let acceleration = gravity + load.force / inertia.mass;
+            self.acceleration = DVec3::select(self.translation.free(), acceleration, self.acceleration);
+            self.angular_acceleration = self.rotation.solve(tensor, moment, self.angular_acceleration);
+        }
+    }
+
+    /// The motion at `time + dt`, from the present one, under gravity and a load held over the step. Second order.
+    pub fn advanced(&self, load: Load, gravity: DVec3, time: f64, dt: f64) -> Motion {
+        let Some(inertia) = self.inertia else { return self.coasted(time, dt) };
+        let (displacement, velocity) = self.translate(gravity + load.force / inertia.mass, time, dt);
+        let (turn, angular_velocity) = self.rotate(inertia, load.moment, time, dt);
+        Motion { velocity, angular_velocity, ..self.motion.moved(displacement, turn) }
+    }
+
+    /// As [`Self::advanced`], but the free degrees of freedom keep their velocity.
+    pub fn coasted(&self, time: f64, dt: f64) -> Motion {
+        let (displacement, velocity) = self.translate(DVec3::ZERO, time, dt);
+        let turn = self.rotation.travel(self.motion.angular_velocity, time, dt);
+        let angular_velocity = self.rotation.prescribe(self.motion.angular_velocity, time + dt);
+        Motion { velocity, angular_velocity, ..self.motion.moved(displacement, turn) }
+    }
+
+    /// Ends a step. The accelerations become the change of velocity over `dt`.
+    pub fn accept(&mut self, motion: Motion, load: Load, dt: f64) {
+        self.acceleration = (motion.velocity - self.motion.velocity) / dt;
+        self.angular_acceleration = (motion.angular_velocity - self.motion.angular_velocity) / dt;
+        self.motion = motion;
+        self.load = load;
+    }
+
+    /// A step's displacement and final velocity, with a constant acceleration on the free axes.
+    fn translate(&self, acceleration: DVec3, time: f64, dt: f64) -> (DVec3, DVec3) {
+        let start = self.motion.velocity;
+        let end = DVec3::select(self.translation.free(), start + dt * acceleration, start);
+        (self.translation.travel(start.midpoint(end), time, dt), self.translation.prescribe(end, time + dt))
+    }
+
+    /// A step's rotation vector and final angular velocity.
+    ///
+    /// On the free axes the angular momentum I w gains exactly M dt, and the body turns at the mean of its first and
+    /// last angular velocity as it sees them itself. That turn is normal to the change of momentum in the body's frame,
+    /// so a body without moments or constraints also keeps its energy.
+    fn rotate(&self, inertia: Inertia, moment: DVec3, time: f64, dt: f64) -> (DVec3, DVec3) {
+        // The iteration contracts by about |w| dt sqrt(I_max/I_min) / 2, which the flow's step limit keeps small.
+        const MAX_ITERATIONS: usize = 50;
+        let Motion { orientation, angular_velocity: start, .. } = self.motion;
+        let momentum = inertia.tensor(orientation) * start + dt * moment;
+        let mut turn = self.rotation.travel(start, time, dt);
+        let mut end = self.rotation.prescribe(start, time + dt);
+        for _ in 0..MAX_ITERATIONS {
+            let half = DQuat::from_scaled_axis(turn / 2.0);
+            end = self.rotation.solve(inertia.tensor(half * half * orientation), momentum, end);
+            let mean = (half * start).midpoint(half.conjugate() * end);
+            let previous = turn;
+            turn = DVec3::select(self.rotation.free(), dt * mean, turn);
+            if turn.distance(previous) <= 1e-14 * turn.length() {
+                break;
+            }
+        }
+        (turn, end)
+    }
+}
