@@ -1,4 +1,4 @@
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::{E, FRAC_PI_2, PI};
 
 use glam::dvec3;
 use proptest::prelude::*;
@@ -162,6 +162,38 @@ fn a_driven_axis_leaves_the_momentum_about_the_free_ones_alone() {
     let (start, end) = (RigidBody::new(&spec), run(&spec, Load::default(), 2.0, 200));
     assert_eq!([start.motion.angular_velocity.x, end.motion.angular_velocity.x], [2.0; 2]);
     assert_near(momentum(&end).with_x(0.0), momentum(&start).with_x(0.0), 1e-10);
+}
+
+#[test]
+fn prescribed_axes_take_their_formulas_value_derivative_and_integral() {
+    let text = r#"
+        domain = { size = [8, 8] }
+        grid = { cells = [64, 64] }
+        time = { end = 1 }
+        [[body]]
+        shape = "circle"
+        diameter = 1
+        density = 500
+        position = [3, 6]
+        free = ["y"]
+        prescribed = { x = "exp(t)", rz = "1 + 2*t + 4*t*t*t" }
+    "#;
+    let spec = &case::Case::parse(text, &[]).unwrap().bodies[0];
+    let load = Load { force: 100.0 * DVec3::X, moment: 100.0 * DVec3::Z };
+
+    let mut start = RigidBody::new(spec);
+    start.start(load, GRAVITY);
+    assert_eq!((start.motion.velocity, start.motion.angular_velocity), (DVec3::X, DVec3::Z));
+    assert_near(start.acceleration, DVec3::X + GRAVITY, 1e-7);
+    assert_near(start.angular_acceleration, 2.0 * DVec3::Z, 1e-7);
+
+    // Simpson's rule is exact for the cubic, and off by (e - 1) dt^4 / 2880 for the exponential.
+    let end = run(spec, load, 1.0, 10).motion;
+    assert_near(end.velocity, E * DVec3::X + GRAVITY, 1e-13);
+    assert_near(end.center, dvec3(2.0 + E, 6.0, 0.0) + GRAVITY / 2.0, 1e-7);
+    assert_near(end.angular_velocity, 7.0 * DVec3::Z, 1e-13);
+    assert_near(end.angle, 3.0 * DVec3::Z, 1e-13);
+    assert_near(start.coasted(0.0, 1.0).angle, 3.0 * DVec3::Z, 1e-13);
 }
 
 #[test]
