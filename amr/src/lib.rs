@@ -1,1 +1,50 @@
-//! Block-structured adaptive meshes.
+//! Block-structured adaptive meshes in 2D and 3D, with staggered fields, refluxing and multigrid.
+//!
+//! A [`Mesh`] is a hierarchy of levels, ratio 2, each a set of equal [`Patch`]es on a lattice. A [`Field`] holds one
+//! [`Block`] of values a patch, without ghost cells. A kernel that needs neighbours gathers its patch and a halo into
+//! a [`Tile`] that stays in cache, and runs a closure over it in vector loops:
+//!
+//! ```
+//! use plunge_amr::{Domain, Even, Field, Location, Mesh, Stencil};
+//!
+//! let mesh = Mesh::new(Domain { origin: [0.0; 2], size: [1.0; 2], cells: [40, 25], periodic: [false; 2] }, 1);
+//! let height = Field::from_fn(&mesh, Location::Cell, |[x, _]| 3.0 * x);
+//! let mut slope = Field::new(&mesh, Location::Cell);
+//!
+//! let halo = mesh.halo(&height, Stencil::star(1), &Even);
+//! mesh.leaves().for_each(&mut slope, |patch, slope| {
+//!     let (height, h) = (halo.gather(patch), patch.spacing()[0]);
+//!     slope.set(patch.cells(), height.line(0, -1), |[west, _, east]| (east - west) / (2.0 * h));
+//! });
+//!
+//! let patch = mesh.leaves().iter().next().unwrap();
+//! assert!((slope[patch][[5, 5]] - 3.0).abs() < 1e-12);
+//! ```
+//!
+//! No result depends on the number of threads: updates read one field and write another, and sums are exact.
+
+mod block;
+mod comm;
+mod exact;
+mod field;
+mod halo;
+mod kernel;
+mod mesh;
+mod parallel;
+mod poisson;
+mod reflux;
+mod region;
+mod regrid;
+mod restrict;
+
+pub use block::{Block, Scalar, Tile, View};
+pub use comm::{Communicator, SingleProcess};
+pub use field::{FaceField, Field, Location};
+pub use halo::{Even, Halo, Interpolation, Stencil, Wall, Walls};
+pub use kernel::{Input, Line, max_of, sum_of};
+pub use mesh::{Beyond, Domain, Mesh, PATCH_SIZE, Patch};
+pub use parallel::{Outputs, Patches, with_threads};
+pub use poisson::{Poisson, Solved, Stalled, divergence};
+pub use reflux::{Crossing, FluxRegister, Ledger};
+pub use region::{Index, Region, Side, moved};
+pub use regrid::{Regrid, Tags};

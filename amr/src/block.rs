@@ -1,0 +1,237 @@
+//! Dense arrays over a region: owned, borrowed, and lent from a thread's pool.
+
+use std::cell::RefCell;
+use std::ops::{Add, Deref, DerefMut, IndexMut, Mul, Sub};
+
+use crate::mesh::PATCH_SIZE;
+use crate::region::{Index, Region, moved};
+
+/// `f64` or `f32`.
+pub trait Scalar:
+    Copy + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + 'static
+{
+    /// The nearest value.
+    fn of(value: f64) -> Self;
+    /// The same value in double precision.
+    fn wide(self) -> f64;
+    #[doc(hidden)]
+    fn with_pool<R>(f: impl FnOnce(&mut Vec<Vec<Self>>) -> R) -> R;
+}
+
+macro_rules! scalar {
+    ($type:ty) => {
+        impl Scalar for $type {
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn wide(self) -> f64 {
+                self as f64
+            }
+
+            #[inline]
+            fn with_pool<R>(f: impl FnOnce(&mut Vec<Vec<Self>>) -> R) -> R {
+                thread_local!(static POOL: RefCell<Vec<Vec<$type>>> = const { RefCell::new(Vec::new()) });
+                POOL.with_borrow_mut(f)
+            }
+        }
+    };
+}
+scalar!(f32);
+scalar!(f64);
+
+/// Where the indices of a region lie in memory. The first axis is contiguous.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout<const D: usize> {
+    pub region: Region<D>,
+    pub strides: [usize; D],
+}
+
+impl<const D: usize> Layout<D> {
+    #[inline(always)]
+    fn dense(region: Region<D>) -> Self {
+        let mut strides = [1; D];
+        for axis in 1..D {
+            strides[axis] = strides[axis - 1] * region.extent(axis - 1);
+        }
+        Self { region, strides }
+    }
+
+    #[inline(always)]
+    pub fn offset(&self, index: Index<D>) -> usize {
+        debug_assert!(self.region.contains(index), "{index:?} is outside {:?}", self.region);
+        let along = |axis: usize| (index[axis] - self.region.lo[axis]) as usize;
+        (1..D).fold(along(0), |offset, axis| offset + along(axis) * self.strides[axis])
+    }
+}
+
+/// The values of one patch, indexed from the patch's first cell.
+#[derive(Clone, Debug)]
+pub struct Block<const D: usize, T = f64> {
+    // Holds at least `layout.region.count()` values: the kernels rely on it.
+    data: Vec<T>,
+    layout: Layout<D>,
+}
+
+impl<const D: usize, T: Scalar> Block<D, T> {
+    /// Zeros over a region.
+    pub fn new(region: Region<D>) -> Self {
+        Self { data: vec![T::default(); region.count()], layout: Layout::dense(region) }
+    }
+
+    /// The indices that it holds.
+    pub fn region(&self) -> Region<D> {
+        self.layout.region
+    }
+
+    /// The values as an input of a kernel.
+    #[inline(always)]
+    pub fn view(&self) -> View<'_, D, T> {
+        View { data: &self.data, layout: self.layout }
+    }
+
+    /// `length` values along the first axis.
+    #[inline(always)]
+    pub fn row(&self, start: Index<D>, length: usize) -> &[T] {
+        self.view().row(start, length)
+    }
+
+    /// `length` values along the first axis, to change.
+    #[inline(always)]
+    pub fn row_mut(&mut self, start: Index<D>, length: usize) -> &mut [T] {
+        let offset = self.layout.offset(start);
+        &mut self.data[offset..offset + length]
+    }
+
+    /// Sets a region to a function of the index, one value at a time.
+    #[inline]
+    pub fn set_each(&mut self, region: Region<D>, mut f: impl FnMut(Index<D>) -> T) {
+        for start in region.rows() {
+            for (i, value) in self.row_mut(start, region.extent(0)).iter_mut().enumerate() {
+                *value = f(moved(start, 0, i as i32));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn parts_mut(&mut self) -> (&mut [T], Layout<D>) {
+        (&mut self.data, self.layout)
+    }
+}
+
+impl<const D: usize, T: Scalar> Default for Block<D, T> {
+    fn default() -> Self {
+        Self::new(Region::EMPTY)
+    }
+}
+
+impl<const D: usize, T> std::ops::Index<Index<D>> for Block<D, T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, index: Index<D>) -> &T {
+        &self.data[self.layout.offset(index)]
+    }
+}
+
+impl<const D: usize, T> IndexMut<Index<D>> for Block<D, T> {
+    #[inline(always)]
+    fn index_mut(&mut self, index: Index<D>) -> &mut T {
+        &mut self.data[self.layout.offset(index)]
+    }
+}
+
+/// A borrowed block, whose indices may be shifted.
+#[derive(Clone, Copy, Debug)]
+pub struct View<'a, const D: usize, T = f64> {
+    // Holds every offset of `layout`: the kernels rely on it.
+    data: &'a [T],
+    layout: Layout<D>,
+}
+
+impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
+    /// The view whose value at `i` is this one's at `i + by`.
+    #[inline(always)]
+    pub fn at(mut self, by: Index<D>) -> Self {
+        self.layout.region = self.layout.region.shifted(by.map(|i| -i));
+        self
+    }
+
+    /// The view whose value at `i` is this one's `steps` further along an axis.
+    #[inline(always)]
+    pub fn step(self, axis: usize, steps: i32) -> Self {
+        self.at(moved([0; D], axis, steps))
+    }
+
+    /// One value.
+    #[inline(always)]
+    pub fn get(self, index: Index<D>) -> T {
+        self.data[self.layout.offset(index)]
+    }
+
+    /// `length` values along the first axis.
+    #[inline(always)]
+    pub fn row(self, start: Index<D>, length: usize) -> &'a [T] {
+        let offset = self.layout.offset(start);
+        &self.data[offset..offset + length]
+    }
+
+    #[inline(always)]
+    pub(crate) fn parts(self) -> (&'a [T], Layout<D>) {
+        (self.data, self.layout)
+    }
+}
+
+/// A scratch block from the thread's pool, which takes it back. It starts with unspecified values.
+#[derive(Debug)]
+pub struct Tile<const D: usize, T: Scalar = f64>(Block<D, T>);
+
+impl<const D: usize, T: Scalar> Tile<D, T> {
+    /// Room for a patch's faces with the widest halo. All tiles have it, so that any one can serve any request.
+    const ROOM: usize = (PATCH_SIZE as usize + 9).pow(D as u32);
+
+    /// A tile over a region. Once the pool is warm this allocates nothing.
+    #[inline]
+    pub fn new(region: Region<D>) -> Self {
+        let mut data = T::with_pool(Vec::pop).unwrap_or_default();
+        if data.len() < region.count().max(Self::ROOM) {
+            data.resize(region.count().max(Self::ROOM), T::default());
+        }
+        if cfg!(debug_assertions) {
+            data[..region.count()].fill(T::of(f64::NAN));
+        }
+        Self(Block { data, layout: Layout::dense(region) })
+    }
+
+    /// A tile with one value everywhere.
+    pub fn filled(region: Region<D>, value: T) -> Self {
+        let mut tile = Self::new(region);
+        tile.0.data[..region.count()].fill(value);
+        tile
+    }
+}
+
+impl<const D: usize, T: Scalar> Drop for Tile<D, T> {
+    #[inline]
+    fn drop(&mut self) {
+        T::with_pool(|pool| pool.push(std::mem::take(&mut self.0.data)));
+    }
+}
+
+impl<const D: usize, T: Scalar> Deref for Tile<D, T> {
+    type Target = Block<D, T>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Block<D, T> {
+        &self.0
+    }
+}
+
+impl<const D: usize, T: Scalar> DerefMut for Tile<D, T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Block<D, T> {
+        &mut self.0
+    }
+}

@@ -1,0 +1,101 @@
+//! Ghost values beyond the ends of the domain.
+
+use std::array::from_fn;
+
+use crate::block::{Block, Scalar};
+use crate::field::Location;
+use crate::mesh::Mesh;
+use crate::region::{Index, Region, Side, moved};
+
+/// The condition on one side of the domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wall {
+    /// No slope across the wall: a ghost is its mirror image.
+    Even,
+    /// This value on the wall: a ghost is twice that, less its mirror image.
+    Value(f64),
+    /// As `Value`, with the value from [`Walls::value`].
+    Varying,
+    /// Ghosts are zero.
+    Blank,
+}
+
+/// A field's conditions on the sides of the domain that are not periodic.
+pub trait Walls<const D: usize>: Sync {
+    /// The condition on one side.
+    fn wall(&self, axis: usize, side: Side) -> Wall;
+
+    /// The value at a point of a side whose condition is [`Wall::Varying`].
+    fn value(&self, _axis: usize, _side: Side, _point: [f64; D]) -> f64 {
+        0.0
+    }
+}
+
+/// The same condition on every side.
+impl<const D: usize> Walls<D> for Wall {
+    fn wall(&self, _: usize, _: Side) -> Wall {
+        *self
+    }
+}
+
+/// No slope across any wall.
+pub use Wall::Even;
+
+/// A block of a grid's values whose indices count from `corner`.
+pub(super) struct Reflection<'a, const D: usize> {
+    pub mesh: &'a Mesh<D>,
+    pub grid: usize,
+    pub corner: Index<D>,
+    pub location: Location,
+    pub walls: &'a dyn Walls<D>,
+}
+
+impl<const D: usize> Reflection<'_, D> {
+    /// Fills what the block has beyond walls, across the lateral extent of `span`.
+    #[inline]
+    pub fn fill<T: Scalar>(&self, block: &mut Block<D, T>, span: Region<D>) {
+        let grid = &self.mesh.grids[self.grid];
+        let inside = self.location.of(Region::sized(grid.cells)).shifted(self.corner.map(|i| -i));
+        let held = block.region();
+        for axis in (0..D).filter(|&axis| !grid.periodic[axis]) {
+            let depths = [inside.lo[axis] - held.lo[axis], held.hi[axis] - inside.hi[axis]];
+            // Layer by layer, since in a thin domain a mirror image can be a ghost of the other side.
+            for layer in 1..=depths[0].max(depths[1]) {
+                for side in Side::BOTH.into_iter().filter(|&side| layer <= depths[side as usize]) {
+                    let ghosts = span.plane(axis, inside.end(axis, side).lo[axis] + side.sign() * layer);
+                    let reach = 2 * layer - i32::from(self.location != Location::Face(axis));
+                    self.fill_layer(block, ghosts, (axis, side), reach);
+                }
+            }
+        }
+    }
+
+    /// Fills a layer of ghosts whose mirror images lie `reach` further in.
+    fn fill_layer<T: Scalar>(
+        &self,
+        block: &mut Block<D, T>,
+        ghosts: Region<D>,
+        (axis, side): (usize, Side),
+        reach: i32,
+    ) {
+        let mirror = |index| moved(index, axis, -side.sign() * reach);
+        match self.walls.wall(axis, side) {
+            Wall::Blank => block.fill(ghosts, T::default()),
+            Wall::Even => ghosts.indices().for_each(|i| block[i] = block[mirror(i)]),
+            Wall::Value(value) => ghosts.indices().for_each(|i| block[i] = T::of(2.0 * value) - block[mirror(i)]),
+            Wall::Varying => ghosts.indices().for_each(|i| {
+                block[i] = T::of(2.0 * self.walls.value(axis, side, self.foot(i, axis, side))) - block[mirror(i)];
+            }),
+        }
+    }
+
+    /// The point of the wall that is nearest to a ghost.
+    fn foot(&self, index: Index<D>, axis: usize, side: Side) -> [f64; D] {
+        let (domain, spacing) = (self.mesh.domain(), self.mesh.grids[self.grid].spacing);
+        from_fn(|a| {
+            let within = if self.location == Location::Face(a) { 0.0 } else { 0.5 };
+            let along = (f64::from(self.corner[a] + index[a]) + within) * spacing[a];
+            domain.origin[a] + if a == axis { f64::from(side as u8) * domain.size[a] } else { along }
+        })
+    }
+}

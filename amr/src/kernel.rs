@@ -1,0 +1,343 @@
+//! The vector loops that every kernel runs in.
+//!
+//! A kernel is a closure from the values of its inputs at one index to a number. The loops here check bounds once,
+//! walk the rows in chunks, and are compiled for several CPUs. They never fuse or reorder arithmetic, so each CPU
+//! gives the same bits. This file holds all of the crate's `unsafe`.
+
+use std::array::from_fn;
+
+use multiversion::multiversion;
+
+use crate::block::{Block, Layout, Scalar, View};
+use crate::region::Region;
+
+/// Values handled at once.
+const LANES: usize = 8;
+
+/// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those.
+pub trait Input<const D: usize> {
+    /// What the closure receives.
+    type Item;
+    #[doc(hidden)]
+    type Cursor: Cursor<Item = Self::Item>;
+    /// Panics unless the input covers `region`, which is not empty.
+    #[doc(hidden)]
+    fn cursor(self, region: Region<D>) -> Self::Cursor;
+}
+
+pub trait Cursor: Copy {
+    type Item;
+    /// # Safety
+    /// `at` counts from the start of the cursor's region and lies in it, and the input is still borrowed.
+    unsafe fn read(&self, at: [usize; 3]) -> Self::Item;
+}
+
+/// The start of a region in memory, and the steps to its next row and plane.
+#[derive(Clone, Copy)]
+pub struct Pointer<T> {
+    start: *const T,
+    strides: [usize; 2],
+}
+
+impl<T> Pointer<T> {
+    #[inline(always)]
+    fn offset(&self, [i, j, k]: [usize; 3]) -> usize {
+        i + j * self.strides[0] + k * self.strides[1]
+    }
+}
+
+#[inline(always)]
+fn locate<const D: usize>(layout: &Layout<D>, region: Region<D>) -> (usize, [usize; 2]) {
+    assert!(layout.region.encloses(region), "a kernel reaches outside its block");
+    (layout.offset(region.lo), from_fn(|a| layout.strides.get(a + 1).copied().unwrap_or(0)))
+}
+
+#[inline(always)]
+fn extents<const D: usize>(region: Region<D>) -> [usize; 3] {
+    const { assert!(D == 2 || D == 3) };
+    from_fn(|a| if a < D { region.extent(a) } else { 1 })
+}
+
+impl<T: Copy> Cursor for Pointer<T> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn read(&self, at: [usize; 3]) -> T {
+        // SAFETY: `locate` checked that the view holds the region, and the caller stays inside that.
+        unsafe { *self.start.add(self.offset(at)) }
+    }
+}
+
+impl<const D: usize, T: Scalar> Input<D> for View<'_, D, T> {
+    type Item = T;
+    type Cursor = Pointer<T>;
+
+    #[inline(always)]
+    fn cursor(self, region: Region<D>) -> Pointer<T> {
+        let (data, layout) = self.parts();
+        let (offset, strides) = locate(&layout, region);
+        Pointer { start: data.as_ptr().wrapping_add(offset), strides }
+    }
+}
+
+/// `K` values in a row along an axis: the stencil of a one-dimensional formula.
+#[derive(Clone, Copy)]
+pub struct Line<'a, const D: usize, T, const K: usize> {
+    first: View<'a, D, T>,
+    axis: usize,
+}
+
+impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
+    /// The values at `i + from`, `i + from + 1`, ... along an axis, as many as the closure takes.
+    #[inline(always)]
+    pub fn line<const K: usize>(self, axis: usize, from: i32) -> Line<'a, D, T, K> {
+        Line { first: self.step(axis, from), axis }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct LineCursor<T, const K: usize>(Pointer<T>, usize);
+
+impl<T: Copy, const K: usize> Cursor for LineCursor<T, K> {
+    type Item = [T; K];
+
+    #[inline(always)]
+    unsafe fn read(&self, [i, j, k]: [usize; 3]) -> [T; K] {
+        // SAFETY: the pointer was checked for the region extended by the line's length.
+        from_fn(
+            #[inline(always)]
+            |n| unsafe { self.0.read([i + n * self.1, j, k]) },
+        )
+    }
+}
+
+impl<const D: usize, T: Scalar, const K: usize> Input<D> for Line<'_, D, T, K> {
+    type Item = [T; K];
+    type Cursor = LineCursor<T, K>;
+
+    #[inline(always)]
+    fn cursor(self, region: Region<D>) -> Self::Cursor {
+        let stride = self.first.parts().1.strides[self.axis];
+        LineCursor(self.first.cursor(region.extended(self.axis, 0, K as i32 - 1)), stride)
+    }
+}
+
+impl<C: Cursor, const N: usize> Cursor for [C; N] {
+    type Item = [C::Item; N];
+
+    #[inline(always)]
+    unsafe fn read(&self, at: [usize; 3]) -> Self::Item {
+        // SAFETY: the caller's promise holds for each part.
+        from_fn(
+            #[inline(always)]
+            |n| unsafe { self[n].read(at) },
+        )
+    }
+}
+
+impl<const D: usize, I: Input<D> + Copy, const N: usize> Input<D> for [I; N] {
+    type Item = [I::Item; N];
+    type Cursor = [I::Cursor; N];
+
+    #[inline(always)]
+    fn cursor(self, region: Region<D>) -> Self::Cursor {
+        from_fn(
+            #[inline(always)]
+            |n| self[n].cursor(region),
+        )
+    }
+}
+
+macro_rules! tuple {
+    ($($part:ident $n:tt),+) => {
+        impl<$($part: Cursor),+> Cursor for ($($part,)+) {
+            type Item = ($($part::Item,)+);
+
+            #[inline(always)]
+            unsafe fn read(&self, at: [usize; 3]) -> Self::Item {
+                // SAFETY: the caller's promise holds for each part.
+                unsafe { ($(self.$n.read(at),)+) }
+            }
+        }
+
+        impl<const D: usize, $($part: Input<D>),+> Input<D> for ($($part,)+) {
+            type Item = ($($part::Item,)+);
+            type Cursor = ($($part::Cursor,)+);
+
+            #[inline(always)]
+            fn cursor(self, region: Region<D>) -> Self::Cursor {
+                ($(self.$n.cursor(region),)+)
+            }
+        }
+    };
+}
+tuple!(A 0, B 1);
+tuple!(A 0, B 1, C 2);
+tuple!(A 0, B 1, C 2, E 3);
+
+impl<const D: usize, T: Scalar> Block<D, T> {
+    /// See [`View::line`].
+    #[inline(always)]
+    pub fn line<const K: usize>(&self, axis: usize, from: i32) -> Line<'_, D, T, K> {
+        self.view().line(axis, from)
+    }
+
+    /// Sets each value of a region to `f(old value, inputs)`.
+    #[inline(always)]
+    pub fn update<I: Input<D>>(&mut self, region: Region<D>, inputs: I, f: impl Fn(T, I::Item) -> T) {
+        if !region.is_empty() {
+            let (data, layout) = self.parts_mut();
+            let (offset, strides) = locate(&layout, region);
+            update_rows(&mut data[offset..], strides, extents(region), inputs.cursor(region), f);
+        }
+    }
+
+    /// Sets each value of a region to `f(inputs)`.
+    #[inline(always)]
+    pub fn set<I: Input<D>>(&mut self, region: Region<D>, inputs: I, f: impl Fn(I::Item) -> T) {
+        self.update(
+            region,
+            inputs,
+            #[inline(always)]
+            move |_, item| f(item),
+        );
+    }
+
+    /// Sets each value of a region to `f(old value)`.
+    #[inline(always)]
+    pub fn apply(&mut self, region: Region<D>, f: impl Fn(T) -> T) {
+        self.update::<[View<D, T>; 0]>(
+            region,
+            [],
+            #[inline(always)]
+            move |old, []| f(old),
+        );
+    }
+
+    /// Sets a region to one value.
+    pub fn fill(&mut self, region: Region<D>, value: T) {
+        self.apply(region, move |_| value);
+    }
+
+    /// Copies a region.
+    #[inline]
+    pub fn copy(&mut self, region: Region<D>, source: View<D, T>) {
+        if !region.is_empty() {
+            let (data, layout) = self.parts_mut();
+            let (offset, strides) = locate(&layout, region);
+            copy_rows(&mut data[offset..], strides, extents(region), source.cursor(region));
+        }
+    }
+}
+
+/// The sum of `f(inputs)` over a region, in an order that depends on the region alone.
+#[inline(always)]
+pub fn sum_of<const D: usize, I: Input<D>>(region: Region<D>, inputs: I, f: impl Fn(I::Item) -> f64) -> f64 {
+    if region.is_empty() { 0.0 } else { fold_rows(extents(region), inputs.cursor(region), 0.0, f, |a, b| a + b) }
+}
+
+/// The largest `f(inputs)` in a region. NaN counts as infinity.
+#[inline(always)]
+pub fn max_of<const D: usize, I: Input<D>>(region: Region<D>, inputs: I, f: impl Fn(I::Item) -> f64) -> f64 {
+    if region.is_empty() {
+        return f64::NEG_INFINITY;
+    }
+    fold_rows(extents(region), inputs.cursor(region), f64::NEG_INFINITY, f, larger)
+}
+
+/// The larger of two numbers, with a NaN in `new` as infinity.
+#[inline(always)]
+pub(crate) fn larger(best: f64, new: f64) -> f64 {
+    let new = if new < f64::INFINITY { new } else { f64::INFINITY };
+    if new > best { new } else { best }
+}
+
+/// `out` starts at a region of these extents, for which `inputs` was made.
+#[multiversion(targets("x86_64+avx2"))]
+fn update_rows<T: Copy, C: Cursor, F: Fn(T, C::Item) -> T>(
+    out: &mut [T],
+    strides: [usize; 2],
+    extents: [usize; 3],
+    inputs: C,
+    f: F,
+) {
+    let [length, rows, planes] = extents;
+    for k in 0..planes {
+        for j in 0..rows {
+            // SAFETY: `locate` checked that the output and every input hold the region, and (i, j, k) stays in it.
+            unsafe {
+                let row = out.as_mut_ptr().add(j * strides[0] + k * strides[1]);
+                let mut i = 0;
+                while i + LANES <= length {
+                    let mut chunk = row.add(i).cast::<[T; LANES]>().read();
+                    for lane in 0..LANES {
+                        chunk[lane] = f(chunk[lane], inputs.read([i + lane, j, k]));
+                    }
+                    row.add(i).cast::<[T; LANES]>().write(chunk);
+                    i += LANES;
+                }
+                for i in (i..length).take(LANES - 1) {
+                    *row.add(i) = f(*row.add(i), inputs.read([i, j, k]));
+                }
+            }
+        }
+    }
+}
+
+/// As `update_rows`. Halos are many short copies, so the usual row lengths each get a loop without a branch.
+#[multiversion(targets("x86_64+avx2"))]
+fn copy_rows<T: Copy>(out: &mut [T], strides: [usize; 2], extents: [usize; 3], source: Pointer<T>) {
+    const SIZE: usize = crate::mesh::PATCH_SIZE as usize;
+    let [length, rows, planes] = extents;
+    macro_rules! rows_of {
+        ($length:expr) => {
+            for k in 0..planes {
+                for j in 0..rows {
+                    // SAFETY: both blocks hold the region, and they are distinct since one is borrowed mutably.
+                    unsafe {
+                        let row = out.as_mut_ptr().add(j * strides[0] + k * strides[1]);
+                        row.copy_from_nonoverlapping(source.start.add(source.offset([0, j, k])), $length);
+                    }
+                }
+            }
+        };
+    }
+    match length {
+        1 => rows_of!(1),
+        2 => rows_of!(2),
+        4 => rows_of!(4),
+        SIZE => rows_of!(SIZE),
+        _ if length == SIZE + 1 => rows_of!(SIZE + 1),
+        _ => rows_of!(length),
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn fold_rows<C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -> f64>(
+    extents: [usize; 3],
+    inputs: C,
+    start: f64,
+    f: F,
+    merge: M,
+) -> f64 {
+    let [length, rows, planes] = extents;
+    let (mut lanes, mut rest) = ([start; LANES], start);
+    for k in 0..planes {
+        for j in 0..rows {
+            // SAFETY: `locate` checked that every input holds the region, and (i, j, k) stays in it.
+            unsafe {
+                let mut i = 0;
+                while i + LANES <= length {
+                    for lane in 0..LANES {
+                        lanes[lane] = merge(lanes[lane], f(inputs.read([i + lane, j, k])));
+                    }
+                    i += LANES;
+                }
+                for i in (i..length).take(LANES - 1) {
+                    rest = merge(rest, f(inputs.read([i, j, k])));
+                }
+            }
+        }
+    }
+    std::hint::black_box(lanes).into_iter().fold(rest, merge)
+}

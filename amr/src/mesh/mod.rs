@@ -1,0 +1,166 @@
+//! The hierarchy of levels and patches. It holds no field data.
+
+mod grid;
+mod patch;
+
+use std::array::from_fn;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(crate) use grid::Grid;
+pub use patch::{Beyond, Patch};
+
+use crate::comm::{Communicator, SingleProcess};
+use crate::halo::Plans;
+use crate::parallel::Patches;
+use crate::region::Index;
+
+/// Cells along each side of a patch.
+pub const PATCH_SIZE: i32 = 16;
+
+/// The box that a mesh fills.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Domain<const D: usize> {
+    /// The low corner.
+    pub origin: [f64; D],
+    /// The lengths of the sides.
+    pub size: [f64; D],
+    /// Cells of the coarsest level; any positive numbers.
+    pub cells: [usize; D],
+    /// Which axes wrap around.
+    pub periodic: [bool; D],
+}
+
+/// Properly nested levels of patches, each twice as fine as the one before.
+pub struct Mesh<const D: usize> {
+    domain: Domain<D>,
+    /// From a single cell up to the finest level. Those before `base` serve multigrid alone.
+    pub(crate) grids: Vec<Grid<D>>,
+    pub(crate) base: usize,
+    /// Grid by grid; `starts` has the first of each grid, and the end.
+    pub(crate) patches: Vec<Patch<D>>,
+    starts: Vec<usize>,
+    pub(crate) plans: Plans<D>,
+    pub(crate) comm: Arc<dyn Communicator>,
+}
+
+impl<const D: usize> Mesh<D> {
+    /// A mesh with room for this many levels, of which only the coarsest has patches so far.
+    ///
+    /// # Panics
+    /// Without a level or a cell, or with more than 2^30 cells along an axis of the finest level.
+    pub fn new(domain: Domain<D>, levels: usize) -> Self {
+        assert!((1..=30).contains(&levels) && domain.cells.iter().all(|n| (1..=1 << (31 - levels)).contains(n)));
+        let grid = |level: i32| {
+            let ratio = 2f64.powi(level);
+            let cells = domain.cells.map(|n| (n as f64 * ratio).ceil() as i32);
+            let grid = Grid::new(cells, from_fn(|a| domain.size[a] / domain.cells[a] as f64 / ratio), domain.periodic);
+            if level <= 0 { grid.full() } else { grid }
+        };
+        let base = domain.cells.iter().map(|n| n.next_power_of_two().ilog2()).max().unwrap_or(0) as i32;
+        Self::assemble(domain, (-base..levels as i32).map(grid).collect(), base as usize, Arc::new(SingleProcess))
+    }
+
+    /// The same domain with other patches.
+    pub(crate) fn with_grids(&self, grids: Vec<Grid<D>>) -> Self {
+        Self::assemble(self.domain, grids, self.base, self.comm.clone())
+    }
+
+    fn assemble(domain: Domain<D>, grids: Vec<Grid<D>>, base: usize, comm: Arc<dyn Communicator>) -> Self {
+        let mut starts = vec![0];
+        for grid in &grids {
+            starts.push(starts[starts.len() - 1] + grid.places().len());
+        }
+        let mut mesh = Self { domain, grids, base, patches: Vec::new(), starts, plans: Plans::default(), comm };
+        let places = mesh.grids.iter().enumerate().flat_map(|(n, grid)| grid.places().iter().map(move |&p| (n, p)));
+        mesh.patches = places.map(|(grid, place)| Patch::new(&mesh, grid, place)).collect();
+        mesh
+    }
+
+    /// The box that it fills.
+    pub fn domain(&self) -> &Domain<D> {
+        &self.domain
+    }
+
+    /// The processes that share it.
+    pub fn communicator(&self) -> &dyn Communicator {
+        &*self.comm
+    }
+
+    /// The number of levels, with or without patches.
+    pub fn levels(&self) -> usize {
+        self.grids.len() - self.base
+    }
+
+    /// The size of a cell on a level.
+    pub fn spacing(&self, level: usize) -> [f64; D] {
+        self.grids[self.base + level].spacing
+    }
+
+    /// The size of a cell on the last level.
+    pub fn finest_spacing(&self) -> [f64; D] {
+        self.spacing(self.levels() - 1)
+    }
+
+    /// Whether any level but the coarsest has patches.
+    pub fn is_refined(&self) -> bool {
+        self.top() > self.base
+    }
+
+    /// The length of a `Vec` with an entry for each [`Patch::id`].
+    pub fn patch_count(&self) -> usize {
+        self.patches.len()
+    }
+
+    /// The number of cells that no finer patch covers.
+    pub fn leaf_count(&self) -> u64 {
+        self.leaves().sum((), |patch, ()| [patch.leaves().iter().map(|leaf| leaf.count() as f64).sum()])[0] as u64
+    }
+
+    /// The patches of every level.
+    pub fn all(&self) -> Patches<'_, D> {
+        self.on_grids(self.base..self.grids.len())
+    }
+
+    /// The patches that finer ones do not cover whole.
+    pub fn leaves(&self) -> Patches<'_, D> {
+        Patches { skip_covered: true, ..self.all() }
+    }
+
+    /// The patches of one level.
+    pub fn level(&self, level: usize) -> Patches<'_, D> {
+        self.on_grid(self.base + level)
+    }
+
+    /// The uncovered cell that holds a point, and its patch. A point outside the domain counts as on its nearest side.
+    pub fn locate(&self, point: [f64; D]) -> Option<(&Patch<D>, Index<D>)> {
+        self.grids.iter().enumerate().skip(self.base).rev().find_map(|(n, grid)| {
+            let along = |a: usize| ((point[a] - self.domain.origin[a]) / grid.spacing[a]).floor() as i32;
+            let cell: Index<D> = from_fn(|a| along(a).clamp(0, grid.cells[a] - 1));
+            let id = self.id(n, cell.map(|i| i / PATCH_SIZE))?;
+            Some((&self.patches[id], cell.map(|i| i % PATCH_SIZE)))
+        })
+    }
+
+    /// The finest grid that has patches.
+    pub(crate) fn top(&self) -> usize {
+        self.grids.iter().rposition(|grid| !grid.places().is_empty()).unwrap_or(0)
+    }
+
+    pub(crate) fn id(&self, grid: usize, place: Index<D>) -> Option<usize> {
+        Some(self.starts[grid] + self.grids[grid].find(place)?)
+    }
+
+    pub(crate) fn ids(&self, grid: usize) -> Range<usize> {
+        self.starts[grid]..self.starts[grid + 1]
+    }
+
+    pub(crate) fn on_grid(&self, grid: usize) -> Patches<'_, D> {
+        self.on_grids(grid..grid + 1)
+    }
+
+    pub(crate) fn on_grids(&self, grids: Range<usize>) -> Patches<'_, D> {
+        let patches = &self.patches[self.starts[grids.start]..self.starts[grids.end]];
+        Patches { patches, skip_covered: false, comm: &*self.comm }
+    }
+}

@@ -1,0 +1,214 @@
+//! A patch, and how it meets its neighbours and the levels above and below.
+
+use std::array::from_fn;
+
+use smallvec::SmallVec;
+
+use super::grid::Grid;
+use super::{Mesh, PATCH_SIZE};
+use crate::field::Location;
+use crate::region::{Index, Region, Side};
+
+/// What lies past one side of a patch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Beyond {
+    /// A patch of the same level.
+    Neighbour,
+    /// Cells of the next coarser level.
+    Coarser,
+    /// The end of the domain.
+    Wall,
+}
+
+/// A patch of the next finer level that covers a quadrant (an octant in 3D) of this one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Child<const D: usize> {
+    pub id: usize,
+    /// The child's cells, in its own indices.
+    pub cells: Region<D>,
+    /// The first cell under it.
+    pub corner: Index<D>,
+}
+
+/// A layer of uncovered cells that borders a patch of the next finer level.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seam<const D: usize> {
+    pub axis: usize,
+    /// Of the cells, on which the fine patch lies.
+    pub side: Side,
+    pub cells: Region<D>,
+    pub fine: usize,
+    /// The faces on the seam, in the fine patch's indices.
+    pub fine_faces: Region<D>,
+}
+
+impl<const D: usize> Seam<D> {
+    pub fn faces(&self) -> Region<D> {
+        self.cells.faces(self.axis).end(self.axis, self.side)
+    }
+}
+
+/// A box of cells on one level. Its indices count from its own first cell.
+#[derive(Clone, Debug)]
+pub struct Patch<const D: usize> {
+    id: usize,
+    level: usize,
+    corner: Index<D>,
+    cells: Region<D>,
+    spacing: [f64; D],
+    origin: [f64; D],
+    beyond: [[Beyond; 2]; D],
+    leaves: SmallVec<[Region<D>; 2]>,
+    hull: Region<D>,
+    pub(crate) grid: usize,
+    pub(crate) parent: Option<usize>,
+    pub(crate) children: Vec<Child<D>>,
+    pub(crate) seams: Vec<Seam<D>>,
+}
+
+impl<const D: usize> Patch<D> {
+    pub(super) fn new(mesh: &Mesh<D>, grid: usize, place: Index<D>) -> Self {
+        let own = &mesh.grids[grid];
+        let corner = own.cells_of(place).lo;
+        let cells = own.cells_of(place).shifted(corner.map(|i| -i));
+        let beyond = |axis, side: Side| match own.neighbour(place, axis, side.sign()) {
+            None => Beyond::Wall,
+            Some(next) if own.find(next).is_some() => Beyond::Neighbour,
+            Some(_) => Beyond::Coarser,
+        };
+        let mut patch = Self {
+            id: mesh.id(grid, place).expect("the place holds a patch"),
+            level: grid.saturating_sub(mesh.base),
+            corner,
+            cells,
+            spacing: own.spacing,
+            origin: mesh.domain.origin,
+            beyond: from_fn(|axis| Side::BOTH.map(|side| beyond(axis, side))),
+            leaves: SmallVec::new(),
+            hull: Region::EMPTY,
+            grid,
+            parent: grid.checked_sub(1).and_then(|coarser| mesh.id(coarser, place.map(|i| i >> 1))),
+            children: Vec::new(),
+            seams: Vec::new(),
+        };
+        match mesh.grids.get(grid + 1) {
+            Some(finer) => patch.meet_finer_level(mesh, finer),
+            None => patch.leaves.push(cells),
+        }
+        patch.hull = patch.leaves.iter().fold(Region::EMPTY, |hull, &leaf| hull.hull(leaf));
+        if patch.hull.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum() && !patch.is_covered() {
+            patch.leaves = SmallVec::from_elem(patch.hull, 1);
+        }
+        patch
+    }
+
+    /// Finds the children, the uncovered quadrants and their seams.
+    fn meet_finer_level(&mut self, mesh: &Mesh<D>, finer: &Grid<D>) {
+        let local = |place| Region::sized(from_fn(|a| finer.cells_of(place).extent(a) as i32));
+        for quadrant in Region::sized([2; D]).indices() {
+            let place = from_fn(|a| 2 * self.place()[a] + quadrant[a]);
+            let cells = local(place).coarsened().shifted(quadrant.map(|i| i * PATCH_SIZE / 2));
+            if let Some(id) = mesh.id(self.grid + 1, place) {
+                self.children.push(Child { id, cells: local(place), corner: cells.lo });
+            } else if !cells.is_empty() {
+                self.leaves.push(cells);
+                for (axis, side) in (0..D).flat_map(|axis| Side::BOTH.map(|side| (axis, side))) {
+                    if let Some(next) = finer.neighbour(place, axis, side.sign())
+                        && let Some(fine) = mesh.id(self.grid + 1, next)
+                    {
+                        let fine_faces = local(next).faces(axis).end(axis, side.opposite());
+                        self.seams.push(Seam { axis, side, cells: cells.end(axis, side), fine, fine_faces });
+                    }
+                }
+            }
+        }
+    }
+
+    /// Its entry in a `Vec` of [`Mesh::patch_count`] entries. A regrid changes it.
+    #[inline]
+    pub fn id(&self) -> usize {
+        self.id
+    }
+
+    /// Counted from 0, the coarsest.
+    pub fn level(&self) -> usize {
+        self.level
+    }
+
+    /// Its first cell, counted across the whole level.
+    pub fn corner(&self) -> Index<D> {
+        self.corner
+    }
+
+    pub(crate) fn place(&self) -> Index<D> {
+        self.corner.map(|i| i / PATCH_SIZE)
+    }
+
+    /// All its cells.
+    #[inline]
+    pub fn cells(&self) -> Region<D> {
+        self.cells
+    }
+
+    /// Boxes that tile the cells that no finer patch covers.
+    #[inline]
+    pub fn leaves(&self) -> &[Region<D>] {
+        &self.leaves
+    }
+
+    /// The cells that no finer patch covers.
+    pub fn leaf_cells(&self) -> impl Iterator<Item = Index<D>> {
+        self.leaves.iter().flat_map(|leaf| leaf.indices())
+    }
+
+    /// The smallest box around the leaves: where an update has to be computed.
+    #[inline]
+    pub fn hull(&self) -> Region<D> {
+        self.hull
+    }
+
+    /// Whether finer patches cover all of it.
+    #[inline]
+    pub fn is_covered(&self) -> bool {
+        self.leaves.is_empty()
+    }
+
+    /// What lies past one side.
+    #[inline]
+    pub fn beyond(&self, axis: usize, side: Side) -> Beyond {
+        self.beyond[axis][side as usize]
+    }
+
+    /// The sides past which lies `what`, as (axis, side).
+    #[inline]
+    pub fn sides(&self, what: Beyond) -> impl Iterator<Item = (usize, Side)> {
+        (0..2 * D).map(|n| (n / 2, Side::BOTH[n % 2])).filter(move |&(axis, side)| self.beyond(axis, side) == what)
+    }
+
+    /// The size of a cell.
+    #[inline]
+    pub fn spacing(&self) -> [f64; D] {
+        self.spacing
+    }
+
+    /// The volume of a cell; in 2D its area.
+    #[inline]
+    pub fn cell_volume(&self) -> f64 {
+        self.spacing.iter().product()
+    }
+
+    /// Where a value lies.
+    #[inline]
+    pub fn position(&self, location: Location, index: Index<D>) -> [f64; D] {
+        from_fn(|a| {
+            let within = if location == Location::Face(a) { 0.0 } else { 0.5 };
+            self.origin[a] + (f64::from(self.corner[a] + index[a]) + within) * self.spacing[a]
+        })
+    }
+
+    /// The centre of a cell.
+    #[inline]
+    pub fn center(&self, cell: Index<D>) -> [f64; D] {
+        self.position(Location::Cell, cell)
+    }
+}

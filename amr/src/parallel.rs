@@ -1,0 +1,235 @@
+//! Loops and reductions over patches, on threads.
+
+use std::array::from_fn;
+
+use crate::comm::Communicator;
+use crate::exact;
+use crate::kernel::larger;
+use crate::mesh::{PATCH_SIZE, Patch};
+use crate::region::Index;
+
+/// Runs `work` on a pool of this many threads, or of one a core. Loops over patches inside it use that pool.
+pub fn with_threads<R: Send>(threads: Option<usize>, work: impl FnOnce(usize) -> R + Send) -> std::io::Result<R> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
+    Ok(pool.map_err(std::io::Error::other)?.install(|| work(rayon::current_num_threads())))
+}
+
+/// What a loop over patches writes: a field, a register or a `Vec` with an entry a patch, each borrowed mutably; an
+/// array or a tuple of those; or `()`.
+pub trait Outputs {
+    /// One patch's share.
+    type Item;
+    #[doc(hidden)]
+    type Slices: Slices<Item = Self::Item>;
+    #[doc(hidden)]
+    fn slices(self) -> Self::Slices;
+}
+
+pub trait Slices: Send + Sized {
+    type Item;
+    /// Splits off the entries of the first `count` patches.
+    fn take(&mut self, count: usize) -> Self;
+    /// Splits off the entry of the first patch.
+    fn next(&mut self) -> Self::Item;
+}
+
+impl<'a, T: Send> Slices for &'a mut [T] {
+    type Item = &'a mut T;
+
+    fn take(&mut self, count: usize) -> Self {
+        self.split_off_mut(..count).expect("an output belongs to another mesh")
+    }
+
+    #[inline]
+    fn next(&mut self) -> &'a mut T {
+        self.split_off_first_mut().expect("an output belongs to another mesh")
+    }
+}
+
+impl<'a, T: Send> Outputs for &'a mut [T] {
+    type Item = &'a mut T;
+    type Slices = Self;
+
+    fn slices(self) -> Self {
+        self
+    }
+}
+
+impl<'a, T: Send> Outputs for &'a mut Vec<T> {
+    type Item = &'a mut T;
+    type Slices = &'a mut [T];
+
+    fn slices(self) -> &'a mut [T] {
+        self
+    }
+}
+
+impl<S: Slices, const N: usize> Slices for [S; N] {
+    type Item = [S::Item; N];
+
+    fn take(&mut self, count: usize) -> Self {
+        self.each_mut().map(|part| part.take(count))
+    }
+
+    #[inline]
+    fn next(&mut self) -> Self::Item {
+        self.each_mut().map(S::next)
+    }
+}
+
+impl<O: Outputs, const N: usize> Outputs for [O; N] {
+    type Item = [O::Item; N];
+    type Slices = [O::Slices; N];
+
+    fn slices(self) -> Self::Slices {
+        self.map(O::slices)
+    }
+}
+
+macro_rules! tuple {
+    ($($part:ident $n:tt),*) => {
+        #[allow(clippy::unused_unit, unused_variables, reason = "the empty tuple is one of them")]
+        impl<$($part: Slices),*> Slices for ($($part,)*) {
+            type Item = ($($part::Item,)*);
+
+            fn take(&mut self, count: usize) -> Self {
+                ($(self.$n.take(count),)*)
+            }
+
+            #[inline]
+            fn next(&mut self) -> Self::Item {
+                ($(self.$n.next(),)*)
+            }
+        }
+
+        #[allow(clippy::unused_unit, reason = "the empty tuple is one of them")]
+        impl<$($part: Outputs),*> Outputs for ($($part,)*) {
+            type Item = ($($part::Item,)*);
+            type Slices = ($($part::Slices,)*);
+
+            fn slices(self) -> Self::Slices {
+                ($(self.$n.slices(),)*)
+            }
+        }
+    };
+}
+tuple!();
+tuple!(A 0, B 1);
+tuple!(A 0, B 1, C 2);
+tuple!(A 0, B 1, C 2, E 3);
+
+/// Some of a mesh's patches, to loop over.
+#[derive(Clone, Copy)]
+pub struct Patches<'a, const D: usize> {
+    pub(crate) patches: &'a [Patch<D>],
+    pub(crate) skip_covered: bool,
+    pub(crate) comm: &'a dyn Communicator,
+}
+
+impl<'a, const D: usize> Patches<'a, D> {
+    /// Work on fewer cells than this is not worth handing to another thread.
+    const GRAIN: usize = 4096_usize.div_ceil((PATCH_SIZE as usize).pow(D as u32));
+
+    /// The patches one by one: coarse levels first, each along its Morton curve.
+    pub fn iter(self) -> impl Iterator<Item = &'a Patch<D>> {
+        self.patches.iter().filter(move |patch| self.includes(patch))
+    }
+
+    /// Calls `f` with each patch and its share of the outputs.
+    pub fn for_each<O: Outputs>(self, outputs: O, f: impl Fn(&Patch<D>, O::Item) + Sync) {
+        self.fold::<_, 0, 0>(self.own(outputs), &|patch, item| {
+            f(patch, item);
+            ([], [])
+        });
+    }
+
+    /// As `for_each`, and returns the exact sums of the first array that `f` returns and the maxima of the second.
+    pub fn reduce<O: Outputs, const S: usize, const M: usize>(
+        self,
+        outputs: O,
+        f: impl Fn(&Patch<D>, O::Item) -> ([f64; S], [f64; M]) + Sync,
+    ) -> ([f64; S], [f64; M]) {
+        let (mut sums, mut maxima) = self.fold(self.own(outputs), &f);
+        if S > 0 {
+            self.comm.sum(sums.as_flattened_mut());
+        }
+        if M > 0 {
+            self.comm.max(&mut maxima);
+        }
+        (sums.map(exact::value), maxima)
+    }
+
+    /// As `reduce`, for sums alone.
+    pub fn sum<O: Outputs, const S: usize>(
+        self,
+        outputs: O,
+        f: impl Fn(&Patch<D>, O::Item) -> [f64; S] + Sync,
+    ) -> [f64; S] {
+        self.reduce(outputs, |patch, item| (f(patch, item), [])).0
+    }
+
+    /// As `reduce`, for maxima alone. NaN counts as infinity.
+    pub fn max<O: Outputs, const M: usize>(
+        self,
+        outputs: O,
+        f: impl Fn(&Patch<D>, O::Item) -> [f64; M] + Sync,
+    ) -> [f64; M] {
+        self.reduce(outputs, |patch, item| ([], f(patch, item))).1
+    }
+
+    /// The centre of the uncovered cell where `f` is largest. It takes several slow passes: it is for messages.
+    pub fn place_of_max(self, f: impl Fn(&Patch<D>, Index<D>) -> f64 + Sync) -> [f64; D] {
+        // The maximum of (value, x, y, z) in dictionary order, one entry a pass.
+        let mut best = Vec::new();
+        for entry in 0..=D {
+            let [next] = self.max((), |patch, ()| {
+                let candidates = patch.leaf_cells().filter_map(|cell| {
+                    let key =
+                        |n: usize| if n == 0 { larger(f64::MIN, f(patch, cell)) } else { patch.center(cell)[n - 1] };
+                    (0..entry).all(|n| key(n) == best[n]).then(|| key(entry))
+                });
+                [candidates.fold(f64::NEG_INFINITY, f64::max)]
+            });
+            best.push(next);
+        }
+        from_fn(|axis| best[axis + 1])
+    }
+
+    fn includes(self, patch: &Patch<D>) -> bool {
+        !(self.skip_covered && patch.is_covered())
+    }
+
+    /// The outputs, from the first of these patches on.
+    fn own<O: Outputs>(self, outputs: O) -> O::Slices {
+        let mut slices = outputs.slices();
+        slices.take(self.patches.first().map_or(0, Patch::id));
+        slices
+    }
+
+    fn fold<O: Slices, const S: usize, const M: usize>(
+        self,
+        mut outputs: O,
+        f: &(impl Fn(&Patch<D>, O::Item) -> ([f64; S], [f64; M]) + Sync),
+    ) -> ([exact::Words; S], [f64; M]) {
+        if self.patches.len() > Self::GRAIN && rayon::current_num_threads() > 1 {
+            let (first, second) = self.patches.split_at(self.patches.len() / 2);
+            let head = outputs.take(first.len());
+            let ((mut sums, maxima), (more_sums, more_maxima)) = rayon::join(
+                || Self { patches: first, ..self }.fold(head, f),
+                || Self { patches: second, ..self }.fold(outputs, f),
+            );
+            sums.as_flattened_mut().iter_mut().zip(more_sums.as_flattened()).for_each(|(word, more)| *word += more);
+            return (sums, from_fn(|n| maxima[n].max(more_maxima[n])));
+        }
+        let (mut sums, mut maxima) = ([exact::ZERO; S], [f64::NEG_INFINITY; M]);
+        for patch in self.patches {
+            let item = outputs.next();
+            if self.includes(patch) {
+                let (terms, values) = f(patch, item);
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| exact::add(sum, term));
+                maxima = from_fn(|n| larger(maxima[n], values[n]));
+            }
+        }
+        (sums, maxima)
+    }
+}

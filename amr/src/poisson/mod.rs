@@ -1,0 +1,230 @@
+//! The variable-coefficient Poisson equation on the composite grid, by preconditioned conjugate gradients.
+
+mod multigrid;
+mod operator;
+
+pub use operator::divergence;
+
+use crate::block::Block;
+use crate::field::{FaceField, Field, Location};
+use crate::kernel::{max_of, sum_of};
+use crate::mesh::{Mesh, Patch};
+use crate::reflux::FluxRegister;
+use crate::region::Region;
+use crate::regrid::Regrid;
+use multigrid::Multigrid;
+use operator::Operator;
+
+const MAX_ITERATIONS: usize = 300;
+/// Iterations without a better residual, after which a solve has stagnated.
+const PATIENCE: usize = 40;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Solved {
+    /// V-cycles used.
+    pub iterations: usize,
+    /// The largest residual that is left.
+    pub residual: f64,
+    /// With no open side, the mean of the right-hand side. No solution can match it, so it was left out.
+    pub unmatched: f64,
+}
+
+/// A solve that did not converge.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("the residual is still {residual:.3e} after {iterations} iterations")]
+pub struct Stalled {
+    /// V-cycles used.
+    pub iterations: usize,
+    /// The largest residual, infinite if one is not a number.
+    pub residual: f64,
+    /// Where that is.
+    pub place: Vec<f64>,
+}
+
+/// Solves -div (grad x / rho) = b for a cell field x.
+pub struct Poisson<const D: usize> {
+    operator: Operator<D>,
+    multigrid: Multigrid<D>,
+    residual: Field<D>,
+    direction: Field<D>,
+    /// A times the direction.
+    image: Field<D>,
+    register: FluxRegister<D>,
+}
+
+impl<const D: usize> Poisson<D> {
+    /// `open` says, by axis and side, on which walls x is zero. Nothing flows through the others.
+    pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
+        let field = || Field::new(mesh, Location::Cell);
+        let (operator, multigrid) = (Operator::new(mesh, open), Multigrid::new(mesh));
+        Self {
+            operator,
+            multigrid,
+            residual: field(),
+            direction: field(),
+            image: field(),
+            register: FluxRegister::new(mesh),
+        }
+    }
+
+    /// Follows a regrid. The density must then be set again.
+    pub fn resize(&mut self, regrid: &Regrid<D>) {
+        self.operator.resize(regrid);
+        self.multigrid.resize(regrid);
+        self.register.resize(regrid);
+        [&mut self.residual, &mut self.direction, &mut self.image].into_iter().for_each(|field| regrid.resize(field));
+    }
+
+    /// Sets rho from its values on the faces of the leaves, which are positive.
+    pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
+        self.operator.set_density(mesh, density);
+    }
+
+    /// Adds `factor` grad x / rho to a face field, and restricts it.
+    pub fn add_gradient(&self, mesh: &Mesh<D>, x: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
+        self.operator.add_gradient(mesh, x, factor, faces);
+    }
+
+    /// Improves `x` until no residual exceeds `tolerance`, or until round-off, and restricts it. `rhs` sets a block to b
+    /// on a region of a patch.
+    ///
+    /// It takes one iteration even from a good guess, so that a guess made from earlier solutions cannot drift.
+    pub fn solve(
+        &mut self,
+        mesh: &Mesh<D>,
+        x: &mut Field<D>,
+        tolerance: f64,
+        rhs: impl Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync,
+    ) -> Result<Solved, Stalled> {
+        let (mut solved, largest_rhs) = self.start(mesh, x, tolerance, rhs);
+        let first = solved.residual;
+        let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
+        let (mut best, mut curvature) = (solved, 0.0);
+        while solved.residual > if solved.iterations == 0 { round_off } else { tolerance.max(round_off) } {
+            if solved.iterations == best.iterations + PATIENCE && solved.residual < 1e-8 * first {
+                break;
+            }
+            if solved.iterations == MAX_ITERATIONS {
+                return Err(self.stalled(mesh, solved));
+            }
+            self.multigrid.cycle(mesh, &self.operator, &self.residual, 1.0 / solved.residual);
+            self.choose_direction(mesh, (solved.iterations > 0).then_some(curvature));
+            let slope;
+            [slope, curvature] = self.apply_to_direction(mesh);
+            if !(slope / curvature).is_finite() {
+                return Err(self.stalled(mesh, solved));
+            }
+            solved.residual = self.descend(mesh, x, slope / curvature);
+            solved.iterations += 1;
+            best = if solved.residual < best.residual { solved } else { best };
+        }
+        if !solved.residual.is_finite() {
+            return Err(self.stalled(mesh, solved));
+        }
+        mesh.restrict(x);
+        Ok(solved)
+    }
+
+    /// Sets the residual to b - A x. Also returns the largest b.
+    fn start(
+        &mut self,
+        mesh: &Mesh<D>,
+        x: &Field<D>,
+        tolerance: f64,
+        rhs: impl Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync,
+    ) -> (Solved, f64) {
+        let halo = Operator::halo(mesh, x);
+        mesh.leaves().for_each((&mut self.image, &mut self.register), |patch, (image, ledger)| {
+            self.operator.apply(patch, &halo, image, ledger);
+        });
+        let outputs = (&mut self.residual, &mut self.image);
+        let ([total], [mut residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
+            self.register.settle(patch, image);
+            patch.leaves().iter().for_each(|&leaf| rhs(patch, leaf, residual));
+            let largest_rhs = largest(patch, residual);
+            patch.leaves().iter().for_each(|&leaf| residual.update(leaf, image.view(), |b, image| b - image));
+            ([integral(patch, |leaf| sum_of(leaf, residual.view(), |r| r))], [largest(patch, residual), largest_rhs])
+        });
+        let domain = mesh.domain();
+        let closed = (0..D).all(|axis| domain.periodic[axis] || self.operator.open[axis] == [false; 2]);
+        let unmatched = if closed { total / domain.size.iter().product::<f64>() } else { 0.0 };
+        if unmatched.abs() > (1e-3 * tolerance.min(residual)).max(1e-15 * residual) {
+            [residual] = mesh.leaves().max(&mut self.residual, |patch, residual| {
+                patch.leaves().iter().for_each(|&leaf| residual.apply(leaf, move |r| r - unmatched));
+                [largest(patch, residual)]
+            });
+        }
+        (Solved { iterations: 0, residual, unmatched }, largest_rhs)
+    }
+
+    /// The V-cycle's correction, made conjugate to the last direction. This form (Notay 2000) does not need the
+    /// preconditioner to be exactly linear, which in single precision it is not.
+    fn choose_direction(&mut self, mesh: &Mesh<D>, last_curvature: Option<f64>) {
+        let correction = &self.multigrid.correction;
+        let Some(curvature) = last_curvature else {
+            return mesh.all().for_each(&mut self.direction, |patch, direction| {
+                direction.set(patch.cells(), correction[patch].view(), f64::from);
+            });
+        };
+        let [overlap] = mesh.leaves().sum((), |patch, ()| {
+            let inputs = (correction[patch].view(), self.image[patch].view());
+            [integral(patch, |leaf| sum_of(leaf, inputs, |(z, q)| f64::from(z) * q))]
+        });
+        let share = overlap / curvature;
+        mesh.all().for_each(&mut self.direction, |patch, direction| {
+            direction.update(patch.cells(), correction[patch].view(), move |d, z| f64::from(z) - share * d);
+        });
+    }
+
+    /// Sets the image to A d, and returns d.r and d.A d.
+    fn apply_to_direction(&mut self, mesh: &Mesh<D>) -> [f64; 2] {
+        let halo = Operator::halo(mesh, &self.direction);
+        let outputs = (&mut self.image, &mut self.register);
+        let [slope, curvature] = mesh.leaves().sum(outputs, |patch, (image, ledger)| {
+            self.operator.apply(patch, &halo, image, ledger);
+            [&self.residual[patch], image].map(|other| {
+                integral(patch, |leaf| {
+                    sum_of(leaf, (self.direction[patch].view(), other.view()), |(d, other)| d * other)
+                })
+            })
+        });
+        if !mesh.is_refined() {
+            return [slope, curvature];
+        }
+        let [at_seams] = mesh.leaves().sum(&mut self.image, |patch, image| {
+            let mut sum = 0.0;
+            self.register.for_each_entry(patch, |cell, gain| {
+                image[cell] += gain;
+                sum += gain * self.direction[patch][cell];
+            });
+            [sum * patch.cell_volume()]
+        });
+        [slope, curvature + at_seams]
+    }
+
+    /// Moves x along the direction, and returns the largest residual.
+    fn descend(&mut self, mesh: &Mesh<D>, x: &mut Field<D>, step: f64) -> f64 {
+        mesh.leaves().max((x, &mut self.residual), |patch, (x, residual)| {
+            for &leaf in patch.leaves() {
+                x.update(leaf, self.direction[patch].view(), move |x, d| x + step * d);
+                residual.update(leaf, self.image[patch].view(), move |r, q| r - step * q);
+            }
+            [largest(patch, residual)]
+        })[0]
+    }
+
+    fn stalled(&self, mesh: &Mesh<D>, Solved { iterations, residual, .. }: Solved) -> Stalled {
+        let place = mesh.leaves().place_of_max(|patch, cell| self.residual[patch][cell].abs());
+        Stalled { iterations, residual, place: place.to_vec() }
+    }
+}
+
+#[inline(always)]
+fn integral<const D: usize>(patch: &Patch<D>, sum: impl Fn(Region<D>) -> f64) -> f64 {
+    patch.leaves().iter().map(|&leaf| sum(leaf)).sum::<f64>() * patch.cell_volume()
+}
+
+fn largest<const D: usize>(patch: &Patch<D>, block: &Block<D>) -> f64 {
+    patch.leaves().iter().map(|&leaf| max_of(leaf, block.view(), f64::abs)).fold(0.0, f64::max)
+}

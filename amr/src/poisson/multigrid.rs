@@ -1,0 +1,115 @@
+//! The preconditioner: one FAC V-cycle in single precision, from the finest level down to a single cell.
+
+use super::operator::{Operator, outflow};
+use crate::field::{Field, Location};
+use crate::mesh::{Mesh, PATCH_SIZE};
+use crate::reflux::FluxRegister;
+use crate::regrid::Regrid;
+use crate::restrict::restrict_cells;
+
+/// Smoothing sweeps on the way down, and again on the way up.
+const SWEEPS: usize = 3;
+
+pub(super) struct Multigrid<const D: usize> {
+    rhs: Field<D, f32>,
+    pub correction: Field<D, f32>,
+    /// The next iterate during a sweep; after the last, the residual.
+    spare: Field<D, f32>,
+    register: FluxRegister<D, f32>,
+    /// Jacobi sweeps with these weights make up a Chebyshev polynomial. Unlike Gauss-Seidel it fills whole vectors,
+    /// and it keeps a symmetric flow symmetric.
+    weights: [f32; SWEEPS],
+}
+
+impl<const D: usize> Multigrid<D> {
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        let field = || Field::for_multigrid(mesh, Location::Cell);
+        // The modes that a coarser grid cannot hold have eigenvalues from 1/D to 2, relative to the diagonal.
+        let (least, most) = (1.0 / D as f64, 2.0);
+        let roots: [f64; SWEEPS] = [-0.75f64.sqrt(), 0.0, 0.75f64.sqrt()];
+        let weights = roots.map(|root| (2.0 / (most + least - (most - least) * root)) as f32);
+        Self { rhs: field(), correction: field(), spare: field(), register: FluxRegister::new(mesh), weights }
+    }
+
+    pub fn resize(&mut self, regrid: &Regrid<D>) {
+        [&mut self.rhs, &mut self.correction, &mut self.spare].into_iter().for_each(|field| regrid.resize(field));
+        self.register.resize(regrid);
+    }
+
+    /// Sets `correction` to about A^-1 (scale x residual). The scale keeps the values in single precision's range.
+    pub fn cycle(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, residual: &Field<D>, scale: f64) {
+        for grid in (1..=mesh.top()).rev() {
+            self.start(mesh, operator, grid, (residual, scale), self.weights[0]);
+            for sweep in 1..SWEEPS {
+                self.smooth(mesh, operator, grid, self.weights[sweep], false);
+            }
+            self.leave_residual(mesh, operator, grid);
+        }
+        // On a single cell, a sweep of weight 1 is the solution.
+        self.start(mesh, operator, 0, (residual, scale), 1.0);
+        for grid in 1..=mesh.top() {
+            self.add_coarse_correction(mesh, grid);
+            for sweep in 0..SWEEPS {
+                self.smooth(mesh, operator, grid, self.weights[sweep], true);
+            }
+        }
+    }
+
+    /// Collects a grid's right-hand side, from its leaves and from the finer grid, and sweeps once from zero.
+    fn start(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
+        let (residual, scale) = leaves;
+        mesh.on_grid(grid).for_each((&mut self.rhs, &mut self.correction), |patch, (rhs, correction)| {
+            for &leaf in patch.leaves() {
+                rhs.set(leaf, residual[patch].view(), move |r| (scale * r) as f32);
+            }
+            restrict_cells(patch, rhs, |child| self.spare.blocks[child].view());
+            self.register.settle(patch, rhs);
+            let inputs = (operator.inverse_diagonal[patch].view(), rhs.view());
+            correction.set(patch.cells(), inputs, move |(inverse, b)| weight * inverse * b);
+        });
+    }
+
+    /// A weighted Jacobi sweep. On the way down the coarser grid's correction is still zero.
+    fn smooth(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, weight: f32, upwards: bool) {
+        let halo = Operator::halo(mesh, &self.correction);
+        let halo = if upwards { halo } else { halo.without_coarser_levels() };
+        mesh.on_grid(grid).for_each(&mut self.spare, |patch, next| {
+            let x = halo.gather(patch);
+            let inputs = (operator.star(patch, &x), operator.inverse_diagonal[patch].view(), self.rhs[patch].view());
+            next.set(patch.cells(), inputs, move |(star, inverse, b)| {
+                star[0].1[1] + weight * inverse * (b - outflow(star, |c| c))
+            });
+        });
+        self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
+    }
+
+    /// Leaves the residual in `spare`, and in the register what the correction sends into coarse cells.
+    fn leave_residual(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
+        let halo = Operator::halo(mesh, &self.correction).without_coarser_levels();
+        mesh.on_grid(grid).for_each((&mut self.spare, &mut self.register), |patch, (residual, mut ledger)| {
+            let x = halo.gather(patch);
+            let inputs = (operator.star(patch, &x), self.rhs[patch].view());
+            residual.set(patch.cells(), inputs, |(star, b)| b - outflow(star, |c| c));
+            ledger.note(patch, |c| operator.conductance[c.axis][patch][c.face] * x[c.fine_side()]);
+        });
+    }
+
+    fn add_coarse_correction(&mut self, mesh: &Mesh<D>, grid: usize) {
+        const SIZE: usize = PATCH_SIZE as usize;
+        mesh.on_grid(grid).for_each(&mut self.spare, |patch, sum| {
+            let parent =
+                self.correction.blocks[patch.parent.expect("every grid but the first has a coarser one")].view();
+            let parent = parent.at(patch.corner().map(|i| i / 2 % PATCH_SIZE));
+            let length = patch.cells().extent(0);
+            for start in patch.cells().rows() {
+                let (own, coarse) =
+                    (self.correction[patch].row(start, SIZE), parent.row(start.map(|i| i / 2), SIZE / 2));
+                let row: [f32; SIZE] = std::array::from_fn(|i| own[i] + coarse[i / 2]);
+                let out = sum.row_mut(start, SIZE);
+                out.copy_from_slice(&row);
+                out[length..].fill(0.0);
+            }
+        });
+        self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
+    }
+}

@@ -1,0 +1,173 @@
+//! The composite operator A x = -div (grad x / rho), and the gradient that goes with it.
+//!
+//! Across a coarse face all its fine faces share one gradient, (coarse cell - mean of the fine cells) / 1.5 h, and one
+//! coefficient, 1 / mean(rho) (Losasso, Fedkiw and Osher 2006). That keeps A symmetric.
+
+use std::array::from_fn;
+
+use crate::block::{Block, Scalar, Tile};
+use crate::field::{FaceField, Field, Location};
+use crate::halo::{Halo, Interpolation, Stencil, Wall};
+use crate::kernel::Line;
+use crate::mesh::{Beyond, Mesh, Patch};
+use crate::reflux::Ledger;
+use crate::region::{Region, moved};
+use crate::regrid::Regrid;
+use crate::restrict::{groups, sum_across};
+
+/// For each axis, the two conductances of a cell and the three values that they join.
+pub(super) type Star<'a, const D: usize, T> = [(Line<'a, D, f32, 2>, Line<'a, D, T, 3>); D];
+
+/// The operator at one cell.
+#[inline(always)]
+pub(super) fn outflow<const D: usize, T: Scalar>(star: [([f32; 2], [T; 3]); D], widen: impl Fn(f32) -> T) -> T {
+    let along =
+        |([low, high], [before, x, after]): ([f32; 2], [T; 3])| widen(low) * (x - before) + widen(high) * (x - after);
+    (1..D).fold(along(star[0]), |sum, axis| sum + along(star[axis]))
+}
+
+/// Sets `out` to the divergence of a face field on a region of a patch.
+pub fn divergence<const D: usize>(patch: &Patch<D>, region: Region<D>, faces: &FaceField<D>, out: &mut Block<D>) {
+    let per_length = patch.spacing().map(f64::recip);
+    out.set(region, from_fn::<_, D, _>(|a| faces[a][patch].line(a, 0)), move |sides: [[f64; 2]; D]| {
+        (0..D).map(|a| (sides[a][1] - sides[a][0]) * per_length[a]).sum()
+    });
+}
+
+/// The coefficients on every grid. They are single precision, and A is defined by the rounded ones.
+pub(super) struct Operator<const D: usize> {
+    /// 1 / (rho h gap) on each face, where gap is the distance between the two values that it joins.
+    pub conductance: FaceField<D, f32>,
+    pub inverse_diagonal: Field<D, f32>,
+    /// By axis and side: whether x is zero on that wall. Nothing flows through the others.
+    pub open: [[bool; 2]; D],
+}
+
+impl<const D: usize> Operator<D> {
+    pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
+        let conductance = from_fn(|axis| Field::for_multigrid(mesh, Location::Face(axis)));
+        Self { conductance, inverse_diagonal: Field::for_multigrid(mesh, Location::Cell), open }
+    }
+
+    pub fn resize(&mut self, regrid: &Regrid<D>) {
+        self.conductance.iter_mut().chain([&mut self.inverse_diagonal]).for_each(|field| regrid.resize(field));
+    }
+
+    pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
+        mesh.leaves().for_each(self.conductance.each_mut(), |patch, mut inverse| {
+            for axis in 0..D {
+                inverse[axis].set(patch.hull().faces(axis), density[axis][patch].view(), |rho| 1.0 / rho as f32);
+            }
+            for (axis, side) in patch.sides(Beyond::Coarser) {
+                for first in groups(patch.cells().faces(axis).end(axis, side), axis) {
+                    let mean = sum_across(first, axis, |face| density[axis][patch][face]) / f64::from(1 << (D - 1));
+                    let group = Region { lo: first, hi: first.map(|i| i + 2) }.plane(axis, first[axis]);
+                    group.indices().for_each(|face| inverse[axis][face] = 1.0 / mean as f32);
+                }
+            }
+        });
+        mesh.restrict_faces(&mut self.conductance);
+
+        let outputs = (self.conductance.each_mut(), &mut self.inverse_diagonal);
+        mesh.on_grids(0..mesh.grids.len()).for_each(outputs, |patch, (conductance, inverse_diagonal)| {
+            for axis in 0..D {
+                divide_by_lengths(mesh, patch, axis, self.open[axis], conductance[axis]);
+            }
+            let sides = from_fn::<_, D, _>(|axis| conductance[axis].line(axis, 0));
+            inverse_diagonal.set(patch.cells(), sides, |sides: [[f32; 2]; D]| {
+                let diagonal: f32 = sides.iter().map(|[low, high]| low + high).sum();
+                if diagonal > 0.0 { 1.0 / diagonal } else { 0.0 }
+            });
+        });
+    }
+
+    /// The ghosts that the stencil reads: the coarse cell's value past a level's edge, and zero past a wall.
+    pub fn halo<'a, T: Scalar>(mesh: &'a Mesh<D>, x: &'a Field<D, T>) -> Halo<'a, D, T> {
+        mesh.halo(x, Stencil::star(1).with(Interpolation::Constant), &Wall::Blank)
+    }
+
+    #[inline(always)]
+    pub fn star<'a, T: Scalar>(&'a self, patch: &Patch<D>, x: &'a Block<D, T>) -> Star<'a, D, T> {
+        from_fn(|axis| (self.conductance[axis][patch].line(axis, 0), x.line(axis, -1)))
+    }
+
+    /// Sets `out` to A x on the leaves of a patch, but for the fluxes that the register has to settle.
+    pub fn apply(&self, patch: &Patch<D>, x: &Halo<D>, out: &mut Block<D>, mut ledger: Ledger<D>) {
+        let x = gather_with_shared_gradients(patch, x);
+        for &leaf in patch.leaves() {
+            out.set(leaf, self.star(patch, &x), |star| outflow(star, f64::from));
+        }
+        ledger.record(patch, out, |c| {
+            f64::from(self.conductance[c.axis][patch][c.face]) * (x[c.coarse_side()] - x[c.fine_side()])
+        });
+    }
+
+    pub fn add_gradient(&self, mesh: &Mesh<D>, x: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
+        let halo = Self::halo(mesh, x);
+        mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
+            let x = gather_with_shared_gradients(patch, &halo);
+            for (axis, faces) in faces.into_iter().enumerate() {
+                let scale = factor * patch.spacing()[axis];
+                let inputs = (self.conductance[axis][patch].view(), x.line(axis, -1));
+                faces.update(patch.hull().faces(axis), inputs, move |u, (c, [low, high])| {
+                    u + scale * f64::from(c) * (high - low)
+                });
+            }
+        });
+        mesh.restrict_faces(faces);
+    }
+}
+
+/// Gathers a patch with ghosts that give all the fine faces of a coarse face the same difference.
+fn gather_with_shared_gradients<const D: usize>(patch: &Patch<D>, halo: &Halo<D>) -> Tile<D> {
+    let mut x = halo.gather(patch);
+    for (axis, side) in patch.sides(Beyond::Coarser) {
+        for first in groups(patch.cells().end(axis, side), axis) {
+            let mean = sum_across(first, axis, |cell| x[cell]) / f64::from(1 << (D - 1));
+            for cell in (Region { lo: first, hi: first.map(|i| i + 2) }).plane(axis, first[axis]).indices() {
+                let deviation = x[cell] - mean;
+                x[moved(cell, axis, side.sign())] += deviation;
+            }
+        }
+    }
+    x
+}
+
+/// Turns 1 / rho into the conductance.
+fn divide_by_lengths<const D: usize>(
+    mesh: &Mesh<D>,
+    patch: &Patch<D>,
+    axis: usize,
+    open: [bool; 2],
+    block: &mut Block<D, f32>,
+) {
+    let (h, faces) = (patch.spacing()[axis], patch.cells().faces(axis));
+    let mut scale = |faces: Region<D>, factor: f64| {
+        if factor != 1.0 {
+            block.apply(faces, move |c| c * factor as f32);
+        }
+    };
+    scale(faces, 1.0 / (h * h));
+    for (_, side) in patch.sides(Beyond::Coarser).filter(|&(a, _)| a == axis) {
+        scale(faces.end(axis, side), 1.0 / 1.5);
+    }
+    // Below the coarsest level an odd number of cells makes the last one narrower.
+    let grid = &mesh.grids[patch.grid];
+    let count = grid.cells[axis];
+    let last = match mesh.base.saturating_sub(patch.grid) {
+        0 => 1.0,
+        halvings => mesh.domain().cells[axis] as f64 / 2f64.powi(halvings as i32) - f64::from(count - 1),
+    };
+    let (first, last_gap) = (if count == 1 { last } else { 1.0 }, (1.0 + last) / 2.0);
+    let end = |open: bool, width: f64| match grid.periodic[axis] {
+        true if count > 1 => 1.0 / last_gap,
+        false if open => 2.0 / width,
+        _ => 0.0,
+    };
+    let plane = |face: i32| faces.intersection(faces.plane(axis, face - patch.corner()[axis]));
+    scale(plane(0), end(open[0], first));
+    scale(plane(count), end(open[1], last));
+    if count > 1 {
+        scale(plane(count - 1), 1.0 / last_gap);
+    }
+}

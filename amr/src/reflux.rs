@@ -1,0 +1,140 @@
+//! Refluxing: through a boundary between levels, the coarse flux gives way to the sum of the fine ones.
+
+use std::array::from_fn;
+
+use crate::block::{Block, Scalar};
+use crate::field::Field;
+use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
+use crate::parallel::Outputs;
+use crate::region::{Index, Region, Side, moved};
+use crate::regrid::Regrid;
+use crate::restrict::{groups, sum_across};
+
+/// A face between two levels, seen from one of them, with the coarse cell that it bounds.
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing<const D: usize> {
+    /// The axis that the face is normal to.
+    pub axis: usize,
+    /// The face, in the indices of the patch that is asked.
+    pub face: Index<D>,
+    /// 1 if a positive flux enters the coarse cell, -1 if it leaves.
+    pub sign: f64,
+    /// The coarse cell's length in cells of the patch that is asked: 2 for the fine one, 1 for the coarse.
+    pub length: f64,
+}
+
+impl<const D: usize> Crossing<D> {
+    /// The index of the cell on the coarse side of the face.
+    pub fn coarse_side(&self) -> Index<D> {
+        moved(self.face, self.axis, -i32::from(self.sign < 0.0))
+    }
+
+    /// The index of the cell on the fine side of the face.
+    pub fn fine_side(&self) -> Index<D> {
+        moved(self.face, self.axis, -i32::from(self.sign > 0.0))
+    }
+}
+
+impl<const D: usize> Patch<D> {
+    /// The faces at which its uncovered cells meet a finer level.
+    pub fn crossings(&self) -> impl Iterator<Item = Crossing<D>> {
+        self.seams.iter().flat_map(|seam| {
+            let sign = -f64::from(seam.side.sign());
+            seam.faces().indices().map(move |face| Crossing { axis: seam.axis, face, sign, length: 1.0 })
+        })
+    }
+
+    /// Whether any of its uncovered cells meets a finer level.
+    pub fn meets_finer_level(&self) -> bool {
+        !self.seams.is_empty()
+    }
+}
+
+/// Holds what fine patches send into the coarse cells beside them.
+///
+/// While a loop updates a cell field, each patch calls [`Ledger::record`]. A second loop calls
+/// [`FluxRegister::settle`]. The field's total is then kept to round-off.
+pub struct FluxRegister<const D: usize, T = f64>(Field<D, T>);
+
+/// Where the ledger holds the coarse face that is `lateral` from the corner of one side.
+fn entry<const D: usize>(axis: usize, side: Side, lateral: Index<D>) -> Index<D> {
+    from_fn(|n| if n == D - 1 { 2 * axis as i32 + side as i32 } else { lateral[(axis + 1 + n) % D] })
+}
+
+impl<const D: usize, T: Scalar> FluxRegister<D, T> {
+    /// An empty register.
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        Self(Field::private(mesh, Region::sized([PATCH_SIZE / 2; D]).with(D - 1, 0..2 * D as i32)))
+    }
+
+    /// Follows a regrid.
+    pub fn resize(&mut self, regrid: &Regrid<D>) {
+        regrid.resize(&mut self.0);
+    }
+
+    /// Adds what the finer level recorded to the cells of a patch that border it.
+    pub fn settle(&self, patch: &Patch<D>, change: &mut Block<D, T>) {
+        self.for_each_entry(patch, |cell, gain| change[cell] = change[cell] + gain);
+    }
+
+    pub(crate) fn for_each_entry(&self, patch: &Patch<D>, mut f: impl FnMut(Index<D>, T)) {
+        for seam in &patch.seams {
+            let ledger = self.0.blocks[seam.fine].view();
+            for cell in seam.cells.indices() {
+                f(cell, ledger.get(entry(seam.axis, seam.side.opposite(), from_fn(|a| cell[a] - seam.cells.lo[a]))));
+            }
+        }
+    }
+}
+
+/// One patch's page of a [`FluxRegister`].
+pub struct Ledger<'a, const D: usize, T = f64>(&'a mut Block<D, T>);
+
+impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
+    /// Takes the patch's own fluxes towards a finer level back out of `change`, and notes those towards a coarser one.
+    /// `gain` is what a flux adds to the value of a cell of this patch's size on the coarse side: sign x flux x dt/h.
+    #[inline]
+    pub fn record(&mut self, patch: &Patch<D>, change: &mut Block<D, T>, gain: impl Fn(Crossing<D>) -> T) {
+        for crossing in patch.crossings() {
+            let cell = crossing.coarse_side();
+            change[cell] = change[cell] - gain(crossing);
+        }
+        self.note(patch, gain);
+    }
+
+    /// Notes the fluxes towards a coarser level.
+    #[inline]
+    pub(crate) fn note(&mut self, patch: &Patch<D>, gain: impl Fn(Crossing<D>) -> T) {
+        let share = T::of(0.5f64.powi(D as i32));
+        for (axis, side) in patch.sides(Beyond::Coarser) {
+            let sign = f64::from(side.sign());
+            for first in groups(patch.cells().faces(axis).end(axis, side), axis) {
+                let total = sum_across(first, axis, |face| gain(Crossing { axis, face, sign, length: 2.0 }));
+                self.0[entry(axis, side, first.map(|i| i / 2))] = share * total;
+            }
+        }
+    }
+}
+
+pub struct Ledgers<'a, const D: usize, T>(&'a mut [Block<D, T>]);
+
+impl<'a, const D: usize, T: Scalar> crate::parallel::Slices for Ledgers<'a, D, T> {
+    type Item = Ledger<'a, D, T>;
+
+    fn take(&mut self, count: usize) -> Self {
+        Ledgers(crate::parallel::Slices::take(&mut self.0, count))
+    }
+
+    fn next(&mut self) -> Self::Item {
+        Ledger(self.0.next())
+    }
+}
+
+impl<'a, const D: usize, T: Scalar> Outputs for &'a mut FluxRegister<D, T> {
+    type Item = Ledger<'a, D, T>;
+    type Slices = Ledgers<'a, D, T>;
+
+    fn slices(self) -> Self::Slices {
+        Ledgers(&mut self.0.blocks)
+    }
+}

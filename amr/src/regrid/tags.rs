@@ -1,0 +1,86 @@
+//! Which places should hold patches.
+
+use std::array::from_fn;
+use std::sync::Mutex;
+
+use hashbrown::HashSet;
+
+use crate::mesh::{Grid, Mesh, PATCH_SIZE, Patch};
+use crate::region::{Index, Region};
+
+/// Cells of the coarser level that surround every patch, corners included: enough to interpolate the widest halo.
+const NESTING: i32 = 4;
+
+/// The regions that a regrid must refine. Loops over patches may mark them from any thread.
+pub struct Tags<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    /// Each place as its grid, then its coordinates.
+    places: Mutex<Vec<i32>>,
+}
+
+impl<'a, const D: usize> Tags<'a, D> {
+    pub(super) fn new(mesh: &'a Mesh<D>) -> Self {
+        Self { mesh, places: Mutex::default() }
+    }
+
+    /// The mesh before the regrid.
+    pub fn mesh(&self) -> &'a Mesh<D> {
+        self.mesh
+    }
+
+    /// Asks for `level` on the uncovered cells of a patch that are `wanted`, and on `buffer` of that level's cells
+    /// around them.
+    pub fn mark_cells(&self, patch: &Patch<D>, level: usize, buffer: i32, wanted: impl Fn(Index<D>) -> bool) {
+        // A box for each quadrant is close enough, since whole patches follow.
+        for quadrant in Region::sized([2; D]).indices() {
+            let quadrant = Region::sized([PATCH_SIZE / 2; D]).shifted(quadrant.map(|i| i * PATCH_SIZE / 2));
+            let cells = patch.leaves().iter().flat_map(|leaf| leaf.intersection(quadrant).indices());
+            let found =
+                cells.filter(|&cell| wanted(cell)).fold(Region::EMPTY, |all, cell| all.hull(Region::single(cell)));
+            if !found.is_empty() {
+                let found = (patch.level()..level).fold(found.shifted(patch.corner()), |cells, _| cells.refined());
+                self.mark(level, (level..patch.level()).fold(found, |cells, _| cells.coarsened()).grown(buffer));
+            }
+        }
+    }
+
+    /// Asks for `level` on the box between two corners.
+    pub fn mark_box(&self, min: [f64; D], max: [f64; D], level: usize) {
+        let (domain, spacing) = (self.mesh.domain(), self.mesh.spacing(level));
+        let index = |a: usize, x: f64| (x - domain.origin[a]).clamp(0.0, domain.size[a]) / spacing[a];
+        // A side that lies on a face, give or take round-off, does not reach into the next cell.
+        let lo: Index<D> = from_fn(|a| (index(a, min[a]) + 1e-6).floor() as i32);
+        self.mark(level, Region { lo, hi: from_fn(|a| ((index(a, max[a]) - 1e-6).ceil() as i32).max(lo[a] + 1)) });
+    }
+
+    fn mark(&self, level: usize, cells: Region<D>) {
+        if level > 0 {
+            let grid = self.mesh.base + level;
+            let mut places = self.places.lock().expect("no thread panics while marking");
+            self.mesh.grids[grid].for_each_piece(cells, |piece| {
+                places.push(grid as i32);
+                places.extend(piece.place);
+            });
+        }
+    }
+
+    /// Grids with the marked patches, and with those that proper nesting adds.
+    pub(super) fn into_grids(self) -> Vec<Grid<D>> {
+        let Self { mesh, places } = self;
+        let mut wanted = vec![HashSet::new(); mesh.grids.len()];
+        for entry in mesh.comm.gather_all(places.into_inner().expect("no thread panics while marking")).chunks(D + 1) {
+            wanted[entry[0] as usize].insert(from_fn(|a| entry[a + 1]));
+        }
+        let mut grids = mesh.grids[..=mesh.base].to_vec();
+        for n in (mesh.base + 1..mesh.grids.len()).rev() {
+            let grid = mesh.grids[n].with_places(std::mem::take(&mut wanted[n]));
+            for &place in grid.places() {
+                mesh.grids[n - 1].for_each_piece(grid.cells_of(place).coarsened().grown(NESTING), |piece| {
+                    wanted[n - 1].insert(piece.place);
+                });
+            }
+            grids.insert(mesh.base + 1, grid);
+        }
+        grids
+    }
+}
