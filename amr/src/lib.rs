@@ -36,6 +36,7 @@ mod reflux;
 mod region;
 mod regrid;
 mod restrict;
+mod vtkhdf;
 
 pub use block::{Block, Scalar, Tile, View};
 pub use comm::{Communicator, SingleProcess};
@@ -48,3 +49,4 @@ pub use poisson::{Poisson, Solved, Stalled, divergence};
 pub use reflux::{Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags};
+pub use vtkhdf::{Frame, write_series};
