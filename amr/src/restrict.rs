@@ -115,8 +115,10 @@ fn sum_rows<const D: usize, T: Scalar, const N: usize>(
 /// The sum of `f` over the fine faces normal to `axis` that make up one coarse face, given the first of them.
 #[inline(always)]
 pub(crate) fn sum_across<const D: usize, T: Scalar>(first: Index<D>, axis: usize, f: impl Fn(Index<D>) -> T) -> T {
-    let pair = |start| f(start) + f(moved(start, (axis + 1) % D, 1));
-    if D == 2 { pair(first) } else { pair(first) + pair(moved(first, (axis + 2) % D, 1)) }
+    // In the order in which `restrict_faces` sums rows, so that both copies of a coarse face get the same bits.
+    let [inner, outer] = if D == 2 { [1 - axis, 0] } else { [[1, 2], [2, 0], [1, 0]][axis] };
+    let pair = |start| f(start) + f(moved(start, inner, 1));
+    if D == 2 { pair(first) } else { pair(first) + pair(moved(first, outer, 1)) }
 }
 
 /// The first index of each group of fine faces, in a plane normal to `axis`, that make up one coarse face.
