@@ -2,6 +2,12 @@
 
 mod body;
 mod case;
+mod coupling;
+mod flow;
 mod geometry;
+mod math;
+mod simulation;
+mod surface;
 
 pub use case::{Case, CaseError};
+pub use simulation::{Failure, Simulation};

@@ -1,0 +1,50 @@
+//! The paper's loads: pressure and viscous stress, summed over the faces across which psi changes sign.
+
+use glam::DVec3;
+use plunge_amr::{Even, Index, Location, Patch, Stencil, Tile, moved};
+
+use crate::body::Load;
+use crate::flow::{Flow, Scene, Step, Viscosity};
+use crate::math::mean;
+
+/// The load on one body, from the pressure and the latest velocity.
+pub fn stair_step<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> Load {
+    let (mesh, solid) = (scene.mesh, scene.solids.iter().nth(body).expect("the scene has that body"));
+    let pressure = mesh.halo(&flow.pressure, Stencil::full(1), &Even);
+    let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
+    let sums = flow.with_halos(mesh, &flow.next, step.end(), |velocity| {
+        mesh.leaves().sum((), |patch, ()| {
+            let (cells, mut load) = (patch.hull().grown(1), Load::default());
+            if solid.is_near(patch, cells, 0.0) {
+                let (psi, p, mu) = (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch));
+                let u = velocity.map(|halo| halo.gather(patch));
+                for (face, axis) in patch.leaf_cells().flat_map(|cell| (0..D).map(move |axis| (cell, axis))) {
+                    let below = moved(face, axis, -1);
+                    let is_wall = patch.corner()[axis] + face[axis] == 0 && !mesh.domain().periodic[axis];
+                    if (psi[below] < 0.0) != (psi[face] < 0.0) && !is_wall {
+                        let area =
+                            patch.cell_volume() / patch.spacing()[axis] * if psi[below] < 0.0 { 1.0 } else { -1.0 };
+                        let mut traction = mean([mu[below], mu[face]]) * strain(patch, &u, axis, face);
+                        traction[axis] -= mean([p[below], p[face]]);
+                        load.force += traction * area;
+                        load.moment += solid.offset(patch.position(Location::Face(axis), face)).cross(traction * area);
+                    }
+                }
+            }
+            let Load { force, moment } = load;
+            [force.x, force.y, force.z, moment.x, moment.y, moment.z]
+        })
+    });
+    Load { force: DVec3::from_slice(&sums), moment: DVec3::from_slice(&sums[3..]) }
+}
+
+/// The row of grad u + grad u^T that acts on a face normal to `a`.
+fn strain<const D: usize>(patch: &Patch<D>, u: &[Tile<D>; D], a: usize, face: Index<D>) -> DVec3 {
+    let (h, mut row) = (patch.spacing(), DVec3::ZERO);
+    for b in 0..D {
+        let across = (u[a][moved(face, b, 1)] - u[a][moved(face, b, -1)]) / (2.0 * h[b]);
+        let centered = |cell| mean([u[b][cell], u[b][moved(cell, b, 1)]]);
+        row[b] = across + if b == a { across } else { (centered(face) - centered(moved(face, a, -1))) / h[a] };
+    }
+    row
+}

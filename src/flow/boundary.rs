@@ -1,0 +1,168 @@
+//! The five kinds of side, as conditions on velocity and pressure.
+
+use std::array::from_fn;
+
+use plunge_amr::{Beyond, Block, Location, Mesh, Patch, Side, Wall, Walls};
+
+use crate::case::{Boundary, Case, Filling};
+use crate::math::{to_array, to_vector};
+use crate::surface::Heaviside;
+
+/// The sides of the domain.
+pub struct Boundaries<const D: usize> {
+    sides: [[Boundary; 2]; D],
+    ambient: Ambient<D>,
+}
+
+/// The conditions on one component of the velocity.
+#[derive(Clone, Copy)]
+pub struct Component<'a, const D: usize> {
+    sides: &'a [[Boundary; 2]; D],
+    component: usize,
+    /// Without one, the conditions on a change of velocity: given values count as zero.
+    time: Option<f64>,
+}
+
+impl<const D: usize> Walls<D> for Component<'_, D> {
+    fn wall(&self, axis: usize, side: Side) -> Wall {
+        match &self.sides[axis][side as usize] {
+            Boundary::Open | Boundary::Periodic => Wall::Even,
+            Boundary::Slip if axis != self.component => Wall::Even,
+            Boundary::Velocity(given) if self.time.is_some() => {
+                given[self.component].as_constant().map_or(Wall::Varying, Wall::Value)
+            }
+            _ => Wall::Value(0.0),
+        }
+    }
+
+    fn value(&self, axis: usize, side: Side, point: [f64; D]) -> f64 {
+        match (&self.sides[axis][side as usize], self.time) {
+            (Boundary::Velocity(given), Some(time)) => given[self.component].eval(to_vector(point), time),
+            _ => 0.0,
+        }
+    }
+}
+
+impl<const D: usize> Component<'_, D> {
+    /// Sets the patch's faces on sides that give the normal velocity.
+    pub fn impose(&self, patch: &Patch<D>, velocity: &mut Block<D>) {
+        let axis = self.component;
+        for (_, side) in patch.sides(Beyond::Wall).filter(|&(normal, _)| normal == axis) {
+            let faces = patch.cells().faces(axis).end(axis, side);
+            match self.wall(axis, side) {
+                Wall::Value(value) => velocity.fill(faces, value),
+                Wall::Varying => {
+                    velocity.set_each(faces, |face| self.value(axis, side, patch.position(Location::Face(axis), face)));
+                }
+                Wall::Even | Wall::Blank => {}
+            }
+        }
+    }
+}
+
+impl<const D: usize> Boundaries<D> {
+    pub fn new(case: &Case, mesh: &Mesh<D>) -> Self {
+        Self { sides: from_fn(|axis| case.boundary[axis].clone()), ambient: Ambient::new(case, mesh) }
+    }
+
+    /// The conditions on the velocity at one time.
+    pub fn at(&self, time: f64) -> [Component<'_, D>; D] {
+        from_fn(|component| Component { sides: &self.sides, component, time: Some(time) })
+    }
+
+    /// The conditions on a change of velocity.
+    pub fn homogeneous(&self) -> [Component<'_, D>; D] {
+        from_fn(|component| Component { sides: &self.sides, component, time: None })
+    }
+
+    /// By axis and side, where the pressure is given.
+    pub fn open(&self) -> [[bool; 2]; D] {
+        self.sides.each_ref().map(|sides| sides.each_ref().map(|side| matches!(side, Boundary::Open)))
+    }
+
+    /// Whether no side gives the pressure, so that its level is arbitrary.
+    pub fn is_closed(&self) -> bool {
+        self.open() == [[false; 2]; D]
+    }
+
+    /// Adds the push of the pressure outside the open sides. The projection then takes it to be zero there.
+    pub fn push(&self, patch: &Patch<D>, axis: usize, dt: f64, momentum: &mut Block<D>) {
+        for (_, side) in patch.sides(Beyond::Wall).filter(|&(a, side)| a == axis && self.open()[a][side as usize]) {
+            let scale = f64::from(side.sign()) * dt / (0.5 * patch.spacing()[axis]);
+            for face in patch.cells().faces(axis).end(axis, side).indices() {
+                momentum[face] -= scale * self.ambient.pressure(patch.position(Location::Face(axis), face));
+            }
+        }
+    }
+
+    /// The volume that the given velocities pass through the sides in a second, in and out alike.
+    pub fn throughput(&self, mesh: &Mesh<D>, time: f64) -> f64 {
+        let walls = self.at(time);
+        mesh.level(0).sum((), |patch, ()| {
+            let through = |(axis, side): (usize, Side)| {
+                let faces = patch.cells().faces(axis).end(axis, side).indices();
+                let speed = |face| walls[axis].value(axis, side, patch.position(Location::Face(axis), face)).abs();
+                faces.map(speed).sum::<f64>() * patch.cell_volume() / patch.spacing()[axis]
+            };
+            [patch.sides(Beyond::Wall).map(through).sum()]
+        })[0]
+    }
+
+    /// The most cells a second, summed over the axes, that a given velocity crosses on a patch's sides.
+    pub fn rate(&self, patch: &Patch<D>, time: f64) -> f64 {
+        let mut fastest = 0.0_f64;
+        for (axis, side) in patch.sides(Beyond::Wall) {
+            if let Boundary::Velocity(given) = &self.sides[axis][side as usize] {
+                for face in patch.cells().faces(axis).end(axis, side).indices() {
+                    let point = to_vector(patch.position(Location::Face(axis), face));
+                    fastest = fastest.max((0..D).map(|a| given[a].eval(point, time).abs() / patch.spacing()[a]).sum());
+                }
+            }
+        }
+        fastest
+    }
+}
+
+/// The fluid at rest outside the domain: liquid up to the case's `level`, or everywhere if it fills the domain, and gas
+/// otherwise. Its pressure is zero at the middle of the top.
+struct Ambient<const D: usize> {
+    top: [f64; D],
+    /// The weight of a unit volume of the fluid at the top.
+    weight: [f64; D],
+    /// What liquid under gas adds, at the heights of the finest cells from the top down.
+    column: Vec<f64>,
+    cell_height: f64,
+}
+
+impl<const D: usize> Ambient<D> {
+    fn new(case: &Case, mesh: &Mesh<D>) -> Self {
+        let (domain, up) = (mesh.domain(), D - 1);
+        let top: [f64; D] = from_fn(|a| domain.origin[a] + domain.size[a] * if a == up { 1.0 } else { 0.5 });
+        let cell_height = mesh.finest_spacing()[up];
+        let (fluid, level) = match case.filling {
+            Filling::Full => (case.liquid, f64::NEG_INFINITY),
+            Filling::Level(level) => (case.gas, level),
+            Filling::Region(_) => (case.gas, f64::NEG_INFINITY),
+        };
+        // Face by face with the smoothed density, as the projection balances it, so that still water stays still.
+        let (heaviside, extra) =
+            (Heaviside::new(mesh), (fluid.density - case.liquid.density) * case.domain.gravity[up]);
+        let column = (0..=case.grid.cells[up]).scan(0.0, |pressure, face| {
+            let length = if face == 0 { 0.5 } else { 1.0 } * cell_height;
+            *pressure += extra * heaviside.at(level - top[up] + face as f64 * cell_height) * length;
+            Some(*pressure)
+        });
+        Self { top, weight: to_array(case.domain.gravity * fluid.density), column: column.collect(), cell_height }
+    }
+
+    fn pressure(&self, point: [f64; D]) -> f64 {
+        let depth = (self.top[D - 1] - point[D - 1]) / self.cell_height - 0.5;
+        let liquid = if depth < 0.0 {
+            self.column[0] * (1.0 + 2.0 * depth)
+        } else {
+            let above = (depth as usize).min(self.column.len() - 2);
+            self.column[above] + (depth - above as f64) * (self.column[above + 1] - self.column[above])
+        };
+        liquid + (0..D).map(|axis| self.weight[axis] * (point[axis] - self.top[axis])).sum::<f64>()
+    }
+}

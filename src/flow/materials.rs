@@ -1,0 +1,140 @@
+//! Density and viscosity from the level sets, in two stages: liquid and gas first, then the bodies over them.
+
+use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Stencil, Tile, max_of};
+
+use crate::body::RigidBody;
+use crate::case::{Case, Fluid};
+use crate::math::mean;
+use crate::surface::{Heaviside, Solids};
+
+/// How far, in cells, a step can carry a change of density towards a flux: a cell a stage, and one for the faces.
+const REACH: i32 = 4;
+
+pub struct Materials {
+    pub liquid: Fluid,
+    pub gas: Fluid,
+    pub heaviside: Heaviside,
+    /// For each patch that holds one fluid alone for the whole step, that fluid.
+    pure: Vec<Option<Fluid>>,
+}
+
+impl Materials {
+    pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
+        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::new(mesh), pure: Vec::new() }
+    }
+
+    #[inline]
+    pub fn pure<const D: usize>(&self, patch: &Patch<D>) -> Option<Fluid> {
+        self.pure[patch.id()]
+    }
+
+    /// A body without a mass has the liquid's density.
+    pub fn solid_density(&self, body: &RigidBody) -> f64 {
+        body.density().unwrap_or(self.liquid.density)
+    }
+
+    /// Rebuilds the density on the faces at the start of a step, and finds the pure patches.
+    pub fn set_density<const D: usize>(
+        &mut self,
+        mesh: &Mesh<D>,
+        level: &Field<D>,
+        solids: Solids,
+        density: &mut FaceField<D>,
+    ) {
+        let (halo, width) = (mesh.halo(level, Stencil::full(REACH), &Even), self.heaviside.width());
+        let mut pure = std::mem::take(&mut self.pure);
+        pure.resize(mesh.patch_count(), None);
+        mesh.leaves().for_each((density.each_mut(), &mut pure), |patch, (density, pure)| {
+            let (level, around) = (halo.gather(patch), patch.hull().grown(REACH));
+            let (fluid, sign) = if level[around.lo] < 0.0 { (self.liquid, 1.0) } else { (self.gas, -1.0) };
+            let is_mixed = max_of(around, level.view(), move |phi| sign * phi) > -width;
+            *pure = (!is_mixed && solids.near(patch, around, width).next().is_none()).then_some(fluid);
+            match pure {
+                Some(fluid) => {
+                    density.into_iter().enumerate().for_each(|(a, rho)| rho.fill(patch.hull().faces(a), fluid.density))
+                }
+                None => {
+                    let mut density = density;
+                    (0..D).for_each(|axis| self.fluid_density(patch, &level, axis, density[axis]));
+                    self.add_solids(patch, solids, density);
+                }
+            }
+        });
+        self.pure = pure;
+        mesh.restrict_faces(density);
+    }
+
+    /// The first stage, on the faces normal to an axis, from a level set with a ghost cell.
+    pub fn fluid_density<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        level: &Block<D>,
+        axis: usize,
+        density: &mut Block<D>,
+    ) {
+        let (heaviside, liquid, gas) = (self.heaviside, self.liquid.density, self.gas.density);
+        density.set(patch.hull().faces(axis), level.line(axis, -1), move |phi| {
+            blend(liquid, gas, heaviside.at(mean(phi)))
+        });
+    }
+
+    /// The second stage, on the faces.
+    pub fn add_solids<const D: usize>(&self, patch: &Patch<D>, solids: Solids, mut density: [&mut Block<D>; D]) {
+        let (heaviside, cells) = (self.heaviside, patch.hull().grown(1));
+        for solid in solids.near(patch, cells, heaviside.width()) {
+            let (distance, inside) = (solid.distances(patch, cells), self.solid_density(solid.body));
+            for (axis, density) in density.iter_mut().enumerate() {
+                density.update(patch.hull().faces(axis), distance.line(axis, -1), move |outside, psi| {
+                    blend(inside, outside, heaviside.at(mean(psi)))
+                });
+            }
+        }
+    }
+
+    /// Both stages on cells, for output.
+    pub fn cell_density<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        level: &Block<D>,
+        solids: Solids,
+        density: &mut Block<D>,
+    ) {
+        let (cells, fluids) = (patch.cells(), [self.liquid.density, self.gas.density]);
+        self.on_cells(patch, (cells, density), level, solids, (fluids, &|body| self.solid_density(body)));
+    }
+
+    /// The viscosity on these cells. Bodies have the liquid's.
+    pub fn viscosity<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        cells: Region<D>,
+        level: &Block<D>,
+        solids: Solids,
+    ) -> Tile<D> {
+        let (mut viscosity, fluids) = (Tile::new(cells), [self.liquid.viscosity, self.gas.viscosity]);
+        self.on_cells(patch, (cells, &mut viscosity), level, solids, (fluids, &|_| self.liquid.viscosity));
+        viscosity
+    }
+
+    fn on_cells<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        (cells, out): (Region<D>, &mut Block<D>),
+        level: &Block<D>,
+        solids: Solids,
+        ([liquid, gas], of_body): ([f64; 2], &dyn Fn(&RigidBody) -> f64),
+    ) {
+        let heaviside = self.heaviside;
+        out.set(cells, level.view(), move |phi| blend(liquid, gas, heaviside.at(phi)));
+        for solid in solids.near(patch, cells, heaviside.width()) {
+            let (distance, inside) = (solid.distances(patch, cells), of_body(solid.body));
+            out.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));
+        }
+    }
+}
+
+/// Exact at both ends.
+#[inline(always)]
+fn blend(inside: f64, outside: f64, step: f64) -> f64 {
+    inside * (1.0 - step) + outside * step
+}

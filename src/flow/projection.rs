@@ -1,0 +1,104 @@
+//! From momentum to a velocity without divergence.
+
+use plunge_amr::{Beyond, Mesh, Side, Solved, Stalled, divergence, sum_of};
+
+use super::viscosity::{Diffusion, EXPLICIT_LIMIT, Implicit, Viscosity};
+use super::{Flow, Scene, Step};
+
+impl<const D: usize> Flow<D> {
+    /// Turns the momentum in `next` into the velocity at the end of the step, and finds the pressure at its middle.
+    /// The solve stops when max |div u| dt is below `tolerance`.
+    pub fn solve(&mut self, scene: Scene<D>, step: Step, tolerance: f64) -> Result<Solved, Stalled> {
+        self.divide_by_inertia(scene.mesh, step);
+        if self.stiffness > EXPLICIT_LIMIT {
+            self.diffuse(scene, step);
+        }
+        self.project(scene.mesh, step.dt, tolerance)
+    }
+
+    /// Makes the initial velocity free of divergence. `next` holds its momentum.
+    pub fn project_initial_velocity(&mut self, mesh: &Mesh<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
+        self.divide_by_inertia(mesh, Step { start: 0.0, dt: 0.0 });
+        let solved = self.project(mesh, dt, tolerance)?;
+        mesh.all().for_each(&mut self.pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
+        self.velocity.clone_from(&self.next);
+        Ok(solved)
+    }
+
+    fn divide_by_inertia(&mut self, mesh: &Mesh<D>, step: Step) {
+        let walls = self.boundaries.at(step.end());
+        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
+            for (axis, next) in next.into_iter().enumerate() {
+                self.boundaries.push(patch, axis, step.dt, next);
+                next.update(patch.hull().faces(axis), self.inertia[axis][patch].view(), |momentum, rho| momentum / rho);
+                walls[axis].impose(patch, next);
+            }
+        });
+        self.poisson.set_density(mesh, &self.inertia);
+    }
+
+    /// Makes the viscous force implicit. It was explicit in the estimate e = 2 middle - velocity, so with u = e + x:
+    /// x - dt L x / (2 rho) = u* - dt grad p / rho - e. The latest pressure is in it, and is taken out again after.
+    fn diffuse(&mut self, scene: Scene<D>, step: Step) {
+        let mesh = scene.mesh;
+        self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
+        let estimate = |axis: usize, patch: &_| (self.middle[axis][patch].view(), self.velocity[axis][patch].view());
+        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
+            for (axis, next) in next.into_iter().enumerate() {
+                next.update(patch.hull().faces(axis), estimate(axis, patch), |u, (middle, start)| {
+                    u - (2.0 * middle - start)
+                });
+            }
+        });
+        let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
+        let (boundaries, density) = (&self.boundaries, &self.inertia);
+        let implicit = self.implicit.get_or_insert_with(|| Implicit::new(mesh));
+        implicit.solve(
+            mesh,
+            &Diffusion { viscosity, boundaries, density, dt: step.dt, stiffness: self.stiffness },
+            &self.next,
+        );
+        let walls = boundaries.at(step.end());
+        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
+            for (axis, next) in next.into_iter().enumerate() {
+                let inputs = (estimate(axis, patch), implicit.solution[axis][patch].view());
+                next.set(patch.hull().faces(axis), inputs, |((middle, start), x)| 2.0 * middle - start + x);
+                walls[axis].impose(patch, next);
+            }
+        });
+        self.poisson.add_gradient(mesh, &self.pressure, step.dt, &mut self.next);
+    }
+
+    /// u = u* - dt grad p / rho, with -div (grad p / rho) = -div u* / dt.
+    fn project(&mut self, mesh: &Mesh<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
+        mesh.reconcile(&mut self.next);
+        mesh.restrict_faces(&mut self.next);
+        let solved = self.poisson.solve(mesh, &mut self.pressure, tolerance / (dt * dt), |patch, cells, rhs| {
+            divergence(patch, cells, &self.next, rhs);
+            rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
+        })?;
+        self.poisson.add_gradient(mesh, &self.pressure, -dt, &mut self.next);
+        if self.boundaries.is_closed() {
+            self.level_pressure(mesh);
+        }
+        Ok(solved)
+    }
+
+    /// Makes the pressure zero on the top of the domain, in a mean that light fluid dominates.
+    fn level_pressure(&mut self, mesh: &Mesh<D>) {
+        let (up, top) = (D - 1, mesh.domain().origin[D - 1] + mesh.domain().size[D - 1]);
+        let [sum, weight] = mesh.leaves().sum((), |patch, ()| {
+            let (layer, h) = (patch.cells().end(up, Side::High), patch.spacing()[up]);
+            let is_top = patch.beyond(up, Side::High) == Beyond::Wall || patch.center(layer.lo)[up] + h > top;
+            let (mut sums, area, half_cell) = ([0.0; 2], patch.cell_volume() / h, self.gravity[up] * h / 2.0);
+            for cells in patch.leaves().iter().filter(|_| is_top).map(|leaf| leaf.intersection(layer)) {
+                let (pressure, density) = (self.pressure[patch].view(), self.density[up][patch].view().step(up, 1));
+                sums[0] += area * sum_of(cells, (pressure, density), move |(p, rho)| p / rho + half_cell);
+                sums[1] += area * sum_of(cells, density, f64::recip);
+            }
+            sums
+        });
+        let level = sum / weight;
+        mesh.all().for_each(&mut self.pressure, |patch, pressure| pressure.apply(patch.cells(), move |p| p - level));
+    }
+}

@@ -1,0 +1,113 @@
+//! Refluxing of mass and momentum, which live on faces.
+//!
+//! A face's control volume is two half cells, so a cell holds the mean of its two faces, and cells tile the domain
+//! exactly. That mean obeys an ordinary conservation law, whose flux through a cell's face is the mean of the fluxes
+//! through two control volumes' sides. So each coarse cell beside a finer level is refluxed as a cell, and hands what
+//! it gains to its two faces in proportion to their mass, which keeps a light face beside a heavy one positive.
+
+use std::array::from_fn;
+
+use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Interpolation, Ledger, Location, Mesh, Outputs};
+use plunge_amr::{Patch, Regrid, Stencil, Tile, Wall, moved};
+
+/// One patch's share of the books on one quantity.
+pub type Page<'a, const D: usize> = (Ledger<'a, D>, &'a mut Block<D>);
+
+/// For each component, the books on mass and on momentum.
+pub struct Reflux<const D: usize> {
+    registers: [[FluxRegister<D>; 2]; D],
+    /// What each coarse cell has to gain; zero away from finer levels.
+    gains: [[Field<D>; 2]; D],
+}
+
+/// Records the fluxes that took component `a` to `values`.
+pub fn record<const D: usize>(
+    (ledger, gains): &mut Page<D>,
+    patch: &Patch<D>,
+    a: usize,
+    (values, flux): (&Block<D>, &[Tile<D>; D]),
+    courant: [f64; D],
+) {
+    patch.crossings().for_each(|crossing| gains[crossing.coarse_side()] = 0.0);
+    ledger.record(patch, gains, |crossing| {
+        let (b, face) = (crossing.axis, crossing.face);
+        let inflow = crossing.sign * courant[b] * 0.5 * (flux[b][face] + flux[b][moved(face, a, 1)]);
+        // A coarse face on the boundary gives way to its fine faces, and the cell must not lose by that either.
+        if b == a { inflow - 0.5 * crossing.length * values[face] } else { inflow }
+    });
+}
+
+impl<const D: usize> Reflux<D> {
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        let registers = from_fn(|_| from_fn(|_| FluxRegister::new(mesh)));
+        Self { registers, gains: from_fn(|_| from_fn(|_| Field::new(mesh, Location::Cell))) }
+    }
+
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.registers.iter_mut().flatten().for_each(|register| register.resize(regrid));
+        for gains in self.gains.iter_mut().flatten() {
+            regrid.resize(gains);
+            regrid.mesh().all().for_each(gains, |patch, gains| gains.fill(patch.cells(), 0.0));
+        }
+    }
+
+    /// What a loop over patches passes to [`record`].
+    pub fn pages(&mut self) -> impl Outputs<Item = [[Page<'_, D>; 2]; D]> {
+        let mut gains = self.gains.iter_mut().flatten();
+        self.registers
+            .each_mut()
+            .map(|pair| pair.each_mut().map(|register| (register, gains.next().expect("one each"))))
+    }
+
+    /// Corrects the faces of the leaves.
+    pub fn settle(&mut self, mesh: &Mesh<D>, density: &mut FaceField<D>, momentum: &mut FaceField<D>) {
+        if !mesh.is_refined() {
+            return;
+        }
+        mesh.restrict_faces(density);
+        mesh.restrict_faces(momentum);
+        mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
+            if patch.meets_finer_level() {
+                for (a, gains) in gains.into_iter().enumerate() {
+                    self::per_unit_mass(patch, a, &density[a][patch], &self.registers[a], gains);
+                }
+            }
+        });
+        let stencil = Stencil::star(1).with(Interpolation::Constant);
+        let shares =
+            self.gains.each_ref().map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, stencil, &Wall::Blank)));
+        mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
+            for a in 0..D {
+                let (faces, [mass, impulse]) = (patch.hull().faces(a), shares[a].map(|halo| halo.gather(patch)));
+                momentum[a].update(faces, (density[a].view(), impulse.line(a, -1)), |m, (rho, [low, high])| {
+                    m + rho * (low + high)
+                });
+                density[a].update(faces, mass.line(a, -1), |rho, [low, high]| rho + rho * (low + high));
+            }
+        });
+    }
+}
+
+/// Completes the gains of a patch's cells, and divides them by the mass of the two faces that share them.
+fn per_unit_mass<const D: usize>(
+    patch: &Patch<D>,
+    a: usize,
+    density: &Block<D>,
+    registers: &[FluxRegister<D>; 2],
+    gains: [&mut Block<D>; 2],
+) {
+    // In cell volumes a control volume is 1, but 3/4 where it ends in fine cells and 1/2 at a wall.
+    let (cells, mut mass) = (patch.hull(), Tile::new(patch.hull()));
+    mass.set(cells, density.line(a, 0), |[low, high]| low + high);
+    for crossing in patch.crossings().filter(|crossing| crossing.axis == a) {
+        mass[crossing.coarse_side()] -= 0.25 * density[crossing.face];
+    }
+    for (_, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| axis == a) {
+        let wall = cells.intersection(patch.cells().end(a, side));
+        mass.update(wall, density.view().step(a, side as i32), |mass, rho| mass - 0.5 * rho);
+    }
+    for (register, gains) in registers.iter().zip(gains) {
+        register.settle(patch, gains);
+        patch.leaves().iter().for_each(|&leaf| gains.update(leaf, mass.view(), |gain, mass| gain / mass));
+    }
+}

@@ -1,0 +1,170 @@
+//! Crank-Nicolson viscosity with the full stress, L u = div mu (grad u + grad u^T).
+//!
+//! The force is first taken explicitly, from the latest estimate of the velocity at the middle of the step. For water
+//! and air the fixed-point cycles converge that to Crank-Nicolson. Only a thick fluid needs the implicit solve.
+
+use std::array::from_fn;
+use std::mem::swap;
+
+use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Regrid, Stencil, Tile, max_of};
+
+use super::boundary::Boundaries;
+use super::materials::Materials;
+use super::transport::velocity_halos;
+use crate::surface::Solids;
+
+/// The largest eigenvalue of dt L / (2 rho) that is left to the cycles.
+pub const EXPLICIT_LIMIT: f64 = 0.2;
+/// By how much the implicit solve reduces the error of its start, which is itself of second order in dt.
+const REDUCTION: f64 = 3e-3;
+
+/// The viscosity at the middle of the step.
+#[derive(Clone, Copy)]
+pub struct Viscosity<'a, const D: usize> {
+    materials: &'a Materials,
+    level: Halo<'a, D>,
+    solids: Solids<'a>,
+}
+
+impl<'a, const D: usize> Viscosity<'a, D> {
+    pub fn new(mesh: &'a Mesh<D>, materials: &'a Materials, level: &'a Field<D>, solids: Solids<'a>) -> Self {
+        Self { materials, level: mesh.halo(level, Stencil::full(1), &Even), solids }
+    }
+
+    /// On a patch's cells and one more all around.
+    pub fn on(&self, patch: &Patch<D>) -> Tile<D> {
+        let cells = patch.hull().grown(1);
+        match self.materials.pure(patch) {
+            Some(fluid) => Tile::filled(cells, fluid.viscosity),
+            None => self.materials.viscosity(patch, cells, &self.level.gather(patch), self.solids),
+        }
+    }
+
+    /// Adds `dt` L u to `out`, from the viscosity of [`Self::on`] and a velocity with a ghost.
+    pub fn add_force(&self, patch: &Patch<D>, mu: &Block<D>, u: &[Tile<D>; D], dt: f64, out: &mut [&mut Block<D>; D]) {
+        let (cells, per_length) = (patch.hull(), patch.spacing().map(f64::recip));
+        for a in 0..D {
+            let scale = 2.0 * dt * per_length[a] * per_length[a];
+            out[a].update(
+                cells.faces(a),
+                (mu.line(a, -1), u[a].line(a, -1)),
+                move |sum, ([low, high], [u0, u1, u2])| sum + scale * (high * (u2 - u1) - low * (u1 - u0)),
+            );
+            for b in 0..a {
+                let edges = cells.faces(a).faces(b);
+                let (mut shear, velocities) = (Tile::new(edges), (u[a].line(b, -1), u[b].line(a, -1)));
+                let strain = move |([a0, a1], [b0, b1]): ([f64; 2], [f64; 2])| {
+                    (a1 - a0) * per_length[b] + (b1 - b0) * per_length[a]
+                };
+                match self.materials.pure(patch) {
+                    Some(fluid) => shear.set(edges, velocities, move |u| fluid.viscosity * strain(u)),
+                    None => {
+                        let around = (mu.line(a, -1), mu.view().step(b, -1).line(a, -1));
+                        shear.set(edges, (around, velocities), move |(mu, u)| harmonic_mean(mu) * strain(u));
+                    }
+                }
+                for (along, across) in [(a, b), (b, a)] {
+                    let scale = dt * per_length[across];
+                    out[along].update(cells.faces(along), shear.line(across, 0), move |sum, [low, high]| {
+                        sum + scale * (high - low)
+                    });
+                }
+            }
+        }
+    }
+
+    /// Gershgorin's bound on the eigenvalues of dt L / (2 rho) on a patch.
+    pub fn stiffness(&self, patch: &Patch<D>, mu: &Block<D>, density: &FaceField<D>, dt: f64) -> f64 {
+        let per_length = patch.spacing().map(f64::recip);
+        let on_axis = |a: usize| {
+            let shear: f64 = (0..D).filter(|&b| b != a).map(|b| per_length[b] * (per_length[a] + per_length[b])).sum();
+            let normal = 2.0 * per_length[a] * per_length[a];
+            match self.materials.pure(patch) {
+                Some(fluid) => 2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density,
+                None => {
+                    // The harmonic mean on an edge is at most the sum of any two of its cells.
+                    let inputs = (mu.line(a, -1), density[a][patch].view());
+                    let ratio = max_of(patch.hull().faces(a), inputs, |([low, high], rho)| (low + high) / rho);
+                    dt * (normal + 2.0 * shear) * ratio
+                }
+            }
+        };
+        (0..D).map(on_axis).fold(0.0, f64::max)
+    }
+}
+
+/// Of four numbers; zero if any is.
+#[inline(always)]
+fn harmonic_mean(([a, b], [c, d]): ([f64; 2], [f64; 2])) -> f64 {
+    let (first, second) = (a * b, c * d);
+    4.0 * first * second / (first * (c + d) + second * (a + b) + 1e-200)
+}
+
+/// Solves x - dt L x / (2 rho) = b by Chebyshev iteration, which needs neither inner products nor a symmetric operator
+/// across levels.
+pub struct Implicit<const D: usize> {
+    pub solution: FaceField<D>,
+    previous: FaceField<D>,
+}
+
+/// The equation that [`Implicit`] solves.
+pub struct Diffusion<'a, const D: usize> {
+    pub viscosity: Viscosity<'a, D>,
+    pub boundaries: &'a Boundaries<D>,
+    pub density: &'a FaceField<D>,
+    pub dt: f64,
+    /// See [`Viscosity::stiffness`].
+    pub stiffness: f64,
+}
+
+impl<const D: usize> Implicit<D> {
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        Self { solution: Field::faces(mesh), previous: Field::faces(mesh) }
+    }
+
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.solution.iter_mut().chain(&mut self.previous).for_each(|field| regrid.resize(field));
+    }
+
+    pub fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {
+        let Diffusion { viscosity, density, dt, .. } = *equation;
+        let walls = equation.boundaries.homogeneous();
+        // The eigenvalues lie within `radius` of `middle`. After n steps the error is 1 / T_n(middle / radius) of the first.
+        let radius = 0.525 * equation.stiffness;
+        let middle = 1.0 + radius;
+        mesh.leaves().for_each((self.solution.each_mut(), self.previous.each_mut()), |patch, (first, zero)| {
+            for a in 0..D {
+                first[a].set(patch.hull().faces(a), rhs[a][patch].view(), move |b| b / middle);
+                walls[a].impose(patch, first[a]);
+                zero[a].fill(patch.hull().faces(a), 0.0);
+            }
+        });
+        let [mut before, mut chebyshev] = [1.0, middle / radius];
+        while chebyshev * REDUCTION < 1.0 {
+            let after = 2.0 * middle / radius * chebyshev - before;
+            let (inertia, gain) = (before / after, 2.0 * chebyshev / (radius * after));
+            mesh.restrict_faces(&mut self.solution);
+            let halos = velocity_halos(mesh, &self.solution, 1, &walls);
+            mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
+                let x = halos.map(|halo| halo.gather(patch));
+                let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
+                viscosity.add_force(
+                    patch,
+                    &viscosity.on(patch),
+                    &x,
+                    dt / 2.0,
+                    &mut force.each_mut().map(|tile| &mut **tile),
+                );
+                for a in 0..D {
+                    let inputs = (x[a].view(), rhs[a][patch].view(), force[a].view(), density[a][patch].view());
+                    next[a].update(patch.hull().faces(a), inputs, move |previous, (x, b, force, rho)| {
+                        x + inertia * (x - previous) + gain * (b - x + force / rho)
+                    });
+                    walls[a].impose(patch, next[a]);
+                }
+            });
+            swap(&mut self.solution, &mut self.previous);
+            [before, chebyshev] = [chebyshev, after];
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Small numerical helpers. The comparisons compile to single vector instructions, which `f64::min` does not.
+
+use std::array::from_fn;
+
+use glam::DVec3;
+
+#[inline(always)]
+pub fn min(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn max(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub fn median(a: f64, b: f64, c: f64) -> f64 {
+    max(min(a, b), min(max(a, b), c))
+}
+
+/// The one nearer to zero if they have the same sign, else zero.
+#[inline(always)]
+pub fn minmod(a: f64, b: f64) -> f64 {
+    median(a, b, 0.0)
+}
+
+/// `value` with its sign turned if `sign` is negative.
+#[inline(always)]
+pub fn times_sign(value: f64, sign: f64) -> f64 {
+    f64::from_bits(value.to_bits() ^ (sign.to_bits() & 1 << 63))
+}
+
+#[inline(always)]
+pub fn mean([a, b]: [f64; 2]) -> f64 {
+    0.5 * (a + b)
+}
+
+/// In 2D, z is zero.
+#[inline(always)]
+pub fn to_vector<const D: usize>(point: [f64; D]) -> DVec3 {
+    DVec3::from_array(from_fn(|axis| if axis < D { point[axis] } else { 0.0 }))
+}
+
+/// The first `D` components.
+#[inline(always)]
+pub fn to_array<const D: usize>(vector: DVec3) -> [f64; D] {
+    from_fn(|axis| vector[axis])
+}

@@ -1,0 +1,89 @@
+//! The length of each step.
+
+use plunge_amr::Mesh;
+
+use crate::case::{Case, Filling, Time};
+use crate::flow::Step;
+
+/// The most that a step grows over the one before.
+const GROWTH: f64 = 1.2;
+/// The most of nu dt / h^2. Crank-Nicolson is stable beyond it, but rings.
+const DIFFUSION_NUMBER: f64 = 8.0;
+/// Over this many steps, the way to a time that must be met is shared out evenly, so that none is a sliver.
+const LANDING_STEPS: f64 = 8.0;
+
+pub struct Clock {
+    settings: Time,
+    pub time: f64,
+    pub steps: u64,
+    /// The last step; zero before the first.
+    pub dt: f64,
+    /// The last step before it was shortened to meet a time, and the longest such.
+    natural: f64,
+    longest: f64,
+    /// Cells a second squared that gravity gives, summed over the axes.
+    acceleration: f64,
+    /// The longest step that the case and its viscosity allow.
+    ceiling: f64,
+}
+
+impl Clock {
+    pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
+        let h = mesh.finest_spacing();
+        let is_full = matches!(case.filling, Filling::Full);
+        let falls = !is_full || !case.bodies.is_empty();
+        let acceleration = if falls { (0..D).map(|axis| case.domain.gravity[axis].abs() / h[axis]).sum() } else { 0.0 };
+        let fluids = [case.liquid, if is_full { case.liquid } else { case.gas }];
+        let diffusivity = fluids.map(|fluid| fluid.viscosity / fluid.density).into_iter().fold(0.0, f64::max);
+        let diffusive = DIFFUSION_NUMBER * h.into_iter().fold(f64::INFINITY, f64::min).powi(2) / diffusivity;
+        let ceiling = diffusive.min(case.time.max_step.unwrap_or(f64::INFINITY));
+        Self {
+            settings: case.time.clone(),
+            time: 0.0,
+            steps: 0,
+            dt: 0.0,
+            natural: 0.0,
+            longest: 0.0,
+            acceleration,
+            ceiling,
+        }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.settings.step.is_some()
+    }
+
+    /// The next step for a flow that crosses `rate` cells a second, before it is shortened to meet a time.
+    pub fn natural_step(&self, rate: f64) -> f64 {
+        // The root of (rate + acceleration dt) dt = cfl.
+        let cfl = self.settings.cfl;
+        let stable = 2.0 * cfl / (rate + (rate * rate + 4.0 * cfl * self.acceleration).sqrt());
+        self.settings.step.unwrap_or_else(|| match self.steps {
+            0 => (0.1 * stable).min(1e-3 * self.settings.end).min(self.ceiling),
+            _ => stable.min(GROWTH * self.natural).min(self.ceiling),
+        })
+    }
+
+    /// Whether the step has shrunk so far that the flow must have diverged.
+    pub fn has_collapsed(&self, rate: f64) -> bool {
+        self.natural_step(rate) < 1e-5 * self.longest
+    }
+
+    /// The next step. It lands on `until` when that is near; a fixed step is shortened only for the end of the run.
+    pub fn next(&self, rate: f64, until: f64) -> Step {
+        let natural = self.natural_step(rate);
+        let remaining = if self.is_fixed() { self.settings.end } else { until } - self.time;
+        let count = (remaining / natural - 1e-6).ceil().max(1.0);
+        let is_whole = self.is_fixed() && (remaining / natural - count).abs() < 1e-6;
+        Step { start: self.time, dt: if count <= LANDING_STEPS && !is_whole { remaining / count } else { natural } }
+    }
+
+    /// Records a step from [`Self::next`].
+    pub fn tick(&mut self, step: Step, rate: f64, until: f64) {
+        self.natural = self.natural_step(rate);
+        self.longest = self.longest.max(self.natural);
+        self.time = if (step.end() - until).abs() < 1e-5 * step.dt { until } else { step.end() };
+        self.dt = step.dt;
+        self.steps += 1;
+    }
+}

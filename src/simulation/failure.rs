@@ -1,0 +1,44 @@
+//! Why a simulation cannot start or go on.
+
+/// A simulation that cannot start or go on. The message names the step, the place and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{cause}", if *step == 0 { String::new() } else { format!("step {step}, t = {time:.6} s: ") })]
+pub struct Failure {
+    /// Counted from 1; 0 before the first.
+    pub(crate) step: u64,
+    pub(crate) time: f64,
+    pub(crate) cause: Cause,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Cause {
+    #[error("{key} is not a finite number near {}", point(place))]
+    NotFinite { key: String, place: Vec<f64> },
+    #[error("the pressure solve failed near {}: {stalled}", point(&stalled.place))]
+    Pressure { stalled: plunge_amr::Stalled },
+    #[error("the flow diverged near {}, where its speed is {speed:.3e} m/s", point(place))]
+    Diverged { speed: f64, place: Vec<f64> },
+    #[error(
+        "time.step is too long: the flow crosses {courant:.2} cells a step near {}; leave it out, or keep that under 0.3",
+        point(place)
+    )]
+    StepTooLong { courant: f64, place: Vec<f64> },
+    #[error(
+        "boundary: the given velocities bring in a net {net:.3e} m^3/s (m^2/s in 2D), and no side is \"open\" to balance it"
+    )]
+    Unbalanced { net: f64 },
+    #[error("the motion of body '{0}' is no longer finite: check its prescribed formulas and its density")]
+    Motion(String),
+    #[error("body '{body}' reached {other}, and this version has no contact")]
+    Contact { body: String, other: String },
+}
+
+impl From<plunge_amr::Stalled> for Cause {
+    fn from(stalled: plunge_amr::Stalled) -> Self {
+        Cause::Pressure { stalled }
+    }
+}
+
+fn point(place: &[f64]) -> String {
+    format!("({})", place.iter().map(|x| format!("{x:.5}")).collect::<Vec<_>>().join(", "))
+}

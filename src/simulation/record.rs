@@ -1,0 +1,52 @@
+//! What a simulation reports about itself.
+
+use std::time::Instant;
+
+use crate::flow::Speeds;
+use crate::surface::Extent;
+
+/// The state after the last step, in a few figures.
+#[derive(Clone, Copy, Debug)]
+pub struct Record<const D: usize> {
+    /// Uncovered ones.
+    pub cells: u64,
+    pub speeds: Speeds,
+    /// Of all the step's solves together.
+    pub pressure_iterations: usize,
+    pub liquid: Extent<D>,
+    pub gas: Extent<D>,
+}
+
+impl<const D: usize> Record<D> {
+    pub(super) fn new() -> Self {
+        let nothing = Extent { volume: 0.0, centroid: [0.0; D] };
+        Self { cells: 0, speeds: Speeds::default(), pressure_iterations: 0, liquid: nothing, gas: nothing }
+    }
+}
+
+/// Sums over all steps so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub cell_steps: u64,
+    pub max_cells: u64,
+    pub pressure_solves: u64,
+    pub pressure_iterations: u64,
+    pub seconds: PhaseSeconds,
+}
+
+/// Wall time by phase. It is reported, and never steers the arithmetic.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PhaseSeconds {
+    pub flow: f64,
+    pub surface: f64,
+    pub coupling: f64,
+    pub regrid: f64,
+}
+
+/// Does some work, and adds the time that it takes to `seconds`.
+pub fn timed<R>(seconds: &mut f64, work: impl FnOnce() -> R) -> R {
+    let start = Instant::now();
+    let result = work();
+    *seconds += start.elapsed().as_secs_f64();
+    result
+}

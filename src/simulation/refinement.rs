@@ -1,0 +1,56 @@
+//! Where the mesh is fine.
+
+use plunge_amr::{FaceField, Index, Patch, Tags};
+
+use crate::case::Grid;
+use crate::flow::{Boundaries, velocity_halos, vorticity};
+use crate::math::{to_array, to_vector};
+use crate::surface::{Heaviside, Solids};
+
+/// Finest cells to either side of a level set's zero that must be on the finest level: its smoothing, and one more.
+const CORE: f64 = 3.0;
+/// Cells around everything that is tagged.
+const BUFFER: i32 = 3;
+/// Cells that the flow may cross between regrids.
+pub const TRAVEL: f64 = 2.0;
+
+/// Tags the cells near the zero of a distance.
+pub fn tag_level_set<const D: usize>(tags: &Tags<D>, patch: &Patch<D>, distance: impl Fn(Index<D>) -> f64) {
+    let finest = tags.mesh().levels() - 1;
+    // On a coarser level the zero can be anywhere in a cell.
+    let slack = if patch.level() < finest { to_vector(patch.spacing()).length() / 2.0 } else { 0.0 };
+    let reach = CORE * Heaviside::new(tags.mesh()).cell + slack;
+    tags.mark_cells(patch, finest, BUFFER, |cell| distance(cell).abs() < reach);
+}
+
+/// Tags the bodies' surfaces and the case's boxes.
+pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, grid: &Grid, solids: Solids) {
+    let reach = CORE * Heaviside::new(tags.mesh()).cell;
+    tags.mesh().leaves().for_each((), |patch, ()| {
+        for solid in solids.near(patch, patch.hull().grown(1), reach) {
+            tag_level_set(tags, patch, |cell| solid.distance(patch.center(cell)));
+        }
+    });
+    grid.refine.iter().for_each(|zone| tags.mark_box(to_array(zone.min), to_array(zone.max), zone.level));
+}
+
+/// Tags by vorticity, if the case asks for it. The threshold is for the finest level, and halves for each coarser one.
+pub fn tag_vorticity<const D: usize>(
+    tags: &Tags<D>,
+    grid: &Grid,
+    velocity: &FaceField<D>,
+    (boundaries, time): (&Boundaries<D>, f64),
+) {
+    let (Some(threshold), mesh) = (grid.vorticity, tags.mesh()) else { return };
+    let (walls, finest) = (boundaries.at(time), mesh.levels() - 1);
+    let halos = velocity_halos(mesh, velocity, 1, &walls);
+    mesh.leaves().for_each((), |patch, ()| {
+        let velocity = halos.map(|halo| halo.gather(patch));
+        let mut strength = plunge_amr::Tile::new(patch.hull());
+        strength.set_each(patch.hull(), |cell| vorticity(patch, &velocity, cell).length());
+        for level in 1..=finest.min(patch.level() + 1) {
+            let threshold = threshold * 0.5f64.powi((finest - level) as i32);
+            tags.mark_cells(patch, level, BUFFER, |cell| strength[cell] >= threshold);
+        }
+    });
+}

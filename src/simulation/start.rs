@@ -1,0 +1,102 @@
+//! From a case to the state at t = 0.
+
+use std::array::from_fn;
+
+use plunge_amr::{Domain, Mesh};
+
+use super::clock::Clock;
+use super::failure::{Cause, Failure};
+use super::{Record, Simulation, Totals, checks, refinement};
+use crate::case::{Boundary, Case};
+use crate::coupling::{self, Bodies};
+use crate::flow::{Boundaries, Flow, Scene, Step};
+use crate::math::to_array;
+use crate::surface::{Heaviside, Surface, initial_distance};
+
+/// The solves at the start have no good guess, and everything builds on them: they go this much further.
+const TIGHTER: f64 = 1e-4;
+
+/// The mesh at t = 0, without any field.
+pub fn initial_mesh<const D: usize>(case: &Case) -> Mesh<D> {
+    let domain = Domain {
+        origin: to_array(case.domain.origin),
+        size: to_array(case.domain.size),
+        cells: from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1)),
+        periodic: from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic)),
+    };
+    let mut mesh = Mesh::new(domain, case.grid.levels);
+    let (bodies, boundaries, cell) = (Bodies::new(case), Boundaries::new(case, &mesh), Heaviside::new(&mesh).cell);
+    // Each pass sees more finely what the last one tagged.
+    for _ in (0..=case.grid.levels).filter(|_| case.grid.levels > 1) {
+        let regrid = mesh.regrid(|tags| {
+            let mesh = tags.mesh();
+            mesh.leaves().for_each((), |patch, ()| {
+                refinement::tag_level_set(tags, patch, |index| {
+                    initial_distance(&case.filling, patch.center(index), cell)
+                });
+            });
+            refinement::tag_bodies_and_boxes(tags, &case.grid, bodies.at_start(mesh));
+            if case.grid.vorticity.is_some() {
+                refinement::tag_vorticity(tags, &case.grid, &Flow::given_velocity(case, mesh), (&boundaries, 0.0));
+            }
+        });
+        if regrid.is_none() {
+            break;
+        }
+    }
+    mesh
+}
+
+impl<const D: usize> Simulation<D> {
+    /// The state at t = 0.
+    ///
+    /// # Panics
+    /// If `D` is not the case's dimension.
+    pub fn new(case: &Case) -> Result<Self, Failure> {
+        assert_eq!(D, case.dimension, "the case has another dimension");
+        let mesh = initial_mesh(case);
+        let bodies = Bodies::new(case);
+        let mut simulation = Self {
+            case: case.clone(),
+            surface: Surface::new(&mesh, &case.filling, bodies.at_start(&mesh)),
+            flow: Flow::new(case, &mesh),
+            coupling: coupling::choose(case),
+            clock: Clock::new(case, &mesh),
+            record: Record::new(),
+            totals: Totals::default(),
+            rate: 0.0,
+            travel: 0.0,
+            bodies,
+            mesh,
+        };
+        simulation.settle().map_err(|cause| Failure { step: 0, time: 0.0, cause })?;
+        simulation.totals = Totals { max_cells: simulation.record.cells, ..Totals::default() };
+        Ok(simulation)
+    }
+
+    /// Projects the given velocity, and finds the pressure and the loads that go with it.
+    fn settle(&mut self) -> Result<(), Cause> {
+        checks::finite(&self.mesh, &self.surface.level, "liquid.region")?;
+        self.flow.velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
+        self.check_contact()?;
+        self.measure(0);
+
+        let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);
+        let scene = Scene { mesh: &self.mesh, level: &self.surface.level, solids: self.bodies.at_start(&self.mesh) };
+        self.flow.load_momentum(scene);
+        self.coupling.hold(scene, &mut self.flow);
+        let solved = self.flow.project_initial_velocity(&self.mesh, dt, tolerance)?;
+        self.check_balance(solved, dt, 0.0)?;
+        self.measure(0);
+
+        // A trial cycle, of which only the pressure and the loads are kept.
+        let step = Step { start: 0.0, dt: self.clock.natural_step(self.rate) };
+        self.bodies.coast(step);
+        self.check_motion()?;
+        self.flow.center_velocity(&self.mesh);
+        self.surface.advect(&self.mesh, &self.flow.middle, step.dt, 0);
+        self.advance_flow(step, tolerance)?;
+        self.bodies.start();
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! The level sets: phi, negative in the liquid, which the flow carries; and psi, negative in the bodies.
+
+mod heaviside;
+mod ppm;
+mod redistance;
+mod solid;
+mod volume;
+
+use std::array::from_fn;
+use std::mem::swap;
+
+use glam::DVec3;
+pub use heaviside::Heaviside;
+use plunge_amr::{Even, FaceField, Field, Location, Mesh, Regrid, Stencil, max_of};
+pub use solid::{Solid, Solids};
+pub use volume::{Account, Extent};
+
+use crate::case::Filling;
+use crate::math::{max, to_vector};
+
+/// The level set is a distance this many cells to either side of the surface, and constant beyond.
+const BAND_CELLS: f64 = 8.0;
+
+/// The liquid's level set.
+pub struct Surface<const D: usize> {
+    /// At the start of the step.
+    pub level: Field<D>,
+    /// At the middle of the step, by the latest cycle.
+    pub middle: Field<D>,
+    spare: Field<D>,
+    /// For each patch that the band does not touch, its one value. Such a patch sits the step out.
+    flat: Vec<Option<f64>>,
+    pub heaviside: Heaviside,
+    pub account: Account,
+}
+
+/// An estimate of the distance to the surface at the start, negative in the liquid.
+pub fn initial_distance<const D: usize>(filling: &Filling, point: [f64; D], cell: f64) -> f64 {
+    match filling {
+        Filling::Full => f64::NEG_INFINITY,
+        Filling::Level(level) => point[D - 1] - level,
+        Filling::Region(formula) => {
+            let at = |offset: DVec3| formula.eval(to_vector(point) + offset, 0.0);
+            let rise = |axis: usize| at(DVec3::AXES[axis] * cell / 4.0) - at(DVec3::AXES[axis] * -cell / 4.0);
+            // Where the formula ends within a quarter cell, as at a wall, that axis is left out.
+            let slope = to_vector::<D>(from_fn(rise).map(|rise| if rise.is_finite() { rise } else { 0.0 })).length();
+            let value = at(DVec3::ZERO);
+            if value == 0.0 { 0.0 } else { value * (cell / 2.0) / slope }
+        }
+    }
+}
+
+impl<const D: usize> Surface<D> {
+    pub fn new(mesh: &Mesh<D>, filling: &Filling, solids: Solids) -> Self {
+        let heaviside = Heaviside::new(mesh);
+        let band = BAND_CELLS * heaviside.cell;
+        let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band, band);
+        let level = Field::from_fn(mesh, Location::Cell, distance);
+        let (middle, spare) = (level.clone(), level.clone());
+        let mut surface = Self { level, middle, spare, flat: Vec::new(), heaviside, account: Account::default() };
+        surface.find_flat_patches(mesh);
+        if let Filling::Region(_) = filling {
+            for _ in 0..4 * BAND_CELLS as usize {
+                surface.redistance(mesh, 1.0);
+                mesh.restrict(&mut surface.level);
+                surface.find_flat_patches(mesh);
+            }
+        }
+        let volume = surface.extents(mesh, solids)[0].volume;
+        surface.account = Account { initial: volume, expected: volume, restored: 0.0 };
+        surface
+    }
+
+    /// The size of the level set outside the band.
+    pub fn band(&self) -> f64 {
+        BAND_CELLS * self.heaviside.cell
+    }
+
+    /// Whether the band reaches a patch.
+    pub fn touches(&self, patch: &plunge_amr::Patch<D>) -> bool {
+        self.flat[patch.id()].is_none()
+    }
+
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        regrid.transfer(&mut self.level, &Even);
+        regrid.resize(&mut self.middle);
+        regrid.resize(&mut self.spare);
+        self.find_flat_patches(regrid.mesh());
+    }
+
+    /// One cycle's estimate of the middle of the step: phi^n - (dt/2) u . grad phi, with u and the slope from the
+    /// middle as the last cycle left it. This form keeps a constant exactly, whatever the divergence.
+    pub fn advect(&mut self, mesh: &Mesh<D>, velocity: &FaceField<D>, dt: f64, cycle: usize) {
+        let halo = mesh.halo(if cycle == 0 { &self.level } else { &self.middle }, Stencil::star(4), &Even);
+        mesh.leaves().for_each(&mut self.spare, |patch, next| {
+            let cells = patch.hull();
+            if let Some(phi) = self.flat[patch.id()] {
+                return next.fill(cells, phi);
+            }
+            let latest = halo.gather(patch);
+            next.copy(cells, self.level[patch].view());
+            for axis in 0..D {
+                let speed = &velocity[axis][patch];
+                let values = ppm::face_values(&latest, speed, axis, cells.faces(axis), self.heaviside.cell);
+                let scale = 0.5 * dt / patch.spacing()[axis];
+                let inputs = (latest.view(), speed.line(axis, 0), values.line(axis, 0));
+                next.update(cells, inputs, move |phi, (own, [u0, u1], [low, high])| {
+                    phi - scale * (u1 * (high - own) - u0 * (low - own))
+                });
+            }
+        });
+        swap(&mut self.middle, &mut self.spare);
+        mesh.restrict(&mut self.middle);
+    }
+
+    /// Ends a step: goes on from the middle, redistances, and restores the volume. The sweep is weaker when the flow
+    /// has crossed less of a cell (`courant`), so that a surface at rest is left alone.
+    pub fn finish(&mut self, mesh: &Mesh<D>, solids: Solids, velocity: &FaceField<D>, dt: f64, courant: f64) {
+        self.account.expected += dt * self.inflow(mesh, velocity);
+        mesh.all().for_each(&mut self.level, |patch, level| {
+            level.update(patch.cells(), self.middle[patch].view(), |start, middle| 2.0 * middle - start);
+        });
+        self.redistance(mesh, (courant / 0.3).min(1.0));
+        self.restore_volume(mesh, solids);
+        mesh.restrict(&mut self.level);
+        self.find_flat_patches(mesh);
+    }
+
+    fn redistance(&mut self, mesh: &Mesh<D>, strength: f64) {
+        let (halo, band) = (mesh.halo(&self.level, Stencil::star(2), &Even), self.band());
+        mesh.leaves().for_each(&mut self.spare, |patch, next| match self.flat[patch.id()] {
+            Some(phi) => next.fill(patch.hull(), phi),
+            None => redistance::sweep(patch, &halo.gather(patch), next, strength, band),
+        });
+        swap(&mut self.level, &mut self.spare);
+    }
+
+    fn find_flat_patches(&mut self, mesh: &Mesh<D>) {
+        let (halo, band) = (mesh.halo(&self.level, Stencil::full(1), &Even), self.band());
+        self.flat.resize(mesh.patch_count(), None);
+        mesh.leaves().for_each(&mut self.flat, |patch, flat| {
+            let cells = patch.hull();
+            let value = band.copysign(self.level[patch][cells.lo]);
+            let is_flat = |cells, level: plunge_amr::View<D>| {
+                max_of(cells, level, move |phi| max(1.0 - phi * (1.0 / value), 0.0)) < 1e-9
+            };
+            let is_flat =
+                is_flat(cells, self.level[patch].view()) && is_flat(cells.grown(1), halo.gather(patch).view());
+            *flat = is_flat.then_some(value);
+        });
+    }
+}
