@@ -1,5 +1,6 @@
 //! The variable-coefficient Poisson equation on the composite grid, by preconditioned conjugate gradients.
 
+mod knots;
 mod multigrid;
 mod operator;
 

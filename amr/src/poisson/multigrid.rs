@@ -66,6 +66,9 @@ impl<const D: usize> Multigrid<D> {
             self.register.settle(patch, rhs);
             let inputs = (operator.inverse_diagonal[patch].view(), rhs.view());
             correction.set(patch.cells(), inputs, move |(inverse, b)| weight * inverse * b);
+            for knot in &operator.knots[patch.id()] {
+                knot.relax(knot.cells().map(|cell| rhs[cell].into()), |cell, step| correction[cell] = weight * step);
+            }
         });
     }
 
@@ -79,6 +82,11 @@ impl<const D: usize> Multigrid<D> {
             next.set(patch.cells(), inputs, move |(star, inverse, b)| {
                 star[0].1[1] + weight * inverse * (b - outflow(star, |c| c))
             });
+            for knot in &operator.knots[patch.id()] {
+                let residual = |cell| f64::from(self.rhs[patch][cell] - operator.outflow_at(patch, &x, cell));
+                let residuals = knot.excess(&x).map(|(cell, excess)| residual(cell) + excess);
+                knot.relax(residuals, |cell, step| next[cell] = x[cell] + weight * step);
+            }
         });
         self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
     }
@@ -90,6 +98,9 @@ impl<const D: usize> Multigrid<D> {
             let x = halo.gather(patch);
             let inputs = (operator.star(patch, &x), self.rhs[patch].view());
             residual.set(patch.cells(), inputs, |(star, b)| b - outflow(star, |c| c));
+            for knot in &operator.knots[patch.id()] {
+                knot.excess(&x).for_each(|(cell, excess)| residual[cell] += excess as f32);
+            }
             ledger.note(patch, |c| operator.conductance[c.axis][patch][c.face] * x[c.fine_side()]);
         });
     }

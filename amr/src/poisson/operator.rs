@@ -5,13 +5,14 @@
 
 use std::array::from_fn;
 
+use super::knots::Knot;
 use crate::block::{Block, Scalar, Tile};
 use crate::field::{FaceField, Field, Location};
 use crate::halo::{Halo, Interpolation, Stencil, Wall};
 use crate::kernel::Line;
 use crate::mesh::{Beyond, Mesh, Patch};
 use crate::reflux::Ledger;
-use crate::region::{Region, moved};
+use crate::region::{Index, Region, moved};
 use crate::regrid::Regrid;
 use crate::restrict::{groups, sum_across};
 
@@ -39,6 +40,8 @@ pub(super) struct Operator<const D: usize> {
     /// 1 / (rho h gap) on each face, where gap is the distance between the two values that it joins.
     pub conductance: FaceField<D, f32>,
     pub inverse_diagonal: Field<D, f32>,
+    /// By patch.
+    pub knots: Vec<Vec<Knot<D>>>,
     /// By axis and side: whether x is zero on that wall. Nothing flows through the others.
     pub open: [[bool; 2]; D],
 }
@@ -46,7 +49,7 @@ pub(super) struct Operator<const D: usize> {
 impl<const D: usize> Operator<D> {
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let conductance = from_fn(|axis| Field::for_multigrid(mesh, Location::Face(axis)));
-        Self { conductance, inverse_diagonal: Field::for_multigrid(mesh, Location::Cell), open }
+        Self { conductance, inverse_diagonal: Field::for_multigrid(mesh, Location::Cell), knots: Vec::new(), open }
     }
 
     pub fn resize(&mut self, regrid: &Regrid<D>) {
@@ -68,8 +71,9 @@ impl<const D: usize> Operator<D> {
         });
         mesh.restrict_faces(&mut self.conductance);
 
-        let outputs = (self.conductance.each_mut(), &mut self.inverse_diagonal);
-        mesh.on_grids(0..mesh.grids.len()).for_each(outputs, |patch, (conductance, inverse_diagonal)| {
+        self.knots.resize_with(mesh.patch_count(), Vec::new);
+        let outputs = (self.conductance.each_mut(), &mut self.inverse_diagonal, &mut self.knots);
+        mesh.on_grids(0..mesh.grids.len()).for_each(outputs, |patch, (conductance, inverse_diagonal, knots)| {
             for axis in 0..D {
                 divide_by_lengths(mesh, patch, axis, self.open[axis], conductance[axis]);
             }
@@ -78,6 +82,7 @@ impl<const D: usize> Operator<D> {
                 let diagonal: f32 = sides.iter().map(|[low, high]| low + high).sum();
                 if diagonal > 0.0 { 1.0 / diagonal } else { 0.0 }
             });
+            Knot::find(patch, conductance.map(|block| &*block), knots);
         });
     }
 
@@ -89,6 +94,15 @@ impl<const D: usize> Operator<D> {
     #[inline(always)]
     pub fn star<'a, T: Scalar>(&'a self, patch: &Patch<D>, x: &'a Block<D, T>) -> Star<'a, D, T> {
         from_fn(|axis| (self.conductance[axis][patch].line(axis, 0), x.line(axis, -1)))
+    }
+
+    /// What `outflow` gives for the `star` at one cell.
+    pub fn outflow_at(&self, patch: &Patch<D>, x: &Block<D, f32>, cell: Index<D>) -> f32 {
+        let along = |axis: usize| {
+            let conductances = [0, 1].map(|n| self.conductance[axis][patch][moved(cell, axis, n)]);
+            (conductances, [-1, 0, 1].map(|n| x[moved(cell, axis, n)]))
+        };
+        outflow::<D, _>(from_fn(along), |c| c)
     }
 
     /// Sets `out` to A x on the leaves of a patch, but for the fluxes that the register has to settle.

@@ -1,0 +1,71 @@
+//! Where a jump in density meets a coarser level, the smoother has to relax some cells together.
+//!
+//! A couples the fine cells along a coarse face to the coarse cell through their mean alone. The smoother's vector
+//! loops couple each of them to it, which is close enough while their other faces conduct as well as that one. Where
+//! they do not, it would all but freeze the differences between those cells.
+
+use smallvec::SmallVec;
+
+use crate::block::Block;
+use crate::mesh::{Beyond, Patch};
+use crate::region::{Index, Region, Side, moved};
+use crate::restrict::groups;
+
+/// A cell is weakly held if its other faces together conduct less than this, relative to its face to the coarse cell.
+const WEAK: f64 = 3.0;
+
+/// The fine cells along one coarse face, of which at least one is weakly held.
+#[derive(Clone, Debug)]
+pub(super) struct Knot<const D: usize> {
+    cells: Region<D>,
+    /// Of each face towards the coarse cell.
+    conductance: f64,
+    /// For each cell, 1 / the sum of its other conductances.
+    resistances: SmallVec<[f64; 4]>,
+}
+
+impl<const D: usize> Knot<D> {
+    /// Replaces `knots` by those of a patch. No two share a cell.
+    pub fn find(patch: &Patch<D>, conductance: [&Block<D, f32>; D], knots: &mut Vec<Self>) {
+        knots.clear();
+        let of_face = |cell, (axis, side): (usize, Side)| f64::from(conductance[axis][moved(cell, axis, side as i32)]);
+        for (axis, side) in patch.sides(Beyond::Coarser) {
+            for first in groups(patch.cells().end(axis, side), axis) {
+                let cells = Region { lo: first, hi: first.map(|i| i + 2) }.plane(axis, first[axis]);
+                let others = |cell| -> f64 {
+                    let faces = (0..D).flat_map(|a| Side::BOTH.map(|s| (a, s)));
+                    faces.filter(|&face| face != (axis, side)).map(|face| of_face(cell, face)).sum()
+                };
+                let conductance = of_face(first, (axis, side));
+                if cells.indices().any(|cell| others(cell) < WEAK * conductance)
+                    && knots.iter().all(|knot| knot.cells.intersection(cells).is_empty())
+                {
+                    let resistances = cells.indices().map(|cell| others(cell).recip()).collect();
+                    knots.push(Self { cells, conductance, resistances });
+                }
+            }
+        }
+    }
+
+    /// What A's residual has more than the vector loops', cell by cell.
+    pub fn excess<'a>(&self, x: &'a Block<D, f32>) -> impl Iterator<Item = (Index<D>, f64)> + use<'a, D> {
+        let mean = self.cells.indices().map(|cell| f64::from(x[cell])).sum::<f64>() / self.cells.count() as f64;
+        let conductance = self.conductance;
+        self.cells.indices().map(move |cell| (cell, conductance * (f64::from(x[cell]) - mean)))
+    }
+
+    /// The block Jacobi step for these residuals. The block is a diagonal plus a term of rank one.
+    pub fn relax(&self, residuals: impl Iterator<Item = f64>, mut step: impl FnMut(Index<D>, f32)) {
+        let alone: SmallVec<[f64; 4]> =
+            residuals.zip(&self.resistances).map(|(r, resistance)| r * resistance).collect();
+        let in_series = self.cells.count() as f64 / self.conductance + self.resistances.iter().sum::<f64>();
+        let flux = alone.iter().sum::<f64>() / in_series;
+        for (n, cell) in self.cells.indices().enumerate() {
+            step(cell, (alone[n] - flux * self.resistances[n]) as f32);
+        }
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Index<D>> {
+        self.cells.indices()
+    }
+}
