@@ -1,4 +1,6 @@
 //! An adaptive-mesh solver for rigid bodies entering and leaving water.
+//!
+//! Load a [`Case`], then [`run`] it into a folder, [`check`] what it would take, or step a [`Simulation`] yourself.
 
 mod body;
 mod case;
@@ -6,8 +8,11 @@ mod coupling;
 mod flow;
 mod geometry;
 mod math;
+mod output;
+mod run;
 mod simulation;
 mod surface;
 
 pub use case::{Case, CaseError};
+pub use run::{Outcome, Preview, Progress, RunError, RunOptions, check, run};
 pub use simulation::{Failure, Simulation};

@@ -1,0 +1,78 @@
+//! The columns of each series, and their values.
+
+use glam::DVec3;
+
+use super::probes;
+use crate::body::RigidBody;
+use crate::case::{Case, ProbeKind};
+use crate::simulation::Simulation;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+const HISTORY: &str = "t,dt,cells,liquid_volume,max_speed,max_divergence,pressure_iterations";
+const BODY_2D: &str = "t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz";
+const BODY_3D: &str =
+    "t,x,y,z,rx,ry,rz,vx,vy,vz,wx,wy,wz,ax,ay,az,alpha_x,alpha_y,alpha_z,fx,fy,fz,mx,my,mz,qw,qx,qy,qz";
+
+/// What a series is about.
+#[derive(Clone, Copy)]
+pub enum Table {
+    History,
+    Probes,
+    /// The one with this index.
+    Body(usize),
+}
+
+impl Table {
+    /// Those that a case writes.
+    pub fn all(case: &Case) -> impl Iterator<Item = Self> {
+        let probes = (!case.probes.is_empty()).then_some(Self::Probes);
+        [Self::History].into_iter().chain(probes).chain((0..case.bodies.len()).map(Self::Body))
+    }
+
+    pub fn columns(self, case: &Case) -> Vec<String> {
+        let split = |names: &'static str| names.split(',').map(String::from);
+        let by_axis = |name: &str| AXES[..case.dimension].iter().map(|axis| format!("{name}_{axis}")).collect();
+        match self {
+            Self::History => split(HISTORY).chain(["liquid_centroid", "gas_centroid"].map(by_axis).concat()).collect(),
+            Self::Probes => split("t")
+                .chain(case.probes.iter().flat_map(|probe| -> Vec<_> {
+                    if probe.kind == ProbeKind::Velocity { by_axis(&probe.name) } else { vec![probe.name.clone()] }
+                }))
+                .collect(),
+            Self::Body(_) => split(if case.dimension == 2 { BODY_2D } else { BODY_3D }).collect(),
+        }
+    }
+
+    /// The present value of each column.
+    pub fn row<const D: usize>(self, simulation: &Simulation<D>) -> Vec<f64> {
+        let values = match self {
+            Self::History => history(simulation),
+            Self::Probes => simulation.case.probes.iter().flat_map(|probe| probes::read(simulation, probe)).collect(),
+            Self::Body(index) => body::<D>(&simulation.bodies.all[index]),
+        };
+        [vec![simulation.time()], values].concat()
+    }
+}
+
+fn history<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
+    let record = &simulation.record;
+    let (cells, iterations) = (record.cells as f64, record.pressure_iterations as f64);
+    let figures = [simulation.dt(), cells, record.liquid.volume, record.speeds.speed, record.speeds.divergence];
+    [&figures[..], &[iterations], &record.liquid.centroid, &record.gas.centroid].concat()
+}
+
+fn body<const D: usize>(body: &RigidBody) -> Vec<f64> {
+    let motion = &body.motion;
+    let pairs = [
+        (motion.center, DVec3::from_array(motion.angle.to_array().map(f64::to_degrees))),
+        (motion.velocity, motion.angular_velocity),
+        (body.acceleration, body.angular_acceleration),
+        (body.load.force, body.load.moment),
+    ];
+    if D == 2 {
+        return pairs.into_iter().flat_map(|(linear, angular)| [linear.x, linear.y, angular.z]).collect();
+    }
+    let [x, y, z, w] = motion.orientation.to_array();
+    let vectors = pairs.into_iter().flat_map(|(linear, angular)| [linear, angular]);
+    vectors.flat_map(|vector| vector.to_array()).chain([w, x, y, z]).collect()
+}

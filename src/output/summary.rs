@@ -1,0 +1,123 @@
+//! `summary.json`.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::extremes::Extremes;
+use super::machine::peak_memory;
+use crate::body::RigidBody;
+use crate::simulation::Simulation;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// What a run has spent.
+pub struct Effort {
+    pub start: Instant,
+    pub step_seconds: f64,
+    pub threads: usize,
+}
+
+/// The fields are the file's keys.
+#[derive(Clone, Debug, Serialize)]
+pub struct Summary {
+    format_version: u32,
+    version: &'static str,
+    title: String,
+    status: &'static str,
+    message: Option<String>,
+    pub time: f64,
+    pub steps: u64,
+    pub cell_steps: u64,
+    pub step_seconds: f64,
+    pub wall_seconds: f64,
+    phase_seconds: Phases,
+    peak_memory_bytes: Option<u64>,
+    max_cells: u64,
+    ranks: usize,
+    threads: usize,
+    load_imbalance: f64,
+    pressure_iterations_per_solve: Option<f64>,
+    pub liquid_volume_drift: Option<f64>,
+    pub liquid_volume_restored: Option<f64>,
+    state_hash: String,
+    pub bodies: BTreeMap<String, BodySummary>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Phases {
+    flow: f64,
+    surface: f64,
+    coupling: f64,
+    regrid: f64,
+    output: f64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct BodySummary {
+    mass: Option<f64>,
+    volume: f64,
+    pub impact_time: Option<f64>,
+    pub impact_speed: Option<f64>,
+    pub lowest_position: f64,
+    pub lowest_time: f64,
+    peak_force: f64,
+}
+
+impl Summary {
+    pub(super) fn new<const D: usize>(
+        simulation: &Simulation<D>,
+        effort: &Effort,
+        output_seconds: f64,
+        extremes: &[Extremes],
+        failure: Option<String>,
+    ) -> Self {
+        let (totals, account) = (&simulation.totals, &simulation.surface.account);
+        let ratio = |part: f64, whole: f64| Some(part / whole).filter(|ratio| ratio.is_finite());
+        let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter().zip(extremes));
+        Self {
+            format_version: FORMAT_VERSION,
+            version: env!("CARGO_PKG_VERSION"),
+            title: simulation.case.title.clone(),
+            status: if failure.is_some() { "failed" } else { "finished" },
+            message: failure,
+            time: simulation.time(),
+            steps: simulation.steps(),
+            cell_steps: totals.cell_steps,
+            step_seconds: effort.step_seconds,
+            wall_seconds: effort.start.elapsed().as_secs_f64(),
+            phase_seconds: Phases {
+                flow: seconds.flow,
+                surface: seconds.surface,
+                coupling: seconds.coupling,
+                regrid: seconds.regrid,
+                output: output_seconds,
+            },
+            peak_memory_bytes: peak_memory(),
+            max_cells: totals.max_cells,
+            ranks: simulation.mesh.communicator().size(),
+            threads: effort.threads,
+            load_imbalance: 1.0,
+            pressure_iterations_per_solve: ratio(totals.pressure_iterations as f64, totals.pressure_solves as f64),
+            liquid_volume_drift: ratio(simulation.record.liquid.volume - account.initial, account.initial),
+            liquid_volume_restored: ratio(account.restored, account.initial),
+            state_hash: format!("{:016x}", simulation.state_hash()),
+            bodies: bodies.map(|(body, extremes)| (body.name.clone(), BodySummary::new(body, extremes))).collect(),
+        }
+    }
+}
+
+impl BodySummary {
+    fn new(body: &RigidBody, extremes: &Extremes) -> Self {
+        Self {
+            mass: body.mass(),
+            volume: body.volume(),
+            impact_time: extremes.impact().map(|impact| impact.time),
+            impact_speed: extremes.impact().map(|impact| impact.value),
+            lowest_position: extremes.lowest.value,
+            lowest_time: extremes.lowest.time,
+            peak_force: extremes.peak_force,
+        }
+    }
+}

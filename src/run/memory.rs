@@ -1,0 +1,60 @@
+//! Whether a grid fits in the machine.
+
+use plunge_amr::Mesh;
+
+use super::{RunError, refused};
+use crate::case::Case;
+use crate::output::machine_memory;
+use crate::simulation::initial_mesh;
+
+/// For each cell of every level, covered or not.
+const BYTES_PER_CELL_2D: f64 = 300.0;
+const BYTES_PER_CELL_3D: f64 = 450.0;
+
+/// The bytes that a run needs for this many cells.
+pub fn needed<const D: usize>(cells: f64) -> f64 {
+    cells * if D == 2 { BYTES_PER_CELL_2D } else { BYTES_PER_CELL_3D }
+}
+
+/// The cells of every level, covered or not.
+pub fn stored_cells<const D: usize>(mesh: &Mesh<D>) -> f64 {
+    mesh.all().sum((), |patch, ()| [patch.cells().count() as f64])[0]
+}
+
+/// Refuses a grid that needs more memory than the machine has. Even the bare mesh of such a grid may not fit, so a
+/// doubtful one is built a level deeper at a time, until it is whole or too large.
+pub fn check<const D: usize>(case: &Case) -> Result<(), RunError> {
+    let Some(available) = machine_memory().map(|bytes| bytes as f64) else { return Ok(()) };
+    let levels = case.grid.levels;
+    let whole = |level: usize| (0..D).map(|a| (case.grid.cells[a] >> (levels - 1 - level)) as f64).product::<f64>();
+    if needed::<D>((0..levels).map(whole).sum()) <= available {
+        return Ok(());
+    }
+    let cells = |depth| if depth == 1 { whole(0) } else { stored_cells(&initial_mesh::<D>(&truncated(case, depth))) };
+    match (1..=levels).map(|depth| needed::<D>(cells(depth))).find(|&bytes| bytes > available) {
+        Some(bytes) => Err(refused(format!(
+            "grid.cells: the grid needs at least {} of memory, and this machine has {}; use fewer cells",
+            in_units(bytes),
+            in_units(available)
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// The case with only its coarsest levels.
+fn truncated(case: &Case, levels: usize) -> Case {
+    let mut case = case.clone();
+    let grid = &mut case.grid;
+    grid.cells = grid.cells.map(|count| (count >> (grid.levels - levels)).max(1));
+    grid.refine.iter_mut().for_each(|zone| zone.level = zone.level.min(levels - 1));
+    grid.vorticity = grid.vorticity.map(|threshold| threshold / f64::from(1 << (grid.levels - levels)));
+    grid.levels = levels;
+    case
+}
+
+/// A number of bytes as "1.2 GB".
+pub fn in_units(bytes: f64) -> String {
+    const UNITS: [&str; 6] = ["kB", "MB", "GB", "TB", "PB", "EB"];
+    let power = ((bytes.log10() / 3.0) as usize).clamp(1, UNITS.len());
+    format!("{:.1} {}", bytes / 1e3_f64.powi(power as i32), UNITS[power - 1])
+}

@@ -1,0 +1,110 @@
+//! What a case holds and what it will take, without running it.
+
+use std::fmt;
+
+use plunge_amr::Mesh;
+
+use super::memory::{self, in_units};
+use super::schedule::Schedule;
+use super::{RunError, with_threads};
+use crate::body::RigidBody;
+use crate::case::{Case, Filling};
+use crate::math::to_array;
+use crate::output::{frame_bytes_per_cell, row_bytes};
+use crate::simulation::initial_mesh;
+
+/// A case's bodies, its grid, and the memory and disk that it needs. It displays as a table.
+#[derive(Clone, Debug)]
+pub struct Preview {
+    title: String,
+    sections: Vec<Section>,
+}
+
+/// A heading, and labelled values.
+type Section = (String, Vec<(&'static str, String)>);
+
+/// Describes a case from its mesh at t = 0. A grid that does not fit in memory is refused.
+pub fn check(case: &Case) -> Result<Preview, RunError> {
+    with_threads(None, |_| if case.dimension() == 2 { check_in::<2>(case) } else { check_in::<3>(case) })
+}
+
+fn check_in<const D: usize>(case: &Case) -> Result<Preview, RunError> {
+    memory::check::<D>(case)?;
+    let mesh = initial_mesh::<D>(case);
+    let bodies = case.bodies.iter().map(|spec| body(&RigidBody::new(spec), &mesh));
+    Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
+}
+
+fn body<const D: usize>(body: &RigidBody, mesh: &Mesh<D>) -> Section {
+    let (span, turning_axes) = if D == 2 { ("/m", 2..3) } else { ("", 0..3) };
+    let given = |value: Option<String>| value.unwrap_or("not given".into());
+    let inertia = body.inertia().map(|moments| list(&moments.to_array()[turning_axes], ", "));
+    let cell = mesh.finest_spacing().into_iter().fold(0.0, f64::max);
+    let rows = vec![
+        ("mass", given(body.mass().map(|mass| format!("{} kg{span}", rounded(mass))))),
+        ("volume", format!("{} m^3{span}", rounded(body.volume()))),
+        ("centre of mass", format!("({}) m", list(&to_array::<D>(body.motion.center), ", "))),
+        ("inertia", given(inertia.map(|moments| format!("{moments} kg m^2{span}")))),
+        ("cells across", format!("{:.1}", body.shape().thickness() / cell)),
+    ];
+    (format!("body {}", body.name), rows)
+}
+
+fn grid<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
+    let (finest, cells) = (&case.grid.cells[..D], mesh.leaf_count());
+    let share = cells as f64 / finest.iter().map(|&count| count as f64).product::<f64>();
+    let rows = vec![
+        ("levels", mesh.levels().to_string()),
+        ("finest level", finest.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")),
+        ("finest cell", format!("{} m", list(&mesh.finest_spacing(), " x "))),
+        ("coarsest cell", format!("{} m", list(&mesh.spacing(0), " x "))),
+        ("cells at start", format!("{cells}, {:.1}% of a uniform grid", 100.0 * share)),
+    ];
+    ("grid".into(), rows)
+}
+
+fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
+    let (cells, all_steps) = (memory::stored_cells(mesh), steps(case, mesh));
+    let steps = all_steps.min(case.time.max_steps.map_or(f64::INFINITY, |most| most as f64));
+    let frames = case.output.every.map_or(0.0, |_| Schedule::new(case).frames(all_steps));
+    let frames = frames.min(1.0 + ((frames - 1.0) * steps / all_steps).ceil());
+    let disk = frames * cells * frame_bytes_per_cell(case) as f64 + (steps + 1.0) * row_bytes(case) as f64;
+    let rows = vec![
+        ("memory", in_units(memory::needed::<D>(cells))),
+        ("disk", format!("{}, with {frames} frames", in_units(disk))),
+    ];
+    ("estimates, for the mesh at the start".into(), rows)
+}
+
+/// A rough number of steps to the end, at the speed of the fastest body or of a fall through the domain.
+fn steps<const D: usize>(case: &Case, mesh: &Mesh<D>) -> f64 {
+    let is_still = matches!(case.filling, Filling::Full) && case.bodies.is_empty();
+    let fall = if is_still { 0.0 } else { (2.0 * case.domain.gravity.abs().dot(case.domain.size)).sqrt() };
+    let speed = case.bodies.iter().map(|body| body.velocity.length()).fold(fall, f64::max);
+    let stable = case.time.cfl * mesh.finest_spacing()[D - 1] / speed;
+    let limits = [case.time.max_step, case.output.every, Some(case.time.end)];
+    (case.time.end / case.time.step.unwrap_or(limits.into_iter().flatten().fold(stable, f64::min))).ceil()
+}
+
+/// To six significant digits.
+fn rounded(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    format!("{rounded:?}").trim_end_matches(".0").into()
+}
+
+fn list(values: &[f64], separator: &str) -> String {
+    values.iter().map(|&value| rounded(value)).collect::<Vec<_>>().join(separator)
+}
+
+impl fmt::Display for Preview {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if !self.title.is_empty() {
+            writeln!(f, "{}", self.title)?;
+        }
+        for (heading, rows) in &self.sections {
+            writeln!(f, "{heading}")?;
+            rows.iter().try_for_each(|(label, value)| writeln!(f, "  {label:<16}{value}"))?;
+        }
+        Ok(())
+    }
+}
