@@ -7,25 +7,33 @@ use std::path::Path;
 /// Far above any case, and far below the field file that was named by mistake.
 const MAX_BYTES: u64 = 4 << 20;
 
-pub(super) fn read(path: &Path) -> io::Result<String> {
+/// A file's text, and a warning if its encoding had to be guessed.
+pub(super) fn read(path: &Path) -> io::Result<(String, Option<String>)> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
         return Err(io::Error::other("it is over 4 MiB, too large for a case file"));
     }
-    let text = decode(&bytes);
-    if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok(text) }
+    let (text, doubt) = decode(&bytes);
+    if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok((text, doubt)) }
 }
 
-fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8]) -> (String, Option<String>) {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
     // TOML starts with an ASCII character, so UTF-16 without a byte-order mark shows a zero byte at once.
     match bytes {
-        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, _, ..] => utf16(u16::from_be_bytes),
-        _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(windows_1252).collect(), str::to_owned),
+        [0xff, 0xfe, ..] | [_, 0, ..] => (utf16(u16::from_le_bytes), None),
+        [0xfe, 0xff, ..] | [0, _, ..] => (utf16(u16::from_be_bytes), None),
+        _ => match str::from_utf8(bytes) {
+            Ok(text) => (text.into(), None),
+            Err(error) => {
+                let line = bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count();
+                let doubt = format!("line {line} is not UTF-8, so the file was read as Windows-1252; save it as UTF-8");
+                (bytes.iter().copied().map(windows_1252).collect(), Some(doubt))
+            }
+        },
     }
 }
 

@@ -34,8 +34,10 @@ impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Case, CaseError> {
         let name = path.display().to_string();
-        let text = encoding::read(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
-        Self::from_text(&name, &text, overrides)
+        let (text, doubt) = encoding::read(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
+        let mut case = Self::from_text(&name, &text, overrides).map_err(|error| error.noting(doubt.as_deref()))?;
+        case.warnings.extend(doubt);
+        Ok(case)
     }
 
     /// Checks a case given as text. Each override is a `KEY=VALUE`, as given to `--set`.
