@@ -146,7 +146,7 @@ impl<const D: usize, T> IndexMut<Index<D>> for Block<D, T> {
 /// A borrowed block, whose indices may be shifted.
 #[derive(Clone, Copy, Debug)]
 pub struct View<'a, const D: usize, T = f64> {
-    // Holds every offset of `layout`: the kernels rely on it.
+    // As in `Block`: the kernels rely on it.
     data: &'a [T],
     layout: Layout<D>,
 }
@@ -193,11 +193,12 @@ impl<const D: usize, T: Scalar> Tile<D, T> {
     const ROOM: usize = (PATCH_SIZE as usize + 9).pow(D as u32);
 
     /// A tile over a region. Once the pool is warm this allocates nothing.
-    #[inline]
+    #[inline(never)]
     pub fn new(region: Region<D>) -> Self {
         let mut data = T::with_pool(Vec::pop).unwrap_or_default();
-        if data.len() < region.count().max(Self::ROOM) {
-            data.resize(region.count().max(Self::ROOM), T::default());
+        let length = region.count().max(Self::ROOM);
+        if data.len() < length {
+            data = vec![T::default(); length];
         }
         if cfg!(debug_assertions) {
             data[..region.count()].fill(T::of(f64::NAN));
@@ -214,7 +215,7 @@ impl<const D: usize, T: Scalar> Tile<D, T> {
 }
 
 impl<const D: usize, T: Scalar> Drop for Tile<D, T> {
-    #[inline]
+    #[inline(never)]
     fn drop(&mut self) {
         T::with_pool(|pool| pool.push(std::mem::take(&mut self.0.data)));
     }

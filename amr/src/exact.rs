@@ -25,6 +25,10 @@ pub(crate) fn add(words: &mut Words, term: f64) {
     }
 }
 
+pub(crate) fn merge(words: &mut [i64], more: &[i64]) {
+    words.iter_mut().zip(more).for_each(|(word, more)| *word += more);
+}
+
 /// The sum to within an ulp, or NaN if a term was not finite.
 pub(crate) fn value(mut words: Words) -> f64 {
     if words[DIGITS] != 0 {

@@ -5,14 +5,12 @@
 //! gives the same bits. This file holds all of the crate's `unsafe`.
 
 use std::array::from_fn;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use multiversion::multiversion;
 
 use crate::block::{Block, Layout, Scalar, View};
 use crate::region::Region;
-
-/// Values handled at once.
-const LANES: usize = 8;
 
 /// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those.
 pub trait Input<const D: usize> {
@@ -188,7 +186,12 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         if !region.is_empty() {
             let (data, layout) = self.parts_mut();
             let (offset, strides) = locate(&layout, region);
-            update_rows(&mut data[offset..], strides, extents(region), inputs.cursor(region), f);
+            let (out, extents, inputs) = (&mut data[offset..], extents(region), inputs.cursor(region));
+            if const { size_of::<T>() == 4 } {
+                update_rows::<8, _, _, _>(out, strides, extents, inputs, f);
+            } else {
+                update_rows::<4, _, _, _>(out, strides, extents, inputs, f);
+            }
         }
     }
 
@@ -252,9 +255,15 @@ pub(crate) fn larger(best: f64, new: f64) -> f64 {
     if new > best { new } else { best }
 }
 
+/// Left alone, the compiler vectorises a loop over vectors a second time, into slow gathers. A fence stops that.
+#[inline(always)]
+fn keep_loop() {
+    compiler_fence(Ordering::SeqCst);
+}
+
 /// `out` starts at a region of these extents, for which `inputs` was made.
 #[multiversion(targets("x86_64+avx2"))]
-fn update_rows<T: Copy, C: Cursor, F: Fn(T, C::Item) -> T>(
+fn update_rows<const LANES: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
     out: &mut [T],
     strides: [usize; 2],
     extents: [usize; 3],
@@ -262,22 +271,31 @@ fn update_rows<T: Copy, C: Cursor, F: Fn(T, C::Item) -> T>(
     f: F,
 ) {
     let [length, rows, planes] = extents;
+    let (whole, out) = (length / LANES * LANES, out.as_mut_ptr());
     for k in 0..planes {
         for j in 0..rows {
-            // SAFETY: `locate` checked that the output and every input hold the region, and (i, j, k) stays in it.
-            unsafe {
-                let row = out.as_mut_ptr().add(j * strides[0] + k * strides[1]);
-                let mut i = 0;
-                while i + LANES <= length {
-                    let mut chunk = row.add(i).cast::<[T; LANES]>().read();
+            let mut i = 0;
+            while i < whole {
+                keep_loop();
+                // SAFETY: `locate` checked that the output and every input hold the region, and this is inside it.
+                unsafe {
+                    let place = out.add(i + j * strides[0] + k * strides[1]).cast::<[T; LANES]>();
+                    let mut vector = place.read();
                     for lane in 0..LANES {
-                        chunk[lane] = f(chunk[lane], inputs.read([i + lane, j, k]));
+                        vector[lane] = f(vector[lane], inputs.read([i + lane, j, k]));
                     }
-                    row.add(i).cast::<[T; LANES]>().write(chunk);
-                    i += LANES;
+                    place.write(vector);
                 }
-                for i in (i..length).take(LANES - 1) {
-                    *row.add(i) = f(*row.add(i), inputs.read([i, j, k]));
+                i += LANES;
+            }
+        }
+        for i in whole..length {
+            for j in 0..rows {
+                keep_loop();
+                // SAFETY: as above.
+                unsafe {
+                    let place = out.add(i + j * strides[0] + k * strides[1]);
+                    *place = f(*place, inputs.read([i, j, k]));
                 }
             }
         }
@@ -293,6 +311,7 @@ fn copy_rows<T: Copy>(out: &mut [T], strides: [usize; 2], extents: [usize; 3], s
         ($length:expr) => {
             for k in 0..planes {
                 for j in 0..rows {
+                    keep_loop();
                     // SAFETY: both blocks hold the region, and they are distinct since one is borrowed mutably.
                     unsafe {
                         let row = out.as_mut_ptr().add(j * strides[0] + k * strides[1]);
@@ -321,23 +340,27 @@ fn fold_rows<C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -> f64>(
     merge: M,
 ) -> f64 {
     let [length, rows, planes] = extents;
-    let (mut lanes, mut rest) = ([start; LANES], start);
+    let (whole, mut lanes, mut rest) = (length / 4 * 4, [start; 4], start);
     for k in 0..planes {
         for j in 0..rows {
-            // SAFETY: `locate` checked that every input holds the region, and (i, j, k) stays in it.
-            unsafe {
-                let mut i = 0;
-                while i + LANES <= length {
-                    for lane in 0..LANES {
-                        lanes[lane] = merge(lanes[lane], f(inputs.read([i + lane, j, k])));
-                    }
-                    i += LANES;
+            let mut i = 0;
+            while i < whole {
+                keep_loop();
+                for lane in 0..4 {
+                    // SAFETY: `locate` checked that every input holds the region, and this is inside it.
+                    lanes[lane] = merge(lanes[lane], f(unsafe { inputs.read([i + lane, j, k]) }));
                 }
-                for i in (i..length).take(LANES - 1) {
-                    rest = merge(rest, f(inputs.read([i, j, k])));
-                }
+                i += 4;
+            }
+        }
+        for i in whole..length {
+            for j in 0..rows {
+                keep_loop();
+                // SAFETY: as above.
+                rest = merge(rest, f(unsafe { inputs.read([i, j, k]) }));
             }
         }
     }
+    // The compiler grows its vectors from a store of all the lanes.
     std::hint::black_box(lanes).into_iter().fold(rest, merge)
 }

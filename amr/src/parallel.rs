@@ -1,6 +1,7 @@
 //! Loops and reductions over patches, on threads.
 
 use std::array::from_fn;
+use std::sync::{Mutex, PoisonError};
 
 use crate::comm::Communicator;
 use crate::exact;
@@ -128,7 +129,7 @@ pub struct Patches<'a, const D: usize> {
 
 impl<'a, const D: usize> Patches<'a, D> {
     /// Work on fewer cells than this is not worth handing to another thread.
-    const GRAIN: usize = 4096_usize.div_ceil((PATCH_SIZE as usize).pow(D as u32));
+    const GRAIN: usize = 2048_usize.div_ceil((PATCH_SIZE as usize).pow(D as u32));
 
     /// The patches one by one: coarse levels first, each along its Morton curve.
     pub fn iter(self) -> impl Iterator<Item = &'a Patch<D>> {
@@ -208,28 +209,43 @@ impl<'a, const D: usize> Patches<'a, D> {
 
     fn fold<O: Slices, const S: usize, const M: usize>(
         self,
-        mut outputs: O,
+        outputs: O,
         f: &(impl Fn(&Patch<D>, O::Item) -> ([f64; S], [f64; M]) + Sync),
     ) -> ([exact::Words; S], [f64; M]) {
-        if self.patches.len() > Self::GRAIN && rayon::current_num_threads() > 1 {
-            let (first, second) = self.patches.split_at(self.patches.len() / 2);
-            let head = outputs.take(first.len());
-            let ((mut sums, maxima), (more_sums, more_maxima)) = rayon::join(
-                || Self { patches: first, ..self }.fold(head, f),
-                || Self { patches: second, ..self }.fold(outputs, f),
-            );
-            sums.as_flattened_mut().iter_mut().zip(more_sums.as_flattened()).for_each(|(word, more)| *word += more);
-            return (sums, from_fn(|n| maxima[n].max(more_maxima[n])));
-        }
-        let (mut sums, mut maxima) = ([exact::ZERO; S], [f64::NEG_INFINITY; M]);
-        for patch in self.patches {
-            let item = outputs.next();
-            if self.includes(patch) {
-                let (terms, values) = f(patch, item);
-                sums.iter_mut().zip(terms).for_each(|(sum, term)| exact::add(sum, term));
-                maxima = from_fn(|n| larger(maxima[n], values[n]));
+        let workers = rayon::current_num_threads().min(self.patches.len() / Self::GRAIN).max(1);
+        let queue = Mutex::new((self.patches, outputs));
+        // Shares shrink as the queue does, so that the workers end together.
+        let next_share = || {
+            let (patches, outputs) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+            let count = (patches.len() / (2 * workers - 1)).max(Self::GRAIN.div_ceil(4)).min(patches.len());
+            (count > 0).then(|| (patches.split_off(..count).unwrap_or_default(), outputs.take(count)))
+        };
+        let totals = Mutex::new(([exact::ZERO; S], [f64::NEG_INFINITY; M]));
+        on_workers(workers, &|| {
+            let (mut sums, mut maxima) = ([exact::ZERO; S], [f64::NEG_INFINITY; M]);
+            while let Some((patches, mut outputs)) = next_share() {
+                for patch in patches {
+                    let item = outputs.next();
+                    if self.includes(patch) {
+                        let (terms, values) = f(patch, item);
+                        sums.iter_mut().zip(terms).for_each(|(sum, term)| exact::add(sum, term));
+                        maxima = from_fn(|n| larger(maxima[n], values[n]));
+                    }
+                }
             }
-        }
-        (sums, maxima)
+            let totals = &mut *totals.lock().unwrap_or_else(PoisonError::into_inner);
+            exact::merge(totals.0.as_flattened_mut(), sums.as_flattened());
+            totals.1 = from_fn(|n| larger(totals.1[n], maxima[n]));
+        });
+        totals.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Calls `work` this many times, side by side. It is not generic, so that rayon is compiled once and not once a kernel.
+fn on_workers(count: usize, work: &(dyn Fn() + Sync)) {
+    if count > 1 {
+        rayon::join(|| on_workers(count / 2, work), || on_workers(count - count / 2, work));
+    } else {
+        work();
     }
 }

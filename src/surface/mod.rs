@@ -12,7 +12,7 @@ use std::mem::swap;
 use glam::DVec3;
 pub use heaviside::Heaviside;
 use plunge_amr::{Even, FaceField, Field, Location, Mesh, Regrid, Stencil, max_of};
-pub use solid::{Solid, Solids};
+pub use solid::Solids;
 pub use volume::{Account, Extent};
 
 use crate::case::Filling;
