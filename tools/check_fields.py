@@ -1,0 +1,95 @@
+#!/usr/bin/env python3
+"""Open every frame of some runs with VTK's own reader, and check what it sees against the case and the history."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
+from vtkmodules.vtkIOHDF import vtkHDFReader
+
+from runs import Array, Frame, Run
+
+FIELDS = ("velocity", "pressure", "liquid", "solid", "density", "vorticity")
+COVERED = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
+VOLUME_TOLERANCE = 1e-3
+
+
+def inside(distance: Array, cell: float) -> Array:
+    """The share of each cell that is inside a level set, by the solver's step, which is smoothed over two cells."""
+    x = np.clip(-distance / (2 * cell), -1, 1)
+    return np.asarray((1 + x + np.sin(np.pi * x) / np.pi) / 2)
+
+
+def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
+    reader = vtkHDFReader()
+    if not reader.CanReadFile(str(frame.path)):
+        yield "VTK cannot read it"
+        return
+    reader.SetFileName(str(frame.path))
+    reader.Update()
+    mesh = reader.GetOutputDataObject(0)
+    origin, size = (np.array(run.case["domain"][key]) for key in ("origin", "size"))
+    dimension, finest = len(size), max(size / run.case["grid"]["cells"])
+
+    cells, volume, liquid, boxes = 0, 0.0, 0.0, []
+    for level in range(mesh.GetNumberOfLevels()):
+        for index in range(mesh.GetNumberOfBlocks(level)):
+            block = mesh.GetDataSetAsImageData(level, index)
+            arrays = {name: block.GetCellData().GetArray(name) for name in FIELDS}
+            if missing := [name for name, array in arrays.items() if array is None]:
+                yield f"level {level} lacks {', '.join(missing)}"
+                return
+            values = {name: vtk_to_numpy(array).astype(np.float64) for name, array in arrays.items()}
+            for name, array in values.items():
+                if len(array) != block.GetNumberOfCells() or not np.isfinite(array).all():
+                    yield f"{name} does not have a finite value in each cell of level {level}"
+                    return
+            visible = np.ones(block.GetNumberOfCells(), dtype=np.bool_)
+            if (ghosts := block.GetCellGhostArray()) is not None:
+                visible = vtk_to_numpy(ghosts) & COVERED == 0
+            wet = inside(values["liquid"], finest) * inside(-values["solid"], finest)
+            cell_volume = np.prod(block.GetSpacing()[:dimension])
+            cells += visible.sum()
+            volume += visible.sum() * cell_volume
+            liquid += wet[visible].sum() * cell_volume
+            boxes.append(np.reshape(block.GetBounds(), (3, 2))[:dimension])
+
+    rows = np.flatnonzero(history["t"] == frame.time)
+    if len(rows) != 1 or not boxes:
+        yield f"the history has no row at {frame.time} s" if boxes else "VTK finds no cells"
+        return
+    if cells != (expected := history["cells"][rows[0]]):
+        yield f"{cells} cells are visible, and the history has {expected:.0f}"
+    low, high = np.min(boxes, axis=(0, 2)), np.max(boxes, axis=(0, 2))
+    if not np.allclose([low, high], [origin, origin + size], rtol=0, atol=1e-6 * finest):
+        yield f"the bounds are {low} to {high}, and the domain is {origin} to {origin + size}"
+    if not np.isclose(volume, size.prod(), rtol=1e-9, atol=0):
+        yield f"the visible cells fill {volume / size.prod():.6f} of the domain"
+    if not np.isclose(liquid, expected := history["liquid_volume"][rows[0]], rtol=VOLUME_TOLERANCE, atol=0):
+        yield f"the liquid's volume is {liquid:.6g}, and the history has {expected:.6g}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", type=Path, nargs="+", metavar="RUN_FOLDER")
+    passed = failed = 0
+    for run in map(Run, parser.parse_args().folders):
+        if not (run.folder / "fields.hdf.series").exists() or not run.frames:
+            parser.error(f"{run.folder} holds no run with fields")
+        history = run.series("history")
+        for frame in run.frames:
+            if found := list(faults(run, frame, history)):
+                print(f"{frame.path}: {'; '.join(found)}")
+                failed += 1
+            else:
+                passed += 1
+    print(f"frames: {passed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
