@@ -107,11 +107,6 @@ impl RigidBody {
         self.inertia.map(|inertia| inertia.moments)
     }
 
-    /// In the shape's frame.
-    pub fn center_of_mass(&self) -> DVec3 {
-        self.center_of_mass
-    }
-
     /// Whether any degree of freedom answers to loads.
     pub fn is_free(&self) -> bool {
         (self.translation.free() | self.rotation.free()).any()
@@ -126,6 +121,12 @@ impl RigidBody {
     #[inline]
     pub fn distance(&self, orientation: DQuat, offset: DVec3) -> f64 {
         self.distance.at(self.center_of_mass + orientation.conjugate() * offset)
+    }
+
+    /// As [`Self::distance`], at `offset` and at points that follow it a `step` apart.
+    pub fn distances(&self, orientation: DQuat, offset: DVec3, step: DVec3, distances: &mut [f64]) {
+        let inverse = orientation.conjugate();
+        self.distance.along(self.center_of_mass + inverse * offset, inverse * step, distances);
     }
 
     /// The low and high corner of the tightest axis-aligned box around the body now.

@@ -77,7 +77,7 @@ fn what_a_given_mass_leaves_out_is_that_of_a_uniform_body() {
         RigidBody::new(&case::Body { mass: Some(Mass::Given { mass: 24.0, inertia, center }), ..brick() })
     };
     let (uniform, ballasted) = (given(None, None), given(Some(DVec3::ONE), Some(DVec3::Z)));
-    assert_eq!((uniform.density(), uniform.center_of_mass()), (Some(4.0), DVec3::ZERO));
+    assert_eq!((uniform.density(), uniform.center_of_mass), (Some(4.0), DVec3::ZERO));
     assert_near(uniform.inertia().unwrap(), dvec3(26.0, 20.0, 10.0), 1e-14);
     assert_eq!((ballasted.inertia(), ballasted.motion.center), (Some(DVec3::ONE), DVec3::Z));
 }

@@ -28,9 +28,9 @@ impl Materials {
         self.pure[patch.id()]
     }
 
-    /// A body without a mass has the liquid's density.
-    pub fn solid_density(&self, body: &RigidBody) -> f64 {
-        body.density().unwrap_or(self.liquid.density)
+    /// A body has the liquid's viscosity, and without a mass its density too.
+    fn solid(&self, body: &RigidBody) -> Fluid {
+        Fluid { density: body.density().unwrap_or(self.liquid.density), ..self.liquid }
     }
 
     /// Rebuilds the density on the faces at the start of a step, and finds the pure patches.
@@ -82,7 +82,7 @@ impl Materials {
     pub fn add_solids<const D: usize>(&self, patch: &Patch<D>, solids: Solids, mut density: [&mut Block<D>; D]) {
         let (heaviside, cells) = (self.heaviside, patch.hull().grown(1));
         for solid in solids.near(patch, cells, heaviside.width()) {
-            let (distance, inside) = (solid.distances(patch, cells), self.solid_density(solid.body));
+            let (distance, inside) = (solid.distances(patch, cells), self.solid(solid.body).density);
             for (axis, density) in density.iter_mut().enumerate() {
                 density.update(patch.hull().faces(axis), distance.line(axis, -1), move |outside, psi| {
                     blend(inside, outside, heaviside.at(mean(psi)))
@@ -99,11 +99,10 @@ impl Materials {
         solids: Solids,
         density: &mut Block<D>,
     ) {
-        let (cells, fluids) = (patch.cells(), [self.liquid.density, self.gas.density]);
-        self.on_cells(patch, (cells, density), level, solids, (fluids, &|body| self.solid_density(body)));
+        density.copy(patch.cells(), self.on_cells(patch, patch.cells(), level, solids, |phase| phase.density).view());
     }
 
-    /// The viscosity on these cells. Bodies have the liquid's.
+    /// The viscosity on these cells.
     pub fn viscosity<const D: usize>(
         &self,
         patch: &Patch<D>,
@@ -111,25 +110,25 @@ impl Materials {
         level: &Block<D>,
         solids: Solids,
     ) -> Tile<D> {
-        let (mut viscosity, fluids) = (Tile::new(cells), [self.liquid.viscosity, self.gas.viscosity]);
-        self.on_cells(patch, (cells, &mut viscosity), level, solids, (fluids, &|_| self.liquid.viscosity));
-        viscosity
+        self.on_cells(patch, cells, level, solids, |phase| phase.viscosity)
     }
 
     fn on_cells<const D: usize>(
         &self,
         patch: &Patch<D>,
-        (cells, out): (Region<D>, &mut Block<D>),
+        cells: Region<D>,
         level: &Block<D>,
         solids: Solids,
-        ([liquid, gas], of_body): ([f64; 2], &dyn Fn(&RigidBody) -> f64),
-    ) {
-        let heaviside = self.heaviside;
-        out.set(cells, level.view(), move |phi| blend(liquid, gas, heaviside.at(phi)));
+        property: fn(Fluid) -> f64,
+    ) -> Tile<D> {
+        let (heaviside, liquid, gas) = (self.heaviside, property(self.liquid), property(self.gas));
+        let mut values = Tile::new(cells);
+        values.set(cells, level.view(), move |phi| blend(liquid, gas, heaviside.at(phi)));
         for solid in solids.near(patch, cells, heaviside.width()) {
-            let (distance, inside) = (solid.distances(patch, cells), of_body(solid.body));
-            out.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));
+            let (distance, inside) = (solid.distances(patch, cells), property(self.solid(solid.body)));
+            values.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));
         }
+        values
     }
 }
 

@@ -5,6 +5,8 @@ mod materials;
 mod measure;
 mod projection;
 mod reflux;
+#[cfg(test)]
+mod tests;
 mod transport;
 mod viscosity;
 

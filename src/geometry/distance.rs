@@ -30,7 +30,7 @@ impl SignedDistance {
     }
 
     /// At a point in the shape's frame; negative inside. The 2D shapes ignore z.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, point: DVec3) -> f64 {
         match *self {
             Self::Circle { radius } => point.xy().length() - radius,
@@ -39,6 +39,13 @@ impl SignedDistance {
             Self::Sphere { radius } => point.length() - radius,
             Self::Cuboid { half } => intersect(rectangle(point.xy(), half.xy()), point.z.abs() - half.z),
             Self::Wedge { chine, half_length } => intersect(triangle(point.xz(), chine), point.y.abs() - half_length),
+        }
+    }
+
+    /// At `first`, and at points that follow it a `step` apart.
+    pub fn along(&self, first: DVec3, step: DVec3, distances: &mut [f64]) {
+        for (n, distance) in distances.iter_mut().enumerate() {
+            *distance = self.at(first + step * f64::from(n as i32));
         }
     }
 }

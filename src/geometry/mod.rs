@@ -39,12 +39,6 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// Exact signed distance at a point in the shape's frame; negative inside. For many points keep a
-    /// [`SignedDistance`].
-    pub fn distance(&self, point: DVec3) -> f64 {
-        SignedDistance::new(self).at(point)
-    }
-
     /// In 2D, the area.
     pub fn volume(&self) -> f64 {
         match *self {

@@ -17,6 +17,12 @@ const SHAPES: [(Shape, usize); 8] = [
     (Shape::Wedge { width: 0.7, deadrise: 1.2, length: 0.5 }, 3),
 ];
 
+impl Shape {
+    fn distance(&self, point: DVec3) -> f64 {
+        SignedDistance::new(self).at(point)
+    }
+}
+
 fn vector() -> impl Strategy<Value = DVec3> {
     prop::array::uniform3(-1.2..1.2).prop_map(DVec3::from)
 }

@@ -3,6 +3,7 @@
 mod checks;
 mod clock;
 mod failure;
+mod kernels;
 mod record;
 mod refinement;
 mod start;

@@ -4,6 +4,8 @@ mod heaviside;
 mod ppm;
 mod redistance;
 mod solid;
+#[cfg(test)]
+mod tests;
 mod volume;
 
 use std::array::from_fn;
@@ -126,7 +128,8 @@ impl<const D: usize> Surface<D> {
         self.find_flat_patches(mesh);
     }
 
-    fn redistance(&mut self, mesh: &Mesh<D>, strength: f64) {
+    /// One sweep. It leaves the covered cells to be restricted.
+    pub fn redistance(&mut self, mesh: &Mesh<D>, strength: f64) {
         let (halo, band) = (mesh.halo(&self.level, Stencil::star(2), &Even), self.band());
         mesh.leaves().for_each(&mut self.spare, |patch, next| match self.flat[patch.id()] {
             Some(phi) => next.fill(patch.hull(), phi),

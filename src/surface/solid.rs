@@ -38,7 +38,15 @@ impl Solid<'_> {
     /// The distance at the centres of these cells.
     pub fn distances<const D: usize>(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D> {
         let mut tile = Tile::new(cells);
-        tile.set_each(cells, |cell| self.distance(patch.center(cell)));
+        if self.period.x > 0.0 {
+            // A row may pass from one image of the body to the next.
+            tile.set_each(cells, |cell| self.distance(patch.center(cell)));
+            return tile;
+        }
+        for start in cells.rows() {
+            let (offset, step) = (self.offset(patch.center(start)), DVec3::X * patch.spacing()[0]);
+            self.body.distances(self.motion.orientation, offset, step, tile.row_mut(start, cells.extent(0)));
+        }
         tile
     }
 

@@ -1,0 +1,25 @@
+//! Single passes of the step, for `benches/`.
+
+use super::Simulation;
+use crate::flow::{Scene, Step};
+
+impl<const D: usize> Simulation<D> {
+    /// Repeats one pass of the last step, and returns the cells that it ran on. That spoils the simulation.
+    /// This is for the project's benchmarks, and is no part of the API.
+    #[doc(hidden)]
+    pub fn repeat_pass(&mut self, pass: &str) -> u64 {
+        let Self { mesh, flow, surface, .. } = self;
+        // With no time passing, the state stays as it is however often a pass is repeated.
+        let step = Step { start: self.clock.time, dt: 0.0 };
+        let scene = Scene { mesh, level: &surface.level, solids: self.bodies.at_start(mesh) };
+        match pass {
+            "materials" => flow.begin(scene, 0.0),
+            "level set" => surface.advect(mesh, &flow.middle, step.dt, 0),
+            "redistance" => surface.redistance(mesh, 0.0),
+            "transport" => flow.transport(mesh, step),
+            "forces" => flow.add_forces(scene, step),
+            _ => panic!("there is no pass named {pass}"),
+        }
+        self.record.cells
+    }
+}

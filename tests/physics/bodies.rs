@@ -1,0 +1,155 @@
+use std::f64::consts::PI;
+
+use crate::common::{Sandbox, assert_near, run};
+use crate::largest;
+
+/// A half-buoyant disc, 12 cells across, that meets the water at about 1 m/s. Lengths are times `scale`.
+fn entry(scale: f64, origin: f64) -> String {
+    format!(
+        "domain = {{ size = [{0}, {0}], origin = [{origin}, {origin}] }}
+         grid = {{ cells = [96, 96], levels = 2 }}
+         liquid = {{ level = {1}, viscosity = {2} }}
+         gas.viscosity = {3}
+         body = [{{ shape = 'circle', diameter = {4}, density = 500, position = [{5}, {6}], velocity = [0, {7}], free = ['y'] }}]
+         time.end = {8}
+         output.every = 0",
+        0.8 * scale,
+        origin + 0.4 * scale,
+        1e-3 * scale.powf(1.5),
+        1.8e-5 * scale.powf(1.5),
+        0.1 * scale,
+        origin + 0.4 * scale,
+        origin + 0.4803 * scale,
+        -0.7 * scale.sqrt(),
+        0.1 * scale.sqrt(),
+    )
+}
+
+fn peak_force(run: &Sandbox) -> f64 {
+    run.summary()["bodies"]["body"]["peak_force"].as_f64().unwrap()
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_unit_of_length() {
+    let answer = |scale: f64| {
+        let run = run(&entry(scale, 0.0), &[]);
+        (run.last("body-body.csv", "y") / scale, peak_force(&run) / scale.powi(2))
+    };
+    let (height, force) = answer(1.0);
+    for (scaled_height, scaled_force) in [1e-3, 1e3].map(answer) {
+        assert_near(scaled_height, height, 1e-6);
+        assert_near(scaled_force / force, 1.0, 1e-4);
+    }
+}
+
+#[test]
+fn a_tolerance_below_round_off_gives_the_same_answer() {
+    let height = |tolerance| run(&entry(1.0, 0.0), &[tolerance]).last("body-body.csv", "y");
+    assert_near(height("time.tolerance=1e-16"), height("time.tolerance=1e-5"), 1e-4);
+}
+
+#[test]
+fn loads_do_not_depend_on_the_origin() {
+    let loads = |origin| run(&entry(1.0, origin), &[]).column("body-body.csv", "fy");
+    let at_zero = loads(0.0);
+    for moved in [1000.0, -1000.0].map(loads) {
+        assert_eq!(moved.len(), at_zero.len());
+        assert!(largest(moved.iter().zip(&at_zero).map(|(a, b)| a - b)) < 1e-4 * largest(at_zero.clone()));
+    }
+}
+
+#[test]
+fn mass_does_not_depend_on_the_grid_or_the_offset() {
+    let case = "domain.size = [1, 1]\ntime = { end = 1, max_steps = 1 }\noutput.every = 0
+        body = [{ shape = 'box', size = [0.3, 0.2], density = 700, position = [0.5, 0.5] }]";
+    for cells in ["grid.cells=[32,32]", "grid.cells=[45,45]"] {
+        for x in [0.5, 0.507, 0.5139] {
+            let run = run(case, &[cells, &format!("body.body.position=[{x},0.5]")]);
+            assert_near(run.summary()["bodies"]["body"]["mass"].as_f64().unwrap(), 42.0, 1e-12);
+            assert_eq!(run.column("body-body.csv", "x")[0], x);
+        }
+    }
+}
+
+#[test]
+fn a_light_body_started_at_speed_in_air_keeps_it() {
+    let case = "domain = { size = [1, 1], gravity = 0 }
+        grid.cells = [96, 96]
+        liquid.level = 0.1
+        body = [{ shape = 'circle', diameter = 0.2, density = 50, position = [0.4, 0.6], velocity = [2, -1] }]
+        time = { end = 1, max_steps = 5 }
+        output.every = 0";
+    let run = run(case, &[]);
+    for (column, given) in [("vx", 2.0), ("vy", -1.0)] {
+        let velocity = run.column("body-body.csv", column);
+        assert_eq!(velocity[0], given);
+        assert!(largest(velocity.iter().map(|v| v / given - 1.0)) < 2e-3, "{velocity:?}");
+    }
+}
+
+#[test]
+fn a_held_body_under_water_feels_archimedes_force_in_2d_and_3d() {
+    let case = "liquid.level = 0.8\ntime = { end = 1, max_steps = 5 }\noutput.every = 0\n";
+    let wedge = "domain.size = [1, 1]\ngrid.cells = [128, 128]
+        body = [{ shape = 'wedge', width = 0.6, deadrise = 35, position = [0.5, 0.3], free = [] }]";
+    let area = 0.3 * 0.3 * 35f64.to_radians().tan();
+    assert_near(run(&format!("{case}{wedge}"), &[]).last("body-body.csv", "fy") / (9810.0 * area), 1.0, 0.02);
+    let sphere = "domain.size = [0.5, 0.5, 1]\ngrid.cells = [32, 32, 64]
+        body = [{ shape = 'sphere', diameter = 0.3, position = [0.25, 0.25, 0.4], free = [] }]";
+    let volume = PI / 6.0 * 0.3f64.powi(3);
+    assert_near(run(&format!("{case}{sphere}"), &[]).last("body-body.csv", "fz") / (9810.0 * volume), 1.0, 0.02);
+}
+
+#[test]
+fn a_prescribed_body_follows_its_formula_and_feels_its_added_mass() {
+    let case = "domain = { size = [1, 1], gravity = 0 }
+        boundary.default = 'slip'
+        grid = { cells = [256, 256], levels = 3 }
+        time = { end = 0.1, max_step = 0.002 }
+        output.every = 0
+        body = [{ shape = 'circle', diameter = 0.2, position = [0.5, 0.5], free = [], prescribed.x = '0.5*t' }]";
+    let run = run(case, &[]);
+    assert_near(run.last("body-body.csv", "x"), 0.5 + 0.25 * 0.1 * 0.1, 1e-12);
+    // Walls at five radii add about 7% to the coefficient, and the smoothing widens the body by up to two cells.
+    let coefficient = -run.last("body-body.csv", "fx") / (1000.0 * PI * 0.01 * 0.5);
+    assert!((1.0..1.25).contains(&coefficient), "{coefficient}");
+}
+
+#[test]
+fn a_body_that_reaches_the_floor_ends_the_run_with_a_message() {
+    let sandbox = Sandbox::new(&entry(1.0, 0.0));
+    let overrides = ["body.body.density=8000", "body.body.position=[0.4,0.08]", "time.end=1"];
+    sandbox.run(&overrides.map(|set| ["--set", set]).concat()).expect(1, "reached the side y_min");
+}
+
+#[test]
+fn the_paper_s_cylinder_takes_the_same_path_on_an_adaptive_and_a_uniform_grid() {
+    let path = |levels| {
+        let overrides = ["grid.cells=[220,132]", levels, "time.end=0.45", "output.every=0"];
+        let run = run(include_str!("../../cases/cylinder.toml"), &overrides);
+        (run.last("body-cylinder.csv", "y"), run.summary())
+    };
+    let ((adaptive, summary), (uniform, _)) = (path("grid.levels=3"), path("grid.levels=1"));
+    assert_near(adaptive, uniform, 0.02 * 0.11);
+    // Free fall over 4.55 diameters; a body 11 cells across drags more air and smoothed density with it.
+    let time = (2.0 * 4.55 * 0.11 / 9.81_f64).sqrt();
+    assert_near(summary["bodies"]["cylinder"]["impact_time"].as_f64().unwrap() / time, 1.0, 0.03);
+    assert_near(summary["bodies"]["cylinder"]["impact_speed"].as_f64().unwrap() / (9.81 * time), 0.96, 0.04);
+}
+
+#[test]
+fn a_sphere_enters_the_water_with_the_same_bits_on_one_and_two_threads() {
+    let drop = |threads| {
+        let sandbox = Sandbox::new(include_str!("../../cases/sphere.toml"));
+        let overrides = ["grid.cells=[32,32,48]", "grid.levels=2", "time.end=0.05", "output.every=0"];
+        sandbox
+            .run(&[&overrides.map(|set| ["--set", set]).concat()[..], &["--threads", threads]].concat())
+            .expect(0, "finished");
+        sandbox
+    };
+    let (one, two) = (drop("1"), drop("2"));
+    assert_eq!(one.summary()["state_hash"], two.summary()["state_hash"]);
+    assert_eq!(one.output("body-sphere.csv"), two.output("body-sphere.csv"));
+    assert!(one.last("body-sphere.csv", "vz") > -1.7, "the water has not slowed it");
+    assert!(largest(one.column("body-sphere.csv", "fx")) < 1e-3 * largest(one.column("body-sphere.csv", "fz")));
+}

@@ -1,0 +1,17 @@
+//! Flows with known answers, run through the executable.
+
+mod bodies;
+#[path = "../common/mod.rs"]
+mod common;
+mod one_fluid;
+mod two_fluids;
+
+/// `[[probe]]` tables named p0, p1, ...
+fn probes(kind: &str, places: &[Vec<f64>]) -> String {
+    let table = |(n, place)| format!("[[probe]]\nname = 'p{n}'\nkind = '{kind}'\nposition = {place:?}\n");
+    places.iter().enumerate().map(table).collect()
+}
+
+fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().map(f64::abs).fold(0.0, f64::max)
+}
