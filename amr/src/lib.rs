@@ -39,7 +39,9 @@ mod restrict;
 mod vtkhdf;
 
 pub use block::{Block, Scalar, Tile, View};
-pub use comm::{Communicator, SingleProcess};
+#[cfg(feature = "mpi")]
+pub use comm::Mpi;
+pub use comm::{Communicator, Message, Pending, SingleProcess, with_team};
 pub use field::{FaceField, Field, Location};
 pub use halo::{Even, Halo, Interpolation, Stencil, Wall, Walls};
 pub use kernel::{Input, Line, max_of, sum_of};

@@ -15,7 +15,7 @@ const NESTING: i32 = 4;
 pub struct Tags<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     /// Each place as its grid, then its coordinates.
-    places: Mutex<Vec<i32>>,
+    places: Mutex<Vec<u64>>,
 }
 
 impl<'a, const D: usize> Tags<'a, D> {
@@ -58,8 +58,8 @@ impl<'a, const D: usize> Tags<'a, D> {
             let grid = self.mesh.base + level;
             let mut places = self.places.lock().expect("no thread panics while marking");
             self.mesh.grids[grid].for_each_piece(cells, |piece| {
-                places.push(grid as i32);
-                places.extend(piece.place);
+                places.push(grid as u64);
+                places.extend(piece.place.map(|i| i as u64));
             });
         }
     }
@@ -69,7 +69,7 @@ impl<'a, const D: usize> Tags<'a, D> {
         let Self { mesh, places } = self;
         let mut wanted = vec![HashSet::new(); mesh.grids.len()];
         for entry in mesh.comm.gather_all(places.into_inner().expect("no thread panics while marking")).chunks(D + 1) {
-            wanted[entry[0] as usize].insert(from_fn(|a| entry[a + 1]));
+            wanted[entry[0] as usize].insert(from_fn(|a| entry[a + 1] as i32));
         }
         let mut grids = mesh.grids[..=mesh.base].to_vec();
         for n in (mesh.base + 1..mesh.grids.len()).rev() {
