@@ -20,20 +20,24 @@ pub struct Reflux<const D: usize> {
     gains: [[Field<D>; 2]; D],
 }
 
-/// Records the fluxes that took component `a` to `values`.
+/// Records the fluxes through the sides of component `a`'s control volumes.
 pub fn record<const D: usize>(
     (ledger, gains): &mut Page<D>,
     patch: &Patch<D>,
     a: usize,
-    (values, flux): (&Block<D>, &[Tile<D>; D]),
+    flux: &[Tile<D>; D],
     courant: [f64; D],
 ) {
     patch.crossings().for_each(|crossing| gains[crossing.coarse_side()] = 0.0);
     ledger.record(patch, gains, |crossing| {
         let (b, face) = (crossing.axis, crossing.face);
         let inflow = crossing.sign * courant[b] * 0.5 * (flux[b][face] + flux[b][moved(face, a, 1)]);
-        // A coarse face on the boundary gives way to its fine faces, and the cell must not lose by that either.
-        if b == a { inflow - 0.5 * crossing.length * values[face] } else { inflow }
+        if b != a {
+            return inflow;
+        }
+        // A coarse face on the boundary takes the change of its fine faces, and the cell must not lose by that either.
+        let loss: f64 = (0..D).map(|c| courant[c] * (flux[c][moved(face, c, 1)] - flux[c][face])).sum();
+        inflow + 0.5 * crossing.length * loss
     });
 }
 
@@ -65,11 +69,10 @@ impl<const D: usize> Reflux<D> {
             return;
         }
         mesh.restrict_faces(density);
-        mesh.restrict_faces(momentum);
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
             if patch.meets_finer_level() {
                 for (a, gains) in gains.into_iter().enumerate() {
-                    self::per_unit_mass(patch, a, &density[a][patch], &self.registers[a], gains);
+                    per_unit_mass(patch, a, &density[a][patch], &self.registers[a], gains);
                 }
             }
         });

@@ -96,8 +96,8 @@ impl<const D: usize> Transport<D> {
                 });
                 if mesh.is_refined() {
                     let [mass_page, momentum_page] = &mut pages[a];
-                    super::reflux::record(mass_page, patch, a, (density[a], &mass_flux), courant);
-                    super::reflux::record(momentum_page, patch, a, (momentum[a], &momentum_flux), courant);
+                    super::reflux::record(mass_page, patch, a, &mass_flux, courant);
+                    super::reflux::record(momentum_page, patch, a, &momentum_flux, courant);
                 }
             }
         });
