@@ -63,7 +63,8 @@ fn advected(mesh: &Mesh<2>, tracer: &Field<2>, register: &mut FluxRegister<2>, d
         });
         ledger.record(patch, next, |crossing| crossing.sign * moved[crossing.axis][crossing.face]);
     });
-    mesh.leaves().for_each(&mut next, |patch, next| register.settle(patch, next));
+    let arrivals = register.arrivals(mesh);
+    mesh.leaves().for_each(&mut next, |patch, next| arrivals.settle(patch, next));
     mesh.restrict(&mut next);
     next
 }

@@ -8,7 +8,7 @@ use crate::region::{Index, Region, moved};
 
 /// `f64` or `f32`.
 pub trait Scalar:
-    Copy + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + 'static
+    bytemuck::Pod + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     /// The nearest value.
     fn of(value: f64) -> Self;
@@ -51,7 +51,7 @@ pub(crate) struct Layout<const D: usize> {
 
 impl<const D: usize> Layout<D> {
     #[inline(always)]
-    fn dense(region: Region<D>) -> Self {
+    pub fn dense(region: Region<D>) -> Self {
         let mut strides = [1; D];
         for axis in 1..D {
             strides[axis] = strides[axis - 1] * region.extent(axis - 1);
@@ -152,6 +152,11 @@ pub struct View<'a, const D: usize, T = f64> {
 }
 
 impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
+    /// The first values of a slice, as those of a region.
+    pub(crate) fn dense(data: &'a [T], region: Region<D>) -> Self {
+        Self { data: &data[..region.count()], layout: Layout::dense(region) }
+    }
+
     /// The view whose value at `i` is this one's at `i + by`.
     #[inline(always)]
     pub fn at(mut self, by: Index<D>) -> Self {

@@ -233,6 +233,14 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     }
 }
 
+impl<const D: usize, T: Scalar> View<'_, D, T> {
+    /// Writes a region that is not empty to a slice of its size, the first axis running fastest.
+    pub(crate) fn pack(self, region: Region<D>, out: &mut [T]) {
+        assert!(!region.is_empty() && out.len() == region.count());
+        copy_rows(out, locate(&Layout::dense(region), region).1, extents(region), self.cursor(region));
+    }
+}
+
 /// The sum of `f(inputs)` over a region, in an order that depends on the region alone.
 #[inline(always)]
 pub fn sum_of<const D: usize, I: Input<D>>(region: Region<D>, inputs: I, f: impl Fn(I::Item) -> f64) -> f64 {

@@ -21,11 +21,14 @@
 //! assert!((slope[patch][[5, 5]] - 3.0).abs() < 1e-12);
 //! ```
 //!
-//! No result depends on the number of threads: updates read one field and write another, and sums are exact.
+//! A mesh can be [shared](Mesh::shared) by several processes. Each then holds and loops over its own patches, and all
+//! must make the calls that read other patches or reduce over them, in the same order. No result depends on the number
+//! of threads or ranks: updates read one field and write another, and sums are exact.
 
 mod block;
 mod comm;
 mod exact;
+mod exchange;
 mod field;
 mod halo;
 mod kernel;
@@ -48,7 +51,7 @@ pub use kernel::{Input, Line, max_of, sum_of};
 pub use mesh::{Beyond, Domain, Mesh, PATCH_SIZE, Patch};
 pub use parallel::{Outputs, Patches, with_threads};
 pub use poisson::{Poisson, Solved, Stalled, divergence};
-pub use reflux::{Crossing, FluxRegister, Ledger};
+pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
-pub use regrid::{Regrid, Tags};
+pub use regrid::{Regrid, Tags, Workload};
 pub use vtkhdf::{Frame, write_series};

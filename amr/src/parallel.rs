@@ -119,6 +119,10 @@ tuple!(A 0, B 1);
 tuple!(A 0, B 1, C 2);
 tuple!(A 0, B 1, C 2, E 3);
 
+/// The work on one patch, which returns terms of sums and candidates for maxima.
+type Kernel<'a, const D: usize, I, const S: usize, const M: usize> =
+    dyn Fn(&Patch<D>, I) -> ([f64; S], [f64; M]) + Sync + 'a;
+
 /// Some of a mesh's patches, to loop over.
 #[derive(Clone, Copy)]
 pub struct Patches<'a, const D: usize> {
@@ -210,7 +214,7 @@ impl<'a, const D: usize> Patches<'a, D> {
     fn fold<O: Slices, const S: usize, const M: usize>(
         self,
         outputs: O,
-        f: &(impl Fn(&Patch<D>, O::Item) -> ([f64; S], [f64; M]) + Sync),
+        f: &Kernel<D, O::Item, S, M>,
     ) -> ([exact::Words; S], [f64; M]) {
         let workers = rayon::current_num_threads().min(self.patches.len() / Self::GRAIN).max(1);
         let queue = Mutex::new((self.patches, outputs));
@@ -223,16 +227,23 @@ impl<'a, const D: usize> Patches<'a, D> {
         let totals = Mutex::new(([exact::ZERO; S], [f64::NEG_INFINITY; M]));
         on_workers(workers, &|| {
             let (mut sums, mut maxima) = ([exact::ZERO; S], [f64::NEG_INFINITY; M]);
+            let mut work = |patch, item| {
+                let (terms, values) = f(patch, item);
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| exact::add(sum, term));
+                maxima = from_fn(|n| larger(maxima[n], values[n]));
+            };
+            // Patches that read from other ranks come last, by when the messages have had time to arrive.
+            let mut border = Vec::new();
             while let Some((patches, mut outputs)) = next_share() {
                 for patch in patches {
-                    let item = outputs.next();
-                    if self.includes(patch) {
-                        let (terms, values) = f(patch, item);
-                        sums.iter_mut().zip(terms).for_each(|(sum, term)| exact::add(sum, term));
-                        maxima = from_fn(|n| larger(maxima[n], values[n]));
+                    match outputs.next() {
+                        _ if !self.includes(patch) => {}
+                        item if patch.is_border => border.push((patch, item)),
+                        item => work(patch, item),
                     }
                 }
             }
+            border.into_iter().for_each(|(patch, item)| work(patch, item));
             let totals = &mut *totals.lock().unwrap_or_else(PoisonError::into_inner);
             exact::merge(totals.0.as_flattened_mut(), sums.as_flattened());
             totals.1 = from_fn(|n| larger(totals.1[n], maxima[n]));

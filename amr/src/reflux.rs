@@ -1,10 +1,12 @@
 //! Refluxing: through a boundary between levels, the coarse flux gives way to the sum of the fine ones.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use crate::block::{Block, Scalar};
+use crate::exchange::{Inbox, Link, Purpose, Routes};
 use crate::field::Field;
-use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch, Seam};
 use crate::parallel::Outputs;
 use crate::region::{Index, Region, Side, moved};
 use crate::regrid::Regrid;
@@ -53,7 +55,7 @@ impl<const D: usize> Patch<D> {
 /// Holds what fine patches send into the coarse cells beside them.
 ///
 /// While a loop updates a cell field, each patch calls [`Ledger::record`]. A second loop calls
-/// [`FluxRegister::settle`]. The field's total is then kept to round-off.
+/// [`Arrivals::settle`]. The field's total is then kept to round-off.
 pub struct FluxRegister<const D: usize, T = f64>(Field<D, T>);
 
 /// Where the ledger holds the coarse face that is `lateral` from the corner of one side.
@@ -72,17 +74,53 @@ impl<const D: usize, T: Scalar> FluxRegister<D, T> {
         regrid.resize(&mut self.0);
     }
 
-    /// Adds what the finer level recorded to the cells of a patch that border it.
-    pub fn settle(&self, patch: &Patch<D>, change: &mut Block<D, T>) {
-        self.for_each_entry(patch, |cell, gain| change[cell] = change[cell] + gain);
+    /// Sends what has been recorded to the coarse patches. Collective.
+    pub fn arrivals<'a>(&'a self, mesh: &'a Mesh<D>) -> Arrivals<'a, D, T> {
+        self.send(mesh, Purpose::Seams, mesh.base..mesh.grids.len())
     }
 
-    pub(crate) fn for_each_entry(&self, patch: &Patch<D>, mut f: impl FnMut(Index<D>, T)) {
-        for seam in &patch.seams {
-            let ledger = self.0.blocks[seam.fine].view();
-            for cell in seam.cells.indices() {
-                f(cell, ledger.get(entry(seam.axis, seam.side.opposite(), from_fn(|a| cell[a] - seam.cells.lo[a]))));
-            }
+    /// The same, for the patches of one grid.
+    pub(crate) fn arrivals_on<'a>(&'a self, mesh: &'a Mesh<D>, grid: usize) -> Arrivals<'a, D, T> {
+        self.send(mesh, Purpose::GridSeams(grid), grid..grid + 1)
+    }
+
+    fn send<'a>(&'a self, mesh: &'a Mesh<D>, purpose: Purpose, grids: Range<usize>) -> Arrivals<'a, D, T> {
+        // A link for each seam, in the ledger's own indices.
+        let routes = mesh.routes(purpose, grids, &|patch| {
+            let link = |seam: &Seam<D>| {
+                let [lo, last] = [seam.cells.lo, seam.cells.hi.map(|i| i - 1)].map(|cell| seam.entry(cell));
+                Link::new(mesh, (patch.grid + 1, seam.fine), Region { lo, hi: last.map(|i| i + 1) }, [0; D])
+            };
+            patch.seams.iter().map(link).collect()
+        });
+        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(&*mesh.comm, &self.0.blocks) }
+    }
+}
+
+impl<const D: usize> Seam<D> {
+    /// Where the fine patch's ledger holds the gain of one of the cells.
+    fn entry(&self, cell: Index<D>) -> Index<D> {
+        entry(self.axis, self.side.opposite(), from_fn(|a| cell[a] - self.cells.lo[a]))
+    }
+}
+
+/// What a [`FluxRegister`] has recorded, as the coarse patches see it.
+pub struct Arrivals<'a, const D: usize, T = f64> {
+    ledgers: &'a [Block<D, T>],
+    routes: &'a Routes<D>,
+    inbox: Inbox<T>,
+}
+
+impl<const D: usize, T: Scalar> Arrivals<'_, D, T> {
+    /// Adds what the finer level recorded to the cells of a patch that border it.
+    pub fn settle(&self, patch: &Patch<D>, change: &mut Block<D, T>) {
+        self.for_each(patch, |cell, gain| change[cell] = change[cell] + gain);
+    }
+
+    pub(crate) fn for_each(&self, patch: &Patch<D>, mut f: impl FnMut(Index<D>, T)) {
+        for (seam, link) in patch.seams.iter().zip(&self.routes.plan(patch).links) {
+            let ledger = self.inbox.view(link, self.ledgers);
+            seam.cells.indices().for_each(|cell| f(cell, ledger.get(seam.entry(cell))));
         }
     }
 }
@@ -105,7 +143,7 @@ impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
     /// Notes the fluxes towards a coarser level.
     #[inline]
     pub(crate) fn note(&mut self, patch: &Patch<D>, gain: impl Fn(Crossing<D>) -> T) {
-        let share = T::of(0.5f64.powi(D as i32));
+        let share = T::of(1.0 / f64::from(1 << D));
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let sign = f64::from(side.sign());
             for first in groups(patch.cells().faces(axis).end(axis, side), axis) {

@@ -3,24 +3,22 @@
 use std::array::from_fn;
 
 use crate::block::{Block, Scalar, Tile, View};
+use crate::exchange::{Inbox, Link, Purpose, Routes};
 use crate::field::{FaceField, Field, Location};
-use crate::mesh::{Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
+use crate::parallel::Patches;
 use crate::region::{Index, Region, Side, moved};
 
 const SIZE: usize = PATCH_SIZE as usize;
 
 impl<const D: usize> Mesh<D> {
     /// Sets each covered cell to the mean of its fine cells, or each face under or beside a finer level to the mean of
-    /// its fine faces.
+    /// its fine faces. Collective.
     pub fn restrict<T: Scalar>(&self, field: &mut Field<D, T>) {
         for grid in (field.first_grid..self.top()).rev() {
-            let location = field.location;
-            let first = self.ids(grid).end;
-            let (coarse, fine) = field.blocks.split_at_mut(first);
-            self.on_grid(grid).for_each(coarse, |patch, block| match location {
-                Location::Cell => restrict_cells(patch, block, |id| fine[id - first].view()),
-                Location::Face(axis) => restrict_faces(patch, block, axis, |id| fine[id - first].view()),
-            });
+            let (coarse, fine) = field.blocks.split_at_mut(self.ids(grid).end);
+            let means = Means::new(self, grid, field.location, fine);
+            self.on_grid(grid).for_each(coarse, |patch, block| means.write(patch, block));
         }
     }
 
@@ -30,72 +28,124 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Where two patches of a level share a face, gives both the value of the one on its high side. Two copies that
-    /// are advanced separately would otherwise drift apart from round-off.
+    /// are advanced separately would otherwise drift apart from round-off. Restrict the field first. Collective.
     pub fn reconcile<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
         for (axis, field) in faces.iter_mut().enumerate() {
-            for patch in self.leaves().iter() {
-                let next = self.grids[patch.grid].neighbour(patch.place(), axis, 1);
-                if let Some(next) = next.and_then(|place| self.id(patch.grid, place))
-                    && !self.patches[next].is_covered()
-                {
-                    let shared = patch.cells().faces(axis).end(axis, Side::High);
-                    let mut values = Tile::new(shared);
-                    values.copy(shared, field.blocks[next].view().step(axis, -shared.lo[axis]));
-                    field[patch].copy(shared, values.view());
-                }
+            let plan = |patch: &Patch<D>| self.shared_faces(patch, axis, Side::High).into_iter().collect();
+            self.copy_links(
+                self.routes(Purpose::SharedFaces(axis), self.base..self.grids.len(), &plan),
+                self.all(),
+                field,
+            );
+        }
+    }
+
+    /// The link to the neighbour's copy of the faces on one side of a patch.
+    pub(crate) fn shared_faces(&self, patch: &Patch<D>, axis: usize, side: Side) -> Option<Link<D>> {
+        let grid = &self.grids[patch.grid];
+        let next = grid
+            .neighbour(patch.place(), axis, side.sign())
+            .filter(|_| patch.beyond(axis, side) == Beyond::Neighbour)?;
+        let (own, theirs) =
+            (patch.cells().faces(axis).end(axis, side), grid.own_cells_of(next).faces(axis).end(axis, side.opposite()));
+        Some(Link::new(self, (patch.grid, next), own, moved([0; D], axis, theirs.lo[axis] - own.lo[axis])))
+    }
+
+    /// Copies each patch's links into its own block, on one thread since it reads and writes the same field.
+    pub(crate) fn copy_links<T: Scalar>(&self, routes: &Routes<D>, patches: Patches<D>, field: &mut Field<D, T>) {
+        let (inbox, mut values) = (routes.post_blocks(&*self.comm, &field.blocks), Tile::new(field.shape));
+        for patch in patches.iter() {
+            for link in &routes.plan(patch).links {
+                values.copy(link.region, inbox.view(link, &field.blocks));
+                field[patch].copy(link.region, values.view());
             }
         }
     }
 }
 
-/// Sets the covered cells of a patch from its children's blocks.
-#[inline]
-pub(crate) fn restrict_cells<'a, const D: usize, T: Scalar>(
-    patch: &Patch<D>,
-    block: &mut Block<D, T>,
-    fine: impl Fn(usize) -> View<'a, D, T>,
-) {
-    let weight = T::of(0.5f64.powi(D as i32));
-    for child in &patch.children {
-        let fine = fine(child.id);
-        for start in child.cells.coarsened().rows() {
-            // Whole rows: past a wall they hold zeros, which is what an odd grid's last cell needs.
-            let sum: [T; SIZE] = sum_rows(fine, start.map(|i| 2 * i), None);
-            let means: [T; SIZE / 2] = from_fn(|i| weight * (sum[2 * i] + sum[2 * i + 1]));
-            block.row_mut(from_fn(|a| child.corner[a] + start[a]), SIZE / 2).copy_from_slice(&means);
-        }
-    }
+/// The means of a finer grid's values, for the patches of one grid. Another rank sends means, not fine values.
+pub(crate) struct Means<'a, const D: usize, T> {
+    location: Location,
+    /// The patches from the finer grid's first on, and their blocks.
+    patches: &'a [Patch<D>],
+    fine: &'a [Block<D, T>],
+    routes: &'a Routes<D>,
+    inbox: Inbox<T>,
 }
 
-fn restrict_faces<'a, const D: usize, T: Scalar>(
-    patch: &Patch<D>,
-    block: &mut Block<D, T>,
-    axis: usize,
-    fine: impl Fn(usize) -> View<'a, D, T>,
-) {
-    let weight = T::of(0.5f64.powi(D as i32 - 1));
-    for child in &patch.children {
-        // On an odd grid the last coarse face is the last fine one.
-        let (fine, last) = (fine(child.id), child.cells.hi[axis]);
-        let faces = child.cells.coarsened().faces(axis);
-        for start in faces.rows() {
-            let under = from_fn(|a| if a == axis { last.min(2 * start[a]) } else { 2 * start[a] });
-            let row = block.row_mut(from_fn(|a| child.corner[a] + start[a]), faces.extent(0));
-            if axis == 0 {
-                let sum: [T; SIZE + 1] = sum_rows(fine, under, None);
-                row.iter_mut().enumerate().for_each(|(i, mean)| *mean = weight * sum[(2 * i).min(last as usize)]);
-            } else {
-                let sum: [T; SIZE] = sum_rows(fine, under, Some(axis));
-                row.iter_mut().zip(sum.as_chunks().0).for_each(|(mean, &[a, b])| *mean = weight * (a + b));
-            }
-        }
-    }
-    for seam in patch.seams.iter().filter(|seam| seam.axis == axis) {
-        let (fine, faces) = (fine(seam.fine), seam.faces());
-        block.set_each(faces, |face| {
-            let first = from_fn(|a| seam.fine_faces.lo[a] + 2 * (face[a] - faces.lo[a]));
-            weight * sum_across(first, axis, |face| fine.get(face))
+impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
+    /// `fine` holds the blocks that come after those of `grid`.
+    pub fn new(mesh: &'a Mesh<D>, grid: usize, location: Location, fine: &'a [Block<D, T>]) -> Self {
+        // A link's source indices are those of the fine patch, halved.
+        let routes = mesh.routes(Purpose::Restriction(grid, location), grid..grid + 1, &|patch| {
+            let children = mesh
+                .grids
+                .get(grid + 1)
+                .into_iter()
+                .flat_map(|finer| patch.quadrants(finer).filter(|child| finer.has(child.0)));
+            let children = children
+                .map(|(place, cells)| Link::new(mesh, (grid + 1, place), location.of(cells), cells.lo.map(|i| -i)));
+            let seams = patch.seams.iter().filter(|seam| location == Location::Face(seam.axis)).map(|seam| {
+                Link::new(
+                    mesh,
+                    (grid + 1, seam.fine),
+                    seam.faces(),
+                    from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]),
+                )
+            });
+            children.chain(seams).collect()
         });
+        let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
+        let inbox = routes.post(&*mesh.comm, &|id, region, out| {
+            let mut means = Tile::new(region);
+            coarsen(&mut means, region, [0; D], (&patches[id - first], fine[id - first].view()), location);
+            means.view().pack(region, out);
+        });
+        Self { location, patches, fine, routes, inbox }
+    }
+
+    pub fn write(&self, patch: &Patch<D>, block: &mut Block<D, T>) {
+        for link in &self.routes.plan(patch).links {
+            match link.here().map(|id| id - self.patches[0].id()) {
+                Some(n) => {
+                    coarsen(block, link.region, link.shift, (&self.patches[n], self.fine[n].view()), self.location)
+                }
+                None => block.copy(link.region, self.inbox.mail(link)),
+            }
+        }
+    }
+}
+
+/// Sets a region to the means of a fine patch, whose halved indices are `shift` more. It reads whole rows: past a wall
+/// they hold zeros, which is what an odd grid's last cell needs.
+fn coarsen<const D: usize, T: Scalar>(
+    out: &mut Block<D, T>,
+    region: Region<D>,
+    shift: Index<D>,
+    (patch, fine): (&Patch<D>, View<D, T>),
+    location: Location,
+) {
+    let axis = if let Location::Face(axis) = location { Some(axis) } else { None };
+    let (weight, length) = (T::of(if axis.is_some() { 2.0 } else { 1.0 } / f64::from(1 << D)), region.extent(0));
+    // On an odd grid the last coarse face is the last fine one.
+    let last = patch.cells().hi;
+    for start in region.rows() {
+        let (under, row) = (from_fn(|a| last[a].min(2 * (start[a] + shift[a]))), out.row_mut(start, length));
+        if axis != Some(0) {
+            let sum: [T; SIZE] = sum_rows(fine, under, axis);
+            let means: [T; SIZE / 2] = from_fn(|i| weight * (sum[2 * i] + sum[2 * i + 1]));
+            match row.first_chunk_mut() {
+                Some(row) => *row = means,
+                None => row.copy_from_slice(&means[..length]),
+            }
+        } else if last[0] == PATCH_SIZE && length > 1 {
+            let sum: [T; SIZE + 1] = sum_rows(fine, under, None);
+            row.copy_from_slice(&from_fn::<_, { SIZE / 2 + 1 }, _>(|i| weight * sum[2 * i]));
+        } else {
+            for (mean, i) in row.iter_mut().zip(0..) {
+                *mean = weight * sum_across(moved(under, 0, (2 * i).min(last[0] - under[0])), 0, |face| fine.get(face));
+            }
+        }
     }
 }
 
@@ -115,7 +165,7 @@ fn sum_rows<const D: usize, T: Scalar, const N: usize>(
 /// The sum of `f` over the fine faces normal to `axis` that make up one coarse face, given the first of them.
 #[inline(always)]
 pub(crate) fn sum_across<const D: usize, T: Scalar>(first: Index<D>, axis: usize, f: impl Fn(Index<D>) -> T) -> T {
-    // In the order in which `restrict_faces` sums rows, so that both copies of a coarse face get the same bits.
+    // In the order in which `coarsen` sums rows, so that both copies of a coarse face get the same bits.
     let [inner, outer] = if D == 2 { [1 - axis, 0] } else { [[1, 2], [2, 0], [1, 0]][axis] };
     let pair = |start| f(start) + f(moved(start, inner, 1));
     if D == 2 { pair(first) } else { pair(first) + pair(moved(first, outer, 1)) }

@@ -169,7 +169,13 @@ impl<const D: usize> Flow<D> {
         let velocity = velocity_halos(scene.mesh, &self.middle, 1, &walls);
         [self.stiffness] = scene.mesh.leaves().max(self.next.each_mut(), |patch, mut momentum| {
             let mu = viscosity.on(patch);
-            viscosity.add_force(patch, &mu, &velocity.map(|halo| halo.gather(patch)), step.dt, &mut momentum);
+            viscosity.add_force(
+                patch,
+                &mu,
+                &velocity.each_ref().map(|halo| halo.gather(patch)),
+                step.dt,
+                &mut momentum,
+            );
             for axis in (0..D).filter(|&axis| self.gravity[axis] != 0.0) {
                 let (impulse, faces) = (0.5 * step.dt * self.gravity[axis], patch.hull().faces(axis));
                 let densities = (self.density[axis][patch].view(), self.inertia[axis][patch].view());

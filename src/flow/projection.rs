@@ -71,8 +71,8 @@ impl<const D: usize> Flow<D> {
 
     /// u = u* - dt grad p / rho, with -div (grad p / rho) = -div u* / dt.
     fn project(&mut self, mesh: &Mesh<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
-        mesh.reconcile(&mut self.next);
         mesh.restrict_faces(&mut self.next);
+        mesh.reconcile(&mut self.next);
         let solved = self.poisson.solve(mesh, &mut self.pressure, tolerance / (dt * dt), |patch, cells, rhs| {
             divergence(patch, cells, &self.next, rhs);
             rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));

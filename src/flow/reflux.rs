@@ -7,8 +7,8 @@
 
 use std::array::from_fn;
 
+use plunge_amr::{Arrivals, Patch, Regrid, Stencil, Tile, Wall, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Interpolation, Ledger, Location, Mesh, Outputs};
-use plunge_amr::{Patch, Regrid, Stencil, Tile, Wall, moved};
 
 /// One patch's share of the books on one quantity.
 pub type Page<'a, const D: usize> = (Ledger<'a, D>, &'a mut Block<D>);
@@ -69,10 +69,11 @@ impl<const D: usize> Reflux<D> {
             return;
         }
         mesh.restrict_faces(density);
+        let arrivals = self.registers.each_ref().map(|pair| pair.each_ref().map(|register| register.arrivals(mesh)));
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
             if patch.meets_finer_level() {
                 for (a, gains) in gains.into_iter().enumerate() {
-                    per_unit_mass(patch, a, &density[a][patch], &self.registers[a], gains);
+                    per_unit_mass(patch, a, &density[a][patch], &arrivals[a], gains);
                 }
             }
         });
@@ -81,7 +82,8 @@ impl<const D: usize> Reflux<D> {
             self.gains.each_ref().map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, stencil, &Wall::Blank)));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
-                let (faces, [mass, impulse]) = (patch.hull().faces(a), shares[a].map(|halo| halo.gather(patch)));
+                let (faces, [mass, impulse]) =
+                    (patch.hull().faces(a), shares[a].each_ref().map(|halo| halo.gather(patch)));
                 momentum[a].update(faces, (density[a].view(), impulse.line(a, -1)), |m, (rho, [low, high])| {
                     m + rho * (low + high)
                 });
@@ -96,7 +98,7 @@ fn per_unit_mass<const D: usize>(
     patch: &Patch<D>,
     a: usize,
     density: &Block<D>,
-    registers: &[FluxRegister<D>; 2],
+    arrivals: &[Arrivals<D>; 2],
     gains: [&mut Block<D>; 2],
 ) {
     // In cell volumes a control volume is 1, but 3/4 where it ends in fine cells and 1/2 at a wall.
@@ -109,8 +111,8 @@ fn per_unit_mass<const D: usize>(
         let wall = cells.intersection(patch.cells().end(a, side));
         mass.update(wall, density.view().step(a, side as i32), |mass, rho| mass - 0.5 * rho);
     }
-    for (register, gains) in registers.iter().zip(gains) {
-        register.settle(patch, gains);
+    for (arrivals, gains) in arrivals.iter().zip(gains) {
+        arrivals.settle(patch, gains);
         patch.leaves().iter().for_each(|&leaf| gains.update(leaf, mass.view(), |gain, mass| gain / mass));
     }
 }

@@ -65,7 +65,8 @@ impl<const D: usize> Transport<D> {
         let staged: [_; D] = from_fn(|a| mesh.halo(&self.stages[1][a], Stencil::star(2), &Even));
         let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
         mesh.leaves().for_each(outputs, |patch, (density, momentum, mut pages)| {
-            let (u, courant) = (velocity.map(|halo| halo.gather(patch)), patch.spacing().map(|h| step.dt / h));
+            let (u, courant) =
+                (velocity.each_ref().map(|halo| halo.gather(patch)), patch.spacing().map(|h| step.dt / h));
             for a in 0..D {
                 let faces = patch.hull().faces(a);
                 let mut mass_flux: [_; D] = from_fn(|b| Tile::new(faces.faces(b)));
@@ -124,7 +125,7 @@ impl<const D: usize> Transport<D> {
             if let Some(fluid) = from.materials.pure(patch) {
                 return (0..D).for_each(|a| next[a].fill(patch.hull().faces(a), fluid.density));
             }
-            let (u, courant) = (velocity.map(|halo| halo.gather(patch)), patch.spacing().map(|h| dt / h));
+            let (u, courant) = (velocity.each_ref().map(|halo| halo.gather(patch)), patch.spacing().map(|h| dt / h));
             for a in 0..D {
                 let (faces, rho) = (patch.hull().faces(a), latest[a].gather(patch));
                 let mut speed: [_; D] = from_fn(|b| Tile::new(faces.faces(b)));

@@ -19,7 +19,6 @@ pub const EXPLICIT_LIMIT: f64 = 0.2;
 const REDUCTION: f64 = 3e-3;
 
 /// The viscosity at the middle of the step.
-#[derive(Clone, Copy)]
 pub struct Viscosity<'a, const D: usize> {
     materials: &'a Materials,
     level: Halo<'a, D>,
@@ -127,7 +126,7 @@ impl<const D: usize> Implicit<D> {
     }
 
     pub fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {
-        let Diffusion { viscosity, density, dt, .. } = *equation;
+        let Diffusion { ref viscosity, density, dt, .. } = *equation;
         let walls = equation.boundaries.homogeneous();
         // The eigenvalues lie within `radius` of `middle`. After n steps the error is 1 / T_n(middle / radius) of the first.
         let radius = 0.525 * equation.stiffness;
@@ -146,7 +145,7 @@ impl<const D: usize> Implicit<D> {
             mesh.restrict_faces(&mut self.solution);
             let halos = velocity_halos(mesh, &self.solution, 1, &walls);
             mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
-                let x = halos.map(|halo| halo.gather(patch));
+                let x = halos.each_ref().map(|halo| halo.gather(patch));
                 let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
                 viscosity.add_force(
                     patch,

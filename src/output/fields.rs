@@ -38,11 +38,11 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
                 flow.materials.cell_density(patch, &surface.level[patch], solids, out);
             }),
             OutputField::Vorticity if D == 2 => frame.scalar("vorticity", |patch, out| {
-                let velocity = halos.map(|halo| halo.gather(patch));
+                let velocity = halos.each_ref().map(|halo| halo.gather(patch));
                 out.set_each(patch.cells(), |cell| vorticity(patch, &velocity, cell).z);
             }),
             OutputField::Vorticity => frame.vector("vorticity", |patch, out| {
-                let velocity = halos.map(|halo| halo.gather(patch));
+                let velocity = halos.each_ref().map(|halo| halo.gather(patch));
                 for cell in patch.cells().indices() {
                     let curl = vorticity(patch, &velocity, cell);
                     (0..D).for_each(|axis| out[axis][cell] = curl[axis]);

@@ -15,15 +15,18 @@ pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f6
     let point = place(simulation, probe);
     match probe.kind {
         ProbeKind::Surface => vec![surface_height(simulation, point)],
-        ProbeKind::Pressure => vec![on_patch_at(mesh, point, |patch| {
-            let pressure = mesh.halo(&flow.pressure, STENCIL, &Even).gather(patch);
-            interpolate(&pressure, on_own_level(patch), indices(patch, Location::Cell, point))
-        })],
+        ProbeKind::Pressure => {
+            let halo = mesh.halo(&flow.pressure, STENCIL, &Even);
+            vec![on_patch_at(mesh, point, |patch| {
+                interpolate(&halo.gather(patch), on_own_level(patch), indices(patch, Location::Cell, point))
+            })]
+        }
         ProbeKind::Velocity => {
             let walls = flow.boundaries.at(simulation.time());
             let component = |axis: usize| {
+                let halo = mesh.halo(&flow.velocity[axis], STENCIL, &walls[axis]);
                 on_patch_at(mesh, point, |patch| {
-                    let velocity = mesh.halo(&flow.velocity[axis], STENCIL, &walls[axis]).gather(patch);
+                    let velocity = halo.gather(patch);
                     interpolate(&velocity, velocity.region(), indices(patch, Location::Face(axis), point))
                 })
             };
@@ -44,7 +47,10 @@ fn place<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> [f64; D] 
 
 /// A value from the one patch that holds a point uncovered.
 fn on_patch_at<const D: usize>(mesh: &Mesh<D>, point: [f64; D], value: impl Fn(&Patch<D>) -> f64) -> f64 {
-    value(mesh.locate(point).expect("the coarsest level covers the domain").0)
+    // Its rank alone adds anything to the sum, so the bits arrive as they are.
+    let mut bits = [mesh.locate(point).map_or(0, |(patch, _)| value(patch).to_bits() as i64)];
+    mesh.communicator().sum(&mut bits);
+    f64::from_bits(bits[0] as u64)
 }
 
 /// A patch's cells and its neighbours' nearest. A mirror image beyond a wall lacks the hydrostatic slope, and passes

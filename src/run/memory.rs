@@ -30,7 +30,13 @@ pub fn check<const D: usize>(case: &Case) -> Result<(), RunError> {
     if needed::<D>((0..levels).map(whole).sum()) <= available {
         return Ok(());
     }
-    let cells = |depth| if depth == 1 { whole(0) } else { stored_cells(&initial_mesh::<D>(&truncated(case, depth))) };
+    let cells = |depth| {
+        if depth == 1 {
+            whole(0)
+        } else {
+            stored_cells(&initial_mesh::<D>(&truncated(case, depth), std::sync::Arc::new(plunge_amr::SingleProcess)))
+        }
+    };
     match (1..=levels).map(|depth| needed::<D>(cells(depth))).find(|&bytes| bytes > available) {
         Some(bytes) => Err(refused(format!(
             "grid.cells: the grid needs at least {} of memory, and this machine has {}; use fewer cells",

@@ -30,7 +30,7 @@ pub fn check(case: &Case) -> Result<Preview, RunError> {
 
 fn check_in<const D: usize>(case: &Case) -> Result<Preview, RunError> {
     memory::check::<D>(case)?;
-    let mesh = initial_mesh::<D>(case);
+    let mesh = initial_mesh::<D>(case, std::sync::Arc::new(plunge_amr::SingleProcess));
     let bodies = case.bodies.iter().map(|spec| body(&RigidBody::new(spec), &mesh));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }

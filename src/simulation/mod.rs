@@ -1,5 +1,6 @@
 //! The state of a run, and the time step.
 
+mod balance;
 mod checks;
 mod clock;
 mod failure;
@@ -7,11 +8,13 @@ mod kernels;
 mod record;
 mod refinement;
 mod start;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 
 pub use failure::Failure;
-use plunge_amr::Mesh;
+use plunge_amr::{Mesh, Workload};
 pub(crate) use record::{Record, Totals};
 pub(crate) use start::initial_mesh;
 
@@ -38,6 +41,8 @@ pub struct Simulation<const D: usize> {
     rate: f64,
     /// Cells crossed since the last regrid.
     travel: f64,
+    /// The ranks' modelled costs for a step.
+    workload: Workload,
 }
 
 impl<const D: usize> Simulation<D> {
@@ -68,7 +73,10 @@ impl<const D: usize> Simulation<D> {
     fn advance(&mut self, step: Step, until: f64) -> Result<(), Cause> {
         self.check_contact()?;
         self.check_speed(step)?;
-        self.adapt();
+        if self.travel >= refinement::TRAVEL {
+            self.adapt();
+            self.balance();
+        }
 
         let ratio = if self.clock.steps == 0 { 0.0 } else { step.dt / self.clock.dt };
         let scene = Scene { mesh: &self.mesh, level: &self.surface.level, solids: self.bodies.at_start(&self.mesh) };
@@ -94,6 +102,8 @@ impl<const D: usize> Simulation<D> {
         self.travel += courant;
         self.measure(iterations);
         self.totals.cell_steps += self.record.cells;
+        self.totals.busiest_load += self.workload.busiest;
+        self.totals.mean_load += self.workload.mean;
         Ok(())
     }
 
@@ -115,9 +125,10 @@ impl<const D: usize> Simulation<D> {
         self.check_balance(solved, step.dt, step.end()).map(|()| solved.iterations)
     }
 
-    /// Regrids if anything may have crossed the buffer.
+    /// Moves the fine levels to where they are needed now.
     fn adapt(&mut self) {
-        if self.travel < refinement::TRAVEL || self.mesh.levels() == 1 {
+        self.travel = 0.0;
+        if self.mesh.levels() == 1 {
             return;
         }
         let Self { case, mesh, surface, flow, bodies, clock, .. } = self;
@@ -136,7 +147,6 @@ impl<const D: usize> Simulation<D> {
                 flow.follow(&regrid, clock.time);
             }
         });
-        self.travel = 0.0;
     }
 
     /// Brings the record and the rate up to date.
@@ -155,7 +165,7 @@ impl<const D: usize> Simulation<D> {
         self.record = Record { cells, speeds, pressure_iterations, liquid, gas };
     }
 
-    /// A digest of every field and body. It does not depend on the number of threads.
+    /// A digest of every field and body. It does not depend on the number of threads or ranks.
     pub fn state_hash(&self) -> u64 {
         let fields = self.flow.velocity.iter().chain([&self.flow.pressure, &self.surface.level]);
         let bodies = self.bodies.all.iter().flat_map(|body| {

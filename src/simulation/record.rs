@@ -31,7 +31,17 @@ pub struct Totals {
     pub max_cells: u64,
     pub pressure_solves: u64,
     pub pressure_iterations: u64,
+    /// Modelled costs: the busiest rank's in each step, and the ranks' mean.
+    pub busiest_load: f64,
+    pub mean_load: f64,
     pub seconds: PhaseSeconds,
+}
+
+impl Totals {
+    /// How much longer the steps took than on evenly loaded ranks, by the model.
+    pub fn load_imbalance(&self) -> f64 {
+        if self.mean_load > 0.0 { self.busiest_load / self.mean_load } else { 1.0 }
+    }
 }
 
 /// Wall time by phase. It is reported, and never steers the arithmetic.

@@ -45,7 +45,7 @@ pub fn tag_vorticity<const D: usize>(
     let (walls, finest) = (boundaries.at(time), mesh.levels() - 1);
     let halos = velocity_halos(mesh, velocity, 1, &walls);
     mesh.leaves().for_each((), |patch, ()| {
-        let velocity = halos.map(|halo| halo.gather(patch));
+        let velocity = halos.each_ref().map(|halo| halo.gather(patch));
         let mut strength = plunge_amr::Tile::new(patch.hull());
         strength.set_each(patch.hull(), |cell| vorticity(patch, &velocity, cell).length());
         for level in 1..=finest.min(patch.level() + 1) {

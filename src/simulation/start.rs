@@ -1,12 +1,13 @@
 //! From a case to the state at t = 0.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
-use plunge_amr::{Domain, Mesh};
+use plunge_amr::{Communicator, Domain, Mesh, SingleProcess};
 
 use super::clock::Clock;
 use super::failure::{Cause, Failure};
-use super::{Record, Simulation, Totals, checks, refinement};
+use super::{Record, Simulation, Totals, balance, checks, refinement};
 use crate::case::{Boundary, Case};
 use crate::coupling::{self, Bodies};
 use crate::flow::{Boundaries, Flow, Scene, Step};
@@ -17,14 +18,14 @@ use crate::surface::{Heaviside, Surface, initial_distance};
 const TIGHTER: f64 = 1e-4;
 
 /// The mesh at t = 0, without any field.
-pub fn initial_mesh<const D: usize>(case: &Case) -> Mesh<D> {
+pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) -> Mesh<D> {
     let domain = Domain {
         origin: to_array(case.domain.origin),
         size: to_array(case.domain.size),
         cells: from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1)),
         periodic: from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic)),
     };
-    let mut mesh = Mesh::new(domain, case.grid.levels);
+    let mut mesh = Mesh::shared(domain, case.grid.levels, comm);
     let (bodies, boundaries, cell) = (Bodies::new(case), Boundaries::new(case, &mesh), Heaviside::new(&mesh).cell);
     // Each pass sees more finely what the last one tagged.
     for _ in (0..=case.grid.levels).filter(|_| case.grid.levels > 1) {
@@ -43,6 +44,7 @@ pub fn initial_mesh<const D: usize>(case: &Case) -> Mesh<D> {
         if regrid.is_none() {
             break;
         }
+        mesh.balance(|patch| patch.cells().count() as f64);
     }
     mesh
 }
@@ -53,8 +55,13 @@ impl<const D: usize> Simulation<D> {
     /// # Panics
     /// If `D` is not the case's dimension.
     pub fn new(case: &Case) -> Result<Self, Failure> {
+        Self::shared(case, Arc::new(SingleProcess))
+    }
+
+    /// The same, shared by a group of processes. They must all make the same calls from here on.
+    pub(crate) fn shared(case: &Case, comm: Arc<dyn Communicator>) -> Result<Self, Failure> {
         assert_eq!(D, case.dimension, "the case has another dimension");
-        let mesh = initial_mesh(case);
+        let mesh = initial_mesh(case, comm);
         let bodies = Bodies::new(case);
         let mut simulation = Self {
             case: case.clone(),
@@ -66,6 +73,7 @@ impl<const D: usize> Simulation<D> {
             totals: Totals::default(),
             rate: 0.0,
             travel: 0.0,
+            workload: balance::EVEN,
             bodies,
             mesh,
         };
@@ -79,6 +87,7 @@ impl<const D: usize> Simulation<D> {
         checks::finite(&self.mesh, &self.surface.level, "liquid.region")?;
         self.flow.velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
         self.check_contact()?;
+        self.balance();
         self.measure(0);
 
         let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);

@@ -91,7 +91,8 @@ fn a_light_body_started_at_speed_in_air_keeps_it() {
 fn a_held_body_under_water_feels_archimedes_force_in_2d_and_3d() {
     let case = "liquid.level = 0.8\ntime = { end = 1, max_steps = 5 }\noutput.every = 0\n";
     let wedge = "domain.size = [1, 1]\ngrid.cells = [128, 128]
-        body = [{ shape = 'wedge', width = 0.6, deadrise = 35, position = [0.5, 0.3], free = [] }]";
+        body = [{ shape = 'wedge', width = 0.6, deadrise = 35, position = [0.5, 0.29], free = [] }]";
+    // The deck lies on a face of the grid, or the stair steps would miss up to half a row of cells.
     let area = 0.3 * 0.3 * 35f64.to_radians().tan();
     assert_near(run(&format!("{case}{wedge}"), &[]).last("body-body.csv", "fy") / (9810.0 * area), 1.0, 0.02);
     let sphere = "domain.size = [0.5, 0.5, 1]\ngrid.cells = [32, 32, 64]

@@ -47,7 +47,12 @@ impl Mpi {
         }));
         let world = SimpleCommunicator::world();
         let on_this_node = world.split_shared(0).size() as usize;
-        Ok(work(Arc::new(Self { rank: world.rank() as usize, size: world.size() as usize, on_this_node, deliveries: 0.into() })))
+        Ok(work(Arc::new(Self {
+            rank: world.rank() as usize,
+            size: world.size() as usize,
+            on_this_node,
+            deliveries: 0.into(),
+        })))
     }
 
     /// The number of ranks that share this one's memory.
@@ -99,7 +104,8 @@ impl Communicator for Mpi {
     fn gather_all(&self, words: Vec<u64>) -> Vec<u64> {
         let ((_turn, world), mut counts) = (world(), vec![0_i32; self.size]);
         world.all_gather_into(&(words.len() as i32), &mut counts[..]);
-        let starts: Vec<_> = counts.iter().scan(0, |start, count| Some(std::mem::replace(start, *start + count))).collect();
+        let starts: Vec<_> =
+            counts.iter().scan(0, |start, count| Some(std::mem::replace(start, *start + count))).collect();
         let mut all = vec![0; counts.iter().map(|&count| count as usize).sum()];
         world.all_gather_varcount_into(&words[..], &mut PartitionMut::new(&mut all[..], counts, starts));
         all
@@ -112,7 +118,9 @@ impl Communicator for Mpi {
         let tag = TAG + 1 + (self.deliveries.fetch_add(1, Ordering::Relaxed) & 1);
         mpi::request::scope(|scope| {
             let process = |rank: usize| world.process_at_rank(rank as i32);
-            let sends = messages.iter().map(|(to, words)| process(*to).immediate_synchronous_send_with_tag(scope, &words[..], tag));
+            let sends = messages
+                .iter()
+                .map(|(to, words)| process(*to).immediate_synchronous_send_with_tag(scope, &words[..], tag));
             let (mut sends, mut barrier): (Vec<_>, _) = (sends.collect(), None);
             loop {
                 while let Some(letter) = world.any_process().immediate_matched_probe_with_tag(tag) {
@@ -140,7 +148,11 @@ impl Communicator for Mpi {
             flight.received.push(buffer);
             // SAFETY: nothing else touches the buffer until `land` has waited for this request.
             let words = unsafe { &mut *buffer };
-            flight.requests.push(world.process_at_rank(from as i32).immediate_receive_into_with_tag(StaticScope, words, TAG));
+            flight.requests.push(world.process_at_rank(from as i32).immediate_receive_into_with_tag(
+                StaticScope,
+                words,
+                TAG,
+            ));
         }
         for (to, words) in messages {
             let buffer = Box::into_raw(words.into_boxed_slice());

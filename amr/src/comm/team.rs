@@ -15,7 +15,10 @@ pub fn with_team<R: Send>(size: usize, work: impl Fn(Arc<dyn Communicator>) -> R
     };
     std::thread::scope(|scope| {
         let threads: Vec<_> = (0..size).map(|rank| scope.spawn(move || run(rank))).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+        threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
     })
 }
 
@@ -158,7 +161,8 @@ impl Communicator for Member {
 
     fn post(&self, messages: Vec<Message>, expected: &[(usize, usize)]) -> Pending {
         messages.into_iter().for_each(|(to, words)| self.send(to, self.number(to, 0), words));
-        let (member, expected): (_, Vec<_>) = (self.clone(), expected.iter().map(|&(from, _)| (from, self.number(from, 1))).collect());
+        let (member, expected): (_, Vec<_>) =
+            (self.clone(), expected.iter().map(|&(from, _)| (from, self.number(from, 1))).collect());
         Box::new(move || expected.into_iter().map(|(from, kind)| member.receive(from, kind)).collect())
     }
 }

@@ -4,17 +4,17 @@ mod plan;
 mod refine;
 mod walls;
 
-pub(crate) use plan::{Gap, Plans};
+pub(crate) use plan::Gap;
 pub use walls::{Even, Wall, Walls};
 
 use crate::block::{Block, Scalar, Tile};
+use crate::exchange::{Inbox, Plan, Purpose, Routes};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, Patch};
-use plan::Plan;
 use walls::Reflection;
 
 /// The widest halo.
-const MAX_WIDTH: i32 = 4;
+pub(crate) const MAX_WIDTH: i32 = 4;
 
 /// How values are made from those of the coarser level. The mean over a coarse cell or face is always kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,77 +53,106 @@ impl Stencil {
 }
 
 /// A field that is ready to be gathered. It reads covered values too, so restrict the field first.
-#[derive(Clone, Copy)]
 pub struct Halo<'a, const D: usize, T = f64> {
     source: Source<'a, D, T>,
-    field: &'a Field<D, T>,
+    routes: &'a Routes<D>,
     stencil: Stencil,
-    plans: &'a [Plan<D>],
+    /// Whether gaps are left zero.
+    ignores_coarser_levels: bool,
 }
 
 impl<const D: usize> Mesh<D> {
-    /// Prepares to gather a field.
+    /// Prepares to gather a field, and starts the messages that this takes. Collective.
     pub fn halo<'a, T: Scalar>(
         &'a self,
         field: &'a Field<D, T>,
         stencil: Stencil,
         walls: &'a dyn Walls<D>,
     ) -> Halo<'a, D, T> {
-        assert!(field.location == Location::Cell || stencil.interpolation != Interpolation::Constant);
-        let source = Source { mesh: self, field: Some(field), walls, interpolation: stencil.interpolation };
-        Halo { source, field, stencil, plans: self.plans(field.location, stencil) }
+        let routes = self.halo_routes(field.location, stencil);
+        let source = Source::new(self, field, routes, walls, stencil.interpolation);
+        Halo { source, routes, stencil, ignores_coarser_levels: false }
+    }
+
+    /// Poisson's ghosts for the patches of one grid. Past a wall they are zero, and past the grid's edge they are the
+    /// coarse cell's value, or zero too.
+    pub(crate) fn grid_halo<'a, T: Scalar>(
+        &'a self,
+        grid: usize,
+        field: &'a Field<D, T>,
+        reads_coarser: bool,
+    ) -> Halo<'a, D, T> {
+        let stencil = Stencil::star(1).with(Interpolation::Constant);
+        let plan = |patch: &Patch<D>| Plan::halo(self, patch, Location::Cell, stencil);
+        let routes = self.routes(Purpose::GridHalo(grid), grid..grid + 1, &plan);
+        let source = Source::new(self, field, routes, &Wall::Blank, stencil.interpolation);
+        Halo { source, routes, stencil, ignores_coarser_levels: !reads_coarser }
+    }
+
+    fn halo_routes(&self, location: Location, stencil: Stencil) -> &Routes<D> {
+        let (Stencil { width, corners, .. }, sloped) = (stencil, stencil.interpolation != Interpolation::Constant);
+        assert!((1..=MAX_WIDTH).contains(&width), "a halo is 1 to {MAX_WIDTH} cells wide");
+        assert!(location == Location::Cell || sloped, "faces have no constant interpolation");
+        let plan = |patch: &Patch<D>| Plan::halo(self, patch, location, stencil);
+        self.routes(Purpose::Halo { location, width, corners, sloped }, self.base..self.grids.len(), &plan)
     }
 }
 
 impl<const D: usize, T: Scalar> Halo<'_, D, T> {
-    /// Reads zeros where the coarser level would be interpolated.
-    pub(crate) fn without_coarser_levels(mut self) -> Self {
-        self.source.field = None;
-        self
-    }
-
     /// The values of a patch and around it.
     pub fn gather(&self, patch: &Patch<D>) -> Tile<D, T> {
-        let (plan, location) = (&self.plans[patch.id()], self.field.location);
+        let Source { mesh, field, walls, ref inbox, .. } = self.source;
+        let (plan, location) = (self.routes.plan(patch), field.location);
         let own = location.of(patch.cells());
         let mut tile = Tile::new(own.grown(self.stencil.width));
-        tile.copy(own, self.field[patch].view());
+        tile.copy(own, field[patch].view());
         for gap in &plan.gaps {
-            self.source.fill(&mut tile, patch, gap);
+            if self.ignores_coarser_levels {
+                tile.fill(gap.region, T::default());
+            } else {
+                self.source.fill(&mut tile, patch, gap);
+            }
         }
         for link in &plan.links {
-            tile.copy(link.region, link.view(self.field));
+            tile.copy(link.region, inbox.view(link, &field.blocks));
         }
-        let Source { mesh, walls, .. } = self.source;
         let span = if self.stencil.corners { tile.region() } else { own };
         Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(&mut tile, span);
         tile
     }
 }
 
-/// The coarser level of a field, as the source of interpolated values.
-#[derive(Clone, Copy)]
+/// A field, with the values that some routes bring from other ranks, as the source of interpolated values.
 pub(crate) struct Source<'a, const D: usize, T> {
-    pub mesh: &'a Mesh<D>,
-    pub field: Option<&'a Field<D, T>>,
-    pub walls: &'a dyn Walls<D>,
-    pub interpolation: Interpolation,
+    mesh: &'a Mesh<D>,
+    field: &'a Field<D, T>,
+    inbox: Inbox<T>,
+    walls: &'a dyn Walls<D>,
+    interpolation: Interpolation,
 }
 
-impl<const D: usize, T: Scalar> Source<'_, D, T> {
+impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
+    pub fn new(
+        mesh: &'a Mesh<D>,
+        field: &'a Field<D, T>,
+        routes: &Routes<D>,
+        walls: &'a dyn Walls<D>,
+        interpolation: Interpolation,
+    ) -> Self {
+        Self { mesh, field, inbox: routes.post_blocks(&*mesh.comm, &field.blocks), walls, interpolation }
+    }
+
     pub fn fill(&self, block: &mut Block<D, T>, patch: &Patch<D>, gap: &Gap<D>) {
-        let Some(field) = self.field else { return block.fill(gap.region, T::default()) };
+        let values = |link| self.inbox.view(link, &self.field.blocks);
         if self.interpolation == Interpolation::Constant {
             for link in &gap.links {
-                refine::inject(block, link.region.refined().intersection(gap.region), link.view(field));
+                refine::inject(block, link.region.refined().intersection(gap.region), values(link));
             }
             return;
         }
         let mut coarse = Tile::new(gap.coarse);
-        for link in &gap.links {
-            coarse.copy(link.region, link.view(field));
-        }
-        let (mesh, walls, location) = (self.mesh, self.walls, field.location);
+        gap.links.iter().for_each(|link| coarse.copy(link.region, values(link)));
+        let (mesh, walls, location) = (self.mesh, self.walls, self.field.location);
         Reflection { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, walls }
             .fill(&mut coarse, gap.coarse);
         refine::refine(block, gap.region, coarse, location, self.interpolation);

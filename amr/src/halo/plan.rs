@@ -1,30 +1,12 @@
 //! Where each value of a halo comes from: worked out once for a mesh, then replayed.
 
 use std::array::from_fn;
-use std::sync::OnceLock;
 
-use super::{Interpolation, MAX_WIDTH, Stencil};
-use crate::block::{Scalar, View};
-use crate::field::{Field, Location};
+use super::{Interpolation, Stencil};
+use crate::exchange::{Link, Plan};
+use crate::field::Location;
 use crate::mesh::{Grid, Mesh, Patch};
 use crate::region::{Index, Region};
-
-/// A box of values that another patch holds.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Link<const D: usize> {
-    source: usize,
-    /// In the reader's indices.
-    pub region: Region<D>,
-    /// From the reader's indices to the source's.
-    shift: Index<D>,
-}
-
-impl<const D: usize> Link<D> {
-    #[inline(always)]
-    pub fn view<'a, T: Scalar>(&self, field: &'a Field<D, T>) -> View<'a, D, T> {
-        field.blocks[self.source].view().at(self.shift)
-    }
-}
 
 /// A box that the patch's own level does not hold, and the coarser values that it is interpolated from.
 #[derive(Clone, Debug)]
@@ -42,23 +24,18 @@ impl<const D: usize> Gap<D> {
             // A face between two coarse ones reads both.
             coarse.hi[axis] = (region.hi[axis] >> 1) + 1 + i32::from(sloped);
         }
-        let frame = Frame { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location };
+        let frame =
+            Frame { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, is_nest: true };
         let mut links = Vec::new();
         frame.link_all(coarse, &mut links);
         Self { region, coarse, links }
     }
 }
 
-/// One patch's halo. Gaps are filled first, since a link may hold a face on a gap's edge.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Plan<const D: usize> {
-    pub gaps: Vec<Gap<D>>,
-    pub links: Vec<Link<D>>,
-}
-
 impl<const D: usize> Plan<D> {
-    fn new(mesh: &Mesh<D>, patch: &Patch<D>, location: Location, stencil: Stencil) -> Self {
-        let frame = Frame { mesh, grid: patch.grid, corner: patch.corner(), location };
+    /// One patch's halo. Its gaps must be filled first, since a link may hold a face on a gap's edge.
+    pub(super) fn halo(mesh: &Mesh<D>, patch: &Patch<D>, location: Location, stencil: Stencil) -> Self {
+        let frame = Frame { mesh, grid: patch.grid, corner: patch.corner(), location, is_nest: false };
         let (own, mut plan) = (location.of(patch.cells()), Self::default());
         // Slabs around the patch. With corners, each is as wide as the slabs before it have made the tile.
         let mut inner = own;
@@ -93,6 +70,8 @@ struct Frame<'a, const D: usize> {
     grid: usize,
     corner: Index<D>,
     location: Location,
+    /// Whether this is the grid under the patch, where proper nesting leaves no place empty.
+    is_nest: bool,
 }
 
 impl<const D: usize> Frame<'_, D> {
@@ -121,35 +100,9 @@ impl<const D: usize> Frame<'_, D> {
             let shift = from_fn(|a| self.corner[a] - piece.image.lo[a]);
             let region = self.location.of(piece.image).shifted(self.corner.map(|i| -i)).intersection(region);
             if !region.is_empty() {
-                f(region, self.mesh.id(self.grid, piece.place).map(|source| Link { source, region, shift }));
+                let exists = self.is_nest || grid.has(piece.place);
+                f(region, exists.then(|| Link::new(self.mesh, (self.grid, piece.place), region, shift)));
             }
         });
-    }
-}
-
-/// The plans of a mesh, each made when it is first needed.
-pub(crate) struct Plans<const D: usize>(Vec<OnceLock<Vec<Plan<D>>>>);
-
-impl<const D: usize> Default for Plans<D> {
-    fn default() -> Self {
-        Self(vec![OnceLock::new(); (D + 1) * MAX_WIDTH as usize * 4])
-    }
-}
-
-impl<const D: usize> Mesh<D> {
-    /// A plan for each patch.
-    pub(super) fn plans(&self, location: Location, stencil: Stencil) -> &[Plan<D>] {
-        assert!((1..=MAX_WIDTH).contains(&stencil.width), "a halo is 1 to {MAX_WIDTH} cells wide");
-        let place = match location {
-            Location::Cell => D,
-            Location::Face(axis) => axis,
-        };
-        let kind = 2 * usize::from(stencil.corners) + usize::from(stencil.interpolation == Interpolation::Constant);
-        self.plans.0[(place * MAX_WIDTH as usize + stencil.width as usize - 1) * 4 + kind].get_or_init(|| {
-            let mut plans = vec![Plan::default(); self.patch_count()];
-            let patches = self.on_grids(0..self.grids.len());
-            patches.for_each(&mut plans, |patch, plan| *plan = Plan::new(self, patch, location, stencil));
-            plans
-        })
     }
 }

@@ -1,9 +1,11 @@
 //! Interpolation from a level to the next finer one, an axis at a time.
 
+use std::array::from_fn;
+
 use super::Interpolation;
 use crate::block::{Block, Scalar, Tile, View};
 use crate::field::Location;
-use crate::region::{Region, moved};
+use crate::region::Region;
 
 /// Gives each fine cell of a region the value of the coarse cell under it.
 #[inline]
@@ -58,12 +60,22 @@ fn along<const D: usize, T: Scalar, const K: usize>(
     axis: usize,
     f: impl Fn([T; K]) -> T + Copy,
 ) {
-    for i in region.lo[axis]..region.hi[axis] {
-        let (plane, under) = (region.plane(axis, i), coarse.view().at(moved([0; D], axis, (i >> 1) - i)));
-        match (K, i & 1) {
-            (4, 0) => fine.copy(plane, under),
-            (_, 1) => fine.set(plane, under.line(axis, -1), f),
-            _ => fine.set(plane, under.line(axis, -1), move |line: [T; K]| f(std::array::from_fn(|n| line[K - 1 - n]))),
+    let (data, layout) = coarse.view().parts();
+    let stride = layout.strides[axis];
+    // The value at fine index `i`, whose coarse value lies at `under`.
+    let value = |i: i32, under: usize| match (K, i & 1) {
+        (4, 0) => data[under],
+        (_, 1) => f(from_fn(|n| data[under - stride + n * stride])),
+        _ => f(from_fn(|n| data[under + stride - n * stride])),
+    };
+    for start in region.rows() {
+        let first = layout.offset(from_fn(|a| if a == axis { start[a] >> 1 } else { start[a] }));
+        let row = fine.row_mut(start, region.extent(0)).iter_mut().enumerate();
+        if axis == 0 {
+            let odd = (start[0] & 1) as usize;
+            row.for_each(|(n, out)| *out = value((n + odd) as i32, first + (n + odd) / 2));
+        } else {
+            row.for_each(|(n, out)| *out = value(start[axis], first + n));
         }
     }
 }

@@ -1,10 +1,15 @@
-//! One level's lattice of patches.
+//! One level's lattice of patches, and which rank holds each place.
+//!
+//! Ranks hold consecutive runs of the Morton curve, so a key for each rank says who holds any place. Beyond that a
+//! rank knows only its own patches and those that touch them.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::PATCH_SIZE;
+use crate::comm::Communicator;
 use crate::region::{Index, Region};
 
 /// The cells of a level, and which places of its lattice hold a patch.
@@ -13,9 +18,15 @@ pub(crate) struct Grid<const D: usize> {
     pub cells: Index<D>,
     pub spacing: [f64; D],
     pub periodic: [bool; D],
-    /// Along the Morton curve.
+    /// The first Morton key of each rank but the first.
+    pub cuts: Arc<[u128]>,
+    /// Whether every place has a patch.
+    pub is_full: bool,
+    /// This rank's, along the Morton curve.
     places: Vec<Index<D>>,
     numbers: HashMap<Index<D>, u32>,
+    /// Other ranks' patches near this one's.
+    pub nearby: HashSet<Index<D>>,
 }
 
 /// The part of a region that falls on one place of the lattice.
@@ -26,36 +37,93 @@ pub(crate) struct Piece<const D: usize> {
 }
 
 impl<const D: usize> Grid<D> {
+    /// A grid without patches.
     pub fn new(cells: Index<D>, spacing: [f64; D], periodic: [bool; D]) -> Self {
-        Self { cells, spacing, periodic, places: Vec::new(), numbers: HashMap::new() }
+        let (places, numbers, nearby) = Default::default();
+        Self { cells, spacing, periodic, cuts: Arc::new([]), is_full: false, places, numbers, nearby }
     }
 
-    /// The same cells with patches at these places, each named once.
+    /// The same cells and cuts, with this rank's patches at these places, each named once.
     pub fn with_places(&self, places: impl IntoIterator<Item = Index<D>>) -> Self {
         let mut places: Vec<_> = places.into_iter().collect();
         places.sort_by_cached_key(|&place| morton_key(place));
         let numbers = places.iter().copied().zip(0..).collect();
-        Self { places, numbers, ..*self }
+        Self { places, numbers, cuts: self.cuts.clone(), nearby: HashSet::new(), ..*self }
     }
 
-    /// The same cells with a patch at every place.
-    pub fn full(&self) -> Self {
-        self.with_places(Region::sized(self.cells.map(|n| (n + PATCH_SIZE - 1) / PATCH_SIZE)).indices())
+    /// A patch at every place, shared evenly by as many ranks as can have `least` patches each.
+    pub fn filled(self, comm: &dyn Communicator, least: usize) -> Self {
+        let (count, ranks) = (self.lattice().count(), comm.size());
+        let sharers = (count / least).clamp(1, ranks);
+        let first = |rank: usize| count * (rank * sharers).div_ceil(ranks) / sharers;
+        let cut = |rank| if first(rank) < count { morton_key(self.nth_place(first(rank))) } else { u128::MAX };
+        let own = (first(comm.rank())..first(comm.rank() + 1)).map(|n| self.nth_place(n));
+        Self { cuts: (1..ranks).map(cut).collect(), is_full: true, ..self.with_places(own) }
+    }
+
+    /// The cuts that put the next finer grid's patches with their parents.
+    pub fn finer_cuts(&self) -> Arc<[u128]> {
+        self.cuts.iter().map(|cut| cut.saturating_mul(8)).collect()
+    }
+
+    fn lattice(&self) -> Region<D> {
+        Region::sized(self.cells.map(|n| (n + PATCH_SIZE - 1) / PATCH_SIZE))
+    }
+
+    /// The place that has `n` before it on the Morton curve.
+    fn nth_place(&self, mut n: usize) -> Index<D> {
+        let (lattice, mut corner) = (self.lattice(), [0; D]);
+        let longest = (0..D).map(|axis| lattice.extent(axis)).max().unwrap_or(1);
+        for bit in (0..longest.next_power_of_two().ilog2()).rev() {
+            for quadrant in Region::sized([2; D]).indices() {
+                let lo = from_fn(|a| corner[a] + (quadrant[a] << bit));
+                let count = Region::sized([1 << bit; D]).shifted(lo).intersection(lattice).count();
+                if n < count {
+                    corner = lo;
+                    break;
+                }
+                n -= count;
+            }
+        }
+        corner
     }
 
     pub fn places(&self) -> &[Index<D>] {
         &self.places
     }
 
-    /// Where on the Morton curve the patch at this place is, if there is one.
+    /// Where among this rank's patches the one at this place is.
     pub fn find(&self, place: Index<D>) -> Option<usize> {
         self.numbers.get(&place).map(|&number| number as usize)
+    }
+
+    /// Whether any rank has a patch at a place, which is near one of this rank's patches.
+    pub fn has(&self, place: Index<D>) -> bool {
+        if self.is_full {
+            self.lattice().contains(place)
+        } else {
+            self.numbers.contains_key(&place) || self.nearby.contains(&place)
+        }
+    }
+
+    /// The rank that holds a place, or would.
+    pub fn owner(&self, place: Index<D>) -> usize {
+        if self.cuts.is_empty() {
+            return 0;
+        }
+        let key = morton_key(place);
+        self.cuts.partition_point(|&cut| cut <= key)
     }
 
     /// The cells of a place. Those at the high walls are cut short.
     pub fn cells_of(&self, place: Index<D>) -> Region<D> {
         let whole = Region { lo: place.map(|i| i * PATCH_SIZE), hi: place.map(|i| (i + 1) * PATCH_SIZE) };
         whole.intersection(Region::sized(self.cells))
+    }
+
+    /// The same, counted from the first of them.
+    pub fn own_cells_of(&self, place: Index<D>) -> Region<D> {
+        self.cells_of(place).shifted(place.map(|i| -i * PATCH_SIZE))
     }
 
     /// Calls `f` for each place that a region of cells touches. It wraps at periodic sides and ends at walls.
@@ -85,6 +153,6 @@ impl<const D: usize> Grid<D> {
     }
 }
 
-fn morton_key<const D: usize>(place: Index<D>) -> u128 {
+pub(crate) fn morton_key<const D: usize>(place: Index<D>) -> u128 {
     morton_encoding::morton_encode::<u32, 3>(from_fn(|n| place.get(2 - n).map_or(0, |&i| i as u32)))
 }

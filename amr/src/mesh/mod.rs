@@ -2,21 +2,26 @@
 
 mod grid;
 mod patch;
+pub(crate) mod places;
 
 use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use grid::Grid;
+pub(crate) use grid::{Grid, morton_key};
+pub(crate) use patch::Seam;
 pub use patch::{Beyond, Patch};
 
 use crate::comm::{Communicator, SingleProcess};
-use crate::halo::Plans;
+use crate::exchange::Atlas;
 use crate::parallel::Patches;
 use crate::region::Index;
 
 /// Cells along each side of a patch.
 pub const PATCH_SIZE: i32 = 16;
+
+/// On fewer cells than this a rank would spend a multigrid sweep waiting for messages.
+const LEAST_CELLS: usize = 4096;
 
 /// The box that a mesh fills.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,10 +42,12 @@ pub struct Mesh<const D: usize> {
     /// From a single cell up to the finest level. Those before `base` serve multigrid alone.
     pub(crate) grids: Vec<Grid<D>>,
     pub(crate) base: usize,
-    /// Grid by grid; `starts` has the first of each grid, and the end.
+    /// The finest grid on which any rank has patches.
+    top: usize,
+    /// This rank's, grid by grid; `starts` has the first of each grid, and the end.
     pub(crate) patches: Vec<Patch<D>>,
     starts: Vec<usize>,
-    pub(crate) plans: Plans<D>,
+    pub(crate) atlas: Atlas<D>,
     pub(crate) comm: Arc<dyn Communicator>,
 }
 
@@ -50,15 +57,28 @@ impl<const D: usize> Mesh<D> {
     /// # Panics
     /// Without a level or a cell, or with more than 2^30 cells along an axis of the finest level.
     pub fn new(domain: Domain<D>, levels: usize) -> Self {
+        Self::shared(domain, levels, Arc::new(SingleProcess))
+    }
+
+    /// As `new`, shared by a group of processes. Collective.
+    pub fn shared(domain: Domain<D>, levels: usize, comm: Arc<dyn Communicator>) -> Self {
         assert!((1..=30).contains(&levels) && domain.cells.iter().all(|n| (1..=1 << (31 - levels)).contains(n)));
-        let grid = |level: i32| {
+        let base = domain.cells.iter().map(|n| n.next_power_of_two().ilog2()).max().unwrap_or(0) as i32;
+        let mut grids = Vec::<Grid<D>>::new();
+        for level in -base..levels as i32 {
             let ratio = 2f64.powi(level);
             let cells = domain.cells.map(|n| (n as f64 * ratio).ceil() as i32);
-            let grid = Grid::new(cells, from_fn(|a| domain.size[a] / domain.cells[a] as f64 / ratio), domain.periodic);
-            if level <= 0 { grid.full() } else { grid }
-        };
-        let base = domain.cells.iter().map(|n| n.next_power_of_two().ilog2()).max().unwrap_or(0) as i32;
-        Self::assemble(domain, (-base..levels as i32).map(grid).collect(), base as usize, Arc::new(SingleProcess))
+            let mut grid =
+                Grid::new(cells, from_fn(|a| domain.size[a] / domain.cells[a] as f64 / ratio), domain.periodic);
+            match level {
+                // Multigrid's own grids gather onto fewer ranks as they shrink.
+                ..0 => grid = grid.filled(&*comm, LEAST_CELLS.div_ceil((PATCH_SIZE as usize).pow(D as u32))),
+                0 => grid = grid.filled(&*comm, 1),
+                _ => grid.cuts = grids[grids.len() - 1].finer_cuts(),
+            }
+            grids.push(grid);
+        }
+        Self::assemble(domain, grids, base as usize, comm)
     }
 
     /// The same domain with other patches.
@@ -66,12 +86,16 @@ impl<const D: usize> Mesh<D> {
         Self::assemble(self.domain, grids, self.base, self.comm.clone())
     }
 
-    fn assemble(domain: Domain<D>, grids: Vec<Grid<D>>, base: usize, comm: Arc<dyn Communicator>) -> Self {
+    fn assemble(domain: Domain<D>, mut grids: Vec<Grid<D>>, base: usize, comm: Arc<dyn Communicator>) -> Self {
+        places::introduce(&*comm, &mut grids);
+        let mut top = [grids.iter().rposition(|grid| !grid.places().is_empty()).unwrap_or(0) as f64];
+        comm.max(&mut top);
+        let (top, atlas) = (top[0] as usize, Atlas::new(grids.len()));
         let mut starts = vec![0];
         for grid in &grids {
             starts.push(starts[starts.len() - 1] + grid.places().len());
         }
-        let mut mesh = Self { domain, grids, base, patches: Vec::new(), starts, plans: Plans::default(), comm };
+        let mut mesh = Self { domain, grids, base, top, patches: Vec::new(), starts, atlas, comm };
         let places = mesh.grids.iter().enumerate().flat_map(|(n, grid)| grid.places().iter().map(move |&p| (n, p)));
         mesh.patches = places.map(|(grid, place)| Patch::new(&mesh, grid, place)).collect();
         mesh
@@ -117,7 +141,7 @@ impl<const D: usize> Mesh<D> {
         self.leaves().sum((), |patch, ()| [patch.leaves().iter().map(|leaf| leaf.count() as f64).sum()])[0] as u64
     }
 
-    /// The patches of every level.
+    /// This rank's patches of every level.
     pub fn all(&self) -> Patches<'_, D> {
         self.on_grids(self.base..self.grids.len())
     }
@@ -132,19 +156,21 @@ impl<const D: usize> Mesh<D> {
         self.on_grid(self.base + level)
     }
 
-    /// The uncovered cell that holds a point, and its patch. A point outside the domain counts as on its nearest side.
+    /// The uncovered cell that holds a point, and its patch, if this rank has it. A point outside the domain
+    /// counts as on its nearest side.
     pub fn locate(&self, point: [f64; D]) -> Option<(&Patch<D>, Index<D>)> {
         self.grids.iter().enumerate().skip(self.base).rev().find_map(|(n, grid)| {
             let along = |a: usize| ((point[a] - self.domain.origin[a]) / grid.spacing[a]).floor() as i32;
             let cell: Index<D> = from_fn(|a| along(a).clamp(0, grid.cells[a] - 1));
-            let id = self.id(n, cell.map(|i| i / PATCH_SIZE))?;
-            Some((&self.patches[id], cell.map(|i| i % PATCH_SIZE)))
+            let (patch, cell) =
+                (&self.patches[self.id(n, cell.map(|i| i / PATCH_SIZE))?], cell.map(|i| i % PATCH_SIZE));
+            patch.leaves().iter().any(|leaf| leaf.contains(cell)).then_some((patch, cell))
         })
     }
 
     /// The finest grid that has patches.
     pub(crate) fn top(&self) -> usize {
-        self.grids.iter().rposition(|grid| !grid.places().is_empty()).unwrap_or(0)
+        self.top
     }
 
     pub(crate) fn id(&self, grid: usize, place: Index<D>) -> Option<usize> {

@@ -20,16 +20,6 @@ pub enum Beyond {
     Wall,
 }
 
-/// A patch of the next finer level that covers a quadrant (an octant in 3D) of this one.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Child<const D: usize> {
-    pub id: usize,
-    /// The child's cells, in its own indices.
-    pub cells: Region<D>,
-    /// The first cell under it.
-    pub corner: Index<D>,
-}
-
 /// A layer of uncovered cells that borders a patch of the next finer level.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seam<const D: usize> {
@@ -37,7 +27,8 @@ pub(crate) struct Seam<const D: usize> {
     /// Of the cells, on which the fine patch lies.
     pub side: Side,
     pub cells: Region<D>,
-    pub fine: usize,
+    /// The place of the fine patch.
+    pub fine: Index<D>,
     /// The faces on the seam, in the fine patch's indices.
     pub fine_faces: Region<D>,
 }
@@ -61,8 +52,8 @@ pub struct Patch<const D: usize> {
     leaves: SmallVec<[Region<D>; 2]>,
     hull: Region<D>,
     pub(crate) grid: usize,
-    pub(crate) parent: Option<usize>,
-    pub(crate) children: Vec<Child<D>>,
+    /// Whether it reads anything from another rank.
+    pub(crate) is_border: bool,
     pub(crate) seams: Vec<Seam<D>>,
 }
 
@@ -70,10 +61,10 @@ impl<const D: usize> Patch<D> {
     pub(super) fn new(mesh: &Mesh<D>, grid: usize, place: Index<D>) -> Self {
         let own = &mesh.grids[grid];
         let corner = own.cells_of(place).lo;
-        let cells = own.cells_of(place).shifted(corner.map(|i| -i));
+        let cells = own.own_cells_of(place);
         let beyond = |axis, side: Side| match own.neighbour(place, axis, side.sign()) {
             None => Beyond::Wall,
-            Some(next) if own.find(next).is_some() => Beyond::Neighbour,
+            Some(next) if own.has(next) => Beyond::Neighbour,
             Some(_) => Beyond::Coarser,
         };
         let mut patch = Self {
@@ -87,12 +78,11 @@ impl<const D: usize> Patch<D> {
             leaves: SmallVec::new(),
             hull: Region::EMPTY,
             grid,
-            parent: grid.checked_sub(1).and_then(|coarser| mesh.id(coarser, place.map(|i| i >> 1))),
-            children: Vec::new(),
+            is_border: mesh.comm.size() > 1 && touches_another_rank(mesh, grid, place),
             seams: Vec::new(),
         };
         match mesh.grids.get(grid + 1) {
-            Some(finer) => patch.meet_finer_level(mesh, finer),
+            Some(finer) => patch.meet_finer_level(finer),
             None => patch.leaves.push(cells),
         }
         patch.hull = patch.leaves.iter().fold(Region::EMPTY, |hull, &leaf| hull.hull(leaf));
@@ -102,26 +92,27 @@ impl<const D: usize> Patch<D> {
         patch
     }
 
-    /// Finds the children, the uncovered quadrants and their seams.
-    fn meet_finer_level(&mut self, mesh: &Mesh<D>, finer: &Grid<D>) {
-        let local = |place| Region::sized(from_fn(|a| finer.cells_of(place).extent(a) as i32));
-        for quadrant in Region::sized([2; D]).indices() {
-            let place = from_fn(|a| 2 * self.place()[a] + quadrant[a]);
-            let cells = local(place).coarsened().shifted(quadrant.map(|i| i * PATCH_SIZE / 2));
-            if let Some(id) = mesh.id(self.grid + 1, place) {
-                self.children.push(Child { id, cells: local(place), corner: cells.lo });
-            } else if !cells.is_empty() {
-                self.leaves.push(cells);
-                for (axis, side) in (0..D).flat_map(|axis| Side::BOTH.map(|side| (axis, side))) {
-                    if let Some(next) = finer.neighbour(place, axis, side.sign())
-                        && let Some(fine) = mesh.id(self.grid + 1, next)
-                    {
-                        let fine_faces = local(next).faces(axis).end(axis, side.opposite());
-                        self.seams.push(Seam { axis, side, cells: cells.end(axis, side), fine, fine_faces });
-                    }
+    /// Finds the uncovered quadrants and their seams.
+    fn meet_finer_level(&mut self, finer: &Grid<D>) {
+        for (place, cells) in self.quadrants(finer).filter(|&(place, _)| !finer.has(place)) {
+            self.leaves.push(cells);
+            for (axis, side) in (0..D).flat_map(|axis| Side::BOTH.map(|side| (axis, side))) {
+                if let Some(fine) = finer.neighbour(place, axis, side.sign()).filter(|&next| finer.has(next)) {
+                    let fine_faces = finer.own_cells_of(fine).faces(axis).end(axis, side.opposite());
+                    self.seams.push(Seam { axis, side, cells: cells.end(axis, side), fine, fine_faces });
                 }
             }
         }
+    }
+
+    /// The places of the finer grid that lie over it, each with the cells under it.
+    pub(crate) fn quadrants<'a>(&self, finer: &'a Grid<D>) -> impl Iterator<Item = (Index<D>, Region<D>)> + use<'a, D> {
+        let own = self.place();
+        Region::sized([2; D]).indices().filter_map(move |quadrant| {
+            let place = from_fn(|a| 2 * own[a] + quadrant[a]);
+            let cells = finer.own_cells_of(place);
+            (!cells.is_empty()).then(|| (place, cells.coarsened().shifted(quadrant.map(|i| i * PATCH_SIZE / 2))))
+        })
     }
 
     /// Its entry in a `Vec` of [`Mesh::patch_count`] entries. A regrid changes it.
@@ -211,4 +202,15 @@ impl<const D: usize> Patch<D> {
     pub fn center(&self, cell: Index<D>) -> [f64; D] {
         self.position(Location::Cell, cell)
     }
+}
+
+/// Whether another rank holds a patch near this place, on its grid or on those next to it.
+fn touches_another_rank<const D: usize>(mesh: &Mesh<D>, grid: usize, place: Index<D>) -> bool {
+    let (cells, mut touches) = (mesh.grids[grid].cells_of(place).grown(1), false);
+    for (n, cells) in [(grid.wrapping_sub(1), cells.coarsened()), (grid, cells), (grid + 1, cells.refined())] {
+        if let Some(other) = mesh.grids.get(n) {
+            other.for_each_piece(cells, |piece| touches |= other.has(piece.place) && other.find(piece.place).is_none());
+        }
+    }
+    touches
 }

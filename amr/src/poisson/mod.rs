@@ -139,9 +139,9 @@ impl<const D: usize> Poisson<D> {
         mesh.leaves().for_each((&mut self.image, &mut self.register), |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);
         });
-        let outputs = (&mut self.residual, &mut self.image);
+        let (arrivals, outputs) = (self.register.arrivals(mesh), (&mut self.residual, &mut self.image));
         let ([total], [mut residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
-            self.register.settle(patch, image);
+            arrivals.settle(patch, image);
             patch.leaves().iter().for_each(|&leaf| rhs(patch, leaf, residual));
             let largest_rhs = largest(patch, residual);
             patch.leaves().iter().for_each(|&leaf| residual.update(leaf, image.view(), |b, image| b - image));
@@ -193,9 +193,10 @@ impl<const D: usize> Poisson<D> {
         if !mesh.is_refined() {
             return [slope, curvature];
         }
+        let arrivals = self.register.arrivals(mesh);
         let [at_seams] = mesh.leaves().sum(&mut self.image, |patch, image| {
             let mut sum = 0.0;
-            self.register.for_each_entry(patch, |cell, gain| {
+            arrivals.for_each(patch, |cell, gain| {
                 image[cell] += gain;
                 sum += gain * self.direction[patch][cell];
             });

@@ -1,11 +1,13 @@
 //! The preconditioner: one FAC V-cycle in single precision, from the finest level down to a single cell.
 
 use super::operator::{Operator, outflow};
+use crate::exchange::{Link, Purpose};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, PATCH_SIZE};
 use crate::reflux::FluxRegister;
+use crate::region::Region;
 use crate::regrid::Regrid;
-use crate::restrict::restrict_cells;
+use crate::restrict::Means;
 
 /// Smoothing sweeps on the way down, and again on the way up.
 const SWEEPS: usize = 3;
@@ -58,12 +60,14 @@ impl<const D: usize> Multigrid<D> {
     /// Collects a grid's right-hand side, from its leaves and from the finer grid, and sweeps once from zero.
     fn start(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
         let (residual, scale) = leaves;
+        let finer_residual = Means::new(mesh, grid, Location::Cell, &self.spare.blocks[mesh.ids(grid).end..]);
+        let finer_flux = self.register.arrivals_on(mesh, grid);
         mesh.on_grid(grid).for_each((&mut self.rhs, &mut self.correction), |patch, (rhs, correction)| {
             for &leaf in patch.leaves() {
                 rhs.set(leaf, residual[patch].view(), move |r| (scale * r) as f32);
             }
-            restrict_cells(patch, rhs, |child| self.spare.blocks[child].view());
-            self.register.settle(patch, rhs);
+            finer_residual.write(patch, rhs);
+            finer_flux.settle(patch, rhs);
             let inputs = (operator.inverse_diagonal[patch].view(), rhs.view());
             correction.set(patch.cells(), inputs, move |(inverse, b)| weight * inverse * b);
             for knot in &operator.knots[patch.id()] {
@@ -74,8 +78,7 @@ impl<const D: usize> Multigrid<D> {
 
     /// A weighted Jacobi sweep. On the way down the coarser grid's correction is still zero.
     fn smooth(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, weight: f32, upwards: bool) {
-        let halo = Operator::halo(mesh, &self.correction);
-        let halo = if upwards { halo } else { halo.without_coarser_levels() };
+        let halo = mesh.grid_halo(grid, &self.correction, upwards);
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, next| {
             let x = halo.gather(patch);
             let inputs = (operator.star(patch, &x), operator.inverse_diagonal[patch].view(), self.rhs[patch].view());
@@ -93,7 +96,7 @@ impl<const D: usize> Multigrid<D> {
 
     /// Leaves the residual in `spare`, and in the register what the correction sends into coarse cells.
     fn leave_residual(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
-        let halo = Operator::halo(mesh, &self.correction).without_coarser_levels();
+        let halo = mesh.grid_halo(grid, &self.correction, false);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.register), |patch, (residual, mut ledger)| {
             let x = halo.gather(patch);
             let inputs = (operator.star(patch, &x), self.rhs[patch].view());
@@ -107,10 +110,13 @@ impl<const D: usize> Multigrid<D> {
 
     fn add_coarse_correction(&mut self, mesh: &Mesh<D>, grid: usize) {
         const SIZE: usize = PATCH_SIZE as usize;
+        let routes = mesh.routes(Purpose::Parents(grid), grid..grid + 1, &|patch| {
+            let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % PATCH_SIZE));
+            [Link::new(mesh, (grid - 1, parent), Region::sized([PATCH_SIZE / 2; D]), corner)].into_iter().collect()
+        });
+        let inbox = routes.post_blocks(&*mesh.comm, &self.correction.blocks);
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, sum| {
-            let parent =
-                self.correction.blocks[patch.parent.expect("every grid but the first has a coarser one")].view();
-            let parent = parent.at(patch.corner().map(|i| i / 2 % PATCH_SIZE));
+            let parent = inbox.view(&routes.plan(patch).links[0], &self.correction.blocks);
             let length = patch.cells().extent(0);
             for start in patch.cells().rows() {
                 let (own, coarse) =

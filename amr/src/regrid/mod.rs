@@ -1,39 +1,48 @@
-//! A change of patches, and fields that follow it.
+//! A change of patches, or of the ranks that hold them, and fields that follow it.
 
+mod balance;
 mod solenoidal;
 mod tags;
 
-use std::mem::take;
+use std::mem::{replace, take};
 
+pub use balance::Workload;
 pub use tags::Tags;
 
 use crate::block::{Block, Scalar};
+use crate::exchange::{Link, Plan, Purpose, Routes};
 use crate::field::{FaceField, Field};
 use crate::halo::{Gap, Interpolation, Source, Walls};
-use crate::mesh::{Beyond, Mesh, Patch};
+use crate::mesh::{Grid, Mesh, Patch};
 use crate::region::Side;
 
-/// A mesh that has just changed. Every field of the old one must go through one of its methods.
+/// A mesh that has just changed. Every field of the old one must go through one of its methods, on all ranks.
 pub struct Regrid<'a, const D: usize> {
     mesh: &'a Mesh<D>,
-    /// For each patch, its id before.
+    /// For each patch, its id before, if this rank had it.
     previous: Vec<Option<usize>>,
+    /// The mesh before, if the other patches come from other ranks. Otherwise they are new.
+    migrated_from: Option<Mesh<D>>,
 }
 
 impl<const D: usize> Mesh<D> {
     /// Gives the mesh the patches that `mark` asks for, properly nested, and no others. Returns `None` if those are
-    /// the ones it has.
+    /// the ones it has. No patch changes rank: see [`Self::balance`]. Collective.
     pub fn regrid(&mut self, mark: impl FnOnce(&Tags<D>)) -> Option<Regrid<'_, D>> {
         let tags = Tags::new(self);
         mark(&tags);
         let grids = tags.into_grids();
-        if grids.iter().zip(&self.grids).all(|(new, old)| new.places() == old.places()) {
-            return None;
-        }
+        let mut changes =
+            [grids.iter().zip(&self.grids).filter(|(new, old)| new.places() != old.places()).count() as i64];
+        self.comm.sum(&mut changes);
+        (changes != [0]).then(|| self.change(grids, false))
+    }
+
+    fn change(&mut self, grids: Vec<Grid<D>>, is_migration: bool) -> Regrid<'_, D> {
         let new = self.with_grids(grids);
         let previous = new.patches.iter().map(|patch| self.id(patch.grid, patch.place())).collect();
-        *self = new;
-        Some(Regrid { mesh: self, previous })
+        let old = replace(self, new);
+        Regrid { mesh: self, previous, migrated_from: is_migration.then_some(old) }
     }
 }
 
@@ -43,7 +52,7 @@ impl<const D: usize> Regrid<'_, D> {
         self.mesh
     }
 
-    /// For scratch fields: patches that stay keep their blocks, uncopied, and new ones get zeros.
+    /// For scratch fields: patches that stay keep their blocks, uncopied, and the others get zeros.
     pub fn resize<T: Scalar>(&self, field: &mut Field<D, T>) {
         let (mut old, shape) = (take(&mut field.blocks), field.shape);
         field.blocks =
@@ -53,6 +62,9 @@ impl<const D: usize> Regrid<'_, D> {
     /// Fills new patches by limited interpolation, which keeps the sum over each coarse cell. The field must have been
     /// restricted.
     pub fn transfer(&self, field: &mut Field<D>, walls: &dyn Walls<D>) {
+        if let Some(old) = &self.migrated_from {
+            return self.migrate(old, field);
+        }
         self.resize(field);
         for grid in self.mesh.base + 1..=self.mesh.top() {
             self.interpolate(grid, field, walls);
@@ -62,13 +74,26 @@ impl<const D: usize> Regrid<'_, D> {
     /// Fills new patches so that each cell has the divergence of the coarse one under it. Faces that stay keep their
     /// values. The field must have been restricted.
     pub fn transfer_faces(&self, faces: &mut FaceField<D>, walls: &[impl Walls<D>; D]) {
+        if let Some(old) = &self.migrated_from {
+            return faces.iter_mut().for_each(|field| self.migrate(old, field));
+        }
+        let mesh = self.mesh;
         faces.iter_mut().for_each(|field| self.resize(field));
-        for grid in self.mesh.base + 1..=self.mesh.top() {
+        for grid in mesh.base + 1..=mesh.top() {
             for (axis, field) in faces.iter_mut().enumerate() {
                 self.interpolate(grid, field, &walls[axis]);
-                self.keep_old_faces(grid, field, axis);
+                // An old neighbour has the values to keep, and a new one has just interpolated the same as this one.
+                let shared = |patch: &Patch<D>| {
+                    let sides = Side::BOTH.into_iter().filter(|_| self.is_new(patch));
+                    sides.filter_map(|side| mesh.shared_faces(patch, axis, side)).collect()
+                };
+                mesh.copy_links(
+                    mesh.routes(Purpose::OldFaces(grid, axis), grid..grid + 1, &shared),
+                    mesh.on_grid(grid),
+                    field,
+                );
             }
-            self.mesh.on_grid(grid).for_each(faces.each_mut(), |patch, faces| {
+            mesh.on_grid(grid).for_each(faces.each_mut(), |patch, faces| {
                 if self.is_new(patch) {
                     solenoidal::share_divergence(patch, faces);
                 }
@@ -76,39 +101,37 @@ impl<const D: usize> Regrid<'_, D> {
         }
     }
 
+    /// To this rank.
     fn is_new(&self, patch: &Patch<D>) -> bool {
         self.previous[patch.id()].is_none()
     }
 
+    fn migrate(&self, old: &Mesh<D>, field: &mut Field<D>) {
+        let whole =
+            |patch: &Patch<D>| Link::new(old, (patch.grid, patch.place()), field.location.of(patch.cells()), [0; D]);
+        let plans =
+            self.mesh.patches.iter().map(|patch| self.is_new(patch).then(|| whole(patch)).into_iter().collect());
+        let routes = Routes::new(old, 0, plans.collect());
+        let inbox = routes.post_blocks(&*old.comm, &field.blocks);
+        self.resize(field);
+        self.mesh.all().for_each(field, |patch, block| {
+            routes.plan(patch).links.iter().for_each(|link| block.copy(link.region, inbox.mail(link)));
+        });
+    }
+
     fn interpolate(&self, grid: usize, field: &mut Field<D>, walls: &dyn Walls<D>) {
         let (mesh, location) = (self.mesh, field.location);
+        let routes = mesh.routes(Purpose::Prolongation(grid, location), grid..grid + 1, &|patch| {
+            let gap = self.is_new(patch).then(|| Gap::new(mesh, patch, location, location.of(patch.cells()), true));
+            Plan { links: Vec::new(), gaps: gap.into_iter().collect() }
+        });
         // The level's blocks leave the field for a moment, so that the coarser ones can be read.
         let mut blocks: Vec<_> = (0..mesh.patch_count()).map(|_| Block::default()).collect();
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
-        let source = Source { mesh, field: Some(field), walls, interpolation: Interpolation::Limited };
+        let source = Source::new(mesh, field, routes, walls, Interpolation::Limited);
         mesh.on_grid(grid).for_each(&mut blocks, |patch, block| {
-            if self.is_new(patch) {
-                source.fill(block, patch, &Gap::new(mesh, patch, location, location.of(patch.cells()), true));
-            }
+            routes.plan(patch).gaps.iter().for_each(|gap| source.fill(block, patch, gap));
         });
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
-    }
-
-    /// Copies into new patches the faces that they share with old ones.
-    fn keep_old_faces(&self, grid: usize, field: &mut Field<D>, axis: usize) {
-        let mesh = self.mesh;
-        for patch in mesh.on_grid(grid).iter().filter(|patch| self.is_new(patch)) {
-            for side in Side::BOTH.into_iter().filter(|&side| patch.beyond(axis, side) == Beyond::Neighbour) {
-                let place = mesh.grids[grid].neighbour(patch.place(), axis, side.sign());
-                let other = &mesh.patches[place.and_then(|place| mesh.id(grid, place)).expect("there is a neighbour")];
-                if !self.is_new(other) {
-                    let own = patch.cells().faces(axis).end(axis, side);
-                    let theirs = other.cells().faces(axis).end(axis, side.opposite());
-                    let mut block = take(&mut field[patch]);
-                    block.copy(own, field[other].view().step(axis, theirs.lo[axis] - own.lo[axis]));
-                    field[patch] = block;
-                }
-            }
-        }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use hashbrown::HashSet;
 
+use crate::mesh::places::{self, Place};
 use crate::mesh::{Grid, Mesh, PATCH_SIZE, Patch};
 use crate::region::{Index, Region};
 
@@ -14,8 +15,7 @@ const NESTING: i32 = 4;
 /// The regions that a regrid must refine. Loops over patches may mark them from any thread.
 pub struct Tags<'a, const D: usize> {
     mesh: &'a Mesh<D>,
-    /// Each place as its grid, then its coordinates.
-    places: Mutex<Vec<u64>>,
+    places: Mutex<Vec<Place<D>>>,
 }
 
 impl<'a, const D: usize> Tags<'a, D> {
@@ -44,6 +44,11 @@ impl<'a, const D: usize> Tags<'a, D> {
         }
     }
 
+    /// Asks for the patch of a level that has this [`Patch::corner`].
+    pub fn mark_patch(&self, level: usize, corner: Index<D>) {
+        self.mark(level, Region::single(corner));
+    }
+
     /// Asks for `level` on the box between two corners.
     pub fn mark_box(&self, min: [f64; D], max: [f64; D], level: usize) {
         let (domain, spacing) = (self.mesh.domain(), self.mesh.spacing(level));
@@ -57,23 +62,23 @@ impl<'a, const D: usize> Tags<'a, D> {
         if level > 0 {
             let grid = self.mesh.base + level;
             let mut places = self.places.lock().expect("no thread panics while marking");
-            self.mesh.grids[grid].for_each_piece(cells, |piece| {
-                places.push(grid as u64);
-                places.extend(piece.place.map(|i| i as u64));
-            });
+            self.mesh.grids[grid].for_each_piece(cells, |piece| places.push((grid, piece.place)));
         }
     }
 
-    /// Grids with the marked patches, and with those that proper nesting adds.
+    /// Grids with the marked patches, and with those that proper nesting adds. Each place goes to the rank that holds
+    /// its stretch of the curve.
     pub(super) fn into_grids(self) -> Vec<Grid<D>> {
         let Self { mesh, places } = self;
         let mut wanted = vec![HashSet::new(); mesh.grids.len()];
-        for entry in mesh.comm.gather_all(places.into_inner().expect("no thread panics while marking")).chunks(D + 1) {
-            wanted[entry[0] as usize].insert(from_fn(|a| entry[a + 1] as i32));
+        for (grid, place) in places.into_inner().expect("no thread panics while marking") {
+            wanted[grid].insert(place);
         }
         let mut grids = mesh.grids[..=mesh.base].to_vec();
         for n in (mesh.base + 1..mesh.grids.len()).rev() {
-            let grid = mesh.grids[n].with_places(std::mem::take(&mut wanted[n]));
+            let letters = wanted[n].drain().map(|place| (mesh.grids[n].owner(place), (n, place)));
+            let own: HashSet<_> = places::send(&*mesh.comm, letters).into_iter().map(|(_, place)| place).collect();
+            let grid = mesh.grids[n].with_places(own);
             for &place in grid.places() {
                 mesh.grids[n - 1].for_each_piece(grid.cells_of(place).coarsened().grown(NESTING), |piece| {
                     wanted[n - 1].insert(piece.place);

@@ -145,7 +145,8 @@ fn advect<const D: usize>(mesh: &Mesh<D>, tracer: &mut Field<D>, register: &mut 
         });
         ledger.record(patch, tracer, |crossing| crossing.sign * moved[crossing.axis][crossing.face]);
     });
-    mesh.leaves().for_each(&mut *tracer, |patch, tracer| register.settle(patch, tracer));
+    let arrivals = register.arrivals(mesh);
+    mesh.leaves().for_each(&mut *tracer, |patch, tracer| arrivals.settle(patch, tracer));
     mesh.restrict(tracer);
 }
 

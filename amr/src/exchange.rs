@@ -1,0 +1,246 @@
+//! Reading other patches' values, whichever rank holds them.
+//!
+//! Every such read is a [`Link`] in a plan that is made once for a mesh. Replaying the plans sends one message to each
+//! rank that reads anything here. A reader waits for its messages only when it first needs one.
+
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use crate::block::{Block, Scalar, View};
+use crate::comm::{Communicator, Pending};
+use crate::field::Location;
+use crate::halo::{Gap, MAX_WIDTH};
+use crate::mesh::{Mesh, Patch};
+use crate::region::{Index, Region};
+
+#[derive(Clone, Copy, Debug)]
+enum Source<const D: usize> {
+    /// The id of one of this rank's patches.
+    Here(usize),
+    /// Another rank's patch, until the link is part of some [`Routes`].
+    Away { grid: usize, place: Index<D> },
+    /// Where the values then arrive.
+    Mail { message: usize, offset: usize },
+}
+
+/// A box of values that another patch holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link<const D: usize> {
+    source: Source<D>,
+    /// In the reader's indices.
+    pub region: Region<D>,
+    /// From the reader's indices to the source's.
+    pub shift: Index<D>,
+}
+
+impl<const D: usize> Link<D> {
+    /// To the patch at a place, which must exist.
+    pub fn new(mesh: &Mesh<D>, (grid, place): (usize, Index<D>), region: Region<D>, shift: Index<D>) -> Self {
+        Self { source: mesh.id(grid, place).map_or(Source::Away { grid, place }, Source::Here), region, shift }
+    }
+
+    /// The source's id, if this rank holds it.
+    #[inline(always)]
+    pub fn here(&self) -> Option<usize> {
+        if let Source::Here(id) = self.source { Some(id) } else { None }
+    }
+}
+
+/// What one patch reads.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan<const D: usize> {
+    pub links: Vec<Link<D>>,
+    pub gaps: Vec<Gap<D>>,
+}
+
+impl<const D: usize> FromIterator<Link<D>> for Plan<D> {
+    fn from_iter<I: IntoIterator<Item = Link<D>>>(links: I) -> Self {
+        Self { links: links.into_iter().collect(), gaps: Vec::new() }
+    }
+}
+
+/// The plans of a run of patches, and the messages that they take.
+#[derive(Debug)]
+pub(crate) struct Routes<const D: usize> {
+    first: usize,
+    plans: Vec<Plan<D>>,
+    /// For each rank that reads here: the patches' ids, and the regions in their own indices.
+    sends: Vec<(usize, Vec<(usize, Region<D>)>)>,
+    /// Each rank that is read from, with the number of values.
+    receives: Vec<(usize, usize)>,
+}
+
+impl<const D: usize> Routes<D> {
+    /// Asks the ranks of `sources` for what these plans read there. The first is that of patch `first`. Collective.
+    pub fn new(sources: &Mesh<D>, first: usize, mut plans: Vec<Plan<D>>) -> Self {
+        let (mut requests, mut receives) = (BTreeMap::<usize, (usize, Vec<u64>)>::new(), Vec::new());
+        for Plan { links, gaps } in &mut plans {
+            for link in links.iter_mut().chain(gaps.iter_mut().flat_map(|gap| &mut gap.links)) {
+                if let Source::Away { grid, place } = link.source {
+                    let rank = sources.grids[grid].owner(place);
+                    let (message, words) = requests.entry(rank).or_insert_with(|| {
+                        receives.push((rank, 0));
+                        (receives.len() - 1, Vec::new())
+                    });
+                    let theirs = link.region.shifted(link.shift);
+                    words.push(grid as u64);
+                    words.extend([place, theirs.lo, theirs.hi].as_flattened().iter().map(|&i| i as u64));
+                    link.source = Source::Mail { message: *message, offset: receives[*message].1 };
+                    receives[*message].1 += theirs.count();
+                }
+            }
+        }
+        let requests = sources.comm.deliver(requests.into_iter().map(|(rank, (_, words))| (rank, words)).collect());
+        let parcel = |words: &[u64]| {
+            let [place, lo, hi] = [0, 1, 2].map(|n| std::array::from_fn(|a| words[1 + n * D + a] as i32));
+            (sources.id(words[0] as usize, place).expect("a link leads to a patch"), Region { lo, hi })
+        };
+        let sends = requests.iter().map(|(rank, words)| (*rank, words.chunks(1 + 3 * D).map(parcel).collect()));
+        Self { first, plans, sends: sends.collect(), receives }
+    }
+
+    #[inline(always)]
+    pub fn plan(&self, patch: &Patch<D>) -> &Plan<D> {
+        &self.plans[patch.id() - self.first]
+    }
+
+    /// Starts the messages. `pack` writes a region of a patch, the first axis running fastest.
+    pub fn post<T: Scalar>(&self, comm: &dyn Communicator, pack: &dyn Fn(usize, Region<D>, &mut [T])) -> Inbox<T> {
+        let mut inbox = Inbox { pending: Mutex::new(None), messages: OnceLock::new(), values: PhantomData };
+        if !self.sends.is_empty() || !self.receives.is_empty() {
+            let words = |values: usize| (values * size_of::<T>()).div_ceil(8);
+            let messages = self.sends.iter().map(|(rank, parcels)| {
+                let mut message = vec![0_u64; words(parcels.iter().map(|(_, region)| region.count()).sum())];
+                let mut rest: &mut [T] = bytemuck::cast_slice_mut(&mut message);
+                for &(id, region) in parcels {
+                    pack(id, region, rest.split_off_mut(..region.count()).expect("the message holds every parcel"));
+                }
+                (*rank, message)
+            });
+            let expected: Vec<_> = self.receives.iter().map(|&(rank, values)| (rank, words(values))).collect();
+            inbox.pending = Mutex::new(Some(comm.post(messages.collect(), &expected)));
+        }
+        inbox
+    }
+
+    /// Starts the messages, with the values of these blocks as they are.
+    pub fn post_blocks<T: Scalar>(&self, comm: &dyn Communicator, blocks: &[Block<D, T>]) -> Inbox<T> {
+        self.post(comm, &|id, region, out| blocks[id].view().pack(region, out))
+    }
+}
+
+/// The values that some [`Routes`] bring from other ranks.
+pub(crate) struct Inbox<T> {
+    pending: Mutex<Option<Pending>>,
+    messages: OnceLock<Vec<Vec<u64>>>,
+    values: PhantomData<T>,
+}
+
+impl<T> Inbox<T> {
+    fn messages(&self) -> &[Vec<u64>] {
+        self.messages.get_or_init(|| {
+            self.pending.lock().unwrap_or_else(PoisonError::into_inner).take().map_or_else(Vec::new, |wait| wait())
+        })
+    }
+}
+
+impl<T: Scalar> Inbox<T> {
+    /// The values of a link, in the reader's indices. `blocks` are this rank's.
+    #[inline(always)]
+    pub fn view<'a, const D: usize>(&'a self, link: &Link<D>, blocks: &'a [Block<D, T>]) -> View<'a, D, T> {
+        match link.here() {
+            Some(id) => blocks[id].view().at(link.shift),
+            None => self.mail(link),
+        }
+    }
+
+    /// The same, for a link to another rank.
+    #[inline(never)]
+    pub fn mail<const D: usize>(&self, link: &Link<D>) -> View<'_, D, T> {
+        let Source::Mail { message, offset } = link.source else { unreachable!("the link is not routed") };
+        View::dense(&bytemuck::cast_slice(&self.messages()[message])[offset..], link.region)
+    }
+}
+
+impl<T> Drop for Inbox<T> {
+    fn drop(&mut self) {
+        if let Ok(Some(wait)) = self.pending.get_mut().map(Option::take)
+            && !std::thread::panicking()
+        {
+            wait();
+        }
+    }
+}
+
+/// The kinds of routes that a mesh keeps.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    /// On every level.
+    Halo {
+        location: Location,
+        width: i32,
+        corners: bool,
+        sloped: bool,
+    },
+    /// On every level: ledgers of finer patches, and high faces from the neighbours there.
+    Seams,
+    SharedFaces(usize),
+    /// On one grid, for multigrid.
+    GridHalo(usize),
+    GridSeams(usize),
+    Parents(usize),
+    /// On one grid, from the finer one.
+    Restriction(usize, Location),
+    /// On one grid, for the patches that the last regrid made: from the coarser grid, and faces from neighbours.
+    Prolongation(usize, Location),
+    OldFaces(usize, usize),
+}
+
+/// A mesh's routes, each made when it is first needed.
+pub(crate) struct Atlas<const D: usize>(Vec<OnceLock<Routes<D>>>);
+
+impl<const D: usize> Atlas<D> {
+    const FOR_ALL_LEVELS: usize = 4 + 16 * MAX_WIDTH as usize;
+    const FOR_A_GRID: usize = 14;
+
+    pub fn new(grids: usize) -> Self {
+        Self((0..Self::FOR_ALL_LEVELS + grids * Self::FOR_A_GRID).map(|_| OnceLock::new()).collect())
+    }
+
+    fn slot(&self, purpose: Purpose) -> &OnceLock<Routes<D>> {
+        let number = |location| if let Location::Face(axis) = location { axis } else { 3 };
+        let on = |grid: usize, n: usize| Self::FOR_ALL_LEVELS + grid * Self::FOR_A_GRID + n;
+        &self.0[match purpose {
+            Purpose::SharedFaces(axis) => axis,
+            Purpose::Seams => 3,
+            Purpose::Halo { location, width, corners, sloped } => {
+                4 + 16 * (width as usize - 1) + 4 * number(location) + 2 * usize::from(corners) + usize::from(sloped)
+            }
+            Purpose::GridHalo(grid) => on(grid, 0),
+            Purpose::GridSeams(grid) => on(grid, 1),
+            Purpose::Parents(grid) => on(grid, 2),
+            Purpose::Restriction(grid, location) => on(grid, 3 + number(location)),
+            Purpose::Prolongation(grid, location) => on(grid, 7 + number(location)),
+            Purpose::OldFaces(grid, axis) => on(grid, 11 + axis),
+        }]
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// The routes for a purpose, whose plans `plan` makes for the patches of these grids. Collective.
+    pub(crate) fn routes(
+        &self,
+        purpose: Purpose,
+        grids: Range<usize>,
+        plan: &(dyn Fn(&Patch<D>) -> Plan<D> + Sync),
+    ) -> &Routes<D> {
+        self.atlas.slot(purpose).get_or_init(|| {
+            let (first, patches) = (self.ids(grids.start).start, self.on_grids(grids));
+            let mut plans = vec![Plan::default(); first + patches.patches.len()];
+            patches.for_each(&mut plans, |patch, slot| *slot = plan(patch));
+            Routes::new(self, first, plans.split_off(first))
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! Ranks, as threads of this process.
+
+use plunge_amr::{with_team, with_threads};
+
+use super::*;
+
+/// A tilted box and a drop hit the water in a tank with odd sizes, a periodic axis and an open top.
+const SPLASH_2D: &str = "domain.size = [1.1, 1]
+    boundary = { x_min = 'periodic', x_max = 'periodic', y_max = 'open' }
+    grid = { cells = [132, 140], levels = 3, vorticity = 300 }
+    liquid = { region = 'min(y - 0.3, hypot(x - 0.2, y - 0.5) - 0.06)', viscosity = 20 }
+    body = [{ shape = 'box', size = [0.2, 0.1], angle = 20, density = 800, position = [1, 0.42], velocity = [1, -2] }]
+    time.end = 1";
+
+const SPLASH_3D: &str = "domain.size = [0.6, 0.2, 1.2]
+    grid = { cells = [36, 12, 68], levels = 3 }
+    liquid.level = 0.15
+    body = [{ shape = 'sphere', diameter = 0.12, density = 900, position = [0.2, 0.1, 0.25], velocity = [1, 0, -2] }]
+    time.end = 1";
+
+/// The hash, the load imbalance and whether the mesh changed, after some steps on a team.
+fn outcome<const D: usize>(text: &str, steps: usize, ranks: usize) -> (u64, f64, bool) {
+    let case = Case::parse(text, &[]).unwrap();
+    let run = |comm| {
+        let mut simulation = Simulation::<D>::shared(&case, comm).unwrap();
+        let (first, mut has_changed) = (simulation.record.cells, false);
+        for _ in 0..steps {
+            simulation.step(1.0).unwrap();
+            has_changed |= simulation.record.cells != first;
+        }
+        (simulation.state_hash(), simulation.totals.load_imbalance(), has_changed)
+    };
+    let outcomes = with_team(ranks, |comm| with_threads(Some(1), |_| run(comm)).unwrap());
+    assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]));
+    outcomes[0]
+}
+
+#[test]
+fn ranks_change_no_bit_in_2d() {
+    let (hash, _, has_changed) = outcome::<2>(SPLASH_2D, 80, 1);
+    assert!(has_changed);
+    for ranks in [2, 3, 11] {
+        assert_eq!(outcome::<2>(SPLASH_2D, 80, ranks).0, hash, "on {ranks} ranks");
+    }
+}
+
+#[test]
+fn ranks_change_no_bit_in_3d() {
+    let (hash, _, has_changed) = outcome::<3>(SPLASH_3D, 40, 1);
+    assert!(has_changed);
+    assert_eq!(outcome::<3>(SPLASH_3D, 40, 5).0, hash);
+}
+
+#[test]
+fn eight_ranks_share_a_splash_evenly() {
+    let text = include_str!("../../cases/cylinder.toml").replace("[1.1, 0.8855]", "[1.1, 0.39]\nvelocity = [0, -3]");
+    let (_, imbalance, has_changed) = outcome::<2>(&text, 60, 8);
+    assert!(has_changed && imbalance < 1.15, "{imbalance}");
+}
