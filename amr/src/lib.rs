@@ -39,7 +39,7 @@ mod reflux;
 mod region;
 mod regrid;
 mod restrict;
-mod vtkhdf;
+mod store;
 
 pub use block::{Block, Scalar, Tile, View};
 #[cfg(feature = "mpi")]
@@ -54,4 +54,4 @@ pub use poisson::{Poisson, Solved, Stalled, divergence};
 pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, Workload};
-pub use vtkhdf::{Frame, write_series};
+pub use store::{Checkpoint, CheckpointWriter, Frame, agree, write_series};

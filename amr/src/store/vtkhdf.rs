@@ -5,35 +5,32 @@
 use std::array::from_fn;
 use std::fs;
 use std::io::{Error, ErrorKind, Result};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
-use rust_hdf5::{DatatypeMessage, H5File, H5Group, H5Type};
 
+use super::draft::{Draft, temporary};
+use super::writer::{Attribute, Element, Writer};
+use super::{Share, batches, in_file, levels_in_use};
 use crate::block::{Block, Tile};
-use crate::mesh::{Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Mesh, Patch};
 
-/// Cells that are held in memory at once.
-const BATCH: usize = 1 << 18;
 /// The ghost type of a cell that VTK does not show.
 const HIDDEN: u8 = 32;
 
 /// A file of cell values in single precision. It appears when it is finished; dropped before that, it leaves nothing.
+///
+/// Every method is collective, and an error on any rank is returned on all of them.
 pub struct Frame<'a, const D: usize> {
     mesh: &'a Mesh<D>,
-    /// The `CellData` of each level that has patches.
-    levels: Vec<H5Group>,
-    file: H5File,
-    draft: Draft,
+    file: Writer<'a>,
 }
 
 impl<'a, const D: usize> Frame<'a, D> {
     /// Starts a frame with the mesh's patches. ParaView expects the extension `hdf`.
     pub fn create(mesh: &'a Mesh<D>, path: impl AsRef<Path>) -> Result<Self> {
-        let draft = Draft::new(path.as_ref());
-        let file = H5File::create(&draft.temporary).map_err(Error::other)?;
-        let levels = write_hierarchy(mesh, &file).map_err(Error::other)?;
-        let frame = Self { mesh, levels, file, draft };
+        let mut frame = Self { mesh, file: Writer::create(mesh.communicator(), path.as_ref(), false)? };
+        write_hierarchy(mesh, &mut frame.file)?;
         // VTK finds the covered cells by itself in 3D, but not in a slab whose thickness is not refined.
         if D == 2 {
             frame.write("vtkGhostType", |patch| {
@@ -65,37 +62,30 @@ impl<'a, const D: usize> Frame<'a, D> {
 
     /// Closes the file and gives it its name.
     pub fn finish(self) -> Result<()> {
-        drop(self.levels);
-        self.file.close().map_err(Error::other)?;
-        self.draft.publish()
+        self.file.finish(None)
     }
 
     /// Streams `N` values a cell into a contiguous dataset on each level.
-    fn write<T: H5Type + Send, const N: usize>(
-        &self,
+    fn write<T: Element, const N: usize>(
+        &mut self,
         name: &str,
         values: impl Fn(&Patch<D>) -> Result<Vec<[T; N]>> + Sync,
     ) -> Result<()> {
-        let rank = if N == 1 { 1 } else { 2 };
-        for (level, group) in self.levels.iter().enumerate() {
-            let patches = self.mesh.level(level).patches;
-            let shape = [patches.iter().map(|patch| patch.cells().count() as u64).sum(), N as u64];
-            let dataset = group.new_dataset::<T>().shape(&shape[..rank]).create(name).map_err(Error::other)?;
-            let mut written = 0;
-            for batch in patches.chunks(BATCH / (PATCH_SIZE as usize).pow(D as u32)) {
-                let parts: Vec<_> = batch.par_iter().map(&values).collect();
-                let cells = parts.into_iter().collect::<Result<Vec<_>>>()?.concat();
-                let (start, count) = ([written, 0], [cells.len() as u64, N as u64]);
-                dataset.write_slice(&start[..rank], &count[..rank], cells.as_flattened()).map_err(Error::other)?;
-                written += count[0];
-            }
-        }
-        Ok(())
+        let mesh = self.mesh;
+        (0..levels_in_use(mesh)).try_for_each(|level| {
+            let cells = mesh.level(level).iter().map(|patch| patch.cells().count()).sum();
+            let batches = batches(mesh, level).map(|patches| {
+                let parts: Vec<_> = patches.par_iter().map(&values).collect();
+                Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat().into_flattened())
+            });
+            let path = format!("VTKHDF/Level{level}/CellData/{name}");
+            self.file.rows(&path, &Share::counted(mesh.communicator(), cells), N, batches)
+        })
     }
 }
 
 /// Writes the index of a series from each frame's file name, relative to the index, and time. ParaView expects a name
-/// that ends in `.hdf.series`.
+/// that ends in `.hdf.series`. It is for one rank to call.
 pub fn write_series(path: impl AsRef<Path>, frames: &[(impl AsRef<str>, f64)]) -> Result<()> {
     let escape = |c: char| match c {
         '"' | '\\' | ..' ' => format!("\\u{:04x}", c as u32),
@@ -108,36 +98,32 @@ pub fn write_series(path: impl AsRef<Path>, frames: &[(impl AsRef<str>, f64)]) -
         Ok(format!("\n  {{\"name\": \"{}\", \"time\": {time:?}}}", name.chars().map(escape).collect::<String>()))
     };
     let files = frames.iter().map(|(name, time)| entry(name.as_ref(), *time)).collect::<Result<Vec<_>>>()?.join(",");
-    let draft = Draft::new(path.as_ref());
-    fs::write(&draft.temporary, format!("{{\"file-series-version\": \"1.0\", \"files\": [{files}\n]}}\n"))?;
-    draft.publish()
+    let (path, index) = (path.as_ref(), format!("{{\"file-series-version\": \"1.0\", \"files\": [{files}\n]}}\n"));
+    let draft = Draft(path.into());
+    fs::write(temporary(path), index).and_then(|()| draft.publish(None)).map_err(|error| in_file(path, error))
 }
 
-/// Writes all but the fields, and returns the groups that they go in.
-fn write_hierarchy<const D: usize>(mesh: &Mesh<D>, file: &H5File) -> rust_hdf5::Result<Vec<H5Group>> {
-    const TYPE: &str = "OverlappingAMR";
+/// Writes all but the fields.
+fn write_hierarchy<const D: usize>(mesh: &Mesh<D>, file: &mut Writer) -> Result<()> {
     let in_3d = |vector: [f64; D], z: f64| -> [f64; 3] { from_fn(|a| vector.get(a).copied().unwrap_or(z)) };
-    let thickness = mesh.finest_spacing()[0];
+    let (origin, thickness) = (in_3d(mesh.domain().origin, 0.0), mesh.finest_spacing()[0]);
+    let attributes = [
+        ("Version", Attribute::Integers(&[1, 0])),
+        ("Type", Attribute::Ascii("OverlappingAMR")),
+        ("Origin", Attribute::Reals(&origin)),
+    ];
+    file.group("VTKHDF", &attributes)?;
 
-    let root = file.create_group("VTKHDF")?;
-    root.set_attr_array_numeric("Version", &[1_i32, 0])?;
-    let ascii = DatatypeMessage::FixedString { size: TYPE.len() as u32, padding: 1, charset: 0 };
-    root.set_attr_typed("Type", ascii, TYPE.into())?;
-    root.set_attr_array_numeric("Origin", &in_3d(mesh.domain().origin, 0.0))?;
-
-    let write_level = |level: usize| {
-        let group = root.create_group(&format!("Level{level}"))?;
-        group.set_attr_array_numeric("Spacing", &in_3d(mesh.spacing(level), thickness))?;
+    (0..levels_in_use(mesh)).try_for_each(|level| {
+        let group = format!("VTKHDF/Level{level}");
+        file.group(&group, &[("Spacing", Attribute::Reals(&in_3d(mesh.spacing(level), thickness)))])?;
         let cells = mesh.level(level).iter().map(|patch| patch.cells().shifted(patch.corner()));
         let bounds: Vec<[[i32; 2]; 3]> =
             cells.map(|cells| from_fn(|a| if a < D { [cells.lo[a], cells.hi[a] - 1] } else { [0, 0] })).collect();
-        let boxes = group.new_dataset::<i32>().shape([bounds.len() as u64, 6]).create("AMRBox")?;
-        boxes.write_raw(bounds.as_flattened().as_flattened())?;
-        group.create_group("PointData")?;
-        group.create_group("FieldData")?;
-        group.create_group("CellData")
-    };
-    (0..=mesh.top() - mesh.base).map(write_level).collect()
+        let share = Share::counted(mesh.communicator(), bounds.len());
+        file.rows(&format!("{group}/AMRBox"), &share, 6, [Ok(bounds.into_flattened().into_flattened())])?;
+        ["PointData", "FieldData", "CellData"].iter().try_for_each(|data| file.group(&format!("{group}/{data}"), &[]))
+    })
 }
 
 /// The components of each cell in turn, with zeros for those that are not given.
@@ -156,28 +142,5 @@ fn interleave<const D: usize, const N: usize>(
             Err(Error::new(ErrorKind::InvalidData, format!("`{name}` is not finite at {:.6?}", patch.center(cell))))
         }
         None => Ok(cells),
-    }
-}
-
-/// The temporary name of a file, which is removed unless it is published.
-struct Draft {
-    temporary: PathBuf,
-    path: PathBuf,
-}
-
-impl Draft {
-    fn new(path: &Path) -> Self {
-        Self { temporary: path.with_added_extension("tmp"), path: path.into() }
-    }
-
-    fn publish(self) -> Result<()> {
-        fs::rename(&self.temporary, &self.path)
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        // After the rename there is nothing to remove, and after a failure the first error is the one to report.
-        let _ = fs::remove_file(&self.temporary);
     }
 }

@@ -1,0 +1,45 @@
+//! Files that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Result};
+use std::path::{Path, PathBuf};
+
+/// The name of a file while it is being written.
+pub(super) fn temporary(path: &Path) -> PathBuf {
+    path.with_added_extension("tmp")
+}
+
+/// The duty to give a file under its temporary name the real one, or else to remove it.
+pub(super) struct Draft(pub PathBuf);
+
+impl Draft {
+    /// Renames the file, after moving the one that it replaces to `previous`. The contents reach the disk before
+    /// either name changes, so a crash leaves the old file or the new one whole.
+    pub fn publish(self, previous: Option<&Path>) -> Result<()> {
+        let (path, temporary) = (&self.0, temporary(&self.0));
+        File::options().write(true).open(&temporary)?.sync_all()?;
+        if let Some(previous) = previous
+            && path.try_exists()?
+        {
+            fs::rename(path, previous)?;
+        }
+        fs::rename(temporary, path)?;
+        previous.into_iter().chain([&**path]).try_for_each(sync_folder_of)
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        // After the rename there is nothing to remove, and after a failure the first error is the one to report.
+        let _ = fs::remove_file(temporary(&self.0));
+    }
+}
+
+fn sync_folder_of(path: &Path) -> Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    File::open(folder).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
+        // Windows and some network file systems cannot do it.
+        ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+        _ => Err(error),
+    })
+}

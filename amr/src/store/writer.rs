@@ -1,0 +1,193 @@
+//! The seam between what goes into an HDF5 file and the library that writes it.
+
+use std::io::{Error, Result};
+use std::path::{Path, PathBuf};
+
+use super::agree::{agree, on_first_rank};
+use super::draft::{Draft, temporary};
+use super::streamed::Streamed;
+use super::{Share, in_file, seal};
+use crate::comm::{Communicator, SingleProcess};
+
+/// The types of number in a file.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind {
+    U8,
+    I32,
+    U64,
+    F32,
+    F64,
+}
+
+/// A number that a file can hold.
+pub(super) trait Element: bytemuck::Pod + rust_hdf5::H5Type + Send {
+    const KIND: Kind;
+
+    /// Its bits, whatever the byte order.
+    fn word(self) -> u64;
+}
+
+macro_rules! elements {
+    ($($type:ty: $kind:ident, $word:expr;)*) => {$(
+        impl Element for $type {
+            const KIND: Kind = Kind::$kind;
+
+            #[inline]
+            fn word(self) -> u64 {
+                $word(self).into()
+            }
+        }
+    )*};
+}
+elements! {
+    u8: U8, u8::from;
+    i32: I32, i32::cast_unsigned;
+    u64: U64, u64::from;
+    f32: F32, f32::to_bits;
+    f64: F64, f64::to_bits;
+}
+
+/// Evaluates an expression with `$type` as the name of the type that a `Kind` stands for.
+macro_rules! with_type {
+    ($kind:expr, $type:ident => $body:expr) => {
+        with_type!($kind, $type => $body; U8 u8, I32 i32, U64 u64, F32 f32, F64 f64)
+    };
+    ($kind:expr, $type:ident => $body:expr; $($variant:ident $number:ty),*) => {
+        match $kind {$(
+            Kind::$variant => {
+                type $type = $number;
+                $body
+            }
+        )*}
+    };
+}
+pub(super) use with_type;
+
+/// The value of a group's attribute.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Attribute<'a> {
+    Integers(&'a [i32]),
+    Reals(&'a [f64]),
+    /// Of fixed length, padded with nulls.
+    Ascii(&'a str),
+}
+
+/// A library with a file open. All ranks call each method, and it may fail on some of them only, but never leaves the
+/// others waiting. Paths start at the root, without a slash.
+pub(super) trait Backend {
+    /// Whether ranks other than the first touch the file.
+    fn is_shared(&self) -> bool;
+
+    /// Adds a group to an existing one.
+    fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()>;
+
+    /// Adds a contiguous dataset of one or two dimensions, which `write` and `label` then refer to.
+    fn dataset(&mut self, path: &str, kind: Kind, shape: &[u64]) -> Result<()>;
+
+    /// Writes each rank's rows, if it has any. The bytes are those of a slice of the dataset's type.
+    fn write(&mut self, first_row: u64, rows: u64, bytes: &[u8]) -> Result<()>;
+
+    /// Gives the dataset an attribute.
+    fn label(&mut self, name: &str, value: u64) -> Result<()>;
+
+    fn close(&mut self) -> Result<()>;
+}
+
+/// An HDF5 file that all ranks write. Every method is collective, as is dropping it, and fails on all ranks or on none.
+/// The file appears when it is finished; after an error it cannot be.
+pub(super) struct Writer<'a> {
+    comm: &'a dyn Communicator,
+    path: PathBuf,
+    is_sealed: bool,
+    has_failed: bool,
+    backend: Box<dyn Backend + 'a>,
+    /// Rank 0's. It comes after the backend, so that the file is closed before it is removed.
+    draft: Option<Draft>,
+}
+
+impl<'a> Writer<'a> {
+    /// Starts a file, with or without a [`seal`].
+    pub fn create(comm: &'a dyn Communicator, path: &Path, is_sealed: bool) -> Result<Self> {
+        let draft = (comm.rank() == 0).then(|| Draft(path.into()));
+        let backend = open(comm, &temporary(path), if is_sealed { seal::ROOM } else { 0 });
+        let backend = backend.map_err(|error| in_file(path, error))?;
+        Ok(Self { comm, path: path.into(), is_sealed, has_failed: false, backend, draft })
+    }
+
+    /// Adds a group to an existing one.
+    pub fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()> {
+        self.attempt(|backend| backend.group(path, attributes))
+    }
+
+    /// Adds a dataset that is the same on all ranks.
+    pub fn whole<T: Element>(&mut self, path: &str, values: &[T]) -> Result<()> {
+        let total = values.len() as u64;
+        let own = if self.comm.rank() == 0 { values } else { &[] };
+        self.rows(path, &Share { own: 0..own.len() as u64, total }, 1, [Ok(own.to_vec())])
+    }
+
+    /// Adds a dataset with `width` values a row, which has one dimension if that is 1. The batches hold this rank's
+    /// share of the rows, and only one of them is in memory at a time.
+    pub fn rows<T: Element>(
+        &mut self,
+        path: &str,
+        share: &Share,
+        width: usize,
+        batches: impl IntoIterator<Item = Result<Vec<T>>>,
+    ) -> Result<()> {
+        let shape = [share.total, width as u64];
+        self.attempt(|backend| backend.dataset(path, T::KIND, &shape[..width.min(2)]))?;
+        let (mut batches, mut next) = (batches.into_iter().fuse(), share.own.start);
+        loop {
+            let batch = self.attempt(|_| batches.next().transpose())?;
+            let mut busy = [i64::from(batch.is_some())];
+            self.comm.sum(&mut busy);
+            if busy == [0] {
+                debug_assert_eq!(next, share.own.end, "the batches do not add up to the share");
+                return Ok(());
+            }
+            let batch = batch.unwrap_or_default();
+            let rows = (batch.len() / width) as u64;
+            self.attempt(|backend| backend.write(next, rows, bytemuck::cast_slice(&batch)))?;
+            next += rows;
+        }
+    }
+
+    /// Gives the latest dataset an attribute.
+    pub fn label(&mut self, name: &str, value: u64) -> Result<()> {
+        self.attempt(|backend| backend.label(name, value))
+    }
+
+    /// Fails, and spoils the file, if `outcome` is an error on any rank.
+    pub fn require(&mut self, outcome: Result<()>) -> Result<()> {
+        self.attempt(|_| outcome)
+    }
+
+    /// Closes the file and gives it its name. The one that had the name moves to `previous`.
+    pub fn finish(mut self, previous: Option<&Path>) -> Result<()> {
+        self.attempt(|backend| backend.close())?;
+        let (comm, temporary) = (self.comm, temporary(&self.path));
+        let sealed = match (self.is_sealed, self.backend.is_shared()) {
+            (false, _) => Ok(()),
+            (true, true) => seal::apply(comm, &temporary),
+            (true, false) => on_first_rank(comm, || seal::apply(&SingleProcess, &temporary)),
+        };
+        let published = sealed.and_then(|()| agree(comm, self.draft.map_or(Ok(()), |draft| draft.publish(previous))));
+        published.map_err(|error| in_file(&self.path, error))
+    }
+
+    fn attempt<T>(&mut self, step: impl FnOnce(&mut dyn Backend) -> Result<T>) -> Result<T> {
+        let outcome = if self.has_failed {
+            Err(Error::other("an earlier error has left it incomplete"))
+        } else {
+            agree(self.comm, step(&mut *self.backend))
+        };
+        self.has_failed = outcome.is_err();
+        outcome.map_err(|error| in_file(&self.path, error))
+    }
+}
+
+/// Creates a file that starts with `user_block` free bytes.
+fn open<'a>(comm: &'a dyn Communicator, path: &Path, user_block: u64) -> Result<Box<dyn Backend + 'a>> {
+    Ok(Box::new(agree(comm, Streamed::create(comm, path, user_block))?))
+}
