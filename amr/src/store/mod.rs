@@ -3,6 +3,8 @@
 mod agree;
 mod checkpoint;
 mod checksum;
+#[cfg(feature = "parallel-hdf5")]
+mod collective;
 mod draft;
 mod seal;
 mod streamed;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::agree::{agree, on_first_rank};
 use super::draft::{Draft, temporary};
 use super::streamed::Streamed;
-use super::{Share, in_file, seal};
+use super::{BATCH, Share, in_file, seal};
 use crate::comm::{Communicator, SingleProcess};
 
 /// The types of number in a file.
@@ -123,7 +123,7 @@ impl<'a> Writer<'a> {
     pub fn whole<T: Element>(&mut self, path: &str, values: &[T]) -> Result<()> {
         let total = values.len() as u64;
         let own = if self.comm.rank() == 0 { values } else { &[] };
-        self.rows(path, &Share { own: 0..own.len() as u64, total }, 1, [Ok(own.to_vec())])
+        self.rows(path, &Share { own: 0..own.len() as u64, total }, 1, own.chunks(BATCH).map(|part| Ok(part.into())))
     }
 
     /// Adds a dataset with `width` values a row, which has one dimension if that is 1. The batches hold this rank's
@@ -189,5 +189,9 @@ impl<'a> Writer<'a> {
 
 /// Creates a file that starts with `user_block` free bytes.
 fn open<'a>(comm: &'a dyn Communicator, path: &Path, user_block: u64) -> Result<Box<dyn Backend + 'a>> {
+    #[cfg(feature = "parallel-hdf5")]
+    if super::collective::is_world(comm) {
+        return Ok(Box::new(super::collective::Collective::create(comm, path, user_block)?));
+    }
     Ok(Box::new(agree(comm, Streamed::create(comm, path, user_block))?))
 }

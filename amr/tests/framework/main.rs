@@ -22,3 +22,4 @@ mod halo;
 mod output;
 mod poisson;
 mod regrid;
+mod storage;
