@@ -106,6 +106,12 @@ impl<const D: usize> Routes<D> {
         &self.plans[patch.id() - self.first]
     }
 
+    /// The messages and the values, each in the direction that has more.
+    pub fn volume(&self) -> (usize, usize) {
+        let sent: usize = self.sends.iter().flat_map(|(_, parcels)| parcels).map(|(_, region)| region.count()).sum();
+        (self.sends.len().max(self.receives.len()), sent.max(self.receives.iter().map(|(_, values)| values).sum()))
+    }
+
     /// Starts the messages. `pack` writes a region of a patch, the first axis running fastest.
     pub fn post<T: Scalar>(&self, comm: &dyn Communicator, pack: &dyn Fn(usize, Region<D>, &mut [T])) -> Inbox<T> {
         let mut inbox = Inbox { pending: Mutex::new(None), messages: OnceLock::new(), values: PhantomData };

@@ -40,6 +40,7 @@ mod region;
 mod regrid;
 mod restrict;
 mod store;
+mod traffic;
 
 pub use block::{Block, Scalar, Tile, View};
 #[cfg(feature = "mpi")]
@@ -55,3 +56,4 @@ pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, Workload};
 pub use store::{Checkpoint, CheckpointWriter, Frame, agree, write_series};
+pub use traffic::{Operation, Traffic};

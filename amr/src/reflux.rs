@@ -1,7 +1,6 @@
 //! Refluxing: through a boundary between levels, the coarse flux gives way to the sum of the fine ones.
 
 use std::array::from_fn;
-use std::ops::Range;
 
 use crate::block::{Block, Scalar};
 use crate::exchange::{Inbox, Link, Purpose, Routes};
@@ -76,24 +75,27 @@ impl<const D: usize, T: Scalar> FluxRegister<D, T> {
 
     /// Sends what has been recorded to the coarse patches. Collective.
     pub fn arrivals<'a>(&'a self, mesh: &'a Mesh<D>) -> Arrivals<'a, D, T> {
-        self.send(mesh, Purpose::Seams, mesh.base..mesh.grids.len())
+        self.arrivals_on(mesh, None)
     }
 
-    /// The same, for the patches of one grid.
-    pub(crate) fn arrivals_on<'a>(&'a self, mesh: &'a Mesh<D>, grid: usize) -> Arrivals<'a, D, T> {
-        self.send(mesh, Purpose::GridSeams(grid), grid..grid + 1)
+    /// The same, for the patches of one grid or of all levels.
+    pub(crate) fn arrivals_on<'a>(&'a self, mesh: &'a Mesh<D>, grid: Option<usize>) -> Arrivals<'a, D, T> {
+        let routes = mesh.seam_routes(grid);
+        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(&*mesh.comm, &self.0.blocks) }
     }
+}
 
-    fn send<'a>(&'a self, mesh: &'a Mesh<D>, purpose: Purpose, grids: Range<usize>) -> Arrivals<'a, D, T> {
-        // A link for each seam, in the ledger's own indices.
-        let routes = mesh.routes(purpose, grids, &|patch| {
+impl<const D: usize> Mesh<D> {
+    /// A link for each seam of one grid or of all levels, in the ledger's own indices.
+    pub(crate) fn seam_routes(&self, grid: Option<usize>) -> &Routes<D> {
+        let grids = grid.map_or(self.base..self.grids.len(), |grid| grid..grid + 1);
+        self.routes(grid.map_or(Purpose::Seams, Purpose::GridSeams), grids, &|patch| {
             let link = |seam: &Seam<D>| {
                 let [lo, last] = [seam.cells.lo, seam.cells.hi.map(|i| i - 1)].map(|cell| seam.entry(cell));
-                Link::new(mesh, (patch.grid + 1, seam.fine), Region { lo, hi: last.map(|i| i + 1) }, [0; D])
+                Link::new(self, (patch.grid + 1, seam.fine), Region { lo, hi: last.map(|i| i + 1) }, [0; D])
             };
             patch.seams.iter().map(link).collect()
-        });
-        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(&*mesh.comm, &self.0.blocks) }
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use crate::block::{Block, Scalar, Tile, View};
-use crate::exchange::{Inbox, Link, Purpose, Routes};
+use crate::exchange::{Inbox, Link, Plan, Purpose, Routes};
 use crate::field::{FaceField, Field, Location};
 use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
 use crate::parallel::Patches;
@@ -51,6 +51,21 @@ impl<const D: usize> Mesh<D> {
         Some(Link::new(self, (patch.grid, next), own, moved([0; D], axis, theirs.lo[axis] - own.lo[axis])))
     }
 
+    /// To the patches of a grid from the finer one. A link's source indices are those of the fine patch, halved.
+    pub(crate) fn restriction_routes(&self, grid: usize, location: Location) -> &Routes<D> {
+        self.routes(Purpose::Restriction(grid, location), grid..grid + 1, &|patch| {
+            let Some(finer) = self.grids.get(grid + 1) else { return Plan::default() };
+            let link = |place, region, shift| Link::new(self, (grid + 1, place), region, shift);
+            let children = patch.quadrants(finer).filter(|&(place, _)| finer.has(place));
+            let children = children.map(|(place, cells)| link(place, location.of(cells), cells.lo.map(|i| -i)));
+            let seams =
+                patch.seams.iter().filter(|seam| location == Location::Face(seam.axis)).map(|seam| {
+                    link(seam.fine, seam.faces(), from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]))
+                });
+            children.chain(seams).collect()
+        })
+    }
+
     /// Copies each patch's links into its own block, on one thread since it reads and writes the same field.
     pub(crate) fn copy_links<T: Scalar>(&self, routes: &Routes<D>, patches: Patches<D>, field: &mut Field<D, T>) {
         let (inbox, mut values) = (routes.post_blocks(&*self.comm, &field.blocks), Tile::new(field.shape));
@@ -76,25 +91,7 @@ pub(crate) struct Means<'a, const D: usize, T> {
 impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
     /// `fine` holds the blocks that come after those of `grid`.
     pub fn new(mesh: &'a Mesh<D>, grid: usize, location: Location, fine: &'a [Block<D, T>]) -> Self {
-        // A link's source indices are those of the fine patch, halved.
-        let routes = mesh.routes(Purpose::Restriction(grid, location), grid..grid + 1, &|patch| {
-            let children = mesh
-                .grids
-                .get(grid + 1)
-                .into_iter()
-                .flat_map(|finer| patch.quadrants(finer).filter(|child| finer.has(child.0)));
-            let children = children
-                .map(|(place, cells)| Link::new(mesh, (grid + 1, place), location.of(cells), cells.lo.map(|i| -i)));
-            let seams = patch.seams.iter().filter(|seam| location == Location::Face(seam.axis)).map(|seam| {
-                Link::new(
-                    mesh,
-                    (grid + 1, seam.fine),
-                    seam.faces(),
-                    from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]),
-                )
-            });
-            children.chain(seams).collect()
-        });
+        let routes = mesh.restriction_routes(grid, location);
         let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
         let inbox = routes.post(&*mesh.comm, &|id, region, out| {
             let mut means = Tile::new(region);

@@ -8,7 +8,7 @@
 use std::array::from_fn;
 
 use plunge_amr::{Arrivals, Patch, Regrid, Stencil, Tile, Wall, moved};
-use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Interpolation, Ledger, Location, Mesh, Outputs};
+use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
 pub type Page<'a, const D: usize> = (Ledger<'a, D>, &'a mut Block<D>);
@@ -77,9 +77,10 @@ impl<const D: usize> Reflux<D> {
                 }
             }
         });
-        let stencil = Stencil::star(1).with(Interpolation::Constant);
-        let shares =
-            self.gains.each_ref().map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, stencil, &Wall::Blank)));
+        let shares = self
+            .gains
+            .each_ref()
+            .map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, Stencil::NEAREST, &Wall::Blank)));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
                 let (faces, [mass, impulse]) =

@@ -14,8 +14,8 @@ const SPLASH_2D: &str = "domain.size = [1.1, 1]
 
 const SPLASH_3D: &str = "domain.size = [0.6, 0.2, 1.2]
     grid = { cells = [36, 12, 68], levels = 3 }
-    liquid.level = 0.15
-    body = [{ shape = 'sphere', diameter = 0.12, density = 900, position = [0.2, 0.1, 0.25], velocity = [1, 0, -2] }]
+    liquid.level = 0.3
+    body = [{ shape = 'sphere', diameter = 0.12, density = 900, position = [0.2, 0.1, 0.43], velocity = [1, 0, -2] }]
     time.end = 1";
 
 /// The hash, the load imbalance and whether the mesh changed, after some steps on a team.

@@ -36,6 +36,9 @@ pub struct Stencil {
 }
 
 impl Stencil {
+    /// The one cell past each face, as it is on whatever level.
+    pub const NEAREST: Self = Self::star(1).with(Interpolation::Constant);
+
     /// Up to four layers past each side, without edges and corners.
     pub const fn star(width: i32) -> Self {
         Self { width, corners: false, interpolation: Interpolation::Limited }
@@ -82,14 +85,17 @@ impl<const D: usize> Mesh<D> {
         field: &'a Field<D, T>,
         reads_coarser: bool,
     ) -> Halo<'a, D, T> {
-        let stencil = Stencil::star(1).with(Interpolation::Constant);
-        let plan = |patch: &Patch<D>| Plan::halo(self, patch, Location::Cell, stencil);
-        let routes = self.routes(Purpose::GridHalo(grid), grid..grid + 1, &plan);
-        let source = Source::new(self, field, routes, &Wall::Blank, stencil.interpolation);
-        Halo { source, routes, stencil, ignores_coarser_levels: !reads_coarser }
+        let routes = self.grid_halo_routes(grid);
+        let source = Source::new(self, field, routes, &Wall::Blank, Interpolation::Constant);
+        Halo { source, routes, stencil: Stencil::NEAREST, ignores_coarser_levels: !reads_coarser }
     }
 
-    fn halo_routes(&self, location: Location, stencil: Stencil) -> &Routes<D> {
+    pub(crate) fn grid_halo_routes(&self, grid: usize) -> &Routes<D> {
+        let plan = |patch: &Patch<D>| Plan::halo(self, patch, Location::Cell, Stencil::NEAREST);
+        self.routes(Purpose::GridHalo(grid), grid..grid + 1, &plan)
+    }
+
+    pub(crate) fn halo_routes(&self, location: Location, stencil: Stencil) -> &Routes<D> {
         let (Stencil { width, corners, .. }, sloped) = (stencil, stencil.interpolation != Interpolation::Constant);
         assert!((1..=MAX_WIDTH).contains(&width), "a halo is 1 to {MAX_WIDTH} cells wide");
         assert!(location == Location::Cell || sloped, "faces have no constant interpolation");

@@ -4,6 +4,7 @@ mod knots;
 mod multigrid;
 mod operator;
 
+pub(crate) use multigrid::SWEEPS;
 pub use operator::divergence;
 
 use crate::block::Block;

@@ -1,7 +1,7 @@
 //! The preconditioner: one FAC V-cycle in single precision, from the finest level down to a single cell.
 
 use super::operator::{Operator, outflow};
-use crate::exchange::{Link, Purpose};
+use crate::exchange::{Link, Purpose, Routes};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, PATCH_SIZE};
 use crate::reflux::FluxRegister;
@@ -10,7 +10,7 @@ use crate::regrid::Regrid;
 use crate::restrict::Means;
 
 /// Smoothing sweeps on the way down, and again on the way up.
-const SWEEPS: usize = 3;
+pub(crate) const SWEEPS: usize = 3;
 
 pub(super) struct Multigrid<const D: usize> {
     rhs: Field<D, f32>,
@@ -61,7 +61,7 @@ impl<const D: usize> Multigrid<D> {
     fn start(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
         let (residual, scale) = leaves;
         let finer_residual = Means::new(mesh, grid, Location::Cell, &self.spare.blocks[mesh.ids(grid).end..]);
-        let finer_flux = self.register.arrivals_on(mesh, grid);
+        let finer_flux = self.register.arrivals_on(mesh, Some(grid));
         mesh.on_grid(grid).for_each((&mut self.rhs, &mut self.correction), |patch, (rhs, correction)| {
             for &leaf in patch.leaves() {
                 rhs.set(leaf, residual[patch].view(), move |r| (scale * r) as f32);
@@ -110,10 +110,7 @@ impl<const D: usize> Multigrid<D> {
 
     fn add_coarse_correction(&mut self, mesh: &Mesh<D>, grid: usize) {
         const SIZE: usize = PATCH_SIZE as usize;
-        let routes = mesh.routes(Purpose::Parents(grid), grid..grid + 1, &|patch| {
-            let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % PATCH_SIZE));
-            [Link::new(mesh, (grid - 1, parent), Region::sized([PATCH_SIZE / 2; D]), corner)].into_iter().collect()
-        });
+        let routes = mesh.parent_routes(grid);
         let inbox = routes.post_blocks(&*mesh.comm, &self.correction.blocks);
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, sum| {
             let parent = inbox.view(&routes.plan(patch).links[0], &self.correction.blocks);
@@ -128,5 +125,15 @@ impl<const D: usize> Multigrid<D> {
             }
         });
         self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// To each patch of a grid, from the quadrant of its parent that lies under it.
+    pub(crate) fn parent_routes(&self, grid: usize) -> &Routes<D> {
+        self.routes(Purpose::Parents(grid), grid..grid + 1, &|patch| {
+            let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % PATCH_SIZE));
+            [Link::new(self, (grid - 1, parent), Region::sized([PATCH_SIZE / 2; D]), corner)].into_iter().collect()
+        })
     }
 }

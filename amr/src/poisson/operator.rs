@@ -8,7 +8,7 @@ use std::array::from_fn;
 use super::knots::Knot;
 use crate::block::{Block, Scalar, Tile};
 use crate::field::{FaceField, Field, Location};
-use crate::halo::{Halo, Interpolation, Stencil, Wall};
+use crate::halo::{Halo, Stencil, Wall};
 use crate::kernel::Line;
 use crate::mesh::{Beyond, Mesh, Patch};
 use crate::reflux::Ledger;
@@ -88,7 +88,7 @@ impl<const D: usize> Operator<D> {
 
     /// The ghosts that the stencil reads: the coarse cell's value past a level's edge, and zero past a wall.
     pub fn halo<'a, T: Scalar>(mesh: &'a Mesh<D>, x: &'a Field<D, T>) -> Halo<'a, D, T> {
-        mesh.halo(x, Stencil::star(1).with(Interpolation::Constant), &Wall::Blank)
+        mesh.halo(x, Stencil::NEAREST, &Wall::Blank)
     }
 
     #[inline(always)]

@@ -1,0 +1,172 @@
+//! A model of weak scaling: `cargo run --release --example scaling -- --help`.
+//!
+//! It runs the real regrid, partitioner and message plans, with each rank a thread and without field data, on a 3D
+//! basin whose area grows with the ranks. From their counts it estimates the time of a step on a stated machine.
+
+use std::alloc::System;
+use std::sync::Arc;
+
+use cap::Cap;
+use clap::Parser;
+use cpu_time::ThreadTime;
+use plunge_amr::{Communicator, Domain, Interpolation, Location, Mesh, Operation, PATCH_SIZE, Patch, Stencil};
+use plunge_amr::{with_team, with_threads};
+
+#[global_allocator]
+static HEAP: Cap<System> = Cap::new(System, usize::MAX);
+
+const LEVELS: usize = 4;
+/// Finest cells: the basin's height, and the side of the square of surface that gives a rank about 250,000 cells.
+const HEIGHT: usize = 256;
+const SIDE: f64 = 80.0;
+/// As measured through a splash.
+const ITERATIONS_PER_SOLVE: f64 = 2.0;
+const STEPS_PER_REGRID: f64 = 7.0;
+const CYCLES: f64 = 2.0;
+
+/// Models the weak scaling of a 3D run from the real partitioner and message plans.
+#[derive(Parser)]
+struct Machine {
+    /// Rank counts to model
+    #[arg(default_values_t = [8, 64, 512, 4096])]
+    ranks: Vec<usize>,
+    /// Microseconds for a message
+    #[arg(long, default_value_t = 2.0)]
+    latency: f64,
+    /// Gigabytes a second for each rank
+    #[arg(long, default_value_t = 1.0)]
+    bandwidth: f64,
+    /// Microseconds of arithmetic for a cell-step
+    #[arg(long, default_value_t = 1.0)]
+    cell_step: f64,
+}
+
+/// How often a step with one body does each operation.
+fn operations() -> Vec<(f64, Operation)> {
+    let (iterations, cell) = (CYCLES * ITERATIONS_PER_SOLVE, Location::Cell);
+    let mut operations = vec![
+        (iterations, Operation::VCycle),
+        (iterations + CYCLES * 7.0, Operation::Reflux),
+        (iterations + CYCLES * 8.0, Operation::Halo(cell, Stencil::NEAREST)),
+        (1.0, Operation::Halo(cell, Stencil::full(4))),
+        (1.0 + CYCLES * 4.0, Operation::Halo(cell, Stencil::full(1))),
+        (CYCLES, Operation::Halo(cell, Stencil::star(4))),
+        (1.0, Operation::Halo(cell, Stencil::star(2))),
+        (1.0 + CYCLES * 2.0, Operation::Restriction(cell)),
+    ];
+    for face in (0..3).map(Location::Face) {
+        let halo = |width| Operation::Halo(face, Stencil::star(width).with(Interpolation::Smooth));
+        operations.extend([
+            (CYCLES * 4.0, halo(1)),
+            (CYCLES * 4.0, halo(2)),
+            (1.0 + CYCLES * 6.0, Operation::Restriction(face)),
+        ]);
+    }
+    operations
+}
+
+/// Sums and maxima over all ranks in a step.
+const REDUCTIONS: f64 = 6.0 + CYCLES * (5.0 + 4.0 * ITERATIONS_PER_SOLVE);
+/// Collective calls in a regrid that moves patches, most of them to make the plans again.
+const REGRID_COLLECTIVES: f64 = 150.0;
+
+/// Leaves are in the surface's band on the finest level only.
+fn cost(patch: &Patch<3>) -> f64 {
+    let leaf = if patch.level() + 1 == LEVELS { 1.5 } else { 0.7 };
+    0.3 * patch.cells().count() as f64 + leaf * patch.hull().count() as f64
+}
+
+/// Refines around a wavy surface, a finest cell being the unit of length, and balances.
+fn adapt(mesh: &mut Mesh<3>, phase: f64) {
+    mesh.regrid(|tags| {
+        for patch in tags.mesh().level(0).iter().filter(|patch| patch.corner()[2] == 0) {
+            let columns = (0..LEVELS - 1).fold(patch.cells().shifted(patch.corner()), |cells, _| cells.refined());
+            for [x, y, _] in
+                columns.plane(2, 0).indices().filter(|[x, y, _]| x % PATCH_SIZE == 0 && y % PATCH_SIZE == 0)
+            {
+                let (x, y) = (f64::from(x), f64::from(y));
+                let height = 100.0 + 12.0 * (x / 37.0 + phase).sin() * (y / 29.0).cos();
+                tags.mark_box([x, y, height - 7.0], [x, y, height + 7.0], LEVELS - 1);
+            }
+        }
+    });
+    mesh.balance(cost);
+}
+
+/// The figures for one rank count.
+#[derive(Clone, Copy)]
+struct Row {
+    cells: f64,
+    imbalance: f64,
+    /// In a step, taking in each round the rank that has most.
+    messages: f64,
+    bytes: f64,
+    /// Means over the ranks.
+    memory: f64,
+    regrid_seconds: f64,
+}
+
+fn measure(comm: Arc<dyn Communicator>, heap_before: usize) -> Row {
+    let ranks = comm.size() as f64;
+    let side = (SIDE * ranks.sqrt()) as usize >> (LEVELS - 1);
+    let cells = [side, side, HEIGHT >> (LEVELS - 1)];
+    let domain =
+        Domain { origin: [0.0; 3], size: cells.map(|n| (n << (LEVELS - 1)) as f64), cells, periodic: [false; 3] };
+    let mut mesh = Mesh::shared(domain, LEVELS, comm.clone());
+    adapt(&mut mesh, 0.0);
+
+    let start = ThreadTime::now();
+    adapt(&mut mesh, 0.17);
+    let rounds = operations()
+        .into_iter()
+        .flat_map(|(count, operation)| mesh.traffic(operation).into_iter().map(move |round| (count, round)));
+    let (counts, mut volumes): (Vec<_>, Vec<_>) =
+        rounds.map(|(count, round)| (count, [round.messages as f64, round.bytes as f64])).unzip();
+    let mut nanoseconds = [start.elapsed().as_nanos() as i64];
+
+    comm.sum(&mut nanoseconds);
+    let memory = HEAP.allocated().saturating_sub(heap_before) as f64 / ranks;
+    comm.max(volumes.as_flattened_mut());
+    let per_step = |n: usize| counts.iter().zip(&volumes).map(|(count, volume)| count * volume[n]).sum();
+    let workload = mesh.workload(cost);
+    Row {
+        cells: mesh.leaf_count() as f64 / ranks,
+        imbalance: workload.busiest / workload.mean,
+        messages: per_step(0),
+        bytes: per_step(1),
+        memory,
+        regrid_seconds: 1e-9 * nanoseconds[0] as f64 / ranks,
+    }
+}
+
+impl Machine {
+    /// Arithmetic on the mean rank, over the time of a step. No message overlaps any work.
+    fn efficiency(&self, ranks: usize, row: Row) -> f64 {
+        let (work, latency) = (1e-6 * self.cell_step * row.cells, 1e-6 * self.latency);
+        let messages = row.messages * latency + row.bytes / (1e9 * self.bandwidth);
+        let collectives = (REDUCTIONS + REGRID_COLLECTIVES / STEPS_PER_REGRID) * 2.0 * latency * (ranks as f64).log2();
+        work / (work * row.imbalance + messages + collectives + row.regrid_seconds / STEPS_PER_REGRID)
+    }
+}
+
+fn main() {
+    let machine = Machine::parse();
+    println!(
+        "| ranks | cells a rank | imbalance | messages a step | MB a step | metadata, MB a rank | regrid, ms a rank | efficiency |"
+    );
+    println!("|---|---|---|---|---|---|---|---|");
+    for &ranks in machine.ranks.iter().filter(|&&ranks| ranks > 0) {
+        let heap = HEAP.allocated();
+        let row = with_team(ranks, |comm| with_threads(Some(1), |_| measure(comm, heap)).expect("a thread starts"))[0];
+        println!(
+            "| {ranks} | {:.0} | {:.3} | {:.0} | {:.1} | {:.2} | {:.1} | {:.0}% |",
+            row.cells,
+            row.imbalance,
+            row.messages,
+            1e-6 * row.bytes,
+            1e-6 * row.memory,
+            1e3 * row.regrid_seconds,
+            100.0 * machine.efficiency(ranks, row)
+        );
+    }
+}
