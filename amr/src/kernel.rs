@@ -186,11 +186,11 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         if !region.is_empty() {
             let (data, layout) = self.parts_mut();
             let (offset, strides) = locate(&layout, region);
-            let (out, extents, inputs) = (&mut data[offset..], extents(region), inputs.cursor(region));
+            let (out, inputs) = (&mut data[offset..], inputs.cursor(region));
             if const { size_of::<T>() == 4 } {
-                update_rows::<8, _, _, _>(out, strides, extents, inputs, f);
+                update_rows::<D, 8, _, _, _>(out, strides, region, inputs, f);
             } else {
-                update_rows::<4, _, _, _>(out, strides, extents, inputs, f);
+                update_rows::<D, 4, _, _, _>(out, strides, region, inputs, f);
             }
         }
     }
@@ -223,12 +223,12 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     }
 
     /// Copies a region.
-    #[inline]
+    #[inline(never)]
     pub fn copy(&mut self, region: Region<D>, source: View<D, T>) {
         if !region.is_empty() {
             let (data, layout) = self.parts_mut();
             let (offset, strides) = locate(&layout, region);
-            copy_rows(&mut data[offset..], strides, extents(region), source.cursor(region));
+            copy_rows(&mut data[offset..], strides, region, source.cursor(region));
         }
     }
 }
@@ -237,14 +237,14 @@ impl<const D: usize, T: Scalar> View<'_, D, T> {
     /// Writes a region that is not empty to a slice of its size, the first axis running fastest.
     pub(crate) fn pack(self, region: Region<D>, out: &mut [T]) {
         assert!(!region.is_empty() && out.len() == region.count());
-        copy_rows(out, locate(&Layout::dense(region), region).1, extents(region), self.cursor(region));
+        copy_rows(out, locate(&Layout::dense(region), region).1, region, self.cursor(region));
     }
 }
 
 /// The sum of `f(inputs)` over a region, in an order that depends on the region alone.
 #[inline(always)]
 pub fn sum_of<const D: usize, I: Input<D>>(region: Region<D>, inputs: I, f: impl Fn(I::Item) -> f64) -> f64 {
-    if region.is_empty() { 0.0 } else { fold_rows(extents(region), inputs.cursor(region), 0.0, f, |a, b| a + b) }
+    if region.is_empty() { 0.0 } else { fold_rows(region, inputs.cursor(region), 0.0, f, |a, b| a + b) }
 }
 
 /// The largest `f(inputs)` in a region. NaN counts as infinity.
@@ -253,7 +253,7 @@ pub fn max_of<const D: usize, I: Input<D>>(region: Region<D>, inputs: I, f: impl
     if region.is_empty() {
         return f64::NEG_INFINITY;
     }
-    fold_rows(extents(region), inputs.cursor(region), f64::NEG_INFINITY, f, larger)
+    fold_rows(region, inputs.cursor(region), f64::NEG_INFINITY, f, larger)
 }
 
 /// The larger of two numbers, with a NaN in `new` as infinity.
@@ -269,16 +269,16 @@ fn keep_loop() {
     compiler_fence(Ordering::SeqCst);
 }
 
-/// `out` starts at a region of these extents, for which `inputs` was made.
+/// `out` starts at the region, for which `inputs` was made.
 #[multiversion(targets("x86_64+avx2"))]
-fn update_rows<const LANES: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
+fn update_rows<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
     out: &mut [T],
     strides: [usize; 2],
-    extents: [usize; 3],
+    region: Region<D>,
     inputs: C,
     f: F,
 ) {
-    let [length, rows, planes] = extents;
+    let [length, rows, planes] = extents(region);
     let (whole, out) = (length / LANES * LANES, out.as_mut_ptr());
     for k in 0..planes {
         for j in 0..rows {
@@ -311,10 +311,10 @@ fn update_rows<const LANES: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>
 }
 
 /// As `update_rows`. Halos are many short copies, so the usual row lengths each get a loop without a branch.
-#[multiversion(targets("x86_64+avx2"))]
-fn copy_rows<T: Copy>(out: &mut [T], strides: [usize; 2], extents: [usize; 3], source: Pointer<T>) {
+#[inline(always)]
+fn copy_rows<const D: usize, T: Copy>(out: &mut [T], strides: [usize; 2], region: Region<D>, source: Pointer<T>) {
     const SIZE: usize = crate::mesh::PATCH_SIZE as usize;
-    let [length, rows, planes] = extents;
+    let [length, rows, planes] = extents(region);
     macro_rules! rows_of {
         ($length:expr) => {
             for k in 0..planes {
@@ -340,14 +340,14 @@ fn copy_rows<T: Copy>(out: &mut [T], strides: [usize; 2], extents: [usize; 3], s
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn fold_rows<C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -> f64>(
-    extents: [usize; 3],
+fn fold_rows<const D: usize, C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -> f64>(
+    region: Region<D>,
     inputs: C,
     start: f64,
     f: F,
     merge: M,
 ) -> f64 {
-    let [length, rows, planes] = extents;
+    let [length, rows, planes] = extents(region);
     let (whole, mut lanes, mut rest) = (length / 4 * 4, [start; 4], start);
     for k in 0..planes {
         for j in 0..rows {
