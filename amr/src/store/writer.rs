@@ -1,7 +1,9 @@
 //! The seam between what goes into an HDF5 file and the library that writes it.
 
-use std::io::{Error, Result};
+use std::io::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
+
+use hashbrown::HashSet;
 
 use super::agree::{agree, on_first_rank};
 use super::draft::{Draft, temporary};
@@ -100,6 +102,8 @@ pub(super) struct Writer<'a> {
     path: PathBuf,
     is_sealed: bool,
     has_failed: bool,
+    /// The paths of the groups and datasets so far.
+    taken: HashSet<String>,
     backend: Box<dyn Backend + 'a>,
     /// Rank 0's. It comes after the backend, so that the file is closed before it is removed.
     draft: Option<Draft>,
@@ -111,11 +115,12 @@ impl<'a> Writer<'a> {
         let draft = (comm.rank() == 0).then(|| Draft(path.into()));
         let backend = open(comm, &temporary(path), if is_sealed { seal::ROOM } else { 0 });
         let backend = backend.map_err(|error| in_file(path, error))?;
-        Ok(Self { comm, path: path.into(), is_sealed, has_failed: false, backend, draft })
+        Ok(Self { comm, path: path.into(), is_sealed, has_failed: false, taken: HashSet::new(), backend, draft })
     }
 
     /// Adds a group to an existing one.
     pub fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()> {
+        self.claim(path)?;
         self.attempt(|backend| backend.group(path, attributes))
     }
 
@@ -135,6 +140,7 @@ impl<'a> Writer<'a> {
         width: usize,
         batches: impl IntoIterator<Item = Result<Vec<T>>>,
     ) -> Result<()> {
+        self.claim(path)?;
         let shape = [share.total, width as u64];
         self.attempt(|backend| backend.dataset(path, T::KIND, &shape[..width.min(2)]))?;
         let (mut batches, mut next) = (batches.into_iter().fuse(), share.own.start);
@@ -174,6 +180,13 @@ impl<'a> Writer<'a> {
         };
         let published = sealed.and_then(|()| agree(comm, self.draft.map_or(Ok(()), |draft| draft.publish(previous))));
         published.map_err(|error| in_file(&self.path, error))
+    }
+
+    fn claim(&mut self, path: &str) -> Result<()> {
+        if self.taken.insert(path.into()) {
+            return Ok(());
+        }
+        self.require(Err(Error::new(ErrorKind::AlreadyExists, format!("it already has `{path}`"))))
     }
 
     fn attempt<T>(&mut self, step: impl FnOnce(&mut dyn Backend) -> Result<T>) -> Result<T> {
