@@ -131,7 +131,7 @@ fn set(group: &Group, name: &str, value: Attribute) -> hdf5_metno::Result<()> {
         Attribute::Integers(values) => builder.with_data(values).create(name).map(drop),
         Attribute::Reals(values) => builder.with_data(values).create(name).map(drop),
         Attribute::Ascii(text) => {
-            let attribute = builder.empty_as(&TypeDescriptor::FixedAscii(text.len())).create(name)?;
+            let attribute = builder.empty_as(TypeDescriptor::FixedAscii(text.len())).create(name)?;
             // The library cuts the padding to the attribute's length.
             let text = hdf5_metno::types::FixedAscii::<64>::from_ascii(text).map_err(|error| error.to_string())?;
             attribute.write_scalar(&text)
