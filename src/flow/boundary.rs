@@ -86,11 +86,24 @@ impl<const D: usize> Boundaries<D> {
     }
 
     /// Adds the push of the pressure outside the open sides. The projection then takes it to be zero there.
-    pub fn push(&self, patch: &Patch<D>, axis: usize, dt: f64, momentum: &mut Block<D>) {
+    ///
+    /// What enters comes from rest, and has paid for its speed with rho u^2/2 of that pressure. Without that, an inflow
+    /// would bring its kinetic energy for free, and jets through an open top would grow without end.
+    pub fn push(
+        &self,
+        patch: &Patch<D>,
+        axis: usize,
+        dt: f64,
+        [density, velocity]: [&Block<D>; 2],
+        momentum: &mut Block<D>,
+    ) {
         for (_, side) in patch.sides(Beyond::Wall).filter(|&(a, side)| a == axis && self.open()[a][side as usize]) {
-            let scale = f64::from(side.sign()) * dt / (0.5 * patch.spacing()[axis]);
-            for face in patch.cells().faces(axis).end(axis, side).indices() {
-                momentum[face] -= scale * self.ambient.pressure(patch.position(Location::Face(axis), face));
+            let outwards = f64::from(side.sign());
+            for face in patch.cells().faces(axis).end(axis, side).intersection(patch.hull().faces(axis)).indices() {
+                let inflow = (outwards * velocity[face]).min(0.0);
+                let outside = self.ambient.pressure(patch.position(Location::Face(axis), face));
+                momentum[face] -=
+                    outwards * dt * (outside - 0.5 * density[face] * inflow * inflow) / (0.5 * patch.spacing()[axis]);
             }
         }
     }

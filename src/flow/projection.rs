@@ -29,7 +29,13 @@ impl<const D: usize> Flow<D> {
         let walls = self.boundaries.at(step.end());
         mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
             for (axis, next) in next.into_iter().enumerate() {
-                self.boundaries.push(patch, axis, step.dt, next);
+                self.boundaries.push(
+                    patch,
+                    axis,
+                    step.dt,
+                    [&self.density[axis][patch], &self.middle[axis][patch]],
+                    next,
+                );
                 next.update(patch.hull().faces(axis), self.inertia[axis][patch].view(), |momentum, rho| momentum / rho);
                 walls[axis].impose(patch, next);
             }

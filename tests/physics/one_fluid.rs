@@ -121,6 +121,18 @@ fn half_a_channel_between_an_inlet_and_an_open_end_has_poiseuille_s_flow() {
 }
 
 #[test]
+fn a_stream_between_open_ends_pays_for_the_speed_of_what_it_draws_in() {
+    // rho L du/dt = -rho u^2/2.
+    let case = "domain = { size = [1, 0.25], gravity = 0 }
+        boundary = { default = 'slip', x_min = 'open', x_max = 'open' }
+        grid.cells = [32, 8]
+        liquid.velocity = [1, 0]
+        time.end = 2
+        output.every = 0";
+    assert_near(run(case, &[]).last("history.csv", "max_speed"), 0.5, 1e-3);
+}
+
+#[test]
 fn an_inlet_into_a_closed_box_is_refused() {
     let case = "domain.size = [1, 1]\nboundary.x_min.velocity = [1, 0]\ngrid.cells = [16, 16]\ntime.end = 1";
     crate::common::Sandbox::new(case).run(&[]).expect(2, "no side is \"open\"");
