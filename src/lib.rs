@@ -14,5 +14,5 @@ mod simulation;
 mod surface;
 
 pub use case::{Case, CaseError};
-pub use run::{Outcome, Preview, Progress, RunError, RunOptions, check, run};
+pub use run::{Event, Outcome, Preview, Progress, RunError, RunOptions, check, run};
 pub use simulation::{Failure, Simulation};

@@ -4,6 +4,7 @@
 //! `schema` refuses unknown keys, and a function a table reads the values through `reader`.
 
 mod bodies;
+mod changes;
 mod document;
 mod encoding;
 mod error;

@@ -166,9 +166,6 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
         ("density", Density),
         ("vorticity", Vorticity),
     ];
-    if let Some(key) = ["checkpoint_minutes", "wall_minutes"].into_iter().find(|key| table.get(key).is_some()) {
-        return Err(table.key_fault(key, "not available in this version"));
-    }
     let interval = table.or("every", end / 50.0);
     let every = Some(interval.non_negative()?).filter(|&every| every > 0.0);
     if every.is_some_and(|every| (end / every).round() > MAX_FRAMES) {
@@ -183,5 +180,7 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
         }
         fields.push(field);
     }
-    Ok(Output { every, fields })
+    let minutes = |key, default| Ok(Some(table.or(key, default).non_negative()?).filter(|&minutes| minutes > 0.0));
+    let (checkpoint_minutes, wall_minutes) = (minutes("checkpoint_minutes", 10)?, minutes("wall_minutes", 0)?);
+    Ok(Output { every, fields, checkpoint_minutes, wall_minutes })
 }

@@ -187,7 +187,7 @@ fn an_impossible_value_is_refused_with_its_override_and_cause() {
 #[test]
 fn a_feature_that_is_not_built_is_refused_by_name() {
     let changes = "domain.axisymmetric=true grid.surface=near-bodies liquid.surface_tension=0.07 coupling.method=sharp \
-                   body.cylinder.shape=mesh output.checkpoint_minutes=5 output.wall_minutes=5";
+                   body.cylinder.shape=mesh";
     for change in changes.split_whitespace() {
         assert_refused(DROP, change, &["not available in this version"]);
     }

@@ -143,6 +143,10 @@ pub(crate) struct Output {
     /// Seconds between field files, if any are written.
     pub every: Option<f64>,
     pub fields: Vec<OutputField>,
+    /// Wall time between checkpoints, if they have a timer.
+    pub checkpoint_minutes: Option<f64>,
+    /// Wall time after which a job stops.
+    pub wall_minutes: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -37,13 +37,14 @@ pub struct Run {
     /// The folder to write to [default: out/<the case file's name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The number of threads; results do not depend on it [default: one a core]
+    /// The number of threads of each rank; results do not depend on it [default: one a core]
     #[arg(long, value_name = "N", value_parser = thread_count)]
     pub threads: Option<NonZeroUsize>,
     /// Replace the run that the folder holds
     #[arg(long)]
     pub force: bool,
-    #[arg(long, hide = true)]
+    /// Go on from the checkpoint in the folder, or start from the beginning if it has none yet
+    #[arg(long)]
     pub resume: bool,
 }
 

@@ -9,6 +9,7 @@ use crate::flow::Step;
 use crate::surface::Solids;
 
 /// Every body, with the latest estimates of its motion through the step.
+#[derive(Clone)]
 pub struct Bodies {
     pub all: Vec<RigidBody>,
     /// The latest loads, and those that gave the latest motions.
@@ -69,6 +70,13 @@ impl Bodies {
     /// Gives the bodies the latest loads as those at t = 0.
     pub fn start(&mut self) {
         self.all.iter_mut().zip(&self.loads).for_each(|(body, &load)| body.start(load, self.gravity));
+    }
+
+    /// Takes the bodies' motions, which a checkpoint has set, as those at the start of the next step.
+    pub fn resume(&mut self) {
+        self.start = self.all.iter().map(|body| body.motion).collect();
+        self.middle.clone_from(&self.start);
+        self.end.clone_from(&self.start);
     }
 
     /// Ends a step. A body keeps the load that moved it, so that its series obeys Newton's law.

@@ -61,7 +61,7 @@ pub struct Flow<const D: usize> {
     pub middle: FaceField<D>,
     /// At the middle of the step, and of the one before.
     pub pressure: Field<D>,
-    old_pressure: Field<D>,
+    pub old_pressure: Field<D>,
     /// At the start of the step, from the level sets.
     pub density: FaceField<D>,
     /// What the momentum is divided by: the transported density, and whatever a coupling adds.

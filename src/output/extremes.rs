@@ -1,5 +1,7 @@
 //! The extremes of a body's path.
 
+use crate::simulation::Number;
+
 /// A peak of speed is over once the speed has fallen by this share of it.
 const DROP: f64 = 0.02;
 
@@ -13,15 +15,23 @@ pub struct Event {
 pub struct Extremes {
     pub lowest: Event,
     pub peak_force: f64,
-    /// The largest downward speed so far, and the latest. Both stop changing when the first peak is over.
-    fastest: Option<Event>,
+    /// The largest downward speed so far, and the latest. Both stop changing when the first peak is over. The largest
+    /// is zero until the body sinks.
+    fastest: Event,
     speed: f64,
 }
 
 impl Extremes {
     /// For a body that starts at this height.
     pub fn new(height: f64) -> Self {
-        Self { lowest: Event { time: 0.0, value: height }, peak_force: 0.0, fastest: None, speed: 0.0 }
+        let at_start = |value| Event { time: 0.0, value };
+        Self { lowest: at_start(height), peak_force: 0.0, fastest: at_start(0.0), speed: 0.0 }
+    }
+
+    /// What a checkpoint keeps.
+    pub fn state(&mut self) -> Vec<&mut dyn Number> {
+        let Self { lowest, peak_force, fastest, speed } = self;
+        vec![&mut lowest.time, &mut lowest.value, peak_force, &mut fastest.time, &mut fastest.value, speed]
     }
 
     pub fn observe(&mut self, time: f64, height: f64, downward_speed: f64, force: f64) {
@@ -29,17 +39,17 @@ impl Extremes {
         if height < self.lowest.value {
             self.lowest = Event { time, value: height };
         }
-        if self.fastest.is_none_or(|fastest| self.speed > (1.0 - DROP) * fastest.value) {
+        if self.fastest.value == 0.0 || self.speed > (1.0 - DROP) * self.fastest.value {
             self.speed = downward_speed;
-            if downward_speed > self.fastest.map_or(0.0, |fastest| fastest.value) {
-                self.fastest = Some(Event { time, value: downward_speed });
+            if downward_speed > self.fastest.value {
+                self.fastest = Event { time, value: downward_speed };
             }
         }
     }
 
     /// The first peak of downward speed.
     pub fn impact(&self) -> Option<Event> {
-        self.fastest.filter(|fastest| self.speed < fastest.value)
+        Some(self.fastest).filter(|fastest| fastest.value > 0.0 && self.speed < fastest.value)
     }
 }
 

@@ -1,8 +1,11 @@
-//! The run folder: which files are Plunge's, and how they are replaced.
+//! The run folder: which files are Plunge's, and how they are replaced. The first rank does the work for all.
 
-use std::fs;
-use std::io::{Error, Result};
+use std::fs::{self, File};
+use std::io::{Error, Result, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use plunge_amr::{Communicator, agree};
 
 use super::columns::Table;
 use super::summary::Summary;
@@ -14,59 +17,114 @@ const HISTORY: &str = "history.csv";
 const PROBES: &str = "probes.csv";
 const INDEX: &str = "fields.hdf.series";
 const FIELDS: &str = "fields";
+const CHECKPOINT: &str = "checkpoint.h5";
+const PREVIOUS: &str = "checkpoint.previous.h5";
 
+#[derive(Clone)]
 pub struct Folder {
     root: PathBuf,
-    /// The files that the run replaces.
-    old: Vec<PathBuf>,
-    has_fields: bool,
+    communicator: Arc<dyn Communicator>,
 }
 
 impl Folder {
-    /// Finds the files in a run's way, and refuses to replace any without `force`. It changes nothing.
-    pub fn inspect(root: &Path, case: &Case, force: bool) -> Result<Self> {
-        let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(root));
-        let names = [SUMMARY, CASE, HISTORY, PROBES, INDEX].map(String::from).into_iter();
-        let mut old: Vec<_> = names.chain(bodies.map(|name| body_file(&name))).map(|name| root.join(name)).collect();
-        old.retain(|path| path.symlink_metadata().is_ok());
-        old.extend(frames(root));
-        let folder = Self { root: root.into(), old, has_fields: case.output.every.is_some() };
-
-        let refuse = |path: &Path, cause: &str| Err(Error::other(format!("{} {cause}", path.display())));
-        if let Some(path) = folder.directories().find(|path| path.exists() && !path.is_dir()) {
-            return refuse(&path, "is not a folder; move it, or choose another --out");
-        }
-        if let Some(path) = folder.old.iter().find(|path| path.is_dir()) {
-            return refuse(path, "is a folder, where the run writes a file; move it, or choose another --out");
-        }
-        match folder.old.first() {
-            Some(_) if !force && root.join(CASE).exists() && root.join(HISTORY).exists() => {
-                refuse(root, "already holds a run; replace it with --force, or choose another --out")
-            }
-            Some(path) if !force => refuse(path, "would be replaced; allow that with --force, or choose another --out"),
-            _ => Ok(folder),
-        }
+    pub fn new(root: &Path, communicator: Arc<dyn Communicator>) -> Self {
+        Self { root: root.into(), communicator }
     }
 
-    /// Makes the folder and removes the old run, but only once it is sure that the new one can be written.
-    pub fn clear(&self) -> Result<()> {
-        fs::create_dir_all(&self.root).map_err(cannot_write(&self.root))?;
-        let fields = self.root.join(FIELDS);
-        try_writing(&self.root)?;
-        if fields.is_dir() && (self.has_fields || self.old.iter().any(|path| path.starts_with(&fields))) {
-            try_writing(&fields)?;
-        }
+    pub fn communicator(&self) -> &Arc<dyn Communicator> {
+        &self.communicator
+    }
+
+    /// Does some work on the first rank. The others get its error, or an empty value.
+    pub(super) fn on_first<T: Default>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        agree(&*self.communicator, if self.communicator.rank() == 0 { work() } else { Ok(T::default()) })
+    }
+
+    /// The first rank's answer, on all.
+    fn ask_first(&self, question: impl FnOnce() -> Result<bool>) -> Result<bool> {
+        let mut answer = [f64::from(self.on_first(question)?)];
+        self.communicator.max(&mut answer);
+        Ok(answer[0] > 0.0)
+    }
+
+    pub fn holds(&self, path: &Path) -> Result<bool> {
+        self.ask_first(|| Ok(path.symlink_metadata().is_ok()))
+    }
+
+    /// The latest, and the one before.
+    pub fn checkpoints(&self) -> [PathBuf; 2] {
+        [CHECKPOINT, PREVIOUS].map(|name| self.root.join(name))
+    }
+
+    /// Refuses a folder with things in a run's way, and one with files to replace unless it may. It changes nothing.
+    pub fn check(&self, case: &Case, may_replace: bool) -> Result<()> {
+        self.on_first(|| {
+            let (root, old) = (&self.root, self.old_files(case));
+            let refuse = |path: &Path, cause: &str| Err(Error::other(format!("{} {cause}", path.display())));
+            let mut directories = [root.clone()].into_iter().chain(case.output.every.map(|_| root.join(FIELDS)));
+            if let Some(path) = directories.find(|path| path.exists() && !path.is_dir()) {
+                return refuse(&path, "is not a folder; move it, or choose another --out");
+            }
+            if let Some(path) = old.iter().find(|path| path.is_dir()) {
+                return refuse(path, "is a folder, where the run writes a file; move it, or choose another --out");
+            }
+            match old.first().filter(|_| !may_replace) {
+                Some(_) if root.join(CASE).exists() && root.join(HISTORY).exists() => refuse(
+                    root,
+                    "already holds a run; continue it with --resume, replace it with --force, or choose another --out",
+                ),
+                Some(path) => refuse(path, "would be replaced; allow that with --force, or choose another --out"),
+                None => Ok(()),
+            }
+        })
+    }
+
+    /// Of a folder without checkpoints: whether it holds a run of this case that never came to write one. Any other
+    /// run is an error.
+    pub fn holds_false_start(&self, case: &Case) -> Result<bool> {
+        self.ask_first(|| {
+            let refusal = |path: &Path, cause: &str| Error::other(format!("{} {cause}", path.display()));
+            let status = former_summary(&self.root).and_then(|mut summary| summary.remove("status"));
+            if status.is_some_and(|status| status == "finished" || status == "stopped") {
+                return Err(refusal(&self.root, "holds a run whose checkpoints are gone"));
+            }
+            // A case with comments, or without its defaults, is the user's own file.
+            let text = fs::read_to_string(self.root.join(CASE)).unwrap_or_default();
+            let Some(former) = former_case(&self.root).filter(|former| former.to_toml() == text) else {
+                return Ok(false);
+            };
+            case.check_continues(&former).map(|()| true).map_err(|cause| refusal(&self.root.join(CASE), &cause))
+        })
+    }
+
+    /// Makes the folder, and makes sure that a run can be written before anything is removed for it.
+    pub fn prepare(&self, case: &Case) -> Result<()> {
+        self.on_first(|| {
+            fs::create_dir_all(&self.root).map_err(cannot_write(&self.root))?;
+            try_writing(&self.root)?;
+            let fields = self.root.join(FIELDS);
+            let is_used = case.output.every.is_some() || frames(&self.root).next().is_some();
+            if fields.is_dir() && is_used { try_writing(&fields) } else { Ok(()) }
+        })
+    }
+
+    /// Removes the old run.
+    pub fn clear(&self, case: &Case) -> Result<()> {
         // The case stays until its successor is renamed over it: it may be the only copy of the one being run.
-        for path in self.old.iter().filter(|path| !path.ends_with(CASE) && path.symlink_metadata().is_ok()) {
-            fs::remove_file(path).map_err(cannot_write(path))?;
-        }
-        if self.has_fields {
-            fs::create_dir_all(&fields).map_err(cannot_write(&fields))?;
-        } else if self.old.iter().any(|path| path.starts_with(&fields)) {
-            // This fails, as it should, if the user keeps files there.
-            let _ = fs::remove_dir(&fields);
-        }
-        Ok(())
+        self.on_first(|| self.remove(self.old_files(case).into_iter().filter(|path| !path.ends_with(CASE))))
+    }
+
+    pub fn discard_latest_checkpoint(&self) -> Result<()> {
+        self.on_first(|| self.remove([self.root.join(CHECKPOINT)]))
+    }
+
+    /// Removes the summary, what was left half written, and all frames but those at these times.
+    pub(super) fn rewind(&self, times: &[f64]) -> Result<()> {
+        self.write_index(times)?;
+        self.on_first(|| {
+            let later = frames(&self.root).filter(|&(number, _)| number >= times.len()).map(|(_, path)| path);
+            self.remove([self.root.join(SUMMARY)].into_iter().chain(self.drafts()).chain(later))
+        })
     }
 
     pub(super) fn series(&self, table: Table, case: &Case) -> PathBuf {
@@ -85,34 +143,72 @@ impl Folder {
         self.publish(SUMMARY, &(serde_json::to_string_pretty(summary)? + "\n"))
     }
 
+    /// All ranks take part in `write`.
     pub(super) fn write_frame(&self, number: usize, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-        let path = self.root.join(frame_file(number));
+        let (fields, path) = (self.root.join(FIELDS), self.root.join(frame_file(number)));
+        self.on_first(|| fs::create_dir_all(&fields).map_err(cannot_write(&fields)))?;
         write(&path).map_err(cannot_write(&path))
     }
 
-    /// Lists the frames, given the time of each.
+    /// Lists the frames, given the time of each. Without frames there is no index.
     pub(super) fn write_index(&self, times: &[f64]) -> Result<()> {
-        let frames: Vec<_> = times.iter().enumerate().map(|(number, &time)| (frame_file(number), time)).collect();
-        let path = self.root.join(INDEX);
-        plunge_amr::write_series(&path, &frames).map_err(cannot_write(&path))
+        self.on_first(|| {
+            let path = self.root.join(INDEX);
+            if times.is_empty() {
+                return self.remove([path]);
+            }
+            let frames: Vec<_> = times.iter().enumerate().map(|(number, &time)| (frame_file(number), time)).collect();
+            plunge_amr::write_series(&path, &frames).map_err(cannot_write(&path))
+        })
     }
 
     /// Writes a file under a temporary name first, so that a reader never sees half of it.
     fn publish(&self, name: &str, text: &str) -> Result<()> {
         let (draft, path) = (draft(&self.root), self.root.join(name));
-        let written = fs::write(&draft, text).and_then(|()| fs::rename(&draft, &path));
-        written.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(cannot_write(&path))
+        let write = || {
+            let mut file = File::create(&draft)?;
+            file.write_all(text.as_bytes())?;
+            file.sync_data()?;
+            fs::rename(&draft, &path)
+        };
+        self.on_first(|| write().inspect_err(|_| drop(fs::remove_file(&draft))).map_err(cannot_write(&path)))
     }
 
-    /// Those that the run writes in.
-    fn directories(&self) -> impl Iterator<Item = PathBuf> {
-        [self.root.clone()].into_iter().chain(self.has_fields.then(|| self.root.join(FIELDS)))
+    /// Those that a new run replaces. Checkpoints come before the series, which they are of no use without.
+    fn old_files(&self, case: &Case) -> Vec<PathBuf> {
+        let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root));
+        let names = [SUMMARY, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, INDEX].map(String::from).into_iter();
+        let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
+        let paths = paths.chain(self.drafts()).filter(|path| path.symlink_metadata().is_ok());
+        paths.chain(frames(&self.root).map(|(_, path)| path)).collect()
+    }
+
+    /// The temporary names that a killed job may leave.
+    fn drafts(&self) -> [PathBuf; 2] {
+        [CHECKPOINT, INDEX].map(|name| self.root.join(name).with_added_extension("tmp"))
+    }
+
+    /// Removes those of the files that exist, and the frames' folder with the last frame.
+    fn remove(&self, paths: impl IntoIterator<Item = PathBuf>) -> Result<()> {
+        let fields = self.root.join(FIELDS);
+        let paths: Vec<_> = paths.into_iter().collect();
+        for path in paths.iter().filter(|path| path.symlink_metadata().is_ok()) {
+            fs::remove_file(path).map_err(cannot_write(path))?;
+        }
+        if paths.iter().any(|path| path.starts_with(&fields)) {
+            // This fails, as it should, if anything is left there.
+            let _ = fs::remove_dir(&fields);
+        }
+        Ok(())
     }
 }
 
-/// Adds the path to an error.
+/// Puts an error as a failure to write this path, which it may name already.
 pub fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
-    move |error| Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+    move |error| {
+        let (place, cause) = (format!("{}: ", path.display()), error.to_string());
+        Error::new(error.kind(), format!("cannot write {place}{}", cause.strip_prefix(&place).unwrap_or(&cause)))
+    }
 }
 
 fn draft(directory: &Path) -> PathBuf {
@@ -132,26 +228,30 @@ fn frame_file(number: usize) -> String {
     format!("{FIELDS}/frame-{number:05}.hdf")
 }
 
-/// The frames in a folder, and any that a killed run left half written.
-fn frames(root: &Path) -> impl Iterator<Item = PathBuf> {
-    let is_frame = move |path: &Path| {
+/// The frames in a folder by number, and any that a killed run left half written.
+fn frames(root: &Path) -> impl Iterator<Item = (usize, PathBuf)> {
+    let number = |path: &Path| {
         let name = path.file_name()?.to_str()?;
         let name = name.strip_suffix(".tmp").unwrap_or(name);
         let number = name.strip_prefix("frame-")?.strip_suffix(".hdf")?.parse().ok()?;
-        Some(Path::new(&frame_file(number)).ends_with(name))
+        Path::new(&frame_file(number)).ends_with(name).then_some(number)
     };
     let entries = fs::read_dir(root.join(FIELDS)).into_iter().flatten().flatten();
-    entries.map(|entry| entry.path()).filter(move |path| is_frame(path) == Some(true))
+    entries.filter_map(move |entry| Some((number(&entry.path())?, entry.path())))
+}
+
+fn former_summary(root: &Path) -> Option<serde_json::Map<String, serde_json::Value>> {
+    serde_json::from_str(&fs::read_to_string(root.join(SUMMARY)).ok()?).ok()
+}
+
+fn former_case(root: &Path) -> Option<Case> {
+    Case::parse(&fs::read_to_string(root.join(CASE)).ok()?, &[]).ok()
 }
 
 /// The bodies of the run that a folder holds. Its summary names them; a run that was killed has only its case.
 fn former_bodies(root: &Path) -> Vec<String> {
-    let read = |name| fs::read_to_string(root.join(name)).ok();
-    let from_summary = || {
-        let summary: serde_json::Value = serde_json::from_str(&read(SUMMARY)?).ok()?;
-        Some(summary.get("bodies")?.as_object()?.keys().cloned().collect())
-    };
-    let from_case = || Some(Case::parse(&read(CASE)?, &[]).ok()?.bodies.into_iter().map(|body| body.name).collect());
+    let from_summary = || Some(former_summary(root)?.get("bodies")?.as_object()?.keys().cloned().collect());
+    let from_case = || Some(former_case(root)?.bodies.into_iter().map(|body| body.name).collect());
     let mut names: Vec<String> = from_summary().or_else(from_case).unwrap_or_default();
     names.retain(|name| !name.contains(std::path::is_separator));
     names

@@ -1,19 +1,53 @@
-//! What the operating system says about memory, where it has `/proc`.
+//! What the operating system says about memory and cores, where it has `/proc`.
 
 use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::NonZeroUsize;
+use std::thread::available_parallelism;
 
-/// The bytes of memory in the machine.
-pub fn machine_memory() -> Option<u64> {
-    bytes("/proc/meminfo", "MemTotal:")
+use plunge_amr::Communicator;
+
+/// What one rank may use of its node.
+#[derive(Clone, Copy)]
+pub struct Share {
+    /// The cores that it may run on, over the ranks that may run on the same ones; at least one.
+    pub cores: usize,
+    /// The node's bytes of memory over its ranks, on the node where that is least. Infinite if unknown.
+    pub memory: f64,
 }
 
-/// The most bytes that this process has held.
-pub fn peak_memory() -> Option<u64> {
-    bytes("/proc/self/status", "VmHWM:")
+impl Share {
+    /// Collective.
+    pub fn find(comm: &dyn Communicator) -> Self {
+        let node = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok();
+        let mask = entry("/proc/self/status", "Cpus_allowed:");
+        let cores = available_parallelism().map_or(1, NonZeroUsize::get) / ranks_with(comm, (&node, mask));
+        let memory = bytes("/proc/meminfo", "MemTotal:").unwrap_or(f64::INFINITY);
+        let mut least = [-memory / ranks_with(comm, node) as f64];
+        comm.max(&mut least);
+        Self { cores: cores.max(1), memory: -least[0] }
+    }
 }
 
-fn bytes(file: &str, key: &str) -> Option<u64> {
+/// The most bytes that any rank has held, or zero. Collective.
+pub fn peak_memory(comm: &dyn Communicator) -> u64 {
+    let mut peak = [bytes("/proc/self/status", "VmHWM:").unwrap_or(0.0)];
+    comm.max(&mut peak);
+    peak[0] as u64
+}
+
+/// The number of ranks that give the same value as this one.
+fn ranks_with(comm: &dyn Communicator, value: impl Hash) -> usize {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    comm.gather_all(vec![hasher.finish()]).into_iter().filter(|&other| other == hasher.finish()).count()
+}
+
+fn bytes(file: &str, key: &str) -> Option<f64> {
+    Some(1024.0 * entry(file, key)?.parse::<f64>().ok()?)
+}
+
+fn entry(file: &str, key: &str) -> Option<String> {
     let text = fs::read_to_string(file).ok()?;
-    let kibibytes = text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?;
-    Some(1024 * kibibytes.parse::<u64>().ok()?)
+    Some(text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.into())
 }

@@ -1,27 +1,33 @@
 //! What a run leaves behind. The [`Recorder`] takes values from the simulation, and only the [`Folder`] names files.
+//!
+//! Both are collective: every rank makes the same calls, and gets the same errors.
 
+mod checkpoint;
 mod columns;
 mod extremes;
 mod fields;
 mod folder;
+mod journal;
 mod machine;
 mod probes;
 mod series;
 mod summary;
 
 use std::io::{Error, Result};
+use std::mem::replace;
 use std::time::{Duration, Instant};
 
-use extremes::Extremes;
+pub use checkpoint::{Saved, checkpoint_bytes_per_cell};
+use columns::Table;
 pub use fields::frame_bytes_per_cell;
 pub use folder::Folder;
-pub use machine::machine_memory;
+use journal::Journal;
+pub use machine::Share;
 use series::Series;
-pub use summary::{Effort, Summary};
+pub use summary::{Ending, Summary};
 
 use crate::case::{Case, OutputField};
 use crate::simulation::Simulation;
-use columns::Table;
 
 /// The longest that a row waits in a buffer, while steps are shorter than this.
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
@@ -29,88 +35,126 @@ const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 /// Writes a run into its folder.
 pub struct Recorder {
     folder: Folder,
-    series: Vec<(Table, Series)>,
+    /// One for each table on the first rank, and none on the others.
+    series: Vec<Series>,
     flushed: Instant,
-    /// The time of each frame so far.
-    frames: Vec<f64>,
-    /// Of each body.
-    extremes: Vec<Extremes>,
-    /// Spent on output.
-    busy: Duration,
+    journal: Journal,
+    /// Up to when the journal has counted wall time.
+    counted: Instant,
 }
 
 impl Recorder {
-    /// Writes the case, and the header of every series.
-    pub fn create<const D: usize>(folder: Folder, simulation: &Simulation<D>) -> Result<Self> {
+    /// Writes the case and starts every series, for a job that began at `start`.
+    pub fn create<const D: usize>(folder: Folder, simulation: &Simulation<D>, start: Instant) -> Result<Self> {
         let case = &simulation.case;
         folder.write_case(case)?;
-        let open = |table: Table| Ok((table, Series::create(folder.series(table, case), table.columns(case))?));
-        Ok(Self {
-            series: Table::all(case).map(open).collect::<Result<_>>()?,
-            folder,
-            flushed: Instant::now(),
-            frames: Vec::new(),
-            extremes: simulation.bodies.all.iter().map(|body| Extremes::new(body.motion.center[D - 1])).collect(),
-            busy: Duration::ZERO,
-        })
+        let create = |table: Table| Series::create(folder.series(table, case), table.columns(case));
+        let series = folder.on_first(|| Table::all(case).map(create).collect())?;
+        Ok(Self { folder, series, flushed: start, journal: Journal::new(simulation), counted: start })
+    }
+
+    /// Finds a checkpoint's place in every series. It changes nothing: [`Self::rewind`] does.
+    pub fn reopen<const D: usize>(
+        folder: Folder,
+        simulation: &Simulation<D>,
+        journal: Journal,
+        start: Instant,
+    ) -> Result<Self> {
+        let (case, step, time) = (&simulation.case, simulation.steps(), simulation.time());
+        let reopen = |table: Table| Series::reopen(folder.series(table, case), table.columns(case), step, time);
+        let series = folder.on_first(|| Table::all(case).map(reopen).collect())?;
+        Ok(Self { folder, series, flushed: start, journal, counted: start })
+    }
+
+    /// Removes all that came after the checkpoint, and writes the case that the run goes on with.
+    pub fn rewind(&self, case: &Case) -> Result<()> {
+        self.folder.rewind(&self.journal.frames)?;
+        self.folder.on_first(|| self.series.iter().try_for_each(Series::trim))?;
+        self.folder.write_case(case)
+    }
+
+    pub fn count_step(&mut self, took: Duration) {
+        self.journal.effort.step_seconds += took.as_secs_f64();
     }
 
     /// Adds the present state to every series, or to none if a value is not finite.
     pub fn write_rows<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
         let (start, time) = (Instant::now(), simulation.time());
-        let lines = self.series.iter().map(|(table, series)| series.line(&table.row(simulation)));
-        let lines = lines.collect::<Result<Vec<_>>>();
-        let lines =
-            lines.map_err(|error| Error::other(format!("step {}, t = {time:.6} s: {error}", simulation.steps())))?;
-        self.series.iter_mut().zip(lines).try_for_each(|((_, series), line)| series.append(&line))?;
-        for (extremes, body) in self.extremes.iter_mut().zip(&simulation.bodies.all) {
+        let rows: Vec<_> = Table::all(&simulation.case).map(|table| table.row(simulation)).collect();
+        self.folder.on_first(|| {
+            let lines = self.series.iter().zip(&rows).map(|(series, row)| series.line(row)).collect::<Result<Vec<_>>>();
+            let lines = lines
+                .map_err(|error| Error::other(format!("step {}, t = {time:.6} s: {error}", simulation.steps())))?;
+            self.series.iter_mut().zip(lines).for_each(|(series, line)| series.append(&line));
+            if self.flushed.elapsed() < FLUSH_INTERVAL {
+                return Ok(());
+            }
+            self.flushed = start;
+            self.series.iter_mut().try_for_each(Series::flush)
+        })?;
+        for (extremes, body) in self.journal.extremes.iter_mut().zip(&simulation.bodies.all) {
             extremes.observe(time, body.motion.center[D - 1], -body.motion.velocity[D - 1], body.load.force.length());
         }
-        if self.flushed.elapsed() >= FLUSH_INTERVAL {
-            self.flush()?;
-        }
-        self.busy += start.elapsed();
+        self.count_output(start);
         Ok(())
     }
 
     /// Writes the present fields, if the case asks for any.
     pub fn write_frame<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
-        self.write_fields(simulation, &simulation.case.output.fields)
+        let output = &simulation.case.output;
+        if output.every.is_some() { self.write_fields(simulation, &output.fields) } else { Ok(()) }
     }
 
-    /// Flushes the series and writes the summary. After a failure, it first tries for a frame of the last good step.
+    /// Writes a checkpoint, after the rows that lead up to it have reached the disk.
+    pub fn write_checkpoint<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
+        let start = Instant::now();
+        self.folder.on_first(|| self.series.iter_mut().try_for_each(Series::sync))?;
+        self.count_job();
+        checkpoint::write(&self.folder, simulation, &mut self.journal)?;
+        self.count_output(start);
+        Ok(())
+    }
+
+    /// Flushes the series and writes the summary. After a failure it also tries for a frame of the last good step,
+    /// even in a run without frames.
     pub fn finish<const D: usize>(
         mut self,
         simulation: &Simulation<D>,
-        effort: &Effort,
-        failure: Option<String>,
+        threads: usize,
+        ending: Ending,
     ) -> Result<Summary> {
-        if failure.is_some() && self.write_frame(simulation).is_err() {
+        let flushed = self.folder.on_first(|| self.series.iter_mut().try_for_each(Series::flush));
+        let mut fields = simulation.case.output.fields.clone();
+        if matches!(ending, Ending::Failed(_)) && self.write_fields(simulation, &fields).is_err() {
             // The failed step may have spoilt the pressure. If this fails too, the first failure is the one to report.
-            let mut fields = simulation.case.output.fields.clone();
             fields.retain(|&field| field != OutputField::Pressure);
             let _ = self.write_fields(simulation, &fields);
         }
-        let flushed = self.flush();
-        let failure = failure.or(flushed.as_ref().err().map(Error::to_string));
-        let summary = Summary::new(simulation, effort, self.busy.as_secs_f64(), &self.extremes, failure);
+        self.count_job();
+        let summary = Summary::new(simulation, &self.journal, threads, ending);
         flushed.and(self.folder.write_summary(&summary)).map(|()| summary)
     }
 
     fn write_fields<const D: usize>(&mut self, simulation: &Simulation<D>, fields: &[OutputField]) -> Result<()> {
-        let (start, time) = (Instant::now(), simulation.time());
-        if simulation.case.output.every.is_some() && self.frames.last() != Some(&time) {
-            self.folder.write_frame(self.frames.len(), |path| fields::write(simulation, fields, path))?;
-            self.frames.push(time);
-            self.folder.write_index(&self.frames)?;
+        let (start, time, frames) = (Instant::now(), simulation.time(), &mut self.journal.frames);
+        if frames.last() != Some(&time) {
+            self.folder.write_frame(frames.len(), |path| fields::write(simulation, fields, path))?;
+            frames.push(time);
+            self.folder.write_index(frames)?;
         }
-        self.busy += start.elapsed();
+        self.count_output(start);
         Ok(())
     }
 
-    fn flush(&mut self) -> Result<()> {
-        self.flushed = Instant::now();
-        self.series.iter_mut().try_for_each(|(_, series)| series.flush())
+    fn count_output(&mut self, start: Instant) {
+        self.journal.effort.output_seconds += start.elapsed().as_secs_f64();
+    }
+
+    /// Brings the journal's wall time and memory up to date.
+    fn count_job(&mut self) {
+        let effort = &mut self.journal.effort;
+        effort.wall_seconds += replace(&mut self.counted, Instant::now()).elapsed().as_secs_f64();
+        effort.peak_memory = effort.peak_memory.max(machine::peak_memory(&**self.folder.communicator()));
     }
 }
 

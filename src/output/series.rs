@@ -1,7 +1,7 @@
 //! A CSV file of finite numbers.
 
 use std::fs::File;
-use std::io::{BufWriter, Error, Result, Write};
+use std::io::{BufRead, BufReader, Error, Result, Write};
 use std::path::PathBuf;
 
 use super::folder::cannot_write;
@@ -9,15 +9,37 @@ use super::folder::cannot_write;
 pub struct Series {
     path: PathBuf,
     columns: Vec<String>,
-    file: BufWriter<File>,
+    file: File,
+    /// The bytes of the file that count. They end with a whole row.
+    length: u64,
+    /// Rows that are not in the file yet.
+    pending: String,
 }
 
 impl Series {
     pub fn create(path: PathBuf, columns: Vec<String>) -> Result<Self> {
-        let file = BufWriter::new(File::create(&path).map_err(cannot_write(&path))?);
-        let mut series = Self { path, columns, file };
-        series.append(&(series.columns.join(",") + "\n"))?;
-        Ok(series)
+        let file = File::options().append(true).create_new(true).open(&path).map_err(cannot_write(&path))?;
+        Ok(Self { pending: columns.join(",") + "\n", path, columns, file, length: 0 })
+    }
+
+    /// Finds the row of a step in an existing series. The file stays as it is until [`Self::trim`].
+    pub fn reopen(path: PathBuf, columns: Vec<String>, step: u64, time: f64) -> Result<Self> {
+        let cannot_read = |error: Error| Error::other(format!("cannot open {}: {error}", path.display()));
+        let file = File::options().read(true).append(true).open(&path).map_err(cannot_read)?;
+        let (mut reader, mut line, mut length) = (BufReader::new(&file), Vec::new(), 0);
+        // The header, the row at t = 0, and one a step.
+        for _ in 0..step + 2 {
+            line.clear();
+            length += reader.read_until(b'\n', &mut line).map_err(cannot_read)? as u64;
+        }
+        let cause = if !line.ends_with(b"\n") {
+            "ends before"
+        } else if !line.starts_with(format!("{},", shortest(time)).as_bytes()) {
+            "has rows that do not match"
+        } else {
+            return Ok(Self { path, columns, file, length, pending: String::new() });
+        };
+        Err(Error::other(format!("{} {cause} the checkpoint, which is at step {step}, t = {time} s", path.display())))
     }
 
     /// A row as text, unless one of its values is not finite.
@@ -29,13 +51,28 @@ impl Series {
         }
     }
 
-    /// Adds a line in one piece, so that the buffer never passes on half of it.
-    pub fn append(&mut self, line: &str) -> Result<()> {
-        self.file.write_all(line.as_bytes()).map_err(cannot_write(&self.path))
+    pub fn append(&mut self, line: &str) {
+        self.pending.push_str(line);
     }
 
+    /// Writes the pending rows. A disk that fills on the way is left without half a row.
     pub fn flush(&mut self) -> Result<()> {
-        self.file.flush().map_err(cannot_write(&self.path))
+        let written = self.file.write_all(self.pending.as_bytes());
+        written.inspect_err(|_| drop(self.trim())).map_err(cannot_write(&self.path))?;
+        self.length += self.pending.len() as u64;
+        self.pending.clear();
+        Ok(())
+    }
+
+    /// Flushes, and waits until the rows are on the disk.
+    pub fn sync(&mut self) -> Result<()> {
+        self.flush()?;
+        self.file.sync_data().map_err(cannot_write(&self.path))
+    }
+
+    /// Cuts off what follows the last row that counts.
+    pub fn trim(&self) -> Result<()> {
+        self.file.set_len(self.length).map_err(cannot_write(&self.path))
     }
 }
 

@@ -1,22 +1,22 @@
 //! `summary.json`.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use serde::Serialize;
 
 use super::extremes::Extremes;
-use super::machine::peak_memory;
+use super::journal::Journal;
 use crate::body::RigidBody;
 use crate::simulation::Simulation;
 
 const FORMAT_VERSION: u32 = 1;
 
-/// What a run has spent.
-pub struct Effort {
-    pub start: Instant,
-    pub step_seconds: f64,
-    pub threads: usize,
+/// How a job came to its end.
+pub enum Ending {
+    Finished,
+    /// Early, with a checkpoint.
+    Stopped,
+    Failed(String),
 }
 
 /// The fields are the file's keys.
@@ -25,7 +25,7 @@ pub struct Summary {
     format_version: u32,
     version: &'static str,
     title: String,
-    status: &'static str,
+    pub status: &'static str,
     message: Option<String>,
     pub time: f64,
     pub steps: u64,
@@ -66,39 +66,44 @@ pub struct BodySummary {
 }
 
 impl Summary {
+    /// Collective.
     pub(super) fn new<const D: usize>(
         simulation: &Simulation<D>,
-        effort: &Effort,
-        output_seconds: f64,
-        extremes: &[Extremes],
-        failure: Option<String>,
+        Journal { effort, extremes, .. }: &Journal,
+        threads: usize,
+        ending: Ending,
     ) -> Self {
         let (totals, account) = (&simulation.totals, &simulation.surface.account);
         let ratio = |part: f64, whole: f64| Some(part / whole).filter(|ratio| ratio.is_finite());
         let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter().zip(extremes));
+        let (status, message) = match ending {
+            Ending::Finished => ("finished", None),
+            Ending::Stopped => ("stopped", None),
+            Ending::Failed(cause) => ("failed", Some(cause)),
+        };
         Self {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION"),
             title: simulation.case.title.clone(),
-            status: if failure.is_some() { "failed" } else { "finished" },
-            message: failure,
+            status,
+            message,
             time: simulation.time(),
             steps: simulation.steps(),
             cell_steps: totals.cell_steps,
             step_seconds: effort.step_seconds,
-            wall_seconds: effort.start.elapsed().as_secs_f64(),
+            wall_seconds: effort.wall_seconds,
             phase_seconds: Phases {
                 flow: seconds.flow,
                 surface: seconds.surface,
                 coupling: seconds.coupling,
                 regrid: seconds.regrid,
-                output: output_seconds,
+                output: effort.output_seconds,
             },
-            peak_memory_bytes: peak_memory(),
+            peak_memory_bytes: Some(effort.peak_memory).filter(|&bytes| bytes > 0),
             max_cells: totals.max_cells,
             ranks: simulation.mesh.communicator().size(),
-            threads: effort.threads,
-            load_imbalance: 1.0,
+            threads,
+            load_imbalance: totals.load_imbalance(),
             pressure_iterations_per_solve: ratio(totals.pressure_iterations as f64, totals.pressure_solves as f64),
             liquid_volume_drift: ratio(simulation.record.liquid.volume - account.initial, account.initial),
             liquid_volume_restored: ratio(account.restored, account.initial),

@@ -1,10 +1,12 @@
-//! Whether a grid fits in the machine.
+//! Whether a grid fits in the machines.
 
-use plunge_amr::Mesh;
+use std::sync::Arc;
+
+use plunge_amr::{Communicator, Mesh};
 
 use super::{RunError, refused};
 use crate::case::Case;
-use crate::output::machine_memory;
+use crate::output::Share;
 use crate::simulation::initial_mesh;
 
 /// For each cell of every level, covered or not.
@@ -21,28 +23,27 @@ pub fn stored_cells<const D: usize>(mesh: &Mesh<D>) -> f64 {
     mesh.all().sum((), |patch, ()| [patch.cells().count() as f64])[0]
 }
 
-/// Refuses a grid that needs more memory than the machine has. Even the bare mesh of such a grid may not fit, so a
-/// doubtful one is built a level deeper at a time, until it is whole or too large.
-pub fn check<const D: usize>(case: &Case) -> Result<(), RunError> {
-    let Some(available) = machine_memory().map(|bytes| bytes as f64) else { return Ok(()) };
+/// Refuses a grid that, shared evenly among the ranks, needs more memory than some node has. Even the bare mesh of
+/// such a grid may not fit, so a doubtful one is built a level deeper at a time, until it is whole or too large.
+pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: Share) -> Result<(), RunError> {
+    let available = share.memory * comm.size() as f64;
     let levels = case.grid.levels;
     let whole = |level: usize| (0..D).map(|a| (case.grid.cells[a] >> (levels - 1 - level)) as f64).product::<f64>();
     if needed::<D>((0..levels).map(whole).sum()) <= available {
         return Ok(());
     }
     let cells = |depth| {
-        if depth == 1 {
-            whole(0)
-        } else {
-            stored_cells(&initial_mesh::<D>(&truncated(case, depth), std::sync::Arc::new(plunge_amr::SingleProcess)))
-        }
+        if depth == 1 { whole(0) } else { stored_cells(&initial_mesh::<D>(&truncated(case, depth), comm.clone())) }
     };
     match (1..=levels).map(|depth| needed::<D>(cells(depth))).find(|&bytes| bytes > available) {
-        Some(bytes) => Err(refused(format!(
-            "grid.cells: the grid needs at least {} of memory, and this machine has {}; use fewer cells",
-            in_units(bytes),
-            in_units(available)
-        ))),
+        Some(bytes) => {
+            let (bytes, available) = (in_units(bytes), in_units(available));
+            let lack = match comm.size() {
+                1 => format!("this machine has {available}; use fewer cells"),
+                ranks => format!("these {ranks} ranks have {available}; use fewer cells, or more nodes"),
+            };
+            Err(refused(format!("grid.cells: the grid needs at least {bytes} of memory, and {lack}")))
+        }
         None => Ok(()),
     }
 }

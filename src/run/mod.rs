@@ -4,36 +4,62 @@ mod memory;
 mod outcome;
 mod preview;
 mod schedule;
+mod start;
+mod watch;
 
+use std::io;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 pub use outcome::Outcome;
+use plunge_amr::{Communicator, SingleProcess, agree};
 pub use preview::{Preview, check};
 use schedule::Schedule;
+use watch::{Call, Watch};
 
 use crate::case::Case;
-use crate::output::{Effort, Folder, Recorder};
+use crate::output::{Ending, Recorder, Share};
 use crate::simulation::Simulation;
 
 /// Where and how to run a case.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct RunOptions {
     /// Where the results go. It is made if need be.
     pub folder: PathBuf,
-    /// One a core, unless given.
+    /// Of each rank. Unless given, the ranks share out their cores.
     pub threads: Option<NonZeroUsize>,
-    /// Whether to replace a run that the folder holds.
+    /// Whether to replace a run that the folder holds. With `resume`, only one that cannot be resumed.
     pub force: bool,
+    /// Whether to go on from the folder's checkpoint, if it has one.
+    pub resume: bool,
+    /// Set this, on any rank, to have the run write a checkpoint after its present step and stop.
+    pub stop: Arc<AtomicBool>,
+    /// The ranks that share the run. All of them call [`run`] with the same case, and end in the same way.
+    pub communicator: Arc<dyn Communicator>,
 }
 
 impl RunOptions {
-    /// On every core, into a folder that holds no run.
+    /// In one process on every core, into a folder that holds no run.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), threads: None, force: false }
+        let (stop, communicator) = (Arc::default(), Arc::new(SingleProcess));
+        Self { folder: folder.into(), threads: None, force: false, resume: false, stop, communicator }
     }
+}
+
+/// What a run tells its observer.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Before the first step, and after each.
+    Progress(Progress),
+    /// Where a resumed run starts.
+    Note(&'a str),
+    /// Something that the run had to work around.
+    Warning(&'a str),
 }
 
 /// How far a run has come.
@@ -64,65 +90,92 @@ pub enum RunError {
     Failed(String),
 }
 
-/// Runs a case to its end and writes the results. `observe` is called at the start and after every step.
-pub fn run(case: &Case, options: &RunOptions, observe: impl FnMut(Progress) + Send) -> Result<Outcome, RunError> {
-    with_threads(options.threads, |threads| match case.dimension() {
-        2 => run_in::<2>(case, options, threads, observe),
-        _ => run_in::<3>(case, options, threads, observe),
+/// Runs a case until it ends or is stopped, and writes the results.
+pub fn run(case: &Case, options: &RunOptions, observe: impl FnMut(Event) + Send) -> Result<Outcome, RunError> {
+    let share = Share::find(&*options.communicator);
+    let threads = options.threads.map_or(share.cores, NonZeroUsize::get);
+    with_threads(&*options.communicator, threads, || match case.dimension() {
+        2 => run_in::<2>(case, options, share, threads, observe),
+        _ => run_in::<3>(case, options, share, threads, observe),
     })
 }
 
 fn run_in<const D: usize>(
     case: &Case,
     options: &RunOptions,
+    share: Share,
     threads: usize,
-    observe: impl FnMut(Progress),
+    mut observe: impl FnMut(Event),
 ) -> Result<Outcome, RunError> {
-    let mut effort = Effort { start: Instant::now(), step_seconds: 0.0, threads };
-    let folder = Folder::inspect(&options.folder, case, options.force).map_err(refused)?;
-    memory::check::<D>(case)?;
-    let mut simulation = Simulation::<D>::new(case).map_err(refused)?;
-    folder.clear().map_err(refused)?;
-
-    let mut recorder = Recorder::create(folder, &simulation).map_err(failed)?;
-    let result = march(&mut simulation, &mut recorder, &mut effort, observe);
-    let message = result.as_ref().err().map(RunError::to_string);
-    let summary = recorder.finish(&simulation, &effort, message);
-    result.and(summary.map(Outcome::new).map_err(failed))
-}
-
-/// Steps to the end, and records every state on the way.
-fn march<const D: usize>(
-    simulation: &mut Simulation<D>,
-    recorder: &mut Recorder,
-    effort: &mut Effort,
-    mut observe: impl FnMut(Progress),
-) -> Result<(), RunError> {
-    let mut schedule = Schedule::new(&simulation.case);
-    loop {
-        let (time, steps) = (simulation.time(), simulation.steps());
-        let fraction = schedule.fraction(time, steps);
-        let is_over = fraction >= 1.0;
-        recorder.write_rows(simulation).map_err(failed)?;
-        if schedule.passes_frame(time) || is_over {
-            recorder.write_frame(simulation).map_err(failed)?;
+    let began = Instant::now();
+    memory::check::<D>(case, &options.communicator, share)?;
+    let mut run = start::start::<D>(case, options, began, &mut observe)?;
+    match run.march(Watch::new(&case.output, options, began), observe) {
+        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending).map(Outcome::new).map_err(failed),
+        Err(error) => {
+            // The first failure is the one to report.
+            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()));
+            Err(failed(error))
         }
-        observe(Progress { fraction, time, steps, dt: simulation.dt(), cells: simulation.record.cells });
-        if is_over {
-            return Ok(());
-        }
-        let start = Instant::now();
-        let stepped = simulation.step(schedule.target(time));
-        effort.step_seconds += start.elapsed().as_secs_f64();
-        stepped.map_err(failed)?;
     }
 }
 
+/// A run under way.
+struct Run<const D: usize> {
+    simulation: Simulation<D>,
+    recorder: Recorder,
+    schedule: Schedule,
+    /// Whether the present state has its rows, and its frame if one was due.
+    is_recorded: bool,
+    /// Whether the latest checkpoint holds the present state.
+    is_saved: bool,
+}
+
+impl<const D: usize> Run<D> {
+    /// Steps on until the end or a call to stop, and records every state on the way.
+    fn march(&mut self, mut watch: Watch, mut observe: impl FnMut(Event)) -> io::Result<Ending> {
+        let Self { simulation, recorder, schedule, is_recorded, is_saved } = self;
+        loop {
+            let (time, steps) = (simulation.time(), simulation.steps());
+            if !*is_recorded {
+                recorder.write_rows(simulation)?;
+                if schedule.passes_frame(time) {
+                    recorder.write_frame(simulation)?;
+                }
+            }
+            let (fraction, dt, cells) = (schedule.fraction(time, steps), simulation.dt(), simulation.record.cells);
+            observe(Event::Progress(Progress { fraction, time, steps, dt, cells }));
+
+            let (call, is_over) = (watch.call(), fraction >= 1.0);
+            if (is_over || call != Call::Continue) && !*is_saved {
+                recorder.write_checkpoint(simulation)?;
+                watch.restart_timer();
+            }
+            if is_over {
+                // After the checkpoint, so that a run that goes on past `max_steps` has the frames of an uncut one.
+                return recorder.write_frame(simulation).map(|()| Ending::Finished);
+            }
+            if call == Call::SaveAndStop {
+                return Ok(Ending::Stopped);
+            }
+
+            let start = Instant::now();
+            let stepped = simulation.step(schedule.target(time));
+            recorder.count_step(start.elapsed());
+            stepped.map_err(io::Error::other)?;
+            (*is_recorded, *is_saved) = (false, false);
+        }
+    }
+}
+
+/// Does the work on a pool of threads, if every rank can start its own.
 fn with_threads<R: Send>(
-    threads: Option<NonZeroUsize>,
-    work: impl FnOnce(usize) -> Result<R, RunError> + Send,
+    comm: &dyn Communicator,
+    threads: usize,
+    work: impl FnOnce() -> Result<R, RunError> + Send,
 ) -> Result<R, RunError> {
-    plunge_amr::with_threads(threads.map(NonZeroUsize::get), work)
+    plunge_amr::with_threads(Some(threads), |_| agree(comm, Ok(())).map(|()| work()))
+        .unwrap_or_else(|error| agree(comm, Err(error)))
         .map_err(|error| refused(format!("cannot start the threads: {error}")))?
 }
 

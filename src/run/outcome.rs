@@ -1,4 +1,4 @@
-//! What a finished run tells its user.
+//! What a run tells its user.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use crate::output::Summary;
 const MOST_DRIFT: f64 = 0.01;
 const MOST_RESTORED: f64 = 0.05;
 
-/// A run that finished. It displays a few lines about it.
+/// A run that finished, or stopped with a checkpoint. It displays a few lines about it.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     summary: Summary,
@@ -26,6 +26,11 @@ impl Outcome {
         Self { summary, warnings: drift.into_iter().chain(restored).collect() }
     }
 
+    /// Whether it reached its end. If not, it stopped early and can be resumed.
+    pub fn is_finished(&self) -> bool {
+        self.summary.status == "finished"
+    }
+
     /// Reasons to doubt the result.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -34,10 +39,14 @@ impl Outcome {
 
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Summary { time, steps, wall_seconds, cell_steps, step_seconds, bodies, .. } = &self.summary;
-        let rate = 1e-6 * *cell_steps as f64 / step_seconds;
-        write!(f, "finished at t = {time:.5} s: {steps} steps in {wall_seconds:.1} s, ")?;
-        write!(f, "{rate:.2} million cell-steps a second")?;
+        let Summary { status, time, steps, wall_seconds, cell_steps, step_seconds, bodies, .. } = &self.summary;
+        write!(f, "{status} at t = {time:.5} s: {steps} steps in {wall_seconds:.1} s")?;
+        if *steps > 0 {
+            write!(f, ", {:.2} million cell-steps a second", 1e-6 * *cell_steps as f64 / step_seconds)?;
+        }
+        if !self.is_finished() {
+            return write!(f, "\nthe checkpoint is written: go on with --resume");
+        }
         for (name, body) in bodies {
             write!(f, "\n{name}: ")?;
             if let Some((time, speed)) = body.impact_time.zip(body.impact_speed) {

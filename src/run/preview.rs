@@ -1,8 +1,9 @@
 //! What a case holds and what it will take, without running it.
 
 use std::fmt;
+use std::sync::Arc;
 
-use plunge_amr::Mesh;
+use plunge_amr::{Communicator, Mesh, SingleProcess};
 
 use super::memory::{self, in_units};
 use super::schedule::Schedule;
@@ -10,7 +11,7 @@ use super::{RunError, with_threads};
 use crate::body::RigidBody;
 use crate::case::{Case, Filling};
 use crate::math::to_array;
-use crate::output::{frame_bytes_per_cell, row_bytes};
+use crate::output::{Share, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
 use crate::simulation::initial_mesh;
 
 /// A case's bodies, its grid, and the memory and disk that it needs. It displays as a table.
@@ -25,12 +26,15 @@ type Section = (String, Vec<(&'static str, String)>);
 
 /// Describes a case from its mesh at t = 0. A grid that does not fit in memory is refused.
 pub fn check(case: &Case) -> Result<Preview, RunError> {
-    with_threads(None, |_| if case.dimension() == 2 { check_in::<2>(case) } else { check_in::<3>(case) })
+    let share = Share::find(&SingleProcess);
+    let check = if case.dimension() == 2 { check_in::<2> } else { check_in::<3> };
+    with_threads(&SingleProcess, share.cores, || check(case, share))
 }
 
-fn check_in<const D: usize>(case: &Case) -> Result<Preview, RunError> {
-    memory::check::<D>(case)?;
-    let mesh = initial_mesh::<D>(case, std::sync::Arc::new(plunge_amr::SingleProcess));
+fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunError> {
+    let comm: Arc<dyn Communicator> = Arc::new(SingleProcess);
+    memory::check::<D>(case, &comm, share)?;
+    let mesh = initial_mesh::<D>(case, comm);
     let bodies = case.bodies.iter().map(|spec| body(&RigidBody::new(spec), &mesh));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }
@@ -68,9 +72,13 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
     let steps = all_steps.min(case.time.max_steps.map_or(f64::INFINITY, |most| most as f64));
     let frames = case.output.every.map_or(0.0, |_| Schedule::new(case).frames(all_steps));
     let frames = frames.min(1.0 + ((frames - 1.0) * steps / all_steps).ceil());
-    let disk = frames * cells * frame_bytes_per_cell(case) as f64 + (steps + 1.0) * row_bytes(case) as f64;
+    let checkpoint = cells * checkpoint_bytes_per_cell(case) as f64;
+    // A short run leaves one checkpoint, and a long one two.
+    let files = frames * cells * frame_bytes_per_cell(case) as f64 + 1.5 * checkpoint;
+    let disk = files + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
         ("memory", in_units(memory::needed::<D>(cells))),
+        ("checkpoint", in_units(checkpoint)),
         ("disk", format!("{}, with {frames} frames", in_units(disk))),
     ];
     ("estimates, for the mesh at the start".into(), rows)

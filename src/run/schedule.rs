@@ -4,7 +4,7 @@ use crate::case::{Case, Time};
 
 /// A frame this near the end, as a share of the time between frames, is the end's frame.
 const MERGE: f64 = 1e-3;
-/// Times that differ by this share of a step, or of the time between frames, are the same.
+/// Times that differ by this share of a step are the same.
 const ROUNDING: f64 = 1e-5;
 
 pub struct Schedule {
@@ -19,6 +19,14 @@ impl Schedule {
         Self { time: case.time.clone(), every: case.output.every.unwrap_or(end).min(end), next_frame: 0.0 }
     }
 
+    /// For a run of `former` that goes on at `time`, after a step of `dt`. It aims where the uncut run would. If the
+    /// frames have moved, it leaves out one that is only a sliver of a step away.
+    pub fn resumed(case: &Case, former: &Case, time: f64, dt: f64) -> Self {
+        let has_moved = (case.time.end, case.output.every) != (former.time.end, former.output.every);
+        let schedule = Self::new(case);
+        Self { next_frame: schedule.frame_after(if has_moved { time + dt / 2.0 } else { time }), ..schedule }
+    }
+
     /// The share of the run that is done: 1 once it is over.
     pub fn fraction(&self, time: f64, steps: u64) -> f64 {
         let by_steps = self.time.max_steps.map_or(0.0, |most| steps as f64 / most as f64);
@@ -29,10 +37,16 @@ impl Schedule {
     pub fn passes_frame(&mut self, time: f64) -> bool {
         let is_due = time >= self.next_frame;
         if is_due {
-            let next = ((time / self.every + ROUNDING).floor() + 1.0) * self.every;
-            self.next_frame = if next < self.time.end - MERGE * self.every { next } else { self.time.end };
+            self.next_frame = self.frame_after(time);
         }
         is_due
+    }
+
+    /// The first frame after `time`. Any time since the frame before gives the same bits.
+    fn frame_after(&self, time: f64) -> f64 {
+        let nearest = (time / self.every).round();
+        let next = if nearest * self.every > time { nearest } else { nearest + 1.0 } * self.every;
+        if next < self.time.end - MERGE * self.every { next } else { self.time.end }
     }
 
     /// The time to step towards. The last fixed step lands on the end, whatever frames it passes.

@@ -2,6 +2,7 @@
 
 use plunge_amr::Mesh;
 
+use super::Number;
 use crate::case::{Case, Filling, Time};
 use crate::flow::Step;
 
@@ -12,6 +13,7 @@ const DIFFUSION_NUMBER: f64 = 8.0;
 /// Over this many steps, the way to a time that must be met is shared out evenly, so that none is a sliver.
 const LANDING_STEPS: f64 = 8.0;
 
+#[derive(Clone)]
 pub struct Clock {
     settings: Time,
     pub time: f64,
@@ -47,6 +49,11 @@ impl Clock {
             acceleration,
             ceiling,
         }
+    }
+
+    /// What a checkpoint keeps. The rest follows from the case.
+    pub fn state(&mut self) -> Vec<&mut dyn Number> {
+        vec![&mut self.time, &mut self.steps, &mut self.dt, &mut self.natural, &mut self.longest]
     }
 
     pub fn is_fixed(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The state of a run, and the time step.
 
 mod balance;
+mod checkpoint;
 mod checks;
 mod clock;
 mod failure;
@@ -13,6 +14,7 @@ mod tests;
 
 use std::time::Instant;
 
+pub(crate) use checkpoint::{Group, Number};
 pub use failure::Failure;
 use plunge_amr::{Mesh, Workload};
 pub(crate) use record::{Record, Totals};

@@ -17,15 +17,19 @@ use crate::surface::{Heaviside, Surface, initial_distance};
 /// The solves at the start have no good guess, and everything builds on them: they go this much further.
 const TIGHTER: f64 = 1e-4;
 
-/// The mesh at t = 0, without any field.
-pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) -> Mesh<D> {
-    let domain = Domain {
+/// The case's box, with the cells of the coarsest level.
+pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
+    Domain {
         origin: to_array(case.domain.origin),
         size: to_array(case.domain.size),
         cells: from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1)),
         periodic: from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic)),
-    };
-    let mut mesh = Mesh::shared(domain, case.grid.levels, comm);
+    }
+}
+
+/// The mesh at t = 0, without any field.
+pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) -> Mesh<D> {
+    let mut mesh = Mesh::shared(domain(case), case.grid.levels, comm);
     let (bodies, boundaries, cell) = (Bodies::new(case), Boundaries::new(case, &mesh), Heaviside::new(&mesh).cell);
     // Each pass sees more finely what the last one tagged.
     for _ in (0..=case.grid.levels).filter(|_| case.grid.levels > 1) {
@@ -61,9 +65,16 @@ impl<const D: usize> Simulation<D> {
     /// The same, shared by a group of processes. They must all make the same calls from here on.
     pub(crate) fn shared(case: &Case, comm: Arc<dyn Communicator>) -> Result<Self, Failure> {
         assert_eq!(D, case.dimension, "the case has another dimension");
-        let mesh = initial_mesh(case, comm);
+        let mut simulation = Self::on_mesh(case, initial_mesh(case, comm));
+        simulation.settle().map_err(|cause| Failure { step: 0, time: 0.0, cause })?;
+        simulation.totals = Totals { max_cells: simulation.record.cells, ..Totals::default() };
+        Ok(simulation)
+    }
+
+    /// With the fields and bodies as the case gives them.
+    pub(super) fn on_mesh(case: &Case, mesh: Mesh<D>) -> Self {
         let bodies = Bodies::new(case);
-        let mut simulation = Self {
+        Self {
             case: case.clone(),
             surface: Surface::new(&mesh, &case.filling, bodies.at_start(&mesh)),
             flow: Flow::new(case, &mesh),
@@ -76,10 +87,7 @@ impl<const D: usize> Simulation<D> {
             workload: balance::EVEN,
             bodies,
             mesh,
-        };
-        simulation.settle().map_err(|cause| Failure { step: 0, time: 0.0, cause })?;
-        simulation.totals = Totals { max_cells: simulation.record.cells, ..Totals::default() };
-        Ok(simulation)
+        }
     }
 
     /// Projects the given velocity, and finds the pressure and the loads that go with it.

@@ -138,7 +138,7 @@ impl<const D: usize> Surface<D> {
         swap(&mut self.level, &mut self.spare);
     }
 
-    fn find_flat_patches(&mut self, mesh: &Mesh<D>) {
+    pub fn find_flat_patches(&mut self, mesh: &Mesh<D>) {
         let (halo, band) = (mesh.halo(&self.level, Stencil::full(1), &Even), self.band());
         self.flat.resize(mesh.patch_count(), None);
         mesh.leaves().for_each(&mut self.flat, |patch, flat| {

@@ -1,6 +1,6 @@
 //! Exit codes and messages.
 
-use crate::common::{Sandbox, run};
+use crate::common::{Sandbox, run, set};
 use crate::{DROP, STILL};
 
 #[test]
@@ -10,7 +10,7 @@ fn bad_input_exits_with_2_and_writes_nothing() {
     sandbox.run(&["--set", "time.end=-1"]).expect(2, "time.end");
     sandbox.run(&["--set", "liquid.velocity=['sqrt(x - 0.5)', 0]"]).expect(2, "liquid.velocity");
     sandbox.run(&["--threads", "0"]).expect(2, "--threads");
-    sandbox.run(&["--resume"]).expect(2, "--resume is not available");
+    sandbox.run(&["--set", "output.wall_minutes=-1"]).expect(2, "output.wall_minutes");
     sandbox.run(&["--out", "tank.toml"]).expect(2, "not a folder");
     sandbox.run(&["--out", "tank.toml/run"]).expect(2, "cannot write");
     assert_eq!(sandbox.list("."), ["tank.toml"]);
@@ -58,6 +58,36 @@ fn a_failed_step_exits_with_1_and_keeps_the_series_a_last_frame_and_the_cause() 
     assert!(summary["message"].as_str().unwrap().contains("body 'disc'"));
     assert_eq!(summary["steps"], times.len() - 1);
     assert_eq!(sandbox.frame_times(), [0.0, times[times.len() - 1]]);
+}
+
+#[test]
+fn a_failed_run_without_frames_still_leaves_a_last_one() {
+    let sandbox = Sandbox::new(DROP);
+    let lost = ["body.disc.prescribed.x=sqrt(0.0025 - t)", "body.disc.velocity=[0.05, -1]", "output.every=0"];
+    sandbox.run(&set(&lost)).expect(1, "body 'disc'");
+    assert_eq!(sandbox.frame_times(), [sandbox.last("history.csv", "t")]);
+}
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn without_mpi_several_ranks_are_refused_in_one_message() {
+    let sandbox = Sandbox::new(STILL);
+    let launch = |variables: &[(&str, &str)]| {
+        crate::common::Job::start(sandbox.command(&["run", "tank.toml"]).envs(variables.iter().copied())).wait()
+    };
+    for size in ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"] {
+        launch(&[(size, "2")]).expect(2, "--features mpi");
+    }
+    launch(&[("PMIX_RANK", "1")]).expect(2, "--features mpi");
+    assert_eq!(launch(&[("PMI_SIZE", "2"), ("PMI_RANK", "1")]).expect(2, "").stderr, "");
+    assert_eq!(sandbox.list("."), ["tank.toml"]);
+}
+
+#[test]
+fn a_batch_script_of_many_tasks_is_no_launcher() {
+    let sandbox = Sandbox::new(STILL);
+    let mut command = sandbox.command(&["run", "tank.toml"]);
+    assert!(command.envs([("SLURM_NTASKS", "8"), ("SLURM_PROCID", "0")]).output().unwrap().status.success());
 }
 
 #[test]

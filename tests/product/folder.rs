@@ -23,11 +23,13 @@ fn force_removes_the_old_run_and_nothing_else() {
         }
         sandbox.write("out/tank/body-measured.csv", "mine");
         sandbox.write("out/tank/fields/frame-1.hdf", "mine");
+        sandbox.write("out/tank/checkpoint.previous.h5", "old");
+        sandbox.write("out/tank/checkpoint.h5.tmp", "half");
         sandbox.write("tank.toml", STILL);
         sandbox.run(&["--force"]).expect(0, "");
         assert_eq!(
             sandbox.list("out/tank"),
-            ["body-measured.csv", "case.toml", "fields", "history.csv", "summary.json"]
+            ["body-measured.csv", "case.toml", "checkpoint.h5", "fields", "history.csv", "summary.json"]
         );
         assert_eq!(sandbox.list("out/tank/fields"), ["frame-1.hdf"]);
     }

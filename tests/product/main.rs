@@ -8,7 +8,10 @@ mod exits;
 mod files;
 mod folder;
 mod frames;
+#[cfg(unix)]
+mod interruptions;
 mod probes;
+mod resume;
 
 /// A disc just above the water, on two levels.
 const DROP: &str = r#"

@@ -1,0 +1,64 @@
+//! How a case differs from the one that a run was started with.
+
+use toml::{Table, Value};
+
+use super::Case;
+
+/// Keys that a run may change on its way. So may `time.end`, forwards.
+const FREE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
+
+impl Case {
+    /// Whether a run of `former` can go on as this case. If not, the error completes a sentence about the file that
+    /// holds `former`, and names each key that stands in the way as `--set` spells it.
+    pub(crate) fn check_continues(&self, former: &Case) -> Result<(), String> {
+        let tree = |case: &Case| Value::Table(case.as_run.parse::<Table>().expect("the case as run is TOML"));
+        let mut changes = differences("", Some(&tree(former)), Some(&tree(self)));
+        if self.time.end < former.time.end {
+            changes.push(format!("time.end was {}, and is now earlier, {}", former.time.end, self.time.end));
+        }
+        if changes.is_empty() { Ok(()) } else { Err(format!("belongs to another case:\n  {}", changes.join("\n  "))) }
+    }
+}
+
+fn differences(key: &str, old: Option<&Value>, new: Option<&Value>) -> Vec<String> {
+    let below = |name: &str| if key.is_empty() { name.to_owned() } else { format!("{key}.{name}") };
+    match (old, new) {
+        _ if FREE.contains(&key) => Vec::new(),
+        (Some(Value::Table(old)), Some(Value::Table(new))) => {
+            let keys = old.keys().chain(new.keys().filter(|&key| !old.contains_key(key)));
+            keys.flat_map(|key| differences(&below(key), old.get(key), new.get(key))).collect()
+        }
+        (Some(old), Some(new)) if is_same(old, new) => Vec::new(),
+        _ => match old.and_then(names).filter(|names_before| Some(names_before) == new.and_then(names).as_ref()) {
+            Some(names) => (names.into_iter().enumerate())
+                .flat_map(|(n, name)| differences(&below(name), old.map(|old| &old[n]), new.map(|new| &new[n])))
+                .collect(),
+            None => vec![format!("{key} was {}, and is now {}", describe(old), describe(new))],
+        },
+    }
+}
+
+/// Equality, in which 500 is 500.0.
+fn is_same(old: &Value, new: &Value) -> bool {
+    match (old, new) {
+        (Value::Integer(whole), Value::Float(real)) | (Value::Float(real), Value::Integer(whole)) => {
+            *whole as f64 == *real
+        }
+        (Value::Array(old), Value::Array(new)) => {
+            old.len() == new.len() && old.iter().zip(new).all(|(a, b)| is_same(a, b))
+        }
+        (Value::Table(old), Value::Table(new)) => {
+            old.len() == new.len() && old.iter().all(|(key, a)| new.get(key).is_some_and(|b| is_same(a, b)))
+        }
+        _ => old == new,
+    }
+}
+
+/// Those of a list of bodies or probes.
+fn names(list: &Value) -> Option<Vec<&str>> {
+    list.as_array()?.iter().map(|table| table.get("name")?.as_str()).collect()
+}
+
+fn describe(value: Option<&Value>) -> String {
+    value.map_or("not given".into(), |value| names(value).map_or(value.to_string(), |names| format!("{names:?}")))
+}

@@ -1,0 +1,54 @@
+//! What a run remembers beside the simulation's state, from one job to the next.
+
+use std::io::Result;
+
+use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
+
+use super::extremes::Extremes;
+use crate::simulation::{Group, Simulation};
+
+const FRAMES: &str = "frame_times";
+
+pub struct Journal {
+    /// The time of each frame so far.
+    pub frames: Vec<f64>,
+    /// Of each body.
+    pub extremes: Vec<Extremes>,
+    pub effort: Effort,
+}
+
+/// What a run has spent.
+#[derive(Default)]
+pub struct Effort {
+    pub wall_seconds: f64,
+    pub step_seconds: f64,
+    pub output_seconds: f64,
+    /// The largest rank's, in bytes; zero if the system does not tell.
+    pub peak_memory: u64,
+}
+
+impl Journal {
+    pub fn new<const D: usize>(simulation: &Simulation<D>) -> Self {
+        let extremes = simulation.bodies.all.iter().map(|body| Extremes::new(body.motion.center[D - 1])).collect();
+        Self { frames: Vec::new(), extremes, effort: Effort::default() }
+    }
+
+    pub fn restore<const D: usize>(simulation: &Simulation<D>, file: &Checkpoint) -> Result<Self> {
+        let mut journal = Self { frames: file.numbers(FRAMES)?, ..Self::new(simulation) };
+        journal.groups().try_for_each(|group| group.restore(file))?;
+        Ok(journal)
+    }
+
+    pub fn save<const D: usize>(&mut self, file: &mut CheckpointWriter<D>, comm: &dyn Communicator) -> Result<()> {
+        file.numbers(FRAMES, &self.frames)?;
+        self.groups().try_for_each(|group| group.save(file, comm))
+    }
+
+    fn groups(&mut self) -> impl Iterator<Item = Group<'_>> {
+        let Effort { wall_seconds, step_seconds, output_seconds, peak_memory } = &mut self.effort;
+        let extremes = self.extremes.iter_mut().enumerate();
+        extremes
+            .map(|(n, extremes)| Group::new(format!("extremes_{n}"), extremes.state()))
+            .chain([Group::local("effort", vec![wall_seconds, step_seconds, output_seconds, peak_memory])])
+    }
+}
