@@ -51,7 +51,7 @@ pub use halo::{Even, Halo, Interpolation, Stencil, Wall, Walls};
 pub use kernel::{Input, Line, max_of, sum_of};
 pub use mesh::{Beyond, Domain, Mesh, PATCH_SIZE, Patch};
 pub use parallel::{Outputs, Patches, with_threads};
-pub use poisson::{Poisson, Solved, Stalled, divergence};
+pub use poisson::{ExtraTerm, Poisson, Solved, Stalled, divergence};
 pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, Workload};

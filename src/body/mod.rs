@@ -1,6 +1,7 @@
 //! Rigid-body state and dynamics. A 2D body is a 3D one in the xy plane with z, rx and ry locked.
 
 mod freedom;
+mod load;
 mod motion;
 #[cfg(test)]
 mod tests;
@@ -10,14 +11,8 @@ use glam::{DMat3, DQuat, DVec3};
 use crate::case::{self, Mass};
 use crate::geometry::{Shape, SignedDistance};
 use freedom::Freedoms;
+pub use load::Load;
 pub use motion::Motion;
-
-/// A force, and a moment about the centre of mass, in the world's axes.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Load {
-    pub force: DVec3,
-    pub moment: DVec3,
-}
 
 #[derive(Clone, Copy, Debug)]
 struct Inertia {
@@ -112,6 +107,15 @@ impl RigidBody {
         (self.translation.free() | self.rotation.free()).any()
     }
 
+    pub fn is_free_along(&self, axis: usize) -> bool {
+        self.translation.free().test(axis)
+    }
+
+    /// In the shape's frame.
+    pub fn center_of_mass(&self) -> DVec3 {
+        self.center_of_mass
+    }
+
     /// Of the smallest ball about the centre of mass that holds the shape.
     pub fn radius(&self) -> f64 {
         self.shape.radius_about(self.center_of_mass)
@@ -167,6 +171,15 @@ impl RigidBody {
         let turn = self.rotation.travel(self.motion.angular_velocity, time, dt);
         let angular_velocity = self.rotation.prescribe(self.motion.angular_velocity, time + dt);
         Motion { velocity, angular_velocity, ..self.motion.moved(displacement, turn) }
+    }
+
+    /// The accelerations that a load alone gives the free degrees of freedom in a pose, in the place of its velocities.
+    pub fn response(&self, pose: &Motion, load: Load) -> Motion {
+        let (velocity, angular_velocity) = self.inertia.map_or_else(Default::default, |inertia| {
+            let along = DVec3::select(self.translation.free(), load.force / inertia.mass, DVec3::ZERO);
+            (along, self.rotation.solve(inertia.tensor(pose.orientation), load.moment, DVec3::ZERO))
+        });
+        Motion { velocity, angular_velocity, ..*pose }
     }
 
     /// Ends a step. The accelerations become the change of velocity over `dt`.

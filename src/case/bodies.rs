@@ -79,7 +79,16 @@ fn shape(table: &Item, dimension: usize) -> Result<Shape> {
         }
         ("circle", _) => return Err(item.fault("a circle is 2D, and this case is 3D").help("use \"sphere\"")),
         ("sphere", _) => return Err(item.fault("a sphere is 3D, and this case is 2D").help("use \"circle\"")),
-        ("cylinder", 2) => return Err(item.unavailable().help("in 2D, a cylinder is a \"circle\"")),
+        ("cone", 3) => {
+            takes(&["diameter", "deadrise"])?;
+            Shape::Cone { diameter: length("diameter")?, deadrise: deadrise()? }
+        }
+        ("cylinder", 3) => {
+            takes(&["diameter", "length"])?;
+            Shape::Cylinder { diameter: length("diameter")?, length: length("length")? }
+        }
+        ("cone", _) => return Err(item.fault("a cone is 3D, and this case is 2D").help("use \"wedge\"")),
+        ("cylinder", _) => return Err(item.fault("a cylinder is 3D, and this case is 2D").help("use \"circle\"")),
         _ => return Err(item.unavailable()),
     })
 }

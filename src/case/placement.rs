@@ -78,7 +78,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
     if ratio < 0.25 && body.has_free_axis() && matches!(case.coupling, Coupling::Brinkman { .. }) {
         table.warn(format!(
             "the body has {ratio:.3} of the liquid's density; below 0.25 the `brinkman` coupling accelerates it too \
-             fast and can diverge. The cure is the `sharp` coupling, which is not in this version yet"
+             fast and can diverge. The cure is the `sharp` coupling: coupling.method = \"sharp\""
         ));
     }
 }

@@ -15,7 +15,7 @@ const TABLES: [(&str, &str); 12] = [
         "name shape diameter size width deadrise length points file scale position angle velocity angular_velocity \
          density mass inertia center_of_mass span free prescribed",
     ),
-    ("coupling", "method permeability"),
+    ("coupling", "method permeability kernel"),
     ("time", "end cfl max_step step max_steps cycles tolerance"),
     ("output", "every fields checkpoint_minutes wall_minutes"),
     ("probe", "name kind position body"),

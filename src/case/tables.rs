@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::error::Result;
 use super::formula::Variable;
 use super::reader::Item;
-use super::{AXES, Boundary, Coupling, Domain, Filling, Fluid, Formula, Output, OutputField, Time};
+use super::{AXES, Boundary, Coupling, Domain, Filling, Fluid, Formula, Kernel, Output, OutputField, Time};
 
 const MAX_FRAMES: f64 = 100_000.0;
 
@@ -122,11 +122,19 @@ fn field(item: &Item, dimension: usize, domain: &Domain) -> Result<Formula> {
 }
 
 pub(super) fn coupling(table: &Item) -> Result<Coupling> {
-    let method = table.or("method", "brinkman");
-    if !method.choice(&[("brinkman", true), ("sharp", false), ("immersed-boundary", false)])? {
-        return Err(method.unavailable().help("use \"brinkman\""));
+    let method =
+        table.or("method", "sharp").choice(&["sharp", "brinkman", "immersed-boundary"].map(|name| (name, name)))?;
+    for (key, owner) in [("permeability", "brinkman"), ("kernel", "immersed-boundary")] {
+        if owner != method && table.get(key).is_some() {
+            return Err(table.key_fault(key, format!("an option of \"{owner}\", and the method is \"{method}\"")));
+        }
     }
-    Ok(Coupling::Brinkman { permeability: table.optional("permeability", Item::positive)? })
+    let kernels = [("4-point", Kernel::FourPoint), ("3-point", Kernel::ThreePoint), ("b-spline", Kernel::BSpline)];
+    Ok(match method {
+        "sharp" => Coupling::Sharp,
+        "brinkman" => Coupling::Brinkman { permeability: table.optional("permeability", Item::positive)? },
+        _ => Coupling::ImmersedBoundary { kernel: table.or("kernel", "4-point").choice(&kernels)? },
+    })
 }
 
 pub(super) fn time(table: &Item) -> Result<Time> {

@@ -186,8 +186,8 @@ fn an_impossible_value_is_refused_with_its_override_and_cause() {
 
 #[test]
 fn a_feature_that_is_not_built_is_refused_by_name() {
-    let changes = "domain.axisymmetric=true grid.surface=near-bodies liquid.surface_tension=0.07 coupling.method=sharp \
-                   body.cylinder.shape=mesh";
+    let changes =
+        "domain.axisymmetric=true grid.surface=near-bodies liquid.surface_tension=0.07 body.cylinder.shape=mesh";
     for change in changes.split_whitespace() {
         assert_refused(DROP, change, &["not available in this version"]);
     }
@@ -210,7 +210,7 @@ fn a_doubtful_case_runs_with_a_warning() {
         ("time.cfl=0.4", "1/3"),
         ("grid.cells=[880,96]", "aspect ratio"),
         ("grid.cells=[40,24]", "cells thick"),
-        ("body.cylinder.density=100", "`sharp`"),
+        ("body.cylinder.density=100 coupling.method=brinkman", "`sharp`"),
     ] {
         assert!(matches!(parse(DROP, change).unwrap().warnings(), [warning] if warning.contains(words)), "{change}");
     }

@@ -122,7 +122,21 @@ pub(crate) enum Freedom {
 #[derive(Clone, Debug)]
 pub(crate) enum Coupling {
     /// `permeability` is the paper's K, in m^3 s/kg; without it K = dt/rho on each face.
-    Brinkman { permeability: Option<f64> },
+    Brinkman {
+        permeability: Option<f64>,
+    },
+    ImmersedBoundary {
+        kernel: Kernel,
+    },
+    Sharp,
+}
+
+/// A regularised delta function.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kernel {
+    FourPoint,
+    ThreePoint,
+    BSpline,
 }
 
 #[derive(Clone, Debug)]

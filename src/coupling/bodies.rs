@@ -18,7 +18,7 @@ pub struct Bodies {
     start: Vec<Motion>,
     middle: Vec<Motion>,
     end: Vec<Motion>,
-    gravity: DVec3,
+    pub gravity: DVec3,
 }
 
 impl Bodies {

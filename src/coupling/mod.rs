@@ -2,33 +2,88 @@
 
 mod bodies;
 mod brinkman;
-mod loads;
+mod immersed_boundary;
+mod sharp;
+mod smoothed;
+mod stair_step;
 
 pub use bodies::Bodies;
 use brinkman::Brinkman;
+use immersed_boundary::ImmersedBoundary;
+use plunge_amr::{Mesh, Solved, Stalled};
+use sharp::Sharp;
 
 use crate::case::{self, Case};
 use crate::flow::{Flow, Scene, Step};
+use crate::surface::Surface;
 
-/// The parts of a cycle that differ between methods, in the order in which they are called. Scenes show the middle of
-/// the step.
+/// What a method needs of the rest of the solver.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    /// The finest level throughout a body, and not only at its surface.
+    pub fine_interior: bool,
+    /// The liquid's level set continued into the bodies.
+    pub extended_surface: bool,
+    /// For the load balance: the extra cost of a cell near a body, in updates of a cell that holds one fluid.
+    pub cost: f64,
+}
+
+impl Needs {
+    pub fn of(case: &Case) -> Self {
+        let plain = Self { fine_interior: false, extended_surface: false, cost: 1.0 };
+        match case.coupling {
+            case::Coupling::Brinkman { .. } => plain,
+            case::Coupling::Sharp => Self { extended_surface: !case.bodies.is_empty(), cost: 1.5, ..plain },
+            // A marker to a cell, each with 4^D faces of every axis.
+            case::Coupling::ImmersedBoundary { .. } => {
+                Self { fine_interior: true, cost: [1.5, 3.0][case.dimension - 2], ..plain }
+            }
+        }
+    }
+}
+
+/// The parts of a cycle that differ between methods, in the order in which they are called. A cycle starts by moving
+/// the bodies under their latest loads.
 pub trait Coupling<const D: usize>: Send + Sync {
-    /// Estimates the bodies' motion at the end of the step.
-    fn move_bodies(&self, bodies: &mut Bodies, step: Step);
+    /// Before the transport.
+    fn prepare(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _flow: &mut Flow<D>, _cycle: usize) {}
 
-    /// Makes the bodies felt in the momentum and inertia, before the projection.
-    fn constrain(&self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step);
+    /// Makes the bodies felt in the momentum and the inertia. The scene is the middle of the step.
+    fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step);
 
-    /// Finds the fluids' load on one body, after the projection.
-    fn load(&self, scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> crate::body::Load;
+    /// Makes the velocity free of divergence.
+    fn project(
+        &mut self,
+        mesh: &Mesh<D>,
+        _bodies: &Bodies,
+        flow: &mut Flow<D>,
+        step: Step,
+        tolerance: f64,
+    ) -> Result<Solved, Stalled> {
+        flow.project(mesh, step.dt, tolerance, &mut ())
+    }
 
-    /// As `constrain`, for the projection of the initial velocity, which must leave the bodies' own alone.
-    fn hold(&self, scene: Scene<D>, flow: &mut Flow<D>);
+    /// Finds the loads. A method that is implicit in them also moves the bodies again.
+    fn respond(&mut self, mesh: &Mesh<D>, surface: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step);
+
+    /// At t = 0, with the given momentum in `flow.next`: makes the velocity free of divergence, and leaves the bodies'
+    /// own alone.
+    fn start(&mut self, scene: Scene<D>, flow: &mut Flow<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
+        smoothed::hold(scene, flow);
+        flow.divide_by_inertia(scene.mesh, Step::START);
+        flow.project(scene.mesh, dt, tolerance, &mut ())
+    }
 }
 
 /// The case's method.
-pub fn choose<const D: usize>(case: &Case) -> Box<dyn Coupling<D>> {
+pub fn choose<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Box<dyn Coupling<D>> {
     match case.coupling {
+        case::Coupling::Sharp if !bodies.all.is_empty() => Box::new(Sharp::new(bodies)),
+        case::Coupling::ImmersedBoundary { kernel } if !bodies.all.is_empty() => {
+            Box::new(ImmersedBoundary::new(kernel, mesh, bodies))
+        }
         case::Coupling::Brinkman { permeability } => Box::new(Brinkman { permeability }),
+        // Without bodies the methods agree, and this one has nothing to do.
+        _ => Box::new(Brinkman { permeability: None }),
     }
 }

@@ -3,7 +3,7 @@
 use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Stencil, Tile, max_of};
 
 use crate::body::RigidBody;
-use crate::case::{Case, Fluid};
+use crate::case::{Case, Coupling, Fluid};
 use crate::math::mean;
 use crate::surface::{Heaviside, Solids};
 
@@ -14,13 +14,16 @@ pub struct Materials {
     pub liquid: Fluid,
     pub gas: Fluid,
     pub heaviside: Heaviside,
+    /// Whether the flow sees the second stage.
+    has_solids: bool,
     /// For each patch that holds one fluid alone for the whole step, that fluid.
     pure: Vec<Option<Fluid>>,
 }
 
 impl Materials {
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
-        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::new(mesh), pure: Vec::new() }
+        let has_solids = !matches!(case.coupling, Coupling::Sharp);
+        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::new(mesh), has_solids, pure: Vec::new() }
     }
 
     #[inline]
@@ -28,8 +31,21 @@ impl Materials {
         self.pure[patch.id()]
     }
 
+    pub fn heaviest_fluid(&self) -> f64 {
+        self.liquid.density.max(self.gas.density)
+    }
+
+    /// The first stage, for one value of the level set.
+    pub fn fluid_at(&self, phi: f64) -> Fluid {
+        let (liquid, gas, step) = (self.liquid, self.gas, self.heaviside.at(phi));
+        Fluid {
+            density: blend(liquid.density, gas.density, step),
+            viscosity: blend(liquid.viscosity, gas.viscosity, step),
+        }
+    }
+
     /// A body has the liquid's viscosity, and without a mass its density too.
-    fn solid(&self, body: &RigidBody) -> Fluid {
+    pub fn solid(&self, body: &RigidBody) -> Fluid {
         Fluid { density: body.density().unwrap_or(self.liquid.density), ..self.liquid }
     }
 
@@ -56,7 +72,9 @@ impl Materials {
                 None => {
                     let mut density = density;
                     (0..D).for_each(|axis| self.fluid_density(patch, &level, axis, density[axis]));
-                    self.add_solids(patch, solids, density);
+                    if self.has_solids {
+                        self.add_solids(patch, solids, density, |_, _| true);
+                    }
                 }
             }
         });
@@ -78,12 +96,18 @@ impl Materials {
         });
     }
 
-    /// The second stage, on the faces.
-    pub fn add_solids<const D: usize>(&self, patch: &Patch<D>, solids: Solids, mut density: [&mut Block<D>; D]) {
+    /// The second stage, on the faces, for the bodies and axes that `count`.
+    pub fn add_solids<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        solids: Solids,
+        mut density: [&mut Block<D>; D],
+        count: fn(&RigidBody, usize) -> bool,
+    ) {
         let (heaviside, cells) = (self.heaviside, patch.hull().grown(1));
         for solid in solids.near(patch, cells, heaviside.width()) {
             let (distance, inside) = (solid.distances(patch, cells), self.solid(solid.body).density);
-            for (axis, density) in density.iter_mut().enumerate() {
+            for (axis, density) in density.iter_mut().enumerate().filter(|&(axis, _)| count(solid.body, axis)) {
                 density.update(patch.hull().faces(axis), distance.line(axis, -1), move |outside, psi| {
                     blend(inside, outside, heaviside.at(mean(psi)))
                 });
@@ -99,7 +123,10 @@ impl Materials {
         solids: Solids,
         density: &mut Block<D>,
     ) {
-        density.copy(patch.cells(), self.on_cells(patch, patch.cells(), level, solids, |phase| phase.density).view());
+        density.copy(
+            patch.cells(),
+            self.on_cells(patch, patch.cells(), level, Some(solids), |phase| phase.density).view(),
+        );
     }
 
     /// The viscosity on these cells.
@@ -110,7 +137,7 @@ impl Materials {
         level: &Block<D>,
         solids: Solids,
     ) -> Tile<D> {
-        self.on_cells(patch, cells, level, solids, |phase| phase.viscosity)
+        self.on_cells(patch, cells, level, self.has_solids.then_some(solids), |phase| phase.viscosity)
     }
 
     fn on_cells<const D: usize>(
@@ -118,13 +145,13 @@ impl Materials {
         patch: &Patch<D>,
         cells: Region<D>,
         level: &Block<D>,
-        solids: Solids,
+        solids: Option<Solids>,
         property: fn(Fluid) -> f64,
     ) -> Tile<D> {
         let (heaviside, liquid, gas) = (self.heaviside, property(self.liquid), property(self.gas));
         let mut values = Tile::new(cells);
         values.set(cells, level.view(), move |phi| blend(liquid, gas, heaviside.at(phi)));
-        for solid in solids.near(patch, cells, heaviside.width()) {
+        for solid in solids.into_iter().flat_map(|solids| solids.near(patch, cells, heaviside.width())) {
             let (distance, inside) = (solid.distances(patch, cells), property(self.solid(solid.body)));
             values.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));
         }

@@ -34,6 +34,9 @@ pub struct Step {
 }
 
 impl Step {
+    /// The instant t = 0.
+    pub const START: Self = Self { start: 0.0, dt: 0.0 };
+
     pub fn middle(self) -> f64 {
         self.start + self.dt / 2.0
     }
@@ -51,6 +54,18 @@ pub struct Scene<'a, const D: usize> {
     pub solids: Solids<'a>,
 }
 
+/// The fluid's own velocity during a step, where bodies cut faces and the flux through those is something else.
+pub struct OwnVelocity<const D: usize> {
+    pub start: FaceField<D>,
+    pub middle: FaceField<D>,
+}
+
+impl<const D: usize> OwnVelocity<D> {
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        Self { start: Field::faces(mesh), middle: Field::faces(mesh) }
+    }
+}
+
 pub struct Flow<const D: usize> {
     /// At the start of the step.
     pub velocity: FaceField<D>,
@@ -59,6 +74,7 @@ pub struct Flow<const D: usize> {
     pub next: FaceField<D>,
     /// The mean of `velocity` and the latest estimate for the end.
     pub middle: FaceField<D>,
+    pub own: Option<OwnVelocity<D>>,
     /// At the middle of the step, and of the one before.
     pub pressure: Field<D>,
     pub old_pressure: Field<D>,
@@ -86,6 +102,7 @@ impl<const D: usize> Flow<D> {
             next: velocity.clone(),
             velocity,
             middle: Field::faces(mesh),
+            own: None,
             pressure: Field::new(mesh, Location::Cell),
             old_pressure: Field::new(mesh, Location::Cell),
             density: Field::faces(mesh),
@@ -115,6 +132,10 @@ impl<const D: usize> Flow<D> {
         [&mut self.middle, &mut self.density, &mut self.inertia]
             .into_iter()
             .flatten()
+            .for_each(|field| regrid.resize(field));
+        self.own
+            .iter_mut()
+            .flat_map(|own| own.start.iter_mut().chain(&mut own.middle))
             .for_each(|field| regrid.resize(field));
         self.transport.follow(regrid);
         self.poisson.resize(regrid);
@@ -156,8 +177,8 @@ impl<const D: usize> Flow<D> {
 
     /// Carries mass and momentum through the step.
     pub fn transport(&mut self, mesh: &Mesh<D>, step: Step) {
-        let Self { materials, boundaries, density, velocity, middle, .. } = self;
-        let from = Carried { materials, boundaries, density, velocity, middle };
+        let Self { materials, boundaries, density, velocity, middle, own, .. } = self;
+        let from = Carried { materials, boundaries, density, velocity, middle, own: own.as_ref() };
         self.transport.run(mesh, &from, step, &mut self.inertia, &mut self.next);
     }
 
@@ -166,7 +187,7 @@ impl<const D: usize> Flow<D> {
     pub fn add_forces(&mut self, scene: Scene<D>, step: Step) {
         let viscosity = Viscosity::new(scene.mesh, &self.materials, scene.level, scene.solids);
         let walls = self.boundaries.at(step.middle());
-        let velocity = velocity_halos(scene.mesh, &self.middle, 1, &walls);
+        let velocity = velocity_halos(scene.mesh, self.own.as_ref().map_or(&self.middle, |own| &own.middle), 1, &walls);
         [self.stiffness] = scene.mesh.leaves().max(self.next.each_mut(), |patch, mut momentum| {
             let mu = viscosity.on(patch);
             viscosity.add_force(
@@ -183,6 +204,11 @@ impl<const D: usize> Flow<D> {
             }
             [viscosity.stiffness(patch, &mu, &self.inertia, step.dt)]
         });
+    }
+
+    /// The fluid's own velocity at the start and at the middle of the step.
+    pub fn fluid_velocities(&self) -> [&FaceField<D>; 2] {
+        self.own.as_ref().map_or([&self.velocity, &self.middle], |own| [&own.start, &own.middle])
     }
 
     /// Ends a step.

@@ -1,54 +1,46 @@
 //! From momentum to a velocity without divergence.
 
-use plunge_amr::{Beyond, Mesh, Side, Solved, Stalled, divergence, sum_of};
+use plunge_amr::{Beyond, ExtraTerm, Mesh, Side, Solved, Stalled, divergence, sum_of};
 
 use super::viscosity::{Diffusion, EXPLICIT_LIMIT, Implicit, Viscosity};
 use super::{Flow, Scene, Step};
 
 impl<const D: usize> Flow<D> {
-    /// Turns the momentum in `next` into the velocity at the end of the step, and finds the pressure at its middle.
-    /// The solve stops when max |div u| dt is below `tolerance`.
-    pub fn solve(&mut self, scene: Scene<D>, step: Step, tolerance: f64) -> Result<Solved, Stalled> {
+    /// Turns the momentum in `next` into the velocity at the end of the step, but for the pressure.
+    pub fn predict(&mut self, scene: Scene<D>, step: Step) {
         self.divide_by_inertia(scene.mesh, step);
         if self.stiffness > EXPLICIT_LIMIT {
             self.diffuse(scene, step);
         }
-        self.project(scene.mesh, step.dt, tolerance)
     }
 
-    /// Makes the initial velocity free of divergence. `next` holds its momentum.
-    pub fn project_initial_velocity(&mut self, mesh: &Mesh<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
-        self.divide_by_inertia(mesh, Step { start: 0.0, dt: 0.0 });
-        let solved = self.project(mesh, dt, tolerance)?;
+    /// Takes the velocity in `next`, which has been projected, as that at t = 0.
+    pub fn adopt_initial_velocity(&mut self, mesh: &Mesh<D>) {
         mesh.all().for_each(&mut self.pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
         self.velocity.clone_from(&self.next);
-        Ok(solved)
     }
 
-    fn divide_by_inertia(&mut self, mesh: &Mesh<D>, step: Step) {
+    /// Turns the momentum in `next` into a velocity that meets the conditions on the sides.
+    pub fn divide_by_inertia(&mut self, mesh: &Mesh<D>, step: Step) {
         let walls = self.boundaries.at(step.end());
         mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
             for (axis, next) in next.into_iter().enumerate() {
-                self.boundaries.push(
-                    patch,
-                    axis,
-                    step.dt,
-                    [&self.density[axis][patch], &self.middle[axis][patch]],
-                    next,
-                );
+                let state = [&self.density[axis][patch], &self.middle[axis][patch]];
+                self.boundaries.push(patch, axis, step.dt, state, next);
                 next.update(patch.hull().faces(axis), self.inertia[axis][patch].view(), |momentum, rho| momentum / rho);
                 walls[axis].impose(patch, next);
             }
         });
-        self.poisson.set_density(mesh, &self.inertia);
     }
 
     /// Makes the viscous force implicit. It was explicit in the estimate e = 2 middle - velocity, so with u = e + x:
     /// x - dt L x / (2 rho) = u* - dt grad p / rho - e. The latest pressure is in it, and is taken out again after.
     fn diffuse(&mut self, scene: Scene<D>, step: Step) {
         let mesh = scene.mesh;
+        self.poisson.set_density(mesh, &self.inertia);
         self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
-        let estimate = |axis: usize, patch: &_| (self.middle[axis][patch].view(), self.velocity[axis][patch].view());
+        let [start, middle] = self.own.as_ref().map_or([&self.velocity, &self.middle], |own| [&own.start, &own.middle]);
+        let estimate = |axis: usize, patch: &_| (middle[axis][patch].view(), start[axis][patch].view());
         mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
             for (axis, next) in next.into_iter().enumerate() {
                 next.update(patch.hull().faces(axis), estimate(axis, patch), |u, (middle, start)| {
@@ -75,14 +67,23 @@ impl<const D: usize> Flow<D> {
         self.poisson.add_gradient(mesh, &self.pressure, step.dt, &mut self.next);
     }
 
-    /// u = u* - dt grad p / rho, with -div (grad p / rho) = -div u* / dt.
-    fn project(&mut self, mesh: &Mesh<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
+    /// u = u* - dt grad p / rho, with -div (grad p / rho) + extra p = -div u* / dt. The pressure is that at the middle of
+    /// the step. The solve stops when max |div u| dt is below `tolerance`.
+    pub fn project(
+        &mut self,
+        mesh: &Mesh<D>,
+        dt: f64,
+        tolerance: f64,
+        extra: &mut dyn ExtraTerm<D>,
+    ) -> Result<Solved, Stalled> {
         mesh.restrict_faces(&mut self.next);
         mesh.reconcile(&mut self.next);
-        let solved = self.poisson.solve(mesh, &mut self.pressure, tolerance / (dt * dt), |patch, cells, rhs| {
-            divergence(patch, cells, &self.next, rhs);
-            rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
-        })?;
+        self.poisson.set_density(mesh, &self.inertia);
+        let solved =
+            self.poisson.solve_with(mesh, &mut self.pressure, tolerance / (dt * dt), extra, &|patch, cells, rhs| {
+                divergence(patch, cells, &self.next, rhs);
+                rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
+            })?;
         self.poisson.add_gradient(mesh, &self.pressure, -dt, &mut self.next);
         if self.boundaries.is_closed() {
             self.level_pressure(mesh);

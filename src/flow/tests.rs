@@ -44,7 +44,9 @@ impl<const D: usize> Blob<D> {
         let solids = Solids::new(&domain, &[], &[]);
         let (surface, mut flow) = (Surface::new(&mesh, &case.filling, solids), Flow::new(&case, &mesh));
         flow.load_momentum(Scene { mesh: &mesh, level: &surface.level, solids });
-        flow.project_initial_velocity(&mesh, 1e-3, 1e-9).unwrap();
+        flow.divide_by_inertia(&mesh, Step::START);
+        flow.project(&mesh, 1e-3, 1e-9, &mut ()).unwrap();
+        flow.adopt_initial_velocity(&mesh);
         Self { mesh, surface, flow }
     }
 
@@ -60,7 +62,8 @@ impl<const D: usize> Blob<D> {
         mesh.restrict_faces(&mut flow.inertia);
         mesh.restrict_faces(&mut flow.next);
         check(mesh, flow);
-        flow.solve(Scene { mesh, level: &surface.middle, solids }, step, 1e-6).unwrap();
+        flow.divide_by_inertia(mesh, step);
+        flow.project(mesh, step.dt, 1e-6, &mut ()).unwrap();
         flow.finish();
         surface.finish(mesh, solids, &flow.middle, step.dt, 0.25);
     }

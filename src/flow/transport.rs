@@ -9,10 +9,10 @@ use std::array::from_fn;
 use plunge_amr::{Even, Interpolation};
 use plunge_amr::{FaceField, Field, Halo, Line, Mesh, PATCH_SIZE, Region, Regrid, Stencil, Tile};
 
-use super::Step;
 use super::boundary::Boundaries;
 use super::materials::Materials;
 use super::reflux::Reflux;
+use super::{OwnVelocity, Step};
 use crate::math::{max, mean, min, times_sign};
 
 /// What a step's transport starts from.
@@ -24,6 +24,8 @@ pub struct Carried<'a, const D: usize> {
     pub velocity: &'a FaceField<D>,
     /// The mean of that and the latest estimate for the end.
     pub middle: &'a FaceField<D>,
+    /// What is carried, if it is not those.
+    pub own: Option<&'a OwnVelocity<D>>,
 }
 
 pub struct Transport<const D: usize> {
@@ -62,6 +64,7 @@ impl<const D: usize> Transport<D> {
         }
         let walls = from.boundaries.at(step.middle());
         let velocity = velocity_halos(mesh, from.middle, 2, &walls);
+        let own = from.own.map(|own| velocity_halos(mesh, &own.middle, 2, &walls));
         let staged: [_; D] = from_fn(|a| mesh.halo(&self.stages[1][a], Stencil::star(2), &Even));
         let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
         mesh.leaves().for_each(outputs, |patch, (density, momentum, mut pages)| {
@@ -83,14 +86,17 @@ impl<const D: usize> Transport<D> {
                         });
                     }
                 }
+                let own = own.as_ref().filter(|_| from.materials.pure(patch).is_none()).map(|own| own[a].gather(patch));
+                let carried = own.as_ref().unwrap_or(&u[a]);
                 let momentum_flux: [_; D] = from_fn(|b| {
                     let mut flux = Tile::new(faces.faces(b));
-                    flux.set(faces.faces(b), (mass_flux[b].view(), u[a].line(b, -2)), |(mass, u)| {
+                    flux.set(faces.faces(b), (mass_flux[b].view(), carried.line(b, -2)), |(mass, u)| {
                         mass * upwind(mass, u)
                     });
                     flux
                 });
-                let (rho, velocity) = (from.density[a][patch].view(), from.velocity[a][patch].view());
+                let (rho, velocity) =
+                    (from.density[a][patch].view(), from.own.map_or(from.velocity, |own| &own.start)[a][patch].view());
                 density[a].set(faces, (rho, sides(&mass_flux)), move |(rho, flux)| rho - outflow(flux, courant));
                 momentum[a].set(faces, (rho, velocity, sides(&momentum_flux)), move |(rho, u, flux)| {
                     rho * u - outflow(flux, courant)

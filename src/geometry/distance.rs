@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles, dvec2};
 
-use super::{Shape, chine};
+use super::{Shape, chine, meridian};
 
 /// A shape's signed distance, with the trigonometry done beforehand: the form to keep for a loop over cells.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub enum SignedDistance {
     Sphere { radius: f64 },
     Cuboid { half: DVec3 },
     Wedge { chine: DVec2, half_length: f64 },
+    Cone { chine: DVec2 },
+    Cylinder { half: DVec2 },
 }
 
 impl SignedDistance {
@@ -26,6 +28,8 @@ impl SignedDistance {
             Shape::Wedge { width, deadrise, length } => {
                 Self::Wedge { chine: chine(width, deadrise), half_length: length / 2.0 }
             }
+            Shape::Cone { diameter, deadrise } => Self::Cone { chine: chine(diameter, deadrise) },
+            Shape::Cylinder { diameter, length } => Self::Cylinder { half: dvec2(diameter, length) / 2.0 },
         }
     }
 
@@ -39,6 +43,8 @@ impl SignedDistance {
             Self::Sphere { radius } => point.length() - radius,
             Self::Cuboid { half } => intersect(rectangle(point.xy(), half.xy()), point.z.abs() - half.z),
             Self::Wedge { chine, half_length } => intersect(triangle(point.xz(), chine), point.y.abs() - half_length),
+            Self::Cone { chine } => triangle(meridian(point), chine),
+            Self::Cylinder { half } => rectangle(meridian(point), half),
         }
     }
 

@@ -6,7 +6,7 @@ mod tests;
 
 use std::f64::consts::PI;
 
-use glam::{DQuat, DVec2, DVec3, Vec3Swizzles, dvec2};
+use glam::{DQuat, DVec2, DVec3, Vec2Swizzles, Vec3Swizzles, dvec2};
 
 pub use distance::SignedDistance;
 
@@ -36,6 +36,16 @@ pub enum Shape {
         deadrise: f64,
         length: f64,
     },
+    /// Tip at the origin, pointing down z. `deadrise` is in radians.
+    Cone {
+        diameter: f64,
+        deadrise: f64,
+    },
+    /// Along z.
+    Cylinder {
+        diameter: f64,
+        length: f64,
+    },
 }
 
 impl Shape {
@@ -48,14 +58,17 @@ impl Shape {
             Self::Sphere { diameter } => PI / 6.0 * diameter.powi(3),
             Self::Cuboid { size } => size.element_product(),
             Self::Wedge { width, deadrise, length } => chine(width, deadrise).element_product() * length,
+            Self::Cone { diameter, deadrise } => PI / 12.0 * diameter.powi(2) * chine(diameter, deadrise).y,
+            Self::Cylinder { diameter, length } => PI / 4.0 * diameter.powi(2) * length,
         }
     }
 
     pub fn centroid(&self) -> DVec3 {
         match *self {
-            Self::Circle { .. } | Self::Rectangle { .. } | Self::Sphere { .. } | Self::Cuboid { .. } => DVec3::ZERO,
             Self::Triangle { width, deadrise } => DVec3::Y * (2.0 / 3.0 * chine(width, deadrise).y),
             Self::Wedge { width, deadrise, .. } => DVec3::Z * (2.0 / 3.0 * chine(width, deadrise).y),
+            Self::Cone { diameter, deadrise } => DVec3::Z * (0.75 * chine(diameter, deadrise).y),
+            _ => DVec3::ZERO,
         }
     }
 
@@ -71,6 +84,10 @@ impl Shape {
             Self::Sphere { diameter } => DVec3::splat(diameter.powi(2) / 20.0),
             Self::Cuboid { size } => size * size / 12.0,
             Self::Wedge { width, deadrise, length } => triangle(width, deadrise).extend(length.powi(2) / 12.0).xzy(),
+            Self::Cone { diameter, deadrise } => {
+                (chine(diameter, deadrise).powf(2.0) * dvec2(3.0 / 20.0, 3.0 / 80.0)).xxy()
+            }
+            Self::Cylinder { diameter, length } => dvec2(diameter.powi(2) / 16.0, length.powi(2) / 12.0).xxy(),
         };
         variance.yzx() + variance.zxy()
     }
@@ -85,6 +102,8 @@ impl Shape {
             Self::Triangle { width, deadrise } => triangle(width, deadrise),
             Self::Cuboid { size } => size.min_element(),
             Self::Wedge { width, deadrise, length } => triangle(width, deadrise).min(length),
+            Self::Cone { diameter, deadrise } => triangle(diameter, deadrise),
+            Self::Cylinder { diameter, length } => diameter.min(length),
         }
     }
 
@@ -100,6 +119,8 @@ impl Shape {
             Self::Wedge { width, deadrise, length } => {
                 triangle(center.xz(), chine(width, deadrise)).hypot(center.y.abs() + length / 2.0)
             }
+            Self::Cone { diameter, deadrise } => triangle(meridian(center), chine(diameter, deadrise)),
+            Self::Cylinder { diameter, length } => (meridian(center).abs() + dvec2(diameter, length) / 2.0).length(),
         }
     }
 
@@ -123,6 +144,8 @@ impl Shape {
             Self::Wedge { width, deadrise, length } => {
                 triangle(direction.xz(), chine(width, deadrise)) + direction.y.abs() * length / 2.0
             }
+            Self::Cone { diameter, deadrise } => triangle(meridian(direction), chine(diameter, deadrise)),
+            Self::Cylinder { diameter, length } => meridian(direction).abs().dot(dvec2(diameter, length)) / 2.0,
         }
     }
 }
@@ -130,4 +153,10 @@ impl Shape {
 /// The upper right corner of a wedge's section, seen from the keel: half the width, and the height.
 fn chine(width: f64, deadrise: f64) -> DVec2 {
     width / 2.0 * dvec2(1.0, deadrise.tan())
+}
+
+/// A vector's distance from the z axis, and its height: its place in the section of a body of revolution.
+#[inline]
+fn meridian(vector: DVec3) -> DVec2 {
+    dvec2(vector.xy().length(), vector.z)
 }

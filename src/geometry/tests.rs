@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::*;
 
 /// Every shape, with blunt and sharp wedges, and its dimension.
-const SHAPES: [(Shape, usize); 8] = [
+const SHAPES: [(Shape, usize); 11] = [
     (Shape::Circle { diameter: 1.3 }, 2),
     (Shape::Rectangle { size: [1.5, 0.5] }, 2),
     (Shape::Triangle { width: 1.8, deadrise: 0.5 }, 2),
@@ -15,6 +15,9 @@ const SHAPES: [(Shape, usize); 8] = [
     (Shape::Cuboid { size: dvec3(1.5, 0.5, 1.0) }, 3),
     (Shape::Wedge { width: 1.8, deadrise: 0.5, length: 1.0 }, 3),
     (Shape::Wedge { width: 0.7, deadrise: 1.2, length: 0.5 }, 3),
+    (Shape::Cone { diameter: 1.8, deadrise: 0.6 }, 3),
+    (Shape::Cone { diameter: 0.7, deadrise: 1.2 }, 3),
+    (Shape::Cylinder { diameter: 1.1, length: 1.5 }, 3),
 ];
 
 impl Shape {
@@ -45,7 +48,7 @@ fn halton(index: u32, base: u32) -> f64 {
 fn corners(shape: &Shape) -> Vec<DVec3> {
     let section = |shape: Shape| corners(&shape).into_iter();
     match *shape {
-        Shape::Circle { .. } | Shape::Sphere { .. } => vec![],
+        Shape::Circle { .. } | Shape::Sphere { .. } | Shape::Cone { .. } | Shape::Cylinder { .. } => vec![],
         Shape::Rectangle { size: [x, y] } => {
             [(x, y), (-x, y), (x, -y), (-x, -y)].map(|(x, y)| dvec3(x, y, 0.0) / 2.0).into()
         }

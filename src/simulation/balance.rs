@@ -4,15 +4,15 @@ use plunge_amr::{Beyond, Patch, Workload};
 
 use super::Simulation;
 use super::record::timed;
+use crate::coupling::Needs;
 use crate::surface::{Solids, Surface};
 
 /// The cost of a patch for a step, in updates of a cell that holds one fluid. The weights come from a profile of the
 /// cylinder's drop. Costs only decide where patches live, never what is computed.
-fn cost<const D: usize>(patch: &Patch<D>, surface: &Surface<D>, solids: Solids) -> f64 {
+fn cost<const D: usize>(patch: &Patch<D>, surface: &Surface<D>, solids: Solids, needs: Needs) -> f64 {
     /// Multigrid and restriction work on covered cells too.
     const EVERY_CELL: f64 = 0.3;
     const IN_BAND: f64 = 0.8;
-    const NEAR_BODY: f64 = 1.0;
     /// For each cell along a side that is interpolated and refluxed.
     const AT_COARSER_LEVEL: f64 = 4.0;
 
@@ -22,7 +22,7 @@ fn cost<const D: usize>(patch: &Patch<D>, surface: &Surface<D>, solids: Solids) 
         return cost;
     }
     let near_body = solids.near(patch, patch.hull(), surface.band()).next().is_some();
-    let extra = IN_BAND * f64::from(surface.touches(patch) || near_body) + NEAR_BODY * f64::from(near_body);
+    let extra = IN_BAND * f64::from(surface.touches(patch) || near_body) + needs.cost * f64::from(near_body);
     cost + (1.0 - EVERY_CELL + extra) * patch.hull().count() as f64
 }
 
@@ -32,15 +32,16 @@ impl<const D: usize> Simulation<D> {
         if self.mesh.communicator().size() == 1 {
             return;
         }
+        let needs = Needs::of(&self.case);
         let Self { mesh, surface, flow, bodies, clock, .. } = self;
         self.workload = timed(&mut self.totals.seconds.regrid, || {
             let (solids, mut costs) = (bodies.at_start(mesh), vec![0.0; mesh.patch_count()]);
-            mesh.all().for_each(&mut costs, |patch, share| *share = cost(patch, surface, solids));
+            mesh.all().for_each(&mut costs, |patch, share| *share = cost(patch, surface, solids, needs));
             if let Some(regrid) = mesh.balance(|patch| costs[patch.id()]) {
                 surface.follow(&regrid);
                 flow.follow(&regrid, clock.time);
             }
-            mesh.workload(|patch| cost(patch, surface, solids))
+            mesh.workload(|patch| cost(patch, surface, solids, needs))
         });
     }
 }

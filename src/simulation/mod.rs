@@ -85,13 +85,13 @@ impl<const D: usize> Simulation<D> {
         timed(&mut self.totals.seconds.flow, || self.flow.begin(scene, ratio));
         let mut iterations = 0;
         for cycle in 0..self.case.time.cycles {
-            timed(&mut self.totals.seconds.coupling, || self.coupling.move_bodies(&mut self.bodies, step));
+            timed(&mut self.totals.seconds.coupling, || self.bodies.advance(step));
             self.check_motion()?;
             timed(&mut self.totals.seconds.flow, || self.flow.center_velocity(&self.mesh));
             timed(&mut self.totals.seconds.surface, || {
                 self.surface.advect(&self.mesh, &self.flow.middle, step.dt, cycle)
             });
-            iterations += self.advance_flow(step, self.case.time.tolerance)?;
+            iterations += self.advance_flow(step, cycle, self.case.time.tolerance)?;
         }
 
         let courant = self.rate * step.dt;
@@ -110,18 +110,16 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// One cycle of the momentum equation, with the level sets at the middle of the step. Returns the pressure's iterations.
-    fn advance_flow(&mut self, step: Step, tolerance: f64) -> Result<usize, Cause> {
+    fn advance_flow(&mut self, step: Step, cycle: usize, tolerance: f64) -> Result<usize, Cause> {
         let Self { mesh, flow, coupling, bodies, totals: Totals { seconds, .. }, .. } = self;
-        let level = &self.surface.middle;
-        let scene = Scene { mesh, level, solids: bodies.at_middle(mesh) };
+        let scene = Scene { mesh, level: &self.surface.middle, solids: bodies.at_middle(mesh) };
+        timed(&mut seconds.coupling, || coupling.prepare(mesh, bodies, flow, cycle));
         timed(&mut seconds.flow, || flow.transport(mesh, step));
         timed(&mut seconds.flow, || flow.add_forces(scene, step));
         timed(&mut seconds.coupling, || coupling.constrain(scene, bodies, flow, step));
-        let solved = timed(&mut seconds.flow, || flow.solve(scene, step, tolerance))?;
-        for body in 0..bodies.all.len() {
-            let scene = Scene { mesh, level, solids: bodies.at_middle(mesh) };
-            bodies.loads[body] = timed(&mut seconds.coupling, || coupling.load(scene, body, flow, step));
-        }
+        timed(&mut seconds.flow, || flow.predict(scene, step));
+        let solved = timed(&mut seconds.flow, || coupling.project(mesh, bodies, flow, step, tolerance))?;
+        timed(&mut seconds.coupling, || coupling.respond(mesh, &self.surface, bodies, flow, step));
         self.totals.pressure_solves += 1;
         self.totals.pressure_iterations += solved.iterations as u64;
         self.check_balance(solved, step.dt, step.end()).map(|()| solved.iterations)
@@ -141,7 +139,7 @@ impl<const D: usize> Simulation<D> {
                         refinement::tag_level_set(tags, patch, |cell| surface.level[patch][cell]);
                     }
                 });
-                refinement::tag_bodies_and_boxes(tags, &case.grid, bodies.at_start(tags.mesh()));
+                refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));
                 refinement::tag_vorticity(tags, &case.grid, &flow.velocity, (&flow.boundaries, clock.time));
             });
             if let Some(regrid) = regrid {

@@ -2,7 +2,8 @@
 
 use plunge_amr::{FaceField, Index, Patch, Tags};
 
-use crate::case::Grid;
+use crate::case::{Case, Grid};
+use crate::coupling::Needs;
 use crate::flow::{Boundaries, velocity_halos, vorticity};
 use crate::math::{to_array, to_vector};
 use crate::surface::{Heaviside, Solids};
@@ -23,15 +24,16 @@ pub fn tag_level_set<const D: usize>(tags: &Tags<D>, patch: &Patch<D>, distance:
     tags.mark_cells(patch, finest, BUFFER, |cell| distance(cell).abs() < reach);
 }
 
-/// Tags the bodies' surfaces and the case's boxes.
-pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, grid: &Grid, solids: Solids) {
+/// Tags the bodies' surfaces, their insides if the coupling needs that, and the case's boxes.
+pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, case: &Case, solids: Solids) {
+    let deepest = if Needs::of(case).fine_interior { 0.0 } else { f64::NEG_INFINITY };
     let reach = CORE * Heaviside::new(tags.mesh()).cell;
     tags.mesh().leaves().for_each((), |patch, ()| {
         for solid in solids.near(patch, patch.hull().grown(1), reach) {
-            tag_level_set(tags, patch, |cell| solid.distance(patch.center(cell)));
+            tag_level_set(tags, patch, |cell| solid.distance(patch.center(cell)).max(deepest));
         }
     });
-    grid.refine.iter().for_each(|zone| tags.mark_box(to_array(zone.min), to_array(zone.max), zone.level));
+    case.grid.refine.iter().for_each(|zone| tags.mark_box(to_array(zone.min), to_array(zone.max), zone.level));
 }
 
 /// Tags by vorticity, if the case asks for it. The threshold is for the finest level, and halves for each coarser one.

@@ -9,7 +9,7 @@ use super::clock::Clock;
 use super::failure::{Cause, Failure};
 use super::{Record, Simulation, Totals, balance, checks, refinement};
 use crate::case::{Boundary, Case};
-use crate::coupling::{self, Bodies};
+use crate::coupling::{self, Bodies, Needs};
 use crate::flow::{Boundaries, Flow, Scene, Step};
 use crate::math::to_array;
 use crate::surface::{Heaviside, Surface, initial_distance};
@@ -40,7 +40,7 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
                     initial_distance(&case.filling, patch.center(index), cell)
                 });
             });
-            refinement::tag_bodies_and_boxes(tags, &case.grid, bodies.at_start(mesh));
+            refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(mesh));
             if case.grid.vorticity.is_some() {
                 refinement::tag_vorticity(tags, &case.grid, &Flow::given_velocity(case, mesh), (&boundaries, 0.0));
             }
@@ -74,11 +74,13 @@ impl<const D: usize> Simulation<D> {
     /// With the fields and bodies as the case gives them.
     pub(super) fn on_mesh(case: &Case, mesh: Mesh<D>) -> Self {
         let bodies = Bodies::new(case);
+        let mut surface = Surface::new(&mesh, &case.filling, bodies.at_start(&mesh));
+        surface.enters_bodies = Needs::of(case).extended_surface;
         Self {
             case: case.clone(),
-            surface: Surface::new(&mesh, &case.filling, bodies.at_start(&mesh)),
+            surface,
             flow: Flow::new(case, &mesh),
-            coupling: coupling::choose(case),
+            coupling: coupling::choose(case, &mesh, &bodies),
             clock: Clock::new(case, &mesh),
             record: Record::new(),
             totals: Totals::default(),
@@ -101,18 +103,19 @@ impl<const D: usize> Simulation<D> {
         let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);
         let scene = Scene { mesh: &self.mesh, level: &self.surface.level, solids: self.bodies.at_start(&self.mesh) };
         self.flow.load_momentum(scene);
-        self.coupling.hold(scene, &mut self.flow);
-        let solved = self.flow.project_initial_velocity(&self.mesh, dt, tolerance)?;
+        let solved = self.coupling.start(scene, &mut self.flow, dt, tolerance)?;
+        self.flow.adopt_initial_velocity(&self.mesh);
         self.check_balance(solved, dt, 0.0)?;
         self.measure(0);
 
         // A trial cycle, of which only the pressure and the loads are kept.
         let step = Step { start: 0.0, dt: self.clock.natural_step(self.rate) };
+        self.check_speed(step)?;
         self.bodies.coast(step);
         self.check_motion()?;
         self.flow.center_velocity(&self.mesh);
         self.surface.advect(&self.mesh, &self.flow.middle, step.dt, 0);
-        self.advance_flow(step, tolerance)?;
+        self.advance_flow(step, 0, tolerance)?;
         self.bodies.start();
         Ok(())
     }

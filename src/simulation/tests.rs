@@ -19,8 +19,8 @@ const SPLASH_3D: &str = "domain.size = [0.6, 0.2, 1.2]
     time.end = 1";
 
 /// The hash, the load imbalance and whether the mesh changed, after some steps on a team.
-fn outcome<const D: usize>(text: &str, steps: usize, ranks: usize) -> (u64, f64, bool) {
-    let case = Case::parse(text, &[]).unwrap();
+fn outcome<const D: usize>(text: &str, method: &str, steps: usize, ranks: usize) -> (u64, f64, bool) {
+    let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
     let run = |comm| {
         let mut simulation = Simulation::<D>::shared(&case, comm).unwrap();
         let (first, mut has_changed) = (simulation.record.cells, false);
@@ -37,23 +37,23 @@ fn outcome<const D: usize>(text: &str, steps: usize, ranks: usize) -> (u64, f64,
 
 #[test]
 fn ranks_change_no_bit_in_2d() {
-    let (hash, _, has_changed) = outcome::<2>(SPLASH_2D, 80, 1);
-    assert!(has_changed);
-    for ranks in [2, 3, 11] {
-        assert_eq!(outcome::<2>(SPLASH_2D, 80, ranks).0, hash, "on {ranks} ranks");
+    for (method, ranks) in [("sharp", 11), ("brinkman", 3), ("immersed-boundary", 4)] {
+        let (hash, _, has_changed) = outcome::<2>(SPLASH_2D, method, 60, 1);
+        assert!(has_changed);
+        assert_eq!(outcome::<2>(SPLASH_2D, method, 60, ranks).0, hash, "with {method}");
     }
 }
 
 #[test]
 fn ranks_change_no_bit_in_3d() {
-    let (hash, _, has_changed) = outcome::<3>(SPLASH_3D, 40, 1);
+    let (hash, _, has_changed) = outcome::<3>(SPLASH_3D, "sharp", 40, 1);
     assert!(has_changed);
-    assert_eq!(outcome::<3>(SPLASH_3D, 40, 5).0, hash);
+    assert_eq!(outcome::<3>(SPLASH_3D, "sharp", 40, 5).0, hash);
 }
 
 #[test]
 fn eight_ranks_share_a_splash_evenly() {
     let text = include_str!("../../cases/cylinder.toml").replace("[1.1, 0.8855]", "[1.1, 0.39]\nvelocity = [0, -3]");
-    let (_, imbalance, has_changed) = outcome::<2>(&text, 60, 8);
+    let (_, imbalance, has_changed) = outcome::<2>(&text, "sharp", 60, 8);
     assert!(has_changed && imbalance < 1.15, "{imbalance}");
 }

@@ -1,5 +1,6 @@
 //! The level sets: phi, negative in the liquid, which the flow carries; and psi, negative in the bodies.
 
+mod extension;
 mod heaviside;
 mod ppm;
 mod redistance;
@@ -14,7 +15,7 @@ use std::mem::swap;
 use glam::DVec3;
 pub use heaviside::Heaviside;
 use plunge_amr::{Even, FaceField, Field, Location, Mesh, Regrid, Stencil, max_of};
-pub use solid::Solids;
+pub use solid::{Solid, Solids};
 pub use volume::{Account, Extent};
 
 use crate::case::Filling;
@@ -34,6 +35,8 @@ pub struct Surface<const D: usize> {
     flat: Vec<Option<f64>>,
     pub heaviside: Heaviside,
     pub account: Account,
+    /// Whether the level set is continued into the bodies, instead of moving with them.
+    pub enters_bodies: bool,
 }
 
 /// An estimate of the distance to the surface at the start, negative in the liquid.
@@ -59,7 +62,15 @@ impl<const D: usize> Surface<D> {
         let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band, band);
         let level = Field::from_fn(mesh, Location::Cell, distance);
         let (middle, spare) = (level.clone(), level.clone());
-        let mut surface = Self { level, middle, spare, flat: Vec::new(), heaviside, account: Account::default() };
+        let mut surface = Self {
+            level,
+            middle,
+            spare,
+            flat: Vec::new(),
+            heaviside,
+            account: Account::default(),
+            enters_bodies: false,
+        };
         surface.find_flat_patches(mesh);
         if let Filling::Region(_) = filling {
             for _ in 0..4 * BAND_CELLS as usize {
@@ -123,6 +134,9 @@ impl<const D: usize> Surface<D> {
             level.update(patch.cells(), self.middle[patch].view(), |start, middle| 2.0 * middle - start);
         });
         self.redistance(mesh, (courant / 0.3).min(1.0));
+        if self.enters_bodies {
+            self.extend_into(mesh, solids);
+        }
         self.restore_volume(mesh, solids);
         mesh.restrict(&mut self.level);
         self.find_flat_patches(mesh);

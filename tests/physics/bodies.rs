@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use crate::common::{Sandbox, assert_near, run};
-use crate::largest;
+use crate::{METHODS, largest};
 
 /// A half-buoyant disc, 12 cells across, that meets the water at about 1 m/s. Lengths are times `scale`.
 fn entry(scale: f64, origin: f64) -> String {
@@ -79,11 +79,13 @@ fn a_light_body_started_at_speed_in_air_keeps_it() {
         body = [{ shape = 'circle', diameter = 0.2, density = 50, position = [0.4, 0.6], velocity = [2, -1] }]
         time = { end = 1, max_steps = 5 }
         output.every = 0";
-    let run = run(case, &[]);
-    for (column, given) in [("vx", 2.0), ("vy", -1.0)] {
-        let velocity = run.column("body-body.csv", column);
-        assert_eq!(velocity[0], given);
-        assert!(largest(velocity.iter().map(|v| v / given - 1.0)) < 2e-3, "{velocity:?}");
+    for method in METHODS {
+        let run = run(case, &[method]);
+        for (column, given) in [("vx", 2.0), ("vy", -1.0)] {
+            let velocity = run.column("body-body.csv", column);
+            assert_eq!(velocity[0], given);
+            assert!(largest(velocity.iter().map(|v| v / given - 1.0)) < 2e-3, "{method}: {velocity:?}");
+        }
     }
 }
 
@@ -94,11 +96,17 @@ fn a_held_body_under_water_feels_archimedes_force_in_2d_and_3d() {
         body = [{ shape = 'wedge', width = 0.6, deadrise = 35, position = [0.5, 0.29], free = [] }]";
     // The deck lies on a face of the grid, or the stair steps would miss up to half a row of cells.
     let area = 0.3 * 0.3 * 35f64.to_radians().tan();
-    assert_near(run(&format!("{case}{wedge}"), &[]).last("body-body.csv", "fy") / (9810.0 * area), 1.0, 0.02);
     let sphere = "domain.size = [0.5, 0.5, 1]\ngrid.cells = [32, 32, 64]
         body = [{ shape = 'sphere', diameter = 0.3, position = [0.25, 0.25, 0.4], free = [] }]";
     let volume = PI / 6.0 * 0.3f64.powi(3);
-    assert_near(run(&format!("{case}{sphere}"), &[]).last("body-body.csv", "fz") / (9810.0 * volume), 1.0, 0.02);
+    for method in METHODS {
+        assert_near(run(&format!("{case}{wedge}"), &[method]).last("body-body.csv", "fy") / (9810.0 * area), 1.0, 0.02);
+        assert_near(
+            run(&format!("{case}{sphere}"), &[method]).last("body-body.csv", "fz") / (9810.0 * volume),
+            1.0,
+            0.02,
+        );
+    }
 }
 
 #[test]
@@ -109,11 +117,13 @@ fn a_prescribed_body_follows_its_formula_and_feels_its_added_mass() {
         time = { end = 0.1, max_step = 0.002 }
         output.every = 0
         body = [{ shape = 'circle', diameter = 0.2, position = [0.5, 0.5], free = [], prescribed.x = '0.5*t' }]";
-    let run = run(case, &[]);
-    assert_near(run.last("body-body.csv", "x"), 0.5 + 0.25 * 0.1 * 0.1, 1e-12);
-    // Walls at five radii add about 7% to the coefficient, and the smoothing widens the body by up to two cells.
-    let coefficient = -run.last("body-body.csv", "fx") / (1000.0 * PI * 0.01 * 0.5);
-    assert!((1.0..1.25).contains(&coefficient), "{coefficient}");
+    for method in METHODS {
+        let run = run(case, &[method]);
+        assert_near(run.last("body-body.csv", "x"), 0.5 + 0.25 * 0.1 * 0.1, 1e-12);
+        // Walls at five radii add about 7% to the coefficient, and smoothing widens the body by up to two cells.
+        let coefficient = -run.last("body-body.csv", "fx") / (1000.0 * PI * 0.01 * 0.5);
+        assert!((1.0..1.25).contains(&coefficient), "{method}: {coefficient}");
+    }
 }
 
 #[test]
@@ -153,4 +163,41 @@ fn a_sphere_enters_the_water_with_the_same_bits_on_one_and_two_threads() {
     assert_eq!(one.output("body-sphere.csv"), two.output("body-sphere.csv"));
     assert!(one.last("body-sphere.csv", "vz") > -1.7, "the water has not slowed it");
     assert!(largest(one.column("body-sphere.csv", "fx")) < 1e-3 * largest(one.column("body-sphere.csv", "fz")));
+}
+
+#[test]
+fn a_turned_box_takes_the_path_of_one_that_is_given_upright() {
+    let case = "domain.size = [1, 1]\ngrid.cells = [64, 64]\nliquid.level = 0.4\ntime.end = 0.1\noutput.every = 0
+        body = [{ shape = 'box', size = [0.3, 0.15], angle = 110, density = 700, position = [0.5, 0.6], velocity = [0, -1] }]";
+    for method in METHODS {
+        let (turned, upright) =
+            (run(case, &[method]), run(case, &[method, "body.body.size=[0.15,0.3]", "body.body.angle=20"]));
+        assert!(turned.last("body-body.csv", "wz").abs() > 0.05);
+        for column in ["x", "y", "wz"] {
+            assert_near(turned.last("body-body.csv", column), upright.last("body-body.csv", column), 1e-5);
+        }
+    }
+}
+
+#[test]
+fn a_cut_run_resumes_to_the_same_bits_with_every_coupling() {
+    for method in METHODS {
+        let (whole, cut) = (run(&entry(1.0, 0.0), &[method]), run(&entry(1.0, 0.0), &[method, "time.max_steps=40"]));
+        cut.run(&["--resume", "--set", method]).expect(0, "finished");
+        assert_eq!(cut.summary()["state_hash"], whole.summary()["state_hash"], "{method}");
+    }
+}
+
+#[test]
+fn the_liquid_s_volume_leaves_out_a_body_that_starts_in_it() {
+    let case =
+        "domain.size = [0.5, 0.5, 1]\ngrid.cells = [32, 32, 64]\nliquid.level = 0.5\ntime = { end = 1, max_steps = 3 }
+        output.every = 0\nbody = [{ shape = 'sphere', diameter = 0.3, density = 500, position = [0.25, 0.25, 0.5] }]";
+    let volume = PI / 6.0 * 0.3f64.powi(3);
+    for (height, share) in [(0.65, 0.0), (0.5, 0.5), (0.25, 1.0)] {
+        let run = run(case, &[&format!("body.body.position=[0.25,0.25,{height}]")]);
+        assert_near((0.125 - run.last("history.csv", "liquid_volume")) / volume, share, 0.025);
+        assert!(largest(run.column("body-body.csv", "az")) < 9.82);
+    }
+    Sandbox::new(case).run(&["--set", "body.body.position=[0.1,0.25,0.5]"]).expect(2, "overlaps");
 }

@@ -4,7 +4,10 @@ mod bodies;
 #[path = "../common/mod.rs"]
 mod common;
 mod one_fluid;
+mod sharp;
 mod two_fluids;
+
+const METHODS: [&str; 3] = ["coupling.method=sharp", "coupling.method=brinkman", "coupling.method=immersed-boundary"];
 
 /// `[[probe]]` tables named p0, p1, ...
 fn probes(kind: &str, places: &[Vec<f64>]) -> String {

@@ -27,7 +27,6 @@ fn world() -> (MutexGuard<'static, ()>, SimpleCommunicator) {
 pub struct Mpi {
     rank: usize,
     size: usize,
-    on_this_node: usize,
     deliveries: AtomicI32,
 }
 
@@ -46,18 +45,7 @@ impl Mpi {
             SimpleCommunicator::world().abort(1)
         }));
         let world = SimpleCommunicator::world();
-        let on_this_node = world.split_shared(0).size() as usize;
-        Ok(work(Arc::new(Self {
-            rank: world.rank() as usize,
-            size: world.size() as usize,
-            on_this_node,
-            deliveries: 0.into(),
-        })))
-    }
-
-    /// The number of ranks that share this one's memory.
-    pub fn ranks_on_this_node(&self) -> usize {
-        self.on_this_node
+        Ok(work(Arc::new(Self { rank: world.rank() as usize, size: world.size() as usize, deliveries: 0.into() })))
     }
 }
 

@@ -21,6 +21,9 @@ const MAX_ITERATIONS: usize = 300;
 /// Iterations without a better residual, after which a solve has stagnated.
 const PATIENCE: usize = 40;
 
+/// Sets a block to the right-hand side on a region of a patch.
+type Rhs<'a, const D: usize> = dyn Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync + 'a;
+
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Solved {
@@ -42,6 +45,23 @@ pub struct Stalled {
     pub residual: f64,
     /// Where that is.
     pub place: Vec<f64>,
+}
+
+/// A symmetric term without negative eigenvalues that is added to the operator. The preconditioner does not see it, so
+/// it should be of low rank.
+pub trait ExtraTerm<const D: usize>: Sync {
+    /// Looks at the field that it is about to be applied to. Collective.
+    fn prepare(&mut self, mesh: &Mesh<D>, x: &Field<D>);
+
+    /// Adds its value on the leaves of a patch.
+    fn add(&self, patch: &Patch<D>, image: &mut Block<D>);
+}
+
+/// No term.
+impl<const D: usize> ExtraTerm<D> for () {
+    fn prepare(&mut self, _: &Mesh<D>, _: &Field<D>) {}
+
+    fn add(&self, _: &Patch<D>, _: &mut Block<D>) {}
 }
 
 /// Solves -div (grad x / rho) = b for a cell field x.
@@ -99,7 +119,20 @@ impl<const D: usize> Poisson<D> {
         tolerance: f64,
         rhs: impl Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync,
     ) -> Result<Solved, Stalled> {
-        let (mut solved, largest_rhs) = self.start(mesh, x, tolerance, rhs);
+        self.solve_with(mesh, x, tolerance, &mut (), &rhs)
+    }
+
+    /// As `solve`, with one more term in the operator.
+    pub fn solve_with(
+        &mut self,
+        mesh: &Mesh<D>,
+        x: &mut Field<D>,
+        tolerance: f64,
+        extra: &mut dyn ExtraTerm<D>,
+        rhs: &Rhs<D>,
+    ) -> Result<Solved, Stalled> {
+        extra.prepare(mesh, x);
+        let (mut solved, largest_rhs) = self.start(mesh, x, tolerance, extra, rhs);
         let first = solved.residual;
         let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
         let (mut best, mut curvature) = (solved, 0.0);
@@ -112,8 +145,9 @@ impl<const D: usize> Poisson<D> {
             }
             self.multigrid.cycle(mesh, &self.operator, &self.residual, 1.0 / solved.residual);
             self.choose_direction(mesh, (solved.iterations > 0).then_some(curvature));
+            extra.prepare(mesh, &self.direction);
             let slope;
-            [slope, curvature] = self.apply_to_direction(mesh);
+            [slope, curvature] = self.apply_to_direction(mesh, extra);
             if !(slope / curvature).is_finite() {
                 return Err(self.stalled(mesh, solved));
             }
@@ -134,11 +168,13 @@ impl<const D: usize> Poisson<D> {
         mesh: &Mesh<D>,
         x: &Field<D>,
         tolerance: f64,
-        rhs: impl Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync,
+        extra: &dyn ExtraTerm<D>,
+        rhs: &Rhs<D>,
     ) -> (Solved, f64) {
         let halo = Operator::halo(mesh, x);
         mesh.leaves().for_each((&mut self.image, &mut self.register), |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);
+            extra.add(patch, image);
         });
         let (arrivals, outputs) = (self.register.arrivals(mesh), (&mut self.residual, &mut self.image));
         let ([total], [mut residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
@@ -180,11 +216,12 @@ impl<const D: usize> Poisson<D> {
     }
 
     /// Sets the image to A d, and returns d.r and d.A d.
-    fn apply_to_direction(&mut self, mesh: &Mesh<D>) -> [f64; 2] {
+    fn apply_to_direction(&mut self, mesh: &Mesh<D>, extra: &dyn ExtraTerm<D>) -> [f64; 2] {
         let halo = Operator::halo(mesh, &self.direction);
         let outputs = (&mut self.image, &mut self.register);
         let [slope, curvature] = mesh.leaves().sum(outputs, |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);
+            extra.add(patch, image);
             [&self.residual[patch], image].map(|other| {
                 integral(patch, |leaf| {
                     sum_of(leaf, (self.direction[patch].view(), other.view()), |(d, other)| d * other)

@@ -8,7 +8,7 @@ use crate::flow::{Flow, Scene, Step, Viscosity};
 use crate::math::mean;
 
 /// The load on one body, from the pressure and the latest velocity.
-pub fn stair_step<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> Load {
+pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> Load {
     let (mesh, solid) = (scene.mesh, scene.solids.iter().nth(body).expect("the scene has that body"));
     let pressure = mesh.halo(&flow.pressure, Stencil::full(1), &Even);
     let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
@@ -26,16 +26,14 @@ pub fn stair_step<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, 
                             patch.cell_volume() / patch.spacing()[axis] * if psi[below] < 0.0 { 1.0 } else { -1.0 };
                         let mut traction = mean([mu[below], mu[face]]) * strain(patch, &u, axis, face);
                         traction[axis] -= mean([p[below], p[face]]);
-                        load.force += traction * area;
-                        load.moment += solid.offset(patch.position(Location::Face(axis), face)).cross(traction * area);
+                        load += Load::at(solid.offset(patch.position(Location::Face(axis), face)), traction * area);
                     }
                 }
             }
-            let Load { force, moment } = load;
-            [force.x, force.y, force.z, moment.x, moment.y, moment.z]
+            load.into()
         })
     });
-    Load { force: DVec3::from_slice(&sums), moment: DVec3::from_slice(&sums[3..]) }
+    Load::from(sums)
 }
 
 /// The row of grad u + grad u^T that acts on a face normal to `a`.

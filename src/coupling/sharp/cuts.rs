@@ -1,0 +1,149 @@
+//! The faces that the bodies cover, cut or touch.
+
+use glam::DVec3;
+use plunge_amr::{Beyond, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
+
+use crate::body::{Load, Motion};
+use crate::surface::Solids;
+
+/// The least distance from a face to a wall that the shear is taken over, in cells.
+const LEAST_GAP: f64 = 0.05;
+
+/// A face in, across or beside a body.
+#[derive(Clone, Copy, Debug)]
+pub struct Cut<const D: usize> {
+    pub axis: usize,
+    pub face: Index<D>,
+    /// The nearest one.
+    pub body: usize,
+    /// From that body's centre of mass.
+    offset: DVec3,
+    /// The share of its area, and of its control volume, that is inside.
+    pub solid: f64,
+    pub solid_volume: f64,
+    /// In 1/m^2. Times the viscosity and the slip, it is the shear that the grid misses because the wall lies nearer
+    /// than the next face.
+    pub nearness: f64,
+    /// Whether the cells below and above it are leaves of the patch. The one above makes it the patch's to count.
+    pub leaves: [bool; 2],
+    /// How much of the flux moves with the body: the solid share, and what shear holds of the rest during this step.
+    pub grip: f64,
+}
+
+impl<const D: usize> Cut<D> {
+    /// The normal velocity of the body's material here.
+    pub fn speed(&self, motion: &Motion) -> f64 {
+        motion.velocity_at(self.offset)[self.axis]
+    }
+
+    /// A force along the normal, here.
+    pub fn load(&self, force: f64) -> Load {
+        Load::at(self.offset, force * DVec3::AXES[self.axis])
+    }
+
+    /// The leaves beside it, each with the direction in which the face lies from it.
+    pub fn cells(&self) -> impl Iterator<Item = (Index<D>, f64)> {
+        let cells = [(moved(self.face, self.axis, -1), 1.0), (self.face, -1.0)];
+        cells.into_iter().zip(self.leaves).filter_map(|(cell, is_leaf)| is_leaf.then_some(cell))
+    }
+}
+
+/// A list of cuts for each patch.
+#[derive(Default)]
+pub struct Cuts<const D: usize>(pub Vec<Vec<Cut<D>>>);
+
+impl<const D: usize> Cuts<D> {
+    pub fn find(&mut self, mesh: &Mesh<D>, solids: Solids) {
+        self.0.resize_with(mesh.patch_count(), Vec::new);
+        mesh.leaves().for_each(&mut self.0, |patch, cuts| {
+            cuts.clear();
+            let (h, cells) = (patch.spacing(), patch.hull().grown(1));
+            let (cell, nodes) = (h.into_iter().fold(0.0, f64::max), Region { hi: cells.hi.map(|i| i + 1), ..cells });
+            let Some(mut psi) = solids.node_distances(patch, nodes, cell) else { return };
+            // A flat side that lies on faces covers them all, whatever the round-off.
+            psi.apply(nodes, move |psi| psi - 1e-7 * cell);
+            for axis in 0..D {
+                let (faces, mut centers) = (patch.hull().faces(axis), Tile::new(cells.faces(axis)));
+                let [b, c] = [(axis + 1) % D, (axis + D - 1) % D];
+                let corners = (psi.line(b, 0), psi.view().step(c, i32::from(D == 3)).line(b, 0));
+                centers.set(cells.faces(axis), corners, |([p, q], [r, s])| 0.25 * ((p + s) + (q + r)));
+                for face in faces.indices().filter(|&face| centers[face] < cell) {
+                    let node = |along_b, along_c| psi[moved(moved(face, b, along_b), c, along_c)];
+                    let solid = match D {
+                        2 => of_segment(node(0, 0), node(1, 0)),
+                        _ => of_square([node(0, 0), node(1, 0), node(1, 1), node(0, 1)]),
+                    };
+                    let (own, around) = (centers[face], |a| [-1, 1].map(|step| centers[moved(face, a, step)]));
+                    let width: f64 = (0..D).map(|a| (around(a)[1] - around(a)[0]).abs() / 2.0).sum();
+                    // A linear profile that vanishes on the wall would be psi_next / psi of this face's slip inside.
+                    let depth: f64 = (0..D).flat_map(|a| around(a).map(|next| (-next).max(0.0) / (h[a] * h[a]))).sum();
+                    let position = patch.position(Location::Face(axis), face);
+                    let nearest = solids
+                        .iter()
+                        .enumerate()
+                        .min_by(|(_, a), (_, b)| a.distance(position).total_cmp(&b.distance(position)));
+                    let (body, nearest) = nearest.expect("a body is near");
+                    let is_wall = Side::BOTH.into_iter().any(|side| {
+                        patch.beyond(axis, side) == Beyond::Wall
+                            && patch.cells().faces(axis).end(axis, side).contains(face)
+                    });
+                    cuts.push(Cut {
+                        axis,
+                        face,
+                        body,
+                        offset: nearest.offset(position),
+                        solid,
+                        solid_volume: (0.5 - own / width.max(1e-3 * cell)).clamp(0.0, 1.0),
+                        nearness: if is_wall { 0.0 } else { depth / own.max(LEAST_GAP * cell) },
+                        leaves: [moved(face, axis, -1), face]
+                            .map(|cell| patch.leaves().iter().any(|leaf| leaf.contains(cell))),
+                        grip: solid,
+                    });
+                }
+            }
+        });
+    }
+
+    pub fn on(&self, patch: &Patch<D>) -> &[Cut<D>] {
+        &self.0[patch.id()]
+    }
+}
+
+/// The share of a segment on which a linear function with these ends is negative.
+fn of_segment(a: f64, b: f64) -> f64 {
+    match (a < 0.0, b < 0.0) {
+        (true, true) => 1.0,
+        (false, false) => 0.0,
+        _ => a.min(b) / (a.min(b) - a.max(b)),
+    }
+}
+
+/// The same for a square, from its corners in turn, as four triangles around its centre.
+fn of_square(corners: [f64; 4]) -> f64 {
+    let center = corners.iter().sum::<f64>() / 4.0;
+    let triangle = |mut values: [f64; 3]| {
+        values.sort_by(f64::total_cmp);
+        let [low, middle, high] = values;
+        match (low < 0.0, middle < 0.0, high < 0.0) {
+            (false, ..) => 0.0,
+            (_, false, _) => low * low / ((low - middle) * (low - high)),
+            (.., false) => 1.0 - high * high / ((high - middle) * (high - low)),
+            _ => 1.0,
+        }
+    };
+    (0..4).map(|n| triangle([center, corners[n], corners[(n + 1) % 4]])).sum::<f64>() / 4.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_are_exact_for_a_plane() {
+        assert_eq!([of_segment(-1.0, 3.0), of_segment(1.0, -3.0)], [0.25, 0.75]);
+        // x + 2y < c on the unit square.
+        for (c, share) in [(0.5, 0.0625), (1.5, 0.5), (2.0, 0.75), (2.5, 0.9375)] {
+            assert!((of_square([0.0, 1.0, 3.0, 2.0].map(|value| value - c)) - share).abs() < 1e-15);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! The bodies' part of the pressure equation: B M^-1 B^T, where B^T p is the pressure's load on them and B V the
+//! divergence of their motion.
+
+use plunge_amr::{Block, ExtraTerm, Field, Mesh, Patch};
+
+use super::cuts::Cuts;
+use crate::body::{Load, Motion};
+use crate::surface::Solids;
+
+pub struct Recoil<'a, const D: usize> {
+    pub cuts: &'a Cuts<D>,
+    pub solids: Solids<'a>,
+    /// For each body, its accelerations under the pressure last seen, in the place of its velocities.
+    pub accelerations: &'a mut [Motion],
+}
+
+impl<const D: usize> ExtraTerm<D> for Recoil<'_, D> {
+    fn prepare(&mut self, mesh: &Mesh<D>, pressure: &Field<D>) {
+        for (n, solid) in self.solids.iter().enumerate() {
+            let load = if solid.body.is_free() { pressure_load(mesh, self.cuts, n, pressure) } else { Load::default() };
+            self.accelerations[n] = solid.body.response(solid.motion, load);
+        }
+    }
+
+    fn add(&self, patch: &Patch<D>, image: &mut Block<D>) {
+        for cut in self.cuts.on(patch) {
+            let flux = cut.grip * cut.speed(&self.accelerations[cut.body]) / patch.spacing()[cut.axis];
+            cut.cells().for_each(|(cell, outwards)| image[cell] += outwards * flux);
+        }
+    }
+}
+
+/// Each cell pushes on the gripped part of its faces.
+pub fn pressure_load<const D: usize>(mesh: &Mesh<D>, cuts: &Cuts<D>, body: usize, pressure: &Field<D>) -> Load {
+    Load::from(mesh.leaves().sum((), |patch, ()| {
+        let mut load = Load::default();
+        for cut in cuts.on(patch).iter().filter(|cut| cut.body == body) {
+            let push: f64 = cut.cells().map(|(cell, outwards)| outwards * pressure[patch][cell]).sum();
+            load += cut.load(cut.grip * push * patch.cell_volume() / patch.spacing()[cut.axis]);
+        }
+        load.into()
+    }))
+}
