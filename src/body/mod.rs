@@ -107,6 +107,11 @@ impl RigidBody {
         (self.translation.free() | self.rotation.free()).any()
     }
 
+    /// The number of free degrees of freedom.
+    pub fn free_count(&self) -> usize {
+        (self.translation.free().bitmask().count_ones() + self.rotation.free().bitmask().count_ones()) as usize
+    }
+
     pub fn is_free_along(&self, axis: usize) -> bool {
         self.translation.free().test(axis)
     }
@@ -133,9 +138,9 @@ impl RigidBody {
         self.distance.along(self.center_of_mass + inverse * offset, inverse * step, distances);
     }
 
-    /// The low and high corner of the tightest axis-aligned box around the body now.
-    pub fn bounds(&self) -> (DVec3, DVec3) {
-        self.shape.bounds(self.to_world(DVec3::ZERO), self.motion.orientation)
+    /// The low and high corner of the tightest axis-aligned box around the body in a pose.
+    pub fn bounds(&self, pose: &Motion) -> (DVec3, DVec3) {
+        self.shape.bounds(pose.center - pose.orientation * self.center_of_mass, pose.orientation)
     }
 
     /// Where a point of the shape's frame is now.

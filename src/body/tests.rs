@@ -90,8 +90,8 @@ fn a_wedge_is_placed_by_its_keel_and_measured_from_its_centre_of_mass() {
     let body = RigidBody::new(&case::Body { shape, position, orientation, ..plate() });
     assert_near(body.motion.center, dvec3(8.0, 20.0, 0.0), 1e-14);
     assert_near(body.to_world(dvec3(3.0, 3.0, 0.0)), dvec3(7.0, 23.0, 0.0), 1e-14);
-    assert_near(body.bounds().0, dvec3(7.0, 17.0, 0.0), 1e-14);
-    assert_near(body.bounds().1, dvec3(10.0, 23.0, 0.0), 1e-14);
+    assert_near(body.bounds(&body.motion).0, dvec3(7.0, 17.0, 0.0), 1e-14);
+    assert_near(body.bounds(&body.motion).1, dvec3(10.0, 23.0, 0.0), 1e-14);
     assert!((body.distance(orientation, 5.0 * DVec3::X) - 3.0).abs() < 1e-14);
     assert!((body.radius() - 10f64.sqrt()).abs() < 1e-14);
 }

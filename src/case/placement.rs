@@ -2,7 +2,7 @@
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, Case, Coupling, Mass};
+use super::{AXES, Body, Boundary, Case, Coupling, Freedom, Mass};
 
 /// The cells across a body from which its loads can be trusted.
 const RESOLVED: f64 = 4.0;
@@ -70,6 +70,17 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
 }
 
 fn check_weight(table: &Item, body: &Body, case: &Case) {
+    if let (Some(Mass::Given { mass, inertia: Some(inertia), .. }), Coupling::ImmersedBoundary { .. }) =
+        (&body.mass, &case.coupling)
+    {
+        let is_low = |axis: usize| inertia[axis] < 0.5 * mass * body.shape.unit_inertia()[axis];
+        if (0..3).any(|axis| matches!(body.freedom[3 + axis], Freedom::Free) && is_low(axis)) {
+            table.warn(
+                "the body has under half the inertia of a uniform one; the `immersed-boundary` coupling can then diverge. \
+                 The cure is the `sharp` coupling: coupling.method = \"sharp\"",
+            );
+        }
+    }
     let ratio = match body.mass {
         Some(Mass::Density(density)) => density / case.liquid.density,
         Some(Mass::Given { mass, .. }) => mass / body.shape.volume() / case.liquid.density,

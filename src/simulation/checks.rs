@@ -47,12 +47,12 @@ impl<const D: usize> Simulation<D> {
         lost.map_or(Ok(()), |solid| Err(Cause::Motion(solid.body.name.clone())))
     }
 
-    /// Between steps: no free body has reached a side of the domain or another body.
+    /// After the bodies have been moved: no free one has reached a side of the domain or another body.
     pub(super) fn check_contact(&self) -> Result<(), Cause> {
-        let (domain, solids) = (self.mesh.domain(), self.bodies.at_start(&self.mesh));
+        let (domain, solids) = (self.mesh.domain(), self.bodies.at_end(&self.mesh));
         for (n, solid) in solids.iter().enumerate().filter(|(_, solid)| solid.body.is_free()) {
             let contact = |other: String| Err(Cause::Contact { body: solid.body.name.clone(), other });
-            let (low, high) = solid.body.bounds();
+            let (low, high) = solid.body.bounds(solid.motion);
             for axis in (0..D).filter(|&axis| !domain.periodic[axis]) {
                 let (first, slack) = (domain.origin[axis], 1e-6 * self.mesh.finest_spacing()[axis]);
                 let gaps = [(low[axis] - first, "min"), (first + domain.size[axis] - high[axis], "max")];

@@ -24,7 +24,7 @@ pub enum Cause {
     )]
     StepTooLong { courant: f64, place: Vec<f64> },
     #[error(
-        "boundary: the given velocities bring in a net {net:.3e} m^3/s (m^2/s in 2D), and no side is \"open\" to balance it"
+        "boundary: the given velocities, and any body that crosses a side, bring in a net {net:.3e} m^3/s (m^2/s in 2D), and no side is \"open\" to balance it"
     )]
     Unbalanced { net: f64 },
     #[error("the motion of body '{0}' is no longer finite: check its prescribed formulas and its density")]

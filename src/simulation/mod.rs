@@ -73,7 +73,6 @@ impl<const D: usize> Simulation<D> {
     }
 
     fn advance(&mut self, step: Step, until: f64) -> Result<(), Cause> {
-        self.check_contact()?;
         self.check_speed(step)?;
         if self.travel >= refinement::TRAVEL {
             self.adapt();
@@ -87,6 +86,7 @@ impl<const D: usize> Simulation<D> {
         for cycle in 0..self.case.time.cycles {
             timed(&mut self.totals.seconds.coupling, || self.bodies.advance(step));
             self.check_motion()?;
+            self.check_contact()?;
             timed(&mut self.totals.seconds.flow, || self.flow.center_velocity(&self.mesh));
             timed(&mut self.totals.seconds.surface, || {
                 self.surface.advect(&self.mesh, &self.flow.middle, step.dt, cycle)

@@ -10,7 +10,7 @@ const BODY: &str = "body-body.csv";
 #[test]
 fn a_submerged_disc_of_any_density_starts_at_its_exact_acceleration() {
     let case = "domain.size = [1, 1]\nboundary.default = 'slip'\ngrid.cells = [320, 320]\noutput.every = 0
-        time = { end = 1, max_steps = 6 }\nbody = [{ shape = 'circle', diameter = 0.1, density = 1, position = [0.5, 0.5] }]";
+        time = { end = 1, max_steps = 8 }\nbody = [{ shape = 'circle', diameter = 0.1, density = 1, position = [0.5, 0.5] }]";
     // Images in the walls raise the added mass by (1 + c)/(1 - c), where c is the disc's share of the area.
     let added = (1.0 + PI / 400.0) / (1.0 - PI / 400.0);
     for ratio in [0.001, 0.01, 0.1, 0.5, 0.8, 10.0] {

@@ -55,6 +55,11 @@ pub trait ExtraTerm<const D: usize>: Sync {
 
     /// Adds its value on the leaves of a patch.
     fn add(&self, patch: &Patch<D>, image: &mut Block<D>);
+
+    /// How many eigenvalues it lifts far above the others. Each takes an iteration before the solve gains anything.
+    fn outliers(&self) -> usize {
+        0
+    }
 }
 
 /// No term.
@@ -136,7 +141,8 @@ impl<const D: usize> Poisson<D> {
         let first = solved.residual;
         let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
         let (mut best, mut curvature) = (solved, 0.0);
-        while solved.residual > if solved.iterations == 0 { round_off } else { tolerance.max(round_off) } {
+        while solved.residual > if solved.iterations <= extra.outliers() { round_off } else { tolerance.max(round_off) }
+        {
             if solved.iterations == best.iterations + PATIENCE && solved.residual < 1e-8 * first {
                 break;
             }

@@ -173,7 +173,8 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
             self.motions[n] = body.advanced(self.friction[n], bodies.gravity, step.start, step.dt);
         }
         self.blend(mesh, solids, flow);
-        let mut recoil = Recoil { cuts: &self.cuts, solids, accelerations: &mut self.motions };
+        let fluid_density = flow.materials.heaviest_fluid();
+        let mut recoil = Recoil { cuts: &self.cuts, solids, fluid_density, accelerations: &mut self.motions };
         flow.project(mesh, step.dt, tolerance, &mut recoil)
     }
 

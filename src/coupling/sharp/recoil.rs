@@ -4,12 +4,14 @@
 use plunge_amr::{Block, ExtraTerm, Field, Mesh, Patch};
 
 use super::cuts::Cuts;
-use crate::body::{Load, Motion};
+use crate::body::{Load, Motion, RigidBody};
 use crate::surface::Solids;
 
 pub struct Recoil<'a, const D: usize> {
     pub cuts: &'a Cuts<D>,
     pub solids: Solids<'a>,
+    /// Of the heavier one.
+    pub fluid_density: f64,
     /// For each body, its accelerations under the pressure last seen, in the place of its velocities.
     pub accelerations: &'a mut [Motion],
 }
@@ -20,6 +22,14 @@ impl<const D: usize> ExtraTerm<D> for Recoil<'_, D> {
             let load = if solid.body.is_free() { pressure_load(mesh, self.cuts, n, pressure) } else { Load::default() };
             self.accelerations[n] = solid.body.response(solid.motion, load);
         }
+    }
+
+    /// A free motion's eigenvalue is 1 + added mass / mass.
+    fn outliers(&self) -> usize {
+        const LIGHT: f64 = 0.3;
+        const MOST: usize = 6;
+        let is_light = |body: &&RigidBody| body.density().is_some_and(|density| density < LIGHT * self.fluid_density);
+        self.solids.iter().map(|solid| solid.body).filter(is_light).map(RigidBody::free_count).sum::<usize>().min(MOST)
     }
 
     fn add(&self, patch: &Patch<D>, image: &mut Block<D>) {
