@@ -100,3 +100,20 @@ fn the_number_of_threads_changes_no_result() {
     });
     assert_eq!(results[0], results[1]);
 }
+
+#[test]
+fn two_thousand_steps_with_regrids_cost_no_more_each_than_the_first() {
+    let case = "domain = { size = [2, 0.25], gravity = 0 }
+        boundary = { x_min = 'periodic', x_max = 'periodic' }
+        grid = { cells = [128, 16], levels = 2 }
+        body = [{ shape = 'circle', diameter = 0.08, position = [0.5, 0.125], velocity = [1, 0], free = [] }]
+        time.end = 1000
+        output.every = 0";
+    let figures = |steps: u32| {
+        let summary = run(case, &[&format!("time.max_steps={steps}")]).summary();
+        ["peak_memory_bytes", "max_cells", "pressure_iterations_per_solve"].map(|key| summary[key].as_f64())
+    };
+    for (early, late) in figures(400).into_iter().zip(figures(2000)) {
+        assert!(late <= early.map(|early| 1.25 * early), "{early:?} grew to {late:?}");
+    }
+}

@@ -1,0 +1,69 @@
+#!/usr/bin/env python3
+"""Measure speed, memory and balance on several ranks. Needs a binary with the mpi feature, and two idle cores."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from runs import add_binary_option
+
+CASES = Path(__file__).resolve().parent.parent / "cases"
+# A sphere 40 cells across, as it meets the water.
+DROP = (
+    "sphere.toml",
+    "grid.cells=[160,160,240]",
+    "grid.levels=3",
+    "body.sphere.position=[0.2,0.2,0.36]",
+    "time.step=1e-4",
+    "time.max_steps=12",
+)
+SPLASH = ("cylinder.toml", "body.cylinder.position=[1.1,0.4]", "body.cylinder.velocity=[0,-3.08]", "time.end=0.06")
+ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", **os.environ}
+
+
+def side_by_side(binary: Path, case: tuple[str, ...], jobs: list[int]) -> list[dict[str, Any]]:
+    """The summaries of jobs that run at once, each on its number of ranks with one thread a rank."""
+    name, *overrides = case
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = [Path(scratch, str(n)) for n in range(len(jobs))]
+        processes = []
+        for ranks, folder in zip(jobs, folders, strict=True):
+            command = ["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
+            command += ["-n", str(ranks), str(binary), "run", str(CASES / name), "--threads=1", f"--out={folder}"]
+            command += [f"--set={override}" for override in (*overrides, "output.every=0")]
+            processes.append(subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True))
+        logs = [process.communicate()[1] for process in processes]
+        if any(process.returncode for process in processes):
+            sys.exit("a run failed:\n" + "".join(logs))
+        return [json.loads((folder / "summary.json").read_text()) for folder in folders]
+
+
+def rate(summary: dict[str, Any]) -> float:
+    return float(summary["cell_steps"] / summary["step_seconds"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_binary_option(parser)
+    binary = parser.parse_args().plunge
+
+    singles = side_by_side(binary, DROP, [1, 1])
+    one, joint = singles[0], sum(map(rate, singles))
+    print(f"1 rank: {one['max_cells']} cells, {one['peak_memory_bytes'] / one['max_cells']:.0f} bytes a cell")
+    (two,) = side_by_side(binary, DROP, [2])
+    print(f"2 ranks: {rate(two) / joint:.0%} of two single runs side by side, which do {joint:.3g} cell-steps a second")
+    (four,) = side_by_side(binary, DROP, [4])
+    print(f"4 ranks: the largest has {four['peak_memory_bytes'] / one['peak_memory_bytes']:.1%} of one rank's memory")
+    if not one["state_hash"] == two["state_hash"] == four["state_hash"]:
+        sys.exit("the results differ between rank counts")
+    (eight,) = side_by_side(binary, SPLASH, [8])
+    print(f"8 ranks: a load imbalance of {eight['load_imbalance']:.3f} through {eight['steps']} steps of a splash")
+
+
+if __name__ == "__main__":
+    main()
