@@ -1,0 +1,48 @@
+"""The published data that the validation studies are judged against."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from checks import Curve
+from runs import read_columns
+
+GATE_DELAY = 0.2  # in scaled time: the experiment's gate took a while to lift
+
+
+@dataclass(frozen=True)
+class References:
+    """Published curves. The dam break's times have the gate's delay taken off."""
+
+    ibamr: Curve
+    front: Curve
+    cavity: dict[str, Curve]  # by velocity component
+    ibamr_immersed_boundary: Curve
+    yettou: Curve
+    greenhow_lin: Curve
+    boundary_elements: Curve  # for Greenhow and Lin's cylinder
+    dutsch: Curve
+    similarity_pressure: float  # the peak coefficient at 30 degrees of deadrise
+    turek_drag: float
+
+    @staticmethod
+    def read(folder: Path) -> "References":
+        def curve(name: str) -> Curve:
+            first, second, *_ = read_columns(folder / f"{name}.csv").values()
+            return first, second
+
+        time, front = curve("martin-moyce-1952-front-a2.25in")
+        cavity = {"x": curve("ghia-1982-u-vertical-centreline"), "y": curve("ghia-1982-v-horizontal-centreline")}
+        return References(
+            ibamr=curve("ibamr-cylinder-440x264-brinkman"),
+            front=(time - GATE_DELAY, front),
+            cavity=cavity,
+            ibamr_immersed_boundary=curve("ibamr-cylinder-440x264-immersed-boundary"),
+            yettou=curve("yettou-2006-wedge25-velocity"),
+            greenhow_lin=curve("greenhow-lin-1983-half-buoyant-depth"),
+            boundary_elements=curve("greenhow-lin-1983-half-buoyant-depth-bem"),
+            dutsch=curve("dutsch-1998-re100-kc5-inline-force"),
+            similarity_pressure=float(np.interp(30, *curve("wedge-similarity-cpmax"))),
+            turek_drag=float(curve("schaefer-turek-1996-2d1")[1][0]),
+        )
