@@ -22,7 +22,7 @@ from runs import ROOT, Run, add_binary_option, count
 PAGE = ROOT / "docs/validation.md"
 FIGURE = ROOT / "docs/images/validation.png"
 BEGIN, END = "<!-- begin results -->", "<!-- end results -->"
-COLUMNS = ["case", "quantity", "reference", "result", "bound", "verdict", "grid", "steps", "seconds"]
+COLUMNS = ["case", "quantity", "reference", "result", "bound", "verdict", "grid", "steps", "million cell-steps"]
 
 
 def selectors(name: str) -> set[str]:
