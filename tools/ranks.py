@@ -13,14 +13,14 @@ from typing import Any
 from runs import add_binary_option
 
 CASES = Path(__file__).resolve().parent.parent / "cases"
-# A sphere 40 cells across, as it meets the water.
+# A sphere 38 cells across, as it meets the water.
 DROP = (
     "sphere.toml",
-    "grid.cells=[160,160,240]",
+    "grid.cells=[152,152,228]",
     "grid.levels=3",
     "body.sphere.position=[0.2,0.2,0.36]",
     "time.step=1e-4",
-    "time.max_steps=12",
+    "time.max_steps=10",
 )
 SPLASH = ("cylinder.toml", "body.cylinder.position=[1.1,0.4]", "body.cylinder.velocity=[0,-3.08]", "time.end=0.06")
 ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", **os.environ}

@@ -153,10 +153,20 @@ fn sum_rows<const D: usize, T: Scalar, const N: usize>(
     start: Index<D>,
     skip: Option<usize>,
 ) -> [T; N] {
-    let row = |start| -> [T; N] { fine.row(start, N).try_into().expect("the row has N values") };
-    let add = |a: [T; N], b: [T; N]| from_fn(|i| a[i] + b[i]);
-    let pair = |start| if skip == Some(1) { row(start) } else { add(row(start), row(moved(start, 1, 1))) };
-    if D == 2 || skip == Some(2) { pair(start) } else { add(pair(start), pair(moved(start, 2, 1))) }
+    let (along_y, along_z) = (skip != Some(1), D == 3 && skip != Some(2));
+    let mut planes = [[T::default(); N]; 2];
+    for (k, sum) in planes.iter_mut().enumerate().take(1 + usize::from(along_z)) {
+        let first = moved(start, 2, k as i32);
+        sum.copy_from_slice(fine.row(first, N));
+        if along_y {
+            sum.iter_mut().zip(fine.row(moved(first, 1, 1), N)).for_each(|(sum, &next)| *sum = *sum + next);
+        }
+    }
+    let [mut sum, above] = planes;
+    if along_z {
+        sum.iter_mut().zip(above).for_each(|(sum, above)| *sum = *sum + above);
+    }
+    sum
 }
 
 /// The sum of `f` over the fine faces normal to `axis` that make up one coarse face, given the first of them.

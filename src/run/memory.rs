@@ -11,7 +11,7 @@ use crate::simulation::initial_mesh;
 
 /// For each cell of every level, covered or not.
 const BYTES_PER_CELL_2D: f64 = 300.0;
-const BYTES_PER_CELL_3D: f64 = 450.0;
+const BYTES_PER_CELL_3D: f64 = 480.0;
 
 /// The bytes that a run needs for this many cells.
 pub fn needed<const D: usize>(cells: f64) -> f64 {

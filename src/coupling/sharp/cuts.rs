@@ -4,6 +4,7 @@ use glam::DVec3;
 use plunge_amr::{Beyond, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
 
 use crate::body::{Load, Motion};
+use crate::math::to_vector;
 use crate::surface::Solids;
 
 /// The least distance from a face to a wall that the shear is taken over, in cells.
@@ -24,8 +25,11 @@ pub struct Cut<const D: usize> {
     /// In 1/m^2. Times the viscosity and the slip, it is the shear that the grid misses because the wall lies nearer
     /// than the next face.
     pub nearness: f64,
-    /// Whether the cells below and above it are leaves of the patch. The one above makes it the patch's to count.
-    pub leaves: [bool; 2],
+    /// Whether it is the patch's to count: the low face of one of its leaves.
+    pub is_own: bool,
+    /// Whether the cells below and above it are leaves of the patch that the body may not fill. What a full cell does
+    /// to its faces cancels.
+    wet: [bool; 2],
     /// How much of the flux moves with the body: the solid share, and what shear holds of the rest during this step.
     pub grip: f64,
 }
@@ -41,10 +45,10 @@ impl<const D: usize> Cut<D> {
         Load::at(self.offset, force * DVec3::AXES[self.axis])
     }
 
-    /// The leaves beside it, each with the direction in which the face lies from it.
+    /// The wet leaves beside it, each with the direction in which the face lies from it.
     pub fn cells(&self) -> impl Iterator<Item = (Index<D>, f64)> {
         let cells = [(moved(self.face, self.axis, -1), 1.0), (self.face, -1.0)];
-        cells.into_iter().zip(self.leaves).filter_map(|(cell, is_leaf)| is_leaf.then_some(cell))
+        cells.into_iter().zip(self.wet).filter_map(|(cell, is_wet)| is_wet.then_some(cell))
     }
 }
 
@@ -62,6 +66,8 @@ impl<const D: usize> Cuts<D> {
             let Some(mut psi) = solids.node_distances(patch, nodes, cell) else { return };
             // A flat side that lies on faces covers them all, whatever the round-off.
             psi.apply(nodes, move |psi| psi - 1e-7 * cell);
+            let is_leaf = |cell| patch.leaves().iter().any(|leaf| leaf.contains(cell));
+            let diagonal = to_vector(h).length();
             for axis in 0..D {
                 let (faces, mut centers) = (patch.hull().faces(axis), Tile::new(cells.faces(axis)));
                 let [b, c] = [(axis + 1) % D, (axis + D - 1) % D];
@@ -95,8 +101,8 @@ impl<const D: usize> Cuts<D> {
                         solid,
                         solid_volume: (0.5 - own / width.max(1e-3 * cell)).clamp(0.0, 1.0),
                         nearness: if is_wall { 0.0 } else { depth / own.max(LEAST_GAP * cell) },
-                        leaves: [moved(face, axis, -1), face]
-                            .map(|cell| patch.leaves().iter().any(|leaf| leaf.contains(cell))),
+                        is_own: is_leaf(face),
+                        wet: [moved(face, axis, -1), face].map(|cell| psi[cell] > -diagonal && is_leaf(cell)),
                         grip: solid,
                     });
                 }
@@ -106,6 +112,11 @@ impl<const D: usize> Cuts<D> {
 
     pub fn on(&self, patch: &Patch<D>) -> &[Cut<D>] {
         &self.0[patch.id()]
+    }
+
+    /// Those that the pressure acts on.
+    pub fn wet_on(&self, patch: &Patch<D>) -> impl Iterator<Item = &Cut<D>> {
+        self.on(patch).iter().filter(|cut| cut.wet != [false; 2])
     }
 }
 
@@ -120,6 +131,9 @@ fn of_segment(a: f64, b: f64) -> f64 {
 
 /// The same for a square, from its corners in turn, as four triangles around its centre.
 fn of_square(corners: [f64; 4]) -> f64 {
+    if corners.iter().all(|&corner| (corner < 0.0) == (corners[0] < 0.0)) {
+        return f64::from(corners[0] < 0.0);
+    }
     let center = corners.iter().sum::<f64>() / 4.0;
     let triangle = |mut values: [f64; 3]| {
         values.sort_by(f64::total_cmp);

@@ -80,7 +80,7 @@ impl<const D: usize> Sharp<D> {
                 let (cuts, mut load) = (self.cuts.on(patch), Load::default());
                 if cuts.iter().any(|cut| cut.body == body) {
                     on_patch(patch, cuts, &mut |cut, force| {
-                        if cut.body == body && cut.leaves[1] {
+                        if cut.body == body && cut.is_own {
                             load += cut.load(force * patch.cell_volume());
                         }
                     });
