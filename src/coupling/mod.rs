@@ -33,7 +33,7 @@ impl Needs {
         let plain = Self { fine_interior: false, extended_surface: false, cost: 1.0 };
         match case.coupling {
             case::Coupling::Brinkman { .. } => plain,
-            case::Coupling::Sharp => Self { extended_surface: !case.bodies.is_empty(), cost: 1.5, ..plain },
+            case::Coupling::Sharp => Self { extended_surface: !case.bodies.is_empty(), cost: 0.7, ..plain },
             // A marker to a cell, each with 4^D faces of every axis.
             case::Coupling::ImmersedBoundary { .. } => {
                 Self { fine_interior: true, cost: [1.5, 3.0][case.dimension - 2], ..plain }

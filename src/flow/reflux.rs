@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Patch, Regrid, Stencil, Tile, Wall, moved};
+use plunge_amr::{Arrivals, Patch, Regrid, Stencil, Tile, Wall, max_of, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
@@ -51,7 +51,12 @@ impl<const D: usize> Reflux<D> {
         self.registers.iter_mut().flatten().for_each(|register| register.resize(regrid));
         for gains in self.gains.iter_mut().flatten() {
             regrid.resize(gains);
-            regrid.mesh().all().for_each(gains, |patch, gains| gains.fill(patch.cells(), 0.0));
+            regrid.mesh().all().for_each(gains, |patch, gains| {
+                // Memory that is only read is never paged in, and most of this is.
+                if max_of(patch.cells(), gains.view(), f64::abs) > 0.0 {
+                    gains.fill(patch.cells(), 0.0);
+                }
+            });
         }
     }
 

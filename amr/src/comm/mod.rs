@@ -11,7 +11,7 @@ pub use team::with_team;
 /// Words for, or from, a rank.
 pub type Message = (usize, Vec<u64>);
 
-/// Messages under way. Calling it waits for all of them, and returns those received in the order they were asked for.
+/// Messages under way. Calling it waits for those that are expected, and returns them in the order they were asked for.
 pub type Pending = Box<dyn FnOnce() -> Vec<Vec<u64>> + Send>;
 
 /// A group of processes. Those methods that speak of all of them are collective: all call them, in the same order.

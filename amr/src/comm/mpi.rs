@@ -1,5 +1,6 @@
 //! The communicator on MPI's world.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -15,11 +16,15 @@ use super::{Communicator, Message, Pending};
 /// Of expected messages. Deliveries take the two after it in turn, so that a fast rank's next one cannot be mistaken.
 const TAG: i32 = 0;
 
-/// Any thread may call MPI, but only one at a time.
-static TURN: Mutex<()> = Mutex::new(());
+/// How much may be on its way out before a sender waits.
+const OUTBOX_WORDS: usize = 1 << 20;
+const OUTBOX_SENDS: usize = 256;
 
-fn world() -> (MutexGuard<'static, ()>, SimpleCommunicator) {
-    (TURN.lock().unwrap_or_else(PoisonError::into_inner), SimpleCommunicator::world())
+/// Sends that may not have finished. Any thread may call MPI, but only while it holds this lock.
+static OUTBOX: Mutex<VecDeque<Transfer>> = Mutex::new(VecDeque::new());
+
+fn world() -> (MutexGuard<'static, VecDeque<Transfer>>, SimpleCommunicator) {
+    (OUTBOX.lock().unwrap_or_else(PoisonError::into_inner), SimpleCommunicator::world())
 }
 
 /// All the processes of an MPI job.
@@ -45,28 +50,44 @@ impl Mpi {
             SimpleCommunicator::world().abort(1)
         }));
         let world = SimpleCommunicator::world();
-        Ok(work(Arc::new(Self { rank: world.rank() as usize, size: world.size() as usize, deliveries: 0.into() })))
+        let result =
+            work(Arc::new(Self { rank: world.rank() as usize, size: world.size() as usize, deliveries: 0.into() }));
+        trim(&mut self::world().0, 0, 0);
+        Ok(result)
     }
 }
 
-/// Buffers that MPI is using, with their requests. If it is dropped unfinished they leak, and stay valid.
-struct Flight {
-    requests: Vec<Request<'static, [u64]>>,
-    sent: Vec<*mut [u64]>,
-    received: Vec<*mut [u64]>,
+/// A buffer that MPI is using, with its request.
+struct Transfer {
+    request: Request<'static, [u64]>,
+    buffer: *mut [u64],
 }
 
-// SAFETY: it owns the buffers, and MPI lets any thread finish a request while that thread holds `TURN`.
-unsafe impl Send for Flight {}
+// SAFETY: it owns the buffer, and MPI lets any thread finish a request while that thread holds the lock.
+unsafe impl Send for Transfer {}
 
-impl Flight {
-    fn land(self) -> Vec<Vec<u64>> {
-        let _turn = world();
-        self.requests.into_iter().for_each(Request::wait_without_status);
-        // SAFETY: each pointer came from `Box::into_raw`, and the request that borrowed it is over.
-        let reclaim = |buffer| unsafe { Box::from_raw(buffer) };
-        self.sent.into_iter().map(reclaim).for_each(drop);
-        self.received.into_iter().map(|buffer| reclaim(buffer).into_vec()).collect()
+impl Transfer {
+    fn start(words: Vec<u64>, start: impl FnOnce(&'static mut [u64]) -> Request<'static, [u64]>) -> Self {
+        let buffer = Box::into_raw(words.into_boxed_slice());
+        // SAFETY: only the request touches the buffer until `finish` has waited for it.
+        Self { request: start(unsafe { &mut *buffer }), buffer }
+    }
+
+    fn finish(self) -> Vec<u64> {
+        self.request.wait_without_status();
+        // SAFETY: the pointer came from `Box::into_raw`, and the request that borrowed it is over.
+        unsafe { Box::from_raw(self.buffer) }.into_vec()
+    }
+}
+
+/// Finishes the oldest sends until no more than this is left. A long send ends only once its receiver calls MPI,
+/// so waiting for the newest would make a rank idle until its neighbours have done their interior work.
+fn trim(outbox: &mut VecDeque<Transfer>, most_words: usize, most_sends: usize) {
+    let mut words: usize = outbox.iter().map(|send| send.buffer.len()).sum();
+    while (words > most_words || outbox.len() > most_sends)
+        && let Some(send) = outbox.pop_front()
+    {
+        words -= send.finish().len();
     }
 }
 
@@ -129,26 +150,21 @@ impl Communicator for Mpi {
     }
 
     fn post(&self, messages: Vec<Message>, expected: &[(usize, usize)]) -> Pending {
-        let (_turn, world) = world();
-        let mut flight = Flight { requests: Vec::new(), sent: Vec::new(), received: Vec::new() };
-        for &(from, length) in expected {
-            let buffer = Box::into_raw(vec![0; length].into_boxed_slice());
-            flight.received.push(buffer);
-            // SAFETY: nothing else touches the buffer until `land` has waited for this request.
-            let words = unsafe { &mut *buffer };
-            flight.requests.push(world.process_at_rank(from as i32).immediate_receive_into_with_tag(
-                StaticScope,
-                words,
-                TAG,
-            ));
-        }
-        for (to, words) in messages {
-            let buffer = Box::into_raw(words.into_boxed_slice());
-            flight.sent.push(buffer);
-            // SAFETY: as above.
-            let words = unsafe { &*buffer };
-            flight.requests.push(world.process_at_rank(to as i32).immediate_send_with_tag(StaticScope, words, TAG));
-        }
-        Box::new(move || flight.land())
+        let (mut outbox, world) = world();
+        let process = |rank: usize| world.process_at_rank(rank as i32);
+        let receive = |&(from, length): &(usize, usize)| {
+            Transfer::start(vec![0; length], |words| {
+                process(from).immediate_receive_into_with_tag(StaticScope, words, TAG)
+            })
+        };
+        let receives: Vec<_> = expected.iter().map(receive).collect();
+        outbox.extend(messages.into_iter().map(|(to, words)| {
+            Transfer::start(words, |words| process(to).immediate_send_with_tag(StaticScope, &*words, TAG))
+        }));
+        Box::new(move || {
+            let mut outbox = self::world().0;
+            trim(&mut outbox, OUTBOX_WORDS, OUTBOX_SENDS);
+            receives.into_iter().map(Transfer::finish).collect()
+        })
     }
 }
