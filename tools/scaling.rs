@@ -141,7 +141,7 @@ fn measure(comm: Arc<dyn Communicator>, heap_before: usize) -> Row {
 
 impl Machine {
     /// Arithmetic on the mean rank, over the time of a step. No message overlaps any work.
-    fn efficiency(&self, ranks: usize, row: Row) -> f64 {
+    fn share_of_arithmetic(&self, ranks: usize, row: Row) -> f64 {
         let (work, latency) = (1e-6 * self.cell_step * row.cells, 1e-6 * self.latency);
         let messages = row.messages * latency + row.bytes / (1e9 * self.bandwidth);
         let collectives = (REDUCTIONS + REGRID_COLLECTIVES / STEPS_PER_REGRID) * 2.0 * latency * (ranks as f64).log2();
@@ -152,21 +152,25 @@ impl Machine {
 fn main() {
     let machine = Machine::parse();
     println!(
-        "| ranks | cells a rank | imbalance | messages a step | MB a step | metadata, MB a rank | regrid, ms a rank | efficiency |"
+        "| ranks | cells a rank | imbalance | messages a step | MB a step | metadata, MB a rank | regrid, ms a rank | arithmetic | efficiency |"
     );
-    println!("|---|---|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|---|---|");
+    // Weak-scaling efficiency is the time of a cell-step on the first count of ranks over that on this one.
+    let mut first_share = None;
     for &ranks in machine.ranks.iter().filter(|&&ranks| ranks > 0) {
         let heap = HEAP.allocated();
         let row = with_team(ranks, |comm| with_threads(Some(1), |_| measure(comm, heap)).expect("a thread starts"))[0];
+        let share = machine.share_of_arithmetic(ranks, row);
         println!(
-            "| {ranks} | {:.0} | {:.3} | {:.0} | {:.1} | {:.2} | {:.1} | {:.0}% |",
+            "| {ranks} | {:.0} | {:.3} | {:.0} | {:.1} | {:.2} | {:.1} | {:.0}% | {:.0}% |",
             row.cells,
             row.imbalance,
             row.messages,
             1e-6 * row.bytes,
             1e-6 * row.memory,
             1e3 * row.regrid_seconds,
-            100.0 * machine.efficiency(ranks, row)
+            100.0 * share,
+            100.0 * share / *first_share.get_or_insert(share)
         );
     }
 }
