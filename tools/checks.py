@@ -72,7 +72,11 @@ class Check:
         if self.run.ended:
             grid, summary = self.run.case["grid"], self.run.summary
             levels = f", {grid['levels']} levels" if grid["levels"] > 1 else ""
-            cost = [" x ".join(map(str, grid["cells"])) + levels, summary["steps"], f"{summary['cell_steps'] / 1e6:.3g}"]
+            cost = [
+                " x ".join(map(str, grid["cells"])) + levels,
+                summary["steps"],
+                f"{summary['cell_steps'] / 1e6:.3g}",
+            ]
         verdict = "MISSED" if self.missed else "met" if self.bound else "reported"
         return table_row([case, self.quantity, self.reference, self.result, self.bound, verdict, *cost])
 
