@@ -146,7 +146,9 @@ impl Folder {
     /// All ranks take part in `write`.
     pub(super) fn write_frame(&self, number: usize, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
         let (fields, path) = (self.root.join(FIELDS), self.root.join(frame_file(number)));
-        self.on_first(|| fs::create_dir_all(&fields).map_err(cannot_write(&fields)))?;
+        // Not the folders above it: if the run's own is gone, so are its series, and that must be an error.
+        let make = || if fields.is_dir() { Ok(()) } else { fs::create_dir(&fields) };
+        self.on_first(|| make().map_err(cannot_write(&fields)))?;
         write(&path).map_err(cannot_write(&path))
     }
 
