@@ -4,7 +4,7 @@ use glam::DVec3;
 use plunge_amr::{Even, Index, Location, Patch, Stencil, Tile, moved};
 
 use crate::body::Load;
-use crate::flow::{Flow, Scene, Step, Viscosity};
+use crate::flow::{Flow, Scene, Step, Viscosity, velocity_halos};
 use crate::math::mean;
 
 /// The load on one body, from the pressure and the latest velocity.
@@ -12,28 +12,26 @@ pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: 
     let (mesh, solid) = (scene.mesh, scene.solids.iter().nth(body).expect("the scene has that body"));
     let pressure = mesh.halo(&flow.pressure, Stencil::full(1), &Even);
     let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
-    let sums = flow.with_halos(mesh, &flow.next, step.end(), |velocity| {
-        mesh.leaves().sum((), |patch, ()| {
-            let (cells, mut load) = (patch.hull().grown(1), Load::default());
-            if solid.is_near(patch, cells, 0.0) {
-                let (psi, p, mu) = (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch));
-                let u = velocity.each_ref().map(|halo| halo.gather(patch));
-                for (face, axis) in patch.leaf_cells().flat_map(|cell| (0..D).map(move |axis| (cell, axis))) {
-                    let below = moved(face, axis, -1);
-                    let is_wall = patch.corner()[axis] + face[axis] == 0 && !mesh.domain().periodic[axis];
-                    if (psi[below] < 0.0) != (psi[face] < 0.0) && !is_wall {
-                        let area =
-                            patch.cell_volume() / patch.spacing()[axis] * if psi[below] < 0.0 { 1.0 } else { -1.0 };
-                        let mut traction = mean([mu[below], mu[face]]) * strain(patch, &u, axis, face);
-                        traction[axis] -= mean([p[below], p[face]]);
-                        load += Load::at(solid.offset(patch.position(Location::Face(axis), face)), traction * area);
-                    }
+    let walls = flow.boundaries.at(step.end());
+    let velocity = velocity_halos(mesh, &flow.next, 1, &walls);
+    Load::from(mesh.leaves().sum((), |patch, ()| {
+        let (cells, mut load) = (patch.hull().grown(1), Load::default());
+        if solid.is_near(patch, cells, 0.0) {
+            let (psi, p, mu) = (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch));
+            let u = velocity.each_ref().map(|halo| halo.gather(patch));
+            for (face, axis) in patch.leaf_cells().flat_map(|cell| (0..D).map(move |axis| (cell, axis))) {
+                let below = moved(face, axis, -1);
+                let is_wall = patch.corner()[axis] + face[axis] == 0 && !mesh.domain().periodic[axis];
+                if (psi[below] < 0.0) != (psi[face] < 0.0) && !is_wall {
+                    let area = patch.cell_volume() / patch.spacing()[axis] * if psi[below] < 0.0 { 1.0 } else { -1.0 };
+                    let mut traction = mean([mu[below], mu[face]]) * strain(patch, &u, axis, face);
+                    traction[axis] -= mean([p[below], p[face]]);
+                    load += Load::at(solid.offset(patch.position(Location::Face(axis), face)), traction * area);
                 }
             }
-            load.into()
-        })
-    });
-    Load::from(sums)
+        }
+        load.into()
+    }))
 }
 
 /// The row of grad u + grad u^T that acts on a face normal to `a`.

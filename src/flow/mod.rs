@@ -15,7 +15,7 @@ use std::mem::swap;
 
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
-use plunge_amr::{Even, FaceField, Field, Halo, Location, Mesh, Poisson, Regrid};
+use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
 pub use viscosity::Viscosity;
 
 use crate::case::Case;
@@ -214,16 +214,5 @@ impl<const D: usize> Flow<D> {
     /// Ends a step.
     pub fn finish(&mut self) {
         swap(&mut self.velocity, &mut self.next);
-    }
-
-    /// Calls `f` with halos, one cell wide, of a velocity at `time`.
-    pub fn with_halos<R>(
-        &self,
-        mesh: &Mesh<D>,
-        velocity: &FaceField<D>,
-        time: f64,
-        f: impl FnOnce([Halo<D>; D]) -> R,
-    ) -> R {
-        f(velocity_halos(mesh, velocity, 1, &self.boundaries.at(time)))
     }
 }

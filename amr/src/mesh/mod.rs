@@ -164,7 +164,7 @@ impl<const D: usize> Mesh<D> {
             let cell: Index<D> = from_fn(|a| along(a).clamp(0, grid.cells[a] - 1));
             let (patch, cell) =
                 (&self.patches[self.id(n, cell.map(|i| i / PATCH_SIZE))?], cell.map(|i| i % PATCH_SIZE));
-            patch.leaves().iter().any(|leaf| leaf.contains(cell)).then_some((patch, cell))
+            patch.is_leaf(cell).then_some((patch, cell))
         })
     }
 

@@ -147,6 +147,12 @@ impl<const D: usize> Patch<D> {
         &self.leaves
     }
 
+    /// Whether this is one of its cells, and no finer patch covers it.
+    #[inline]
+    pub fn is_leaf(&self, cell: Index<D>) -> bool {
+        self.leaves.iter().any(|leaf| leaf.contains(cell))
+    }
+
     /// The cells that no finer patch covers.
     pub fn leaf_cells(&self) -> impl Iterator<Item = Index<D>> {
         self.leaves.iter().flat_map(|leaf| leaf.indices())

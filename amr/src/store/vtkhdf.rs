@@ -34,8 +34,7 @@ impl<'a, const D: usize> Frame<'a, D> {
         // VTK finds the covered cells by itself in 3D, but not in a slab whose thickness is not refined.
         if D == 2 {
             frame.write("vtkGhostType", |patch| {
-                let is_leaf = |cell| patch.leaves().iter().any(|leaf| leaf.contains(cell));
-                Ok(patch.cells().indices().map(|cell| [if is_leaf(cell) { 0 } else { HIDDEN }]).collect())
+                Ok(patch.cells().indices().map(|cell| [if patch.is_leaf(cell) { 0 } else { HIDDEN }]).collect())
             })?;
         }
         Ok(frame)

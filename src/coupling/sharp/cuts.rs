@@ -66,7 +66,6 @@ impl<const D: usize> Cuts<D> {
             let Some(mut psi) = solids.node_distances(patch, nodes, cell) else { return };
             // A flat side that lies on faces covers them all, whatever the round-off.
             psi.apply(nodes, move |psi| psi - 1e-7 * cell);
-            let is_leaf = |cell| patch.leaves().iter().any(|leaf| leaf.contains(cell));
             let diagonal = to_vector(h).length();
             for axis in 0..D {
                 let (faces, mut centers) = (patch.hull().faces(axis), Tile::new(cells.faces(axis)));
@@ -101,8 +100,8 @@ impl<const D: usize> Cuts<D> {
                         solid,
                         solid_volume: (0.5 - own / width.max(1e-3 * cell)).clamp(0.0, 1.0),
                         nearness: if is_wall { 0.0 } else { depth / own.max(LEAST_GAP * cell) },
-                        is_own: is_leaf(face),
-                        wet: [moved(face, axis, -1), face].map(|cell| psi[cell] > -diagonal && is_leaf(cell)),
+                        is_own: patch.is_leaf(face),
+                        wet: [moved(face, axis, -1), face].map(|cell| psi[cell] > -diagonal && patch.is_leaf(cell)),
                         grip: solid,
                     });
                 }
