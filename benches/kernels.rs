@@ -26,7 +26,7 @@ fn dam_break<const D: usize>(levels: usize) -> Simulation<D> {
     simulation
 }
 
-#[divan::bench(consts = [2, 3], args = ["materials", "level set", "redistance", "transport", "forces"])]
+#[divan::bench(consts = [2, 3], args = ["materials", "level set", "redistance", "transport"])]
 fn pass<const D: usize>(bencher: Bencher, name: &str) {
     let mut simulation = dam_break::<D>(1);
     bencher.counter(ItemsCount::new(simulation.repeat_pass(name))).bench_local(|| simulation.repeat_pass(name));

@@ -28,6 +28,7 @@ impl Location {
     }
 
     /// The indices of a patch that is not cut short. Every block has room for them; what lies past a wall stays zero.
+    #[inline]
     pub(crate) fn of_whole_patch<const D: usize>(self) -> Region<D> {
         self.of(Region::sized([PATCH_SIZE; D]))
     }

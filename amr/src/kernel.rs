@@ -28,6 +28,8 @@ pub trait Cursor: Copy {
     /// # Safety
     /// `at` counts from the start of the cursor's region and lies in it, and the input is still borrowed.
     unsafe fn read(&self, at: [usize; 3]) -> Self::Item;
+    /// Whether each row starts this many values after the one before.
+    fn has_pitch(&self, pitch: usize) -> bool;
 }
 
 /// The start of a region in memory, and the steps to its next row and plane.
@@ -56,8 +58,20 @@ fn extents<const D: usize>(region: Region<D>) -> [usize; 3] {
     from_fn(|a| if a < D { region.extent(a) } else { 1 })
 }
 
+/// As `extents`, but where the rows of a plane follow each other without a gap in all the arrays, they count as one.
+#[inline(always)]
+fn joined<const D: usize>(region: Region<D>, arrays: impl Cursor) -> [usize; 3] {
+    let [length, rows, planes] = extents(region);
+    if arrays.has_pitch(length) { [length * rows, 1, planes] } else { [length, rows, planes] }
+}
+
 impl<T: Copy> Cursor for Pointer<T> {
     type Item = T;
+
+    #[inline(always)]
+    fn has_pitch(&self, pitch: usize) -> bool {
+        self.strides[0] == pitch
+    }
 
     #[inline(always)]
     unsafe fn read(&self, at: [usize; 3]) -> T {
@@ -100,6 +114,11 @@ impl<T: Copy, const K: usize> Cursor for LineCursor<T, K> {
     type Item = [T; K];
 
     #[inline(always)]
+    fn has_pitch(&self, pitch: usize) -> bool {
+        self.0.has_pitch(pitch)
+    }
+
+    #[inline(always)]
     unsafe fn read(&self, [i, j, k]: [usize; 3]) -> [T; K] {
         // SAFETY: the pointer was checked for the region extended by the line's length.
         from_fn(
@@ -122,6 +141,11 @@ impl<const D: usize, T: Scalar, const K: usize> Input<D> for Line<'_, D, T, K> {
 
 impl<C: Cursor, const N: usize> Cursor for [C; N] {
     type Item = [C::Item; N];
+
+    #[inline(always)]
+    fn has_pitch(&self, pitch: usize) -> bool {
+        self.iter().all(|part| part.has_pitch(pitch))
+    }
 
     #[inline(always)]
     unsafe fn read(&self, at: [usize; 3]) -> Self::Item {
@@ -150,6 +174,11 @@ macro_rules! tuple {
     ($($part:ident $n:tt),+) => {
         impl<$($part: Cursor),+> Cursor for ($($part,)+) {
             type Item = ($($part::Item,)+);
+
+            #[inline(always)]
+            fn has_pitch(&self, pitch: usize) -> bool {
+                $(self.$n.has_pitch(pitch))&&+
+            }
 
             #[inline(always)]
             unsafe fn read(&self, at: [usize; 3]) -> Self::Item {
@@ -265,7 +294,7 @@ pub(crate) fn larger(best: f64, new: f64) -> f64 {
 
 /// Left alone, the compiler vectorises a loop over vectors a second time, into slow gathers. A fence stops that.
 #[inline(always)]
-fn keep_loop() {
+pub(crate) fn keep_loop() {
     compiler_fence(Ordering::SeqCst);
 }
 
@@ -278,7 +307,7 @@ fn update_rows<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F: Fn(T
     inputs: C,
     f: F,
 ) {
-    let [length, rows, planes] = extents(region);
+    let [length, rows, planes] = joined(region, (Pointer { start: out.as_ptr(), strides }, inputs));
     let (whole, out) = (length / LANES * LANES, out.as_mut_ptr());
     for k in 0..planes {
         for j in 0..rows {
@@ -347,18 +376,19 @@ fn fold_rows<const D: usize, C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -
     f: F,
     merge: M,
 ) -> f64 {
-    let [length, rows, planes] = extents(region);
-    let (whole, mut lanes, mut rest) = (length / 4 * 4, [start; 4], start);
+    let [length, rows, planes] = joined(region, inputs);
+    // Two vectors, so that one need not wait for the other.
+    let (whole, mut lanes, mut rest) = (length / 8 * 8, [start; 8], start);
     for k in 0..planes {
         for j in 0..rows {
             let mut i = 0;
             while i < whole {
                 keep_loop();
-                for lane in 0..4 {
+                for lane in 0..8 {
                     // SAFETY: `locate` checked that every input holds the region, and this is inside it.
                     lanes[lane] = merge(lanes[lane], f(unsafe { inputs.read([i + lane, j, k]) }));
                 }
-                i += 4;
+                i += 8;
             }
         }
         for i in whole..length {
@@ -370,5 +400,6 @@ fn fold_rows<const D: usize, C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -
         }
     }
     // The compiler grows its vectors from a store of all the lanes.
-    std::hint::black_box(lanes).into_iter().fold(rest, merge)
+    let [a, b, c, d, e, f, g, h] = std::hint::black_box(lanes);
+    merge(merge(merge(merge(a, e), merge(b, f)), merge(merge(c, g), merge(d, h))), rest)
 }

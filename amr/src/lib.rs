@@ -30,6 +30,7 @@ mod comm;
 mod exact;
 mod exchange;
 mod field;
+mod group;
 mod halo;
 mod kernel;
 mod mesh;

@@ -5,11 +5,11 @@ use std::array::from_fn;
 use crate::block::{Block, Scalar};
 use crate::exchange::{Inbox, Link, Purpose, Routes};
 use crate::field::Field;
+use crate::group::{for_each_group, with_constant};
 use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch, Seam};
 use crate::parallel::Outputs;
 use crate::region::{Index, Region, Side, moved};
 use crate::regrid::Regrid;
-use crate::restrict::{groups, sum_across};
 
 /// A face between two levels, seen from one of them, with the coarse cell that it bounds.
 #[derive(Clone, Copy, Debug)]
@@ -26,23 +26,35 @@ pub struct Crossing<const D: usize> {
 
 impl<const D: usize> Crossing<D> {
     /// The index of the cell on the coarse side of the face.
+    #[inline(always)]
     pub fn coarse_side(&self) -> Index<D> {
         moved(self.face, self.axis, -i32::from(self.sign < 0.0))
     }
 
     /// The index of the cell on the fine side of the face.
+    #[inline(always)]
     pub fn fine_side(&self) -> Index<D> {
         moved(self.face, self.axis, -i32::from(self.sign > 0.0))
     }
 }
 
 impl<const D: usize> Patch<D> {
-    /// The faces at which its uncovered cells meet a finer level.
-    pub fn crossings(&self) -> impl Iterator<Item = Crossing<D>> {
-        self.seams.iter().flat_map(|seam| {
+    /// Calls `f` with each face at which its uncovered cells meet a finer level.
+    #[inline(always)]
+    pub fn for_each_crossing(&self, mut f: impl FnMut(Crossing<D>)) {
+        for seam in &self.seams {
             let sign = -f64::from(seam.side.sign());
-            seam.faces().indices().map(move |face| Crossing { axis: seam.axis, face, sign, length: 1.0 })
-        })
+            with_constant::<D>(
+                seam.axis,
+                #[inline(always)]
+                |axis| {
+                    seam.faces().for_each(
+                        #[inline(always)]
+                        |face| f(Crossing { axis, face, sign, length: 1.0 }),
+                    )
+                },
+            );
+        }
     }
 
     /// Whether any of its uncovered cells meets a finer level.
@@ -58,6 +70,7 @@ impl<const D: usize> Patch<D> {
 pub struct FluxRegister<const D: usize, T = f64>(Field<D, T>);
 
 /// Where the ledger holds the coarse face that is `lateral` from the corner of one side.
+#[inline(always)]
 fn entry<const D: usize>(axis: usize, side: Side, lateral: Index<D>) -> Index<D> {
     from_fn(|n| if n == D - 1 { 2 * axis as i32 + side as i32 } else { lateral[(axis + 1 + n) % D] })
 }
@@ -101,6 +114,7 @@ impl<const D: usize> Mesh<D> {
 
 impl<const D: usize> Seam<D> {
     /// Where the fine patch's ledger holds the gain of one of the cells.
+    #[inline(always)]
     fn entry(&self, cell: Index<D>) -> Index<D> {
         entry(self.axis, self.side.opposite(), from_fn(|a| cell[a] - self.cells.lo[a]))
     }
@@ -122,7 +136,16 @@ impl<const D: usize, T: Scalar> Arrivals<'_, D, T> {
     pub(crate) fn for_each(&self, patch: &Patch<D>, mut f: impl FnMut(Index<D>, T)) {
         for (seam, link) in patch.seams.iter().zip(&self.routes.plan(patch).links) {
             let ledger = self.inbox.view(link, self.ledgers);
-            seam.cells.indices().for_each(|cell| f(cell, ledger.get(seam.entry(cell))));
+            with_constant::<D>(
+                seam.axis,
+                #[inline(always)]
+                |axis| {
+                    seam.cells.for_each(
+                        #[inline(always)]
+                        |cell| f(cell, ledger.get(Seam { axis, ..*seam }.entry(cell))),
+                    )
+                },
+            );
         }
     }
 }
@@ -135,10 +158,13 @@ impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
     /// `gain` is what a flux adds to the value of a cell of this patch's size on the coarse side: sign x flux x dt/h.
     #[inline]
     pub fn record(&mut self, patch: &Patch<D>, change: &mut Block<D, T>, gain: impl Fn(Crossing<D>) -> T) {
-        for crossing in patch.crossings() {
-            let cell = crossing.coarse_side();
-            change[cell] = change[cell] - gain(crossing);
-        }
+        patch.for_each_crossing(
+            #[inline(always)]
+            |crossing| {
+                let cell = crossing.coarse_side();
+                change[cell] = change[cell] - gain(crossing);
+            },
+        );
         self.note(patch, gain);
     }
 
@@ -148,10 +174,18 @@ impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
         let share = T::of(1.0 / f64::from(1 << D));
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let sign = f64::from(side.sign());
-            for first in groups(patch.cells().faces(axis).end(axis, side), axis) {
-                let total = sum_across(first, axis, |face| gain(Crossing { axis, face, sign, length: 2.0 }));
-                self.0[entry(axis, side, first.map(|i| i / 2))] = share * total;
-            }
+            for_each_group(
+                patch.cells().faces(axis).end(axis, side),
+                axis,
+                #[inline(always)]
+                |group| {
+                    let total = group.sum(
+                        #[inline(always)]
+                        |face| gain(Crossing { axis: group.axis, face, sign, length: 2.0 }),
+                    );
+                    self.0[entry(group.axis, side, group.first.map(|i| i >> 1))] = share * total;
+                },
+            );
         }
     }
 }

@@ -174,6 +174,19 @@ impl<const D: usize> Region<D> {
         })
     }
 
+    /// Calls `f` with every index, in the same order, from plain nested loops.
+    #[inline(always)]
+    pub fn for_each(self, mut f: impl FnMut(Index<D>)) {
+        let range = |axis: usize| if axis < D { self.lo[axis]..self.hi[axis] } else { 0..1 };
+        for k in range(2) {
+            for j in range(1) {
+                for i in range(0) {
+                    f(from_fn(|axis| [i, j, k][axis]));
+                }
+            }
+        }
+    }
+
     /// The first index of every row along the first axis.
     #[inline]
     pub fn rows(self) -> impl Iterator<Item = Index<D>> {

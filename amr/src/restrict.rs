@@ -5,6 +5,7 @@ use std::array::from_fn;
 use crate::block::{Block, Scalar, Tile, View};
 use crate::exchange::{Inbox, Link, Plan, Purpose, Routes};
 use crate::field::{FaceField, Field, Location};
+use crate::group::{Group, with_constant};
 use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
 use crate::parallel::Patches;
 use crate::region::{Index, Region, Side, moved};
@@ -122,27 +123,59 @@ fn coarsen<const D: usize, T: Scalar>(
     (patch, fine): (&Patch<D>, View<D, T>),
     location: Location,
 ) {
-    let axis = if let Location::Face(axis) = location { Some(axis) } else { None };
-    let (weight, length) = (T::of(if axis.is_some() { 2.0 } else { 1.0 } / f64::from(1 << D)), region.extent(0));
-    // On an odd grid the last coarse face is the last fine one.
     let last = patch.cells().hi;
-    for start in region.rows() {
-        let (under, row) = (from_fn(|a| last[a].min(2 * (start[a] + shift[a]))), out.row_mut(start, length));
-        if axis != Some(0) {
-            let sum: [T; SIZE] = sum_rows(fine, under, axis);
-            let means: [T; SIZE / 2] = from_fn(|i| weight * (sum[2 * i] + sum[2 * i + 1]));
-            match row.first_chunk_mut() {
-                Some(row) => *row = means,
-                None => row.copy_from_slice(&means[..length]),
+    match location {
+        Location::Cell => coarsen_rows(out, region, shift, (last, fine), None),
+        Location::Face(axis) => with_constant::<D>(
+            axis,
+            #[inline(always)]
+            |axis| coarsen_rows(out, region, shift, (last, fine), Some(axis)),
+        ),
+    }
+}
+
+/// The same, for cells or for the faces normal to an axis, of which the patch has up to `last`.
+#[inline(always)]
+fn coarsen_rows<const D: usize, T: Scalar>(
+    out: &mut Block<D, T>,
+    region: Region<D>,
+    shift: Index<D>,
+    (last, fine): (Index<D>, View<D, T>),
+    axis: Option<usize>,
+) {
+    let (weight, length) = (T::of(if axis.is_some() { 2.0 } else { 1.0 } / f64::from(1 << D)), region.extent(0));
+    region.plane(0, region.lo[0]).for_each(
+        #[inline(always)]
+        |start| {
+            // On an odd grid the last coarse face is the last fine one.
+            let (under, row) = (from_fn(|a| last[a].min(2 * (start[a] + shift[a]))), out.row_mut(start, length));
+            if axis != Some(0) {
+                let sum: [T; SIZE] = sum_rows(fine, under, axis);
+                store::<_, { SIZE / 2 }>(row, from_fn(|i| weight * (sum[2 * i] + sum[2 * i + 1])));
+            } else if last[0] == PATCH_SIZE && length > 1 {
+                let sum: [T; SIZE + 1] = sum_rows(fine, under, None);
+                store::<_, { SIZE / 2 + 1 }>(row, from_fn(|i| weight * sum[2 * i]));
+            } else {
+                for (mean, i) in row.iter_mut().zip(0..) {
+                    let first = moved(under, 0, (2 * i).min(last[0] - under[0]));
+                    *mean = weight * Group { first, axis: 0 }.sum(|face| fine.get(face));
+                }
             }
-        } else if last[0] == PATCH_SIZE && length > 1 {
-            let sum: [T; SIZE + 1] = sum_rows(fine, under, None);
-            row.copy_from_slice(&from_fn::<_, { SIZE / 2 + 1 }, _>(|i| weight * sum[2 * i]));
-        } else {
-            for (mean, i) in row.iter_mut().zip(0..) {
-                *mean = weight * sum_across(moved(under, 0, (2 * i).min(last[0] - under[0])), 0, |face| fine.get(face));
-            }
-        }
+        },
+    );
+}
+
+/// Fills a row with the first of some values. Most rows take all, and that needs no call.
+#[inline(always)]
+fn store<T: Copy, const N: usize>(row: &mut [T], values: [T; N]) {
+    #[cold]
+    #[inline(never)]
+    fn short<T: Copy>(row: &mut [T], values: &[T]) {
+        row.copy_from_slice(&values[..row.len()]);
+    }
+    match row.first_chunk_mut() {
+        Some(row) => *row = values,
+        None => short(row, &{ values }),
     }
 }
 
@@ -154,33 +187,12 @@ fn sum_rows<const D: usize, T: Scalar, const N: usize>(
     skip: Option<usize>,
 ) -> [T; N] {
     let (along_y, along_z) = (skip != Some(1), D == 3 && skip != Some(2));
-    let mut planes = [[T::default(); N]; 2];
-    for (k, sum) in planes.iter_mut().enumerate().take(1 + usize::from(along_z)) {
-        let first = moved(start, 2, k as i32);
-        sum.copy_from_slice(fine.row(first, N));
-        if along_y {
-            sum.iter_mut().zip(fine.row(moved(first, 1, 1), N)).for_each(|(sum, &next)| *sum = *sum + next);
-        }
-    }
-    let [mut sum, above] = planes;
-    if along_z {
-        sum.iter_mut().zip(above).for_each(|(sum, above)| *sum = *sum + above);
+    let row = |j: bool, k: bool| &fine.row(moved(moved(start, 1, j.into()), 2, k.into()), N)[..N];
+    let [a, b, c, d] = [row(false, false), row(along_y, false), row(false, along_z), row(along_y, along_z)];
+    let mut sum = [T::default(); N];
+    for i in 0..N {
+        let [first, second] = if along_y { [a[i] + b[i], c[i] + d[i]] } else { [a[i], c[i]] };
+        sum[i] = if along_z { first + second } else { first };
     }
     sum
-}
-
-/// The sum of `f` over the fine faces normal to `axis` that make up one coarse face, given the first of them.
-#[inline(always)]
-pub(crate) fn sum_across<const D: usize, T: Scalar>(first: Index<D>, axis: usize, f: impl Fn(Index<D>) -> T) -> T {
-    // In the order in which `coarsen` sums rows, so that both copies of a coarse face get the same bits.
-    let [inner, outer] = if D == 2 { [1 - axis, 0] } else { [[1, 2], [2, 0], [1, 0]][axis] };
-    let pair = |start| f(start) + f(moved(start, inner, 1));
-    if D == 2 { pair(first) } else { pair(first) + pair(moved(first, outer, 1)) }
-}
-
-/// The first index of each group of fine faces, in a plane normal to `axis`, that make up one coarse face.
-#[inline]
-pub(crate) fn groups<const D: usize>(plane: Region<D>, axis: usize) -> impl Iterator<Item = Index<D>> {
-    let at = plane.lo[axis];
-    plane.coarsened().indices().map(move |index| from_fn(|a| if a == axis { at } else { 2 * index[a] }))
 }

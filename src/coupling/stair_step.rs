@@ -17,7 +17,8 @@ pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: 
     Load::from(mesh.leaves().sum((), |patch, ()| {
         let (cells, mut load) = (patch.hull().grown(1), Load::default());
         if solid.is_near(patch, cells, 0.0) {
-            let (psi, p, mu) = (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch));
+            let (psi, p, mu) =
+                (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch, patch.hull()));
             let u = velocity.each_ref().map(|halo| halo.gather(patch));
             for (face, axis) in patch.leaf_cells().flat_map(|cell| (0..D).map(move |axis| (cell, axis))) {
                 let below = moved(face, axis, -1);

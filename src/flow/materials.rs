@@ -1,11 +1,11 @@
 //! Density and viscosity from the level sets, in two stages: liquid and gas first, then the bodies over them.
 
-use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Stencil, Tile};
 
 use crate::body::RigidBody;
 use crate::case::{Case, Coupling, Fluid};
 use crate::math::mean;
-use crate::surface::{Heaviside, Solids};
+use crate::surface::{Heaviside, Layers, Solids};
 
 /// How far, in cells, a step can carry a change of density towards a flux: a cell a stage, and one for the faces.
 const REACH: i32 = 4;
@@ -16,19 +16,31 @@ pub struct Materials {
     pub heaviside: Heaviside,
     /// Whether the flow sees the second stage.
     has_solids: bool,
-    /// For each patch that holds one fluid alone for the whole step, that fluid.
-    pure: Vec<Option<Fluid>>,
+    /// For each patch, the layers that may hold more than one fluid alone during the step.
+    layers: Vec<Layers>,
 }
 
 impl Materials {
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
         let has_solids = !matches!(case.coupling, Coupling::Sharp);
-        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::new(mesh), has_solids, pure: Vec::new() }
+        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::new(mesh), has_solids, layers: Vec::new() }
     }
 
+    /// The cells of a patch that may hold more than one fluid alone during the step, if any.
     #[inline]
-    pub fn pure<const D: usize>(&self, patch: &Patch<D>) -> Option<Fluid> {
-        self.pure[patch.id()]
+    pub fn mixed<const D: usize>(&self, patch: &Patch<D>) -> Option<Region<D>> {
+        self.layers[patch.id()].near(patch)
+    }
+
+    /// The rest of a patch, as boxes of one fluid. `values` gives the indices that belong to some cells.
+    #[inline]
+    pub fn pure<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        values: impl Fn(Region<D>) -> Region<D>,
+    ) -> impl Iterator<Item = (Region<D>, Fluid)> {
+        let parts = self.layers[patch.id()].far(patch, values);
+        parts.map(|(part, is_liquid)| (part, if is_liquid { self.liquid } else { self.gas }))
     }
 
     pub fn heaviest_fluid(&self) -> f64 {
@@ -49,7 +61,7 @@ impl Materials {
         Fluid { density: body.density().unwrap_or(self.liquid.density), ..self.liquid }
     }
 
-    /// Rebuilds the density on the faces at the start of a step, and finds the pure patches.
+    /// Rebuilds the density on the faces at the start of a step, and finds where it is mixed.
     pub fn set_density<const D: usize>(
         &mut self,
         mesh: &Mesh<D>,
@@ -58,42 +70,36 @@ impl Materials {
         density: &mut FaceField<D>,
     ) {
         let (halo, width) = (mesh.halo(level, Stencil::full(REACH), &Even), self.heaviside.width());
-        let mut pure = std::mem::take(&mut self.pure);
-        pure.resize(mesh.patch_count(), None);
-        mesh.leaves().for_each((density.each_mut(), &mut pure), |patch, (density, pure)| {
-            let (level, around) = (halo.gather(patch), patch.hull().grown(REACH));
-            let (fluid, sign) = if level[around.lo] < 0.0 { (self.liquid, 1.0) } else { (self.gas, -1.0) };
-            let is_mixed = max_of(around, level.view(), move |phi| sign * phi) > -width;
-            *pure = (!is_mixed && solids.near(patch, around, width).next().is_none()).then_some(fluid);
-            match pure {
-                Some(fluid) => {
-                    density.into_iter().enumerate().for_each(|(a, rho)| rho.fill(patch.hull().faces(a), fluid.density))
+        self.layers.resize(mesh.patch_count(), Layers::default());
+        let mut layers = std::mem::take(&mut self.layers);
+        mesh.leaves().for_each((density.each_mut(), &mut layers), |patch, (density, layers)| {
+            let level = halo.gather_around(patch, patch.hull());
+            let has_solids = self.has_solids && solids.near(patch, level.region(), width).next().is_some();
+            *layers = if has_solids { Layers::all(patch) } else { Layers::find(patch, level.view(), REACH, width) };
+            for axis in 0..D {
+                for (faces, is_liquid) in layers.far(patch, |cells| cells.faces(axis)) {
+                    density[axis].fill(faces, if is_liquid { self.liquid } else { self.gas }.density);
                 }
-                None => {
-                    let mut density = density;
-                    (0..D).for_each(|axis| self.fluid_density(patch, &level, axis, density[axis]));
-                    if self.has_solids {
-                        self.add_solids(patch, solids, density, |_, _| true);
-                    }
-                }
+                layers.near(patch).inspect(|&cells| self.fluid_density(cells, &level, axis, density[axis]));
+            }
+            if has_solids {
+                self.add_solids(patch, solids, density, |_, _| true);
             }
         });
-        self.pure = pure;
+        self.layers = layers;
         mesh.restrict_faces(density);
     }
 
     /// The first stage, on the faces normal to an axis, from a level set with a ghost cell.
     pub fn fluid_density<const D: usize>(
         &self,
-        patch: &Patch<D>,
+        cells: Region<D>,
         level: &Block<D>,
         axis: usize,
         density: &mut Block<D>,
     ) {
         let (heaviside, liquid, gas) = (self.heaviside, self.liquid.density, self.gas.density);
-        density.set(patch.hull().faces(axis), level.line(axis, -1), move |phi| {
-            blend(liquid, gas, heaviside.at(mean(phi)))
-        });
+        density.set(cells.faces(axis), level.line(axis, -1), move |phi| blend(liquid, gas, heaviside.at(mean(phi))));
     }
 
     /// The second stage, on the faces, for the bodies and axes that `count`.

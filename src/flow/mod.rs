@@ -5,6 +5,7 @@ mod materials;
 mod measure;
 mod projection;
 mod reflux;
+mod slip;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -16,13 +17,14 @@ use std::mem::swap;
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
 use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
-pub use viscosity::Viscosity;
+pub use slip::{Own, Slip};
+pub use viscosity::{Viscosity, add_stress};
 
 use crate::case::Case;
 use crate::math::{to_array, to_vector};
 use crate::surface::Solids;
 pub use boundary::Boundaries;
-pub use transport::velocity_halos;
+pub use transport::{Accuracy, velocity_halos};
 use transport::{Carried, Transport};
 use viscosity::Implicit;
 
@@ -54,18 +56,6 @@ pub struct Scene<'a, const D: usize> {
     pub solids: Solids<'a>,
 }
 
-/// The fluid's own velocity during a step, where bodies cut faces and the flux through those is something else.
-pub struct OwnVelocity<const D: usize> {
-    pub start: FaceField<D>,
-    pub middle: FaceField<D>,
-}
-
-impl<const D: usize> OwnVelocity<D> {
-    pub fn new(mesh: &Mesh<D>) -> Self {
-        Self { start: Field::faces(mesh), middle: Field::faces(mesh) }
-    }
-}
-
 pub struct Flow<const D: usize> {
     /// At the start of the step.
     pub velocity: FaceField<D>,
@@ -74,7 +64,8 @@ pub struct Flow<const D: usize> {
     pub next: FaceField<D>,
     /// The mean of `velocity` and the latest estimate for the end.
     pub middle: FaceField<D>,
-    pub own: Option<OwnVelocity<D>>,
+    /// For a coupling that has one.
+    pub slip: Option<Slip<D>>,
     /// At the middle of the step, and of the one before.
     pub pressure: Field<D>,
     pub old_pressure: Field<D>,
@@ -102,7 +93,7 @@ impl<const D: usize> Flow<D> {
             next: velocity.clone(),
             velocity,
             middle: Field::faces(mesh),
-            own: None,
+            slip: None,
             pressure: Field::new(mesh, Location::Cell),
             old_pressure: Field::new(mesh, Location::Cell),
             density: Field::faces(mesh),
@@ -133,10 +124,7 @@ impl<const D: usize> Flow<D> {
             .into_iter()
             .flatten()
             .for_each(|field| regrid.resize(field));
-        self.own
-            .iter_mut()
-            .flat_map(|own| own.start.iter_mut().chain(&mut own.middle))
-            .for_each(|field| regrid.resize(field));
+        self.slip.iter_mut().for_each(|slip| slip.follow(regrid));
         self.transport.follow(regrid);
         self.poisson.resize(regrid);
         self.implicit.iter_mut().for_each(|implicit| implicit.follow(regrid));
@@ -175,40 +163,13 @@ impl<const D: usize> Flow<D> {
         });
     }
 
-    /// Carries mass and momentum through the step.
-    pub fn transport(&mut self, mesh: &Mesh<D>, step: Step) {
-        let Self { materials, boundaries, density, velocity, middle, own, .. } = self;
-        let from = Carried { materials, boundaries, density, velocity, middle, own: own.as_ref() };
-        self.transport.run(mesh, &from, step, &mut self.inertia, &mut self.next);
-    }
-
-    /// Adds viscosity and gravity to the momentum. Weight takes the mean of the densities that inertia had before and
-    /// after transport, or a drop would not fall at g.
-    pub fn add_forces(&mut self, scene: Scene<D>, step: Step) {
-        let viscosity = Viscosity::new(scene.mesh, &self.materials, scene.level, scene.solids);
-        let walls = self.boundaries.at(step.middle());
-        let velocity = velocity_halos(scene.mesh, self.own.as_ref().map_or(&self.middle, |own| &own.middle), 1, &walls);
-        [self.stiffness] = scene.mesh.leaves().max(self.next.each_mut(), |patch, mut momentum| {
-            let mu = viscosity.on(patch);
-            viscosity.add_force(
-                patch,
-                &mu,
-                &velocity.each_ref().map(|halo| halo.gather(patch)),
-                step.dt,
-                &mut momentum,
-            );
-            for axis in (0..D).filter(|&axis| self.gravity[axis] != 0.0) {
-                let (impulse, faces) = (0.5 * step.dt * self.gravity[axis], patch.hull().faces(axis));
-                let densities = (self.density[axis][patch].view(), self.inertia[axis][patch].view());
-                momentum[axis].update(faces, densities, move |m, (before, after)| m + impulse * (before + after));
-            }
-            [viscosity.stiffness(patch, &mu, &self.inertia, step.dt)]
-        });
-    }
-
-    /// The fluid's own velocity at the start and at the middle of the step.
-    pub fn fluid_velocities(&self) -> [&FaceField<D>; 2] {
-        self.own.as_ref().map_or([&self.velocity, &self.middle], |own| [&own.start, &own.middle])
+    /// Carries mass and momentum through the step, and adds viscosity and gravity.
+    pub fn transport(&mut self, scene: Scene<D>, step: Step, accuracy: Accuracy) {
+        let Self { materials, boundaries, density, velocity, middle, slip, gravity, .. } = self;
+        let viscosity = &Viscosity::new(scene.mesh, materials, scene.level, scene.solids);
+        let slip = slip.as_ref();
+        let from = Carried { materials, boundaries, density, velocity, middle, slip, viscosity, gravity: *gravity };
+        self.stiffness = self.transport.run(scene.mesh, &from, step, accuracy, [&mut self.inertia, &mut self.next]);
     }
 
     /// Ends a step.

@@ -1,6 +1,6 @@
 //! From momentum to a velocity without divergence.
 
-use plunge_amr::{Beyond, ExtraTerm, Mesh, Side, Solved, Stalled, divergence, sum_of};
+use plunge_amr::{Beyond, Block, ExtraTerm, Mesh, Patch, Side, Solved, Stalled, divergence, sum_of};
 
 use super::viscosity::{Diffusion, EXPLICIT_LIMIT, Implicit, Viscosity};
 use super::{Flow, Scene, Step};
@@ -39,14 +39,17 @@ impl<const D: usize> Flow<D> {
         let mesh = scene.mesh;
         self.poisson.set_density(mesh, &self.inertia);
         self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
-        let [start, middle] = self.own.as_ref().map_or([&self.velocity, &self.middle], |own| [&own.start, &own.middle]);
-        let estimate = |axis: usize, patch: &_| (middle[axis][patch].view(), start[axis][patch].view());
-        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
-            for (axis, next) in next.into_iter().enumerate() {
-                next.update(patch.hull().faces(axis), estimate(axis, patch), |u, (middle, start)| {
-                    u - (2.0 * middle - start)
+        let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
+            let slip = self.slip.iter().filter(|slip| slip.is_near(patch)).map(|slip| [&slip.start, &slip.middle]);
+            for ends in slip.chain([[&self.velocity, &self.middle]]) {
+                let ends = ends.map(|field| field[axis][patch].view());
+                next.update(patch.hull().faces(axis), ends, move |u, [start, middle]| {
+                    u + sign * (2.0 * middle - start)
                 });
             }
+        };
+        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
+            (0..D).for_each(|axis| add_estimate(patch, axis, -1.0, next[axis]));
         });
         let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
         let (boundaries, density) = (&self.boundaries, &self.inertia);
@@ -59,8 +62,8 @@ impl<const D: usize> Flow<D> {
         let walls = boundaries.at(step.end());
         mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
             for (axis, next) in next.into_iter().enumerate() {
-                let inputs = (estimate(axis, patch), implicit.solution[axis][patch].view());
-                next.set(patch.hull().faces(axis), inputs, |((middle, start), x)| 2.0 * middle - start + x);
+                next.copy(patch.hull().faces(axis), implicit.solution[axis][patch].view());
+                add_estimate(patch, axis, 1.0, next);
                 walls[axis].impose(patch, next);
             }
         });

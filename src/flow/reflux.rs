@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Patch, Regrid, Stencil, Tile, Wall, max_of, moved};
+use plunge_amr::{Arrivals, Patch, Region, Regrid, Side, Stencil, Tile, Wall, max_of, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
@@ -28,17 +28,22 @@ pub fn record<const D: usize>(
     flux: &[Tile<D>; D],
     courant: [f64; D],
 ) {
-    patch.crossings().for_each(|crossing| gains[crossing.coarse_side()] = 0.0);
-    ledger.record(patch, gains, |crossing| {
-        let (b, face) = (crossing.axis, crossing.face);
-        let inflow = crossing.sign * courant[b] * 0.5 * (flux[b][face] + flux[b][moved(face, a, 1)]);
-        if b != a {
-            return inflow;
-        }
-        // A coarse face on the boundary takes the change of its fine faces, and the cell must not lose by that either.
-        let loss: f64 = (0..D).map(|c| courant[c] * (flux[c][moved(face, c, 1)] - flux[c][face])).sum();
-        inflow + 0.5 * crossing.length * loss
-    });
+    patch.for_each_crossing(|crossing| gains[crossing.coarse_side()] = 0.0);
+    ledger.record(
+        patch,
+        gains,
+        #[inline(always)]
+        |crossing| {
+            let (b, face) = (crossing.axis, crossing.face);
+            let inflow = crossing.sign * courant[b] * 0.5 * (flux[b][face] + flux[b][moved(face, a, 1)]);
+            if b != a {
+                return inflow;
+            }
+            // A coarse face on the boundary takes the change of its fine faces, and the cell must not lose by that either.
+            let loss: f64 = (0..D).map(|c| courant[c] * (flux[c][moved(face, c, 1)] - flux[c][face])).sum();
+            inflow + 0.5 * crossing.length * loss
+        },
+    );
 }
 
 impl<const D: usize> Reflux<D> {
@@ -68,11 +73,14 @@ impl<const D: usize> Reflux<D> {
             .map(|pair| pair.each_mut().map(|register| (register, gains.next().expect("one each"))))
     }
 
-    /// Corrects the faces of the leaves.
-    pub fn settle(&mut self, mesh: &Mesh<D>, density: &mut FaceField<D>, momentum: &mut FaceField<D>) {
-        if !mesh.is_refined() {
-            return;
-        }
+    /// Corrects the faces of the leaves. Each unit of mass that a face gains brings the `impulse` of its weight.
+    pub fn settle(
+        &mut self,
+        mesh: &Mesh<D>,
+        density: &mut FaceField<D>,
+        momentum: &mut FaceField<D>,
+        impulse: [f64; D],
+    ) {
         mesh.restrict_faces(density);
         let arrivals = self.registers.each_ref().map(|pair| pair.each_ref().map(|register| register.arrivals(mesh)));
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
@@ -88,12 +96,27 @@ impl<const D: usize> Reflux<D> {
             .map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, Stencil::NEAREST, &Wall::Blank)));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
-                let (faces, [mass, impulse]) =
-                    (patch.hull().faces(a), shares[a].each_ref().map(|halo| halo.gather(patch)));
-                momentum[a].update(faces, (density[a].view(), impulse.line(a, -1)), |m, (rho, [low, high])| {
-                    m + rho * (low + high)
-                });
-                density[a].update(faces, mass.line(a, -1), |rho, [low, high]| rho + rho * (low + high));
+                let mut correct = |cells: Region<D>, faces: Region<D>| {
+                    let ([mass, gain], impulse) =
+                        (shares[a].each_ref().map(|halo| halo.gather_around(patch, cells)), impulse[a]);
+                    let inputs = (density[a].view(), gain.line(a, -1), mass.line(a, -1));
+                    momentum[a].update(faces, inputs, move |m, (rho, [low, high], [below, above])| {
+                        m + rho * ((low + high) + impulse * (below + above))
+                    });
+                    density[a].update(faces, mass.line(a, -1), |rho, [low, high]| rho + rho * (low + high));
+                };
+                let hull = patch.hull();
+                if patch.meets_finer_level() {
+                    correct(hull, hull.faces(a));
+                    continue;
+                }
+                // Only the faces at its ends can lie beside a cell that gains anything.
+                let is_finest = patch.level() + 1 == mesh.levels();
+                for side in
+                    Side::BOTH.into_iter().filter(|&side| !is_finest || patch.beyond(a, side) == Beyond::Coarser)
+                {
+                    correct(hull.end(a, side), hull.faces(a).end(a, side));
+                }
             }
         });
     }
@@ -110,9 +133,11 @@ fn per_unit_mass<const D: usize>(
     // In cell volumes a control volume is 1, but 3/4 where it ends in fine cells and 1/2 at a wall.
     let (cells, mut mass) = (patch.hull(), Tile::new(patch.hull()));
     mass.set(cells, density.line(a, 0), |[low, high]| low + high);
-    for crossing in patch.crossings().filter(|crossing| crossing.axis == a) {
-        mass[crossing.coarse_side()] -= 0.25 * density[crossing.face];
-    }
+    patch.for_each_crossing(|crossing| {
+        if crossing.axis == a {
+            mass[crossing.coarse_side()] -= 0.25 * density[crossing.face];
+        }
+    });
     for (_, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| axis == a) {
         let wall = cells.intersection(patch.cells().end(a, side));
         mass.update(wall, density.view().step(a, side as i32), |mass, rho| mass - 0.5 * rho);

@@ -58,7 +58,7 @@ impl<const D: usize> Blob<D> {
         flow.begin(Scene { mesh, level: &surface.level, solids }, 1.0);
         flow.center_velocity(mesh);
         (0..2).for_each(|cycle| surface.advect(mesh, &flow.middle, step.dt, cycle));
-        flow.transport(mesh, step);
+        flow.transport(Scene { mesh, level: &surface.middle, solids }, step, Accuracy::Full);
         mesh.restrict_faces(&mut flow.inertia);
         mesh.restrict_faces(&mut flow.next);
         check(mesh, flow);

@@ -7,12 +7,12 @@
 use std::array::from_fn;
 
 use plunge_amr::{Even, Interpolation};
-use plunge_amr::{FaceField, Field, Halo, Line, Mesh, PATCH_SIZE, Region, Regrid, Stencil, Tile};
+use plunge_amr::{FaceField, Field, Halo, Line, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile};
 
 use super::boundary::Boundaries;
 use super::materials::Materials;
 use super::reflux::Reflux;
-use super::{OwnVelocity, Step};
+use super::{Own, Slip, Step, Viscosity};
 use crate::math::{max, mean, min, times_sign};
 
 /// What a step's transport starts from.
@@ -24,8 +24,18 @@ pub struct Carried<'a, const D: usize> {
     pub velocity: &'a FaceField<D>,
     /// The mean of that and the latest estimate for the end.
     pub middle: &'a FaceField<D>,
-    /// What is carried, if it is not those.
-    pub own: Option<&'a OwnVelocity<D>>,
+    /// What is carried besides those.
+    pub slip: Option<&'a Slip<D>>,
+    pub viscosity: &'a Viscosity<'a, D>,
+    pub gravity: [f64; D],
+}
+
+/// How good a cycle's transport has to be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Accuracy {
+    /// For a velocity that only steers the next cycle: the density takes one stage, and nothing is refluxed.
+    Estimate,
+    Full,
 }
 
 pub struct Transport<const D: usize> {
@@ -49,70 +59,68 @@ impl<const D: usize> Transport<D> {
     }
 
     /// Sets `density` to that at the end of the step. `next` comes as the estimate of the velocity there, and leaves as
-    /// the momentum.
+    /// the momentum. Returns the viscous term's stiffness.
     pub fn run(
         &mut self,
         mesh: &Mesh<D>,
         from: &Carried<D>,
         step: Step,
-        density: &mut FaceField<D>,
-        next: &mut FaceField<D>,
-    ) {
-        if mesh.leaves().max((), |patch, ()| [f64::from(from.materials.pure(patch).is_none())]) == [1.0] {
+        accuracy: Accuracy,
+        [density, next]: [&mut FaceField<D>; 2],
+    ) -> f64 {
+        let is_full = accuracy == Accuracy::Full;
+        if is_full && mesh.leaves().max((), |patch, ()| [f64::from(from.materials.mixed(patch).is_some())]) == [1.0] {
             self.stage(mesh, from, 0, (from.velocity, step.start), step.dt);
             self.stage(mesh, from, 1, (next, step.end()), step.dt);
         }
         let walls = from.boundaries.at(step.middle());
-        let velocity = velocity_halos(mesh, from.middle, 2, &walls);
-        let own = from.own.map(|own| velocity_halos(mesh, &own.middle, 2, &walls));
-        let staged: [_; D] = from_fn(|a| mesh.halo(&self.stages[1][a], Stencil::star(2), &Even));
+        let (velocity, own) = (velocity_halos(mesh, from.middle, 2, &walls), Own::new(mesh, from.slip));
+        let staged = if is_full { &self.stages[1] } else { from.density };
+        let staged = staged.each_ref().map(|density| mesh.halo(density, Stencil::star(2), &Even));
+        // Weight takes the mean of the density before and after, or a drop would not fall at g.
+        let (impulse, is_refluxed) = (from.gravity.map(|g| 0.5 * step.dt * g), is_full && mesh.is_refined());
         let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
-        mesh.leaves().for_each(outputs, |patch, (density, momentum, mut pages)| {
-            let (u, courant) =
-                (velocity.each_ref().map(|halo| halo.gather(patch)), patch.spacing().map(|h| step.dt / h));
+        let [stiffness] = mesh.leaves().max(outputs, |patch, (density, mut momentum, mut pages)| {
+            let u = velocity.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
+            let (own, courant) = (own.on(patch, &u), patch.spacing().map(|h| step.dt / h));
+            let carried = own.as_ref().unwrap_or(&u);
             for a in 0..D {
-                let faces = patch.hull().faces(a);
-                let mut mass_flux: [_; D] = from_fn(|b| Tile::new(faces.faces(b)));
-                if let Some(fluid) = from.materials.pure(patch) {
-                    (0..D).for_each(|b| {
-                        mass_flux[b].set(faces.faces(b), u[b].line(a, -1), move |u| fluid.density * mean(u))
-                    });
-                } else {
-                    let staged = staged[a].gather(patch);
-                    for b in 0..D {
-                        let inputs = (u[b].line(a, -1), staged.line(b, -2), self.early_flux[a][b][patch].view());
-                        mass_flux[b].set(faces.faces(b), inputs, |(u, rho, early)| {
-                            (1.0 / 6.0) * early + (2.0 / 3.0) * mean(u) * upwind(mean(u), rho)
-                        });
-                    }
-                }
-                let own = own.as_ref().filter(|_| from.materials.pure(patch).is_none()).map(|own| own[a].gather(patch));
-                let carried = own.as_ref().unwrap_or(&u[a]);
+                let early = is_full.then(|| &self.early_flux[a]);
+                let (faces, mass_flux) =
+                    (patch.hull().faces(a), mass_flux(patch, from.materials, a, &u, &staged[a], early));
                 let momentum_flux: [_; D] = from_fn(|b| {
                     let mut flux = Tile::new(faces.faces(b));
-                    flux.set(faces.faces(b), (mass_flux[b].view(), carried.line(b, -2)), |(mass, u)| {
+                    flux.set(faces.faces(b), (mass_flux[b].view(), carried[a].line(b, -2)), |(mass, u)| {
                         mass * upwind(mass, u)
                     });
                     flux
                 });
-                let (rho, velocity) =
-                    (from.density[a][patch].view(), from.own.map_or(from.velocity, |own| &own.start)[a][patch].view());
+                let (rho, impulse) = (from.density[a][patch].view(), impulse[a]);
                 density[a].set(faces, (rho, sides(&mass_flux)), move |(rho, flux)| rho - outflow(flux, courant));
-                momentum[a].set(faces, (rho, velocity, sides(&momentum_flux)), move |(rho, u, flux)| {
-                    rho * u - outflow(flux, courant)
+                let inputs = (rho, density[a].view(), from.velocity[a][patch].view(), sides(&momentum_flux));
+                momentum[a].set(faces, inputs, move |(rho, after, u, flux)| {
+                    rho * u - outflow(flux, courant) + impulse * (rho + after)
                 });
-                if mesh.is_refined() {
+                if let Some(slip) = from.slip.filter(|_| own.is_some()) {
+                    momentum[a].update(faces, (rho, slip.start[a][patch].view()), |m, (rho, slip)| m + rho * slip);
+                }
+                if is_refluxed {
                     let [mass_page, momentum_page] = &mut pages[a];
                     super::reflux::record(mass_page, patch, a, &mass_flux, courant);
                     super::reflux::record(momentum_page, patch, a, &momentum_flux, courant);
                 }
             }
+            let density = density.map(|block| &*block);
+            [from.viscosity.add_explicitly(patch, (carried, own.is_none()), density, step.dt, &mut momentum)]
         });
-        self.reflux.settle(mesh, density, next);
+        if is_refluxed {
+            self.reflux.settle(mesh, density, next, impulse);
+        }
+        stiffness
     }
 
     /// The first or second stage of the density. These are in advective form, which keeps a constant exactly, so that
-    /// pure patches can skip them.
+    /// layers of one fluid can skip them.
     fn stage(
         &mut self,
         mesh: &Mesh<D>,
@@ -128,12 +136,16 @@ impl<const D: usize> Transport<D> {
         let latest: [_; D] = from_fn(|a| mesh.halo(&latest[a], Stencil::star(2), &Even));
         let outputs = (next.each_mut(), self.early_flux.each_mut().map(|fluxes| fluxes.each_mut()));
         mesh.leaves().for_each(outputs, |patch, (next, early_flux)| {
-            if let Some(fluid) = from.materials.pure(patch) {
-                return (0..D).for_each(|a| next[a].fill(patch.hull().faces(a), fluid.density));
-            }
-            let (u, courant) = (velocity.each_ref().map(|halo| halo.gather(patch)), patch.spacing().map(|h| dt / h));
             for a in 0..D {
-                let (faces, rho) = (patch.hull().faces(a), latest[a].gather(patch));
+                from.materials
+                    .pure(patch, |cells| cells.faces(a))
+                    .for_each(|(faces, fluid)| next[a].fill(faces, fluid.density));
+            }
+            let Some(cells) = from.materials.mixed(patch) else { return };
+            let u = velocity.each_ref().map(|halo| halo.gather_around(patch, cells));
+            let courant = patch.spacing().map(|h| dt / h);
+            for a in 0..D {
+                let (faces, rho) = (cells.faces(a), latest[a].gather_around(patch, cells));
                 let mut speed: [_; D] = from_fn(|b| Tile::new(faces.faces(b)));
                 let mut flux: [_; D] = from_fn(|b| Tile::new(faces.faces(b)));
                 for b in 0..D {
@@ -153,6 +165,34 @@ impl<const D: usize> Transport<D> {
         });
         mesh.restrict_faces(next);
     }
+}
+
+/// The net mass flux through the sides of component `a`'s control volumes. `early` has that of the stages before this one.
+fn mass_flux<const D: usize>(
+    patch: &Patch<D>,
+    materials: &Materials,
+    a: usize,
+    u: &[Tile<D>; D],
+    density: &Halo<D>,
+    early: Option<&[Field<D>; D]>,
+) -> [Tile<D>; D] {
+    let mixed = materials.mixed(patch).map(|cells| (cells, density.gather_around(patch, cells)));
+    from_fn(|b| {
+        let (sides, speed) = (|cells: Region<D>| cells.faces(a).faces(b), u[b].line(a, -1));
+        let mut flux = Tile::new(sides(patch.hull()));
+        for (sides, fluid) in materials.pure(patch, sides) {
+            flux.set(sides, speed, move |u| fluid.density * mean(u));
+        }
+        if let Some((cells, rho)) = &mixed {
+            flux.set(sides(*cells), (speed, rho.line(b, -2)), |(u, rho)| mean(u) * upwind(mean(u), rho));
+            if let Some(early) = early {
+                flux.update(sides(*cells), early[b][patch].view(), |last, early| {
+                    (1.0 / 6.0) * early + (2.0 / 3.0) * last
+                });
+            }
+        }
+        flux
+    })
 }
 
 /// Prepares to gather each component of a velocity. The interpolation is linear in the data, so that the ghosts of a

@@ -6,11 +6,12 @@
 use std::array::from_fn;
 use std::mem::swap;
 
-use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Regrid, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Region, Regrid, Stencil, Tile, max_of};
 
 use super::boundary::Boundaries;
 use super::materials::Materials;
 use super::transport::velocity_halos;
+use crate::math::max;
 use crate::surface::Solids;
 
 /// The largest eigenvalue of dt L / (2 rho) that is left to the cycles.
@@ -30,65 +31,80 @@ impl<'a, const D: usize> Viscosity<'a, D> {
         Self { materials, level: mesh.halo(level, Stencil::full(1), &Even), solids }
     }
 
-    /// On a patch's cells and one more all around.
-    pub fn on(&self, patch: &Patch<D>) -> Tile<D> {
-        let cells = patch.hull().grown(1);
-        match self.materials.pure(patch) {
-            Some(fluid) => Tile::filled(cells, fluid.viscosity),
-            None => self.materials.viscosity(patch, cells, &self.level.gather(patch), self.solids),
-        }
-    }
-
-    /// Adds `dt` L u to `out`, from the viscosity of [`Self::on`] and a velocity with a ghost.
-    pub fn add_force(&self, patch: &Patch<D>, mu: &Block<D>, u: &[Tile<D>; D], dt: f64, out: &mut [&mut Block<D>; D]) {
-        let (cells, per_length) = (patch.hull(), patch.spacing().map(f64::recip));
-        for a in 0..D {
-            let scale = 2.0 * dt * per_length[a] * per_length[a];
-            out[a].update(
-                cells.faces(a),
-                (mu.line(a, -1), u[a].line(a, -1)),
-                move |sum, ([low, high], [u0, u1, u2])| sum + scale * (high * (u2 - u1) - low * (u1 - u0)),
-            );
-            for b in 0..a {
-                let edges = cells.faces(a).faces(b);
-                let (mut shear, velocities) = (Tile::new(edges), (u[a].line(b, -1), u[b].line(a, -1)));
-                let strain = move |([a0, a1], [b0, b1]): ([f64; 2], [f64; 2])| {
-                    (a1 - a0) * per_length[b] + (b1 - b0) * per_length[a]
-                };
-                match self.materials.pure(patch) {
-                    Some(fluid) => shear.set(edges, velocities, move |u| fluid.viscosity * strain(u)),
-                    None => {
-                        let around = (mu.line(a, -1), mu.view().step(b, -1).line(a, -1));
-                        shear.set(edges, (around, velocities), move |(mu, u)| harmonic_mean(mu) * strain(u));
-                    }
-                }
-                for (along, across) in [(a, b), (b, a)] {
-                    let scale = dt * per_length[across];
-                    out[along].update(cells.faces(along), shear.line(across, 0), move |sum, [low, high]| {
-                        sum + scale * (high - low)
-                    });
-                }
+    /// On some cells of a patch, and one more all around.
+    pub fn on(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D> {
+        match self.materials.pure(patch, |cells| cells).next().filter(|_| self.materials.mixed(patch).is_none()) {
+            Some((_, fluid)) => Tile::filled(cells.grown(1), fluid.viscosity),
+            None => {
+                self.materials.viscosity(patch, cells.grown(1), &self.level.gather_around(patch, cells), self.solids)
             }
         }
     }
 
-    /// Gershgorin's bound on the eigenvalues of dt L / (2 rho) on a patch.
-    pub fn stiffness(&self, patch: &Patch<D>, mu: &Block<D>, density: &FaceField<D>, dt: f64) -> f64 {
-        let per_length = patch.spacing().map(f64::recip);
-        let on_axis = |a: usize| {
+    /// Adds `dt` L u to a patch's momentum, and returns Gershgorin's bound on the eigenvalues of dt L / (2 rho).
+    /// In one fluid, and for a velocity without divergence, L is the Laplacian.
+    pub fn add_explicitly(
+        &self,
+        patch: &Patch<D>,
+        (u, is_solenoidal): (&[Tile<D>; D], bool),
+        density: [&Block<D>; D],
+        dt: f64,
+        momentum: &mut [&mut Block<D>; D],
+    ) -> f64 {
+        let (per_length, mut stiffness) = (patch.spacing().map(f64::recip), 0.0);
+        let cells = if is_solenoidal { self.materials.mixed(patch) } else { Some(patch.hull()) };
+        let mu = cells.map(|cells| (cells, self.on(patch, cells)));
+        mu.iter().for_each(|(_, mu)| add_stress(patch, mu, u, dt, momentum));
+        for a in 0..D {
             let shear: f64 = (0..D).filter(|&b| b != a).map(|b| per_length[b] * (per_length[a] + per_length[b])).sum();
             let normal = 2.0 * per_length[a] * per_length[a];
-            match self.materials.pure(patch) {
-                Some(fluid) => 2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density,
-                None => {
-                    // The harmonic mean on an edge is at most the sum of any two of its cells.
-                    let inputs = (mu.line(a, -1), density[a][patch].view());
-                    let ratio = max_of(patch.hull().faces(a), inputs, |([low, high], rho)| (low + high) / rho);
-                    dt * (normal + 2.0 * shear) * ratio
-                }
+            if let Some((cells, mu)) = &mu {
+                // The harmonic mean on an edge is at most the sum of any two of its cells.
+                let ratio = max_of(cells.faces(a), (mu.line(a, -1), density[a].view()), |([low, high], rho)| {
+                    (low + high) / rho
+                });
+                stiffness = max(stiffness, dt * (normal + 2.0 * shear) * ratio);
             }
-        };
-        (0..D).map(on_axis).fold(0.0, f64::max)
+            for (faces, fluid) in self.materials.pure(patch, |cells| cells.faces(a)).filter(|_| is_solenoidal) {
+                let scales = per_length.map(|per_length| dt * fluid.viscosity * per_length * per_length);
+                momentum[a].update(faces, from_fn::<_, D, _>(|b| u[a].line(b, -1)), move |m, lines: [[f64; 3]; D]| {
+                    (0..D).fold(m, |m, b| m + scales[b] * ((lines[b][0] + lines[b][2]) - 2.0 * lines[0][1]))
+                });
+                stiffness = max(stiffness, 2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density);
+            }
+        }
+        stiffness
+    }
+}
+
+/// Adds `dt` L u to the faces of the cells that [`Viscosity::on`] gave `mu` for, from a velocity with a ghost.
+pub fn add_stress<const D: usize>(
+    patch: &Patch<D>,
+    mu: &Block<D>,
+    u: &[Tile<D>; D],
+    dt: f64,
+    out: &mut [&mut Block<D>; D],
+) {
+    let (cells, per_length) = (mu.region().grown(-1), patch.spacing().map(f64::recip));
+    for a in 0..D {
+        let scale = 2.0 * dt * per_length[a] * per_length[a];
+        out[a].update(cells.faces(a), (mu.line(a, -1), u[a].line(a, -1)), move |sum, ([low, high], [u0, u1, u2])| {
+            sum + scale * (high * (u2 - u1) - low * (u1 - u0))
+        });
+        for b in 0..a {
+            let edges = cells.faces(a).faces(b);
+            let (mut shear, velocities) = (Tile::new(edges), (u[a].line(b, -1), u[b].line(a, -1)));
+            let strain =
+                move |([a0, a1], [b0, b1]): ([f64; 2], [f64; 2])| (a1 - a0) * per_length[b] + (b1 - b0) * per_length[a];
+            let around = (mu.line(a, -1), mu.view().step(b, -1).line(a, -1));
+            shear.set(edges, (around, velocities), move |(mu, u)| harmonic_mean(mu) * strain(u));
+            for (along, across) in [(a, b), (b, a)] {
+                let scale = dt * per_length[across];
+                out[along].update(cells.faces(along), shear.line(across, 0), move |sum, [low, high]| {
+                    sum + scale * (high - low)
+                });
+            }
+        }
     }
 }
 
@@ -112,7 +128,7 @@ pub struct Diffusion<'a, const D: usize> {
     pub boundaries: &'a Boundaries<D>,
     pub density: &'a FaceField<D>,
     pub dt: f64,
-    /// See [`Viscosity::stiffness`].
+    /// See [`Viscosity::add_explicitly`].
     pub stiffness: f64,
 }
 
@@ -147,9 +163,9 @@ impl<const D: usize> Implicit<D> {
             mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
                 let x = halos.each_ref().map(|halo| halo.gather(patch));
                 let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
-                viscosity.add_force(
+                add_stress(
                     patch,
-                    &viscosity.on(patch),
+                    &viscosity.on(patch, patch.hull()),
                     &x,
                     dt / 2.0,
                     &mut force.each_mut().map(|tile| &mut **tile),

@@ -22,7 +22,7 @@ fn cost<const D: usize>(patch: &Patch<D>, surface: &Surface<D>, solids: Solids, 
         return cost;
     }
     let near_body = solids.near(patch, patch.hull(), surface.band()).next().is_some();
-    let extra = IN_BAND * f64::from(surface.touches(patch) || near_body) + needs.cost * f64::from(near_body);
+    let extra = IN_BAND * f64::from(surface.near(patch).is_some() || near_body) + needs.cost * f64::from(near_body);
     cost + (1.0 - EVERY_CELL + extra) * patch.hull().count() as f64
 }
 

@@ -149,7 +149,7 @@ impl<const D: usize> Simulation<D> {
         for (name, field) in field_names::<D>().zip(flow.velocity.iter_mut().chain(&mut flow.next).chain(cells)) {
             *field = file.field(mesh, &name, field.location())?;
         }
-        surface.find_flat_patches(mesh);
+        surface.find_band(mesh);
 
         let mut figures = Figures::of(&simulation);
         figures.groups().try_for_each(|group| group.restore(file))?;

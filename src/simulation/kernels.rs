@@ -1,7 +1,7 @@
 //! Single passes of the step, for `benches/`.
 
 use super::Simulation;
-use crate::flow::{Scene, Step};
+use crate::flow::{Accuracy, Scene, Step};
 
 impl<const D: usize> Simulation<D> {
     /// Repeats one pass of the last step, and returns the cells that it ran on. That spoils the simulation.
@@ -16,8 +16,7 @@ impl<const D: usize> Simulation<D> {
             "materials" => flow.begin(scene, 0.0),
             "level set" => surface.advect(mesh, &flow.middle, step.dt, 0),
             "redistance" => surface.redistance(mesh, 0.0),
-            "transport" => flow.transport(mesh, step),
-            "forces" => flow.add_forces(scene, step),
+            "transport" => flow.transport(scene, step, Accuracy::Full),
             _ => panic!("there is no pass named {pass}"),
         }
         self.record.cells

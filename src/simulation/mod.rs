@@ -22,7 +22,7 @@ pub(crate) use start::initial_mesh;
 
 use crate::case::Case;
 use crate::coupling::{Bodies, Coupling};
-use crate::flow::{Flow, Scene, Step};
+use crate::flow::{Accuracy, Flow, Scene, Step};
 use crate::surface::Surface;
 use clock::Clock;
 use failure::Cause;
@@ -111,11 +111,11 @@ impl<const D: usize> Simulation<D> {
 
     /// One cycle of the momentum equation, with the level sets at the middle of the step. Returns the pressure's iterations.
     fn advance_flow(&mut self, step: Step, cycle: usize, tolerance: f64) -> Result<usize, Cause> {
+        let accuracy = if cycle + 1 < self.case.time.cycles { Accuracy::Estimate } else { Accuracy::Full };
         let Self { mesh, flow, coupling, bodies, totals: Totals { seconds, .. }, .. } = self;
         let scene = Scene { mesh, level: &self.surface.middle, solids: bodies.at_middle(mesh) };
         timed(&mut seconds.coupling, || coupling.prepare(mesh, bodies, flow, cycle));
-        timed(&mut seconds.flow, || flow.transport(mesh, step));
-        timed(&mut seconds.flow, || flow.add_forces(scene, step));
+        timed(&mut seconds.flow, || flow.transport(scene, step, accuracy));
         timed(&mut seconds.coupling, || coupling.constrain(scene, bodies, flow, step));
         timed(&mut seconds.flow, || flow.predict(scene, step));
         let solved = timed(&mut seconds.flow, || coupling.project(mesh, bodies, flow, step, tolerance))?;
@@ -135,7 +135,7 @@ impl<const D: usize> Simulation<D> {
         timed(&mut self.totals.seconds.regrid, || {
             let regrid = mesh.regrid(|tags| {
                 tags.mesh().leaves().for_each((), |patch, ()| {
-                    if surface.touches(patch) && patch.level() + 1 == case.grid.levels {
+                    if surface.near(patch).is_some() && patch.level() + 1 == case.grid.levels {
                         refinement::tag_level_set(tags, patch, |cell| surface.level[patch][cell]);
                     }
                 });

@@ -16,11 +16,12 @@ impl<const D: usize> Surface<D> {
         mesh.restrict(&mut self.level);
         let (halo, cell) = (mesh.halo(&self.level, Stencil::full(1), &Even), self.heaviside.cell);
         mesh.leaves().for_each(&mut self.spare, |patch, next| {
-            let (cells, h) = (patch.hull(), patch.spacing());
-            let distances =
-                self.flat[patch.id()].is_none().then(|| solids.distances(patch, cells.grown(1), 0.0)).flatten();
-            let Some(psi) = distances else { return next.copy(cells, self.level[patch].view()) };
-            let (level, reach) = (halo.gather(patch), h.into_iter().fold(f64::INFINITY, min) / D as f64);
+            let Some(cells) = self.band.fill_far(patch, next) else { return };
+            let Some(psi) = solids.distances(patch, cells.grown(1), 0.0) else {
+                return next.copy(cells, self.level[patch].view());
+            };
+            let (level, h) = (halo.gather_around(patch, cells), patch.spacing());
+            let reach = h.into_iter().fold(f64::INFINITY, min) / D as f64;
             let lines = from_fn::<_, D, _>(|axis| (level.line(axis, -1), psi.line(axis, -1)));
             next.set(cells, lines, move |lines: [([f64; 3], [f64; 3]); D]| {
                 let change = (0..D).map(|axis| {

@@ -1,7 +1,9 @@
 //! The level sets: phi, negative in the liquid, which the flow carries; and psi, negative in the bodies.
 
+mod band;
 mod extension;
 mod heaviside;
+mod layers;
 mod ppm;
 mod redistance;
 mod solid;
@@ -12,17 +14,16 @@ mod volume;
 use std::array::from_fn;
 use std::mem::swap;
 
+use band::Band;
 use glam::DVec3;
 pub use heaviside::Heaviside;
-use plunge_amr::{Even, FaceField, Field, Location, Mesh, Regrid, Stencil, max_of};
+pub use layers::Layers;
+use plunge_amr::{Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil};
 pub use solid::{Solid, Solids};
 pub use volume::{Account, Extent};
 
 use crate::case::Filling;
-use crate::math::{max, to_vector};
-
-/// The level set is a distance this many cells to either side of the surface, and constant beyond.
-const BAND_CELLS: f64 = 8.0;
+use crate::math::to_vector;
 
 /// The liquid's level set.
 pub struct Surface<const D: usize> {
@@ -31,8 +32,7 @@ pub struct Surface<const D: usize> {
     /// At the middle of the step, by the latest cycle.
     pub middle: Field<D>,
     spare: Field<D>,
-    /// For each patch that the band does not touch, its one value. Such a patch sits the step out.
-    flat: Vec<Option<f64>>,
+    band: Band,
     pub heaviside: Heaviside,
     pub account: Account,
     /// Whether the level set is continued into the bodies, instead of moving with them.
@@ -58,25 +58,18 @@ pub fn initial_distance<const D: usize>(filling: &Filling, point: [f64; D], cell
 impl<const D: usize> Surface<D> {
     pub fn new(mesh: &Mesh<D>, filling: &Filling, solids: Solids) -> Self {
         let heaviside = Heaviside::new(mesh);
-        let band = BAND_CELLS * heaviside.cell;
-        let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band, band);
+        let band = Band::new(heaviside.cell);
+        let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band.width, band.width);
         let level = Field::from_fn(mesh, Location::Cell, distance);
         let (middle, spare) = (level.clone(), level.clone());
-        let mut surface = Self {
-            level,
-            middle,
-            spare,
-            flat: Vec::new(),
-            heaviside,
-            account: Account::default(),
-            enters_bodies: false,
-        };
-        surface.find_flat_patches(mesh);
+        let mut surface =
+            Self { level, middle, spare, band, heaviside, account: Account::default(), enters_bodies: false };
+        surface.find_band(mesh);
         if let Filling::Region(_) = filling {
-            for _ in 0..4 * BAND_CELLS as usize {
+            for _ in 0..4 * Band::CELLS as usize {
                 surface.redistance(mesh, 1.0);
                 mesh.restrict(&mut surface.level);
-                surface.find_flat_patches(mesh);
+                surface.find_band(mesh);
             }
         }
         let volume = surface.extents(mesh, solids)[0].volume;
@@ -86,19 +79,19 @@ impl<const D: usize> Surface<D> {
 
     /// The size of the level set outside the band.
     pub fn band(&self) -> f64 {
-        BAND_CELLS * self.heaviside.cell
+        self.band.width
     }
 
-    /// Whether the band reaches a patch.
-    pub fn touches(&self, patch: &plunge_amr::Patch<D>) -> bool {
-        self.flat[patch.id()].is_none()
+    /// The cells of a patch that the band reaches, if any.
+    pub fn near(&self, patch: &Patch<D>) -> Option<Region<D>> {
+        self.band.near(patch)
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>) {
         regrid.transfer(&mut self.level, &Even);
         regrid.resize(&mut self.middle);
         regrid.resize(&mut self.spare);
-        self.find_flat_patches(regrid.mesh());
+        self.find_band(regrid.mesh());
     }
 
     /// One cycle's estimate of the middle of the step: phi^n - (dt/2) u . grad phi, with u and the slope from the
@@ -106,11 +99,8 @@ impl<const D: usize> Surface<D> {
     pub fn advect(&mut self, mesh: &Mesh<D>, velocity: &FaceField<D>, dt: f64, cycle: usize) {
         let halo = mesh.halo(if cycle == 0 { &self.level } else { &self.middle }, Stencil::star(4), &Even);
         mesh.leaves().for_each(&mut self.spare, |patch, next| {
-            let cells = patch.hull();
-            if let Some(phi) = self.flat[patch.id()] {
-                return next.fill(cells, phi);
-            }
-            let latest = halo.gather(patch);
+            let Some(cells) = self.band.fill_far(patch, next) else { return };
+            let latest = halo.gather_around(patch, cells);
             next.copy(cells, self.level[patch].view());
             for axis in 0..D {
                 let speed = &velocity[axis][patch];
@@ -139,31 +129,21 @@ impl<const D: usize> Surface<D> {
         }
         self.restore_volume(mesh, solids);
         mesh.restrict(&mut self.level);
-        self.find_flat_patches(mesh);
+        self.find_band(mesh);
     }
 
     /// One sweep. It leaves the covered cells to be restricted.
     pub fn redistance(&mut self, mesh: &Mesh<D>, strength: f64) {
-        let (halo, band) = (mesh.halo(&self.level, Stencil::star(2), &Even), self.band());
-        mesh.leaves().for_each(&mut self.spare, |patch, next| match self.flat[patch.id()] {
-            Some(phi) => next.fill(patch.hull(), phi),
-            None => redistance::sweep(patch, &halo.gather(patch), next, strength, band),
+        let halo = mesh.halo(&self.level, Stencil::star(2), &Even);
+        mesh.leaves().for_each(&mut self.spare, |patch, next| {
+            if let Some(cells) = self.band.fill_far(patch, next) {
+                redistance::sweep(patch, cells, &halo.gather_around(patch, cells), next, strength, self.band.width);
+            }
         });
         swap(&mut self.level, &mut self.spare);
     }
 
-    pub fn find_flat_patches(&mut self, mesh: &Mesh<D>) {
-        let (halo, band) = (mesh.halo(&self.level, Stencil::full(1), &Even), self.band());
-        self.flat.resize(mesh.patch_count(), None);
-        mesh.leaves().for_each(&mut self.flat, |patch, flat| {
-            let cells = patch.hull();
-            let value = band.copysign(self.level[patch][cells.lo]);
-            let is_flat = |cells, level: plunge_amr::View<D>| {
-                max_of(cells, level, move |phi| max(1.0 - phi * (1.0 / value), 0.0)) < 1e-9
-            };
-            let is_flat =
-                is_flat(cells, self.level[patch].view()) && is_flat(cells.grown(1), halo.gather(patch).view());
-            *flat = is_flat.then_some(value);
-        });
+    pub fn find_band(&mut self, mesh: &Mesh<D>) {
+        self.band.find(mesh, &self.level);
     }
 }

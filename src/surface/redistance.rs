@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Patch};
+use plunge_amr::{Block, Patch, Region};
 
 use crate::math::{max, min, minmod, times_sign};
 
@@ -11,12 +11,19 @@ use crate::math::{max, min, minmod, times_sign};
 /// The slopes are ENO2. Within a single sweep Min's (2010) subcell fix gives those same slopes, since it takes the
 /// surface from the same parabola. What is left of it is a step no longer than the way to the surface, so that two
 /// cells that straddle it change in proportion and it stays where it is.
-pub fn sweep<const D: usize>(patch: &Patch<D>, level: &Block<D>, out: &mut Block<D>, strength: f64, band: f64) {
+pub fn sweep<const D: usize>(
+    patch: &Patch<D>,
+    cells: Region<D>,
+    level: &Block<D>,
+    out: &mut Block<D>,
+    strength: f64,
+    band: f64,
+) {
     let (h, per_length) = (patch.spacing(), patch.spacing().map(f64::recip));
     let courant = strength * if D == 2 { 0.45 } else { 0.3 };
     let shortest = h.into_iter().fold(f64::INFINITY, min);
     out.set(
-        patch.hull(),
+        cells,
         from_fn::<_, D, _>(|axis| level.line(axis, -2)),
         #[inline(always)]
         move |lines: [[f64; 5]; D]| {

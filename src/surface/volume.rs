@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use plunge_amr::{Beyond, Block, FaceField, Mesh, Patch, Region, Tile, sum_of};
 
-use super::{Solids, Surface};
+use super::{Layers, Solids, Surface};
 use crate::math::mean;
 
 /// The volume of one fluid outside the bodies, and its centre. An absent fluid has the domain's centre.
@@ -31,19 +31,15 @@ impl<const D: usize> Surface<D> {
         let (heaviside, band) = (self.heaviside, self.band());
         for pass in 0..8 {
             let [volume, area] = mesh.leaves().sum((), |patch, ()| {
-                let (room, level) = (self.room(patch, solids), self.level[patch].view());
-                let integral = |sum: &dyn Fn(Region<D>) -> f64| {
-                    patch.leaves().iter().map(|&leaf| sum(leaf)).sum::<f64>() * patch.cell_volume()
-                };
-                let inputs = (room.view(), level);
-                match self.flat[patch.id()] {
-                    Some(phi) if phi > 0.0 => [0.0; 2],
-                    Some(_) => [integral(&|leaf| sum_of(leaf, room.view(), |room| room)), 0.0],
-                    None => [
-                        integral(&|leaf| sum_of(leaf, inputs, move |(room, phi)| room * heaviside.at(-phi))),
-                        integral(&|leaf| sum_of(leaf, inputs, move |(room, phi)| room * heaviside.slope(phi))),
-                    ],
-                }
+                let (level, mut sums) = (self.level[patch].view(), [0.0; 2]);
+                self.for_each_part(patch, solids, |cells, share| match share {
+                    Share::Whole { is_liquid } => sums[0] += if is_liquid { cells.count() as f64 } else { 0.0 },
+                    Share::Room(room) => {
+                        sums[0] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.at(-phi));
+                        sums[1] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.slope(phi));
+                    }
+                });
+                sums.map(|sum| sum * patch.cell_volume())
             });
             let excess = volume - self.account.expected;
             if area <= 0.0 {
@@ -54,10 +50,13 @@ impl<const D: usize> Surface<D> {
             }
             let shift = (excess / area).clamp(-0.5 * heaviside.cell, 0.5 * heaviside.cell);
             mesh.leaves().for_each(&mut self.level, |patch, level| {
-                if self.flat[patch.id()].is_none() {
-                    level.apply(patch.hull(), move |phi| {
-                        if (phi + shift).abs().max(phi.abs()) < band { phi + shift } else { phi }
-                    });
+                if let Some(cells) = self.band.near(patch) {
+                    level.apply(
+                        cells,
+                        move |phi| {
+                            if (phi + shift).abs().max(phi.abs()) < band { phi + shift } else { phi }
+                        },
+                    );
                 }
             });
             if shift.abs() < 1e-2 * heaviside.cell {
@@ -87,23 +86,25 @@ impl<const D: usize> Surface<D> {
         let center: [f64; D] = from_fn(|axis| domain.origin[axis] + domain.size[axis] / 2.0);
         // For each fluid, its volume and its first moments about the centre.
         let sums: [f64; 8] = mesh.leaves().sum((), |patch, ()| {
-            let (mut sums, cells) = ([0.0; 8], patch.hull());
+            let mut sums = [0.0; 8];
             let (liquid, gas) = sums.split_at_mut(4);
-            let is_clear = solids.near(patch, cells, heaviside.width()).next().is_none();
-            if let Some(phi) = self.flat[patch.id()].filter(|_| is_clear) {
-                let sums = if phi < 0.0 { liquid } else { gas };
-                for leaf in patch.leaves() {
-                    let ends = [leaf.lo, leaf.hi.map(|i| i - 1)].map(|cell| patch.center(cell));
+            self.for_each_part(patch, solids, |cells, share| match share {
+                Share::Whole { is_liquid } => {
+                    let ends = [cells.lo, cells.hi.map(|i| i - 1)].map(|cell| patch.center(cell));
                     let middle = from_fn(|axis| mean([ends[0][axis], ends[1][axis]]));
-                    add_moments(sums, leaf.count() as f64 * patch.cell_volume(), middle, center);
+                    let volume = cells.count() as f64 * patch.cell_volume();
+                    add_moments(if is_liquid { liquid } else { gas }, volume, middle, center);
                 }
-            } else {
-                let (mut room, mut wet) = (self.room(patch, solids), Tile::new(cells));
-                wet.set(cells, (room.view(), self.level[patch].view()), move |(room, phi)| room * heaviside.at(-phi));
-                room.update(cells, wet.view(), |room, wet| room - wet);
-                add_fractions(liquid, patch, &wet, center);
-                add_fractions(gas, patch, &room, center);
-            }
+                Share::Room(room) => {
+                    let mut part = Tile::new(cells);
+                    part.set(cells, (room.view(), self.level[patch].view()), move |(room, phi)| {
+                        room * heaviside.at(-phi)
+                    });
+                    add_fractions(liquid, patch, &part, center);
+                    part.update(cells, room.view(), |wet, room| room - wet);
+                    add_fractions(gas, patch, &part, center);
+                }
+            });
             sums
         });
         [&sums[..4], &sums[4..]].map(|sums| Extent {
@@ -112,13 +113,35 @@ impl<const D: usize> Surface<D> {
         })
     }
 
-    /// The share of each cell that is outside the bodies.
-    fn room(&self, patch: &Patch<D>, solids: Solids) -> Tile<D> {
-        let (heaviside, cells) = (self.heaviside, patch.hull());
-        let Some(mut room) = solids.distances(patch, cells, heaviside.width()) else { return Tile::filled(cells, 1.0) };
-        room.apply(cells, move |psi| heaviside.at(psi));
-        room
+    /// Calls `f` with boxes that tile the leaves of a patch.
+    fn for_each_part(&self, patch: &Patch<D>, solids: Solids, mut f: impl FnMut(Region<D>, Share<D>)) {
+        let (heaviside, hull) = (self.heaviside, patch.hull());
+        let mut on_leaves = |cells: Region<D>, share| {
+            let parts = patch.leaves().iter().map(|leaf| leaf.intersection(cells));
+            parts.filter(|part| !part.is_empty()).for_each(|part| f(part, share));
+        };
+        if let Some(mut room) = solids.distances(patch, hull, heaviside.width()) {
+            room.apply(hull, move |psi| heaviside.at(psi));
+            return on_leaves(hull, Share::Room(&room));
+        }
+        // Of the band, only the smoothed surface needs more than a count.
+        let layers = match self.band.near(patch) {
+            Some(_) => Layers::find(patch, self.level[patch].view(), 0, heaviside.width()),
+            None => self.band.on(patch),
+        };
+        let room = layers.near(patch).map(|cells| Tile::filled(cells, 1.0));
+        layers.far(patch, |cells| cells).for_each(|(cells, is_liquid)| on_leaves(cells, Share::Whole { is_liquid }));
+        room.iter().for_each(|room| on_leaves(room.region(), Share::Room(room)));
     }
+}
+
+/// What some cells hold.
+#[derive(Clone, Copy)]
+enum Share<'a, const D: usize> {
+    /// One fluid alone.
+    Whole { is_liquid: bool },
+    /// Whatever the level set says, in this share of each that is outside the bodies.
+    Room(&'a Block<D>),
 }
 
 fn add_moments<const D: usize>(sums: &mut [f64], volume: f64, place: [f64; D], center: [f64; D]) {
@@ -126,16 +149,14 @@ fn add_moments<const D: usize>(sums: &mut [f64], volume: f64, place: [f64; D], c
     (0..D).for_each(|axis| sums[1 + axis] += volume * (place[axis] - center[axis]));
 }
 
-/// Adds the moments of a fluid that fills these fractions of a patch's cells.
+/// Adds the moments of a fluid that fills these fractions of some of a patch's cells.
 fn add_fractions<const D: usize>(sums: &mut [f64], patch: &Patch<D>, fractions: &Block<D>, center: [f64; D]) {
-    for leaf in patch.leaves() {
-        let mut columns = [0.0; plunge_amr::PATCH_SIZE as usize];
-        for start in leaf.rows() {
-            let row = fractions.row(start, leaf.extent(0));
-            columns.iter_mut().zip(row).for_each(|(column, fraction)| *column += fraction);
-            add_moments(sums, row.iter().sum::<f64>() * patch.cell_volume(), patch.center(start), center);
-        }
-        let along_rows: f64 = columns.iter().zip(0..).map(|(column, i)| column * f64::from(i)).sum();
-        sums[1] += along_rows * patch.spacing()[0] * patch.cell_volume();
+    let (cells, mut columns) = (fractions.region(), [0.0; plunge_amr::PATCH_SIZE as usize]);
+    for start in cells.rows() {
+        let row = fractions.row(start, cells.extent(0));
+        columns.iter_mut().zip(row).for_each(|(column, fraction)| *column += fraction);
+        add_moments(sums, row.iter().sum::<f64>() * patch.cell_volume(), patch.center(start), center);
     }
+    let along_rows: f64 = columns.iter().zip(0..).map(|(column, i)| column * f64::from(i)).sum();
+    sums[1] += along_rows * patch.spacing()[0] * patch.cell_volume();
 }

@@ -1,9 +1,11 @@
 //! Ghost fill: a patch's values, with those around it, gathered into a tile.
 
+mod around;
 mod plan;
 mod refine;
 mod walls;
 
+pub(crate) use around::Around;
 pub(crate) use plan::Gap;
 pub use walls::{Even, Wall, Walls};
 
@@ -11,6 +13,7 @@ use crate::block::{Block, Scalar, Tile};
 use crate::exchange::{Inbox, Plan, Purpose, Routes};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, Patch};
+use crate::region::Region;
 use walls::Reflection;
 
 /// The widest halo.
@@ -60,7 +63,7 @@ pub struct Halo<'a, const D: usize, T = f64> {
     source: Source<'a, D, T>,
     routes: &'a Routes<D>,
     stencil: Stencil,
-    /// Whether gaps are left zero.
+    /// Whether [`Self::strays`] leaves gaps zero.
     ignores_coarser_levels: bool,
 }
 
@@ -107,22 +110,21 @@ impl<const D: usize> Mesh<D> {
 impl<const D: usize, T: Scalar> Halo<'_, D, T> {
     /// The values of a patch and around it.
     pub fn gather(&self, patch: &Patch<D>) -> Tile<D, T> {
+        self.gather_around(patch, patch.cells())
+    }
+
+    /// The values of some cells of a patch, at least one, and around those.
+    pub fn gather_around(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D, T> {
         let Source { mesh, field, walls, ref inbox, .. } = self.source;
         let (plan, location) = (self.routes.plan(patch), field.location);
-        let own = location.of(patch.cells());
-        let mut tile = Tile::new(own.grown(self.stencil.width));
+        let wanted = location.of(cells).grown(self.stencil.width);
+        let (own, mut tile) = (location.of(patch.cells()).intersection(wanted), Tile::new(wanted));
         tile.copy(own, field[patch].view());
-        for gap in &plan.gaps {
-            if self.ignores_coarser_levels {
-                tile.fill(gap.region, T::default());
-            } else {
-                self.source.fill(&mut tile, patch, gap);
-            }
-        }
+        plan.gaps.iter().for_each(|gap| self.source.fill(&mut tile, patch, gap));
         for link in &plan.links {
-            tile.copy(link.region, inbox.view(link, &field.blocks));
+            tile.copy(link.region.intersection(wanted), inbox.view(link, &field.blocks));
         }
-        let span = if self.stencil.corners { tile.region() } else { own };
+        let span = if self.stencil.corners { wanted } else { own };
         Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(&mut tile, span);
         tile
     }
@@ -148,19 +150,24 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
         Self { mesh, field, inbox: routes.post_blocks(&*mesh.comm, &field.blocks), walls, interpolation }
     }
 
+    /// Fills as much of a gap as the block holds.
     pub fn fill(&self, block: &mut Block<D, T>, patch: &Patch<D>, gap: &Gap<D>) {
+        let (region, location) = (gap.region.intersection(block.region()), self.field.location);
         let values = |link| self.inbox.view(link, &self.field.blocks);
+        if region.is_empty() {
+            return;
+        }
         if self.interpolation == Interpolation::Constant {
             for link in &gap.links {
-                refine::inject(block, link.region.refined().intersection(gap.region), values(link));
+                refine::inject(block, link.region.refined().intersection(region), values(link));
             }
             return;
         }
         let mut coarse = Tile::new(gap.coarse);
         gap.links.iter().for_each(|link| coarse.copy(link.region, values(link)));
-        let (mesh, walls, location) = (self.mesh, self.walls, self.field.location);
+        let (mesh, walls) = (self.mesh, self.walls);
         Reflection { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, walls }
             .fill(&mut coarse, gap.coarse);
-        refine::refine(block, gap.region, coarse, location, self.interpolation);
+        refine::refine(block, region, coarse, location, self.interpolation);
     }
 }

@@ -10,7 +10,7 @@ use crate::region::Region;
 /// Gives each fine cell of a region the value of the coarse cell under it.
 #[inline]
 pub(crate) fn inject<const D: usize, T: Scalar>(fine: &mut Block<D, T>, region: Region<D>, coarse: View<D, T>) {
-    fine.set_each(region, |cell| coarse.get(cell.map(|i| i >> 1)));
+    region.for_each(|cell| fine[cell] = coarse.get(cell.map(|i| i >> 1)));
 }
 
 /// Sets a region of `fine` from a coarse block that reaches one value past it on every side.
@@ -21,7 +21,11 @@ pub(super) fn refine<const D: usize, T: Scalar>(
     location: Location,
     interpolation: Interpolation,
 ) {
-    let limited = interpolation == Interpolation::Limited;
+    let (limited, values) =
+        (interpolation == Interpolation::Limited, coarse.row(coarse.region().lo, coarse.region().count()));
+    if limited && values.iter().all(|&value| value == values[0]) {
+        return fine.fill(region, values[0]);
+    }
     let pass =
         |to: &mut Block<D, T>, region, from: &Block<D, T>, axis| match (location == Location::Face(axis), limited) {
             (true, true) => along(to, region, from, axis, |[_, a, b, _]| T::of(0.5) * (a + b)),
@@ -51,7 +55,8 @@ fn limited_slope<T: Scalar>(a: T, b: T) -> T {
 }
 
 /// Doubles the resolution along one axis. With three values, `f` gives a half of the middle cell from the cells far
-/// from and near to that half. With four it gives the face midway between the inner two; the others are copied.
+/// from and near to that half. With four it gives the face midway between the inner two; the others are copied,
+/// and their unused fourth value may lie in the tile's spare room.
 #[inline(always)]
 fn along<const D: usize, T: Scalar, const K: usize>(
     fine: &mut Block<D, T>,
@@ -61,21 +66,27 @@ fn along<const D: usize, T: Scalar, const K: usize>(
     f: impl Fn([T; K]) -> T + Copy,
 ) {
     let (data, layout) = coarse.view().parts();
-    let stride = layout.strides[axis];
-    // The value at fine index `i`, whose coarse value lies at `under`.
-    let value = |i: i32, under: usize| match (K, i & 1) {
-        (4, 0) => data[under],
-        (_, 1) => f(from_fn(|n| data[under - stride + n * stride])),
-        _ => f(from_fn(|n| data[under + stride - n * stride])),
-    };
-    for start in region.rows() {
-        let first = layout.offset(from_fn(|a| if a == axis { start[a] >> 1 } else { start[a] }));
-        let row = fine.row_mut(start, region.extent(0)).iter_mut().enumerate();
+    let (stride, length) = (layout.strides[axis], region.extent(0));
+    region.plane(0, region.lo[0]).for_each(|start| {
+        let under = layout.offset(from_fn(|a| if a == axis { start[a] >> 1 } else { start[a] }));
+        let (row, is_odd) = (fine.row_mut(start, length), start[axis] & 1 == 1);
+        let high = |line: [T; K]| f(line);
+        let low = |line: [T; K]| if K == 4 { line[1] } else { f(from_fn(|n| line[K - 1 - n])) };
         if axis == 0 {
-            let odd = (start[0] & 1) as usize;
-            row.for_each(|(n, out)| *out = value((n + odd) as i32, first + (n + odd) / 2));
+            // Each line of coarse values gives two fine ones.
+            let mut lines = data[under - 1..].array_windows::<K>().copied();
+            let (odd, rest) = row.split_at_mut(usize::from(is_odd));
+            let (pairs, even) = rest.as_chunks_mut::<2>();
+            odd.iter_mut().zip(&mut lines).for_each(|(out, line)| *out = high(line));
+            pairs.iter_mut().zip(&mut lines).for_each(|(out, line)| *out = [low(line), high(line)]);
+            even.iter_mut().zip(lines).for_each(|(out, line)| *out = low(line));
         } else {
-            row.for_each(|(n, out)| *out = value(start[axis], first + n));
+            let lines: [&[T]; K] = from_fn(|n| &data[under - stride + n * stride..][..length]);
+            let line = |i: usize| from_fn(|n| lines[n][i]);
+            match is_odd {
+                true => (0..length).for_each(|i| row[i] = high(line(i))),
+                false => (0..length).for_each(|i| row[i] = low(line(i))),
+            }
         }
-    }
+    });
 }

@@ -7,9 +7,11 @@
 use smallvec::SmallVec;
 
 use crate::block::Block;
+use crate::group::for_each_group;
+use crate::halo::Around;
+use crate::kernel::max_of;
 use crate::mesh::{Beyond, Patch};
 use crate::region::{Index, Region, Side, moved};
-use crate::restrict::groups;
 
 /// A cell is weakly held if its other faces together conduct less than this, relative to its face to the coarse cell.
 const WEAK: f64 = 3.0;
@@ -26,12 +28,23 @@ pub(super) struct Knot<const D: usize> {
 
 impl<const D: usize> Knot<D> {
     /// Replaces `knots` by those of a patch. No two share a cell.
-    pub fn find(patch: &Patch<D>, conductance: [&Block<D, f32>; D], knots: &mut Vec<Self>) {
+    pub fn find(
+        patch: &Patch<D>,
+        conductance: [&Block<D, f32>; D],
+        inverse_diagonal: &Block<D, f32>,
+        knots: &mut Vec<Self>,
+    ) {
         knots.clear();
         let of_face = |cell, (axis, side): (usize, Side)| f64::from(conductance[axis][moved(cell, axis, side as i32)]);
         for (axis, side) in patch.sides(Beyond::Coarser) {
-            for first in groups(patch.cells().end(axis, side), axis) {
-                let cells = Region { lo: first, hi: first.map(|i| i + 2) }.plane(axis, first[axis]);
+            let (layer, outer) = (patch.cells().end(axis, side), conductance[axis].view().step(axis, side as i32));
+            if max_of(layer, (outer, inverse_diagonal.view()), |(c, inverse)| f64::from(c * inverse))
+                < 0.99 / (1.0 + WEAK)
+            {
+                continue;
+            }
+            for_each_group(layer, axis, |group| {
+                let (first, cells) = (group.first, group.region());
                 let others = |cell| -> f64 {
                     let faces = (0..D).flat_map(|a| Side::BOTH.map(|s| (a, s)));
                     faces.filter(|&face| face != (axis, side)).map(|face| of_face(cell, face)).sum()
@@ -43,15 +56,15 @@ impl<const D: usize> Knot<D> {
                     let resistances = cells.indices().map(|cell| others(cell).recip()).collect();
                     knots.push(Self { cells, conductance, resistances });
                 }
-            }
+            });
         }
     }
 
     /// What A's residual has more than the vector loops', cell by cell.
-    pub fn excess<'a>(&self, x: &'a Block<D, f32>) -> impl Iterator<Item = (Index<D>, f64)> + use<'a, D> {
-        let mean = self.cells.indices().map(|cell| f64::from(x[cell])).sum::<f64>() / self.cells.count() as f64;
+    pub fn excess<'a>(&self, x: &'a Around<'a, D, f32>) -> impl Iterator<Item = (Index<D>, f64)> + use<'a, D> {
+        let mean = self.cells.indices().map(|cell| f64::from(x.own.get(cell))).sum::<f64>() / self.cells.count() as f64;
         let conductance = self.conductance;
-        self.cells.indices().map(move |cell| (cell, conductance * (f64::from(x[cell]) - mean)))
+        self.cells.indices().map(move |cell| (cell, conductance * (f64::from(x.own.get(cell)) - mean)))
     }
 
     /// The block Jacobi step for these residuals. The block is a diagonal plus a term of rank one.

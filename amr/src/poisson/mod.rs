@@ -3,6 +3,7 @@
 mod knots;
 mod multigrid;
 mod operator;
+mod stencil;
 
 pub(crate) use multigrid::SWEEPS;
 pub use operator::divergence;

@@ -1,6 +1,7 @@
 //! The preconditioner: one FAC V-cycle in single precision, from the finest level down to a single cell.
 
-use super::operator::{Operator, outflow};
+use super::operator::Operator;
+use super::stencil::set_rows;
 use crate::exchange::{Link, Purpose, Routes};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, PATCH_SIZE};
@@ -80,15 +81,15 @@ impl<const D: usize> Multigrid<D> {
     fn smooth(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, weight: f32, upwards: bool) {
         let halo = mesh.grid_halo(grid, &self.correction, upwards);
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, next| {
-            let x = halo.gather(patch);
-            let inputs = (operator.star(patch, &x), operator.inverse_diagonal[patch].view(), self.rhs[patch].view());
-            next.set(patch.cells(), inputs, move |(star, inverse, b)| {
-                star[0].1[1] + weight * inverse * (b - outflow(star, |c| c))
+            let strays = halo.strays(patch);
+            let (x, inputs) = (halo.around(patch, &strays), [&operator.inverse_diagonal[patch], &self.rhs[patch]]);
+            set_rows(next, patch.cells(), (operator.on(patch), &x), inputs, move |x, outflow, [inverse, b]| {
+                x + weight * inverse * (b - outflow)
             });
             for knot in &operator.knots[patch.id()] {
                 let residual = |cell| f64::from(self.rhs[patch][cell] - operator.outflow_at(patch, &x, cell));
                 let residuals = knot.excess(&x).map(|(cell, excess)| residual(cell) + excess);
-                knot.relax(residuals, |cell, step| next[cell] = x[cell] + weight * step);
+                knot.relax(residuals, |cell, step| next[cell] = x.own.get(cell) + weight * step);
             }
         });
         self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
@@ -98,13 +99,15 @@ impl<const D: usize> Multigrid<D> {
     fn leave_residual(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
         let halo = mesh.grid_halo(grid, &self.correction, false);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.register), |patch, (residual, mut ledger)| {
-            let x = halo.gather(patch);
-            let inputs = (operator.star(patch, &x), self.rhs[patch].view());
-            residual.set(patch.cells(), inputs, |(star, b)| b - outflow(star, |c| c));
+            let strays = halo.strays(patch);
+            let x = halo.around(patch, &strays);
+            set_rows(residual, patch.cells(), (operator.on(patch), &x), [&self.rhs[patch]], |_, outflow, [b]| {
+                b - outflow
+            });
             for knot in &operator.knots[patch.id()] {
                 knot.excess(&x).for_each(|(cell, excess)| residual[cell] += excess as f32);
             }
-            ledger.note(patch, |c| operator.conductance[c.axis][patch][c.face] * x[c.fine_side()]);
+            ledger.note(patch, |c| operator.conductance[c.axis][patch][c.face] * x.own.get(c.fine_side()));
         });
     }
 

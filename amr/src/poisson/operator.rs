@@ -6,26 +6,15 @@
 use std::array::from_fn;
 
 use super::knots::Knot;
-use crate::block::{Block, Scalar, Tile};
+use super::stencil::{outflow, set_rows};
+use crate::block::{Block, Scalar};
 use crate::field::{FaceField, Field, Location};
-use crate::halo::{Halo, Stencil, Wall};
-use crate::kernel::Line;
+use crate::group::for_each_group;
+use crate::halo::{Around, Halo, Stencil, Wall};
 use crate::mesh::{Beyond, Mesh, Patch};
 use crate::reflux::Ledger;
 use crate::region::{Index, Region, moved};
 use crate::regrid::Regrid;
-use crate::restrict::{groups, sum_across};
-
-/// For each axis, the two conductances of a cell and the three values that they join.
-pub(super) type Star<'a, const D: usize, T> = [(Line<'a, D, f32, 2>, Line<'a, D, T, 3>); D];
-
-/// The operator at one cell.
-#[inline(always)]
-pub(super) fn outflow<const D: usize, T: Scalar>(star: [([f32; 2], [T; 3]); D], widen: impl Fn(f32) -> T) -> T {
-    let along =
-        |([low, high], [before, x, after]): ([f32; 2], [T; 3])| widen(low) * (x - before) + widen(high) * (x - after);
-    (1..D).fold(along(star[0]), |sum, axis| sum + along(star[axis]))
-}
 
 /// Sets `out` to the divergence of a face field on a region of a patch.
 pub fn divergence<const D: usize>(patch: &Patch<D>, region: Region<D>, faces: &FaceField<D>, out: &mut Block<D>) {
@@ -62,11 +51,10 @@ impl<const D: usize> Operator<D> {
                 inverse[axis].set(patch.hull().faces(axis), density[axis][patch].view(), |rho| 1.0 / rho as f32);
             }
             for (axis, side) in patch.sides(Beyond::Coarser) {
-                for first in groups(patch.cells().faces(axis).end(axis, side), axis) {
-                    let mean = sum_across(first, axis, |face| density[axis][patch][face]) / f64::from(1 << (D - 1));
-                    let group = Region { lo: first, hi: first.map(|i| i + 2) }.plane(axis, first[axis]);
-                    group.indices().for_each(|face| inverse[axis][face] = 1.0 / mean as f32);
-                }
+                for_each_group(patch.cells().faces(axis).end(axis, side), axis, |group| {
+                    let mean = group.mean(|face| density[axis][patch][face]);
+                    group.for_each(|face| inverse[axis][face] = 1.0 / mean as f32);
+                });
             }
         });
         mesh.restrict_faces(&mut self.conductance);
@@ -82,7 +70,7 @@ impl<const D: usize> Operator<D> {
                 let diagonal: f32 = sides.iter().map(|[low, high]| low + high).sum();
                 if diagonal > 0.0 { 1.0 / diagonal } else { 0.0 }
             });
-            Knot::find(patch, conductance.map(|block| &*block), knots);
+            Knot::find(patch, conductance.map(|block| &*block), inverse_diagonal, knots);
         });
     }
 
@@ -92,34 +80,41 @@ impl<const D: usize> Operator<D> {
     }
 
     #[inline(always)]
-    pub fn star<'a, T: Scalar>(&'a self, patch: &Patch<D>, x: &'a Block<D, T>) -> Star<'a, D, T> {
-        from_fn(|axis| (self.conductance[axis][patch].line(axis, 0), x.line(axis, -1)))
+    pub fn on(&self, patch: &Patch<D>) -> [&Block<D, f32>; D] {
+        from_fn(|axis| &self.conductance[axis][patch])
     }
 
-    /// What `outflow` gives for the `star` at one cell.
-    pub fn outflow_at(&self, patch: &Patch<D>, x: &Block<D, f32>, cell: Index<D>) -> f32 {
+    /// What the vector loop gives for A x at one cell.
+    pub fn outflow_at(&self, patch: &Patch<D>, x: &Around<D, f32>, cell: Index<D>) -> f32 {
         let along = |axis: usize| {
             let conductances = [0, 1].map(|n| self.conductance[axis][patch][moved(cell, axis, n)]);
-            (conductances, [-1, 0, 1].map(|n| x[moved(cell, axis, n)]))
+            outflow(conductances, [-1, 0, 1].map(|n| x.get(moved(cell, axis, n), axis)))
         };
-        outflow::<D, _>(from_fn(along), |c| c)
+        (0..D).map(along).sum()
     }
 
     /// Sets `out` to A x on the leaves of a patch, but for the fluxes that the register has to settle.
-    pub fn apply(&self, patch: &Patch<D>, x: &Halo<D>, out: &mut Block<D>, mut ledger: Ledger<D>) {
-        let x = gather_with_shared_gradients(patch, x);
-        for &leaf in patch.leaves() {
-            out.set(leaf, self.star(patch, &x), |star| outflow(star, f64::from));
-        }
-        ledger.record(patch, out, |c| {
-            f64::from(self.conductance[c.axis][patch][c.face]) * (x[c.coarse_side()] - x[c.fine_side()])
-        });
+    pub fn apply(&self, patch: &Patch<D>, halo: &Halo<D>, out: &mut Block<D>, mut ledger: Ledger<D>) {
+        let mut strays = halo.strays(patch);
+        strays.iter_mut().for_each(|ghosts| share_gradients(patch, halo.own(patch), ghosts));
+        let x = halo.around(patch, &strays);
+        set_rows(out, patch.hull(), (self.on(patch), &x), [], |_, outflow, []| outflow);
+        ledger.record(
+            patch,
+            out,
+            #[inline(always)]
+            |c| {
+                f64::from(self.conductance[c.axis][patch][c.face])
+                    * (x.get(c.coarse_side(), c.axis) - x.get(c.fine_side(), c.axis))
+            },
+        );
     }
 
-    pub fn add_gradient(&self, mesh: &Mesh<D>, x: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
-        let halo = Self::halo(mesh, x);
+    pub fn add_gradient(&self, mesh: &Mesh<D>, field: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
+        let halo = Self::halo(mesh, field);
         mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
-            let x = gather_with_shared_gradients(patch, &halo);
+            let mut x = halo.gather(patch);
+            share_gradients(patch, &field[patch], &mut x);
             for (axis, faces) in faces.into_iter().enumerate() {
                 let scale = factor * patch.spacing()[axis];
                 let inputs = (self.conductance[axis][patch].view(), x.line(axis, -1));
@@ -132,19 +127,14 @@ impl<const D: usize> Operator<D> {
     }
 }
 
-/// Gathers a patch with ghosts that give all the fine faces of a coarse face the same difference.
-fn gather_with_shared_gradients<const D: usize>(patch: &Patch<D>, halo: &Halo<D>) -> Tile<D> {
-    let mut x = halo.gather(patch);
+/// Changes the ghosts so that all the fine faces of a coarse face have the same difference.
+fn share_gradients<const D: usize>(patch: &Patch<D>, x: &Block<D>, ghosts: &mut Block<D>) {
     for (axis, side) in patch.sides(Beyond::Coarser) {
-        for first in groups(patch.cells().end(axis, side), axis) {
-            let mean = sum_across(first, axis, |cell| x[cell]) / f64::from(1 << (D - 1));
-            for cell in (Region { lo: first, hi: first.map(|i| i + 2) }).plane(axis, first[axis]).indices() {
-                let deviation = x[cell] - mean;
-                x[moved(cell, axis, side.sign())] += deviation;
-            }
-        }
+        for_each_group(patch.cells().end(axis, side), axis, |group| {
+            let mean = group.mean(|cell| x[cell]);
+            group.for_each(|cell| ghosts[moved(cell, axis, side.sign())] += x[cell] - mean);
+        });
     }
-    x
 }
 
 /// Turns 1 / rho into the conductance.

@@ -59,6 +59,11 @@ impl<const D: usize> Regrid<'_, D> {
             self.previous.iter().map(|id| id.map_or_else(|| Block::new(shape), |id| take(&mut old[id]))).collect();
     }
 
+    /// The same for a list with an entry a patch: new patches get the default.
+    pub fn resize_list<T: Default>(&self, list: &mut Vec<T>) {
+        *list = self.previous.iter().map(|id| id.map_or_else(T::default, |id| take(&mut list[id]))).collect();
+    }
+
     /// Fills new patches by limited interpolation, which keeps the sum over each coarse cell. The field must have been
     /// restricted.
     pub fn transfer(&self, field: &mut Field<D>, walls: &dyn Walls<D>) {

@@ -4,8 +4,8 @@ use glam::DVec3;
 use plunge_amr::{Beyond, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
 
 use crate::body::{Load, Motion};
-use crate::math::to_vector;
-use crate::surface::Solids;
+use crate::math::{max, to_vector};
+use crate::surface::{Solid, Solids};
 
 /// The least distance from a face to a wall that the shear is taken over, in cells.
 const LEAST_GAP: f64 = 0.05;
@@ -67,44 +67,58 @@ impl<const D: usize> Cuts<D> {
             // A flat side that lies on faces covers them all, whatever the round-off.
             psi.apply(nodes, move |psi| psi - 1e-7 * cell);
             let diagonal = to_vector(h).length();
+            let mut near = solids.iter().enumerate().filter(|(_, solid)| solid.is_near(patch, nodes, cell));
+            let only = near.next().filter(|_| near.next().is_none());
             for axis in 0..D {
                 let (faces, mut centers) = (patch.hull().faces(axis), Tile::new(cells.faces(axis)));
                 let [b, c] = [(axis + 1) % D, (axis + D - 1) % D];
                 let corners = (psi.line(b, 0), psi.view().step(c, i32::from(D == 3)).line(b, 0));
                 centers.set(cells.faces(axis), corners, |([p, q], [r, s])| 0.25 * ((p + s) + (q + r)));
-                for face in faces.indices().filter(|&face| centers[face] < cell) {
-                    let node = |along_b, along_c| psi[moved(moved(face, b, along_b), c, along_c)];
-                    let solid = match D {
-                        2 => of_segment(node(0, 0), node(1, 0)),
-                        _ => of_square([node(0, 0), node(1, 0), node(1, 1), node(0, 1)]),
-                    };
-                    let (own, around) = (centers[face], |a| [-1, 1].map(|step| centers[moved(face, a, step)]));
-                    let width: f64 = (0..D).map(|a| (around(a)[1] - around(a)[0]).abs() / 2.0).sum();
-                    // A linear profile that vanishes on the wall would be psi_next / psi of this face's slip inside.
-                    let depth: f64 = (0..D).flat_map(|a| around(a).map(|next| (-next).max(0.0) / (h[a] * h[a]))).sum();
+                let walls = Side::BOTH.map(|side| patch.beyond(axis, side) == Beyond::Wall);
+                faces.for_each(|face| {
+                    let own = centers[face];
+                    if own >= cell {
+                        return;
+                    }
                     let position = patch.position(Location::Face(axis), face);
-                    let nearest = solids
-                        .iter()
-                        .enumerate()
-                        .min_by(|(_, a), (_, b)| a.distance(position).total_cmp(&b.distance(position)));
-                    let (body, nearest) = nearest.expect("a body is near");
-                    let is_wall = Side::BOTH.into_iter().any(|side| {
-                        patch.beyond(axis, side) == Beyond::Wall
-                            && patch.cells().faces(axis).end(axis, side).contains(face)
+                    let (body, nearest) = only.unwrap_or_else(|| {
+                        let by_distance =
+                            |a: &(_, Solid), b: &(_, Solid)| a.1.distance(position).total_cmp(&b.1.distance(position));
+                        solids.iter().enumerate().min_by(by_distance).expect("a body is near")
                     });
-                    cuts.push(Cut {
+                    let is_wet = |cell| psi[cell] > -diagonal && patch.is_leaf(cell);
+                    let mut cut = Cut {
                         axis,
                         face,
                         body,
                         offset: nearest.offset(position),
-                        solid,
-                        solid_volume: (0.5 - own / width.max(1e-3 * cell)).clamp(0.0, 1.0),
-                        nearness: if is_wall { 0.0 } else { depth / own.max(LEAST_GAP * cell) },
+                        solid: 1.0,
+                        solid_volume: 1.0,
+                        nearness: 0.0,
                         is_own: patch.is_leaf(face),
-                        wet: [moved(face, axis, -1), face].map(|cell| psi[cell] > -diagonal && patch.is_leaf(cell)),
-                        grip: solid,
-                    });
-                }
+                        wet: [is_wet(moved(face, axis, -1)), is_wet(face)],
+                        grip: 1.0,
+                    };
+                    if own > -diagonal {
+                        let node = |along_b, along_c| psi[moved(moved(face, b, along_b), c, along_c)];
+                        cut.solid = match D {
+                            2 => of_segment(node(0, 0), node(1, 0)),
+                            _ => of_square([node(0, 0), node(1, 0), node(1, 1), node(0, 1)]),
+                        };
+                        let (mut width, mut depth) = (0.0, 0.0);
+                        for a in 0..D {
+                            let [before, after] = [centers[moved(face, a, -1)], centers[moved(face, a, 1)]];
+                            width += (after - before).abs() / 2.0;
+                            // A linear profile that vanishes on the wall would be psi_next / psi of this face's slip inside.
+                            depth += (max(-before, 0.0) + max(-after, 0.0)) / (h[a] * h[a]);
+                        }
+                        let is_wall = walls[0] && face[axis] == 0 || walls[1] && face[axis] == patch.cells().hi[axis];
+                        cut.solid_volume = (0.5 - own / max(width, 1e-3 * cell)).clamp(0.0, 1.0);
+                        cut.nearness = if is_wall { 0.0 } else { depth / max(own, LEAST_GAP * cell) };
+                        cut.grip = cut.solid;
+                    }
+                    cuts.push(cut);
+                });
             }
         });
     }

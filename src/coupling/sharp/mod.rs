@@ -15,8 +15,8 @@ use recoil::{Recoil, pressure_load};
 
 use super::{Bodies, Coupling};
 use crate::body::{Load, Motion};
-use crate::flow::{Flow, OwnVelocity, Scene, Step, Viscosity, velocity_halos};
-use crate::math::mean;
+use crate::flow::{Flow, Own, Scene, Slip, Step, Viscosity, add_stress, velocity_halos};
+use crate::math::{mean, to_vector};
 use crate::surface::{Solids, Surface};
 
 /// Beyond this solid share, too little fluid is left to tell its velocity from the flux.
@@ -94,30 +94,25 @@ impl<const D: usize> Sharp<D> {
 impl<const D: usize> Coupling<D> for Sharp<D> {
     /// Finds v at the start and at the middle of the step. The first cycle takes the slip to be constant.
     fn prepare(&mut self, mesh: &Mesh<D>, bodies: &Bodies, flow: &mut Flow<D>, cycle: usize) {
-        let OwnVelocity { start, middle } = flow.own.get_or_insert_with(|| OwnVelocity::new(mesh));
+        let (slip, solids) = (flow.slip.get_or_insert_with(|| Slip::new(mesh)), bodies.at_start(mesh));
         if cycle == 0 {
-            self.cuts.find(mesh, bodies.at_start(mesh));
-            mesh.leaves().for_each(start.each_mut(), |patch, mut start| {
-                let flux = from_fn(|axis| &flow.velocity[axis][patch]);
-                (0..D).for_each(|axis| start[axis].copy(patch.hull().faces(axis), flux[axis].view()));
-                self.add_slip(patch, bodies.at_start(mesh), flux, 1.0, &mut start);
-            });
+            // A cut face lies within a cell of a body, which moves less than another.
+            let reach = 2.0 * to_vector(mesh.finest_spacing()).length();
+            slip.clear(mesh, |patch| solids.near(patch, patch.hull().grown(2), reach).next().is_some());
+            self.cuts.find(mesh, solids);
         }
-        let share = if cycle == 0 { 1.0 } else { 0.5 };
-        mesh.leaves().for_each(middle.each_mut(), |patch, mut middle| {
-            for axis in 0..D {
-                let inputs = [&flow.middle, start, &flow.velocity].map(|field| field[axis][patch].view());
-                middle[axis].set(patch.hull().faces(axis), inputs, move |[u, v0, u0]| u + share * (v0 - u0));
+        let outputs = (slip.start.each_mut(), slip.middle.each_mut());
+        mesh.leaves().for_each(outputs, |patch, (mut start, mut middle)| {
+            if cycle == 0 {
+                self.add_slip(patch, solids, from_fn(|axis| &flow.velocity[axis][patch]), 1.0, &mut start);
             }
-            self.add_slip(
-                patch,
-                bodies.at_end(mesh),
-                from_fn(|axis| &flow.next[axis][patch]),
-                1.0 - share,
-                &mut middle,
-            );
+            if slip.is_near[patch.id()] {
+                let share = if cycle == 0 { 1.0 } else { 0.5 };
+                (0..D).for_each(|a| middle[a].set(patch.hull().faces(a), start[a].view(), move |slip| share * slip));
+                let flux = from_fn(|axis| &flow.next[axis][patch]);
+                self.add_slip(patch, bodies.at_end(mesh), flux, 1.0 - share, &mut middle);
+            }
         });
-        mesh.restrict_faces(middle);
     }
 
     /// Gives the bodies the stress on the solid parts of faces, and the fluid the shear of the true walls, implicitly.
@@ -127,11 +122,12 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
         self.friction.fill(Load::default());
         let (viscosity, walls) =
             (Viscosity::new(mesh, &flow.materials, scene.level, scene.solids), flow.boundaries.at(step.middle()));
-        let velocity = velocity_halos(mesh, flow.fluid_velocities()[1], 1, &walls);
+        let (flux, own) = (velocity_halos(mesh, &flow.middle, 2, &walls), Own::new(mesh, flow.slip.as_ref()));
         self.add_friction(mesh, |patch, cuts, add| {
             let mut stress: [_; D] = from_fn(|axis| Tile::filled(patch.hull().faces(axis), 0.0));
-            let u = velocity.each_ref().map(|halo| halo.gather(patch));
-            viscosity.add_force(patch, &viscosity.on(patch), &u, 1.0, &mut stress.each_mut().map(|tile| &mut **tile));
+            let u = flux.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
+            let (u, mu) = (own.on(patch, &u).unwrap_or(u), viscosity.on(patch, patch.hull()));
+            add_stress(patch, &mu, &u, 1.0, &mut stress.each_mut().map(|tile| &mut **tile));
             for cut in cuts {
                 // The pressure sees areas, so it lifts a flat side by whole layers of cells. This makes up the rest.
                 let lift =
@@ -142,7 +138,7 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
         let closed = CLOSED * flow.materials.heaviest_fluid();
         let outputs = (flow.next.each_mut(), flow.inertia.each_mut(), &mut self.cuts.0);
         mesh.leaves().for_each(outputs, |patch, (momentum, inertia, cuts)| {
-            let Some(mu) = (!cuts.is_empty()).then(|| viscosity.on(patch)) else { return };
+            let Some(mu) = (!cuts.is_empty()).then(|| viscosity.on(patch, patch.hull())) else { return };
             for cut in cuts {
                 let shear = step.dt * cut.nearness * mean([mu[moved(cut.face, cut.axis, -1)], mu[cut.face]]);
                 let (drag, rho) = (if cut.solid < 1.0 { shear } else { closed }, &mut inertia[cut.axis][cut.face]);
