@@ -28,6 +28,9 @@ use clock::Clock;
 use failure::Cause;
 use record::timed;
 
+/// A cycle that only steers the next one may leave this many times the tolerated divergence.
+const SLACK: f64 = 30.0;
+
 /// A case under way in `D` dimensions.
 pub struct Simulation<const D: usize> {
     pub(crate) case: Case,
@@ -91,7 +94,9 @@ impl<const D: usize> Simulation<D> {
             timed(&mut self.totals.seconds.surface, || {
                 self.surface.advect(&self.mesh, &self.flow.middle, step.dt, cycle)
             });
-            iterations += self.advance_flow(step, cycle, self.case.time.tolerance)?;
+            let (accuracy, slack) =
+                if cycle + 1 < self.case.time.cycles { (Accuracy::Estimate, SLACK) } else { (Accuracy::Full, 1.0) };
+            iterations += self.advance_flow(step, cycle, accuracy, slack * self.case.time.tolerance)?;
         }
 
         let courant = self.rate * step.dt;
@@ -110,8 +115,7 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// One cycle of the momentum equation, with the level sets at the middle of the step. Returns the pressure's iterations.
-    fn advance_flow(&mut self, step: Step, cycle: usize, tolerance: f64) -> Result<usize, Cause> {
-        let accuracy = if cycle + 1 < self.case.time.cycles { Accuracy::Estimate } else { Accuracy::Full };
+    fn advance_flow(&mut self, step: Step, cycle: usize, accuracy: Accuracy, tolerance: f64) -> Result<usize, Cause> {
         let Self { mesh, flow, coupling, bodies, totals: Totals { seconds, .. }, .. } = self;
         let scene = Scene { mesh, level: &self.surface.middle, solids: bodies.at_middle(mesh) };
         timed(&mut seconds.coupling, || coupling.prepare(mesh, bodies, flow, cycle));

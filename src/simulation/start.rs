@@ -10,7 +10,7 @@ use super::failure::{Cause, Failure};
 use super::{Record, Simulation, Totals, balance, checks, refinement};
 use crate::case::{Boundary, Case};
 use crate::coupling::{self, Bodies, Needs};
-use crate::flow::{Boundaries, Flow, Scene, Step};
+use crate::flow::{Accuracy, Boundaries, Flow, Scene, Step};
 use crate::math::to_array;
 use crate::surface::{Heaviside, Surface, initial_distance};
 
@@ -115,7 +115,7 @@ impl<const D: usize> Simulation<D> {
         self.check_motion()?;
         self.flow.center_velocity(&self.mesh);
         self.surface.advect(&self.mesh, &self.flow.middle, step.dt, 0);
-        self.advance_flow(step, 0, tolerance)?;
+        self.advance_flow(step, 0, Accuracy::Full, tolerance)?;
         self.bodies.start();
         Ok(())
     }
