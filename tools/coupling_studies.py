@@ -47,9 +47,9 @@ grid = { cells = [256, 256, 256], levels = 5 }
 body = [{ name = "body", shape = "sphere", diameter = 0.1, position = [0.64, 0.64, 0.64] }]
 """
 SIMILARITY = f"""
-domain = {{ size = [4, 3], gravity = 0 }}
+domain = {{ size = [8, 5], gravity = 0 }}
 boundary = {{ default = "slip", y_max = "open" }}
-liquid = {{ level = 2, viscosity = 0 }}
+liquid = {{ level = 4, viscosity = 0 }}
 gas.viscosity = 0
 time.end = {SIMILARITY_GAP + SIMILARITY_DEPTHS[1]}
 
@@ -58,7 +58,7 @@ name = "wedge"
 shape = "wedge"
 width = 1
 deadrise = 30
-position = [2, {2 + SIMILARITY_GAP}]
+position = [4, {4 + SIMILARITY_GAP}]
 velocity = [0, -1]
 free = []
 """
@@ -150,7 +150,9 @@ def judge_similarity(references: References, *runs: Run) -> Iterator[Check]:
     for run, peak in zip(runs, peaks, strict=True):
         check = within(run, "peak pressure coefficient", peak, exact, 15)
         yield check if run is runs[-1] else replace(check, bound="")
-    yield falls(runs[-1], "its error, grid by grid", [100 * abs(peak / exact - 1) for peak in peaks], "%")
+    # The coarsest grid does not resolve the peak, which lowers it by about as much as the ripple raises it.
+    errors = [100 * abs(peak / exact - 1) for peak in peaks[1:]]
+    yield falls(runs[-1], "its error on the three finer grids", errors, "%")
 
 
 def falls(run: Run, quantity: str, values: list[float], unit: str) -> Check:
@@ -259,7 +261,7 @@ def plan(references: References) -> dict[str, Study]:
     add("schaefer-turek", SCHAEFER_TUREK, {"": ()}, partial(judge_schaefer_turek, references))
     entry = ("grid.cells=[1920, 480]", "time.end=0.051", *launched("wedge", 6, 1, 5.05, YETTOU_GAP))
     add("yettou", wedge, {"": entry}, partial(judge_yettou, references))
-    ladder = {f"-{n}": (f"grid.cells={[4 * n, 3 * n]}", *face_probes()) for n in (64, 128, 256)}
+    ladder = {f"-{n}": (f"grid.cells={[8 * n, 5 * n]}", *face_probes()) for n in (64, 128, 192, 256)}
     add("similarity", SIMILARITY, ladder, partial(judge_similarity, references))
     add("dutsch", DUTSCH, {"": ()}, partial(judge_dutsch, references))
 

@@ -17,8 +17,9 @@ use std::mem::swap;
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
 use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
-pub use slip::{Own, Slip};
-pub use viscosity::{Viscosity, add_stress};
+use slip::Own;
+pub use slip::Slip;
+pub use viscosity::Viscosity;
 
 use crate::case::Case;
 use crate::math::{to_array, to_vector};

@@ -78,7 +78,7 @@ impl<'a, const D: usize> Viscosity<'a, D> {
 }
 
 /// Adds `dt` L u to the faces of the cells that [`Viscosity::on`] gave `mu` for, from a velocity with a ghost.
-pub fn add_stress<const D: usize>(
+fn add_stress<const D: usize>(
     patch: &Patch<D>,
     mu: &Block<D>,
     u: &[Tile<D>; D],

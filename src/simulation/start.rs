@@ -75,7 +75,7 @@ impl<const D: usize> Simulation<D> {
     pub(super) fn on_mesh(case: &Case, mesh: Mesh<D>) -> Self {
         let bodies = Bodies::new(case);
         let mut surface = Surface::new(&mesh, &case.filling, bodies.at_start(&mesh));
-        surface.enters_bodies = Needs::of(case).extended_surface;
+        surface.extension = Needs::of(case).extended_surface.then(|| case.domain.gravity.length());
         Self {
             case: case.clone(),
             surface,

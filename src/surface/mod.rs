@@ -35,8 +35,8 @@ pub struct Surface<const D: usize> {
     band: Band,
     pub heaviside: Heaviside,
     pub account: Account,
-    /// Whether the level set is continued into the bodies, instead of moving with them.
-    pub enters_bodies: bool,
+    /// If the level set is continued into the bodies instead of moving with them, the gravity that this has to allow for.
+    pub extension: Option<f64>,
 }
 
 /// An estimate of the distance to the surface at the start, negative in the liquid.
@@ -62,8 +62,7 @@ impl<const D: usize> Surface<D> {
         let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band.width, band.width);
         let level = Field::from_fn(mesh, Location::Cell, distance);
         let (middle, spare) = (level.clone(), level.clone());
-        let mut surface =
-            Self { level, middle, spare, band, heaviside, account: Account::default(), enters_bodies: false };
+        let mut surface = Self { level, middle, spare, band, heaviside, account: Account::default(), extension: None };
         surface.find_band(mesh);
         if let Filling::Region(_) = filling {
             for _ in 0..4 * Band::CELLS as usize {
@@ -124,8 +123,8 @@ impl<const D: usize> Surface<D> {
             level.update(patch.cells(), self.middle[patch].view(), |start, middle| 2.0 * middle - start);
         });
         self.redistance(mesh, (courant / 0.3).min(1.0));
-        if self.enters_bodies {
-            self.extend_into(mesh, solids);
+        if let Some(gravity) = self.extension {
+            self.extend_into(mesh, solids, velocity, gravity);
         }
         self.restore_volume(mesh, solids);
         mesh.restrict(&mut self.level);

@@ -46,6 +46,27 @@ fn buoyancy_does_not_depend_on_where_a_body_sits_in_a_cell() {
 }
 
 #[test]
+fn the_drag_of_a_towed_cylinder_hardly_ripples() {
+    let case = "domain.size = [1.6, 0.8]\ngrid.cells = [160, 80]\nliquid.viscosity = 5\ntime.end = 0.4\noutput.every = 0
+        body = [{ shape = 'circle', diameter = 0.2, position = [0.4, 0.403], velocity = [1, 0], free = [] }]";
+    let drag = run(case, &[]).column(BODY, "fx");
+    let steady = &drag[drag.len() * 2 / 3..];
+    let mean = steady.iter().sum::<f64>() / steady.len() as f64;
+    assert!(largest(steady.iter().map(|drag| drag / mean - 1.0)) < 0.025);
+}
+
+#[test]
+fn a_disc_and_the_drop_that_it_hits_keep_their_momentum() {
+    let case = "domain = { size = [1.6, 1.2], gravity = 0 }\ngrid.cells = [128, 96]\ntime.end = 0.2\noutput.every = 0
+        liquid.region = 'hypot(x - 0.7, y - 0.6) - 0.2'\ngas.density = 0.1
+        body = [{ shape = 'circle', diameter = 0.25, density = 1000, position = [0.32, 0.6], velocity = [1, 0] }]";
+    let run = run(case, &[]);
+    let (disc, drop) = (run.last(BODY, "x") - 0.32, run.last("history.csv", "liquid_centroid_x") - 0.7);
+    assert!(run.last(BODY, "vx") < 0.8);
+    assert_near((disc + drop * (0.2_f64 / 0.125).powi(2)) / 0.2, 1.0, 0.015);
+}
+
+#[test]
 fn a_plate_that_oscillates_in_a_closed_box_keeps_the_pressure_s_level() {
     let case = "domain.size = [1, 1]\ngrid.cells = [64, 64]\ntime = { end = 2, max_step = 0.01 }\noutput.every = 0
         body = [{ shape = 'box', size = [0.08, 0.4], position = [0.5, 0.5], free = [], prescribed.x = '0.05*sin(2*pi*t)' }]

@@ -1,7 +1,7 @@
 //! The faces that the bodies cover, cut or touch.
 
 use glam::DVec3;
-use plunge_amr::{Beyond, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
+use plunge_amr::{Beyond, FaceField, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
 
 use crate::body::{Load, Motion};
 use crate::math::{max, to_vector};
@@ -26,7 +26,7 @@ pub struct Cut<const D: usize> {
     /// than the next face.
     pub nearness: f64,
     /// Whether it is the patch's to count: the low face of one of its leaves.
-    pub is_own: bool,
+    is_own: bool,
     /// Whether the cells below and above it are leaves of the patch that the body may not fill. What a full cell does
     /// to its faces cancels.
     wet: [bool; 2],
@@ -38,6 +38,17 @@ impl<const D: usize> Cut<D> {
     /// The normal velocity of the body's material here.
     pub fn speed(&self, motion: &Motion) -> f64 {
         motion.velocity_at(self.offset)[self.axis]
+    }
+
+    /// That of matter which moved with the body `dt` ago, and has not been pushed since.
+    pub fn coasting_speed(&self, motion: &Motion, dt: f64) -> f64 {
+        motion.velocity_at(self.offset - dt * motion.angular_velocity.cross(self.offset))[self.axis]
+    }
+
+    /// A field's value here.
+    #[inline]
+    pub fn on(&self, patch: &Patch<D>, field: &FaceField<D>) -> f64 {
+        field[self.axis][patch][self.face]
     }
 
     /// A force along the normal, here.
@@ -125,6 +136,19 @@ impl<const D: usize> Cuts<D> {
 
     pub fn on(&self, patch: &Patch<D>) -> &[Cut<D>] {
         &self.0[patch.id()]
+    }
+
+    /// Adds to each body's load a `force` per unit volume on each of its faces.
+    pub fn add_loads(&self, mesh: &Mesh<D>, loads: &mut [Load], force: impl Fn(&Patch<D>, &Cut<D>) -> f64 + Sync) {
+        for (body, total) in loads.iter_mut().enumerate() {
+            *total += Load::from(mesh.leaves().sum((), |patch, ()| {
+                let mut load = Load::default();
+                for cut in self.on(patch).iter().filter(|cut| cut.body == body && cut.is_own) {
+                    load += cut.load(force(patch, cut) * patch.cell_volume());
+                }
+                load.into()
+            }));
+        }
     }
 
     /// Those that the pressure acts on.

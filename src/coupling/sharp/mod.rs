@@ -10,17 +10,18 @@ mod recoil;
 use std::array::from_fn;
 
 use cuts::{Cut, Cuts};
-use plunge_amr::{Block, Mesh, Patch, Solved, Stalled, Tile, moved};
+use plunge_amr::{Block, Mesh, Patch, Solved, Stalled, moved};
 use recoil::{Recoil, pressure_load};
 
 use super::{Bodies, Coupling};
 use crate::body::{Load, Motion};
-use crate::flow::{Flow, Own, Scene, Slip, Step, Viscosity, add_stress, velocity_halos};
+use crate::flow::{Flow, Scene, Slip, Step, Viscosity};
 use crate::math::{mean, to_vector};
 use crate::surface::{Solids, Surface};
 
-/// Beyond this solid share, too little fluid is left to tell its velocity from the flux.
-const NEARLY_CLOSED: f64 = 0.9;
+/// Beyond this solid share, too little fluid is left to tell its velocity from the flux. The pressure has to restart
+/// that fluid in every step, so a lower share gives it spikes.
+const NEARLY_CLOSED: f64 = 0.99;
 /// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
 /// continues that outside, and is a good guess when a cell opens.
 const CLOSED: f64 = 1e5;
@@ -30,14 +31,16 @@ pub struct Sharp<const D: usize> {
     cuts: Cuts<D>,
     /// For each body, its load from all but the pressure in this cycle.
     friction: Vec<Load>,
+    /// For each body, the momentum relative to it that the solid parts of faces held at the start of the step.
+    held: Vec<Load>,
     /// Scratch, a motion for each body.
     motions: Vec<Motion>,
 }
 
 impl<const D: usize> Sharp<D> {
     pub fn new(bodies: &Bodies) -> Self {
-        let (friction, motions) = bodies.all.iter().map(|body| (Load::default(), body.motion)).unzip();
-        Self { cuts: Cuts::default(), friction, motions }
+        let (loads, motions): (Vec<_>, _) = bodies.all.iter().map(|body| (Load::default(), body.motion)).unzip();
+        Self { cuts: Cuts::default(), friction: loads.clone(), held: loads, motions }
     }
 
     /// Adds `weight` (v - u) to `out`, for the flux u of a patch.
@@ -49,9 +52,9 @@ impl<const D: usize> Sharp<D> {
         weight: f64,
         out: &mut [&mut Block<D>; D],
     ) {
-        for cut in self.cuts.on(patch).iter().filter(|cut| cut.solid <= NEARLY_CLOSED) {
+        for cut in self.cuts.on(patch) {
             let relative = flux[cut.axis][cut.face] - cut.speed(solids.motion(cut.body));
-            out[cut.axis][cut.face] += weight * relative * cut.solid / (1.0 - cut.solid);
+            out[cut.axis][cut.face] += weight * relative * slip_ratio(cut);
         }
     }
 
@@ -68,27 +71,11 @@ impl<const D: usize> Sharp<D> {
             }
         });
     }
+}
 
-    /// Adds to each body's friction the forces that `on_patch` passes to its second argument, per unit volume.
-    fn add_friction(
-        &mut self,
-        mesh: &Mesh<D>,
-        on_patch: impl Fn(&Patch<D>, &[Cut<D>], &mut dyn FnMut(&Cut<D>, f64)) + Sync,
-    ) {
-        for (body, friction) in self.friction.iter_mut().enumerate() {
-            *friction += Load::from(mesh.leaves().sum((), |patch, ()| {
-                let (cuts, mut load) = (self.cuts.on(patch), Load::default());
-                if cuts.iter().any(|cut| cut.body == body) {
-                    on_patch(patch, cuts, &mut |cut, force| {
-                        if cut.body == body && cut.is_own {
-                            load += cut.load(force * patch.cell_volume());
-                        }
-                    });
-                }
-                load.into()
-            }));
-        }
-    }
+/// (v - u) / (u - u_body).
+fn slip_ratio<const D: usize>(cut: &Cut<D>) -> f64 {
+    if cut.solid <= NEARLY_CLOSED { cut.solid / (1.0 - cut.solid) } else { 0.0 }
 }
 
 impl<const D: usize> Coupling<D> for Sharp<D> {
@@ -100,6 +87,11 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
             let reach = 2.0 * to_vector(mesh.finest_spacing()).length();
             slip.clear(mesh, |patch| solids.near(patch, patch.hull().grown(2), reach).next().is_some());
             self.cuts.find(mesh, solids);
+            self.held.fill(Load::default());
+            self.cuts.add_loads(mesh, &mut self.held, |patch, cut| {
+                let relative = cut.on(patch, &flow.velocity) - cut.speed(solids.motion(cut.body));
+                cut.solid * cut.on(patch, &flow.density) * relative * (1.0 + slip_ratio(cut))
+            });
         }
         let outputs = (slip.start.each_mut(), slip.middle.each_mut());
         mesh.leaves().for_each(outputs, |patch, (mut start, mut middle)| {
@@ -115,26 +107,26 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
         });
     }
 
-    /// Gives the bodies the stress on the solid parts of faces, and the fluid the shear of the true walls, implicitly.
+    /// Gives the bodies what the solid parts of faces have gained, and the fluid the shear of the true walls, implicitly.
+    ///
+    /// Transport and viscosity treat those parts as fluid. Whatever momentum they move there is lost to the real fluid,
+    /// so the body must get it, or it would drag liquid along for free.
     fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step) {
         let (mesh, solids) = (scene.mesh, bodies.at_end(scene.mesh));
         self.cuts.find(mesh, solids);
-        self.friction.fill(Load::default());
-        let (viscosity, walls) =
-            (Viscosity::new(mesh, &flow.materials, scene.level, scene.solids), flow.boundaries.at(step.middle()));
-        let (flux, own) = (velocity_halos(mesh, &flow.middle, 2, &walls), Own::new(mesh, flow.slip.as_ref()));
-        self.add_friction(mesh, |patch, cuts, add| {
-            let mut stress: [_; D] = from_fn(|axis| Tile::filled(patch.hull().faces(axis), 0.0));
-            let u = flux.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
-            let (u, mu) = (own.on(patch, &u).unwrap_or(u), viscosity.on(patch, patch.hull()));
-            add_stress(patch, &mu, &u, 1.0, &mut stress.each_mut().map(|tile| &mut **tile));
-            for cut in cuts {
-                // The pressure sees areas, so it lifts a flat side by whole layers of cells. This makes up the rest.
-                let lift =
-                    flow.density[cut.axis][patch][cut.face] * flow.gravity[cut.axis] * (cut.solid - cut.solid_volume);
-                add(cut, cut.solid * stress[cut.axis][cut.face] + lift);
-            }
+        for (friction, held) in self.friction.iter_mut().zip(&self.held) {
+            *friction = Load { force: held.force / -step.dt, moment: held.moment / -step.dt };
+        }
+        let start = bodies.at_start(mesh);
+        self.cuts.add_loads(mesh, &mut self.friction, |patch, cut| {
+            let ([before, after], g) =
+                ([&flow.density, &flow.inertia].map(|rho| cut.on(patch, rho)), flow.gravity[cut.axis]);
+            let relative = cut.on(patch, &flow.next) - after * cut.coasting_speed(start.motion(cut.body), step.dt);
+            // The pressure sees areas, so it lifts a flat side by whole layers of cells. This makes up the rest.
+            let lift = before * g * (cut.solid - cut.solid_volume);
+            cut.solid * (relative / step.dt - g * mean([before, after])) + lift
         });
+        let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
         let closed = CLOSED * flow.materials.heaviest_fluid();
         let outputs = (flow.next.each_mut(), flow.inertia.each_mut(), &mut self.cuts.0);
         mesh.leaves().for_each(outputs, |patch, (momentum, inertia, cuts)| {
@@ -159,11 +151,9 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
     ) -> Result<Solved, Stalled> {
         // The walls' shear on the velocity so far. The pressure's share of it comes with the grip.
         let solids = bodies.at_end(mesh);
-        self.add_friction(mesh, |patch, cuts, add| {
-            for cut in cuts {
-                let slip = flow.next[cut.axis][patch][cut.face] - cut.speed(solids.motion(cut.body));
-                add(cut, (cut.grip - cut.solid) * flow.inertia[cut.axis][patch][cut.face] * slip / step.dt);
-            }
+        self.cuts.add_loads(mesh, &mut self.friction, |patch, cut| {
+            let slip = cut.on(patch, &flow.next) - cut.speed(solids.motion(cut.body));
+            (cut.grip - cut.solid) * cut.on(patch, &flow.inertia) * slip / step.dt
         });
         for (n, body) in bodies.all.iter().enumerate() {
             self.motions[n] = body.advanced(self.friction[n], bodies.gravity, step.start, step.dt);
