@@ -1,70 +1,104 @@
-//! The cost of each pass of a step, and of the multigrid cycle, in cells a second on one thread.
+//! The roofline of the hot passes on one thread, as a Markdown table.
 
-use std::array::from_fn;
+use std::hint::black_box;
+use std::time::Instant;
 
-use divan::Bencher;
-use divan::counter::ItemsCount;
+use multiversion::multiversion;
 use plunge::{Case, Simulation};
-use plunge_amr::{Domain, Even, Field, Location, Mesh, Poisson, Stencil};
 
-fn main() {
-    plunge_amr::with_threads(Some(1), |_| divan::main()).expect("a thread starts");
+/// A pass, with the flops and bytes that it needs for a cell in `d` dimensions.
+///
+/// Flops are the source's additions, multiplications, divisions, minima and maxima. Bytes count each field that a sweep
+/// reads or writes once, without halos.
+fn passes(d: f64) -> [(&'static str, f64, f64); 5] {
+    [
+        ("transport", d * (72.0 * d + 20.0) + 33.0 + 11.5 * d * (d - 1.0), 8.0 * (4.0 * d * d + 13.0 * d + 1.0)),
+        ("level set", 53.0 * d, 8.0 * (d + 2.0)),
+        ("smoother", 6.0 * d + 3.0, 4.0 * (d + 4.0)),
+        ("residual", 6.0 * d, 4.0 * (d + 3.0)),
+        ("transfer", 2.0, 4.0 * (3.0 + 2.0 / d.exp2())),
+    ]
 }
 
-/// A dam break that has just begun.
-fn dam_break<const D: usize>(levels: usize) -> Simulation<D> {
-    let (size, cells, height) =
-        if D == 2 { ("1.6, 0.8", "256, 128", "y") } else { ("1.6, 0.8, 0.8", "96, 48, 48", "z") };
+/// The least of several timings, which is the one that other programs disturbed least.
+fn seconds<R>(mut work: impl FnMut() -> R) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..9).map(once).fold(f64::INFINITY, f64::min)
+}
+
+/// Bytes a second in McCalpin's triad, on arrays that no cache holds.
+fn bandwidth() -> f64 {
+    const LENGTH: usize = 1 << 23;
+    let (mut a, b, c) = (vec![0.0; LENGTH], vec![1.0; LENGTH], vec![2.0; LENGTH]);
+    let triad =
+        || black_box(&mut a).iter_mut().zip(&b).zip(&c).for_each(|((a, b), c): ((&mut f64, _), _)| *a = b + 3.0 * c);
+    (24 * LENGTH) as f64 / seconds(triad)
+}
+
+const LANES: usize = 48;
+
+/// Independent multiplications and additions in registers. They are not fused, as the solver's are not.
+#[multiversion(targets("x86_64+avx2"))]
+fn churn(mut values: [f64; LANES], rounds: usize) -> [f64; LANES] {
+    for _ in 0..rounds {
+        for value in &mut values {
+            *value = *value * 0.5 + 1.0;
+        }
+    }
+    values
+}
+
+/// Flops a second in double precision.
+fn peak() -> f64 {
+    const ROUNDS: usize = 1 << 21;
+    (2 * LANES * ROUNDS) as f64 / seconds(|| churn(black_box([1.0; LANES]), ROUNDS))
+}
+
+/// A million cells of thin moving layers, so that no pass can skip any.
+fn layers<const D: usize>() -> Simulation<D> {
+    let (size, cells, up, velocity) =
+        if D == 2 { ("64, 64", "1024, 1024", "y", "1, 0") } else { ("8, 6, 6", "128, 96, 96", "z", "1, 0, 0") };
     let text = format!(
         "domain.size = [{size}]
-         grid = {{ cells = [{cells}], levels = {levels} }}
-         liquid.region = 'max(x - 0.6, {height} - 0.3)'
+         boundary = {{ x_min = 'periodic', x_max = 'periodic' }}
+         grid = {{ cells = [{cells}], levels = 1 }}
+         liquid = {{ region = 'sin(4*pi*{up} + 1)', velocity = [{velocity}] }}
          time.end = 1"
     );
     let mut simulation = Simulation::new(&Case::parse(&text, &[]).expect("the case is valid")).expect("it starts");
-    (0..10).for_each(|_| simulation.step(1.0).expect("it runs"));
+    simulation.step(1.0).expect("it runs");
     simulation
 }
 
-#[divan::bench(consts = [2, 3], args = ["materials", "level set", "redistance", "transport"])]
-fn pass<const D: usize>(bencher: Bencher, name: &str) {
-    let mut simulation = dam_break::<D>(1);
-    bencher.counter(ItemsCount::new(simulation.repeat_pass(name))).bench_local(|| simulation.repeat_pass(name));
+fn print_rows<const D: usize>(bandwidth: f64, peak: f64) {
+    let mut simulation = layers::<D>();
+    for (n, (name, flops, bytes)) in passes(D as f64).into_iter().enumerate() {
+        let cells = simulation.repeat_pass(name) as f64;
+        let time = seconds(|| simulation.repeat_pass(name)) / cells;
+        // Multigrid works in single precision, with twice the lanes.
+        let (computing, moving) = (flops / if n < 2 { peak } else { 2.0 * peak }, bytes / bandwidth);
+        let limit = if computing > moving { "arithmetic" } else { "memory" };
+        let (gigaflops, gigabytes, share) =
+            (1e-9 * flops / time, 1e-9 * bytes / time, 100.0 * computing.max(moving) / time);
+        println!("| {name}, {D}D | {flops} | {bytes} | {gigaflops:.1} | {gigabytes:.1} | {share:.0}% of {limit} |");
+    }
 }
 
-#[divan::bench(consts = [2, 3], args = [1, 3], sample_count = 20)]
-fn step<const D: usize>(bencher: Bencher, levels: usize) {
-    let mut simulation = dam_break::<D>(levels);
-    bencher.counter(ItemsCount::new(simulation.repeat_pass("materials"))).bench_local(|| simulation.step(1.0));
-}
-
-/// A unit box whose finest level covers a layer around its middle.
-fn layered<const D: usize>(levels: usize) -> Mesh<D> {
-    let cells = [if D == 2 { 256 } else { 64 } >> (levels - 1); D];
-    let mut mesh = Mesh::new(Domain { origin: [0.0; D], size: [1.0; D], cells, periodic: [false; D] }, levels);
-    let corner = |across, up| from_fn(|axis| if axis == D - 1 { up } else { across });
-    mesh.regrid(|tags| tags.mark_box(corner(0.0, 0.45), corner(1.0, 0.55), levels - 1));
-    mesh
-}
-
-#[divan::bench(consts = [2, 3], args = [1, 3])]
-fn ghost_fill<const D: usize>(bencher: Bencher, levels: usize) {
-    let mesh = layered::<D>(levels);
-    let field = Field::from_fn(&mesh, Location::Cell, |point| point[0]);
-    let halo = mesh.halo(&field, Stencil::star(2), &Even);
-    let gather = || mesh.leaves().for_each((), |patch, ()| drop(divan::black_box(halo.gather(patch))));
-    bencher.counter(ItemsCount::new(mesh.leaf_count())).bench_local(gather);
-}
-
-/// A solve of one iteration: the first residual, a V-cycle and a step of conjugate gradients.
-#[divan::bench(consts = [2, 3], args = [1, 3])]
-fn multigrid_cycle<const D: usize>(bencher: Bencher, levels: usize) {
-    let mesh = layered::<D>(levels);
-    let density = |point: [f64; D]| if point[D - 1] < 0.5 { 1000.0 } else { 1.0 };
-    let mut poisson = Poisson::new(&mesh, [[true; 2]; D]);
-    poisson.set_density(&mesh, &from_fn(|axis| Field::from_fn(&mesh, Location::Face(axis), density)));
-    bencher
-        .counter(ItemsCount::new(mesh.leaf_count()))
-        .with_inputs(|| Field::new(&mesh, Location::Cell))
-        .bench_local_refs(|x| poisson.solve(&mesh, x, f64::MAX, |_, cells, rhs| rhs.fill(cells, 1.0)));
+fn main() {
+    let (bandwidth, peak) = (bandwidth(), peak());
+    println!(
+        "The core moves {:.1} GB/s and peaks at {:.1} Gflop/s in double precision.\n",
+        1e-9 * bandwidth,
+        1e-9 * peak
+    );
+    println!("| pass | flops a cell | bytes a cell | Gflop/s | GB/s | share of the roof |\n|---|---|---|---|---|---|");
+    let rows = |_| {
+        print_rows::<2>(bandwidth, peak);
+        print_rows::<3>(bandwidth, peak);
+    };
+    plunge_amr::with_threads(Some(1), rows).expect("a thread starts");
 }

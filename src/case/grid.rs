@@ -1,5 +1,7 @@
 //! `[grid]`: cell counts that the levels divide, and what is refined.
 
+use plunge_amr::PATCH_SIZE;
+
 use super::error::Result;
 use super::reader::Item;
 use super::{AXES, Domain, Grid, RefineBox};
@@ -54,10 +56,14 @@ fn by(cells: &[usize]) -> String {
     cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")
 }
 
-/// The most, up to 4, that divide the cells and leave 16 coarse cells on every axis.
+/// The most that divide the cells and leave 16 coarse cells on every axis. Beyond 4, a level is added only while it
+/// pays, which is while the coarsest has the cells of more than 16 patches.
 fn default_levels(cells: &[usize]) -> u32 {
     let suits = |ratio: usize| cells.iter().all(|count| count % ratio == 0 && count / ratio >= 16);
-    (2..=4).rfind(|levels| suits(1 << (levels - 1))).unwrap_or(1)
+    let patches =
+        |ratio: usize| cells.iter().map(|count| (count / ratio) as f64 / f64::from(PATCH_SIZE)).product::<f64>();
+    let pays = |levels: u32| levels <= 4 || patches(1 << (levels - 2)) > 16.0;
+    (2..=8).rfind(|&levels| suits(1 << (levels - 1)) && pays(levels)).unwrap_or(1)
 }
 
 /// The nearest multiples of 2^(levels - 1), if they leave 2 coarse cells on every axis.

@@ -75,7 +75,7 @@ fn contents(case: &Case) -> String {
 #[test]
 fn a_short_case_gets_the_documented_defaults() {
     let case = parse(DROP, "").unwrap();
-    assert_eq!((case.dimension(), case.grid.cells, case.grid.levels), (2, [880, 528, 1], 4));
+    assert_eq!((case.dimension(), case.grid.cells, case.grid.levels), (2, [880, 528, 1], 5));
     assert_eq!((case.domain.gravity, case.liquid.density, case.gas.density), (DVec3::NEG_Y * 9.81, 1000.0, 1.2));
     assert_eq!((case.time.cfl, case.time.cycles, case.output.every, case.output.fields.len()), (0.3, 2, Some(0.03), 6));
     assert!(matches!(case.bodies[0].freedom, [Freedom::Locked, Freedom::Free, .., Freedom::Locked]));
@@ -126,7 +126,15 @@ fn a_decimal_comma_is_named() {
 
 #[test]
 fn default_levels_never_change_the_cells() {
-    for (cells, levels) in [([440, 263], 1), ([101, 101], 1), ([814, 534], 2), ([440, 264], 4), ([128, 64], 3)] {
+    for (cells, levels) in [
+        ([440, 263], 1),
+        ([101, 101], 1),
+        ([814, 534], 2),
+        ([440, 264], 4),
+        ([128, 64], 3),
+        ([512, 512], 4),
+        ([4096, 2048], 7),
+    ] {
         let grid = parse(DROP, &format!("grid.cells=[{},{}]", cells[0], cells[1])).unwrap().grid;
         assert_eq!((&grid.cells[..2], grid.levels), (&cells[..], levels));
     }

@@ -45,6 +45,10 @@ impl Needs {
 /// The parts of a cycle that differ between methods, in the order in which they are called. A cycle starts by moving
 /// the bodies under their latest loads.
 pub trait Coupling<const D: usize>: Send + Sync {
+    /// After a regrid: makes room for all that the steps until the next will keep, during which a body moves less than
+    /// `travel`.
+    fn make_room(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _travel: f64) {}
+
     /// Before the transport.
     fn prepare(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _flow: &mut Flow<D>, _cycle: usize) {}
 

@@ -78,7 +78,7 @@ pub struct Flow<const D: usize> {
     pub gravity: [f64; D],
     pub boundaries: Boundaries<D>,
     transport: Transport<D>,
-    poisson: Poisson<D>,
+    pub poisson: Poisson<D>,
     /// Made when a step first needs it.
     implicit: Option<Implicit<D>>,
     /// Of the viscous term in this cycle.

@@ -13,11 +13,9 @@ impl<const D: usize> Simulation<D> {
         let step = Step { start: self.clock.time, dt: 0.0 };
         let scene = Scene { mesh, level: &surface.level, solids: self.bodies.at_start(mesh) };
         match pass {
-            "materials" => flow.begin(scene, 0.0),
             "level set" => surface.advect(mesh, &flow.middle, step.dt, 0),
-            "redistance" => surface.redistance(mesh, 0.0),
             "transport" => flow.transport(scene, step, Accuracy::Full),
-            _ => panic!("there is no pass named {pass}"),
+            _ => flow.poisson.repeat_pass(mesh, pass),
         }
         self.record.cells
     }

@@ -80,6 +80,8 @@ impl<const D: usize> Simulation<D> {
         if self.travel >= refinement::TRAVEL {
             self.adapt();
             self.balance();
+            let travel = (refinement::TRAVEL + 1.0) * self.surface.heaviside.cell;
+            self.coupling.make_room(&self.mesh, &self.bodies, travel);
         }
 
         let ratio = if self.clock.steps == 0 { 0.0 } else { step.dt / self.clock.dt };

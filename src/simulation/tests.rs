@@ -1,4 +1,4 @@
-//! Ranks, as threads of this process.
+//! Ranks, as threads of this process, and allocations.
 
 use plunge_amr::{with_team, with_threads};
 
@@ -56,4 +56,30 @@ fn eight_ranks_share_a_splash_evenly() {
     let text = include_str!("../../cases/cylinder.toml").replace("[1.1, 0.8855]", "[1.1, 0.39]\nvelocity = [0, -3]");
     let (_, imbalance, has_changed) = outcome::<2>(&text, "sharp", 60, 8);
     assert!(has_changed && imbalance < 1.15, "{imbalance}");
+}
+
+/// Counts, once the pools are warm, the allocations of steps without a regrid and of those with one.
+fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> [u64; 2] {
+    let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
+    let count = |_| {
+        let (mut simulation, mut counts) = (Simulation::<D>::new(&case).unwrap(), [0; 2]);
+        for _ in 0..steps {
+            let regrids = simulation.travel >= refinement::TRAVEL;
+            let made = allocation_counter::measure(|| simulation.step(1.0).unwrap()).count_total;
+            if regrids || counts[1] > 0 {
+                counts[usize::from(regrids)] += made;
+            }
+        }
+        counts
+    };
+    with_threads(Some(1), count).unwrap()
+}
+
+#[test]
+fn a_step_without_a_regrid_allocates_nothing() {
+    let flat = ["sharp", "brinkman", "immersed-boundary"].map(|method| allocations::<2>(SPLASH_2D, method, 60));
+    for [plain, regridding] in flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30)]) {
+        assert_eq!(plain, 0);
+        assert!(regridding > 0);
+    }
 }

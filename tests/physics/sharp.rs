@@ -47,7 +47,8 @@ fn buoyancy_does_not_depend_on_where_a_body_sits_in_a_cell() {
 
 #[test]
 fn the_drag_of_a_towed_cylinder_hardly_ripples() {
-    let case = "domain.size = [1.6, 0.8]\ngrid.cells = [160, 80]\nliquid.viscosity = 5\ntime.end = 0.4\noutput.every = 0
+    let case =
+        "domain.size = [1.6, 0.8]\ngrid.cells = [160, 80]\nliquid.viscosity = 5\ntime.end = 0.4\noutput.every = 0
         body = [{ shape = 'circle', diameter = 0.2, position = [0.4, 0.403], velocity = [1, 0], free = [] }]";
     let drag = run(case, &[]).column(BODY, "fx");
     let steady = &drag[drag.len() * 2 / 3..];

@@ -35,6 +35,9 @@ impl<const D: usize> Knot<D> {
         knots: &mut Vec<Self>,
     ) {
         knots.clear();
+        // Room for the most that there can be, so that only a regrid allocates.
+        let beside = patch.sides(Beyond::Coarser).map(|(axis, side)| patch.cells().end(axis, side).count());
+        knots.reserve_exact(beside.sum::<usize>() >> (D - 1));
         let of_face = |cell, (axis, side): (usize, Side)| f64::from(conductance[axis][moved(cell, axis, side as i32)]);
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let (layer, outer) = (patch.cells().end(axis, side), conductance[axis].view().step(axis, side as i32));

@@ -169,6 +169,12 @@ impl<const D: usize> Poisson<D> {
         Ok(solved)
     }
 
+    /// Repeats one pass of the last V-cycle on the finest grid. This is for benchmarks, and is no part of the API.
+    #[doc(hidden)]
+    pub fn repeat_pass(&mut self, mesh: &Mesh<D>, pass: &str) {
+        self.multigrid.repeat_pass(mesh, &self.operator, pass);
+    }
+
     /// Sets the residual to b - A x. Also returns the largest b.
     fn start(
         &mut self,

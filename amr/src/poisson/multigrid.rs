@@ -58,6 +58,22 @@ impl<const D: usize> Multigrid<D> {
         }
     }
 
+    /// See [`super::Poisson::repeat_pass`].
+    pub fn repeat_pass(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, pass: &str) {
+        let top = mesh.top();
+        match pass {
+            "smoother" => self.smooth(mesh, operator, top, 0.0, true),
+            "residual" => self.leave_residual(mesh, operator, top),
+            "transfer" => {
+                let means = Means::new(mesh, top - 1, Location::Cell, &self.spare.blocks[mesh.ids(top - 1).end..]);
+                mesh.on_grid(top - 1).for_each(&mut self.rhs, |patch, rhs| means.write(patch, rhs));
+                drop(means);
+                self.add_coarse_correction(mesh, top);
+            }
+            _ => panic!("there is no pass named {pass}"),
+        }
+    }
+
     /// Collects a grid's right-hand side, from its leaves and from the finer grid, and sweeps once from zero.
     fn start(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
         let (residual, scale) = leaves;

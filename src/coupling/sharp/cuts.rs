@@ -68,6 +68,18 @@ impl<const D: usize> Cut<D> {
 pub struct Cuts<const D: usize>(pub Vec<Vec<Cut<D>>>);
 
 impl<const D: usize> Cuts<D> {
+    /// Gives the patches that a body can reach by `travel` room for all their faces, and takes it from the others.
+    pub fn make_room(&mut self, mesh: &Mesh<D>, solids: Solids, travel: f64) {
+        self.0.resize_with(mesh.patch_count(), Vec::new);
+        mesh.all().for_each(&mut self.0, |patch, cuts| {
+            cuts.clear();
+            match solids.near(patch, patch.hull().grown(2), travel).next().filter(|_| !patch.is_covered()) {
+                Some(_) => cuts.reserve_exact((0..D).map(|axis| patch.hull().faces(axis).count()).sum()),
+                None => cuts.shrink_to_fit(),
+            }
+        });
+    }
+
     pub fn find(&mut self, mesh: &Mesh<D>, solids: Solids) {
         self.0.resize_with(mesh.patch_count(), Vec::new);
         mesh.leaves().for_each(&mut self.0, |patch, cuts| {

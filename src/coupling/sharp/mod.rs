@@ -79,6 +79,10 @@ fn slip_ratio<const D: usize>(cut: &Cut<D>) -> f64 {
 }
 
 impl<const D: usize> Coupling<D> for Sharp<D> {
+    fn make_room(&mut self, mesh: &Mesh<D>, bodies: &Bodies, travel: f64) {
+        self.cuts.make_room(mesh, bodies.at_start(mesh), travel);
+    }
+
     /// Finds v at the start and at the middle of the step. The first cycle takes the slip to be constant.
     fn prepare(&mut self, mesh: &Mesh<D>, bodies: &Bodies, flow: &mut Flow<D>, cycle: usize) {
         let (slip, solids) = (flow.slip.get_or_insert_with(|| Slip::new(mesh)), bodies.at_start(mesh));
