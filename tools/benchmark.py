@@ -1,69 +1,216 @@
 #!/usr/bin/env python3
-"""Time Plunge and OpenFOAM's interFoam in turn on one dam break, each on one core. Use an idle machine."""
+"""Measure Plunge's speed in runs side by side, and rewrite the tables of docs/performance.md. Use an idle machine.
+
+Exits with 1 if a bound is missed.
+"""
 
 import argparse
-import json
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from statistics import median
 
-from runs import Run, add_binary_option, count, launch
+import numpy as np
+
+from checks import example
+from coupling_studies import COUPLINGS
+from pages import Block, table, table_row
+from runs import ROOT, add_binary_option, count
+from timings import Bench, Setup, Timed, time_interfoam
+
+PAGE = ROOT / "docs/performance.md"
+
+# From its release until it is nearly under water.
+CYLINDER = Setup(example("cylinder"), ("coupling.method=sharp", "time.end=0.35"))
+# The same from just above the water.
+SPLASH = CYLINDER.set(
+    "body.cylinder.position=[1.1, 0.39]", "body.cylinder.velocity=[0, -3.1]", "time.end=0.03", "output.every=0"
+)
+SPHERE = Setup("""
+domain.size = [0.6, 0.6, 1.2]
+grid.cells = [192, 192, 384]
+liquid.level = 0.6
+body = [{ shape = "sphere", diameter = 0.1, density = 500, position = [0.3, 0.3, 0.65], velocity = [0, 0, -2] }]
+time = { end = 1, max_steps = 50 }
+output.every = 0
+""")
+UNIFORM = "grid.levels=1"
 
 
-class Timing(NamedTuple):
-    rate: float  # cell-steps a second
-    seconds: float
-    steps: int
+@dataclass(frozen=True)
+class Measure:
+    """A figure from each repeat, and a bound on their median, such as "≥ 4"."""
 
-    def __str__(self) -> str:
-        return f"{self.rate:10.3e} cell-steps/s {self.seconds:8.2f} s {self.steps:6} steps"
+    name: str
+    values: list[float]
+    bound: str = ""
 
+    @property
+    def missed(self) -> bool:
+        if not self.bound:
+            return False
+        sign, limit = self.bound.split()
+        return median(self.values) < float(limit) if sign == "≥" else median(self.values) > float(limit)
 
-def time_interfoam(script: Path) -> Timing:
-    process = subprocess.run([sys.executable, script], capture_output=True, text=True)
-    if process.returncode:
-        sys.exit(f"{script} failed:\n{process.stderr}")
-    result = json.loads(process.stdout)
-    return Timing(result["cell_steps_per_second"], result["seconds"], result["steps"])
-
-
-def time_plunge(binary: Path, case: Path) -> Timing:
-    with tempfile.TemporaryDirectory() as folder:
-        if not launch(binary, case, Path(folder)):
-            sys.exit(f"Plunge failed:\n{Path(folder, 'plunge.log').read_text()}")
-        summary = Run(Path(folder)).summary
-    return Timing(summary["cell_steps"] / summary["step_seconds"], summary["step_seconds"], summary["steps"])
+    def row(self, part: str) -> str:
+        ends = dict.fromkeys(f"{value:.3g}" for value in (min(self.values), max(self.values)))
+        verdict = "MISSED" if self.missed else "met" if self.bound else "reported"
+        spread = " to ".join(ends) if len(ends) > 1 else ""
+        return table_row([part, self.name, f"{median(self.values):.3g}", spread, self.bound, verdict])
 
 
-def main() -> None:
+def fronts(run: Timed) -> list[float]:
+    """How far the liquid has come in each frame."""
+    fields = (frame.field("liquid").flatten() for frame in run.frames)
+    return [x[(liquid < 0).any(axis=0)].max() for x, _, liquid in fields]
+
+
+def interfoam(bench: Bench) -> Iterator[Measure]:
+    if not (bench.peers and shutil.which("interFoam")):
+        print("interfoam is left out: it needs --peers, and interFoam from Debian's openfoam", file=sys.stderr)
+        return
+    uniform = Setup((bench.peers / "dam-break.toml").read_text(encoding="utf-8"))
+    adaptive, rates, times = uniform.set("grid.levels=3"), [], []
+    for _ in range(bench.repeats):
+        theirs = time_interfoam(bench.peers / "interfoam.py")
+        rates.append(1 / bench.run(uniform).cost / theirs["cell_steps_per_second"])
+        times.append(theirs["seconds"] / bench.run(adaptive).seconds)
+    yield Measure("uniform cell-steps a second over interFoam's", rates, "≥ 10")
+    yield Measure("interFoam's time over the adaptive run's", times, "≥ 10")
+    ours, reference = (fronts(bench.run(setup.set("output.every=0.025"))) for setup in (adaptive, uniform))
+    yield Measure(
+        "the adaptive front's distance from the uniform, %", [100 * abs(np.divide(ours, reference) - 1).max()], "≤ 2"
+    )
+
+
+def adaptivity(pairs: list[list[Timed]], gain: int) -> Iterator[Measure]:
+    yield Measure("uniform time over adaptive time", [u.seconds / a.seconds for a, u in pairs], f"≥ {gain}")
+    yield Measure("cost of an adaptive cell-step over a uniform one", [a.cost / u.cost for a, u in pairs], "≤ 1.6")
+    yield Measure("pressure iterations a solve", [pairs[0][0].summary["pressure_iterations_per_solve"]], "≤ 4")
+    yield Measure("regridding's share, %", [share(a, "regrid") for a, _ in pairs], "≤ 10")
+
+
+def share(run: Timed, phase: str) -> float:
+    return 100 * run.phase(phase) / float(run.summary["wall_seconds"])
+
+
+def cylinder(bench: Bench) -> Iterator[Measure]:
+    pairs = bench.in_turn(CYLINDER, CYLINDER.set(UNIFORM, "output.every=0"))
+    yield from adaptivity(pairs, 4)
+    yield Measure("default output's share, %", [share(adaptive, "output") for adaptive, _ in pairs], "≤ 5")
+
+
+def sphere(bench: Bench) -> Iterator[Measure]:
+    pairs = bench.in_turn(SPHERE, SPHERE.set(UNIFORM))
+    yield from adaptivity(pairs, 6)
+    for name, run in zip(("adaptive", "uniform"), pairs[0], strict=True):
+        yield Measure(f"peak bytes a cell, {name}", [run.bytes_a_cell], "≤ 800")
+
+
+def threads(bench: Bench) -> Iterator[Measure]:
+    for name, setup, bound in (("2D", SPLASH, 80), ("3D", SPHERE.set("time.max_steps=10"), 90)):
+        shares = []
+        for _ in range(bench.repeats):
+            with ThreadPoolExecutor(2) as pool:
+                joint = sum(1 / run.cost for run in pool.map(bench.run, [setup, setup]))
+            shares.append(100 / bench.run(setup, threads=2).cost / joint)
+        yield Measure(f"2 threads over two runs side by side, {name}, %", shares, f"≥ {bound}")
+
+
+def size(bench: Bench) -> Iterator[Measure]:
+    flat = SPLASH.set("body.cylinder.position=[1.1, 0.385]", UNIFORM)
+    small, large = (
+        flat.set("grid.cells=[440, 264]", "time.max_steps=200"),
+        flat.set("grid.cells=[1400, 840]", "time.max_steps=40"),
+    )
+    pairs = bench.in_turn(small, large)
+    yield Measure("cost of a cell-step at ten times the cells, 2D", [b.cost / a.cost for a, b in pairs], "≤ 1.5")
+    yield Measure("peak bytes a cell, 2D uniform", [pairs[0][1].bytes_a_cell], "≤ 500")
+    wide = bench.run(SPLASH.set("domain.size=[60, 1.32]", "grid.cells=[24000, 528]", "time.max_steps=20"))
+    yield Measure("peak bytes a cell, 2D adaptive", [wide.bytes_a_cell], "≤ 500")
+    small = SPHERE.set("grid.cells=[64, 64, 128]", "time.max_steps=30")
+    pairs = bench.in_turn(small, SPHERE.set("time.max_steps=15"))
+    yield Measure("cost of a cell-step at ten times the cells, 3D", [b.cost / a.cost for a, b in pairs], "≤ 1.5")
+
+
+def couplings(bench: Bench) -> list[str]:
+    paper, rows = CYLINDER.set("grid.cells=[440, 263]", UNIFORM, "time.step=1e-5", "output.every=0"), []
+    methods = [f"coupling.method={coupling}" for coupling in COUPLINGS]
+    splashes = bench.in_turn(*(SPLASH.set(method) for method in methods))
+    for n, (coupling, method) in enumerate(zip(COUPLINGS, methods, strict=True)):
+        pairs = bench.in_turn(paper.set(method, "time.max_steps=10"), paper.set(method, "time.max_steps=60"))
+        phases = [
+            np.mean([b.phase(name) - a.phase(name) for a, b in pairs]) for name in ("flow", "surface", "coupling")
+        ]
+        relative = median(runs[n].cost / runs[0].cost for runs in splashes)
+        cells = (f"{seconds:.3f} s ({seconds / sum(phases):.0%})" for seconds in phases)
+        rows.append(table_row([f"`{coupling}`", *cells, f"{relative:.2f}"]))
+    return table(["coupling", "flow", "level set", "coupling", "an adaptive cell-step, over `sharp`'s"], rows)
+
+
+def cases(bench: Bench) -> list[str]:
+    rows = []
+    for name in ("cylinder", "wedge", "inclined-wedge"):
+        run = bench.run(Setup(example(name), ("coupling.method=sharp",)), threads=2)
+        grid, summary = run.case["grid"], run.summary
+        cells = "{} x {}, {levels} levels".format(*grid["cells"], levels=grid["levels"])
+        cost = [summary["steps"], f"{summary['cell_steps'] / 1e6:.0f}", f"{summary['wall_seconds']:.0f} s"]
+        rows.append(table_row([f"`{name}`", cells, f"{summary['time']} s", *cost]))
+    return table(["case", "grid", "to", "steps", "million cell-steps", "wall time on 2 threads"], rows)
+
+
+def levels(bench: Bench) -> list[str]:
+    rows, counts = [], range(2, 6)
+    for name, setup in (("2D", SPLASH.set("time.end=0.01")), ("3D", SPHERE.set("time.max_steps=5"))):
+        repeats = bench.in_turn(*(setup.set(f"grid.levels={count}") for count in counts))
+        times = (median(runs[n].seconds / runs[-1].seconds for runs in repeats) for n in range(len(counts)))
+        rows.append(table_row([name, *(f"{time:.2f}" for time in times)]))
+    return table(["time over that on 5 levels", *(f"{count} levels" for count in counts)], rows)
+
+
+def roofline(_: Bench) -> list[str]:
+    command = ["cargo", "bench", "--quiet", "--bench", "kernels"]
+    return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
+
+
+BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [interfoam, cylinder, sphere, threads, size]
+TABLES: list[Callable[[Bench], list[str]]] = [couplings, cases, levels, roofline]
+
+
+def main() -> int:
+    names = [part.__name__ for part in (*BOUNDS, *TABLES)]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", type=Path, required=True, metavar="FOLDER", help="has interfoam.py, dam-break.toml")
+    parser.add_argument("--peers", type=Path, metavar="FOLDER", help="has interfoam.py and dam-break.toml")
     add_binary_option(parser)
-    parser.add_argument("--repeats", type=count, default=3, metavar="N", help="pairs of runs (default: 3)")
+    parser.add_argument("--repeats", type=count, default=3, metavar="N", help="of each comparison (default: 3)")
+    parser.add_argument("--only", nargs="+", choices=names, default=names, help="other figures are kept")
     arguments = parser.parse_args()
-    script, case = arguments.peers / "interfoam.py", arguments.peers / "dam-break.toml"
-    for path in (script, case):
-        if not path.is_file():
-            parser.error(f"{path} does not exist")
-    if not shutil.which("interFoam"):
-        sys.exit("interFoam is not on PATH, so there is nothing to compare with. On Debian: apt-get install openfoam")
+    for name in ("interfoam.py", "dam-break.toml") if arguments.peers else ():
+        if not (arguments.peers / name).is_file():
+            parser.error(f"{arguments.peers / name} does not exist")
 
-    rates, times = [], []
-    for _ in range(arguments.repeats):
-        theirs = time_interfoam(script)
-        print(f"interFoam {theirs}", flush=True)
-        ours = time_plunge(arguments.plunge, case)
-        print(f"Plunge    {ours}", flush=True)
-        rates.append(ours.rate / theirs.rate)
-        times.append(theirs.seconds / ours.seconds)
-    for name, ratios in (("cell-steps a second", rates), ("speed to the end time", times)):
-        print(f"Plunge / interFoam, {name}: median {statistics.median(ratios):.2f}", end=" ")
-        print(f"({min(ratios):.2f} to {max(ratios):.2f})")
+    missed = False
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(arguments.plunge, Path(scratch), arguments.repeats, arguments.peers)
+        for part in BOUNDS:
+            if part.__name__ in arguments.only and (measures := list(part(bench))):
+                rows = [measure.row(part.__name__) for measure in measures]
+                print(*rows, sep="\n", flush=True)
+                columns = ["part", "measure", "median", "range", "bound", "verdict"]
+                Block(PAGE, "bounds").update(columns, names, {part.__name__: rows})
+                missed |= any(measure.missed for measure in measures)
+        for make in TABLES:
+            if make.__name__ in arguments.only:
+                lines = make(bench)
+                print(*lines, sep="\n", flush=True)
+                Block(PAGE, make.__name__).write(lines)
+    return int(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pages import table_row
 from runs import ROOT, Array, Run, launch
 
 Curve = tuple[Array, Array]
@@ -18,10 +19,6 @@ Curve = tuple[Array, Array]
 def example(name: str) -> str:
     """The text of a case in cases/."""
     return (ROOT / f"cases/{name}.toml").read_text(encoding="utf-8")
-
-
-def table_row(cells: list[str]) -> str:
-    return f"| {' | '.join(map(str, cells))} |"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from checks import Check, Curve, Job, Study, at_least, at_most, difference, example, within
-from flow_studies import DIAMETER, judge_against_ibamr
+from flow_studies import DIAMETER, judge_against_ibamr, judge_against_uniform
 from references import References
 from runs import Array, Run
 
@@ -270,6 +270,8 @@ def plan(references: References) -> dict[str, Study]:
     coarse = ("grid.cells=[440, 264]", "grid.levels=4", "time.end=0.6")
     against_ibamr = partial(judge_against_ibamr, references.ibamr_immersed_boundary)
     add("cylinder-ibamr", cylinder, {"": coarse}, against_ibamr, (IMMERSED_BOUNDARY,), ())
+    meshes = {"-adaptive": coarse, "-uniform": (*coarse, "grid.levels=1")}
+    add("cylinder-uniform", cylinder, meshes, judge_against_uniform, (SHARP, IMMERSED_BOUNDARY), ())
 
     # The paper runs the inclined wedge with Brinkman's coupling alone.
     both = (SHARP, BRINKMAN)

@@ -39,9 +39,9 @@ def add_binary_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plunge", type=executable, default=default, metavar="BINARY", help="default: release build")
 
 
-def launch(binary: Path, case: Path, folder: Path, overrides: Iterable[str] = ()) -> bool:
-    """Runs a case on one thread, replacing the folder's run, and says if it finished. Messages go to `plunge.log`."""
-    command = [str(binary), "run", str(case), "--out", str(folder), "--threads", "1", "--force"]
+def launch(binary: Path, case: Path, folder: Path, overrides: Iterable[str] = (), threads: int = 1) -> bool:
+    """Runs a case, replacing the folder's run, and says if it finished. Messages go to `plunge.log`."""
+    command = [str(binary), "run", str(case), "--out", str(folder), "--threads", str(threads), "--force"]
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "plunge.log").open("w") as log:
         return subprocess.run(command + [f"--set={item}" for item in overrides], stderr=log).returncode == 0

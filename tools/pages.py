@@ -1,0 +1,37 @@
+"""The parts of a Markdown page that a tool writes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+
+def table_row(cells: Iterable[object]) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def table(columns: list[str], rows: Iterable[str]) -> list[str]:
+    return [table_row(columns), "|---" * len(columns) + "|", *rows]
+
+
+@dataclass(frozen=True)
+class Block:
+    """The lines between `<!-- begin NAME -->` and `<!-- end NAME -->`."""
+
+    page: Path
+    name: str
+
+    def split(self) -> tuple[str, str, str]:
+        begin, end = f"<!-- begin {self.name} -->", f"<!-- end {self.name} -->"
+        before, rest = self.page.read_text(encoding="utf-8").split(begin)
+        inside, after = rest.split(end)
+        return before + begin, inside, end + after
+
+    def write(self, lines: list[str]) -> None:
+        before, _, after = self.split()
+        self.page.write_text("\n".join([before, "", *lines, "", after]), encoding="utf-8")
+
+    def update(self, columns: list[str], names: Iterable[str], rows: dict[str, list[str]]) -> None:
+        """Writes a table whose first column has these names. A name without new rows keeps its old ones."""
+        old = self.split()[1].splitlines()
+        kept = {name: [line for line in old if line.startswith(f"| {name} |")] for name in names}
+        self.write(table(columns, (row for name in kept for row in rows.get(name, kept[name]))))
