@@ -4,6 +4,7 @@
 
 mod body;
 mod case;
+mod cli;
 mod coupling;
 mod flow;
 mod geometry;
@@ -14,5 +15,7 @@ mod simulation;
 mod surface;
 
 pub use case::{Case, CaseError};
+#[doc(hidden)]
+pub use cli::main;
 pub use run::{Event, Outcome, Preview, Progress, RunError, RunOptions, check, run};
 pub use simulation::{Failure, Simulation};

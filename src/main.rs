@@ -1,7 +1,5 @@
 //! The `plunge` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    plunge::main()
 }

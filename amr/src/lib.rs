@@ -56,5 +56,5 @@ pub use poisson::{ExtraTerm, Poisson, Solved, Stalled, divergence};
 pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, Workload};
-pub use store::{Checkpoint, CheckpointWriter, Frame, agree, write_series};
+pub use store::{Checkpoint, CheckpointWriter, Chombo, Frame, agree, write_series};
 pub use traffic::{Operation, Traffic};

@@ -16,6 +16,9 @@ impl Case {
         if self.time.end < former.time.end {
             changes.push(format!("time.end was {}, and is now earlier, {}", former.time.end, self.time.end));
         }
+        if self.output.format != former.output.format {
+            changes.push("output.format has changed, and a run's frames must all be alike".into());
+        }
         if changes.is_empty() { Ok(()) } else { Err(format!("belongs to another case:\n  {}", changes.join("\n  "))) }
     }
 }

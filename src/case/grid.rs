@@ -8,6 +8,8 @@ use super::{AXES, Domain, Grid, RefineBox};
 
 const MAX_CELLS: u32 = 1 << 20;
 const MAX_LEVELS: u32 = 16;
+/// The flow crosses two cells between regrids, and the buffer must be wider.
+const LEAST_BUFFER: u32 = 3;
 
 /// `has_interface` says whether there is a liquid surface or a body to refine around.
 pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interface: bool) -> Result<Grid> {
@@ -18,6 +20,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let counts = table.require("cells")?;
     let asked = counts.per_axis(dimension, |count| count.whole(2..=MAX_CELLS))?;
     let vorticity = table.optional("vorticity", Item::positive)?;
+    let buffer = table.or("buffer", LEAST_BUFFER).whole(LEAST_BUFFER..=64)? as i32;
     let boxes = table.tables("refine")?;
     let is_tagged = has_interface || vorticity.is_some() || !boxes.is_empty();
 
@@ -48,7 +51,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let mut cells = [1; 3];
     cells[..dimension].copy_from_slice(&fitted);
     let refine = boxes.iter().map(|table| refine_box(table, dimension, domain, levels)).collect::<Result<_>>()?;
-    Ok(Grid { cells, levels, vorticity, refine })
+    Ok(Grid { cells, levels, buffer, vorticity, refine })
 }
 
 /// Cell counts as "440 x 264".

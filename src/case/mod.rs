@@ -10,6 +10,7 @@ mod encoding;
 mod error;
 mod formula;
 mod grid;
+mod json_schema;
 mod overrides;
 mod placement;
 mod probes;
@@ -23,8 +24,10 @@ mod types;
 use std::path::Path;
 
 pub use error::CaseError;
+pub(crate) use error::suggest;
 use error::{Result, Source};
 pub(crate) use formula::Formula;
+pub(crate) use json_schema::json_schema;
 use reader::{Item, Record};
 pub use types::Case;
 pub(crate) use types::*;
@@ -88,6 +91,9 @@ fn read(source: &Source) -> Result<Case> {
     let coupling = tables::coupling(&root.table("coupling")?)?;
     let time = tables::time(&root.table("time")?)?;
     let output = tables::output(&root.table("output")?, time.end)?;
+    if output.format == FieldFormat::Chombo {
+        tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;
+    }
     let probes = probes::read(&root.tables("probe")?, dimension, &domain, &bodies)?;
 
     let mut case = Case {

@@ -180,6 +180,9 @@ impl Item<'_> {
     pub fn name(&self) -> Result<String> {
         let name = self.text()?;
         let is_safe = name.chars().all(|letter| letter.is_alphanumeric() || letter == '-' || letter == '_');
+        if name.starts_with('-') {
+            return Err(self.fault("a name cannot start with `-`").help("a spreadsheet would take it for a formula"));
+        }
         if is_safe && (1..=64).contains(&name.len()) {
             return Ok(name.to_owned());
         }

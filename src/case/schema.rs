@@ -3,11 +3,11 @@
 use super::error::{Result, nearest, suggest};
 use super::reader::Item;
 
-const TABLES: [(&str, &str); 12] = [
+pub(super) const TABLES: [(&str, &str); 12] = [
     ("", "title domain boundary grid liquid gas body coupling time output probe"),
     ("domain", "size origin gravity axisymmetric"),
     ("boundary", "default x_min x_max y_min y_max z_min z_max"),
-    ("grid", "cells levels vorticity surface refine"),
+    ("grid", "cells levels buffer vorticity surface refine"),
     ("liquid", "density viscosity surface_tension level region velocity"),
     ("gas", "density viscosity"),
     (
@@ -17,7 +17,7 @@ const TABLES: [(&str, &str); 12] = [
     ),
     ("coupling", "method permeability kernel"),
     ("time", "end cfl max_step step max_steps cycles tolerance"),
-    ("output", "every fields checkpoint_minutes wall_minutes"),
+    ("output", "every fields format pictures checkpoint_minutes wall_minutes"),
     ("probe", "name kind position body"),
     ("grid.refine", "min max level"),
 ];

@@ -5,7 +5,9 @@ use glam::DVec3;
 use super::error::Result;
 use super::formula::Variable;
 use super::reader::Item;
-use super::{AXES, Boundary, Coupling, Domain, Filling, Fluid, Formula, Kernel, Output, OutputField, Time};
+use super::{
+    AXES, Boundary, Coupling, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, Time,
+};
 
 const MAX_FRAMES: f64 = 100_000.0;
 
@@ -190,5 +192,31 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
     }
     let minutes = |key, default| Ok(Some(table.or(key, default).non_negative()?).filter(|&minutes| minutes > 0.0));
     let (checkpoint_minutes, wall_minutes) = (minutes("checkpoint_minutes", 10)?, minutes("wall_minutes", 0)?);
-    Ok(Output { every, fields, checkpoint_minutes, wall_minutes })
+    let format =
+        table.or("format", "vtkhdf").choice(&[("vtkhdf", FieldFormat::VtkHdf), ("chombo", FieldFormat::Chombo)])?;
+    let pictures = table.or("pictures", 60).whole(0..=10_000)?;
+    Ok(Output { every, fields, format, pictures, checkpoint_minutes, wall_minutes })
+}
+
+/// Chombo's format has one spacing a level, and counts cells from zero.
+pub(super) fn check_chombo(format: &Item, dimension: usize, domain: &Domain, grid: &Grid) -> Result<()> {
+    let sides: Vec<_> = (0..dimension).map(|axis| domain.size[axis] / grid.cells[axis] as f64).collect();
+    if sides.iter().any(|side| (side / sides[0] - 1.0).abs() > 1e-7) {
+        let sides: Vec<_> = sides.iter().map(|&side| (side as f32).to_string()).collect();
+        let cause = format!("Chombo's format needs cells with equal sides, and these are {} m", sides.join(" x "));
+        return Err(format.fault(cause).help("give `grid.cells` the proportions of `domain.size`, or use \"vtkhdf\""));
+    }
+    let corner = domain.origin / sides[0];
+    if corner.abs().max_element() > 1e9 {
+        return Err(format.fault("`domain.origin` is too many cells from zero for Chombo's indices"));
+    }
+    let ratio = f64::from(1 << (grid.levels - 1));
+    let shift = (corner / ratio).round() * ratio - corner;
+    if shift.abs().max_element() > 1e-3 {
+        let shift = &(shift * sides[0]).as_vec3().to_array()[..dimension];
+        format.warn(format!(
+            "`domain.origin` is not a whole number of coarsest cells, so the frames are moved by {shift:?} m"
+        ));
+    }
+    Ok(())
 }

@@ -52,6 +52,8 @@ pub(crate) struct Grid {
     /// On the finest level; multiples of 2^(levels - 1). The third is 1 in 2D.
     pub cells: [usize; 3],
     pub levels: usize,
+    /// Cells around everything that is tagged.
+    pub buffer: i32,
     /// Vorticity, in 1/s, from which a cell belongs on the finest level.
     pub vorticity: Option<f64>,
     pub refine: Vec<RefineBox>,
@@ -157,10 +159,19 @@ pub(crate) struct Output {
     /// Seconds between field files, if any are written.
     pub every: Option<f64>,
     pub fields: Vec<OutputField>,
+    pub format: FieldFormat,
+    /// The intervals into which the animation's pictures divide the run; 0 for no animation.
+    pub pictures: usize,
     /// Wall time between checkpoints, if they have a timer.
     pub checkpoint_minutes: Option<f64>,
     /// Wall time after which a job stops.
     pub wall_minutes: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FieldFormat {
+    VtkHdf,
+    Chombo,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

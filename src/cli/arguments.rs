@@ -18,6 +18,25 @@ pub enum Command {
     Run(Run),
     /// Validate a case, and print its bodies, its grid and the memory and disk that it needs
     Check(Source),
+    /// List the built-in cases, or write one out to edit
+    New(New),
+    /// Print a JSON schema of the case file, for editors
+    Schema,
+    /// Print a script that completes plunge's commands in a shell
+    #[command(after_help = "For example, in ~/.bashrc:\n  source <(plunge completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct New {
+    /// The case to write; without it, they are listed
+    pub example: Option<String>,
+    /// The file to write [default: EXAMPLE.toml]
+    #[arg(long, value_name = "FILE", requires = "example")]
+    pub out: Option<PathBuf>,
+    /// Replace that file if it exists
+    #[arg(long, requires = "example")]
+    pub force: bool,
 }
 
 #[derive(Args)]

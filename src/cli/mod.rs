@@ -1,6 +1,7 @@
 //! Arguments, ranks, signals, the terminal and exit codes.
 
 mod arguments;
+mod examples;
 mod launcher;
 mod progress;
 mod signals;
@@ -11,24 +12,30 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use arguments::{Arguments, Command, Run, Source};
-use clap::Parser;
+use arguments::{Arguments, Command, New, Run, Source};
+use clap::{CommandFactory, Parser};
 use launcher::Launch;
-use plunge::{Case, Event, RunError, RunOptions};
 use plunge_amr::{Communicator, SingleProcess, agree};
 use progress::Meter;
+
+use crate::case::{Case, json_schema};
+use crate::run::{self, Event, RunError, RunOptions};
 
 const FINISHED: u8 = 0;
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const STOPPED: u8 = 3;
 
+/// The `plunge` command.
 pub fn main() -> ExitCode {
     let launch = Launch::detect();
     ExitCode::from(match Arguments::try_parse().map(|arguments| arguments.command) {
         Ok(Command::Run(arguments)) => run_on_ranks(&arguments, launch),
-        Ok(Command::Check(source)) if launch.rank == 0 => check(&source).unwrap_or_else(|error| report(&error, true)),
-        Ok(Command::Check(_)) => FINISHED,
+        Ok(_) if launch.rank > 0 => FINISHED,
+        Ok(Command::Check(source)) => exit_code(check(&source)),
+        Ok(Command::New(arguments)) => exit_code(new(&arguments)),
+        Ok(Command::Schema) => exit_code(print(format_args!("{:#}\n", json_schema()))),
+        Ok(Command::Completions { shell }) => exit_code(completions(shell)),
         Err(error) if launch.rank == 0 => error.exit(),
         Err(error) if error.use_stderr() => refuse_silently(),
         Err(_) => FINISHED,
@@ -66,7 +73,7 @@ fn run(source: &Source, options: &RunOptions) -> Result<u8, RunError> {
     let case = load(source, &*options.communicator)?;
     let is_first = options.communicator.rank() == 0;
     let mut meter = is_first.then(Meter::new);
-    let outcome = plunge::run(&case, options, move |event| match (&mut meter, event) {
+    let outcome = run::run(&case, options, move |event| match (&mut meter, event) {
         (Some(meter), Event::Progress(progress)) => meter.show(progress),
         (Some(_), Event::Note(note)) => say(note),
         (Some(_), Event::Warning(warning)) => warn(&[warning]),
@@ -79,11 +86,29 @@ fn run(source: &Source, options: &RunOptions) -> Result<u8, RunError> {
     Ok(if outcome.is_finished() { FINISHED } else { STOPPED })
 }
 
-fn check(source: &Source) -> Result<u8, RunError> {
-    let preview = plunge::check(&load(source, &SingleProcess)?)?;
-    match write!(io::stdout(), "{preview}") {
+fn check(source: &Source) -> Result<(), RunError> {
+    print(run::check(&load(source, &SingleProcess)?)?)
+}
+
+fn new(arguments: &New) -> Result<(), RunError> {
+    let Some(example) = &arguments.example else { return print(examples::list()) };
+    let paths = examples::write(example, arguments.out.as_deref(), arguments.force)?;
+    paths.iter().for_each(|path| say(format_args!("wrote {}", path.display())));
+    say(format_args!("next: edit it, then `plunge check {0}` and `plunge run {0}`", paths[0].display()));
+    Ok(())
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), RunError> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "plunge", &mut script);
+    print(String::from_utf8_lossy(&script))
+}
+
+/// Writes a result to standard output. A reader may leave before its end.
+fn print(text: impl Display) -> Result<(), RunError> {
+    match write!(io::stdout(), "{text}") {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(RunError::Failed(format!("cannot print: {error}"))),
-        _ => Ok(FINISHED),
+        _ => Ok(()),
     }
 }
 
@@ -113,6 +138,10 @@ fn refuse_copies(launch: Launch) -> u8 {
 fn refuse_silently() -> u8 {
     std::thread::sleep(Duration::from_secs(1));
     BAD_INPUT
+}
+
+fn exit_code(outcome: Result<(), RunError>) -> u8 {
+    outcome.map_or_else(|error| report(&error, true), |()| FINISHED)
 }
 
 /// The exit code for an error, which one rank prints.

@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use plunge::Progress;
+
+use crate::run::Progress;
 
 const BAR_LENGTH: u64 = 10_000;
 /// A log gets a line for each of this many parts of the run, and one after every silence this long.

@@ -3,62 +3,98 @@
 use std::io::Result;
 use std::path::Path;
 
-use plunge_amr::Frame;
+use plunge_amr::{Chombo, Frame, Patch, Tile};
 
-use crate::case::{Case, OutputField};
+use crate::case::{Case, FieldFormat, OutputField};
 use crate::flow::{velocity_halos, vorticity};
 use crate::math::mean;
 use crate::simulation::Simulation;
 
 pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField], path: &Path) -> Result<()> {
-    let Simulation { mesh, flow, surface, .. } = simulation;
+    let Simulation { case, mesh, flow, surface, .. } = simulation;
     let (solids, band) = (simulation.bodies.at_start(mesh), surface.band());
     let walls = flow.boundaries.at(simulation.time());
     let halos = velocity_halos(mesh, &flow.velocity, 1, &walls);
 
-    let mut frame = Frame::create(mesh, path)?;
-    for field in fields {
+    // A tile for each component.
+    let values = |field: OutputField, patch: &Patch<D>| {
+        let cells = patch.cells();
+        let mut out: Vec<_> = (0..components(field, D)).map(|_| Tile::new(cells)).collect();
         match field {
-            OutputField::Velocity => frame.vector("velocity", |patch, out| {
-                (0..D).for_each(|axis| out[axis].set(patch.cells(), flow.velocity[axis][patch].line(axis, 0), mean));
-            }),
-            OutputField::Pressure => {
-                frame.scalar("pressure", |patch, out| out.copy(patch.cells(), flow.pressure[patch].view()))
+            OutputField::Velocity => {
+                (0..D).for_each(|axis| out[axis].set(cells, flow.velocity[axis][patch].line(axis, 0), mean));
             }
-            OutputField::Liquid => {
-                frame.scalar("liquid", |patch, out| out.copy(patch.cells(), surface.level[patch].view()))
-            }
-            OutputField::Solid => {
-                frame.scalar("solid", |patch, out| match solids.distances(patch, patch.cells(), band) {
-                    Some(distance) => out.set(patch.cells(), distance.view(), |psi| psi.clamp(-band, band)),
-                    None => out.fill(patch.cells(), band),
-                })
-            }
-            OutputField::Density => frame.scalar("density", |patch, out| {
-                flow.materials.cell_density(patch, &surface.level[patch], solids, out);
-            }),
-            OutputField::Vorticity if D == 2 => frame.scalar("vorticity", |patch, out| {
+            OutputField::Pressure => out[0].copy(cells, flow.pressure[patch].view()),
+            OutputField::Liquid => out[0].copy(cells, surface.level[patch].view()),
+            OutputField::Solid => match solids.distances(patch, cells, band) {
+                Some(distance) => out[0].set(cells, distance.view(), |psi| psi.clamp(-band, band)),
+                None => out[0].fill(cells, band),
+            },
+            OutputField::Density => flow.materials.cell_density(patch, &surface.level[patch], solids, &mut out[0]),
+            OutputField::Vorticity => {
                 let velocity = halos.each_ref().map(|halo| halo.gather(patch));
-                out.set_each(patch.cells(), |cell| vorticity(patch, &velocity, cell).z);
-            }),
-            OutputField::Vorticity => frame.vector("vorticity", |patch, out| {
-                let velocity = halos.each_ref().map(|halo| halo.gather(patch));
-                for cell in patch.cells().indices() {
-                    let curl = vorticity(patch, &velocity, cell);
-                    (0..D).for_each(|axis| out[axis][cell] = curl[axis]);
+                for cell in cells.indices() {
+                    // In 2D, only the last component.
+                    let curl = vorticity(patch, &velocity, cell).to_array();
+                    out.iter_mut().rev().zip(curl.into_iter().rev()).for_each(|(out, value)| out[cell] = value);
                 }
-            }),
-        }?;
+            }
+        }
+        out
+    };
+
+    if case.output.format == FieldFormat::Chombo {
+        let components: Vec<_> = fields.iter().flat_map(|&field| component_names(field, D)).collect();
+        let (time, step, dt) = (simulation.time(), simulation.steps(), simulation.dt());
+        return Chombo { components: &components, time, step, dt }
+            .write(mesh, path, |patch| fields.iter().flat_map(|&field| values(field, patch)).collect());
+    }
+    let mut frame = Frame::create(mesh, path)?;
+    for &field in fields {
+        if components(field, D) == 1 {
+            frame.scalar(name(field), |patch, out| out.copy(patch.cells(), values(field, patch)[0].view()))?;
+        } else {
+            frame.vector(name(field), |patch, out| {
+                out.into_iter().zip(values(field, patch)).for_each(|(out, tile)| out.copy(patch.cells(), tile.view()));
+            })?;
+        }
     }
     frame.finish()
 }
 
-/// Single precision, three components a vector, and in 2D a byte that hides covered cells.
-pub fn frame_bytes_per_cell(case: &Case) -> usize {
-    let components = |field: &OutputField| match field {
-        OutputField::Velocity => 3,
-        OutputField::Vorticity if case.dimension == 3 => 3,
+fn name(field: OutputField) -> &'static str {
+    match field {
+        OutputField::Velocity => "velocity",
+        OutputField::Pressure => "pressure",
+        OutputField::Liquid => "liquid",
+        OutputField::Solid => "solid",
+        OutputField::Density => "density",
+        OutputField::Vorticity => "vorticity",
+    }
+}
+
+fn components(field: OutputField, dimension: usize) -> usize {
+    match (field, dimension) {
+        (OutputField::Velocity, _) | (OutputField::Vorticity, 3) => dimension,
         _ => 1,
-    };
-    size_of::<f32>() * case.output.fields.iter().map(components).sum::<usize>() + usize::from(case.dimension == 2)
+    }
+}
+
+fn component_names(field: OutputField, dimension: usize) -> Vec<String> {
+    match components(field, dimension) {
+        1 => vec![name(field).into()],
+        count => ["x", "y", "z"][..count].iter().map(|axis| format!("{}_{axis}", name(field))).collect(),
+    }
+}
+
+pub fn frame_bytes_per_cell(case: &Case) -> usize {
+    let counts = case.output.fields.iter().map(|&field| components(field, case.dimension));
+    match case.output.format {
+        FieldFormat::Chombo => size_of::<f64>() * counts.sum::<usize>(),
+        // Three components a vector, and in 2D a byte that hides covered cells.
+        FieldFormat::VtkHdf => {
+            let values: usize = counts.map(|count| if count > 1 { 3 } else { 1 }).sum();
+            size_of::<f32>() * values + usize::from(case.dimension == 2)
+        }
+    }
 }

@@ -9,12 +9,14 @@ use plunge_amr::{Communicator, agree};
 
 use super::columns::Table;
 use super::summary::Summary;
-use crate::case::Case;
+use crate::case::{Case, FieldFormat};
 
-const CASE: &str = "case.toml";
-const SUMMARY: &str = "summary.json";
-const HISTORY: &str = "history.csv";
-const PROBES: &str = "probes.csv";
+pub const CASE: &str = "case.toml";
+pub const SUMMARY: &str = "summary.json";
+pub const HISTORY: &str = "history.csv";
+pub const PROBES: &str = "probes.csv";
+pub const ANIMATION: &str = "animation.gif";
+pub const REPORT: &str = "report.html";
 const INDEX: &str = "fields.hdf.series";
 const FIELDS: &str = "fields";
 const CHECKPOINT: &str = "checkpoint.h5";
@@ -36,12 +38,12 @@ impl Folder {
     }
 
     /// Does some work on the first rank. The others get its error, or an empty value.
-    pub(super) fn on_first<T: Default>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn on_first<T: Default>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         agree(&*self.communicator, if self.communicator.rank() == 0 { work() } else { Ok(T::default()) })
     }
 
     /// The first rank's answer, on all.
-    fn ask_first(&self, question: impl FnOnce() -> Result<bool>) -> Result<bool> {
+    pub fn ask_first(&self, question: impl FnOnce() -> Result<bool>) -> Result<bool> {
         let mut answer = [f64::from(self.on_first(question)?)];
         self.communicator.max(&mut answer);
         Ok(answer[0] > 0.0)
@@ -60,6 +62,8 @@ impl Folder {
     pub fn check(&self, case: &Case, may_replace: bool) -> Result<()> {
         self.on_first(|| {
             let (root, old) = (&self.root, self.old_files(case));
+            // A draft is never the user's, and needs no leave to go.
+            let drafts = self.drafts();
             let refuse = |path: &Path, cause: &str| Err(Error::other(format!("{} {cause}", path.display())));
             let mut directories = [root.clone()].into_iter().chain(case.output.every.map(|_| root.join(FIELDS)));
             if let Some(path) = directories.find(|path| path.exists() && !path.is_dir()) {
@@ -68,7 +72,7 @@ impl Folder {
             if let Some(path) = old.iter().find(|path| path.is_dir()) {
                 return refuse(path, "is a folder, where the run writes a file; move it, or choose another --out");
             }
-            match old.first().filter(|_| !may_replace) {
+            match old.iter().find(|path| !may_replace && !drafts.contains(path)) {
                 Some(_) if root.join(CASE).exists() && root.join(HISTORY).exists() => refuse(
                     root,
                     "already holds a run; continue it with --resume, replace it with --force, or choose another --out",
@@ -118,12 +122,14 @@ impl Folder {
         self.on_first(|| self.remove([self.root.join(CHECKPOINT)]))
     }
 
-    /// Removes the summary, what was left half written, and all frames but those at these times.
-    pub(super) fn rewind(&self, times: &[f64]) -> Result<()> {
-        self.write_index(times)?;
+    /// Removes the summary, the report, what was left half written, and all frames but those at these times.
+    pub(super) fn rewind(&self, times: &[f64], format: FieldFormat) -> Result<()> {
+        self.write_index(times, format)?;
         self.on_first(|| {
             let later = frames(&self.root).filter(|&(number, _)| number >= times.len()).map(|(_, path)| path);
-            self.remove([self.root.join(SUMMARY)].into_iter().chain(self.drafts()).chain(later))
+            self.remove(
+                [SUMMARY, REPORT].map(|name| self.root.join(name)).into_iter().chain(self.drafts()).chain(later),
+            )
         })
     }
 
@@ -135,6 +141,10 @@ impl Folder {
         }
     }
 
+    pub(super) fn animation(&self) -> PathBuf {
+        self.root.join(ANIMATION)
+    }
+
     pub(super) fn write_case(&self, case: &Case) -> Result<()> {
         self.publish(CASE, &case.to_toml())
     }
@@ -144,50 +154,50 @@ impl Folder {
     }
 
     /// All ranks take part in `write`.
-    pub(super) fn write_frame(&self, number: usize, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-        let (fields, path) = (self.root.join(FIELDS), self.root.join(frame_file(number)));
+    pub(super) fn write_frame(
+        &self,
+        number: usize,
+        format: FieldFormat,
+        write: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<()> {
+        let (fields, path) = (self.root.join(FIELDS), self.root.join(frame_file(number, format)));
         // Not the folders above it: if the run's own is gone, so are its series, and that must be an error.
         let make = || if fields.is_dir() { Ok(()) } else { fs::create_dir(&fields) };
         self.on_first(|| make().map_err(cannot_write(&fields)))?;
         write(&path).map_err(cannot_write(&path))
     }
 
-    /// Lists the frames, given the time of each. Without frames there is no index.
-    pub(super) fn write_index(&self, times: &[f64]) -> Result<()> {
+    /// Lists the frames for ParaView, given the time of each. Without such frames there is no index.
+    pub(super) fn write_index(&self, times: &[f64], format: FieldFormat) -> Result<()> {
         self.on_first(|| {
             let path = self.root.join(INDEX);
-            if times.is_empty() {
+            if times.is_empty() || format != FieldFormat::VtkHdf {
                 return self.remove([path]);
             }
-            let frames: Vec<_> = times.iter().enumerate().map(|(number, &time)| (frame_file(number), time)).collect();
+            let frames: Vec<_> =
+                times.iter().enumerate().map(|(number, &time)| (frame_file(number, format), time)).collect();
             plunge_amr::write_series(&path, &frames).map_err(cannot_write(&path))
         })
     }
 
-    /// Writes a file under a temporary name first, so that a reader never sees half of it.
     fn publish(&self, name: &str, text: &str) -> Result<()> {
-        let (draft, path) = (draft(&self.root), self.root.join(name));
-        let write = || {
-            let mut file = File::create(&draft)?;
-            file.write_all(text.as_bytes())?;
-            file.sync_data()?;
-            fs::rename(&draft, &path)
-        };
-        self.on_first(|| write().inspect_err(|_| drop(fs::remove_file(&draft))).map_err(cannot_write(&path)))
+        self.on_first(|| publish(&self.root.join(name), text))
     }
 
     /// Those that a new run replaces. Checkpoints come before the series, which they are of no use without.
     fn old_files(&self, case: &Case) -> Vec<PathBuf> {
         let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root));
-        let names = [SUMMARY, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, INDEX].map(String::from).into_iter();
+        let names = [SUMMARY, REPORT, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, INDEX, ANIMATION]
+            .map(String::from)
+            .into_iter();
         let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
         let paths = paths.chain(self.drafts()).filter(|path| path.symlink_metadata().is_ok());
         paths.chain(frames(&self.root).map(|(_, path)| path)).collect()
     }
 
     /// The temporary names that a killed job may leave.
-    fn drafts(&self) -> [PathBuf; 2] {
-        [CHECKPOINT, INDEX].map(|name| self.root.join(name).with_added_extension("tmp"))
+    fn drafts(&self) -> [PathBuf; 5] {
+        [CHECKPOINT, INDEX, CASE, SUMMARY, REPORT].map(|name| self.root.join(name).with_added_extension("tmp"))
     }
 
     /// Removes those of the files that exist, and the frames' folder with the last frame.
@@ -205,6 +215,18 @@ impl Folder {
     }
 }
 
+/// Writes a file under a temporary name first, so that a reader never sees half of it.
+pub fn publish(path: &Path, text: &str) -> Result<()> {
+    let draft = path.with_added_extension("tmp");
+    let write = || {
+        let mut file = File::create(&draft)?;
+        file.write_all(text.as_bytes())?;
+        file.sync_data()?;
+        fs::rename(&draft, path)
+    };
+    write().inspect_err(|_| drop(fs::remove_file(&draft))).map_err(cannot_write(path))
+}
+
 /// Puts an error as a failure to write this path, which it may name already.
 pub fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
     move |error| {
@@ -213,21 +235,17 @@ pub fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
     }
 }
 
-fn draft(directory: &Path) -> PathBuf {
-    directory.join(".plunge.tmp")
-}
-
 fn try_writing(directory: &Path) -> Result<()> {
-    let draft = draft(directory);
+    let draft = directory.join(".plunge.tmp");
     fs::write(&draft, "\n").and(fs::remove_file(&draft)).map_err(cannot_write(directory))
 }
 
-fn body_file(name: &str) -> String {
+pub fn body_file(name: &str) -> String {
     format!("body-{name}.csv")
 }
 
-fn frame_file(number: usize) -> String {
-    format!("{FIELDS}/frame-{number:05}.hdf")
+fn frame_file(number: usize, format: FieldFormat) -> String {
+    format!("{FIELDS}/frame-{number:05}.{}", if format == FieldFormat::Chombo { "hdf5" } else { "hdf" })
 }
 
 /// The frames in a folder by number, and any that a killed run left half written.
@@ -235,8 +253,9 @@ fn frames(root: &Path) -> impl Iterator<Item = (usize, PathBuf)> {
     let number = |path: &Path| {
         let name = path.file_name()?.to_str()?;
         let name = name.strip_suffix(".tmp").unwrap_or(name);
-        let number = name.strip_prefix("frame-")?.strip_suffix(".hdf")?.parse().ok()?;
-        Path::new(&frame_file(number)).ends_with(name).then_some(number)
+        let number = name.strip_prefix("frame-")?.split_once('.')?.0.parse().ok()?;
+        let is_in = |format| Path::new(&frame_file(number, format)).ends_with(name);
+        (is_in(FieldFormat::VtkHdf) || is_in(FieldFormat::Chombo)).then_some(number)
     };
     let entries = fs::read_dir(root.join(FIELDS)).into_iter().flatten().flatten();
     entries.filter_map(move |entry| Some((number(&entry.path())?, entry.path())))

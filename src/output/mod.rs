@@ -2,13 +2,15 @@
 //!
 //! Both are collective: every rank makes the same calls, and gets the same errors.
 
+mod animation;
 mod checkpoint;
 mod columns;
 mod extremes;
 mod fields;
-mod folder;
+pub mod folder;
 mod journal;
 mod machine;
+mod picture;
 mod probes;
 mod series;
 mod summary;
@@ -17,6 +19,7 @@ use std::io::{Error, Result};
 use std::mem::replace;
 use std::time::{Duration, Instant};
 
+use animation::Animation;
 pub use checkpoint::{Saved, checkpoint_bytes_per_cell};
 use columns::Table;
 pub use fields::frame_bytes_per_cell;
@@ -38,6 +41,7 @@ pub struct Recorder {
     /// One for each table on the first rank, and none on the others.
     series: Vec<Series>,
     flushed: Instant,
+    animation: Animation,
     journal: Journal,
     /// Up to when the journal has counted wall time.
     counted: Instant,
@@ -50,7 +54,8 @@ impl Recorder {
         folder.write_case(case)?;
         let create = |table: Table| Series::create(folder.series(table, case), table.columns(case));
         let series = folder.on_first(|| Table::all(case).map(create).collect())?;
-        Ok(Self { folder, series, flushed: start, journal: Journal::new(simulation), counted: start })
+        let animation = Animation::new(folder.animation());
+        Ok(Self { folder, series, flushed: start, animation, journal: Journal::new(simulation), counted: start })
     }
 
     /// Finds a checkpoint's place in every series. It changes nothing: [`Self::rewind`] does.
@@ -63,12 +68,15 @@ impl Recorder {
         let (case, step, time) = (&simulation.case, simulation.steps(), simulation.time());
         let reopen = |table: Table| Series::reopen(folder.series(table, case), table.columns(case), step, time);
         let series = folder.on_first(|| Table::all(case).map(reopen).collect())?;
-        Ok(Self { folder, series, flushed: start, journal, counted: start })
+        let animation = Animation::new(folder.animation());
+        Ok(Self { folder, series, flushed: start, animation, journal, counted: start })
     }
 
     /// Removes all that came after the checkpoint, and writes the case that the run goes on with.
-    pub fn rewind(&self, case: &Case) -> Result<()> {
-        self.folder.rewind(&self.journal.frames)?;
+    pub fn rewind<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
+        let case = &simulation.case;
+        self.folder.rewind(&self.journal.frames, case.output.format)?;
+        self.folder.on_first(|| self.animation.rewind(case, simulation.time(), simulation.dt()))?;
         self.folder.on_first(|| self.series.iter().try_for_each(Series::trim))?;
         self.folder.write_case(case)
     }
@@ -105,6 +113,17 @@ impl Recorder {
         if output.every.is_some() { self.write_fields(simulation, &output.fields) } else { Ok(()) }
     }
 
+    /// Adds a picture to the animation, if one is due. The last state of a run always gets one.
+    pub fn write_picture<const D: usize>(&mut self, simulation: &Simulation<D>, is_last: bool) -> Result<()> {
+        let (start, case, time) = (Instant::now(), &simulation.case, simulation.time());
+        if case.output.pictures > 0 && (is_last || animation::is_due(case, time, simulation.dt())) {
+            let picture = picture::draw(simulation);
+            self.folder.on_first(|| self.animation.append(picture, time))?;
+            self.count_output(start);
+        }
+        Ok(())
+    }
+
     /// Writes a checkpoint, after the rows that lead up to it have reached the disk.
     pub fn write_checkpoint<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
         let start = Instant::now();
@@ -138,9 +157,10 @@ impl Recorder {
     fn write_fields<const D: usize>(&mut self, simulation: &Simulation<D>, fields: &[OutputField]) -> Result<()> {
         let (start, time, frames) = (Instant::now(), simulation.time(), &mut self.journal.frames);
         if frames.last() != Some(&time) {
-            self.folder.write_frame(frames.len(), |path| fields::write(simulation, fields, path))?;
+            let format = simulation.case.output.format;
+            self.folder.write_frame(frames.len(), format, |path| fields::write(simulation, fields, path))?;
             frames.push(time);
-            self.folder.write_index(frames)?;
+            self.folder.write_index(frames, format)?;
         }
         self.count_output(start);
         Ok(())

@@ -114,6 +114,7 @@ fn run_in<const D: usize>(
         Ok(ending) => run.recorder.finish(&run.simulation, threads, ending).map(Outcome::new).map_err(failed),
         Err(error) => {
             // The first failure is the one to report.
+            let _ = run.recorder.write_picture(&run.simulation, true);
             let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()));
             Err(failed(error))
         }
@@ -139,6 +140,7 @@ impl<const D: usize> Run<D> {
             let (time, steps) = (simulation.time(), simulation.steps());
             if !*is_recorded {
                 recorder.write_rows(simulation)?;
+                recorder.write_picture(simulation, false)?;
                 if schedule.passes_frame(time) {
                     recorder.write_frame(simulation)?;
                 }
@@ -153,6 +155,7 @@ impl<const D: usize> Run<D> {
             }
             if is_over {
                 // After the checkpoint, so that a run that goes on past `max_steps` has the frames of an uncut one.
+                recorder.write_picture(simulation, true)?;
                 return recorder.write_frame(simulation).map(|()| Ending::Finished);
             }
             if call == Call::SaveAndStop {
@@ -179,10 +182,10 @@ fn with_threads<R: Send>(
         .map_err(|error| refused(format!("cannot start the threads: {error}")))?
 }
 
-fn refused(cause: impl ToString) -> RunError {
+pub fn refused(cause: impl ToString) -> RunError {
     RunError::Refused(cause.to_string())
 }
 
-fn failed(cause: impl ToString) -> RunError {
+pub fn failed(cause: impl ToString) -> RunError {
     RunError::Failed(cause.to_string())
 }

@@ -30,7 +30,7 @@ pub fn start<const D: usize>(
     }
     let place = options.folder.display();
     match find(case, &folder, began, observe) {
-        Ok(Found::Checkpoint(run)) => {
+        Ok(Found::Checkpoint(mut run)) => {
             folder.check(case, true).and_then(|()| folder.prepare(case)).map_err(refused)?;
             let (steps, time) = (run.simulation.steps(), run.simulation.time());
             observe(Event::Note(&format!("resuming {place} at step {steps}, t = {time:.5} s")));
@@ -38,7 +38,7 @@ pub fn start<const D: usize>(
                 // The latest is damaged, and the next checkpoint would move it over the good one.
                 folder.discard_latest_checkpoint().map_err(failed)?;
             }
-            run.recorder.rewind(case).map_err(failed)?;
+            run.recorder.rewind(&run.simulation).map_err(failed)?;
             Ok(*run)
         }
         Ok(found) => {

@@ -142,7 +142,7 @@ impl<const D: usize> Simulation<D> {
             let regrid = mesh.regrid(|tags| {
                 tags.mesh().leaves().for_each((), |patch, ()| {
                     if surface.near(patch).is_some() && patch.level() + 1 == case.grid.levels {
-                        refinement::tag_level_set(tags, patch, |cell| surface.level[patch][cell]);
+                        refinement::tag_level_set(tags, &case.grid, patch, |cell| surface.level[patch][cell]);
                     }
                 });
                 refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));

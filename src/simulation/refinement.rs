@@ -10,18 +10,21 @@ use crate::surface::{Heaviside, Solids};
 
 /// Finest cells to either side of a level set's zero that must be on the finest level: its smoothing, and one more.
 const CORE: f64 = 3.0;
-/// Cells around everything that is tagged.
-const BUFFER: i32 = 3;
-/// Cells that the flow may cross between regrids.
+/// Cells that the flow may cross between regrids: fewer than the least `grid.buffer`.
 pub const TRAVEL: f64 = 2.0;
 
 /// Tags the cells near the zero of a distance.
-pub fn tag_level_set<const D: usize>(tags: &Tags<D>, patch: &Patch<D>, distance: impl Fn(Index<D>) -> f64) {
+pub fn tag_level_set<const D: usize>(
+    tags: &Tags<D>,
+    grid: &Grid,
+    patch: &Patch<D>,
+    distance: impl Fn(Index<D>) -> f64,
+) {
     let finest = tags.mesh().levels() - 1;
     // On a coarser level the zero can be anywhere in a cell.
     let slack = if patch.level() < finest { to_vector(patch.spacing()).length() / 2.0 } else { 0.0 };
     let reach = CORE * Heaviside::new(tags.mesh()).cell + slack;
-    tags.mark_cells(patch, finest, BUFFER, |cell| distance(cell).abs() < reach);
+    tags.mark_cells(patch, finest, grid.buffer, |cell| distance(cell).abs() < reach);
 }
 
 /// Tags the bodies' surfaces, their insides if the coupling needs that, and the case's boxes.
@@ -30,7 +33,7 @@ pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, case: &Case, solids:
     let reach = CORE * Heaviside::new(tags.mesh()).cell;
     tags.mesh().leaves().for_each((), |patch, ()| {
         for solid in solids.near(patch, patch.hull().grown(1), reach) {
-            tag_level_set(tags, patch, |cell| solid.distance(patch.center(cell)).max(deepest));
+            tag_level_set(tags, &case.grid, patch, |cell| solid.distance(patch.center(cell)).max(deepest));
         }
     });
     case.grid.refine.iter().for_each(|zone| tags.mark_box(to_array(zone.min), to_array(zone.max), zone.level));
@@ -52,7 +55,7 @@ pub fn tag_vorticity<const D: usize>(
         strength.set_each(patch.hull(), |cell| vorticity(patch, &velocity, cell).length());
         for level in 1..=finest.min(patch.level() + 1) {
             let threshold = threshold * 0.5f64.powi((finest - level) as i32);
-            tags.mark_cells(patch, level, BUFFER, |cell| strength[cell] >= threshold);
+            tags.mark_cells(patch, level, grid.buffer, |cell| strength[cell] >= threshold);
         }
     });
 }

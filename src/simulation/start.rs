@@ -36,7 +36,7 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
         let regrid = mesh.regrid(|tags| {
             let mesh = tags.mesh();
             mesh.leaves().for_each((), |patch, ()| {
-                refinement::tag_level_set(tags, patch, |index| {
+                refinement::tag_level_set(tags, &case.grid, patch, |index| {
                     initial_distance(&case.filling, patch.center(index), cell)
                 });
             });

@@ -14,8 +14,16 @@ fn keys(object: &Value) -> String {
 #[test]
 fn series_have_their_columns_and_a_row_a_step_from_zero() {
     let sandbox = run(DROP, &["body.disc.angle=30"]);
-    let files =
-        ["body-disc.csv", "case.toml", "checkpoint.h5", "fields", "fields.hdf.series", "history.csv", "summary.json"];
+    let files = [
+        "animation.gif",
+        "body-disc.csv",
+        "case.toml",
+        "checkpoint.h5",
+        "fields",
+        "fields.hdf.series",
+        "history.csv",
+        "summary.json",
+    ];
     assert_eq!(sandbox.list("out/tank"), files);
     assert_eq!(sandbox.header("body-disc.csv"), "t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz");
     let centroids = "liquid_centroid_x,liquid_centroid_y,gas_centroid_x,gas_centroid_y";

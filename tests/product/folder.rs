@@ -29,7 +29,15 @@ fn force_removes_the_old_run_and_nothing_else() {
         sandbox.run(&["--force"]).expect(0, "");
         assert_eq!(
             sandbox.list("out/tank"),
-            ["body-measured.csv", "case.toml", "checkpoint.h5", "fields", "history.csv", "summary.json"]
+            [
+                "animation.gif",
+                "body-measured.csv",
+                "case.toml",
+                "checkpoint.h5",
+                "fields",
+                "history.csv",
+                "summary.json"
+            ]
         );
         assert_eq!(sandbox.list("out/tank/fields"), ["frame-1.hdf"]);
     }

@@ -59,10 +59,14 @@ fn a_full_disk_is_named_and_spoils_no_earlier_file() {
         ["checkpoint.h5", "fields/frame-00000.hdf"].map(|name| fs::read(sandbox.path("out/tank").join(name)).unwrap())
     };
     let (before, rows) = (earlier(), sandbox.output("history.csv"));
-    let fills =
-        [(4, "output.every=0", ".csv"), (40, "output.every=0", "checkpoint.h5"), (40, "output.every=0.01", ".hdf")];
-    for (blocks, frames, file) in fills {
-        resume_on_small_disk(&sandbox, blocks, &[frames])
+    let fills = [
+        (4, ["output.every=0", "output.pictures=0"], ".csv"),
+        (4, ["output.every=0", "output.pictures=10000"], "animation.gif"),
+        (40, ["output.every=0", "output.pictures=0"], "checkpoint.h5"),
+        (40, ["output.every=0.01", "output.pictures=0"], ".hdf"),
+    ];
+    for (blocks, outputs, file) in fills {
+        resume_on_small_disk(&sandbox, blocks, &outputs)
             .expect(1, "cannot write")
             .expect(1, file)
             .expect(1, "too large");

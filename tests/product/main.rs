@@ -4,6 +4,7 @@
 mod common;
 
 mod check;
+mod examples;
 mod exits;
 mod files;
 mod folder;

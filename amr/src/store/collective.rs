@@ -8,8 +8,9 @@ use std::io::{Error, Result};
 use std::path::Path;
 
 use hdf5_metno::dataset::FillTime;
-use hdf5_metno::types::TypeDescriptor;
+use hdf5_metno::types::{CompoundField, CompoundType, TypeDescriptor};
 use hdf5_metno::{Dataset, Dataspace, Datatype, File, Group, H5Type, PropertyList, h5check};
+use hdf5_metno_sys::h5a::H5Awrite;
 use hdf5_metno_sys::h5d::H5Dwrite;
 use hdf5_metno_sys::h5p::{H5FD_mpio_xfer_t, H5Pcreate, H5Pset_dxpl_mpio};
 use hdf5_metno_sys::h5s::{H5S_seloper_t, H5Sselect_hyperslab, H5Sselect_none};
@@ -65,6 +66,14 @@ impl<'a> Collective<'a> {
         self.file.as_ref().expect("the file is open")
     }
 
+    fn add_dataset(&mut self, path: &str, element: &TypeDescriptor, shape: &[u64]) -> Result<()> {
+        self.room.reserve(METADATA + shape.iter().product::<u64>() * element.size() as u64)?;
+        let builder = self.file().new_dataset_builder().fill_time(FillTime::Never).obj_track_times(false);
+        let shape: Vec<_> = shape.iter().map(|&n| n as usize).collect();
+        self.dataset = Some(builder.empty_as(element).shape(shape).create(path).map_err(Error::other)?);
+        Ok(())
+    }
+
     fn latest(&self) -> &Dataset {
         self.dataset.as_ref().expect("there is a dataset")
     }
@@ -77,17 +86,18 @@ impl Backend for Collective<'_> {
 
     fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()> {
         self.room.reserve(METADATA)?;
-        let group = self.file().create_group(path).map_err(Error::other)?;
+        let group = if path.is_empty() { self.file().group("/") } else { self.file().create_group(path) };
+        let group = group.map_err(Error::other)?;
         attributes.iter().try_for_each(|&(name, value)| set(&group, name, value)).map_err(Error::other)
     }
 
     fn dataset(&mut self, path: &str, kind: Kind, shape: &[u64]) -> Result<()> {
-        self.room.reserve(METADATA + shape.iter().product::<u64>() * with_type!(kind, T => size_of::<T>() as u64))?;
-        let builder = self.file().new_dataset_builder().fill_time(FillTime::Never).obj_track_times(false);
-        let builder = builder.empty_as(&with_type!(kind, T => T::type_descriptor()));
-        let shape: Vec<_> = shape.iter().map(|&n| n as usize).collect();
-        self.dataset = Some(builder.shape(shape).create(path).map_err(Error::other)?);
-        Ok(())
+        self.add_dataset(path, &with_type!(kind, T => T::type_descriptor()), shape)
+    }
+
+    fn records(&mut self, path: &str, members: &[&str], total: u64, values: &[i32]) -> Result<()> {
+        self.add_dataset(path, &compound(members), &[total])?;
+        self.write(0, (values.len() / members.len()) as u64, bytemuck::cast_slice(values))
     }
 
     fn write(&mut self, first_row: u64, rows: u64, bytes: &[u8]) -> Result<()> {
@@ -128,6 +138,16 @@ impl Room<'_> {
 fn set(group: &Group, name: &str, value: Attribute) -> hdf5_metno::Result<()> {
     let builder = group.new_attr_builder();
     match value {
+        Attribute::Integer(value) => group.new_attr::<i32>().create(name)?.write_scalar(&value),
+        Attribute::Real(value) => group.new_attr::<f64>().create(name)?.write_scalar(&value),
+        Attribute::Record(members, values) => {
+            let attribute = builder.empty_as(&compound(members)).create(name)?;
+            let datatype = attribute.dtype()?;
+            assert_eq!(size_of_val(values), datatype.size());
+            // SAFETY: the library's lock is held, the identifiers are alive, and `values` is one whole element.
+            let write = || unsafe { H5Awrite(attribute.id(), datatype.id(), values.as_ptr().cast()) };
+            hdf5_metno::sync::sync(|| h5check(write()).map(drop))
+        }
         Attribute::Integers(values) => builder.with_data(values).create(name).map(drop),
         Attribute::Reals(values) => builder.with_data(values).create(name).map(drop),
         Attribute::Ascii(text) => {
@@ -137,6 +157,13 @@ fn set(group: &Group, name: &str, value: Attribute) -> hdf5_metno::Result<()> {
             attribute.write_scalar(&text)
         }
     }
+}
+
+/// Integers with these names, packed.
+fn compound(members: &[&str]) -> TypeDescriptor {
+    let field = |(n, name): (usize, &&str)| CompoundField::typed::<i32>(name, n * size_of::<i32>(), n);
+    let fields = members.iter().enumerate().map(field).collect();
+    TypeDescriptor::Compound(CompoundType { fields, size: members.len() * size_of::<i32>() })
 }
 
 /// One collective transfer, which the safe interface does not offer. A rank without rows takes part too.

@@ -3,6 +3,7 @@
 mod agree;
 mod checkpoint;
 mod checksum;
+mod chombo;
 #[cfg(feature = "parallel-hdf5")]
 mod collective;
 mod draft;
@@ -11,12 +12,13 @@ mod streamed;
 mod vtkhdf;
 mod writer;
 
-use std::io::Error;
+use std::io::{Error, ErrorKind};
 use std::ops::Range;
 use std::path::Path;
 
 pub use agree::agree;
 pub use checkpoint::{Checkpoint, CheckpointWriter};
+pub use chombo::Chombo;
 pub use vtkhdf::{Frame, write_series};
 
 use crate::comm::Communicator;
@@ -55,6 +57,10 @@ impl Share {
         let start = |rank: usize| (u128::from(total) * rank as u128 / comm.size() as u128) as u64;
         Self { own: start(comm.rank())..start(comm.rank() + 1), total }
     }
+}
+
+fn not_finite<const D: usize>(field: &str, place: [f64; D]) -> Error {
+    Error::new(ErrorKind::InvalidData, format!("`{field}` is not finite at {place:.6?}"))
 }
 
 /// The same error, naming its file.

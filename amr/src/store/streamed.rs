@@ -3,7 +3,7 @@
 use std::io::{Error, Result};
 use std::path::Path;
 
-use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, H5Type, Hdf5Error};
+use rust_hdf5::{CompoundType, DatatypeMessage, H5Dataset, H5File, H5Group, H5Type, Hdf5Error};
 
 use super::writer::{Attribute, Backend, Kind, with_type};
 use crate::comm::Communicator;
@@ -45,8 +45,13 @@ impl Backend for Streamed<'_> {
 
     fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()> {
         self.add(path, |parent, name| {
-            let group = parent.create_group(name)?;
+            let group = if path.is_empty() { parent } else { parent.create_group(name)? };
             attributes.iter().try_for_each(|&(name, value)| match value {
+                Attribute::Integer(value) => group.set_attr_numeric(name, &value),
+                Attribute::Real(value) => group.set_attr_numeric(name, &value),
+                Attribute::Record(members, values) => {
+                    group.set_attr_typed(name, compound(members), bytemuck::cast_slice(values).into())
+                }
                 Attribute::Integers(values) => group.set_attr_array_numeric(name, values),
                 Attribute::Reals(values) => group.set_attr_array_numeric(name, values),
                 Attribute::Ascii(text) => {
@@ -62,6 +67,14 @@ impl Backend for Streamed<'_> {
         let create =
             |parent: H5Group, name: &str| with_type!(kind, T => parent.new_dataset::<T>().shape(shape).create(name));
         self.dataset = self.add(path, create)?.map(|dataset| (dataset, kind, shape.into()));
+        Ok(())
+    }
+
+    fn records(&mut self, path: &str, members: &[&str], total: u64, values: &[i32]) -> Result<()> {
+        self.add(path, |parent, name| {
+            let dataset = parent.new_dataset::<i32>().datatype(compound(members)).shape([total]).create(name)?;
+            dataset.write_raw_bytes(bytemuck::cast_slice(values))
+        })?;
         Ok(())
     }
 
@@ -103,6 +116,13 @@ impl Drop for Streamed<'_> {
         // Left to itself, the library would print its complaints about a file that is about to be removed.
         let _ = self.close();
     }
+}
+
+/// Integers with these names, packed.
+fn compound(members: &[&str]) -> DatatypeMessage {
+    let size = size_of::<i32>() as u32;
+    let members: Vec<_> = members.iter().zip(0..).map(|(&name, n)| (name.into(), i32::hdf5_type(), size * n)).collect();
+    CompoundType { total_size: size * members.len() as u32, members }.to_datatype()
 }
 
 /// Keeps the kind of an error that came from the system.

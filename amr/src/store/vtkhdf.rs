@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::draft::{Draft, temporary};
 use super::writer::{Attribute, Element, Writer};
-use super::{Share, batches, in_file, levels_in_use};
+use super::{Share, batches, in_file, levels_in_use, not_finite};
 use crate::block::{Block, Tile};
 use crate::mesh::{Mesh, Patch};
 
@@ -137,9 +137,7 @@ fn interleave<const D: usize, const N: usize>(
         cells.iter_mut().zip(values).for_each(|(cell, &value)| cell[n] = value as f32);
     }
     match patch.cells().indices().zip(&cells).find(|(_, values)| !values.iter().all(|value| value.is_finite())) {
-        Some((cell, _)) => {
-            Err(Error::new(ErrorKind::InvalidData, format!("`{name}` is not finite at {:.6?}", patch.center(cell))))
-        }
+        Some((cell, _)) => Err(not_finite(name, patch.center(cell))),
         None => Ok(cells),
     }
 }

@@ -16,6 +16,7 @@ use crate::comm::{Communicator, SingleProcess};
 pub(super) enum Kind {
     U8,
     I32,
+    I64,
     U64,
     F32,
     F64,
@@ -44,6 +45,7 @@ macro_rules! elements {
 elements! {
     u8: U8, u8::from;
     i32: I32, i32::cast_unsigned;
+    i64: I64, i64::cast_unsigned;
     u64: U64, u64::from;
     f32: F32, f32::to_bits;
     f64: F64, f64::to_bits;
@@ -52,7 +54,7 @@ elements! {
 /// Evaluates an expression with `$type` as the name of the type that a `Kind` stands for.
 macro_rules! with_type {
     ($kind:expr, $type:ident => $body:expr) => {
-        with_type!($kind, $type => $body; U8 u8, I32 i32, U64 u64, F32 f32, F64 f64)
+        with_type!($kind, $type => $body; U8 u8, I32 i32, I64 i64, U64 u64, F32 f32, F64 f64)
     };
     ($kind:expr, $type:ident => $body:expr; $($variant:ident $number:ty),*) => {
         match $kind {$(
@@ -68,6 +70,10 @@ pub(super) use with_type;
 /// The value of a group's attribute.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Attribute<'a> {
+    Integer(i32),
+    Real(f64),
+    /// A compound of integers: their names, and their values.
+    Record(&'a [&'a str], &'a [i32]),
     Integers(&'a [i32]),
     Reals(&'a [f64]),
     /// Of fixed length, padded with nulls.
@@ -80,11 +86,14 @@ pub(super) trait Backend {
     /// Whether ranks other than the first touch the file.
     fn is_shared(&self) -> bool;
 
-    /// Adds a group to an existing one.
+    /// Adds a group to an existing one. The empty path gives the root its attributes.
     fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()>;
 
     /// Adds a contiguous dataset of one or two dimensions, which `write` and `label` then refer to.
     fn dataset(&mut self, path: &str, kind: Kind, shape: &[u64]) -> Result<()>;
+
+    /// Adds a dataset of `total` compounds of integers, which the first rank gives one after another.
+    fn records(&mut self, path: &str, members: &[&str], total: u64, values: &[i32]) -> Result<()>;
 
     /// Writes each rank's rows, if it has any. The bytes are those of a slice of the dataset's type.
     fn write(&mut self, first_row: u64, rows: u64, bytes: &[u8]) -> Result<()>;
@@ -118,7 +127,7 @@ impl<'a> Writer<'a> {
         Ok(Self { comm, path: path.into(), is_sealed, has_failed: false, taken: HashSet::new(), backend, draft })
     }
 
-    /// Adds a group to an existing one.
+    /// Adds a group to an existing one. The empty path gives the root its attributes.
     pub fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()> {
         self.claim(path)?;
         self.attempt(|backend| backend.group(path, attributes))
@@ -157,6 +166,16 @@ impl<'a> Writer<'a> {
             self.attempt(|backend| backend.write(next, rows, bytemuck::cast_slice(&batch)))?;
             next += rows;
         }
+    }
+
+    /// Adds a short dataset of compounds of integers, from each rank's in turn. They pass through the first rank.
+    pub fn records(&mut self, path: &str, members: &[&str], values: impl Iterator<Item = i32>) -> Result<()> {
+        self.claim(path)?;
+        let words: Vec<_> = values.map(Element::word).collect();
+        let total = Share::counted(self.comm, words.len() / members.len()).total;
+        let words = self.comm.deliver(vec![(0, words)]).into_iter().flat_map(|(_, words)| words);
+        let values: Vec<_> = words.map(|word| word as i32).collect();
+        self.attempt(|backend| backend.records(path, members, total, &values))
     }
 
     /// Gives the latest dataset an attribute.

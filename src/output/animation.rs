@@ -1,0 +1,150 @@
+//! `animation.gif`, which grows by a picture at a time and can be played after each.
+//!
+//! A comment before each picture, `plunge VERSION TIME BYTES`, lets a resumed run and a report take the file apart.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{Error, Result, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::folder::cannot_write;
+use super::picture::{INK, PAPER, Picture, palette};
+use crate::case::Case;
+
+const MARK: &str = "plunge 1";
+/// The bytes before the first picture: the signature and size, the palette, and the extension that makes it loop.
+const HEADER: usize = 13 + 768 + 19;
+const COMMENT: [u8; 2] = [0x21, 0xfe];
+const TRAILER: u8 = 0x3b;
+/// Hundredths of a second for each picture.
+const DELAY: u16 = 8;
+/// The rows under a picture that give its time.
+pub const CAPTION: usize = 24;
+
+/// Columns of five by seven dots, the lowest bit at the top.
+const GLYPHS: [(char, [u8; 5]); 16] = [
+    ('0', [0x3e, 0x41, 0x41, 0x41, 0x3e]),
+    ('1', [0x00, 0x42, 0x7f, 0x40, 0x00]),
+    ('2', [0x62, 0x51, 0x49, 0x49, 0x46]),
+    ('3', [0x22, 0x41, 0x49, 0x49, 0x36]),
+    ('4', [0x18, 0x14, 0x12, 0x7f, 0x10]),
+    ('5', [0x27, 0x45, 0x45, 0x45, 0x39]),
+    ('6', [0x3e, 0x49, 0x49, 0x49, 0x32]),
+    ('7', [0x01, 0x71, 0x09, 0x05, 0x03]),
+    ('8', [0x36, 0x49, 0x49, 0x49, 0x36]),
+    ('9', [0x26, 0x49, 0x49, 0x49, 0x3e]),
+    ('.', [0x00, 0x60, 0x60, 0x00, 0x00]),
+    ('-', [0x08, 0x08, 0x08, 0x08, 0x08]),
+    ('=', [0x14, 0x14, 0x14, 0x14, 0x14]),
+    ('e', [0x38, 0x54, 0x54, 0x54, 0x18]),
+    ('s', [0x48, 0x54, 0x54, 0x54, 0x24]),
+    ('t', [0x04, 0x3f, 0x44, 0x44, 0x20]),
+];
+
+/// Whether the step of `dt` that ended at `time` calls for a picture. Unlike frames, pictures never shorten a step.
+pub fn is_due(case: &Case, time: f64, dt: f64) -> bool {
+    // Without the allowance, rounding would decide which step gets the picture when one lands on its time.
+    let number = |time: f64| (time / case.time.end * case.output.pictures as f64 + 1e-6).floor();
+    time == 0.0 || number(time) > number(time - dt)
+}
+
+/// The file, as the first rank writes it.
+pub struct Animation {
+    path: PathBuf,
+    /// Where the last picture ends, and its time.
+    last: Option<(usize, f64)>,
+}
+
+impl Animation {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, last: None }
+    }
+
+    /// Keeps the pictures that an uncut run would have after the step of `dt` to `time`.
+    pub fn rewind(&mut self, case: &Case, time: f64, dt: f64) -> Result<()> {
+        let Some(film) = Film::read(&self.path) else { return Ok(()) };
+        let is_kept = |shown: f64| shown < time || (shown == time && is_due(case, time, dt));
+        self.last = film.pictures.iter().rfind(|(shown, _)| is_kept(*shown)).map(|(shown, bytes)| (bytes.end, *shown));
+        match self.last {
+            Some((end, _)) => self.end_with(end, &[]),
+            None => fs::remove_file(&self.path).map_err(cannot_write(&self.path)),
+        }
+    }
+
+    /// Adds a picture, unless the last one has this time.
+    pub fn append(&mut self, picture: Picture, time: f64) -> Result<()> {
+        if self.last.is_some_and(|(_, last)| last == time) {
+            return Ok(());
+        }
+        let still = encode(captioned(picture, time)).map_err(Error::other)?;
+        let (header, image) = still[..still.len() - 1].split_at(HEADER);
+        let (start, header) = self.last.map_or((0, header), |(end, _)| (end, &[]));
+        let comment = format!("{MARK} {time:e} {}", image.len());
+        let bytes = [header, &COMMENT, &[comment.len() as u8], comment.as_bytes(), &[0], image].concat();
+        // A disk that fills on the way is left without half a picture.
+        self.end_with(start, &bytes).inspect_err(|_| drop(self.end_with(start, &[])))?;
+        self.last = Some((start + bytes.len(), time));
+        Ok(())
+    }
+
+    fn end_with(&self, start: usize, bytes: &[u8]) -> Result<()> {
+        let write = || {
+            let mut file = File::options().write(true).create(true).truncate(false).open(&self.path)?;
+            file.seek(SeekFrom::Start(start as u64))?;
+            file.write_all(&[bytes, &[TRAILER]].concat())?;
+            file.set_len((start + bytes.len() + 1) as u64)
+        };
+        write().map_err(cannot_write(&self.path))
+    }
+}
+
+/// The whole pictures of a file, which may still be growing.
+pub struct Film {
+    /// The time of each, and its place in the bytes.
+    pictures: Vec<(f64, Range<usize>)>,
+}
+
+impl Film {
+    /// Nothing if the file is missing, or has no picture in this version's format.
+    pub fn read(path: &Path) -> Option<Self> {
+        let bytes = fs::read(path).ok()?;
+        let picture_at = |at: usize| {
+            let (&length, rest) = bytes.get(at..)?.strip_prefix(&COMMENT)?.split_first()?;
+            let comment = str::from_utf8(rest.get(..length.into())?).ok()?;
+            let (time, size) = comment.strip_prefix(MARK)?.strip_prefix(' ')?.split_once(' ')?;
+            let start = at + COMMENT.len() + usize::from(length) + 2;
+            let end = start.checked_add(size.parse().ok()?).filter(|&end| end <= bytes.len())?;
+            Some((time.parse().ok().filter(|time: &f64| time.is_finite())?, start..end))
+        };
+        let pictures: Vec<_> = std::iter::successors(picture_at(HEADER), |(_, last)| picture_at(last.end)).collect();
+        (!pictures.is_empty()).then_some(Self { pictures })
+    }
+}
+
+fn captioned(Picture { width, mut pixels }: Picture, time: f64) -> Picture {
+    let text = if time == 0.0 || time >= 1e-3 { format!("t = {time:.4} s") } else { format!("t = {time:.2e} s") };
+    let dot = if width > 12 * (text.len() + 1) { 2 } else { 1 };
+    let is_inked = |x: usize, y: usize| {
+        let (x, y) = ((x / dot).checked_sub(2)?, y.checked_sub((CAPTION - 7 * dot) / 2)? / dot);
+        let letter = text.chars().nth(x / 6)?;
+        let (_, columns) = GLYPHS.iter().find(|(known, _)| *known == letter)?;
+        (columns.get(x % 6)?.checked_shr(y as u32)? & 1 == 1).then_some(INK)
+    };
+    pixels.extend((0..CAPTION * width).map(|n| is_inked(n % width, n / width).unwrap_or(PAPER)));
+    Picture { width, pixels }
+}
+
+fn encode(Picture { width, pixels }: Picture) -> std::result::Result<Vec<u8>, gif::EncodingError> {
+    let (width, height) = (width as u16, (pixels.len() / width) as u16);
+    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &palette())?;
+    encoder.set_repeat(gif::Repeat::Infinite)?;
+    encoder.write_frame(&gif::Frame {
+        width,
+        height,
+        delay: DELAY,
+        buffer: Cow::Owned(pixels),
+        ..Default::default()
+    })?;
+    encoder.into_inner()
+}
