@@ -1,0 +1,158 @@
+//! The parts that the pages of runs, overlays and studies share.
+
+use super::plot::{COLORS, Curve, Plot, Style};
+use super::series::{Series, Topic, with_unit};
+use super::text::{count, digits, duration, or_none, percent};
+use super::{Page, Results, Table};
+use crate::run::in_units;
+
+pub const PHASES: [&str; 5] = ["flow", "surface", "coupling", "regrid", "output"];
+/// Of one topic. A case with hundreds of probes has them all in its own file.
+const MOST_PLOTS: usize = 48;
+
+/// A label, and how a run's value is written.
+type Figure = (&'static str, fn(&Results) -> Option<String>);
+
+/// What a run took. Those from the history exist while it is going.
+pub const COSTS: [Figure; 6] = [
+    ("steps", |run| Some(count(run.history("dt")?.values.len() as f64 - 1.0))),
+    ("most cells", |run| Some(count(run.history("cells")?.peak()))),
+    ("time stepping", |run| run.figure("step_seconds").map(duration)),
+    ("memory", |run| run.figure("peak_memory_bytes").map(in_units)),
+    ("volume drift", |run| volume_drift(run)?.last().map(|[_, drift]| percent(drift / 100.0))),
+    ("status", |run| Some(run.status().into())),
+];
+
+/// Each warning once, with the runs that have it unless all do.
+pub fn warnings(runs: &[&Results]) -> Vec<String> {
+    let mut found: Vec<(String, Vec<&str>)> = Vec::new();
+    for (warning, run) in runs.iter().flat_map(|run| run.warnings().into_iter().map(move |warning| (warning, run))) {
+        match found.iter_mut().find(|(known, _)| *known == warning) {
+            Some((_, labels)) => labels.push(&run.label),
+            None => found.push((warning, vec![&run.label])),
+        }
+    }
+    let line = |(warning, labels): (String, Vec<&str>)| {
+        if labels.len() == runs.len() { warning } else { format!("{}: {warning}", labels.join(", ")) }
+    };
+    found.into_iter().map(line).collect()
+}
+
+/// A row a quantity, and a column a run.
+pub fn quantity_table(runs: &[&Results]) -> Table {
+    let mut table = Table::new(["quantity"].into_iter().chain(runs.iter().map(|run| &*run.label)));
+    let all: Vec<_> = runs.iter().map(|run| run.quantities()).collect();
+    for quantity in all.iter().flatten().filter(|quantity| quantity.value.is_some()) {
+        let name = with_unit(&quantity.name, quantity.unit);
+        if !table.rows.iter().any(|row| row[0] == name) {
+            let values = all.iter().map(|own| own.iter().find(|other| other.name == quantity.name)?.value);
+            table.add(name, values.map(|value| or_none(value, |value| digits(value, 5))));
+        }
+    }
+    table
+}
+
+/// A row a run.
+pub fn cost_table(runs: &[&Results]) -> Table {
+    let mut table = Table::new(["run"].into_iter().chain(COSTS.map(|(label, _)| label)));
+    for run in runs {
+        table.add(&run.label, COSTS.map(|(_, figure)| figure(run).unwrap_or(super::NONE.into())));
+    }
+    table
+}
+
+/// Motion, loads, probes, and then the solver's health and cost.
+pub fn add_series(page: &mut Page, runs: &[&Results]) {
+    for (topic, heading) in [(Topic::Motion, "Motion"), (Topic::Loads, "Loads"), (Topic::Probes, "Probes")] {
+        let mut plots = plots(runs, topic);
+        if plots.is_empty() {
+            continue;
+        }
+        page.heading(heading);
+        if topic == Topic::Loads {
+            page.note("Those of the fluids, with buoyancy and without the body's weight, about its centre of mass.");
+        }
+        if plots.len() > MOST_PLOTS {
+            page.note(&format!("These are the first {MOST_PLOTS} of {} plots. The CSV files have all.", plots.len()));
+            plots.truncate(MOST_PLOTS);
+        }
+        page.plots(plots);
+    }
+    let drifts = each_run(runs, volume_drift);
+    let drift = (!drifts.is_empty()).then(|| Plot::over_time("Drift of the liquid's volume", "Change (%)".into(), drifts));
+    page.heading("Health and cost");
+    page.plots(drift.into_iter().chain(plots(runs, Topic::Health)).chain(phases(runs)).collect());
+}
+
+/// A curve for each run that has one, in that run's colour.
+fn each_run(runs: &[&Results], points: impl Fn(&Results) -> Option<Vec<[f64; 2]>>) -> Vec<Curve> {
+    let curve = |(n, run): (usize, &&Results)| {
+        Some(Curve::new(if runs.len() > 1 { &run.label } else { "" }, Style::Line(n), points(run)?))
+    };
+    runs.iter().enumerate().filter_map(curve).collect()
+}
+
+/// The series of a topic that show something in some run, each once.
+pub fn moving<'a>(runs: &[&'a Results], topic: Topic) -> Vec<&'a Series> {
+    let mut found: Vec<&Series> = Vec::new();
+    for series in runs.iter().flat_map(|run| &run.series).filter(|series| series.topic == topic) {
+        let is_shown = matches!(topic, Topic::Probes | Topic::Health) || !series.is_still();
+        if is_shown && !found.iter().any(|known| known.name == series.name) {
+            found.push(series);
+        }
+    }
+    found
+}
+
+/// One run has a plot for each family of series, and several runs have one for each series.
+fn plots(runs: &[&Results], topic: Topic) -> Vec<Plot> {
+    // The first row comes before any step.
+    let points = |series: &Series| series.points().skip(usize::from(topic == Topic::Health)).collect::<Vec<_>>();
+    let mut all = moving(runs, topic);
+    if runs.len() > 1 {
+        let plot = |series: &Series| {
+            let is_same = |other: &&Series| other.name == series.name && other.topic == topic;
+            let curves = each_run(runs, |run| run.series.iter().find(is_same).map(points));
+            Plot::over_time(if topic == Topic::Health { &series.family } else { &series.name }, series.axis(), curves)
+        };
+        return all.into_iter().map(plot).collect();
+    }
+    let order: Vec<_> = all.iter().map(|series| &series.family).collect();
+    all.sort_by_cached_key(|series| order.iter().position(|&family| *family == series.family));
+    let plot = |family: &[&Series]| {
+        let is_plain = topic == Topic::Health || family[0].meaning == "Position";
+        let curve = |(n, series): (usize, &&Series)| {
+            Curve::new(if is_plain { "" } else { &series.column }, Style::Line(n), points(series))
+        };
+        Plot::over_time(&family[0].family, family[0].axis(), family.iter().enumerate().map(curve).collect())
+    };
+    all.chunk_by(|a, b| a.family == b.family).flat_map(|family| family.chunks(COLORS.len())).map(plot).collect()
+}
+
+/// In percent.
+fn volume_drift(run: &Results) -> Option<Vec<[f64; 2]>> {
+    let volume = run.history("liquid_volume").filter(|volume| run.has_surface() && volume.values[0] > 0.0)?;
+    Some(volume.points().map(|[time, value]| [time, 100.0 * (value / volume.values[0] - 1.0)]).collect())
+}
+
+/// For one run a bar a phase, and for several a bar a run.
+pub fn phases(runs: &[&Results]) -> Option<Plot> {
+    let seconds = |run: &Results| PHASES.map(|phase| run.figure(&format!("phase_seconds/{phase}")).unwrap_or(0.0));
+    let runs: Vec<_> = runs.iter().filter(|run| run.figure("step_seconds").is_some()).collect();
+    let curve = |phase: usize| match runs[..] {
+        [run] => Curve::new("", Style::Bars(phase), [0.0, seconds(run)[phase]].map(|x| [x, -(phase as f64)])),
+        _ => {
+            let bar = |(run, row): (&&&Results, i32)| {
+                [phase, phase + 1].map(|done| [seconds(run)[..done].iter().sum(), -f64::from(row)])
+            };
+            Curve::new(PHASES[phase], Style::Bars(phase), runs.iter().zip(0..).flat_map(bar))
+        }
+    };
+    let rows = match runs[..] {
+        [] => return None,
+        [_] => PHASES.map(String::from).into(),
+        _ => runs.iter().map(|run| run.label.clone()).collect(),
+    };
+    let curves = (0..PHASES.len()).map(curve).collect();
+    Some(Plot { title: "Time by phase".into(), x: "Wall time (s)".into(), rows, curves, ..Plot::default() })
+}
