@@ -5,13 +5,16 @@
 mod body;
 mod case;
 mod cli;
+mod compare;
 mod coupling;
 mod flow;
 mod geometry;
 mod math;
 mod output;
+mod report;
 mod run;
 mod simulation;
+mod study;
 mod surface;
 
 pub use case::{Case, CaseError};

@@ -18,7 +18,8 @@ pub(super) fn read(path: &Path) -> io::Result<(String, Option<String>)> {
     if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok((text, doubt)) }
 }
 
-fn decode(bytes: &[u8]) -> (String, Option<String>) {
+/// The text of some bytes, and a warning if their encoding had to be guessed.
+pub(crate) fn decode(bytes: &[u8]) -> (String, Option<String>) {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };

@@ -23,6 +23,7 @@ mod types;
 
 use std::path::Path;
 
+pub(crate) use encoding::decode;
 pub use error::CaseError;
 pub(crate) use error::suggest;
 use error::{Result, Source};

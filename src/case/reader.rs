@@ -95,12 +95,23 @@ impl<'a> Item<'a> {
 
     /// Puts `value` in this item's place in the case as run.
     pub fn rewrite(&self, value: impl Into<toml::Value>) {
+        self.edit(&self.steps, |slot| *slot = value.into());
+    }
+
+    /// Takes this key out of the case as run.
+    pub fn remove(&self) {
+        if let [parent @ .., Step::Key(key)] = &self.steps[..] {
+            self.edit(parent, |table| drop(table.as_table_mut().map(|table| table.remove(key))));
+        }
+    }
+
+    fn edit(&self, steps: &[Step], change: impl FnOnce(&mut toml::Value)) {
         let mut as_run = self.record.as_run.borrow_mut();
-        let slot = self.steps.iter().try_fold(&mut *as_run, |parent, step| match step {
+        let slot = steps.iter().try_fold(&mut *as_run, |parent, step| match step {
             Step::Key(key) => Some(parent.as_table_mut()?.entry(key).or_insert(toml::Table::new().into())),
             Step::Index(index) => parent.get_mut(index),
         });
-        *slot.expect("an item's parents have been read as tables and lists") = value.into();
+        change(slot.expect("an item's parents have been read as tables and lists"));
     }
 }
 
@@ -142,6 +153,11 @@ impl Item<'_> {
 
     fn into_table(self) -> Result<Self> {
         if self.is_table() { Ok(self) } else { Err(self.expected("a table")) }
+    }
+
+    /// Whether `--set` gave this value.
+    pub fn is_overridden(&self) -> bool {
+        matches!(self.node.origin, Origin::Override(_))
     }
 
     pub fn is_table(&self) -> bool {

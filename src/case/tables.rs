@@ -124,12 +124,17 @@ fn field(item: &Item, dimension: usize, domain: &Domain) -> Result<Formula> {
 }
 
 pub(super) fn coupling(table: &Item) -> Result<Coupling> {
-    let method =
-        table.or("method", "sharp").choice(&["sharp", "brinkman", "immersed-boundary"].map(|name| (name, name)))?;
+    let item = table.or("method", "sharp");
+    let method = item.choice(&["sharp", "brinkman", "immersed-boundary"].map(|name| (name, name)))?;
     for (key, owner) in [("permeability", "brinkman"), ("kernel", "immersed-boundary")] {
-        if owner != method && table.get(key).is_some() {
-            return Err(table.key_fault(key, format!("an option of \"{owner}\", and the method is \"{method}\"")));
+        let Some(option) = table.get(key).filter(|_| owner != method) else { continue };
+        let cause = format!("an option of \"{owner}\", and the method is \"{method}\"");
+        // An override can choose another method, but cannot take the options of the file's method away.
+        if option.is_overridden() || !item.is_overridden() {
+            return Err(table.key_fault(key, cause));
         }
+        option.warn(format!("{cause}; leaving it out"));
+        option.remove();
     }
     let kernels = [("4-point", Kernel::FourPoint), ("3-point", Kernel::ThreePoint), ("b-spline", Kernel::BSpline)];
     Ok(match method {

@@ -101,6 +101,7 @@ impl Animation {
 
 /// The whole pictures of a file, which may still be growing.
 pub struct Film {
+    bytes: Vec<u8>,
     /// The time of each, and its place in the bytes.
     pictures: Vec<(f64, Range<usize>)>,
 }
@@ -118,7 +119,18 @@ impl Film {
             Some((time.parse().ok().filter(|time: &f64| time.is_finite())?, start..end))
         };
         let pictures: Vec<_> = std::iter::successors(picture_at(HEADER), |(_, last)| picture_at(last.end)).collect();
-        (!pictures.is_empty()).then_some(Self { pictures })
+        (!pictures.is_empty()).then_some(Self { bytes, pictures })
+    }
+
+    /// The width and height in pixels, with the caption.
+    pub fn size(&self) -> [usize; 2] {
+        [6, 8].map(|at| u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]).into())
+    }
+
+    /// Each picture's time, and a file of that picture alone.
+    pub fn stills(&self) -> Vec<(f64, Vec<u8>)> {
+        let still = |image: &Range<usize>| [&self.bytes[..HEADER], &self.bytes[image.clone()], &[TRAILER]].concat();
+        self.pictures.iter().map(|(time, image)| (*time, still(image))).collect()
     }
 }
 

@@ -36,6 +36,20 @@ pub fn peak_memory(comm: &dyn Communicator) -> u64 {
     peak[0] as u64
 }
 
+/// Makes [`peak_memory`] count from now, for a process that does one run after another.
+pub fn forget_peak_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's signature, and the function only hands free pages back to the system.
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+    // Where this is refused, the peak stays that of the largest run so far.
+    let _ = fs::write("/proc/self/clear_refs", "5");
+}
+
 /// The number of ranks that give the same value as this one.
 fn ranks_with(comm: &dyn Communicator, value: impl Hash) -> usize {
     let mut hasher = DefaultHasher::new();

@@ -20,12 +20,14 @@ use std::mem::replace;
 use std::time::{Duration, Instant};
 
 use animation::Animation;
+pub use animation::{CAPTION, Film};
 pub use checkpoint::{Saved, checkpoint_bytes_per_cell};
 use columns::Table;
+pub use extremes::Extremes;
 pub use fields::frame_bytes_per_cell;
 pub use folder::Folder;
 use journal::Journal;
-pub use machine::Share;
+pub use machine::{Share, forget_peak_memory};
 use series::Series;
 pub use summary::{Ending, Summary};
 

@@ -10,6 +10,9 @@ use crate::body::RigidBody;
 use crate::simulation::Simulation;
 
 const FORMAT_VERSION: u32 = 1;
+/// Shares of the liquid's volume above which a result is in doubt.
+const MOST_DRIFT: f64 = 0.01;
+const MOST_RESTORED: f64 = 0.05;
 
 /// How a job came to its end.
 pub enum Ending {
@@ -27,6 +30,8 @@ pub struct Summary {
     title: String,
     pub status: &'static str,
     message: Option<String>,
+    /// The case's, and then the run's own.
+    pub warnings: Vec<String>,
     pub time: f64,
     pub steps: u64,
     pub cell_steps: u64,
@@ -39,8 +44,8 @@ pub struct Summary {
     threads: usize,
     load_imbalance: f64,
     pressure_iterations_per_solve: Option<f64>,
-    pub liquid_volume_drift: Option<f64>,
-    pub liquid_volume_restored: Option<f64>,
+    liquid_volume_drift: Option<f64>,
+    liquid_volume_restored: Option<f64>,
     state_hash: String,
     pub bodies: BTreeMap<String, BodySummary>,
 }
@@ -81,12 +86,15 @@ impl Summary {
             Ending::Stopped => ("stopped", None),
             Ending::Failed(cause) => ("failed", Some(cause)),
         };
+        let drift = ratio(simulation.record.liquid.volume - account.initial, account.initial);
+        let restored = ratio(account.restored, account.initial);
         Self {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION"),
             title: simulation.case.title.clone(),
             status,
             message,
+            warnings: simulation.case.warnings().iter().cloned().chain(doubts(drift, restored)).collect(),
             time: simulation.time(),
             steps: simulation.steps(),
             cell_steps: totals.cell_steps,
@@ -105,12 +113,22 @@ impl Summary {
             threads,
             load_imbalance: totals.load_imbalance(),
             pressure_iterations_per_solve: ratio(totals.pressure_iterations as f64, totals.pressure_solves as f64),
-            liquid_volume_drift: ratio(simulation.record.liquid.volume - account.initial, account.initial),
-            liquid_volume_restored: ratio(account.restored, account.initial),
+            liquid_volume_drift: drift,
+            liquid_volume_restored: restored,
             state_hash: format!("{:016x}", simulation.state_hash()),
             bodies: bodies.map(|(body, extremes)| (body.name.clone(), BodySummary::new(body, extremes))).collect(),
         }
     }
+}
+
+fn doubts(drift: Option<f64>, restored: Option<f64>) -> impl Iterator<Item = String> {
+    let drift = drift.filter(|drift| drift.abs() > MOST_DRIFT).map(|drift| {
+        format!("the liquid's volume changed by {:+.1}%: check what crosses the boundaries", 100.0 * drift)
+    });
+    let restored = restored.filter(|&share| share > MOST_RESTORED).map(|share| {
+        format!("{:.1}% of the liquid's volume had to be restored: a finer grid loses less", 100.0 * share)
+    });
+    drift.into_iter().chain(restored)
 }
 
 impl BodySummary {

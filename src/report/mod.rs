@@ -18,12 +18,11 @@ pub use page::{Page, check_replaceable};
 pub use player::add as add_animations;
 pub use plot::{Curve, Plot, Style};
 pub use quantities::Quantity;
-pub use results::Results;
-use results::items;
+pub use results::{Results, items};
 use sections::COSTS;
 pub use series::{Distance, Series, Topic, bounds, with_unit};
 pub use table::Table;
-pub use text::{NONE, count, digits, duration, or_none, percent, short};
+pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, short};
 
 use crate::output::folder::REPORT;
 
@@ -44,11 +43,11 @@ pub fn label(folder: &Path) -> String {
 pub fn of_run(run: &Results) -> Page {
     let mut page = Page::new(if run.title().is_empty() { &run.label } else { run.title() }, &describe(run));
     page.warnings(&run.warnings());
-    let quantities: Vec<_> = run.quantities().into_iter().filter_map(|quantity| Some((quantity.value?, quantity))).collect();
+    let quantities: Vec<_> = run.quantities.iter().filter_map(|quantity| Some((quantity.value?, quantity))).collect();
     let is_brief = quantities.len() <= MOST_CARDS;
     let cards = quantities.into_iter().filter(|_| is_brief).map(|(value, Quantity { name, unit, .. })| {
         let label = name.rsplit_once('.').map(|(owner, what)| format!("{owner}: {}", what.replace('_', " ")));
-        (label.unwrap_or(name), format!("{} {unit}", digits(value, 4)))
+        (label.unwrap_or(name.clone()), format!("{} {unit}", digits(value, 4)))
     });
     let costs = COSTS.into_iter().filter(|&(label, _)| !["status", "steps"].contains(&label));
     page.cards(cards.chain(costs.filter_map(|(label, figure)| Some((label.into(), figure(run)?)))));
@@ -74,7 +73,7 @@ pub fn overlay(runs: &[&Results]) -> Page {
 }
 
 /// The grid, the coupling and how far the run came.
-fn describe(run: &Results) -> String {
+pub fn describe(run: &Results) -> String {
     let grid = &run.case["grid"];
     let cells: Vec<_> = items(&grid["cells"]).map(ToString::to_string).collect();
     let levels = if grid["levels"] == 1 { "uniform".into() } else { format!("{} levels", grid["levels"]) };

@@ -17,13 +17,15 @@ const LONGEST_LABEL: usize = 52;
 pub const COLORS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const INK: &str = "#1e293b";
 const DASHES: [&str; 3] = ["none", "7 3", "2 3"];
+/// How many lines can be told apart.
+pub const STYLES: usize = COLORS.len() * DASHES.len();
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     /// With the colour and dashes of this number.
     Line(usize),
     /// Values that stand alone, joined to guide the eye.
-    Joined,
+    Joined(usize),
     Measured,
     Guide,
     /// From its first point to its second.
@@ -62,6 +64,13 @@ impl Plot {
         Self { title: title.into(), x: "Time (s)".into(), y, curves, ..Self::default() }
     }
 
+    /// A bar for each name.
+    pub fn bars(title: impl Into<String>, x: String, values: impl IntoIterator<Item = (String, f64)>) -> Self {
+        let (rows, values): (_, Vec<_>) = values.into_iter().unzip();
+        let ends = values.iter().zip(0..).flat_map(|(&value, row)| [0.0, value].map(|x| [x, -f64::from(row)]));
+        Self { title: title.into(), x, rows, curves: vec![Curve::new("", Style::Bars(0), ends)], ..Self::default() }
+    }
+
     /// A curve is drawn with about `detail` points at most.
     pub fn to_svg(&self, detail: usize) -> String {
         let [x, y] = self.axes();
@@ -91,7 +100,8 @@ impl Plot {
         let thickness = (0.6 * (bottom - top) / self.rows.len().max(1) as f64).min(36.0);
         for curve in &self.curves {
             let points: Vec<_> = curve.points.iter().copied().map(place).collect();
-            svg += &draw(curve.style, &thinned(points, detail), thickness);
+            let is_dense = matches!(curve.style, Style::Line(_) | Style::Measured);
+            svg += &draw(curve.style, &if is_dense { thinned(points, detail) } else { points }, thickness);
         }
         let (legend, height) = self.legend([left.min(62.0), bottom + 58.0]);
         format!(
@@ -103,8 +113,10 @@ impl Plot {
 
     fn axes(&self) -> [Axis; 2] {
         let along = |n: usize| bounds(self.curves.iter().flat_map(|curve| &curve.points).map(|point| point[n]));
-        let has_dots = self.curves.iter().any(|curve| curve.style == Style::Joined);
-        let x = Axis::new(along(0), if has_dots { 0.05 } else { 0.0 });
+        let has_dots = self.curves.iter().any(|curve| matches!(curve.style, Style::Joined(_)));
+        let [least, most] = along(0);
+        let room = if self.rows.is_empty() { 0.0 } else { 0.04 * (most - least) };
+        let x = Axis::new([least, most + room], if has_dots { 0.05 } else { 0.0 });
         if self.rows.is_empty() {
             return [x, Axis::new(along(1), 0.06)];
         }
@@ -122,7 +134,7 @@ impl Plot {
                 (x, y) = (start[0], y + LINE);
             }
             let sample = match curve.style {
-                Style::Joined | Style::Measured => vec![[x + 10.0, y - 4.5]],
+                Style::Joined(_) | Style::Measured => vec![[x + 10.0, y - 4.5]],
                 Style::ErrorBar => vec![[x + 10.0, y - 10.5], [x + 10.0, y + 1.5]],
                 _ => vec![[x, y - 4.5], [x + 20.0, y - 4.5]],
             };
@@ -149,7 +161,9 @@ fn draw(style: Style, points: &[[f64; 2]], bar_thickness: f64) -> String {
     let rings = |r: f64| each(&|_, [x, y]| format!("M{:.1} {y:.1}a{r} {r} 0 1 0 0-.01", x - r));
     match style {
         Style::Line(n) => stroke(&line, COLORS[n % COLORS.len()], 1.6, DASHES[n / COLORS.len() % DASHES.len()]),
-        Style::Joined => stroke(&line, COLORS[0], 1.2, "none") + &stroke(&rings(2.0), COLORS[0], 4.0, "none"),
+        Style::Joined(n) => {
+            draw(Style::Line(n), points, 0.0) + &stroke(&rings(2.0), COLORS[n % COLORS.len()], 4.0, "none")
+        }
         Style::Measured => stroke(&rings(if points.len() > 150 { 1.0 } else { 2.8 }), INK, 1.1, "none"),
         Style::Guide => stroke(&line, "#64748b", 1.2, "5 4"),
         Style::ErrorBar => {

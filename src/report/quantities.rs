@@ -1,10 +1,9 @@
 //! The few numbers that a run comes down to.
 
 use super::Results;
-use super::series::Series;
+use super::series::{Series, with_unit};
 use crate::output::Extremes;
 
-#[derive(Clone)]
 pub struct Quantity {
     /// As `cylinder.impact_speed`, `gauge.peak` or `u_x.final`.
     pub name: String,
@@ -16,6 +15,11 @@ pub struct Quantity {
 }
 
 impl Quantity {
+    /// Its name with its unit.
+    pub fn label(&self) -> String {
+        with_unit(&self.name, self.unit)
+    }
+
     fn new(owner: &str, what: &str, unit: &'static str, value: Option<f64>, scale: Option<f64>) -> Self {
         Self { name: format!("{owner}.{what}"), unit, value, scale: scale.or(value).map_or(0.0, f64::abs) }
     }
@@ -23,7 +27,7 @@ impl Quantity {
 
 impl Results {
     /// Their names depend on the case alone.
-    pub fn quantities(&self) -> Vec<Quantity> {
+    pub(super) fn find_quantities(&self) -> Vec<Quantity> {
         let mut all: Vec<_> = self.bodies().flat_map(|body| self.of_body(body)).collect();
         for (probe, kind) in self.probes() {
             let (columns, unit) = match kind.as_str() {
@@ -42,8 +46,19 @@ impl Results {
         if all.is_empty() { self.of_fluids() } else { all }
     }
 
-    pub fn quantity(&self, name: &str) -> Option<Quantity> {
-        self.quantities().into_iter().find(|quantity| quantity.name == name)
+    pub fn value(&self, quantity: &str) -> Option<f64> {
+        self.quantities.iter().find(|own| own.name == quantity)?.value
+    }
+
+    /// Those that have a value in some run, each once.
+    pub fn common_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
+        let mut found: Vec<&Quantity> = Vec::new();
+        for quantity in runs.iter().flat_map(|run| &run.quantities).filter(|quantity| quantity.value.is_some()) {
+            if !found.iter().any(|known| known.name == quantity.name) {
+                found.push(quantity);
+            }
+        }
+        found
     }
 
     /// Those of the summary, but found from the series, so that a run that has not ended has them too.

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::Quantity;
 use super::series::{self, Series, Topic};
 use crate::output::folder::{CASE, HISTORY, PROBES, SUMMARY, body_file};
 
 /// The newest version of the summary that this reads.
 const SUMMARY_VERSION: u64 = 1;
 
+#[derive(Default)]
 pub struct Results {
     /// What tables and legends call it.
     pub label: String,
@@ -22,14 +24,15 @@ pub struct Results {
     /// Null until a job has ended.
     pub summary: Value,
     pub series: Vec<Series>,
+    pub quantities: Vec<Quantity>,
 }
 
 impl Results {
     /// Of a case that has not started.
     pub fn blank(text: &str) -> Result<Self> {
         let case = serde_json::to_value(text.parse::<toml::Table>().map_err(Error::other)?)?;
-        let (label, folder) = Default::default();
-        Ok(Self { label, folder, text: text.into(), case, summary: Value::Null, series: Vec::new() })
+        let run = Self { text: text.into(), case, ..Self::default() };
+        Ok(Self { quantities: run.find_quantities(), ..run })
     }
 
     pub fn read(folder: &Path, label: &str) -> Result<Self> {
@@ -51,7 +54,8 @@ impl Results {
             all.extend(run.describe_probes(series::read(&folder.join(PROBES))?));
         }
         all.extend(series::read(&folder.join(HISTORY))?.into_iter().map(|series| run.describe_history(series)));
-        Ok(Self { series: all, ..run })
+        run.series = all;
+        Ok(Self { quantities: run.find_quantities(), ..run })
     }
 
     pub fn title(&self) -> &str {

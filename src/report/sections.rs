@@ -1,10 +1,9 @@
 //! The parts that the pages of runs, overlays and studies share.
 
-use super::plot::{COLORS, Curve, Plot, Style};
-use super::series::{Series, Topic, with_unit};
-use super::text::{count, digits, duration, or_none, percent};
+use super::plot::{COLORS, STYLES, Curve, Plot, Style};
+use super::series::{Series, Topic};
+use super::text::{count, digits, duration, in_units, or_none, percent};
 use super::{Page, Results, Table};
-use crate::run::in_units;
 
 pub const PHASES: [&str; 5] = ["flow", "surface", "coupling", "regrid", "output"];
 /// Of one topic. A case with hundreds of probes has them all in its own file.
@@ -41,13 +40,8 @@ pub fn warnings(runs: &[&Results]) -> Vec<String> {
 /// A row a quantity, and a column a run.
 pub fn quantity_table(runs: &[&Results]) -> Table {
     let mut table = Table::new(["quantity"].into_iter().chain(runs.iter().map(|run| &*run.label)));
-    let all: Vec<_> = runs.iter().map(|run| run.quantities()).collect();
-    for quantity in all.iter().flatten().filter(|quantity| quantity.value.is_some()) {
-        let name = with_unit(&quantity.name, quantity.unit);
-        if !table.rows.iter().any(|row| row[0] == name) {
-            let values = all.iter().map(|own| own.iter().find(|other| other.name == quantity.name)?.value);
-            table.add(name, values.map(|value| or_none(value, |value| digits(value, 5))));
-        }
+    for quantity in Results::common_quantities(runs) {
+        table.add(quantity.label(), runs.iter().map(|run| or_none(run.value(&quantity.name), |value| digits(value, 5))));
     }
     table
 }
@@ -63,6 +57,10 @@ pub fn cost_table(runs: &[&Results]) -> Table {
 
 /// Motion, loads, probes, and then the solver's health and cost.
 pub fn add_series(page: &mut Page, runs: &[&Results]) {
+    if runs.len() > STYLES {
+        page.note(&format!("The curves are those of the first {STYLES} runs. `plunge report` overlays any others."));
+    }
+    let runs = &runs[..runs.len().min(STYLES)];
     for (topic, heading) in [(Topic::Motion, "Motion"), (Topic::Loads, "Loads"), (Topic::Probes, "Probes")] {
         let mut plots = plots(runs, topic);
         if plots.is_empty() {

@@ -40,6 +40,21 @@ pub fn duration(seconds: f64) -> String {
     format!("{} {unit}", digits(seconds / length, 3))
 }
 
+/// A number of bytes as "1.2 GB".
+pub fn in_units(bytes: f64) -> String {
+    const UNITS: [&str; 6] = ["kB", "MB", "GB", "TB", "PB", "EB"];
+    let power = ((bytes.log10() / 3.0) as usize).clamp(1, UNITS.len());
+    format!("{:.1} {}", bytes / 1e3_f64.powi(power as i32), UNITS[power - 1])
+}
+
+/// As "a, b and c".
+pub fn listed(items: &[impl AsRef<str>]) -> String {
+    match items.iter().map(AsRef::as_ref).collect::<Vec<_>>().split_last() {
+        Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
+        last => last.map(|(last, _)| last.to_string()).unwrap_or_default(),
+    }
+}
+
 pub fn or_none(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or(NONE.into(), show)
 }

@@ -7,6 +7,7 @@ use plunge_amr::{Communicator, Mesh};
 use super::{RunError, refused};
 use crate::case::Case;
 use crate::output::Share;
+pub use crate::report::in_units;
 use crate::simulation::initial_mesh;
 
 /// For each cell of every level, covered or not.
@@ -57,11 +58,4 @@ fn truncated(case: &Case, levels: usize) -> Case {
     grid.vorticity = grid.vorticity.map(|threshold| threshold / f64::from(1 << (grid.levels - levels)));
     grid.levels = levels;
     case
-}
-
-/// A number of bytes as "1.2 GB".
-pub fn in_units(bytes: f64) -> String {
-    const UNITS: [&str; 6] = ["kB", "MB", "GB", "TB", "PB", "EB"];
-    let power = ((bytes.log10() / 3.0) as usize).clamp(1, UNITS.len());
-    format!("{:.1} {}", bytes / 1e3_f64.powi(power as i32), UNITS[power - 1])
 }

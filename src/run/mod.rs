@@ -21,7 +21,8 @@ use schedule::Schedule;
 use watch::{Call, Watch};
 
 use crate::case::Case;
-use crate::output::{Ending, Recorder, Share};
+use crate::output::{Ending, Folder, Recorder, Share};
+use crate::report;
 use crate::simulation::Simulation;
 
 /// Where and how to run a case.
@@ -40,13 +41,19 @@ pub struct RunOptions {
     pub stop: Arc<AtomicBool>,
     /// The ranks that share the run. All of them call [`run`] with the same case, and end in the same way.
     pub communicator: Arc<dyn Communicator>,
+    /// From when `output.wall_minutes` counts, if not from the start of this run.
+    pub(crate) job_began: Option<Instant>,
 }
 
 impl RunOptions {
     /// In one process on every core, into a folder that holds no run.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
         let (stop, communicator) = (Arc::default(), Arc::new(SingleProcess));
-        Self { folder: folder.into(), threads: None, force: false, resume: false, stop, communicator }
+        Self { folder: folder.into(), threads: None, force: false, resume: false, stop, communicator, job_began: None }
+    }
+
+    pub(crate) fn files(&self) -> Folder {
+        Folder::new(&self.folder, self.communicator.clone())
     }
 }
 
@@ -100,6 +107,13 @@ pub fn run(case: &Case, options: &RunOptions, observe: impl FnMut(Event) + Send)
     })
 }
 
+/// Refuses a case that does not fit in the ranks' memory, as [`run`] would. Collective.
+pub fn check_memory(case: &Case, options: &RunOptions) -> Result<(), RunError> {
+    let (comm, share) = (&options.communicator, Share::find(&*options.communicator));
+    let check = if case.dimension() == 2 { memory::check::<2> } else { memory::check::<3> };
+    with_threads(&**comm, options.threads.map_or(share.cores, NonZeroUsize::get), || check(case, comm, share))
+}
+
 fn run_in<const D: usize>(
     case: &Case,
     options: &RunOptions,
@@ -110,15 +124,20 @@ fn run_in<const D: usize>(
     let began = Instant::now();
     memory::check::<D>(case, &options.communicator, share)?;
     let mut run = start::start::<D>(case, options, began, &mut observe)?;
-    match run.march(Watch::new(&case.output, options, began), observe) {
-        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending).map(Outcome::new).map_err(failed),
+    let summary = match run.march(Watch::new(&case.output, options, options.job_began.unwrap_or(began)), &mut observe) {
+        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending),
         Err(error) => {
             // The first failure is the one to report.
             let _ = run.recorder.write_picture(&run.simulation, true);
             let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()));
-            Err(failed(error))
+            Err(error)
         }
+    };
+    match options.files().on_first(|| report::write(&options.folder)) {
+        Err(error) if summary.is_ok() => observe(Event::Warning(&format!("{error}; `plunge report` tries again"))),
+        _ => {}
     }
+    summary.map(|summary| Outcome::new(summary, case)).map_err(failed)
 }
 
 /// A run under way.

@@ -2,11 +2,8 @@
 
 use std::fmt;
 
+use crate::case::Case;
 use crate::output::Summary;
-
-/// Shares of the liquid's volume above which a result is in doubt.
-const MOST_DRIFT: f64 = 0.01;
-const MOST_RESTORED: f64 = 0.05;
 
 /// A run that finished, or stopped with a checkpoint. It displays a few lines about it.
 #[derive(Clone, Debug)]
@@ -16,14 +13,8 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(summary: Summary) -> Self {
-        let drift = summary.liquid_volume_drift.filter(|drift| drift.abs() > MOST_DRIFT).map(|drift| {
-            format!("the liquid's volume changed by {:+.1}%: check what crosses the boundaries", 100.0 * drift)
-        });
-        let restored = summary.liquid_volume_restored.filter(|&share| share > MOST_RESTORED).map(|share| {
-            format!("{:.1}% of the liquid's volume had to be restored: a finer grid loses less", 100.0 * share)
-        });
-        Self { summary, warnings: drift.into_iter().chain(restored).collect() }
+    pub(super) fn new(summary: Summary, case: &Case) -> Self {
+        Self { warnings: summary.warnings[case.warnings().len()..].into(), summary }
     }
 
     /// Whether it reached its end. If not, it stopped early and can be resumed.
@@ -31,7 +22,7 @@ impl Outcome {
         self.summary.status == "finished"
     }
 
-    /// Reasons to doubt the result.
+    /// Reasons to doubt the result, beside those of [`Case::warnings`].
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

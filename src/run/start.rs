@@ -24,7 +24,7 @@ pub fn start<const D: usize>(
     began: Instant,
     observe: &mut impl FnMut(Event),
 ) -> Result<Run<D>, RunError> {
-    let folder = Folder::new(&options.folder, options.communicator.clone());
+    let folder = options.files();
     if !options.resume {
         return afresh(case, folder, options.force, began);
     }

@@ -22,6 +22,7 @@ fn series_have_their_columns_and_a_row_a_step_from_zero() {
         "fields",
         "fields.hdf.series",
         "history.csv",
+        "report.html",
         "summary.json",
     ];
     assert_eq!(sandbox.list("out/tank"), files);
@@ -52,7 +53,7 @@ fn the_summary_has_every_key() {
     let summary = run(DROP, &[]).summary();
     assert_eq!(
         keys(&summary),
-        "format_version version title status message time steps cell_steps step_seconds wall_seconds phase_seconds \
+        "format_version version title status message warnings time steps cell_steps step_seconds wall_seconds phase_seconds \
          peak_memory_bytes max_cells ranks threads load_imbalance pressure_iterations_per_solve liquid_volume_drift \
          liquid_volume_restored state_hash bodies"
     );

@@ -36,6 +36,7 @@ fn force_removes_the_old_run_and_nothing_else() {
                 "checkpoint.h5",
                 "fields",
                 "history.csv",
+                "report.html",
                 "summary.json"
             ]
         );

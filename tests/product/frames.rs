@@ -44,7 +44,7 @@ fn the_last_of_max_steps_gets_a_frame() {
 fn an_interval_of_zero_writes_no_fields() {
     assert_eq!(
         run(STILL, &[]).list("out/tank"),
-        ["animation.gif", "case.toml", "checkpoint.h5", "history.csv", "summary.json"]
+        ["animation.gif", "case.toml", "checkpoint.h5", "history.csv", "report.html", "summary.json"]
     );
 }
 

@@ -1,0 +1,120 @@
+//! What one cell of a user's table holds.
+
+use super::units;
+
+/// What people and programs write where a value is missing, in lower case.
+const MISSING: [&str; 10] = ["na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none", "missing"];
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Decimal {
+    /// As in 1,234.5
+    #[value(alias = ".")]
+    Point,
+    /// As in 1.234,5
+    #[value(alias = ",")]
+    Comma,
+}
+
+#[derive(Clone, Default)]
+pub struct Cell {
+    pub text: String,
+    /// Its value with each decimal mark, if it is a number with that one.
+    values: [Option<f64>; 2],
+    /// What follows the number.
+    pub unit: Option<String>,
+}
+
+impl Cell {
+    pub fn new(text: &str) -> Self {
+        let text = text.trim();
+        let plain: String = text.trim_start_matches('\'').chars().map(in_ascii).collect();
+        let end = plain.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1);
+        let start = plain.find(|letter: char| !"0123456789+-.,eE ".contains(letter)).unwrap_or(end);
+        let (number, unit) = match plain.split_at(start) {
+            (number, unit) if units::is_known(unit) => (number.trim_end(), Some(unit.into())),
+            _ => (&*plain, None),
+        };
+        Self { text: text.into(), values: [parse(number, '.', ','), parse(number, ',', '.')], unit }
+    }
+
+    pub fn value(&self, mark: Decimal) -> Option<f64> {
+        self.values[mark as usize]
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.values != [None; 2]
+    }
+
+    /// Empty, a dash, or a word for "no value".
+    pub fn is_missing(&self) -> bool {
+        !self.text.contains(char::is_alphanumeric) || MISSING.contains(&&*self.text.to_lowercase())
+    }
+
+    pub fn is_text(&self) -> bool {
+        !self.is_number() && !self.is_missing()
+    }
+
+    /// The decimal mark that it must have, as 0.5 does and 1.234 does not.
+    pub fn mark(&self) -> Option<Decimal> {
+        match self.values {
+            [Some(_), None] => Some(Decimal::Point),
+            [None, Some(_)] => Some(Decimal::Comma),
+            _ => None,
+        }
+    }
+
+    /// Whether the decimal mark changes its value.
+    pub fn is_ambiguous(&self) -> bool {
+        matches!(self.values, [Some(one), Some(other)] if one != other)
+    }
+}
+
+/// A typeset minus, a fixed space or a full-width digit as its plain twin.
+fn in_ascii(letter: char) -> char {
+    match letter {
+        '−' | '–' => '-',
+        '\u{a0}' | '\u{2009}' | '\u{202f}' | '\'' | '’' => ' ',
+        '！'..='～' => char::from_u32(u32::from(letter) - 0xfee0).unwrap_or(letter),
+        _ => letter,
+    }
+}
+
+/// A finite number whose whole part may be in groups of three. Ledgers write -5 as "(5)" or "5-", and Fortran writes
+/// its exponent with a D.
+fn parse(text: &str, mark: char, group: char) -> Option<f64> {
+    let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negative = text.strip_prefix('-').or(bracketed).or(text.strip_suffix('-'));
+    let size = negative.or(text.strip_prefix('+')).unwrap_or(text);
+    let (digits, exponent) = size.split_once(['e', 'E', 'd', 'D']).unwrap_or((size, "0"));
+    let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
+    let groups: Vec<_> = whole.split([group, ' ']).collect();
+    let is_grouped = (1..=3).contains(&groups[0].len())
+        && !whole.starts_with('0')
+        && digits == size
+        && groups[1..].iter().all(|group| group.len() == 3);
+    let whole = groups.concat();
+    let is_plain = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    let value: f64 = format!("{whole}.{fraction}e{exponent}").parse().ok()?;
+    (is_plain && (groups.len() == 1 || is_grouped) && value.is_finite())
+        .then_some(if negative.is_some() { -value } else { value })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_as_each_locale_writes_them() {
+        let both = |text| Cell::new(text).values;
+        for text in ["-1234.5", "−1,234.5", "(1 234.5)", "1'234.5-", "-1.2345D+03", "-１２３４.５", "-1234.5 mm"] {
+            assert_eq!(both(text), [Some(-1234.5), None], "{text}");
+        }
+        for text in ["1234,5", "+1.234,5", "1\u{202f}234,5", "1,2345E3"] {
+            assert_eq!(both(text), [None, Some(1234.5)], "{text}");
+        }
+        assert_eq!((both("1,234"), both("0,234")), ([Some(1234.0), Some(1.234)], [None, Some(0.234)]));
+        for text in ["", ".", "inf", "1e999", "1 2", "--1", "1.2.3", "12:30", "2024-01-05", "e5", "5 apples"] {
+            assert_eq!(both(text), [None; 2], "{text}");
+        }
+    }
+}

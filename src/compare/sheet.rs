@@ -1,0 +1,200 @@
+//! A user's table: where its header and its data are, and the numbers in its columns.
+
+use std::path::Path;
+
+use super::cell::{Cell, Decimal};
+use super::rows::{self, Row};
+use super::units;
+use crate::case::suggest;
+
+/// The start of what a column of times is called, in lower case.
+const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];
+
+pub struct Sheet {
+    /// Those that hold numbers.
+    pub columns: Vec<Column>,
+    /// From the first row of data to the end of the file.
+    rows: Vec<Row>,
+    separator: u8,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Column {
+    index: usize,
+    /// Empty without a header.
+    heading: String,
+    /// The heading without its unit.
+    name: String,
+    pub unit: Option<String>,
+}
+
+impl Column {
+    pub fn is_called(&self, name: &str) -> bool {
+        let bare = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+        !self.heading.is_empty() && [&self.heading, &self.name].into_iter().any(|own| bare(own) == bare(name))
+    }
+
+    pub fn label(&self) -> String {
+        if self.heading.is_empty() { format!("column {}", self.index + 1) } else { format!("`{}`", self.heading) }
+    }
+}
+
+impl Sheet {
+    pub fn read(path: &Path) -> Result<Self, String> {
+        let (mut above, separator) = rows::read(path)?;
+        let data: Vec<_> = above.iter().filter(|row| row.is_data()).collect();
+        let Some(width) = data.iter().map(|row| row.cells.len()).max() else {
+            let cause = "no row has two numbers, a time in seconds and a value";
+            return Err(match above.last() {
+                Some(row) => format!("{cause}; line {} has {:?}", row.line, texts(row).join(" ")),
+                None => "it is empty".into(),
+            });
+        };
+        let count = |index: usize, test| data.iter().filter(|row| row.has(index, test)).count();
+        let indices: Vec<_> = (0..width).filter(|&n| count(n, Cell::is_number) > count(n, Cell::is_text)).collect();
+        let starts = |row: &Row| row.is_data() && indices.first().is_some_and(|&n| row.has(n, Cell::is_number));
+        let first = above.iter().position(starts).filter(|_| indices.len() > 1);
+        let first = first.ok_or("no two columns hold mostly numbers")?;
+
+        let header = find_header(&above[..first], &indices, width);
+        let is_started = |row: &Row| !row.is_comment && row.has(indices[0], Cell::is_number);
+        let start = header.map_or(above.iter().position(is_started).unwrap_or(first), |[_, last]| last + 1);
+        let rows: Vec<_> = above.split_off(start).into_iter().filter(|row| !row.is_comment).collect();
+        let column = |index: usize| {
+            let text = |row: usize| above[row].cells.get(index).map_or("", |cell| &cell.text);
+            let (heading, below) = header.map_or(("", ""), |[names, last]| (text(names), if last > names { text(last) } else { "" }));
+            let (name, unit) = units::split(heading);
+            let below = Some(below.trim_matches(['[', ']', '(', ')'])).filter(|unit| !unit.is_empty());
+            let in_cells = rows.iter().find_map(|row| row.cells.get(index)?.unit.as_deref());
+            Column { index, heading: heading.into(), name: name.into(), unit: in_cells.or(below).or(unit).map(String::from) }
+        };
+        let mut columns: Vec<_> = indices.into_iter().map(column).collect();
+        if let Some([names, _]) = header {
+            check_widths(&rows, above[names].cells.len(), separator)?;
+            // Data frames are saved with their row numbers under no heading.
+            if columns.len() > 2 && columns[0].heading.is_empty() {
+                columns.remove(0);
+            }
+        }
+        Ok(Self { columns, rows, separator })
+    }
+
+    /// By its heading, or by its number from 1.
+    pub fn column(&self, choice: &str) -> Result<&Column, String> {
+        let find = |test: &dyn Fn(&Column) -> bool| self.columns.iter().filter(|column| test(column)).collect::<Vec<_>>();
+        let found = [
+            find(&|column| column.heading == choice || column.name == choice),
+            find(&|column| choice.parse() == Ok(column.index + 1)),
+            find(&|column| column.is_called(choice)),
+        ];
+        match found.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
+            Some([column]) => Ok(column),
+            Some(_) => Err(format!("several columns are called `{choice}`; give the number of one, counted from 1")),
+            None => {
+                let name = |column: &Column| Some(column.name.clone()).filter(|name| !name.is_empty());
+                let names: Vec<_> = self.columns.iter().map(|c| name(c).unwrap_or((c.index + 1).to_string())).collect();
+                let names: Vec<_> = names.iter().map(String::as_str).collect();
+                Err(format!("there is no column `{choice}` of numbers; {}", suggest(choice, &names)))
+            }
+        }
+    }
+
+    /// The column that is called so or is in seconds, or else the first.
+    pub fn times(&self) -> &Column {
+        let is_named = |column: &&Column| {
+            column.is_called("t") || TIMES.iter().any(|word| column.name.to_lowercase().starts_with(word))
+        };
+        let is_in_seconds = |column: &&Column| matches!(column.unit.as_deref().and_then(units::resolve), Some(("s", _)));
+        // A `T` may be a temperature.
+        let find = |test: &dyn Fn(&&Column) -> bool| self.columns.iter().find(test);
+        let found = find(&|column| is_named(column) && is_in_seconds(column)).or(find(&is_named));
+        found.or(find(&is_in_seconds)).unwrap_or(&self.columns[0])
+    }
+
+    /// The pairs of numbers in two columns, and the lines that lack one of them.
+    pub fn points(&self, columns: [&Column; 2], mark: Option<Decimal>) -> Result<(Vec<[f64; 2]>, Vec<usize>), String> {
+        let [time, value] = columns.map(|column| mark.map_or_else(|| self.mark(column), Ok));
+        let (marks, blank) = ([time?, value?], Cell::default());
+        let end = self.rows.iter().rposition(|row| row.has(columns[0].index, Cell::is_number)).unwrap_or(0);
+        let (mut points, mut skipped) = (Vec::new(), Vec::new());
+        for (number, row) in self.rows.iter().enumerate() {
+            let cells = columns.map(|column| row.cells.get(column.index).unwrap_or(&blank));
+            // A total, a remark, or the header again.
+            if number > end || row.numbers() == 0 || cells.iter().any(|cell| cell.is_missing()) {
+                skipped.push(row.line);
+                continue;
+            }
+            let read = |n: usize| {
+                let place = || format!("line {}: `{}` in {}", row.line, cells[n].text, columns[n].label());
+                match cells[n].value(marks[n]) {
+                    Some(_) if cells[n].unit.is_some() && cells[n].unit != columns[n].unit => {
+                        Err(format!("{} has another unit than the rows above it", place()))
+                    }
+                    Some(value) => Ok(value),
+                    None if cells[n].is_number() => {
+                        let mark = if marks[n] == Decimal::Point { "point" } else { "comma" };
+                        Err(format!("{} is not a number with a decimal {mark}, as the others are taken to be", place()))
+                    }
+                    None => Err(format!("{} is not a finite number; correct it, or leave the cell empty", place())),
+                }
+            };
+            points.push([read(0)?, read(1)?]);
+        }
+        Ok((points, skipped))
+    }
+
+    /// The decimal mark that a column shows, or else the one that all others do.
+    fn mark(&self, column: &Column) -> Result<Decimal, String> {
+        let cells = |index: usize| self.rows.iter().filter_map(move |row| Some((row.line, row.cells.get(index)?)));
+        let shown = |column: &Column| cells(column.index).find_map(|(_, cell)| cell.mark());
+        let mut others: Vec<_> = self.columns.iter().filter_map(shown).collect();
+        others.dedup();
+        match (shown(column), &others[..], cells(column.index).find(|(_, cell)| cell.is_ambiguous())) {
+            (Some(mark), ..) | (_, &[mark], _) => Ok(mark),
+            (.., None) => Ok(Decimal::Point),
+            // Only where semicolons separate is a point likely to group thousands.
+            (_, [], Some((_, cell))) if self.separator != b';' && cell.text.contains('.') => Ok(Decimal::Point),
+            (.., Some((line, cell))) => {
+                let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
+                Err(format!(
+                    "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
+                     does not show which it has; add --decimal point or --decimal comma",
+                    cell.text
+                ))
+            }
+        }
+    }
+}
+
+fn texts(row: &Row) -> Vec<&str> {
+    row.cells.iter().map(|cell| &*cell.text).collect()
+}
+
+/// Among the rows above the data, that of the names and the last of the header, which may hold units.
+fn find_header(above: &[Row], columns: &[usize], width: usize) -> Option<[usize; 2]> {
+    let is_unit = |text: &str| text.starts_with(['[', '(']) || units::is_known(text) || ["", "-"].contains(&text);
+    let is_names = |row: &Row| {
+        let names = columns.iter().filter(|&&column| row.has(column, Cell::is_text)).count();
+        names >= 2 && !row.has(columns[0], Cell::is_number) && (!row.is_comment || row.cells.len() == width)
+    };
+    let has_units = |row: &Row| columns.iter().all(|&n| row.cells.get(n).is_none_or(|cell| is_unit(&cell.text)));
+    let last = above.iter().rposition(is_names)?;
+    Some(match (last.checked_sub(1), above.get(last + 1)) {
+        (Some(names), _) if has_units(&above[last]) && is_names(&above[names]) => [names, last],
+        (_, Some(next)) if has_units(next) => [last, last + 1],
+        _ => [last; 2],
+    })
+}
+
+/// Decimal commas between separating commas would be read as other numbers.
+fn check_widths(rows: &[Row], headings: usize, separator: u8) -> Result<(), String> {
+    let overflows = |row: &&Row| separator == b',' && row.cells.iter().skip(headings).any(Cell::is_number);
+    rows.iter().find(overflows).map_or(Ok(()), |row| {
+        Err(format!(
+            "line {} has {} values under {headings} headings; if its numbers hold commas, put them in quotes or \
+             separate them with semicolons",
+            row.line,
+            row.cells.len()
+        ))
+    })
+}
