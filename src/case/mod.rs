@@ -60,6 +60,12 @@ impl Case {
         &self.warnings
     }
 
+    /// Whether anything is tagged for the finer levels.
+    pub(crate) fn is_refined(&self) -> bool {
+        let has_interface = !self.bodies.is_empty() || !matches!(self.filling, Filling::Full);
+        has_interface || self.grid.vorticity.is_some() || !self.grid.refine.is_empty()
+    }
+
     /// The case as run, with overrides and defaults filled in. It parses to the same case, bit for bit.
     pub fn to_toml(&self) -> String {
         self.as_run.clone()

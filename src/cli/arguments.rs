@@ -4,9 +4,21 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
+use plunge_amr::Communicator;
+
+use crate::compare;
+use crate::study::{self, cost, refine, sweep};
+
+const START: &str = "To start:
+  plunge new cylinder                  write a case to edit
+  plunge run cylinder.toml             run it, then open out/cylinder/report.html
+  plunge study refine cylinder.toml    is it converged?";
+const COMPARE: &str = "Examples:
+  plunge compare out/cylinder height.csv --series cylinder.y
+  plunge compare out/cylinder lab.csv --series cylinder.y --column depth --scale -1 --shift 0.385 --time-shift 0.32";
 
 #[derive(Parser)]
-#[command(version, about)]
+#[command(version, about, after_help = START)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -14,12 +26,20 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Run a case, and write its series, fields and summary to a folder
+    /// Run a case, and write its series, fields and report to a folder
     Run(Run),
     /// Validate a case, and print its bodies, its grid and the memory and disk that it needs
     Check(Source),
     /// List the built-in cases, or write one out to edit
     New(New),
+    /// Run a family of cases: is it converged, what does adaptivity save, what does a key change?
+    #[command(subcommand)]
+    Study(Study),
+    /// Write the report of a run or a study again, even while it is going, or one that overlays several runs
+    Report(Report),
+    /// Overlay measurements on a series of a run, and print the rms and peak error
+    #[command(after_help = COMPARE)]
+    Compare(Compare),
     /// Print a JSON schema of the case file, for editors
     Schema,
     /// Print a script that completes plunge's commands in a shell
@@ -49,28 +69,103 @@ pub struct Source {
     pub set: Vec<String>,
 }
 
+impl Source {
+    /// For these ranks to read.
+    pub fn on<'a>(&'a self, communicator: &'a dyn Communicator) -> study::Source<'a> {
+        study::Source { path: &self.case, overrides: &self.set, communicator }
+    }
+}
+
+/// What a run and a study have in common.
 #[derive(Args)]
-pub struct Run {
+pub struct Job {
     #[command(flatten)]
     pub source: Source,
-    /// The folder to write to [default: out/<the case file's name>]
+    /// The folder to write to [default: out/CASE for a run; out/CASE-refine, -cost or -sweep for a study]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The number of threads of each rank; results do not depend on it [default: one a core]
     #[arg(long, value_name = "N", value_parser = thread_count)]
     pub threads: Option<NonZeroUsize>,
-    /// Replace the run that the folder holds
+    /// Replace the results that the folder holds
     #[arg(long)]
     pub force: bool,
+}
+
+impl Job {
+    pub fn folder(&self, suffix: &str) -> PathBuf {
+        let mut name = self.source.case.file_stem().unwrap_or_default().to_owned();
+        name.push(suffix);
+        self.out.clone().unwrap_or_else(|| Path::new("out").join(name))
+    }
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub job: Job,
     /// Go on from the checkpoint in the folder, or start from the beginning if it has none yet
     #[arg(long)]
     pub resume: bool,
 }
 
-impl Run {
-    pub fn folder(&self) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| Path::new("out").join(self.source.case.file_stem().unwrap_or_default()))
+#[derive(Subcommand)]
+#[command(after_help = "The same command again goes on where a study stopped.")]
+pub enum Study {
+    /// Run three or more resolutions, and give each quantity's order, limit and error bar
+    Refine {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: refine::Request,
+    },
+    /// Run the uniform grid and each number of levels, and compare their time, memory and results
+    Cost {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: cost::Request,
+    },
+    /// Run the case with other values of any keys, or with each coupling
+    Sweep {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: sweep::Request,
+    },
+}
+
+impl Study {
+    /// With the end of its usual folder's name.
+    pub fn job(&self) -> (&Job, &'static str) {
+        match self {
+            Self::Refine { job, .. } => (job, "-refine"),
+            Self::Cost { job, .. } => (job, "-cost"),
+            Self::Sweep { job, .. } => (job, "-sweep"),
+        }
     }
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// The folders of runs or studies
+    #[arg(value_name = "DIR", required = true)]
+    pub folders: Vec<PathBuf>,
+    /// The page to write [default: DIR/report.html; for several, overlay.html beside the first]
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The folder of a run, or of a study to compare all its runs
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    #[command(flatten)]
+    pub request: compare::Request,
+    /// The page to write [default: DIR/compare.html]
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
 }
 
 fn thread_count(text: &str) -> Result<NonZeroUsize, String> {

@@ -4,6 +4,7 @@ mod arguments;
 mod examples;
 mod launcher;
 mod progress;
+mod results;
 mod signals;
 
 use std::fmt::Display;
@@ -12,14 +13,17 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use arguments::{Arguments, Command, New, Run, Source};
+use arguments::{Arguments, Command, Job, New, Source, Study};
 use clap::{CommandFactory, Parser};
 use launcher::Launch;
-use plunge_amr::{Communicator, SingleProcess, agree};
+use plunge_amr::{Communicator, SingleProcess};
 use progress::Meter;
 
 use crate::case::{Case, json_schema};
-use crate::run::{self, Event, RunError, RunOptions};
+use crate::output::folder::REPORT;
+use crate::report::listed;
+use crate::run::{self, Event, RunError, RunOptions, failed};
+use crate::study::{self, Ending};
 
 const FINISHED: u8 = 0;
 const FAILED: u8 = 1;
@@ -30,10 +34,15 @@ const STOPPED: u8 = 3;
 pub fn main() -> ExitCode {
     let launch = Launch::detect();
     ExitCode::from(match Arguments::try_parse().map(|arguments| arguments.command) {
-        Ok(Command::Run(arguments)) => run_on_ranks(&arguments, launch),
+        Ok(Command::Run(arguments)) => on_ranks((&arguments.job, ""), launch, |options| {
+            run(&arguments.job.source, &RunOptions { resume: arguments.resume, ..options })
+        }),
+        Ok(Command::Study(arguments)) => on_ranks(arguments.job(), launch, |options| study(&arguments, &options)),
         Ok(_) if launch.rank > 0 => FINISHED,
         Ok(Command::Check(source)) => exit_code(check(&source)),
         Ok(Command::New(arguments)) => exit_code(new(&arguments)),
+        Ok(Command::Report(arguments)) => exit_code(results::report(&arguments)),
+        Ok(Command::Compare(arguments)) => exit_code(results::compare(&arguments)),
         Ok(Command::Schema) => exit_code(print(format_args!("{:#}\n", json_schema()))),
         Ok(Command::Completions { shell }) => exit_code(completions(shell)),
         Err(error) if launch.rank == 0 => error.exit(),
@@ -43,9 +52,9 @@ pub fn main() -> ExitCode {
 }
 
 /// Starts MPI only under a launcher, because that takes a good part of a second.
-fn run_on_ranks(arguments: &Run, launch: Launch) -> u8 {
-    let mut options = RunOptions::new(arguments.folder());
-    (options.threads, options.force, options.resume) = (arguments.threads, arguments.force, arguments.resume);
+fn on_ranks((job, suffix): (&Job, &str), launch: Launch, work: impl FnOnce(RunOptions) -> Result<u8, RunError>) -> u8 {
+    let mut options = RunOptions::new(job.folder(suffix));
+    (options.threads, options.force) = (job.threads, job.force);
     match signals::stop_flag() {
         Ok(stop) => options.stop = stop,
         Err(error) => say(format_args!("warning: a signal will end this run without a checkpoint: {error}")),
@@ -57,9 +66,7 @@ fn run_on_ranks(arguments: &Run, launch: Launch) -> u8 {
         let is_first = communicator.rank() == 0;
         options.communicator = communicator;
         // The message goes out before MPI ends: once a rank has left with an error, the launcher kills the rest.
-        let code = run(&arguments.source, &options).unwrap_or_else(|error| report(&error, is_first));
-        drop(options);
-        code
+        work(options).unwrap_or_else(|error| report(&error, is_first))
     };
     #[cfg(feature = "mpi")]
     if launch.size != Some(1) {
@@ -72,18 +79,56 @@ fn run_on_ranks(arguments: &Run, launch: Launch) -> u8 {
 fn run(source: &Source, options: &RunOptions) -> Result<u8, RunError> {
     let case = load(source, &*options.communicator)?;
     let is_first = options.communicator.rank() == 0;
-    let mut meter = is_first.then(Meter::new);
-    let outcome = run::run(&case, options, move |event| match (&mut meter, event) {
-        (Some(meter), Event::Progress(progress)) => meter.show(progress),
-        (Some(_), Event::Note(note)) => say(note),
-        (Some(_), Event::Warning(warning)) => warn(&[warning]),
-        _ => {}
-    })?;
+    let outcome = run::run(&case, options, observer(is_first))?;
     if is_first {
         warn(outcome.warnings());
-        say(format_args!("{outcome}\nresults are in {}", options.folder.display()));
+        say(format_args!("{outcome}"));
+        point_to_results(options);
     }
     Ok(if outcome.is_finished() { FINISHED } else { STOPPED })
+}
+
+fn study(arguments: &Study, options: &RunOptions) -> Result<u8, RunError> {
+    let source = arguments.job().0.source.on(&*options.communicator);
+    let design = match arguments {
+        Study::Refine { request, .. } => study::refine::design(&source, request),
+        Study::Cost { request, .. } => study::cost::design(&source, request, options),
+        Study::Sweep { request, .. } => study::sweep::design(&source, request),
+    }?;
+    let is_first = options.communicator.rank() == 0;
+    if is_first {
+        warn(&design.warnings());
+    }
+    let (ending, findings) = study::conduct(design, options, observer(is_first))?;
+    if is_first {
+        print(findings)?;
+        if matches!(ending, Ending::Stopped) {
+            say("stopped with a checkpoint: the same command, without --force, goes on from there");
+        }
+        point_to_results(options);
+    }
+    match ending {
+        Ending::Finished => Ok(FINISHED),
+        Ending::Stopped => Ok(STOPPED),
+        Ending::Failed(labels) => Err(failed(format!("these runs failed: {}", listed(&labels)))),
+    }
+}
+
+/// Shows what runs tell, on one rank. A message ends the meter, so each run has its own.
+fn observer(aloud: bool) -> impl FnMut(Event) + Send {
+    let mut meter = None;
+    move |event| match event {
+        _ if !aloud => {}
+        Event::Progress(progress) => meter.get_or_insert_with(Meter::new).show(progress),
+        Event::Note(text) | Event::Warning(text) => {
+            meter = None;
+            if matches!(event, Event::Note(_)) { say(text) } else { warn(&[text]) }
+        }
+    }
+}
+
+fn point_to_results(options: &RunOptions) {
+    say(format_args!("results are in {}: open {}", options.folder.display(), options.folder.join(REPORT).display()));
 }
 
 fn check(source: &Source) -> Result<(), RunError> {
@@ -113,8 +158,7 @@ fn print(text: impl Display) -> Result<(), RunError> {
 }
 
 fn load(source: &Source, comm: &dyn Communicator) -> Result<Case, RunError> {
-    let case = agree(comm, Case::load(&source.case, &source.set).map_err(io::Error::other));
-    let case = case.map_err(|error| RunError::Refused(error.to_string()))?;
+    let case = source.on(comm).load(&[])?;
     if comm.rank() == 0 {
         warn(case.warnings());
     }

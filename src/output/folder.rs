@@ -17,6 +17,7 @@ pub const HISTORY: &str = "history.csv";
 pub const PROBES: &str = "probes.csv";
 pub const ANIMATION: &str = "animation.gif";
 pub const REPORT: &str = "report.html";
+pub const COMPARISON: &str = "compare.html";
 const INDEX: &str = "fields.hdf.series";
 const FIELDS: &str = "fields";
 const CHECKPOINT: &str = "checkpoint.h5";
@@ -235,7 +236,7 @@ pub fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
     }
 }
 
-fn try_writing(directory: &Path) -> Result<()> {
+pub fn try_writing(directory: &Path) -> Result<()> {
     let draft = directory.join(".plunge.tmp");
     fs::write(&draft, "\n").and(fs::remove_file(&draft)).map_err(cannot_write(directory))
 }

@@ -18,9 +18,9 @@ pub use page::{Page, check_replaceable};
 pub use player::add as add_animations;
 pub use plot::{Curve, Plot, Style};
 pub use quantities::Quantity;
-pub use results::{Results, items};
+pub use results::Results;
 use sections::COSTS;
-pub use series::{Distance, Series, Topic, bounds, with_unit};
+pub use series::{Series, Topic, bounds, with_unit};
 pub use table::Table;
 pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, short};
 
@@ -73,9 +73,9 @@ pub fn overlay(runs: &[&Results]) -> Page {
 }
 
 /// The grid, the coupling and how far the run came.
-pub fn describe(run: &Results) -> String {
+fn describe(run: &Results) -> String {
     let grid = &run.case["grid"];
-    let cells: Vec<_> = items(&grid["cells"]).map(ToString::to_string).collect();
+    let cells: Vec<_> = run.cells().iter().map(ToString::to_string).collect();
     let levels = if grid["levels"] == 1 { "uniform".into() } else { format!("{} levels", grid["levels"]) };
     let coupling = run.bodies().next().and(run.case["coupling"]["method"].as_str());
     let coupling = coupling.map(|method| format!(" · {method} coupling")).unwrap_or_default();

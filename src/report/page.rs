@@ -42,7 +42,9 @@ impl Page {
     }
 
     pub fn note(&mut self, text: &str) {
-        self.html(format!("<p class=\"note\">{}</p>", escape(text)));
+        if !text.is_empty() {
+            self.html(format!("<p class=\"note\">{}</p>", escape(text)));
+        }
     }
 
     pub fn warnings(&mut self, warnings: &[String]) {

@@ -26,6 +26,7 @@ pub enum Style {
     Line(usize),
     /// Values that stand alone, joined to guide the eye.
     Joined(usize),
+    Dots,
     Measured,
     Guide,
     /// From its first point to its second.
@@ -113,7 +114,7 @@ impl Plot {
 
     fn axes(&self) -> [Axis; 2] {
         let along = |n: usize| bounds(self.curves.iter().flat_map(|curve| &curve.points).map(|point| point[n]));
-        let has_dots = self.curves.iter().any(|curve| matches!(curve.style, Style::Joined(_)));
+        let has_dots = self.curves.iter().any(|curve| matches!(curve.style, Style::Joined(_) | Style::Dots));
         let [least, most] = along(0);
         let room = if self.rows.is_empty() { 0.0 } else { 0.04 * (most - least) };
         let x = Axis::new([least, most + room], if has_dots { 0.05 } else { 0.0 });
@@ -134,7 +135,7 @@ impl Plot {
                 (x, y) = (start[0], y + LINE);
             }
             let sample = match curve.style {
-                Style::Joined(_) | Style::Measured => vec![[x + 10.0, y - 4.5]],
+                Style::Joined(_) | Style::Dots | Style::Measured => vec![[x + 10.0, y - 4.5]],
                 Style::ErrorBar => vec![[x + 10.0, y - 10.5], [x + 10.0, y + 1.5]],
                 _ => vec![[x, y - 4.5], [x + 20.0, y - 4.5]],
             };
@@ -164,6 +165,7 @@ fn draw(style: Style, points: &[[f64; 2]], bar_thickness: f64) -> String {
         Style::Joined(n) => {
             draw(Style::Line(n), points, 0.0) + &stroke(&rings(2.0), COLORS[n % COLORS.len()], 4.0, "none")
         }
+        Style::Dots => stroke(&rings(2.0), COLORS[0], 4.0, "none"),
         Style::Measured => stroke(&rings(if points.len() > 150 { 1.0 } else { 2.8 }), INK, 1.1, "none"),
         Style::Guide => stroke(&line, "#64748b", 1.2, "5 4"),
         Style::ErrorBar => {

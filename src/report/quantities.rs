@@ -15,6 +15,12 @@ pub struct Quantity {
 }
 
 impl Quantity {
+    /// For an axis, as "Impact speed".
+    pub fn meaning(&self) -> String {
+        let what = self.name.rsplit('.').next().unwrap_or_default().replace('_', " ").replace("final", "final value");
+        what[..1].to_uppercase() + &what[1..]
+    }
+
     /// Its name with its unit.
     pub fn label(&self) -> String {
         with_unit(&self.name, self.unit)

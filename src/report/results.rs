@@ -94,6 +94,11 @@ impl Results {
         &["x", "y", "z"][..if self.case["domain"]["size"][2].is_null() { 2 } else { 3 }]
     }
 
+    /// On the finest level.
+    pub fn cells(&self) -> Vec<usize> {
+        items(&self.case["grid"]["cells"]).filter_map(|count| Some(count.as_f64()? as usize)).collect()
+    }
+
     pub fn up(&self) -> &'static str {
         self.axes()[self.axes().len() - 1]
     }
@@ -216,6 +221,6 @@ fn read_summary(folder: &Path) -> Result<Value> {
     }
 }
 
-pub fn items(list: &Value) -> impl Iterator<Item = &Value> {
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }

@@ -22,17 +22,26 @@ pub const COSTS: [Figure; 6] = [
     ("status", |run| Some(run.status().into())),
 ];
 
-/// Each warning once, with the runs that have it unless all do.
 pub fn warnings(runs: &[&Results]) -> Vec<String> {
+    grouped(each_warning(runs), runs.len())
+}
+
+/// With the label of its run.
+pub fn each_warning<'a>(runs: &[&'a Results]) -> impl Iterator<Item = (String, &'a str)> {
+    runs.iter().flat_map(|run| run.warnings().into_iter().map(|warning| (warning, &*run.label)))
+}
+
+/// Each warning once, with the runs that have it unless all do.
+pub fn grouped<'a>(warnings: impl Iterator<Item = (String, &'a str)>, runs: usize) -> Vec<String> {
     let mut found: Vec<(String, Vec<&str>)> = Vec::new();
-    for (warning, run) in runs.iter().flat_map(|run| run.warnings().into_iter().map(move |warning| (warning, run))) {
+    for (warning, label) in warnings {
         match found.iter_mut().find(|(known, _)| *known == warning) {
-            Some((_, labels)) => labels.push(&run.label),
-            None => found.push((warning, vec![&run.label])),
+            Some((_, labels)) => labels.push(label),
+            None => found.push((warning, vec![label])),
         }
     }
     let line = |(warning, labels): (String, Vec<&str>)| {
-        if labels.len() == runs.len() { warning } else { format!("{}: {warning}", labels.join(", ")) }
+        if labels.len() == runs { warning } else { format!("{}: {warning}", labels.join("; ")) }
     };
     found.into_iter().map(line).collect()
 }
@@ -134,7 +143,7 @@ fn volume_drift(run: &Results) -> Option<Vec<[f64; 2]>> {
 }
 
 /// For one run a bar a phase, and for several a bar a run.
-pub fn phases(runs: &[&Results]) -> Option<Plot> {
+fn phases(runs: &[&Results]) -> Option<Plot> {
     let seconds = |run: &Results| PHASES.map(|phase| run.figure(&format!("phase_seconds/{phase}")).unwrap_or(0.0));
     let runs: Vec<_> = runs.iter().filter(|run| run.figure("step_seconds").is_some()).collect();
     let curve = |phase: usize| match runs[..] {

@@ -19,6 +19,11 @@ pub fn needed<const D: usize>(cells: f64) -> f64 {
     cells * if D == 2 { BYTES_PER_CELL_2D } else { BYTES_PER_CELL_3D }
 }
 
+/// The same, in the dimension of a case.
+pub fn memory_needed(case: &Case, cells: f64) -> f64 {
+    if case.dimension() == 2 { needed::<2>(cells) } else { needed::<3>(cells) }
+}
+
 /// The cells of every level, covered or not.
 pub fn stored_cells<const D: usize>(mesh: &Mesh<D>) -> f64 {
     mesh.all().sum((), |patch, ()| [patch.cells().count() as f64])[0]

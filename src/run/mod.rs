@@ -14,6 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+pub use memory::memory_needed;
 pub use outcome::Outcome;
 use plunge_amr::{Communicator, SingleProcess, agree};
 pub use preview::{Preview, check};

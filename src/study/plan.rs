@@ -1,0 +1,142 @@
+//! Which runs a study has.
+
+use std::fs;
+use std::io::{self, Error, ErrorKind};
+use std::path::Path;
+
+use plunge_amr::{Communicator, agree};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{cost, refine, sweep};
+use crate::case::Case;
+use crate::run::{RunError, refused};
+
+pub const PLAN: &str = "study.json";
+const FORMAT_VERSION: u64 = 1;
+/// Letters of a folder's name that come from the user's text.
+const LONGEST_NAME: usize = 60;
+
+/// The case that a study varies.
+pub struct Source<'a> {
+    pub path: &'a Path,
+    pub overrides: &'a [String],
+    pub communicator: &'a dyn Communicator,
+}
+
+impl Source<'_> {
+    /// With more overrides, which win. Collective.
+    pub fn load(&self, more: &[String]) -> Result<Case, RunError> {
+        let case = Case::load(self.path, &[self.overrides, more].concat());
+        agree(self.communicator, case.map_err(Error::other)).map_err(refused)
+    }
+}
+
+/// All that `study.json` must hold for the analysis to be made again from the runs' folders.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Plan {
+    format_version: u64,
+    pub(super) title: String,
+    #[serde(flatten)]
+    pub(super) kind: Kind,
+    /// In the order in which they run: the cheapest first, where that is known.
+    pub(super) runs: Vec<Member>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(tag = "study", rename_all = "lowercase")]
+pub(super) enum Kind {
+    Refine(refine::Refinement),
+    Cost(cost::Cost),
+    Sweep(sweep::Sweep),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Member {
+    pub label: String,
+    /// Its name, in the study's.
+    pub folder: String,
+    /// What it changes in the case, each as `KEY=VALUE`.
+    pub set: Vec<String>,
+    /// Why it failed in the latest job.
+    pub failure: Option<String>,
+}
+
+impl Member {
+    /// Its folder is called `name`, as far as that is safe.
+    pub fn new(label: String, name: &str, set: Vec<String>) -> Self {
+        let is_safe = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+        let words: Vec<_> = name.split(|letter| !is_safe(letter)).filter(|word| !word.is_empty()).collect();
+        let folder: String = words.join("-").to_lowercase().chars().take(LONGEST_NAME).collect();
+        Self { label, folder: folder.trim_end_matches('.').into(), set, failure: None }
+    }
+
+    pub fn value(&self, key: &str) -> Option<&str> {
+        self.set.iter().find_map(|set| set.strip_prefix(key)?.strip_prefix('='))
+    }
+}
+
+/// A plan whose cases have all passed their checks.
+pub struct Design {
+    pub(super) plan: Plan,
+    pub(super) cases: Vec<Case>,
+}
+
+impl Design {
+    pub(super) fn new(source: &Source, kind: Kind, mut runs: Vec<Member>) -> Result<Self, RunError> {
+        let mut cases: Vec<Case> = Vec::new();
+        for number in 0..runs.len() {
+            let label = &runs[number].label;
+            let case = source.load(&runs[number].set);
+            let case = case.map_err(|error| refused(format!("{error}\nnote: this is in the study's run `{label}`")))?;
+            if let Some(twin) = cases.iter().position(|other| other.to_toml() == case.to_toml()) {
+                return Err(refused(format!("the runs `{}` and `{label}` would be the same case", runs[twin].label)));
+            }
+            cases.push(case);
+            // No name from `Member::new` has a plus.
+            if runs[..number].iter().any(|other| other.folder == runs[number].folder) {
+                runs[number].folder += &format!("+{}", number + 1);
+            }
+        }
+        let name = source.path.file_stem().unwrap_or_default().to_string_lossy();
+        let title = Some(&*cases[0].title).filter(|title| !title.is_empty()).unwrap_or(&name).into();
+        Ok(Self { plan: Plan { format_version: FORMAT_VERSION, title, kind, runs }, cases })
+    }
+
+    /// Those of the cases, each once.
+    pub fn warnings(&self) -> Vec<&String> {
+        let mut all: Vec<_> = self.cases.iter().flat_map(Case::warnings).collect();
+        all.sort();
+        all.dedup();
+        all
+    }
+}
+
+impl Plan {
+    /// That of a folder, if it holds a study.
+    pub fn read(root: &Path) -> io::Result<Option<Self>> {
+        let path = root.join(PLAN);
+        let read = || {
+            let tree: Value = match fs::read(&path) {
+                Err(error) if [ErrorKind::NotFound, ErrorKind::NotADirectory].contains(&error.kind()) => return Ok(None),
+                bytes => serde_json::from_slice(&bytes?)?,
+            };
+            match tree["format_version"].as_u64() {
+                Some(version) if version > FORMAT_VERSION => {
+                    Err(Error::other(format!("it has format version {version}, which needs a newer Plunge")))
+                }
+                _ => Ok(Some(serde_json::from_value(tree)?)),
+            }
+        };
+        read().map_err(|error| Error::other(format!("cannot read {}: {error}", path.display())))
+    }
+
+    /// The subcommand.
+    pub(super) fn name(&self) -> &'static str {
+        match self.kind {
+            Kind::Refine(_) => "refine",
+            Kind::Cost(_) => "cost",
+            Kind::Sweep(_) => "sweep",
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The observed order, Richardson's estimate and the grid convergence index, by Celik et al. (2008).
+
+use serde::Serialize;
+
+const SAFETY: f64 = 1.25;
+/// Values that differ by this share of their scale are the same.
+const ROUNDING: f64 = 1e-10;
+/// The order of the schemes. An observed one well above it is chance, and would make the error bar too short.
+pub const FORMAL_ORDER: f64 = 2.0;
+const HIGHEST_CREDIBLE_ORDER: f64 = 3.0;
+/// Below this order the changes hardly shrink, and the estimate runs away.
+const LOWEST_ORDER: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(tag = "behaviour", rename_all = "lowercase")]
+pub enum Convergence {
+    Converging(Estimate),
+    /// The changes have opposite signs.
+    Oscillating,
+    /// The changes do not shrink as any positive power of the spacing would.
+    Diverging,
+    /// Only the two finest values are the same, which may be chance.
+    Stalled,
+    Identical,
+    /// There are not three values to compare.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    pub order: f64,
+    pub extrapolated: f64,
+    /// To either side of the finest value: the grid convergence index, before it is made relative.
+    pub error_bar: f64,
+}
+
+impl Estimate {
+    /// The order that the estimate and the error bar rest on.
+    pub fn trusted_order(&self) -> f64 {
+        if self.order > HIGHEST_CREDIBLE_ORDER { FORMAL_ORDER } else { self.order }
+    }
+}
+
+impl Convergence {
+    /// From the values at three spacings, which fall.
+    pub fn new([h3, h2, h1]: [f64; 3], [f3, f2, f1]: [f64; 3], scale: f64) -> Self {
+        let (coarse, fine, r32, r21) = (f3 - f2, f2 - f1, h3 / h2, h2 / h1);
+        let is_nothing = |change: f64| change.abs() <= ROUNDING * scale.max(f1.abs());
+        // With f = f0 + C h^p, this is the coarse change over the fine one. It rises with p.
+        let ratio = |p: f64| r21.powf(p) * (r32.powf(p) - 1.0) / (r21.powf(p) - 1.0);
+        match (is_nothing(coarse), is_nothing(fine)) {
+            (true, true) => return Self::Identical,
+            (false, true) => return Self::Stalled,
+            (false, false) if coarse / fine < 0.0 => return Self::Oscillating,
+            _ if coarse / fine <= ratio(LOWEST_ORDER) => return Self::Diverging,
+            _ => {}
+        }
+        let [order, _] = (0..60).fold([LOWEST_ORDER, 64.0], |[low, high], _| {
+            let middle = (low + high) / 2.0;
+            if ratio(middle) < coarse / fine { [middle, high] } else { [low, middle] }
+        });
+        let estimate = Estimate { order, extrapolated: f1, error_bar: 0.0 };
+        let error = fine / (r21.powf(estimate.trusted_order()) - 1.0);
+        Self::Converging(Estimate { order, extrapolated: f1 - error, error_bar: SAFETY * error.abs() })
+    }
+
+    pub fn estimate(self) -> Option<Estimate> {
+        if let Self::Converging(estimate) = self { Some(estimate) } else { None }
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Converging(_) => "converges",
+            Self::Oscillating => "oscillates",
+            Self::Diverging => "diverges",
+            Self::Stalled => "stalls",
+            Self::Identical => "is identical",
+            Self::Unknown => "is unknown",
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn halving(values: [f64; 3]) -> Convergence {
+        Convergence::new([4.0, 2.0, 1.0], values, 1.0)
+    }
+
+    #[test]
+    fn a_power_law_gives_its_order_and_its_limit_at_equal_and_unequal_ratios() {
+        for spacings in [[4.0, 2.0, 1.0], [3.0, 2.0, 1.0], [5.0, 1.3, 1.0], [1e-3, 9e-4, 1e-4]] {
+            for (order, factor) in [(0.5, 3.0), (1.0, -1.0), (2.0, 0.2), (2.9, -7.0)] {
+                let values = spacings.map(|h: f64| 5.0 + factor * (h / spacings[2]).powf(order));
+                let found = Convergence::new(spacings, values, 1.0).estimate().unwrap();
+                assert!((found.order - order).abs() < 1e-9 && (found.extrapolated - 5.0).abs() < 1e-7, "{found:?}");
+                assert!((found.error_bar / factor.abs() - 1.25).abs() < 1e-7);
+            }
+        }
+    }
+
+    #[test]
+    fn the_reattachment_length_of_celik_s_table_1_is_reproduced() {
+        let spacings = [4500.0, 8000.0, 18000.0].map(|cells: f64| cells.powf(-0.5));
+        let found = Convergence::new(spacings, [5.863, 5.972, 6.063], 6.063).estimate().unwrap();
+        assert!((found.order - 1.53).abs() < 0.005 && (found.extrapolated - 6.1685).abs() < 5e-5);
+        assert!((found.error_bar / 6.063 - 0.022).abs() < 5e-4);
+    }
+
+    #[test]
+    fn a_triple_that_does_not_converge_has_no_error_bar() {
+        assert_eq!([[1.0, 1.2, 1.1], [1.1, 1.0, 1.5]].map(halving), [Convergence::Oscillating; 2]);
+        assert_eq!([[1.0, 1.1, 1.3], [1.0, 2.0, 3.0], [1.0, 1.0, 1.1]].map(halving), [Convergence::Diverging; 3]);
+        assert_eq!(halving([1.3, 1.0, 1.0]), Convergence::Stalled);
+        // The changes shrink, but only because the last refinement is so slight.
+        assert_eq!(Convergence::new([4.0, 1.1, 1.0], [1.0, 2.0, 2.5], 1.0), Convergence::Diverging);
+    }
+
+    #[test]
+    fn values_within_rounding_are_identical() {
+        assert_eq!([[0.0; 3], [2.0; 3], [1e-17, -3e-17, 2e-16]].map(halving), [Convergence::Identical; 3]);
+    }
+
+    #[test]
+    fn an_incredible_order_does_not_shorten_the_error_bar() {
+        let found = halving([65.0, 1.0, 0.0]).estimate().unwrap();
+        assert!((found.order - 6.0).abs() < 1e-9 && (found.error_bar - 1.25 / 3.0).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,178 @@
+//! `plunge study refine`: one case, resolved better and better.
+
+mod advice;
+mod analysis;
+mod convergence;
+
+use serde::{Deserialize, Serialize};
+
+use super::plan::{Design, Kind, Member, Source};
+use super::{cost, grids};
+use crate::case::{Case, suggest};
+use crate::report::Results;
+use crate::run::{RunError, refused};
+
+const RUNS: u8 = 3;
+const RATIO: f64 = 2.0;
+/// Fewer cells than this along x resolve nothing.
+const FEWEST_CELLS: f64 = 4.0;
+
+#[derive(clap::Args)]
+pub struct Request {
+    /// What to refine
+    #[arg(long, value_name = "WHAT", value_enum, default_value_t)]
+    vary: Parameter,
+    /// The number of runs [default: 3; for levels, all from the case's number down to 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(3..=12))]
+    runs: Option<u8>,
+    /// The factor from one run to the next [default: 2]
+    #[arg(long, value_name = "R", value_parser = ratio)]
+    ratio: Option<f64>,
+    /// Three or more values, in place of --runs and --ratio. For a grid they are its cells along x
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = positive, conflicts_with_all = ["runs", "ratio"])]
+    values: Vec<f64>,
+    /// Name the cheapest run whose errors are within this, as in 1% or 0.01, or estimate the one that would be
+    #[arg(long, value_name = "SHARE", value_parser = tolerance)]
+    tolerance: Option<f64>,
+    /// Hold only these to the tolerance, as in cylinder.lowest_position [default: all]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "tolerance")]
+    quantity: Vec<String>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+enum Parameter {
+    /// The case's grid, and coarser ones
+    #[default]
+    #[value(aliases = ["cells", "grid.cells"])]
+    Grid,
+    /// The case's CFL number, or its fixed step, and smaller ones
+    #[value(aliases = ["time.cfl", "step", "time.step"])]
+    Cfl,
+    /// Fewer and fewer levels, at one finest spacing
+    #[value(alias = "grid.levels")]
+    Levels,
+    /// The case's buffer around tagged cells, and wider ones
+    #[value(alias = "grid.buffer")]
+    Buffer,
+    /// The case's vorticity threshold, and lower ones
+    #[value(alias = "grid.vorticity")]
+    Vorticity,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Refinement {
+    vary: Parameter,
+    tolerance: Option<f64>,
+    /// The quantities that the tolerance is for; all if there are none.
+    judged: Vec<String>,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a positive number")
+}
+
+fn ratio(text: &str) -> Result<f64, &'static str> {
+    positive(text).ok().filter(|ratio| (1.1..=10.0).contains(ratio)).ok_or("expected a number from 1.1 to 10")
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let share = text.strip_suffix('%').map_or(positive(text), |percent| Ok(positive(percent)? / 100.0));
+    share.ok().filter(|&share| share < 1.0).ok_or("expected a share below 1, as in 0.02, or a percentage, as in 2%")
+}
+
+/// Its runs go from the least resolved to the best.
+pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
+    let case = source.load(&[])?;
+    check(&case, request).map_err(refused)?;
+    let mut values = if request.values.is_empty() { request.usual_values(&case) } else { request.values.clone() };
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    if !matches!(request.vary, Parameter::Grid | Parameter::Buffer) {
+        values.reverse();
+    }
+    if values.len() < RUNS.into() {
+        return Err(refused(format!("a refinement study needs three different values or more, and has {values:?}")));
+    }
+    let setting = |key: &str, value: f64| {
+        let name = format!("{} {}", key.split_once('.').map_or(key, |key| key.1), value as f32);
+        Member::new(name.clone(), &name, vec![format!("{key}={value}")])
+    };
+    let member: Box<dyn Fn(f64) -> Member> = match request.vary {
+        Parameter::Grid if values[0] < FEWEST_CELLS => {
+            let help = "give the case more cells, or use a smaller --ratio or --values";
+            return Err(refused(format!("the coarsest grid would have {} cells along x; {help}", values[0])));
+        }
+        Parameter::Grid => Box::new(|cells| grids::member(&case, cells as usize, case.grid.levels)),
+        Parameter::Cfl => Box::new(|value| setting(if case.time.step.is_some() { "time.step" } else { "time.cfl" }, value)),
+        Parameter::Levels => {
+            let deepest = cost::deepest(source, &case, values[0] as usize)?;
+            Box::new(move |levels| cost::with_levels(&deepest, levels as usize))
+        }
+        Parameter::Buffer => Box::new(|value| setting("grid.buffer", value)),
+        Parameter::Vorticity => Box::new(|value| setting("grid.vorticity", value)),
+    };
+    let refinement = Refinement { vary: request.vary, tolerance: request.tolerance, judged: request.quantity.clone() };
+    Design::new(source, Kind::Refine(refinement), values.into_iter().map(member).collect())
+}
+
+/// Refuses what would change nothing, or could not be judged.
+fn check(case: &Case, request: &Request) -> Result<(), String> {
+    use Parameter::*;
+    let blank = Results::blank(&case.to_toml()).map_err(|error| error.to_string())?;
+    let names: Vec<_> = blank.quantities.iter().map(|quantity| &*quantity.name).collect();
+    if let Some(name) = request.quantity.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(format!("--quantity: this case has no `{name}`; {}", suggest(name, &names)));
+    }
+    let is_count = |value: &f64| value.fract() == 0.0 && *value < 1e7;
+    Err(match request.vary {
+        Grid | Levels | Buffer if !request.values.iter().all(is_count) => "--values: expected whole numbers of cells or levels",
+        Levels if request.ratio.is_some() => "--ratio does not apply to levels; choose them with --runs or --values",
+        Buffer | Vorticity if case.grid.levels == 1 => "the case has one level, so nothing is tagged; set `grid.levels`",
+        Vorticity if case.grid.vorticity.is_none() && request.values.is_empty() => {
+            "the case has no `grid.vorticity` to start from; set it, or give --values in 1/s"
+        }
+        _ => return Ok(()),
+    }
+    .into())
+}
+
+impl Request {
+    fn usual_values(&self, case: &Case) -> Vec<f64> {
+        let (grid, ratio) = (&case.grid, self.ratio.unwrap_or(RATIO));
+        let factors = (0..self.runs.unwrap_or(RUNS)).map(|run| ratio.powi(run.into()));
+        let coarser = |factor: f64| grids::near(grids::cells(case), grid.levels, grid.cells[0] as f64 / factor) as f64;
+        match self.vary {
+            Parameter::Grid => factors.skip(1).map(coarser).chain([grid.cells[0] as f64]).collect(),
+            Parameter::Cfl => factors.map(|factor| case.time.step.unwrap_or(case.time.cfl) / factor).collect(),
+            Parameter::Levels => (1..=self.runs.unwrap_or(cost::usual_levels(case) as u8)).map(f64::from).collect(),
+            Parameter::Buffer => factors.map(|factor| (f64::from(grid.buffer) * factor).round()).collect(),
+            Parameter::Vorticity => factors.filter_map(|factor| Some(grid.vorticity? / factor)).collect(),
+        }
+    }
+}
+
+impl Parameter {
+    /// A run's value of it, and what an axis calls that. A grid's is the side of a cube as large as its finest cell.
+    fn of(self, run: &Results) -> (f64, &'static str) {
+        let number = |table: &str, key: &str| run.case[table][key].as_f64();
+        let (value, label) = match self {
+            Self::Grid => {
+                let side = |(axis, cells): (usize, usize)| Some(run.case["domain"]["size"][axis].as_f64()? / cells as f64);
+                let volume: Option<f64> = run.cells().into_iter().enumerate().map(side).product();
+                (volume.map(|volume| volume.powf(1.0 / run.axes().len() as f64)), "Finest cell (m)")
+            }
+            Self::Cfl if number("time", "step").is_some() => (number("time", "step"), "Time step (s)"),
+            Self::Cfl => (number("time", "cfl"), "CFL number"),
+            Self::Levels => (number("grid", "levels"), "Levels"),
+            Self::Buffer => (number("grid", "buffer"), "Buffer (cells)"),
+            Self::Vorticity => (number("grid", "vorticity"), "Vorticity threshold (1/s)"),
+        };
+        (value.unwrap_or(0.0), label)
+    }
+
+    /// Whether errors fall as a power of it.
+    fn has_order(self) -> bool {
+        matches!(self, Self::Grid | Self::Cfl)
+    }
+}
