@@ -95,8 +95,11 @@ fn parse(text: &str, mark: char, group: char) -> Option<f64> {
     let whole = groups.concat();
     let is_plain = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
     let value: f64 = format!("{whole}.{fraction}e{exponent}").parse().ok()?;
-    (is_plain && (groups.len() == 1 || is_grouped) && value.is_finite())
-        .then_some(if negative.is_some() { -value } else { value })
+    (is_plain && (groups.len() == 1 || is_grouped) && value.is_finite()).then_some(if negative.is_some() {
+        -value
+    } else {
+        value
+    })
 }
 
 #[cfg(test)]
@@ -106,7 +109,8 @@ mod tests {
     #[test]
     fn numbers_are_read_as_each_locale_writes_them() {
         let both = |text| Cell::new(text).values;
-        for text in ["-1234.5", "−1,234.5", "(1 234.5)", "1'234.5-", "-1.2345D+03", "-１２３４.５", "-1234.5 mm"] {
+        for text in ["-1234.5", "−1,234.5", "(1 234.5)", "1'234.5-", "-1.2345D+03", "-１２３４.５", "-1234.5 mm"]
+        {
             assert_eq!(both(text), [Some(-1234.5), None], "{text}");
         }
         for text in ["1234,5", "+1.234,5", "1\u{202f}234,5", "1,2345E3"] {

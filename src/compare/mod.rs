@@ -47,7 +47,10 @@ pub struct Request {
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("expected a number with a decimal point, as in -0.5")
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or("expected a number with a decimal point, as in -0.5")
 }
 
 fn factor(text: &str) -> Result<f64, &'static str> {
@@ -67,7 +70,8 @@ impl Comparison {
     pub fn new(runs: &[&Results], request: &Request) -> Result<Self, String> {
         let in_file = |cause| format!("{}: {cause}", request.data.display());
         let sheet = Sheet::read(&request.data).map_err(in_file)?;
-        let times = request.time_column.as_ref().map_or(Ok(sheet.times()), |name| sheet.column(name)).map_err(in_file)?;
+        let times =
+            request.time_column.as_ref().map_or(Ok(sheet.times()), |name| sheet.column(name)).map_err(in_file)?;
         let errors = Table::new(["run", "series", "unit", "points", "rms error", "peak error", "at t (s)"]);
         let mut comparison = Self { errors, notes: Vec::new(), plots: Vec::new() };
         for (column, series) in pairs(&sheet, times, runs[0], request)? {
@@ -84,7 +88,9 @@ impl Comparison {
         page.warnings(&sections::warnings(runs));
         page.table(&self.errors);
         page.plots(self.plots);
-        page.note("An error is the run's value, linear between its steps, less the measurement. Each point counts once.");
+        page.note(
+            "An error is the run's value, linear between its steps, less the measurement. Each point counts once.",
+        );
         self.notes.iter().for_each(|note| page.note(note));
         page
     }
@@ -97,10 +103,16 @@ impl Comparison {
         series: &Series,
         request: &Request,
     ) -> Result<Vec<[f64; 2]>, String> {
-        self.notes.push(format!("{} is compared with {}, at the times in {}", series.name, values.label(), times.label()));
+        self.notes.push(format!(
+            "{} is compared with {}, at the times in {}",
+            series.name,
+            values.label(),
+            times.label()
+        ));
         let (mut points, skipped) = sheet.points(columns, request.decimal)?;
         if let [first, ..] = skipped[..] {
-            self.notes.push(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));
+            self.notes
+                .push(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));
         }
         let time_scale = request.time_scale.map_or_else(|| self.convert(times, "s", "--time-scale"), Ok)?;
         let scale = request.scale.map_or_else(|| self.convert(values, series.unit, "--scale"), Ok)?;
@@ -108,7 +120,11 @@ impl Comparison {
             (*time, *value) = (*time * time_scale + request.time_shift, *value * scale + request.shift);
         }
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        if points.is_empty() { Err(format!("no row has both {} and {}", times.label(), values.label())) } else { Ok(points) }
+        if points.is_empty() {
+            Err(format!("no row has both {} and {}", times.label(), values.label()))
+        } else {
+            Ok(points)
+        }
     }
 
     /// The factor from a column's unit to the run's.
@@ -123,7 +139,8 @@ impl Comparison {
             }
             Some(_) => Err(format!("{label} is in {given}, and the run's is in {unit}; give the factor with {option}")),
             None => {
-                self.notes.push(format!("{label} is taken to be in {unit}; if `{given}` is another unit, add {option}"));
+                self.notes
+                    .push(format!("{label} is taken to be in {unit}; if `{given}` is another unit, add {option}"));
                 Ok(1.0)
             }
         }
@@ -135,7 +152,8 @@ impl Comparison {
             let series = run.find(name).ok_or_else(|| format!("{} has no series `{name}`", run.label))?;
             // A time that was scaled may miss the run's ends by a rounding error.
             let covers = |point: &&[f64; 2]| (-1e-9..=1.0 + 1e-9).contains(&(point[0] / series.end()));
-            let gaps: Vec<_> = points.iter().filter(covers).map(|&[time, value]| [time, series.at(time) - value]).collect();
+            let gaps: Vec<_> =
+                points.iter().filter(covers).map(|&[time, value]| [time, series.at(time) - value]).collect();
             let span = format!("{}, which goes from 0 to {} s", run.label, short(series.end()));
             let Some(&[peak_time, peak]) = gaps.iter().max_by(|a, b| a[1].abs().total_cmp(&b[1].abs())) else {
                 let [first, last] = bounds(points.iter().map(|point| point[0])).map(short);
@@ -187,7 +205,8 @@ fn pairs<'a>(
         return if pairs.is_empty() { Err(cause) } else { Ok(pairs) };
     };
     let series = run.find(name).or_else(|| only_series(run, |own| own.eq_ignore_ascii_case(name)));
-    let series = series.ok_or_else(|| format!("{} has no single series `{name}`; {}", run.label, suggest(name, &names)))?;
+    let series =
+        series.ok_or_else(|| format!("{} has no single series `{name}`; {}", run.label, suggest(name, &names)))?;
     let is_namesake = |column: &&Column| column.is_called(&series.name) || column.is_called(&series.column);
     match (&columns[..], &columns.iter().copied().filter(is_namesake).collect::<Vec<_>>()[..]) {
         (&[column], _) | (_, &[column]) => Ok(vec![(column, series)]),

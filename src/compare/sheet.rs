@@ -62,11 +62,17 @@ impl Sheet {
         let rows: Vec<_> = above.split_off(start).into_iter().filter(|row| !row.is_comment).collect();
         let column = |index: usize| {
             let text = |row: usize| above[row].cells.get(index).map_or("", |cell| &cell.text);
-            let (heading, below) = header.map_or(("", ""), |[names, last]| (text(names), if last > names { text(last) } else { "" }));
+            let (heading, below) =
+                header.map_or(("", ""), |[names, last]| (text(names), if last > names { text(last) } else { "" }));
             let (name, unit) = units::split(heading);
             let below = Some(below.trim_matches(['[', ']', '(', ')'])).filter(|unit| !unit.is_empty());
             let in_cells = rows.iter().find_map(|row| row.cells.get(index)?.unit.as_deref());
-            Column { index, heading: heading.into(), name: name.into(), unit: in_cells.or(below).or(unit).map(String::from) }
+            Column {
+                index,
+                heading: heading.into(),
+                name: name.into(),
+                unit: in_cells.or(below).or(unit).map(String::from),
+            }
         };
         let mut columns: Vec<_> = indices.into_iter().map(column).collect();
         if let Some([names, _]) = header {
@@ -81,7 +87,8 @@ impl Sheet {
 
     /// By its heading, or by its number from 1.
     pub fn column(&self, choice: &str) -> Result<&Column, String> {
-        let find = |test: &dyn Fn(&Column) -> bool| self.columns.iter().filter(|column| test(column)).collect::<Vec<_>>();
+        let find =
+            |test: &dyn Fn(&Column) -> bool| self.columns.iter().filter(|column| test(column)).collect::<Vec<_>>();
         let found = [
             find(&|column| column.heading == choice || column.name == choice),
             find(&|column| choice.parse() == Ok(column.index + 1)),
@@ -104,7 +111,8 @@ impl Sheet {
         let is_named = |column: &&Column| {
             column.is_called("t") || TIMES.iter().any(|word| column.name.to_lowercase().starts_with(word))
         };
-        let is_in_seconds = |column: &&Column| matches!(column.unit.as_deref().and_then(units::resolve), Some(("s", _)));
+        let is_in_seconds =
+            |column: &&Column| matches!(column.unit.as_deref().and_then(units::resolve), Some(("s", _)));
         // A `T` may be a temperature.
         let find = |test: &dyn Fn(&&Column) -> bool| self.columns.iter().find(test);
         let found = find(&|column| is_named(column) && is_in_seconds(column)).or(find(&is_named));

@@ -64,7 +64,9 @@ impl Page {
 
     /// Labelled figures, in large type.
     pub fn cards(&mut self, cards: impl IntoIterator<Item = (String, String)>) {
-        let card = |(label, value): (String, String)| format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label), escape(&value));
+        let card = |(label, value): (String, String)| {
+            format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label), escape(&value))
+        };
         self.html(format!("<dl class=\"cards\">{}</dl>", cards.into_iter().map(card).collect::<String>()));
     }
 
@@ -91,7 +93,9 @@ impl Page {
         let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.to_svg(detail));
         let body = self.blocks.iter().map(|block| match block {
             Block::Html(html) => format!("{html}\n"),
-            Block::Plots(plots) => format!("<div class=\"plots\">{}</div>\n", plots.iter().map(figure).collect::<String>()),
+            Block::Plots(plots) => {
+                format!("<div class=\"plots\">{}</div>\n", plots.iter().map(figure).collect::<String>())
+            }
         });
         format!(
             "{START}\n<head>\n<meta charset=\"utf-8\">\n\
@@ -111,7 +115,8 @@ impl Page {
 /// Refuses a path that holds anything but an earlier page.
 pub fn check_replaceable(path: &Path) -> Result<()> {
     let mut start = [0; START.len()];
-    let is_page = File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == START.as_bytes();
+    let is_page =
+        File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == START.as_bytes();
     if is_page || path.symlink_metadata().is_err() {
         return Ok(());
     }

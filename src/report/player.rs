@@ -26,7 +26,8 @@ pub fn add(page: &mut Page, runs: &[&Results]) {
         (_, Some(body)) => format!("The x-z plane through the centre of {body}. "),
         (_, None) => "The x-z plane through the middle. ".into(),
     };
-    let blue = if first.has_surface() { "Liquid is blue" } else { "Darker blue is faster, up to each instant's top speed," };
+    let blue =
+        if first.has_surface() { "Liquid is blue" } else { "Darker blue is faster, up to each instant's top speed," };
     page.note(&format!(
         "{plane}{blue} and bodies are orange. The lines are the edges of the mesh's patches, which have {} cells a \
          side. A run's folder has all its pictures in {ANIMATION}.",
@@ -45,7 +46,10 @@ fn figure(run: &Results, film: &Film, budget: usize) -> String {
     });
     let image = |(n, (time, still)): (usize, &(f64, Vec<u8>))| {
         let (hidden, still) = (if n == stills.len() / 2 { "" } else { " hidden" }, BASE64_STANDARD.encode(still));
-        format!("<img{hidden} data-time=\"{time:e}\" alt=\"t = {} s\" src=\"data:image/gif;base64,{still}\">\n", short(*time))
+        format!(
+            "<img{hidden} data-time=\"{time:e}\" alt=\"t = {} s\" src=\"data:image/gif;base64,{still}\">\n",
+            short(*time)
+        )
     };
     let length = |axis: usize| short(run.case["domain"]["size"][axis].as_f64().unwrap_or(f64::NAN));
     format!(

@@ -151,7 +151,8 @@ fn draw(style: Style, points: &[[f64; 2]], bar_thickness: f64) -> String {
     let each = |piece: &dyn Fn(usize, [f64; 2]) -> String| -> String {
         points.iter().enumerate().map(|(n, &point)| piece(n, point)).collect()
     };
-    let in_strokes = |length: usize| each(&|n, [x, y]| format!("{}{x:.1} {y:.1}", if n % length == 0 { "M" } else { "L" }));
+    let in_strokes =
+        |length: usize| each(&|n, [x, y]| format!("{}{x:.1} {y:.1}", if n % length == 0 { "M" } else { "L" }));
     let line = in_strokes(usize::MAX);
     let stroke = |path: &str, color: &str, width: f64, dashes: &str| {
         format!(

@@ -85,7 +85,13 @@ impl Results {
             Quantity::new(body, "impact_time", "s", impact.map(|impact| impact.time), None),
             Quantity::new(body, "impact_speed", "m/s", impact.map(|impact| impact.value), None),
             Quantity::new(body, "peak_force", self.spanned("N", "N/m"), extremes.map(|all| all.peak_force), None),
-            Quantity::new(body, "lowest_position", "m", extremes.map(|all| all.lowest.value), height.map(Series::range)),
+            Quantity::new(
+                body,
+                "lowest_position",
+                "m",
+                extremes.map(|all| all.lowest.value),
+                height.map(Series::range),
+            ),
         ]
     }
 

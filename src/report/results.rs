@@ -41,9 +41,11 @@ impl Results {
             let help = "give the folder that `plunge run` or `plunge study` wrote, such as out/cylinder";
             return Err(Error::new(ErrorKind::NotFound, format!("{} {cause}; {help}", folder.display())));
         }
-        let unreadable = |name: &str, error| Error::other(format!("cannot read {}: {error}", folder.join(name).display()));
+        let unreadable =
+            |name: &str, error| Error::other(format!("cannot read {}: {error}", folder.join(name).display()));
         let blank = fs::read_to_string(folder.join(CASE)).and_then(|text| Self::blank(&text));
-        let mut run = Self { label: label.into(), folder: folder.into(), ..blank.map_err(|error| unreadable(CASE, error))? };
+        let mut run =
+            Self { label: label.into(), folder: folder.into(), ..blank.map_err(|error| unreadable(CASE, error))? };
         run.summary = read_summary(folder).map_err(|error| unreadable(SUMMARY, error))?;
 
         let mut all = Vec::new();
@@ -182,9 +184,14 @@ impl Results {
             let own: Vec<_> = columns.by_ref().take(count).collect();
             let size = |series: &Series| if kind == "surface" { series.range() } else { series.peak().abs() };
             let (topic, scale) = (Topic::Probes, own.iter().map(size).fold(0.0, f64::max));
-            described.extend(
-                own.into_iter().map(|series| Series { topic, family: family.clone(), meaning, unit, scale, ..series }),
-            );
+            described.extend(own.into_iter().map(|series| Series {
+                topic,
+                family: family.clone(),
+                meaning,
+                unit,
+                scale,
+                ..series
+            }));
         }
         described
     }

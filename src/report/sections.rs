@@ -1,6 +1,6 @@
 //! The parts that the pages of runs, overlays and studies share.
 
-use super::plot::{COLORS, STYLES, Curve, Plot, Style};
+use super::plot::{COLORS, Curve, Plot, STYLES, Style};
 use super::series::{Series, Topic};
 use super::text::{count, digits, duration, in_units, or_none, percent};
 use super::{Page, Results, Table};
@@ -50,7 +50,8 @@ pub fn grouped<'a>(warnings: impl Iterator<Item = (String, &'a str)>, runs: usiz
 pub fn quantity_table(runs: &[&Results]) -> Table {
     let mut table = Table::new(["quantity"].into_iter().chain(runs.iter().map(|run| &*run.label)));
     for quantity in Results::common_quantities(runs) {
-        table.add(quantity.label(), runs.iter().map(|run| or_none(run.value(&quantity.name), |value| digits(value, 5))));
+        table
+            .add(quantity.label(), runs.iter().map(|run| or_none(run.value(&quantity.name), |value| digits(value, 5))));
     }
     table
 }
@@ -86,7 +87,8 @@ pub fn add_series(page: &mut Page, runs: &[&Results]) {
         page.plots(plots);
     }
     let drifts = each_run(runs, volume_drift);
-    let drift = (!drifts.is_empty()).then(|| Plot::over_time("Drift of the liquid's volume", "Change (%)".into(), drifts));
+    let drift =
+        (!drifts.is_empty()).then(|| Plot::over_time("Drift of the liquid's volume", "Change (%)".into(), drifts));
     page.heading("Health and cost");
     page.plots(drift.into_iter().chain(plots(runs, Topic::Health)).chain(phases(runs)).collect());
 }

@@ -26,7 +26,10 @@ impl Table {
             format!("<tr>{cells}</tr>\n")
         };
         let rows: String = self.rows.iter().map(|cells| row(cells, "td")).collect();
-        format!("<div class=\"table\"><table><thead>{}</thead><tbody>{rows}</tbody></table></div>", row(&self.head, "th"))
+        format!(
+            "<div class=\"table\"><table><thead>{}</thead><tbody>{rows}</tbody></table></div>",
+            row(&self.head, "th")
+        )
     }
 }
 

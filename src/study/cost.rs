@@ -41,7 +41,8 @@ pub fn design(source: &Source, request: &Request, options: &RunOptions) -> Resul
     let case = source.load(&[])?;
     let most = request.levels.iter().max().map(|&most| usize::from(most)).unwrap_or(usual_levels(&case));
     let deepest = deepest(source, &case, most)?;
-    let counts = (1..=most).rev().filter(|&n| n == 1 || request.levels.is_empty() || request.levels.contains(&(n as u8)));
+    let counts =
+        (1..=most).rev().filter(|&n| n == 1 || request.levels.is_empty() || request.levels.contains(&(n as u8)));
     let mut cost = Cost { cells: grids::cells(&deepest).into(), uniform_memory: None, left_out: Vec::new() };
     let mut runs = Vec::new();
     for levels in counts {
@@ -94,7 +95,11 @@ fn stand_in(source: &Source, case: &Case, options: &RunOptions) -> Result<Member
     for halvings in 1..=MOST_HALVINGS {
         let member = grids::member(case, (case.grid.cells[0] >> halvings).max(2), 1);
         if check_memory(&source.load(&member.set)?, options).is_ok() {
-            return Ok(Member::new(format!("uniform {}", member.label), &format!("uniform-{}", member.folder), member.set));
+            return Ok(Member::new(
+                format!("uniform {}", member.label),
+                &format!("uniform-{}", member.folder),
+                member.set,
+            ));
         }
     }
     Err(refused("no uniform grid near this one fits in memory, so its cost cannot be estimated"))
@@ -181,7 +186,8 @@ impl Cost {
         analysis.warnings.extend(differences::uneven_ends(&runs));
 
         let (quantities, by_quantity) = differences::of_quantities(others, reference);
-        let (series, by_series) = differences::of_series(&others.iter().map(|&run| [run, reference]).collect::<Vec<_>>());
+        let (series, by_series) =
+            differences::of_series(&others.iter().map(|&run| [run, reference]).collect::<Vec<_>>());
         analysis.parts = vec![costs(&rows), by_phase(&runs), quantities, series];
         analysis.results = json!({"costs": rows, "quantities": by_quantity, "series": by_series});
         analysis

@@ -39,13 +39,18 @@ pub const SCALES: &str =
 pub fn of_series(pairs: &[[&Results; 2]]) -> (Part, Value) {
     let mut table = Table::new(["series", "from", "to", "rms", "largest", "rms over range"]);
     let (runs, mut entries) = (pairs.concat(), Vec::new());
-    for like in [Topic::Motion, Topic::Loads, Topic::Probes].into_iter().flat_map(|topic| sections::moving(&runs, topic)) {
+    for like in
+        [Topic::Motion, Topic::Loads, Topic::Probes].into_iter().flat_map(|topic| sections::moving(&runs, topic))
+    {
         for [from, to] in pairs {
             let Some((one, other)) = from.find(&like.name).zip(to.find(&like.name)) else { continue };
             let Some(distance) = one.distance(other) else { continue };
             let relative = share(distance.rms, other.range()).filter(|_| !other.is_still());
             let figures = [digits(distance.rms, 3), digits(distance.peak, 3), or_none(relative, percent)];
-            table.add(with_unit(&like.name, like.unit), [from.label.clone(), to.label.clone()].into_iter().chain(figures));
+            table.add(
+                with_unit(&like.name, like.unit),
+                [from.label.clone(), to.label.clone()].into_iter().chain(figures),
+            );
             entries.push(json!({
                 "series": like.name, "unit": like.unit, "runs": [from.label, to.label],
                 "rms": distance.rms, "peak": distance.peak, "peak_time": distance.peak_time, "relative": relative,
@@ -59,6 +64,7 @@ pub fn of_series(pairs: &[[&Results; 2]]) -> (Part, Value) {
 /// A warning if `time.max_steps` has cut the runs at different moments.
 pub fn uneven_ends(runs: &[&Results]) -> Option<String> {
     let differs = |run: &&Results| (run.time() - runs[0].time()).abs() > 1e-9 * run.time();
-    let cause = "The runs ended at different times, because of `time.max_steps`, so their quantities are not comparable.";
+    let cause =
+        "The runs ended at different times, because of `time.max_steps`, so their quantities are not comparable.";
     runs.iter().any(differs).then(|| cause.into())
 }

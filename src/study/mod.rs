@@ -40,14 +40,22 @@ pub fn conduct(
     let (root, files, job_began) = (&options.folder, options.files(), Some(Instant::now()));
     files.on_first(|| folder::check(root, &plan, options.force)).map_err(refused)?;
     files.on_first(|| folder::make(root)).map_err(refused)?;
-    let of_member = |name: &str| {
-        RunOptions { folder: root.join(name), force: true, resume: !options.force, job_began, ..options.clone() }
+    let of_member = |name: &str| RunOptions {
+        folder: root.join(name),
+        force: true,
+        resume: !options.force,
+        job_began,
+        ..options.clone()
     };
     for (member, case) in plan.runs.iter().zip(&cases) {
         if options.force {
             of_member(&member.folder).files().clear(case).map_err(failed)?;
         } else if let Some(place) = files.on_first(|| folder::retire(root, &member.folder, case)).map_err(failed)? {
-            observe(Event::Note(&format!("{}: its case or Plunge has changed; the old run is now {}", member.label, place.display())));
+            observe(Event::Note(&format!(
+                "{}: its case or Plunge has changed; the old run is now {}",
+                member.label,
+                place.display()
+            )));
         }
     }
 

@@ -118,7 +118,9 @@ impl Plan {
         let path = root.join(PLAN);
         let read = || {
             let tree: Value = match fs::read(&path) {
-                Err(error) if [ErrorKind::NotFound, ErrorKind::NotADirectory].contains(&error.kind()) => return Ok(None),
+                Err(error) if [ErrorKind::NotFound, ErrorKind::NotADirectory].contains(&error.kind()) => {
+                    return Ok(None);
+                }
                 bytes => serde_json::from_slice(&bytes?)?,
             };
             match tree["format_version"].as_u64() {

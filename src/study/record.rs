@@ -126,7 +126,8 @@ impl Record {
             entry["status"] = status(member, run).into();
             FIGURES.iter().for_each(|&key| entry[key] = run.map_or(Value::Null, |run| run.summary[key].clone()));
             let quantities = run.filter(|run| run.is_finished()).into_iter().flat_map(|run| &run.quantities);
-            entry["quantities"] = quantities.map(|one| (one.name.clone(), json!(one.value))).collect::<Map<_, _>>().into();
+            entry["quantities"] =
+                quantities.map(|one| (one.name.clone(), json!(one.value))).collect::<Map<_, _>>().into();
         }
         let statuses: Vec<_> = self.members().map(|(member, run)| status(member, run)).collect();
         let worst = ["stopped", "unfinished", "failed"].into_iter().find(|status| statuses.contains(status));

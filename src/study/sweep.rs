@@ -109,7 +109,11 @@ impl Sweep {
     fn member(&self, values: &[&str]) -> Member {
         let settings = || self.keys.iter().zip(values.iter().copied());
         let name: Vec<_> = settings().map(|(key, value)| format!("{}-{value}", self.short(key))).collect();
-        Member::new(self.label(settings()), &name.join("_"), settings().map(|(key, value)| format!("{key}={value}")).collect())
+        Member::new(
+            self.label(settings()),
+            &name.join("_"),
+            settings().map(|(key, value)| format!("{key}={value}")).collect(),
+        )
     }
 
     pub fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
@@ -119,7 +123,10 @@ impl Sweep {
         if runs.len() > MOST_COLUMNS {
             table = Table::new(["run".into()].into_iter().chain(quantities.iter().map(|quantity| quantity.label())));
             for run in &runs {
-                table.add(&run.label, quantities.iter().map(|one| or_none(run.value(&one.name), |value| digits(value, 5))));
+                table.add(
+                    &run.label,
+                    quantities.iter().map(|one| or_none(run.value(&one.name), |value| digits(value, 5))),
+                );
             }
         }
         let plots = quantities.iter().filter_map(|quantity| self.plot(quantity, finished)).collect();

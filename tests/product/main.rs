@@ -4,6 +4,7 @@
 mod common;
 
 mod check;
+mod compare;
 mod examples;
 mod exits;
 mod files;
@@ -12,7 +13,9 @@ mod frames;
 #[cfg(unix)]
 mod interruptions;
 mod probes;
+mod reports;
 mod resume;
+mod studies;
 
 /// A disc just above the water, on two levels.
 const DROP: &str = r#"

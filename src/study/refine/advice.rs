@@ -44,10 +44,13 @@ impl Advice {
             _ => trend.spread.map(|spread| SPREADS * spread).filter(|&error| error <= tolerance),
         };
         let (judged, unjudged): (Vec<&Trend>, Vec<_>) = trends.iter().partition(|trend| floor(trend).is_some());
-        let mut advice = Self { unjudged: unjudged.iter().map(|trend| trend.name.clone()).collect(), ..Self::default() };
+        let mut advice =
+            Self { unjudged: unjudged.iter().map(|trend| trend.name.clone()).collect(), ..Self::default() };
         if !unjudged.is_empty() {
             let names = listed(&advice.unjudged);
-            advice.sentences.push(format!("No run can be shown to be within {goal} for {names}, for want of an error bar."));
+            advice
+                .sentences
+                .push(format!("No run can be shown to be within {goal} for {names}, for want of an error bar."));
         }
         let Some(worst) = judged.iter().max_by(|a, b| factor(a, tolerance).total_cmp(&factor(b, tolerance))) else {
             advice.sentences.extend(trends.is_empty().then(|| "No run has the quantities to judge.".into()));
@@ -55,9 +58,11 @@ impl Advice {
         };
         let scope = if unjudged.is_empty() { "" } else { " for the other quantities" };
 
-        let error = |trend: &Trend, run: usize| Some(share(trend.values[run]? - trend.finest()?, trend.scale)? + floor(trend)?);
+        let error =
+            |trend: &Trend, run: usize| Some(share(trend.values[run]? - trend.finest()?, trend.scale)? + floor(trend)?);
         // A run that passes where a better one fails does so by chance.
-        let passes = |&run: &usize| judged.iter().all(|trend| error(trend, run).is_some_and(|error| error <= tolerance));
+        let passes =
+            |&run: &usize| judged.iter().all(|trend| error(trend, run).is_some_and(|error| error <= tolerance));
         let work = |&run: &usize| runs[run].figure("cell_steps").map(|count| count as u64);
         let best = runs[runs.len() - 1];
         advice.sentences.push(match (0..runs.len()).rev().take_while(passes).min_by_key(work) {
@@ -69,9 +74,10 @@ impl Advice {
             }
             None => {
                 advice.needed = Needed::new(parameter, factor(worst, tolerance), runs);
-                let outlook = advice.needed.as_ref().map_or(format!("over {FURTHEST} times the resolution"), |needed| {
-                    format!("{} and {}", needed.set, or_none(needed.step_seconds, duration))
-                });
+                let outlook =
+                    advice.needed.as_ref().map_or(format!("over {FURTHEST} times the resolution"), |needed| {
+                        format!("{} and {}", needed.set, or_none(needed.step_seconds, duration))
+                    });
                 format!("No run is within {goal}{scope}. For {} that takes an estimated {outlook}.", worst.name)
             }
         });

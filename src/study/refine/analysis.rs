@@ -56,10 +56,19 @@ impl Refinement {
             analysis.findings.extend(trends.iter().filter(|_| runs.len() >= 3).filter_map(Trend::finding));
             (convergence_part(&trends, runs), json!(trends))
         } else {
-            let change = |trend: &Trend| others.iter().filter_map(|run| differences::relative(&trend.name, run, best)).reduce(f64::max);
-            let largest = trends.iter().filter_map(|trend| Some((change(trend)?, &trend.name))).max_by(|a, b| a.0.total_cmp(&b.0));
+            let change = |trend: &Trend| {
+                others.iter().filter_map(|run| differences::relative(&trend.name, run, best)).reduce(f64::max)
+            };
+            let largest = trends
+                .iter()
+                .filter_map(|trend| Some((change(trend)?, &trend.name)))
+                .max_by(|a, b| a.0.total_cmp(&b.0));
             analysis.findings.extend(largest.map(|(share, name)| {
-                format!("Of all quantities {name} is the most sensitive: it is up to {} from `{}`.", percent(share), best.label)
+                format!(
+                    "Of all quantities {name} is the most sensitive: it is up to {} from `{}`.",
+                    percent(share),
+                    best.label
+                )
             }));
             differences::of_quantities(others, best)
         };
@@ -73,12 +82,14 @@ impl Refinement {
         let finest_first: Vec<_> = runs.iter().rev().copied().collect();
         let spacings = runs.last_chunk().map(|finest: &[_; 3]| finest.map(|run| self.vary.of(run).0));
         let trends = Results::common_quantities(&finest_first).into_iter().map(|quantity| {
-            let (values, scale) = (runs.iter().map(|run| run.value(&quantity.name)).collect::<Vec<_>>(), quantity.scale);
+            let (values, scale) =
+                (runs.iter().map(|run| run.value(&quantity.name)).collect::<Vec<_>>(), quantity.scale);
             let finest = values.last_chunk().and_then(|&[a, b, c]| Some([a?, b?, c?])).filter(|_| are_comparable);
             let triple = spacings.zip(finest).filter(|_| self.vary.has_order());
             let convergence = triple.map_or(Convergence::Unknown, |(h, values)| Convergence::new(h, values, scale));
             let gci = convergence.estimate().and_then(|estimate| share(estimate.error_bar, scale));
-            let spread = finest.map(|values| bounds(values.into_iter())).and_then(|[least, most]| share(most - least, scale));
+            let spread =
+                finest.map(|values| bounds(values.into_iter())).and_then(|[least, most]| share(most - least, scale));
             let (name, unit, meaning) = (quantity.name.clone(), quantity.unit, quantity.meaning());
             Trend { name, unit, meaning, values, scale, convergence, gci, spread }
         });
@@ -101,7 +112,10 @@ impl Trend {
                 } else {
                     format!(" That order is too high to trust, so the error bar takes {FORMAL_ORDER}.")
                 };
-                return Some(format!("{name} converges at order {:.2}: it is {value} ± {bar} {unit}.{doubt}", estimate.order));
+                return Some(format!(
+                    "{name} converges at order {:.2}: it is {value} ± {bar} {unit}.{doubt}",
+                    estimate.order
+                ));
             }
             Convergence::Identical => return Some(format!("{name} is the same in the three finest runs.")),
             Convergence::Unknown if self.values.contains(&None) => {
@@ -117,17 +131,38 @@ impl Trend {
     }
 
     fn plot(&self, parameter: Parameter, runs: &[&Results]) -> Plot {
-        let points: Vec<_> = runs.iter().zip(&self.values).filter_map(|(run, &value)| Some([parameter.of(run).0, value?])).collect();
+        let points: Vec<_> =
+            runs.iter().zip(&self.values).filter_map(|(run, &value)| Some([parameter.of(run).0, value?])).collect();
         let mut curves = Vec::new();
         if let (Some(estimate), [.., [widest, _], _, [h, value]]) = (self.convergence.estimate(), &points[..]) {
-            let law = |at: f64| estimate.extrapolated + (value - estimate.extrapolated) * (at / h).powf(estimate.trusted_order());
+            let law = |at: f64| {
+                estimate.extrapolated + (value - estimate.extrapolated) * (at / h).powf(estimate.trusted_order())
+            };
             let fit = (0..=40).map(|n| widest * f64::from(n) / 40.0).map(|at| [at, law(at)]);
             curves.push(Curve::new(format!("order {:.2}", estimate.trusted_order()), Style::Guide, fit));
-            curves.push(Curve::new("error bar", Style::ErrorBar, [-1.0, 1.0].map(|side| [*h, value + side * estimate.error_bar])));
+            curves.push(Curve::new(
+                "error bar",
+                Style::ErrorBar,
+                [-1.0, 1.0].map(|side| [*h, value + side * estimate.error_bar]),
+            ));
         }
-        curves.push(if curves.is_empty() { Curve::new("", Style::Joined(0), points) } else { Curve::new("runs", Style::Dots, points) });
-        let title = if parameter.has_order() { format!("{} {}", self.name, self.convergence.word()) } else { self.name.clone() };
-        Plot { title, x: parameter.of(runs[0]).1.into(), y: with_unit(&self.meaning, self.unit), curves, ..Plot::default() }
+        curves.push(if curves.is_empty() {
+            Curve::new("", Style::Joined(0), points)
+        } else {
+            Curve::new("runs", Style::Dots, points)
+        });
+        let title = if parameter.has_order() {
+            format!("{} {}", self.name, self.convergence.word())
+        } else {
+            self.name.clone()
+        };
+        Plot {
+            title,
+            x: parameter.of(runs[0]).1.into(),
+            y: with_unit(&self.meaning, self.unit),
+            curves,
+            ..Plot::default()
+        }
     }
 }
 

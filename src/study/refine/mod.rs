@@ -104,7 +104,9 @@ pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
             return Err(refused(format!("the coarsest grid would have {} cells along x; {help}", values[0])));
         }
         Parameter::Grid => Box::new(|cells| grids::member(&case, cells as usize, case.grid.levels)),
-        Parameter::Cfl => Box::new(|value| setting(if case.time.step.is_some() { "time.step" } else { "time.cfl" }, value)),
+        Parameter::Cfl => {
+            Box::new(|value| setting(if case.time.step.is_some() { "time.step" } else { "time.cfl" }, value))
+        }
         Parameter::Levels => {
             let deepest = cost::deepest(source, &case, values[0] as usize)?;
             Box::new(move |levels| cost::with_levels(&deepest, levels as usize))
@@ -126,9 +128,13 @@ fn check(case: &Case, request: &Request) -> Result<(), String> {
     }
     let is_count = |value: &f64| value.fract() == 0.0 && *value < 1e7;
     Err(match request.vary {
-        Grid | Levels | Buffer if !request.values.iter().all(is_count) => "--values: expected whole numbers of cells or levels",
+        Grid | Levels | Buffer if !request.values.iter().all(is_count) => {
+            "--values: expected whole numbers of cells or levels"
+        }
         Levels if request.ratio.is_some() => "--ratio does not apply to levels; choose them with --runs or --values",
-        Buffer | Vorticity if case.grid.levels == 1 => "the case has one level, so nothing is tagged; set `grid.levels`",
+        Buffer | Vorticity if case.grid.levels == 1 => {
+            "the case has one level, so nothing is tagged; set `grid.levels`"
+        }
         Vorticity if case.grid.vorticity.is_none() && request.values.is_empty() => {
             "the case has no `grid.vorticity` to start from; set it, or give --values in 1/s"
         }
@@ -158,7 +164,8 @@ impl Parameter {
         let number = |table: &str, key: &str| run.case[table][key].as_f64();
         let (value, label) = match self {
             Self::Grid => {
-                let side = |(axis, cells): (usize, usize)| Some(run.case["domain"]["size"][axis].as_f64()? / cells as f64);
+                let side =
+                    |(axis, cells): (usize, usize)| Some(run.case["domain"]["size"][axis].as_f64()? / cells as f64);
                 let volume: Option<f64> = run.cells().into_iter().enumerate().map(side).product();
                 (volume.map(|volume| volume.powf(1.0 / run.axes().len() as f64)), "Finest cell (m)")
             }
