@@ -74,7 +74,9 @@ impl Sheet {
                 unit: in_cells.or(below).or(unit).map(String::from),
             }
         };
-        let mut columns: Vec<_> = indices.into_iter().map(column).collect();
+        // The numbers of some may all be above the header.
+        let is_used = |&index: &usize| rows.iter().any(|row| row.has(index, Cell::is_number));
+        let mut columns: Vec<_> = indices.into_iter().filter(is_used).map(column).collect();
         if let Some([names, _]) = header {
             check_widths(&rows, above[names].cells.len(), separator)?;
             // Data frames are saved with their row numbers under no heading.

@@ -83,7 +83,8 @@ impl Animation {
         let comment = format!("{MARK} {time:e} {}", image.len());
         let bytes = [header, &COMMENT, &[comment.len() as u8], comment.as_bytes(), &[0], image].concat();
         // A disk that fills on the way is left without half a picture.
-        self.end_with(start, &bytes).inspect_err(|_| drop(self.end_with(start, &[])))?;
+        let undo = || if start == 0 { fs::remove_file(&self.path) } else { self.end_with(start, &[]) };
+        self.end_with(start, &bytes).inspect_err(|_| drop(undo()))?;
         self.last = Some((start + bytes.len(), time));
         Ok(())
     }

@@ -66,6 +66,7 @@ impl Member {
     /// Its folder is called `name`, as far as that is safe.
     pub fn new(label: String, name: &str, set: Vec<String>) -> Self {
         let is_safe = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+        let name = name.replace(['[', '(', '"', '\''], "");
         let words: Vec<_> = name.split(|letter| !is_safe(letter)).filter(|word| !word.is_empty()).collect();
         let folder: String = words.join("-").to_lowercase().chars().take(LONGEST_NAME).collect();
         Self { label, folder: folder.trim_end_matches('.').into(), set, failure: None }

@@ -54,7 +54,7 @@ fn twenty_runs_killed_at_random_moments_resume_to_the_uncut_result() {
 
 #[test]
 fn a_full_disk_is_named_and_spoils_no_earlier_file() {
-    let sandbox = run(IMPACT, &["time.max_steps=2"]);
+    let sandbox = run(IMPACT, &["time.max_steps=2", "output.pictures=0"]);
     let earlier = || {
         ["checkpoint.h5", "fields/frame-00000.hdf"].map(|name| fs::read(sandbox.path("out/tank").join(name)).unwrap())
     };

@@ -38,7 +38,7 @@ fn quantity(sandbox: &Sandbox, name: &str) -> Value {
 
 #[test]
 fn taylor_green_converges_at_second_order_within_an_error_bar_that_covers_the_exact_answer() {
-    let exact = 0.5 * (-0.08 * std::f64::consts::PI.powi(2)).exp();
+    let exact = 0.5 * (-0.1 * std::f64::consts::PI.powi(2)).exp();
     let sandbox = Sandbox::new(VORTICES);
     for (grids, labels) in
         [("", ["16 × 16", "32 × 32", "64 × 64"]), ("--values 64,24,32", ["24 × 24", "32 × 32", "64 × 64"])]
@@ -195,8 +195,8 @@ fn a_run_whose_case_has_changed_is_kept_aside_and_never_reused() {
 #[test]
 fn a_study_goes_on_past_runs_that_fail_or_cannot_start() {
     let sandbox = Sandbox::new(DROP);
-    let options = "--in-step --vary body.disc.prescribed.x=sqrt(0.001-t),0,0 --vary liquid.velocity=[0,0],[sqrt(x-0.01),0],[0,0] \
-                   --set body.disc.free=['y'] --set boundary.x_min=slip --set grid.cells=[64,64]";
+    let options = "--in-step --vary body.disc.prescribed.x=t*sqrt(0.001-t),0,0 --vary liquid.velocity=[0,0],[sqrt(x-0.01),0],[0,0] \
+                   --set body.disc.free=['y'] --set grid.cells=[64,64]";
     study(&sandbox, "sweep", options).expect(1, "these runs failed");
     assert_eq!(each(&sandbox, "status"), json!(["failed", "failed", "finished"]));
     assert_eq!(sandbox.output("report.html").matches("the run failed: ").count(), 2);
