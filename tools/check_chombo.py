@@ -1,0 +1,68 @@
+#!/usr/bin/env python3
+"""Open every Chombo frame of some runs with yt, and check what it integrates against the case and the history."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import yt
+
+from check_fields import VOLUME_TOLERANCE, inside
+from runs import Array, Run
+
+
+def faults(run: Run, path: Path, history: dict[str, Array]) -> Iterator[str]:
+    dataset = yt.load(path)
+    origin, size = (np.array(run.case["domain"][key]) for key in ("origin", "size"))
+    dimension, finest = len(size), max(size / run.case["grid"]["cells"])
+    rows = np.flatnonzero(history["t"] == float(dataset.current_time))
+    if len(rows) != 1:
+        yield f"the history has no row at {dataset.current_time}"
+        return
+    row = {name: values[rows[0]] for name, values in history.items()}
+
+    bounds = [dataset.domain_left_edge.d[:dimension], dataset.domain_right_edge.d[:dimension]]
+    if not np.allclose(bounds, [origin, origin + size], rtol=0, atol=1e-6 * finest):
+        yield f"the bounds are {bounds}, and the domain is {origin} to {origin + size}"
+    cells = dataset.all_data()
+    volumes = cells["index", "dx"].d ** dimension
+    if len(volumes) != row["cells"]:
+        yield f"yt sees {len(volumes)} cells, and the history has {row['cells']:.0f}"
+
+    density = run.case["liquid"]["density"]
+    masses = (
+        density * volumes * inside(cells["chombo", "liquid"].d, finest) * inside(-cells["chombo", "solid"].d, finest)
+    )
+    error = masses.sum() / (density * row["liquid_volume"]) - 1
+    print(f"{path}: {masses.sum():.6f} kg of liquid, {error:+.1e} from the history's")
+    if not abs(error) <= VOLUME_TOLERANCE:
+        yield "the liquid's mass differs"
+    for axis in "xyz"[:dimension]:
+        centre = np.average(cells["index", axis].d, weights=masses)
+        if not abs(centre - row[f"liquid_centroid_{axis}"]) <= 0.01 * finest:
+            yield f"the liquid's centroid has {axis} = {centre}, and the history {row[f'liquid_centroid_{axis}']}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", type=Path, nargs="+", metavar="RUN_FOLDER")
+    yt.set_log_level("error")
+    passed = failed = 0
+    for run in map(Run, parser.parse_args().folders):
+        if not (paths := sorted(run.folder.glob("fields/frame-*.hdf5"))):
+            parser.error(f"{run.folder} holds no run with Chombo frames")
+        history = run.series("history")
+        for path in paths:
+            if found := list(faults(run, path, history)):
+                print(f"{path}: {'; '.join(found)}")
+                failed += 1
+            else:
+                passed += 1
+    print(f"frames: {passed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
