@@ -41,7 +41,7 @@ fn taylor_green_converges_at_second_order_within_an_error_bar_that_covers_the_ex
     let exact = 0.5 * (-0.1 * std::f64::consts::PI.powi(2)).exp();
     let sandbox = Sandbox::new(VORTICES);
     for (grids, labels) in
-        [("", ["16 × 16", "32 × 32", "64 × 64"]), ("--values 64,24,32", ["24 × 24", "32 × 32", "64 × 64"])]
+        [("", ["32 × 32", "64 × 64", "128 × 128"]), ("--values 128,48,64", ["48 × 48", "64 × 64", "128 × 128"])]
     {
         let exit = study(&sandbox, "refine", grids).expect(0, "report.html");
         assert_eq!(each(&sandbox, "label"), json!(labels));
@@ -56,7 +56,8 @@ fn taylor_green_converges_at_second_order_within_an_error_bar_that_covers_the_ex
     }
 
     // The grid that is named for a tolerance meets it, and by no great margin.
-    study(&sandbox, "refine", "--tolerance 0.03% --quantity u_x.final").expect(0, "finished earlier");
+    study(&sandbox, "refine", "--values 32,48,64 --tolerance 0.015% --quantity u_x.final")
+        .expect(0, "finished earlier");
     let advice = &file(&sandbox, "study.json")["results"]["advice"];
     assert!(
         advice["cheapest"].is_null()
@@ -64,16 +65,16 @@ fn taylor_green_converges_at_second_order_within_an_error_bar_that_covers_the_ex
     );
     let error =
         (run(VORTICES, &[advice["needed"]["set"].as_str().unwrap()]).last("probes.csv", "u_x") - exact).abs() / 0.5;
-    assert!((1.5e-4..3e-4).contains(&error), "{error}");
+    assert!((0.75e-4..1.5e-4).contains(&error), "{error}");
 
-    let exit = study(&sandbox, "refine", "--tolerance 0.02").expect(0, "");
-    assert!(exit.stdout.contains("The cheapest run within 2% is `32 × 32`"), "{}", exit.stdout);
+    let exit = study(&sandbox, "refine", "--tolerance 0.002").expect(0, "");
+    assert!(exit.stdout.contains("The cheapest run within 0.2% is `64 × 64`"), "{}", exit.stdout);
 }
 
 #[test]
 fn runs_that_end_at_different_times_get_no_error_bar() {
     let sandbox = Sandbox::new(VORTICES);
-    let exit = study(&sandbox, "refine", "--set time.max_steps=3 --tolerance 50%").expect(0, "");
+    let exit = study(&sandbox, "refine", "--values 8,16,64 --set time.max_steps=22 --tolerance 50%").expect(0, "");
     assert!(exit.stdout.contains("different times") && !exit.stdout.contains('±') && !exit.stdout.contains("cheapest"));
     let found = quantity(&sandbox, "u_x.final");
     assert_eq!(
