@@ -11,7 +11,9 @@ use cell::Decimal;
 use sheet::{Column, Sheet};
 
 use crate::case::suggest;
-use crate::report::{Curve, Page, Plot, Results, Series, Style, Table, bounds, digits, listed, sections, short};
+use crate::report::{
+    Curve, Page, Plot, Results, Series, Style, Table, bounds, digits, listed, sections, short, with_unit,
+};
 
 /// Which numbers of a file to compare with what.
 #[derive(clap::Args)]
@@ -72,7 +74,7 @@ impl Comparison {
         let sheet = Sheet::read(&request.data).map_err(in_file)?;
         let times =
             request.time_column.as_ref().map_or(Ok(sheet.times()), |name| sheet.column(name)).map_err(in_file)?;
-        let errors = Table::new(["run", "series", "unit", "points", "rms error", "peak error", "at t (s)"]);
+        let errors = Table::new(["run", "series", "rms error", "peak error", "at t (s)", "points"]);
         let mut comparison = Self { errors, notes: Vec::new(), plots: Vec::new() };
         for (column, series) in pairs(&sheet, times, runs[0], request)? {
             let points = comparison.measurements(&sheet, [times, column], series, request).map_err(in_file)?;
@@ -167,8 +169,8 @@ impl Comparison {
             if !rms.is_finite() {
                 return Err(format!("the measurement at {} s is too large to compare", short(peak_time)));
             }
-            let figures = [gaps.len().to_string(), digits(rms, 5), digits(peak.abs(), 5), short(peak_time)];
-            self.errors.add(&run.label, [name.clone(), series.unit.into()].into_iter().chain(figures));
+            let figures = [digits(rms, 5), digits(peak.abs(), 5), short(peak_time), gaps.len().to_string()];
+            self.errors.add(&run.label, [with_unit(name, series.unit)].into_iter().chain(figures));
             end = end.max(series.end());
             curves.push(Curve::new(&run.label, Style::Line(n), series.points()));
             errors.push(Curve::new(&run.label, if gaps.len() > 60 { Style::Line(n) } else { Style::Joined(n) }, gaps));
@@ -176,7 +178,11 @@ impl Comparison {
         let shown = points.iter().copied().filter(|point| (0.0..=end * (1.0 + 1e-9)).contains(&point[0]));
         curves.push(Curve::new("measured", Style::Measured, shown));
         self.plots.push(Plot::over_time(name, like.axis(), curves));
-        self.plots.push(Plot::over_time(format!("Error of {name}"), like.axis(), errors));
+        self.plots.push(Plot::over_time(
+            format!("Error of {name}"),
+            with_unit("Run less measurement", like.unit),
+            errors,
+        ));
         Ok(())
     }
 }

@@ -57,7 +57,7 @@ pub fn palette() -> Vec<u8> {
             let along = 2.0 * shade as f64 / (SHADES - 1) as f64;
             let half = usize::from(along > 1.0);
             let plain = blend(ramp[half], ramp[half + 1], along - half as f64);
-            [plain, blend(plain, HULL, 0.2)]
+            [plain, blend(plain, HULL, 0.3)]
         })
     });
     shades.chain([[255; 3]]).chain(std::iter::repeat(HULL)).take(256).flatten().collect()
@@ -84,6 +84,9 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
             return;
         }
         let (level, near) = (halo.gather(patch), solids.near(patch, patch.hull(), fade).collect::<Vec<_>>());
+        // Most of a picture is far from the surface, and needs no interpolation.
+        let side = level[[0; D]].signum();
+        let is_clear = patch.cells().grown(1).indices().all(|cell| side * level[cell] >= fade);
         let speed = |cell| {
             let along = |axis| mean([cell, moved(cell, axis, 1)].map(|face| flow.velocity[axis][patch][face]));
             (0..D).map(|axis| along(axis).powi(2)).sum::<f64>().sqrt() / record.speeds.speed.max(f64::MIN_POSITIVE)
@@ -92,7 +95,7 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
             let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
             for (row, column) in rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column))) {
                 let point = view.point(column, row);
-                let liquid = interpolate(patch, &level, point);
+                let liquid = if is_clear { side * fade } else { interpolate(patch, &level, point) };
                 let solid = near.iter().map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
                 let (ramp, share) = match (solid < fade, liquid < 0.0) {
                     (true, true) => (Ramp::WetHull, solid / fade),

@@ -22,7 +22,7 @@ pub use results::Results;
 use sections::COSTS;
 pub use series::{Series, Topic, bounds, with_unit};
 pub use table::Table;
-pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, short};
+pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, plus_minus, short};
 
 use crate::output::folder::REPORT;
 

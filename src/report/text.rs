@@ -21,6 +21,12 @@ pub fn short(value: f64) -> String {
     format!("{}{exponent}", if front.contains('.') { front.trim_end_matches('0').trim_end_matches('.') } else { front })
 }
 
+/// A value to the second digit of its error.
+pub fn plus_minus(value: f64, error: f64) -> String {
+    let decimals = (1.0 - error.log10().floor()).clamp(0.0, 16.0) as usize;
+    format!("{value:.decimals$} ± {error:.decimals$}")
+}
+
 pub fn percent(share: f64) -> String {
     if share.is_finite() { format!("{}%", digits(100.0 * share, 2)) } else { NONE.into() }
 }

@@ -13,8 +13,8 @@ use crate::run::{RunError, RunOptions, check_memory, memory_needed, refused};
 
 /// The most levels that are tried on a case that has fewer than three.
 const LEVELS: usize = 4;
-/// A stand-in is coarser than the uniform grid by two to this power at most.
-const MOST_HALVINGS: usize = 8;
+/// The most cells that a stand-in has on each rank: enough to outgrow the caches.
+const STAND_IN_CELLS: f64 = 5e5;
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -58,8 +58,9 @@ pub fn design(source: &Source, request: &Request, options: &RunOptions) -> Resul
         };
         cost.left_out.push(format!("The run `{}` {cause}.", member.label));
         if levels == 1 {
-            cost.uniform_memory = Some(memory_needed(&deepest, cost.count()) / options.communicator.size() as f64);
-            runs.push(stand_in(source, &deepest, options)?);
+            let ranks = options.communicator.size() as f64;
+            cost.uniform_memory = Some(memory_needed(&deepest, cost.count()) / ranks);
+            runs.push(stand_in(&deepest, cost.count(), ranks));
         }
     }
     Design::new(source, Kind::Cost(cost), runs)
@@ -90,19 +91,11 @@ pub(super) fn with_levels(deepest: &Case, levels: usize) -> Member {
     Member::new(label, &format!("levels-{levels}"), set)
 }
 
-/// A coarser uniform run that fits. It times a uniform cell-step, which costs less than an adaptive one.
-fn stand_in(source: &Source, case: &Case, options: &RunOptions) -> Result<Member, RunError> {
-    for halvings in 1..=MOST_HALVINGS {
-        let member = grids::member(case, (case.grid.cells[0] >> halvings).max(2), 1);
-        if check_memory(&source.load(&member.set)?, options).is_ok() {
-            return Ok(Member::new(
-                format!("uniform {}", member.label),
-                &format!("uniform-{}", member.folder),
-                member.set,
-            ));
-        }
-    }
-    Err(refused("no uniform grid near this one fits in memory, so its cost cannot be estimated"))
+/// A coarser uniform run. It times a uniform cell-step, which costs less than an adaptive one.
+fn stand_in(case: &Case, cells: f64, ranks: f64) -> Member {
+    let halvings = ((cells / ranks / STAND_IN_CELLS).log2() / case.dimension as f64).ceil().max(1.0);
+    let member = grids::member(case, (case.grid.cells[0] >> halvings as u32).max(2), 1);
+    Member::new(format!("uniform {}", member.label), &format!("uniform-{}", member.folder), member.set)
 }
 
 /// A line of the table.

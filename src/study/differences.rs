@@ -33,7 +33,7 @@ pub fn of_quantities(others: &[&Results], reference: &Results) -> (Part, Value) 
 }
 
 pub const SCALES: &str =
-    "Percentages are of the value itself; for a position, of the distance covered; for a probe, of its peak.";
+    "Percentages are of the value itself; for a position or a height, of its range; for other probes, of their peak.";
 
 /// For each series that moves, the distance within each pair of runs.
 pub fn of_series(pairs: &[[&Results; 2]]) -> (Part, Value) {

@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 pub use plan::{Design, Plan, Source};
 pub use record::Record;
 
+use crate::output::folder::HISTORY;
 use crate::output::forget_peak_memory;
 use crate::run::{self, Event, RunError, RunOptions, failed, refused};
 
@@ -40,13 +41,7 @@ pub fn conduct(
     let (root, files, job_began) = (&options.folder, options.files(), Some(Instant::now()));
     files.on_first(|| folder::check(root, &plan, options.force)).map_err(refused)?;
     files.on_first(|| folder::make(root)).map_err(refused)?;
-    let of_member = |name: &str| RunOptions {
-        folder: root.join(name),
-        force: true,
-        resume: !options.force,
-        job_began,
-        ..options.clone()
-    };
+    let of_member = |name: &str| RunOptions { folder: root.join(name), force: true, job_began, ..options.clone() };
     for (member, case) in plan.runs.iter().zip(&cases) {
         if options.force {
             of_member(&member.folder).files().clear(case).map_err(failed)?;
@@ -61,7 +56,7 @@ pub fn conduct(
 
     let (mut failures, mut is_stopped, mut next_record) = (Vec::new(), false, Instant::now());
     for (number, case) in cases.iter().enumerate() {
-        let (label, options) = (plan.runs[number].label.clone(), of_member(&plan.runs[number].folder));
+        let (label, mut options) = (plan.runs[number].label.clone(), of_member(&plan.runs[number].folder));
         let heading = format!("run {} of {}, {label}", number + 1, cases.len());
         if files.ask_first(|| Ok(folder::is_finished(&options.folder))).map_err(failed)? {
             observe(Event::Note(&format!("{heading}: finished earlier")));
@@ -69,6 +64,7 @@ pub fn conduct(
         }
         files.on_first(|| record_if_due(&plan, root, &mut next_record)).map_err(failed)?;
         observe(Event::Note(&heading));
+        options.resume = files.holds(&options.folder.join(HISTORY)).map_err(failed)?;
         forget_peak_memory();
         match run::run(case, &options, &mut observe) {
             Ok(outcome) => {

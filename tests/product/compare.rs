@@ -23,8 +23,8 @@ fn the_rms_and_peak_error_are_those_of_the_points_within_the_run() {
     let sandbox = towed();
     let exit = compare(&sandbox, format!("{PLAIN}7,0\n"), "").expect(0, "1 of 4 points lie outside");
     let row: Vec<_> = exit.stdout.lines().last().unwrap().split_whitespace().collect();
-    assert_eq!((&row[..4], &row[5..]), (&["tank", "disc.y", "m", "3"][..], &["0.0040000", "0.015"][..]));
-    assert_near(row[4].parse().unwrap(), 5e-3 / 3.0_f64.sqrt(), 1e-7);
+    assert_eq!((&row[..3], &row[4..]), (&["tank", "disc.y", "(m)"][..], &["0.0040000", "0.015", "3"][..]));
+    assert_near(row[3].parse().unwrap(), 5e-3 / 3.0_f64.sqrt(), 1e-7);
     assert!(sandbox.output("compare.html").contains("measured"));
 }
 

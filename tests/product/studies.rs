@@ -123,6 +123,16 @@ fn a_cost_study_has_each_level_count_at_one_spacing_and_can_estimate_the_uniform
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_uniform_run_that_fits_no_machine_is_estimated() {
+    let sandbox = Sandbox::new(&format!("{VORTICES}[[grid.refine]]\nmin = [0.5, 0.5]\nmax = [0.5001, 0.5001]"));
+    let options = "--levels 15 --set grid.cells=[262144,262144] --set time.max_steps=1 --set output.pictures=0";
+    let exit = study(&sandbox, "cost", options).expect(0, "");
+    assert!(exit.stdout.contains("`uniform` would not fit in memory") && exit.stdout.contains("uniform (estimate)"));
+    assert_eq!(file(&sandbox, "study.json")["results"]["costs"][1]["max_cells"], 262_144.0_f64.powi(2));
+}
+
+#[test]
 fn a_sweep_is_a_product_or_in_step_and_its_runs_equal_plain_ones() {
     let (sandbox, keys) = (Sandbox::new(DROP), "--vary body.disc.density=400,800 --vary grid.cells=[16,16],[32,32]");
     study(&sandbox, "sweep", keys).expect(0, "run 4 of 4");

@@ -195,6 +195,23 @@ fn a_killed_rank_ends_the_job_within_seconds() {
 }
 
 #[test]
+fn a_study_on_ranks_goes_past_a_failure_resumes_and_equals_that_of_one_process() {
+    let (alone, shared) = (Sandbox::new(IMPACT), Sandbox::new(IMPACT));
+    let command = "study sweep tank.toml --threads 1 --out out/tank --set time.max_steps=6 \
+                   --vary body.disc.prescribed.x=10*sqrt(0.0004-t),0.2";
+    let arguments: Vec<_> = command.split_whitespace().collect();
+    let printed = alone.plunge(&arguments).expect(1, "these runs failed").stdout;
+    assert_eq!(launch(&shared, 3, "", &arguments).wait().expect(1, "these runs failed").stdout, printed);
+    assert_one_error(launch(&shared, 2, "", &arguments), 1, "finished earlier");
+    assert_eq!(shared.output("x-0.2/body-disc.csv"), alone.output("x-0.2/body-disc.csv"));
+    let bytes = |sandbox: &Sandbox| std::fs::read(sandbox.path("out/tank/x-0.2/animation.gif")).unwrap();
+    assert!(bytes(&shared) == bytes(&alone));
+
+    let arguments = ["study", "cost", "tank.toml", "--threads", "1", "--set", "time.max_steps=2", "--estimate-uniform"];
+    assert_eq!(launch(&shared, 2, "", &arguments).wait().expect(0, "").stdout.matches("times as fast").count(), 1);
+}
+
+#[test]
 fn check_prints_once() {
     let exit = launch(&Sandbox::new(IMPACT), 2, "", &["check", "tank.toml"]).wait().expect(0, "");
     assert_eq!(exit.stdout.matches("finest level").count(), 1);

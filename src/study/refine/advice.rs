@@ -76,9 +76,9 @@ impl Advice {
                 advice.needed = Needed::new(parameter, factor(worst, tolerance), runs);
                 let outlook =
                     advice.needed.as_ref().map_or(format!("over {FURTHEST} times the resolution"), |needed| {
-                        format!("{} and {}", needed.set, or_none(needed.step_seconds, duration))
+                        format!("an estimated {} with {}", or_none(needed.step_seconds, duration), needed.set)
                     });
-                format!("No run is within {goal}{scope}. For {} that takes an estimated {outlook}.", worst.name)
+                format!("No run is within {goal}{scope}. For {} that would take {outlook}.", worst.name)
             }
         });
         advice

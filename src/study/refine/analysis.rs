@@ -6,7 +6,7 @@ use serde_json::json;
 use super::advice::Advice;
 use super::convergence::{Convergence, FORMAL_ORDER};
 use super::{Parameter, Refinement};
-use crate::report::{Curve, Plot, Results, Style, Table, bounds, digits, or_none, percent, with_unit};
+use crate::report::{Curve, Plot, Results, Style, Table, bounds, digits, or_none, percent, plus_minus, with_unit};
 use crate::study::differences::{self, SCALES, share};
 use crate::study::record::{Analysis, Part};
 
@@ -106,16 +106,13 @@ impl Trend {
         let Self { name, unit, .. } = self;
         let how = match self.convergence {
             Convergence::Converging(estimate) => {
-                let (value, bar) = (digits(self.finest()?, 5), digits(estimate.error_bar, 2));
+                let value = plus_minus(self.finest()?, estimate.error_bar);
                 let doubt = if estimate.trusted_order() == estimate.order {
                     String::new()
                 } else {
-                    format!(" That order is too high to trust, so the error bar takes {FORMAL_ORDER}.")
+                    format!(" So high an order is chance: the error bar is that of order {FORMAL_ORDER}.")
                 };
-                return Some(format!(
-                    "{name} converges at order {:.2}: it is {value} ± {bar} {unit}.{doubt}",
-                    estimate.order
-                ));
+                return Some(format!("{name} converges at order {:.2}: it is {value} {unit}.{doubt}", estimate.order));
             }
             Convergence::Identical => return Some(format!("{name} is the same in the three finest runs.")),
             Convergence::Unknown if self.values.contains(&None) => {

@@ -59,9 +59,11 @@ impl Convergence {
             let middle = (low + high) / 2.0;
             if ratio(middle) < coarse / fine { [middle, high] } else { [low, middle] }
         });
-        let estimate = Estimate { order, extrapolated: f1, error_bar: 0.0 };
-        let error = fine / (r21.powf(estimate.trusted_order()) - 1.0);
-        Self::Converging(Estimate { order, extrapolated: f1 - error, error_bar: SAFETY * error.abs() })
+        let trusted = Estimate { order, extrapolated: f1, error_bar: 0.0 }.trusted_order();
+        let error = |change: f64| change / (r21.powf(trusted) - 1.0);
+        // At the observed order this is the fine change. At a lower one it is what the coarse change leads one to expect.
+        let expected = coarse / ratio(trusted);
+        Self::Converging(Estimate { order, extrapolated: f1 - error(fine), error_bar: SAFETY * error(expected).abs() })
     }
 
     pub fn estimate(self) -> Option<Estimate> {
@@ -124,7 +126,8 @@ mod tests {
 
     #[test]
     fn an_incredible_order_does_not_shorten_the_error_bar() {
+        // At second order a change of 64 is followed by one of 16, which leaves an error of 16/3.
         let found = halving([65.0, 1.0, 0.0]).estimate().unwrap();
-        assert!((found.order - 6.0).abs() < 1e-9 && (found.error_bar - 1.25 / 3.0).abs() < 1e-12);
+        assert!((found.order - 6.0).abs() < 1e-9 && (found.error_bar - 1.25 * 16.0 / 3.0).abs() < 1e-12);
     }
 }
