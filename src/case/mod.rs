@@ -1,4 +1,4 @@
-//! From TOML to a validated [`Case`]. This is the only module that reads the user's text.
+//! From TOML to a validated [`Case`]. This is the only module that reads a case's text.
 //!
 //! The text becomes a tree that remembers where each value was written (`document`), `overrides` edit the tree,
 //! `schema` refuses unknown keys, and a function a table reads the values through `reader`.
