@@ -3,14 +3,14 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use plunge_amr::{Even, Index, Patch, Region, Stencil, Tile, moved};
+use plunge_amr::{Even, Patch, Region, Stencil, Tile, moved};
 
 use crate::case::{Case, Filling};
 use crate::math::mean;
 use crate::simulation::Simulation;
 
-/// Pixels along a picture's longer side, and across a finest cell, at most.
-const SIDE: f64 = 960.0;
+/// The most pixels of a picture's width and height, and across a finest cell.
+const SIZE: [f64; 2] = [960.0, 640.0];
 const PER_CELL: f64 = 8.0;
 /// Pixels from an outline to where it has faded.
 const FADE: f64 = 1.4;
@@ -64,7 +64,7 @@ pub fn palette() -> Vec<u8> {
 }
 
 /// Whether pictures show the speed, because there is no surface to show.
-pub fn shows_speed(case: &Case) -> bool {
+fn shows_speed(case: &Case) -> bool {
     matches!(case.filling, Filling::Full)
 }
 
@@ -91,24 +91,33 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
             let along = |axis| mean([cell, moved(cell, axis, 1)].map(|face| flow.velocity[axis][patch][face]));
             (0..D).map(|axis| along(axis).powi(2)).sum::<f64>().sqrt() / record.speeds.speed.max(f64::MIN_POSITIVE)
         };
-        for (leaf, [columns, rows]) in leaves {
-            let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
-            for (row, column) in rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column))) {
-                let point = view.point(column, row);
-                let liquid = if is_clear { side * fade } else { interpolate(patch, &level, point) };
-                let solid = near.iter().map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
-                let (ramp, share) = match (solid < fade, liquid < 0.0) {
-                    (true, true) => (Ramp::WetHull, solid / fade),
-                    (true, false) => (Ramp::DryHull, solid / fade),
-                    _ if shows_speed(case) => (Ramp::Speed, 1.0 - 2.0 * speed(patch.cell_at(point))),
-                    _ => (Ramp::Surface, liquid / fade),
-                };
-                // Each patch draws its low edges, and the high edges of the finer ones that cover part of it.
-                let starts = |axis| !patch.is_leaf(moved(clamped(patch.cell_at(point), leaf), axis, -1));
-                let is_edge = (column == columns.start && starts(0)) || (row == rows.start && starts(D - 1));
-                let shade = ((1.0 - share.clamp(-1.0, 1.0)) / 2.0 * (SHADES - 1) as f64 + 0.5) as usize;
-                let entry = 2 * (ramp as usize * SHADES + shade) + usize::from(is_edge && is_large);
-                part.push((((view.size[1] - 1 - row) * view.size[0] + column) as u32, entry as u8));
+        let color = |point, speed: Option<f64>| {
+            let liquid = if is_clear { side * fade } else { interpolate(patch, &level, point) };
+            let solid = near.iter().map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
+            let (ramp, share) = match (solid < fade, speed) {
+                (true, _) => (if liquid < 0.0 { Ramp::WetHull } else { Ramp::DryHull }, solid / fade),
+                (_, Some(speed)) => (Ramp::Speed, 1.0 - 2.0 * speed),
+                _ => (Ramp::Surface, liquid / fade),
+            };
+            let shade = ((1.0 - share.clamp(-1.0, 1.0)) / 2.0 * (SHADES - 1) as f64 + 0.5) as usize;
+            2 * (ramp as usize * SHADES + shade) as u8
+        };
+        let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
+        for (leaf, [first_columns, first_rows]) in leaves {
+            // Each patch draws its low edges, and the high edges of the finer ones that cover part of it.
+            for cell in leaf.indices() {
+                let Some([columns, rows]) = view.pixels(patch, Region::single(cell)) else { continue };
+                let starts = |axis| is_large && !patch.is_leaf(moved(cell, axis, leaf.lo[axis] - cell[axis] - 1));
+                let speed = shows_speed(case).then(|| speed(cell));
+                let plain = (is_clear && near.is_empty()).then(|| color(patch.center(cell), speed));
+                for row in rows {
+                    let (is_edge, start) = (row == first_rows.start && starts(D - 1), view.start(row));
+                    part.extend(columns.clone().map(|column| {
+                        let is_edge = is_edge || (column == first_columns.start && starts(0));
+                        let entry = plain.unwrap_or_else(|| color(view.point(column, row), speed));
+                        ((start + column) as u32, entry + u8::from(is_edge))
+                    }));
+                }
             }
         }
     });
@@ -140,7 +149,7 @@ impl<const D: usize> View<D> {
     fn new(Simulation { case, mesh, bodies, .. }: &Simulation<D>) -> Self {
         let (domain, h, cells) = (mesh.domain(), mesh.finest_spacing(), from_fn(|axis| case.grid.cells[axis]));
         let lengths = Self::AXES.map(|axis| domain.size[axis]);
-        let pixel = (lengths[0].max(lengths[1]) / SIDE).max(h[0].min(h[D - 1]) / PER_CELL);
+        let pixel = (lengths[0] / SIZE[0]).max(lengths[1] / SIZE[1]).max(h[0].min(h[D - 1]) / PER_CELL);
         let size = lengths.map(|length| ((length / pixel).round() as usize).max(1));
         let (mut origin, mut layer) = (domain.origin, 0);
         if D == 3 {
@@ -154,6 +163,11 @@ impl<const D: usize> View<D> {
 
     fn pixel(&self) -> f64 {
         self.step[0]
+    }
+
+    /// Where a row starts in a [`Picture`].
+    fn start(&self, row: usize) -> usize {
+        (self.size[1] - 1 - row) * self.size[0]
     }
 
     fn point(&self, column: usize, row: usize) -> [f64; D] {
@@ -175,10 +189,6 @@ impl<const D: usize> View<D> {
         };
         (D == 2 || (along(1)[0]..along(1)[1]).contains(&self.layer)).then(|| from_fn(range))
     }
-}
-
-fn clamped<const D: usize>(cell: Index<D>, within: Region<D>) -> Index<D> {
-    from_fn(|axis| cell[axis].clamp(within.lo[axis], within.hi[axis] - 1))
 }
 
 /// Multilinear, from a tile with a ghost.
