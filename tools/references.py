@@ -25,12 +25,16 @@ class References:
     dutsch: Curve
     similarity_pressure: float  # the peak coefficient at 30 degrees of deadrise
     turek_drag: float
+    kramer: Curve  # the height over the drop height, against the time over the natural period
+    ten_cate: dict[str, Curve]  # the velocity, by Reynolds number
+    kleefsman_p1: Curve
+    kleefsman_h4: Curve
 
     @staticmethod
     def read(folder: Path) -> "References":
-        def curve(name: str) -> Curve:
-            first, second, *_ = read_columns(folder / f"{name}.csv").values()
-            return first, second
+        def curve(name: str, column: int = 1) -> Curve:
+            columns = list(read_columns(folder / f"{name}.csv").values())
+            return columns[0], columns[column]
 
         time, front = curve("martin-moyce-1952-front-a2.25in")
         cavity = {"x": curve("ghia-1982-u-vertical-centreline"), "y": curve("ghia-1982-v-horizontal-centreline")}
@@ -45,4 +49,8 @@ class References:
             dutsch=curve("dutsch-1998-re100-kc5-inline-force"),
             similarity_pressure=float(np.interp(30, *curve("wedge-similarity-cpmax"))),
             turek_drag=float(curve("schaefer-turek-1996-2d1")[1][0]),
+            kramer=curve("kramer-2021-sphere-heave-03D"),
+            ten_cate={reynolds: curve(f"ten-cate-2002-re{reynolds}-velocity") for reynolds in ("1.5", "31.9")},
+            kleefsman_p1=curve("kleefsman-2005-pressure"),
+            kleefsman_h4=curve("kleefsman-2005-height", 4),
         )

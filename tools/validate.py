@@ -9,6 +9,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import body_studies
 import coupling_studies
 import figures
 import flow_studies
@@ -39,7 +40,7 @@ def main() -> int:
         references = References.read(arguments.references)
     except (OSError, ValueError) as error:
         parser.error(f"cannot read the reference data: {error}")
-    studies = flow_studies.plan(references) | coupling_studies.plan(references)
+    studies = flow_studies.plan(references) | coupling_studies.plan(references) | body_studies.plan(references)
     only = set(arguments.only or studies)
     if unknown := only.difference(*map(selectors, studies)):
         parser.error(f"no case is named {', '.join(sorted(unknown))}; choose from {', '.join(studies)}")

@@ -6,16 +6,24 @@ use crate::case::Freedom;
 
 /// The freedoms along, or about, the world's three axes.
 #[derive(Clone, Debug)]
-pub(super) struct Freedoms(pub [Freedom; 3]);
+pub(super) struct Freedoms {
+    axes: [Freedom; 3],
+    /// Whether the free ones are locked for now.
+    pub is_held: bool,
+}
 
 impl Freedoms {
+    pub fn new(axes: [Freedom; 3]) -> Self {
+        Self { axes, is_held: false }
+    }
+
     pub fn free(&self) -> BVec3 {
-        self.0.each_ref().map(|freedom| matches!(freedom, Freedom::Free)).into()
+        self.axes.each_ref().map(|freedom| matches!(freedom, Freedom::Free) && !self.is_held).into()
     }
 
     /// `velocity`, with its prescribed components replaced by their values at `time`.
     pub fn prescribe(&self, mut velocity: DVec3, time: f64) -> DVec3 {
-        for (axis, freedom) in self.0.iter().enumerate() {
+        for (axis, freedom) in self.axes.iter().enumerate() {
             if let Freedom::Prescribed(formula) = freedom {
                 velocity[axis] = formula.eval(DVec3::ZERO, time);
             }

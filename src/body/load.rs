@@ -1,8 +1,10 @@
 //! What acts on a body.
 
-use std::ops::AddAssign;
+use std::ops::{Add, AddAssign, Mul};
 
 use glam::DVec3;
+
+use super::Twist;
 
 /// A force, and a moment about the centre of mass, in the world's axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -16,12 +18,35 @@ impl Load {
     pub fn at(offset: DVec3, force: DVec3) -> Self {
         Self { force, moment: offset.cross(force) }
     }
+
+    pub fn couple(moment: DVec3) -> Self {
+        Self { force: DVec3::ZERO, moment }
+    }
+
+    pub fn power(&self, twist: &Twist) -> f64 {
+        self.force.dot(twist.linear) + self.moment.dot(twist.angular)
+    }
+}
+
+impl Add for Load {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { force: self.force + other.force, moment: self.moment + other.moment }
+    }
+}
+
+impl Mul<f64> for Load {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self { force: self.force * factor, moment: self.moment * factor }
+    }
 }
 
 impl AddAssign for Load {
     fn add_assign(&mut self, other: Self) {
-        self.force += other.force;
-        self.moment += other.moment;
+        *self = *self + other;
     }
 }
 

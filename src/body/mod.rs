@@ -1,31 +1,41 @@
 //! Rigid-body state and dynamics. A 2D body is a 3D one in the xy plane with z, rx and ry locked.
 
+mod catenary;
+mod contact;
 mod freedom;
+mod line;
+mod link;
 mod load;
+mod mechanism;
+mod mobility;
 mod motion;
 #[cfg(test)]
 mod tests;
 
-use glam::{DMat3, DQuat, DVec3};
+use glam::{BVec3, DMat3, DQuat, DVec3};
 
 use crate::case::{self, Mass};
 use crate::geometry::{Shape, SignedDistance};
+pub use contact::Trespass;
 use freedom::Freedoms;
+pub use link::Reading;
 pub use load::Load;
-pub use motion::Motion;
+pub use mechanism::Mechanism;
+use mobility::InverseInertia;
+pub use motion::{Motion, Twist};
 
 #[derive(Clone, Copy, Debug)]
 struct Inertia {
     mass: f64,
     /// About the shape's axes through the centre of mass.
-    moments: DVec3,
+    moments: DMat3,
 }
 
 impl Inertia {
-    /// In the world's axes: R diag(moments) R^T.
+    /// In the world's axes: R moments R^T.
     fn tensor(&self, orientation: DQuat) -> DMat3 {
         let rotation = DMat3::from_quat(orientation);
-        rotation * DMat3::from_diagonal(self.moments) * rotation.transpose()
+        rotation * self.moments * rotation.transpose()
     }
 }
 
@@ -41,23 +51,26 @@ pub struct RigidBody {
     shape: Shape,
     distance: SignedDistance,
     center_of_mass: DVec3,
+    radius: f64,
+    /// The axes normal to the planes of symmetry that halve it.
+    mirrors: BVec3,
     inertia: Option<Inertia>,
     translation: Freedoms,
     rotation: Freedoms,
 }
 
 impl RigidBody {
-    /// The body at t = 0. Its load and accelerations are zero until [`Self::start`].
+    /// The body at t = 0. Its accelerations are zero until [`Self::start`].
     pub fn new(spec: &case::Body) -> Self {
         let shape = spec.shape.clone();
-        let (mass, moments, center) = match spec.mass {
-            None => (None, None, None),
-            Some(Mass::Density(density)) => (Some(density * shape.volume()), None, None),
-            Some(Mass::Given { mass, inertia, center }) => (Some(mass), inertia, center),
+        let (mass, moments) = match spec.mass {
+            None => (None, None),
+            Some(Mass::Density(density)) => (Some(density * shape.volume()), None),
+            Some(Mass::Given { mass, inertia, .. }) => (Some(mass), inertia.map(DMat3::from_diagonal)),
         };
-        let center_of_mass = center.unwrap_or(shape.centroid());
+        let center_of_mass = spec.center_of_mass();
         let [x, y, z, rx, ry, rz] = spec.freedom.clone();
-        let (translation, rotation) = (Freedoms([x, y, z]), Freedoms([rx, ry, rz]));
+        let (translation, rotation) = (Freedoms::new([x, y, z]), Freedoms::new([rx, ry, rz]));
         Self {
             name: spec.name.clone(),
             motion: Motion {
@@ -72,6 +85,8 @@ impl RigidBody {
             angular_acceleration: DVec3::ZERO,
             distance: SignedDistance::new(&shape),
             center_of_mass,
+            radius: shape.radius_about(center_of_mass),
+            mirrors: spec.mirrors,
             inertia: mass.map(|mass| Inertia { mass, moments: moments.unwrap_or(mass * shape.unit_inertia()) }),
             shape,
             translation,
@@ -97,14 +112,27 @@ impl RigidBody {
         self.mass().map(|mass| mass / self.volume())
     }
 
-    /// The moments about the shape's axes through the centre of mass.
-    pub fn inertia(&self) -> Option<DVec3> {
+    /// The tensor about the shape's axes through the centre of mass.
+    pub fn inertia(&self) -> Option<DMat3> {
         self.inertia.map(|inertia| inertia.moments)
     }
 
     /// Whether any degree of freedom answers to loads.
     pub fn is_free(&self) -> bool {
         (self.translation.free() | self.rotation.free()).any()
+    }
+
+    /// While it is held, its free degrees of freedom are locked.
+    fn hold(&mut self, is_held: bool) {
+        (self.translation.is_held, self.rotation.is_held) = (is_held, is_held);
+    }
+
+    /// The load on the whole body, from that on the part that its planes of symmetry leave in the domain.
+    pub fn whole(&self, load: Load) -> Load {
+        (0..3).filter(|&axis| self.mirrors.test(axis)).fold(load, |Load { force, moment }, axis| {
+            let normal = DVec3::AXES[axis];
+            Load { force: 2.0 * (1.0 - normal) * force, moment: 2.0 * normal * moment }
+        })
     }
 
     /// The number of free degrees of freedom.
@@ -116,6 +144,11 @@ impl RigidBody {
         self.translation.free().test(axis)
     }
 
+    /// Whether a plane of symmetry normal to this axis halves it.
+    pub fn is_halved_along(&self, axis: usize) -> bool {
+        self.mirrors.test(axis)
+    }
+
     /// In the shape's frame.
     pub fn center_of_mass(&self) -> DVec3 {
         self.center_of_mass
@@ -123,7 +156,7 @@ impl RigidBody {
 
     /// Of the smallest ball about the centre of mass that holds the shape.
     pub fn radius(&self) -> f64 {
-        self.shape.radius_about(self.center_of_mass)
+        self.radius
     }
 
     /// Signed distance at `offset` (world axes) from the centre of mass, for the body turned by `orientation`.
@@ -132,15 +165,15 @@ impl RigidBody {
         self.distance.at(self.center_of_mass + orientation.conjugate() * offset)
     }
 
+    /// The most that [`Self::distance`] gives where the true distance is `distance`.
+    pub fn distance_bound(&self, distance: f64) -> f64 {
+        self.distance.upper_bound(distance)
+    }
+
     /// As [`Self::distance`], at `offset` and at points that follow it a `step` apart.
     pub fn distances(&self, orientation: DQuat, offset: DVec3, step: DVec3, distances: &mut [f64]) {
         let inverse = orientation.conjugate();
         self.distance.along(self.center_of_mass + inverse * offset, inverse * step, distances);
-    }
-
-    /// The low and high corner of the tightest axis-aligned box around the body in a pose.
-    pub fn bounds(&self, pose: &Motion) -> (DVec3, DVec3) {
-        self.shape.bounds(pose.center - pose.orientation * self.center_of_mass, pose.orientation)
     }
 
     /// Where a point of the shape's frame is now.
@@ -148,9 +181,8 @@ impl RigidBody {
         self.motion.center + self.motion.orientation * (point - self.center_of_mass)
     }
 
-    /// Sets the load and the accelerations at t = 0. On the free axes m a = F + m g and I alpha = M - w x I w.
+    /// Sets the accelerations at t = 0. On the free axes m a = F + m g and I alpha = M - w x I w.
     pub fn start(&mut self, load: Load, gravity: DVec3) {
-        self.load = load;
         self.acceleration = self.translation.initial_acceleration();
         self.angular_acceleration = self.rotation.initial_acceleration();
         if let Some(inertia) = self.inertia {
@@ -178,13 +210,16 @@ impl RigidBody {
         Motion { velocity, angular_velocity, ..self.motion.moved(displacement, turn) }
     }
 
-    /// The accelerations that a load alone gives the free degrees of freedom in a pose, in the place of its velocities.
-    pub fn response(&self, pose: &Motion, load: Load) -> Motion {
-        let (velocity, angular_velocity) = self.inertia.map_or_else(Default::default, |inertia| {
-            let along = DVec3::select(self.translation.free(), load.force / inertia.mass, DVec3::ZERO);
-            (along, self.rotation.solve(inertia.tensor(pose.orientation), load.moment, DVec3::ZERO))
-        });
-        Motion { velocity, angular_velocity, ..*pose }
+    /// What takes a load on its part in the domain to the accelerations of its free degrees of freedom.
+    fn inverse_inertia(&self, orientation: DQuat) -> InverseInertia {
+        let Some(inertia) = self.inertia.filter(|_| self.is_free()) else { return InverseInertia::default() };
+        let (tensor, parts) = (inertia.tensor(orientation), f64::from(1 << self.mirrors.bitmask().count_ones()));
+        let [x, y, z] = DVec3::AXES.map(|axis| self.rotation.solve(tensor, parts * axis, DVec3::ZERO));
+        InverseInertia {
+            linear: DVec3::select(self.translation.free(), DVec3::splat(parts / inertia.mass), DVec3::ZERO),
+            angular: DMat3::from_cols(x, y, z),
+            typical: [inertia.mass.recip(), inertia.moments.diagonal().max_element().recip()],
+        }
     }
 
     /// Ends a step. The accelerations become the change of velocity over `dt`.

@@ -17,11 +17,39 @@ pub struct Motion {
     pub angular_velocity: DVec3,
 }
 
+/// The velocity of a body's centre of mass and its angular velocity, or changes of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Twist {
+    pub linear: DVec3,
+    pub angular: DVec3,
+}
+
+impl Twist {
+    /// Of the material point at `offset` from the centre of mass.
+    #[inline]
+    pub fn at(&self, offset: DVec3) -> DVec3 {
+        self.linear + self.angular.cross(offset)
+    }
+
+    /// Adds a multiple of another.
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        self.linear += factor * other.linear;
+        self.angular += factor * other.angular;
+    }
+}
+
+impl From<Motion> for Twist {
+    #[inline]
+    fn from(motion: Motion) -> Self {
+        Self { linear: motion.velocity, angular: motion.angular_velocity }
+    }
+}
+
 impl Motion {
     /// Of the material point at `offset` from the centre of mass.
     #[inline]
     pub fn velocity_at(&self, offset: DVec3) -> DVec3 {
-        self.velocity + self.angular_velocity.cross(offset)
+        Twist::from(*self).at(offset)
     }
 
     /// The mean of two motions that are less than half a turn apart.

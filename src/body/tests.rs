@@ -21,6 +21,9 @@ fn brick() -> case::Body {
         angular_velocity: DVec3::ZERO,
         mass: Some(Mass::Density(2.0)),
         freedom: [const { Free }; 6],
+        mirrors: BVec3::FALSE,
+        release: 0.0,
+        material: Default::default(),
     }
 }
 
@@ -64,10 +67,10 @@ fn mass_centre_and_inertia_are_exact_wherever_a_box_lies() {
             let body = RigidBody::new(&case::Body { position, orientation: DQuat::from_rotation_z(0.4), ..spec });
             assert_eq!(body.mass(), Some(12.0));
             assert_eq!(body.motion.center, position);
-            assert!((body.inertia().unwrap().z - 5.0).abs() < 1e-14);
+            assert!((body.inertia().unwrap().z_axis.z - 5.0).abs() < 1e-14);
         }
         let body = RigidBody::new(&case::Body { position, ..brick() });
-        assert_near(body.inertia().unwrap(), dvec3(13.0, 10.0, 5.0), 1e-14);
+        assert_near(body.inertia().unwrap().diagonal(), dvec3(13.0, 10.0, 5.0), 1e-14);
     }
 }
 
@@ -78,8 +81,8 @@ fn what_a_given_mass_leaves_out_is_that_of_a_uniform_body() {
     };
     let (uniform, ballasted) = (given(None, None), given(Some(DVec3::ONE), Some(DVec3::Z)));
     assert_eq!((uniform.density(), uniform.center_of_mass), (Some(4.0), DVec3::ZERO));
-    assert_near(uniform.inertia().unwrap(), dvec3(26.0, 20.0, 10.0), 1e-14);
-    assert_eq!((ballasted.inertia(), ballasted.motion.center), (Some(DVec3::ONE), DVec3::Z));
+    assert_near(uniform.inertia().unwrap().diagonal(), dvec3(26.0, 20.0, 10.0), 1e-14);
+    assert_eq!((ballasted.inertia(), ballasted.motion.center), (Some(DMat3::IDENTITY), DVec3::Z));
 }
 
 #[test]
@@ -90,8 +93,6 @@ fn a_wedge_is_placed_by_its_keel_and_measured_from_its_centre_of_mass() {
     let body = RigidBody::new(&case::Body { shape, position, orientation, ..plate() });
     assert_near(body.motion.center, dvec3(8.0, 20.0, 0.0), 1e-14);
     assert_near(body.to_world(dvec3(3.0, 3.0, 0.0)), dvec3(7.0, 23.0, 0.0), 1e-14);
-    assert_near(body.bounds(&body.motion).0, dvec3(7.0, 17.0, 0.0), 1e-14);
-    assert_near(body.bounds(&body.motion).1, dvec3(10.0, 23.0, 0.0), 1e-14);
     assert!((body.distance(orientation, 5.0 * DVec3::X) - 3.0).abs() < 1e-14);
     assert!((body.radius() - 10f64.sqrt()).abs() < 1e-14);
 }

@@ -1,18 +1,17 @@
 //! `[[body]]`: shape, pose, mass and degrees of freedom.
 
-use glam::{DQuat, DVec3};
+use glam::{BVec3, DQuat, DVec3};
 
 use super::error::{Result, suggest};
 use super::formula::Variable;
 use super::reader::Item;
-use super::{Body, Freedom, Mass};
-use crate::geometry::Shape;
+use super::shapes::{self, Files};
+use super::{Body, Freedom, Mass, Material, Tank, symmetry};
 
-const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
+pub(super) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
 const PLANAR_FREEDOMS: [(&str, usize); 3] = [FREEDOMS[0], FREEDOMS[1], FREEDOMS[5]];
-const SIZES: [&str; 8] = ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale"];
 
-pub(super) fn read(tables: &[Item], dimension: usize) -> Result<Vec<Body>> {
+pub(super) fn read(tables: &[Item], tank: Tank, files: Files) -> Result<Vec<Body>> {
     let mut bodies: Vec<Body> = Vec::new();
     for (index, table) in tables.iter().enumerate() {
         let name = table.body_name(index).name()?;
@@ -20,77 +19,77 @@ pub(super) fn read(tables: &[Item], dimension: usize) -> Result<Vec<Body>> {
         if let Some(other) = bodies.iter().find(|other| other.name.to_lowercase() == name.to_lowercase()) {
             return Err(table.key_fault("name", format!("another body is already named `{}`", other.name)));
         }
-        bodies.push(body(table, name, dimension)?);
+        bodies.push(body(table, name, tank, files)?);
     }
     Ok(bodies)
 }
 
+/// That of the body which an item names.
+pub(super) fn index(item: &Item, bodies: &[Body]) -> Result<usize> {
+    let (name, names) = (item.text()?, bodies.iter().map(|body| body.name.as_str()).collect::<Vec<_>>());
+    let index = names.iter().position(|known| *known == name);
+    index.ok_or_else(|| item.fault(format!("there is no body `{name}`")).help(suggest(name, &names)))
+}
+
 impl Body {
+    /// In the shape's frame.
+    pub(crate) fn center_of_mass(&self) -> DVec3 {
+        match self.mass {
+            Some(Mass::Given { center: Some(center), .. }) => center,
+            _ => self.shape.centroid(),
+        }
+    }
+
+    /// Where a point of the shape's frame is at the start.
+    pub(super) fn to_world(&self, point: DVec3) -> DVec3 {
+        self.position + self.orientation * point
+    }
+
     pub(super) fn has_free_axis(&self) -> bool {
         self.freedom.iter().any(|freedom| matches!(freedom, Freedom::Free))
     }
 }
 
-fn body(table: &Item, name: String, dimension: usize) -> Result<Body> {
-    let shape = shape(table, dimension)?;
+fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
+    let (shape, dimension) = (shapes::read(table, &name, tank, files)?, tank.dimension);
     let position = table.require("position")?.vector(dimension, Item::number)?;
     let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension, Item::number)?;
     let [x, y, z] = angle.to_array().map(f64::to_radians);
     let orientation = DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x);
-    let freedom = freedom(table, dimension)?;
+    let mirrors = symmetry::planes(&shape, position, orientation, tank);
+    let freedom = freedom(table, dimension, mirrors)?;
     let (velocity, angular_velocity) = velocities(table, dimension, &freedom)?;
     let mass = mass(table, dimension)?;
-    let body = Body { name, shape, position, orientation, velocity, angular_velocity, mass, freedom };
-    if body.mass.is_none() && body.has_free_axis() {
+    let release = table.optional("release", Item::non_negative)?.unwrap_or(0.0);
+    let share = |item: &Item| item.number_where("a number from 0 to 1", |share| (0.0..=1.0).contains(&share));
+    let material = Material {
+        restitution: table.optional("restitution", share)?,
+        friction: table.optional("friction", Item::non_negative)?,
+    };
+    let body = Body {
+        name,
+        shape,
+        position,
+        orientation,
+        velocity,
+        angular_velocity,
+        mass,
+        freedom,
+        mirrors,
+        release,
+        material,
+    };
+    if !body.has_free_axis() {
+        if table.get("release").is_some() {
+            return Err(table.key_fault("release", "the body has nothing free to let go").help("give it `free`"));
+        }
+        return Ok(Body { mirrors: BVec3::FALSE, ..body });
+    }
+    if body.mass.is_none() {
         return Err(table.fault("a free body needs a `density` or a `mass`").help("give one, or set `free = []`"));
     }
+    symmetry::check(table, &body, tank)?;
     Ok(body)
-}
-
-fn shape(table: &Item, dimension: usize) -> Result<Shape> {
-    let item = table.require("shape")?;
-    let names = ["circle", "sphere", "box", "wedge", "cone", "cylinder", "polygon", "mesh"];
-    let name = item.choice(&names.map(|name| (name, name)))?;
-    let takes = |sizes: &[&str]| match SIZES.iter().find(|key| !sizes.contains(key) && table.get(key).is_some()) {
-        Some(key) => {
-            let help = format!("it takes `{}`", sizes.join("`, `"));
-            Err(table.key_fault(key, format!("not a size of a {dimension}D {name}")).help(help))
-        }
-        None => Ok(()),
-    };
-    let length = |key| table.require(key)?.positive();
-    let size = || table.require("size")?.vector(dimension, Item::positive);
-    let deadrise = || {
-        let is_acute = |degrees| degrees > 0.0 && degrees < 90.0;
-        table.require("deadrise")?.number_where("an angle between 0 and 90 degrees", is_acute).map(f64::to_radians)
-    };
-    Ok(match (name, dimension) {
-        ("circle", 2) => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
-        ("sphere", 3) => Shape::Sphere { diameter: takes(&["diameter"]).and(length("diameter"))? },
-        ("box", 2) => Shape::Rectangle { size: takes(&["size"]).and(size())?.truncate().to_array() },
-        ("box", _) => Shape::Cuboid { size: takes(&["size"]).and(size())? },
-        ("wedge", 2) => {
-            takes(&["width", "deadrise"])?;
-            Shape::Triangle { width: length("width")?, deadrise: deadrise()? }
-        }
-        ("wedge", _) => {
-            takes(&["width", "deadrise", "length"])?;
-            Shape::Wedge { width: length("width")?, deadrise: deadrise()?, length: length("length")? }
-        }
-        ("circle", _) => return Err(item.fault("a circle is 2D, and this case is 3D").help("use \"sphere\"")),
-        ("sphere", _) => return Err(item.fault("a sphere is 3D, and this case is 2D").help("use \"circle\"")),
-        ("cone", 3) => {
-            takes(&["diameter", "deadrise"])?;
-            Shape::Cone { diameter: length("diameter")?, deadrise: deadrise()? }
-        }
-        ("cylinder", 3) => {
-            takes(&["diameter", "length"])?;
-            Shape::Cylinder { diameter: length("diameter")?, length: length("length")? }
-        }
-        ("cone", _) => return Err(item.fault("a cone is 3D, and this case is 2D").help("use \"wedge\"")),
-        ("cylinder", _) => return Err(item.fault("a cylinder is 3D, and this case is 2D").help("use \"circle\"")),
-        _ => return Err(item.unavailable()),
-    })
 }
 
 /// A quantity of rotation: one number, about z, in 2D and three in 3D.
@@ -102,7 +101,7 @@ fn spell_about_axes(value: DVec3, dimension: usize) -> toml::Value {
     if dimension == 2 { value.z.into() } else { value.to_array().to_vec().into() }
 }
 
-fn freedom(table: &Item, dimension: usize) -> Result<[Freedom; 6]> {
+fn freedom(table: &Item, dimension: usize, mirrors: BVec3) -> Result<[Freedom; 6]> {
     let axes = if dimension == 2 { &PLANAR_FREEDOMS[..] } else { &FREEDOMS };
     let mut freedom = [const { Freedom::Locked }; 6];
     let prescribed = table.table("prescribed")?;
@@ -120,7 +119,8 @@ fn freedom(table: &Item, dimension: usize) -> Result<[Freedom; 6]> {
         }
         freedom[axis] = Freedom::Prescribed(formula);
     }
-    let others = axes.iter().filter(|(_, axis)| matches!(freedom[*axis], Freedom::Locked));
+    let others =
+        axes.iter().filter(|(_, axis)| matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));
     for item in table.or("free", others.map(|(name, _)| *name).collect::<Vec<_>>()).list()? {
         let axis = item.choice(axes)?;
         let name = FREEDOMS[axis].0;

@@ -12,7 +12,7 @@ pub(super) fn read(path: &Path) -> io::Result<(String, Option<String>)> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
-        return Err(io::Error::other("it is over 4 MiB, too large for a case file"));
+        return Err(io::Error::other("it is over 4 MiB, too large for a case or a polygon"));
     }
     let (text, doubt) = decode(&bytes);
     if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok((text, doubt)) }

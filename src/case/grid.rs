@@ -54,6 +54,13 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     Ok(Grid { cells, levels, buffer, vorticity, refine })
 }
 
+impl Grid {
+    /// The longest side of the finest cells.
+    pub(super) fn cell(&self, domain: &Domain) -> f64 {
+        (0..3).map(|axis| domain.size[axis] / self.cells[axis] as f64).fold(0.0, f64::max)
+    }
+}
+
 /// Cell counts as "440 x 264".
 fn by(cells: &[usize]) -> String {
     cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")

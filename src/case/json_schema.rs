@@ -63,6 +63,25 @@ body.center_of_mass        vector                In the shape's frame, m (a unif
 body.span                  positive              In 2D, divides a given mass and inertia, m (1)
 body.free                  [x,y,z,rx,ry,rz]      Degrees of freedom that the loads move (all that are not prescribed)
 body.prescribed            formulas              Velocities of degrees of freedom, as formulas in t
+body.release               non-negative          Its free degrees of freedom are locked until this time, s (0)
+body.restitution           non-negative          In a contact, from 0 to 1 (the other body's, or 0)
+body.friction              non-negative          Coulomb's coefficient in a contact (the other body's, or 0.5)
+link                       [table]               Springs, lines, joints and forces on bodies
+link.name                  text!                 Of its columns in links.csv
+link.kind                  spring,tether,mooring,torsion,hinge,slider,force!  The kind, which says what keys it takes
+link.body                  text!                 The name of the body that it acts on
+link.to                    text                  The name of a second body (the world)
+link.point                 vector                Where it acts, in the frame of the body's shape, m (the centre of mass)
+link.anchor                vector                Its other end, in the world or in the frame of the second body's shape, m
+link.axis                  vector                Of a slider, or a 3D hinge or torsion spring; in the world at the start
+link.stiffness             non-negative          N/m, or N m/rad (0)
+link.damping               non-negative          N s/m, or N m s/rad (0)
+link.length                non-negative          Of an unstretched line, m (for a spring, the distance at the start)
+link.stretch               number                At the start: a slider's in m, a hinge's or torsion spring's in degrees (0)
+link.weight                positive              Of a mooring line in the liquid, N/m
+link.force                 [formula]             Formulas in t, N
+link.moment                formula|[formula]     Formulas in t, N m
+link.release               positive              The time at which it lets go, s (never)
 coupling                   table                 How bodies and fluids act on each other
 coupling.method            sharp,brinkman,immersed-boundary  The coupling (sharp)
 coupling.permeability      positive              With brinkman, m³ s/kg (time step over density)

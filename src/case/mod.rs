@@ -11,11 +11,16 @@ mod error;
 mod formula;
 mod grid;
 mod json_schema;
+mod links;
+mod mesh_file;
 mod overrides;
 mod placement;
+mod points_file;
 mod probes;
 mod reader;
 mod schema;
+mod shapes;
+mod symmetry;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -30,24 +35,48 @@ use error::{Result, Source};
 pub(crate) use formula::Formula;
 pub(crate) use json_schema::json_schema;
 use reader::{Item, Record};
+use shapes::Files;
 pub use types::Case;
 pub(crate) use types::*;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// What bodies and links are read against.
+#[derive(Clone, Copy)]
+struct Tank<'a> {
+    dimension: usize,
+    domain: &'a Domain,
+    boundary: &'a [[Boundary; 2]],
+    /// The longest side of the finest cells.
+    cell: f64,
+}
 
 impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Case, CaseError> {
         let name = path.display().to_string();
         let (text, doubt) = encoding::read(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
-        let mut case = Self::from_text(&name, &text, overrides).map_err(|error| error.noting(doubt.as_deref()))?;
+        let files = Files { folder: path.parent().unwrap_or(path), known: &[] };
+        let mut case =
+            Self::from_text(&name, &text, overrides, files).map_err(|error| error.noting(doubt.as_deref()))?;
         case.warnings.extend(doubt);
         Ok(case)
     }
 
-    /// Checks a case given as text. Each override is a `KEY=VALUE`, as given to `--set`.
+    /// Checks a case given as text. Each override is a `KEY=VALUE`, as given to `--set`. Paths in it are relative
+    /// to the working folder.
     pub fn parse(text: &str, overrides: &[String]) -> Result<Case, CaseError> {
-        Self::from_text("case.toml", text, overrides)
+        Self::from_text("case.toml", text, overrides, Files { folder: Path::new(""), known: &[] })
+    }
+
+    /// Checks the text of a run that this case may continue. Its bodies' files are not read again, and may be gone.
+    pub(crate) fn parse_former(&self, text: &str) -> Result<Case, CaseError> {
+        Self::from_text("case.toml", text, &[], Files { folder: Path::new(""), known: &self.bodies })
+    }
+
+    /// The longest side of the finest cells.
+    pub(crate) fn cell(&self) -> f64 {
+        self.grid.cell(&self.domain)
     }
 
     /// 2 or 3.
@@ -71,14 +100,14 @@ impl Case {
         self.as_run.clone()
     }
 
-    fn from_text(name: &str, text: &str, overrides: &[String]) -> Result<Case, CaseError> {
+    fn from_text(name: &str, text: &str, overrides: &[String], files: Files) -> Result<Case, CaseError> {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let source = Source { name, text: &text, overrides };
-        read(&source).map_err(|fault| source.explain(&fault))
+        read(&source, files).map_err(|fault| source.explain(&fault))
     }
 }
 
-fn read(source: &Source) -> Result<Case> {
+fn read(source: &Source, files: Files) -> Result<Case> {
     let mut tree = document::parse(source.text)?;
     overrides::apply(&mut tree, source.overrides)?;
     let record = Record::new(source, &tree);
@@ -92,9 +121,11 @@ fn read(source: &Source) -> Result<Case> {
     let liquid = tables::fluid(&liquid_table, Fluid { density: 1000.0, viscosity: 1e-3 })?;
     let gas = tables::fluid(&root.table("gas")?, Fluid { density: 1.2, viscosity: 1.8e-5 })?;
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
-    let bodies = bodies::read(&body_tables, dimension)?;
-    let has_interface = !bodies.is_empty() || !matches!(filling, Filling::Full);
+    let has_interface = !body_tables.is_empty() || !matches!(filling, Filling::Full);
     let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
+    let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain) };
+    let bodies = bodies::read(&body_tables, tank, files)?;
+    let links = links::read(&root.tables("link")?, tank, &bodies)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
     let time = tables::time(&root.table("time")?)?;
     let output = tables::output(&root.table("output")?, time.end)?;
@@ -114,6 +145,7 @@ fn read(source: &Source) -> Result<Case> {
         filling,
         velocity,
         bodies,
+        links,
         coupling,
         time,
         output,

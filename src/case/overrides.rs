@@ -13,7 +13,7 @@ pub(super) fn apply(root: &mut Node, overrides: &[String]) -> Result<()> {
         let mut node = &mut *root;
         for depth in 0..change.parts.len() {
             node = match change.parts[..depth] {
-                ["body" | "probe"] | ["grid", "refine"] => change.member(node, depth, &parsed)?,
+                ["body" | "link" | "probe"] | ["grid", "refine"] => change.member(node, depth, &parsed)?,
                 _ => change.child(node, depth)?,
             };
         }
@@ -71,7 +71,7 @@ impl<'a> Override<'a> {
         Ok(&mut entries[index].node)
     }
 
-    /// The body, probe or box that the key's part at `depth` names. A new one is made only if one of `all` says what
+    /// The body, link, probe or box that the key's part at `depth` names. A new one is made only if one of `all` says what
     /// it is, so that a misspelt name is an error.
     fn member<'n>(&self, node: &'n mut Node, depth: usize, all: &[Self]) -> Result<&'n mut Node> {
         let (list, name) = (self.parts[..depth].join("."), self.parts[depth]);

@@ -1,8 +1,11 @@
 //! Whether a body suits the tank, the grid and the coupling.
 
+use glam::DVec3;
+
 use super::error::Result;
 use super::reader::Item;
 use super::{AXES, Body, Boundary, Case, Coupling, Freedom, Mass};
+use crate::geometry::{Place, Shape};
 
 /// The cells across a body from which its loads can be trusted.
 const RESOLVED: f64 = 4.0;
@@ -10,6 +13,7 @@ const RESOLVED: f64 = 4.0;
 pub(super) fn check(table: &Item, body: &Body, case: &Case) -> Result<()> {
     check_bounds(table, body, case)?;
     check_resolution(table, body, case)?;
+    check_facets(table, body, case)?;
     check_weight(table, body, case);
     Ok(())
 }
@@ -29,24 +33,63 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
     let is_periodic = |axis: usize| matches!(case.boundary[axis][0], Boundary::Periodic);
 
     // A held body may be longer than the tank on some axes: it is then a floor, a ramp or a piston.
-    let too_long: Vec<_> =
-        (0..case.dimension).filter(|&axis| max[axis] - min[axis] > domain.size[axis] + slack).collect();
+    let room = DVec3::select(body.mirrors, 2.0 * domain.size, domain.size) + slack;
+    let too_long: Vec<_> = (0..case.dimension).filter(|&axis| max[axis] - min[axis] > room[axis]).collect();
     if too_long.len() == case.dimension || (body.has_free_axis() && !too_long.is_empty()) {
-        return Err(table
-            .fault("the body is larger than the tank")
-            .help(extents(too_long[0]) + "; lengths are in metres"));
+        let by =
+            |size: DVec3| (0..case.dimension).map(|a| (size[a] as f32).to_string()).collect::<Vec<_>>().join(" x ");
+        let cause = format!("the body is larger than the tank: {} m against {} m", by(max - min), by(domain.size));
+        let help = match body.shape {
+            Shape::Faceted(_) => {
+                let scale = table.or("scale", 1.0).number()?;
+                advice_on_scale(scale * too_long.iter().map(|&a| room[a] / (max - min)[a]).fold(1.0, f64::min))
+            }
+            _ => extents(too_long[0]) + "; lengths are in metres",
+        };
+        return Err(table.fault(cause).help(help));
     }
+    // Files have single precision.
+    let rounding = if let Shape::Faceted(_) = body.shape { 1e-3 * case.cell() } else { 0.0 };
     let position = table.require("position")?;
     if let Some(axis) = (0..case.dimension).find(|&axis| max[axis] <= low[axis] || min[axis] >= high[axis]) {
         return Err(position.fault("the body is outside the tank").help(extents(axis)));
     }
     for axis in (0..case.dimension).filter(|&axis| body.has_free_axis() && !is_periodic(axis)) {
         for (side, overlap) in [("min", low[axis] - min[axis]), ("max", max[axis] - high[axis])] {
-            if overlap > slack {
+            if overlap > slack + rounding && !(body.mirrors.test(axis) && overlap > 0.4 * (max - min)[axis]) {
                 let cause = format!("a free body overlaps the side {}_{side}", AXES[axis]);
-                return Err(position.fault(cause).help(extents(axis) + "; move it, or set `free = []`"));
+                return Err(position.fault(cause).help(
+                    extents(axis) + "; move it, set `free = []`, or let a \"slip\" wall along gravity halve it",
+                ));
             }
         }
+    }
+    Ok(())
+}
+
+/// For a shape that fits up to this scale.
+fn advice_on_scale(most: f64) -> String {
+    let units = [("millimetres", 0.001), ("centimetres", 0.01), ("inches", 0.0254)].into_iter();
+    let fitting =
+        units.filter(|&(_, scale)| scale <= most).map(|(unit, scale)| format!("`scale = {scale}` if it is in {unit}"));
+    match fitting.collect::<Vec<_>>() {
+        fitting if fitting.is_empty() => format!("it would fit with a `scale` below {}", most as f32),
+        fitting => format!("try {}", fitting.join(", or ")),
+    }
+}
+
+fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
+    const MOST_BYTES: f64 = 4e9;
+    let Shape::Faceted(solid) = &body.shape else { return Ok(()) };
+    if solid.sample_bytes() > MOST_BYTES {
+        let cause =
+            format!("its distance would take {:.0} GB on this grid, and the limit is 4", solid.sample_bytes() / 1e9);
+        return Err(table.fault(cause).help("cut off what lies outside the tank, or use fewer cells"));
+    }
+    if let Some((depth, place)) = solid.thickness.least.filter(|&(depth, _)| depth < case.cell()) {
+        let (cells, place) = (depth / case.cell(), Place(place));
+        table
+            .warn(format!("a detail near {place} m is only {cells:.2} cells thick, and the flow will pass through it"));
     }
     Ok(())
 }
@@ -60,9 +103,10 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
         return Ok(());
     }
     let needed: Vec<_> = axes().map(|(size, cells)| (RESOLVED * size / thickness).ceil().max(cells) as u64).collect();
-    let cause = format!("the body is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
+    let cause = format!("the body's thinnest part is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
     let cure = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
-    if across < 1.0 {
+    // A thinner plate can lie between the corners of a cell.
+    if across < (case.dimension as f64).sqrt() {
         return Err(table.fault(cause).help(cure));
     }
     table.warn(format!("{cause}; {cure}"));
@@ -73,7 +117,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
     if let (Some(Mass::Given { mass, inertia: Some(inertia), .. }), Coupling::ImmersedBoundary { .. }) =
         (&body.mass, &case.coupling)
     {
-        let is_low = |axis: usize| inertia[axis] < 0.5 * mass * body.shape.unit_inertia()[axis];
+        let is_low = |axis: usize| inertia[axis] < 0.5 * mass * body.shape.unit_inertia().diagonal()[axis];
         if (0..3).any(|axis| matches!(body.freedom[3 + axis], Freedom::Free) && is_low(axis)) {
             table.warn(
                 "the body has under half the inertia of a uniform one; the `immersed-boundary` coupling can then diverge. \

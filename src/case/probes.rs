@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::error::{Result, suggest};
+use super::error::Result;
 use super::reader::Item;
 use super::{AXES, Body, Domain, Probe, ProbeKind};
 
@@ -35,11 +35,7 @@ fn probe(table: &Item, dimension: usize, domain: &Domain, bodies: &[Body]) -> Re
     }
     let kind =
         table.require("kind")?.choice(&[("pressure", Pressure), ("velocity", Velocity), ("surface", Surface)])?;
-    let body = table.optional("body", |item| {
-        let (name, names) = (item.text()?, bodies.iter().map(|body| body.name.as_str()).collect::<Vec<_>>());
-        let index = names.iter().position(|known| *known == name);
-        index.ok_or_else(|| item.fault(format!("there is no body `{name}`")).help(suggest(name, &names)))
-    })?;
+    let body = table.optional("body", |item| super::bodies::index(item, bodies))?;
 
     let item = table.require("position")?;
     let omits_height = kind == Surface && item.list().is_ok_and(|list| list.len() == dimension - 1);

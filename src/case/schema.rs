@@ -3,8 +3,8 @@
 use super::error::{Result, nearest, suggest};
 use super::reader::Item;
 
-pub(super) const TABLES: [(&str, &str); 12] = [
-    ("", "title domain boundary grid liquid gas body coupling time output probe"),
+pub(super) const TABLES: [(&str, &str); 13] = [
+    ("", "title domain boundary grid liquid gas body link coupling time output probe"),
     ("domain", "size origin gravity axisymmetric"),
     ("boundary", "default x_min x_max y_min y_max z_min z_max"),
     ("grid", "cells levels buffer vorticity surface refine"),
@@ -13,8 +13,9 @@ pub(super) const TABLES: [(&str, &str); 12] = [
     (
         "body",
         "name shape diameter size width deadrise length points file scale position angle velocity angular_velocity \
-         density mass inertia center_of_mass span free prescribed",
+         density mass inertia center_of_mass span free prescribed release restitution friction",
     ),
+    ("link", "name kind body to point anchor axis stiffness damping length stretch weight force moment release"),
     ("coupling", "method permeability kernel"),
     ("time", "end cfl max_step step max_steps cycles tolerance"),
     ("output", "every fields format pictures checkpoint_minutes wall_minutes"),
@@ -57,7 +58,7 @@ fn advice(key: &str, keys: &[&str]) -> String {
 fn place(table: &str) -> String {
     match table {
         "" => "at the top level, above the first table".to_owned(),
-        "body" | "probe" | "grid.refine" => format!("in [[{table}]]"),
+        "body" | "link" | "probe" | "grid.refine" => format!("in [[{table}]]"),
         _ => format!("in [{table}]"),
     }
 }

@@ -1,6 +1,6 @@
 //! The validated case that the solver reads.
 
-use glam::{DQuat, DVec3};
+use glam::{BVec3, DQuat, DVec3};
 
 use super::Formula;
 use crate::geometry::Shape;
@@ -21,6 +21,7 @@ pub struct Case {
     /// The fluids' initial velocity, a formula an axis.
     pub(crate) velocity: Vec<Formula>,
     pub(crate) bodies: Vec<Body>,
+    pub(crate) links: Vec<Link>,
     pub(crate) coupling: Coupling,
     pub(crate) time: Time,
     pub(crate) output: Output,
@@ -97,6 +98,88 @@ pub(crate) struct Body {
     pub mass: Option<Mass>,
     /// For x, y, z, rx, ry, rz. In 2D z, rx and ry are locked.
     pub freedom: [Freedom; 6],
+    /// The axes normal to the slip walls that halve it, as planes of symmetry. Only a free body has any.
+    pub mirrors: BVec3,
+    /// The time until which its free degrees of freedom are locked.
+    pub release: f64,
+    pub material: Material,
+}
+
+/// What a body's surface does in a contact, as far as it is given.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Material {
+    pub restitution: Option<f64>,
+    pub friction: Option<f64>,
+}
+
+impl Material {
+    /// For a contact in which neither side gives one.
+    pub const RESTITUTION: f64 = 0.0;
+    pub const FRICTION: f64 = 0.5;
+}
+
+/// What ties a body to another or to the world, or pushes it.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub name: String,
+    pub kind: LinkKind,
+    /// Indices of bodies. Without a second, the link is to the world.
+    pub body: usize,
+    pub to: Option<usize>,
+    /// In the frame of the body's shape, and in that of the other's or the world's.
+    pub point: DVec3,
+    pub anchor: DVec3,
+    /// A unit vector, in the world at t = 0.
+    pub axis: DVec3,
+    pub spring: Spring,
+    /// At t = 0, in metres or radians.
+    pub stretch: f64,
+    /// The time at which it lets go; it may be infinite.
+    pub release: f64,
+    /// The share of it that planes of symmetry leave in the domain.
+    pub share: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum LinkKind {
+    /// From the anchor to the point, with an unstretched length.
+    Line {
+        line: Line,
+        length: f64,
+    },
+    Torsion,
+    Hinge,
+    Slider,
+    /// Formulas in `t`, along and about the world's axes.
+    Force {
+        force: [Formula; 3],
+        moment: [Formula; 3],
+    },
+}
+
+impl LinkKind {
+    pub fn is_joint(&self) -> bool {
+        matches!(self, Self::Hinge | Self::Slider)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Line {
+    Spring,
+    /// It only pulls.
+    Tether,
+    /// With its weight in N/m, and the axis that points up.
+    Mooring {
+        weight: f64,
+        up: usize,
+    },
+}
+
+/// A spring with a damper beside it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spring {
+    pub stiffness: f64,
+    pub damping: f64,
 }
 
 /// In 2D, per metre of span.

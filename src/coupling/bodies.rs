@@ -3,7 +3,7 @@
 use glam::DVec3;
 use plunge_amr::Mesh;
 
-use crate::body::{Load, Motion, RigidBody};
+use crate::body::{Load, Mechanism, Motion, RigidBody, Trespass, Twist};
 use crate::case::Case;
 use crate::flow::Step;
 use crate::surface::Solids;
@@ -12,9 +12,14 @@ use crate::surface::Solids;
 #[derive(Clone)]
 pub struct Bodies {
     pub all: Vec<RigidBody>,
-    /// The latest loads, and those that gave the latest motions.
+    pub mechanism: Mechanism,
+    /// The fluids' loads on the parts in the domain: the latest, those that gave the latest motions, and the step's
+    /// first.
     pub loads: Vec<Load>,
     applied: Vec<Load>,
+    first: Vec<Load>,
+    /// The final velocities that the applied loads give.
+    solved: Vec<Twist>,
     start: Vec<Motion>,
     middle: Vec<Motion>,
     end: Vec<Motion>,
@@ -26,8 +31,11 @@ impl Bodies {
         let all: Vec<_> = case.bodies.iter().map(RigidBody::new).collect();
         let (loads, start): (Vec<_>, Vec<_>) = all.iter().map(|body| (body.load, body.motion)).unzip();
         Self {
+            mechanism: Mechanism::new(case, &all),
+            solved: vec![Twist::default(); all.len()],
             all,
             applied: loads.clone(),
+            first: loads.clone(),
             loads,
             middle: start.clone(),
             end: start.clone(),
@@ -48,28 +56,45 @@ impl Bodies {
         Solids::new(mesh.domain(), &self.all, &self.end)
     }
 
-    /// Moves each body through the step under gravity and its latest load.
-    pub fn advance(&mut self, step: Step) {
-        let gravity = self.gravity;
-        self.estimate(|body, load| body.advanced(load, gravity, step.start, step.dt));
+    /// Starts a step.
+    pub fn begin(&mut self, step: Step) -> Result<(), Trespass> {
+        self.first.clone_from(&self.loads);
+        self.mechanism.begin(&mut self.all, step.start, step.dt)
     }
 
-    /// Moves each body through the step with its free degrees of freedom at constant velocity.
-    pub fn coast(&mut self, step: Step) {
-        self.estimate(|body, _| body.coasted(step.start, step.dt));
-    }
-
-    fn estimate(&mut self, end: impl Fn(&RigidBody, Load) -> Motion) {
+    /// Moves the bodies through the step under gravity, their latest loads, their links and their contacts.
+    pub fn advance(&mut self) {
+        self.applied.clone_from(&self.loads);
+        self.mechanism.advance(&self.all, &self.loads, &mut self.end);
         for (n, body) in self.all.iter().enumerate() {
-            self.applied[n] = self.loads[n];
-            self.end[n] = end(body, self.loads[n]);
+            (self.solved[n], self.middle[n]) = (self.end[n].into(), body.motion.midway(&self.end[n]));
+        }
+    }
+
+    /// Moves each body through the step with its free degrees of freedom at constant velocity. This is the better first
+    /// estimate while the loads still lack the added mass of a body that has just been let go.
+    pub fn coast(&mut self, step: Step) {
+        self.advance();
+        for (n, body) in self.all.iter().enumerate() {
+            self.end[n] = body.coasted(step.start, step.dt);
             self.middle[n] = body.motion.midway(&self.end[n]);
         }
     }
 
-    /// Gives the bodies the latest loads as those at t = 0.
+    /// The final velocities that other loads would give, if the same contacts held.
+    pub fn foresee(&self, loads: &[Load], step: Step, velocities: &mut [Twist]) {
+        self.mechanism.respond(|n| (loads[n] + self.applied[n] * -1.0) * step.dt, velocities);
+        velocities.iter_mut().zip(&self.solved).for_each(|(velocity, solved)| velocity.add(1.0, solved));
+    }
+
+    /// Gives the bodies the latest loads, those of a trial step, as the ones at t = 0.
     pub fn start(&mut self) {
-        self.all.iter_mut().zip(&self.loads).for_each(|(body, &load)| body.start(load, self.gravity));
+        self.advance();
+        self.mechanism.finish(&self.end, true);
+        for (n, body) in self.all.iter_mut().enumerate() {
+            body.load = body.whole(self.loads[n]);
+            body.start(body.load + body.whole(self.mechanism.restraint(n)), self.gravity);
+        }
     }
 
     /// Takes the bodies' motions, which a checkpoint has set, as those at the start of the next step.
@@ -81,9 +106,14 @@ impl Bodies {
 
     /// Ends a step. A body keeps the load that moved it, so that its series obeys Newton's law.
     pub fn finish(&mut self, step: Step) {
+        self.mechanism.finish(&self.end, false);
         for (n, body) in self.all.iter_mut().enumerate() {
-            body.accept(self.end[n], self.applied[n], step.dt);
+            body.accept(self.end[n], body.whole(self.applied[n]), step.dt);
             self.start[n] = self.end[n];
+        }
+        if self.mechanism.has_struck() {
+            // The fluid's answer to an impact is over with it, and is no guess for the next step.
+            self.loads.clone_from(&self.first);
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, Location, Patch, Stencil, Tile};
+use plunge_amr::{Block, Even, Location, Mesh, Patch, Stencil, Tile, moved};
 
-use crate::body::RigidBody;
+use crate::body::{RigidBody, Twist};
 use crate::flow::{Flow, Scene, Step};
 use crate::math::mean;
-use crate::surface::{Heaviside, Solids};
+use crate::surface::{Heaviside, Solid, Solids};
 
 /// Takes the bodies' share of the weight back out of the momentum, but for the axes along which they `fall` in it.
 pub fn lighten<const D: usize>(scene: Scene<D>, flow: &mut Flow<D>, step: Step, falls: fn(&RigidBody, usize) -> bool) {
@@ -30,6 +30,24 @@ pub fn lighten<const D: usize>(scene: Scene<D>, flow: &mut Flow<D>, step: Step, 
             let inputs = (before, after, falling[axis].view(), full[axis].view());
             momentum[axis].update(faces(axis), inputs, move |m, (before, after, falling, full)| {
                 m - impulse * (before + after) * (1.0 - falling / full)
+            });
+        }
+    });
+}
+
+/// Adds the momentum that accelerations of a body give its matter.
+pub fn accelerate<const D: usize>(mesh: &Mesh<D>, solid: Solid, accelerations: Twist, flow: &mut Flow<D>, step: Step) {
+    let (heaviside, weight) = (flow.materials.heaviside, step.dt * flow.materials.solid(solid.body).density);
+    mesh.leaves().for_each(flow.next.each_mut(), |patch, momentum| {
+        let cells = patch.hull().grown(1);
+        let Some(psi) = solid.is_near(patch, cells, heaviside.width()).then(|| solid.distances(patch, cells)) else {
+            return;
+        };
+        for axis in 0..D {
+            patch.hull().faces(axis).for_each(|face| {
+                let share = heaviside.at(-mean([psi[moved(face, axis, -1)], psi[face]]));
+                let offset = solid.offset(patch.position(Location::Face(axis), face));
+                momentum[axis][face] += weight * share * accelerations.at(offset)[axis];
             });
         }
     });

@@ -1,7 +1,10 @@
-//! Exact signed distances.
+//! Signed distances: exact for the built-in shapes, and sampled for the others.
+
+use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec3Swizzles, dvec2};
 
+use super::faceted::Samples;
 use super::{Shape, chine, meridian};
 
 /// A shape's signed distance, with the trigonometry done beforehand: the form to keep for a loop over cells.
@@ -15,6 +18,7 @@ pub enum SignedDistance {
     Wedge { chine: DVec2, half_length: f64 },
     Cone { chine: DVec2 },
     Cylinder { half: DVec2 },
+    Sampled(Arc<Samples>),
 }
 
 impl SignedDistance {
@@ -30,7 +34,13 @@ impl SignedDistance {
             }
             Shape::Cone { diameter, deadrise } => Self::Cone { chine: chine(diameter, deadrise) },
             Shape::Cylinder { diameter, length } => Self::Cylinder { half: dvec2(diameter, length) / 2.0 },
+            Shape::Faceted(ref solid) => Self::Sampled(solid.samples()),
         }
+    }
+
+    /// The most that [`Self::at`] gives where the true distance is `distance`.
+    pub fn upper_bound(&self, distance: f64) -> f64 {
+        if let Self::Sampled(samples) = self { distance.hypot(samples.blur()) } else { distance }
     }
 
     /// At a point in the shape's frame; negative inside. The 2D shapes ignore z.
@@ -45,13 +55,23 @@ impl SignedDistance {
             Self::Wedge { chine, half_length } => intersect(triangle(point.xz(), chine), point.y.abs() - half_length),
             Self::Cone { chine } => triangle(meridian(point), chine),
             Self::Cylinder { half } => rectangle(meridian(point), half),
+            Self::Sampled(ref samples) => samples.at(point),
         }
+    }
+
+    /// The direction in which it grows, by differences over twice a `step`.
+    pub fn normal(&self, point: DVec3, step: f64) -> DVec3 {
+        let rise = |axis: DVec3| self.at(point + step * axis) - self.at(point - step * axis);
+        DVec3::from(DVec3::AXES.map(rise)).normalize_or_zero()
     }
 
     /// At `first`, and at points that follow it a `step` apart.
     pub fn along(&self, first: DVec3, step: DVec3, distances: &mut [f64]) {
-        for (n, distance) in distances.iter_mut().enumerate() {
-            *distance = self.at(first + step * f64::from(n as i32));
+        let points = distances.iter_mut().enumerate().map(|(n, slot)| (slot, first + step * f64::from(n as i32)));
+        // Apart, the loop over a built-in shape stays small enough to be compiled once for each.
+        match self {
+            Self::Sampled(samples) => points.for_each(|(distance, point)| *distance = samples.at(point)),
+            _ => points.for_each(|(distance, point)| *distance = self.at(point)),
         }
     }
 }

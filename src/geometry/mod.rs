@@ -1,14 +1,24 @@
 //! Shapes, their signed distances and their exact mass properties.
 
+mod collider;
 mod distance;
+mod faceted;
+mod facets;
+mod hydrostatics;
+mod outline;
 #[cfg(test)]
 mod tests;
+pub(crate) mod triangles;
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
-use glam::{DQuat, DVec2, DVec3, Vec2Swizzles, Vec3Swizzles, dvec2};
+use glam::{DMat3, DQuat, DVec2, DVec3, Vec2Swizzles, Vec3Swizzles, dvec2};
 
+pub use collider::{Collider, Feeler, Touch};
 pub use distance::SignedDistance;
+pub use faceted::{Defect, Faceted, Place};
+pub use outline::Outline;
 
 /// A solid in its own frame. The 2D shapes lie in the xy plane, with y up, and have unit span.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +56,8 @@ pub enum Shape {
         diameter: f64,
         length: f64,
     },
+    /// A mesh, or a polygon.
+    Faceted(Arc<Faceted>),
 }
 
 impl Shape {
@@ -60,6 +72,7 @@ impl Shape {
             Self::Wedge { width, deadrise, length } => chine(width, deadrise).element_product() * length,
             Self::Cone { diameter, deadrise } => PI / 12.0 * diameter.powi(2) * chine(diameter, deadrise).y,
             Self::Cylinder { diameter, length } => PI / 4.0 * diameter.powi(2) * length,
+            Self::Faceted(ref solid) => solid.volume,
         }
     }
 
@@ -68,13 +81,14 @@ impl Shape {
             Self::Triangle { width, deadrise } => DVec3::Y * (2.0 / 3.0 * chine(width, deadrise).y),
             Self::Wedge { width, deadrise, .. } => DVec3::Z * (2.0 / 3.0 * chine(width, deadrise).y),
             Self::Cone { diameter, deadrise } => DVec3::Z * (0.75 * chine(diameter, deadrise).y),
+            Self::Faceted(ref solid) => solid.centroid,
             _ => DVec3::ZERO,
         }
     }
 
-    /// Moments of inertia per unit mass, in m^2, about the shape's axes through the centroid, which are principal.
-    /// In 2D those about x and y are a thin plate's.
-    pub fn unit_inertia(&self) -> DVec3 {
+    /// The inertia tensor per unit mass, in m^2, about the shape's axes through the centroid. In 2D the moments about
+    /// x and y are a thin plate's.
+    pub fn unit_inertia(&self) -> DMat3 {
         let triangle = |width, deadrise| chine(width, deadrise).powf(2.0) / dvec2(6.0, 18.0);
         // The means of x^2, y^2 and z^2, measured from the centroid.
         let variance = match *self {
@@ -88,11 +102,14 @@ impl Shape {
                 (chine(diameter, deadrise).powf(2.0) * dvec2(3.0 / 20.0, 3.0 / 80.0)).xxy()
             }
             Self::Cylinder { diameter, length } => dvec2(diameter.powi(2) / 16.0, length.powi(2) / 12.0).xxy(),
+            Self::Faceted(ref solid) => {
+                return DMat3::IDENTITY * solid.spread.diagonal().element_sum() - solid.spread;
+            }
         };
-        variance.yzx() + variance.zxy()
+        DMat3::from_diagonal(variance.yzx() + variance.zxy())
     }
 
-    /// The smallest extent in any direction; in 2D, any in the plane.
+    /// The smallest extent in any direction; in 2D, any in the plane. For a mesh or a polygon, its thinnest part's.
     pub fn thickness(&self) -> f64 {
         // The lesser altitude: from the keel, or from a chine.
         let triangle = |width, deadrise| chine(width, deadrise).y.min(width * deadrise.sin());
@@ -104,6 +121,7 @@ impl Shape {
             Self::Wedge { width, deadrise, length } => triangle(width, deadrise).min(length),
             Self::Cone { diameter, deadrise } => triangle(diameter, deadrise),
             Self::Cylinder { diameter, length } => diameter.min(length),
+            Self::Faceted(ref solid) => solid.thickness.part,
         }
     }
 
@@ -121,6 +139,7 @@ impl Shape {
             }
             Self::Cone { diameter, deadrise } => triangle(meridian(center), chine(diameter, deadrise)),
             Self::Cylinder { diameter, length } => (meridian(center).abs() + dvec2(diameter, length) / 2.0).length(),
+            Self::Faceted(ref solid) => solid.corners().map(|corner| corner.distance(center)).fold(0.0, f64::max),
         }
     }
 
@@ -146,6 +165,7 @@ impl Shape {
             }
             Self::Cone { diameter, deadrise } => triangle(meridian(direction), chine(diameter, deadrise)),
             Self::Cylinder { diameter, length } => meridian(direction).abs().dot(dvec2(diameter, length)) / 2.0,
+            Self::Faceted(ref solid) => solid.corners().map(|corner| corner.dot(direction)).fold(f64::MIN, f64::max),
         }
     }
 }

@@ -49,6 +49,7 @@ fn corners(shape: &Shape) -> Vec<DVec3> {
     let section = |shape: Shape| corners(&shape).into_iter();
     match *shape {
         Shape::Circle { .. } | Shape::Sphere { .. } | Shape::Cone { .. } | Shape::Cylinder { .. } => vec![],
+        Shape::Faceted(ref solid) => solid.corners().collect(),
         Shape::Rectangle { size: [x, y] } => {
             [(x, y), (-x, y), (x, -y), (-x, -y)].map(|(x, y)| dvec3(x, y, 0.0) / 2.0).into()
         }
@@ -108,7 +109,10 @@ fn mass_properties_match_quadrature_over_the_inside() {
         });
         assert!((shape.volume() / volume - 1.0).abs() < 2e-3, "{shape:?}: {volume}");
         assert!(shape.centroid().abs_diff_eq(centroid, 1e-3), "{shape:?}: {centroid}");
-        assert!((shape.unit_inertia() / DVec3::from(inertia)).abs_diff_eq(DVec3::ONE, 2e-3), "{shape:?}: {inertia:?}");
+        assert!(
+            (shape.unit_inertia().diagonal() / DVec3::from(inertia)).abs_diff_eq(DVec3::ONE, 2e-3),
+            "{shape:?}: {inertia:?}"
+        );
     }
 }
 

@@ -8,9 +8,11 @@ use plunge_amr::{Checkpoint, CheckpointWriter};
 use super::folder::{Folder, cannot_write};
 use super::journal::Journal;
 use crate::case::Case;
+use crate::geometry::Shape;
 use crate::simulation::Simulation;
 
-const FORMAT_VERSION: u32 = 1;
+/// The second adds links, shapes from files, and the peaks of pressure on the bodies.
+const FORMAT_VERSION: u32 = 2;
 const CASE: &str = "case";
 
 pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journal: &mut Journal) -> Result<()> {
@@ -18,6 +20,7 @@ pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journa
     let mut write = || {
         let mut file = CheckpointWriter::create(&simulation.mesh, &path, FORMAT_VERSION)?;
         file.text(CASE, &simulation.case.to_toml())?;
+        shapes(&simulation.case).try_for_each(|(name, _, fingerprint)| file.numbers(&name, &fingerprint))?;
         simulation.save(&mut file)?;
         journal.save(&mut file, simulation.mesh.communicator())?;
         file.finish(Some(&previous))
@@ -44,12 +47,25 @@ impl<const D: usize> Saved<D> {
                 file.format_version()
             )));
         }
-        let former = Case::parse(&file.text(CASE)?, &[]);
+        let former = case.parse_former(&file.text(CASE)?);
         let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
         case.check_continues(&former).map_err(refusal)?;
+        for (name, body, fingerprint) in shapes(case) {
+            if file.numbers(&name)? != fingerprint {
+                return Err(refusal(format!("belongs to another case: the shape in body.{body}.file has changed")));
+            }
+        }
         let simulation = Simulation::restore(case, &file)?;
         Ok(Self { former, journal: Journal::restore(&simulation, &file)?, simulation })
     }
+}
+
+/// For each mesh and polygon: its name in the file, its body's name, and figures that tell it from another.
+fn shapes(case: &Case) -> impl Iterator<Item = (String, &str, Vec<f64>)> {
+    case.bodies.iter().enumerate().filter_map(|(n, body)| match &body.shape {
+        Shape::Faceted(solid) => Some((format!("shape_{n}"), body.name.as_str(), solid.fingerprint())),
+        _ => None,
+    })
 }
 
 /// Two velocities, two pressures and the level set, in double precision.

@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::probes;
-use crate::body::RigidBody;
-use crate::case::{Case, ProbeKind};
+use crate::body::{Reading, RigidBody};
+use crate::case::{Case, Link, LinkKind, ProbeKind};
 use crate::simulation::Simulation;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -18,6 +18,7 @@ const BODY_3D: &str =
 pub enum Table {
     History,
     Probes,
+    Links,
     /// The one with this index.
     Body(usize),
 }
@@ -26,7 +27,8 @@ impl Table {
     /// Those that a case writes.
     pub fn all(case: &Case) -> impl Iterator<Item = Self> {
         let probes = (!case.probes.is_empty()).then_some(Self::Probes);
-        [Self::History].into_iter().chain(probes).chain((0..case.bodies.len()).map(Self::Body))
+        let links = (!case.links.is_empty()).then_some(Self::Links);
+        [Self::History].into_iter().chain(probes).chain(links).chain((0..case.bodies.len()).map(Self::Body))
     }
 
     pub fn columns(self, case: &Case) -> Vec<String> {
@@ -39,6 +41,12 @@ impl Table {
                     if probe.kind == ProbeKind::Velocity { by_axis(&probe.name) } else { vec![probe.name.clone()] }
                 }))
                 .collect(),
+            Self::Links => {
+                let names = |spec| {
+                    link(spec, &Reading::default(), case.dimension).map(|(name, _)| format!("{}_{name}", spec.name))
+                };
+                split("t").chain(case.links.iter().flat_map(names)).collect()
+            }
             Self::Body(_) => split(if case.dimension == 2 { BODY_2D } else { BODY_3D }).collect(),
         }
     }
@@ -48,6 +56,9 @@ impl Table {
         let values = match self {
             Self::History => history(simulation),
             Self::Probes => simulation.case.probes.iter().flat_map(|probe| probes::read(simulation, probe)).collect(),
+            Self::Links => (simulation.case.links.iter().zip(simulation.bodies.mechanism.readings()))
+                .flat_map(|(spec, reading)| link(spec, reading, D).map(|(_, value)| value))
+                .collect(),
             Self::Body(index) => body::<D>(&simulation.bodies.all[index]),
         };
         [vec![simulation.time()], values].concat()
@@ -59,6 +70,18 @@ fn history<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
     let (cells, iterations) = (record.cells as f64, record.pressure_iterations as f64);
     let figures = [simulation.dt(), cells, record.liquid.volume, record.speeds.speed, record.speeds.divergence];
     [&figures[..], &[iterations], &record.liquid.centroid, &record.gas.centroid].concat()
+}
+
+/// The names and values that mean something for a link's kind.
+fn link(spec: &Link, reading: &Reading, dimension: usize) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+    let Reading { stretch, tension, power, load } = *reading;
+    let stretch = if let LinkKind::Torsion | LinkKind::Hinge = spec.kind { stretch.to_degrees() } else { stretch };
+    let spring = [("stretch", stretch), ("tension", tension), ("power", power)].into_iter();
+    let force = ["fx", "fy", "fz"].into_iter().zip(load.force.to_array()).take(dimension);
+    let moment = ["mx", "my", "mz"].into_iter().zip(load.moment.to_array()).skip(if dimension == 2 { 2 } else { 0 });
+    let (has_spring, has_moment) =
+        (!matches!(spec.kind, LinkKind::Force { .. }), !matches!(spec.kind, LinkKind::Line { .. }));
+    spring.filter(move |_| has_spring).chain(force).chain(moment.filter(move |_| has_moment))
 }
 
 fn body<const D: usize>(body: &RigidBody) -> Vec<f64> {

@@ -18,8 +18,10 @@ pub const PROBES: &str = "probes.csv";
 pub const ANIMATION: &str = "animation.gif";
 pub const REPORT: &str = "report.html";
 pub const COMPARISON: &str = "compare.html";
+const LINKS: &str = "links.csv";
 const INDEX: &str = "fields.hdf.series";
 const FIELDS: &str = "fields";
+const SURFACE_INDEX: &str = "surfaces.vtp.series";
 const CHECKPOINT: &str = "checkpoint.h5";
 const PREVIOUS: &str = "checkpoint.previous.h5";
 
@@ -95,7 +97,7 @@ impl Folder {
             }
             // A case with comments, or without its defaults, is the user's own file.
             let text = fs::read_to_string(self.root.join(CASE)).unwrap_or_default();
-            let Some(former) = former_case(&self.root).filter(|former| former.to_toml() == text) else {
+            let Some(former) = former_case(&self.root, case).filter(|former| former.to_toml() == text) else {
                 return Ok(false);
             };
             case.check_continues(&former).map(|()| true).map_err(|cause| refusal(&self.root.join(CASE), &cause))
@@ -138,6 +140,7 @@ impl Folder {
         match table {
             Table::History => self.root.join(HISTORY),
             Table::Probes => self.root.join(PROBES),
+            Table::Links => self.root.join(LINKS),
             Table::Body(index) => self.root.join(body_file(&case.bodies[index].name)),
         }
     }
@@ -168,9 +171,31 @@ impl Folder {
         write(&path).map_err(cannot_write(&path))
     }
 
+    /// Writes the bodies' surfaces beside a frame.
+    pub(super) fn write_surfaces(&self, number: usize, encode: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
+        let path = self.root.join(surface_file(number));
+        let draft = path.with_added_extension("tmp");
+        self.on_first(|| {
+            fs::write(&draft, encode()?).and_then(|()| fs::rename(&draft, &path)).map_err(cannot_write(&path))
+        })
+    }
+
+    /// Lists the surfaces that frames at these times have.
+    fn write_surface_index(&self, times: &[f64]) -> Result<()> {
+        let files = times.iter().enumerate().map(|(number, &time)| (surface_file(number), time));
+        let files: Vec<_> = files.filter(|(name, _)| self.root.join(name).exists()).collect();
+        let path = self.root.join(SURFACE_INDEX);
+        if files.is_empty() {
+            self.remove([path])
+        } else {
+            plunge_amr::write_series(&path, &files).map_err(cannot_write(&path))
+        }
+    }
+
     /// Lists the frames for ParaView, given the time of each. Without such frames there is no index.
     pub(super) fn write_index(&self, times: &[f64], format: FieldFormat) -> Result<()> {
         self.on_first(|| {
+            self.write_surface_index(times)?;
             let path = self.root.join(INDEX);
             if times.is_empty() || format != FieldFormat::VtkHdf {
                 return self.remove([path]);
@@ -187,8 +212,8 @@ impl Folder {
 
     /// Those that a new run replaces. Checkpoints come before the series, which they are of no use without.
     fn old_files(&self, case: &Case) -> Vec<PathBuf> {
-        let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root));
-        let names = [SUMMARY, REPORT, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, INDEX, ANIMATION]
+        let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root, case));
+        let names = [SUMMARY, REPORT, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, LINKS, INDEX, SURFACE_INDEX, ANIMATION]
             .map(String::from)
             .into_iter();
         let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
@@ -197,8 +222,8 @@ impl Folder {
     }
 
     /// The temporary names that a killed job may leave.
-    fn drafts(&self) -> [PathBuf; 5] {
-        [CHECKPOINT, INDEX, CASE, SUMMARY, REPORT].map(|name| self.root.join(name).with_added_extension("tmp"))
+    fn drafts(&self) -> [PathBuf; 6] {
+        [CHECKPOINT, INDEX, SURFACE_INDEX, CASE, SUMMARY, REPORT].map(|name| self.root.join(name).with_added_extension("tmp"))
     }
 
     /// Removes those of the files that exist, and the frames' folder with the last frame.
@@ -249,14 +274,18 @@ fn frame_file(number: usize, format: FieldFormat) -> String {
     format!("{FIELDS}/frame-{number:05}.{}", if format == FieldFormat::Chombo { "hdf5" } else { "hdf" })
 }
 
-/// The frames in a folder by number, and any that a killed run left half written.
+fn surface_file(number: usize) -> String {
+    format!("{FIELDS}/surface-{number:05}.vtp")
+}
+
+/// The frames and surfaces in a folder by number, and any that a killed run left half written.
 fn frames(root: &Path) -> impl Iterator<Item = (usize, PathBuf)> {
     let number = |path: &Path| {
         let name = path.file_name()?.to_str()?;
         let name = name.strip_suffix(".tmp").unwrap_or(name);
-        let number = name.strip_prefix("frame-")?.split_once('.')?.0.parse().ok()?;
-        let is_in = |format| Path::new(&frame_file(number, format)).ends_with(name);
-        (is_in(FieldFormat::VtkHdf) || is_in(FieldFormat::Chombo)).then_some(number)
+        let number = name.split(['-', '.']).nth(1)?.parse().ok()?;
+        let [vtk, chombo] = [FieldFormat::VtkHdf, FieldFormat::Chombo].map(|format| frame_file(number, format));
+        [vtk, chombo, surface_file(number)].iter().any(|own| Path::new(own).ends_with(name)).then_some(number)
     };
     let entries = fs::read_dir(root.join(FIELDS)).into_iter().flatten().flatten();
     entries.filter_map(move |entry| Some((number(&entry.path())?, entry.path())))
@@ -266,14 +295,14 @@ fn former_summary(root: &Path) -> Option<serde_json::Map<String, serde_json::Val
     serde_json::from_str(&fs::read_to_string(root.join(SUMMARY)).ok()?).ok()
 }
 
-fn former_case(root: &Path) -> Option<Case> {
-    Case::parse(&fs::read_to_string(root.join(CASE)).ok()?, &[]).ok()
+fn former_case(root: &Path, case: &Case) -> Option<Case> {
+    case.parse_former(&fs::read_to_string(root.join(CASE)).ok()?).ok()
 }
 
 /// The bodies of the run that a folder holds. Its summary names them; a run that was killed has only its case.
-fn former_bodies(root: &Path) -> Vec<String> {
+fn former_bodies(root: &Path, case: &Case) -> Vec<String> {
     let from_summary = || Some(former_summary(root)?.get("bodies")?.as_object()?.keys().cloned().collect());
-    let from_case = || Some(former_case(root)?.bodies.into_iter().map(|body| body.name).collect());
+    let from_case = || Some(former_case(root, case)?.bodies.into_iter().map(|body| body.name).collect());
     let mut names: Vec<String> = from_summary().or_else(from_case).unwrap_or_default();
     names.retain(|name| !name.contains(std::path::is_separator));
     names

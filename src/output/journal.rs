@@ -5,15 +5,18 @@ use std::io::Result;
 use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
 
 use super::extremes::Extremes;
+use super::surfaces::Surfaces;
 use crate::simulation::{Group, Simulation};
 
 const FRAMES: &str = "frame_times";
+const PEAKS: &str = "peak_pressures";
 
 pub struct Journal {
     /// The time of each frame so far.
     pub frames: Vec<f64>,
     /// Of each body.
     pub extremes: Vec<Extremes>,
+    pub surfaces: Surfaces,
     pub effort: Effort,
 }
 
@@ -30,17 +33,21 @@ pub struct Effort {
 impl Journal {
     pub fn new<const D: usize>(simulation: &Simulation<D>) -> Self {
         let extremes = simulation.bodies.all.iter().map(|body| Extremes::new(body.motion.center[D - 1])).collect();
-        Self { frames: Vec::new(), extremes, effort: Effort::default() }
+        Self { frames: Vec::new(), extremes, surfaces: Surfaces::new(&simulation.case), effort: Effort::default() }
     }
 
     pub fn restore<const D: usize>(simulation: &Simulation<D>, file: &Checkpoint) -> Result<Self> {
         let mut journal = Self { frames: file.numbers(FRAMES)?, ..Self::new(simulation) };
         journal.groups().try_for_each(|group| group.restore(file))?;
+        if file.format_version() > 1 {
+            journal.surfaces.resume(file.numbers(PEAKS)?);
+        }
         Ok(journal)
     }
 
     pub fn save<const D: usize>(&mut self, file: &mut CheckpointWriter<D>, comm: &dyn Communicator) -> Result<()> {
         file.numbers(FRAMES, &self.frames)?;
+        file.numbers(PEAKS, self.surfaces.peaks(comm))?;
         self.groups().try_for_each(|group| group.save(file, comm))
     }
 

@@ -14,6 +14,7 @@ mod picture;
 mod probes;
 mod series;
 mod summary;
+mod surfaces;
 
 use std::io::{Error, Result};
 use std::mem::replace;
@@ -30,6 +31,7 @@ use journal::Journal;
 pub use machine::{Share, forget_peak_memory};
 use series::Series;
 pub use summary::{Ending, Summary};
+pub use surfaces::Surfaces;
 
 use crate::case::{Case, OutputField};
 use crate::simulation::Simulation;
@@ -102,6 +104,7 @@ impl Recorder {
             self.flushed = start;
             self.series.iter_mut().try_for_each(Series::flush)
         })?;
+        self.journal.surfaces.observe(simulation);
         for (extremes, body) in self.journal.extremes.iter_mut().zip(&simulation.bodies.all) {
             extremes.observe(time, body.motion.center[D - 1], -body.motion.velocity[D - 1], body.load.force.length());
         }
@@ -161,6 +164,11 @@ impl Recorder {
         if frames.last() != Some(&time) {
             let format = simulation.case.output.format;
             self.folder.write_frame(frames.len(), format, |path| fields::write(simulation, fields, path))?;
+            let surfaces = &mut self.journal.surfaces;
+            if !surfaces.is_empty() && fields.contains(&OutputField::Pressure) {
+                surfaces.gather(simulation);
+                self.folder.write_surfaces(frames.len(), || surfaces.encode(&simulation.bodies.all, D))?;
+            }
             frames.push(time);
             self.folder.write_index(frames, format)?;
         }

@@ -7,7 +7,7 @@ use plunge_amr::{Beyond, Block, Even, Index, Interpolation, Location, Mesh, Patc
 use crate::case::{Probe, ProbeKind};
 use crate::simulation::Simulation;
 
-const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
+pub const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
 
 /// A probe's present values: one, or one an axis.
 pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f64> {
@@ -17,9 +17,7 @@ pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f6
         ProbeKind::Surface => vec![surface_height(simulation, point)],
         ProbeKind::Pressure => {
             let halo = mesh.halo(&flow.pressure, STENCIL, &Even);
-            vec![on_patch_at(mesh, point, |patch| {
-                interpolate(&halo.gather(patch), on_own_level(patch), indices(patch, Location::Cell, point))
-            })]
+            vec![on_patch_at(mesh, point, |patch| pressure_at(patch, &halo.gather(patch), point))]
         }
         ProbeKind::Velocity => {
             let walls = flow.boundaries.at(simulation.time());
@@ -33,6 +31,11 @@ pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f6
             (0..D).map(component).collect()
         }
     }
+}
+
+/// From a patch's pressure, with the ghosts of [`STENCIL`].
+pub fn pressure_at<const D: usize>(patch: &Patch<D>, pressure: &Block<D>, point: [f64; D]) -> f64 {
+    interpolate(pressure, on_own_level(patch), indices(patch, Location::Cell, point))
 }
 
 /// Where a probe is now, wrapped or clamped into the domain.

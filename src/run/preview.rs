@@ -1,8 +1,10 @@
 //! What a case holds and what it will take, without running it.
 
+use std::f64::consts::FRAC_PI_2;
 use std::fmt;
 use std::sync::Arc;
 
+use glam::{DQuat, DVec3};
 use plunge_amr::{Communicator, Mesh, SingleProcess};
 
 use super::memory::{self, in_units};
@@ -11,7 +13,7 @@ use super::{RunError, with_threads};
 use crate::body::RigidBody;
 use crate::case::{Case, Filling};
 use crate::math::to_array;
-use crate::output::{Share, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
+use crate::output::{Share, Surfaces, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
 use crate::simulation::initial_mesh;
 
 /// A case's bodies, its grid, and the memory and disk that it needs. It displays as a table.
@@ -35,23 +37,61 @@ fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunErr
     let comm: Arc<dyn Communicator> = Arc::new(SingleProcess);
     memory::check::<D>(case, &comm, share)?;
     let mesh = initial_mesh::<D>(case, comm);
-    let bodies = case.bodies.iter().map(|spec| body(&RigidBody::new(spec), &mesh));
+    let bodies = case.bodies.iter().map(|spec| body(&RigidBody::new(spec), case, &mesh));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }
 
-fn body<const D: usize>(body: &RigidBody, mesh: &Mesh<D>) -> Section {
+fn body<const D: usize>(body: &RigidBody, case: &Case, mesh: &Mesh<D>) -> Section {
     let (span, turning_axes) = if D == 2 { ("/m", 2..3) } else { ("", 0..3) };
     let given = |value: Option<String>| value.unwrap_or("not given".into());
-    let inertia = body.inertia().map(|moments| list(&moments.to_array()[turning_axes], ", "));
+    let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
     let cell = mesh.finest_spacing().into_iter().fold(0.0, f64::max);
-    let rows = vec![
+    let mut rows = vec![
         ("mass", given(body.mass().map(|mass| format!("{} kg{span}", rounded(mass))))),
         ("volume", format!("{} m^3{span}", rounded(body.volume()))),
         ("centre of mass", format!("({}) m", list(&to_array::<D>(body.motion.center), ", "))),
         ("inertia", given(inertia.map(|moments| format!("{moments} kg m^2{span}")))),
-        ("cells across", format!("{:.1}", body.shape().thickness() / cell)),
+        ("cells across", format!("{:.1}, at its thinnest part", body.shape().thickness() / cell)),
     ];
+    rows.extend(afloat(body, case));
     (format!("body {}", body.name), rows)
+}
+
+/// How a body would float in still liquid, turned as it is at the start.
+fn afloat(body: &RigidBody, case: &Case) -> Vec<(&'static str, String)> {
+    let (Some(density), Some(up)) = (body.density(), (-case.domain.gravity).try_normalize()) else { return Vec::new() };
+    let share = (density - case.gas.density) / (case.liquid.density - case.gas.density);
+    if !(share > 0.0 && share < 1.0) {
+        let fate = if density > case.liquid.density.min(case.gas.density) { "it sinks" } else { "it rises in the gas" };
+        return vec![(
+            "draught",
+            format!("none: {}", if share == 1.0 { "it is as dense as the liquid" } else { fate }),
+        )];
+    }
+    let upright = match case.dimension {
+        2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - up.y.atan2(up.x)),
+        _ => DQuat::from_rotation_arc(up, DVec3::Z),
+    };
+    let floating = body.shape().floating(upright * body.motion.orientation, body.center_of_mass(), share);
+    // Round shapes are measured by their facets, to about 1e-4 of their size.
+    let decimals = (3.0 - body.radius().log10().floor()).max(0.0) as usize;
+    let metres =
+        |length: f64| format!("{:.decimals$} m", if length.abs() < 5e-5 * body.radius() { 0.0 } else { length });
+    let (least, heights) = match (case.dimension, floating.metacentric) {
+        (2, _) => (floating.metacentric_x, metres(floating.metacentric_x)),
+        (_, [roll, pitch]) => (roll, format!("{} across, {} lengthwise", metres(roll), metres(pitch))),
+    };
+    let verdict = match (floating.lever / body.radius(), least / body.radius()) {
+        (1e-3.., _) => format!("; out of balance at this angle, by a lever of {}", metres(floating.lever)),
+        (_, ..-1e-3) => "; unstable".into(),
+        _ => String::new(),
+    };
+    let side = if floating.height < 0.0 { "below" } else { "above" };
+    let height = format!("with the centre of mass {} {side} the surface", metres(floating.height.abs()));
+    vec![
+        ("draught", format!("{}, {height}", metres(floating.draught))),
+        ("GM", format!("{heights}, the metacentric height{verdict}")),
+    ]
 }
 
 fn grid<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
@@ -74,7 +114,8 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
     let frames = frames.min(1.0 + ((frames - 1.0) * steps / all_steps).ceil());
     let checkpoint = cells * checkpoint_bytes_per_cell(case) as f64;
     // A short run leaves one checkpoint, and a long one two.
-    let files = frames * cells * frame_bytes_per_cell(case) as f64 + 1.5 * checkpoint;
+    let frame = cells * frame_bytes_per_cell(case) as f64 + Surfaces::new(case).frame_bytes() as f64;
+    let files = frames * frame + 1.5 * checkpoint;
     let disk = files + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
         ("memory", in_units(memory::needed::<D>(cells))),

@@ -9,7 +9,7 @@ use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
 use super::clock::Clock;
 use super::record::PhaseSeconds;
 use super::{Record, Simulation, Totals, start};
-use crate::body::{Load, Motion, RigidBody};
+use crate::body::{Load, Motion, Reading, RigidBody};
 use crate::case::Case;
 use crate::coupling::Bodies;
 use crate::flow::Speeds;
@@ -114,8 +114,15 @@ impl<const D: usize> Figures<D> {
             Group::local("phase_seconds", vec![flow, surface, coupling, regrid]),
         ];
         let bodies = self.bodies.all.iter_mut().zip(&mut self.bodies.loads).enumerate();
-        groups.into_iter().chain(bodies.map(|(n, (body, latest))| body_group(n, body, latest)))
+        let links = self.bodies.mechanism.readings_mut().enumerate().map(link_group);
+        groups.into_iter().chain(bodies.map(|(n, (body, latest))| body_group(n, body, latest))).chain(links)
     }
+}
+
+fn link_group((index, reading): (usize, &mut Reading)) -> Group<'_> {
+    let Reading { stretch, tension, power, load: Load { force, moment } } = reading;
+    Group::new(format!("link_{index}"), vec![stretch, tension, power])
+        .and([force, moment].into_iter().flat_map(|vector| [&mut vector.x, &mut vector.y, &mut vector.z]))
 }
 
 fn body_group<'a>(index: usize, body: &'a mut RigidBody, latest: &'a mut Load) -> Group<'a> {

@@ -47,28 +47,20 @@ impl<const D: usize> Simulation<D> {
         lost.map_or(Ok(()), |solid| Err(Cause::Motion(solid.body.name.clone())))
     }
 
-    /// After the bodies have been moved: no free one has reached a side of the domain or another body.
-    pub(super) fn check_contact(&self) -> Result<(), Cause> {
-        let (domain, solids) = (self.mesh.domain(), self.bodies.at_end(&self.mesh));
+    /// At the start: no free body is inside another, unless a joint holds the two together.
+    pub(super) fn check_overlap(&self) -> Result<(), Cause> {
+        let (solids, slack) = (self.bodies.at_start(&self.mesh), 0.1 * self.case.cell());
         for (n, solid) in solids.iter().enumerate().filter(|(_, solid)| solid.body.is_free()) {
-            let contact = |other: String| Err(Cause::Contact { body: solid.body.name.clone(), other });
-            let (low, high) = solid.body.bounds(solid.motion);
-            for axis in (0..D).filter(|&axis| !domain.periodic[axis]) {
-                let (first, slack) = (domain.origin[axis], 1e-6 * self.mesh.finest_spacing()[axis]);
-                let gaps = [(low[axis] - first, "min"), (first + domain.size[axis] - high[axis], "max")];
-                if let Some((_, end)) = gaps.into_iter().find(|&(gap, _)| gap < -slack) {
-                    return contact(format!("the side {}_{end}", ["x", "y", "z"][axis]));
-                }
-            }
-            for (_, other) in solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free()) {
+            let others = solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free());
+            for (_, other) in others.filter(|&(m, _)| !self.bodies.mechanism.joins(n, m)) {
                 let [shared] = self.mesh.leaves().sum((), |patch, ()| {
                     let is_near = [solid, other].iter().all(|solid| solid.is_near(patch, patch.hull(), 0.0));
                     let is_shared =
-                        |&cell: &_| [solid, other].iter().all(|solid| solid.distance(patch.center(cell)) < 0.0);
+                        |&cell: &_| [solid, other].iter().all(|solid| solid.distance(patch.center(cell)) < -slack);
                     [if is_near { patch.leaf_cells().filter(is_shared).count() as f64 } else { 0.0 }]
                 });
                 if shared > 0.0 {
-                    return contact(format!("body '{}'", other.body.name));
+                    return Err(Cause::Overlap(solid.body.name.clone(), other.body.name.clone()));
                 }
             }
         }

@@ -27,10 +27,16 @@ pub enum Cause {
         "boundary: the given velocities, and any body that crosses a side, bring in a net {net:.3e} m^3/s (m^2/s in 2D), and no side is \"open\" to balance it"
     )]
     Unbalanced { net: f64 },
-    #[error("the motion of body '{0}' is no longer finite: check its prescribed formulas and its density")]
+    #[error(
+        "the motion of body '{0}' is no longer finite: check its density, and the formulas of its motion and its links"
+    )]
     Motion(String),
-    #[error("body '{body}' reached {other}, and this version has no contact")]
-    Contact { body: String, other: String },
+    #[error("body '{body}' reached {side}, which is no wall; make the domain larger, or the run shorter")]
+    Left { body: String, side: String },
+    #[error("body '{body}' is forced into {other}, by a joint or by a motion that is not free")]
+    Crushed { body: String, other: String },
+    #[error("bodies '{0}' and '{1}' start inside each other, and one is free; move them apart, or join them by a link")]
+    Overlap(String, String),
 }
 
 impl From<plunge_amr::Stalled> for Cause {

@@ -1,6 +1,7 @@
 //! The state of a run, and the time step.
 
 mod balance;
+mod bodies;
 mod checkpoint;
 mod checks;
 mod clock;
@@ -71,12 +72,14 @@ impl<const D: usize> Simulation<D> {
     ///
     /// After a failure, time, velocity, level set and bodies are still those of the last good step.
     pub fn step(&mut self, until: f64) -> Result<(), Failure> {
+        let until = self.next_release(until).unwrap_or(until);
         let (number, step) = (self.clock.steps + 1, self.clock.next(self.rate, until));
         self.advance(step, until).map_err(|cause| Failure { step: number, time: step.start, cause })
     }
 
     fn advance(&mut self, step: Step, until: f64) -> Result<(), Cause> {
         self.check_speed(step)?;
+        self.begin_bodies(step)?;
         if self.travel >= refinement::TRAVEL {
             self.adapt();
             self.balance();
@@ -89,9 +92,7 @@ impl<const D: usize> Simulation<D> {
         timed(&mut self.totals.seconds.flow, || self.flow.begin(scene, ratio));
         let mut iterations = 0;
         for cycle in 0..self.case.time.cycles {
-            timed(&mut self.totals.seconds.coupling, || self.bodies.advance(step));
-            self.check_motion()?;
-            self.check_contact()?;
+            self.move_bodies(step, cycle)?;
             timed(&mut self.totals.seconds.flow, || self.flow.center_velocity(&self.mesh));
             timed(&mut self.totals.seconds.surface, || {
                 self.surface.advect(&self.mesh, &self.flow.middle, step.dt, cycle)

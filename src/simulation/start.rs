@@ -96,7 +96,7 @@ impl<const D: usize> Simulation<D> {
     fn settle(&mut self) -> Result<(), Cause> {
         checks::finite(&self.mesh, &self.surface.level, "liquid.region")?;
         self.flow.velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
-        self.check_contact()?;
+        self.check_overlap()?;
         self.balance();
         self.measure(0);
 
@@ -111,6 +111,7 @@ impl<const D: usize> Simulation<D> {
         // A trial cycle, of which only the pressure and the loads are kept.
         let step = Step { start: 0.0, dt: self.clock.natural_step(self.rate) };
         self.check_speed(step)?;
+        self.begin_bodies(step)?;
         self.bodies.coast(step);
         self.check_motion()?;
         self.flow.center_velocity(&self.mesh);

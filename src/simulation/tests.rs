@@ -18,6 +18,20 @@ const SPLASH_3D: &str = "domain.size = [0.6, 0.2, 1.2]
     body = [{ shape = 'sphere', diameter = 0.12, density = 900, position = [0.2, 0.1, 0.43], velocity = [1, 0, -2] }]
     time.end = 1";
 
+/// A tethered polygon lands on a hinged box, which lands on the floor.
+const LANDING: &str = "domain.size = [1, 0.5]
+    grid = { cells = [96, 48], levels = 2 }
+    liquid.level = 0.2
+    body = [
+        { name = 'a', shape = 'box', size = [0.3, 0.06], density = 3000, position = [0.5, 0.05], angular_velocity = -1 },
+        { name = 'b', shape = 'polygon', points = [[0, 0], [0.1, 0.1], [-0.1, 0.1]], density = 5000, position = [0.6, 0.11], velocity = [0, -1] },
+    ]
+    link = [
+        { name = 'pin', kind = 'hinge', body = 'a', point = [-0.15, 0], stiffness = 5 },
+        { name = 'rope', kind = 'tether', body = 'b', anchor = [0.2, 0.4], length = 0.47, stiffness = 1e5 },
+    ]
+    time.end = 1";
+
 /// The hash, the load imbalance and whether the mesh changed, after some steps on a team.
 fn outcome<const D: usize>(text: &str, method: &str, steps: usize, ranks: usize) -> (u64, f64, bool) {
     let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
@@ -52,6 +66,11 @@ fn ranks_change_no_bit_in_3d() {
 }
 
 #[test]
+fn ranks_change_no_bit_of_links_and_contact() {
+    assert_eq!(outcome::<2>(LANDING, "sharp", 120, 3).0, outcome::<2>(LANDING, "sharp", 120, 1).0);
+}
+
+#[test]
 fn eight_ranks_share_a_splash_evenly() {
     let text = include_str!("../../cases/cylinder.toml").replace("[1.1, 0.8855]", "[1.1, 0.39]\nvelocity = [0, -3]");
     let (_, imbalance, has_changed) = outcome::<2>(&text, "sharp", 60, 8);
@@ -78,7 +97,9 @@ fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> [u64; 
 #[test]
 fn a_step_without_a_regrid_allocates_nothing() {
     let flat = ["sharp", "brinkman", "immersed-boundary"].map(|method| allocations::<2>(SPLASH_2D, method, 60));
-    for [plain, regridding] in flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30)]) {
+    for [plain, regridding] in
+        flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30), allocations::<2>(LANDING, "sharp", 120)])
+    {
         assert_eq!(plain, 0);
         assert!(regridding > 0);
     }

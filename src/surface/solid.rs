@@ -1,4 +1,4 @@
-//! The solid level set. It is never stored: each patch near a body evaluates that body's exact distance.
+//! The solid level set. It is never stored: each patch near a body evaluates that body's distance.
 
 use std::array::from_fn;
 
@@ -62,7 +62,7 @@ impl Solid<'_> {
     /// Whether the body may come within `reach` of these cells.
     pub fn is_near<const D: usize>(&self, patch: &Patch<D>, cells: Region<D>, reach: f64) -> bool {
         let (first, last) = (to_vector(patch.center(cells.lo)), to_vector(patch.center(cells.hi.map(|i| i - 1))));
-        self.distance(first.midpoint(last).to_array()) < reach + first.distance(last) / 2.0
+        self.distance(first.midpoint(last).to_array()) < self.body.distance_bound(reach + first.distance(last) / 2.0)
     }
 }
 

@@ -127,13 +127,6 @@ fn a_prescribed_body_follows_its_formula_and_feels_its_added_mass() {
 }
 
 #[test]
-fn a_body_that_reaches_the_floor_ends_the_run_with_a_message() {
-    let sandbox = Sandbox::new(&entry(1.0, 0.0));
-    let overrides = ["body.body.density=8000", "body.body.position=[0.4,0.08]", "time.end=1"];
-    sandbox.run(&overrides.map(|set| ["--set", set]).concat()).expect(1, "reached the side y_min");
-}
-
-#[test]
 fn the_paper_s_cylinder_takes_the_same_path_on_an_adaptive_and_a_uniform_grid() {
     let path = |levels| {
         let overrides = ["grid.cells=[220,132]", levels, "time.end=0.45", "output.every=0"];

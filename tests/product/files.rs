@@ -24,6 +24,7 @@ fn series_have_their_columns_and_a_row_a_step_from_zero() {
         "history.csv",
         "report.html",
         "summary.json",
+        "surfaces.vtp.series",
     ];
     assert_eq!(sandbox.list("out/tank"), files);
     assert_eq!(sandbox.header("body-disc.csv"), "t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz");

@@ -9,7 +9,7 @@ fn an_end_of_three_intervals_gives_four_frames_and_no_sliver_of_a_step() {
         let held = ["body.disc.free=[]", "body.disc.velocity=[0.1, 0]", "body.disc.position=[0.5, 0.4]"];
         let sandbox = run(DROP, &[&held[..], &[&format!("time.end={end}"), "output.every=0.1"]].concat());
         assert_eq!(sandbox.frame_times(), [0.0, 0.1, 0.2, end]);
-        assert_eq!(sandbox.list("out/tank/fields").len(), 4);
+        assert_eq!(sandbox.list("out/tank/fields").iter().filter(|name| name.starts_with("frame")).count(), 4);
         assert!(sandbox.column("history.csv", "dt")[1..].windows(2).all(|dt| dt[1] > 0.49 * dt[0]));
         let force = sandbox.column("body-disc.csv", "fy");
         assert_near(force[force.len() - 1] / force[force.len() - 2], 1.0, 0.05);

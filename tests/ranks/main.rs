@@ -224,3 +224,18 @@ fn unbound_ranks_share_out_the_cores() {
     launch(&sandbox, 2, "", &["run", "tank.toml", "--set", "time.max_steps=1"]).wait().expect(0, "finished");
     assert_eq!(sandbox.summary()["threads"], (std::thread::available_parallelism().unwrap().get() / 2).max(1));
 }
+
+#[test]
+fn a_tied_body_that_lands_has_the_same_surface_pressure_on_any_ranks() {
+    let link = "[[link]]\nname = 'a'\nkind = 'spring'\nbody = 'ball'\nanchor = [0, 0, 1]\nstiffness = 1e3";
+    let (case, overrides) =
+        (format!("{IMPACT_3D}{link}"), ["body.ball.position=[0.13,0.33,0.725]", "body.ball.velocity=[-3,0,-3]"]);
+    let (alone, shared) = (run(&case, &overrides), Sandbox::new(&case));
+    run_on(&shared, 3, 1, &overrides).expect(0, "finished");
+    assert_eq!(shared.results(), alone.results());
+    let last = format!("out/tank/fields/{}", alone.list("out/tank/fields").pop().unwrap());
+    assert!(
+        last.ends_with(".vtp")
+            && std::fs::read(shared.path(&last)).unwrap() == std::fs::read(alone.path(&last)).unwrap()
+    );
+}

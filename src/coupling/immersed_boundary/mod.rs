@@ -14,7 +14,7 @@ use markers::{Marker, Markers};
 use plunge_amr::{Block, Halo, Mesh, Patch, Stencil, Tile};
 
 use super::{Bodies, Coupling, smoothed};
-use crate::body::{Load, RigidBody};
+use crate::body::{Load, RigidBody, Twist};
 use crate::case::Kernel;
 use crate::flow::{Flow, Scene, Step};
 use crate::math::to_vector;
@@ -35,8 +35,15 @@ fn falls(body: &RigidBody, axis: usize) -> bool {
 }
 
 impl<const D: usize> Coupling<D> for ImmersedBoundary<D> {
-    fn constrain(&mut self, scene: Scene<D>, _: &Bodies, flow: &mut Flow<D>, step: Step) {
+    /// Links and contacts act on a body's matter in the flow, as its weight does. Through the markers alone they would
+    /// lose what falls on its smoothed edge.
+    fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step) {
         smoothed::lighten(scene, flow, step, falls);
+        for (n, solid) in scene.solids.iter().enumerate() {
+            if bodies.mechanism.restraint(n) != Load::default() {
+                smoothed::accelerate(scene.mesh, solid, bodies.mechanism.restraint_acceleration(n), flow, step);
+            }
+        }
     }
 
     fn respond(&mut self, mesh: &Mesh<D>, surface: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step) {
@@ -44,9 +51,10 @@ impl<const D: usize> Coupling<D> for ImmersedBoundary<D> {
         let velocity = from_fn(|axis| mesh.halo(&flow.next[axis], STENCIL, &walls[axis]));
         for body in 0..bodies.all.len() {
             let scene = Scene { mesh, level: &surface.middle, solids: bodies.at_middle(mesh) };
-            bodies.loads[body] = self.load(scene, body, flow, &velocity, step.dt);
+            bodies.loads[body] =
+                self.load(scene, (body, bodies.mechanism.restraint_acceleration(body)), flow, &velocity, step.dt);
         }
-        bodies.advance(step);
+        bodies.advance();
 
         // The inertia has done its work for this cycle, so it holds the change while the velocity is still being read.
         let solids = || bodies.at_middle(mesh).iter().zip(bodies.at_end(mesh).iter()).zip(&self.markers);
@@ -87,7 +95,15 @@ impl<const D: usize> ImmersedBoundary<D> {
 
     /// The load that has given a body's markers their acceleration, with the field's uniform density. For a uniform
     /// body, moving under it is the paper's redistribution of momentum; for another, it accounts for the difference.
-    fn load(&self, scene: Scene<D>, body: usize, flow: &Flow<D>, velocity: &[Halo<D>; D], dt: f64) -> Load {
+    /// The part of the acceleration that is `restrained` is not the fluids'.
+    fn load(
+        &self,
+        scene: Scene<D>,
+        (body, restrained): (usize, Twist),
+        flow: &Flow<D>,
+        velocity: &[Halo<D>; D],
+        dt: f64,
+    ) -> Load {
         let (mesh, markers, materials) = (scene.mesh, &self.markers[body], &flow.materials);
         let solid = scene.solids.iter().nth(body).expect("the scene has that body");
         let (start, density) = (&solid.body.motion, materials.solid(solid.body).density);
@@ -97,7 +113,8 @@ impl<const D: usize> ImmersedBoundary<D> {
                 let u = u.get_or_insert_with(|| velocity.each_ref().map(|halo| halo.gather(patch)));
                 let now = self.interpolate(patch, u, marker);
                 let before = start.velocity_at(marker.offset + solid.motion.center - start.center);
-                let acceleration = (now - before) / dt + start.angular_velocity.cross(before);
+                let acceleration =
+                    (now - before) / dt + start.angular_velocity.cross(before) - restrained.at(marker.offset);
                 let fluid = materials.fluid_at(scene.level[patch][patch.cell_at(marker.position)]).density;
                 let weight: [f64; D] =
                     from_fn(|a| flow.gravity[a] * if falls(solid.body, a) { density } else { fluid });

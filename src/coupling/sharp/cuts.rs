@@ -3,12 +3,16 @@
 use glam::DVec3;
 use plunge_amr::{Beyond, FaceField, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
 
-use crate::body::{Load, Motion};
+use crate::body::{Load, Motion, Twist};
 use crate::math::{max, to_vector};
 use crate::surface::{Solid, Solids};
 
 /// The least distance from a face to a wall that the shear is taken over, in cells.
 const LEAST_GAP: f64 = 0.05;
+/// In cells: how near two solids are where the gap between them is kept open, and the most of a face there that is
+/// solid. The grid would otherwise seal fluid into a gap that it cannot resolve, and nothing could land.
+const NARROW: f64 = 0.75;
+const MOST_SOLID: f64 = 0.75;
 
 /// A face in, across or beside a body.
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +40,8 @@ pub struct Cut<const D: usize> {
 
 impl<const D: usize> Cut<D> {
     /// The normal velocity of the body's material here.
-    pub fn speed(&self, motion: &Motion) -> f64 {
-        motion.velocity_at(self.offset)[self.axis]
+    pub fn speed(&self, motion: &(impl Copy + Into<Twist>)) -> f64 {
+        (*motion).into().at(self.offset)[self.axis]
     }
 
     /// That of matter which moved with the body `dt` ago, and has not been pushed since.
@@ -138,6 +142,13 @@ impl<const D: usize> Cuts<D> {
                         let is_wall = walls[0] && face[axis] == 0 || walls[1] && face[axis] == patch.cells().hi[axis];
                         cut.solid_volume = (0.5 - own / max(width, 1e-3 * cell)).clamp(0.0, 1.0);
                         cut.nearness = if is_wall { 0.0 } else { depth / max(own, LEAST_GAP * cell) };
+                        if is_wall && nearest.body.is_free() {
+                            // A body that lies on a wall does not take the wall with it when it leaves.
+                            cut.solid = 0.0;
+                        } else if cut.solid > MOST_SOLID && is_in_gap(mesh, solids, body, position, cell) {
+                            let is_shallow = [moved(face, axis, -1), face].iter().all(|&cell| psi[cell] > -diagonal);
+                            cut.solid = if is_shallow { MOST_SOLID } else { cut.solid };
+                        }
                         cut.grip = cut.solid;
                     }
                     cuts.push(cut);
@@ -167,6 +178,20 @@ impl<const D: usize> Cuts<D> {
     pub fn wet_on(&self, patch: &Patch<D>) -> impl Iterator<Item = &Cut<D>> {
         self.on(patch).iter().filter(|cut| cut.wet != [false; 2])
     }
+}
+
+/// Whether a point of a body is near a wall or another body, towards which one of them is free to move.
+fn is_in_gap<const D: usize>(mesh: &Mesh<D>, solids: Solids, body: usize, point: [f64; D], cell: f64) -> bool {
+    let (domain, own) = (mesh.domain(), solids.iter().nth(body).expect("the scene has that body").body);
+    let nears_wall = |axis: usize| {
+        let offset = point[axis] - domain.origin[axis];
+        let distance = offset.min(domain.size[axis] - offset);
+        !domain.periodic[axis] && own.is_free_along(axis) && distance < NARROW * mesh.finest_spacing()[axis]
+    };
+    let nears = |(n, other): (usize, Solid)| {
+        n != body && (own.is_free() || other.body.is_free()) && other.distance(point) < NARROW * cell
+    };
+    (0..D).any(nears_wall) || solids.iter().enumerate().any(nears)
 }
 
 /// The share of a segment on which a linear function with these ends is negative.

@@ -14,7 +14,7 @@ use plunge_amr::{Block, Mesh, Patch, Solved, Stalled, moved};
 use recoil::{Recoil, pressure_load};
 
 use super::{Bodies, Coupling};
-use crate::body::{Load, Motion};
+use crate::body::{Load, Twist};
 use crate::flow::{Flow, Scene, Slip, Step, Viscosity};
 use crate::math::{mean, to_vector};
 use crate::surface::{Solids, Surface};
@@ -33,14 +33,16 @@ pub struct Sharp<const D: usize> {
     friction: Vec<Load>,
     /// For each body, the momentum relative to it that the solid parts of faces held at the start of the step.
     held: Vec<Load>,
-    /// Scratch, a motion for each body.
-    motions: Vec<Motion>,
+    /// Scratch, for each body.
+    pushes: Vec<Load>,
+    motions: Vec<Twist>,
 }
 
 impl<const D: usize> Sharp<D> {
     pub fn new(bodies: &Bodies) -> Self {
-        let (loads, motions): (Vec<_>, _) = bodies.all.iter().map(|body| (Load::default(), body.motion)).unzip();
-        Self { cuts: Cuts::default(), friction: loads.clone(), held: loads, motions }
+        let (loads, motions): (Vec<_>, _) =
+            bodies.all.iter().map(|body| (Load::default(), Twist::from(body.motion))).unzip();
+        Self { cuts: Cuts::default(), friction: loads.clone(), held: loads.clone(), pushes: loads, motions }
     }
 
     /// Adds `weight` (v - u) to `out`, for the flux u of a patch.
@@ -119,7 +121,7 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
         let (mesh, solids) = (scene.mesh, bodies.at_end(scene.mesh));
         self.cuts.find(mesh, solids);
         for (friction, held) in self.friction.iter_mut().zip(&self.held) {
-            *friction = Load { force: held.force / -step.dt, moment: held.moment / -step.dt };
+            *friction = *held * -step.dt.recip();
         }
         let start = bodies.at_start(mesh);
         self.cuts.add_loads(mesh, &mut self.friction, |patch, cut| {
@@ -159,29 +161,32 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
             let slip = cut.on(patch, &flow.next) - cut.speed(solids.motion(cut.body));
             (cut.grip - cut.solid) * cut.on(patch, &flow.inertia) * slip / step.dt
         });
-        for (n, body) in bodies.all.iter().enumerate() {
-            self.motions[n] = body.advanced(self.friction[n], bodies.gravity, step.start, step.dt);
-        }
+        bodies.foresee(&self.friction, step, &mut self.motions);
         self.blend(mesh, solids, flow);
         let fluid_density = flow.materials.heaviest_fluid();
-        let mut recoil = Recoil { cuts: &self.cuts, solids, fluid_density, accelerations: &mut self.motions };
+        let mut recoil = Recoil {
+            cuts: &self.cuts,
+            bodies,
+            fluid_density,
+            pushes: &mut self.pushes,
+            accelerations: &mut self.motions,
+        };
         flow.project(mesh, step.dt, tolerance, &mut recoil)
     }
 
     fn respond(&mut self, mesh: &Mesh<D>, _: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step) {
         for n in 0..bodies.all.len() {
-            let load = pressure_load(mesh, &self.cuts, n, &flow.pressure);
-            self.motions[n] = bodies.all[n].response(bodies.at_end(mesh).motion(n), load);
-            bodies.loads[n] = self.friction[n];
-            bodies.loads[n] += load;
+            self.pushes[n] = pressure_load(mesh, &self.cuts, n, &flow.pressure);
+            bodies.loads[n] = self.friction[n] + self.pushes[n];
         }
+        bodies.mechanism.respond(|n| self.pushes[n], &mut self.motions);
         mesh.leaves().for_each(flow.next.each_mut(), |patch, next| {
             for cut in self.cuts.on(patch) {
                 next[cut.axis][cut.face] += step.dt * cut.grip * cut.speed(&self.motions[cut.body]);
             }
         });
         mesh.restrict_faces(&mut flow.next);
-        bodies.advance(step);
+        bodies.advance();
     }
 
     fn start(&mut self, scene: Scene<D>, flow: &mut Flow<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {

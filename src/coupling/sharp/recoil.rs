@@ -1,27 +1,28 @@
-//! The bodies' part of the pressure equation: B M^-1 B^T, where B^T p is the pressure's load on them and B V the
-//! divergence of their motion.
+//! The bodies' part of the pressure equation: B W B^T, where B^T p is the pressure's load on them, B V the divergence
+//! of their motion, and W the inverse of their inertia, as their links and contacts leave it.
 
 use plunge_amr::{Block, ExtraTerm, Field, Mesh, Patch};
 
 use super::cuts::Cuts;
-use crate::body::{Load, Motion, RigidBody};
-use crate::surface::Solids;
+use crate::body::{Load, RigidBody, Twist};
+use crate::coupling::Bodies;
 
 pub struct Recoil<'a, const D: usize> {
     pub cuts: &'a Cuts<D>,
-    pub solids: Solids<'a>,
+    pub bodies: &'a Bodies,
     /// Of the heavier one.
     pub fluid_density: f64,
-    /// For each body, its accelerations under the pressure last seen, in the place of its velocities.
-    pub accelerations: &'a mut [Motion],
+    /// For each body, the load of the pressure last seen, and the accelerations that those loads give it.
+    pub pushes: &'a mut [Load],
+    pub accelerations: &'a mut [Twist],
 }
 
 impl<const D: usize> ExtraTerm<D> for Recoil<'_, D> {
     fn prepare(&mut self, mesh: &Mesh<D>, pressure: &Field<D>) {
-        for (n, solid) in self.solids.iter().enumerate() {
-            let load = if solid.body.is_free() { pressure_load(mesh, self.cuts, n, pressure) } else { Load::default() };
-            self.accelerations[n] = solid.body.response(solid.motion, load);
+        for (n, body) in self.bodies.all.iter().enumerate() {
+            self.pushes[n] = if body.is_free() { pressure_load(mesh, self.cuts, n, pressure) } else { Load::default() };
         }
+        self.bodies.mechanism.respond(|n| self.pushes[n], self.accelerations);
     }
 
     /// A free motion's eigenvalue is 1 + added mass / mass.
@@ -29,7 +30,7 @@ impl<const D: usize> ExtraTerm<D> for Recoil<'_, D> {
         const LIGHT: f64 = 0.3;
         const MOST: usize = 6;
         let is_light = |body: &&RigidBody| body.density().is_some_and(|density| density < LIGHT * self.fluid_density);
-        self.solids.iter().map(|solid| solid.body).filter(is_light).map(RigidBody::free_count).sum::<usize>().min(MOST)
+        self.bodies.all.iter().filter(is_light).map(RigidBody::free_count).sum::<usize>().min(MOST)
     }
 
     fn add(&self, patch: &Patch<D>, image: &mut Block<D>) {

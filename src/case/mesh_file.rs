@@ -1,0 +1,158 @@
+//! Triangles from STL and OBJ files. The contents tell the format, since neither names nor headers can be trusted.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Error, Read, Result};
+use std::path::Path;
+
+use glam::DVec3;
+
+use super::encoding;
+use crate::geometry::triangles::{Triangle, fan, fill};
+
+const MOST_TRIANGLES: usize = 5_000_000;
+const MOST_BYTES: u64 = 1_500_000_000;
+/// No coordinate is this large, and products of ones that were would overflow.
+pub(super) const FARTHEST: f64 = 1e12;
+/// The bytes of a binary STL file's header, and of each triangle.
+const HEADER: usize = 84;
+const RECORD: usize = 50;
+
+pub(super) fn read(path: &Path) -> Result<Vec<Triangle>> {
+    let metadata = fs::metadata(path)?;
+    if !metadata.is_file() {
+        return Err(Error::other("it is not a file"));
+    } else if metadata.len() > MOST_BYTES {
+        return Err(too_large(format!("{:.1} GB", metadata.len() as f64 / 1e9)));
+    }
+    let mut file = BufReader::with_capacity(1 << 16, File::open(path)?);
+    let start = file.fill_buf()?;
+    let count = start.get(HEADER - 4..).and_then(<[u8]>::first_chunk).map(|bytes| u32::from_le_bytes(*bytes) as usize);
+    let expected = count.map_or(0, |count| (HEADER + RECORD * count) as u64);
+    let is_utf16 = matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    let triangles = match count {
+        Some(count) if expected == metadata.len() => binary(file, count)?,
+        _ if is_utf16 => text(encoding::decode(&fs::read(path)?).0.as_bytes())?,
+        Some(count) if start.contains(&0) => {
+            return Err(Error::other(format!(
+                "as binary STL its header promises {count} triangles, or {expected} bytes, but it has {}: it is cut \
+                 short, damaged, or neither STL nor OBJ",
+                metadata.len()
+            )));
+        }
+        _ => text(file)?,
+    };
+    if triangles.is_empty() { Err(Error::other("it has no triangles: is it STL or OBJ?")) } else { Ok(triangles) }
+}
+
+fn too_large(size: String) -> Error {
+    let limits = format!("{} million triangles and {} GB", MOST_TRIANGLES / 1_000_000, MOST_BYTES as f64 / 1e9);
+    Error::other(format!("it has {size}, and the limits are {limits}; export it more coarsely"))
+}
+
+fn is_sane(point: &DVec3) -> bool {
+    point.abs().cmplt(DVec3::splat(FARTHEST)).all()
+}
+
+fn binary(mut file: impl Read, count: usize) -> Result<Vec<Triangle>> {
+    if count > MOST_TRIANGLES {
+        return Err(too_large(format!("{count} triangles")));
+    }
+    file.read_exact(&mut [0; HEADER])?;
+    let triangle = |number| {
+        let mut record = [0; RECORD];
+        file.read_exact(&mut record)?;
+        // The first three numbers are a normal, which the corners' order makes needless.
+        let value = |n: usize| f64::from(f32::from_le_bytes(record.as_chunks().0[n]));
+        let corners = [3, 6, 9].map(|n| DVec3::new(value(n), value(n + 1), value(n + 2)));
+        let insane =
+            || Error::other(format!("triangle {number} has a corner that is not a number, or is out of range"));
+        Some(corners).filter(|corners| corners.iter().all(is_sane)).ok_or_else(insane)
+    };
+    (1..=count).map(triangle).collect()
+}
+
+/// The two text formats share no keyword, so one reader serves.
+fn text(mut file: impl BufRead) -> Result<Vec<Triangle>> {
+    let (mut reader, mut bytes, mut number) = (Text::default(), Vec::new(), 0);
+    while file.read_until(b'\n', &mut bytes)? > 0 {
+        let line = String::from_utf8_lossy(&bytes);
+        // An OBJ line that ends in a backslash goes on.
+        if line.trim_end().ends_with('\\') && (line.starts_with("f ") || line.starts_with("v ")) {
+            number += 1;
+            continue;
+        }
+        for line in line.trim_end().split('\r') {
+            number += 1;
+            reader.line(line).map_err(|cause| Error::other(format!("line {number}: {cause}")))?;
+        }
+        if reader.triangles.len() > MOST_TRIANGLES {
+            return Err(too_large("too many triangles".into()));
+        }
+        bytes.clear();
+    }
+    if reader.is_in_solid || !reader.corners.is_empty() {
+        return Err(Error::other("it ends without `endsolid`: it is cut short"));
+    }
+    Ok(reader.triangles)
+}
+
+#[derive(Default)]
+struct Text {
+    triangles: Vec<Triangle>,
+    /// An OBJ file's, so far.
+    vertices: Vec<DVec3>,
+    /// Of the face that is being read.
+    corners: Vec<DVec3>,
+    is_in_solid: bool,
+}
+
+impl Text {
+    fn line(&mut self, line: &str) -> std::result::Result<(), String> {
+        let code = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or_default();
+        let mut words = code.split_whitespace().filter(|&word| word != "\\");
+        let first = words.next().unwrap_or_default();
+        let is = |keyword: &str| first.eq_ignore_ascii_case(keyword);
+        if is("vertex") {
+            self.corners.push(point(words)?);
+            self.is_in_solid = true;
+        } else if is("v") {
+            self.vertices.push(point(words)?);
+        } else if is("f") {
+            for word in words {
+                self.corners.push(self.vertex(word).ok_or_else(|| format!("`{word}` is no vertex so far"))?);
+            }
+        } else if is("endsolid") || is("end") {
+            self.is_in_solid = false;
+        }
+        if is("f") || is("endloop") {
+            match self.corners.len() {
+                0..3 => return Err("a face needs three corners".into()),
+                3 => self.triangles.extend(fan(&self.corners)),
+                _ => self.triangles.extend(fill(&self.corners)),
+            }
+            self.corners.clear();
+        }
+        Ok(())
+    }
+
+    /// From `7`, `7/2/5` or, counted from the last, `-1`.
+    fn vertex(&self, word: &str) -> Option<DVec3> {
+        let number: isize = word.split('/').next()?.parse().ok()?;
+        let index = if number < 0 {
+            self.vertices.len().checked_add_signed(number)?
+        } else {
+            (number as usize).checked_sub(1)?
+        };
+        self.vertices.get(index).copied()
+    }
+}
+
+fn point<'a>(mut words: impl Iterator<Item = &'a str>) -> std::result::Result<DVec3, String> {
+    let mut coordinate = || {
+        let word = words.next().ok_or("a vertex needs three coordinates")?;
+        // Some exporters follow their country's decimal comma.
+        let number = word.parse().or_else(|_| word.replacen(',', ".", 1).parse::<f64>()).ok();
+        number.filter(|number| number.abs() < FARTHEST).ok_or_else(|| format!("`{word}` is no coordinate"))
+    };
+    Ok(DVec3::new(coordinate()?, coordinate()?, coordinate()?))
+}

@@ -1,0 +1,121 @@
+//! A body's `shape` and its sizes.
+
+use std::path::{self, Path};
+use std::sync::Arc;
+
+use super::error::Result;
+use super::reader::Item;
+use super::{Body, Tank, mesh_file, points_file};
+use crate::geometry::{Defect, Faceted, Shape};
+
+const SIZES: [&str; 8] = ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale"];
+
+/// Where shapes that are in files come from.
+#[derive(Clone, Copy)]
+pub(super) struct Files<'a> {
+    /// What paths are relative to.
+    pub folder: &'a Path,
+    /// Bodies whose shapes stand for those of their namesakes.
+    pub known: &'a [Body],
+}
+
+pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
+    let dimension = tank.dimension;
+    let item = table.require("shape")?;
+    let names = ["circle", "sphere", "box", "wedge", "cone", "cylinder", "polygon", "mesh"];
+    let word = item.choice(&names.map(|name| (name, name)))?;
+    let takes = |sizes: &[&str]| match SIZES.iter().find(|key| !sizes.contains(key) && table.get(key).is_some()) {
+        Some(key) => {
+            let help = format!("it takes `{}`", sizes.join("`, `"));
+            Err(table.key_fault(key, format!("not a size of a {dimension}D {word}")).help(help))
+        }
+        None => Ok(()),
+    };
+    let length = |key| table.require(key)?.positive();
+    let size = || table.require("size")?.vector(dimension, Item::positive);
+    let deadrise = || {
+        let is_acute = |degrees| degrees > 0.0 && degrees < 90.0;
+        table.require("deadrise")?.number_where("an angle between 0 and 90 degrees", is_acute).map(f64::to_radians)
+    };
+    Ok(match (word, dimension) {
+        ("circle", 2) => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("sphere", 3) => Shape::Sphere { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("box", 2) => Shape::Rectangle { size: takes(&["size"]).and(size())?.truncate().to_array() },
+        ("box", _) => Shape::Cuboid { size: takes(&["size"]).and(size())? },
+        ("wedge", 2) => {
+            takes(&["width", "deadrise"])?;
+            Shape::Triangle { width: length("width")?, deadrise: deadrise()? }
+        }
+        ("wedge", _) => {
+            takes(&["width", "deadrise", "length"])?;
+            Shape::Wedge { width: length("width")?, deadrise: deadrise()?, length: length("length")? }
+        }
+        ("circle", _) => return Err(item.fault("a circle is 2D, and this case is 3D").help("use \"sphere\"")),
+        ("sphere", _) => return Err(item.fault("a sphere is 3D, and this case is 2D").help("use \"circle\"")),
+        ("cone", 3) => {
+            takes(&["diameter", "deadrise"])?;
+            Shape::Cone { diameter: length("diameter")?, deadrise: deadrise()? }
+        }
+        ("cylinder", 3) => {
+            takes(&["diameter", "length"])?;
+            Shape::Cylinder { diameter: length("diameter")?, length: length("length")? }
+        }
+        ("cone", _) => return Err(item.fault("a cone is 3D, and this case is 2D").help("use \"wedge\"")),
+        ("cylinder", _) => return Err(item.fault("a cylinder is 3D, and this case is 2D").help("use \"circle\"")),
+        ("polygon", 2) => takes(&["points", "file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
+        ("mesh", 3) => takes(&["file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
+        ("polygon", _) => return Err(item.fault("a polygon is 2D, and this case is 3D").help("use \"mesh\"")),
+        _ => return Err(item.fault("a mesh is 3D, and this case is 2D").help("use \"polygon\"")),
+    })
+}
+
+/// A polygon or a mesh.
+fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
+    table.exclusive("points", "file")?;
+    let scale =
+        table.or("scale", 1.0).number_where("a number from 1e-9 to 1e9", |scale| (1e-9..=1e9).contains(&scale))?;
+    let solid = if let Some(item) = table.get("points") {
+        let corner = |point: &Item| {
+            let is_sane = |number: f64| number.abs() < mesh_file::FARTHEST;
+            Ok(point.vector(2, |item| item.number_where("a coordinate", is_sane))?.truncate())
+        };
+        let corners = item.list()?.iter().map(corner).collect::<Result<_>>()?;
+        Faceted::polygon(corners, scale, tank.cell).map_err(|defect| item.fault(&defect).help(cure(&defect)))?
+    } else if tank.dimension == 2 && table.get("file").is_none() {
+        return Err(table.fault("a polygon needs its `points`, or a `file` of them"));
+    } else {
+        let item = table.require("file")?;
+        match files.known.iter().find(|body| body.name == name && matches!(body.shape, Shape::Faceted(_))) {
+            Some(known) => return Ok(known.shape.clone()),
+            None => from_file(&item, files.folder, scale, tank)?,
+        }
+    };
+    Ok(Shape::Faceted(Arc::new(solid)))
+}
+
+fn from_file(item: &Item, folder: &Path, scale: f64, tank: Tank) -> Result<Faceted> {
+    let path = folder.join(item.text()?);
+    let unreadable = |cause| item.fault(format!("cannot read {}: {cause}", path.display()));
+    let refusal = |defect: Defect| item.fault(format!("{} is no solid: {defect}", path.display())).help(cure(&defect));
+    // The case as run is in another folder.
+    item.rewrite(path::absolute(&path).map_err(unreadable)?.to_string_lossy().as_ref());
+    if tank.dimension == 2 {
+        return Faceted::polygon(points_file::read(&path).map_err(unreadable)?, scale, tank.cell).map_err(refusal);
+    }
+    let (solid, repairs) =
+        Faceted::mesh(mesh_file::read(&path).map_err(unreadable)?, scale, tank.cell).map_err(refusal)?;
+    if !repairs.is_empty() {
+        item.warn(format!("the mesh was mended: {}", repairs.join("; ")));
+    }
+    Ok(solid)
+}
+
+fn cure(defect: &Defect) -> &'static str {
+    match defect {
+        Defect::Empty => "a body needs a thickness: give its whole outline, not a line or a sheet",
+        Defect::Hole(_) => "close the hole, and export the solid again",
+        Defect::OneSided(_) => "remove the faces that twist or cross there, and export the solid again",
+        Defect::Sheet(_) => "give the sheet a thickness, or remove it",
+        Defect::Crossing(_) => "list the corners in their order around the outline",
+    }
+}

@@ -1,0 +1,67 @@
+//! Free bodies that a slip wall halves, as a plane of symmetry.
+
+use glam::{BVec3, DQuat, DVec3};
+
+use super::bodies::FREEDOMS;
+use super::error::Result;
+use super::reader::Item;
+use super::{AXES, Body, Boundary, Freedom, Link, Tank};
+use crate::geometry::Shape;
+
+/// How far from symmetric a body may be, as a share of its size. A mesh of a symmetric solid seldom is so exactly.
+const SKEW: f64 = 2e-3;
+
+/// The axes normal to the slip walls that lie along gravity and in the middle of a shape.
+pub(super) fn planes(shape: &Shape, position: DVec3, orientation: DQuat, tank: Tank) -> BVec3 {
+    let (low, high) = shape.bounds(position, orientation);
+    let halves = |axis: usize, end: usize| {
+        let wall = tank.domain.origin[axis] + end as f64 * tank.domain.size[axis];
+        let slack = (SKEW * (high - low)[axis]).min(0.25 * tank.cell);
+        matches!(tank.boundary[axis][end], Boundary::Slip) && (low.midpoint(high)[axis] - wall).abs() <= slack
+    };
+    let is_mirror =
+        |axis| axis < tank.dimension && tank.domain.gravity[axis] == 0.0 && (halves(axis, 0) || halves(axis, 1));
+    [0, 1, 2].map(is_mirror).into()
+}
+
+/// Whether a degree of freedom keeps the symmetry: a shift along every plane, or a turn about its normal.
+pub(super) fn allows(mirrors: BVec3, freedom: usize) -> bool {
+    (0..3).all(|axis| !mirrors.test(axis) || if freedom < 3 { freedom != axis } else { freedom == 3 + axis })
+}
+
+/// Refuses a halved body whose shape, mass or motion is not symmetric.
+pub(super) fn check(table: &Item, body: &Body, tank: Tank) -> Result<()> {
+    let (low, high) = body.shape.bounds(body.position, body.orientation);
+    for axis in (0..3).filter(|&axis| body.mirrors.test(axis)) {
+        let is_off = |point| (body.to_world(point) - low.midpoint(high))[axis].abs() > SKEW * (high - low)[axis];
+        // The normal of a plane of symmetry is a principal axis.
+        let normal = body.orientation.inverse() * DVec3::AXES[axis];
+        let moment = body.shape.unit_inertia() * normal;
+        let is_askew = moment.cross(normal).length() > SKEW * moment.length();
+        if is_off(body.shape.centroid()) || is_off(body.center_of_mass()) || is_askew {
+            let cause = format!("a slip wall halves the body in {}, but its two halves differ", AXES[axis]);
+            return Err(table
+                .fault(cause)
+                .help("make its shape, angle and centre of mass symmetric, or widen the domain"));
+        }
+    }
+    let breaks = |&(_, n): &(&str, usize)| {
+        let is_still = [body.velocity, body.angular_velocity][n / 3][n % 3] == 0.0;
+        !(allows(body.mirrors, n) || is_still && matches!(body.freedom[n], Freedom::Locked))
+    };
+    let Some((name, _)) = FREEDOMS.into_iter().find(breaks) else { return Ok(()) };
+    let kept = FREEDOMS.into_iter().filter(|&(_, n)| allows(body.mirrors, n) && (tank.dimension == 3 || n < 2));
+    let help = format!("it can move in {}", kept.map(|(name, _)| name).collect::<Vec<_>>().join(", "));
+    Err(table.fault(format!("a slip wall halves the body, so it cannot move in `{name}`")).help(help))
+}
+
+/// The share of a link that is in the domain. One that lies in a plane of symmetry of its bodies is halved with them,
+/// and any other has a twin beyond the plane.
+pub(super) fn share(link: &Link, bodies: &[Body], ends: [DVec3; 2], tank: Tank) -> f64 {
+    let halves = |body: &Body, axis: usize| {
+        let plane = body.to_world(body.center_of_mass())[axis];
+        body.mirrors.test(axis) && ends.iter().all(|end| (end[axis] - plane).abs() < 0.5 * tank.cell)
+    };
+    let is_halved = |&axis: &usize| link.to.into_iter().chain([link.body]).any(|n| halves(&bodies[n], axis));
+    0.5_f64.powi((0..3).filter(is_halved).count() as i32)
+}

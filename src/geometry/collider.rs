@@ -1,0 +1,281 @@
+//! Where shapes touch. A 2D shape is a prism, or a ball, about the xy plane.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use glam::{DQuat, DVec3};
+use parry3d_f64::bounding_volume::BoundingVolume;
+use parry3d_f64::math::Pose;
+use parry3d_f64::query::{ContactManifold, DefaultQueryDispatcher, PersistentQueryDispatcher};
+use parry3d_f64::shape::{self as parry, PolygonalFeature, SharedShape};
+
+use super::triangles::{Triangles, area, normal};
+use super::{Faceted, Outline, Shape, SignedDistance, chine};
+
+/// A mesh with more triangles touches by its outline, so that a step costs the same however many it has.
+const MOST_TRIANGLES: usize = 4000;
+/// For one pair of shapes.
+const MOST_TOUCHES: usize = 16;
+
+#[derive(Clone)]
+pub enum Collider {
+    /// With the way from parry's frame for the shape to ours.
+    Convex(SharedShape, Pose),
+    Faceted(Arc<Faceted>),
+}
+
+/// What a mesh or a polygon touches with.
+pub(super) struct Skin {
+    triangles: Triangles,
+    /// No more than about half a cell apart.
+    points: Vec<DVec3>,
+    distance: SignedDistance,
+    cell: f64,
+}
+
+/// A collider in the world.
+#[derive(Clone, Copy)]
+pub enum Placed<'a> {
+    Convex(&'a dyn parry::Shape, Pose),
+    Faceted(&'a Arc<Faceted>, Pose),
+}
+
+/// A place where two shapes are near.
+#[derive(Clone, Copy, Debug)]
+pub struct Touch {
+    /// On the first.
+    pub point: DVec3,
+    /// The direction in which the first would leave the second.
+    pub normal: DVec3,
+    /// Negative if they overlap.
+    pub gap: f64,
+}
+
+impl Collider {
+    pub fn new(shape: &Shape) -> Self {
+        let upright = |shape, tilt, lift| {
+            Self::Convex(shape, Pose::from_parts(lift * DVec3::Z, DQuat::from_rotation_x(tilt * FRAC_PI_2)))
+        };
+        let plain = |shape| Self::Convex(shape, Pose::IDENTITY);
+        match *shape {
+            Shape::Circle { diameter } | Shape::Sphere { diameter } => plain(SharedShape::ball(diameter / 2.0)),
+            Shape::Rectangle { size: [x, y] } => plain(SharedShape::cuboid(x / 2.0, y / 2.0, x.max(y))),
+            Shape::Cuboid { size } => plain(SharedShape::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)),
+            Shape::Cylinder { diameter, length } => {
+                upright(SharedShape::cylinder(length / 2.0, diameter / 2.0), 1.0, 0.0)
+            }
+            Shape::Cone { diameter, deadrise } => {
+                let half = chine(diameter, deadrise).y / 2.0;
+                upright(SharedShape::cone(half, diameter / 2.0), -1.0, half)
+            }
+            Shape::Triangle { width, deadrise } => plain(wedge(chine(width, deadrise).extend(0.0), width * DVec3::Z)),
+            Shape::Wedge { width, deadrise, length } => {
+                let chine = chine(width, deadrise);
+                plain(wedge(DVec3::new(chine.x, 0.0, chine.y), length / 2.0 * DVec3::Y))
+            }
+            Shape::Faceted(ref solid) => Self::Faceted(solid.clone()),
+        }
+    }
+
+    /// Turned, and with its origin at `position`.
+    pub fn at(&self, position: DVec3, orientation: DQuat) -> Placed<'_> {
+        let pose = Pose::from_parts(position, orientation);
+        match self {
+            Self::Convex(shape, own) => Placed::Convex(&**shape, pose * *own),
+            Self::Faceted(solid) => Placed::Faceted(solid, pose),
+        }
+    }
+}
+
+/// From a chine, and the way from the middle section to an end.
+fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
+    let corners = [DVec3::ZERO, chine, chine.with_x(-chine.x)].map(|corner| [corner - half, corner + half]);
+    let mut faces = [[0, 4, 2], [1, 3, 5], [0, 2, 3], [0, 3, 1], [2, 4, 5], [2, 5, 3], [4, 0, 1], [4, 1, 5]];
+    if half.z == 0.0 {
+        faces.iter_mut().for_each(|face| face.reverse());
+    }
+    // One too flat for parry to tell its faces apart is a plate.
+    let plate = || SharedShape::cuboid(chine.x, (chine + half).y, (chine + half).z);
+    SharedShape::convex_mesh(corners.as_flattened().to_vec(), &faces).unwrap_or_else(plate)
+}
+
+impl Skin {
+    fn of(solid: &Arc<Faceted>) -> &Self {
+        solid.skin.get_or_init(|| {
+            let (shape, cell, surface) = (Shape::Faceted(solid.clone()), solid.cell, &solid.surface);
+            let Outline { mut points, corners } = Outline::new(&shape, cell / 2.0);
+            let triangles = if surface.is_planar || surface.all.len() <= MOST_TRIANGLES {
+                points.extend(solid.corners());
+                surface.all.clone()
+            } else {
+                let quads = corners.as_chunks().0.iter().map(|quad| quad.map(|corner| points[corner as usize]));
+                let halves = quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
+                halves.filter(|half| area(half) > 1e-6 * cell * cell).collect()
+            };
+            let (triangles, distance) = (Triangles::new(triangles, surface.is_planar), SignedDistance::new(&shape));
+            Self { triangles, points, distance, cell }
+        })
+    }
+}
+
+/// Finds touches, and keeps its memory from one search to the next.
+#[derive(Clone)]
+pub struct Feeler {
+    is_planar: bool,
+    manifold: ContactManifold<(), ()>,
+    found: Vec<Touch>,
+    /// For each of those, its distance from the ones that have been chosen.
+    apart: Vec<f64>,
+}
+
+impl Feeler {
+    pub fn new(dimension: usize) -> Self {
+        const ROOM: usize = 1024;
+        let manifold = ContactManifold { points: Vec::with_capacity(MOST_TOUCHES), ..Default::default() };
+        Self { is_planar: dimension == 2, manifold, found: Vec::with_capacity(ROOM), apart: Vec::with_capacity(ROOM) }
+    }
+
+    /// Places where a shape is within `reach` of a wall, which fills the space where normal . x < `offset`.
+    pub fn on_wall(&mut self, shape: Placed, (normal, offset): (DVec3, f64), reach: f64) -> &[Touch] {
+        self.found.clear();
+        let (Placed::Convex(_, pose) | Placed::Faceted(_, pose)) = shape;
+        let (up, lift) = (pose.rotation.inverse() * normal, normal.dot(pose.translation) - offset);
+        let mut add = |point: &DVec3| {
+            let gap = up.dot(*point) + lift;
+            self.found.extend((gap < reach).then(|| Touch { point: pose * *point, normal, gap }));
+        };
+        match shape {
+            Placed::Faceted(solid, _) => {
+                let is_low = |center: DVec3, half: DVec3| up.dot(center) - up.abs().dot(half) + lift < reach;
+                Skin::of(solid).triangles.in_boxes(is_low).flatten().for_each(add);
+            }
+            Placed::Convex(shape, _) => match (shape.as_convex_polyhedron(), shape.as_polygonal_feature_map()) {
+                (Some(polyhedron), _) => polyhedron.points().iter().for_each(add),
+                (None, Some((sides, _))) => {
+                    let mut side = PolygonalFeature::default();
+                    sides.local_support_feature(-up, &mut side);
+                    side.vertices[..side.num_vertices].iter().for_each(&mut add);
+                    add(&sides.local_support_point(-up));
+                }
+                (None, None) => shape.as_ball().iter().for_each(|ball| add(&(-ball.radius * up))),
+            },
+        }
+        self.choose()
+    }
+
+    /// Places where two shapes are within `reach` of each other.
+    pub fn between(&mut self, first: Placed, second: Placed, reach: f64) -> &[Touch] {
+        self.found.clear();
+        match (first, second) {
+            (Placed::Convex(a, a_pose), Placed::Convex(b, b_pose)) => self.convex((a, a_pose), (b, b_pose), reach),
+            (Placed::Convex(a, a_pose), Placed::Faceted(b, b_pose)) => self.mixed((a, a_pose), (b, b_pose), reach),
+            (Placed::Faceted(a, a_pose), Placed::Convex(b, b_pose)) => {
+                self.mixed((b, b_pose), (a, a_pose), reach);
+                self.reverse();
+            }
+            (Placed::Faceted(a, a_pose), Placed::Faceted(b, b_pose)) => {
+                self.faceted((b, b_pose), (a, a_pose), reach);
+                self.reverse();
+                self.faceted((a, a_pose), (b, b_pose), reach);
+            }
+        }
+        self.choose()
+    }
+
+    fn convex(&mut self, first: (&dyn parry::Shape, Pose), second: (&dyn parry::Shape, Pose), reach: f64) {
+        // Nothing is carried over from the last search, which a restart would not have.
+        self.manifold.clear();
+        self.manifold.local_n1 = DVec3::ZERO;
+        let relative = first.1.inv_mul(&second.1);
+        DefaultQueryDispatcher
+            .contact_manifold_convex_convex(&relative, first.0, second.0, None, None, reach, &mut self.manifold)
+            .expect("parry knows every pair of these shapes");
+        let normal = -(first.1.rotation * self.manifold.local_n1);
+        let near = self.manifold.points.iter().filter(|point| point.dist < reach);
+        self.found.extend(near.map(|point| Touch { point: first.1 * point.local_p1, normal, gap: point.dist }));
+    }
+
+    fn mixed(&mut self, convex: (&dyn parry::Shape, Pose), (solid, pose): (&Arc<Faceted>, Pose), reach: f64) {
+        let (skin, around) = (Skin::of(solid), convex.0.compute_aabb(&pose.inv_mul(&convex.1)).loosened(reach));
+        let overlaps =
+            |center: DVec3, half: DVec3| (center - around.center()).abs().cmple(half + around.half_extents()).all();
+        for triangle @ &[a, b, c] in skin.triangles.in_boxes(overlaps) {
+            let (known, outwards) = (self.found.len(), pose.rotation * normal(triangle));
+            self.convex(convex, (&parry::Triangle::new(a, b, c), pose), reach);
+            // The normal must lead straight out of the surface, or an edge within a flat side would trip what slides.
+            let is_false = |touch: &mut Touch| match touch.normal.dot(outwards) {
+                ..=0.0 => true,
+                0.9999.. => {
+                    touch.normal = outwards;
+                    false
+                }
+                _ => {
+                    let step = 0.01 * skin.cell;
+                    let outside = pose.inverse_transform_point(touch.point + (step - touch.gap) * touch.normal);
+                    skin.triangles.distance(outside, f64::MAX) < 0.99999 * step
+                }
+            };
+            self.found.extract_if(known.., is_false).for_each(drop);
+        }
+    }
+
+    /// Two triangles that touch have no one normal, so this tries the first's points in the second's distance.
+    fn faceted(&mut self, first: (&Arc<Faceted>, Pose), second: (&Arc<Faceted>, Pose), reach: f64) {
+        let (relative, own, other) = (second.1.inv_mul(&first.1), Skin::of(first.0), Skin::of(second.0));
+        for &point in &own.points {
+            let gap = other.distance.at(relative * point);
+            if gap >= reach {
+                continue;
+            }
+            // The way to the second must lead straight out of the first, or a flat side would trip what slides on it.
+            let way = relative.rotation.inverse() * -other.distance.normal(relative * point, 0.1 * other.cell);
+            let outside = point + own.cell * way;
+            let way = match own.distance.at(outside) / own.cell {
+                0.999.. => way,
+                0.9.. => own.distance.normal(outside, 0.1 * own.cell),
+                _ => continue,
+            };
+            self.found.push(Touch { point: first.1 * point, normal: first.1.rotation * -way, gap });
+        }
+    }
+
+    /// Swaps the first shape and the second.
+    fn reverse(&mut self) {
+        for touch in &mut self.found {
+            *touch = Touch { point: touch.point - touch.gap * touch.normal, normal: -touch.normal, ..*touch };
+        }
+    }
+
+    /// Takes the nearest touch, and then again and again one that is both near and far from those taken.
+    fn choose(&mut self) -> &[Touch] {
+        const NEARNESS: f64 = 8.0;
+        let Self { found, apart, is_planar, .. } = self;
+        found.retain_mut(|touch| {
+            if *is_planar {
+                (touch.point.z, touch.normal.z) = (0.0, 0.0);
+            }
+            touch.normal.length_squared() > 0.5
+        });
+        apart.clear();
+        apart.resize(found.len(), 0.0);
+        let mut count = 0;
+        while count < MOST_TOUCHES {
+            let merit = |n: &usize| apart[*n] - NEARNESS * found[*n].gap;
+            let is_new = |&n: &usize| count == 0 || apart[n] > 0.0;
+            let Some(best) = (count..found.len()).filter(is_new).max_by(|a, b| merit(a).total_cmp(&merit(b))) else {
+                break;
+            };
+            found.swap(count, best);
+            apart.swap(count, best);
+            let taken = found[count];
+            for (other, apart) in found.iter().zip(&mut *apart) {
+                // One corner may touch two sides.
+                let turn = if other.normal.dot(taken.normal) < 0.9 { f64::MIN_POSITIVE } else { 0.0 };
+                let distance = other.point.distance(taken.point) + turn;
+                *apart = if count == 0 { distance } else { distance.min(*apart) };
+            }
+            count += 1;
+        }
+        &found[..count]
+    }
+}

@@ -1,0 +1,48 @@
+//! A 2D section from its corners.
+
+use glam::{DVec2, DVec3};
+
+use super::{Defect, Faceted, moments};
+use crate::geometry::facets::prism_sides;
+use crate::geometry::triangles::{Triangles, ring_area, sides};
+
+impl Faceted {
+    /// The section with these corners, made `scale` times as large, for a grid with this finest cell. They may wind
+    /// either way, and the first may be repeated.
+    pub fn polygon(mut corners: Vec<DVec2>, scale: f64, cell: f64) -> Result<Self, Defect> {
+        let size = corners.iter().map(|corner| corner.distance(corners[0])).fold(0.0, f64::max);
+        let is_same = |a: DVec2, b: DVec2| a.distance(b) <= 1e-9 * size;
+        corners.dedup_by(|a, b| is_same(*a, *b));
+        if corners.len() > 1 && is_same(corners[0], corners[corners.len() - 1]) {
+            corners.pop();
+        }
+        if let Some(place) = crossing(&corners) {
+            return Err(Defect::Crossing(place.extend(0.0)));
+        }
+        let mut ring: Vec<DVec3> = corners.iter().map(|corner| scale * corner.extend(0.0)).collect();
+        let area = ring_area(&ring).z;
+        if area.abs() <= 1e-9 * (scale * size).powi(2) {
+            return Err(Defect::Empty);
+        } else if area < 0.0 {
+            ring.reverse();
+        }
+        let sector = |(a, b): (DVec3, DVec3)| ((a - ring[0]).cross(b - ring[0]).z / 2.0, [a - ring[0], b - ring[0]]);
+        Ok(Self::new(Triangles::new(prism_sides(&ring, 1.0), true), moments(sides(&ring).map(sector), ring[0]), cell))
+    }
+}
+
+/// Where two sides meet that are not neighbours.
+fn crossing(corners: &[DVec2]) -> Option<DVec2> {
+    let sides: Vec<_> = sides(corners).collect();
+    let meeting = |(a, b): (DVec2, DVec2), (c, d): (DVec2, DVec2)| {
+        let turn = (b - a).perp_dot(d - c);
+        let shares = [d - c, b - a].map(|side| (c - a).perp_dot(side) / turn);
+        // Sides on one line have no one meeting, but where they overlap a neighbour of one meets the other.
+        let is_askew = turn * turn > 1e-20 * a.distance_squared(b) * c.distance_squared(d);
+        (is_askew && shares.iter().all(|share| (0.0..=1.0).contains(share))).then(|| a.lerp(b, shares[0]))
+    };
+    sides.iter().enumerate().find_map(|(n, &side)| {
+        let others = sides[..sides.len() - usize::from(n == 0)].iter().skip(n + 2);
+        others.copied().find_map(|other| meeting(side, other))
+    })
+}

@@ -1,0 +1,156 @@
+//! A signed distance sampled once in the shape's frame, so that reading it costs the same for any number of triangles.
+//!
+//! A coarse lattice divides the space around the shape into bricks. Those near the surface have a fine lattice too.
+
+use glam::{DVec3, UVec3, uvec3};
+
+use crate::geometry::triangles::{Triangles, area};
+
+/// Fine steps along a brick.
+const BRICK: u32 = 8;
+/// In the grid's cells: how far from the surface the fine lattice reaches, and how far around the shape the coarse one.
+const BAND: f64 = 2.5;
+const MARGIN: f64 = 8.0;
+/// The solid grows by this share of a cell, so that a flat side that lies on faces covers them, however it was rounded.
+const HAIR: f64 = 1e-4;
+const COARSE_ONLY: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub struct Samples {
+    lattice: Lattice,
+    coarse: Vec<f32>,
+    /// By a brick's low corner in `coarse`, where its values start in `fine`.
+    starts: Vec<u32>,
+    fine: Vec<f32>,
+    coarse_strides: UVec3,
+    fine_strides: UVec3,
+}
+
+#[derive(Debug)]
+struct Lattice {
+    /// The corners of the box around the shape, which are points of the fine lattice.
+    low: DVec3,
+    high: DVec3,
+    origin: DVec3,
+    step: DVec3,
+    per_length: DVec3,
+    /// None along z for a 2D shape.
+    bricks: UVec3,
+    /// The last place in it, in fine steps.
+    end: DVec3,
+}
+
+impl Lattice {
+    fn new(surface: &Triangles, cell: f64) -> Self {
+        let (used, steps_per_cell) = if surface.is_planar { (DVec3::ONE.with_z(0.0), 8.0) } else { (DVec3::ONE, 2.0) };
+        let (low, high) = (surface.bounds().mins, surface.bounds().maxs);
+        let steps = ((high - low) / cell * steps_per_cell - 1e-3).ceil().max(DVec3::ONE);
+        let step = (high - low) / steps;
+        let bricks = ((steps + 2.0 * MARGIN * steps_per_cell) / f64::from(BRICK)).ceil() * used;
+        let origin = (low - ((bricks * f64::from(BRICK) - steps) / 2.0).floor() * step) * used;
+        let end = (bricks * f64::from(BRICK) - 1e-6) * used;
+        Self { low, high, origin, step: step * used, per_length: used / step, bricks: bricks.as_uvec3(), end }
+    }
+
+    /// The points along each axis of a brick.
+    fn brick_points(&self) -> UVec3 {
+        self.bricks.min(UVec3::ONE) * BRICK + 1
+    }
+
+    /// From a brick's centre to its corners.
+    fn brick_radius(&self) -> f64 {
+        self.step.length() * f64::from(BRICK) / 2.0
+    }
+}
+
+impl Samples {
+    /// An estimate of the memory that [`Self::new`] would take.
+    pub(super) fn bytes(surface: &Triangles, cell: f64) -> f64 {
+        let lattice = Lattice::new(surface, cell);
+        let bricks = (lattice.bricks.as_dvec3() + 1.0).element_product();
+        let band = surface.all.iter().map(area).sum::<f64>() * 2.0 * (BAND * cell + lattice.brick_radius());
+        let brick = DVec3::select(lattice.step.cmpgt(DVec3::ZERO), lattice.step * f64::from(BRICK), DVec3::ONE);
+        let fine = (band / brick.element_product()).min(bricks) * f64::from(lattice.brick_points().element_product());
+        size_of::<f32>() as f64 * (2.0 * bricks + fine)
+    }
+
+    pub(super) fn new(surface: &Triangles, cell: f64) -> Self {
+        let lattice = Lattice::new(surface, cell);
+        let place = |steps: UVec3| lattice.origin + steps.as_dvec3() * lattice.step;
+        // A point is on the last one's side if the surface is too far from the two to pass between them.
+        let mut last = (DVec3::INFINITY, 0.0_f64);
+        let mut sample = |point: DVec3| {
+            let distance = surface.distance(point, cell);
+            let is_alike = 0.97 * (distance + last.1.abs()) > point.distance(last.0);
+            let is_inside =
+                if is_alike && last.1.abs() > HAIR * cell { last.1 < 0.0 } else { surface.winding(point) > 0 };
+            last = (point, if is_inside { -distance } else { distance });
+            (last.1 - HAIR * cell) as f32
+        };
+
+        let (corners, points) = (lattice.bricks + 1, lattice.brick_points());
+        let coarse: Vec<_> = indices(corners).map(|corner| sample(place(corner * BRICK))).collect();
+        let (reach, mut fine) = (BAND * cell + lattice.brick_radius(), Vec::new());
+        let start = |(brick, &corner): (UVec3, &f32)| {
+            let is_near = brick.cmplt(lattice.bricks.max(UVec3::ONE)).all()
+                && f64::from(corner.abs()) < reach + lattice.brick_radius()
+                && surface.distance(place(brick * BRICK + BRICK / 2), cell) < reach;
+            if !is_near {
+                return COARSE_ONLY;
+            }
+            let start = fine.len() as u32;
+            fine.extend(indices(points).map(|point| sample(place(brick * BRICK + point))));
+            start
+        };
+        let starts = indices(corners).zip(&coarse).map(start).collect();
+        let strides = |counts: UVec3| uvec3(1, counts.x, if counts.z > 1 { counts.x * counts.y } else { 0 });
+        Self { coarse, starts, fine, coarse_strides: strides(corners), fine_strides: strides(points), lattice }
+    }
+
+    /// Away from the surface, [`Self::at`] exceeds the true distance d by no more than hypot(d, blur) does.
+    pub fn blur(&self) -> f64 {
+        self.lattice.brick_radius()
+    }
+
+    /// Negative inside. Beyond the lattice it is a lower bound.
+    #[inline]
+    pub fn at(&self, point: DVec3) -> f64 {
+        let lattice = &self.lattice;
+        let wanted = (point - lattice.origin) * lattice.per_length;
+        let steps = wanted.max(DVec3::ZERO).min(lattice.end);
+        let index = steps.as_ivec3().as_uvec3();
+        let brick = (index / BRICK).dot(self.coarse_strides) as usize;
+        let value = match self.starts[brick] {
+            COARSE_ONLY => {
+                let shares = steps / f64::from(BRICK) - (index / BRICK).as_dvec3();
+                trilinear(&self.coarse[brick..], self.coarse_strides, shares)
+            }
+            start => {
+                let first = (start + (index % BRICK).dot(self.fine_strides)) as usize;
+                trilinear(&self.fine[first..], self.fine_strides, steps - index.as_dvec3())
+            }
+        };
+        if wanted == steps {
+            return value;
+        }
+        let by_lattice = value * value + ((wanted - steps) * lattice.step).length_squared();
+        let by_box =
+            ((point - point.max(lattice.low).min(lattice.high)) * lattice.per_length * lattice.step).length_squared();
+        by_lattice.max(by_box).sqrt()
+    }
+}
+
+/// With x fastest.
+fn indices(counts: UVec3) -> impl Iterator<Item = UVec3> {
+    (0..counts.z).flat_map(move |z| (0..counts.y).flat_map(move |y| (0..counts.x).map(move |x| uvec3(x, y, z))))
+}
+
+#[inline(always)]
+fn trilinear(values: &[f32], strides: UVec3, shares: DVec3) -> f64 {
+    let (y, z) = (strides.y as usize, strides.z as usize);
+    let values = &values[..y + z + 2];
+    // In single precision two patches would disagree on the face between them.
+    let between = |low: f64, high: f64, share: f64| low + share * (high - low);
+    let [a, b, c, d] = [0, y, z, y + z].map(|first| between(values[first].into(), values[first + 1].into(), shares.x));
+    between(between(a, b, shares.y), between(c, d, shares.y), shares.z)
+}

@@ -1,0 +1,58 @@
+//! How thin a solid is where it is like a plate. An edge that tapers to nothing is not.
+
+use glam::DVec3;
+
+use crate::geometry::triangles::{Triangle, Triangles, area, normal};
+
+const SAMPLES: usize = 4096;
+/// The cosine of the largest angle between a plate's two sides: 15 degrees.
+const PARALLEL: f64 = 0.966;
+/// The share of the surface from which plates count as a part.
+const PART: f64 = 0.01;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Thickness {
+    /// Of the thinnest part, or the least extent of the whole if that is less.
+    pub part: f64,
+    /// Of the thinnest plate, however small, and a point on it.
+    pub least: Option<(f64, DVec3)>,
+}
+
+impl Thickness {
+    pub(super) fn of(surface: &Triangles) -> Self {
+        let points = spread_over(&surface.all);
+        let start = 1e-7 * surface.bounds().extents().length();
+        let plate = |&(point, outwards): &(DVec3, DVec3)| {
+            let hits = surface.hits(point, -outwards).filter(|&(_, depth)| depth > start);
+            let (other, depth) = hits.min_by(|a, b| a.1.total_cmp(&b.1))?;
+            (normal(other).dot(outwards) < -PARALLEL).then_some((depth, point))
+        };
+        let mut plates: Vec<_> = points.iter().filter_map(plate).collect();
+        plates.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let extent = |direction: DVec3| {
+            let heights = surface.all.as_flattened().iter().map(|corner| corner.dot(direction));
+            let [low, high] = heights.fold([f64::MAX, f64::MIN], |[low, high], h| [low.min(h), high.max(h)]);
+            high - low
+        };
+        let axes = DVec3::AXES.into_iter().take(if surface.is_planar { 2 } else { 3 });
+        let directions = points.iter().step_by(SAMPLES / 32).map(|&(_, normal)| normal).chain(axes);
+        let thinnest = plates.get((PART * SAMPLES as f64) as usize).map_or(f64::MAX, |&(depth, _)| depth);
+        Self { part: directions.map(extent).fold(thinnest, f64::min), least: plates.first().copied() }
+    }
+}
+
+/// Points that stand for equal areas, with their normals.
+fn spread_over(triangles: &[Triangle]) -> Vec<(DVec3, DVec3)> {
+    let share = triangles.iter().map(area).sum::<f64>() / SAMPLES as f64;
+    let (mut points, mut covered) = (Vec::new(), 0.0);
+    for triangle in triangles {
+        covered += area(triangle);
+        while points.len() < SAMPLES && (points.len() as f64 + 0.5) * share < covered {
+            // Roberts's sequence fills a square evenly, and the root folds that into the triangle.
+            let [u, v] = [0.754_877_666_2, 0.569_840_291].map(|step| (step * (points.len() + 1) as f64).fract());
+            points.push((triangle[0].lerp(triangle[1].lerp(triangle[2], v), u.sqrt()), normal(triangle)));
+        }
+    }
+    points
+}

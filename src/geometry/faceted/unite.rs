@@ -1,0 +1,161 @@
+//! The outer surface of shells that overlap each other or themselves.
+//!
+//! Each triangle is cut where others cross it, and a piece is kept if the winding number says that it has solid
+//! behind it and none in front. The pieces need not share vertices: integrals and distances do not ask for that.
+
+use glam::DVec3;
+
+use super::mend::Shell;
+use super::{Defect, Place, Repairs};
+use crate::geometry::triangles::{Triangle, Triangles, area, clip, distance, fan, middle, normal, sides};
+
+/// Surfaces this near, as a share of the largest coordinate, coincide. STL files have single precision.
+const TOUCH: f64 = 5e-7;
+/// Sheets up to this share of the solid's area are flash from meshing.
+const FLASH: f64 = 0.01;
+
+pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Defect> {
+    let (solids, sheets): (Vec<_>, Vec<_>) = shells.into_iter().partition(|shell| shell.volume > 0.0);
+    let largest = solids.iter().max_by(|a, b| a.volume.total_cmp(&b.volume)).ok_or(Defect::Empty)?;
+    let all = Triangles::new(solids.iter().flat_map(|shell| &shell.triangles).copied().collect(), false);
+    let owners: Vec<_> = solids.iter().enumerate().flat_map(|(n, shell)| vec![n; shell.triangles.len()]).collect();
+    let touch = TOUCH * all.bounds().mins.abs().max(all.bounds().maxs.abs()).length();
+    let scene = Scene { all: &all, owners: &owners, touch };
+
+    let (mut outer, mut first, mut overlaps, mut hidden, mut cavity) = (Vec::new(), 0, 0, 0, None);
+    for shell in &solids {
+        let (count, mut is_whole) = (outer.len(), true);
+        let range = first..first + shell.triangles.len();
+        first = range.end;
+        let crossers: Vec<_> = range.clone().map(|n| scene.crossers(n)).collect();
+        if crossers.iter().all(Option::is_none) {
+            // It touches nothing, so it is wholly hidden or not at all.
+            is_whole = solids.len() == 1 || all.winding(scene.beside(&shell.triangles[0], 1.0)) <= 0;
+            outer.extend(shell.triangles.iter().filter(|_| is_whole));
+        } else {
+            for (n, crossers) in range.zip(crossers) {
+                let pieces = scene.cut(n, crossers.unwrap_or_default());
+                let (shown, covered): (Vec<_>, Vec<_>) = pieces.iter().partition(|piece| scene.is_outer(piece, n));
+                is_whole &= covered.iter().map(area).sum::<f64>() <= 1e-3 * area(&all.all[n]);
+                outer.extend(if covered.is_empty() { vec![all.all[n]] } else { shown });
+            }
+        }
+        if outer.len() > count {
+            overlaps += usize::from(!is_whole);
+        } else if shell.was_inverted != largest.was_inverted {
+            cavity = Some(middle(&shell.triangles[0]));
+        } else {
+            hidden += 1;
+        }
+    }
+    if outer.is_empty() {
+        return Err(Defect::Empty);
+    }
+    if overlaps > 0 {
+        repairs.push("parts that overlap were united".into());
+    }
+    if hidden > 0 {
+        repairs.push(format!("{hidden} solids inside others were dropped"));
+    }
+    repairs.extend(cavity.map(|place| format!("a sealed cavity near {} was filled", Place(place))));
+
+    let surface = if outer == all.all { all } else { Triangles::new(outer, false) };
+    if !sheets.is_empty() {
+        check_sheets(&sheets, &surface, touch)?;
+        repairs.push(format!("{} sheets without thickness, small or inside, were dropped", sheets.len()));
+    }
+    Ok(surface)
+}
+
+/// Refuses sheets that would matter to the flow.
+fn check_sheets(sheets: &[Shell], surface: &Triangles, touch: f64) -> Result<(), Defect> {
+    let is_bare = |point| surface.winding(point) <= 0 && surface.distance(point, 0.0) > 4.0 * touch;
+    let bare: Vec<_> = sheets.iter().flat_map(|sheet| &sheet.triangles).filter(|part| is_bare(middle(part))).collect();
+    // A closed sheet has two sides.
+    let is_large =
+        bare.iter().copied().map(area).sum::<f64>() / 2.0 > FLASH * surface.all.iter().map(area).sum::<f64>();
+    let largest = bare.into_iter().max_by(|a, b| area(a).total_cmp(&area(b)));
+    largest.filter(|_| is_large).map_or(Ok(()), |part| Err(Defect::Sheet(middle(part))))
+}
+
+struct Scene<'a> {
+    all: &'a Triangles,
+    /// Each triangle's shell.
+    owners: &'a [usize],
+    touch: f64,
+}
+
+impl Scene<'_> {
+    /// The triangles that cross the `n`th. It is `None` if there are none and no other shell is near.
+    fn crossers(&self, n: usize) -> Option<Vec<usize>> {
+        let (triangle, mut has_company) = (&self.all.all[n], false);
+        let mut others = self.all.near(triangle, 4.0 * self.touch);
+        others.retain(|&m| {
+            let (other, is_kin) = (&self.all.all[m], self.owners[m] == self.owners[n]);
+            has_company |= !is_kin;
+            !(is_kin && other.iter().any(|corner| triangle.contains(corner))) && self.crosses(other, triangle, triangle)
+        });
+        (has_company || !others.is_empty()).then_some(others)
+    }
+
+    /// How far points are in front of a triangle's plane; exactly zero for those that touch it.
+    fn height(&self, triangle: &Triangle) -> impl Fn(DVec3) -> f64 + use<> {
+        let (origin, normal, touch) = (triangle[0], normal(triangle), self.touch);
+        move |point| Some(normal.dot(point - origin)).filter(|height| height.abs() > touch).unwrap_or(0.0)
+    }
+
+    /// Whether `other` reaches a convex piece of `triangle` along a line through its inside.
+    fn crosses(&self, other: &Triangle, piece: &[DVec3], triangle: &Triangle) -> bool {
+        let height = self.height(other);
+        if !(piece.iter().any(|&point| height(point) > 0.0) && piece.iter().any(|&point| height(point) < 0.0)) {
+            return false;
+        }
+        let line = normal(triangle).cross(normal(other)).normalize_or_zero();
+        let (own, others) = (stretch(piece, height, line), stretch(other, self.height(triangle), line));
+        own[0].max(others[0]) + self.touch < own[1].min(others[1])
+    }
+
+    /// Parts of the `n`th triangle that none of the others crosses.
+    fn cut(&self, n: usize, crossers: Vec<usize>) -> Vec<Triangle> {
+        let triangle = &self.all.all[n];
+        let (mut pending, mut pieces) = (vec![(triangle.to_vec(), crossers)], Vec::new());
+        while let Some((piece, mut crossers)) = pending.pop() {
+            crossers.retain(|&m| self.crosses(&self.all.all[m], &piece, triangle));
+            if crossers.is_empty() {
+                pieces.extend(fan(&piece).filter(|part| area(part) > 1e-4 * self.touch * self.touch));
+                continue;
+            }
+            let height = self.height(&self.all.all[crossers.remove(crossers.len() / 2)]);
+            pending.push((clip(&piece, &height), crossers.clone()));
+            pending.push((clip(&piece, |point| -height(point)), crossers));
+        }
+        pieces
+    }
+
+    /// A point just in front of a triangle (1), or just behind it (-1).
+    fn beside(&self, triangle: &Triangle, side: f64) -> DVec3 {
+        middle(triangle) + side * 4.0 * self.touch * normal(triangle)
+    }
+
+    /// Whether a piece of the `n`th triangle is on the outer surface. Of shells that coincide there, the first has it.
+    fn is_outer(&self, piece: &Triangle, n: usize) -> bool {
+        let (point, reach) = (middle(piece), 4.0 * self.touch);
+        let precedes = |m: usize| {
+            let other = &self.all.all[m];
+            self.owners[m] < self.owners[n] && normal(other).dot(normal(piece)) > 0.99 && distance(other, point) < reach
+        };
+        self.all.winding(self.beside(piece, 1.0)) <= 0
+            && self.all.winding(self.beside(piece, -1.0)) > 0
+            && !self.all.near(&[point], reach).into_iter().any(precedes)
+    }
+}
+
+/// From where to where along a line a convex polygon has no height.
+fn stretch(polygon: &[DVec3], height: impl Fn(DVec3) -> f64, line: DVec3) -> [f64; 2] {
+    let zero = |(a, b): (DVec3, DVec3)| match (height(a), height(b)) {
+        (0.0, _) => Some(a),
+        (from, to) => (from * to < 0.0).then(|| a.lerp(b, from / (from - to))),
+    };
+    let places = sides(polygon).filter_map(zero).map(|point| point.dot(line));
+    places.fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place), high.max(place)])
+}

@@ -1,0 +1,142 @@
+//! Sets of triangles, and the queries that a tree of boxes makes fast.
+
+use earcut::Earcut;
+use glam::{DVec3, dvec3};
+use parry3d_f64::bounding_volume::Aabb;
+use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
+use parry3d_f64::query::{PointQuery, Ray};
+
+/// Counter-clockwise, seen from outside.
+pub type Triangle = [DVec3; 3];
+
+/// The outward normal, times the area.
+pub fn area_vector([a, b, c]: &Triangle) -> DVec3 {
+    (b - a).cross(c - a) / 2.0
+}
+
+pub fn area(triangle: &Triangle) -> f64 {
+    area_vector(triangle).length()
+}
+
+pub fn normal(triangle: &Triangle) -> DVec3 {
+    area_vector(triangle).normalize_or_zero()
+}
+
+pub fn middle([a, b, c]: &Triangle) -> DVec3 {
+    (a + b + c) / 3.0
+}
+
+pub fn distance(&[a, b, c]: &Triangle, point: DVec3) -> f64 {
+    parry3d_f64::shape::Triangle::new(a, b, c).distance_to_local_point(point, true)
+}
+
+pub fn box_around<'a>(points: impl IntoIterator<Item = &'a DVec3>) -> Aabb {
+    let widen = |(low, high): (DVec3, DVec3), &point| (low.min(point), high.max(point));
+    let (low, high) = points.into_iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), widen);
+    Aabb::new(low, high)
+}
+
+/// Each item of a closed ring, with the next.
+pub fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> {
+    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+}
+
+/// The part of a convex polygon on which a linear `height` is not positive.
+pub fn clip(polygon: &[DVec3], height: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
+    let kept = |(a, b): (DVec3, DVec3)| {
+        let (from, to) = (height(a), height(b));
+        [(from <= 0.0).then_some(a), (from * to < 0.0).then(|| a.lerp(b, from / (from - to)))]
+    };
+    sides(polygon).flat_map(kept).flatten().collect()
+}
+
+/// The triangles of a convex polygon.
+pub fn fan(polygon: &[DVec3]) -> impl Iterator<Item = Triangle> {
+    polygon.windows(2).skip(1).map(|pair| [polygon[0], pair[0], pair[1]])
+}
+
+/// The area vector of any surface that a ring of points bounds.
+pub fn ring_area(ring: &[DVec3]) -> DVec3 {
+    fan(ring).map(|triangle| area_vector(&triangle)).sum()
+}
+
+/// Triangles that fill a nearly flat ring, which need not be convex, and turn as it does.
+pub fn fill(ring: &[DVec3]) -> Vec<Triangle> {
+    let Some(up) = ring_area(ring).try_normalize() else { return Vec::new() };
+    let ((u, v), mut corners) = (up.any_orthonormal_pair(), Vec::<usize>::new());
+    Earcut::new().earcut(ring.iter().map(|point| [u, v].map(|axis| axis.dot(point - ring[0]))), &[], &mut corners);
+    let triangle = |corners: &[usize; 3]| {
+        let [a, b, c] = corners.map(|corner| ring[corner]);
+        if area_vector(&[a, b, c]).dot(up) < 0.0 { [a, c, b] } else { [a, b, c] }
+    };
+    corners.as_chunks().0.iter().map(triangle).collect()
+}
+
+/// Triangles in a tree of boxes.
+pub struct Triangles {
+    pub all: Vec<Triangle>,
+    /// Whether they are the upright sides of a 2D shape.
+    pub is_planar: bool,
+    tree: Bvh,
+}
+
+impl Triangles {
+    pub fn new(all: Vec<Triangle>, is_planar: bool) -> Self {
+        let tree = Bvh::from_iter(BvhBuildStrategy::Binned, all.iter().map(box_around).enumerate());
+        Self { all, is_planar, tree }
+    }
+
+    pub fn bounds(&self) -> Aabb {
+        self.tree.root_aabb()
+    }
+
+    /// The indices of those whose boxes come within `reach` of the box around some points.
+    pub fn near(&self, points: &[DVec3], reach: f64) -> Vec<usize> {
+        let around = box_around(points).add_half_extents(DVec3::splat(reach));
+        self.tree.intersect_aabb(&around).map(|n| n as usize).collect()
+    }
+
+    /// Those whose boxes pass a test, which takes a box's centre and half its size, and passes any box around one.
+    pub fn in_boxes(&self, test: impl Fn(DVec3, DVec3) -> bool) -> impl Iterator<Item = &Triangle> {
+        let leaves = self.tree.leaves(move |node| test(node.center(), node.aabb().half_extents()));
+        leaves.map(|n| &self.all[n as usize])
+    }
+
+    /// To the nearest triangle. What exceeds `exact` may be 2% too long, which spares a search of all the triangles
+    /// that are about as far.
+    pub fn distance(&self, point: DVec3, exact: f64) -> f64 {
+        let nearest = self.tree.find_best(
+            f64::MAX,
+            |node, _| {
+                let least = point.distance(point.clamp(node.mins(), node.maxs()));
+                least + 0.02 * (least - exact).max(0.0)
+            },
+            |n, _| Some(distance(&self.all[n as usize], point)),
+        );
+        nearest.map_or(f64::MAX, |(_, distance)| distance)
+    }
+
+    /// Each triangle that a ray meets, and how far along.
+    pub fn hits(&self, from: DVec3, direction: DVec3) -> impl Iterator<Item = (&Triangle, f64)> {
+        let ray = Ray::new(from, direction);
+        self.tree.leaves(move |node| node.cast_ray(&ray, f64::MAX) < f64::MAX).filter_map(move |n| {
+            let triangle = &self.all[n as usize];
+            let [a, b, c] = triangle.map(|corner| corner - from);
+            let turns = dvec3(b.cross(c).dot(direction), c.cross(a).dot(direction), a.cross(b).dot(direction));
+            let along = a.dot(b.cross(c)) / turns.element_sum();
+            ((turns.min_element() > 0.0 || turns.max_element() < 0.0) && along > 0.0).then_some((triangle, along))
+        })
+    }
+
+    /// The winding number: how many closed surfaces hold a point. It is the median of three rays' counts, since one
+    /// may slip through a seam.
+    pub fn winding(&self, point: DVec3) -> i32 {
+        let count = |direction: DVec3| -> i32 {
+            let direction = if self.is_planar { direction.with_z(0.0) } else { direction };
+            let exits = |(triangle, _)| if area_vector(triangle).dot(direction) > 0.0 { 1 } else { -1 };
+            self.hits(point, direction).map(exits).sum()
+        };
+        let [a, b] = [dvec3(0.931_71, 0.287_33, 0.153_97), dvec3(-0.213_59, -0.902_43, 0.341_27)].map(count);
+        if a == b { a } else { count(dvec3(-0.371_13, 0.197_81, -0.889_61)).clamp(a.min(b), a.max(b)) }
+    }
+}

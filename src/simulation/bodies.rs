@@ -1,0 +1,40 @@
+//! The bodies' part in a step.
+
+use super::Simulation;
+use super::failure::Cause;
+use super::record::timed;
+use crate::body::Trespass;
+use crate::flow::Step;
+
+impl<const D: usize> Simulation<D> {
+    /// The first time before `until` at which something is let go, unless a step to it or from it would be a sliver.
+    pub(super) fn next_release(&self, until: f64) -> Option<f64> {
+        let sliver = 0.1 * self.clock.natural_step(self.rate);
+        let between =
+            self.bodies.mechanism.releases().filter(|time| (self.time() + sliver..until - sliver).contains(time));
+        between.reduce(f64::min).filter(|_| !self.clock.is_fixed())
+    }
+
+    pub(super) fn begin_bodies(&mut self, step: Step) -> Result<(), Cause> {
+        timed(&mut self.totals.seconds.coupling, || self.bodies.begin(step)).map_err(|trespass| {
+            let name = |body: usize| self.bodies.all[body].name.clone();
+            let side = |[axis, end]: [usize; 2]| format!("the side {}_{}", ["x", "y", "z"][axis], ["min", "max"][end]);
+            match trespass {
+                Trespass::Left(body, place) => Cause::Left { body: name(body), side: side(place) },
+                Trespass::InWall(body, place) => Cause::Crushed { body: name(body), other: side(place) },
+                Trespass::InBody(a, b) => Cause::Crushed { body: name(a), other: format!("body '{}'", name(b)) },
+            }
+        })
+    }
+
+    /// At the start of a cycle.
+    pub(super) fn move_bodies(&mut self, step: Step, cycle: usize) -> Result<(), Cause> {
+        let is_let_go = self.bodies.mechanism.releases().any(|time| (time - step.start).abs() < 0.75 * step.dt);
+        let coasts = is_let_go && cycle == 0 && self.case.time.cycles > 1;
+        timed(
+            &mut self.totals.seconds.coupling,
+            || if coasts { self.bodies.coast(step) } else { self.bodies.advance() },
+        );
+        self.check_motion()
+    }
+}

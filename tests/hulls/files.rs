@@ -1,0 +1,108 @@
+//! Reading meshes and polygons.
+
+use std::fs::File;
+
+use glam::DVec3;
+
+use crate::common::{Exit, Sandbox};
+use crate::{Triangle, binary_stl, cuboid, sphere, with_part};
+
+const MESH: &str = "domain.size = [2, 2, 2]\ngrid.cells = [16, 16, 16]\ntime.end = 1
+    body = [{ shape = 'mesh', file = 'part.stl', density = 500, position = [0.7, 0.7, 0.7] }]";
+const POLYGON: &str = "domain.size = [4, 4]\ngrid.cells = [32, 32]\ntime.end = 1
+    body = [{ shape = 'polygon', file = 'part.stl', density = 500, position = [1, 1] }]";
+
+fn check(case: &str, file: impl AsRef<[u8]>) -> Exit {
+    with_part(case, file.as_ref()).plunge(&["check", "tank.toml"])
+}
+
+#[track_caller]
+fn assert_volume(exit: Exit, volume: f64, warning: &str) {
+    let printed = exit.expect(0, warning).stdout;
+    assert!(printed.contains(&format!(" {volume} m^3")), "{printed}");
+}
+
+fn text_stl(triangles: &[Triangle]) -> String {
+    let facet = |triangle: &Triangle| {
+        let corners = triangle.map(|corner| format!("  vertex {:e} {} {}\n", corner.x, corner.y, corner.z));
+        format!("facet normal 0 0 0\n outer loop\n{} endloop\nendfacet\n", corners.concat())
+    };
+    format!("solid part\n{}endsolid part\n", triangles.iter().map(facet).collect::<String>())
+}
+
+#[test]
+fn every_format_gives_the_same_cube() {
+    let (cube, text) = (cuboid(DVec3::ONE), text_stl(&cuboid(DVec3::ONE)));
+    let obj = "# quads\nmtllib gone.mtl\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1\nvn 0 0 1\n\
+               f 1 4 3 2\nf -4 -3 -2 -1\nf 1/1 2/1 6/1 5/1\nf 2//1 3//1 7//1 6//1\nf 3 4 \\\n8 7\nf 4 1 5 8";
+    for file in [
+        binary_stl(&cube),
+        text.to_uppercase().replace('\n', "\r\n").replace('.', ",").into(),
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.into(),
+        obj.into(),
+    ] {
+        assert_volume(check(MESH, file), 1.0, "");
+    }
+}
+
+#[test]
+fn a_faulty_mesh_has_the_right_volume_and_says_what_was_mended() {
+    let cube = cuboid(DVec3::ONE);
+    let flip = |&[a, b, c]: &Triangle| [a, c, b];
+    let shifted: Vec<_> = cube.iter().map(|triangle| triangle.map(|corner| corner + 0.5)).collect();
+    for (triangles, volume, words) in [
+        (cube[1..].to_vec(), 1.0, "a hole was closed"),
+        ([&[flip(&cube[0])], &cube[1..]].concat(), 1.0, "turned to face outwards"),
+        (cube.iter().map(flip).collect(), 1.0, "turned to face outwards"),
+        ([&cube[..], &shifted].concat(), 1.875, "united"),
+    ] {
+        assert_volume(check(MESH, binary_stl(&triangles)), volume, words);
+    }
+}
+
+#[test]
+fn a_mesh_in_millimetres_is_refused_with_both_sizes_and_the_scale_to_try() {
+    let refusal = check(MESH, binary_stl(&sphere(110.0, 16))).expect(2, "110 x 110 x 110 m against 2 x 2 x 2 m");
+    refusal.expect(2, "`scale = 0.001` if it is in millimetres");
+}
+
+#[test]
+fn a_file_that_is_too_large_or_lies_about_its_size_is_refused_unread() {
+    let promising = |count: u32| [&[b' '; 80][..], &count.to_le_bytes(), &[0; 600]].concat();
+    for count in [0, 11, 13, u32::MAX] {
+        check(MESH, promising(count)).expect(2, &format!("its header promises {count} triangles"));
+    }
+    for (bytes, words) in [(84 + 50 * 5_000_001, "it has 5000001 triangles"), (2_000_000_000, "it has 2.0 GB")] {
+        // The file is sparse, so it takes no room.
+        let sandbox = with_part(MESH, &promising(5_000_001));
+        File::options().write(true).open(sandbox.path("part.stl")).unwrap().set_len(bytes).unwrap();
+        sandbox.plunge(&["check", "tank.toml"]).expect(2, words).expect(2, "5 million triangles and 1.5 GB");
+    }
+}
+
+#[test]
+fn a_damaged_file_is_refused_with_its_place() {
+    let text = text_stl(&cuboid(DVec3::ONE));
+    check(MESH, &text[..text.rfind("facet normal").unwrap()]).expect(2, "cut short");
+    check(MESH, text.replacen("-5e-1", "nan", 1)).expect(2, "line 4: `nan` is no coordinate");
+    check(MESH, "v 0 0 0\nf 1 2 3").expect(2, "line 2: `2` is no vertex");
+    check(MESH, binary_stl(&[[DVec3::NAN; 3]])).expect(2, "triangle 1");
+    check(MESH, binary_stl(&[[DVec3::ZERO; 3]])).expect(2, "no volume");
+    check(MESH, "").expect(2, "no triangles");
+    Sandbox::new(MESH).plunge(&["check", "tank.toml"]).expect(2, "cannot read part.stl");
+}
+
+#[test]
+fn a_polygon_s_columns_are_read_as_people_and_spreadsheets_write_them() {
+    for text in [
+        "0 0\n1.5 0\n0 2",
+        "Section 5\r\n\r\nx,y\r\n0,0\r\n1.5,0\r\n0, 2 # deck\r\n,\r\n",
+        "\u{feff}x;y\n0;0\n1,5;0\n0;2\n0;0\n",
+        "\"0\",\"0\"\n\"1,5\",\"0\"\n0\t2\n",
+    ] {
+        assert_volume(check(POLYGON, text), 1.5, "");
+    }
+    check(POLYGON, "0,0\n1,5,0\n0,2").expect(2, "line 2: expected two numbers");
+    check(POLYGON, "0 0\n1 1\n1 0\n0 1").expect(2, "cross or touch near (0.5, 0.5)");
+}

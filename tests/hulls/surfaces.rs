@@ -1,0 +1,51 @@
+//! The pressure on the bodies' surfaces.
+
+use crate::G;
+use crate::common::{Sandbox, assert_near, run, set};
+
+/// A sphere that rises at a steady speed from half a metre below the surface, and is halved by a wall.
+const RISE: &str = "domain.size = [0.5, 1, 1.5]\nboundary.default = 'slip'\ngrid.cells = [12, 24, 36]\nliquid.level = 1
+    time.end = 4\noutput.every = 2\ngas.density = 1e-3
+    body = [{ shape = 'sphere', diameter = 0.4, density = 1000, position = [0, 0.5, 0.5], velocity = [0, 0, 0.01], release = 9 }]";
+
+/// The bytes of one of a file's appended arrays.
+fn array(run: &Sandbox, file: &str, name: &str) -> Vec<u8> {
+    let bytes = std::fs::read(run.path("out/tank").join(file)).unwrap();
+    let start = bytes.windows(2).position(|pair| pair == b"\n_").unwrap();
+    let line = str::from_utf8(&bytes[..start])
+        .unwrap()
+        .lines()
+        .find(|line| line.contains(&format!("Name=\"{name}\"")))
+        .unwrap();
+    let offset: usize = line.rsplit('"').nth(1).unwrap().parse().unwrap();
+    let (length, data) = bytes[start + 2 + offset..].split_first_chunk().unwrap();
+    data[..u64::from_le_bytes(*length) as usize].to_vec()
+}
+
+#[test]
+fn a_slow_body_has_the_hydrostatic_pressure_and_its_peak_from_where_it_was_deepest() {
+    let (run, file) = (run(RISE, &[]), "fields/surface-00002.vtp");
+    assert!(run.output("surfaces.vtp.series").contains(&format!("\"{file}\", \"time\": 4.0")));
+    let points: Vec<_> = array(&run, file, "points").as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+    let [pressures, peaks] = ["pressure", "peak_pressure"].map(|name| array(&run, file, name));
+    assert!(points.len() > 600);
+    for (n, &[x, y, z]) in points.as_chunks().0.iter().enumerate() {
+        let [pressure, peak] = [&pressures, &peaks].map(|bytes| f64::from(f32::from_le_bytes(bytes.as_chunks().0[n])));
+        assert_near(x.hypot(y - 0.5).hypot(z - 0.54), 0.2, 1e-6);
+        assert_near(pressure / (1000.0 * G), 1.0 - z, 0.004);
+        assert_near(peak / (1000.0 * G), 1.04 - z, 0.004);
+    }
+}
+
+#[test]
+fn the_peaks_outlast_a_restart_and_a_new_run_removes_the_surfaces() {
+    let short = ["time.end=0.6", "output.every=0.3"];
+    let (whole, cut) = (run(RISE, &short), Sandbox::new(RISE));
+    cut.run(&set(&["time.end=0.6", "output.every=0.3", "time.max_steps=12"])).expect(0, "finished");
+    cut.resume(&short).expect(0, "at step 12,");
+    let last =
+        |run: &Sandbox| array(run, &format!("fields/{}", run.list("out/tank/fields").pop().unwrap()), "peak_pressure");
+    assert_eq!(last(&cut), last(&whole));
+    cut.run(&["--force", "--set", "output.every=0", "--set", "time.max_steps=1"]).expect(0, "finished");
+    assert!(!cut.list("out/tank").iter().any(|name| name.starts_with("fields") || name.starts_with("surfaces")));
+}

@@ -1,0 +1,119 @@
+"""Studies of bodies in 3D against experiments: a floating sphere, a settling one, and an obstacle in a dam break."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from checks import Check, Curve, Job, Study, at_most, difference, within
+from references import References
+from runs import Array, Run
+
+# Two slip walls through each sphere's centre leave a quarter of the tank.
+KRAMER_DROP, KRAMER_LEVEL, KRAMER_PERIOD = 0.08918, 0.9, 0.7561  # m, m and s
+KRAMER = f"""
+domain = {{ size = [1.8, 1.8, 1.2], gravity = 9.82 }}
+boundary = {{ default = "slip", z_max = "open" }}
+grid = {{ cells = [120, 120, 80], levels = 3 }}
+liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
+body = [{{ name = "sphere", shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, 0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
+time.end = 1.7
+output.every = 0.425
+"""
+
+TEN_CATE_DIAMETER = 0.015  # m
+TEN_CATE = f"""
+domain.size = [0.05, 0.05, 0.16]
+boundary = {{ x_min = "slip", y_min = "slip" }}
+grid = {{ cells = [48, 48, 152], levels = 2 }}
+body = [{{ name = "sphere", shape = "sphere", diameter = {TEN_CATE_DIAMETER}, density = 1120, position = [0, 0, 0.1275] }}]
+output.every = 0.5
+"""
+TEN_CATE_OILS = {
+    "1.5": ("liquid.density=970", "liquid.viscosity=0.373", "time.end=6"),
+    "31.9": ("liquid.density=960", "liquid.viscosity=0.058", "time.end=2"),
+}
+
+# Half the tank, from its middle plane.
+KLEEFSMAN = """
+domain.size = [3.22, 0.5, 1]
+boundary = { y_min = "slip", z_max = "open" }
+grid = { cells = [160, 25, 50], levels = 1 }
+liquid.region = "max(1.992 - x, z - 0.55)"
+body = [{ name = "box", shape = "box", size = [0.161, 0.403, 0.322], position = [0.744, 0, 0], free = [] }]
+probe = [
+    { name = "P1", kind = "pressure", position = [0.8245, 0.0255, 0.021] },
+    { name = "H4", kind = "surface", position = [2.638, 0] },
+]
+time.end = 2
+output.every = 0.2
+"""
+ARRIVAL = 2000  # Pa: well above the gauge's noise, and a fifth of its peak
+
+
+def extremes(curve: Curve) -> tuple[Array, Array]:
+    """The times and values of the first two troughs and crests, each from a parabola through the points near it."""
+    found = []
+    for half_periods in range(1, 5):
+        is_near = np.abs(curve[0] / KRAMER_PERIOD - half_periods / 2) < 0.2
+        time, height = curve[0][is_near], curve[1][is_near]
+        is_top = np.abs(time - time[np.argmax((-1) ** half_periods * height)]) < 0.05
+        parabola = np.polyfit(time[is_top], height[is_top], 2)
+        turn = -parabola[1] / (2 * parabola[0])
+        found.append((turn, np.polyval(parabola, turn)))
+    times, values = np.transpose(found)
+    return times, values
+
+
+def kramer(references: References, run: Run) -> Iterator[Check]:
+    if not run.finished:
+        return
+    series = run.series("body-sphere")
+    times, heights = extremes((series["t"], (series["z"] - KRAMER_LEVEL) / KRAMER_DROP))
+    measured_times, measured = extremes((references.kramer[0] * KRAMER_PERIOD, references.kramer[1]))
+    names = ("first trough", "first crest", "second trough", "second crest")
+    for name, height, expected in zip(names, heights, measured, strict=True):
+        met = bool(abs(height - expected) <= 0.05)
+        yield Check(run, f"{name}, over the drop height", f"{expected:.3f}", f"{height:.3f}", "± 0.05", met)
+    yield within(run, "mean of the first two periods", times[-1] / 2, measured_times[-1] / 2, 3, " s")
+
+
+def ten_cate(velocity: Curve, run: Run) -> Iterator[Check]:
+    series = run.series("body-sphere")
+    peak = -series["vz"].min()
+    yield within(run, "peak speed", peak, -velocity[1].min(), 5, " m/s")
+    gap = abs(series["z"][-1] / TEN_CATE_DIAMETER - 0.5)
+    yield at_most(run, "gap to the floor at the end", "0", gap, 0.001, " D")
+    last = np.abs(series["vz"][series["t"] > series["t"][-1] - 0.2]).max()
+    yield at_most(run, "largest speed in the last 0.2 s", "0", last / peak, 0.001, " of the peak")
+
+
+def kleefsman(references: References, run: Run) -> Iterator[Check]:
+    def impact(time: Array, pressure: Array) -> tuple[float, float]:
+        """When the water arrives, and the highest pressure in the 0.2 s that follow."""
+        arrival = np.min(time[pressure > ARRIVAL], initial=math.inf)
+        return float(arrival), float(pressure[time < arrival + 0.2].max())
+
+    probes = run.series("probes")
+    (arrival, peak), (measured_arrival, measured_peak) = impact(probes["t"], probes["P1"]), impact(*references.kleefsman_p1)
+    met = abs(arrival - measured_arrival) <= 0.05
+    yield Check(run, "arrival at P1", f"{measured_arrival:.3f} s", f"{arrival:.3f} s", "± 0.05 s", met)
+    yield within(run, "peak pressure at P1", peak / 1e3, measured_peak / 1e3, 25, " kPa")
+    time, height = references.kleefsman_h4
+    error = difference((probes["t"], probes["H4"]), (time[time <= 2], height[time <= 2]))
+    yield at_most(run, "rms error of the height at H4, over 2 s", "Kleefsman et al.", math.sqrt(np.mean(error**2)), 0.03, " m")
+
+
+def plan(references: References) -> dict[str, Study]:
+    settling = {
+        f"ten-cate/re{reynolds}": Study(
+            [Job(f"ten-cate-{reynolds}", TEN_CATE, oil)], partial(ten_cate, references.ten_cate[reynolds])
+        )
+        for reynolds, oil in TEN_CATE_OILS.items()
+    }
+    return {
+        "kramer": Study([Job("kramer", KRAMER)], partial(kramer, references)),
+        **settling,
+        "kleefsman": Study([Job("kleefsman", KLEEFSMAN)], partial(kleefsman, references)),
+    }
