@@ -96,13 +96,18 @@ def kleefsman(references: References, run: Run) -> Iterator[Check]:
         return float(arrival), float(pressure[time < arrival + 0.2].max())
 
     probes = run.series("probes")
-    (arrival, peak), (measured_arrival, measured_peak) = impact(probes["t"], probes["P1"]), impact(*references.kleefsman_p1)
+    (arrival, peak), (measured_arrival, measured_peak) = (
+        impact(probes["t"], probes["P1"]),
+        impact(*references.kleefsman_p1),
+    )
     met = abs(arrival - measured_arrival) <= 0.05
     yield Check(run, "arrival at P1", f"{measured_arrival:.3f} s", f"{arrival:.3f} s", "± 0.05 s", met)
     yield within(run, "peak pressure at P1", peak / 1e3, measured_peak / 1e3, 25, " kPa")
     time, height = references.kleefsman_h4
     error = difference((probes["t"], probes["H4"]), (time[time <= 2], height[time <= 2]))
-    yield at_most(run, "rms error of the height at H4, over 2 s", "Kleefsman et al.", math.sqrt(np.mean(error**2)), 0.03, " m")
+    yield at_most(
+        run, "rms error of the height at H4, over 2 s", "Kleefsman et al.", math.sqrt(np.mean(error**2)), 0.03, " m"
+    )
 
 
 def plan(references: References) -> dict[str, Study]:

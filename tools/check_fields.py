@@ -10,6 +10,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
 from vtkmodules.vtkIOHDF import vtkHDFReader
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
 from runs import Array, Frame, Run
 
@@ -73,6 +74,21 @@ def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
         yield f"the liquid's volume is {liquid:.6g}, and the history has {expected:.6g}"
 
 
+def surface_faults(run: Run, frame: Frame) -> Iterator[str]:
+    if not run.case.get("body") or "pressure" not in run.case["output"]["fields"]:
+        return
+    reader = vtkXMLPolyDataReader()
+    reader.SetFileName(str(frame.path.with_name(frame.path.stem.replace("frame", "surface") + ".vtp")))
+    reader.Update()
+    surface = reader.GetOutput()
+    if not surface.GetNumberOfCells():
+        yield "VTK finds no surface of the bodies"
+        return
+    pressure, peak = (vtk_to_numpy(surface.GetPointData().GetArray(name)) for name in ("pressure", "peak_pressure"))
+    if np.any((peak < pressure) & (pressure != 0)):
+        yield "the pressure on a body is above its peak"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+", metavar="RUN_FOLDER")
@@ -82,7 +98,7 @@ def main() -> int:
             parser.error(f"{run.folder} holds no run with fields")
         history = run.series("history")
         for frame in run.frames:
-            if found := list(faults(run, frame, history)):
+            if found := [*faults(run, frame, history), *surface_faults(run, frame)]:
                 print(f"{frame.path}: {'; '.join(found)}")
                 failed += 1
             else:

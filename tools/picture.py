@@ -65,7 +65,7 @@ def main() -> None:
     motion = run.series(f"body-{body['name']}")
     places = np.array([np.interp([frame.time for frame in frames], motion["t"], motion[axis]) for axis in "xy"])
     origin, tank = (np.array(run.case["domain"][key]) for key in ("origin", "size"))
-    body_size = np.max(body.get("diameter") or body.get("width") or body["size"])
+    body_size = np.max(body.get("diameter") or body.get("width") or body.get("size") or tank / 6)
     view = np.minimum(arguments.view or np.maximum(6 * body_size, np.ptp(places, axis=1) + 2 * body_size), tank)
     low = np.clip((places.min(axis=1) + places.max(axis=1) - view) / 2, origin, origin + tank - view)
 

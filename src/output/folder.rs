@@ -213,9 +213,10 @@ impl Folder {
     /// Those that a new run replaces. Checkpoints come before the series, which they are of no use without.
     fn old_files(&self, case: &Case) -> Vec<PathBuf> {
         let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root, case));
-        let names = [SUMMARY, REPORT, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, LINKS, INDEX, SURFACE_INDEX, ANIMATION]
-            .map(String::from)
-            .into_iter();
+        let names =
+            [SUMMARY, REPORT, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, LINKS, INDEX, SURFACE_INDEX, ANIMATION]
+                .map(String::from)
+                .into_iter();
         let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
         let paths = paths.chain(self.drafts()).filter(|path| path.symlink_metadata().is_ok());
         paths.chain(frames(&self.root).map(|(_, path)| path)).collect()
@@ -223,7 +224,8 @@ impl Folder {
 
     /// The temporary names that a killed job may leave.
     fn drafts(&self) -> [PathBuf; 6] {
-        [CHECKPOINT, INDEX, SURFACE_INDEX, CASE, SUMMARY, REPORT].map(|name| self.root.join(name).with_added_extension("tmp"))
+        [CHECKPOINT, INDEX, SURFACE_INDEX, CASE, SUMMARY, REPORT]
+            .map(|name| self.root.join(name).with_added_extension("tmp"))
     }
 
     /// Removes those of the files that exist, and the frames' folder with the last frame.
