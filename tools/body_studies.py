@@ -17,7 +17,7 @@ domain = {{ size = [1.8, 1.8, 1.2], gravity = 9.82 }}
 boundary = {{ default = "slip", z_max = "open" }}
 grid = {{ cells = [120, 120, 80], levels = 3 }}
 liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
-body = [{{ name = "sphere", shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, 0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
+body = [{{ shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, 0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
 time.end = 1.7
 output.every = 0.425
 """
@@ -27,7 +27,7 @@ TEN_CATE = f"""
 domain.size = [0.05, 0.05, 0.16]
 boundary = {{ x_min = "slip", y_min = "slip" }}
 grid = {{ cells = [48, 48, 152], levels = 2 }}
-body = [{{ name = "sphere", shape = "sphere", diameter = {TEN_CATE_DIAMETER}, density = 1120, position = [0, 0, 0.1275] }}]
+body = [{{ shape = "sphere", diameter = {TEN_CATE_DIAMETER}, density = 1120, position = [0, 0, 0.1275] }}]
 output.every = 0.5
 """
 TEN_CATE_OILS = {
@@ -69,7 +69,7 @@ def extremes(curve: Curve) -> tuple[Array, Array]:
 def kramer(references: References, run: Run) -> Iterator[Check]:
     if not run.finished:
         return
-    series = run.series("body-sphere")
+    series = run.series("body-body")
     times, heights = extremes((series["t"], (series["z"] - KRAMER_LEVEL) / KRAMER_DROP))
     measured_times, measured = extremes((references.kramer[0] * KRAMER_PERIOD, references.kramer[1]))
     names = ("first trough", "first crest", "second trough", "second crest")
@@ -80,7 +80,7 @@ def kramer(references: References, run: Run) -> Iterator[Check]:
 
 
 def ten_cate(velocity: Curve, run: Run) -> Iterator[Check]:
-    series = run.series("body-sphere")
+    series = run.series("body-body")
     peak = -series["vz"].min()
     yield within(run, "peak speed", peak, -velocity[1].min(), 5, " m/s")
     gap = abs(series["z"][-1] / TEN_CATE_DIAMETER - 0.5)

@@ -105,8 +105,9 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
     let needed: Vec<_> = axes().map(|(size, cells)| (RESOLVED * size / thickness).ceil().max(cells) as u64).collect();
     let cause = format!("the body's thinnest part is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
     let cure = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
-    // A thinner plate can lie between the corners of a cell.
-    if across < (case.dimension as f64).sqrt() {
+    // A thinner plate can lie between the corners of a cell. One that is smoothed is nowhere wholly solid.
+    let least = if let Coupling::Sharp = case.coupling { (case.dimension as f64).sqrt() } else { RESOLVED };
+    if across < least {
         return Err(table.fault(cause).help(cure));
     }
     table.warn(format!("{cause}; {cure}"));

@@ -61,6 +61,9 @@ fn a_thin_plate_holds_water_back_or_is_refused_with_the_grid_that_it_needs() {
     for (cells, needed) in [(0.5, "[512, 256]"), (1.0, "[256, 128]")] {
         Sandbox::new(case).run(&set(&[&plate(cells)])).expect(2, needed);
     }
+    for method in &METHODS[1..] {
+        Sandbox::new(case).run(&set(&[&plate(3.0), method])).expect(2, "[86, 43]");
+    }
     for cells in [1.5, 3.0] {
         assert_near(run(case, &[&plate(cells)]).last("probes.csv", "level"), 0.3, 0.25 / 64.0);
     }
