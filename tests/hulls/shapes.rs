@@ -17,7 +17,7 @@ fn meshes_follow_the_built_in_shapes_with_every_coupling() {
     let case = |shape: &str| {
         format!(
             "domain.size = [0.4, 0.4, 0.6]\ngrid = {{ cells = [16, 16, 24], levels = 1 }}\nliquid.level = 0.3
-            time = {{ end = 0.15, step = 0.003 }}\noutput.every = 0
+            time = {{ end = 0.13, step = 0.002 }}\noutput.every = 0
             body = [{{ {shape}, density = 700, position = [0.2, 0.2, 0.42], angle = [10, 20, 0], velocity = [0, 0, -1] }}]"
         )
     };
