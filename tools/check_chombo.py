@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import yt
 
-from check_fields import VOLUME_TOLERANCE, inside
-from runs import Array, Run
+from check_fields import VOLUME_TOLERANCE, inside, tally
+from runs import Run
 
 
-def faults(run: Run, path: Path, history: dict[str, Array]) -> Iterator[str]:
-    dataset = yt.load(path)
+def faults(run: Run, path: Path) -> Iterator[str]:
+    dataset, history = yt.load(path), run.series("history")
     origin, size = (np.array(run.case["domain"][key]) for key in ("origin", "size"))
     dimension, finest = len(size), max(size / run.case["grid"]["cells"])
     rows = np.flatnonzero(history["t"] == float(dataset.current_time))
@@ -49,19 +49,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+", metavar="RUN_FOLDER")
     yt.set_log_level("error")
-    passed = failed = 0
-    for run in map(Run, parser.parse_args().folders):
-        if not (paths := sorted(run.folder.glob("fields/frame-*.hdf5"))):
-            parser.error(f"{run.folder} holds no run with Chombo frames")
-        history = run.series("history")
-        for path in paths:
-            if found := list(faults(run, path, history)):
-                print(f"{path}: {'; '.join(found)}")
-                failed += 1
-            else:
-                passed += 1
-    print(f"frames: {passed} passed, {failed} failed")
-    return 1 if failed else 0
+    frames = {folder: sorted(folder.glob("fields/frame-*.hdf5")) for folder in parser.parse_args().folders}
+    if empty := [folder for folder, paths in frames.items() if not paths]:
+        parser.error(f"{empty[0]} holds no run with Chombo frames")
+    return tally((path, faults(Run(folder), path)) for folder, paths in frames.items() for path in paths)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -89,22 +89,25 @@ def surface_faults(run: Run, frame: Frame) -> Iterator[str]:
         yield "the pressure on a body is above its peak"
 
 
+def tally(checked: Iterable[tuple[Path, Iterable[str]]]) -> int:
+    """Prints each frame's faults, and returns the exit code."""
+    found = [(path, "; ".join(own)) for path, own in checked]
+    failures = [f"{path}: {text}" for path, text in found if text]
+    print(*failures, f"frames: {len(found) - len(failures)} passed, {len(failures)} failed", sep="\n")
+    return 1 if failures else 0
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+", metavar="RUN_FOLDER")
-    passed = failed = 0
-    for run in map(Run, parser.parse_args().folders):
+    runs = [Run(folder) for folder in parser.parse_args().folders]
+    for run in runs:
         if not (run.folder / "fields.hdf.series").exists() or not run.frames:
             parser.error(f"{run.folder} holds no run with fields")
-        history = run.series("history")
-        for frame in run.frames:
-            if found := [*faults(run, frame, history), *surface_faults(run, frame)]:
-                print(f"{frame.path}: {'; '.join(found)}")
-                failed += 1
-            else:
-                passed += 1
-    print(f"frames: {passed} passed, {failed} failed")
-    return 1 if failed else 0
+    frames = [(run, frame) for run in runs for frame in run.frames]
+    return tally(
+        (frame.path, [*faults(run, frame, run.series("history")), *surface_faults(run, frame)]) for run, frame in frames
+    )
 
 
 if __name__ == "__main__":

@@ -116,8 +116,8 @@ impl Comparison {
             self.notes
                 .push(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));
         }
-        let time_scale = request.time_scale.map_or_else(|| self.convert(times, "s", "--time-scale"), Ok)?;
-        let scale = request.scale.map_or_else(|| self.convert(values, series.unit, "--scale"), Ok)?;
+        let time_scale = request.time_scale.map_or_else(|| self.convert(times, ["t", "s"], "--time-scale"), Ok)?;
+        let scale = request.scale.map_or_else(|| self.convert(values, [&series.column, series.unit], "--scale"), Ok)?;
         for [time, value] in &mut points {
             (*time, *value) = (*time * time_scale + request.time_shift, *value * scale + request.shift);
         }
@@ -129,9 +129,9 @@ impl Comparison {
         }
     }
 
-    /// The factor from a column's unit to the run's.
-    fn convert(&mut self, column: &Column, unit: &str, option: &str) -> Result<f64, String> {
-        let Some(given) = column.unit.as_deref().filter(|&given| given != unit) else { return Ok(1.0) };
+    /// The factor from a column's unit to that of the run's column of this name.
+    fn convert(&mut self, column: &Column, [name, unit]: [&str; 2], option: &str) -> Result<f64, String> {
+        let Some(given) = column.unit_beside(name).filter(|&given| given != unit) else { return Ok(1.0) };
         let label = column.label();
         match units::resolve(given) {
             Some((own, 1.0)) if own == unit => Ok(1.0),

@@ -25,13 +25,18 @@ pub struct Column {
     heading: String,
     /// The heading without its unit.
     name: String,
-    pub unit: Option<String>,
+    unit: Option<String>,
 }
 
 impl Column {
     pub fn is_called(&self, name: &str) -> bool {
         let bare = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
         !self.heading.is_empty() && [&self.heading, &self.name].into_iter().any(|own| bare(own) == bare(name))
+    }
+
+    /// Unless what looks like one is part of this name, as in a probe `p_in`.
+    pub fn unit_beside(&self, name: &str) -> Option<&str> {
+        self.unit.as_deref().filter(|unit| self.heading != name || !name.ends_with(unit))
     }
 
     pub fn label(&self) -> String {
@@ -129,6 +134,11 @@ impl Sheet {
         let (mut points, mut skipped) = (Vec::new(), Vec::new());
         for (number, row) in self.rows.iter().enumerate() {
             let cells = columns.map(|column| row.cells.get(column.index).unwrap_or(&blank));
+            let is_new = |n: usize| cells[n].text != columns[n].heading && !is_unit(&cells[n].text);
+            if number < end && row.numbers() == 0 && cells.iter().all(|cell| cell.is_text()) && (is_new(0) || is_new(1))
+            {
+                return Err(format!("line {} starts another table; give each a file of its own", row.line));
+            }
             // A total, a remark, or the header again.
             if number > end || row.numbers() == 0 || cells.iter().any(|cell| cell.is_missing()) {
                 skipped.push(row.line);
@@ -180,9 +190,12 @@ fn texts(row: &Row) -> Vec<&str> {
     row.cells.iter().map(|cell| &*cell.text).collect()
 }
 
+fn is_unit(text: &str) -> bool {
+    text.starts_with(['[', '(']) || units::is_known(text) || ["", "-"].contains(&text)
+}
+
 /// Among the rows above the data, that of the names and the last of the header, which may hold units.
 fn find_header(above: &[Row], columns: &[usize], width: usize) -> Option<[usize; 2]> {
-    let is_unit = |text: &str| text.starts_with(['[', '(']) || units::is_known(text) || ["", "-"].contains(&text);
     let is_names = |row: &Row| {
         let names = columns.iter().filter(|&&column| row.has(column, Cell::is_text)).count();
         names >= 2 && !row.has(columns[0], Cell::is_number) && (!row.is_comment || row.cells.len() == width)

@@ -7,11 +7,11 @@ use super::text::escape;
 const WIDTH: f64 = 480.0;
 /// Of the frame around the curves.
 const HEIGHT: f64 = 230.0;
-const RIGHT: f64 = WIDTH - 16.0;
+const RIGHT: f64 = WIDTH - 26.0;
 /// The height of a line of text, and about the width of a letter.
 const LINE: f64 = 19.0;
 const LETTER: f64 = 7.4;
-const LONGEST_LABEL: usize = 52;
+const LONGEST_LABEL: usize = 46;
 
 /// Okabe and Ito's, which those who confuse red and green can tell apart.
 pub const COLORS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
@@ -80,7 +80,7 @@ impl Plot {
         let (top, bottom) = (30.0, 30.0 + HEIGHT.max(LINE * self.rows.len() as f64));
         let place = |[a, b]: [f64; 2]| [left + (RIGHT - left) * x.share(a), bottom - (bottom - top) * y.share(b)];
 
-        let mut svg = text([left, 19.0], "font-weight=\"600\" font-size=\"14\"", &self.title);
+        let mut svg = text([left.min(72.0), 19.0], "font-weight=\"600\" font-size=\"14\"", &self.title);
         let mut grid = String::new();
         for (value, label) in &x.ticks {
             let [at, _] = place([*value, 0.0]);

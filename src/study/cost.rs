@@ -202,7 +202,11 @@ fn verdict(rows: &[Row], runs: &[&Results]) -> Option<String> {
     let names = reference.quantities.iter().map(|quantity| &quantity.name).filter(|_| run.label != reference.label);
     let shares = names.filter_map(|name| Some((differences::relative(name, run, reference)?, name)));
     if let Some((share, name)) = shares.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        text += &format!(" Of its quantities {name} is furthest from `{}`, by {}.", reference.label, percent(share));
+        text += &format!(
+            " Its quantities are within {} of the run `{}`; {name} is the furthest.",
+            percent(share),
+            reference.label
+        );
     }
     Some(text)
 }

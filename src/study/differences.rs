@@ -28,7 +28,7 @@ pub fn of_quantities(others: &[&Results], reference: &Results) -> (Part, Value) 
             entries.push(json!({"quantity": quantity.name, "runs": [run.label, reference.label], "relative": share}));
         }
     }
-    let note = format!("The value with {}, and how far each other run is from it. {SCALES}", reference.label);
+    let note = format!("The value in the run `{}`, and how far each other run is from it. {SCALES}", reference.label);
     (Part { heading: "Quantities", table, note, plots: Vec::new() }, entries.into())
 }
 

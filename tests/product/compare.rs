@@ -66,6 +66,7 @@ fn a_file_that_is_ambiguous_or_broken_is_refused_with_its_cause() {
         ("t,y\n0,005,0,595\n", "line 2 has 4 values under 2 headings"),
         ("t,y\n0,0.6x\n0.01,0.5\n0.02,0.5\n", "line 2: `0.6x` in `y` is not a finite number"),
         ("t,y\n0,1 m\n0.01,5 mm\n", "line 3: `5 mm` in `y` has another unit"),
+        ("t,y\n0,1\nt,vy\n0,1\nx,fy\n0,5\n", "line 3 starts another table"),
         ("t,y [kPa]\n0,1\n", "is in kPa"),
         ("t,a,b\n0,1,2\n", "--column"),
         ("t,y,y\n0,1,2\n", "--column"),

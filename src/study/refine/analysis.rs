@@ -110,7 +110,7 @@ impl Trend {
                 let doubt = if estimate.trusted_order() == estimate.order {
                     String::new()
                 } else {
-                    format!(" So high an order is chance: the error bar is that of order {FORMAL_ORDER}.")
+                    format!(" So high an order will not last, so the error bar is that of order {FORMAL_ORDER}.")
                 };
                 return Some(format!("{name} converges at order {:.2}: it is {value} {unit}.{doubt}", estimate.order));
             }

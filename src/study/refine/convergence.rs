@@ -5,9 +5,9 @@ use serde::Serialize;
 const SAFETY: f64 = 1.25;
 /// Values that differ by this share of their scale are the same.
 const ROUNDING: f64 = 1e-10;
-/// The order of the schemes. An observed one well above it is chance, and would make the error bar too short.
+/// The order of the schemes. An observed one well above it does not last, and would make the error bar too short.
 pub const FORMAL_ORDER: f64 = 2.0;
-const HIGHEST_CREDIBLE_ORDER: f64 = 3.0;
+const HIGHEST_CREDIBLE_ORDER: f64 = 2.2;
 /// Below this order the changes hardly shrink, and the estimate runs away.
 const LOWEST_ORDER: f64 = 0.1;
 
@@ -93,7 +93,7 @@ mod tests {
     #[test]
     fn a_power_law_gives_its_order_and_its_limit_at_equal_and_unequal_ratios() {
         for spacings in [[4.0, 2.0, 1.0], [3.0, 2.0, 1.0], [5.0, 1.3, 1.0], [1e-3, 9e-4, 1e-4]] {
-            for (order, factor) in [(0.5, 3.0), (1.0, -1.0), (2.0, 0.2), (2.9, -7.0)] {
+            for (order, factor) in [(0.5, 3.0), (1.0, -1.0), (2.0, 0.2), (2.15, -7.0)] {
                 let values = spacings.map(|h: f64| 5.0 + factor * (h / spacings[2]).powf(order));
                 let found = Convergence::new(spacings, values, 1.0).estimate().unwrap();
                 assert!((found.order - order).abs() < 1e-9 && (found.extrapolated - 5.0).abs() < 1e-7, "{found:?}");
