@@ -60,6 +60,16 @@ impl<const D: usize> Saved<D> {
     }
 }
 
+/// Whether the meshes and polygons of a case are those of the run in a folder. Nothing if no checkpoint tells.
+pub fn has_same_shapes(folder: &Folder, case: &Case) -> Option<bool> {
+    if shapes(case).next().is_none() {
+        return Some(true);
+    }
+    let file =
+        folder.checkpoints().iter().find_map(|path| Checkpoint::open(path, folder.communicator().clone()).ok())?;
+    Some(shapes(case).all(|(name, _, fingerprint)| file.numbers(&name).is_ok_and(|saved| saved == fingerprint)))
+}
+
 /// For each mesh and polygon: its name in the file, its body's name, and figures that tell it from another.
 fn shapes(case: &Case) -> impl Iterator<Item = (String, &str, Vec<f64>)> {
     case.bodies.iter().enumerate().filter_map(|(n, body)| match &body.shape {

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Quantity;
 use super::series::{self, Series, Topic};
-use crate::output::folder::{CASE, HISTORY, PROBES, SUMMARY, body_file};
+use crate::output::folder::{CASE, HISTORY, LINKS, PROBES, SUMMARY, body_file};
 
 /// The newest version of the summary that this reads.
 const SUMMARY_VERSION: u64 = 1;
@@ -51,6 +51,9 @@ impl Results {
         let mut all = Vec::new();
         for body in run.bodies() {
             all.extend(run.describe_body(body, series::read(&folder.join(body_file(body)))?));
+        }
+        if items(&run.case["link"]).next().is_some() {
+            all.extend(run.describe_links(series::read(&folder.join(LINKS))?));
         }
         if run.probes().next().is_some() {
             all.extend(run.describe_probes(series::read(&folder.join(PROBES))?));
@@ -171,6 +174,25 @@ impl Results {
         };
         let scales: Vec<_> = columns.iter().map(scale).collect();
         columns.into_iter().zip(scales).map(|(series, scale)| Series { scale, ..series }).collect()
+    }
+
+    fn describe_links(&self, columns: Vec<Series>) -> impl Iterator<Item = Series> {
+        columns.into_iter().map(|series| {
+            let (name, part) = series.column.rsplit_once('_').unwrap_or_default();
+            let kind =
+                items(&self.case["link"]).find(|link| link["name"] == name).and_then(|link| link["kind"].as_str());
+            let turns = ["torsion", "hinge"].contains(&&*kind.unwrap_or_default().trim().to_lowercase());
+            let (force, moment) = (self.spanned("N", "N/m"), self.spanned("N m", "N m/m"));
+            let (meaning, unit) = match part {
+                "stretch" => ("Stretch", if turns { "°" } else { "m" }),
+                "tension" => ("Tension", if turns { moment } else { force }),
+                "power" => ("Power", self.spanned("W", "W/m")),
+                "fx" | "fy" | "fz" => ("Force", force),
+                _ => ("Moment", moment),
+            };
+            let (family, scale) = (format!("{name}: {}", meaning.to_lowercase()), series.peak().abs());
+            Series { topic: Topic::Links, family, meaning, unit, scale, ..series }
+        })
     }
 
     fn describe_probes(&self, columns: Vec<Series>) -> Vec<Series> {

@@ -65,13 +65,15 @@ pub fn cost_table(runs: &[&Results]) -> Table {
     table
 }
 
-/// Motion, loads, probes, and then the solver's health and cost.
+/// Motion, loads, links, probes, and then the solver's health and cost.
 pub fn add_series(page: &mut Page, runs: &[&Results]) {
     if runs.len() > STYLES {
         page.note(&format!("The curves are those of the first {STYLES} runs. `plunge report` overlays any others."));
     }
     let runs = &runs[..runs.len().min(STYLES)];
-    for (topic, heading) in [(Topic::Motion, "Motion"), (Topic::Loads, "Loads"), (Topic::Probes, "Probes")] {
+    for (topic, heading) in
+        [(Topic::Motion, "Motion"), (Topic::Loads, "Loads"), (Topic::Links, "Links"), (Topic::Probes, "Probes")]
+    {
         let mut plots = plots(runs, topic);
         if plots.is_empty() {
             continue;

@@ -13,6 +13,7 @@ const NOISE: f64 = 1e-4;
 pub enum Topic {
     Motion,
     Loads,
+    Links,
     Probes,
     Health,
     /// Nowhere, though it can be compared with measurements.

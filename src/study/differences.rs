@@ -39,8 +39,9 @@ pub const SCALES: &str =
 pub fn of_series(pairs: &[[&Results; 2]]) -> (Part, Value) {
     let mut table = Table::new(["series", "from", "to", "rms", "largest", "rms over range"]);
     let (runs, mut entries) = (pairs.concat(), Vec::new());
-    for like in
-        [Topic::Motion, Topic::Loads, Topic::Probes].into_iter().flat_map(|topic| sections::moving(&runs, topic))
+    for like in [Topic::Motion, Topic::Loads, Topic::Links, Topic::Probes]
+        .into_iter()
+        .flat_map(|topic| sections::moving(&runs, topic))
     {
         for [from, to] in pairs {
             let Some((one, other)) = from.find(&like.name).zip(to.find(&like.name)) else { continue };

@@ -3,11 +3,15 @@
 use std::fs;
 use std::io::{Error, Result};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use plunge_amr::SingleProcess;
 
 use super::plan::{PLAN, Plan};
 use super::record::SHEET;
 use crate::case::Case;
 use crate::output::folder::{CASE, HISTORY, REPORT, cannot_write, try_writing};
+use crate::output::{Folder, has_same_shapes};
 use crate::report::Results;
 
 /// Where runs go whose case has changed.
@@ -40,10 +44,12 @@ pub fn make(root: &Path) -> Result<()> {
 pub fn retire(root: &Path, name: &str, case: &Case) -> Result<Option<PathBuf>> {
     let folder = root.join(name);
     let Ok(former) = fs::read(folder.join(CASE)) else { return Ok(None) };
-    let is_same_version = |run: Results| run.summary["version"].as_str().is_none_or(|v| v == env!("CARGO_PKG_VERSION"));
-    if essence(&String::from_utf8_lossy(&former)) == essence(&case.to_toml())
-        && Results::read(&folder, name).ok().is_none_or(is_same_version)
-    {
+    let run = Results::read(&folder, name).unwrap_or_default();
+    let is_same_version = run.summary["version"].as_str().is_none_or(|version| version == env!("CARGO_PKG_VERSION"));
+    // Without a checkpoint, a run that has not finished starts afresh anyway.
+    let is_same_shape =
+        || has_same_shapes(&Folder::new(&folder, Arc::new(SingleProcess)), case).unwrap_or(!run.is_finished());
+    if is_same_version && essence(&String::from_utf8_lossy(&former)) == essence(&case.to_toml()) && is_same_shape() {
         return Ok(None);
     }
     let mut places = (1..).map(|number| root.join(EARLIER).join(format!("{name}.{number}")));

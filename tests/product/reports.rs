@@ -37,13 +37,20 @@ fn a_resumed_run_has_the_animation_of_the_uncut_one() {
 
 #[test]
 fn a_report_has_its_warnings_first_and_every_axis_with_its_unit() {
-    let page = run(IMPACT, &["time.cfl=0.4"]).output("report.html");
+    let page = run(
+        &format!(
+            "{IMPACT}[[link]]\nname = 'top_line'\nkind = 'spring'\nbody = 'disc'\nanchor = [0.1, 0.9]\nstiffness = 50"
+        ),
+        &["time.cfl=0.4"],
+    )
+    .output("report.html");
     let order = [
         "time.cfl: 0.4 is above",
         "disc: peak force",
         "data:image/gif",
         "Position (m)",
         "Force (N/m)",
+        "Tension (N/m)",
         "Pressure (Pa)",
         "Time by phase",
     ];

@@ -204,6 +204,18 @@ fn a_run_whose_case_has_changed_is_kept_aside_and_never_reused() {
 }
 
 #[test]
+fn a_run_is_not_reused_once_the_file_of_its_shape_has_changed() {
+    let sandbox = Sandbox::new(&DROP.replace("\"circle\"\ndiameter = 0.25", "'polygon'\nfile = 'hull.csv'"));
+    for (width, is_reused) in [(0.2, false), (0.2, true), (0.3, false)] {
+        sandbox.write("hull.csv", &format!("0,0\n{width},0\n{width},0.2\n0,0.2\n"));
+        let exit = study(&sandbox, "sweep", DENSITIES).expect(0, "");
+        assert_eq!(exit.stderr.contains("finished earlier"), is_reused);
+        let volume = file(&sandbox, "density-400/summary.json")["bodies"]["disc"]["volume"].as_f64().unwrap();
+        assert_near(volume, 0.2 * width, 1e-12);
+    }
+}
+
+#[test]
 fn a_study_goes_on_past_runs_that_fail_or_cannot_start() {
     let sandbox = Sandbox::new(DROP);
     let options = "--in-step --vary body.disc.prescribed.x=t*sqrt(0.001-t),0,0 --vary liquid.velocity=[0,0],[sqrt(x-0.01),0],[0,0] \
