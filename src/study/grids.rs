@@ -37,11 +37,13 @@ pub fn near(cells: &[usize], most_levels: usize, target: f64) -> usize {
     candidates.max_by_key(merit).unwrap_or(target.round() as usize)
 }
 
-/// The fewest cells along x from `least` on with which a grid keeps the levels of this one.
+/// The fewest cells along x from `least` on with which a grid keeps the levels of this one. It is as round a number,
+/// up to a multiple of 8, because a probe's error depends on where in its cell it lies.
 pub fn at_least(cells: &[usize], most_levels: usize, least: f64) -> usize {
+    let unit = 1 << cells[0].trailing_zeros().min(3);
     // Whole multiples of this grid do, so the search ends.
     let suits = |&along_x: &usize| levels(&scaled(cells, along_x), most_levels) >= levels(cells, most_levels);
-    (least.ceil() as usize..).find(suits).unwrap_or(cells[0])
+    ((least.ceil() as usize).next_multiple_of(unit)..).step_by(unit).find(suits).unwrap_or(cells[0])
 }
 
 /// Overrides that keep each box of a case as far below the finest level, when there are this many levels.
