@@ -141,7 +141,7 @@ fn set(group: &Group, name: &str, value: Attribute) -> hdf5_metno::Result<()> {
         Attribute::Integer(value) => group.new_attr::<i32>().create(name)?.write_scalar(&value),
         Attribute::Real(value) => group.new_attr::<f64>().create(name)?.write_scalar(&value),
         Attribute::Record(members, values) => {
-            let attribute = builder.empty_as(&compound(members)).create(name)?;
+            let attribute = builder.empty_as(compound(members)).create(name)?;
             let datatype = attribute.dtype()?;
             assert_eq!(size_of_val(values), datatype.size());
             // SAFETY: the library's lock is held, the identifiers are alive, and `values` is one whole element.
