@@ -13,6 +13,7 @@ mod math;
 mod output;
 mod report;
 mod run;
+mod sea;
 mod simulation;
 mod study;
 mod surface;

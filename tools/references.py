@@ -29,6 +29,9 @@ class References:
     ten_cate: dict[str, Curve]  # the velocity, by Reynolds number
     kleefsman_p1: Curve
     kleefsman_h4: Curve
+    bubble_height: Curve
+    bubble_speed: Curve
+    standing_waves: dict[str, Curve]  # by what restores them
 
     @staticmethod
     def read(folder: Path) -> "References":
@@ -53,4 +56,7 @@ class References:
             ten_cate={reynolds: curve(f"ten-cate-2002-re{reynolds}-velocity") for reynolds in ("1.5", "31.9")},
             kleefsman_p1=curve("kleefsman-2005-pressure"),
             kleefsman_h4=curve("kleefsman-2005-height", 4),
+            bubble_height=curve("hysing-2009-case1"),
+            bubble_speed=curve("hysing-2009-case1", 2),
+            standing_waves={kind: curve(f"prosperetti-1981-{kind}-wave") for kind in ("capillary", "gravity")},
         )

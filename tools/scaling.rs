@@ -110,8 +110,13 @@ fn measure(comm: Arc<dyn Communicator>, heap_before: usize) -> Row {
     let ranks = comm.size() as f64;
     let side = (SIDE * ranks.sqrt()) as usize >> (LEVELS - 1);
     let cells = [side, side, HEIGHT >> (LEVELS - 1)];
-    let domain =
-        Domain { origin: [0.0; 3], size: cells.map(|n| (n << (LEVELS - 1)) as f64), cells, periodic: [false; 3] };
+    let domain = Domain {
+        origin: [0.0; 3],
+        size: cells.map(|n| (n << (LEVELS - 1)) as f64),
+        cells,
+        periodic: [false; 3],
+        revolved: false,
+    };
     let mut mesh = Mesh::shared(domain, LEVELS, comm.clone());
     adapt(&mut mesh, 0.0);
 

@@ -13,6 +13,7 @@ import body_studies
 import coupling_studies
 import figures
 import flow_studies
+import water_studies
 from pages import Block
 from references import References
 from runs import ROOT, add_binary_option, count
@@ -40,7 +41,8 @@ def main() -> int:
         references = References.read(arguments.references)
     except (OSError, ValueError) as error:
         parser.error(f"cannot read the reference data: {error}")
-    studies = flow_studies.plan(references) | coupling_studies.plan(references) | body_studies.plan(references)
+    parts = (flow_studies, coupling_studies, body_studies, water_studies)
+    studies = {name: study for part in parts for name, study in part.plan(references).items()}
     only = set(arguments.only or studies)
     if unknown := only.difference(*map(selectors, studies)):
         parser.error(f"no case is named {', '.join(sorted(unknown))}; choose from {', '.join(studies)}")

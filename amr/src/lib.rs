@@ -7,7 +7,8 @@
 //! ```
 //! use plunge_amr::{Domain, Even, Field, Location, Mesh, Stencil};
 //!
-//! let mesh = Mesh::new(Domain { origin: [0.0; 2], size: [1.0; 2], cells: [40, 25], periodic: [false; 2] }, 1);
+//! let domain = Domain { origin: [0.0; 2], size: [1.0; 2], cells: [40, 25], periodic: [false; 2], revolved: false };
+//! let mesh = Mesh::new(domain, 1);
 //! let height = Field::from_fn(&mesh, Location::Cell, |[x, _]| 3.0 * x);
 //! let mut slope = Field::new(&mesh, Location::Cell);
 //!

@@ -13,10 +13,7 @@ const LEAST_BUFFER: u32 = 3;
 
 /// `has_interface` says whether there is a liquid surface or a body to refine around.
 pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interface: bool) -> Result<Grid> {
-    let surface = table.or("surface", "everywhere");
-    if !surface.choice(&[("everywhere", true), ("near-bodies", false)])? {
-        return Err(surface.unavailable());
-    }
+    let is_graded = table.or("surface", "everywhere").choice(&[("everywhere", false), ("near-bodies", true)])?;
     let counts = table.require("cells")?;
     let asked = counts.per_axis(dimension, |count| count.whole(2..=MAX_CELLS))?;
     let vorticity = table.optional("vorticity", Item::positive)?;
@@ -24,7 +21,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let boxes = table.tables("refine")?;
     let is_tagged = has_interface || vorticity.is_some() || !boxes.is_empty();
 
-    let depth = table.or("levels", if is_tagged { default_levels(&asked) } else { 1 });
+    let depth = table.or("levels", if is_tagged { default_levels(&asked, is_graded) } else { 1 });
     let levels = depth.whole(1..=MAX_LEVELS)?;
     let Some(fitted) = fit(&asked, levels) else {
         let most = (1..levels).rfind(|&fewer| fit(&asked, fewer).is_some()).unwrap_or(1);
@@ -51,7 +48,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let mut cells = [1; 3];
     cells[..dimension].copy_from_slice(&fitted);
     let refine = boxes.iter().map(|table| refine_box(table, dimension, domain, levels)).collect::<Result<_>>()?;
-    Ok(Grid { cells, levels, buffer, vorticity, refine })
+    Ok(Grid { cells, levels, buffer, is_graded: is_graded && levels > 1, vorticity, refine })
 }
 
 impl Grid {
@@ -66,14 +63,16 @@ fn by(cells: &[usize]) -> String {
     cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")
 }
 
-/// The most that divide the cells and leave 16 coarse cells on every axis. Beyond 4, a level is added only while it
-/// pays, which is while the coarsest has the cells of more than 16 patches.
-fn default_levels(cells: &[usize]) -> u32 {
-    let suits = |ratio: usize| cells.iter().all(|count| count % ratio == 0 && count / ratio >= 16);
-    let patches =
-        |ratio: usize| cells.iter().map(|count| (count / ratio) as f64 / f64::from(PATCH_SIZE)).product::<f64>();
-    let pays = |levels: u32| levels <= 4 || patches(1 << (levels - 2)) > 16.0;
-    (2..=8).rfind(|&levels| suits(1 << (levels - 1)) && pays(levels)).unwrap_or(1)
+/// The most that divide the cells and leave 16 coarse cells on every axis, or 4 if the surface `is_graded`. Beyond 4
+/// levels or 16 cells, one is added only while it pays, which is while the coarsest has the cells of over 16 patches.
+fn default_levels(cells: &[usize], is_graded: bool) -> u32 {
+    let suits = |levels: u32| {
+        let ratio = 1 << (levels - 1);
+        let leaves = |least: usize| cells.iter().all(|count| count % ratio == 0 && count / ratio >= least);
+        let patches = cells.iter().map(|count| (2 * count / ratio) as f64 / f64::from(PATCH_SIZE)).product::<f64>();
+        levels <= 4 && leaves(16) || patches > 16.0 && leaves(if is_graded { 4 } else { 16 })
+    };
+    (2..=8).rfind(|&levels| suits(levels)).unwrap_or(1)
 }
 
 /// The nearest multiples of 2^(levels - 1), if they leave 2 coarse cells on every axis.

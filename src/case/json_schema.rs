@@ -38,9 +38,27 @@ liquid.surface_tension     non-negative          N/m (0)
 liquid.level               number                The height of a flat surface, m. Without it or a region, all is liquid
 liquid.region              formula               A formula in x, y, z that is negative in the liquid
 liquid.velocity            [formula]             The initial velocity of both fluids, m/s (at rest)
+liquid.current             vector                A horizontal current of both fluids, m/s (none)
 gas                        table                 The lighter fluid
 gas.density                positive              kg/m³ (1.2)
 gas.viscosity              non-negative          Pa s (1.8e-5)
+waves                      table                 Waves that come from one side
+waves.kind                 linear,stokes,irregular  The theory: Stokes' is of fifth order, and irregular is JONSWAP (stokes)
+waves.height               positive!             Trough to crest, or the significant height, m
+waves.period               positive!             At a fixed point, or of the spectrum's peak, s
+waves.side                 x_min,x_max,y_min,y_max  Where they come from (x_min)
+waves.heading              number                In 3D, degrees counter-clockwise from that side's normal (0)
+waves.zone                 positive              The length of the zone that makes them, m (a wavelength)
+waves.ramp                 positive              The time that they take to grow, s (two periods)
+waves.peakedness           positive              With irregular, JONSWAP's gamma (3.3)
+waves.seed                 whole                 With irregular, chooses the phases (1)
+beach                      table                 Zones that absorb waves
+beach.x_min                positive              The length of one at the lowest x, m
+beach.x_max                positive              The length of one at the highest x, m
+beach.y_min                positive              The length of one at the lowest y, m
+beach.y_max                positive              The length of one at the highest y, m
+beach.z_min                positive              The depth of one at the lowest z, in 3D, m
+beach.z_max                positive              The depth of one at the highest z, in 3D, m
 body                       [table]               Rigid bodies
 body.name                  text                  Letters, digits, - and _ (body, body2, ...)
 body.shape                 circle,sphere,box,wedge,cone,cylinder,polygon,mesh!  The shape, which says what sizes it needs

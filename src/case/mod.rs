@@ -13,6 +13,7 @@ mod grid;
 mod json_schema;
 mod links;
 mod mesh_file;
+mod open_water;
 mod overrides;
 mod placement;
 mod points_file;
@@ -116,10 +117,13 @@ fn read(source: &Source, files: Files) -> Result<Case> {
 
     let title = root.or("title", "").text()?.to_owned();
     let (dimension, domain) = tables::domain(&root.table("domain")?)?;
-    let boundary = tables::boundary(&root.table("boundary")?, dimension)?;
     let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body")?);
+    let current = open_water::current(&liquid_table, dimension, &domain)?;
+    let is_open_water = root.get("waves").is_some() || root.get("beach").is_some();
+    let boundary = tables::boundary(&root.table("boundary")?, dimension, &domain, current, is_open_water)?;
     let liquid = tables::fluid(&liquid_table, Fluid { density: 1000.0, viscosity: 1e-3 })?;
     let gas = tables::fluid(&root.table("gas")?, Fluid { density: 1.2, viscosity: 1.8e-5 })?;
+    let surface_tension = liquid_table.or("surface_tension", 0.0).non_negative()?;
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
     let has_interface = !body_tables.is_empty() || !matches!(filling, Filling::Full);
     let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
@@ -142,8 +146,12 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         grid,
         liquid,
         gas,
+        surface_tension,
         filling,
         velocity,
+        current,
+        waves: None,
+        zones: Vec::new(),
         bodies,
         links,
         coupling,
@@ -153,6 +161,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         warnings: Vec::new(),
         as_run: String::new(),
     };
+    open_water::read(&root, &mut case)?;
     for (table, body) in body_tables.iter().zip(&case.bodies) {
         placement::check(table, body, &case)?;
     }

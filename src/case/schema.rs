@@ -3,13 +3,15 @@
 use super::error::{Result, nearest, suggest};
 use super::reader::Item;
 
-pub(super) const TABLES: [(&str, &str); 13] = [
-    ("", "title domain boundary grid liquid gas body link coupling time output probe"),
+pub(super) const TABLES: [(&str, &str); 15] = [
+    ("", "title domain boundary grid liquid gas waves beach body link coupling time output probe"),
     ("domain", "size origin gravity axisymmetric"),
     ("boundary", "default x_min x_max y_min y_max z_min z_max"),
     ("grid", "cells levels buffer vorticity surface refine"),
-    ("liquid", "density viscosity surface_tension level region velocity"),
+    ("liquid", "density viscosity surface_tension level region velocity current"),
     ("gas", "density viscosity"),
+    ("waves", "kind height period side heading zone ramp peakedness seed"),
+    ("beach", "x_min x_max y_min y_max z_min z_max"),
     (
         "body",
         "name shape diameter size width deadrise length points file scale position angle velocity angular_velocity \

@@ -28,11 +28,17 @@ pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
         downward[dimension - 1] -= gravity.number_where("a downward magnitude, or a vector", |value| value >= 0.0)?;
         downward
     };
-    let axisymmetric = table.or("axisymmetric", false);
-    if axisymmetric.flag()? {
-        return Err(axisymmetric.unavailable());
+    let item = table.or("axisymmetric", false);
+    let axisymmetric = item.flag()?;
+    if axisymmetric && dimension == 3 {
+        return Err(item.fault("an axisymmetric case is 2D").help("give `size` as a radius and a height"));
     }
-    Ok((dimension, Domain { origin, size, gravity }))
+    if let Some((key, _)) =
+        [("origin", origin), ("gravity", gravity)].iter().find(|(_, vector)| axisymmetric && vector.x != 0.0)
+    {
+        return Err(table.key_fault(key, "x is the distance from the axis of symmetry, so this must have x = 0"));
+    }
+    Ok((dimension, Domain { origin, size, gravity, axisymmetric }))
 }
 
 impl Domain {
@@ -47,15 +53,29 @@ impl Domain {
     }
 }
 
-pub(super) fn boundary(table: &Item, dimension: usize) -> Result<Vec<[Boundary; 2]>> {
+/// `is_open_water` says whether there are waves or beaches.
+pub(super) fn boundary(
+    table: &Item,
+    dimension: usize,
+    domain: &Domain,
+    current: DVec3,
+    is_open_water: bool,
+) -> Result<Vec<[Boundary; 2]>> {
     if let Some(key) = ["z_min", "z_max"].into_iter().find(|key| dimension == 2 && table.get(key).is_some()) {
         return Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up"));
     }
-    let default = side(&table.or("default", "no-slip"), dimension)?;
-    let sides = |axis: &&str| {
+    let default = side(&table.or("default", if is_open_water { "slip" } else { "no-slip" }), dimension)?;
+    if domain.axisymmetric && !matches!(side(&table.or("x_min", "slip"), dimension)?, Boundary::Slip) {
+        return Err(table.key_fault("x_min", "this side is the axis of symmetry").help("leave it out"));
+    }
+    // A current passes through the sides that it meets, unless the case says otherwise.
+    let passing = Boundary::Velocity(current.to_array()[..dimension].iter().map(|&u| Formula::constant(u)).collect());
+    let sides = |(n, axis): (usize, &&str)| {
         let keys = [format!("{axis}_min"), format!("{axis}_max")];
+        let is_wall = matches!(default, Boundary::NoSlip | Boundary::Slip);
+        let default = if is_wall && current[n] != 0.0 { &passing } else { &default };
         let read = |key| Ok(table.optional(key, |item| side(item, dimension))?.unwrap_or_else(|| default.clone()));
-        let sides = [read(&keys[0])?, read(&keys[1])?];
+        let sides = [if domain.axisymmetric && n == 0 { Boundary::Slip } else { read(&keys[0])? }, read(&keys[1])?];
         if matches!(sides[0], Boundary::Periodic) == matches!(sides[1], Boundary::Periodic) {
             return Ok(sides);
         }
@@ -63,7 +83,7 @@ pub(super) fn boundary(table: &Item, dimension: usize) -> Result<Vec<[Boundary; 
         let help = format!("make both `{}` and `{}` periodic, or neither", keys[0], keys[1]);
         Err(table.key_fault(given, format!("{axis} is periodic on one side only")).help(help))
     };
-    AXES[..dimension].iter().map(sides).collect()
+    AXES[..dimension].iter().enumerate().map(sides).collect()
 }
 
 fn side(item: &Item, dimension: usize) -> Result<Boundary> {
@@ -90,10 +110,6 @@ pub(super) fn fluid(table: &Item, default: Fluid) -> Result<Fluid> {
 
 /// Where the liquid starts, and the fluids' velocity.
 pub(super) fn initial_state(table: &Item, dimension: usize, domain: &Domain) -> Result<(Filling, Vec<Formula>)> {
-    let tension = table.or("surface_tension", 0.0);
-    if tension.non_negative()? != 0.0 {
-        return Err(tension.unavailable());
-    }
     table.exclusive("level", "region")?;
     let filling = if let Some(item) = table.get("level") {
         let (level, up) = (item.number()?, dimension - 1);

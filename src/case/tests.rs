@@ -192,13 +192,6 @@ fn an_impossible_value_is_refused_with_its_override_and_cause() {
     assert_refused(&DROP.replace("density = 500", ""), "", &["body.cylinder", "`density`"]);
 }
 
-#[test]
-fn a_feature_that_is_not_built_is_refused_by_name() {
-    let changes = "domain.axisymmetric=true grid.surface=near-bodies liquid.surface_tension=0.07";
-    for change in changes.split_whitespace() {
-        assert_refused(DROP, change, &["not available in this version"]);
-    }
-}
 
 #[test]
 fn a_body_must_fit_the_tank_and_the_grid() {

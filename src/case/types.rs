@@ -4,6 +4,7 @@ use glam::{BVec3, DQuat, DVec3};
 
 use super::Formula;
 use crate::geometry::Shape;
+use crate::sea::Sea;
 
 /// A case that has passed every check. Vectors have three components; in 2D the third is zero.
 #[derive(Clone, Debug)]
@@ -17,9 +18,15 @@ pub struct Case {
     pub(crate) grid: Grid,
     pub(crate) liquid: Fluid,
     pub(crate) gas: Fluid,
+    pub(crate) surface_tension: f64,
     pub(crate) filling: Filling,
     /// The fluids' initial velocity, a formula an axis.
     pub(crate) velocity: Vec<Formula>,
+    /// What both fluids start with besides, and what the zones keep up.
+    pub(crate) current: DVec3,
+    pub(crate) waves: Option<Waves>,
+    /// That which makes the waves comes first.
+    pub(crate) zones: Vec<Zone>,
     pub(crate) bodies: Vec<Body>,
     pub(crate) links: Vec<Link>,
     pub(crate) coupling: Coupling,
@@ -36,6 +43,8 @@ pub(crate) struct Domain {
     pub origin: DVec3,
     pub size: DVec3,
     pub gravity: DVec3,
+    /// Whether a 2D case stands for a solid of revolution about x = 0.
+    pub axisymmetric: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +64,8 @@ pub(crate) struct Grid {
     pub levels: usize,
     /// Cells around everything that is tagged.
     pub buffer: i32,
+    /// Whether the surface may leave the finest level where it is calm and far from the bodies.
+    pub is_graded: bool,
     /// Vorticity, in 1/s, from which a cell belongs on the finest level.
     pub vorticity: Option<f64>,
     pub refine: Vec<RefineBox>,
@@ -82,6 +93,26 @@ pub(crate) enum Filling {
     Level(f64),
     /// Where the formula is negative.
     Region(Formula),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Waves {
+    pub sea: Sea,
+    /// In which they travel.
+    pub direction: DVec3,
+    /// Seconds that they take to reach their height.
+    pub ramp: f64,
+}
+
+/// A strip along a side in which the water is pulled towards the current, and perhaps the waves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Zone {
+    pub axis: usize,
+    pub is_high: bool,
+    pub length: f64,
+    pub has_waves: bool,
+    /// Of the pull at the side, in 1/s.
+    pub rate: f64,
 }
 
 #[derive(Clone, Debug)]

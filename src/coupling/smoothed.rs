@@ -19,7 +19,7 @@ pub fn lighten<const D: usize>(scene: Scene<D>, flow: &mut Flow<D>, step: Step, 
         let (level, faces) = (level.gather(patch), |axis| patch.hull().faces(axis));
         let [mut falling, mut full]: [[_; D]; 2] = from_fn(|_| from_fn(|axis| Tile::new(faces(axis))));
         for axis in 0..D {
-            materials.fluid_density(patch.hull(), &level, axis, &mut falling[axis]);
+            materials.fluid_density(patch, patch.hull(), &level, axis, &mut falling[axis]);
             full[axis].copy(faces(axis), falling[axis].view());
         }
         materials.add_solids(patch, scene.solids, falling.each_mut().map(|tile| &mut **tile), falls);

@@ -101,7 +101,7 @@ impl<const D: usize> Boundaries<D> {
             let outwards = f64::from(side.sign());
             for face in patch.cells().faces(axis).end(axis, side).intersection(patch.hull().faces(axis)).indices() {
                 let inflow = (outwards * velocity[face]).min(0.0);
-                let outside = self.ambient.pressure(patch.position(Location::Face(axis), face));
+                let outside = self.ambient.pressure(patch, patch.position(Location::Face(axis), face));
                 momentum[face] -=
                     outwards * dt * (outside - 0.5 * density[face] * inflow * inflow) / (0.5 * patch.spacing()[axis]);
             }
@@ -114,8 +114,9 @@ impl<const D: usize> Boundaries<D> {
         mesh.level(0).sum((), |patch, ()| {
             let through = |(axis, side): (usize, Side)| {
                 let faces = patch.cells().faces(axis).end(axis, side).indices();
-                let speed = |face| walls[axis].value(axis, side, patch.position(Location::Face(axis), face)).abs();
-                faces.map(speed).sum::<f64>() * patch.cell_volume() / patch.spacing()[axis]
+                let speed = |point: [f64; D]| walls[axis].value(axis, side, point).abs() * patch.weight(point[0]);
+                faces.map(|face| speed(patch.position(Location::Face(axis), face))).sum::<f64>() * patch.cell_volume()
+                    / patch.spacing()[axis]
             };
             [patch.sides(Beyond::Wall).map(through).sum()]
         })[0]
@@ -145,6 +146,8 @@ struct Ambient<const D: usize> {
     /// What liquid under gas adds, at the heights of the finest cells from the top down.
     column: Vec<f64>,
     cell_height: f64,
+    /// Instead of the column, if the surface crosses levels: its step, its height, and the weight that the liquid adds.
+    graded: Option<(Heaviside, f64, f64)>,
 }
 
 impl<const D: usize> Ambient<D> {
@@ -159,18 +162,27 @@ impl<const D: usize> Ambient<D> {
         };
         // Face by face with the smoothed density, as the projection balances it, so that still water stays still.
         let (heaviside, extra) =
-            (Heaviside::new(mesh), (fluid.density - case.liquid.density) * case.domain.gravity[up]);
+            (Heaviside::of(case, mesh), (fluid.density - case.liquid.density) * case.domain.gravity[up]);
         let column = (0..=case.grid.cells[up]).scan(0.0, |pressure, face| {
             let length = if face == 0 { 0.5 } else { 1.0 } * cell_height;
             *pressure += extra * heaviside.at(level - top[up] + face as f64 * cell_height) * length;
             Some(*pressure)
         });
-        Self { top, weight: to_array(case.domain.gravity * fluid.density), column: column.collect(), cell_height }
+        let graded = case.grid.is_graded.then_some((heaviside, level, extra));
+        Self {
+            top,
+            weight: to_array(case.domain.gravity * fluid.density),
+            column: column.collect(),
+            cell_height,
+            graded,
+        }
     }
 
-    fn pressure(&self, point: [f64; D]) -> f64 {
+    fn pressure(&self, patch: &Patch<D>, point: [f64; D]) -> f64 {
         let depth = (self.top[D - 1] - point[D - 1]) / self.cell_height - 0.5;
-        let liquid = if depth < 0.0 {
+        let liquid = if let Some((heaviside, level, extra)) = self.graded {
+            extra * heaviside.on(patch).integral(level - point[D - 1])
+        } else if depth < 0.0 {
             self.column[0] * (1.0 + 2.0 * depth)
         } else {
             let above = (depth as usize).min(self.column.len() - 2);

@@ -23,7 +23,13 @@ pub struct Materials {
 impl Materials {
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
         let has_solids = !matches!(case.coupling, Coupling::Sharp);
-        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::new(mesh), has_solids, layers: Vec::new() }
+        Self {
+            liquid: case.liquid,
+            gas: case.gas,
+            heaviside: Heaviside::of(case, mesh),
+            has_solids,
+            layers: Vec::new(),
+        }
     }
 
     /// The cells of a patch that may hold more than one fluid alone during the step, if any.
@@ -75,12 +81,16 @@ impl Materials {
         mesh.leaves().for_each((density.each_mut(), &mut layers), |patch, (density, layers)| {
             let level = halo.gather_around(patch, patch.hull());
             let has_solids = self.has_solids && solids.near(patch, level.region(), width).next().is_some();
-            *layers = if has_solids { Layers::all(patch) } else { Layers::find(patch, level.view(), REACH, width) };
+            *layers = if has_solids {
+                Layers::all(patch)
+            } else {
+                Layers::find(patch, level.view(), REACH, self.heaviside.on(patch).width())
+            };
             for axis in 0..D {
                 for (faces, is_liquid) in layers.far(patch, |cells| cells.faces(axis)) {
                     density[axis].fill(faces, if is_liquid { self.liquid } else { self.gas }.density);
                 }
-                layers.near(patch).inspect(|&cells| self.fluid_density(cells, &level, axis, density[axis]));
+                layers.near(patch).inspect(|&cells| self.fluid_density(patch, cells, &level, axis, density[axis]));
             }
             if has_solids {
                 self.add_solids(patch, solids, density, |_, _| true);
@@ -93,12 +103,13 @@ impl Materials {
     /// The first stage, on the faces normal to an axis, from a level set with a ghost cell.
     pub fn fluid_density<const D: usize>(
         &self,
+        patch: &Patch<D>,
         cells: Region<D>,
         level: &Block<D>,
         axis: usize,
         density: &mut Block<D>,
     ) {
-        let (heaviside, liquid, gas) = (self.heaviside, self.liquid.density, self.gas.density);
+        let (heaviside, liquid, gas) = (self.heaviside.on(patch), self.liquid.density, self.gas.density);
         density.set(cells.faces(axis), level.line(axis, -1), move |phi| blend(liquid, gas, heaviside.at(mean(phi))));
     }
 
@@ -155,8 +166,8 @@ impl Materials {
         property: fn(Fluid) -> f64,
     ) -> Tile<D> {
         let (heaviside, liquid, gas) = (self.heaviside, property(self.liquid), property(self.gas));
-        let mut values = Tile::new(cells);
-        values.set(cells, level.view(), move |phi| blend(liquid, gas, heaviside.at(phi)));
+        let (mut values, surface) = (Tile::new(cells), heaviside.on(patch));
+        values.set(cells, level.view(), move |phi| blend(liquid, gas, surface.at(phi)));
         for solid in solids.into_iter().flat_map(|solids| solids.near(patch, cells, heaviside.width())) {
             let (distance, inside) = (solid.distances(patch, cells), property(self.solid(solid.body)));
             values.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));

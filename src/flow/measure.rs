@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use glam::DVec3;
-use plunge_amr::{Index, Mesh, Patch, Tile, max_of, moved};
+use plunge_amr::{Index, Mesh, Patch, Tile, divergence, max_of, moved};
 
 use super::Flow;
 use crate::math::{max, mean};
@@ -30,9 +30,9 @@ impl<const D: usize> Flow<D> {
                 let rate = max_of(cells, sides, move |u| {
                     (0..D).map(|a| max(u[a][0].abs(), u[a][1].abs()) * per_length[a]).sum()
                 });
-                let divergence = max_of(cells, sides, move |u| {
-                    (0..D).map(|a| (u[a][1] - u[a][0]) * per_length[a]).sum::<f64>().abs()
-                });
+                let mut values = Tile::new(cells);
+                divergence(patch, cells, &self.velocity, &mut values);
+                let divergence = max_of(cells, values.view(), f64::abs);
                 [max(most[0], squared), max(most[1], rate), max(most[2], divergence)]
             })
         });

@@ -1,6 +1,7 @@
 //! The two fluids' velocity and pressure, and the parts of a time step that advance them.
 
 mod boundary;
+mod interface;
 mod materials;
 mod measure;
 mod projection;
@@ -10,6 +11,7 @@ mod slip;
 mod tests;
 mod transport;
 mod viscosity;
+mod zones;
 
 use std::array::from_fn;
 use std::mem::swap;
@@ -23,11 +25,13 @@ pub use viscosity::Viscosity;
 
 use crate::case::Case;
 use crate::math::{to_array, to_vector};
-use crate::surface::Solids;
+use crate::surface::{Heaviside, Solids};
 pub use boundary::Boundaries;
+use interface::Interface;
 pub use transport::{Accuracy, velocity_halos};
 use transport::{Carried, Transport};
 use viscosity::Implicit;
+use zones::Zones;
 
 /// A span of time.
 #[derive(Clone, Copy, Debug)]
@@ -77,6 +81,8 @@ pub struct Flow<const D: usize> {
     pub materials: Materials,
     pub gravity: [f64; D],
     pub boundaries: Boundaries<D>,
+    pub zones: Option<Zones<D>>,
+    interface: Option<Interface<D>>,
     transport: Transport<D>,
     pub poisson: Poisson<D>,
     /// Made when a step first needs it.
@@ -101,6 +107,8 @@ impl<const D: usize> Flow<D> {
             inertia: Field::faces(mesh),
             materials: Materials::new(case, mesh),
             gravity: to_array(case.domain.gravity),
+            zones: Zones::new(case, Heaviside::of(case, mesh)),
+            interface: Interface::new(case, mesh),
             transport: Transport::new(mesh),
             poisson: Poisson::new(mesh, boundaries.open()),
             boundaries,
@@ -111,7 +119,9 @@ impl<const D: usize> Flow<D> {
 
     pub fn given_velocity(case: &Case, mesh: &Mesh<D>) -> FaceField<D> {
         from_fn(|axis| {
-            Field::from_fn(mesh, Location::Face(axis), |point| case.velocity[axis].eval(to_vector(point), 0.0))
+            Field::from_fn(mesh, Location::Face(axis), |point| {
+                case.velocity[axis].eval(to_vector(point), 0.0) + case.current[axis]
+            })
         })
     }
 
@@ -126,6 +136,7 @@ impl<const D: usize> Flow<D> {
             .flatten()
             .for_each(|field| regrid.resize(field));
         self.slip.iter_mut().for_each(|slip| slip.follow(regrid));
+        self.interface.iter_mut().for_each(|interface| interface.follow(regrid));
         self.transport.follow(regrid);
         self.poisson.resize(regrid);
         self.implicit.iter_mut().for_each(|implicit| implicit.follow(regrid));

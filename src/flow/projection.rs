@@ -1,6 +1,8 @@
 //! From momentum to a velocity without divergence.
 
-use plunge_amr::{Beyond, Block, ExtraTerm, Mesh, Patch, Side, Solved, Stalled, divergence, sum_of};
+use plunge_amr::{
+    Beyond, Block, ExtraTerm, FaceField, Location, Mesh, Patch, Region, Side, Solved, Stalled, divergence, sum_of,
+};
 
 use super::viscosity::{Diffusion, EXPLICIT_LIMIT, Implicit, Viscosity};
 use super::{Flow, Scene, Step};
@@ -8,10 +10,19 @@ use super::{Flow, Scene, Step};
 impl<const D: usize> Flow<D> {
     /// Turns the momentum in `next` into the velocity at the end of the step, but for the pressure.
     pub fn predict(&mut self, scene: Scene<D>, step: Step) {
-        self.divide_by_inertia(scene.mesh, step);
-        if self.stiffness > EXPLICIT_LIMIT {
+        let (mesh, is_stiff) = (scene.mesh, self.stiffness > EXPLICIT_LIMIT);
+        self.zones.iter().for_each(|zones| zones.drag(mesh, step, &mut self.next, &mut self.inertia));
+        self.divide_by_inertia(mesh, step);
+        if is_stiff || self.interface.is_some() {
+            self.poisson.set_density(mesh, &self.inertia);
+        }
+        if let Some(interface) = &mut self.interface {
+            interface.accelerate(scene, &self.materials, &self.poisson, step.dt, &mut self.next);
+        }
+        if is_stiff {
             self.diffuse(scene, step);
         }
+        self.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), self.boundaries.open(), &mut self.next));
     }
 
     /// Takes the velocity in `next`, which has been projected, as that at t = 0.
@@ -37,7 +48,6 @@ impl<const D: usize> Flow<D> {
     /// x - dt L x / (2 rho) = u* - dt grad p / rho - e. The latest pressure is in it, and is taken out again after.
     fn diffuse(&mut self, scene: Scene<D>, step: Step) {
         let mesh = scene.mesh;
-        self.poisson.set_density(mesh, &self.inertia);
         self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
         let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
             let slip = self.slip.iter().filter(|slip| slip.is_near(patch)).map(|slip| [&slip.start, &slip.middle]);
@@ -79,7 +89,7 @@ impl<const D: usize> Flow<D> {
         tolerance: f64,
         extra: &mut dyn ExtraTerm<D>,
     ) -> Result<Solved, Stalled> {
-        mesh.restrict_faces(&mut self.next);
+        self.restrict_next(mesh);
         mesh.reconcile(&mut self.next);
         self.poisson.set_density(mesh, &self.inertia);
         let solved =
@@ -88,10 +98,27 @@ impl<const D: usize> Flow<D> {
                 rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
             })?;
         self.poisson.add_gradient(mesh, &self.pressure, -dt, &mut self.next);
+        if mesh.domain().revolved {
+            self.restrict_next(mesh);
+        }
         if self.boundaries.is_closed() {
             self.level_pressure(mesh);
         }
         Ok(solved)
+    }
+
+    /// Gives each coarse face the flux of the fine ones on it.
+    pub fn restrict_next(&mut self, mesh: &Mesh<D>) {
+        let (up, is_revolved) = (D - 1, mesh.domain().revolved);
+        let scale = |faces: &mut FaceField<D>, by: fn(&Patch<D>, Location, Region<D>, &mut Block<D>)| {
+            if is_revolved {
+                mesh.all()
+                    .for_each(&mut faces[up], |patch, u| by(patch, Location::Face(up), patch.cells().faces(up), u));
+            }
+        };
+        scale(&mut self.next, Patch::weigh);
+        mesh.restrict_faces(&mut self.next);
+        scale(&mut self.next, Patch::unweigh);
     }
 
     /// Makes the pressure zero on the top of the domain, in a mean that light fluid dominates.

@@ -4,7 +4,7 @@ use plunge_amr::{Domain, sum_of};
 
 use super::*;
 use crate::math::mean;
-use crate::surface::Surface;
+use crate::surface::{Heaviside, Surface};
 
 struct Blob<const D: usize> {
     mesh: Mesh<D>,
@@ -32,6 +32,7 @@ impl<const D: usize> Blob<D> {
             size: from_fn(|a| size[a]),
             cells: from_fn(|a| cells[a] / 4),
             periodic: [true; D],
+            revolved: false,
         };
         let mut mesh = Mesh::new(domain, 3);
         mesh.regrid(|tags| {
@@ -42,7 +43,8 @@ impl<const D: usize> Blob<D> {
         });
         assert!((0..3).all(|level| mesh.leaves().iter().any(|patch| patch.level() == level)));
         let solids = Solids::new(&domain, &[], &[]);
-        let (surface, mut flow) = (Surface::new(&mesh, &case.filling, solids), Flow::new(&case, &mesh));
+        let (surface, mut flow) =
+            (Surface::new(&mesh, &case.filling, Heaviside::new(&mesh), solids), Flow::new(&case, &mesh));
         flow.load_momentum(Scene { mesh: &mesh, level: &surface.level, solids });
         flow.divide_by_inertia(&mesh, Step::START);
         flow.project(&mesh, 1e-3, 1e-9, &mut ()).unwrap();

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Even, Interpolation};
+use plunge_amr::{Even, Interpolation, Location};
 use plunge_amr::{FaceField, Field, Halo, Line, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile};
 
 use super::boundary::Boundaries;
@@ -101,6 +101,16 @@ impl<const D: usize> Transport<D> {
                 momentum[a].set(faces, inputs, move |(rho, after, u, flux)| {
                     rho * u - outflow(flux, courant) + impulse * (rho + after)
                 });
+                if let Some(per_radius) = patch.per_radius(Location::Face(a), faces) {
+                    // A ring's outer side is larger than its inner.
+                    let (mass, dt) = ((mass_flux[0].line(0, 0), per_radius.view()), step.dt);
+                    density[a].update(faces, mass, move |rho, (mass, per_radius)| rho - dt * per_radius * mean(mass));
+                    momentum[a].update(
+                        faces,
+                        (mass, momentum_flux[0].line(0, 0)),
+                        move |m, ((mass, per_radius), flux)| m - dt * per_radius * (mean(flux) + impulse * mean(mass)),
+                    );
+                }
                 if let Some(slip) = from.slip.filter(|_| own.is_some()) {
                     momentum[a].update(faces, (rho, slip.start[a][patch].view()), |m, (rho, slip)| m + rho * slip);
                 }
@@ -161,6 +171,12 @@ impl<const D: usize> Transport<D> {
                 next[a].set(faces, inputs, move |(start, rho, flux, speed)| {
                     start + weight * (rho - start - (outflow(flux, courant) - rho * outflow(speed, courant)))
                 });
+                if let Some(per_radius) = patch.per_radius(Location::Face(a), faces) {
+                    let inputs = (rho.view(), flux[0].line(0, 0), speed[0].line(0, 0), per_radius.view());
+                    next[a].update(faces, inputs, move |next, (rho, flux, speed, per_radius)| {
+                        next - weight * dt * per_radius * (mean(flux) - rho * mean(speed))
+                    });
+                }
             }
         });
         mesh.restrict_faces(next);

@@ -6,12 +6,12 @@
 use std::array::from_fn;
 use std::mem::swap;
 
-use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Region, Regrid, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, FaceField, Field, Halo, Location, Mesh, Patch, Region, Regrid, Stencil, Tile, max_of};
 
 use super::boundary::Boundaries;
 use super::materials::Materials;
 use super::transport::velocity_halos;
-use crate::math::max;
+use crate::math::{max, mean};
 use crate::surface::Solids;
 
 /// The largest eigenvalue of dt L / (2 rho) that is left to the cycles.
@@ -51,6 +51,7 @@ impl<'a, const D: usize> Viscosity<'a, D> {
         dt: f64,
         momentum: &mut [&mut Block<D>; D],
     ) -> f64 {
+        let is_solenoidal = is_solenoidal && !patch.is_revolved();
         let (per_length, mut stiffness) = (patch.spacing().map(f64::recip), 0.0);
         let cells = if is_solenoidal { self.materials.mixed(patch) } else { Some(patch.hull()) };
         let mu = cells.map(|cells| (cells, self.on(patch, cells)));
@@ -104,7 +105,22 @@ fn add_stress<const D: usize>(
                     sum + scale * (high - low)
                 });
             }
+            if let Some(per_radius) = patch.per_radius(Location::Face(a), cells.faces(a)) {
+                out[a].update(
+                    cells.faces(a),
+                    (shear.line(0, 0), per_radius.view()),
+                    move |sum, (shear, per_radius)| sum + dt * per_radius * mean(shear),
+                );
+            }
         }
+    }
+    // The radial stress less the hoop stress, over the radius.
+    if let Some(per_radius) = patch.per_radius(Location::Face(0), cells.faces(0)) {
+        let inputs = (mu.line(0, -1), u[0].line(0, -1), per_radius.view());
+        out[0].update(cells.faces(0), inputs, move |sum, ([low, high], [u0, u1, u2], per_radius)| {
+            let radial = (high * (u2 - u1) + low * (u1 - u0)) * per_length[0];
+            sum + dt * per_radius * (radial - (low + high) * u1 * per_radius)
+        });
     }
 }
 

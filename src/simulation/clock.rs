@@ -1,5 +1,7 @@
 //! The length of each step.
 
+use std::f64::consts::PI;
+
 use plunge_amr::Mesh;
 
 use super::Number;
@@ -25,7 +27,7 @@ pub struct Clock {
     longest: f64,
     /// Cells a second squared that gravity gives, summed over the axes.
     acceleration: f64,
-    /// The longest step that the case and its viscosity allow.
+    /// The longest step that the case, its viscosity and its surface tension allow.
     ceiling: f64,
 }
 
@@ -37,8 +39,12 @@ impl Clock {
         let acceleration = if falls { (0..D).map(|axis| case.domain.gravity[axis].abs() / h[axis]).sum() } else { 0.0 };
         let fluids = [case.liquid, if is_full { case.liquid } else { case.gas }];
         let diffusivity = fluids.map(|fluid| fluid.viscosity / fluid.density).into_iter().fold(0.0, f64::max);
-        let diffusive = DIFFUSION_NUMBER * h.into_iter().fold(f64::INFINITY, f64::min).powi(2) / diffusivity;
-        let ceiling = diffusive.min(case.time.max_step.unwrap_or(f64::INFINITY));
+        let shortest = h.into_iter().fold(f64::INFINITY, f64::min);
+        let diffusive = DIFFUSION_NUMBER * shortest.powi(2) / diffusivity;
+        // The shortest capillary wave crosses half a cell (Brackbill, Kothe and Zemach 1992).
+        let tension = if is_full { 0.0 } else { case.surface_tension };
+        let capillary = ((case.liquid.density + case.gas.density) * shortest.powi(3) / (4.0 * PI * tension)).sqrt();
+        let ceiling = diffusive.min(capillary).min(case.time.max_step.unwrap_or(f64::INFINITY));
         Self {
             settings: case.time.clone(),
             time: 0.0,

@@ -6,6 +6,7 @@ mod checkpoint;
 mod checks;
 mod clock;
 mod failure;
+mod grading;
 mod kernels;
 mod record;
 mod refinement;
@@ -102,19 +103,29 @@ impl<const D: usize> Simulation<D> {
             iterations += self.advance_flow(step, cycle, accuracy, slack * self.case.time.tolerance)?;
         }
 
-        let courant = self.rate * step.dt;
-        self.flow.finish();
-        self.bodies.finish(step);
-        timed(&mut self.totals.seconds.surface, || {
-            self.surface.finish(&self.mesh, self.bodies.at_start(&self.mesh), &self.flow.middle, step.dt, courant);
-        });
+        self.finish(step);
         self.clock.tick(step, self.rate, until);
-        self.travel += courant;
         self.measure(iterations);
         self.totals.cell_steps += self.record.cells;
         self.totals.busiest_load += self.workload.busiest;
         self.totals.mean_load += self.workload.mean;
         Ok(())
+    }
+
+    /// Takes the last cycle's estimates as the end of the step.
+    fn finish(&mut self, step: Step) {
+        let Self { mesh, surface, flow, bodies, .. } = self;
+        let courant = self.rate * step.dt;
+        flow.finish();
+        bodies.finish(step);
+        timed(&mut self.totals.seconds.surface, || {
+            let (solids, band) = (bodies.at_start(mesh), surface.band());
+            surface.finish(mesh, solids, &flow.middle, step.dt, courant);
+            if let Some(zones) = &flow.zones {
+                surface.alter(mesh, solids, |patch, cells, level| zones.pull_level(patch, cells, step, band, level));
+            }
+        });
+        self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
     }
 
     /// One cycle of the momentum equation, with the level sets at the middle of the step. Returns the pressure's iterations.
@@ -141,11 +152,15 @@ impl<const D: usize> Simulation<D> {
         let Self { case, mesh, surface, flow, bodies, clock, .. } = self;
         timed(&mut self.totals.seconds.regrid, || {
             let regrid = mesh.regrid(|tags| {
-                tags.mesh().leaves().for_each((), |patch, ()| {
-                    if surface.near(patch).is_some() && patch.level() + 1 == case.grid.levels {
-                        refinement::tag_level_set(tags, &case.grid, patch, |cell| surface.level[patch][cell]);
-                    }
-                });
+                if case.grid.is_graded {
+                    grading::tag_surface(tags, case, &surface.level, &flow.velocity, bodies.at_start(tags.mesh()));
+                } else {
+                    tags.mesh().level(case.grid.levels - 1).for_each((), |patch, ()| {
+                        if surface.near(patch).is_some() {
+                            refinement::tag_level_set(tags, &case.grid, patch, |cell| surface.level[patch][cell]);
+                        }
+                    });
+                }
                 refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));
                 refinement::tag_vorticity(tags, &case.grid, &flow.velocity, (&flow.boundaries, clock.time));
             });

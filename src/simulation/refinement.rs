@@ -9,7 +9,7 @@ use crate::math::{to_array, to_vector};
 use crate::surface::{Heaviside, Solids};
 
 /// Finest cells to either side of a level set's zero that must be on the finest level: its smoothing, and one more.
-const CORE: f64 = 3.0;
+pub const CORE: f64 = 3.0;
 /// Cells that the flow may cross between regrids: fewer than the least `grid.buffer`.
 pub const TRAVEL: f64 = 2.0;
 

@@ -3,11 +3,11 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use plunge_amr::{Communicator, Domain, Mesh, SingleProcess};
+use plunge_amr::{Communicator, Domain, Field, Location, Mesh, SingleProcess};
 
 use super::clock::Clock;
 use super::failure::{Cause, Failure};
-use super::{Record, Simulation, Totals, balance, checks, refinement};
+use super::{Record, Simulation, Totals, balance, checks, grading, refinement};
 use crate::case::{Boundary, Case};
 use crate::coupling::{self, Bodies, Needs};
 use crate::flow::{Accuracy, Boundaries, Flow, Scene, Step};
@@ -24,6 +24,7 @@ pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
         size: to_array(case.domain.size),
         cells: from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1)),
         periodic: from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic)),
+        revolved: case.domain.axisymmetric,
     }
 }
 
@@ -35,11 +36,16 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
     for _ in (0..=case.grid.levels).filter(|_| case.grid.levels > 1) {
         let regrid = mesh.regrid(|tags| {
             let mesh = tags.mesh();
-            mesh.leaves().for_each((), |patch, ()| {
-                refinement::tag_level_set(tags, &case.grid, patch, |index| {
-                    initial_distance(&case.filling, patch.center(index), cell)
+            let distance = |point| initial_distance(&case.filling, point, cell);
+            if case.grid.is_graded {
+                let reach = case.domain.size.length();
+                let level = Field::from_fn(mesh, Location::Cell, |point| distance(point).clamp(-reach, reach));
+                grading::tag_surface(tags, case, &level, &Flow::given_velocity(case, mesh), bodies.at_start(mesh));
+            } else {
+                mesh.leaves().for_each((), |patch, ()| {
+                    refinement::tag_level_set(tags, &case.grid, patch, |index| distance(patch.center(index)));
                 });
-            });
+            }
             refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(mesh));
             if case.grid.vorticity.is_some() {
                 refinement::tag_vorticity(tags, &case.grid, &Flow::given_velocity(case, mesh), (&boundaries, 0.0));
@@ -74,7 +80,7 @@ impl<const D: usize> Simulation<D> {
     /// With the fields and bodies as the case gives them.
     pub(super) fn on_mesh(case: &Case, mesh: Mesh<D>) -> Self {
         let bodies = Bodies::new(case);
-        let mut surface = Surface::new(&mesh, &case.filling, bodies.at_start(&mesh));
+        let mut surface = Surface::new(&mesh, &case.filling, Heaviside::of(case, &mesh), bodies.at_start(&mesh));
         surface.extension = Needs::of(case).extended_surface.then(|| case.domain.gravity.length());
         Self {
             case: case.clone(),

@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
-use plunge_amr::Mesh;
+use plunge_amr::{Mesh, Patch};
 
+use crate::case::Case;
 use crate::math::{max, min};
 
 /// The Taylor series of sin(pi x)/(pi x) in x^2. A polynomial runs in vector registers and gives the same bits
@@ -23,14 +24,35 @@ pub struct Heaviside {
     /// The longest side of a finest cell.
     pub cell: f64,
     per_width: f64,
+    /// Whether the liquid's surface is smoothed over the cells of whatever level it is on.
+    pub is_graded: bool,
 }
 
 impl Heaviside {
     const CELLS: f64 = 2.0;
 
     pub fn new<const D: usize>(mesh: &Mesh<D>) -> Self {
-        let cell = mesh.finest_spacing().into_iter().fold(0.0, max);
-        Self { cell, per_width: 1.0 / (Self::CELLS * cell) }
+        Self::over(mesh.finest_spacing(), false)
+    }
+
+    pub fn of<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
+        Self::over(mesh.finest_spacing(), case.grid.is_graded)
+    }
+
+    fn over<const D: usize>(spacing: [f64; D], is_graded: bool) -> Self {
+        let cell = spacing.into_iter().fold(0.0, max);
+        Self { cell, per_width: 1.0 / (Self::CELLS * cell), is_graded }
+    }
+
+    /// The step across the liquid's surface on a patch.
+    #[inline]
+    pub fn on<const D: usize>(self, patch: &Patch<D>) -> Self {
+        if self.is_graded { Self::over(patch.spacing(), true) } else { self }
+    }
+
+    /// The widest that it is on any level.
+    pub fn widest<const D: usize>(self, mesh: &Mesh<D>) -> Self {
+        if self.is_graded { Self::over(mesh.spacing(0), true) } else { self }
     }
 
     /// The distance from which the step is flat.
@@ -44,6 +66,16 @@ impl Heaviside {
         let x = self.scaled(distance);
         let sinc = SINC[..10].iter().rev().fold(SINC[10], |sum, term| sum * (x * x) + term);
         min(max(0.5 + 0.5 * x * (1.0 + sinc), 0.0), 1.0)
+    }
+
+    /// The integral of the step up to a distance.
+    #[inline(always)]
+    pub fn integral(self, distance: f64) -> f64 {
+        // Of sin(pi x)/pi, from zero.
+        let sine =
+            |x: f64| x * x * (0..SINC.len()).rev().fold(0.0, |sum, n| sum * (x * x) + SINC[n] / (2 * n + 2) as f64);
+        let x = self.scaled(distance);
+        self.width() * (0.25 * (1.0 + x) * (1.0 + x) + 0.5 * (sine(x) - sine(1.0))) + max(distance - self.width(), 0.0)
     }
 
     /// The derivative, (1 + cos(pi x)) / (2 width), to within 0.3% of its peak: enough for Newton's method.
@@ -66,9 +98,10 @@ mod tests {
 
     #[test]
     fn the_step_is_the_papers_and_flat_at_both_ends() {
-        let step = Heaviside { cell: 0.5, per_width: 1.0 };
+        let step = Heaviside::over([0.5], false);
         for x in (-100..=100).map(|n| f64::from(n) / 100.0) {
             assert!((step.at(x) - 0.5 * (1.0 + x + (PI * x).sin() / PI)).abs() < 1e-11);
+            assert!(((step.integral(x + 1e-4) - step.integral(x - 1e-4)) / 2e-4 - step.at(x)).abs() < 1e-8);
             assert!((step.slope(x) - 0.5 * (1.0 + (PI * x).cos())).abs() < 3e-3);
         }
         assert_eq!([-7.0, -1.0, 1.0, 7.0].map(|x| step.at(x)), [0.0, 0.0, 1.0, 1.0]);

@@ -6,6 +6,7 @@ mod heaviside;
 mod layers;
 mod ppm;
 mod redistance;
+mod shape;
 mod solid;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,8 @@ use band::Band;
 use glam::DVec3;
 pub use heaviside::Heaviside;
 pub use layers::Layers;
-use plunge_amr::{Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil};
+use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil};
+pub use shape::{curvature, gradient};
 pub use solid::{Solid, Solids};
 pub use volume::{Account, Extent};
 
@@ -56,9 +58,8 @@ pub fn initial_distance<const D: usize>(filling: &Filling, point: [f64; D], cell
 }
 
 impl<const D: usize> Surface<D> {
-    pub fn new(mesh: &Mesh<D>, filling: &Filling, solids: Solids) -> Self {
-        let heaviside = Heaviside::new(mesh);
-        let band = Band::new(heaviside.cell);
+    pub fn new(mesh: &Mesh<D>, filling: &Filling, heaviside: Heaviside, solids: Solids) -> Self {
+        let band = Band::new(heaviside.widest(mesh).cell);
         let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band.width, band.width);
         let level = Field::from_fn(mesh, Location::Cell, distance);
         let (middle, spare) = (level.clone(), level.clone());
@@ -66,7 +67,7 @@ impl<const D: usize> Surface<D> {
         surface.find_band(mesh);
         if let Filling::Region(_) = filling {
             for _ in 0..4 * Band::CELLS as usize {
-                surface.redistance(mesh, 1.0);
+                surface.redistance(mesh, |_| 1.0);
                 mesh.restrict(&mut surface.level);
                 surface.find_band(mesh);
             }
@@ -103,7 +104,7 @@ impl<const D: usize> Surface<D> {
             next.copy(cells, self.level[patch].view());
             for axis in 0..D {
                 let speed = &velocity[axis][patch];
-                let values = ppm::face_values(&latest, speed, axis, cells.faces(axis), self.heaviside.cell);
+                let values = ppm::face_values(&latest, speed, axis, cells.faces(axis), self.heaviside.on(patch).cell);
                 let scale = 0.5 * dt / patch.spacing()[axis];
                 let inputs = (latest.view(), speed.line(axis, 0), values.line(axis, 0));
                 next.update(cells, inputs, move |phi, (own, [u0, u1], [low, high])| {
@@ -122,7 +123,10 @@ impl<const D: usize> Surface<D> {
         mesh.all().for_each(&mut self.level, |patch, level| {
             level.update(patch.cells(), self.middle[patch].view(), |start, middle| 2.0 * middle - start);
         });
-        self.redistance(mesh, (courant / 0.3).min(1.0));
+        let (strength, is_graded) = ((courant / 0.3).min(1.0), self.heaviside.is_graded);
+        // Left to itself, the smoothed layer grows internal waves where it crosses levels. It does not at a body.
+        let is_exposed = |patch: &Patch<D>| is_graded && solids.near(patch, patch.hull(), 0.0).next().is_none();
+        self.redistance(mesh, |patch| if is_exposed(patch) { strength.max(0.2) } else { strength });
         if let Some(gravity) = self.extension {
             self.extend_into(mesh, solids, velocity, gravity);
         }
@@ -131,12 +135,35 @@ impl<const D: usize> Surface<D> {
         self.find_band(mesh);
     }
 
+    /// Between steps: lets `change` alter some cells of each patch in the band, and books the liquid that this adds.
+    pub fn alter(
+        &mut self,
+        mesh: &Mesh<D>,
+        solids: Solids,
+        change: impl Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync,
+    ) {
+        let [before, _] = self.volume_and_area(mesh, solids);
+        mesh.leaves().for_each(&mut self.level, |patch, level| {
+            self.band.near(patch).into_iter().for_each(|cells| change(patch, cells, level));
+        });
+        mesh.restrict(&mut self.level);
+        self.find_band(mesh);
+        self.account.expected += self.volume_and_area(mesh, solids)[0] - before;
+    }
+
     /// One sweep. It leaves the covered cells to be restricted.
-    pub fn redistance(&mut self, mesh: &Mesh<D>, strength: f64) {
+    pub fn redistance(&mut self, mesh: &Mesh<D>, strength: impl Fn(&Patch<D>) -> f64 + Sync) {
         let halo = mesh.halo(&self.level, Stencil::star(2), &Even);
         mesh.leaves().for_each(&mut self.spare, |patch, next| {
             if let Some(cells) = self.band.fill_far(patch, next) {
-                redistance::sweep(patch, cells, &halo.gather_around(patch, cells), next, strength, self.band.width);
+                redistance::sweep(
+                    patch,
+                    cells,
+                    &halo.gather_around(patch, cells),
+                    next,
+                    strength(patch),
+                    self.band.width,
+                );
             }
         });
         swap(&mut self.level, &mut self.spare);

@@ -29,7 +29,7 @@ fn region(formula: &str) -> Filling {
 }
 
 fn square() -> Mesh<2> {
-    Mesh::new(Domain { origin: [0.0; 2], size: [1.0; 2], cells: [64; 2], periodic: [false; 2] }, 1)
+    Mesh::new(Domain { origin: [0.0; 2], size: [1.0; 2], cells: [64; 2], periodic: [false; 2], revolved: false }, 1)
 }
 
 /// The largest error of the level set within two cells of a circle.
@@ -48,7 +48,7 @@ fn error(mesh: &Mesh<2>, surface: &Surface<2>, [x0, y0]: [f64; 2], radius: f64) 
 fn a_formula_that_is_no_distance_becomes_one() {
     let mesh = square();
     let filling = region("50*((x - 0.5)^2 + (y - 0.5)^2 - 0.04)*(0.2 + x)");
-    let surface = Surface::new(&mesh, &filling, Solids::new(mesh.domain(), &[], &[]));
+    let surface = Surface::new(&mesh, &filling, Heaviside::new(&mesh), Solids::new(mesh.domain(), &[], &[]));
     assert!(error(&mesh, &surface, [0.5; 2], 0.2) < 0.05);
 }
 
@@ -56,7 +56,7 @@ fn a_formula_that_is_no_distance_becomes_one() {
 fn a_circle_comes_back_from_a_reversed_vortex_with_its_area() {
     let (mesh, period, steps) = (square(), 2.0, 700);
     let solids = Solids::new(mesh.domain(), &[], &[]);
-    let mut surface = Surface::new(&mesh, &region("hypot(x - 0.5, y - 0.75) - 0.15"), solids);
+    let mut surface = Surface::new(&mesh, &region("hypot(x - 0.5, y - 0.75) - 0.15"), Heaviside::new(&mesh), solids);
     let dt = period / f64::from(steps);
     for step in 0..steps {
         let strength = (PI * (f64::from(step) + 0.5) * dt / period).cos();

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, FaceField, Mesh, Patch, Region, Tile, sum_of};
+use plunge_amr::{Beyond, Block, FaceField, Location, Mesh, Patch, Region, Tile, sum_of};
 
 use super::{Layers, Solids, Surface};
 use crate::math::mean;
@@ -30,17 +30,7 @@ impl<const D: usize> Surface<D> {
     pub(super) fn restore_volume(&mut self, mesh: &Mesh<D>, solids: Solids) {
         let (heaviside, band) = (self.heaviside, self.band());
         for pass in 0..8 {
-            let [volume, area] = mesh.leaves().sum((), |patch, ()| {
-                let (level, mut sums) = (self.level[patch].view(), [0.0; 2]);
-                self.for_each_part(patch, solids, |cells, share| match share {
-                    Share::Whole { is_liquid } => sums[0] += if is_liquid { cells.count() as f64 } else { 0.0 },
-                    Share::Room(room) => {
-                        sums[0] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.at(-phi));
-                        sums[1] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.slope(phi));
-                    }
-                });
-                sums.map(|sum| sum * patch.cell_volume())
-            });
+            let [volume, area] = self.volume_and_area(mesh, solids);
             let excess = volume - self.account.expected;
             if area <= 0.0 {
                 return;
@@ -65,12 +55,31 @@ impl<const D: usize> Surface<D> {
         }
     }
 
+    /// Of the liquid outside the bodies, and of its surface.
+    pub(super) fn volume_and_area(&self, mesh: &Mesh<D>, solids: Solids) -> [f64; 2] {
+        mesh.leaves().sum((), |patch, ()| {
+            let (level, heaviside, mut sums) = (self.level[patch].view(), self.heaviside.on(patch), [0.0; 2]);
+            self.for_each_part(patch, solids, |cells, share| match share {
+                Share::Whole { is_liquid } => sums[0] += if is_liquid { weighted_count(patch, cells) } else { 0.0 },
+                Share::Room(room) => {
+                    sums[0] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.at(-phi));
+                    sums[1] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.slope(phi));
+                }
+            });
+            sums.map(|sum| sum * patch.cell_volume())
+        })
+    }
+
     /// The liquid that enters through the sides of the domain in a unit of time, at the middle of the step.
     pub(super) fn inflow(&self, mesh: &Mesh<D>, velocity: &FaceField<D>) -> f64 {
-        let heaviside = self.heaviside;
         mesh.leaves().sum((), |patch, ()| {
+            let heaviside = self.heaviside.on(patch);
             let through = |(axis, side): (usize, plunge_amr::Side)| {
-                let inputs = (self.middle[patch].view(), velocity[axis][patch].view().step(axis, side as i32));
+                let faces = patch.hull().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
+                let mut flux = Tile::new(faces);
+                flux.copy(faces, velocity[axis][patch].view());
+                patch.weigh(Location::Face(axis), faces, &mut flux);
+                let inputs = (self.middle[patch].view(), flux.view().step(axis, side as i32));
                 let cells = patch.leaves().iter().map(|leaf| leaf.intersection(patch.cells().end(axis, side)));
                 let outflow: f64 =
                     cells.map(|cells| sum_of(cells, inputs, move |(phi, u)| heaviside.at(-phi) * u)).sum();
@@ -82,18 +91,16 @@ impl<const D: usize> Surface<D> {
 
     /// The liquid and the gas.
     pub fn extents(&self, mesh: &Mesh<D>, solids: Solids) -> [Extent<D>; 2] {
-        let (heaviside, domain) = (self.heaviside, mesh.domain());
+        let domain = mesh.domain();
         let center: [f64; D] = from_fn(|axis| domain.origin[axis] + domain.size[axis] / 2.0);
         // For each fluid, its volume and its first moments about the centre.
         let sums: [f64; 8] = mesh.leaves().sum((), |patch, ()| {
-            let mut sums = [0.0; 8];
+            let (heaviside, mut sums) = (self.heaviside.on(patch), [0.0; 8]);
             let (liquid, gas) = sums.split_at_mut(4);
             self.for_each_part(patch, solids, |cells, share| match share {
                 Share::Whole { is_liquid } => {
-                    let ends = [cells.lo, cells.hi.map(|i| i - 1)].map(|cell| patch.center(cell));
-                    let middle = from_fn(|axis| mean([ends[0][axis], ends[1][axis]]));
-                    let volume = cells.count() as f64 * patch.cell_volume();
-                    add_moments(if is_liquid { liquid } else { gas }, volume, middle, center);
+                    let volume = weighted_count(patch, cells) * patch.cell_volume();
+                    add_moments(if is_liquid { liquid } else { gas }, volume, middle(patch, cells), center);
                 }
                 Share::Room(room) => {
                     let mut part = Tile::new(cells);
@@ -109,7 +116,10 @@ impl<const D: usize> Surface<D> {
         });
         [&sums[..4], &sums[4..]].map(|sums| Extent {
             volume: sums[0],
-            centroid: from_fn(|axis| center[axis] + if sums[0] > 0.0 { sums[1 + axis] / sums[0] } else { 0.0 }),
+            centroid: from_fn(|axis| match axis {
+                0 if domain.revolved => 0.0,
+                _ => center[axis] + if sums[0] > 0.0 { sums[1 + axis] / sums[0] } else { 0.0 },
+            }),
         })
     }
 
@@ -122,14 +132,19 @@ impl<const D: usize> Surface<D> {
         };
         if let Some(mut room) = solids.distances(patch, hull, heaviside.width()) {
             room.apply(hull, move |psi| heaviside.at(psi));
+            patch.weigh(Location::Cell, hull, &mut room);
             return on_leaves(hull, Share::Room(&room));
         }
         // Of the band, only the smoothed surface needs more than a count.
         let layers = match self.band.near(patch) {
-            Some(_) => Layers::find(patch, self.level[patch].view(), 0, heaviside.width()),
+            Some(_) => Layers::find(patch, self.level[patch].view(), 0, heaviside.on(patch).width()),
             None => self.band.on(patch),
         };
-        let room = layers.near(patch).map(|cells| Tile::filled(cells, 1.0));
+        let room = layers.near(patch).map(|cells| {
+            let mut room = Tile::filled(cells, 1.0);
+            patch.weigh(Location::Cell, cells, &mut room);
+            room
+        });
         layers.far(patch, |cells| cells).for_each(|(cells, is_liquid)| on_leaves(cells, Share::Whole { is_liquid }));
         room.iter().for_each(|room| on_leaves(room.region(), Share::Room(room)));
     }
@@ -140,8 +155,17 @@ impl<const D: usize> Surface<D> {
 enum Share<'a, const D: usize> {
     /// One fluid alone.
     Whole { is_liquid: bool },
-    /// Whatever the level set says, in this share of each that is outside the bodies.
+    /// Whatever the level set says, in this share of each that is outside the bodies, times its weight.
     Room(&'a Block<D>),
+}
+
+fn middle<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> [f64; D] {
+    let ends = [cells.lo, cells.hi.map(|i| i - 1)].map(|cell| patch.center(cell));
+    from_fn(|axis| mean([ends[0][axis], ends[1][axis]]))
+}
+
+fn weighted_count<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> f64 {
+    cells.count() as f64 * patch.weight(middle(patch, cells)[0])
 }
 
 fn add_moments<const D: usize>(sums: &mut [f64], volume: f64, place: [f64; D], center: [f64; D]) {

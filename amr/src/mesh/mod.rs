@@ -3,6 +3,7 @@
 mod grid;
 mod patch;
 pub(crate) mod places;
+mod revolved;
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -34,6 +35,9 @@ pub struct Domain<const D: usize> {
     pub cells: [usize; D],
     /// Which axes wrap around.
     pub periodic: [bool; D],
+    /// In 2D: whether the first coordinate is a radius, from 0. [`crate::Poisson`] and [`crate::divergence`] then work
+    /// on rings; all else is as in the plane, and [`Patch::weight`] gives the difference.
+    pub revolved: bool,
 }
 
 /// Properly nested levels of patches, each twice as fine as the one before.

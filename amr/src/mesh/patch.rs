@@ -48,6 +48,7 @@ pub struct Patch<const D: usize> {
     cells: Region<D>,
     spacing: [f64; D],
     origin: [f64; D],
+    revolved: bool,
     beyond: [[Beyond; 2]; D],
     leaves: SmallVec<[Region<D>; 2]>,
     hull: Region<D>,
@@ -74,6 +75,7 @@ impl<const D: usize> Patch<D> {
             cells,
             spacing: own.spacing,
             origin: mesh.domain.origin,
+            revolved: mesh.domain.revolved,
             beyond: from_fn(|axis| Side::BOTH.map(|side| beyond(axis, side))),
             leaves: SmallVec::new(),
             hull: Region::EMPTY,
@@ -192,6 +194,12 @@ impl<const D: usize> Patch<D> {
     #[inline]
     pub fn cell_volume(&self) -> f64 {
         self.spacing.iter().product()
+    }
+
+    /// Whether the domain is [revolved](super::Domain::revolved).
+    #[inline]
+    pub fn is_revolved(&self) -> bool {
+        D == 2 && self.revolved
     }
 
     /// Where a value lies.

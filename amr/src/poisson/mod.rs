@@ -8,7 +8,7 @@ mod stencil;
 pub(crate) use multigrid::SWEEPS;
 pub use operator::divergence;
 
-use crate::block::Block;
+use crate::block::{Block, Tile};
 use crate::field::{FaceField, Field, Location};
 use crate::kernel::{max_of, sum_of};
 use crate::mesh::{Mesh, Patch};
@@ -54,7 +54,7 @@ pub trait ExtraTerm<const D: usize>: Sync {
     /// Looks at the field that it is about to be applied to. Collective.
     fn prepare(&mut self, mesh: &Mesh<D>, x: &Field<D>);
 
-    /// Adds its value on the leaves of a patch.
+    /// Adds its value on the leaves of a patch, times each cell's [weight](Patch::weight).
     fn add(&self, patch: &Patch<D>, image: &mut Block<D>);
 
     /// How many eigenvalues it lifts far above the others. Each takes an iteration before the solve gains anything.
@@ -112,6 +112,18 @@ impl<const D: usize> Poisson<D> {
     /// Adds `factor` grad x / rho to a face field, and restricts it.
     pub fn add_gradient(&self, mesh: &Mesh<D>, x: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
         self.operator.add_gradient(mesh, x, factor, faces);
+    }
+
+    /// Adds a multiple of grad x / rho to the faces of the leaves, but for those on walls. `factors` gives one for each
+    /// face of a patch's hull, or `None` if all are zero. A solve balances this force exactly where they are constant.
+    pub fn add_force(
+        &self,
+        mesh: &Mesh<D>,
+        x: &Field<D>,
+        faces: &mut FaceField<D>,
+        factors: impl Fn(&Patch<D>) -> Option<[Tile<D>; D]> + Sync,
+    ) {
+        self.operator.add_force(mesh, x, faces, &factors);
     }
 
     /// Improves `x` until no residual exceeds `tolerance`, or until round-off, and restricts it. `rhs` sets a block to b
@@ -192,7 +204,10 @@ impl<const D: usize> Poisson<D> {
         let (arrivals, outputs) = (self.register.arrivals(mesh), (&mut self.residual, &mut self.image));
         let ([total], [mut residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
             arrivals.settle(patch, image);
-            patch.leaves().iter().for_each(|&leaf| rhs(patch, leaf, residual));
+            for &leaf in patch.leaves() {
+                rhs(patch, leaf, residual);
+                patch.weigh(Location::Cell, leaf, residual);
+            }
             let largest_rhs = largest(patch, residual);
             patch.leaves().iter().for_each(|&leaf| residual.update(leaf, image.view(), |b, image| b - image));
             ([integral(patch, |leaf| sum_of(leaf, residual.view(), |r| r))], [largest(patch, residual), largest_rhs])
@@ -278,6 +293,8 @@ fn integral<const D: usize>(patch: &Patch<D>, sum: impl Fn(Region<D>) -> f64) ->
     patch.leaves().iter().map(|&leaf| sum(leaf)).sum::<f64>() * patch.cell_volume()
 }
 
+/// Without the weight that a revolved domain gives it, which is taken from the patch's middle.
 fn largest<const D: usize>(patch: &Patch<D>, block: &Block<D>) -> f64 {
-    patch.leaves().iter().map(|&leaf| max_of(leaf, block.view(), f64::abs)).fold(0.0, f64::max)
+    let weight = patch.weight(patch.center(patch.cells().hi.map(|i| i / 2))[0]);
+    patch.leaves().iter().map(|&leaf| max_of(leaf, block.view(), f64::abs)).fold(0.0, f64::max) / weight
 }

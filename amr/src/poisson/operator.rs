@@ -2,15 +2,17 @@
 //!
 //! Across a coarse face all its fine faces share one gradient, (coarse cell - mean of the fine cells) / 1.5 h, and one
 //! coefficient, 1 / mean(rho) (Losasso, Fedkiw and Osher 2006). That keeps A symmetric.
+//!
+//! In a revolved domain each row and each coefficient has its ring's weight, and the mean of the fine cells is weighted.
 
 use std::array::from_fn;
 
 use super::knots::Knot;
 use super::stencil::{outflow, set_rows};
-use crate::block::{Block, Scalar};
+use crate::block::{Block, Scalar, Tile};
 use crate::field::{FaceField, Field, Location};
 use crate::group::for_each_group;
-use crate::halo::{Around, Halo, Stencil, Wall};
+use crate::halo::{Around, Even, Halo, Stencil, Wall};
 use crate::mesh::{Beyond, Mesh, Patch};
 use crate::reflux::Ledger;
 use crate::region::{Index, Region, moved};
@@ -22,6 +24,11 @@ pub fn divergence<const D: usize>(patch: &Patch<D>, region: Region<D>, faces: &F
     out.set(region, from_fn::<_, D, _>(|a| faces[a][patch].line(a, 0)), move |sides: [[f64; 2]; D]| {
         (0..D).map(|a| (sides[a][1] - sides[a][0]) * per_length[a]).sum()
     });
+    if let Some(per_radius) = patch.per_radius(Location::Cell, region) {
+        out.update(region, (faces[0][patch].line(0, 0), per_radius.view()), |sum, ([inner, outer], per_radius)| {
+            sum + 0.5 * (inner + outer) * per_radius
+        });
+    }
 }
 
 /// The coefficients on every grid. They are single precision, and A is defined by the rounded ones.
@@ -55,6 +62,11 @@ impl<const D: usize> Operator<D> {
                     let mean = group.mean(|face| density[axis][patch][face]);
                     group.for_each(|face| inverse[axis][face] = 1.0 / mean as f32);
                 });
+            }
+            for axis in (0..D).filter(|_| patch.is_revolved()) {
+                let (faces, mut weight) = (patch.hull().faces(axis), Tile::filled(patch.hull().faces(axis), 1.0));
+                patch.weigh(Location::Face(axis), faces, &mut weight);
+                inverse[axis].update(faces, weight.view(), |inverse, weight| inverse * weight as f32);
             }
         });
         mesh.restrict_faces(&mut self.conductance);
@@ -112,26 +124,62 @@ impl<const D: usize> Operator<D> {
 
     pub fn add_gradient(&self, mesh: &Mesh<D>, field: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
         let halo = Self::halo(mesh, field);
+        if mesh.domain().revolved {
+            let factors = |patch: &Patch<D>| Some(from_fn(|axis| Tile::filled(patch.hull().faces(axis), factor)));
+            self.add_scaled_gradient(mesh, &halo, faces, &factors);
+        } else {
+            mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
+                let x = gather_shared(patch, &halo);
+                for (axis, faces) in faces.into_iter().enumerate() {
+                    let scale = factor * patch.spacing()[axis];
+                    let inputs = (self.conductance[axis][patch].view(), x.line(axis, -1));
+                    faces.update(patch.hull().faces(axis), inputs, move |u, (c, [low, high])| {
+                        u + scale * f64::from(c) * (high - low)
+                    });
+                }
+            });
+        }
+        mesh.restrict_faces(faces);
+    }
+
+    pub fn add_force(&self, mesh: &Mesh<D>, field: &Field<D>, faces: &mut FaceField<D>, factors: &Factors<D>) {
+        self.add_scaled_gradient(mesh, &mesh.halo(field, Stencil::NEAREST, &Even), faces, factors);
+    }
+
+    fn add_scaled_gradient(&self, mesh: &Mesh<D>, halo: &Halo<D>, faces: &mut FaceField<D>, factors: &Factors<D>) {
         mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
-            let mut x = halo.gather(patch);
-            share_gradients(patch, &field[patch], &mut x);
+            let Some(mut factors) = factors(patch) else { return };
+            let x = gather_shared(patch, halo);
             for (axis, faces) in faces.into_iter().enumerate() {
-                let scale = factor * patch.spacing()[axis];
-                let inputs = (self.conductance[axis][patch].view(), x.line(axis, -1));
-                faces.update(patch.hull().faces(axis), inputs, move |u, (c, [low, high])| {
-                    u + scale * f64::from(c) * (high - low)
+                let (region, h) = (patch.hull().faces(axis), patch.spacing()[axis]);
+                patch.unweigh(Location::Face(axis), region, &mut factors[axis]);
+                let inputs = (factors[axis].view(), self.conductance[axis][patch].view(), x.line(axis, -1));
+                faces.update(region, inputs, move |u, (factor, c, [low, high])| {
+                    u + factor * h * f64::from(c) * (high - low)
                 });
             }
         });
-        mesh.restrict_faces(faces);
     }
+}
+
+/// A factor for each face of a patch's hull, or `None` if all are zero.
+pub(super) type Factors<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<[Tile<D>; D]> + Sync + 'a;
+
+fn gather_shared<const D: usize>(patch: &Patch<D>, halo: &Halo<D>) -> Tile<D> {
+    let mut x = halo.gather(patch);
+    share_gradients(patch, halo.own(patch), &mut x);
+    x
 }
 
 /// Changes the ghosts so that all the fine faces of a coarse face have the same difference.
 fn share_gradients<const D: usize>(patch: &Patch<D>, x: &Block<D>, ghosts: &mut Block<D>) {
     for (axis, side) in patch.sides(Beyond::Coarser) {
         for_each_group(patch.cells().end(axis, side), axis, |group| {
-            let mean = group.mean(|cell| x[cell]);
+            let radius = |cell| patch.center(cell)[0];
+            let mean = match patch.is_revolved() {
+                true => group.sum(|cell| radius(cell) * x[cell]) / group.sum(radius),
+                false => group.mean(|cell| x[cell]),
+            };
             group.for_each(|cell| ghosts[moved(cell, axis, side.sign())] += x[cell] - mean);
         });
     }

@@ -185,7 +185,7 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
                 next[cut.axis][cut.face] += step.dt * cut.grip * cut.speed(&self.motions[cut.body]);
             }
         });
-        mesh.restrict_faces(&mut flow.next);
+        flow.restrict_next(mesh);
         bodies.advance();
     }
 

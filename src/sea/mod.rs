@@ -1,0 +1,98 @@
+//! Wave theories. Each gives a sea as a sum of sinusoids that travel one way; none knows the mesh.
+
+mod spectrum;
+mod stokes;
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::{PI, TAU};
+
+/// The water that waves travel on.
+#[derive(Clone, Copy, Debug)]
+pub struct Water {
+    pub depth: f64,
+    pub gravity: f64,
+    /// Along the waves' direction.
+    pub current: f64,
+}
+
+/// A sinusoid, whose crests lie where wavenumber x - frequency t + phase is a multiple of 2 pi.
+#[derive(Clone, Copy, Debug)]
+pub struct Wave {
+    pub wavenumber: f64,
+    pub frequency: f64,
+    pub phase: f64,
+    /// The amplitudes of the surface, and of the horizontal velocity at the still level.
+    pub elevation: f64,
+    pub speed: f64,
+}
+
+/// Some waves, and what is known of them as a whole.
+#[derive(Clone, Debug)]
+pub struct Sea {
+    pub waves: Vec<Wave>,
+    /// That of the spectrum's peak, if there are many.
+    pub wavelength: f64,
+    /// The height above the still level up to which the waves' velocity may be continued. It is constant from there.
+    pub ceiling: f64,
+}
+
+impl Water {
+    /// The speed of a low wave relative to the water.
+    pub fn phase_speed(self, wavenumber: f64) -> f64 {
+        (self.gravity * (wavenumber * self.depth).tanh() / wavenumber).sqrt()
+    }
+
+    /// The least wavenumber at which crests that move at `speed` through the water pass with this frequency. There is
+    /// none if the current sweeps such waves back.
+    fn wavenumber(self, frequency: f64, speed: impl Fn(f64) -> f64) -> Option<f64> {
+        let is_past = |k: f64| k * (speed(k) + self.current) > frequency;
+        let first = frequency / ((self.gravity * self.depth).sqrt() + self.current.abs()) / 1.1;
+        let mut high = (1..2000).map(|n| first * 1.01_f64.powi(n)).find(|&k| is_past(k))?;
+        let mut low = high / 1.01;
+        for _ in 0..60 {
+            let middle = (low + high) / 2.0;
+            *if is_past(middle) { &mut high } else { &mut low } = middle;
+        }
+        Some(high)
+    }
+
+    /// A low wave.
+    fn airy(self, elevation: f64, frequency: f64, phase: f64) -> Option<Wave> {
+        let wavenumber = self.wavenumber(frequency, |k| self.phase_speed(k))?;
+        Some(Wave {
+            wavenumber,
+            frequency,
+            phase,
+            elevation,
+            speed: elevation * self.gravity / self.phase_speed(wavenumber),
+        })
+    }
+
+    /// The height at which a wave of this length breaks (Miche 1944).
+    pub fn breaking_height(self, wavelength: f64) -> f64 {
+        (0.142 * wavelength * (TAU * self.depth / wavelength).tanh()).min(0.78 * self.depth)
+    }
+}
+
+impl Sea {
+    pub fn linear(water: Water, height: f64, period: f64) -> Option<Self> {
+        let wave = water.airy(height / 2.0, TAU / period, 0.0)?;
+        Some(Self { waves: vec![wave], wavelength: TAU / wave.wavenumber, ceiling: 0.0 })
+    }
+}
+
+impl Wave {
+    /// The amplitudes of the horizontal and the vertical velocity at a height above the still level.
+    pub fn speeds(&self, height: f64, depth: f64) -> [f64; 2] {
+        // cosh and sinh of k (z + d) over cosh kd, in a form that does not overflow.
+        let k = self.wavenumber;
+        let [direct, mirrored, floor] = [height, -height - 2.0 * depth, -2.0 * depth].map(|z| (k * z).exp());
+        [direct + mirrored, direct - mirrored].map(|profile| self.speed * profile / (1.0 + floor))
+    }
+}
+
+/// Rises smoothly from 0 to 1 as its argument does.
+pub fn ramp(share: f64) -> f64 {
+    0.5 - 0.5 * (PI * share.clamp(0.0, 1.0)).cos()
+}

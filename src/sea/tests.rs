@@ -1,0 +1,57 @@
+use super::*;
+
+fn water(depth: f64, current: f64) -> Water {
+    Water { depth, gravity: 9.81, current }
+}
+
+/// How far from constant the stream function and Bernoulli's sum are along a regular wave's surface, in its own frame.
+fn surface_errors(sea: &Sea, water: Water) -> [f64; 2] {
+    let speed = sea.waves[0].frequency / sea.waves[0].wavenumber - water.current;
+    let at = |n: i32| {
+        let x = sea.wavelength * f64::from(n) / 32.0;
+        let height: f64 = sea.waves.iter().map(|wave| wave.elevation * (wave.wavenumber * x).cos()).sum();
+        let (mut u, mut w, mut stream) = (-speed, 0.0, -speed * height);
+        for wave in &sea.waves {
+            let ([along, up], (sin, cos)) = (wave.speeds(height, water.depth), (wave.wavenumber * x).sin_cos());
+            (u, w, stream) = (u + along * cos, w + up * sin, stream + up * cos / wave.wavenumber);
+        }
+        [stream, (u * u + w * w) / 2.0 + water.gravity * height]
+    };
+    [0, 1].map(|which| (1..=16).map(|n| (at(n)[which] - at(0)[which]).abs()).fold(0.0, f64::max))
+}
+
+#[test]
+fn regular_waves_meet_the_surface_conditions_to_their_order() {
+    for water in [water(0.3, 0.0), water(0.6, -0.2), water(500.0, 0.3)] {
+        for (theory, order) in [(Sea::linear as fn(_, _, _) -> _, 2.0), (Sea::stokes, 6.0)] {
+            let [high, low] = [0.02, 0.01].map(|height| surface_errors(&theory(water, height, 1.2).unwrap(), water));
+            for (high, low) in high.into_iter().zip(low) {
+                assert!((high / low).log2() > order - 0.1, "{water:?}: {high:e} and {low:e}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_current_sweeps_slow_waves_back() {
+    // In deep water, from a quarter of their speed.
+    let limit = 9.81 / TAU / 4.0;
+    assert!(Sea::linear(water(50.0, -0.99 * limit), 0.01, 1.0).is_some());
+    assert!(Sea::linear(water(50.0, -1.01 * limit), 0.01, 1.0).is_none());
+}
+
+#[test]
+fn an_irregular_sea_has_its_height_and_follows_its_seed() {
+    let record = |seed| -> Vec<f64> {
+        let waves = Sea::irregular(water(20.0, 0.0), 2.0, 8.0, 3.3, seed).unwrap().waves;
+        let at =
+            |t: i32| waves.iter().map(|wave| wave.elevation * (wave.phase - wave.frequency * f64::from(t)).cos()).sum();
+        (0..20_000).map(at).collect()
+    };
+    let heights = record(1);
+    assert!((4.0 * (heights.iter().map(|z| z * z).sum::<f64>() / 2e4).sqrt() / 2.0 - 1.0).abs() < 0.02);
+    // JONSWAP's mean time between upward crossings is 0.777 peak periods, and more without the shortest waves.
+    let crossings = heights.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    assert!((0.777..0.87).contains(&(2e4 / 8.0 / crossings as f64)));
+    assert!(heights == record(1) && heights != record(2));
+}
