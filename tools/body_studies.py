@@ -66,16 +66,20 @@ def extremes(curve: Curve) -> tuple[Array, Array]:
     return times, values
 
 
-def kramer(references: References, run: Run) -> Iterator[Check]:
+def heave(run: Run) -> Curve:
+    series = run.series("body-body")
+    return series["t"], (series.get("z", series["y"]) - KRAMER_LEVEL) / KRAMER_DROP
+
+
+def kramer(references: References, run: Run, bound: float = 0.05) -> Iterator[Check]:
     if not run.finished:
         return
-    series = run.series("body-body")
-    times, heights = extremes((series["t"], (series["z"] - KRAMER_LEVEL) / KRAMER_DROP))
+    times, heights = extremes(heave(run))
     measured_times, measured = extremes((references.kramer[0] * KRAMER_PERIOD, references.kramer[1]))
     names = ("first trough", "first crest", "second trough", "second crest")
     for name, height, expected in zip(names, heights, measured, strict=True):
-        met = bool(abs(height - expected) <= 0.05)
-        yield Check(run, f"{name}, over the drop height", f"{expected:.3f}", f"{height:.3f}", "± 0.05", met)
+        met = bool(abs(height - expected) <= bound)
+        yield Check(run, f"{name}, over the drop height", f"{expected:.3f}", f"{height:.3f}", f"± {bound}", met)
     yield within(run, "mean of the first two periods", times[-1] / 2, measured_times[-1] / 2, 3, " s")
 
 

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from checks import Check, Job, Study, at_most, difference, example, within
+from body_studies import KRAMER, KRAMER_DROP, KRAMER_LEVEL, heave, kramer
+from checks import Check, Job, Study, at_least, at_most, difference, example, within
 from flow_studies import DIAMETER, height, judge_still_water
 from references import References
 from runs import Array, Run
@@ -46,6 +47,17 @@ beach.x_max = 3.5
 time.end = 75
 output.every = 0
 probe = [{ name = "gauge", kind = "surface", position = [3.2] }]
+"""
+
+# With the area and the cells of the 3D run.
+ROUND_KRAMER = f"""
+domain = {{ size = [2.04, 1.2], gravity = 9.82, axisymmetric = true }}
+boundary = {{ default = "slip", y_max = "open" }}
+grid = {{ cells = [136, 80], levels = 3 }}
+liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
+body = [{{ shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
+time.end = 1.7
+output.every = 0
 """
 
 DROP = """
@@ -124,6 +136,14 @@ def judge_irregular(run: Run) -> Iterator[Check]:
     yield within(run, "significant height", 4 * heights.std(), run.case["waves"]["height"], 10, " m")
 
 
+def judge_round_kramer(references: References, run: Run, solid: Run) -> Iterator[Check]:
+    yield from kramer(references, run, 0.04)
+    error = np.nanmax(np.abs(difference(heave(run), heave(solid))))
+    yield at_most(run, "largest difference in height, over the drop height", "the 3D run", error, 0.04)
+    saving = solid.summary["cell_steps"] / run.summary["cell_steps"]
+    yield at_least(run, "cell-steps of the 3D quarter tank", "", saving, 20, " times")
+
+
 def judge_drop(run: Run) -> Iterator[Check]:
     liquid, curvature = run.case["liquid"], (2 if run.case["domain"]["axisymmetric"] else 1) / 0.002
     yield within(run, "pressure", run.series("probes")["p"][-1], liquid["surface_tension"] * curvature, 1, " Pa")
@@ -167,10 +187,18 @@ def plan(references: References) -> dict[str, Study]:
         origin, size, cells = [-width / 2, -width / 2, 0], [width, width, 0.8], [round(160 * width)] * 2 + [128]
         return Job(name, BASIN, (f"domain.{origin=}", f"domain.{size=}", f"grid.{cells=}", *overrides))
 
-    basins = [basin("basin", 4, NEAR_BODIES), basin("basin-wide", 8, NEAR_BODIES), basin("basin-fine", 4, "time.max_steps=1")]
+    basins = [
+        basin("basin", 4, NEAR_BODIES),
+        basin("basin-wide", 8, NEAR_BODIES),
+        basin("basin-fine", 4, "time.max_steps=1"),
+    ]
     cylinder = example("cylinder")
     paths = [Job("cylinder-graded", cylinder, (NEAR_BODIES, "output.every=0")), Job("cylinder", cylinder)]
-    round_drop = ("domain.axisymmetric=true", "liquid.region=hypot(x, y - 0.00398) - 0.002", "probe.p.position=[0, 0.004]")
+    round_drop = (
+        "domain.axisymmetric=true",
+        "liquid.region=hypot(x, y - 0.00398) - 0.002",
+        "probe.p.position=[0, 0.004]",
+    )
     standing = {
         "capillary": ("grid.cells=[64, 256]", "domain.gravity=0", "gas.density=1", "liquid.surface_tension=1"),
         "gravity": ("grid.cells=[128, 512]", "domain.gravity=50", "gas.density=0.1"),
@@ -181,11 +209,20 @@ def plan(references: References) -> dict[str, Study]:
         "basin": Study(basins, judge_basin),
         "wave": Study([Job("wave", WAVE, tuple(gauges()))], judge_wave),
         "irregular-sea": Study([Job("irregular-sea", IRREGULAR)], judge_irregular),
+        "kramer-round": Study(
+            [Job("kramer-round", ROUND_KRAMER), Job("kramer", KRAMER)], partial(judge_round_kramer, references)
+        ),
         "drop": Study([Job("drop", DROP), Job("drop-round", DROP, round_drop)], judge_drop, separately=True),
         "bubble": Study([Job("bubble", BUBBLE)], partial(judge_bubble, references)),
     } | {
         f"{kind}-wave": Study(
-            [Job(f"{kind}-wave", STANDING_WAVE, (*overrides, f"time.end={(references.standing_waves[kind][0][-1] + 0.01) / FREQUENCIES[kind]}"))],
+            [
+                Job(
+                    f"{kind}-wave",
+                    STANDING_WAVE,
+                    (*overrides, f"time.end={(references.standing_waves[kind][0][-1] + 0.01) / FREQUENCIES[kind]}"),
+                )
+            ],
             partial(judge_standing_wave, references, kind),
         )
         for kind, overrides in standing.items()

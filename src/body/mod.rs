@@ -52,6 +52,7 @@ pub struct RigidBody {
     distance: SignedDistance,
     center_of_mass: DVec3,
     radius: f64,
+    volume: f64,
     /// The axes normal to the planes of symmetry that halve it.
     mirrors: BVec3,
     inertia: Option<Inertia>,
@@ -65,7 +66,7 @@ impl RigidBody {
         let shape = spec.shape.clone();
         let (mass, moments) = match spec.mass {
             None => (None, None),
-            Some(Mass::Density(density)) => (Some(density * shape.volume()), None),
+            Some(Mass::Density(density)) => (Some(density * spec.volume()), None),
             Some(Mass::Given { mass, inertia, .. }) => (Some(mass), inertia.map(DMat3::from_diagonal)),
         };
         let center_of_mass = spec.center_of_mass();
@@ -86,6 +87,7 @@ impl RigidBody {
             distance: SignedDistance::new(&shape),
             center_of_mass,
             radius: shape.radius_about(center_of_mass),
+            volume: spec.volume(),
             mirrors: spec.mirrors,
             inertia: mass.map(|mass| Inertia { mass, moments: moments.unwrap_or(mass * shape.unit_inertia()) }),
             shape,
@@ -104,7 +106,7 @@ impl RigidBody {
     }
 
     pub fn volume(&self) -> f64 {
-        self.shape.volume()
+        self.volume
     }
 
     /// Mass over volume.

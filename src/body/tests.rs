@@ -21,6 +21,7 @@ fn brick() -> case::Body {
         angular_velocity: DVec3::ZERO,
         mass: Some(Mass::Density(2.0)),
         freedom: [const { Free }; 6],
+        is_revolved: false,
         mirrors: BVec3::FALSE,
         release: 0.0,
         material: Default::default(),

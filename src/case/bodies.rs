@@ -36,8 +36,13 @@ impl Body {
     pub(crate) fn center_of_mass(&self) -> DVec3 {
         match self.mass {
             Some(Mass::Given { center: Some(center), .. }) => center,
+            _ if self.is_revolved => self.shape.revolved().1,
             _ => self.shape.centroid(),
         }
+    }
+
+    pub(crate) fn volume(&self) -> f64 {
+        if self.is_revolved { self.shape.revolved().0 } else { self.shape.volume() }
     }
 
     /// Where a point of the shape's frame is at the start.
@@ -56,10 +61,15 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
     let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension, Item::number)?;
     let [x, y, z] = angle.to_array().map(f64::to_radians);
     let orientation = DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x);
-    let mirrors = symmetry::planes(&shape, position, orientation, tank);
+    let is_revolved = tank.domain.axisymmetric;
+    let mirrors = if is_revolved {
+        BVec3::new(true, false, false)
+    } else {
+        symmetry::planes(&shape, position, orientation, tank)
+    };
     let freedom = freedom(table, dimension, mirrors)?;
     let (velocity, angular_velocity) = velocities(table, dimension, &freedom)?;
-    let mass = mass(table, dimension)?;
+    let mass = mass(table, dimension, is_revolved)?;
     let release = table.optional("release", Item::non_negative)?.unwrap_or(0.0);
     let share = |item: &Item| item.number_where("a number from 0 to 1", |share| (0.0..=1.0).contains(&share));
     let material = Material {
@@ -76,19 +86,25 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
         mass,
         freedom,
         mirrors,
+        is_revolved,
         release,
         material,
     };
+    if is_revolved {
+        symmetry::check_revolved(table, &body)?;
+    }
     if !body.has_free_axis() {
         if table.get("release").is_some() {
             return Err(table.key_fault("release", "the body has nothing free to let go").help("give it `free`"));
         }
-        return Ok(Body { mirrors: BVec3::FALSE, ..body });
+        return Ok(Body { mirrors: mirrors & BVec3::splat(is_revolved), ..body });
     }
     if body.mass.is_none() {
         return Err(table.fault("a free body needs a `density` or a `mass`").help("give one, or set `free = []`"));
     }
-    symmetry::check(table, &body, tank)?;
+    if !is_revolved {
+        symmetry::check(table, &body, tank)?;
+    }
     Ok(body)
 }
 
@@ -158,7 +174,7 @@ fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<
     Ok((given[0], given[1]))
 }
 
-fn mass(table: &Item, dimension: usize) -> Result<Option<Mass>> {
+fn mass(table: &Item, dimension: usize, is_revolved: bool) -> Result<Option<Mass>> {
     table.exclusive("density", "mass")?;
     let Some(mass) = table.optional("mass", Item::positive)? else {
         if let Some(key) = ["span", "inertia", "center_of_mass"].into_iter().find(|key| table.get(key).is_some()) {
@@ -166,10 +182,11 @@ fn mass(table: &Item, dimension: usize) -> Result<Option<Mass>> {
         }
         return Ok(table.optional("density", Item::positive)?.map(Mass::Density));
     };
-    if dimension == 3 && table.get("span").is_some() {
-        return Err(table.key_fault("span", "only a 2D body has a span"));
+    let is_planar = dimension == 2 && !is_revolved;
+    if !is_planar && table.get("span").is_some() {
+        return Err(table.key_fault("span", "only a body in a plane 2D case has a span"));
     }
-    let span = if dimension == 2 { table.or("span", 1.0).positive()? } else { 1.0 };
+    let span = if is_planar { table.or("span", 1.0).positive()? } else { 1.0 };
     let inertia = table.optional("inertia", |item| about_axes(item, dimension, Item::positive))?;
     let center = table.optional("center_of_mass", |item| item.vector(dimension, Item::number))?;
     let (mass, inertia) = (mass / span, inertia.map(|inertia| inertia / span));

@@ -85,6 +85,11 @@ impl Case {
         self.dimension
     }
 
+    /// Whether masses and loads are per metre of span.
+    pub(crate) fn is_planar(&self) -> bool {
+        self.dimension == 2 && !self.domain.axisymmetric
+    }
+
     /// What will run, but perhaps not as its author meant.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

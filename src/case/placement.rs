@@ -128,7 +128,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
     }
     let ratio = match body.mass {
         Some(Mass::Density(density)) => density / case.liquid.density,
-        Some(Mass::Given { mass, .. }) => mass / body.shape.volume() / case.liquid.density,
+        Some(Mass::Given { mass, .. }) => mass / body.volume() / case.liquid.density,
         None => return,
     };
     if ratio < 0.25 && body.has_free_axis() && matches!(case.coupling, Coupling::Brinkman { .. }) {

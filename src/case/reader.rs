@@ -71,10 +71,6 @@ impl<'a> Item<'a> {
         Fault::new(origin.clone(), format!("{}: {cause}", self.full_key(key)))
     }
 
-    pub fn unavailable(&self) -> Fault {
-        self.fault(format!("{} is not available in this version", self.node.to_toml()))
-    }
-
     pub fn expected(&self, what: impl Display) -> Fault {
         let found = match &self.node.value {
             Value::Scalar(toml::Value::Float(number)) => format!("{number:?}"),

@@ -3,10 +3,12 @@
 use std::path::{self, Path};
 use std::sync::Arc;
 
+use glam::DVec2;
+
 use super::error::Result;
 use super::reader::Item;
 use super::{Body, Tank, mesh_file, points_file};
-use crate::geometry::{Defect, Faceted, Shape};
+use crate::geometry::{Defect, Faceted, Shape, whole_section};
 
 const SIZES: [&str; 8] = ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale"];
 
@@ -37,7 +39,24 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         let is_acute = |degrees| degrees > 0.0 && degrees < 90.0;
         table.require("deadrise")?.number_where("an angle between 0 and 90 degrees", is_acute).map(f64::to_radians)
     };
+    let is_revolved = tank.domain.axisymmetric;
     Ok(match (word, dimension) {
+        // These are the solids' sections.
+        ("sphere", _) if is_revolved => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("cone", _) if is_revolved => {
+            takes(&["diameter", "deadrise"])?;
+            Shape::Triangle { width: length("diameter")?, deadrise: deadrise()? }
+        }
+        ("cylinder", _) if is_revolved => {
+            takes(&["diameter", "length"])?;
+            Shape::Rectangle { size: [length("diameter")?, length("length")?] }
+        }
+        _ if is_revolved && word != "polygon" => {
+            let help = "use \"sphere\", \"cone\", \"cylinder\" or \"polygon\"";
+            return Err(item
+                .fault(format!("a {word} is no solid of revolution, and this case is axisymmetric"))
+                .help(help));
+        }
         ("circle", 2) => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
         ("sphere", 3) => Shape::Sphere { diameter: takes(&["diameter"]).and(length("diameter"))? },
         ("box", 2) => Shape::Rectangle { size: takes(&["size"]).and(size())?.truncate().to_array() },
@@ -80,7 +99,8 @@ fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> 
             Ok(point.vector(2, |item| item.number_where("a coordinate", is_sane))?.truncate())
         };
         let corners = item.list()?.iter().map(corner).collect::<Result<_>>()?;
-        Faceted::polygon(corners, scale, tank.cell).map_err(|defect| item.fault(&defect).help(cure(&defect)))?
+        Faceted::polygon(section(&item, corners, tank)?, scale, tank.cell)
+            .map_err(|defect| item.fault(&defect).help(cure(&defect)))?
     } else if tank.dimension == 2 && table.get("file").is_none() {
         return Err(table.fault("a polygon needs its `points`, or a `file` of them"));
     } else {
@@ -93,6 +113,15 @@ fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> 
     Ok(Shape::Faceted(Arc::new(solid)))
 }
 
+/// A polygon's corners as the flow sees them.
+fn section(item: &Item, corners: Vec<DVec2>, tank: Tank) -> Result<Vec<DVec2>> {
+    if !tank.domain.axisymmetric {
+        return Ok(corners);
+    }
+    let help = "give the half at x >= 0, with one stretch of it along the axis, or none for a ring";
+    whole_section(corners).ok_or_else(|| item.fault("this outline cannot be revolved about x = 0").help(help))
+}
+
 fn from_file(item: &Item, folder: &Path, scale: f64, tank: Tank) -> Result<Faceted> {
     let path = folder.join(item.text()?);
     let unreadable = |cause| item.fault(format!("cannot read {}: {cause}", path.display()));
@@ -100,7 +129,8 @@ fn from_file(item: &Item, folder: &Path, scale: f64, tank: Tank) -> Result<Facet
     // The case as run is in another folder.
     item.rewrite(path::absolute(&path).map_err(unreadable)?.to_string_lossy().as_ref());
     if tank.dimension == 2 {
-        return Faceted::polygon(points_file::read(&path).map_err(unreadable)?, scale, tank.cell).map_err(refusal);
+        return Faceted::polygon(section(item, points_file::read(&path).map_err(unreadable)?, tank)?, scale, tank.cell)
+            .map_err(refusal);
     }
     let (solid, repairs) =
         Faceted::mesh(mesh_file::read(&path).map_err(unreadable)?, scale, tank.cell).map_err(refusal)?;

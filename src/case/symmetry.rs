@@ -1,4 +1,4 @@
-//! Free bodies that a slip wall halves, as a plane of symmetry.
+//! Free bodies that a slip wall halves, as a plane of symmetry, and bodies of revolution.
 
 use glam::{BVec3, DQuat, DVec3};
 
@@ -45,14 +45,34 @@ pub(super) fn check(table: &Item, body: &Body, tank: Tank) -> Result<()> {
                 .help("make its shape, angle and centre of mass symmetric, or widen the domain"));
         }
     }
+    let Some(name) = asymmetric_motion(body) else { return Ok(()) };
+    let kept = FREEDOMS.into_iter().filter(|&(_, n)| allows(body.mirrors, n) && (tank.dimension == 3 || n < 2));
+    let help = format!("it can move in {}", kept.map(|(name, _)| name).collect::<Vec<_>>().join(", "));
+    Err(table.fault(format!("a slip wall halves the body, so it cannot move in `{name}`")).help(help))
+}
+
+/// Refuses a body of revolution that is not upright on the axis, or that would leave it.
+pub(super) fn check_revolved(table: &Item, body: &Body) -> Result<()> {
+    let faults = [
+        ("position", body.position.x != 0.0, "must lie on the axis, at x = 0"),
+        ("center_of_mass", body.center_of_mass().x != 0.0, "must lie on the axis, at x = 0"),
+        ("angle", (body.orientation * DVec3::Y).x.abs() > 1e-9, "must be 0 or 180"),
+        ("inertia", table.get("inertia").is_some(), "has no use, since the body cannot turn"),
+    ];
+    if let Some((key, _, cause)) = faults.into_iter().find(|fault| fault.1) {
+        return Err(table.key_fault(key, format!("in an axisymmetric case this {cause}")));
+    }
+    let refusal = |name| table.fault(format!("an axisymmetric body cannot move in `{name}`")).help("it can move in y");
+    asymmetric_motion(body).map_or(Ok(()), |name| Err(refusal(name)))
+}
+
+/// A degree of freedom in which a body may move although its mirrors forbid that.
+fn asymmetric_motion(body: &Body) -> Option<&'static str> {
     let breaks = |&(_, n): &(&str, usize)| {
         let is_still = [body.velocity, body.angular_velocity][n / 3][n % 3] == 0.0;
         !(allows(body.mirrors, n) || is_still && matches!(body.freedom[n], Freedom::Locked))
     };
-    let Some((name, _)) = FREEDOMS.into_iter().find(breaks) else { return Ok(()) };
-    let kept = FREEDOMS.into_iter().filter(|&(_, n)| allows(body.mirrors, n) && (tank.dimension == 3 || n < 2));
-    let help = format!("it can move in {}", kept.map(|(name, _)| name).collect::<Vec<_>>().join(", "));
-    Err(table.fault(format!("a slip wall halves the body, so it cannot move in `{name}`")).help(help))
+    FREEDOMS.into_iter().find(breaks).map(|(name, _)| name)
 }
 
 /// The share of a link that is in the domain. One that lies in a plane of symmetry of its bodies is halved with them,

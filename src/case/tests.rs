@@ -192,7 +192,6 @@ fn an_impossible_value_is_refused_with_its_override_and_cause() {
     assert_refused(&DROP.replace("density = 500", ""), "", &["body.cylinder", "`density`"]);
 }
 
-
 #[test]
 fn a_body_must_fit_the_tank_and_the_grid() {
     assert_refused(DROP, "body.cylinder.position=[3,1]", &["outside the tank"]);

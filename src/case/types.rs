@@ -131,6 +131,8 @@ pub(crate) struct Body {
     pub freedom: [Freedom; 6],
     /// The axes normal to the slip walls that halve it, as planes of symmetry. Only a free body has any.
     pub mirrors: BVec3,
+    /// Whether its shape is the section of a solid of revolution. The axis then counts as a mirror.
+    pub is_revolved: bool,
     /// The time until which its free degrees of freedom are locked.
     pub release: f64,
     pub material: Material,

@@ -10,12 +10,19 @@ mod stair_step;
 pub use bodies::Bodies;
 use brinkman::Brinkman;
 use immersed_boundary::ImmersedBoundary;
-use plunge_amr::{Mesh, Solved, Stalled};
+use plunge_amr::{Mesh, Patch, Solved, Stalled};
 use sharp::Sharp;
 
 use crate::case::{self, Case};
 use crate::flow::{Flow, Scene, Step};
 use crate::surface::Surface;
+
+/// What a load in the plane is multiplied by at `x`. In an axisymmetric case that gives the load on half the body, as a
+/// plane of symmetry does.
+#[inline]
+fn sweep<const D: usize>(patch: &Patch<D>, x: f64) -> f64 {
+    if patch.is_revolved() { 0.5 * patch.weight(x) } else { 1.0 }
+}
 
 /// What a method needs of the rest of the solver.
 #[derive(Clone, Copy)]

@@ -27,7 +27,8 @@ pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: 
                     let area = patch.cell_volume() / patch.spacing()[axis] * if psi[below] < 0.0 { 1.0 } else { -1.0 };
                     let mut traction = mean([mu[below], mu[face]]) * strain(patch, &u, axis, face);
                     traction[axis] -= mean([p[below], p[face]]);
-                    load += Load::at(solid.offset(patch.position(Location::Face(axis), face)), traction * area);
+                    let point = patch.position(Location::Face(axis), face);
+                    load += Load::at(solid.offset(point), traction * area * super::sweep(patch, point[0]));
                 }
             }
         }

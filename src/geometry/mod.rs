@@ -6,6 +6,7 @@ mod faceted;
 mod facets;
 mod hydrostatics;
 mod outline;
+mod revolved;
 #[cfg(test)]
 mod tests;
 pub(crate) mod triangles;
@@ -19,6 +20,7 @@ pub use collider::{Collider, Feeler, Touch};
 pub use distance::SignedDistance;
 pub use faceted::{Defect, Faceted, Place};
 pub use outline::Outline;
+pub use revolved::whole_section;
 
 /// A solid in its own frame. The 2D shapes lie in the xy plane, with y up, and have unit span.
 #[derive(Clone, Debug, PartialEq)]

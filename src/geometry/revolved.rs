@@ -38,7 +38,13 @@ impl Shape {
         }
         let wet = below(&edges, range[0]);
         let metacentric = (wet.moment + wet.waterplane) / volume;
-        Floating { draught: range[0] - low.y, height: -range[0], metacentric: [metacentric; 2], metacentric_x: metacentric, lever: 0.0 }
+        Floating {
+            draught: range[0] - low.y,
+            height: -range[0],
+            metacentric: [metacentric; 2],
+            metacentric_x: metacentric,
+            lever: 0.0,
+        }
     }
 
     /// The section's outline, anticlockwise.
@@ -85,7 +91,10 @@ pub fn whole_section(mut corners: Vec<DVec2>) -> Option<Vec<DVec2>> {
     corners.rotate_left(first);
     let last = (1..count).find(|&n| corners[n].x <= 0.0)?;
     let mirrored = corners[1..last].iter().rev().map(|corner| dvec2(-corner.x, corner.y));
-    corners[last..].iter().all(|corner| corner.x == 0.0).then(|| corners[..=last].iter().copied().chain(mirrored).collect())
+    corners[last..]
+        .iter()
+        .all(|corner| corner.x == 0.0)
+        .then(|| corners[..=last].iter().copied().chain(mirrored).collect())
 }
 
 #[cfg(test)]

@@ -122,9 +122,9 @@ impl Results {
             .filter_map(|probe| Some((probe["name"].as_str()?, probe["kind"].as_str()?.trim().to_lowercase())))
     }
 
-    /// The first unit in 3D, and the second, which is per metre of span, in 2D.
+    /// The first unit for a whole body, and the second, which is per metre of span, in a plane 2D case.
     pub fn spanned(&self, whole: &'static str, per_metre: &'static str) -> &'static str {
-        if self.axes().len() == 2 { per_metre } else { whole }
+        if self.axes().len() == 2 && self.case["domain"]["axisymmetric"] != true { per_metre } else { whole }
     }
 
     /// Reasons to doubt it, the gravest first.

@@ -42,7 +42,7 @@ fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunErr
 }
 
 fn body<const D: usize>(body: &RigidBody, case: &Case, mesh: &Mesh<D>) -> Section {
-    let (span, turning_axes) = if D == 2 { ("/m", 2..3) } else { ("", 0..3) };
+    let (span, turning_axes) = if case.is_planar() { ("/m", 2..3) } else { ("", 0..3) };
     let given = |value: Option<String>| value.unwrap_or("not given".into());
     let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
     let cell = mesh.finest_spacing().into_iter().fold(0.0, f64::max);
@@ -53,6 +53,7 @@ fn body<const D: usize>(body: &RigidBody, case: &Case, mesh: &Mesh<D>) -> Sectio
         ("inertia", given(inertia.map(|moments| format!("{moments} kg m^2{span}")))),
         ("cells across", format!("{:.1}, at its thinnest part", body.shape().thickness() / cell)),
     ];
+    rows.retain(|(name, _)| !(case.domain.axisymmetric && *name == "inertia"));
     rows.extend(afloat(body, case));
     (format!("body {}", body.name), rows)
 }
@@ -72,7 +73,12 @@ fn afloat(body: &RigidBody, case: &Case) -> Vec<(&'static str, String)> {
         2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - up.y.atan2(up.x)),
         _ => DQuat::from_rotation_arc(up, DVec3::Z),
     };
-    let floating = body.shape().floating(upright * body.motion.orientation, body.center_of_mass(), share);
+    let floating = if case.domain.axisymmetric {
+        let turn = DQuat::from_rotation_arc(up, DVec3::Y) * body.motion.orientation;
+        body.shape().floating_revolved(turn, body.center_of_mass(), share)
+    } else {
+        body.shape().floating(upright * body.motion.orientation, body.center_of_mass(), share)
+    };
     // Round shapes are measured by their facets, to about 1e-4 of their size.
     let decimals = (3.0 - body.radius().log10().floor()).max(0.0) as usize;
     let metres =

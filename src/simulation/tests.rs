@@ -58,6 +58,30 @@ fn ranks_change_no_bit_in_2d() {
     }
 }
 
+const OPEN_WATER: &str = "domain.size = [4, 0.8]
+    grid = { cells = [260, 52], levels = 3, surface = 'near-bodies' }
+    liquid = { level = 0.5, surface_tension = 1, current = [0.1, 0] }
+    waves = { height = 0.06, period = 0.8, ramp = 0.1 }
+    beach.x_max = 1
+    body = [{ shape = 'circle', diameter = 0.15, density = 600, position = [2, 0.6], velocity = [0, -1] }]
+    time.end = 1";
+
+const ROUND: &str = "domain = { size = [0.8, 1], axisymmetric = true }
+    grid = { cells = [100, 132], levels = 3 }
+    liquid.level = 0.5
+    body = [{ shape = 'cone', diameter = 0.3, deadrise = 30, density = 800, position = [0, 0.52], velocity = [0, -2] }]
+    time.end = 1";
+
+#[test]
+fn ranks_change_no_bit_in_open_water_or_about_an_axis() {
+    for text in [OPEN_WATER, ROUND] {
+        let (hash, _, has_changed) = outcome::<2>(text, "sharp", 80, 1);
+        assert!(has_changed);
+        assert_eq!(outcome::<2>(text, "sharp", 80, 3).0, hash);
+        assert_eq!(allocations::<2>(text, "sharp", 40)[0], 0);
+    }
+}
+
 #[test]
 fn ranks_change_no_bit_in_3d() {
     let (hash, _, has_changed) = outcome::<3>(SPLASH_3D, "sharp", 40, 1);

@@ -4,6 +4,8 @@ mod bodies;
 #[path = "../common/mod.rs"]
 mod common;
 mod one_fluid;
+mod open_water;
+mod round;
 mod sharp;
 mod two_fluids;
 

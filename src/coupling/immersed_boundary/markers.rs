@@ -4,6 +4,7 @@
 //! lists those near itself, and two patches that list the same marker agree on it.
 
 use std::array::from_fn;
+use std::f64::consts::TAU;
 
 use glam::DVec3;
 use plunge_amr::{Domain, Index, Mesh, Patch, Region};
@@ -17,7 +18,7 @@ pub struct Markers<const D: usize> {
     /// From the centre of mass to the lattice's origin, the centroid, in the shape's frame.
     origin: DVec3,
     lattice: Region<D>,
-    /// The volume that each stands for. Together they have the body's exactly.
+    /// The volume that each stands for, before it is revolved. Together they have the body's exactly.
     pub volume: f64,
 }
 
@@ -41,7 +42,9 @@ impl<const D: usize> Markers<D> {
         };
         let mut markers =
             Self { spacing, origin: body.shape().centroid() - body.center_of_mass(), lattice, volume: 0.0 };
-        markers.volume = body.volume() / lattice.indices().filter_map(|n| markers.point(body, n)).count().max(1) as f64;
+        let weight = |point: DVec3| if mesh.domain().revolved { TAU * point.x.max(0.0) } else { 1.0 };
+        let total: f64 = lattice.indices().filter_map(|n| markers.point(body, n)).map(weight).sum();
+        markers.volume = if total > 0.0 { body.volume() / total } else { 0.0 };
         markers
     }
 

@@ -118,7 +118,8 @@ impl<const D: usize> ImmersedBoundary<D> {
                 let fluid = materials.fluid_at(scene.level[patch][patch.cell_at(marker.position)]).density;
                 let weight: [f64; D] =
                     from_fn(|a| flow.gravity[a] * if falls(solid.body, a) { density } else { fluid });
-                load += Load::at(marker.offset, markers.volume * (density * acceleration - to_vector(weight)));
+                let volume = markers.volume * super::sweep(patch, marker.position[0]);
+                load += Load::at(marker.offset, volume * (density * acceleration - to_vector(weight)));
             });
             load.into()
         }))

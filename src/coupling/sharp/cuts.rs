@@ -4,6 +4,7 @@ use glam::DVec3;
 use plunge_amr::{Beyond, FaceField, Index, Location, Mesh, Patch, Region, Side, Tile, moved};
 
 use crate::body::{Load, Motion, Twist};
+use crate::coupling::sweep;
 use crate::math::{max, to_vector};
 use crate::surface::{Solid, Solids};
 
@@ -56,8 +57,13 @@ impl<const D: usize> Cut<D> {
     }
 
     /// A force along the normal, here.
-    pub fn load(&self, force: f64) -> Load {
-        Load::at(self.offset, force * DVec3::AXES[self.axis])
+    pub fn load(&self, patch: &Patch<D>, force: f64) -> Load {
+        Load::at(self.offset, force * sweep(patch, self.offset.x) * DVec3::AXES[self.axis])
+    }
+
+    /// Its [weight](Patch::weight). A body of revolution has its centre on the axis.
+    pub fn weight(&self, patch: &Patch<D>) -> f64 {
+        patch.weight(self.offset.x)
     }
 
     /// The wet leaves beside it, each with the direction in which the face lies from it.
@@ -167,7 +173,7 @@ impl<const D: usize> Cuts<D> {
             *total += Load::from(mesh.leaves().sum((), |patch, ()| {
                 let mut load = Load::default();
                 for cut in self.on(patch).iter().filter(|cut| cut.body == body && cut.is_own) {
-                    load += cut.load(force(patch, cut) * patch.cell_volume());
+                    load += cut.load(patch, force(patch, cut) * patch.cell_volume());
                 }
                 load.into()
             }));

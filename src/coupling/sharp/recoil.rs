@@ -35,7 +35,8 @@ impl<const D: usize> ExtraTerm<D> for Recoil<'_, D> {
 
     fn add(&self, patch: &Patch<D>, image: &mut Block<D>) {
         for cut in self.cuts.wet_on(patch) {
-            let flux = cut.grip * cut.speed(&self.accelerations[cut.body]) / patch.spacing()[cut.axis];
+            let flux =
+                cut.weight(patch) * cut.grip * cut.speed(&self.accelerations[cut.body]) / patch.spacing()[cut.axis];
             cut.cells().for_each(|(cell, outwards)| image[cell] += outwards * flux);
         }
     }
@@ -47,7 +48,7 @@ pub fn pressure_load<const D: usize>(mesh: &Mesh<D>, cuts: &Cuts<D>, body: usize
         let mut load = Load::default();
         for cut in cuts.wet_on(patch).filter(|cut| cut.body == body) {
             let push: f64 = cut.cells().map(|(cell, outwards)| outwards * pressure[patch][cell]).sum();
-            load += cut.load(cut.grip * push * patch.cell_volume() / patch.spacing()[cut.axis]);
+            load += cut.load(patch, cut.grip * push * patch.cell_volume() / patch.spacing()[cut.axis]);
         }
         load.into()
     }))
