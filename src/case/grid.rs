@@ -72,7 +72,7 @@ fn default_levels(cells: &[usize], is_graded: bool) -> u32 {
         let patches = cells.iter().map(|count| (2 * count / ratio) as f64 / f64::from(PATCH_SIZE)).product::<f64>();
         levels <= 4 && leaves(16) || patches > 16.0 && leaves(if is_graded { 4 } else { 16 })
     };
-    (2..=8).rfind(|&levels| suits(levels)).unwrap_or(1)
+    (2..=6).rfind(|&levels| suits(levels)).unwrap_or(1)
 }
 
 /// The nearest multiples of 2^(levels - 1), if they leave 2 coarse cells on every axis.

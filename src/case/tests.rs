@@ -133,7 +133,7 @@ fn default_levels_never_change_the_cells() {
         ([440, 264], 4),
         ([128, 64], 3),
         ([512, 512], 4),
-        ([4096, 2048], 7),
+        ([4096, 2048], 6),
     ] {
         let grid = parse(DROP, &format!("grid.cells=[{},{}]", cells[0], cells[1])).unwrap().grid;
         assert_eq!((&grid.cells[..2], grid.levels), (&cells[..], levels));

@@ -69,7 +69,7 @@ const OPEN_WATER: &str = "domain.size = [4, 0.8]
 const ROUND: &str = "domain = { size = [0.8, 1], axisymmetric = true }
     grid = { cells = [100, 132], levels = 3 }
     liquid.level = 0.5
-    body = [{ shape = 'cone', diameter = 0.3, deadrise = 30, density = 800, position = [0, 0.52], velocity = [0, -2] }]
+    body = [{ shape = 'cone', diameter = 0.3, deadrise = 30, density = 800, position = [0, 0.6], velocity = [0, -2] }]
     time.end = 1";
 
 #[test]

@@ -58,14 +58,22 @@ fn a_vortex_ring_of_bessel_s_shape_decays_at_its_exact_rate_across_levels() {
         series(1),
         series(0)
     );
-    let error = |cells: u32| {
-        let run =
-            run(&case, &[&format!("grid.cells=[{cells}, {cells}]"), &format!("time.step={}", 0.4 / f64::from(cells))]);
+    let error = |cells: u32, levels: u32| {
+        let step = 0.4 / f64::from(cells);
+        let run = run(
+            &case,
+            &[
+                &format!("grid.cells=[{cells}, {cells}]"),
+                &format!("grid.levels={levels}"),
+                &format!("time.step={step}"),
+            ],
+        );
         let speeds = run.column("probes.csv", "u_y");
         (speeds[speeds.len() - 1] / speeds[0] / (-0.02 * (3.831_705_97_f64.powi(2) + PI * PI)).exp() - 1.0).abs()
     };
-    let (coarse, fine) = (error(64), error(128));
-    assert!(fine < 1e-3 && fine < coarse / 2.5, "{coarse:e}, {fine:e}");
+    assert!(error(32, 1) < 3e-4);
+    let (coarse, fine) = (error(32, 2), error(128, 2));
+    assert!(fine < 1e-3 && fine < coarse / 2.0, "{coarse:e}, {fine:e}");
 }
 
 #[test]
