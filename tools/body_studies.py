@@ -13,9 +13,9 @@ from runs import Array, Run
 # Two slip walls through each sphere's centre leave a quarter of the tank.
 KRAMER_DROP, KRAMER_LEVEL, KRAMER_PERIOD = 0.08918, 0.9, 0.7561  # m, m and s
 KRAMER = f"""
-domain = {{ size = [1.8, 1.8, 1.2], gravity = 9.82 }}
+domain = {{ size = [1.5, 1.5, 1.2], gravity = 9.82 }}
 boundary = {{ default = "slip", z_max = "open" }}
-grid = {{ cells = [120, 120, 80], levels = 3 }}
+grid = {{ cells = [80, 80, 64], levels = 3 }}
 liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
 body = [{{ shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, 0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
 time.end = 1.7
@@ -39,7 +39,7 @@ TEN_CATE_OILS = {
 KLEEFSMAN = """
 domain.size = [3.22, 0.5, 1]
 boundary = { y_min = "slip", z_max = "open" }
-grid = { cells = [160, 25, 50], levels = 1 }
+grid = { cells = [108, 17, 33], levels = 1 }
 liquid.region = "max(1.992 - x, z - 0.55)"
 body = [{ name = "box", shape = "box", size = [0.161, 0.403, 0.322], position = [0.744, 0, 0], free = [] }]
 probe = [

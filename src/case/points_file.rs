@@ -12,27 +12,31 @@ const MOST_CORNERS: usize = 20_000;
 
 pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
     let text = encoding::read(path)?.0.replace("\r\n", "\n").replace('\u{2212}', "-");
-    let mut corners = Vec::new();
+    let (mut corners, mut doubt) = (Vec::new(), None);
     for (line, number) in text.trim_start_matches('\u{feff}').split(['\n', '\r']).zip(1..) {
-        let cells = cells(line.split('#').next().unwrap_or_default());
+        let cells = cells(without_comment(line));
         let value = |cell: &&str| cell.replacen(',', ".", 1).parse().ok().filter(|value: &f64| value.abs() < FARTHEST);
+        let fault = || Error::other(format!("line {number}: expected two numbers, x and y, found `{}`", line.trim()));
+        let is_word = |cell: &&str| cell.contains(char::is_alphabetic) || !cell.contains(char::is_numeric);
         match cells.iter().map(value).collect::<Vec<_>>()[..] {
             [] => {}
-            [Some(x), Some(y)] => corners.push(DVec2::new(x, y)),
-            // Titles and the columns' names come first.
-            [None, ..] if corners.is_empty() && !cells[0].contains(|letter: char| letter.is_ascii_digit()) => {}
-            _ => {
-                return Err(Error::other(format!(
-                    "line {number}: expected two numbers, x and y, found `{}`",
-                    line.trim()
-                )));
-            }
+            [Some(x), Some(y)] => corners.push(doubt.take().map_or(Ok(DVec2::new(x, y)), Err)?),
+            // Titles and the columns' names come first. The last of them has no number, or it is a spoilt corner.
+            [None, ..] if corners.is_empty() => doubt = (!cells.iter().all(is_word)).then(fault),
+            _ => return Err(fault()),
         }
     }
     match corners.len() {
         3..=MOST_CORNERS => Ok(corners),
         count => Err(Error::other(format!("it has {count} corners, and a polygon has from 3 to {MOST_CORNERS}"))),
     }
+}
+
+/// A spreadsheet's `#N/A` or `#DIV/0!` is no comment.
+fn without_comment(line: &str) -> &str {
+    let is_error =
+        |rest: &str| ["N/A", "DIV", "REF", "NUM", "NAME", "VALUE", "NULL"].iter().any(|word| rest.starts_with(word));
+    line.split_once('#').filter(|(_, rest)| !is_error(rest)).map_or(line, |(code, _)| code)
 }
 
 /// Those that are not empty. A comma separates them only where nothing else does, and is a decimal comma otherwise.

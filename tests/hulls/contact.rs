@@ -45,6 +45,13 @@ fn two_bodies_keep_their_momentum_and_part_by_newton_s_rule() {
 }
 
 #[test]
+fn a_wedge_lands_on_its_keel_on_a_box() {
+    let wedge = "shape = 'wedge', width = 0.3, deadrise = 30, density = 1000, position = [0.5, 0.4], free = ['y']";
+    let run = run(&case(2, 0.3, &[wedge, "shape = 'box', size = [0.5, 0.4], position = [0.5, 0], free = []"]), &[]);
+    assert_near(run.last(BODY, "y"), 0.2 + 0.1 / 3.0_f64.sqrt(), 1e-6);
+}
+
+#[test]
 fn a_block_slides_to_coulomb_s_stop_and_a_disc_comes_to_roll() {
     let bed = "shape = 'polygon', points = [[-1, 0.05], [2, 0.05], [2, 0.2], [0.5, 0.2], [-1, 0.2]], position = [0, 0], free = []";
     for shape in [SQUARE, POLYGON, DISC] {

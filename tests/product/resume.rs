@@ -196,10 +196,14 @@ fn each_job_under_wall_minutes_gets_further_and_exits_with_3() {
 }
 
 #[test]
-fn a_checkpoint_of_format_version_1_opens_and_continues() {
+fn a_checkpoint_of_every_format_version_opens_and_continues() {
+    ["checkpoint-1", "checkpoint-2"].into_iter().for_each(assert_continues);
+}
+
+fn assert_continues(fixture: &str) {
     let sandbox = Sandbox::new("");
     fs::create_dir_all(sandbox.path("out/tank")).unwrap();
-    for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/checkpoint-1")).unwrap() {
+    for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture)).unwrap() {
         let file = file.unwrap();
         fs::copy(file.path(), sandbox.path("out/tank").join(file.file_name())).unwrap();
     }
