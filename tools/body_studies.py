@@ -15,7 +15,7 @@ KRAMER_DROP, KRAMER_LEVEL, KRAMER_PERIOD = 0.08918, 0.9, 0.7561  # m, m and s
 KRAMER = f"""
 domain = {{ size = [1.5, 1.5, 1.2], gravity = 9.82 }}
 boundary = {{ default = "slip", z_max = "open" }}
-grid = {{ cells = [80, 80, 64], levels = 3 }}
+grid = {{ cells = [96, 96, 256], levels = 4 }}
 liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
 body = [{{ shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, 0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
 time.end = 1.7
@@ -31,7 +31,7 @@ body = [{{ shape = "sphere", diameter = {TEN_CATE_DIAMETER}, density = 1120, pos
 output.every = 0.5
 """
 TEN_CATE_OILS = {
-    "1.5": ("liquid.density=970", "liquid.viscosity=0.373", "time.end=6"),
+    "1.5": ("liquid.density=970", "liquid.viscosity=0.373", "time.end=5", "grid.cells=[64, 64, 208]"),
     "31.9": ("liquid.density=960", "liquid.viscosity=0.058", "time.end=2"),
 }
 
