@@ -55,7 +55,7 @@ impl SignedDistance {
             Self::Wedge { chine, half_length } => intersect(triangle(point.xz(), chine), point.y.abs() - half_length),
             Self::Cone { chine } => triangle(meridian(point), chine),
             Self::Cylinder { half } => rectangle(meridian(point), half),
-            Self::Sampled(ref samples) => samples.at(point),
+            Self::Sampled(ref samples) => sampled(samples, point),
         }
     }
 
@@ -67,13 +67,17 @@ impl SignedDistance {
 
     /// At `first`, and at points that follow it a `step` apart.
     pub fn along(&self, first: DVec3, step: DVec3, distances: &mut [f64]) {
-        let points = distances.iter_mut().enumerate().map(|(n, slot)| (slot, first + step * f64::from(n as i32)));
-        // Apart, the loop over a built-in shape stays small enough to be compiled once for each.
-        match self {
-            Self::Sampled(samples) => points.for_each(|(distance, point)| *distance = samples.at(point)),
-            _ => points.for_each(|(distance, point)| *distance = self.at(point)),
+        if let Self::Sampled(samples) = self {
+            return samples.along(first, step, distances);
         }
+        distances.iter_mut().enumerate().for_each(|(n, slot)| *slot = self.at(first + step * f64::from(n as i32)));
     }
+}
+
+/// Apart, so that the loop over a built-in shape stays small enough to be compiled once for each.
+#[inline(never)]
+fn sampled(samples: &Samples, point: DVec3) -> f64 {
+    samples.at(point)
 }
 
 /// The distance to the intersection of two solids, from those to each. Exact when the two vary along different axes.

@@ -18,6 +18,7 @@ const COARSE_ONLY: u32 = u32::MAX;
 #[derive(Debug)]
 pub struct Samples {
     lattice: Lattice,
+    cell: f64,
     coarse: Vec<f32>,
     /// By a brick's low corner in `coarse`, where its values start in `fine`.
     starts: Vec<u32>,
@@ -104,7 +105,7 @@ impl Samples {
         };
         let starts = indices(corners).zip(&coarse).map(start).collect();
         let strides = |counts: UVec3| uvec3(1, counts.x, if counts.z > 1 { counts.x * counts.y } else { 0 });
-        Self { coarse, starts, fine, coarse_strides: strides(corners), fine_strides: strides(points), lattice }
+        Self { coarse, starts, fine, coarse_strides: strides(corners), fine_strides: strides(points), lattice, cell }
     }
 
     /// Away from the surface, [`Self::at`] exceeds the true distance d by no more than hypot(d, blur) does.
@@ -112,8 +113,25 @@ impl Samples {
         self.lattice.brick_radius()
     }
 
+    /// At `first`, and at points that follow it a `step` apart. Away from the surface only every fourth is looked up.
+    pub fn along(&self, first: DVec3, step: DVec3, distances: &mut [f64]) {
+        const RUN: usize = 4;
+        let (at, far) =
+            (|n: usize| self.at(first + step * f64::from(n as i32)), BAND * self.cell + 2.0 * step.length());
+        let mut start = at(0);
+        for (run, n) in distances.chunks_mut(RUN).zip((0..).step_by(RUN)) {
+            let end = at(n + RUN);
+            let is_far = start.min(end) > far || start.max(end) < -far;
+            run[0] = start;
+            for (k, distance) in run.iter_mut().enumerate().skip(1) {
+                *distance = if is_far { start + (end - start) * (f64::from(k as i32) / RUN as f64) } else { at(n + k) };
+            }
+            start = end;
+        }
+    }
+
     /// Negative inside. Beyond the lattice it is a lower bound.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, point: DVec3) -> f64 {
         let lattice = &self.lattice;
         let wanted = (point - lattice.origin) * lattice.per_length;
