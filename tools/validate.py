@@ -48,17 +48,21 @@ def main() -> int:
         parser.error(f"no case is named {', '.join(sorted(unknown))}; choose from {', '.join(studies)}")
     chosen = {name: study for name, study in studies.items() if only & selectors(name)}
 
-    # The later studies are mostly the longer, so they start first, and one that two studies share is made once.
+    # The later studies are mostly the longer, so they start first, and a run that two studies share is made once.
     jobs = dict.fromkeys(job for study in reversed(chosen.values()) for job in reversed(study.jobs))
+    missed = False
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        list(pool.map(lambda job: job.perform(arguments.plunge, arguments.out), jobs))
-
-    checks = {name: list(study.checks(arguments.out)) for name, study in chosen.items()}
-    rows = {name: [check.row(name) for check in checks[name]] for name in checks}
-    print("\n".join(row for name in rows for row in rows[name]))
-    Block(PAGE, "results").update(COLUMNS, studies, rows)
+        runs = {job: pool.submit(job.perform, arguments.plunge, arguments.out) for job in jobs}
+        for name, study in reversed(chosen.items()):
+            for job in study.jobs:
+                runs[job].result()
+            checks = list(study.checks(arguments.out))
+            rows = [check.row(name) for check in checks]
+            print(*rows, sep="\n", flush=True)
+            Block(PAGE, "results").update(COLUMNS, studies, {name: rows})
+            missed |= any(check.missed for check in checks)
     figures.draw(references, arguments.out)
-    return 1 if any(check.missed for name in checks for check in checks[name]) else 0
+    return int(missed)
 
 
 if __name__ == "__main__":
