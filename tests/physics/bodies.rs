@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use crate::common::{Sandbox, assert_near, run};
+use crate::common::{Sandbox, assert_near, run, set};
 use crate::{METHODS, largest};
 
 /// A half-buoyant disc, 12 cells across, that meets the water at about 1 m/s. Lengths are times `scale`.
@@ -50,7 +50,8 @@ fn a_tolerance_below_round_off_gives_the_same_answer() {
 
 #[test]
 fn loads_do_not_depend_on_the_origin() {
-    let loads = |origin| run(&entry(1.0, origin), &[]).column("body-body.csv", "fy");
+    // The surface is 0.4 m above the origin.
+    let loads = |surface: f64| run(&entry(1.0, surface - 0.4), &["output.pictures=0"]).column("body-body.csv", "fy");
     let at_zero = loads(0.0);
     for moved in [1000.0, -1000.0].map(loads) {
         assert_eq!(moved.len(), at_zero.len());
@@ -59,14 +60,17 @@ fn loads_do_not_depend_on_the_origin() {
 }
 
 #[test]
-fn mass_does_not_depend_on_the_grid_or_the_offset() {
-    let case = "domain.size = [1, 1]\ntime = { end = 1, max_steps = 1 }\noutput.every = 0
+fn mass_centre_and_inertia_do_not_depend_on_the_grid_or_the_offset() {
+    let case = "domain.size = [1, 1]\ntime = { end = 1, max_steps = 1 }\noutput = { every = 0, pictures = 0 }
         body = [{ shape = 'box', size = [0.3, 0.2], density = 700, position = [0.5, 0.5] }]";
     for cells in ["grid.cells=[32,32]", "grid.cells=[45,45]"] {
         for x in [0.5, 0.507, 0.5139] {
             let run = run(case, &[cells, &format!("body.body.position=[{x},0.5]")]);
             assert_near(run.summary()["bodies"]["body"]["mass"].as_f64().unwrap(), 42.0, 1e-12);
-            assert_eq!(run.column("body-body.csv", "x")[0], x);
+            assert_eq!(["x", "y"].map(|axis| run.column("body-body.csv", axis)[0]), [x, 0.5]);
+            // m (a^2 + b^2) / 12.
+            let printed = run.plunge(&["check", "out/tank/case.toml"]).expect(0, "").stdout;
+            assert!(printed.contains(" 0.455 kg m^2/m"), "{printed}");
         }
     }
 }
@@ -169,6 +173,49 @@ fn a_turned_box_takes_the_path_of_one_that_is_given_upright() {
         for column in ["x", "y", "wz"] {
             assert_near(turned.last("body-body.csv", column), upright.last("body-body.csv", column), 1e-5);
         }
+    }
+}
+
+#[test]
+fn a_spinning_box_on_its_end_takes_the_path_of_an_unturned_one_with_its_sides_swapped() {
+    let assert_same = |case: &str, method: &str, unturned: [&str; 2], columns: &[&str]| {
+        let case = format!("liquid.level = 2.5\noutput = {{ every = 0, pictures = 0 }}\n{case}");
+        let (turned, unturned) = (run(&case, &[method]), run(&case, &[method, unturned[0], unturned[1]]));
+        for column in columns {
+            assert_near(turned.last("body-body.csv", column), unturned.last("body-body.csv", column), 1e-6);
+        }
+    };
+    let flat = "domain.size = [6, 6]\ngrid.cells = [48, 48]\ntime.end = 0.4
+        body = [{ shape = 'box', size = [2, 1], angle = 90, density = 700, position = [3, 3.9], velocity = [1, -3], angular_velocity = 1 }]";
+    for method in METHODS {
+        assert_same(flat, method, ["body.body.size=[1, 2]", "body.body.angle=0"], &["x", "y", "wz"]);
+    }
+    // Only in 3D does the inertia depend on the frame.
+    let solid = "domain.size = [4, 4, 6]\ngrid.cells = [16, 16, 24]\ntime.end = 0.3
+        body = [{ shape = 'box', size = [2, 1.5, 1], angle = [0, 90, 0], density = 700, position = [2, 2, 3.9], velocity = [0, 0, -3], angular_velocity = [1, 0.5, 2] }]";
+    let unturned = ["body.body.size=[1, 1.5, 2]", "body.body.angle=[0, 0, 0]"];
+    assert_same(solid, METHODS[0], unturned, &["x", "y", "z", "wx", "wy", "wz"]);
+}
+
+#[test]
+fn a_thin_plate_that_hits_the_water_lets_none_through_or_is_refused_with_the_grid_that_it_needs() {
+    let case = "domain.size = [1, 1]\ngrid = { cells = [64, 64], levels = 1 }\nboundary.y_max = 'open'
+        liquid.level = 0.5\ntime.end = 0.15\noutput = { every = 0, pictures = 0 }
+        body = [{ shape = 'box', size = [0.5, 0.1], position = [0.5, 0.58], velocity = [0, -1], free = [] }]
+        probe = [{ name = 'top', kind = 'surface', position = [0.5] }]";
+    let plate = |cells: f64| format!("body.body.size=[0.5, {}]", cells / 64.0);
+    for (cells, needed) in [(0.5, "[512, 512]"), (1.0, "[256, 256]")] {
+        Sandbox::new(case).run(&set(&[&plate(cells)])).expect(2, needed);
+    }
+    for cells in [1.5, 3.0] {
+        let run = run(case, &[&plate(cells)]);
+        let [heights, forces] = ["y", "fy"].map(|column| run.column("body-body.csv", column));
+        for (top, height) in run.column("probes.csv", "top").into_iter().zip(heights) {
+            assert!(64.0 * (top - height) < 0.25 - cells / 2.0, "liquid at {top} and the plate at {height}");
+        }
+        // Von Karman's added mass, rho pi c^2 / 2, to which the walls and the plate's depth only add.
+        let impulse: f64 = forces.iter().zip(run.column("history.csv", "dt")).map(|(force, dt)| force * dt).sum();
+        assert!(impulse > 1000.0 * PI * 0.25 * 0.25 / 2.0, "{impulse}");
     }
 }
 

@@ -27,6 +27,19 @@ fn still_water_that_crosses_three_levels_stays_still() {
 }
 
 #[test]
+fn still_water_stays_still_where_its_surface_leaves_a_refined_left_half() {
+    // The surface is 0.3 finest cells above a face.
+    let case = "domain.size = [4, 1]\nliquid.level = 0.5046875\ntime = { end = 100, max_steps = 100 }
+        grid = { cells = [256, 64], levels = 3, surface = 'near-bodies', refine = [{ min = [0, 0], max = [2, 1] }] }
+        output = { every = 0, pictures = 0 }";
+    let run = run(case, &[]);
+    assert_eq!(run.summary()["steps"], 100);
+    assert!(largest(run.column("history.csv", "max_speed")) < 1e-4);
+    // Too few for a row of finest patches along the right half.
+    assert!(largest(run.column("history.csv", "cells")) < 128.0 * (64.0 + 16.0));
+}
+
+#[test]
 fn a_coarse_far_surface_hardly_changes_a_drop() {
     let case = "domain.size = [4, 0.8]\ngrid.cells = [480, 96]\nliquid.level = 0.4\ntime.end = 0.3\noutput.every = 0
         body = [{ shape = 'circle', diameter = 0.15, density = 500, position = [2, 0.5], velocity = [0, -1] }]";
@@ -34,6 +47,21 @@ fn a_coarse_far_surface_hardly_changes_a_drop() {
     assert_near(graded.last("body-body.csv", "y"), fine.last("body-body.csv", "y"), 0.01 * 0.15);
     assert!(graded.last("history.csv", "cells") < 0.8 * fine.last("history.csv", "cells"));
     assert_near(graded.last("history.csv", "liquid_volume"), 1.6, 1e-5);
+}
+
+#[test]
+fn still_water_keeps_its_level_for_a_thousand_steps_with_any_open_side_or_beach() {
+    let case = "domain.size = [2, 0.7]\ngrid.cells = [40, 14]\nliquid.level = 0.33
+        time = { end = 100, max_steps = 1000 }\noutput = { every = 0, pictures = 0 }
+        probe = [{ name = 'level', kind = 'surface', position = [1] }]";
+    let open = ["x_min", "x_max", "y_min", "y_max", "default"].map(|side| format!("boundary.{side}=open"));
+    for change in open.into_iter().chain(["x_min", "x_max"].map(|side| format!("beach.{side}=0.5"))) {
+        let run = run(case, &[&change]);
+        assert_eq!(run.summary()["steps"], 1000);
+        // A fiftieth of a cell.
+        assert!(largest(run.column("probes.csv", "level").iter().map(|y| y - 0.33)) < 1e-3, "with {change}");
+        assert_near(run.last("history.csv", "liquid_volume"), 0.66, 2.0 * 1e-3);
+    }
 }
 
 #[test]

@@ -68,13 +68,17 @@ fn a_disc_and_the_drop_that_it_hits_keep_their_momentum() {
 }
 
 #[test]
-fn a_plate_that_oscillates_in_a_closed_box_keeps_the_pressure_s_level() {
+fn a_plate_that_oscillates_in_a_closed_box_keeps_the_pressure_s_level_and_a_smooth_force() {
     let case = "domain.size = [1, 1]\ngrid.cells = [64, 64]\ntime = { end = 2, max_step = 0.01 }\noutput.every = 0
         body = [{ shape = 'box', size = [0.08, 0.4], position = [0.5, 0.5], free = [], prescribed.x = '0.05*sin(2*pi*t)' }]
         probe = [{ name = 'p', kind = 'pressure', position = [0.5, 0.1] }]";
+    let run = run(case, &["output.pictures=0"]);
     // On the plane of symmetry the sway adds nothing to first order.
-    let pressure = run(case, &[]).column("probes.csv", "p");
-    assert!(largest(pressure.iter().map(|p| p - 9810.0 * 0.9)) < 3.0);
+    assert!(largest(run.column("probes.csv", "p").iter().map(|p| p - 9810.0 * 0.9)) < 3.0);
+    assert!(largest(run.column(BODY, "fy").iter().map(|lift| lift / (9810.0 * 0.08 * 0.4) - 1.0)) < 0.005);
+    let force = run.column(BODY, "fx");
+    let kink = largest(force.windows(3).map(|three| three[1] - three[0].midpoint(three[2])));
+    assert!(kink < 0.05 * largest(force), "{kink}");
 }
 
 #[test]

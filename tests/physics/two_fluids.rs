@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use crate::common::{assert_near, run};
+use crate::common::{Sandbox, assert_near, run};
 use crate::largest;
 
 #[track_caller]
@@ -109,4 +109,28 @@ fn a_dam_break_and_its_mirror_image_agree() {
     let (left, right) = (centroid("max(x - 0.6, y - 0.3)"), centroid("max(1 - x, y - 0.3)"));
     assert!(left > 0.35);
     assert_near(left, 1.6 - right, 1e-6);
+}
+
+#[test]
+fn a_thin_jet_and_tiny_drops_take_few_pressure_iterations_up_to_a_density_ratio_of_a_million() {
+    // The jet and both drops are two cells wide.
+    let case = "domain.size = [1, 1]\ngrid = { cells = [64, 64], levels = 2 }\ngas.viscosity = 0
+        liquid.region = 'min(y - 0.3, max(abs(x - 0.5) - 1/64, y - 0.8), hypot(x - 0.25, y - 0.6) - 1/64, hypot(x - 0.7, y - 0.45) - 1/64)'
+        time = { end = 1, max_steps = 50 }\noutput = { every = 0, pictures = 0 }";
+    for gas in ["gas.density=1", "gas.density=1e-3"] {
+        let run = run(case, &[gas]);
+        let [iterations, divergence, dt] =
+            ["pressure_iterations", "max_divergence", "dt"].map(|column| run.column("history.csv", column));
+        assert!(largest(iterations) <= 15.0, "with {gas}");
+        assert!(largest(divergence.iter().zip(dt).map(|(divergence, dt)| divergence * dt)) <= 1e-5, "with {gas}");
+    }
+}
+
+#[test]
+fn a_pressure_solve_that_fails_names_its_step_and_place() {
+    // From t = 0.02625, in the third step, the inflow is no number on the one face at y = 0.71875.
+    let case = "domain.size = [1, 1]\ngrid.cells = [16, 16]\ntime = { end = 1, step = 0.01 }
+        boundary = { x_min.velocity = ['sqrt(abs(y - 0.72) + 0.025 - t)', 0], x_max = 'open' }
+        output = { every = 0, pictures = 0 }";
+    Sandbox::new(case).run(&[]).expect(1, "step 3, t = 0.02").expect(1, "near (0.03125, 0.71875)");
 }

@@ -15,6 +15,7 @@ mod interruptions;
 mod probes;
 mod reports;
 mod resume;
+mod sizes;
 mod studies;
 
 /// A disc just above the water, on two levels.

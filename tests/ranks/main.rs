@@ -186,11 +186,19 @@ fn a_signal_to_the_launcher_or_to_one_rank_stops_all_with_a_checkpoint() {
 }
 
 #[test]
-fn a_killed_rank_ends_the_job_within_seconds() {
+fn a_killed_rank_ends_the_job_within_seconds_with_one_message() {
     let sandbox = Sandbox::new(IMPACT);
     let (job, start) = (start_endless(&sandbox), Instant::now());
     signal("KILL", sandbox.read("1.pid").trim());
-    assert_ne!(job.wait().code, Some(0));
+    let exit = job.wait();
+    assert_ne!(exit.code, Some(0));
+    // The launcher names the rank, and the one that is left adds nothing.
+    assert_eq!(exit.stderr.matches("exited on signal 9").count(), 1, "{}", exit.stderr);
+    assert!(
+        !exit.stderr.lines().any(|line| line.starts_with("error:") || line.contains("panicked")),
+        "{}",
+        exit.stderr
+    );
     assert!(start.elapsed() < Duration::from_secs(20));
 }
 
