@@ -96,9 +96,9 @@ fn main() {
         1e-9 * peak
     );
     println!("| pass | flops a cell | bytes a cell | Gflop/s | GB/s | share of the roof |\n|---|---|---|---|---|---|");
-    let rows = |_| {
+    let rows = || {
         print_rows::<2>(bandwidth, peak);
         print_rows::<3>(bandwidth, peak);
     };
-    plunge_amr::with_threads(Some(1), rows).expect("a thread starts");
+    plunge_amr::with_threads(1, rows).expect("a thread starts");
 }

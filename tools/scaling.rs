@@ -110,13 +110,7 @@ fn measure(comm: Arc<dyn Communicator>, heap_before: usize) -> Row {
     let ranks = comm.size() as f64;
     let side = (SIDE * ranks.sqrt()) as usize >> (LEVELS - 1);
     let cells = [side, side, HEIGHT >> (LEVELS - 1)];
-    let domain = Domain {
-        origin: [0.0; 3],
-        size: cells.map(|n| (n << (LEVELS - 1)) as f64),
-        cells,
-        periodic: [false; 3],
-        revolved: false,
-    };
+    let domain = Domain::new([0.0; 3], cells.map(|n| (n << (LEVELS - 1)) as f64), cells);
     let mut mesh = Mesh::shared(domain, LEVELS, comm.clone());
     adapt(&mut mesh, 0.0);
 
@@ -164,7 +158,7 @@ fn main() {
     let mut first_share = None;
     for &ranks in machine.ranks.iter().filter(|&&ranks| ranks > 0) {
         let heap = HEAP.allocated();
-        let row = with_team(ranks, |comm| with_threads(Some(1), |_| measure(comm, heap)).expect("a thread starts"))[0];
+        let row = with_team(ranks, |comm| with_threads(1, || measure(comm, heap)).expect("a thread starts"))[0];
         let share = machine.share_of_arithmetic(ranks, row);
         println!(
             "| {ranks} | {:.0} | {:.3} | {:.0} | {:.1} | {:.2} | {:.1} | {:.0}% | {:.0}% |",

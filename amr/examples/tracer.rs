@@ -13,10 +13,9 @@ fn main() -> std::io::Result<()> {
     let folder = PathBuf::from(std::env::args_os().nth(1).unwrap_or("tracer".into()));
     std::fs::create_dir_all(&folder)?;
 
-    let mut mesh = Mesh::new(
-        Domain { origin: [0.0; 2], size: [1.5, 1.0], cells: [75, 50], periodic: [true; 2], revolved: false },
-        LEVELS,
-    );
+    let mut domain = Domain::new([0.0; 2], [1.5, 1.0], [75, 50]);
+    domain.periodic = [true; 2];
+    let mut mesh = Mesh::new(domain, LEVELS);
     mesh.regrid(|tags| tags.mark_box([0.15; 2], [0.45; 2], LEVELS - 1));
     let mut tracer = Field::from_fn(&mesh, Location::Cell, |[x, y]| (-(10.0 * (x - 0.3).hypot(y - 0.3)).powi(4)).exp());
     let mut register = FluxRegister::new(&mesh);

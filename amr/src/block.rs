@@ -6,15 +6,16 @@ use std::ops::{Add, Deref, DerefMut, IndexMut, Mul, Sub};
 use crate::mesh::PATCH_SIZE;
 use crate::region::{Index, Region, moved};
 
-/// `f64` or `f32`.
+/// `f64` or `f32`, and no other type.
 pub trait Scalar:
-    bytemuck::Pod + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+    Pooled + Copy + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     /// The nearest value.
     fn of(value: f64) -> Self;
-    /// The same value in double precision.
-    fn wide(self) -> f64;
-    #[doc(hidden)]
+}
+
+/// Gives each thread a pool of buffers. It is not exported, which seals [`Scalar`].
+pub trait Pooled: bytemuck::Pod {
     fn with_pool<R>(f: impl FnOnce(&mut Vec<Vec<Self>>) -> R) -> R;
 }
 
@@ -25,12 +26,9 @@ macro_rules! scalar {
             fn of(value: f64) -> Self {
                 value as Self
             }
+        }
 
-            #[inline(always)]
-            fn wide(self) -> f64 {
-                self as f64
-            }
-
+        impl Pooled for $type {
             #[inline]
             fn with_pool<R>(f: impl FnOnce(&mut Vec<Vec<Self>>) -> R) -> R {
                 thread_local!(static POOL: RefCell<Vec<Vec<$type>>> = const { RefCell::new(Vec::new()) });

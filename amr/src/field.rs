@@ -10,6 +10,7 @@ use crate::region::Region;
 
 /// Where in a cell a field's values lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Location {
     /// At the centre.
     Cell,

@@ -2,7 +2,7 @@
 //!
 //! A kernel is a closure from the values of its inputs at one index to a number. The loops here check bounds once,
 //! walk the rows in chunks, and are compiled for several CPUs. They never fuse or reorder arithmetic, so each CPU
-//! gives the same bits. This file holds all of the crate's `unsafe`.
+//! gives the same bits. This file holds all of the crate's `unsafe`, but for the calls to MPI and parallel HDF5.
 
 use std::array::from_fn;
 use std::sync::atomic::{Ordering, compiler_fence};
@@ -12,8 +12,8 @@ use multiversion::multiversion;
 use crate::block::{Block, Layout, Scalar, View};
 use crate::region::Region;
 
-/// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those.
-pub trait Input<const D: usize> {
+/// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those. Other crates cannot add to them.
+pub trait Input<const D: usize>: Trusted {
     /// What the closure receives.
     type Item;
     #[doc(hidden)]
@@ -22,6 +22,13 @@ pub trait Input<const D: usize> {
     #[doc(hidden)]
     fn cursor(self, region: Region<D>) -> Self::Cursor;
 }
+
+/// Not exported, which seals [`Input`]: the loops rely on each input to check its own bounds.
+pub trait Trusted {}
+
+impl<const D: usize, T> Trusted for View<'_, D, T> {}
+impl<const D: usize, T, const K: usize> Trusted for Line<'_, D, T, K> {}
+impl<I, const N: usize> Trusted for [I; N] {}
 
 pub trait Cursor: Copy {
     type Item;
@@ -186,6 +193,8 @@ macro_rules! tuple {
                 unsafe { ($(self.$n.read(at),)+) }
             }
         }
+
+        impl<$($part),+> Trusted for ($($part,)+) {}
 
         impl<const D: usize, $($part: Input<D>),+> Input<D> for ($($part,)+) {
             type Item = ($($part::Item,)+);

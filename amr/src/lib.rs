@@ -7,8 +7,7 @@
 //! ```
 //! use plunge_amr::{Domain, Even, Field, Location, Mesh, Stencil};
 //!
-//! let domain = Domain { origin: [0.0; 2], size: [1.0; 2], cells: [40, 25], periodic: [false; 2], revolved: false };
-//! let mesh = Mesh::new(domain, 1);
+//! let mesh = Mesh::new(Domain::new([0.0; 2], [1.0; 2], [40, 25]), 1);
 //! let height = Field::from_fn(&mesh, Location::Cell, |[x, _]| 3.0 * x);
 //! let mut slope = Field::new(&mesh, Location::Cell);
 //!
@@ -47,7 +46,7 @@ mod traffic;
 pub use block::{Block, Scalar, Tile, View};
 #[cfg(feature = "mpi")]
 pub use comm::Mpi;
-pub use comm::{Communicator, Message, Pending, SingleProcess, with_team};
+pub use comm::{Communicator, SingleProcess, with_team};
 pub use field::{FaceField, Field, Location};
 pub use halo::{Even, Halo, Interpolation, Stencil, Wall, Walls};
 pub use kernel::{Input, Line, max_of, sum_of};
@@ -58,4 +57,5 @@ pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, Workload};
 pub use store::{Checkpoint, CheckpointWriter, Chombo, Frame, agree, write_series};
+#[doc(hidden)]
 pub use traffic::{Operation, Traffic};

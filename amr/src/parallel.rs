@@ -9,14 +9,15 @@ use crate::kernel::larger;
 use crate::mesh::{PATCH_SIZE, Patch};
 use crate::region::Index;
 
-/// Runs `work` on a pool of this many threads, or of one a core. Loops over patches inside it use that pool.
-pub fn with_threads<R: Send>(threads: Option<usize>, work: impl FnOnce(usize) -> R + Send) -> std::io::Result<R> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
-    Ok(pool.map_err(std::io::Error::other)?.install(|| work(rayon::current_num_threads())))
+/// Runs `work` on a pool of this many threads; 0 means one a core. Loops over patches inside it use that pool, and those
+/// outside any use rayon's global one.
+pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> std::io::Result<R> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
+    Ok(pool.map_err(std::io::Error::other)?.install(work))
 }
 
 /// What a loop over patches writes: a field, a register or a `Vec` with an entry a patch, each borrowed mutably; an
-/// array or a tuple of those; or `()`.
+/// array or a tuple of those; or `()`. It is not for other crates to implement.
 pub trait Outputs {
     /// One patch's share.
     type Item;

@@ -13,6 +13,7 @@ use crate::regrid::Regrid;
 
 /// A face between two levels, seen from one of them, with the coarse cell that it bounds.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Crossing<const D: usize> {
     /// The axis that the face is normal to.
     pub axis: usize,

@@ -85,7 +85,7 @@ impl<const D: usize> Region<D> {
 
     /// Whether its bounds enclose those of `other`.
     #[inline(always)]
-    pub fn encloses(self, other: Self) -> bool {
+    pub(crate) fn encloses(self, other: Self) -> bool {
         (0..D).fold(true, |all, a| all & (self.lo[a] <= other.lo[a]) & (other.hi[a] <= self.hi[a]))
     }
 

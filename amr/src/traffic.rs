@@ -1,4 +1,4 @@
-//! What the mesh's plans would send, found without any field.
+//! What the mesh's plans would send, found without any field. This is for benchmarks, and is no part of the API.
 
 use crate::exchange::Routes;
 use crate::field::Location;
@@ -30,6 +30,7 @@ pub struct Traffic {
 
 impl<const D: usize> Mesh<D> {
     /// The rounds of messages of an operation on `f64` fields; as many on every rank. It makes the plans. Collective.
+    #[doc(hidden)]
     pub fn traffic(&self, operation: Operation) -> Vec<Traffic> {
         let round = |routes: &Routes<D>, size: usize| {
             let (messages, values) = routes.volume();

@@ -54,7 +54,7 @@ impl<const D: usize> Component<'_, D> {
                 Wall::Varying => {
                     velocity.set_each(faces, |face| self.value(axis, side, patch.position(Location::Face(axis), face)));
                 }
-                Wall::Even | Wall::Blank => {}
+                _ => {}
             }
         }
     }

@@ -27,13 +27,8 @@ impl<const D: usize> Blob<D> {
             &velocity[..D]
         );
         let case = Case::parse(&text, &[]).unwrap();
-        let domain = Domain {
-            origin: [0.0; D],
-            size: from_fn(|a| size[a]),
-            cells: from_fn(|a| cells[a] / 4),
-            periodic: [true; D],
-            revolved: false,
-        };
+        let mut domain = Domain::new([0.0; D], from_fn(|a| size[a]), from_fn(|a| cells[a] / 4));
+domain.periodic = [true; D];
         let mut mesh = Mesh::new(domain, 3);
         mesh.regrid(|tags| {
             for [x, y] in [[0.4, 0.45], [0.55, 0.45], [0.4, 0.6]] {

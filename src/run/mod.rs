@@ -197,7 +197,7 @@ fn with_threads<R: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<R, RunError> + Send,
 ) -> Result<R, RunError> {
-    plunge_amr::with_threads(Some(threads), |_| agree(comm, Ok(())).map(|()| work()))
+    plunge_amr::with_threads(threads, || agree(comm, Ok(())).map(|()| work()))
         .unwrap_or_else(|error| agree(comm, Err(error)))
         .map_err(|error| refused(format!("cannot start the threads: {error}")))?
 }

@@ -19,13 +19,11 @@ const TIGHTER: f64 = 1e-4;
 
 /// The case's box, with the cells of the coarsest level.
 pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
-    Domain {
-        origin: to_array(case.domain.origin),
-        size: to_array(case.domain.size),
-        cells: from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1)),
-        periodic: from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic)),
-        revolved: case.domain.axisymmetric,
-    }
+    let cells = from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1));
+    let mut domain = Domain::new(to_array(case.domain.origin), to_array(case.domain.size), cells);
+    domain.periodic = from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic));
+    domain.revolved = case.domain.axisymmetric;
+    domain
 }
 
 /// The mesh at t = 0, without any field.

@@ -44,7 +44,7 @@ fn outcome<const D: usize>(text: &str, method: &str, steps: usize, ranks: usize)
         }
         (simulation.state_hash(), simulation.totals.load_imbalance(), has_changed)
     };
-    let outcomes = with_team(ranks, |comm| with_threads(Some(1), |_| run(comm)).unwrap());
+    let outcomes = with_team(ranks, |comm| with_threads(1, || run(comm)).unwrap());
     assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]));
     outcomes[0]
 }
@@ -104,7 +104,7 @@ fn eight_ranks_share_a_splash_evenly() {
 /// Counts, once the pools are warm, the allocations of steps without a regrid and of those with one.
 fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> [u64; 2] {
     let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
-    let count = |_| {
+    let count = || {
         let (mut simulation, mut counts) = (Simulation::<D>::new(&case).unwrap(), [0; 2]);
         for _ in 0..steps {
             let regrids = simulation.travel >= refinement::TRAVEL;
@@ -115,7 +115,7 @@ fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> [u64; 
         }
         counts
     };
-    with_threads(Some(1), count).unwrap()
+    with_threads(1, count).unwrap()
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn region(formula: &str) -> Filling {
 }
 
 fn square() -> Mesh<2> {
-    Mesh::new(Domain { origin: [0.0; 2], size: [1.0; 2], cells: [64; 2], periodic: [false; 2], revolved: false }, 1)
+    Mesh::new(Domain::new([0.0; 2], [1.0; 2], [64; 2]), 1)
 }
 
 /// The largest error of the level set within two cells of a circle.

@@ -148,7 +148,7 @@ fn a_series_that_ends_before_the_checkpoint_is_refused() {
 fn a_newer_format_is_refused() {
     let sandbox = saved_twice();
     let mesh = Mesh::new(
-        Domain { origin: [0.0; 2], size: [1.0; 2], cells: [16; 2], periodic: [false; 2], revolved: false },
+        Domain::new([0.0; 2], [1.0; 2], [16; 2]),
         1,
     );
     CheckpointWriter::create(&mesh, sandbox.path(LATEST), 99).unwrap().finish(None).unwrap();

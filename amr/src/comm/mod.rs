@@ -9,13 +9,16 @@ pub use mpi::Mpi;
 pub use team::with_team;
 
 /// Words for, or from, a rank.
-pub type Message = (usize, Vec<u64>);
+pub(crate) type Message = (usize, Vec<u64>);
 
 /// Messages under way. Calling it waits for those that are expected, and returns them in the order they were asked for.
-pub type Pending = Box<dyn FnOnce() -> Vec<Vec<u64>> + Send>;
+pub(crate) type Pending = Box<dyn FnOnce() -> Vec<Vec<u64>> + Send>;
 
 /// A group of processes. Those methods that speak of all of them are collective: all call them, in the same order.
-pub trait Communicator: Send + Sync {
+///
+/// One comes from [`SingleProcess`], from [`with_team`], or with the feature `mpi` from `Mpi::run`. Other crates cannot
+/// implement it.
+pub trait Communicator: Courier + Send + Sync {
     /// This process, counted from 0.
     fn rank(&self) -> usize;
 
@@ -30,7 +33,10 @@ pub trait Communicator: Send + Sync {
 
     /// The words of all processes, in the order of the ranks. Each may give another number of them.
     fn gather_all(&self, words: Vec<u64>) -> Vec<u64>;
+}
 
+/// Messages between two processes. It is not exported, which seals [`Communicator`].
+pub trait Courier {
     /// All processes send messages that their receivers do not expect. Returns those for this one, by sender.
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message>;
 
@@ -59,7 +65,9 @@ impl Communicator for SingleProcess {
     fn gather_all(&self, words: Vec<u64>) -> Vec<u64> {
         words
     }
+}
 
+impl Courier for SingleProcess {
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
         messages
     }

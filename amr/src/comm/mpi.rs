@@ -11,7 +11,7 @@ use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Source};
 
-use super::{Communicator, Message, Pending};
+use super::{Communicator, Courier, Message, Pending};
 
 /// Of expected messages. Deliveries take the two after it in turn, so that a fast rank's next one cannot be mistaken.
 const TAG: i32 = 0;
@@ -119,7 +119,9 @@ impl Communicator for Mpi {
         world.all_gather_varcount_into(&words[..], &mut PartitionMut::new(&mut all[..], counts, starts));
         all
     }
+}
 
+impl Courier for Mpi {
     /// The non-blocking consensus of Hoefler, Siebert and Lumsdaine (2010): its cost does not grow with the ranks that
     /// have nothing to say to this one.
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 
-use super::{Communicator, Message, Pending};
+use super::{Communicator, Courier, Message, Pending};
 
 /// Runs `work` once for each of `size` ranks, side by side, and returns what each returned. A panic ends them all.
 pub fn with_team<R: Send>(size: usize, work: impl Fn(Arc<dyn Communicator>) -> R + Sync) -> Vec<R> {
@@ -144,7 +144,9 @@ impl Communicator for Member {
     fn gather_all(&self, words: Vec<u64>) -> Vec<u64> {
         self.reduce(words, |words, more| words.extend(more))
     }
+}
 
+impl Courier for Member {
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
         messages.into_iter().for_each(|(to, words)| self.send(to, Kind::Unexpected, words));
         self.sum(&mut []);

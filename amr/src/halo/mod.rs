@@ -21,6 +21,7 @@ pub(crate) const MAX_WIDTH: i32 = 4;
 
 /// How values are made from those of the coarser level. The mean over a coarse cell or face is always kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Interpolation {
     /// The value of the coarse cell; for cell fields only.
     Constant,

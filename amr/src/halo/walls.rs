@@ -9,6 +9,7 @@ use crate::region::{Index, Region, Side, moved};
 
 /// The condition on one side of the domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Wall {
     /// No slope across the wall: a ghost is its mirror image.
     Even,

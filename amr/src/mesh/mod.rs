@@ -26,6 +26,7 @@ const LEAST_CELLS: usize = 4096;
 
 /// The box that a mesh fills.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Domain<const D: usize> {
     /// The low corner.
     pub origin: [f64; D],
@@ -38,6 +39,13 @@ pub struct Domain<const D: usize> {
     /// In 2D: whether the first coordinate is a radius, from 0. [`crate::Poisson`] and [`crate::divergence`] then work
     /// on rings; all else is as in the plane, and [`Patch::weight`] gives the difference.
     pub revolved: bool,
+}
+
+impl<const D: usize> Domain<D> {
+    /// A box with walls on all sides. Set its other fields to change that.
+    pub fn new(origin: [f64; D], size: [f64; D], cells: [usize; D]) -> Self {
+        Self { origin, size, cells, periodic: [false; D], revolved: false }
+    }
 }
 
 /// Properly nested levels of patches, each twice as fine as the one before.
@@ -66,7 +74,9 @@ impl<const D: usize> Mesh<D> {
 
     /// As `new`, shared by a group of processes. Collective.
     pub fn shared(domain: Domain<D>, levels: usize, comm: Arc<dyn Communicator>) -> Self {
-        assert!((1..=30).contains(&levels) && domain.cells.iter().all(|n| (1..=1 << (31 - levels)).contains(n)));
+        assert!((1..=30).contains(&levels), "a mesh has 1 to 30 levels");
+        let fits = |count: &usize| (1..=1 << (31 - levels)).contains(count);
+        assert!(domain.cells.iter().all(fits), "each level has 1 to 2^30 cells along an axis");
         let base = domain.cells.iter().map(|n| n.next_power_of_two().ilog2()).max().unwrap_or(0) as i32;
         let mut grids = Vec::<Grid<D>>::new();
         for level in -base..levels as i32 {

@@ -27,6 +27,7 @@ type Rhs<'a, const D: usize> = dyn Fn(&Patch<D>, Region<D>, &mut Block<D>) + Syn
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Solved {
     /// V-cycles used.
     pub iterations: usize,
@@ -39,6 +40,7 @@ pub struct Solved {
 /// A solve that did not converge.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("the residual is still {residual:.3e} after {iterations} iterations")]
+#[non_exhaustive]
 pub struct Stalled {
     /// V-cycles used.
     pub iterations: usize,

@@ -45,7 +45,7 @@ impl<'a, const D: usize> Tags<'a, D> {
     }
 
     /// Asks for the patch of a level that has this [`Patch::corner`].
-    pub fn mark_patch(&self, level: usize, corner: Index<D>) {
+    pub(crate) fn mark_patch(&self, level: usize, corner: Index<D>) {
         self.mark(level, Region::single(corner));
     }
 

@@ -13,7 +13,9 @@ pub fn first<const D: usize, T: Copy>(values: [T; 3]) -> [T; D] {
 
 /// A box away from the origin, with cells that are not square.
 pub fn domain<const D: usize>(cells: [usize; D], periodic: [bool; D]) -> Domain<D> {
-    Domain { origin: first([-0.3, 0.2, 1.0]), size: first([1.0, 1.25, 0.9]), cells, periodic, revolved: false }
+    let mut domain = Domain::new(first([-0.3, 0.2, 1.0]), first([1.0, 1.25, 0.9]), cells);
+    domain.periodic = periodic;
+    domain
 }
 
 /// A point's coordinates as fractions of the domain.

@@ -194,11 +194,11 @@ fn a_projection_leaves_the_divergence_at_the_tolerance<const D: usize>() {
 }
 
 fn threads_do_not_change_a_bit<const D: usize>() {
-    let run = |_| {
+    let run = || {
         let mesh = l_shaped(if D == 2 { 4 } else { 1 }, [false; D]);
         let mut poisson = solver(&mesh, [[false; 2]; D], &heavy_drop(&mesh));
         let (x, solved) = solve(&mesh, &mut poisson, &noise(&mesh, Location::Cell, 0.0), 1e-8).unwrap();
         (x.checksum(&mesh), solved.residual.to_bits())
     };
-    assert_eq!(with_threads(Some(1), run).unwrap(), with_threads(Some(2), run).unwrap());
+    assert_eq!(with_threads(1, run).unwrap(), with_threads(2, run).unwrap());
 }

@@ -189,7 +189,7 @@ fn a_checkpoint_refuses_what_it_does_not_hold<const D: usize>() {
         assert_eq!(missing.map(|error| error.unwrap().kind()), [ErrorKind::NotFound; 2]);
         let mismatched = [
             checkpoint.mesh(domain, 2).err(),
-            checkpoint.mesh(Domain { cells: [20; D], ..domain }, 4).err(),
+            checkpoint.mesh(Domain::new(domain.origin, domain.size, [20; D]), 4).err(),
             if D == 2 {
                 checkpoint.mesh(small_domain::<3>(), 4).err()
             } else {
