@@ -91,26 +91,6 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     }
 }
 
-impl<const D: usize> Field<D> {
-    /// A digest of the bits of the uncovered values and of where they are.
-    pub fn checksum(&self, mesh: &Mesh<D>) -> u64 {
-        // The finaliser of SplitMix64.
-        let mix = |hash: u64, word: u64| {
-            let z = (hash ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
-            let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-            z ^ z >> 31
-        };
-        let parts = mesh.leaves().sum((), |patch, ()| {
-            let place = patch.corner().iter().fold(mix(0, patch.level() as u64), |hash, &i| mix(hash, i as u64));
-            let indices = patch.leaves().iter().flat_map(|&leaf| self.location.of(leaf).indices());
-            let hash = indices.fold(place, |hash, index| mix(hash, self[patch][index].to_bits()));
-            [0, 16, 32, 48].map(|shift| f64::from((hash >> shift) as u16))
-        });
-        parts.iter().fold(0, |hash, part| mix(hash, part.to_bits()))
-    }
-}
-
 impl<const D: usize, T> Index<&Patch<D>> for Field<D, T> {
     type Output = Block<D, T>;
 
