@@ -24,6 +24,17 @@
 //! A mesh can be [shared](Mesh::shared) by several processes. Each then holds and loops over its own patches, and all
 //! must make the calls that read other patches or reduce over them, in the same order. No result depends on the number
 //! of threads or ranks: updates read one field and write another, and sums are exact.
+//!
+//! | to | see |
+//! |---|---|
+//! | refine, and carry fields over | [`Mesh::regrid`], [`Tags`], [`Regrid`] |
+//! | keep the levels consistent | [`Mesh::restrict`], [`FluxRegister`] |
+//! | solve for a pressure | [`Poisson`], [`divergence`] |
+//! | use threads and ranks | [`with_threads`], [`with_team`], [`Mesh::balance`] |
+//! | write files | [`Frame`], [`Chombo`], [`CheckpointWriter`] |
+//!
+//! The feature `mpi` adds the communicator `Mpi`, on the system's MPI library. With `parallel-hdf5`, all its ranks write
+//! a file at once, through the system's parallel HDF5 library.
 
 mod block;
 mod comm;

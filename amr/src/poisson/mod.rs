@@ -73,6 +73,24 @@ impl<const D: usize> ExtraTerm<D> for () {
 }
 
 /// Solves -div (grad x / rho) = b for a cell field x.
+///
+/// Every method that takes the mesh is collective.
+///
+/// ```
+/// use plunge_amr::{Domain, Field, Location, Mesh, Poisson};
+///
+/// // -u'' = 1 along the first axis, with u = 0 at both ends, peaks at 1/8.
+/// let mesh = Mesh::new(Domain::new([0.0; 2], [1.0; 2], [32; 2]), 1);
+/// let density = [0, 1].map(|axis| Field::from_fn(&mesh, Location::Face(axis), |_| 1.0));
+/// let mut poisson = Poisson::new(&mesh, [[true; 2], [false; 2]]);
+/// poisson.set_density(&mesh, &density);
+///
+/// let mut u = Field::new(&mesh, Location::Cell);
+/// poisson.solve(&mesh, &mut u, 1e-6, |_, cells, b| b.fill(cells, 1.0)).unwrap();
+///
+/// let (patch, cell) = mesh.locate([0.5; 2]).unwrap();
+/// assert!((u[patch][cell] - 0.125).abs() < 1e-3);
+/// ```
 pub struct Poisson<const D: usize> {
     operator: Operator<D>,
     multigrid: Multigrid<D>,
@@ -84,7 +102,8 @@ pub struct Poisson<const D: usize> {
 }
 
 impl<const D: usize> Poisson<D> {
-    /// `open` says, by axis and side, on which walls x is zero. Nothing flows through the others.
+    /// `open` says, by axis and side, on which walls x is zero. Nothing flows through the others. The density
+    /// must be set before anything else.
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let field = || Field::new(mesh, Location::Cell);
         let (operator, multigrid) = (Operator::new(mesh, open), Multigrid::new(mesh));

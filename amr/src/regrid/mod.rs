@@ -28,6 +28,20 @@ pub struct Regrid<'a, const D: usize> {
 impl<const D: usize> Mesh<D> {
     /// Gives the mesh the patches that `mark` asks for, properly nested, and no others. Returns `None` if those are
     /// the ones it has. No patch changes rank: see [`Self::balance`]. Collective.
+    ///
+    /// ```
+    /// use plunge_amr::{Domain, Even, Field, Location, Mesh};
+    ///
+    /// let mut mesh = Mesh::new(Domain::new([0.0; 2], [1.0; 2], [32; 2]), 2);
+    /// let mut height = Field::from_fn(&mesh, Location::Cell, |[x, _]| 3.0 * x);
+    /// if let Some(regrid) = mesh.regrid(|tags| tags.mark_box([0.3; 2], [0.4; 2], 1)) {
+    ///     regrid.transfer(&mut height, &Even);
+    /// }
+    ///
+    /// let (patch, cell) = mesh.locate([0.35; 2]).unwrap();
+    /// assert_eq!(patch.level(), 1);
+    /// assert!((height[patch][cell] - 3.0 * patch.center(cell)[0]).abs() < 1e-12);
+    /// ```
     pub fn regrid(&mut self, mark: impl FnOnce(&Tags<D>)) -> Option<Regrid<'_, D>> {
         let tags = Tags::new(self);
         mark(&tags);
