@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, Location, Mesh, Patch, Side, Wall, Walls};
+use plunge_amr::{Beyond, Block, FaceField, Halo, Interpolation, Location, Mesh, Patch, Side, Stencil, Wall, Walls};
 
 use crate::case::{Boundary, Case, Filling};
 use crate::math::{to_array, to_vector};
@@ -135,6 +135,17 @@ impl<const D: usize> Boundaries<D> {
         }
         fastest
     }
+}
+
+/// Prepares to gather each component of a velocity. The interpolation is linear in the data, so that the ghosts of a
+/// mean are the mean of the ghosts.
+pub fn velocity_halos<'a, const D: usize>(
+    mesh: &'a Mesh<D>,
+    velocity: &'a FaceField<D>,
+    width: i32,
+    walls: &'a [impl Walls<D>; D],
+) -> [Halo<'a, D>; D] {
+    from_fn(|a| mesh.halo(&velocity[a], Stencil::star(width).with(Interpolation::Smooth), &walls[a]))
 }
 
 /// The fluid at rest outside the domain: liquid up to the case's `level`, or everywhere if it fills the domain, and gas

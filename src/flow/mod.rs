@@ -1,6 +1,7 @@
 //! The two fluids' velocity and pressure, and the parts of a time step that advance them.
 
 mod boundary;
+mod diffusion;
 mod interface;
 mod materials;
 mod measure;
@@ -16,22 +17,22 @@ mod zones;
 use std::array::from_fn;
 use std::mem::swap;
 
+pub use boundary::{Boundaries, velocity_halos};
+use diffusion::Implicit;
+use interface::Interface;
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
 use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
 use slip::Own;
 pub use slip::Slip;
+pub use transport::Accuracy;
+use transport::{Carried, Transport};
 pub use viscosity::Viscosity;
+use zones::Zones;
 
 use crate::case::Case;
 use crate::math::{to_array, to_vector};
 use crate::surface::{Heaviside, Solids};
-pub use boundary::Boundaries;
-use interface::Interface;
-pub use transport::{Accuracy, velocity_halos};
-use transport::{Carried, Transport};
-use viscosity::Implicit;
-use zones::Zones;
 
 /// A span of time.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use plunge_amr::{
     Beyond, Block, ExtraTerm, FaceField, Location, Mesh, Patch, Region, Side, Solved, Stalled, divergence, sum_of,
 };
 
-use super::viscosity::{Diffusion, EXPLICIT_LIMIT, Implicit, Viscosity};
+use super::viscosity::EXPLICIT_LIMIT;
 use super::{Flow, Scene, Step};
 
 impl<const D: usize> Flow<D> {
@@ -42,42 +42,6 @@ impl<const D: usize> Flow<D> {
                 walls[axis].impose(patch, next);
             }
         });
-    }
-
-    /// Makes the viscous force implicit. It was explicit in the estimate e = 2 middle - velocity, so with u = e + x:
-    /// x - dt L x / (2 rho) = u* - dt grad p / rho - e. The latest pressure is in it, and is taken out again after.
-    fn diffuse(&mut self, scene: Scene<D>, step: Step) {
-        let mesh = scene.mesh;
-        self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
-        let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
-            let slip = self.slip.iter().filter(|slip| slip.is_near(patch)).map(|slip| [&slip.start, &slip.middle]);
-            for ends in slip.chain([[&self.velocity, &self.middle]]) {
-                let ends = ends.map(|field| field[axis][patch].view());
-                next.update(patch.hull().faces(axis), ends, move |u, [start, middle]| {
-                    u + sign * (2.0 * middle - start)
-                });
-            }
-        };
-        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
-            (0..D).for_each(|axis| add_estimate(patch, axis, -1.0, next[axis]));
-        });
-        let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
-        let (boundaries, density) = (&self.boundaries, &self.inertia);
-        let implicit = self.implicit.get_or_insert_with(|| Implicit::new(mesh));
-        implicit.solve(
-            mesh,
-            &Diffusion { viscosity, boundaries, density, dt: step.dt, stiffness: self.stiffness },
-            &self.next,
-        );
-        let walls = boundaries.at(step.end());
-        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
-            for (axis, next) in next.into_iter().enumerate() {
-                next.copy(patch.hull().faces(axis), implicit.solution[axis][patch].view());
-                add_estimate(patch, axis, 1.0, next);
-                walls[axis].impose(patch, next);
-            }
-        });
-        self.poisson.add_gradient(mesh, &self.pressure, step.dt, &mut self.next);
     }
 
     /// u = u* - dt grad p / rho, with -div (grad p / rho) + extra p = -div u* / dt. The pressure is that at the middle of

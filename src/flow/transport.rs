@@ -6,10 +6,9 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Even, Interpolation, Location};
-use plunge_amr::{FaceField, Field, Halo, Line, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile};
+use plunge_amr::{Even, FaceField, Field, Halo, Line, Location, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile};
 
-use super::boundary::Boundaries;
+use super::boundary::{Boundaries, velocity_halos};
 use super::materials::Materials;
 use super::reflux::Reflux;
 use super::{Own, Slip, Step, Viscosity};
@@ -209,17 +208,6 @@ fn mass_flux<const D: usize>(
         }
         flux
     })
-}
-
-/// Prepares to gather each component of a velocity. The interpolation is linear in the data, so that the ghosts of a
-/// mean are the mean of the ghosts.
-pub fn velocity_halos<'a, const D: usize>(
-    mesh: &'a Mesh<D>,
-    velocity: &'a FaceField<D>,
-    width: i32,
-    walls: &'a [impl plunge_amr::Walls<D>; D],
-) -> [Halo<'a, D>; D] {
-    from_fn(|a| mesh.halo(&velocity[a], Stencil::star(width).with(Interpolation::Smooth), &walls[a]))
 }
 
 /// The fluxes through the two sides of a control volume, for each axis.

@@ -4,20 +4,15 @@
 //! and air the fixed-point cycles converge that to Crank-Nicolson. Only a thick fluid needs the implicit solve.
 
 use std::array::from_fn;
-use std::mem::swap;
 
-use plunge_amr::{Block, Even, FaceField, Field, Halo, Location, Mesh, Patch, Region, Regrid, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, Field, Halo, Location, Mesh, Patch, Region, Stencil, Tile, max_of};
 
-use super::boundary::Boundaries;
 use super::materials::Materials;
-use super::transport::velocity_halos;
 use crate::math::{max, mean};
 use crate::surface::Solids;
 
 /// The largest eigenvalue of dt L / (2 rho) that is left to the cycles.
 pub const EXPLICIT_LIMIT: f64 = 0.2;
-/// By how much the implicit solve reduces the error of its start, which is itself of second order in dt.
-const REDUCTION: f64 = 3e-3;
 
 /// The viscosity at the middle of the step.
 pub struct Viscosity<'a, const D: usize> {
@@ -79,7 +74,7 @@ impl<'a, const D: usize> Viscosity<'a, D> {
 }
 
 /// Adds `dt` L u to the faces of the cells that [`Viscosity::on`] gave `mu` for, from a velocity with a ghost.
-fn add_stress<const D: usize>(
+pub fn add_stress<const D: usize>(
     patch: &Patch<D>,
     mu: &Block<D>,
     u: &[Tile<D>; D],
@@ -131,71 +126,3 @@ fn harmonic_mean(([a, b], [c, d]): ([f64; 2], [f64; 2])) -> f64 {
     4.0 * first * second / (first * (c + d) + second * (a + b) + 1e-200)
 }
 
-/// Solves x - dt L x / (2 rho) = b by Chebyshev iteration, which needs neither inner products nor a symmetric operator
-/// across levels.
-pub struct Implicit<const D: usize> {
-    pub solution: FaceField<D>,
-    previous: FaceField<D>,
-}
-
-/// The equation that [`Implicit`] solves.
-pub struct Diffusion<'a, const D: usize> {
-    pub viscosity: Viscosity<'a, D>,
-    pub boundaries: &'a Boundaries<D>,
-    pub density: &'a FaceField<D>,
-    pub dt: f64,
-    /// See [`Viscosity::add_explicitly`].
-    pub stiffness: f64,
-}
-
-impl<const D: usize> Implicit<D> {
-    pub fn new(mesh: &Mesh<D>) -> Self {
-        Self { solution: Field::faces(mesh), previous: Field::faces(mesh) }
-    }
-
-    pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.solution.iter_mut().chain(&mut self.previous).for_each(|field| regrid.resize(field));
-    }
-
-    pub fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {
-        let Diffusion { ref viscosity, density, dt, .. } = *equation;
-        let walls = equation.boundaries.homogeneous();
-        // The eigenvalues lie within `radius` of `middle`. After n steps the error is 1 / T_n(middle / radius) of the first.
-        let radius = 0.525 * equation.stiffness;
-        let middle = 1.0 + radius;
-        mesh.leaves().for_each((self.solution.each_mut(), self.previous.each_mut()), |patch, (first, zero)| {
-            for a in 0..D {
-                first[a].set(patch.hull().faces(a), rhs[a][patch].view(), move |b| b / middle);
-                walls[a].impose(patch, first[a]);
-                zero[a].fill(patch.hull().faces(a), 0.0);
-            }
-        });
-        let [mut before, mut chebyshev] = [1.0, middle / radius];
-        while chebyshev * REDUCTION < 1.0 {
-            let after = 2.0 * middle / radius * chebyshev - before;
-            let (inertia, gain) = (before / after, 2.0 * chebyshev / (radius * after));
-            mesh.restrict_faces(&mut self.solution);
-            let halos = velocity_halos(mesh, &self.solution, 1, &walls);
-            mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
-                let x = halos.each_ref().map(|halo| halo.gather(patch));
-                let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
-                add_stress(
-                    patch,
-                    &viscosity.on(patch, patch.hull()),
-                    &x,
-                    dt / 2.0,
-                    &mut force.each_mut().map(|tile| &mut **tile),
-                );
-                for a in 0..D {
-                    let inputs = (x[a].view(), rhs[a][patch].view(), force[a].view(), density[a][patch].view());
-                    next[a].update(patch.hull().faces(a), inputs, move |previous, (x, b, force, rho)| {
-                        x + inertia * (x - previous) + gain * (b - x + force / rho)
-                    });
-                    walls[a].impose(patch, next[a]);
-                }
-            });
-            swap(&mut self.solution, &mut self.previous);
-            [before, chebyshev] = [chebyshev, after];
-        }
-    }
-}

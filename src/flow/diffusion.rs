@@ -1,0 +1,120 @@
+//! The implicit viscous solve, for a fluid so thick that the cycles would not converge its explicit force.
+
+use std::array::from_fn;
+use std::mem::swap;
+
+use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Regrid, Tile};
+
+use super::boundary::{Boundaries, velocity_halos};
+use super::viscosity::{Viscosity, add_stress};
+use super::{Flow, Scene, Step};
+
+/// By how much the implicit solve reduces the error of its start, which is itself of second order in dt.
+const REDUCTION: f64 = 3e-3;
+
+impl<const D: usize> Flow<D> {
+    /// Makes the viscous force implicit. It was explicit in the estimate e = 2 middle - velocity, so with u = e + x:
+    /// x - dt L x / (2 rho) = u* - dt grad p / rho - e. The latest pressure is in it, and is taken out again after.
+    pub(super) fn diffuse(&mut self, scene: Scene<D>, step: Step) {
+        let mesh = scene.mesh;
+        self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
+        let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
+            let slip = self.slip.iter().filter(|slip| slip.is_near(patch)).map(|slip| [&slip.start, &slip.middle]);
+            for ends in slip.chain([[&self.velocity, &self.middle]]) {
+                let ends = ends.map(|field| field[axis][patch].view());
+                next.update(patch.hull().faces(axis), ends, move |u, [start, middle]| {
+                    u + sign * (2.0 * middle - start)
+                });
+            }
+        };
+        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
+            (0..D).for_each(|axis| add_estimate(patch, axis, -1.0, next[axis]));
+        });
+        let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
+        let (boundaries, density) = (&self.boundaries, &self.inertia);
+        let implicit = self.implicit.get_or_insert_with(|| Implicit::new(mesh));
+        implicit.solve(
+            mesh,
+            &Diffusion { viscosity, boundaries, density, dt: step.dt, stiffness: self.stiffness },
+            &self.next,
+        );
+        let walls = boundaries.at(step.end());
+        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
+            for (axis, next) in next.into_iter().enumerate() {
+                next.copy(patch.hull().faces(axis), implicit.solution[axis][patch].view());
+                add_estimate(patch, axis, 1.0, next);
+                walls[axis].impose(patch, next);
+            }
+        });
+        self.poisson.add_gradient(mesh, &self.pressure, step.dt, &mut self.next);
+    }
+}
+
+/// Solves x - dt L x / (2 rho) = b by Chebyshev iteration, which needs neither inner products nor a symmetric operator
+/// across levels.
+pub struct Implicit<const D: usize> {
+    solution: FaceField<D>,
+    previous: FaceField<D>,
+}
+
+/// The equation that [`Implicit`] solves.
+struct Diffusion<'a, const D: usize> {
+    viscosity: Viscosity<'a, D>,
+    boundaries: &'a Boundaries<D>,
+    density: &'a FaceField<D>,
+    dt: f64,
+    /// See [`Viscosity::add_explicitly`].
+    stiffness: f64,
+}
+
+impl<const D: usize> Implicit<D> {
+    fn new(mesh: &Mesh<D>) -> Self {
+        Self { solution: Field::faces(mesh), previous: Field::faces(mesh) }
+    }
+
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.solution.iter_mut().chain(&mut self.previous).for_each(|field| regrid.resize(field));
+    }
+
+    fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {
+        let Diffusion { ref viscosity, density, dt, .. } = *equation;
+        let walls = equation.boundaries.homogeneous();
+        // The eigenvalues lie within `radius` of `middle`. After n steps the error is 1 / T_n(middle / radius) of the first.
+        let radius = 0.525 * equation.stiffness;
+        let middle = 1.0 + radius;
+        mesh.leaves().for_each((self.solution.each_mut(), self.previous.each_mut()), |patch, (first, zero)| {
+            for a in 0..D {
+                first[a].set(patch.hull().faces(a), rhs[a][patch].view(), move |b| b / middle);
+                walls[a].impose(patch, first[a]);
+                zero[a].fill(patch.hull().faces(a), 0.0);
+            }
+        });
+        let [mut before, mut chebyshev] = [1.0, middle / radius];
+        while chebyshev * REDUCTION < 1.0 {
+            let after = 2.0 * middle / radius * chebyshev - before;
+            let (inertia, gain) = (before / after, 2.0 * chebyshev / (radius * after));
+            mesh.restrict_faces(&mut self.solution);
+            let halos = velocity_halos(mesh, &self.solution, 1, &walls);
+            mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
+                let x = halos.each_ref().map(|halo| halo.gather(patch));
+                let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
+                add_stress(
+                    patch,
+                    &viscosity.on(patch, patch.hull()),
+                    &x,
+                    dt / 2.0,
+                    &mut force.each_mut().map(|tile| &mut **tile),
+                );
+                for a in 0..D {
+                    let inputs = (x[a].view(), rhs[a][patch].view(), force[a].view(), density[a][patch].view());
+                    next[a].update(patch.hull().faces(a), inputs, move |previous, (x, b, force, rho)| {
+                        x + inertia * (x - previous) + gain * (b - x + force / rho)
+                    });
+                    walls[a].impose(patch, next[a]);
+                }
+            });
+            swap(&mut self.solution, &mut self.previous);
+            [before, chebyshev] = [chebyshev, after];
+        }
+    }
+}
