@@ -9,7 +9,7 @@ use crate::math::mean;
 
 /// The load on one body, from the pressure and the latest velocity.
 pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> Load {
-    let (mesh, solid) = (scene.mesh, scene.solids.iter().nth(body).expect("the scene has that body"));
+    let (mesh, solid) = (scene.mesh, scene.solids.get(body));
     let pressure = mesh.halo(&flow.pressure, Stencil::full(1), &Even);
     let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
     let walls = flow.boundaries.at(step.end());

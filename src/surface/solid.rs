@@ -84,6 +84,10 @@ impl<'a> Solids<'a> {
         self.bodies.iter().zip(self.motions).map(move |(body, motion)| Solid { body, motion, period: self.period })
     }
 
+    pub fn get(self, body: usize) -> Solid<'a> {
+        Solid { body: &self.bodies[body], motion: &self.motions[body], period: self.period }
+    }
+
     pub fn motion(self, body: usize) -> &'a Motion {
         &self.motions[body]
     }

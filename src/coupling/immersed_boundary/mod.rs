@@ -105,7 +105,7 @@ impl<const D: usize> ImmersedBoundary<D> {
         dt: f64,
     ) -> Load {
         let (mesh, markers, materials) = (scene.mesh, &self.markers[body], &flow.materials);
-        let solid = scene.solids.iter().nth(body).expect("the scene has that body");
+        let solid = scene.solids.get(body);
         let (start, density) = (&solid.body.motion, materials.solid(solid.body).density);
         Load::from(mesh.level(mesh.levels() - 1).sum((), |patch, ()| {
             let (mut load, mut u) = (Load::default(), None);

@@ -188,7 +188,7 @@ impl<const D: usize> Cuts<D> {
 
 /// Whether a point of a body is near a wall or another body, towards which one of them is free to move.
 fn is_in_gap<const D: usize>(mesh: &Mesh<D>, solids: Solids, body: usize, point: [f64; D], cell: f64) -> bool {
-    let (domain, own) = (mesh.domain(), solids.iter().nth(body).expect("the scene has that body").body);
+    let (domain, own) = (mesh.domain(), solids.get(body).body);
     let nears_wall = |axis: usize| {
         let offset = point[axis] - domain.origin[axis];
         let distance = offset.min(domain.size[axis] - offset);
