@@ -1,6 +1,7 @@
 //! From the folders of runs to `report.html`. It reads only files, so it works on a run that is still going.
 
 mod axis;
+mod meanings;
 mod page;
 mod player;
 mod plot;

@@ -150,8 +150,7 @@ impl Cost {
         })
     }
 
-    pub fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
-        let all: Vec<_> = finished.iter().map(|pair| pair.1).collect();
+    pub fn analyse(&self, all: &[&Results]) -> Analysis {
         let (stand_ins, runs): (Vec<_>, Vec<_>) = all.iter().copied().partition(|run| self.is_stand_in(run));
         let subtitle = format!("What adaptivity saves, with {} cells on the finest level", grids::label(&self.cells));
         let mut analysis = Analysis { subtitle, warnings: self.left_out.clone(), ..Analysis::default() };

@@ -77,9 +77,10 @@ impl Record {
     fn analyse(&self) -> Analysis {
         let finished = self.members().filter_map(|(member, run)| Some((member, run.filter(|run| run.is_finished())?)));
         let finished: Vec<_> = finished.collect();
+        let runs: Vec<_> = finished.iter().map(|pair| pair.1).collect();
         let mut analysis = match &self.plan.kind {
-            Kind::Refine(refinement) => refinement.analyse(&finished.iter().map(|pair| pair.1).collect::<Vec<_>>()),
-            Kind::Cost(cost) => cost.analyse(&finished),
+            Kind::Refine(refinement) => refinement.analyse(&runs),
+            Kind::Cost(cost) => cost.analyse(&runs),
             Kind::Sweep(sweep) => sweep.analyse(&finished),
         };
         analysis.parts.retain(|part| !part.table.rows.is_empty());
