@@ -10,7 +10,7 @@ use cap::Cap;
 use clap::Parser;
 use cpu_time::ThreadTime;
 use plunge_amr::{Communicator, Domain, Interpolation, Location, Mesh, Operation, PATCH_SIZE, Patch, Stencil};
-use plunge_amr::{with_team, with_threads};
+use plunge_amr::with_team;
 
 #[global_allocator]
 static HEAP: Cap<System> = Cap::new(System, usize::MAX);
@@ -158,7 +158,7 @@ fn main() {
     let mut first_share = None;
     for &ranks in machine.ranks.iter().filter(|&&ranks| ranks > 0) {
         let heap = HEAP.allocated();
-        let row = with_team(ranks, |comm| with_threads(1, || measure(comm, heap)).expect("a thread starts"))[0];
+        let row = with_team(ranks, |comm| measure(comm, heap))[0];
         let share = machine.share_of_arithmetic(ranks, row);
         println!(
             "| {ranks} | {:.0} | {:.3} | {:.0} | {:.1} | {:.2} | {:.1} | {:.0}% | {:.0}% |",

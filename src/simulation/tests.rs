@@ -44,7 +44,7 @@ fn outcome<const D: usize>(text: &str, method: &str, steps: usize, ranks: usize)
         }
         (simulation.state_hash(), simulation.totals.load_imbalance(), has_changed)
     };
-    let outcomes = with_team(ranks, |comm| with_threads(1, || run(comm)).unwrap());
+    let outcomes = with_team(ranks, run);
     assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]));
     outcomes[0]
 }

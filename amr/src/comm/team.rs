@@ -5,24 +5,25 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 
 use super::{Communicator, Courier, Message, Pending};
+use crate::parallel::with_threads;
 
 /// Runs `work` once for each of `size` ranks, side by side, and returns what each returned. A panic ends them all.
 ///
-/// Give each rank its own [pool](crate::with_threads): in a shared one, threads that wait for a message can starve the
-/// rank that is to send it.
+/// Each rank loops on a pool of its own, of one thread. In a shared pool, threads that wait for a message would starve
+/// the rank that is to send it.
 ///
 /// ```
-/// use plunge_amr::{Domain, Mesh, with_team, with_threads};
+/// use plunge_amr::{Domain, Mesh, with_team};
 ///
 /// let domain = Domain::new([0.0; 2], [1.0; 2], [64; 2]);
-/// let cells = with_team(3, |ranks| with_threads(1, || Mesh::shared(domain, 1, ranks).leaf_count()).unwrap());
+/// let cells = with_team(3, |ranks| Mesh::shared(domain, 1, ranks).leaf_count());
 /// assert_eq!(cells, [64 * 64; 3]);
 /// ```
 pub fn with_team<R: Send>(size: usize, work: impl Fn(Arc<dyn Communicator>) -> R + Sync) -> Vec<R> {
     let office = Arc::new(Office { boxes: (0..size).map(|_| Mailbox::default()).collect(), is_closed: false.into() });
     let run = |rank| {
         let _guard = CloseOnPanic(&office);
-        work(Arc::new(Member { rank, office: office.clone() }))
+        with_threads(1, || work(Arc::new(Member { rank, office: office.clone() }))).expect("a thread starts")
     };
     std::thread::scope(|scope| {
         let threads: Vec<_> = (0..size).map(|rank| scope.spawn(move || run(rank))).collect();
