@@ -9,8 +9,8 @@ use std::sync::Arc;
 use cap::Cap;
 use clap::Parser;
 use cpu_time::ThreadTime;
-use plunge_amr::{Communicator, Domain, Interpolation, Location, Mesh, Operation, PATCH_SIZE, Patch, Stencil};
 use plunge_amr::with_team;
+use plunge_amr::{Communicator, Domain, Interpolation, Location, Mesh, Operation, PATCH_SIZE, Patch, Stencil};
 
 #[global_allocator]
 static HEAP: Cap<System> = Cap::new(System, usize::MAX);

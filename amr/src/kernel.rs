@@ -12,7 +12,7 @@ use multiversion::multiversion;
 use crate::block::{Block, Layout, Scalar, View};
 use crate::region::Region;
 
-/// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those. Other crates cannot add to them.
+/// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those. It is sealed.
 pub trait Input<const D: usize>: Trusted {
     /// What the closure receives.
     type Item;

@@ -33,8 +33,8 @@
 //! | use threads and ranks | [`with_threads`], [`with_team`], [`Mesh::balance`] |
 //! | write files | [`Frame`], [`Chombo`], [`CheckpointWriter`] |
 //!
-//! The feature `mpi` adds the communicator `Mpi`, on the system's MPI library. With `parallel-hdf5`, all its ranks write
-//! a file at once, through the system's parallel HDF5 library.
+//! The feature `mpi` adds the communicator `Mpi`, on the system's MPI library. With `parallel-hdf5`, all its ranks
+//! write a file at once, through the system's parallel HDF5 library.
 
 mod block;
 mod comm;

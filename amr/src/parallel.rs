@@ -9,8 +9,8 @@ use crate::kernel::larger;
 use crate::mesh::{PATCH_SIZE, Patch};
 use crate::region::Index;
 
-/// Runs `work` on a pool of this many threads; 0 means one a core. Loops over patches inside it use that pool, and those
-/// outside any use rayon's global one.
+/// Runs `work` on a pool of this many threads; 0 means one a core. Loops over patches inside it use that pool, and
+/// those outside any use rayon's global one.
 pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> std::io::Result<R> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
     Ok(pool.map_err(std::io::Error::other)?.install(work))

@@ -28,7 +28,7 @@ impl<const D: usize> Blob<D> {
         );
         let case = Case::parse(&text, &[]).unwrap();
         let mut domain = Domain::new([0.0; D], from_fn(|a| size[a]), from_fn(|a| cells[a] / 4));
-domain.periodic = [true; D];
+        domain.periodic = [true; D];
         let mut mesh = Mesh::new(domain, 3);
         mesh.regrid(|tags| {
             for [x, y] in [[0.4, 0.45], [0.55, 0.45], [0.4, 0.6]] {

@@ -6,7 +6,9 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Even, FaceField, Field, Halo, Line, Location, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile};
+use plunge_amr::{
+    Even, FaceField, Field, Halo, Line, Location, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile,
+};
 
 use super::boundary::{Boundaries, velocity_halos};
 use super::materials::Materials;

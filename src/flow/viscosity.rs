@@ -125,4 +125,3 @@ fn harmonic_mean(([a, b], [c, d]): ([f64; 2], [f64; 2])) -> f64 {
     let (first, second) = (a * b, c * d);
     4.0 * first * second / (first * (c + d) + second * (a + b) + 1e-200)
 }
-

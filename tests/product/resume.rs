@@ -147,10 +147,7 @@ fn a_series_that_ends_before_the_checkpoint_is_refused() {
 #[test]
 fn a_newer_format_is_refused() {
     let sandbox = saved_twice();
-    let mesh = Mesh::new(
-        Domain::new([0.0; 2], [1.0; 2], [16; 2]),
-        1,
-    );
+    let mesh = Mesh::new(Domain::new([0.0; 2], [1.0; 2], [16; 2]), 1);
     CheckpointWriter::create(&mesh, sandbox.path(LATEST), 99).unwrap().finish(None).unwrap();
     assert_refused(&sandbox, &[], &["format version 99"]);
 }
