@@ -66,7 +66,7 @@ pub use parallel::{Outputs, Patches, with_threads};
 pub use poisson::{ExtraTerm, Poisson, Solved, Stalled, divergence};
 pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
-pub use regrid::{Regrid, Tags, Workload};
+pub use regrid::{Regrid, Tags, TooLarge, Workload};
 pub use store::{Checkpoint, CheckpointWriter, Chombo, Frame, agree, write_series};
 #[doc(hidden)]
 pub use traffic::{Operation, Traffic};

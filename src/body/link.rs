@@ -5,7 +5,7 @@ use glam::{DQuat, DVec3};
 use super::line::pull;
 use super::mobility::{Column, Row};
 use super::{Load, Motion, RigidBody};
-use crate::case::{self, LinkKind, Spring};
+use crate::case::{self, Formula, LinkKind, Spring};
 
 /// What a link did in the last step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -74,6 +74,25 @@ impl Link {
             orientation: turn * body.motion.orientation,
             reading: Reading { stretch: spec.stretch, ..Reading::default() },
         }
+    }
+
+    /// A given force through a body's centre of mass, and a moment.
+    pub fn steady(index: usize, bodies: &[RigidBody], body: usize, load: Load) -> Self {
+        let [force, moment] = [load.force, load.moment].map(|vector| vector.to_array().map(Formula::constant));
+        let spec = case::Link {
+            name: String::new(),
+            kind: LinkKind::Force { force, moment },
+            body,
+            to: None,
+            point: bodies[body].center_of_mass,
+            anchor: DVec3::ZERO,
+            axis: DVec3::Z,
+            spring: Spring::default(),
+            stretch: 0.0,
+            release: f64::INFINITY,
+            share: bodies[body].parts().recip(),
+        };
+        Self::new(index, &spec, bodies)
     }
 
     /// Whether it holds during a step.

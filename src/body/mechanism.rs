@@ -20,6 +20,8 @@ const TOUCH: f64 = 1e-3;
 #[derive(Clone)]
 pub struct Mechanism {
     links: Vec<Link>,
+    /// For each body, the link that carries a program's own load on it.
+    drives: Vec<Option<usize>>,
     obstacles: Obstacles,
     /// For each body, the time until which it is held.
     releases: Vec<f64>,
@@ -53,6 +55,7 @@ impl Mechanism {
         let (contacts, equations) = (32 * bodies.len().min(8), 6 * case.links.len());
         Self {
             links: case.links.iter().enumerate().map(|(n, spec)| Link::new(n, spec, bodies)).collect(),
+            drives: vec![None; bodies.len()],
             obstacles: Obstacles::new(case),
             releases: case.bodies.iter().map(|body| body.release).collect(),
             gravity: case.domain.gravity,
@@ -79,6 +82,13 @@ impl Mechanism {
 
     pub fn readings_mut(&mut self) -> impl Iterator<Item = &mut Reading> {
         self.links.iter_mut().map(|link| &mut link.reading)
+    }
+
+    /// Puts a steady load on a body, in place of the last one.
+    pub fn drive(&mut self, bodies: &[RigidBody], body: usize, load: Load) {
+        let index = *self.drives[body].get_or_insert(self.links.len());
+        let link = Link::steady(index, bodies, body, load);
+        if index < self.links.len() { self.links[index] = link } else { self.links.push(link) }
     }
 
     /// The times at which a body or a link is let go.

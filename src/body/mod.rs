@@ -137,6 +137,11 @@ impl RigidBody {
         })
     }
 
+    /// Into how many its planes of symmetry cut it.
+    fn parts(&self) -> f64 {
+        f64::from(1 << self.mirrors.bitmask().count_ones())
+    }
+
     /// The number of free degrees of freedom.
     pub fn free_count(&self) -> usize {
         (self.translation.free().bitmask().count_ones() + self.rotation.free().bitmask().count_ones()) as usize
@@ -215,7 +220,7 @@ impl RigidBody {
     /// What takes a load on its part in the domain to the accelerations of its free degrees of freedom.
     fn inverse_inertia(&self, orientation: DQuat) -> InverseInertia {
         let Some(inertia) = self.inertia.filter(|_| self.is_free()) else { return InverseInertia::default() };
-        let (tensor, parts) = (inertia.tensor(orientation), f64::from(1 << self.mirrors.bitmask().count_ones()));
+        let (tensor, parts) = (inertia.tensor(orientation), self.parts());
         let [x, y, z] = DVec3::AXES.map(|axis| self.rotation.solve(tensor, parts * axis, DVec3::ZERO));
         InverseInertia {
             linear: DVec3::select(self.translation.free(), DVec3::splat(parts / inertia.mass), DVec3::ZERO),

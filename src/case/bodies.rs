@@ -3,7 +3,6 @@
 use glam::{BVec3, DQuat, DVec3};
 
 use super::error::{Result, suggest};
-use super::formula::Variable;
 use super::reader::Item;
 use super::shapes::{self, Files};
 use super::{Body, Freedom, Mass, Material, Tank, symmetry};
@@ -122,18 +121,14 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3) -> Result<[Freedom; 6
     let mut freedom = [const { Freedom::Locked }; 6];
     let prescribed = table.table("prescribed")?;
     for (key, item) in prescribed.entries() {
-        let Some(&(_, axis)) = axes.iter().find(|(name, _)| name.eq_ignore_ascii_case(&key)) else {
+        let Some(&(_, axis)) = axes.iter().find(|(name, _)| *name == key) else {
             let help = suggest(&key, &axes.iter().map(|(name, _)| *name).collect::<Vec<_>>());
             return Err(prescribed.key_fault(&key, format!("not a degree of freedom in {dimension}D")).help(help));
         };
         if matches!(freedom[axis], Freedom::Prescribed(_)) {
             return Err(prescribed.key_fault(&key, "duplicate key"));
         }
-        let formula = item.formula(&[Variable::T])?;
-        if !formula.eval(DVec3::ZERO, 0.0).is_finite() {
-            return Err(item.fault("the formula is not finite at t = 0"));
-        }
-        freedom[axis] = Freedom::Prescribed(formula);
+        freedom[axis] = Freedom::Prescribed(item.formula_in_time()?);
     }
     let others =
         axes.iter().filter(|(_, axis)| matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));

@@ -22,6 +22,7 @@ pub(super) enum Value {
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
+    /// In lower case, however it was written.
     pub key: String,
     /// Of the key.
     pub origin: Origin,
@@ -30,7 +31,11 @@ pub(super) struct Entry {
 
 impl Node {
     pub fn new(value: toml::Value, origin: &Origin) -> Self {
-        let entry = |(key, value)| Entry { key, origin: origin.clone(), node: Self::new(value, origin) };
+        let entry = |(key, value): (String, _)| Entry {
+            key: key.to_ascii_lowercase(),
+            origin: origin.clone(),
+            node: Self::new(value, origin),
+        };
         let value = match value {
             toml::Value::Array(items) => Value::List(items.into_iter().map(|item| Self::new(item, origin)).collect()),
             toml::Value::Table(table) => Value::Table(table.into_iter().map(entry).collect()),
@@ -80,7 +85,7 @@ pub(super) fn parse(text: &str) -> Result<Node> {
 
 fn table(table: DeTable) -> Result<Value> {
     let entries = table.into_iter().map(|(key, value)| {
-        Ok(Entry { origin: Origin::File(key.span()), key: key.into_inner().into_owned(), node: node(value)? })
+        Ok(Entry { origin: Origin::File(key.span()), key: key.into_inner().to_ascii_lowercase(), node: node(value)? })
     });
     entries.collect::<Result<_>>().map(Value::Table)
 }

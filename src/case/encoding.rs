@@ -4,15 +4,17 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-/// Far above any case, and far below the field file that was named by mistake.
-const MAX_BYTES: u64 = 4 << 20;
+use super::limits::TEXT_BYTES;
 
 /// A file's text, and a warning if its encoding had to be guessed.
 pub(super) fn read(path: &Path) -> io::Result<(String, Option<String>)> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(io::Error::other("it is over 4 MiB, too large for a case or a polygon"));
+    File::open(path)?.take(TEXT_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > TEXT_BYTES {
+        return Err(io::Error::other(format!(
+            "it is over {} MiB, too large for a case or a polygon",
+            TEXT_BYTES >> 20
+        )));
     }
     let (text, doubt) = decode(&bytes);
     if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok((text, doubt)) }

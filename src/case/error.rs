@@ -70,7 +70,8 @@ impl Source<'_> {
     }
 
     pub fn explain(&self, fault: &Fault) -> CaseError {
-        let report = Group::with_title(Level::ERROR.no_name().primary_title(&fault.message));
+        let title = abridged(&fault.message);
+        let report = Group::with_title(Level::ERROR.no_name().primary_title(&title));
         let place = |name: String| annotate_snippets::Origin::path(name);
         let report = match &fault.origin {
             Origin::File(span) => {
@@ -90,6 +91,15 @@ impl Source<'_> {
         let report = report.elements(fault.help.iter().map(|help| Level::HELP.message(help)));
         CaseError(Renderer::plain().render(&[report]))
     }
+}
+
+/// Without its middle, if it quotes more than anyone would read.
+fn abridged(text: &str) -> String {
+    const END: usize = 300;
+    if text.len() <= 3 * END {
+        return text.into();
+    }
+    format!("{} ... {}", &text[..text.floor_char_boundary(END)], &text[text.ceil_char_boundary(text.len() - END)..])
 }
 
 /// The bytes of the line that holds `offset`, without its newline.

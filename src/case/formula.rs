@@ -5,7 +5,7 @@ mod parser;
 use glam::DVec3;
 
 /// The most values that a program holds at once.
-const STACK: usize = 32;
+const STACK: usize = super::limits::FORMULA_NESTING;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Variable {

@@ -4,10 +4,8 @@ use plunge_amr::PATCH_SIZE;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Domain, Grid, RefineBox};
+use super::{AXES, Domain, Grid, RefineBox, limits};
 
-const MAX_CELLS: u32 = 1 << 20;
-const MAX_LEVELS: u32 = 16;
 /// The flow crosses two cells between regrids, and the buffer must be wider.
 const LEAST_BUFFER: u32 = 3;
 
@@ -15,14 +13,14 @@ const LEAST_BUFFER: u32 = 3;
 pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interface: bool) -> Result<Grid> {
     let is_graded = table.or("surface", "everywhere").choice(&[("everywhere", false), ("near-bodies", true)])?;
     let counts = table.require("cells")?;
-    let asked = counts.per_axis(dimension, |count| count.whole(2..=MAX_CELLS))?;
+    let asked = counts.per_axis(dimension, |count| count.whole(2..=limits::CELLS_AN_AXIS))?;
     let vorticity = table.optional("vorticity", Item::positive)?;
     let buffer = table.or("buffer", LEAST_BUFFER).whole(LEAST_BUFFER..=64)? as i32;
-    let boxes = table.tables("refine")?;
+    let boxes = table.tables("refine", limits::REFINE_BOXES)?;
     let is_tagged = has_interface || vorticity.is_some() || !boxes.is_empty();
 
     let depth = table.or("levels", if is_tagged { default_levels(&asked, is_graded) } else { 1 });
-    let levels = depth.whole(1..=MAX_LEVELS)?;
+    let levels = depth.whole(1..=limits::LEVELS)?;
     let Some(fitted) = fit(&asked, levels) else {
         let most = (1..levels).rfind(|&fewer| fit(&asked, fewer).is_some()).unwrap_or(1);
         let cause = format!("{levels} levels leave under 2 coarse cells on an axis of {}", by(&asked));
@@ -99,7 +97,7 @@ fn refine_box(table: &Item, dimension: usize, domain: &Domain, levels: usize) ->
         }
     }
     let item = table.or("level", levels as i64);
-    let level = item.whole(1..=MAX_LEVELS)?;
+    let level = item.whole(1..=limits::LEVELS)?;
     if level > levels {
         item.warn(format!("{level} is above `grid.levels`; using {levels}"));
         item.rewrite(levels as i64);

@@ -3,7 +3,6 @@
 use glam::DVec3;
 
 use super::error::Result;
-use super::formula::Variable;
 use super::reader::Item;
 use super::{Body, Formula, Line, Link, LinkKind, Spring, Tank, bodies, symmetry};
 
@@ -138,14 +137,7 @@ fn spring(table: &Item, kind: &str) -> Result<Spring> {
 }
 
 fn force(table: &Item, dimension: usize) -> Result<LinkKind> {
-    let formula = |item: &Item| {
-        let formula = item.formula(&[Variable::T])?;
-        if formula.eval(DVec3::ZERO, 0.0).is_finite() {
-            Ok(formula)
-        } else {
-            Err(item.fault("it is not finite at t = 0"))
-        }
-    };
+    let formula = Item::formula_in_time;
     let force = table.optional("force", |item| item.per_axis(dimension, formula))?;
     let zero = || Formula::constant(0.0);
     let moment = table.optional("moment", |item| match dimension {

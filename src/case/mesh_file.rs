@@ -6,13 +6,9 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::encoding;
+use super::{encoding, limits};
 use crate::geometry::triangles::{Triangle, fan, fill};
 
-const MOST_TRIANGLES: usize = 5_000_000;
-const MOST_BYTES: u64 = 1_500_000_000;
-/// No coordinate is this large, and products of ones that were would overflow.
-pub(super) const FARTHEST: f64 = 1e12;
 /// The bytes of a binary STL file's header, and of each triangle.
 const HEADER: usize = 84;
 const RECORD: usize = 50;
@@ -21,7 +17,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Triangle>> {
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(Error::other("it is not a file"));
-    } else if metadata.len() > MOST_BYTES {
+    } else if metadata.len() > limits::MESH_BYTES {
         return Err(too_large(format!("{:.1} GB", metadata.len() as f64 / 1e9)));
     }
     let mut file = BufReader::with_capacity(1 << 16, File::open(path)?);
@@ -45,16 +41,17 @@ pub(super) fn read(path: &Path) -> Result<Vec<Triangle>> {
 }
 
 fn too_large(size: String) -> Error {
-    let limits = format!("{} million triangles and {} GB", MOST_TRIANGLES / 1_000_000, MOST_BYTES as f64 / 1e9);
+    let limits =
+        format!("{} million triangles and {} GB", limits::TRIANGLES / 1_000_000, limits::MESH_BYTES as f64 / 1e9);
     Error::other(format!("it has {size}, and the limits are {limits}; export it more coarsely"))
 }
 
 fn is_sane(point: &DVec3) -> bool {
-    point.abs().cmplt(DVec3::splat(FARTHEST)).all()
+    point.abs().cmplt(DVec3::splat(limits::COORDINATE)).all()
 }
 
 fn binary(mut file: impl Read, count: usize) -> Result<Vec<Triangle>> {
-    if count > MOST_TRIANGLES {
+    if count > limits::TRIANGLES {
         return Err(too_large(format!("{count} triangles")));
     }
     file.read_exact(&mut [0; HEADER])?;
@@ -75,18 +72,17 @@ fn binary(mut file: impl Read, count: usize) -> Result<Vec<Triangle>> {
 fn text(mut file: impl BufRead) -> Result<Vec<Triangle>> {
     let (mut reader, mut bytes, mut number) = (Text::default(), Vec::new(), 0);
     while file.read_until(b'\n', &mut bytes)? > 0 {
-        let line = String::from_utf8_lossy(&bytes);
         // An OBJ line that ends in a backslash goes on.
-        if line.trim_end().ends_with('\\') && (line.starts_with("f ") || line.starts_with("v ")) {
+        if bytes.trim_ascii_end().ends_with(b"\\") && (bytes.starts_with(b"f ") || bytes.starts_with(b"v ")) {
             number += 1;
             continue;
         }
-        for line in line.trim_end().split('\r') {
+        for line in String::from_utf8_lossy(&bytes).trim_end().split('\r') {
             number += 1;
             reader.line(line).map_err(|cause| Error::other(format!("line {number}: {cause}")))?;
-        }
-        if reader.triangles.len() > MOST_TRIANGLES {
-            return Err(too_large("too many triangles".into()));
+            if reader.triangles.len().max(reader.vertices.len() / 3) > limits::TRIANGLES {
+                return Err(too_large("too many triangles".into()));
+            }
         }
         bytes.clear();
     }
@@ -118,11 +114,14 @@ impl Text {
         } else if is("v") {
             self.vertices.push(point(words)?);
         } else if is("f") {
-            for word in words {
+            for word in words.take(limits::CORNERS + 1) {
                 self.corners.push(self.vertex(word).ok_or_else(|| format!("`{word}` is no vertex so far"))?);
             }
         } else if is("endsolid") || is("end") {
             self.is_in_solid = false;
+        }
+        if self.corners.len() > limits::CORNERS {
+            return Err(format!("a face may have at most {} corners", limits::CORNERS));
         }
         if is("f") || is("endloop") {
             match self.corners.len() {
@@ -152,7 +151,7 @@ fn point<'a>(mut words: impl Iterator<Item = &'a str>) -> std::result::Result<DV
         let word = words.next().ok_or("a vertex needs three coordinates")?;
         // Some exporters follow their country's decimal comma.
         let number = word.parse().or_else(|_| word.replacen(',', ".", 1).parse::<f64>()).ok();
-        number.filter(|number| number.abs() < FARTHEST).ok_or_else(|| format!("`{word}` is no coordinate"))
+        number.filter(|number| number.abs() < limits::COORDINATE).ok_or_else(|| format!("`{word}` is no coordinate"))
     };
     Ok(DVec3::new(coordinate()?, coordinate()?, coordinate()?))
 }

@@ -11,7 +11,10 @@ mod error;
 mod formula;
 mod grid;
 mod json_schema;
+mod limits;
 mod links;
+#[cfg(test)]
+mod manual_tests;
 mod mesh_file;
 mod open_water;
 mod overrides;
@@ -33,7 +36,7 @@ pub(crate) use encoding::decode;
 pub use error::CaseError;
 pub(crate) use error::suggest;
 use error::{Result, Source};
-pub(crate) use formula::Formula;
+pub(crate) use formula::{Formula, Variable};
 pub(crate) use json_schema::json_schema;
 use reader::{Item, Record};
 use shapes::Files;
@@ -85,6 +88,11 @@ impl Case {
         self.dimension
     }
 
+    /// `time.end`, in seconds.
+    pub fn end_time(&self) -> f64 {
+        self.time.end
+    }
+
     /// Whether masses and loads are per metre of span.
     pub(crate) fn is_planar(&self) -> bool {
         self.dimension == 2 && !self.domain.axisymmetric
@@ -122,7 +130,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
 
     let title = root.or("title", "").text()?.to_owned();
     let (dimension, domain) = tables::domain(&root.table("domain")?)?;
-    let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body")?);
+    let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body", limits::BODIES)?);
     let current = open_water::current(&liquid_table, dimension, &domain)?;
     let is_open_water = root.get("waves").is_some() || root.get("beach").is_some();
     let boundary = tables::boundary(&root.table("boundary")?, dimension, &domain, current, is_open_water)?;
@@ -134,14 +142,14 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
     let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain) };
     let bodies = bodies::read(&body_tables, tank, files)?;
-    let links = links::read(&root.tables("link")?, tank, &bodies)?;
+    let links = links::read(&root.tables("link", limits::LINKS)?, tank, &bodies)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
     let time = tables::time(&root.table("time")?)?;
     let output = tables::output(&root.table("output")?, time.end)?;
     if output.format == FieldFormat::Chombo {
         tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;
     }
-    let probes = probes::read(&root.tables("probe")?, dimension, &domain, &bodies)?;
+    let probes = probes::read(&root.tables("probe", limits::PROBES)?, dimension, &domain, &bodies)?;
 
     let mut case = Case {
         title,

@@ -34,9 +34,7 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
         waves(&root.table("waves")?, case)?;
     }
     let table = root.table("beach")?;
-    if let Some(key) = ["z_min", "z_max"].into_iter().find(|key| case.dimension == 2 && table.get(key).is_some()) {
-        return Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up"));
-    }
+    super::tables::check_sides(&table, case.dimension)?;
     for (key, axis, is_high) in sides(case.dimension) {
         let Some(item) = table.get(&key) else { continue };
         // One that the waves run along must not take them away.

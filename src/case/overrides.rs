@@ -61,10 +61,10 @@ impl<'a> Override<'a> {
                 .fault(&format!("`{}` is not a table", self.parts[..depth].join(".")))
                 .help("set it whole"));
         };
-        let key = self.parts[depth];
+        let key = self.parts[depth].to_ascii_lowercase();
         let index = entries.iter().position(|entry| entry.key == key).unwrap_or(entries.len());
         if index == entries.len() {
-            entries.push(Entry { key: key.to_owned(), origin: self.origin.clone(), node: self.empty_table() });
+            entries.push(Entry { key, origin: self.origin.clone(), node: self.empty_table() });
         } else if depth + 1 == self.parts.len() {
             entries[index].origin = self.origin.clone();
         }

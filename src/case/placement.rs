@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, Case, Coupling, Freedom, Mass};
+use super::{AXES, Body, Boundary, Case, Coupling, Freedom, Mass, limits};
 use crate::geometry::{Place, Shape};
 
 /// The cells across a body from which its loads can be trusted.
@@ -79,11 +79,10 @@ fn advice_on_scale(most: f64) -> String {
 }
 
 fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
-    const MOST_BYTES: f64 = 4e9;
     let Shape::Faceted(solid) = &body.shape else { return Ok(()) };
-    if solid.sample_bytes() > MOST_BYTES {
-        let cause =
-            format!("its distance would take {:.0} GB on this grid, and the limit is 4", solid.sample_bytes() / 1e9);
+    if solid.sample_bytes() > limits::SAMPLE_BYTES {
+        let [size, most] = [solid.sample_bytes(), limits::SAMPLE_BYTES].map(|bytes| bytes / 1e9);
+        let cause = format!("its distance would take {size:.1} GB on this grid, and the limit is {most}");
         return Err(table.fault(cause).help("cut off what lies outside the tank, or use fewer cells"));
     }
     if let Some((depth, place)) = solid.thickness.least.filter(|&(depth, _)| depth < case.cell()) {

@@ -5,17 +5,16 @@ use std::path::Path;
 
 use glam::DVec2;
 
-use super::encoding;
-use super::mesh_file::FARTHEST;
-
-const MOST_CORNERS: usize = 20_000;
+use super::{encoding, limits};
 
 pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
     let text = encoding::read(path)?.0.replace("\r\n", "\n").replace('\u{2212}', "-");
     let (mut corners, mut doubt) = (Vec::new(), None);
     for (line, number) in text.trim_start_matches('\u{feff}').split(['\n', '\r']).zip(1..) {
         let cells = cells(without_comment(line));
-        let value = |cell: &&str| cell.replacen(',', ".", 1).parse().ok().filter(|value: &f64| value.abs() < FARTHEST);
+        let value = |cell: &&str| {
+            cell.replacen(',', ".", 1).parse().ok().filter(|value: &f64| value.abs() < limits::COORDINATE)
+        };
         let fault = || Error::other(format!("line {number}: expected two numbers, x and y, found `{}`", line.trim()));
         let is_word = |cell: &&str| cell.contains(char::is_alphabetic) || !cell.contains(char::is_numeric);
         match cells.iter().map(value).collect::<Vec<_>>()[..] {
@@ -26,10 +25,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
             _ => return Err(fault()),
         }
     }
-    match corners.len() {
-        3..=MOST_CORNERS => Ok(corners),
-        count => Err(Error::other(format!("it has {count} corners, and a polygon has from 3 to {MOST_CORNERS}"))),
-    }
+    Ok(corners)
 }
 
 /// A spreadsheet's `#N/A` or `#DIV/0!` is no comment.

@@ -8,10 +8,10 @@ use super::{AXES, Body, Domain, Probe, ProbeKind};
 
 pub(super) fn read(tables: &[Item], dimension: usize, domain: &Domain, bodies: &[Body]) -> Result<Vec<Probe>> {
     let mut probes: Vec<Probe> = Vec::new();
-    let mut taken = HashSet::new();
+    let (mut names, mut taken) = (HashSet::new(), HashSet::new());
     for table in tables {
         let probe = probe(table, dimension, domain, bodies)?;
-        if probes.iter().any(|other| other.name == probe.name) {
+        if !names.insert(probe.name.clone()) {
             return Err(table.key_fault("name", format!("another probe is already named `{}`", probe.name)));
         }
         let columns = match probe.kind {
@@ -44,7 +44,7 @@ fn probe(table: &Item, dimension: usize, domain: &Domain, bodies: &[Body]) -> Re
     if omits_height && body.is_none() {
         position[axes] = domain.origin[axes];
     }
-    let start = body.map_or(position, |index| bodies[index].position + bodies[index].orientation * position);
+    let start = body.map_or(position, |index| bodies[index].to_world(position));
     let offset = start - domain.origin;
     match (0..axes).find(|&axis| !(-domain.slack()..=domain.size[axis] + domain.slack()).contains(&offset[axis])) {
         Some(axis) => {

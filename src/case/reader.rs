@@ -140,10 +140,13 @@ impl Item<'_> {
         self.get(key).unwrap_or_else(empty).into_table()
     }
 
-    /// The tables written `[[key]]`.
-    pub fn tables(&self, key: &str) -> Result<Vec<Self>> {
+    /// The tables written `[[key]]`, of which there may be so many.
+    pub fn tables(&self, key: &str, most: usize) -> Result<Vec<Self>> {
         let Some(item) = self.get(key) else { return Ok(Vec::new()) };
         let tables = item.list().map_err(|fault| fault.help(format!("write [[{}]], in double brackets", item.key)))?;
+        if tables.len() > most {
+            return Err(self.key_fault(key, format!("there are {}, and the limit is {most}", tables.len())));
+        }
         tables.into_iter().map(Self::into_table).collect()
     }
 
@@ -251,6 +254,13 @@ impl Item<'_> {
             return self.number_where("a finite number or a formula in quotes", |_| true).map(Formula::constant);
         };
         Formula::parse(text, variables).map_err(|error| self.fault(error))
+    }
+
+    /// A formula in `t` that has a value at the start.
+    pub fn formula_in_time(&self) -> Result<Formula> {
+        let formula = self.formula(&[Variable::T])?;
+        let is_finite = formula.eval(DVec3::ZERO, 0.0).is_finite();
+        if is_finite { Ok(formula) } else { Err(self.fault("the formula is not finite at t = 0")) }
     }
 
     pub fn is_list(&self) -> bool {

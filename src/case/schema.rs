@@ -29,7 +29,12 @@ pub(super) const TABLES: [(&str, &str); 15] = [
 pub(super) fn check_keys(table: &Item, name: &str) -> Result<()> {
     let Some((_, keys)) = TABLES.iter().find(|(known, _)| *known == name) else { return Ok(()) };
     let keys: Vec<_> = keys.split(' ').collect();
+    let mut seen = Vec::new();
     for (key, item) in table.entries() {
+        if seen.contains(&key) {
+            return Err(item.fault("duplicate key").help("it is already given in other letter case: keep one"));
+        }
+        seen.push(key.clone());
         if !keys.contains(&key.as_str()) {
             return Err(table.key_fault(&key, "unknown key").help(advice(&key, &keys)));
         }

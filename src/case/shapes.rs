@@ -7,7 +7,7 @@ use glam::DVec2;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Body, Tank, mesh_file, points_file};
+use super::{Body, Tank, limits, mesh_file, points_file};
 use crate::geometry::{Defect, Faceted, Shape, whole_section};
 
 const SIZES: [&str; 8] = ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale"];
@@ -95,7 +95,7 @@ fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> 
         table.or("scale", 1.0).number_where("a number from 1e-9 to 1e9", |scale| (1e-9..=1e9).contains(&scale))?;
     let solid = if let Some(item) = table.get("points") {
         let corner = |point: &Item| {
-            let is_sane = |number: f64| number.abs() < mesh_file::FARTHEST;
+            let is_sane = |number: f64| number.abs() < limits::COORDINATE;
             Ok(point.vector(2, |item| item.number_where("a coordinate", is_sane))?.truncate())
         };
         let corners = item.list()?.iter().map(corner).collect::<Result<_>>()?;
@@ -115,6 +115,10 @@ fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> 
 
 /// A polygon's corners as the flow sees them.
 fn section(item: &Item, corners: Vec<DVec2>, tank: Tank) -> Result<Vec<DVec2>> {
+    if !(3..=limits::CORNERS).contains(&corners.len()) {
+        let cause = format!("it has {} corners, and a polygon has from 3 to {}", corners.len(), limits::CORNERS);
+        return Err(item.fault(cause));
+    }
     if !tank.domain.axisymmetric {
         return Ok(corners);
     }

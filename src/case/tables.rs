@@ -7,9 +7,8 @@ use super::formula::Variable;
 use super::reader::Item;
 use super::{
     AXES, Boundary, Coupling, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, Time,
+    limits,
 };
-
-const MAX_FRAMES: f64 = 100_000.0;
 
 /// The dimension and the domain.
 pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
@@ -61,9 +60,7 @@ pub(super) fn boundary(
     current: DVec3,
     is_open_water: bool,
 ) -> Result<Vec<[Boundary; 2]>> {
-    if let Some(key) = ["z_min", "z_max"].into_iter().find(|key| dimension == 2 && table.get(key).is_some()) {
-        return Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up"));
-    }
+    check_sides(table, dimension)?;
     let default = side(&table.or("default", if is_open_water { "slip" } else { "no-slip" }), dimension)?;
     if domain.axisymmetric && !matches!(side(&table.or("x_min", "slip"), dimension)?, Boundary::Slip) {
         return Err(table.key_fault("x_min", "this side is the axis of symmetry").help("leave it out"));
@@ -86,6 +83,12 @@ pub(super) fn boundary(
     AXES[..dimension].iter().enumerate().map(sides).collect()
 }
 
+/// Of a table whose keys are sides.
+pub(super) fn check_sides(table: &Item, dimension: usize) -> Result<()> {
+    let stray = ["z_min", "z_max"].into_iter().find(|key| dimension == 2 && table.get(key).is_some());
+    stray.map_or(Ok(()), |key| Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up")))
+}
+
 fn side(item: &Item, dimension: usize) -> Result<Boundary> {
     use Boundary::*;
     if !item.is_table() {
@@ -94,8 +97,8 @@ fn side(item: &Item, dimension: usize) -> Result<Boundary> {
         }
         return item.choice(&[("no-slip", NoSlip), ("slip", Slip), ("periodic", Periodic), ("open", Open)]);
     }
-    if let Some((key, _)) = item.entries().find(|(key, _)| key != "velocity") {
-        return Err(item.key_fault(&key, "unknown key").help("did you mean `velocity`?"));
+    if let Some((key, _)) = item.entries().find(|(key, _)| key != "velocity").or_else(|| item.entries().nth(1)) {
+        return Err(item.key_fault(&key, "unknown or repeated key").help("a side takes one `velocity`"));
     }
     let variables = [Variable::position(dimension), &[Variable::T]].concat();
     item.require("velocity")?.per_axis(dimension, |component| component.formula(&variables)).map(Velocity)
@@ -199,9 +202,9 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
     ];
     let interval = table.or("every", end / 50.0);
     let every = Some(interval.non_negative()?).filter(|&every| every > 0.0);
-    if every.is_some_and(|every| (end / every).round() > MAX_FRAMES) {
-        let help = format!("use at least {:e} s, or 0 for none", (end / MAX_FRAMES) as f32);
-        return Err(interval.fault(format!("this would write more than {MAX_FRAMES} frames")).help(help));
+    if every.is_some_and(|every| (end / every).round() > limits::FRAMES) {
+        let help = format!("use at least {:e} s, or 0 for none", (end / limits::FRAMES) as f32);
+        return Err(interval.fault(format!("this would write more than {} frames", limits::FRAMES)).help(help));
     }
     let mut fields = Vec::new();
     for item in table.or("fields", FIELDS.map(|(name, _)| name).to_vec()).list()? {

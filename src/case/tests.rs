@@ -230,6 +230,20 @@ fn every_common_encoding_gives_the_same_case() {
     }
 }
 
+#[test]
+fn letter_case_and_a_point_in_a_whole_number_change_nothing() {
+    let typed = [
+        ("x_min", "X_Min"),
+        ("z_max = \"open\"", "Z_MAX = \"Open\""),
+        ("levels", "Levels"),
+        ("[63, 64,", "[63.0, 6.4e1,"),
+    ];
+    let text = typed.iter().fold(WEDGE.to_owned(), |text, (clean, typed)| text.replace(clean, typed));
+    let meaning = |text| contents(&Case { as_run: String::new(), ..parse(text, "Time.END=2").unwrap() });
+    assert_eq!(meaning(&text), meaning(WEDGE));
+    assert_refused(&DROP.replace("end = 1.5", "end = 1.5\nEnd = 2"), "", &["case.toml:17", "time.end", "duplicate"]);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 

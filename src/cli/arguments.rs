@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand};
 use plunge_amr::Communicator;
 
-use crate::compare;
-use crate::study::{self, cost, refine, sweep};
+use crate::study::{cost, refine, sweep};
+use crate::version::{FEATURES, VERSION};
+use crate::{compare, run};
 
 const START: &str = "To start:
   plunge new cylinder                  write a case to edit
@@ -18,7 +19,7 @@ const COMPARE: &str = "Examples:
   plunge compare out/cylinder lab.csv --series cylinder.y --column depth --scale -1 --shift 0.385 --time-shift 0.32";
 
 #[derive(Parser)]
-#[command(version, about, after_help = START)]
+#[command(version = version(), about, after_help = START)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -71,8 +72,8 @@ pub struct Source {
 
 impl Source {
     /// For these ranks to read.
-    pub fn on<'a>(&'a self, communicator: &'a dyn Communicator) -> study::Source<'a> {
-        study::Source { path: &self.case, overrides: &self.set, communicator }
+    pub fn on<'a>(&'a self, communicator: &'a dyn Communicator) -> run::Source<'a> {
+        run::Source { path: &self.case, overrides: &self.set, communicator }
     }
 }
 
@@ -166,6 +167,10 @@ pub struct Compare {
     /// The page to write [default: DIR/compare.html]
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
+}
+
+fn version() -> &'static str {
+    format!("{VERSION} (features: {})", if FEATURES.is_empty() { "none".into() } else { FEATURES.join(", ") }).leak()
 }
 
 fn thread_count(text: &str) -> Result<NonZeroUsize, String> {

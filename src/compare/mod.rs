@@ -8,7 +8,8 @@ mod units;
 use std::path::PathBuf;
 
 use cell::Decimal;
-use sheet::{Column, Sheet};
+use sheet::Column;
+pub use sheet::Sheet;
 
 use crate::case::suggest;
 use crate::report::{

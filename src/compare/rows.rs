@@ -8,6 +8,8 @@ use super::cell::Cell;
 use crate::case::decode;
 
 const MAX_BYTES: u64 = 256 << 20;
+const MAX_LINE_BYTES: usize = 1 << 20;
+const MAX_CELLS: usize = 20_000_000;
 /// In the order that settles a tie. A space stands for any run of blanks.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
 /// The rows from which the separator is found.
@@ -48,7 +50,25 @@ pub fn read(path: &Path) -> Result<(Vec<Row>, u8), String> {
     let best = scored.iter().map(|(_, score)| *score).fold(0.0, f64::max);
     // A title or a total may favour a wrong separator by a row or two.
     let (separator, _) = scored.into_iter().find(|(_, score)| *score >= 0.8 * best).unwrap_or(scored[0]);
+    if extent(&text, separator.into()) > MAX_CELLS {
+        return Err(too_large(&format!("has over {} million cells", MAX_CELLS / 1_000_000)));
+    }
     Ok((split(&text, separator).collect(), separator))
+}
+
+/// The rows times the cells of the widest, counted without parsing them.
+fn extent(text: &str, separator: char) -> usize {
+    let width = |line: &str| match separator {
+        ' ' => line.split_whitespace().count(),
+        _ => line.split(separator).count(),
+    };
+    let lines = text.split('\n').map(|line| line.trim_end_matches([separator, ' '])).filter(|line| !line.is_empty());
+    let (rows, widest) = lines.fold((0, 0), |(rows, widest), line| (rows + 1, width(line).max(widest)));
+    rows * widest
+}
+
+fn too_large(fault: &str) -> String {
+    format!("it {fault}; keep only the rows and columns to compare")
 }
 
 fn texts(row: &Row) -> usize {
@@ -59,14 +79,20 @@ fn text(path: &Path) -> Result<String, String> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
     if read.map_err(|error| error.to_string())? as u64 > MAX_BYTES {
-        return Err("it is over 256 MiB; keep only the rows and columns to compare".into());
+        return Err(too_large(&format!("is over {} MiB", MAX_BYTES >> 20)));
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         return Err("it is a workbook or an archive; save the sheet as CSV".into());
     }
     let text = decode(&bytes).0.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
     let text = text.trim_end_matches(['\0', '\u{1a}']);
-    if text.contains('\0') { Err("it is not a text file".into()) } else { Ok(text.into()) }
+    if text.contains('\0') {
+        return Err("it is not a text file".into());
+    }
+    if text.split('\n').any(|line| line.len() > MAX_LINE_BYTES) {
+        return Err(too_large(&format!("has a line of over {} MiB", MAX_LINE_BYTES >> 20)));
+    }
+    Ok(text.into())
 }
 
 fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {

@@ -89,7 +89,7 @@ pub trait Coupling<const D: usize>: Send + Sync {
 /// The case's method.
 pub fn choose<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Box<dyn Coupling<D>> {
     match case.coupling {
-        case::Coupling::Sharp if !bodies.all.is_empty() => Box::new(Sharp::new(bodies)),
+        case::Coupling::Sharp if !bodies.all.is_empty() => Box::new(Sharp::new(case, bodies)),
         case::Coupling::ImmersedBoundary { kernel } if !bodies.all.is_empty() => {
             Box::new(ImmersedBoundary::new(kernel, mesh, bodies))
         }

@@ -122,14 +122,16 @@ impl<const D: usize> Boundaries<D> {
         })[0]
     }
 
-    /// The most cells a second, summed over the axes, that a given velocity crosses on a patch's sides.
+    /// The most cells a second, summed over the axes, that a given velocity crosses on a patch's sides. NaN counts as
+    /// infinity.
     pub fn rate(&self, patch: &Patch<D>, time: f64) -> f64 {
         let mut fastest = 0.0_f64;
         for (axis, side) in patch.sides(Beyond::Wall) {
             if let Boundary::Velocity(given) = &self.sides[axis][side as usize] {
                 for face in patch.cells().faces(axis).end(axis, side).indices() {
                     let point = to_vector(patch.position(Location::Face(axis), face));
-                    fastest = fastest.max((0..D).map(|a| given[a].eval(point, time).abs() / patch.spacing()[a]).sum());
+                    let rate: f64 = (0..D).map(|a| given[a].eval(point, time).abs() / patch.spacing()[a]).sum();
+                    fastest = fastest.max(if rate.is_nan() { f64::INFINITY } else { rate });
                 }
             }
         }

@@ -22,7 +22,7 @@ use diffusion::Implicit;
 use interface::Interface;
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
-use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
+use plunge_amr::{Beyond, Even, FaceField, Field, Location, Mesh, Poisson, Regrid, Side};
 use slip::Own;
 pub use slip::Slip;
 pub use transport::Accuracy;
@@ -183,6 +183,41 @@ impl<const D: usize> Flow<D> {
         let slip = slip.as_ref();
         let from = Carried { materials, boundaries, density, velocity, middle, slip, viscosity, gravity: *gravity };
         self.stiffness = self.transport.run(scene.mesh, &from, step, accuracy, [&mut self.inertia, &mut self.next]);
+    }
+
+    /// After transport: gives faces of one fluid its density again, at the same velocity, beside other levels and sides.
+    ///
+    /// Their control volumes reach into ghost cells, where the flow has a divergence, so transport changes their
+    /// density a little. Gravity would make that a buoyancy, and with long steps currents would grow from it.
+    pub fn restore_pure_densities(&mut self, mesh: &Mesh<D>, step: Step) {
+        let (liquid, gas) = (self.materials.liquid.density, self.materials.gas.density);
+        // A larger change is the other fluid's doing.
+        let restored = move |before: f64, after: f64| {
+            if ((before == liquid) | (before == gas)) & ((after - before).abs() < 0.1 * before) {
+                before
+            } else {
+                after
+            }
+        };
+        let impulse = self.gravity.map(|g| 0.5 * step.dt * g);
+        mesh.leaves().for_each((self.inertia.each_mut(), self.next.each_mut()), |patch, (density, momentum)| {
+            // Below the finest level a neighbour may meet a finer one, and both copies of a face must agree.
+            let is_finest = patch.level() + 1 == mesh.levels();
+            for axis in (0..D).filter(|&axis| impulse[axis] != 0.0) {
+                let all = patch.hull().faces(axis);
+                let ends =
+                    Side::BOTH.into_iter().filter(|&side| !is_finest || patch.beyond(axis, side) != Beyond::Neighbour);
+                let whole = patch.meets_finer_level().then_some(all);
+                for part in ends.filter(|_| whole.is_none()).map(|side| all.end(axis, side)).chain(whole) {
+                    let (before, impulse) = (self.density[axis][patch].view(), impulse[axis]);
+                    momentum[axis].update(part, (before, density[axis].view()), move |m, (before, after)| {
+                        // What is not weight goes with the density, and the weight is then that of the new one.
+                        m + (restored(before, after) / after - 1.0) * (m - impulse * before)
+                    });
+                    density[axis].update(part, before, move |after, before| restored(before, after));
+                }
+            }
+        });
     }
 
     /// Ends a step.

@@ -54,7 +54,7 @@ impl<const D: usize> Blob<D> {
         let solids = Solids::new(mesh.domain(), &[], &[]);
         flow.begin(Scene { mesh, level: &surface.level, solids }, 1.0);
         flow.center_velocity(mesh);
-        (0..2).for_each(|cycle| surface.advect(mesh, &flow.middle, step.dt, cycle));
+        (0..2).for_each(|cycle| surface.advect(mesh, &flow.middle, None, step.dt, cycle));
         flow.transport(Scene { mesh, level: &surface.middle, solids }, step, Accuracy::Full);
         mesh.restrict_faces(&mut flow.inertia);
         mesh.restrict_faces(&mut flow.next);

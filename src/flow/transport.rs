@@ -75,7 +75,7 @@ impl<const D: usize> Transport<D> {
             self.stage(mesh, from, 1, (next, step.end()), step.dt);
         }
         let walls = from.boundaries.at(step.middle());
-        let (velocity, own) = (velocity_halos(mesh, from.middle, 2, &walls), Own::new(mesh, from.slip));
+        let (velocity, owns) = (velocity_halos(mesh, from.middle, 2, &walls), Own::new(mesh, from.slip));
         let staged = if is_full { &self.stages[1] } else { from.density };
         let staged = staged.each_ref().map(|density| mesh.halo(density, Stencil::star(2), &Even));
         // Weight takes the mean of the density before and after, or a drop would not fall at g.
@@ -83,8 +83,10 @@ impl<const D: usize> Transport<D> {
         let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
         let [stiffness] = mesh.leaves().max(outputs, |patch, (density, mut momentum, mut pages)| {
             let u = velocity.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
-            let (own, courant) = (own.on(patch, &u), patch.spacing().map(|h| step.dt / h));
-            let carried = own.as_ref().unwrap_or(&u);
+            let (own, courant) = (owns.on(patch, &u), patch.spacing().map(|h| step.dt / h));
+            let with_ghosts = own.as_ref().and_then(|own| owns.with_ghosts(patch, &u, own));
+            let sheared = own.as_ref().unwrap_or(&u);
+            let carried = with_ghosts.as_ref().unwrap_or(sheared);
             for a in 0..D {
                 let early = is_full.then(|| &self.early_flux[a]);
                 let (faces, mass_flux) =
@@ -113,7 +115,10 @@ impl<const D: usize> Transport<D> {
                     );
                 }
                 if let Some(slip) = from.slip.filter(|_| own.is_some()) {
-                    momentum[a].update(faces, (rho, slip.start[a][patch].view()), |m, (rho, slip)| m + rho * slip);
+                    let inputs = (rho, slip.start[a][patch].view(), slip.ghost[a][patch].view());
+                    momentum[a].update(faces, inputs, |m, (rho, slip, ghost)| {
+                        m + rho * if slip == 0.0 { ghost } else { slip }
+                    });
                 }
                 if is_refluxed {
                     let [mass_page, momentum_page] = &mut pages[a];
@@ -122,7 +127,7 @@ impl<const D: usize> Transport<D> {
                 }
             }
             let density = density.map(|block| &*block);
-            [from.viscosity.add_explicitly(patch, (carried, own.is_none()), density, step.dt, &mut momentum)]
+            [from.viscosity.add_explicitly(patch, (sheared, own.is_none()), density, step.dt, &mut momentum)]
         });
         if is_refluxed {
             self.reflux.settle(mesh, density, next, impulse);

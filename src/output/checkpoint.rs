@@ -38,7 +38,7 @@ pub struct Saved<const D: usize> {
 
 impl<const D: usize> Saved<D> {
     /// Reads a checkpoint that `case` is to go on from. Only a damaged file gives `InvalidData`.
-    pub fn read(folder: &Folder, path: &Path, case: &Case) -> Result<Self> {
+    pub fn read(folder: &Folder, path: &Path, case: &Case, most_patches: u64) -> Result<Self> {
         let file = Checkpoint::open(path, folder.communicator().clone())?;
         let refusal = |cause: String| Error::other(format!("{} {cause}", path.display()));
         if file.format_version() > FORMAT_VERSION {
@@ -55,7 +55,7 @@ impl<const D: usize> Saved<D> {
                 return Err(refusal(format!("belongs to another case: the shape in body.{body}.file has changed")));
             }
         }
-        let simulation = Simulation::restore(case, &file)?;
+        let simulation = Simulation::restore(case, &file, most_patches)?;
         Ok(Self { former, journal: Journal::restore(&simulation, &file)?, simulation })
     }
 }

@@ -173,11 +173,7 @@ impl Folder {
 
     /// Writes the bodies' surfaces beside a frame.
     pub(super) fn write_surfaces(&self, number: usize, encode: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
-        let path = self.root.join(surface_file(number));
-        let draft = path.with_added_extension("tmp");
-        self.on_first(|| {
-            fs::write(&draft, encode()?).and_then(|()| fs::rename(&draft, &path)).map_err(cannot_write(&path))
-        })
+        self.on_first(|| publish(&self.root.join(surface_file(number)), encode()?))
     }
 
     /// Lists the surfaces that frames at these times have.
@@ -213,10 +209,22 @@ impl Folder {
     /// Those that a new run replaces. Checkpoints come before the series, which they are of no use without.
     fn old_files(&self, case: &Case) -> Vec<PathBuf> {
         let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root, case));
-        let names =
-            [SUMMARY, REPORT, PREVIOUS, CHECKPOINT, CASE, HISTORY, PROBES, LINKS, INDEX, SURFACE_INDEX, ANIMATION]
-                .map(String::from)
-                .into_iter();
+        let names = [
+            SUMMARY,
+            REPORT,
+            COMPARISON,
+            PREVIOUS,
+            CHECKPOINT,
+            CASE,
+            HISTORY,
+            PROBES,
+            LINKS,
+            INDEX,
+            SURFACE_INDEX,
+            ANIMATION,
+        ]
+        .map(String::from)
+        .into_iter();
         let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
         let paths = paths.chain(self.drafts()).filter(|path| path.symlink_metadata().is_ok());
         paths.chain(frames(&self.root).map(|(_, path)| path)).collect()
@@ -244,11 +252,11 @@ impl Folder {
 }
 
 /// Writes a file under a temporary name first, so that a reader never sees half of it.
-pub fn publish(path: &Path, text: &str) -> Result<()> {
+pub fn publish(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let draft = path.with_added_extension("tmp");
     let write = || {
         let mut file = File::create(&draft)?;
-        file.write_all(text.as_bytes())?;
+        file.write_all(contents.as_ref())?;
         file.sync_data()?;
         fs::rename(&draft, path)
     };

@@ -3,6 +3,7 @@
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::thread::available_parallelism;
 
 use plunge_amr::Communicator;
@@ -12,7 +13,8 @@ use plunge_amr::Communicator;
 pub struct Share {
     /// The cores that it may run on, over the ranks that may run on the same ones; at least one.
     pub cores: usize,
-    /// The node's bytes of memory over its ranks, on the node where that is least. Infinite if unknown.
+    /// In bytes, for the rank that may use least: its share of the node and of a job's or a container's limit, and
+    /// what `ulimit` leaves it. Infinite if unknown.
     pub memory: f64,
 }
 
@@ -22,8 +24,10 @@ impl Share {
         let node = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok();
         let mask = entry("/proc/self/status", "Cpus_allowed:");
         let cores = available_parallelism().map_or(1, NonZeroUsize::get) / ranks_with(comm, (&node, mask));
-        let memory = bytes("/proc/meminfo", "MemTotal:").unwrap_or(f64::INFINITY);
-        let mut least = [-memory / ranks_with(comm, node) as f64];
+        let total = bytes("/proc/meminfo", "MemTotal:").unwrap_or(f64::INFINITY);
+        let (limit, group) = group_limit().unwrap_or((f64::INFINITY, PathBuf::new()));
+        let shares = [total / ranks_with(comm, &node) as f64, limit / ranks_with(comm, (node, group)) as f64];
+        let mut least = [-shares.into_iter().fold(process_limit(), f64::min)];
         comm.max(&mut least);
         Self { cores: cores.max(1), memory: -least[0] }
     }
@@ -48,6 +52,27 @@ pub fn forget_peak_memory() {
     }
     // Where this is refused, the peak stays that of the largest run so far.
     let _ = fs::write("/proc/self/clear_refs", "5");
+}
+
+/// The tightest limit on memory among the control groups above this process, of either version, and that group.
+fn group_limit() -> Option<(f64, PathBuf)> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let kinds =
+        [("0::/", "/sys/fs/cgroup", "memory.max"), (":memory:/", "/sys/fs/cgroup/memory", "memory.limit_in_bytes")];
+    let files = kinds.into_iter().flat_map(|(mark, root, name)| {
+        let own = groups.lines().find_map(|line| Some(Path::new(line.split_once(mark)?.1)));
+        own.into_iter().flat_map(Path::ancestors).map(move |group| Path::new(root).join(group).join(name))
+    });
+    let limits = files.filter_map(|file| Some((fs::read_to_string(&file).ok()?.trim().parse::<f64>().ok()?, file)));
+    limits.min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// What `ulimit -v` and `ulimit -d` leave.
+fn process_limit() -> f64 {
+    // They also count what the code, the stacks and the allocator have only reserved.
+    const RESERVED: f64 = 250e6;
+    let limits = ["Max address space", "Max data size"].map(|key| entry("/proc/self/limits", key)?.parse::<f64>().ok());
+    limits.into_iter().flatten().map(|limit| (limit - RESERVED).max(limit / 8.0)).fold(f64::INFINITY, f64::min)
 }
 
 /// The number of ranks that give the same value as this one.

@@ -76,7 +76,7 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
     // The level set is a distance for a few cells only, however large a pixel is.
     let fade = (FADE * view.pixel()).min(surface.band() / 2.0);
 
-    let mut parts = vec![Vec::new(); mesh.patch_count()];
+    let mut parts: Vec<Vec<Part>> = vec![Vec::new(); mesh.patch_count()];
     mesh.leaves().for_each(&mut parts, |patch, part| {
         let leaves: Vec<_> =
             patch.leaves().iter().filter_map(|&leaf| Some((leaf, view.pixels(patch, leaf)?))).collect();
@@ -103,31 +103,75 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
             2 * (ramp as usize * SHADES + shade) as u8
         };
         let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
-        for (leaf, [first_columns, first_rows]) in leaves {
-            // Each patch draws its low edges, and the high edges of the finer ones that cover part of it.
-            for cell in leaf.indices() {
-                let Some([columns, rows]) = view.pixels(patch, Region::single(cell)) else { continue };
-                let starts = |axis| is_large && !patch.is_leaf(moved(cell, axis, leaf.lo[axis] - cell[axis] - 1));
-                let speed = shows_speed(case).then(|| speed(cell));
-                let plain = (is_clear && near.is_empty()).then(|| color(patch.center(cell), speed));
-                for row in rows {
-                    let (is_edge, start) = (row == first_rows.start && starts(D - 1), view.start(row));
-                    part.extend(columns.clone().map(|column| {
-                        let is_edge = is_edge || (column == first_columns.start && starts(0));
-                        let entry = plain.unwrap_or_else(|| color(view.point(column, row), speed));
-                        ((start + column) as u32, entry + u8::from(is_edge))
-                    }));
+        for (leaf, span) in leaves {
+            let (mut drawn, is_plain) = (Part::new(span), is_clear && near.is_empty());
+            if is_plain && !shows_speed(case) {
+                drawn.entries.fill(color(patch.center(leaf.lo), None));
+            } else {
+                for cell in leaf.indices() {
+                    let speed = shows_speed(case).then(|| speed(cell));
+                    let plain = is_plain.then(|| color(patch.center(cell), speed));
+                    let entry =
+                        |[column, row]: [usize; 2]| plain.unwrap_or_else(|| color(view.point(column, row), speed));
+                    drawn.paint(view.pixels(patch, Region::single(cell)), |pixel, _| entry(pixel));
                 }
             }
+            // Each patch draws its low edges, and the high edges of the finer ones that cover part of it.
+            for (n, axis) in View::<D>::AXES.into_iter().enumerate().filter(|_| is_large) {
+                let first = drawn.span[n].start;
+                // The first pixel can lie in a later cell, if cells are the smaller.
+                let depth = (view.step[n] / patch.spacing()[axis]) as i32 + 1;
+                let strip = Region { hi: moved(leaf.hi, axis, (leaf.lo[axis] + depth - leaf.hi[axis]).min(0)), ..leaf };
+                for cell in
+                    strip.indices().filter(|&cell| !patch.is_leaf(moved(cell, axis, leaf.lo[axis] - cell[axis] - 1)))
+                {
+                    let span = view.pixels(patch, Region::single(cell)).filter(|span| span[n].start == first);
+                    drawn.paint(span, |pixel, entry| entry | u8::from(pixel[n] == first));
+                }
+            }
+            part.push(drawn);
         }
     });
 
+    let mut pixels = vec![0; (view.size[0] * view.size[1]).next_multiple_of(8)];
+    for Part { span: [columns, rows], entries } in parts.into_iter().flatten() {
+        for (row, entries) in rows.zip(entries.chunks(columns.len().max(1))) {
+            pixels[view.start(row)..][columns.clone()].copy_from_slice(entries);
+        }
+    }
     // One rank draws each pixel, so a sum of the ranks' bytes puts the picture together.
-    let count = view.size[0] * view.size[1];
-    let mut words = vec![0_i64; count.div_ceil(8)];
-    parts.into_iter().flatten().for_each(|(at, entry)| words[at as usize / 8] |= i64::from(entry) << (8 * (at % 8)));
+    let mut words: Vec<_> = pixels.as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes)).collect();
     mesh.communicator().sum(&mut words);
-    Picture { width: view.size[0], pixels: words.into_iter().flat_map(i64::to_le_bytes).take(count).collect() }
+    pixels.as_chunks_mut().0.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
+    pixels.truncate(view.size[0] * view.size[1]);
+    Picture { width: view.size[0], pixels }
+}
+
+/// Columns and rows of pixels.
+type Span = [Range<usize>; 2];
+
+/// A rectangle of a picture, row by row from the bottom.
+#[derive(Clone)]
+struct Part {
+    span: Span,
+    entries: Vec<u8>,
+}
+
+impl Part {
+    fn new(span: Span) -> Self {
+        Self { entries: vec![0; span[0].len() * span[1].len()], span }
+    }
+
+    /// Gives some pixels a new entry, from their column and row and their old one.
+    fn paint(&mut self, span: Option<Span>, entry: impl Fn([usize; 2], u8) -> u8) {
+        let (Some([columns, rows]), [across, up]) = (span, &self.span) else { return };
+        for row in rows {
+            for column in columns.clone() {
+                let old = &mut self.entries[(row - up.start) * across.len() + column - across.start];
+                *old = entry([column, row], *old);
+            }
+        }
+    }
 }
 
 /// How pixels, counted from the lower left, lie in the domain.
@@ -179,7 +223,7 @@ impl<const D: usize> View<D> {
 
     /// The columns and rows whose centres lie in these cells, if the plane cuts them. It counts in integers, so that
     /// no pixel falls between two patches.
-    fn pixels(&self, patch: &Patch<D>, cells: Region<D>) -> Option<[Range<usize>; 2]> {
+    fn pixels(&self, patch: &Patch<D>, cells: Region<D>) -> Option<Span> {
         let cells = cells.shifted(patch.corner());
         let along = |axis: usize| [cells.lo, cells.hi].map(|end| (end[axis] as usize) << (self.finest - patch.level()));
         let range = |n: usize| {

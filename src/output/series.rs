@@ -28,9 +28,12 @@ impl Series {
         let file = File::options().read(true).append(true).open(&path).map_err(cannot_read)?;
         let (mut reader, mut line, mut length) = (BufReader::new(&file), Vec::new(), 0);
         // The header, the row at t = 0, and one a step.
-        for _ in 0..step + 2 {
+        for _ in 0..step.saturating_add(2) {
             line.clear();
-            length += reader.read_until(b'\n', &mut line).map_err(cannot_read)? as u64;
+            match reader.read_until(b'\n', &mut line).map_err(cannot_read)? {
+                0 => break,
+                bytes => length += bytes as u64,
+            }
         }
         let cause = if !line.ends_with(b"\n") {
             "ends before"

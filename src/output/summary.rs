@@ -8,6 +8,7 @@ use super::extremes::Extremes;
 use super::journal::Journal;
 use crate::body::RigidBody;
 use crate::simulation::Simulation;
+use crate::version::{FEATURES, VERSION};
 
 const FORMAT_VERSION: u32 = 1;
 /// Shares of the liquid's volume above which a result is in doubt.
@@ -17,8 +18,8 @@ const MOST_RESTORED: f64 = 0.05;
 /// How a job came to its end.
 pub enum Ending {
     Finished,
-    /// Early, with a checkpoint.
-    Stopped,
+    /// Early, with a checkpoint, and with a cause unless it was asked to.
+    Stopped(Option<String>),
     Failed(String),
 }
 
@@ -27,9 +28,10 @@ pub enum Ending {
 pub struct Summary {
     format_version: u32,
     version: &'static str,
+    features: &'static [&'static str],
     title: String,
     pub status: &'static str,
-    message: Option<String>,
+    pub message: Option<String>,
     /// The case's, and then the run's own.
     pub warnings: Vec<String>,
     pub time: f64,
@@ -67,7 +69,7 @@ pub struct BodySummary {
     pub impact_speed: Option<f64>,
     pub lowest_position: f64,
     pub lowest_time: f64,
-    peak_force: f64,
+    pub peak_force: f64,
 }
 
 impl Summary {
@@ -83,14 +85,15 @@ impl Summary {
         let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter().zip(extremes));
         let (status, message) = match ending {
             Ending::Finished => ("finished", None),
-            Ending::Stopped => ("stopped", None),
+            Ending::Stopped(cause) => ("stopped", cause),
             Ending::Failed(cause) => ("failed", Some(cause)),
         };
         let drift = ratio(simulation.record.liquid.volume - account.initial, account.initial);
         let restored = ratio(account.restored, account.initial);
         Self {
             format_version: FORMAT_VERSION,
-            version: env!("CARGO_PKG_VERSION"),
+            version: VERSION,
+            features: FEATURES,
             title: simulation.case.title.clone(),
             status,
             message,

@@ -57,7 +57,7 @@ impl Page {
 
     fn list(&mut self, class: &str, items: &[String]) {
         if !items.is_empty() {
-            let items: String = items.iter().map(|item| format!("<li>{}</li>", escape(item))).collect();
+            let items: String = items.iter().map(|item| format!("<li>{}</li>", with_code(item))).collect();
             self.html(format!("<ul class=\"{class}\">{items}</ul>"));
         }
     }
@@ -84,7 +84,7 @@ impl Page {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        publish(path, &self.to_html())
+        publish(path, self.to_html())
     }
 
     fn to_html(&self) -> String {
@@ -110,6 +110,15 @@ impl Page {
             script = include_str!("page.js"),
         )
     }
+}
+
+/// Escapes a sentence, and sets what it has between backticks as code.
+fn with_code(text: &str) -> String {
+    if text.matches('`').count() % 2 == 1 {
+        return escape(text);
+    }
+    let part = |(n, part)| if n % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part) };
+    text.split('`').enumerate().map(part).collect()
 }
 
 /// Refuses a path that holds anything but an earlier page.

@@ -1,57 +1,76 @@
 //! Whether a grid fits in the machines.
 
+use std::fmt;
 use std::sync::Arc;
 
-use plunge_amr::{Communicator, Mesh};
+use plunge_amr::{Communicator, PATCH_SIZE};
 
 use super::{RunError, refused};
 use crate::case::Case;
+use crate::geometry::Shape;
 use crate::output::Share;
-pub use crate::report::in_units;
+use crate::report::in_units;
 use crate::simulation::initial_mesh;
 
-/// For each cell of every level, covered or not.
-const BYTES_PER_CELL_2D: f64 = 300.0;
-const BYTES_PER_CELL_3D: f64 = 480.0;
-
-/// The bytes that a run needs for this many cells.
-pub fn needed<const D: usize>(cells: f64) -> f64 {
-    cells * if D == 2 { BYTES_PER_CELL_2D } else { BYTES_PER_CELL_3D }
-}
-
-/// The same, in the dimension of a case.
+/// The bytes that a run needs for this many cells, covered ones included.
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
-    if case.dimension() == 2 { needed::<2>(cells) } else { needed::<3>(cells) }
+    cells * if case.dimension() == 2 { 300.0 } else { 480.0 }
 }
 
-/// The cells of every level, covered or not.
-pub fn stored_cells<const D: usize>(mesh: &Mesh<D>) -> f64 {
-    mesh.all().sum((), |patch, ()| [patch.cells().count() as f64])[0]
+fn patch_bytes(case: &Case) -> f64 {
+    memory_needed(case, f64::from(PATCH_SIZE).powi(case.dimension() as i32))
 }
 
-/// Refuses a grid that, shared evenly among the ranks, needs more memory than some node has. Even the bare mesh of
-/// such a grid may not fit, so a doubtful one is built a level deeper at a time, until it is whole or too large.
-pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: Share) -> Result<(), RunError> {
-    let available = share.memory * comm.size() as f64;
-    let levels = case.grid.levels;
-    let whole = |level: usize| (0..D).map(|a| (case.grid.cells[a] >> (levels - 1 - level)) as f64).product::<f64>();
-    if needed::<D>((0..levels).map(whole).sum()) <= available {
-        return Ok(());
-    }
-    let cells = |depth| {
-        if depth == 1 { whole(0) } else { stored_cells(&initial_mesh::<D>(&truncated(case, depth), comm.clone())) }
-    };
-    match (1..=levels).map(|depth| needed::<D>(cells(depth))).find(|&bytes| bytes > available) {
-        Some(bytes) => {
-            let (bytes, available) = (in_units(bytes), in_units(available));
-            let lack = match comm.size() {
-                1 => format!("this machine has {available}; use fewer cells"),
-                ranks => format!("these {ranks} ranks have {available}; use fewer cells, or more nodes"),
-            };
-            Err(refused(format!("grid.cells: the grid needs at least {bytes} of memory, and {lack}")))
+/// Every rank holds these.
+fn shape_bytes(case: &Case) -> f64 {
+    let bytes = |shape: &Shape| if let Shape::Faceted(solid) = shape { solid.sample_bytes() } else { 0.0 };
+    case.bodies.iter().map(|body| bytes(&body.shape)).sum()
+}
+
+/// The bytes that one process needs for a mesh of this many patches.
+pub fn needed(case: &Case, patches: f64) -> f64 {
+    // The program itself, and its buffers for output.
+    const BASE: f64 = 20e6;
+    BASE + patches * patch_bytes(case) + shape_bytes(case)
+}
+
+/// What the ranks' memory holds, if they share a mesh evenly. It displays as the end of a complaint.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub patches: u64,
+    bytes: f64,
+    ranks: usize,
+}
+
+impl fmt::Display for Room {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match (self.ranks, in_units(self.bytes)) {
+            (1, bytes) => write!(f, "this process may use {bytes}"),
+            (ranks, bytes) => write!(f, "these {ranks} ranks may use {bytes}"),
         }
-        None => Ok(()),
     }
+}
+
+/// Refuses a grid that does not fit at the start. Even the bare mesh of such a grid may not, so a doubtful one is built
+/// a level deeper at a time, until it is whole or too large.
+pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: Share) -> Result<Room, RunError> {
+    let (ranks, levels) = (comm.size(), case.grid.levels);
+    let (bytes, shapes) = (share.memory * ranks as f64, shape_bytes(case) * ranks as f64);
+    let room = Room { patches: ((bytes - shapes) / patch_bytes(case)) as u64, bytes, ranks };
+    let along = |axis: usize, level: usize| (case.grid.cells[axis] >> (levels - 1 - level)).div_ceil(PATCH_SIZE as _);
+    let whole = |level: usize| (0..D).map(|axis| along(axis, level) as u64).product::<u64>();
+    if (0..levels).map(whole).sum::<u64>() <= room.patches {
+        return Ok(room);
+    }
+    let patches = |depth| match depth {
+        1 => whole(0),
+        _ => initial_mesh::<D>(&truncated(case, depth), comm.clone()).total_patches(),
+    };
+    (1..=levels).map(patches).find(|&patches| patches > room.patches).map_or(Ok(room), |patches| {
+        let least = in_units(patches as f64 * patch_bytes(case) + shapes);
+        let cure = "use fewer cells, or more memory";
+        Err(refused(format!("grid.cells: the grid needs at least {least} of memory, and {room}; {cure}")))
+    })
 }
 
 /// The case with only its coarsest levels.

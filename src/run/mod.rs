@@ -4,6 +4,7 @@ mod memory;
 mod outcome;
 mod preview;
 mod schedule;
+mod source;
 mod start;
 mod watch;
 
@@ -14,11 +15,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use memory::Room;
 pub use memory::memory_needed;
 pub use outcome::Outcome;
 use plunge_amr::{Communicator, SingleProcess, agree};
 pub use preview::{Preview, check};
 use schedule::Schedule;
+pub use source::Source;
 use watch::{Call, Watch};
 
 use crate::case::Case;
@@ -32,16 +35,16 @@ use crate::simulation::Simulation;
 pub struct RunOptions {
     /// Where the results go. It is made if need be.
     pub folder: PathBuf,
-    /// Of each rank. Unless given, the ranks share out their cores.
+    /// Unless given, one a core.
     pub threads: Option<NonZeroUsize>,
     /// Whether to replace a run that the folder holds. With `resume`, only one that cannot be resumed.
     pub force: bool,
     /// Whether to go on from the folder's checkpoint, if it has one.
     pub resume: bool,
-    /// Set this, on any rank, to have the run write a checkpoint after its present step and stop.
+    /// Set this to have the run write a checkpoint after its present step and stop.
     pub stop: Arc<AtomicBool>,
     /// The ranks that share the run. All of them call [`run`] with the same case, and end in the same way.
-    pub communicator: Arc<dyn Communicator>,
+    pub(crate) communicator: Arc<dyn Communicator>,
     /// From when `output.wall_minutes` counts, if not from the start of this run.
     pub(crate) job_began: Option<Instant>,
 }
@@ -112,7 +115,7 @@ pub fn run(case: &Case, options: &RunOptions, observe: impl FnMut(Event) + Send)
 pub fn check_memory(case: &Case, options: &RunOptions) -> Result<(), RunError> {
     let (comm, share) = (&options.communicator, Share::find(&*options.communicator));
     let check = if case.dimension() == 2 { memory::check::<2> } else { memory::check::<3> };
-    with_threads(&**comm, options.threads.map_or(share.cores, NonZeroUsize::get), || check(case, comm, share))
+    with_threads(&**comm, options.threads.map_or(share.cores, NonZeroUsize::get), || check(case, comm, share).map(drop))
 }
 
 fn run_in<const D: usize>(
@@ -123,9 +126,10 @@ fn run_in<const D: usize>(
     mut observe: impl FnMut(Event),
 ) -> Result<Outcome, RunError> {
     let began = Instant::now();
-    memory::check::<D>(case, &options.communicator, share)?;
-    let mut run = start::start::<D>(case, options, began, &mut observe)?;
-    let summary = match run.march(Watch::new(&case.output, options, options.job_began.unwrap_or(began)), &mut observe) {
+    let room = memory::check::<D>(case, &options.communicator, share)?;
+    let mut run = start::start::<D>(case, options, room, began, &mut observe)?;
+    let watch = Watch::new(&case.output, options, options.job_began.unwrap_or(began));
+    let summary = match run.march(watch, room, &mut observe) {
         Ok(ending) => run.recorder.finish(&run.simulation, threads, ending),
         Err(error) => {
             // The first failure is the one to report.
@@ -154,8 +158,10 @@ struct Run<const D: usize> {
 
 impl<const D: usize> Run<D> {
     /// Steps on until the end or a call to stop, and records every state on the way.
-    fn march(&mut self, mut watch: Watch, mut observe: impl FnMut(Event)) -> io::Result<Ending> {
+    fn march(&mut self, mut watch: Watch, room: Room, mut observe: impl FnMut(Event)) -> io::Result<Ending> {
         let Self { simulation, recorder, schedule, is_recorded, is_saved } = self;
+        let first_step = simulation.steps();
+        simulation.most_patches = room.patches;
         loop {
             let (time, steps) = (simulation.time(), simulation.steps());
             if !*is_recorded {
@@ -179,14 +185,24 @@ impl<const D: usize> Run<D> {
                 return recorder.write_frame(simulation).map(|()| Ending::Finished);
             }
             if call == Call::SaveAndStop {
-                return Ok(Ending::Stopped);
+                return Ok(Ending::Stopped(None));
             }
 
             let start = Instant::now();
             let stepped = simulation.step(schedule.target(time));
             recorder.count_step(start.elapsed());
-            stepped.map_err(io::Error::other)?;
-            (*is_recorded, *is_saved) = (false, false);
+            match stepped {
+                Ok(()) => (*is_recorded, *is_saved) = (false, false),
+                Err(failure) if failure.is_outgrown() => {
+                    let cause = format!("{failure}: {room}; resume with more memory or more nodes");
+                    // A job that can get no further fails, or a script would requeue it for ever.
+                    if steps == first_step {
+                        return Err(io::Error::other(cause));
+                    }
+                    return recorder.write_checkpoint(simulation).map(|()| Ending::Stopped(Some(cause)));
+                }
+                Err(failure) => return Err(io::Error::other(failure)),
+            }
         }
     }
 }

@@ -4,22 +4,30 @@ use std::fmt;
 
 use crate::case::Case;
 use crate::output::Summary;
+use crate::report::digits;
 
 /// A run that finished, or stopped with a checkpoint. It displays a few lines about it.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     summary: Summary,
     warnings: Vec<String>,
+    force_unit: &'static str,
 }
 
 impl Outcome {
     pub(super) fn new(summary: Summary, case: &Case) -> Self {
-        Self { warnings: summary.warnings[case.warnings().len()..].into(), summary }
+        let force_unit = if case.is_planar() { "N/m" } else { "N" };
+        Self { warnings: summary.warnings[case.warnings().len()..].into(), summary, force_unit }
     }
 
     /// Whether it reached its end. If not, it stopped early and can be resumed.
     pub fn is_finished(&self) -> bool {
         self.summary.status == "finished"
+    }
+
+    /// Why it stopped early, unless it was asked to.
+    pub fn obstacle(&self) -> Option<&str> {
+        self.summary.message.as_deref()
     }
 
     /// Reasons to doubt the result, beside those of [`Case::warnings`].
@@ -36,6 +44,7 @@ impl fmt::Display for Outcome {
             write!(f, ", {:.2} million cell-steps a second", 1e-6 * *cell_steps as f64 / step_seconds)?;
         }
         if !self.is_finished() {
+            self.obstacle().iter().try_for_each(|cause| write!(f, "\n{cause}"))?;
             return write!(f, "\nthe checkpoint is written: go on with --resume");
         }
         for (name, body) in bodies {
@@ -43,7 +52,8 @@ impl fmt::Display for Outcome {
             if let Some((time, speed)) = body.impact_time.zip(body.impact_speed) {
                 write!(f, "impact at {time:.4} s and {speed:.3} m/s, ")?;
             }
-            write!(f, "lowest at {:.4} s and {:.4} m", body.lowest_time, body.lowest_position)?;
+            write!(f, "centre lowest at {:.4} s and {:.4} m, ", body.lowest_time, body.lowest_position)?;
+            write!(f, "peak force {} {}", digits(body.peak_force, 4), self.force_unit)?;
         }
         Ok(())
     }

@@ -7,14 +7,16 @@ use std::sync::Arc;
 use glam::{DQuat, DVec3};
 use plunge_amr::{Communicator, Mesh, SingleProcess};
 
-use super::memory::{self, in_units};
+use super::memory;
 use super::schedule::Schedule;
-use super::{RunError, with_threads};
+use super::{RunError, refused, with_threads};
 use crate::body::RigidBody;
 use crate::case::{Case, Filling};
+use crate::coupling::Bodies;
 use crate::math::to_array;
 use crate::output::{Share, Surfaces, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
-use crate::simulation::initial_mesh;
+use crate::report::in_units;
+use crate::simulation::{check_overlap, initial_mesh};
 
 /// A case's bodies, its grid, and the memory and disk that it needs. It displays as a table.
 #[derive(Clone, Debug)]
@@ -37,7 +39,9 @@ fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunErr
     let comm: Arc<dyn Communicator> = Arc::new(SingleProcess);
     memory::check::<D>(case, &comm, share)?;
     let mesh = initial_mesh::<D>(case, comm);
-    let bodies = case.bodies.iter().map(|spec| body(&RigidBody::new(spec), case, &mesh));
+    let bodies = Bodies::new(case);
+    check_overlap(case, &mesh, &bodies).map_err(refused)?;
+    let bodies = bodies.all.iter().map(|one| body(one, case, &mesh));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }
 
@@ -46,10 +50,11 @@ fn body<const D: usize>(body: &RigidBody, case: &Case, mesh: &Mesh<D>) -> Sectio
     let given = |value: Option<String>| value.unwrap_or("not given".into());
     let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
     let cell = mesh.finest_spacing().into_iter().fold(0.0, f64::max);
+    let center = to_array::<D>(body.motion.center).map(|x| if x.abs() < 1e-12 * body.radius() { 0.0 } else { x });
     let mut rows = vec![
         ("mass", given(body.mass().map(|mass| format!("{} kg{span}", rounded(mass))))),
         ("volume", format!("{} m^3{span}", rounded(body.volume()))),
-        ("centre of mass", format!("({}) m", list(&to_array::<D>(body.motion.center), ", "))),
+        ("centre of mass", format!("({}) m", list(&center, ", "))),
         ("inertia", given(inertia.map(|moments| format!("{moments} kg m^2{span}")))),
         ("cells across", format!("{:.1}, at its thinnest part", body.shape().thickness() / cell)),
     ];
@@ -114,7 +119,7 @@ fn grid<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
 }
 
 fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
-    let (cells, all_steps) = (memory::stored_cells(mesh), steps(case, mesh));
+    let ([cells], all_steps) = (mesh.all().sum((), |patch, ()| [patch.cells().count() as f64]), steps(case, mesh));
     let steps = all_steps.min(case.time.max_steps.map_or(f64::INFINITY, |most| most as f64));
     let frames = case.output.every.map_or(0.0, |_| Schedule::new(case).frames(all_steps));
     let frames = frames.min(1.0 + ((frames - 1.0) * steps / all_steps).ceil());
@@ -124,7 +129,7 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
     let files = frames * frame + 1.5 * checkpoint;
     let disk = files + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
-        ("memory", in_units(memory::needed::<D>(cells))),
+        ("memory", in_units(memory::needed(case, mesh.total_patches() as f64))),
         ("checkpoint", in_units(checkpoint)),
         ("disk", format!("{}, with {frames} frames", in_units(disk))),
     ];

@@ -3,6 +3,7 @@
 use std::io::{self, Error, ErrorKind};
 use std::time::Instant;
 
+use super::memory::Room;
 use super::schedule::Schedule;
 use super::{Event, Run, RunError, RunOptions, failed, refused};
 use crate::case::Case;
@@ -21,6 +22,7 @@ enum Found<const D: usize> {
 pub fn start<const D: usize>(
     case: &Case,
     options: &RunOptions,
+    room: Room,
     began: Instant,
     observe: &mut impl FnMut(Event),
 ) -> Result<Run<D>, RunError> {
@@ -29,7 +31,7 @@ pub fn start<const D: usize>(
         return afresh(case, folder, options.force, began);
     }
     let place = options.folder.display();
-    match find(case, &folder, began, observe) {
+    match find(case, &folder, room, began, observe) {
         Ok(Found::Checkpoint(mut run)) => {
             folder.check(case, true).and_then(|()| folder.prepare(case)).map_err(refused)?;
             let (steps, time) = (run.simulation.steps(), run.simulation.time());
@@ -45,6 +47,7 @@ pub fn start<const D: usize>(
             observe(Event::Note(&format!("{place} has no checkpoint yet: starting from the beginning")));
             afresh(case, folder, options.force || matches!(found, Found::FalseStart), began)
         }
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(refused(format!("cannot resume: {error}: {room}"))),
         Err(error) if options.force => {
             observe(Event::Warning(&format!("cannot resume: {error}\nstarting from the beginning, as --force allows")));
             afresh(case, folder, true, began)
@@ -67,6 +70,7 @@ fn afresh<const D: usize>(case: &Case, folder: Folder, may_replace: bool, began:
 fn find<const D: usize>(
     case: &Case,
     folder: &Folder,
+    room: Room,
     began: Instant,
     observe: &mut impl FnMut(Event),
 ) -> io::Result<Found<D>> {
@@ -75,7 +79,7 @@ fn find<const D: usize>(
         if !folder.holds(&path)? {
             continue;
         }
-        match Saved::read(folder, &path, case) {
+        match Saved::read(folder, &path, case, room.patches) {
             Ok(Saved { former, simulation, journal }) => {
                 let recorder = Recorder::reopen(folder.clone(), &simulation, journal, began)?;
                 damage.iter().for_each(|error| observe(Event::Warning(&format!("{error}; using {}", path.display()))));

@@ -148,9 +148,13 @@ impl<const D: usize> Simulation<D> {
         Figures::of(self).groups().try_for_each(|group| group.save(file, self.mesh.communicator()))
     }
 
-    /// The saved state, shared among the ranks that have opened the file.
-    pub(crate) fn restore(case: &Case, file: &Checkpoint) -> Result<Self> {
-        let mut simulation = Self::on_mesh(case, file.mesh(start::domain(case), case.grid.levels)?);
+    /// The saved state, shared among the ranks that have opened the file, if their memory holds its patches.
+    pub(crate) fn restore(case: &Case, file: &Checkpoint, most_patches: u64) -> Result<Self> {
+        let mesh = file.mesh(start::domain(case), case.grid.levels)?;
+        if mesh.total_patches() > most_patches {
+            return Err(Error::new(ErrorKind::OutOfMemory, "the checkpoint's mesh does not fit in memory"));
+        }
+        let mut simulation = Self::on_mesh(case, mesh);
         let Self { mesh, flow, surface, .. } = &mut simulation;
         let cells = [&mut flow.pressure, &mut flow.old_pressure, &mut surface.level];
         for (name, field) in field_names::<D>().zip(flow.velocity.iter_mut().chain(&mut flow.next).chain(cells)) {

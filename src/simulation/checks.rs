@@ -4,6 +4,9 @@ use plunge_amr::{Field, Mesh, Solved, max_of};
 
 use super::Simulation;
 use super::failure::Cause;
+use crate::body::Trespass;
+use crate::case::Case;
+use crate::coupling::Bodies;
 use crate::flow::Step;
 
 /// Fails, naming the case's key, if a field is not finite.
@@ -41,29 +44,39 @@ impl<const D: usize> Simulation<D> {
         Ok(())
     }
 
+    /// After a failure up to `time`: a side's formula is the likelier cause, if it has no value then.
+    pub(super) fn blame_sides(&self, cause: Cause, time: f64) -> Cause {
+        let [rate] = self.mesh.leaves().max((), |patch, ()| [self.flow.boundaries.rate(patch, time)]);
+        if rate == f64::INFINITY { Cause::SideNotFinite(cause.into()) } else { cause }
+    }
+
     /// After the bodies have been moved: their motion is a number.
     pub(super) fn check_motion(&self) -> Result<(), Cause> {
         let lost = self.bodies.at_end(&self.mesh).iter().find(|solid| !solid.motion.is_finite());
         lost.map_or(Ok(()), |solid| Err(Cause::Motion(solid.body.name.clone())))
     }
+}
 
-    /// At the start: no free body is inside another, unless a joint holds the two together.
-    pub(super) fn check_overlap(&self) -> Result<(), Cause> {
-        let (solids, slack) = (self.bodies.at_start(&self.mesh), 0.1 * self.case.cell());
-        for (n, solid) in solids.iter().enumerate().filter(|(_, solid)| solid.body.is_free()) {
-            let others = solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free());
-            for (_, other) in others.filter(|&(m, _)| !self.bodies.mechanism.joins(n, m)) {
-                let [shared] = self.mesh.leaves().sum((), |patch, ()| {
-                    let is_near = [solid, other].iter().all(|solid| solid.is_near(patch, patch.hull(), 0.0));
-                    let is_shared =
-                        |&cell: &_| [solid, other].iter().all(|solid| solid.distance(patch.center(cell)) < -slack);
-                    [if is_near { patch.leaf_cells().filter(is_shared).count() as f64 } else { 0.0 }]
-                });
-                if shared > 0.0 {
-                    return Err(Cause::Overlap(solid.body.name.clone(), other.body.name.clone()));
-                }
+/// At the start: no free body is inside another, unless a joint holds the two together.
+pub fn check_overlap<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Result<(), Cause> {
+    // Contact sees a slight overlap, and the cells see a body that is deep inside another.
+    if let Err(Trespass::InBody(a, b)) = bodies.clone().begin(Step::START) {
+        return Err(Cause::Overlap(bodies.all[a].name.clone(), bodies.all[b].name.clone()));
+    }
+    let (solids, slack) = (bodies.at_start(mesh), 0.1 * case.cell());
+    for (n, solid) in solids.iter().enumerate().filter(|(_, solid)| solid.body.is_free()) {
+        let others = solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free());
+        for (_, other) in others.filter(|&(m, _)| !bodies.mechanism.joins(n, m)) {
+            let [shared] = mesh.leaves().sum((), |patch, ()| {
+                let is_near = [solid, other].iter().all(|solid| solid.is_near(patch, patch.hull(), 0.0));
+                let is_shared =
+                    |&cell: &_| [solid, other].iter().all(|solid| solid.distance(patch.center(cell)) < -slack);
+                [if is_near { patch.leaf_cells().filter(is_shared).count() as f64 } else { 0.0 }]
+            });
+            if shared > 0.0 {
+                return Err(Cause::Overlap(solid.body.name.clone(), other.body.name.clone()));
             }
         }
-        Ok(())
     }
+    Ok(())
 }

@@ -10,10 +10,19 @@ pub struct Failure {
     pub(crate) cause: Cause,
 }
 
+impl Failure {
+    /// Whether the state is whole, and more memory would let it go on.
+    pub(crate) fn is_outgrown(&self) -> bool {
+        matches!(self.cause, Cause::Outgrown)
+    }
+}
+
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Cause {
     #[error("{key} is not a finite number near {}", point(place))]
     NotFinite { key: String, place: Vec<f64> },
+    #[error("boundary: the formula of a side's velocity is not a finite number, so {0}")]
+    SideNotFinite(Box<Cause>),
     #[error("the pressure solve failed near {}: {stalled}", point(&stalled.place))]
     Pressure { stalled: plunge_amr::Stalled },
     #[error("the flow diverged near {}, where its speed is {speed:.3e} m/s", point(place))]
@@ -37,6 +46,14 @@ pub enum Cause {
     Crushed { body: String, other: String },
     #[error("bodies '{0}' and '{1}' start inside each other, and one is free; move them apart, or join them by a link")]
     Overlap(String, String),
+    #[error("the refined mesh would not fit in memory")]
+    Outgrown,
+    #[error("cannot step to {0} s, which is not in the future")]
+    Past(f64),
+    #[error("there is no body '{0}'")]
+    NoBody(String),
+    #[error("the load that was set on body '{0}' is not finite")]
+    LoadNotFinite(String),
 }
 
 impl From<plunge_amr::Stalled> for Cause {

@@ -13,7 +13,7 @@ impl<const D: usize> Simulation<D> {
         let step = Step { start: self.clock.time, dt: 0.0 };
         let scene = Scene { mesh, level: &surface.level, solids: self.bodies.at_start(mesh) };
         match pass {
-            "level set" => surface.advect(mesh, &flow.middle, step.dt, 0),
+            "level set" => surface.advect(mesh, &flow.middle, None, step.dt, 0),
             "transport" => flow.transport(scene, step, Accuracy::Full),
             _ => flow.poisson.repeat_pass(mesh, pass),
         }

@@ -11,20 +11,21 @@ mod kernels;
 mod record;
 mod refinement;
 mod start;
+mod steering;
 #[cfg(test)]
 mod tests;
 
-use std::time::Instant;
-
 pub(crate) use checkpoint::{Group, Number};
+pub(crate) use checks::check_overlap;
 pub use failure::Failure;
 use plunge_amr::{Mesh, Workload};
 pub(crate) use record::{Record, Totals};
 pub(crate) use start::initial_mesh;
+pub use steering::BodyState;
 
 use crate::case::Case;
 use crate::coupling::{Bodies, Coupling};
-use crate::flow::{Accuracy, Flow, Scene, Step};
+use crate::flow::{Accuracy, Flow, Scene, Slip, Step};
 use crate::surface::Surface;
 use clock::Clock;
 use failure::Cause;
@@ -50,6 +51,8 @@ pub struct Simulation<const D: usize> {
     travel: f64,
     /// The ranks' modelled costs for a step.
     workload: Workload,
+    /// The most that the memory holds.
+    pub(crate) most_patches: u64,
 }
 
 impl<const D: usize> Simulation<D> {
@@ -73,16 +76,21 @@ impl<const D: usize> Simulation<D> {
     ///
     /// After a failure, time, velocity, level set and bodies are still those of the last good step.
     pub fn step(&mut self, until: f64) -> Result<(), Failure> {
+        let last = if self.clock.is_fixed() { until.min(self.case.time.end) } else { until };
+        if until.is_nan() || last <= self.time() {
+            return Err(self.refusal(Cause::Past(last)));
+        }
         let until = self.next_release(until).unwrap_or(until);
         let (number, step) = (self.clock.steps + 1, self.clock.next(self.rate, until));
-        self.advance(step, until).map_err(|cause| Failure { step: number, time: step.start, cause })
+        let outcome = self.advance(step, until).map_err(|cause| self.blame_sides(cause, step.end()));
+        outcome.map_err(|cause| Failure { step: number, time: step.start, cause })
     }
 
     fn advance(&mut self, step: Step, until: f64) -> Result<(), Cause> {
         self.check_speed(step)?;
         self.begin_bodies(step)?;
         if self.travel >= refinement::TRAVEL {
-            self.adapt();
+            self.adapt()?;
             self.balance();
             let travel = (refinement::TRAVEL + 1.0) * self.surface.heaviside.cell;
             self.coupling.make_room(&self.mesh, &self.bodies, travel);
@@ -94,13 +102,9 @@ impl<const D: usize> Simulation<D> {
         let mut iterations = 0;
         for cycle in 0..self.case.time.cycles {
             self.move_bodies(step, cycle)?;
-            timed(&mut self.totals.seconds.flow, || self.flow.center_velocity(&self.mesh));
-            timed(&mut self.totals.seconds.surface, || {
-                self.surface.advect(&self.mesh, &self.flow.middle, step.dt, cycle)
-            });
             let (accuracy, slack) =
                 if cycle + 1 < self.case.time.cycles { (Accuracy::Estimate, SLACK) } else { (Accuracy::Full, 1.0) };
-            iterations += self.advance_flow(step, cycle, accuracy, slack * self.case.time.tolerance)?;
+            iterations += self.advance_fluids(step, cycle, accuracy, slack * self.case.time.tolerance)?;
         }
 
         self.finish(step);
@@ -128,77 +132,23 @@ impl<const D: usize> Simulation<D> {
         self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
     }
 
-    /// One cycle of the momentum equation, with the level sets at the middle of the step. Returns the pressure's iterations.
-    fn advance_flow(&mut self, step: Step, cycle: usize, accuracy: Accuracy, tolerance: f64) -> Result<usize, Cause> {
-        let Self { mesh, flow, coupling, bodies, totals: Totals { seconds, .. }, .. } = self;
-        let scene = Scene { mesh, level: &self.surface.middle, solids: bodies.at_middle(mesh) };
+    /// One cycle of the level set and the momentum equation. Returns the pressure's iterations.
+    fn advance_fluids(&mut self, step: Step, cycle: usize, accuracy: Accuracy, tolerance: f64) -> Result<usize, Cause> {
+        let Self { mesh, surface, flow, coupling, bodies, totals: Totals { seconds, .. }, .. } = self;
+        timed(&mut seconds.flow, || flow.center_velocity(mesh));
         timed(&mut seconds.coupling, || coupling.prepare(mesh, bodies, flow, cycle));
+        let ghosts = flow.slip.as_ref().and_then(Slip::ghosts);
+        timed(&mut seconds.surface, || surface.advect(mesh, &flow.middle, ghosts, step.dt, cycle));
+
+        let scene = Scene { mesh, level: &surface.middle, solids: bodies.at_middle(mesh) };
         timed(&mut seconds.flow, || flow.transport(scene, step, accuracy));
+        timed(&mut seconds.flow, || flow.restore_pure_densities(mesh, step));
         timed(&mut seconds.coupling, || coupling.constrain(scene, bodies, flow, step));
         timed(&mut seconds.flow, || flow.predict(scene, step));
         let solved = timed(&mut seconds.flow, || coupling.project(mesh, bodies, flow, step, tolerance))?;
-        timed(&mut seconds.coupling, || coupling.respond(mesh, &self.surface, bodies, flow, step));
+        timed(&mut seconds.coupling, || coupling.respond(mesh, surface, bodies, flow, step));
         self.totals.pressure_solves += 1;
         self.totals.pressure_iterations += solved.iterations as u64;
         self.check_balance(solved, step.dt, step.end()).map(|()| solved.iterations)
-    }
-
-    /// Moves the fine levels to where they are needed now.
-    fn adapt(&mut self) {
-        self.travel = 0.0;
-        if self.mesh.levels() == 1 {
-            return;
-        }
-        let Self { case, mesh, surface, flow, bodies, clock, .. } = self;
-        timed(&mut self.totals.seconds.regrid, || {
-            let regrid = mesh.regrid(|tags| {
-                if case.grid.is_graded {
-                    grading::tag_surface(tags, case, &surface.level, &flow.velocity, bodies.at_start(tags.mesh()));
-                } else {
-                    tags.mesh().level(case.grid.levels - 1).for_each((), |patch, ()| {
-                        if surface.near(patch).is_some() {
-                            refinement::tag_level_set(tags, &case.grid, patch, |cell| surface.level[patch][cell]);
-                        }
-                    });
-                }
-                refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));
-                refinement::tag_vorticity(tags, &case.grid, &flow.velocity, (&flow.boundaries, clock.time));
-            });
-            if let Some(regrid) = regrid {
-                surface.follow(&regrid);
-                flow.follow(&regrid, clock.time);
-            }
-        });
-    }
-
-    /// Brings the record and the rate up to date.
-    fn measure(&mut self, pressure_iterations: usize) {
-        let start = Instant::now();
-        let (cells, speeds) = (self.mesh.leaf_count(), self.flow.speeds(&self.mesh, self.clock.time));
-        let h = self.mesh.finest_spacing();
-        self.rate = self.bodies.all.iter().fold(speeds.rate, |rate, body| {
-            let rim = body.motion.angular_velocity.length() * body.radius();
-            rate.max((0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum())
-        });
-        self.totals.max_cells = self.totals.max_cells.max(cells);
-        self.totals.seconds.flow += start.elapsed().as_secs_f64();
-        let solids = self.bodies.at_start(&self.mesh);
-        let [liquid, gas] = timed(&mut self.totals.seconds.surface, || self.surface.extents(&self.mesh, solids));
-        self.record = Record { cells, speeds, pressure_iterations, liquid, gas };
-    }
-
-    /// A digest of every field and body. It does not depend on the number of threads or ranks.
-    pub fn state_hash(&self) -> u64 {
-        let fields = self.flow.velocity.iter().chain([&self.flow.pressure, &self.surface.level]);
-        let bodies = self.bodies.all.iter().flat_map(|body| {
-            let motion = &body.motion;
-            let vectors = [motion.center, motion.velocity, motion.angular_velocity];
-            vectors.into_iter().flat_map(|vector| vector.to_array()).chain(motion.orientation.to_array())
-        });
-        let words = fields.map(|field| field.checksum(&self.mesh)).chain(bodies.chain([self.time()]).map(f64::to_bits));
-        // FNV-1a.
-        words
-            .flat_map(u64::to_le_bytes)
-            .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::Simulation;
 use crate::flow::Speeds;
 use crate::surface::Extent;
 
@@ -59,4 +60,37 @@ pub fn timed<R>(seconds: &mut f64, work: impl FnOnce() -> R) -> R {
     let result = work();
     *seconds += start.elapsed().as_secs_f64();
     result
+}
+
+impl<const D: usize> Simulation<D> {
+    /// Brings the record and the rate up to date.
+    pub(super) fn measure(&mut self, pressure_iterations: usize) {
+        let start = Instant::now();
+        let (cells, speeds) = (self.mesh.leaf_count(), self.flow.speeds(&self.mesh, self.clock.time));
+        let h = self.mesh.finest_spacing();
+        self.rate = self.bodies.all.iter().fold(speeds.rate, |rate, body| {
+            let rim = body.motion.angular_velocity.length() * body.radius();
+            rate.max((0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum())
+        });
+        self.totals.max_cells = self.totals.max_cells.max(cells);
+        self.totals.seconds.flow += start.elapsed().as_secs_f64();
+        let solids = self.bodies.at_start(&self.mesh);
+        let [liquid, gas] = timed(&mut self.totals.seconds.surface, || self.surface.extents(&self.mesh, solids));
+        self.record = Record { cells, speeds, pressure_iterations, liquid, gas };
+    }
+
+    /// A digest of every field and body. It does not depend on the number of threads or ranks.
+    pub fn state_hash(&self) -> u64 {
+        let fields = self.flow.velocity.iter().chain([&self.flow.pressure, &self.surface.level]);
+        let bodies = self.bodies.all.iter().flat_map(|body| {
+            let motion = &body.motion;
+            let vectors = [motion.center, motion.velocity, motion.angular_velocity];
+            vectors.into_iter().flat_map(|vector| vector.to_array()).chain(motion.orientation.to_array())
+        });
+        let words = fields.map(|field| field.checksum(&self.mesh)).chain(bodies.chain([self.time()]).map(f64::to_bits));
+        // FNV-1a.
+        words
+            .flat_map(u64::to_le_bytes)
+            .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    }
 }

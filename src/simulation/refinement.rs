@@ -2,6 +2,9 @@
 
 use plunge_amr::{FaceField, Index, Patch, Tags};
 
+use super::failure::Cause;
+use super::record::timed;
+use super::{Simulation, grading};
 use crate::case::{Case, Grid};
 use crate::coupling::Needs;
 use crate::flow::{Boundaries, velocity_halos, vorticity};
@@ -58,4 +61,36 @@ pub fn tag_vorticity<const D: usize>(
             tags.mark_cells(patch, level, grid.buffer, |cell| strength[cell] >= threshold);
         }
     });
+}
+
+impl<const D: usize> Simulation<D> {
+    /// Moves the fine levels to where they are needed now.
+    pub(super) fn adapt(&mut self) -> Result<(), Cause> {
+        let Self { case, mesh, surface, flow, bodies, clock, travel, .. } = self;
+        if mesh.levels() == 1 {
+            *travel = 0.0;
+            return Ok(());
+        }
+        timed(&mut self.totals.seconds.regrid, || {
+            let regrid = mesh.regrid_within(self.most_patches, |tags| {
+                if case.grid.is_graded {
+                    grading::tag_surface(tags, case, &surface.level, &flow.velocity, bodies.at_start(tags.mesh()));
+                } else {
+                    tags.mesh().level(case.grid.levels - 1).for_each((), |patch, ()| {
+                        if surface.near(patch).is_some() {
+                            tag_level_set(tags, &case.grid, patch, |cell| surface.level[patch][cell]);
+                        }
+                    });
+                }
+                tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));
+                tag_vorticity(tags, &case.grid, &flow.velocity, (&flow.boundaries, clock.time));
+            });
+            if let Some(regrid) = regrid.map_err(|_| Cause::Outgrown)? {
+                surface.follow(&regrid);
+                flow.follow(&regrid, clock.time);
+            }
+            *travel = 0.0;
+            Ok(())
+        })
+    }
 }

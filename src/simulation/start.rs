@@ -70,7 +70,11 @@ impl<const D: usize> Simulation<D> {
     pub(crate) fn shared(case: &Case, comm: Arc<dyn Communicator>) -> Result<Self, Failure> {
         assert_eq!(D, case.dimension, "the case has another dimension");
         let mut simulation = Self::on_mesh(case, initial_mesh(case, comm));
-        simulation.settle().map_err(|cause| Failure { step: 0, time: 0.0, cause })?;
+        simulation.settle().map_err(|cause| Failure {
+            step: 0,
+            time: 0.0,
+            cause: simulation.blame_sides(cause, 0.0),
+        })?;
         simulation.totals = Totals { max_cells: simulation.record.cells, ..Totals::default() };
         Ok(simulation)
     }
@@ -91,6 +95,7 @@ impl<const D: usize> Simulation<D> {
             rate: 0.0,
             travel: 0.0,
             workload: balance::EVEN,
+            most_patches: u64::MAX,
             bodies,
             mesh,
         }
@@ -100,7 +105,7 @@ impl<const D: usize> Simulation<D> {
     fn settle(&mut self) -> Result<(), Cause> {
         checks::finite(&self.mesh, &self.surface.level, "liquid.region")?;
         self.flow.velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
-        self.check_overlap()?;
+        checks::check_overlap(&self.case, &self.mesh, &self.bodies)?;
         self.balance();
         self.measure(0);
 
@@ -118,9 +123,7 @@ impl<const D: usize> Simulation<D> {
         self.begin_bodies(step)?;
         self.bodies.coast(step);
         self.check_motion()?;
-        self.flow.center_velocity(&self.mesh);
-        self.surface.advect(&self.mesh, &self.flow.middle, step.dt, 0);
-        self.advance_flow(step, 0, Accuracy::Full, tolerance)?;
+        self.advance_fluids(step, 0, Accuracy::Full, tolerance)?;
         self.bodies.start();
         Ok(())
     }

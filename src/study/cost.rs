@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::plan::{Design, Kind, Member, Source};
+use super::plan::{Design, Kind, Member};
 use super::record::{Analysis, Part};
 use super::{differences, grids};
 use crate::case::Case;
 use crate::report::sections::PHASES;
 use crate::report::{Plot, Results, Table, count, digits, duration, in_units, or_none, percent};
-use crate::run::{RunError, RunOptions, check_memory, memory_needed, refused};
+use crate::run::{RunError, RunOptions, Source, check_memory, memory_needed, refused};
 
 /// The most levels that are tried on a case that has fewer than three.
 const LEVELS: usize = 4;

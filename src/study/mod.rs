@@ -13,7 +13,7 @@ pub mod sweep;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-pub use plan::{Design, Plan, Source};
+pub use plan::{Design, Plan};
 pub use record::Record;
 
 use crate::output::folder::HISTORY;
@@ -66,7 +66,8 @@ pub fn conduct(
         observe(Event::Note(&heading));
         options.resume = files.holds(&options.folder.join(HISTORY)).map_err(failed)?;
         forget_peak_memory();
-        match run::run(case, &options, &mut observe) {
+        let outcome = run::run(case, &options, &mut observe);
+        match outcome.and_then(|outcome| outcome.obstacle().map(failed).map_or(Ok(outcome), Err)) {
             Ok(outcome) => {
                 outcome.warnings().iter().for_each(|warning| observe(Event::Warning(warning)));
                 is_stopped = !outcome.is_finished();

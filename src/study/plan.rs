@@ -4,33 +4,17 @@ use std::fs;
 use std::io::{self, Error, ErrorKind};
 use std::path::Path;
 
-use plunge_amr::{Communicator, agree};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{cost, refine, sweep};
 use crate::case::Case;
-use crate::run::{RunError, refused};
+use crate::run::{RunError, Source, refused};
 
 pub const PLAN: &str = "study.json";
 const FORMAT_VERSION: u64 = 1;
 /// Letters of a folder's name that come from the user's text.
 const LONGEST_NAME: usize = 60;
-
-/// The case that a study varies.
-pub struct Source<'a> {
-    pub path: &'a Path,
-    pub overrides: &'a [String],
-    pub communicator: &'a dyn Communicator,
-}
-
-impl Source<'_> {
-    /// With more overrides, which win. Collective.
-    pub fn load(&self, more: &[String]) -> Result<Case, RunError> {
-        let case = Case::load(self.path, &[self.overrides, more].concat());
-        agree(self.communicator, case.map_err(Error::other)).map_err(refused)
-    }
-}
 
 /// All that `study.json` must hold for the analysis to be made again from the runs' folders.
 #[derive(Clone, Serialize, Deserialize)]

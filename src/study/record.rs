@@ -58,8 +58,8 @@ impl Record {
     /// Writes the three files, and returns the tables and findings as text.
     pub fn write(&self) -> Result<String> {
         let analysis = self.analyse();
-        publish(&self.root.join(PLAN), &format!("{:#}\n", self.to_json(&analysis)?))?;
-        publish(&self.root.join(SHEET), &self.to_csv()?)?;
+        publish(&self.root.join(PLAN), format!("{:#}\n", self.to_json(&analysis)?))?;
+        publish(&self.root.join(SHEET), self.to_csv()?)?;
         let parts = analysis.parts.iter().map(|part| format!("\n{}\n{}", part.heading, part.table));
         let lines = analysis.warnings.iter().chain(&analysis.findings).map(|line| format!("\n{line}"));
         let text = parts.chain(lines).collect::<String>() + "\n";

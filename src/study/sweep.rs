@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Design, Kind, Member, Source};
+use super::plan::{Design, Kind, Member};
 use super::record::{Analysis, Part};
 use crate::report::{Curve, Plot, Quantity, Results, Style, Table, digits, listed, or_none, sections, with_unit};
-use crate::run::{RunError, refused};
+use crate::run::{RunError, Source, refused};
 
 const COUPLINGS: &str = "coupling.method=sharp,brinkman,immersed-boundary";
 const MOST_RUNS: usize = 1000;

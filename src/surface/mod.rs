@@ -19,7 +19,7 @@ use band::Band;
 use glam::DVec3;
 pub use heaviside::Heaviside;
 pub use layers::Layers;
-use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil};
+use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil, Tile};
 pub use shape::{curvature, gradient};
 pub use solid::{Solid, Solids};
 pub use volume::{Account, Extent};
@@ -95,15 +95,29 @@ impl<const D: usize> Surface<D> {
     }
 
     /// One cycle's estimate of the middle of the step: phi^n - (dt/2) u . grad phi, with u and the slope from the
-    /// middle as the last cycle left it. This form keeps a constant exactly, whatever the divergence.
-    pub fn advect(&mut self, mesh: &Mesh<D>, velocity: &FaceField<D>, dt: f64, cycle: usize) {
+    /// middle as the last cycle left it. This form keeps a constant exactly, whatever the divergence. u is the sum of
+    /// the velocities given.
+    pub fn advect(
+        &mut self,
+        mesh: &Mesh<D>,
+        velocity: &FaceField<D>,
+        more: Option<&FaceField<D>>,
+        dt: f64,
+        cycle: usize,
+    ) {
         let halo = mesh.halo(if cycle == 0 { &self.level } else { &self.middle }, Stencil::star(4), &Even);
         mesh.leaves().for_each(&mut self.spare, |patch, next| {
             let Some(cells) = self.band.fill_far(patch, next) else { return };
             let latest = halo.gather_around(patch, cells);
             next.copy(cells, self.level[patch].view());
             for axis in 0..D {
-                let speed = &velocity[axis][patch];
+                let sum = more.map(|more| {
+                    let (mut sum, parts) =
+                        (Tile::new(cells.faces(axis)), [velocity, more].map(|u| u[axis][patch].view()));
+                    sum.set(cells.faces(axis), parts, |[flux, more]| flux + more);
+                    sum
+                });
+                let speed = sum.as_deref().unwrap_or(&velocity[axis][patch]);
                 let values = ppm::face_values(&latest, speed, axis, cells.faces(axis), self.heaviside.on(patch).cell);
                 let scale = 0.5 * dt / patch.spacing()[axis];
                 let inputs = (latest.view(), speed.line(axis, 0), values.line(axis, 0));

@@ -65,7 +65,7 @@ fn a_circle_comes_back_from_a_reversed_vortex_with_its_area() {
             Field::from_fn(&mesh, Location::Face(0), |[x, y]| -swirl(x, y)),
             Field::from_fn(&mesh, Location::Face(1), |[x, y]| swirl(y, x)),
         ];
-        (0..2).for_each(|cycle| surface.advect(&mesh, &velocity, dt, cycle));
+        (0..2).for_each(|cycle| surface.advect(&mesh, &velocity, None, dt, cycle));
         surface.finish(&mesh, solids, &velocity, dt, 1.3 * 64.0 * dt * strength.abs());
     }
     let area = sharp_area(&mesh, &surface, solids) / (PI * 0.15 * 0.15);

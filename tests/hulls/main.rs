@@ -6,6 +6,7 @@ mod contact;
 mod files;
 mod links;
 mod shapes;
+mod steering;
 mod surfaces;
 
 use std::f64::consts::{PI, TAU};

@@ -23,6 +23,18 @@ fn a_submerged_sphere_starts_at_its_exact_acceleration() {
 }
 
 #[test]
+fn a_floating_sphere_s_heave_decays_as_measured() {
+    // Kramer et al. (2021) let it go 0.08918 m above its rest. It sank 0.848 of that below, and rose to 0.640 above.
+    let tank = "domain = { size = [1.92, 1.2], gravity = 9.82, axisymmetric = true }\nboundary.default = 'slip'
+        grid.cells = [128, 80]\nliquid = { density = 998.2, level = 0.9 }\ntime.end = 0.85\noutput = { every = 0, pictures = 0 }
+        body = [{ shape = 'sphere', diameter = 0.3, mass = 7.056, position = [0, 0.98918] }]";
+    let heights: Vec<_> = run(tank, &[]).column(BODY, "y").iter().map(|y| (y - 0.9) / 0.08918).collect();
+    let trough = (0..heights.len()).min_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap();
+    assert_near(heights[trough], -0.848, 0.05);
+    assert_near(heights[trough..].iter().copied().fold(0.0, f64::max), 0.640, 0.05);
+}
+
+#[test]
 fn every_shape_has_the_volume_and_the_buoyancy_of_its_solid() {
     for (shape, volume) in [
         ("'sphere', diameter = 0.2", PI / 6.0 * 0.008),

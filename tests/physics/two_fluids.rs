@@ -127,6 +127,15 @@ fn a_thin_jet_and_tiny_drops_take_few_pressure_iterations_up_to_a_density_ratio_
 }
 
 #[test]
+fn a_ripple_starts_no_currents_at_a_level_s_edge_or_an_open_floor() {
+    let tank = "domain.size = [1, 0.6]\ngrid = { cells = [80, 48], levels = 2 }\ntime.end = 10\noutput = { every = 0, pictures = 0 }";
+    let fastest = |overrides: &[&str]| largest(run(tank, overrides).column("history.csv", "max_speed"));
+    // The wave's own speed is a omega = 0.0096 m/s, and the shear above it adds half of that.
+    assert!(fastest(&["liquid.region=y - 0.3 - 0.001*cos(3*pi*x)"]) < 0.02);
+    assert!(fastest(&["liquid.level=0.33", "boundary.y_min=open"]) < 1e-3);
+}
+
+#[test]
 fn a_pressure_solve_that_fails_names_its_step_and_place() {
     // From t = 0.02625, in the third step, the inflow is no number on the one face at y = 0.71875.
     let case = "domain.size = [1, 1]\ngrid.cells = [16, 16]\ntime = { end = 1, step = 0.01 }

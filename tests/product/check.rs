@@ -40,7 +40,10 @@ fn closed_pipes_do_no_harm() {
 }
 
 #[test]
-fn the_version_is_the_package_s() {
-    let printed = Sandbox::new("").plunge(&["--version"]).expect(0, "").stdout;
-    assert_eq!(printed.trim(), concat!("plunge ", env!("CARGO_PKG_VERSION")));
+fn the_version_and_the_summary_name_the_build() {
+    let sandbox = run(DROP, &["time.max_steps=1"]);
+    let (printed, summary) = (sandbox.plunge(&["--version"]).expect(0, "").stdout, sandbox.summary());
+    assert!(printed.starts_with(concat!("plunge ", env!("CARGO_PKG_VERSION"), " (features: ")), "{printed}");
+    assert_eq!(summary["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!([printed.contains("mpi"), summary["features"][0] == "mpi"], [cfg!(feature = "mpi"); 2]);
 }

@@ -54,7 +54,7 @@ fn the_summary_has_every_key() {
     let summary = run(DROP, &[]).summary();
     assert_eq!(
         keys(&summary),
-        "format_version version title status message warnings time steps cell_steps step_seconds wall_seconds phase_seconds \
+        "format_version version features title status message warnings time steps cell_steps step_seconds wall_seconds phase_seconds \
          peak_memory_bytes max_cells ranks threads load_imbalance pressure_iterations_per_solve liquid_volume_drift \
          liquid_volume_restored state_hash bodies"
     );

@@ -12,6 +12,7 @@ mod folder;
 mod frames;
 #[cfg(unix)]
 mod interruptions;
+mod limits;
 mod probes;
 mod reports;
 mod resume;

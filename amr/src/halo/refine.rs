@@ -10,7 +10,14 @@ use crate::region::Region;
 /// Gives each fine cell of a region the value of the coarse cell under it.
 #[inline]
 pub(crate) fn inject<const D: usize, T: Scalar>(fine: &mut Block<D, T>, region: Region<D>, coarse: View<D, T>) {
-    region.for_each(|cell| fine[cell] = coarse.get(cell.map(|i| i >> 1)));
+    if region.is_empty() {
+        return;
+    }
+    let (data, layout) = coarse.parts();
+    region.plane(0, region.lo[0]).for_each(|start| {
+        let (under, odd) = (&data[layout.offset(start.map(|i| i >> 1))..], (start[0] & 1) as usize);
+        fine.row_mut(start, region.extent(0)).iter_mut().zip(odd..).for_each(|(cell, i)| *cell = under[i / 2]);
+    });
 }
 
 /// Sets a region of `fine` from a coarse block that reaches one value past it on every side.

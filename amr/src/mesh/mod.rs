@@ -155,6 +155,11 @@ impl<const D: usize> Mesh<D> {
         self.leaves().sum((), |patch, ()| [patch.leaves().iter().map(|leaf| leaf.count() as f64).sum()])[0] as u64
     }
 
+    /// The patches of every level and rank. Each takes the memory of a whole one, even if it is cut short. Collective.
+    pub fn total_patches(&self) -> u64 {
+        self.all().sum((), |_, ()| [1.0])[0] as u64
+    }
+
     /// This rank's patches of every level.
     pub fn all(&self) -> Patches<'_, D> {
         self.on_grids(self.base..self.grids.len())

@@ -25,6 +25,15 @@ pub struct Regrid<'a, const D: usize> {
     migrated_from: Option<Mesh<D>>,
 }
 
+/// A regrid that was refused.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the mesh would have {patches} patches")]
+#[non_exhaustive]
+pub struct TooLarge {
+    /// Of every level and rank.
+    pub patches: u64,
+}
+
 impl<const D: usize> Mesh<D> {
     /// Gives the mesh the patches that `mark` asks for, properly nested, and no others. Returns `None` if those are
     /// the ones it has. No patch changes rank: see [`Self::balance`]. Collective.
@@ -43,13 +52,23 @@ impl<const D: usize> Mesh<D> {
     /// assert!((height[patch][cell] - 3.0 * patch.center(cell)[0]).abs() < 1e-12);
     /// ```
     pub fn regrid(&mut self, mark: impl FnOnce(&Tags<D>)) -> Option<Regrid<'_, D>> {
+        self.regrid_within(u64::MAX, mark).expect("no mesh has that many patches")
+    }
+
+    /// The same, unless [`Self::total_patches`] would exceed `most`. The mesh then stays as it is. Collective.
+    pub fn regrid_within(&mut self, most: u64, mark: impl FnOnce(&Tags<D>)) -> Result<Option<Regrid<'_, D>>, TooLarge> {
         let tags = Tags::new(self);
         mark(&tags);
         let grids = tags.into_grids();
-        let mut changes =
-            [grids.iter().zip(&self.grids).filter(|(new, old)| new.places() != old.places()).count() as i64];
-        self.comm.sum(&mut changes);
-        (changes != [0]).then(|| self.change(grids, false))
+        let changes = grids.iter().zip(&self.grids).filter(|(new, old)| new.places() != old.places()).count();
+        let patches = grids[self.base..].iter().map(|grid| grid.places().len()).sum();
+        let mut totals = [changes, patches].map(|count| count as i64);
+        self.comm.sum(&mut totals);
+        match totals.map(|total| total as u64) {
+            [0, _] => Ok(None),
+            [_, patches] if patches > most => Err(TooLarge { patches }),
+            _ => Ok(Some(self.change(grids, false))),
+        }
     }
 
     fn change(&mut self, grids: Vec<Grid<D>>, is_migration: bool) -> Regrid<'_, D> {

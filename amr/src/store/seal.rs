@@ -31,7 +31,7 @@ pub(super) fn apply(comm: &dyn Communicator, path: &Path) -> Result<()> {
 /// Makes sure that a file is as it was when it was sealed. Collective.
 pub(super) fn verify(comm: &dyn Communicator, path: &Path) -> Result<()> {
     let expected = agree(comm, read(path))?;
-    let is_whole = agree(comm, checksum_of_share(comm, path))?.total(comm) == expected;
+    let is_whole = agree(comm, checksum_of_share(comm, path))?.total(comm) == expected || cfg!(fuzzing);
     agree(comm, if is_whole { Ok(()) } else { Err(broken("corrupted: its bytes do not match their checksum".into())) })
 }
 

@@ -12,11 +12,9 @@ use std::f64::consts::{E, PI};
 use super::Operation::{self, Binary, Constant, Unary};
 use super::{FormulaError, STACK, Variable};
 use crate::case::error::{DECIMAL_COMMA, has_decimal_comma, suggest};
+use crate::case::limits::{FORMULA_LENGTH, FORMULA_NESTING};
 
 type Result<T = ()> = std::result::Result<T, FormulaError>;
-
-const MAX_LENGTH: usize = 4096;
-const MAX_NESTING: usize = 32;
 
 const FUNCTIONS: [(&str, Operation); 20] = [
     ("sin", Unary(f64::sin)),
@@ -43,8 +41,8 @@ const FUNCTIONS: [(&str, Operation); 20] = [
 
 pub(super) fn compile(text: &str, variables: &[Variable]) -> Result<Vec<Operation>> {
     let mut parser = Parser { text, rest: text, variables, program: Vec::new(), nesting: 0, height: 0 };
-    if text.len() > MAX_LENGTH {
-        return Err(parser.error(format!("a formula may have at most {MAX_LENGTH} characters")));
+    if text.len() > FORMULA_LENGTH {
+        return Err(parser.error(format!("a formula may have at most {FORMULA_LENGTH} characters")));
     }
     // `max(x - 0,6, y)` would parse, as three arguments.
     if has_decimal_comma(text) && text.contains(", ") {
@@ -85,7 +83,7 @@ impl<'a> Parser<'a> {
 
     fn signed(&mut self) -> Result {
         self.nesting += 1;
-        if self.nesting > MAX_NESTING {
+        if self.nesting > FORMULA_NESTING {
             return Err(self.error("the formula is nested too deeply"));
         }
         if self.eat('-') {

@@ -8,6 +8,9 @@ use crate::coupling::sweep;
 use crate::math::{max, to_vector};
 use crate::surface::{Solid, Solids};
 
+/// Beyond this solid share, too little fluid is left to tell its velocity from the flux. The pressure has to restart
+/// that fluid in every step, so a lower share gives it spikes.
+const NEARLY_CLOSED: f64 = 0.99;
 /// The least distance from a face to a wall that the shear is taken over, in cells.
 const LEAST_GAP: f64 = 0.05;
 /// In cells: how near two solids are where the gap between them is kept open, and the most of a face there that is
@@ -40,6 +43,11 @@ pub struct Cut<const D: usize> {
 }
 
 impl<const D: usize> Cut<D> {
+    /// Whether it holds too little fluid to have a velocity of its own.
+    pub fn is_closed(&self) -> bool {
+        self.solid > NEARLY_CLOSED
+    }
+
     /// The normal velocity of the body's material here.
     pub fn speed(&self, motion: &(impl Copy + Into<Twist>)) -> f64 {
         (*motion).into().at(self.offset)[self.axis]

@@ -5,6 +5,7 @@
 //! steps, since v follows from it.
 
 mod cuts;
+mod ghosts;
 mod recoil;
 
 use std::array::from_fn;
@@ -15,13 +16,11 @@ use recoil::{Recoil, pressure_load};
 
 use super::{Bodies, Coupling};
 use crate::body::{Load, Twist};
+use crate::case::{Case, Filling};
 use crate::flow::{Flow, Scene, Slip, Step, Viscosity};
 use crate::math::{mean, to_vector};
 use crate::surface::{Solids, Surface};
 
-/// Beyond this solid share, too little fluid is left to tell its velocity from the flux. The pressure has to restart
-/// that fluid in every step, so a lower share gives it spikes.
-const NEARLY_CLOSED: f64 = 0.99;
 /// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
 /// continues that outside, and is a good guess when a cell opens.
 const CLOSED: f64 = 1e5;
@@ -29,20 +28,26 @@ const CLOSED: f64 = 1e5;
 pub struct Sharp<const D: usize> {
     /// At the end of the step, by the latest cycle.
     cuts: Cuts<D>,
+    /// Its magnitude if there is a surface for it to act on, and zero otherwise.
+    gravity: f64,
     /// For each body, its load from all but the pressure in this cycle.
     friction: Vec<Load>,
     /// For each body, the momentum relative to it that the solid parts of faces held at the start of the step.
     held: Vec<Load>,
+    /// For each body, the weight of the fluid that it displaced then.
+    displaced: Vec<Load>,
     /// Scratch, for each body.
     pushes: Vec<Load>,
     motions: Vec<Twist>,
 }
 
 impl<const D: usize> Sharp<D> {
-    pub fn new(bodies: &Bodies) -> Self {
-        let (loads, motions): (Vec<_>, _) =
+    pub fn new(case: &Case, bodies: &Bodies) -> Self {
+        let (loads, motions): (Vec<Load>, _) =
             bodies.all.iter().map(|body| (Load::default(), Twist::from(body.motion))).unzip();
-        Self { cuts: Cuts::default(), friction: loads.clone(), held: loads.clone(), pushes: loads, motions }
+        let [friction, held, displaced, pushes] = [(); 4].map(|()| loads.clone());
+        let gravity = if matches!(case.filling, Filling::Full) { 0.0 } else { case.domain.gravity.length() };
+        Self { cuts: Cuts::default(), gravity, friction, held, displaced, pushes, motions }
     }
 
     /// Adds `weight` (v - u) to `out`, for the flux u of a patch.
@@ -77,7 +82,7 @@ impl<const D: usize> Sharp<D> {
 
 /// (v - u) / (u - u_body).
 fn slip_ratio<const D: usize>(cut: &Cut<D>) -> f64 {
-    if cut.solid <= NEARLY_CLOSED { cut.solid / (1.0 - cut.solid) } else { 0.0 }
+    if cut.is_closed() { 0.0 } else { cut.solid / (1.0 - cut.solid) }
 }
 
 impl<const D: usize> Coupling<D> for Sharp<D> {
@@ -93,10 +98,17 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
             let reach = 2.0 * to_vector(mesh.finest_spacing()).length();
             slip.clear(mesh, |patch| solids.near(patch, patch.hull().grown(2), reach).next().is_some());
             self.cuts.find(mesh, solids);
+            ghosts::fill(mesh, &self.cuts, (bodies, self.gravity), &flow.velocity, slip);
             self.held.fill(Load::default());
             self.cuts.add_loads(mesh, &mut self.held, |patch, cut| {
                 let relative = cut.on(patch, &flow.velocity) - cut.speed(solids.motion(cut.body));
-                cut.solid * cut.on(patch, &flow.density) * relative * (1.0 + slip_ratio(cut))
+                let own = relative * slip_ratio(cut);
+                let beyond_flux = if own == 0.0 { cut.on(patch, &slip.ghost) } else { own };
+                cut.solid * cut.on(patch, &flow.density) * (relative + beyond_flux)
+            });
+            self.displaced.fill(Load::default());
+            self.cuts.add_loads(mesh, &mut self.displaced, |patch, cut| {
+                cut.solid_volume * cut.on(patch, &flow.density) * flow.gravity[cut.axis]
             });
         }
         let outputs = (slip.start.each_mut(), slip.middle.each_mut());
@@ -120,16 +132,17 @@ impl<const D: usize> Coupling<D> for Sharp<D> {
     fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step) {
         let (mesh, solids) = (scene.mesh, bodies.at_end(scene.mesh));
         self.cuts.find(mesh, solids);
-        for (friction, held) in self.friction.iter_mut().zip(&self.held) {
-            *friction = *held * -step.dt.recip();
+        for (n, friction) in self.friction.iter_mut().enumerate() {
+            *friction = self.held[n] * -step.dt.recip() + self.displaced[n] * -0.5;
         }
         let start = bodies.at_start(mesh);
         self.cuts.add_loads(mesh, &mut self.friction, |patch, cut| {
             let ([before, after], g) =
                 ([&flow.density, &flow.inertia].map(|rho| cut.on(patch, rho)), flow.gravity[cut.axis]);
             let relative = cut.on(patch, &flow.next) - after * cut.coasting_speed(start.motion(cut.body), step.dt);
-            // The pressure sees areas, so it lifts a flat side by whole layers of cells. This makes up the rest.
-            let lift = before * g * (cut.solid - cut.solid_volume);
+            // The pressure sees the areas at the end of the step. By them a flat side would float in whole layers of
+            // cells, and heave would be damped. This makes the buoyancy that of the mean volume over the step.
+            let lift = before * g * (cut.solid - 0.5 * cut.solid_volume);
             cut.solid * (relative / step.dt - g * mean([before, after])) + lift
         });
         let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);

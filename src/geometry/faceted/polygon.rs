@@ -41,8 +41,15 @@ fn crossing(corners: &[DVec2]) -> Option<DVec2> {
         let is_askew = turn * turn > 1e-20 * a.distance_squared(b) * c.distance_squared(d);
         (is_askew && shares.iter().all(|share| (0.0..=1.0).contains(share))).then(|| a.lerp(b, shares[0]))
     };
-    sides.iter().enumerate().find_map(|(n, &side)| {
-        let others = sides[..sides.len() - usize::from(n == 0)].iter().skip(n + 2);
-        others.copied().find_map(|other| meeting(side, other))
+    // Only sides whose shadows on a line overlap can meet. The line is askew, since long runs of sides seldom are.
+    let shadow = |(n, &(a, b)): (usize, &(DVec2, DVec2))| {
+        let [a, b] = [a, b].map(|corner| corner.dot(DVec2::from_angle(1.0)));
+        (a.min(b), a.max(b) + 1e-9 * (a - b).abs(), n)
+    };
+    let mut shadows: Vec<_> = sides.iter().enumerate().map(shadow).collect();
+    shadows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    shadows.iter().enumerate().find_map(|(rank, &(_, end, n))| {
+        let others = shadows[rank + 1..].iter().take_while(|other| other.0 <= end).map(|other| other.2);
+        others.filter(|m| (2..sides.len() - 1).contains(&m.abs_diff(n))).find_map(|m| meeting(sides[n], sides[m]))
     })
 }

@@ -6,11 +6,11 @@ mod convergence;
 
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Design, Kind, Member, Source};
+use super::plan::{Design, Kind, Member};
 use super::{cost, grids};
 use crate::case::{Case, suggest};
 use crate::report::Results;
-use crate::run::{RunError, refused};
+use crate::run::{RunError, Source, refused};
 
 const RUNS: u8 = 3;
 const RATIO: f64 = 2.0;

@@ -187,7 +187,11 @@ impl Entry {
 
     fn verify(&self, checksum: u64) -> Result<()> {
         let fault = || format!("corrupted: `{}` does not match its checksum", self.path);
-        if checksum == self.checksum { Ok(()) } else { Err(Error::new(ErrorKind::InvalidData, fault())) }
+        if checksum == self.checksum || cfg!(fuzzing) {
+            Ok(())
+        } else {
+            Err(Error::new(ErrorKind::InvalidData, fault()))
+        }
     }
 }
 

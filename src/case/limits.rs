@@ -1,0 +1,26 @@
+//! The most of each thing that a case may have. All are far above real use, and keep a refusal quick.
+
+/// Of a case or a polygon file.
+pub const TEXT_BYTES: u64 = 4 << 20;
+pub const FORMULA_LENGTH: usize = 4096;
+/// The brackets and operations that a formula may have open at once.
+pub const FORMULA_NESTING: usize = 32;
+
+/// Each keeps a file open, and a process is usually allowed 1024.
+pub const BODIES: usize = 500;
+pub const LINKS: usize = 1000;
+pub const PROBES: usize = 10_000;
+pub const REFINE_BOXES: usize = 1000;
+
+pub const CELLS_AN_AXIS: u32 = 1 << 20;
+pub const LEVELS: u32 = 16;
+pub const FRAMES: f64 = 100_000.0;
+
+pub const MESH_BYTES: u64 = 1_500_000_000;
+pub const TRIANGLES: usize = 5_000_000;
+/// Of a polygon, or of one face of a mesh.
+pub const CORNERS: usize = 20_000;
+/// No coordinate of a shape is this large, and products of ones that were would overflow.
+pub const COORDINATE: f64 = 1e12;
+/// Of one shape's sampled distance.
+pub const SAMPLE_BYTES: f64 = 4e9;

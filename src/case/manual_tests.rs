@@ -1,0 +1,66 @@
+//! The manual against the reader.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::Case;
+use super::schema::TABLES;
+
+fn page(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+#[test]
+fn the_case_reference_has_every_key() {
+    let text = fs::read_to_string(page("docs/case.md")).unwrap();
+    let section = |heading: &str| text.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
+    for (table, keys) in TABLES {
+        // A key that is a table has its own turn.
+        let whole = |key: &str| if table.is_empty() { key.into() } else { format!("{table}.{key}") };
+        for key in keys.split(' ').filter(|key| !TABLES.iter().any(|(name, _)| *name == whole(key))) {
+            let (section, name) = match table {
+                "body" => (section("Bodies"), key.into()),
+                "link" => (section("Links"), key.into()),
+                "probe" => (section("Probes"), key.into()),
+                "grid.refine" => (section("Levels"), key.into()),
+                "boundary" | "beach" if key != "default" => (section("Keys"), whole("x_min")),
+                _ => (section("Keys"), whole(key)),
+            };
+            let is_listed = section.lines().any(|line| line.starts_with('|') && line.contains(&format!("`{name}`")));
+            assert!(is_listed, "docs/case.md lacks {}", whole(key));
+        }
+    }
+}
+
+/// A block without a `[time]` is a part of a case, whose keys replace those of a whole one.
+#[test]
+fn every_case_in_the_manual_is_valid() {
+    const WHOLE: &str = "domain.size = [12, 1.2]\ngrid.cells = [1200, 120]\nliquid.level = 0.4\ntime.end = 1";
+    const FLAP: &str =
+        "body = [{ name = 'flap', shape = 'box', size = [0.1, 0.45], density = 300, position = [3, 0.3] }]";
+    const SPACE: &str = "domain = { size = [2, 2, 2], origin = [-1, -1, -1] }\ngrid.cells = [64, 64, 64]";
+    let pages = fs::read_dir(page("docs")).unwrap().map(|entry| entry.unwrap().path()).chain([page("README.md")]);
+    let mut count = 0;
+    for path in pages.filter(|path| path.is_file()) {
+        let text = fs::read_to_string(&path).unwrap().replace("hull.stl", &page("cases/buoy.obj").to_string_lossy());
+        for block in text.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap()) {
+            let parts = [
+                (WHOLE, !block.contains("[time]")),
+                (FLAP, block.contains("flap")),
+                (SPACE, block.contains("\"mesh\"")),
+            ];
+            let mut case = toml::Table::new();
+            for part in parts.into_iter().filter_map(|(part, is_used)| is_used.then_some(part)).chain([block]) {
+                for (key, value) in part.parse::<toml::Table>().unwrap() {
+                    match (case.get_mut(&key), value) {
+                        (Some(toml::Value::Table(old)), toml::Value::Table(new)) => old.extend(new),
+                        (_, value) => _ = case.insert(key, value),
+                    }
+                }
+            }
+            Case::parse(&case.to_string(), &[]).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+            count += 1;
+        }
+    }
+    assert!(count > 5);
+}
