@@ -13,9 +13,9 @@ from runs import Array, Run
 # Two slip walls through each sphere's centre leave a quarter of the tank.
 KRAMER_DROP, KRAMER_LEVEL, KRAMER_PERIOD = 0.08918, 0.9, 0.7561  # m, m and s
 KRAMER = f"""
-domain = {{ size = [1.5, 1.5, 1.2], gravity = 9.82 }}
+domain = {{ size = [3.6, 3.6, 1.2], gravity = 9.82 }}
 boundary = {{ default = "slip", z_max = "open" }}
-grid = {{ cells = [96, 96, 256], levels = 4 }}
+grid = {{ cells = [480, 480, 160], levels = 5, surface = "near-bodies" }}
 liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
 body = [{{ shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, 0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
 time.end = 1.7

@@ -51,9 +51,9 @@ probe = [{ name = "gauge", kind = "surface", position = [3.2] }]
 
 # With the area and the cells of the 3D run.
 ROUND_KRAMER = f"""
-domain = {{ size = [2.04, 1.2], gravity = 9.82, axisymmetric = true }}
+domain = {{ size = [4.08, 1.2], gravity = 9.82, axisymmetric = true }}
 boundary = {{ default = "slip", y_max = "open" }}
-grid = {{ cells = [136, 80], levels = 3 }}
+grid = {{ cells = [544, 160], levels = 5, surface = "near-bodies" }}
 liquid = {{ density = 998.2, level = {KRAMER_LEVEL} }}
 body = [{{ shape = "sphere", diameter = 0.3, mass = 7.056, position = [0, {KRAMER_LEVEL + KRAMER_DROP}] }}]
 time.end = 1.7
