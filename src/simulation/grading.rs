@@ -5,7 +5,7 @@ use plunge_amr::{Even, FaceField, Field, Interpolation, Stencil, Tags, Tile, mov
 use super::refinement::CORE;
 use crate::case::Case;
 use crate::math::{max, mean, to_vector};
-use crate::surface::{Heaviside, Solids, curvature, gradient};
+use crate::surface::{Heaviside, Solid, Solids, curvature, gradient};
 
 // The surface is on the finest level from any of these on. From half of them it is on the next, and so on.
 /// The sine of its slope.
@@ -15,7 +15,8 @@ const CURVED: f64 = 0.01;
 /// Its speed through the current, over the root of gravity times a finest cell.
 const FAST: f64 = 0.7;
 
-/// Finest cells from a body within which the surface is finest.
+/// The surface is finest within this many finest cells of a body, and within the body's own thickness: a coarser one
+/// there would change its added mass.
 const NEAR: f64 = 16.0;
 /// A calm surface crosses hardly any cells while a wave grows on it, so a step counts as at least this many.
 pub const LEAST_TRAVEL: f64 = 0.15;
@@ -30,6 +31,7 @@ pub fn tag_surface<const D: usize>(
     let (mesh, gravity) = (tags.mesh(), case.domain.gravity);
     let (heaviside, finest) = (Heaviside::of(case, mesh), mesh.levels() - 1);
     let (fast, down) = (max(FAST * (gravity.length() * heaviside.cell).sqrt(), 1e-100), gravity.normalize_or_zero());
+    let near = |solid: Solid| max(NEAR * heaviside.cell, solid.body.shape().thickness());
     let halo = mesh.halo(level, Stencil::full(1).with(Interpolation::Smooth), &Even);
     mesh.leaves().for_each((), |patch, ()| {
         let (level, cell_size) = (halo.gather_around(patch, patch.hull()), heaviside.on(patch).cell);
@@ -38,7 +40,7 @@ pub fn tag_surface<const D: usize>(
             if level[cell].abs() > cell_size {
                 return 0.0;
             }
-            if solids.iter().any(|solid| solid.distance(patch.center(cell)) < NEAR * heaviside.cell + cell_size) {
+            if solids.iter().any(|solid| solid.distance(patch.center(cell)) < near(solid) + cell_size) {
                 return 1.0;
             }
             let sides = |axis: usize| [0, 1].map(|n| velocity[axis][patch][moved(cell, axis, n)]);
