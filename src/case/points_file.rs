@@ -1,4 +1,4 @@
-//! A polygon's corners from two columns of text, as people and spreadsheets write them.
+//! A polygon's corners from a table, as people and spreadsheets write them: its columns named x and y, or its only two.
 
 use std::io::{Error, Result};
 use std::path::Path;
@@ -9,9 +9,16 @@ use super::{encoding, limits};
 
 pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
     let text = encoding::read(path)?.0.replace("\r\n", "\n").replace('\u{2212}', "-");
-    let (mut corners, mut doubt) = (Vec::new(), None);
+    let (mut corners, mut doubt, mut named) = (Vec::new(), None, None);
     for (line, number) in text.trim_start_matches('\u{feff}').split(['\n', '\r']).zip(1..) {
-        let cells = cells(without_comment(line));
+        let mut cells = cells(without_comment(line));
+        if let Some(header) = corners.is_empty().then(|| Header::of(&cells)).flatten() {
+            (named, doubt) = (Some(header), None);
+            continue;
+        }
+        if let Some(header) = named.as_ref().filter(|header| header.width == cells.len()) {
+            cells = header.columns.map(|column| cells[column]).into();
+        }
         let value = |cell: &&str| {
             cell.replacen(',', ".", 1).parse().ok().filter(|value: &f64| value.abs() < limits::COORDINATE)
         };
@@ -26,6 +33,25 @@ pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
         }
     }
     Ok(corners)
+}
+
+/// A row of headings that has x and y among them.
+struct Header {
+    columns: [usize; 2],
+    width: usize,
+}
+
+impl Header {
+    fn of(cells: &[&str]) -> Option<Self> {
+        // A unit, as in `x (mm)`, `x[mm]` or `x_mm`, is no part of a name.
+        let names: Vec<_> = cells
+            .iter()
+            .filter_map(|cell| cell.split(['(', '[', '_']).next())
+            .filter(|name| !name.is_empty())
+            .collect();
+        let find = |axis: &str| names.iter().position(|name| name.eq_ignore_ascii_case(axis));
+        Some(Self { columns: [find("x")?, find("y")?], width: names.len() })
+    }
 }
 
 /// A spreadsheet's `#N/A` or `#DIV/0!` is no comment.

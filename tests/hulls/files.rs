@@ -103,6 +103,9 @@ fn a_polygon_s_columns_are_read_as_people_and_spreadsheets_write_them() {
     ] {
         assert_volume(check(POLYGON, text), 1.5, "");
     }
+    for text in ["y (m), x (m)\n0,0\n0,1.5\n2,0", "point;X_m;Y_m;z\nA;0;0;7\nB;1,5;0;7\nC;0;2;7"] {
+        assert_eq!(check(POLYGON, text).expect(0, "").stdout, check(POLYGON, "0 0\n1.5 0\n0 2").stdout);
+    }
     check(POLYGON, "0,0\n1,5,0\n0,2").expect(2, "line 2: expected two numbers");
     for spoilt in ["n/a", "#DIV/0!"] {
         check(POLYGON, format!("x,y\n{spoilt},0\n1,0\n1,1\n0,1")).expect(2, "line 2: expected two numbers");
