@@ -90,6 +90,12 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         View { data: &self.data, layout: self.layout }
     }
 
+    /// The same, but a patch that a sparse field leaves out reads as zeros.
+    #[inline(always)]
+    pub(crate) fn view_or_zeros(&self) -> View<'_, D, T> {
+        if self.data.is_empty() { View::zeros() } else { self.view() }
+    }
+
     /// `length` values along the first axis.
     #[inline(always)]
     pub fn row(&self, start: Index<D>, length: usize) -> &[T] {
@@ -144,7 +150,7 @@ impl<const D: usize, T> IndexMut<Index<D>> for Block<D, T> {
 /// A borrowed block, whose indices may be shifted.
 #[derive(Clone, Copy, Debug)]
 pub struct View<'a, const D: usize, T = f64> {
-    // As in `Block`: the kernels rely on it.
+    // Holds the offset of every index of the region: the kernels rely on it.
     data: &'a [T],
     layout: Layout<D>,
 }
@@ -153,6 +159,14 @@ impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
     /// The first values of a slice, as those of a region.
     pub(crate) fn dense(data: &'a [T], region: Region<D>) -> Self {
         Self { data: &data[..region.count()], layout: Layout::dense(region) }
+    }
+
+    /// Over a whole patch and one more all around. All its rows are the same in memory.
+    #[inline(always)]
+    pub(crate) fn zeros() -> Self {
+        const ROW: &[u64] = &[0; PATCH_SIZE as usize + 2];
+        let (region, strides) = (Region::sized([PATCH_SIZE; D]).grown(1), std::array::from_fn(|a| usize::from(a == 0)));
+        Self { data: bytemuck::cast_slice(ROW), layout: Layout { region, strides } }
     }
 
     /// The view whose value at `i` is this one's at `i + by`.

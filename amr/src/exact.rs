@@ -11,6 +11,9 @@ pub(crate) type Words = [i64; DIGITS + 1];
 pub(crate) const ZERO: Words = [0; DIGITS + 1];
 
 pub(crate) fn add(words: &mut Words, term: f64) {
+    if term == 0.0 {
+        return;
+    }
     if !term.is_finite() {
         words[DIGITS] += 1;
         return;

@@ -20,9 +20,9 @@ enum Source<const D: usize> {
     /// The id of one of this rank's patches.
     Here(usize),
     /// Another rank's patch, until the link is part of some [`Routes`].
-    Away { grid: usize, place: Index<D> },
+    Away { grid: u8, place: Index<D> },
     /// Where the values then arrive.
-    Mail { message: usize, offset: usize },
+    Mail { message: u32, offset: usize },
 }
 
 /// A box of values that another patch holds.
@@ -38,7 +38,8 @@ pub(crate) struct Link<const D: usize> {
 impl<const D: usize> Link<D> {
     /// To the patch at a place, which must exist.
     pub fn new(mesh: &Mesh<D>, (grid, place): (usize, Index<D>), region: Region<D>, shift: Index<D>) -> Self {
-        Self { source: mesh.id(grid, place).map_or(Source::Away { grid, place }, Source::Here), region, shift }
+        let source = mesh.id(grid, place).map_or(Source::Away { grid: grid as u8, place }, Source::Here);
+        Self { source, region, shift }
     }
 
     /// The source's id, if this rank holds it.
@@ -53,11 +54,29 @@ impl<const D: usize> Link<D> {
 pub(crate) struct Plan<const D: usize> {
     pub links: Vec<Link<D>>,
     pub gaps: Vec<Gap<D>>,
+    /// The links of each gap in turn.
+    pub under: Vec<Link<D>>,
+}
+
+/// A plan, as [`Routes`] hold it.
+#[derive(Clone, Copy)]
+pub(crate) struct Route<'a, const D: usize> {
+    pub links: &'a [Link<D>],
+    gaps: &'a [Gap<D>],
+    under: &'a [Link<D>],
+}
+
+impl<'a, const D: usize> Route<'a, D> {
+    /// Each with its links.
+    #[inline(always)]
+    pub fn gaps(mut self) -> impl ExactSizeIterator<Item = (&'a Gap<D>, &'a [Link<D>])> {
+        self.gaps.iter().map(move |gap| (gap, self.under.split_off(..gap.links).expect("a gap has its links")))
+    }
 }
 
 impl<const D: usize> FromIterator<Link<D>> for Plan<D> {
     fn from_iter<I: IntoIterator<Item = Link<D>>>(links: I) -> Self {
-        Self { links: links.into_iter().collect(), gaps: Vec::new() }
+        Self { links: links.into_iter().collect(), ..Self::default() }
     }
 }
 
@@ -65,7 +84,10 @@ impl<const D: usize> FromIterator<Link<D>> for Plan<D> {
 #[derive(Debug)]
 pub(crate) struct Routes<const D: usize> {
     first: usize,
-    plans: Vec<Plan<D>>,
+    /// The plans end to end, so that a loop over patches reads them as a stream. Scattered, each costs a cache miss.
+    plans: Plan<D>,
+    /// Where each patch's part of those three lists starts, and the ends.
+    starts: Vec<[usize; 3]>,
     /// For each rank that reads here: the patches' ids, and the regions in their own indices.
     sends: Vec<(usize, Vec<(usize, Region<D>)>)>,
     /// Each rank that is read from, with the number of values.
@@ -74,22 +96,27 @@ pub(crate) struct Routes<const D: usize> {
 
 impl<const D: usize> Routes<D> {
     /// Asks the ranks of `sources` for what these plans read there. The first is that of patch `first`. Collective.
-    pub fn new(sources: &Mesh<D>, first: usize, mut plans: Vec<Plan<D>>) -> Self {
+    pub fn new(sources: &Mesh<D>, first: usize, each: Vec<Plan<D>>) -> Self {
+        let (mut plans, mut starts) = (Plan::default(), vec![[0; 3]]);
+        for Plan { links, gaps, under } in each {
+            plans.links.extend(links);
+            plans.gaps.extend(gaps);
+            plans.under.extend(under);
+            starts.push([plans.links.len(), plans.gaps.len(), plans.under.len()]);
+        }
         let (mut requests, mut receives) = (BTreeMap::<usize, (usize, Vec<u64>)>::new(), Vec::new());
-        for Plan { links, gaps } in &mut plans {
-            for link in links.iter_mut().chain(gaps.iter_mut().flat_map(|gap| &mut gap.links)) {
-                if let Source::Away { grid, place } = link.source {
-                    let rank = sources.grids[grid].owner(place);
-                    let (message, words) = requests.entry(rank).or_insert_with(|| {
-                        receives.push((rank, 0));
-                        (receives.len() - 1, Vec::new())
-                    });
-                    let theirs = link.region.shifted(link.shift);
-                    words.push(grid as u64);
-                    words.extend([place, theirs.lo, theirs.hi].as_flattened().iter().map(|&i| i as u64));
-                    link.source = Source::Mail { message: *message, offset: receives[*message].1 };
-                    receives[*message].1 += theirs.count();
-                }
+        for link in plans.links.iter_mut().chain(&mut plans.under) {
+            if let Source::Away { grid, place } = link.source {
+                let rank = sources.grids[usize::from(grid)].owner(place);
+                let (message, words) = requests.entry(rank).or_insert_with(|| {
+                    receives.push((rank, 0));
+                    (receives.len() - 1, Vec::new())
+                });
+                let theirs = link.region.shifted(link.shift);
+                words.push(grid.into());
+                words.extend([place, theirs.lo, theirs.hi].as_flattened().iter().map(|&i| i as u64));
+                link.source = Source::Mail { message: *message as u32, offset: receives[*message].1 };
+                receives[*message].1 += theirs.count();
             }
         }
         let requests = sources.comm.deliver(requests.into_iter().map(|(rank, (_, words))| (rank, words)).collect());
@@ -98,12 +125,14 @@ impl<const D: usize> Routes<D> {
             (sources.id(words[0] as usize, place).expect("a link leads to a patch"), Region { lo, hi })
         };
         let sends = requests.iter().map(|(rank, words)| (*rank, words.chunks(1 + 3 * D).map(parcel).collect()));
-        Self { first, plans, sends: sends.collect(), receives }
+        Self { first, plans, starts, sends: sends.collect(), receives }
     }
 
     #[inline(always)]
-    pub fn plan(&self, patch: &Patch<D>) -> &Plan<D> {
-        &self.plans[patch.id() - self.first]
+    pub fn plan(&self, patch: &Patch<D>) -> Route<'_, D> {
+        let (Plan { links, gaps, under }, n) = (&self.plans, patch.id() - self.first);
+        let part = |list: usize| self.starts[n][list]..self.starts[n + 1][list];
+        Route { links: &links[part(0)], gaps: &gaps[part(1)], under: &under[part(2)] }
     }
 
     /// The messages and the values, each in the direction that has more.
@@ -133,7 +162,7 @@ impl<const D: usize> Routes<D> {
 
     /// Starts the messages, with the values of these blocks as they are.
     pub fn post_blocks<T: Scalar>(&self, comm: &dyn Communicator, blocks: &[Block<D, T>]) -> Inbox<T> {
-        self.post(comm, &|id, region, out| blocks[id].view().pack(region, out))
+        self.post(comm, &|id, region, out| blocks[id].view_or_zeros().pack(region, out))
     }
 }
 
@@ -157,7 +186,7 @@ impl<T: Scalar> Inbox<T> {
     #[inline(always)]
     pub fn view<'a, const D: usize>(&'a self, link: &Link<D>, blocks: &'a [Block<D, T>]) -> View<'a, D, T> {
         match link.here() {
-            Some(id) => blocks[id].view().at(link.shift),
+            Some(id) => blocks[id].view_or_zeros().at(link.shift),
             None => self.mail(link),
         }
     }
@@ -166,7 +195,7 @@ impl<T: Scalar> Inbox<T> {
     #[inline(never)]
     pub fn mail<const D: usize>(&self, link: &Link<D>) -> View<'_, D, T> {
         let Source::Mail { message, offset } = link.source else { unreachable!("the link is not routed") };
-        View::dense(&bytemuck::cast_slice(&self.messages()[message])[offset..], link.region)
+        View::dense(&bytemuck::cast_slice(&self.messages()[message as usize])[offset..], link.region)
     }
 }
 

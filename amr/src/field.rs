@@ -60,6 +60,28 @@ impl<const D: usize, T: Scalar> Field<D, T> {
         from_fn(|axis| Self::new(mesh, Location::Face(axis)))
     }
 
+    /// Zeros that take no memory. A patch's block is empty until [`Self::hold`] gives it room, but halos read it as zeros.
+    /// The field cannot be restricted, transferred or stored.
+    pub fn sparse(mesh: &Mesh<D>, location: Location) -> Self {
+        let blocks = vec![Block::default(); mesh.patch_count()];
+        Self { blocks, location, shape: location.of_whole_patch(), first_grid: mesh.base }
+    }
+
+    /// Makes it [sparse](Self::sparse), with zeros in memory on the patches that are `wanted`.
+    pub fn hold(&mut self, mesh: &Mesh<D>, wanted: impl Fn(&Patch<D>) -> bool + Sync) {
+        let shape = self.shape;
+        mesh.all().for_each(self, |patch, block| match wanted(patch) {
+            true if block.region() == shape => block.fill(shape, T::default()),
+            true => *block = Block::new(shape),
+            false => *block = Block::default(),
+        });
+    }
+
+    /// Whether a patch's values are in memory.
+    pub fn holds(&self, patch: &Patch<D>) -> bool {
+        !self[patch].region().is_empty()
+    }
+
     /// Blocks of any shape, for values that each patch keeps to itself. They cannot be gathered or restricted.
     pub fn private(mesh: &Mesh<D>, shape: Region<D>) -> Self {
         Self::allocate(mesh, Location::Cell, shape, mesh.base)

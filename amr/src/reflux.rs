@@ -58,6 +58,11 @@ impl<const D: usize> Patch<D> {
         }
     }
 
+    /// The smallest box around the uncovered cells that meet a finer level.
+    pub fn beside_finer_level(&self) -> Region<D> {
+        self.seams.iter().fold(Region::EMPTY, |hull, seam| hull.hull(seam.cells))
+    }
+
     /// Whether any of its uncovered cells meets a finer level.
     pub fn meets_finer_level(&self) -> bool {
         !self.seams.is_empty()
@@ -135,7 +140,7 @@ impl<const D: usize, T: Scalar> Arrivals<'_, D, T> {
     }
 
     pub(crate) fn for_each(&self, patch: &Patch<D>, mut f: impl FnMut(Index<D>, T)) {
-        for (seam, link) in patch.seams.iter().zip(&self.routes.plan(patch).links) {
+        for (seam, link) in patch.seams.iter().zip(self.routes.plan(patch).links) {
             let ledger = self.inbox.view(link, self.ledgers);
             with_constant::<D>(
                 seam.axis,

@@ -71,7 +71,7 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn copy_links<T: Scalar>(&self, routes: &Routes<D>, patches: Patches<D>, field: &mut Field<D, T>) {
         let (inbox, mut values) = (routes.post_blocks(&*self.comm, &field.blocks), Tile::new(field.shape));
         for patch in patches.iter() {
-            for link in &routes.plan(patch).links {
+            for link in routes.plan(patch).links {
                 values.copy(link.region, inbox.view(link, &field.blocks));
                 field[patch].copy(link.region, values.view());
             }
@@ -103,7 +103,7 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
     }
 
     pub fn write(&self, patch: &Patch<D>, block: &mut Block<D, T>) {
-        for link in &self.routes.plan(patch).links {
+        for link in self.routes.plan(patch).links {
             match link.here().map(|id| id - self.patches[0].id()) {
                 Some(n) => {
                     coarsen(block, link.region, link.shift, (&self.patches[n], self.fine[n].view()), self.location)

@@ -54,7 +54,7 @@ impl Needs {
 pub trait Coupling<const D: usize>: Send + Sync {
     /// After a regrid: makes room for all that the steps until the next will keep, during which a body moves less than
     /// `travel`.
-    fn make_room(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _travel: f64) {}
+    fn make_room(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _flow: &mut Flow<D>, _travel: f64) {}
 
     /// Before the transport.
     fn prepare(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _flow: &mut Flow<D>, _cycle: usize) {}
@@ -62,7 +62,7 @@ pub trait Coupling<const D: usize>: Send + Sync {
     /// Makes the bodies felt in the momentum and the inertia. The scene is the middle of the step.
     fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step);
 
-    /// Makes the velocity free of divergence.
+    /// Makes the velocity free of divergence. It must be restricted by the end of the cycle.
     fn project(
         &mut self,
         mesh: &Mesh<D>,
@@ -71,7 +71,7 @@ pub trait Coupling<const D: usize>: Send + Sync {
         step: Step,
         tolerance: f64,
     ) -> Result<Solved, Stalled> {
-        flow.project(mesh, step.dt, tolerance, &mut ())
+        flow.project(mesh, step.dt, tolerance, &mut ()).inspect(|_| flow.restrict_next(mesh))
     }
 
     /// Finds the loads. A method that is implicit in them also moves the bodies again.

@@ -2,8 +2,7 @@
 
 use std::array::from_fn;
 
-use glam::DVec3;
-use plunge_amr::{Index, Mesh, Patch, Tile, divergence, max_of, moved};
+use plunge_amr::{Mesh, Patch, Region, Tile, divergence, max_of};
 
 use super::Flow;
 use crate::math::{max, mean};
@@ -45,16 +44,18 @@ impl<const D: usize> Flow<D> {
     }
 }
 
-/// The curl at the centre of a cell, from a velocity with a ghost.
-pub fn vorticity<const D: usize>(patch: &Patch<D>, velocity: &[Tile<D>; D], cell: Index<D>) -> DVec3 {
-    let derivative = |of: usize, along: usize| {
-        if of >= D || along >= D {
-            return 0.0;
-        }
-        let centered = |cell| mean([velocity[of][cell], velocity[of][moved(cell, of, 1)]]);
-        (centered(moved(cell, along, 1)) - centered(moved(cell, along, -1))) / (2.0 * patch.spacing()[along])
-    };
-    DVec3::from_array(from_fn(|axis| {
-        derivative((axis + 2) % 3, (axis + 1) % 3) - derivative((axis + 1) % 3, (axis + 2) % 3)
-    }))
+/// The curl at the centres of some cells, from a velocity with a ghost: a tile a component, and in 2D only the third.
+pub fn vorticity<const D: usize>(
+    patch: &Patch<D>,
+    velocity: &[Tile<D>; D],
+    cells: Region<D>,
+) -> impl Iterator<Item = Tile<D>> {
+    let around = |of: usize, along: usize| [-1, 1].map(|steps| velocity[of].view().step(along, steps).line(of, 0));
+    [(1, 2), (2, 0), (0, 1)].into_iter().filter(|&(a, b)| a < D && b < D).map(move |(a, b)| {
+        let ([per_a, per_b], mut curl) = ([a, b].map(|axis| 0.5 / patch.spacing()[axis]), Tile::new(cells));
+        curl.set(cells, (around(b, a), around(a, b)), move |([before, after], [below, above])| {
+            (mean(after) - mean(before)) * per_a - (mean(above) - mean(below)) * per_b
+        });
+        curl
+    })
 }

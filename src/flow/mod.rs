@@ -22,7 +22,7 @@ use diffusion::Implicit;
 use interface::Interface;
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
-use plunge_amr::{Beyond, Even, FaceField, Field, Location, Mesh, Poisson, Regrid, Side};
+use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
 use slip::Own;
 pub use slip::Slip;
 pub use transport::Accuracy;
@@ -201,14 +201,8 @@ impl<const D: usize> Flow<D> {
         };
         let impulse = self.gravity.map(|g| 0.5 * step.dt * g);
         mesh.leaves().for_each((self.inertia.each_mut(), self.next.each_mut()), |patch, (density, momentum)| {
-            // Below the finest level a neighbour may meet a finer one, and both copies of a face must agree.
-            let is_finest = patch.level() + 1 == mesh.levels();
             for axis in (0..D).filter(|&axis| impulse[axis] != 0.0) {
-                let all = patch.hull().faces(axis);
-                let ends =
-                    Side::BOTH.into_iter().filter(|&side| !is_finest || patch.beyond(axis, side) != Beyond::Neighbour);
-                let whole = patch.meets_finer_level().then_some(all);
-                for part in ends.filter(|_| whole.is_none()).map(|side| all.end(axis, side)).chain(whole) {
+                for (_, part) in reflux::edges(mesh, patch, axis) {
                     let (before, impulse) = (self.density[axis][patch].view(), impulse[axis]);
                     momentum[axis].update(part, (before, density[axis].view()), move |m, (before, after)| {
                         // What is not weight goes with the density, and the weight is then that of the new one.

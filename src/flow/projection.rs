@@ -28,6 +28,7 @@ impl<const D: usize> Flow<D> {
     /// Takes the velocity in `next`, which has been projected, as that at t = 0.
     pub fn adopt_initial_velocity(&mut self, mesh: &Mesh<D>) {
         mesh.all().for_each(&mut self.pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
+        self.restrict_next(mesh);
         self.velocity.clone_from(&self.next);
     }
 
@@ -45,7 +46,7 @@ impl<const D: usize> Flow<D> {
     }
 
     /// u = u* - dt grad p / rho, with -div (grad p / rho) + extra p = -div u* / dt. The pressure is that at the middle of
-    /// the step. The solve stops when max |div u| dt is below `tolerance`.
+    /// the step. The solve stops when max |div u| dt is below `tolerance`. It leaves `next` to be restricted.
     pub fn project(
         &mut self,
         mesh: &Mesh<D>,
@@ -62,9 +63,6 @@ impl<const D: usize> Flow<D> {
                 rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
             })?;
         self.poisson.add_gradient(mesh, &self.pressure, -dt, &mut self.next);
-        if mesh.domain().revolved {
-            self.restrict_next(mesh);
-        }
         if self.boundaries.is_closed() {
             self.level_pressure(mesh);
         }

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Patch, Region, Regrid, Side, Stencil, Tile, Wall, max_of, moved};
+use plunge_amr::{Arrivals, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
@@ -49,19 +49,16 @@ pub fn record<const D: usize>(
 impl<const D: usize> Reflux<D> {
     pub fn new(mesh: &Mesh<D>) -> Self {
         let registers = from_fn(|_| from_fn(|_| FluxRegister::new(mesh)));
-        Self { registers, gains: from_fn(|_| from_fn(|_| Field::new(mesh, Location::Cell))) }
+        let mut gains = Field::sparse(mesh, Location::Cell);
+        gains.hold(mesh, Patch::meets_finer_level);
+        Self { registers, gains: from_fn(|_| from_fn(|_| gains.clone())) }
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>) {
         self.registers.iter_mut().flatten().for_each(|register| register.resize(regrid));
         for gains in self.gains.iter_mut().flatten() {
             regrid.resize(gains);
-            regrid.mesh().all().for_each(gains, |patch, gains| {
-                // Memory that is only read is never paged in, and most of this is.
-                if max_of(patch.cells(), gains.view(), f64::abs) > 0.0 {
-                    gains.fill(patch.cells(), 0.0);
-                }
-            });
+            gains.hold(regrid.mesh(), Patch::meets_finer_level);
         }
     }
 
@@ -96,7 +93,7 @@ impl<const D: usize> Reflux<D> {
             .map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, Stencil::NEAREST, &Wall::Blank)));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
-                let mut correct = |cells: Region<D>, faces: Region<D>| {
+                for (cells, faces) in edges(mesh, patch, a) {
                     let ([mass, gain], impulse) =
                         (shares[a].each_ref().map(|halo| halo.gather_around(patch, cells)), impulse[a]);
                     let inputs = (density[a].view(), gain.line(a, -1), mass.line(a, -1));
@@ -104,22 +101,23 @@ impl<const D: usize> Reflux<D> {
                         m + rho * ((low + high) + impulse * (below + above))
                     });
                     density[a].update(faces, mass.line(a, -1), |rho, [low, high]| rho + rho * (low + high));
-                };
-                let hull = patch.hull();
-                if patch.meets_finer_level() {
-                    correct(hull, hull.faces(a));
-                    continue;
-                }
-                // Only the faces at its ends can lie beside a cell that gains anything.
-                let is_finest = patch.level() + 1 == mesh.levels();
-                for side in
-                    Side::BOTH.into_iter().filter(|&side| !is_finest || patch.beyond(a, side) == Beyond::Coarser)
-                {
-                    correct(hull.end(a, side), hull.faces(a).end(a, side));
                 }
             }
         });
     }
+}
+
+/// Boxes of a patch's cells, each with those of its faces normal to `a` that may lie beside another level or a side.
+pub fn edges<const D: usize>(
+    mesh: &Mesh<D>,
+    patch: &Patch<D>,
+    a: usize,
+) -> impl Iterator<Item = (Region<D>, Region<D>)> {
+    // Below the finest level a neighbour may meet a finer one, and both copies of a face must agree.
+    let (hull, is_finest) = (patch.hull(), patch.level() + 1 == mesh.levels());
+    let whole = patch.meets_finer_level().then_some((hull, hull.faces(a)));
+    let is_edge = move |&side: &Side| whole.is_none() && !(is_finest && patch.beyond(a, side) == Beyond::Neighbour);
+    Side::BOTH.into_iter().filter(is_edge).map(move |side| (hull.end(a, side), hull.faces(a).end(a, side))).chain(whole)
 }
 
 /// Completes the gains of a patch's cells, and divides them by the mass of the two faces that share them.
@@ -131,7 +129,8 @@ fn per_unit_mass<const D: usize>(
     gains: [&mut Block<D>; 2],
 ) {
     // In cell volumes a control volume is 1, but 3/4 where it ends in fine cells and 1/2 at a wall.
-    let (cells, mut mass) = (patch.hull(), Tile::new(patch.hull()));
+    let cells = patch.beside_finer_level();
+    let mut mass = Tile::new(cells);
     mass.set(cells, density.line(a, 0), |[low, high]| low + high);
     patch.for_each_crossing(|crossing| {
         if crossing.axis == a {
@@ -144,6 +143,8 @@ fn per_unit_mass<const D: usize>(
     }
     for (arrivals, gains) in arrivals.iter().zip(gains) {
         arrivals.settle(patch, gains);
-        patch.leaves().iter().for_each(|&leaf| gains.update(leaf, mass.view(), |gain, mass| gain / mass));
+        for leaf in patch.leaves() {
+            gains.update(leaf.intersection(cells), mass.view(), |gain, mass| gain / mass);
+        }
     }
 }

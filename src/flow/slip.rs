@@ -1,8 +1,9 @@
 //! Where bodies cut faces, the flux through a face is not the velocity of the fluid in it.
 
 use std::array::from_fn;
+use std::mem::{replace, take};
 
-use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Regrid, Stencil, Tile};
+use plunge_amr::{Block, Even, FaceField, Field, Halo, Location, Mesh, Patch, Regrid, Stencil, Tile};
 
 /// The fluid's own velocity less the flux, during a step. It is zero on all but a few patches, and only those pay for it.
 pub struct Slip<const D: usize> {
@@ -19,27 +20,46 @@ pub struct Slip<const D: usize> {
 
 impl<const D: usize> Slip<D> {
     pub fn new(mesh: &Mesh<D>) -> Self {
-        let [start, middle, ghost] = [(); 3].map(|()| Field::faces(mesh));
+        let [start, middle, ghost] = [(); 3].map(|()| from_fn(|axis| Field::sparse(mesh, Location::Face(axis))));
         Self { start, middle, ghost, has_ghosts: false, is_near: vec![false; mesh.patch_count()] }
     }
 
+    fn fields(&mut self) -> impl Iterator<Item = &mut Field<D>> {
+        [&mut self.start, &mut self.middle, &mut self.ghost].into_iter().flatten()
+    }
+
     pub fn follow(&mut self, regrid: &Regrid<D>) {
-        [&mut self.start, &mut self.middle, &mut self.ghost]
-            .into_iter()
-            .flatten()
-            .for_each(|field| regrid.resize(field));
+        self.fields().for_each(|field| regrid.resize(field));
         regrid.resize_list(&mut self.is_near);
+    }
+
+    /// Between steps: keeps memory for these patches alone.
+    pub fn make_room(&mut self, mesh: &Mesh<D>, may_be_near: impl Fn(&Patch<D>) -> bool + Sync) {
+        mesh.all().for_each(&mut self.is_near, |patch, is_near| *is_near = may_be_near(patch));
+        let is_near = take(&mut self.is_near);
+        self.fields().for_each(|field| field.hold(mesh, |patch| is_near[patch.id()]));
+        self.is_near = is_near;
     }
 
     /// Starts a step, with no slip so far.
     pub fn clear(&mut self, mesh: &Mesh<D>, will_be_near: impl Fn(&Patch<D>) -> bool + Sync) {
         let outputs = (self.start.each_mut(), self.middle.each_mut(), self.ghost.each_mut(), &mut self.is_near);
         mesh.all().for_each(outputs, |patch, (start, middle, ghost, is_near)| {
-            if *is_near {
-                [start, middle, ghost].into_iter().flatten().for_each(|slip| slip.fill(slip.region(), 0.0));
+            let was_near = replace(is_near, !patch.is_covered() && will_be_near(patch));
+            for (axis, slip) in [start, middle, ghost].into_iter().flat_map(|slip| slip.into_iter().enumerate()) {
+                if was_near {
+                    slip.fill(slip.region(), 0.0);
+                } else if *is_near && slip.region().is_empty() {
+                    *slip = Block::new(patch.cells().faces(axis));
+                }
             }
-            *is_near = !patch.is_covered() && will_be_near(patch);
         });
+    }
+
+    /// What the fluid has besides the flux on a face: its slip, or where it has none, the ghost.
+    #[inline(always)]
+    pub fn or_ghost(slip: f64, ghost: f64) -> f64 {
+        if slip == 0.0 { ghost } else { slip }
     }
 
     pub fn ghosts(&self) -> Option<&FaceField<D>> {
@@ -79,11 +99,9 @@ impl<'a, const D: usize> Own<'a, D> {
         Some(from_fn(|axis| {
             let (mut whole, inputs) =
                 (halos[axis].gather_around(patch, patch.hull()), (flux[axis].view(), own[axis].view()));
-            whole.update(
-                flux[axis].region(),
-                inputs,
-                |ghost, (flux, own)| if own == flux { flux + ghost } else { own },
-            );
+            whole.update(flux[axis].region(), inputs, |ghost, (flux, own)| {
+                flux + Slip::<D>::or_ghost(own - flux, ghost)
+            });
             whole
         }))
     }

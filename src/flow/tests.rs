@@ -61,6 +61,7 @@ impl<const D: usize> Blob<D> {
         check(mesh, flow);
         flow.divide_by_inertia(mesh, step);
         flow.project(mesh, step.dt, 1e-6, &mut ()).unwrap();
+        flow.restrict_next(mesh);
         flow.finish();
         surface.finish(mesh, solids, &flow.middle, step.dt, 0.25);
     }

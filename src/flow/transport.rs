@@ -40,8 +40,8 @@ pub enum Accuracy {
 }
 
 pub struct Transport<const D: usize> {
-    /// The density after the first and the second stage.
-    stages: [FaceField<D>; 2],
+    /// The density after the second stage.
+    staged: FaceField<D>,
     /// F0 + F1, by component and by the axis that the side is normal to.
     early_flux: [[Field<D>; D]; D],
     reflux: Reflux<D>,
@@ -51,11 +51,11 @@ impl<const D: usize> Transport<D> {
     pub fn new(mesh: &Mesh<D>) -> Self {
         let early_flux =
             from_fn(|a| from_fn(|b| Field::private(mesh, Region::sized([PATCH_SIZE; D]).faces(a).faces(b))));
-        Self { stages: from_fn(|_| Field::faces(mesh)), early_flux, reflux: Reflux::new(mesh) }
+        Self { staged: Field::faces(mesh), early_flux, reflux: Reflux::new(mesh) }
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.stages.iter_mut().chain(&mut self.early_flux).flatten().for_each(|field| regrid.resize(field));
+        self.staged.iter_mut().chain(self.early_flux.iter_mut().flatten()).for_each(|field| regrid.resize(field));
         self.reflux.follow(regrid);
     }
 
@@ -71,12 +71,12 @@ impl<const D: usize> Transport<D> {
     ) -> f64 {
         let is_full = accuracy == Accuracy::Full;
         if is_full && mesh.leaves().max((), |patch, ()| [f64::from(from.materials.mixed(patch).is_some())]) == [1.0] {
-            self.stage(mesh, from, 0, (from.velocity, step.start), step.dt);
-            self.stage(mesh, from, 1, (next, step.end()), step.dt);
+            self.stage(mesh, from, 0, (from.velocity, step.start), step.dt, density);
+            self.stage(mesh, from, 1, (next, step.end()), step.dt, density);
         }
         let walls = from.boundaries.at(step.middle());
         let (velocity, owns) = (velocity_halos(mesh, from.middle, 2, &walls), Own::new(mesh, from.slip));
-        let staged = if is_full { &self.stages[1] } else { from.density };
+        let staged = if is_full { &self.staged } else { from.density };
         let staged = staged.each_ref().map(|density| mesh.halo(density, Stencil::star(2), &Even));
         // Weight takes the mean of the density before and after, or a drop would not fall at g.
         let (impulse, is_refluxed) = (from.gravity.map(|g| 0.5 * step.dt * g), is_full && mesh.is_refined());
@@ -116,9 +116,8 @@ impl<const D: usize> Transport<D> {
                 }
                 if let Some(slip) = from.slip.filter(|_| own.is_some()) {
                     let inputs = (rho, slip.start[a][patch].view(), slip.ghost[a][patch].view());
-                    momentum[a].update(faces, inputs, |m, (rho, slip, ghost)| {
-                        m + rho * if slip == 0.0 { ghost } else { slip }
-                    });
+                    momentum[a]
+                        .update(faces, inputs, |m, (rho, slip, ghost)| m + rho * Slip::<D>::or_ghost(slip, ghost));
                 }
                 if is_refluxed {
                     let [mass_page, momentum_page] = &mut pages[a];
@@ -136,7 +135,7 @@ impl<const D: usize> Transport<D> {
     }
 
     /// The first or second stage of the density. These are in advective form, which keeps a constant exactly, so that
-    /// layers of one fluid can skip them.
+    /// layers of one fluid can skip them. `first` holds the density between the two.
     fn stage(
         &mut self,
         mesh: &Mesh<D>,
@@ -144,8 +143,9 @@ impl<const D: usize> Transport<D> {
         stage: usize,
         (velocity, time): (&FaceField<D>, f64),
         dt: f64,
+        first: &mut FaceField<D>,
     ) {
-        let [first, second] = &mut self.stages;
+        let second = &mut self.staged;
         let (latest, next, weight) = if stage == 0 { (from.density, first, 1.0) } else { (&*first, second, 0.25) };
         let walls = from.boundaries.at(time);
         let velocity = velocity_halos(mesh, velocity, 1, &walls);

@@ -32,12 +32,7 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
             },
             OutputField::Density => flow.materials.cell_density(patch, &surface.level[patch], solids, &mut out[0]),
             OutputField::Vorticity => {
-                let velocity = halos.each_ref().map(|halo| halo.gather(patch));
-                for cell in cells.indices() {
-                    // In 2D, only the last component.
-                    let curl = vorticity(patch, &velocity, cell).to_array();
-                    out.iter_mut().rev().zip(curl.into_iter().rev()).for_each(|(out, value)| out[cell] = value);
-                }
+                out = vorticity(patch, &halos.each_ref().map(|halo| halo.gather(patch)), cells).collect();
             }
         }
         out

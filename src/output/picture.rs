@@ -3,10 +3,10 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use plunge_amr::{Even, Patch, Region, Stencil, Tile, moved};
+use plunge_amr::{Even, Patch, Region, Stencil, Tile, max_of, moved};
 
 use crate::case::{Case, Filling};
-use crate::math::mean;
+use crate::math::{mean, to_vector};
 use crate::simulation::Simulation;
 
 /// The most pixels of a picture's width and height, and across a finest cell.
@@ -86,13 +86,17 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
         let (level, near) = (halo.gather(patch), solids.near(patch, patch.hull(), fade).collect::<Vec<_>>());
         // Most of a picture is far from the surface, and needs no interpolation.
         let side = level[[0; D]].signum();
-        let is_clear = patch.cells().grown(1).indices().all(|cell| side * level[cell] >= fade);
+        let is_clear = max_of(level.region(), level.view(), move |phi| -side * phi) <= -fade;
+        let diagonal = to_vector(patch.spacing()).length();
         let speed = |cell| {
             let along = |axis| mean([cell, moved(cell, axis, 1)].map(|face| flow.velocity[axis][patch][face]));
             (0..D).map(|axis| along(axis).powi(2)).sum::<f64>().sqrt() / record.speeds.speed.max(f64::MIN_POSITIVE)
         };
-        let color = |point, speed: Option<f64>| {
-            let liquid = if is_clear { side * fade } else { interpolate(patch, &level, point) };
+        let color = |point| {
+            let cell = patch.cell_at(point);
+            let (nearest, speed) = (level[cell], shows_speed(case).then(|| speed(cell)));
+            let is_far = is_clear || nearest.abs() >= fade + diagonal;
+            let liquid = if is_far { nearest.signum() * fade } else { interpolate(patch, &level, point) };
             let solid = near.iter().map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
             let (ramp, share) = match (solid < fade, speed) {
                 (true, _) => (if liquid < 0.0 { Ramp::WetHull } else { Ramp::DryHull }, solid / fade),
@@ -104,17 +108,11 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
         };
         let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
         for (leaf, span) in leaves {
-            let (mut drawn, is_plain) = (Part::new(span), is_clear && near.is_empty());
-            if is_plain && !shows_speed(case) {
-                drawn.entries.fill(color(patch.center(leaf.lo), None));
+            let mut drawn = Part::new(span.clone());
+            if is_clear && near.is_empty() && !shows_speed(case) {
+                drawn.entries.fill(color(patch.center(leaf.lo)));
             } else {
-                for cell in leaf.indices() {
-                    let speed = shows_speed(case).then(|| speed(cell));
-                    let plain = is_plain.then(|| color(patch.center(cell), speed));
-                    let entry =
-                        |[column, row]: [usize; 2]| plain.unwrap_or_else(|| color(view.point(column, row), speed));
-                    drawn.paint(view.pixels(patch, Region::single(cell)), |pixel, _| entry(pixel));
-                }
+                drawn.paint(Some(span), |[column, row], _| color(view.point(column, row)));
             }
             // Each patch draws its low edges, and the high edges of the finer ones that cover part of it.
             for (n, axis) in View::<D>::AXES.into_iter().enumerate().filter(|_| is_large) {

@@ -93,7 +93,7 @@ impl<const D: usize> Simulation<D> {
             self.adapt()?;
             self.balance();
             let travel = (refinement::TRAVEL + 1.0) * self.surface.heaviside.cell;
-            self.coupling.make_room(&self.mesh, &self.bodies, travel);
+            self.coupling.make_room(&self.mesh, &self.bodies, &mut self.flow, travel);
         }
 
         let ratio = if self.clock.steps == 0 { 0.0 } else { step.dt / self.clock.dt };

@@ -1,6 +1,6 @@
 //! Where the mesh is fine.
 
-use plunge_amr::{FaceField, Index, Patch, Tags};
+use plunge_amr::{FaceField, Index, Patch, Tags, Tile};
 
 use super::failure::Cause;
 use super::record::timed;
@@ -54,11 +54,13 @@ pub fn tag_vorticity<const D: usize>(
     let halos = velocity_halos(mesh, velocity, 1, &walls);
     mesh.leaves().for_each((), |patch, ()| {
         let velocity = halos.each_ref().map(|halo| halo.gather(patch));
-        let mut strength = plunge_amr::Tile::new(patch.hull());
-        strength.set_each(patch.hull(), |cell| vorticity(patch, &velocity, cell).length());
+        let mut squared = Tile::filled(patch.hull(), 0.0);
+        for curl in vorticity(patch, &velocity, patch.hull()) {
+            squared.update(patch.hull(), curl.view(), |sum, curl| sum + curl * curl);
+        }
         for level in 1..=finest.min(patch.level() + 1) {
             let threshold = threshold * 0.5f64.powi((finest - level) as i32);
-            tags.mark_cells(patch, level, grid.buffer, |cell| strength[cell] >= threshold);
+            tags.mark_cells(patch, level, grid.buffer, |cell| squared[cell] >= threshold * threshold);
         }
     });
 }

@@ -78,6 +78,13 @@ impl Heaviside {
         self.width() * (0.25 * (1.0 + x) * (1.0 + x) + 0.5 * (sine(x) - sine(1.0))) + max(distance - self.width(), 0.0)
     }
 
+    /// The mean of the step over a cell of this height. Over level water these add up to its exact volume, whichever
+    /// sizes of cells it lies in.
+    #[inline(always)]
+    pub fn mean(self, distance: f64, height: f64) -> f64 {
+        (self.integral(distance + 0.5 * height) - self.integral(distance - 0.5 * height)) / height
+    }
+
     /// The derivative, (1 + cos(pi x)) / (2 width), to within 0.3% of its peak: enough for Newton's method.
     #[inline(always)]
     pub fn slope(self, distance: f64) -> f64 {

@@ -96,7 +96,7 @@ impl<const D: usize> Surface<D> {
 
     /// One cycle's estimate of the middle of the step: phi^n - (dt/2) u . grad phi, with u and the slope from the
     /// middle as the last cycle left it. This form keeps a constant exactly, whatever the divergence. u is the sum of
-    /// the velocities given.
+    /// the velocities given, of which the second may be sparse.
     pub fn advect(
         &mut self,
         mesh: &Mesh<D>,
@@ -111,7 +111,7 @@ impl<const D: usize> Surface<D> {
             let latest = halo.gather_around(patch, cells);
             next.copy(cells, self.level[patch].view());
             for axis in 0..D {
-                let sum = more.map(|more| {
+                let sum = more.filter(|more| more[axis].holds(patch)).map(|more| {
                     let (mut sum, parts) =
                         (Tile::new(cells.faces(axis)), [velocity, more].map(|u| u[axis][patch].view()));
                     sum.set(cells.faces(axis), parts, |[flux, more]| flux + more);

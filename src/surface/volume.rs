@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, FaceField, Location, Mesh, Patch, Region, Tile, sum_of};
+use plunge_amr::{Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Tile, View, sum_of};
 
 use super::{Layers, Solids, Surface};
 use crate::math::mean;
@@ -62,7 +62,7 @@ impl<const D: usize> Surface<D> {
             self.for_each_part(patch, solids, |cells, share| match share {
                 Share::Whole { is_liquid } => sums[0] += if is_liquid { weighted_count(patch, cells) } else { 0.0 },
                 Share::Room(room) => {
-                    sums[0] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.at(-phi));
+                    sums[0] += sum_of(cells, self.wet(patch, cells, &self.level, room.view()).view(), |wet| wet);
                     sums[1] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.slope(phi));
                 }
             });
@@ -73,16 +73,16 @@ impl<const D: usize> Surface<D> {
     /// The liquid that enters through the sides of the domain in a unit of time, at the middle of the step.
     pub(super) fn inflow(&self, mesh: &Mesh<D>, velocity: &FaceField<D>) -> f64 {
         mesh.leaves().sum((), |patch, ()| {
-            let heaviside = self.heaviside.on(patch);
             let through = |(axis, side): (usize, plunge_amr::Side)| {
                 let faces = patch.hull().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
                 let mut flux = Tile::new(faces);
                 flux.copy(faces, velocity[axis][patch].view());
                 patch.weigh(Location::Face(axis), faces, &mut flux);
-                let inputs = (self.middle[patch].view(), flux.view().step(axis, side as i32));
+                let flux = flux.view().step(axis, side as i32);
                 let cells = patch.leaves().iter().map(|leaf| leaf.intersection(patch.cells().end(axis, side)));
-                let outflow: f64 =
-                    cells.map(|cells| sum_of(cells, inputs, move |(phi, u)| heaviside.at(-phi) * u)).sum();
+                let outflow: f64 = cells
+                    .map(|cells| sum_of(cells, self.wet(patch, cells, &self.middle, flux).view(), |wet| wet))
+                    .sum();
                 -f64::from(side.sign()) * outflow * patch.cell_volume() / patch.spacing()[axis]
             };
             [patch.sides(Beyond::Wall).map(through).sum()]
@@ -95,7 +95,7 @@ impl<const D: usize> Surface<D> {
         let center: [f64; D] = from_fn(|axis| domain.origin[axis] + domain.size[axis] / 2.0);
         // For each fluid, its volume and its first moments about the centre.
         let sums: [f64; 8] = mesh.leaves().sum((), |patch, ()| {
-            let (heaviside, mut sums) = (self.heaviside.on(patch), [0.0; 8]);
+            let mut sums = [0.0; 8];
             let (liquid, gas) = sums.split_at_mut(4);
             self.for_each_part(patch, solids, |cells, share| match share {
                 Share::Whole { is_liquid } => {
@@ -103,10 +103,7 @@ impl<const D: usize> Surface<D> {
                     add_moments(if is_liquid { liquid } else { gas }, volume, middle(patch, cells), center);
                 }
                 Share::Room(room) => {
-                    let mut part = Tile::new(cells);
-                    part.set(cells, (room.view(), self.level[patch].view()), move |(room, phi)| {
-                        room * heaviside.at(-phi)
-                    });
+                    let mut part = self.wet(patch, cells, &self.level, room.view());
                     add_fractions(liquid, patch, &part, center);
                     part.update(cells, room.view(), |wet, room| room - wet);
                     add_fractions(gas, patch, &part, center);
@@ -121,6 +118,21 @@ impl<const D: usize> Surface<D> {
                 _ => center[axis] + if sums[0] > 0.0 { sums[1 + axis] / sums[0] } else { 0.0 },
             }),
         })
+    }
+
+    /// The liquid's share of some cells, times `of`.
+    ///
+    /// It takes the finest level's step on every level. By each level's own, the volume would change with the mesh
+    /// wherever the edge of a level runs along the surface, and restoring it would move the surface.
+    fn wet(&self, patch: &Patch<D>, cells: Region<D>, level: &Field<D>, of: View<D>) -> Tile<D> {
+        let (heaviside, inputs, mut wet) = (self.heaviside, (of, level[patch].view()), Tile::new(cells));
+        if heaviside.on(patch).cell > heaviside.cell {
+            let height = patch.spacing()[D - 1];
+            wet.set(cells, inputs, move |(of, phi)| of * heaviside.mean(-phi, height));
+        } else {
+            wet.set(cells, inputs, move |(of, phi)| of * heaviside.at(-phi));
+        }
+        wet
     }
 
     /// Calls `f` with boxes that tile the leaves of a patch.

@@ -1,7 +1,5 @@
 //! The nearest cell past each side of a patch, read where it lies: a multigrid sweep costs less than a gather.
 
-use std::array::from_fn;
-
 use super::Halo;
 use super::refine::inject;
 use crate::block::{Block, Scalar, Tile, View};
@@ -26,7 +24,8 @@ impl<const D: usize, T: Scalar> Around<'_, D, T> {
     }
 }
 
-/// For a halo of [`super::Stencil::NEAREST`] with blank walls, whose plan has one link or one gap for each other side.
+/// For a halo of [`super::Stencil::NEAREST`] with blank walls, whose plan has one link for each neighbour. Past a
+/// side without a link or a gap, the ghosts are zero.
 impl<const D: usize, T: Scalar> Halo<'_, D, T> {
     pub(crate) fn own(&self, patch: &Patch<D>) -> &Block<D, T> {
         &self.source.field[patch]
@@ -35,18 +34,12 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
     /// The ghosts that no patch of this level and rank holds, if there are any.
     pub(crate) fn strays(&self, patch: &Patch<D>) -> Option<Tile<D, T>> {
         let (plan, source) = (self.routes.plan(patch), &self.source);
-        if plan.links.len() == 2 * D && plan.links.iter().all(|link| link.here().is_some()) {
+        if plan.gaps().len() == 0 && plan.links.iter().all(|link| link.here().is_some()) {
             return None;
         }
         let mut tile = Tile::new(Location::Cell.of_whole_patch().grown(1));
-        for (axis, side) in patch.sides(Beyond::Wall) {
-            tile.fill(patch.cells().extended(axis, 1, 1).end(axis, side), T::default());
-        }
-        for gap in &plan.gaps {
-            match self.ignores_coarser_levels {
-                true => tile.fill(gap.region, T::default()),
-                false => inject(&mut tile, gap.region, source.inbox.view(&gap.links[0], &source.field.blocks)),
-            }
+        for (gap, links) in plan.gaps() {
+            inject(&mut tile, gap.region, source.inbox.view(&links[0], &source.field.blocks));
         }
         for link in plan.links.iter().filter(|link| link.here().is_none()) {
             tile.copy(link.region, source.inbox.mail(link));
@@ -56,14 +49,18 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
 
     #[inline(always)]
     pub(crate) fn around<'a>(&'a self, patch: &Patch<D>, strays: &'a Option<Tile<D, T>>) -> Around<'a, D, T> {
-        let (blocks, mut links) = (&self.source.field.blocks, self.routes.plan(patch).links.iter());
-        let own = blocks[patch.id()].view();
-        let mut sides = from_fn(|_| [strays.as_ref().map_or(own, |tile| tile.view()); 2]);
+        let (blocks, plan) = (&self.source.field.blocks, self.routes.plan(patch));
+        let (own, stray) = (blocks[patch.id()].view(), strays.as_ref().map_or(View::zeros(), |tile| tile.view()));
+        let (mut links, mut sides) = (plan.links.iter(), [[View::zeros(); 2]; D]);
         for axis in 0..D {
-            for side in Side::BOTH.into_iter().filter(|&side| patch.beyond(axis, side) == Beyond::Neighbour) {
-                let link = links.next().expect("a neighbour has a link");
-                if let Some(id) = link.here() {
-                    sides[axis][side as usize] = blocks[id].view().at(link.shift);
+            for side in Side::BOTH {
+                match patch.beyond(axis, side) {
+                    Beyond::Neighbour => {
+                        let link = links.next().expect("a neighbour has a link");
+                        sides[axis][side as usize] = link.here().map_or(stray, |id| blocks[id].view().at(link.shift));
+                    }
+                    Beyond::Coarser if plan.gaps().len() > 0 => sides[axis][side as usize] = stray,
+                    _ => {}
                 }
             }
         }

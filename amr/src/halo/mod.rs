@@ -10,7 +10,7 @@ pub(crate) use plan::Gap;
 pub use walls::{Even, Wall, Walls};
 
 use crate::block::{Block, Scalar, Tile};
-use crate::exchange::{Inbox, Plan, Purpose, Routes};
+use crate::exchange::{Inbox, Link, Plan, Purpose, Routes};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, Patch};
 use crate::region::Region;
@@ -64,8 +64,6 @@ pub struct Halo<'a, const D: usize, T = f64> {
     source: Source<'a, D, T>,
     routes: &'a Routes<D>,
     stencil: Stencil,
-    /// Whether [`Self::strays`] leaves gaps zero.
-    ignores_coarser_levels: bool,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -78,24 +76,18 @@ impl<const D: usize> Mesh<D> {
     ) -> Halo<'a, D, T> {
         let routes = self.halo_routes(field.location, stencil);
         let source = Source::new(self, field, routes, walls, stencil.interpolation);
-        Halo { source, routes, stencil, ignores_coarser_levels: false }
+        Halo { source, routes, stencil }
     }
 
-    /// Poisson's ghosts for the patches of one grid. Past a wall they are zero, and past the grid's edge they are the
-    /// coarse cell's value, or zero too.
-    pub(crate) fn grid_halo<'a, T: Scalar>(
-        &'a self,
-        grid: usize,
-        field: &'a Field<D, T>,
-        reads_coarser: bool,
-    ) -> Halo<'a, D, T> {
+    /// Multigrid's ghosts for the patches of one grid. Past a wall or the grid's edge they are zero.
+    pub(crate) fn grid_halo<'a, T: Scalar>(&'a self, grid: usize, field: &'a Field<D, T>) -> Halo<'a, D, T> {
         let routes = self.grid_halo_routes(grid);
         let source = Source::new(self, field, routes, &Wall::Blank, Interpolation::Constant);
-        Halo { source, routes, stencil: Stencil::NEAREST, ignores_coarser_levels: !reads_coarser }
+        Halo { source, routes, stencil: Stencil::NEAREST }
     }
 
     pub(crate) fn grid_halo_routes(&self, grid: usize) -> &Routes<D> {
-        let plan = |patch: &Patch<D>| Plan::halo(self, patch, Location::Cell, Stencil::NEAREST);
+        let plan = |patch: &Patch<D>| Plan::from_iter(Plan::halo(self, patch, Location::Cell, Stencil::NEAREST).links);
         self.routes(Purpose::GridHalo(grid), grid..grid + 1, &plan)
     }
 
@@ -120,9 +112,9 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
         let (plan, location) = (self.routes.plan(patch), field.location);
         let wanted = location.of(cells).grown(self.stencil.width);
         let (own, mut tile) = (location.of(patch.cells()).intersection(wanted), Tile::new(wanted));
-        tile.copy(own, field[patch].view());
-        plan.gaps.iter().for_each(|gap| self.source.fill(&mut tile, patch, gap));
-        for link in &plan.links {
+        tile.copy(own, field[patch].view_or_zeros());
+        plan.gaps().for_each(|gap| self.source.fill(&mut tile, patch, gap));
+        for link in plan.links {
             tile.copy(link.region.intersection(wanted), inbox.view(link, &field.blocks));
         }
         let span = if self.stencil.corners { wanted } else { own };
@@ -152,20 +144,20 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
     }
 
     /// Fills as much of a gap as the block holds.
-    pub fn fill(&self, block: &mut Block<D, T>, patch: &Patch<D>, gap: &Gap<D>) {
+    pub fn fill(&self, block: &mut Block<D, T>, patch: &Patch<D>, (gap, links): (&Gap<D>, &[Link<D>])) {
         let (region, location) = (gap.region.intersection(block.region()), self.field.location);
         let values = |link| self.inbox.view(link, &self.field.blocks);
         if region.is_empty() {
             return;
         }
         if self.interpolation == Interpolation::Constant {
-            for link in &gap.links {
+            for link in links {
                 refine::inject(block, link.region.refined().intersection(region), values(link));
             }
             return;
         }
         let mut coarse = Tile::new(gap.coarse);
-        gap.links.iter().for_each(|link| coarse.copy(link.region, values(link)));
+        links.iter().for_each(|link| coarse.copy(link.region, values(link)));
         let (mesh, walls) = (self.mesh, self.walls);
         Reflection { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, walls }
             .fill(&mut coarse, gap.coarse);

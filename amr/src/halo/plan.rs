@@ -14,11 +14,12 @@ pub(crate) struct Gap<const D: usize> {
     pub region: Region<D>,
     /// Counted from the coarse cell under the patch's first.
     pub coarse: Region<D>,
-    pub links: Vec<Link<D>>,
+    /// How many it has.
+    pub links: usize,
 }
 
-impl<const D: usize> Gap<D> {
-    pub fn new(mesh: &Mesh<D>, patch: &Patch<D>, location: Location, region: Region<D>, sloped: bool) -> Self {
+impl<const D: usize> Plan<D> {
+    pub fn add_gap(&mut self, mesh: &Mesh<D>, patch: &Patch<D>, location: Location, region: Region<D>, sloped: bool) {
         let mut coarse = region.coarsened().grown(i32::from(sloped));
         if let Location::Face(axis) = location {
             // A face between two coarse ones reads both.
@@ -26,15 +27,13 @@ impl<const D: usize> Gap<D> {
         }
         let frame =
             Frame { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, is_nest: true };
-        let mut links = Vec::new();
-        frame.link_all(coarse, &mut links);
-        Self { region, coarse, links }
+        let before = self.under.len();
+        frame.link_all(coarse, &mut self.under);
+        self.gaps.push(Gap { region, coarse, links: self.under.len() - before });
     }
-}
 
-impl<const D: usize> Plan<D> {
     /// One patch's halo. Its gaps must be filled first, since a link may hold a face on a gap's edge.
-    pub(super) fn halo(mesh: &Mesh<D>, patch: &Patch<D>, location: Location, stencil: Stencil) -> Self {
+    pub fn halo(mesh: &Mesh<D>, patch: &Patch<D>, location: Location, stencil: Stencil) -> Self {
         let frame = Frame { mesh, grid: patch.grid, corner: patch.corner(), location, is_nest: false };
         let (own, mut plan) = (location.of(patch.cells()), Self::default());
         // Slabs around the patch. With corners, each is as wide as the slabs before it have made the tile.
@@ -48,7 +47,7 @@ impl<const D: usize> Plan<D> {
                     Some(link) => plan.links.push(link),
                     None => {
                         let sloped = stencil.interpolation != Interpolation::Constant;
-                        plan.gaps.push(Gap::new(mesh, patch, location, region, sloped));
+                        plan.add_gap(mesh, patch, location, region, sloped);
                     }
                 });
                 if plan.gaps.len() > gaps && location != Location::Cell {

@@ -213,7 +213,7 @@ impl<const D: usize> Patch<D> {
 
     /// Its cell that is nearest to a point.
     pub fn cell_at(&self, point: [f64; D]) -> Index<D> {
-        let along = |a: usize| ((point[a] - self.origin[a]) / self.spacing[a]).floor() as i32 - self.corner[a];
+        let along = |a: usize| (((point[a] - self.origin[a]) / self.spacing[a]) as i32).saturating_sub(self.corner[a]);
         from_fn(|a| along(a).clamp(0, self.cells.hi[a] - 1))
     }
 

@@ -130,7 +130,7 @@ impl<const D: usize> Poisson<D> {
         self.operator.set_density(mesh, density);
     }
 
-    /// Adds `factor` grad x / rho to a face field, and restricts it.
+    /// Adds `factor` grad x / rho to the faces of the leaves.
     pub fn add_gradient(&self, mesh: &Mesh<D>, x: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
         self.operator.add_gradient(mesh, x, factor, faces);
     }

@@ -2,11 +2,13 @@
 
 use super::operator::Operator;
 use super::stencil::set_rows;
-use crate::exchange::{Link, Purpose, Routes};
+use crate::exchange::{Link, Plan, Purpose, Routes};
 use crate::field::{Field, Location};
-use crate::mesh::{Mesh, PATCH_SIZE};
+use crate::group::for_each_group;
+use crate::halo::Stencil;
+use crate::mesh::{Beyond, Mesh, PATCH_SIZE};
 use crate::reflux::FluxRegister;
-use crate::region::Region;
+use crate::region::{Region, moved};
 use crate::regrid::Regrid;
 use crate::restrict::Means;
 
@@ -44,16 +46,16 @@ impl<const D: usize> Multigrid<D> {
         for grid in (1..=mesh.top()).rev() {
             self.start(mesh, operator, grid, (residual, scale), self.weights[0]);
             for sweep in 1..SWEEPS {
-                self.smooth(mesh, operator, grid, self.weights[sweep], false);
+                self.smooth(mesh, operator, grid, self.weights[sweep]);
             }
             self.leave_residual(mesh, operator, grid);
         }
         // On a single cell, a sweep of weight 1 is the solution.
         self.start(mesh, operator, 0, (residual, scale), 1.0);
         for grid in 1..=mesh.top() {
-            self.add_coarse_correction(mesh, grid);
+            self.add_coarse_correction(mesh, operator, grid);
             for sweep in 0..SWEEPS {
-                self.smooth(mesh, operator, grid, self.weights[sweep], true);
+                self.smooth(mesh, operator, grid, self.weights[sweep]);
             }
         }
     }
@@ -62,13 +64,13 @@ impl<const D: usize> Multigrid<D> {
     pub fn repeat_pass(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, pass: &str) {
         let top = mesh.top();
         match pass {
-            "smoother" => self.smooth(mesh, operator, top, 0.0, true),
+            "smoother" => self.smooth(mesh, operator, top, 0.0),
             "residual" => self.leave_residual(mesh, operator, top),
             "transfer" => {
                 let means = Means::new(mesh, top - 1, Location::Cell, &self.spare.blocks[mesh.ids(top - 1).end..]);
                 mesh.on_grid(top - 1).for_each(&mut self.rhs, |patch, rhs| means.write(patch, rhs));
                 drop(means);
-                self.add_coarse_correction(mesh, top);
+                self.add_coarse_correction(mesh, operator, top);
             }
             _ => panic!("there is no pass named {pass}"),
         }
@@ -93,9 +95,9 @@ impl<const D: usize> Multigrid<D> {
         });
     }
 
-    /// A weighted Jacobi sweep. On the way down the coarser grid's correction is still zero.
-    fn smooth(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, weight: f32, upwards: bool) {
-        let halo = mesh.grid_halo(grid, &self.correction, upwards);
+    /// A weighted Jacobi sweep.
+    fn smooth(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, weight: f32) {
+        let halo = mesh.grid_halo(grid, &self.correction);
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, next| {
             let strays = halo.strays(patch);
             let (x, inputs) = (halo.around(patch, &strays), [&operator.inverse_diagonal[patch], &self.rhs[patch]]);
@@ -113,7 +115,7 @@ impl<const D: usize> Multigrid<D> {
 
     /// Leaves the residual in `spare`, and in the register what the correction sends into coarse cells.
     fn leave_residual(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
-        let halo = mesh.grid_halo(grid, &self.correction, false);
+        let halo = mesh.grid_halo(grid, &self.correction);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.register), |patch, (residual, mut ledger)| {
             let strays = halo.strays(patch);
             let x = halo.around(patch, &strays);
@@ -127,32 +129,52 @@ impl<const D: usize> Multigrid<D> {
         });
     }
 
-    fn add_coarse_correction(&mut self, mesh: &Mesh<D>, grid: usize) {
+    /// Past the grid's edge the correction is then fixed, so it goes into the right-hand side, and ghosts stay zero.
+    fn add_coarse_correction(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
         const SIZE: usize = PATCH_SIZE as usize;
         let routes = mesh.parent_routes(grid);
         let inbox = routes.post_blocks(&*mesh.comm, &self.correction.blocks);
-        mesh.on_grid(grid).for_each(&mut self.spare, |patch, sum| {
-            let parent = inbox.view(&routes.plan(patch).links[0], &self.correction.blocks);
-            let length = patch.cells().extent(0);
-            for start in patch.cells().rows() {
-                let (own, coarse) =
-                    (self.correction[patch].row(start, SIZE), parent.row(start.map(|i| i / 2), SIZE / 2));
-                let row: [f32; SIZE] = std::array::from_fn(|i| own[i] + coarse[i / 2]);
-                let out = sum.row_mut(start, SIZE);
-                out.copy_from_slice(&row);
-                out[length..].fill(0.0);
+        mesh.on_grid(grid).for_each((&mut self.spare, &mut self.rhs), |patch, (sum, rhs)| {
+            let (plan, values) = (routes.plan(patch), |link| inbox.view(link, &self.correction.blocks));
+            for ((axis, side), (_, links)) in patch.sides(Beyond::Coarser).zip(plan.gaps()) {
+                let (coarse, outer) = (values(&links[0]), operator.on(patch)[axis].view().step(axis, side as i32));
+                for_each_group(
+                    patch.cells().end(axis, side),
+                    axis,
+                    #[inline(always)]
+                    |group| {
+                        let ghost = coarse.get(moved(group.first, group.axis, side.sign()).map(|i| i >> 1));
+                        group.for_each(|cell| rhs[cell] += outer.get(cell) * ghost);
+                    },
+                );
             }
+            let (parent, length) = (values(&plan.links[0]), patch.cells().extent(0));
+            patch.cells().plane(0, 0).for_each(
+                #[inline(always)]
+                |start| {
+                    let (own, coarse) =
+                        (self.correction[patch].row(start, SIZE), parent.row(start.map(|i| i / 2), SIZE / 2));
+                    let row: [f32; SIZE] = std::array::from_fn(|i| own[i] + coarse[i / 2]);
+                    let out = sum.row_mut(start, SIZE);
+                    out.copy_from_slice(&row);
+                    if length < SIZE {
+                        out[length..].fill(0.0);
+                    }
+                },
+            );
         });
         self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
     }
 }
 
 impl<const D: usize> Mesh<D> {
-    /// To each patch of a grid, from the quadrant of its parent that lies under it.
+    /// To each patch of a grid, from the quadrant of its parent that lies under it, and from the cells past the
+    /// grid's edge.
     pub(crate) fn parent_routes(&self, grid: usize) -> &Routes<D> {
         self.routes(Purpose::Parents(grid), grid..grid + 1, &|patch| {
             let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % PATCH_SIZE));
-            [Link::new(self, (grid - 1, parent), Region::sized([PATCH_SIZE / 2; D]), corner)].into_iter().collect()
+            let links = vec![Link::new(self, (grid - 1, parent), Region::sized([PATCH_SIZE / 2; D]), corner)];
+            Plan { links, ..Plan::halo(self, patch, Location::Cell, Stencil::NEAREST) }
         })
     }
 }

@@ -139,7 +139,6 @@ impl<const D: usize> Operator<D> {
                 }
             });
         }
-        mesh.restrict_faces(faces);
     }
 
     pub fn add_force(&self, mesh: &Mesh<D>, field: &Field<D>, faces: &mut FaceField<D>, factors: &Factors<D>) {

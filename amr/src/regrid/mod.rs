@@ -12,7 +12,7 @@ pub use tags::Tags;
 use crate::block::{Block, Scalar};
 use crate::exchange::{Link, Plan, Purpose, Routes};
 use crate::field::{FaceField, Field};
-use crate::halo::{Gap, Interpolation, Source, Walls};
+use crate::halo::{Interpolation, Source, Walls};
 use crate::mesh::{Grid, Mesh, Patch};
 use crate::region::Side;
 
@@ -160,15 +160,18 @@ impl<const D: usize> Regrid<'_, D> {
     fn interpolate(&self, grid: usize, field: &mut Field<D>, walls: &dyn Walls<D>) {
         let (mesh, location) = (self.mesh, field.location);
         let routes = mesh.routes(Purpose::Prolongation(grid, location), grid..grid + 1, &|patch| {
-            let gap = self.is_new(patch).then(|| Gap::new(mesh, patch, location, location.of(patch.cells()), true));
-            Plan { links: Vec::new(), gaps: gap.into_iter().collect() }
+            let mut plan = Plan::default();
+            if self.is_new(patch) {
+                plan.add_gap(mesh, patch, location, location.of(patch.cells()), true);
+            }
+            plan
         });
         // The level's blocks leave the field for a moment, so that the coarser ones can be read.
         let mut blocks: Vec<_> = (0..mesh.patch_count()).map(|_| Block::default()).collect();
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
         let source = Source::new(mesh, field, routes, walls, Interpolation::Limited);
         mesh.on_grid(grid).for_each(&mut blocks, |patch, block| {
-            routes.plan(patch).gaps.iter().for_each(|gap| source.fill(block, patch, gap));
+            routes.plan(patch).gaps().for_each(|gap| source.fill(block, patch, gap));
         });
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
     }

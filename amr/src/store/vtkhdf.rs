@@ -136,8 +136,9 @@ fn interleave<const D: usize, const N: usize>(
         let values = tile.row([0; D], cells.len());
         cells.iter_mut().zip(values).for_each(|(cell, &value)| cell[n] = value as f32);
     }
-    match patch.cells().indices().zip(&cells).find(|(_, values)| !values.iter().all(|value| value.is_finite())) {
-        Some((cell, _)) => Err(not_finite(name, patch.center(cell))),
-        None => Ok(cells),
+    if cells.as_flattened().iter().fold(true, |all, value| all & value.is_finite()) {
+        return Ok(cells);
     }
+    let faulty = patch.cells().indices().zip(&cells).find(|(_, values)| !values.iter().all(|value| value.is_finite()));
+    Err(not_finite(name, patch.center(faulty.map_or([0; D], |(cell, _)| cell))))
 }

@@ -47,6 +47,7 @@ fn solve<const D: usize>(
 fn apply<const D: usize>(mesh: &Mesh<D>, poisson: &Poisson<D>, x: &Field<D>) -> Field<D> {
     let (mut flux, mut image) = (Field::faces(mesh), Field::new(mesh, Location::Cell));
     poisson.add_gradient(mesh, x, -1.0, &mut flux);
+    mesh.restrict_faces(&mut flux);
     mesh.all().for_each(&mut image, |patch, image| divergence(patch, patch.cells(), &flux, image));
     image
 }
@@ -188,6 +189,7 @@ fn a_projection_leaves_the_divergence_at_the_tolerance<const D: usize>() {
         let (mut poisson, mut x) = (solver(&mesh, open, &heavy_drop(&mesh)), Field::new(&mesh, Location::Cell));
         poisson.solve(&mesh, &mut x, 1e-6, |patch, region, b| divergence(patch, region, &velocity, b)).unwrap();
         poisson.add_gradient(&mesh, &x, 1.0, &mut velocity);
+        mesh.restrict_faces(&mut velocity);
         let left = largest_divergence(&mesh, &velocity);
         assert!(left <= 1.01e-6, "{left:e}");
     });

@@ -48,6 +48,10 @@ impl<const D: usize> Cut<D> {
         self.solid > NEARLY_CLOSED
     }
 
+    fn is_wet(&self) -> bool {
+        self.wet != [false; 2]
+    }
+
     /// The normal velocity of the body's material here.
     pub fn speed(&self, motion: &(impl Copy + Into<Twist>)) -> f64 {
         (*motion).into().at(self.offset)[self.axis]
@@ -81,7 +85,7 @@ impl<const D: usize> Cut<D> {
     }
 }
 
-/// A list of cuts for each patch.
+/// A list of cuts for each patch, the wet ones first.
 #[derive(Default)]
 pub struct Cuts<const D: usize>(pub Vec<Vec<Cut<D>>>);
 
@@ -110,6 +114,7 @@ impl<const D: usize> Cuts<D> {
             let diagonal = to_vector(h).length();
             let mut near = solids.iter().enumerate().filter(|(_, solid)| solid.is_near(patch, nodes, cell));
             let only = near.next().filter(|_| near.next().is_none());
+            let mut wet = 0;
             for axis in 0..D {
                 let (faces, mut centers) = (patch.hull().faces(axis), Tile::new(cells.faces(axis)));
                 let [b, c] = [(axis + 1) % D, (axis + D - 1) % D];
@@ -166,6 +171,11 @@ impl<const D: usize> Cuts<D> {
                         cut.grip = cut.solid;
                     }
                     cuts.push(cut);
+                    if cut.is_wet() {
+                        let last = cuts.len() - 1;
+                        cuts.swap(wet, last);
+                        wet += 1;
+                    }
                 });
             }
         });
@@ -190,7 +200,7 @@ impl<const D: usize> Cuts<D> {
 
     /// Those that the pressure acts on.
     pub fn wet_on(&self, patch: &Patch<D>) -> impl Iterator<Item = &Cut<D>> {
-        self.on(patch).iter().filter(|cut| cut.wet != [false; 2])
+        self.on(patch).iter().take_while(|cut| cut.is_wet())
     }
 }
 

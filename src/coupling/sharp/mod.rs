@@ -80,30 +80,36 @@ impl<const D: usize> Sharp<D> {
     }
 }
 
+/// Whether there may be slip within two cells of a patch, in a step that starts after the bodies have moved by `travel`.
+fn may_slip<const D: usize>(mesh: &Mesh<D>, patch: &Patch<D>, solids: Solids, travel: f64) -> bool {
+    // A cut face lies within a cell of a body, which moves less than another.
+    let reach = 2.0 * to_vector(mesh.finest_spacing()).length() + travel;
+    !patch.is_covered() && solids.near(patch, patch.hull().grown(2), reach).next().is_some()
+}
+
 /// (v - u) / (u - u_body).
 fn slip_ratio<const D: usize>(cut: &Cut<D>) -> f64 {
     if cut.is_closed() { 0.0 } else { cut.solid / (1.0 - cut.solid) }
 }
 
 impl<const D: usize> Coupling<D> for Sharp<D> {
-    fn make_room(&mut self, mesh: &Mesh<D>, bodies: &Bodies, travel: f64) {
-        self.cuts.make_room(mesh, bodies.at_start(mesh), travel);
+    fn make_room(&mut self, mesh: &Mesh<D>, bodies: &Bodies, flow: &mut Flow<D>, travel: f64) {
+        let solids = bodies.at_start(mesh);
+        self.cuts.make_room(mesh, solids, travel);
+        flow.slip.iter_mut().for_each(|slip| slip.make_room(mesh, |patch| may_slip(mesh, patch, solids, travel)));
     }
 
     /// Finds v at the start and at the middle of the step. The first cycle takes the slip to be constant.
     fn prepare(&mut self, mesh: &Mesh<D>, bodies: &Bodies, flow: &mut Flow<D>, cycle: usize) {
         let (slip, solids) = (flow.slip.get_or_insert_with(|| Slip::new(mesh)), bodies.at_start(mesh));
         if cycle == 0 {
-            // A cut face lies within a cell of a body, which moves less than another.
-            let reach = 2.0 * to_vector(mesh.finest_spacing()).length();
-            slip.clear(mesh, |patch| solids.near(patch, patch.hull().grown(2), reach).next().is_some());
             self.cuts.find(mesh, solids);
+            slip.clear(mesh, |patch| !self.cuts.on(patch).is_empty() || may_slip(mesh, patch, solids, 0.0));
             ghosts::fill(mesh, &self.cuts, (bodies, self.gravity), &flow.velocity, slip);
             self.held.fill(Load::default());
             self.cuts.add_loads(mesh, &mut self.held, |patch, cut| {
                 let relative = cut.on(patch, &flow.velocity) - cut.speed(solids.motion(cut.body));
-                let own = relative * slip_ratio(cut);
-                let beyond_flux = if own == 0.0 { cut.on(patch, &slip.ghost) } else { own };
+                let beyond_flux = Slip::<D>::or_ghost(relative * slip_ratio(cut), cut.on(patch, &slip.ghost));
                 cut.solid * cut.on(patch, &flow.density) * (relative + beyond_flux)
             });
             self.displaced.fill(Load::default());
