@@ -108,8 +108,9 @@ def excesses() -> Iterator[tuple[str, Trial, str]]:
     yield "binary triangles", Trial(MESH, bytes(80) + count.to_bytes(4, "little"), length=84 + 50 * count), "5 million"
     yield "text triangles", Trial(MESH, b"v 0 0 0\nv 1 0 0\nv 0 1 0\n" + b"f 1 2 3\n" * count), "5 million"
     yield "mesh file", Trial(MESH, length=1_500_000_001), "1.5 GB"
-    fine = ("check", "case.toml", "--set=grid.cells=[2048, 2048, 2048]")
-    yield "sampled distance", Trial(MESH, binary_stl(1000), fine), "the limit is 4"
+    for name, cells, words in (("sampled distance", 2400, "the limit is 4"), ("cells on a mesh", 2048, "may use")):
+        fine = ("check", "case.toml", f"--set=grid.cells={[cells] * 3}")
+        yield name, Trial(MESH, binary_stl(1000), fine), words
     yield "cells on an axis", setting("grid.cells=[1048577, 2]"), "1048576"
     yield "levels", setting("grid.levels=17"), "16"
     yield "frames", setting("output.every=0.9999e-5"), "100000"

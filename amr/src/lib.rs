@@ -51,6 +51,7 @@ mod reflux;
 mod region;
 mod regrid;
 mod restrict;
+mod shares;
 mod store;
 mod traffic;
 

@@ -8,6 +8,7 @@ use crate::exact;
 use crate::kernel::larger;
 use crate::mesh::{PATCH_SIZE, Patch};
 use crate::region::Index;
+use crate::shares::Shares;
 
 /// Runs `work` on a pool of this many threads; 0 means one a core. Loops over patches inside it use that pool, and
 /// those outside any use rayon's global one.
@@ -218,13 +219,7 @@ impl<'a, const D: usize> Patches<'a, D> {
         f: &Kernel<D, O::Item, S, M>,
     ) -> ([exact::Words; S], [f64; M]) {
         let workers = rayon::current_num_threads().min(self.patches.len() / Self::GRAIN).max(1);
-        let queue = Mutex::new((self.patches, outputs));
-        // Shares shrink as the queue does, so that the workers end together.
-        let next_share = || {
-            let (patches, outputs) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
-            let count = (patches.len() / (2 * workers - 1)).max(Self::GRAIN.div_ceil(4)).min(patches.len());
-            (count > 0).then(|| (patches.split_off(..count).unwrap_or_default(), outputs.take(count)))
-        };
+        let shares = Shares::new(self.patches, outputs, workers, Self::GRAIN.div_ceil(2));
         let totals = Mutex::new(([exact::ZERO; S], [f64::NEG_INFINITY; M]));
         on_workers(workers, &|| {
             let (mut sums, mut maxima) = ([exact::ZERO; S], [f64::NEG_INFINITY; M]);
@@ -235,7 +230,7 @@ impl<'a, const D: usize> Patches<'a, D> {
             };
             // Patches that read from other ranks come last, by when the messages have had time to arrive.
             let mut border = Vec::new();
-            while let Some((patches, mut outputs)) = next_share() {
+            for (patches, mut outputs) in shares.for_this_thread() {
                 for patch in patches {
                     match outputs.next() {
                         _ if !self.includes(patch) => {}

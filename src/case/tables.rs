@@ -191,15 +191,6 @@ fn courant_number(item: &Item) -> Result<f64> {
 }
 
 pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
-    use OutputField::*;
-    const FIELDS: [(&str, OutputField); 6] = [
-        ("velocity", Velocity),
-        ("pressure", Pressure),
-        ("liquid", Liquid),
-        ("solid", Solid),
-        ("density", Density),
-        ("vorticity", Vorticity),
-    ];
     let interval = table.or("every", end / 50.0);
     let every = Some(interval.non_negative()?).filter(|&every| every > 0.0);
     if every.is_some_and(|every| (end / every).round() > limits::FRAMES) {
@@ -207,8 +198,8 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
         return Err(interval.fault(format!("this would write more than {} frames", limits::FRAMES)).help(help));
     }
     let mut fields = Vec::new();
-    for item in table.or("fields", FIELDS.map(|(name, _)| name).to_vec()).list()? {
-        let field = item.choice(&FIELDS)?;
+    for item in table.or("fields", OutputField::ALL.map(OutputField::name).to_vec()).list()? {
+        let field = item.choice(&OutputField::ALL.map(|field| (field.name(), field)))?;
         if fields.contains(&field) {
             return Err(item.fault("this field is listed twice"));
         }

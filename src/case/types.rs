@@ -300,6 +300,23 @@ pub(crate) enum OutputField {
     Vorticity,
 }
 
+impl OutputField {
+    pub const ALL: [Self; 6] =
+        [Self::Velocity, Self::Pressure, Self::Liquid, Self::Solid, Self::Density, Self::Vorticity];
+
+    /// In a case and in a frame.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Velocity => "velocity",
+            Self::Pressure => "pressure",
+            Self::Liquid => "liquid",
+            Self::Solid => "solid",
+            Self::Density => "density",
+            Self::Vorticity => "vorticity",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Probe {
     pub name: String,

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod diffusion;
+mod edges;
 mod interface;
 mod materials;
 mod measure;
@@ -183,35 +184,6 @@ impl<const D: usize> Flow<D> {
         let slip = slip.as_ref();
         let from = Carried { materials, boundaries, density, velocity, middle, slip, viscosity, gravity: *gravity };
         self.stiffness = self.transport.run(scene.mesh, &from, step, accuracy, [&mut self.inertia, &mut self.next]);
-    }
-
-    /// After transport: gives faces of one fluid its density again, at the same velocity, beside other levels and sides.
-    ///
-    /// Their control volumes reach into ghost cells, where the flow has a divergence, so transport changes their
-    /// density a little. Gravity would make that a buoyancy, and with long steps currents would grow from it.
-    pub fn restore_pure_densities(&mut self, mesh: &Mesh<D>, step: Step) {
-        let (liquid, gas) = (self.materials.liquid.density, self.materials.gas.density);
-        // A larger change is the other fluid's doing.
-        let restored = move |before: f64, after: f64| {
-            if ((before == liquid) | (before == gas)) & ((after - before).abs() < 0.1 * before) {
-                before
-            } else {
-                after
-            }
-        };
-        let impulse = self.gravity.map(|g| 0.5 * step.dt * g);
-        mesh.leaves().for_each((self.inertia.each_mut(), self.next.each_mut()), |patch, (density, momentum)| {
-            for axis in (0..D).filter(|&axis| impulse[axis] != 0.0) {
-                for (_, part) in reflux::edges(mesh, patch, axis) {
-                    let (before, impulse) = (self.density[axis][patch].view(), impulse[axis]);
-                    momentum[axis].update(part, (before, density[axis].view()), move |m, (before, after)| {
-                        // What is not weight goes with the density, and the weight is then that of the new one.
-                        m + (restored(before, after) / after - 1.0) * (m - impulse * before)
-                    });
-                    density[axis].update(part, before, move |after, before| restored(before, after));
-                }
-            }
-        });
     }
 
     /// Ends a step.

@@ -47,25 +47,14 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
     let mut frame = Frame::create(mesh, path)?;
     for &field in fields {
         if components(field, D) == 1 {
-            frame.scalar(name(field), |patch, out| out.copy(patch.cells(), values(field, patch)[0].view()))?;
+            frame.scalar(field.name(), |patch, out| out.copy(patch.cells(), values(field, patch)[0].view()))?;
         } else {
-            frame.vector(name(field), |patch, out| {
+            frame.vector(field.name(), |patch, out| {
                 out.into_iter().zip(values(field, patch)).for_each(|(out, tile)| out.copy(patch.cells(), tile.view()));
             })?;
         }
     }
     frame.finish()
-}
-
-fn name(field: OutputField) -> &'static str {
-    match field {
-        OutputField::Velocity => "velocity",
-        OutputField::Pressure => "pressure",
-        OutputField::Liquid => "liquid",
-        OutputField::Solid => "solid",
-        OutputField::Density => "density",
-        OutputField::Vorticity => "vorticity",
-    }
 }
 
 fn components(field: OutputField, dimension: usize) -> usize {
@@ -77,8 +66,8 @@ fn components(field: OutputField, dimension: usize) -> usize {
 
 fn component_names(field: OutputField, dimension: usize) -> Vec<String> {
     match components(field, dimension) {
-        1 => vec![name(field).into()],
-        count => ["x", "y", "z"][..count].iter().map(|axis| format!("{}_{axis}", name(field))).collect(),
+        1 => vec![field.name().into()],
+        count => ["x", "y", "z"][..count].iter().map(|axis| format!("{}_{axis}", field.name())).collect(),
     }
 }
 

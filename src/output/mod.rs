@@ -3,6 +3,7 @@
 //! Both are collective: every rank makes the same calls, and gets the same errors.
 
 mod animation;
+mod between;
 mod checkpoint;
 mod columns;
 mod extremes;

@@ -3,8 +3,9 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use plunge_amr::{Even, Patch, Region, Stencil, Tile, max_of, moved};
+use plunge_amr::{Even, Location, Patch, Region, Stencil, max_of, moved};
 
+use super::between::{indices, interpolate};
 use crate::case::{Case, Filling};
 use crate::math::{mean, to_vector};
 use crate::simulation::Simulation;
@@ -96,7 +97,11 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
             let cell = patch.cell_at(point);
             let (nearest, speed) = (level[cell], shows_speed(case).then(|| speed(cell)));
             let is_far = is_clear || nearest.abs() >= fade + diagonal;
-            let liquid = if is_far { nearest.signum() * fade } else { interpolate(patch, &level, point) };
+            let liquid = if is_far {
+                nearest.signum() * fade
+            } else {
+                interpolate(&level, level.region(), indices(patch, Location::Cell, point))
+            };
             let solid = near.iter().map(|solid| solid.distance(point)).fold(f64::INFINITY, f64::min);
             let (ramp, share) = match (solid < fade, speed) {
                 (true, _) => (if liquid < 0.0 { Ramp::WetHull } else { Ramp::DryHull }, solid / fade),
@@ -231,18 +236,4 @@ impl<const D: usize> View<D> {
         };
         (D == 2 || (along(1)[0]..along(1)[1]).contains(&self.layer)).then(|| from_fn(range))
     }
-}
-
-/// Multilinear, from a tile with a ghost.
-fn interpolate<const D: usize>(patch: &Patch<D>, tile: &Tile<D>, point: [f64; D]) -> f64 {
-    // Counted from the ghost's centre, so that truncation rounds down.
-    let ghost = patch.center([-1; D]);
-    let at: [f64; D] = from_fn(|axis| (point[axis] - ghost[axis]) / patch.spacing()[axis]);
-    let corner = |n: usize| {
-        let is_high = |axis: usize| n >> axis & 1 == 1;
-        let share = |axis: usize| at[axis] - f64::from(at[axis] as i32);
-        let weight: f64 = (0..D).map(|axis| if is_high(axis) { share(axis) } else { 1.0 - share(axis) }).product();
-        weight * tile[from_fn(|axis| at[axis] as i32 - 1 + i32::from(is_high(axis)))]
-    };
-    (0..1 << D).map(corner).sum()
 }

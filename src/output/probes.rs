@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, Even, Index, Interpolation, Location, Mesh, Patch, Region, Side, Stencil};
+use plunge_amr::{Beyond, Block, Even, Interpolation, Location, Mesh, Patch, Region, Side, Stencil};
 
+use super::between::{indices, interpolate};
 use crate::case::{Probe, ProbeKind};
 use crate::simulation::Simulation;
 
@@ -63,23 +64,6 @@ fn on_own_level<const D: usize>(patch: &Patch<D>) -> Region<D> {
         let [below, above] = Side::BOTH.map(|side| i32::from(patch.beyond(axis, side) == Beyond::Neighbour));
         cells.extended(axis, below, above)
     })
-}
-
-/// A point in a patch's indices, with fractions.
-fn indices<const D: usize>(patch: &Patch<D>, location: Location, point: [f64; D]) -> [f64; D] {
-    let first = patch.position(location, [0; D]);
-    from_fn(|axis| (point[axis] - first[axis]) / patch.spacing()[axis])
-}
-
-/// Multilinear interpolation between the values of a region, and linear extrapolation beyond them.
-fn interpolate<const D: usize>(values: &Block<D>, within: Region<D>, at: [f64; D]) -> f64 {
-    let low: Index<D> = from_fn(|axis| (at[axis].floor() as i32).min(within.hi[axis] - 2).max(within.lo[axis]));
-    let weight = |corner: Index<D>, axis: usize| {
-        let share = at[axis] - f64::from(low[axis]);
-        if corner[axis] == low[axis] { 1.0 - share } else { share }
-    };
-    let corners = Region::sized([2; D]).shifted(low).indices();
-    corners.map(|corner| values[corner] * (0..D).map(|axis| weight(corner, axis)).product::<f64>()).sum()
 }
 
 /// The top of the liquid outside the bodies, on the vertical line through a point; the floor if there is none.

@@ -8,6 +8,7 @@ use super::plot::Plot;
 use super::table::Table;
 use super::text::escape;
 use crate::output::folder::publish;
+use crate::version::VERSION;
 
 /// How every page starts, and so how a file is known to be one.
 const START: &str = "<!DOCTYPE html>\n<html lang=\"en\" data-generator=\"Plunge\">";
@@ -106,7 +107,7 @@ impl Page {
             title = escape(&self.title),
             style = include_str!("page.css"),
             body = body.collect::<String>(),
-            version = env!("CARGO_PKG_VERSION"),
+            version = VERSION,
             script = include_str!("page.js"),
         )
     }

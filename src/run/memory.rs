@@ -75,11 +75,17 @@ pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: S
 
 /// The case with only its coarsest levels.
 fn truncated(case: &Case, levels: usize) -> Case {
-    let mut case = case.clone();
+    let (mut case, ratio) = (case.clone(), 1_usize << (case.grid.levels - levels));
     let grid = &mut case.grid;
-    grid.cells = grid.cells.map(|count| (count >> (grid.levels - levels)).max(1));
+    grid.cells = grid.cells.map(|count| (count / ratio).max(1));
     grid.refine.iter_mut().for_each(|zone| zone.level = zone.level.min(levels - 1));
-    grid.vorticity = grid.vorticity.map(|threshold| threshold / f64::from(1 << (grid.levels - levels)));
+    grid.vorticity = grid.vorticity.map(|threshold| threshold / ratio as f64);
     grid.levels = levels;
+    // Sampling a shape for the finest cells can take minutes.
+    for body in case.bodies.iter_mut().filter(|_| ratio > 1) {
+        if let Shape::Faceted(solid) = &mut body.shape {
+            *solid = Arc::new(solid.coarsened(ratio as f64));
+        }
+    }
     case
 }

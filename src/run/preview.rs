@@ -86,8 +86,8 @@ fn afloat(body: &RigidBody, case: &Case) -> Vec<(&'static str, String)> {
     };
     // Round shapes are measured by their facets, to about 1e-4 of their size.
     let decimals = (3.0 - body.radius().log10().floor()).max(0.0) as usize;
-    let metres =
-        |length: f64| format!("{:.decimals$} m", if length.abs() < 5e-5 * body.radius() { 0.0 } else { length });
+    let least = (5e-5 * body.radius()).max(0.5 * 0.1f64.powi(decimals as i32));
+    let metres = |length: f64| format!("{:.decimals$} m", if length.abs() <= least { 0.0 } else { length });
     let (least, heights) = match (case.dimension, floating.metacentric) {
         (2, _) => (floating.metacentric_x, metres(floating.metacentric_x)),
         (_, [roll, pitch]) => (roll, format!("{} across, {} lengthwise", metres(roll), metres(pitch))),

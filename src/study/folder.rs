@@ -13,6 +13,7 @@ use crate::case::Case;
 use crate::output::folder::{CASE, HISTORY, REPORT, cannot_write, try_writing};
 use crate::output::{Folder, has_same_shapes};
 use crate::report::Results;
+use crate::version::VERSION;
 
 /// Where runs go whose case has changed.
 const EARLIER: &str = "earlier";
@@ -45,7 +46,7 @@ pub fn retire(root: &Path, name: &str, case: &Case) -> Result<Option<PathBuf>> {
     let folder = root.join(name);
     let Ok(former) = fs::read(folder.join(CASE)) else { return Ok(None) };
     let run = Results::read(&folder, name).unwrap_or_default();
-    let is_same_version = run.summary["version"].as_str().is_none_or(|version| version == env!("CARGO_PKG_VERSION"));
+    let is_same_version = run.summary["version"].as_str().is_none_or(|version| version == VERSION);
     // Without a checkpoint, a run that has not finished starts afresh anyway.
     let is_same_shape =
         || has_same_shapes(&Folder::new(&folder, Arc::new(SingleProcess)), case).unwrap_or(!run.is_finished());

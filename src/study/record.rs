@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use super::plan::{Kind, Member, PLAN, Plan};
 use crate::output::folder::{REPORT, publish};
 use crate::report::{Page, Plot, Results, Table, add_animations, sections};
+use crate::version::VERSION;
 
 pub const SHEET: &str = "study.csv";
 /// What each run's summary gives to the study's files.
@@ -132,7 +133,7 @@ impl Record {
         }
         let statuses: Vec<_> = self.members().map(|(member, run)| status(member, run)).collect();
         let worst = ["stopped", "unfinished", "failed"].into_iter().find(|status| statuses.contains(status));
-        tree["version"] = env!("CARGO_PKG_VERSION").into();
+        tree["version"] = VERSION.into();
         tree["status"] = worst.unwrap_or("finished").into();
         tree["warnings"] = json!(self.warnings(analysis));
         tree["findings"] = json!(analysis.findings);

@@ -22,7 +22,7 @@ use super::triangles::{Triangle, Triangles};
 /// A solid in its own frame, with exact mass properties.
 pub struct Faceted {
     /// Its outer surface alone. A polygon's is its sides, one metre long.
-    pub(super) surface: Triangles,
+    pub(super) surface: Arc<Triangles>,
     pub(super) volume: f64,
     pub(super) centroid: DVec3,
     /// The mean of r r^T over the volume, with r from the centroid.
@@ -84,7 +84,13 @@ impl Faceted {
 
     fn new(surface: Triangles, (volume, centroid, spread): (f64, DVec3, DMat3), cell: f64) -> Self {
         let (thickness, samples, skin) = (Thickness::of(&surface), OnceLock::new(), OnceLock::new());
-        Self { surface, volume, centroid, spread, thickness, cell, samples, skin }
+        Self { surface: Arc::new(surface), volume, centroid, spread, thickness, cell, samples, skin }
+    }
+
+    /// The same solid, for cells that are `ratio` times as large.
+    pub fn coarsened(&self, ratio: f64) -> Self {
+        let (surface, samples, skin) = (self.surface.clone(), OnceLock::new(), OnceLock::new());
+        Self { surface, cell: ratio * self.cell, samples, skin, ..*self }
     }
 
     /// Its corners, each many times. A polygon's lie in the plane.
