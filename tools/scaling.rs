@@ -59,7 +59,7 @@ fn operations() -> Vec<(f64, Operation)> {
         operations.extend([
             (CYCLES * 4.0, halo(1)),
             (CYCLES * 4.0, halo(2)),
-            (1.0 + CYCLES * 6.0, Operation::Restriction(face)),
+            (1.0 + CYCLES * 5.0, Operation::Restriction(face)),
         ]);
     }
     operations

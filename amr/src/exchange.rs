@@ -228,6 +228,7 @@ pub(crate) enum Purpose {
     Parents(usize),
     /// On one grid, from the finer one.
     Restriction(usize, Location),
+    SeamFaces(usize, usize),
     /// On one grid, for the patches that the last regrid made: from the coarser grid, and faces from neighbours.
     Prolongation(usize, Location),
     OldFaces(usize, usize),
@@ -238,7 +239,7 @@ pub(crate) struct Atlas<const D: usize>(Vec<OnceLock<Routes<D>>>);
 
 impl<const D: usize> Atlas<D> {
     const FOR_ALL_LEVELS: usize = 4 + 16 * MAX_WIDTH as usize;
-    const FOR_A_GRID: usize = 14;
+    const FOR_A_GRID: usize = 17;
 
     pub fn new(grids: usize) -> Self {
         Self((0..Self::FOR_ALL_LEVELS + grids * Self::FOR_A_GRID).map(|_| OnceLock::new()).collect())
@@ -259,6 +260,7 @@ impl<const D: usize> Atlas<D> {
             Purpose::Restriction(grid, location) => on(grid, 3 + number(location)),
             Purpose::Prolongation(grid, location) => on(grid, 7 + number(location)),
             Purpose::OldFaces(grid, axis) => on(grid, 11 + axis),
+            Purpose::SeamFaces(grid, axis) => on(grid, 14 + axis),
         }]
     }
 }

@@ -16,9 +16,22 @@ impl<const D: usize> Mesh<D> {
     /// Sets each covered cell to the mean of its fine cells, or each face under or beside a finer level to the mean of
     /// its fine faces. Collective.
     pub fn restrict<T: Scalar>(&self, field: &mut Field<D, T>) {
+        let location = field.location;
+        self.take_means(field, &|grid| self.restriction_routes(grid, location));
+    }
+
+    /// Restricts only the faces at which uncovered cells meet a finer level, which costs far less. Collective.
+    pub fn restrict_seams<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
+        for (axis, field) in faces.iter_mut().enumerate() {
+            let plan = |patch: &Patch<D>| self.seam_faces(patch, Location::Face(axis)).collect();
+            self.take_means(field, &|grid| self.routes(Purpose::SeamFaces(grid, axis), grid..grid + 1, &plan));
+        }
+    }
+
+    fn take_means<'a, T: Scalar>(&'a self, field: &mut Field<D, T>, routes: &dyn Fn(usize) -> &'a Routes<D>) {
         for grid in (field.first_grid..self.top()).rev() {
             let (coarse, fine) = field.blocks.split_at_mut(self.ids(grid).end);
-            let means = Means::new(self, grid, field.location, fine);
+            let means = Means::along(self, routes(grid), grid, field.location, fine);
             self.on_grid(grid).for_each(coarse, |patch, block| means.write(patch, block));
         }
     }
@@ -29,7 +42,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Where two patches of a level share a face, gives both the value of the one on its high side. Two copies that
-    /// are advanced separately would otherwise drift apart from round-off. Restrict the field first. Collective.
+    /// are advanced separately would otherwise drift apart from round-off. Restrict the seams afterwards. Collective.
     pub fn reconcile<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
         for (axis, field) in faces.iter_mut().enumerate() {
             let plan = |patch: &Patch<D>| self.shared_faces(patch, axis, Side::High).into_iter().collect();
@@ -59,11 +72,14 @@ impl<const D: usize> Mesh<D> {
             let link = |place, region, shift| Link::new(self, (grid + 1, place), region, shift);
             let children = patch.quadrants(finer).filter(|&(place, _)| finer.has(place));
             let children = children.map(|(place, cells)| link(place, location.of(cells), cells.lo.map(|i| -i)));
-            let seams =
-                patch.seams.iter().filter(|seam| location == Location::Face(seam.axis)).map(|seam| {
-                    link(seam.fine, seam.faces(), from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]))
-                });
-            children.chain(seams).collect()
+            children.chain(self.seam_faces(patch, location)).collect()
+        })
+    }
+
+    fn seam_faces(&self, patch: &Patch<D>, location: Location) -> impl Iterator<Item = Link<D>> {
+        patch.seams.iter().filter(move |seam| location == Location::Face(seam.axis)).map(|seam| {
+            let shift = from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]);
+            Link::new(self, (patch.grid + 1, seam.fine), seam.faces(), shift)
         })
     }
 
@@ -92,7 +108,16 @@ pub(crate) struct Means<'a, const D: usize, T> {
 impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
     /// `fine` holds the blocks that come after those of `grid`.
     pub fn new(mesh: &'a Mesh<D>, grid: usize, location: Location, fine: &'a [Block<D, T>]) -> Self {
-        let routes = mesh.restriction_routes(grid, location);
+        Self::along(mesh, mesh.restriction_routes(grid, location), grid, location, fine)
+    }
+
+    fn along(
+        mesh: &'a Mesh<D>,
+        routes: &'a Routes<D>,
+        grid: usize,
+        location: Location,
+        fine: &'a [Block<D, T>],
+    ) -> Self {
         let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
         let inbox = routes.post(&*mesh.comm, &|id, region, out| {
             let mut means = Tile::new(region);

@@ -54,8 +54,8 @@ impl<const D: usize> Flow<D> {
         tolerance: f64,
         extra: &mut dyn ExtraTerm<D>,
     ) -> Result<Solved, Stalled> {
-        self.restrict_next(mesh);
         mesh.reconcile(&mut self.next);
+        self.on_fluxes(mesh, Mesh::restrict_seams);
         self.poisson.set_density(mesh, &self.inertia);
         let solved =
             self.poisson.solve_with(mesh, &mut self.pressure, tolerance / (dt * dt), extra, &|patch, cells, rhs| {
@@ -71,6 +71,11 @@ impl<const D: usize> Flow<D> {
 
     /// Gives each coarse face the flux of the fine ones on it.
     pub fn restrict_next(&mut self, mesh: &Mesh<D>) {
+        self.on_fluxes(mesh, Mesh::restrict_faces);
+    }
+
+    /// Restricts `next` with the weights that its faces have in a revolved domain.
+    fn on_fluxes(&mut self, mesh: &Mesh<D>, restrict: fn(&Mesh<D>, &mut FaceField<D>)) {
         let (up, is_revolved) = (D - 1, mesh.domain().revolved);
         let scale = |faces: &mut FaceField<D>, by: fn(&Patch<D>, Location, Region<D>, &mut Block<D>)| {
             if is_revolved {
@@ -79,7 +84,7 @@ impl<const D: usize> Flow<D> {
             }
         };
         scale(&mut self.next, Patch::weigh);
-        mesh.restrict_faces(&mut self.next);
+        restrict(mesh, &mut self.next);
         scale(&mut self.next, Patch::unweigh);
     }
 

@@ -80,7 +80,7 @@ impl<const D: usize> Reflux<D> {
         momentum: &mut FaceField<D>,
         impulse: [f64; D],
     ) {
-        mesh.restrict_faces(density);
+        mesh.restrict_seams(density);
         let arrivals = self.registers.each_ref().map(|pair| pair.each_ref().map(|register| register.arrivals(mesh)));
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
             if patch.meets_finer_level() {

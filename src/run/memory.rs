@@ -14,7 +14,7 @@ use crate::simulation::initial_mesh;
 
 /// The bytes that a run needs for this many cells, covered ones included.
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
-    cells * if case.dimension() == 2 { 300.0 } else { 480.0 }
+    cells * if case.dimension() == 2 { 340.0 } else { 440.0 }
 }
 
 fn patch_bytes(case: &Case) -> f64 {

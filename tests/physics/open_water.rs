@@ -40,6 +40,16 @@ fn still_water_stays_still_where_its_surface_leaves_a_refined_left_half() {
 }
 
 #[test]
+fn the_volume_is_exact_where_the_edge_of_a_level_runs_along_the_surface() {
+    // The box ends a third of a coarse cell below the surface.
+    let case = "domain.size = [2, 1]\nliquid.level = 0.52\ntime = { end = 1, max_steps = 1 }\noutput.every = 0
+        grid = { cells = [128, 64], levels = 3, surface = 'near-bodies', refine = [{ min = [0, 0], max = [2, 0.4], level = 2 }] }";
+    let run = run(case, &[]);
+    assert_eq!(run.last("history.csv", "cells"), 64.0 * 16.0 + 32.0 * 8.0);
+    assert_near(run.last("history.csv", "liquid_volume"), 1.04, 1e-9);
+}
+
+#[test]
 fn a_coarse_far_surface_hardly_changes_a_drop() {
     let case = "domain.size = [4, 0.8]\ngrid.cells = [480, 96]\nliquid.level = 0.4\ntime.end = 0.3\noutput.every = 0
         body = [{ shape = 'circle', diameter = 0.15, density = 500, position = [2, 0.5], velocity = [0, -1] }]";

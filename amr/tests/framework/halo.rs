@@ -13,6 +13,8 @@ in_2d_and_3d!(
     linear_fields_are_exact_on_any_mesh,
     all_patches_gather_the_same_bits_at_a_position_and_its_periodic_images,
     limited_ghosts_make_no_new_extremum,
+    a_sparse_field_gathers_as_if_its_missing_patches_were_zero,
+    seams_alone_get_the_bits_of_a_whole_restriction,
 );
 
 #[derive(Clone, Copy, Debug)]
@@ -129,4 +131,43 @@ fn limited_ghosts_make_no_new_extremum<const D: usize>() {
     for location in [Location::Cell, Location::Face(1)] {
         shape.visit((&mesh, &noise(&mesh, location, 0.0), &Even), |_, _, value| assert!(value.abs() <= 1.0));
     }
+}
+
+fn a_sparse_field_gathers_as_if_its_missing_patches_were_zero<const D: usize>() {
+    check::<D, _>((cases::<D>(), 0..=D), |((domain, marks, shape), location)| {
+        let (mesh, location) = (refined(domain, 3, &marks), locations::<D>().nth(location).unwrap());
+        let (mut dense, mut sparse) = (noise(&mesh, location, 0.0), Field::sparse(&mesh, location));
+        sparse.hold(&mesh, |patch| patch.id() % 2 == 0);
+        for patch in mesh.all().iter() {
+            let values = location.of(patch.cells());
+            assert_eq!(sparse.holds(patch), patch.id() % 2 == 0);
+            match sparse.holds(patch) {
+                true => sparse[patch].copy(values, dense[patch].view()),
+                false => dense[patch].fill(values, 0.0),
+            }
+        }
+        let [dense, sparse] = [dense, sparse].map(|field| {
+            let mut values = Vec::new();
+            shape.visit((&mesh, &field, &Even), |_, _, value| values.push(value));
+            values
+        });
+        assert!(dense == sparse);
+    });
+}
+
+fn seams_alone_get_the_bits_of_a_whole_restriction<const D: usize>() {
+    check::<D, _>((domains::<D>(), marks(3)), |(domain, marks)| {
+        let mesh = refined(domain, 3, &marks);
+        let whole = from_fn::<_, D, _>(|axis| noise(&mesh, Location::Face(axis), 0.0));
+        let mut faces = whole.clone();
+        for patch in mesh.all().iter() {
+            patch.for_each_crossing(|crossing| faces[crossing.axis][patch][crossing.face] = f64::NAN);
+        }
+        mesh.restrict_seams(&mut faces);
+        for (patch, axis) in mesh.all().iter().flat_map(|patch| (0..D).map(move |axis| (patch, axis))) {
+            assert!(
+                patch.cells().faces(axis).indices().all(|face| faces[axis][patch][face] == whole[axis][patch][face])
+            );
+        }
+    });
 }
