@@ -40,6 +40,8 @@ time = { end = 1, max_steps = 50 }
 output.every = 0
 """)
 UNIFORM = "grid.levels=1"
+# The paper's 814 x 534, rounded so that more than two levels divide it.
+FINEST_INCLINED = ("grid.cells=[816, 536]",)
 
 
 @dataclass(frozen=True)
@@ -155,8 +157,8 @@ def couplings(bench: Bench) -> list[str]:
 
 def cases(bench: Bench) -> list[str]:
     rows = []
-    for name in ("cylinder", "wedge", "inclined-wedge"):
-        run = bench.run(Setup(example(name), ("coupling.method=sharp",)), threads=2)
+    for name, overrides in (("cylinder", ()), ("wedge", ()), ("inclined-wedge", FINEST_INCLINED)):
+        run = bench.run(Setup(example(name), ("coupling.method=sharp", *overrides)), threads=2)
         grid, summary = run.case["grid"], run.summary
         cells = "{} x {}, {levels} levels".format(*grid["cells"], levels=grid["levels"])
         cost = [summary["steps"], f"{summary['cell_steps'] / 1e6:.0f}", f"{summary['wall_seconds']:.0f} s"]

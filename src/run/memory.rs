@@ -12,9 +12,10 @@ use crate::output::Share;
 use crate::report::in_units;
 use crate::simulation::initial_mesh;
 
-/// The bytes that a run needs for this many cells, covered ones included.
+/// The bytes that a run needs for this many cells, covered ones included. It allows for a thick liquid, surface tension
+/// and a large body at once.
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
-    cells * if case.dimension() == 2 { 340.0 } else { 440.0 }
+    cells * if case.dimension() == 2 { 380.0 } else { 440.0 }
 }
 
 fn patch_bytes(case: &Case) -> f64 {
