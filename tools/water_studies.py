@@ -89,9 +89,17 @@ probe = [{ name = "left", kind = "surface", position = [0] }, { name = "right", 
 FREQUENCIES = {"capillary": 11.1366559937, "gravity": 16.032448313657}
 
 
-def judge_path(graded: Run, fine: Run) -> Iterator[Check]:
-    error = np.abs(difference(height(fine), height(graded))).max() / DIAMETER
-    yield at_most(graded, "largest difference in height", "a fine surface everywhere", error, 0.03, " D")
+def judge_path(graded: Run, fine: Run, twin: Run) -> Iterator[Check]:
+    """The twin is the fine run without frames, which changes only where its steps end."""
+
+    def gap(run: Run, until: float = math.inf) -> float:
+        errors = difference(height(fine), height(run))[height(run)[0] <= until]
+        return float(np.abs(errors).max() / DIAMETER)
+
+    everywhere = "a fine surface everywhere"
+    yield at_most(graded, "largest difference in height", everywhere, gap(graded), 0.03, " D")
+    yield Check(graded, "the same to 0.7 s, before it leaves the water", everywhere, f"{gap(graded, 0.7):.3g} D", "")
+    yield Check(twin, "largest difference in height between two fine runs", "0", f"{gap(twin):.3g} D", "")
 
 
 def judge_basin(graded: Run, wide: Run, fine: Run) -> Iterator[Check]:
@@ -193,7 +201,11 @@ def plan(references: References) -> dict[str, Study]:
         basin("basin-fine", 4, "time.max_steps=1"),
     ]
     cylinder = example("cylinder")
-    paths = [Job("cylinder-graded", cylinder, (NEAR_BODIES, "output.every=0")), Job("cylinder", cylinder)]
+    paths = [
+        Job("cylinder-graded", cylinder, (NEAR_BODIES, "output.every=0")),
+        Job("cylinder", cylinder),
+        Job("cylinder-twin", cylinder, ("output.every=0",)),
+    ]
     round_drop = (
         "domain.axisymmetric=true",
         "liquid.region=hypot(x, y - 0.00398) - 0.002",
