@@ -89,7 +89,8 @@ def at_least(run: Run, quantity: str, reference: str, value: float, bound: float
 def within(run: Run, quantity: str, value: float | None, expected: float, percent: float, unit: str = "") -> Check:
     value = math.nan if value is None else value
     error = value / expected - 1
-    result, met = f"{value:.4g}{unit} ({error:+.1%})", bool(abs(error) <= percent / 100)
+    result = "none" if math.isnan(value) else f"{value:.4g}{unit} ({error:+.1%})"
+    met = bool(abs(error) <= percent / 100)
     return Check(run, quantity, f"{expected:.4g}{unit}", result, f"± {percent:g}%", met)
 
 

@@ -261,7 +261,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     }
 
     /// Copies a region.
-    #[inline(never)]
+    #[inline]
     pub fn copy(&mut self, region: Region<D>, source: View<D, T>) {
         if !region.is_empty() {
             let (data, layout) = self.parts_mut();
@@ -348,32 +348,33 @@ fn update_rows<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F: Fn(T
     }
 }
 
-/// As `update_rows`. Halos are many short copies, so the usual row lengths each get a loop without a branch.
-#[inline(always)]
+/// As `update_rows`. Halos are many short copies, so a row is one move of a fixed size, or two that overlap.
+#[multiversion(targets("x86_64+avx2"))]
 fn copy_rows<const D: usize, T: Copy>(out: &mut [T], strides: [usize; 2], region: Region<D>, source: Pointer<T>) {
-    const SIZE: usize = crate::mesh::PATCH_SIZE as usize;
     let [length, rows, planes] = extents(region);
-    macro_rules! rows_of {
-        ($length:expr) => {
+    macro_rules! moves {
+        ($($count:expr => $first:expr),+) => {
             for k in 0..planes {
                 for j in 0..rows {
                     keep_loop();
-                    // SAFETY: both blocks hold the region, and they are distinct since one is borrowed mutably.
+                    // SAFETY: both blocks hold the region, and they are distinct since one is borrowed mutably. Each
+                    // move lies within a row.
                     unsafe {
                         let row = out.as_mut_ptr().add(j * strides[0] + k * strides[1]);
-                        row.copy_from_nonoverlapping(source.start.add(source.offset([0, j, k])), $length);
+                        $(row.add($first).copy_from_nonoverlapping(source.start.add(source.offset([$first, j, k])), $count);)+
                     }
                 }
             }
         };
     }
     match length {
-        1 => rows_of!(1),
-        2 => rows_of!(2),
-        4 => rows_of!(4),
-        SIZE => rows_of!(SIZE),
-        _ if length == SIZE + 1 => rows_of!(SIZE + 1),
-        _ => rows_of!(length),
+        1 => moves!(1 => 0),
+        2 => moves!(2 => 0),
+        3..=4 => moves!(2 => 0, 2 => length - 2),
+        5..=8 => moves!(4 => 0, 4 => length - 4),
+        9..=16 => moves!(8 => 0, 8 => length - 8),
+        17..=20 => moves!(16 => 0, 4 => length - 4),
+        _ => moves!(length => 0),
     }
 }
 

@@ -3,12 +3,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use plunge_amr::{Even, Location, Patch, Region, Stencil, max_of, moved};
+use plunge_amr::{Even, Location, Patch, Region, Stencil, moved};
 
 use super::between::{indices, interpolate};
 use crate::case::{Case, Filling};
 use crate::math::{mean, to_vector};
 use crate::simulation::Simulation;
+use crate::surface::Layers;
 
 /// The most pixels of a picture's width and height, and across a finest cell.
 const SIZE: [f64; 2] = [960.0, 640.0];
@@ -33,6 +34,14 @@ enum Ramp {
     WetHull,
     Speed,
 }
+
+impl Ramp {
+    fn entry(self, share: f64) -> u8 {
+        let shade = ((1.0 - share.clamp(-1.0, 1.0)) / 2.0 * (SHADES - 1) as f64 + 0.5) as usize;
+        2 * (self as usize * SHADES + shade) as u8
+    }
+}
+
 const RAMPS: [[Color; 3]; 4] =
     [[GAS, SURFACE, LIQUID], [GAS, HULL, BODY], [LIQUID, HULL, BODY], [GAS, LIQUID, SURFACE]];
 /// Of a ramp. The palette has each shade twice: plain, and under a patch's edge.
@@ -86,8 +95,8 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
         }
         let (level, near) = (halo.gather(patch), solids.near(patch, patch.hull(), fade).collect::<Vec<_>>());
         // Most of a picture is far from the surface, and needs no interpolation.
-        let side = level[[0; D]].signum();
-        let is_clear = max_of(level.region(), level.view(), move |phi| -side * phi) <= -fade;
+        let layers = Layers::find(patch, level.view(), 1, fade);
+        let is_plain = near.is_empty() && !shows_speed(case);
         let diagonal = to_vector(patch.spacing()).length();
         let speed = |cell| {
             let along = |axis| mean([cell, moved(cell, axis, 1)].map(|face| flow.velocity[axis][patch][face]));
@@ -96,8 +105,7 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
         let color = |point| {
             let cell = patch.cell_at(point);
             let (nearest, speed) = (level[cell], shows_speed(case).then(|| speed(cell)));
-            let is_far = is_clear || nearest.abs() >= fade + diagonal;
-            let liquid = if is_far {
+            let liquid = if nearest.abs() >= fade + diagonal {
                 nearest.signum() * fade
             } else {
                 interpolate(&level, level.region(), indices(patch, Location::Cell, point))
@@ -108,16 +116,17 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
                 (_, Some(speed)) => (Ramp::Speed, 1.0 - 2.0 * speed),
                 _ => (Ramp::Surface, liquid / fade),
             };
-            let shade = ((1.0 - share.clamp(-1.0, 1.0)) / 2.0 * (SHADES - 1) as f64 + 0.5) as usize;
-            2 * (ramp as usize * SHADES + shade) as u8
+            ramp.entry(share)
         };
         let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
         for (leaf, span) in leaves {
             let mut drawn = Part::new(span.clone());
-            if is_clear && near.is_empty() && !shows_speed(case) {
-                drawn.entries.fill(color(patch.center(leaf.lo)));
-            } else {
-                drawn.paint(Some(span), |[column, row], _| color(view.point(column, row)));
+            let within = |cells: Region<D>| view.pixels(patch, cells.intersection(leaf));
+            let varied = if is_plain { layers.near(patch).and_then(within) } else { Some(span) };
+            drawn.paint(varied, |[column, row], _| color(view.point(column, row)));
+            for (cells, is_liquid) in layers.far(patch, |cells| cells).filter(|_| is_plain) {
+                let entry = Ramp::Surface.entry(if is_liquid { -1.0 } else { 1.0 });
+                drawn.paint(within(cells), |_, _| entry);
             }
             // Each patch draws its low edges, and the high edges of the finer ones that cover part of it.
             for (n, axis) in View::<D>::AXES.into_iter().enumerate().filter(|_| is_large) {
@@ -169,10 +178,8 @@ impl Part {
     fn paint(&mut self, span: Option<Span>, entry: impl Fn([usize; 2], u8) -> u8) {
         let (Some([columns, rows]), [across, up]) = (span, &self.span) else { return };
         for row in rows {
-            for column in columns.clone() {
-                let old = &mut self.entries[(row - up.start) * across.len() + column - across.start];
-                *old = entry([column, row], *old);
-            }
+            let entries = &mut self.entries[(row - up.start) * across.len() + columns.start - across.start..];
+            columns.clone().zip(entries).for_each(|(column, old)| *old = entry([column, row], *old));
         }
     }
 }
@@ -227,7 +234,7 @@ impl<const D: usize> View<D> {
     /// The columns and rows whose centres lie in these cells, if the plane cuts them. It counts in integers, so that
     /// no pixel falls between two patches.
     fn pixels(&self, patch: &Patch<D>, cells: Region<D>) -> Option<Span> {
-        let cells = cells.shifted(patch.corner());
+        let cells = (!cells.is_empty()).then(|| cells.shifted(patch.corner()))?;
         let along = |axis: usize| [cells.lo, cells.hi].map(|end| (end[axis] as usize) << (self.finest - patch.level()));
         let range = |n: usize| {
             let (pixels, count) = (self.size[n], self.cells[Self::AXES[n]]);

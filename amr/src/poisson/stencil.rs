@@ -95,6 +95,21 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
             let (&[west], &[east]) = (sides[0][0].beside(j, k), sides[0][1].beside(j, k));
             let faces: &[f32; SIZE + 1] = part(conductance[0], start + start / SIZE);
             let (middle, mut sum): (&[T; SIZE], _) = (part(own, start), [T::default(); SIZE]);
+            // All branches come before the arithmetic, or the compiler leaves half of that scalar.
+            let (mut beside, mut between) = ([[middle; 2]; D], [[part::<_, SIZE>(faces, 0); 2]; D]);
+            for axis in 1..D {
+                let (stride, is_last) = (SIZE.pow(axis as u32), at[axis] + 1 == x.cells.hi[axis] as usize);
+                beside[axis] = [
+                    if at[axis] == 0 { sides[axis][0].beside(j, k) } else { part(own, start - stride) },
+                    if is_last { sides[axis][1].beside(j, k) } else { part(own, start + stride) },
+                ];
+                let face = if axis == 1 { start + SIZE * k } else { start };
+                between[axis] = [part(conductance[axis], face), part(conductance[axis], face + stride)];
+            }
+            let mut rows = [middle; N];
+            for n in 0..N {
+                rows[n] = part(inputs[n], start);
+            }
             for i in 0..SIZE {
                 let (before, after) = (row[i], row[i + 2]);
                 let before = if lanes[i] > T::default() { before } else { west };
@@ -102,20 +117,10 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
                 sum[i] = outflow([faces[i], faces[i + 1]], [before, middle[i], after]);
             }
             for axis in 1..D {
-                let (stride, is_last) = (SIZE.pow(axis as u32), at[axis] + 1 == x.cells.hi[axis] as usize);
-                let below: &[T; SIZE] =
-                    if at[axis] == 0 { sides[axis][0].beside(j, k) } else { part(own, start - stride) };
-                let above: &[T; SIZE] = if is_last { sides[axis][1].beside(j, k) } else { part(own, start + stride) };
-                let face = if axis == 1 { start + SIZE * k } else { start };
-                let [low, high]: [&[f32; SIZE]; 2] =
-                    [part(conductance[axis], face), part(conductance[axis], face + stride)];
+                let ([low, high], [below, above]) = (between[axis], beside[axis]);
                 for i in 0..SIZE {
                     sum[i] = sum[i] + outflow([low[i], high[i]], [below[i], middle[i], above[i]]);
                 }
-            }
-            let mut rows = [middle; N];
-            for n in 0..N {
-                rows[n] = part(inputs[n], start);
             }
             for i in 0..SIZE {
                 let outflow = if lanes[i] <= last { sum[i] } else { T::default() };

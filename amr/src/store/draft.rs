@@ -16,6 +16,12 @@ impl Draft {
     /// Renames the file, after moving the one that it replaces to `previous`. The contents reach the disk before
     /// either name changes, so a crash leaves the old file or the new one whole.
     pub fn publish(self, previous: Option<&Path>) -> Result<()> {
+        self.rename(previous)?;
+        previous.into_iter().chain([&*self.0]).try_for_each(sync_folder_of)
+    }
+
+    /// The same, but it does not wait for the new name to reach the disk.
+    pub fn rename(&self, previous: Option<&Path>) -> Result<()> {
         let (path, temporary) = (&self.0, temporary(&self.0));
         File::options().write(true).open(&temporary)?.sync_all()?;
         if let Some(previous) = previous
@@ -23,8 +29,7 @@ impl Draft {
         {
             fs::rename(path, previous)?;
         }
-        fs::rename(temporary, path)?;
-        previous.into_iter().chain([&**path]).try_for_each(sync_folder_of)
+        fs::rename(temporary, path)
     }
 }
 

@@ -99,7 +99,7 @@ pub fn write_series(path: impl AsRef<Path>, frames: &[(impl AsRef<str>, f64)]) -
     let files = frames.iter().map(|(name, time)| entry(name.as_ref(), *time)).collect::<Result<Vec<_>>>()?.join(",");
     let (path, index) = (path.as_ref(), format!("{{\"file-series-version\": \"1.0\", \"files\": [{files}\n]}}\n"));
     let draft = Draft(path.into());
-    fs::write(temporary(path), index).and_then(|()| draft.publish(None)).map_err(|error| in_file(path, error))
+    fs::write(temporary(path), index).and_then(|()| draft.rename(None)).map_err(|error| in_file(path, error))
 }
 
 /// Writes all but the fields.
