@@ -361,7 +361,10 @@ fn copy_rows<const D: usize, T: Copy>(out: &mut [T], strides: [usize; 2], region
                     // move lies within a row.
                     unsafe {
                         let row = out.as_mut_ptr().add(j * strides[0] + k * strides[1]);
-                        $(row.add($first).copy_from_nonoverlapping(source.start.add(source.offset([$first, j, k])), $count);)+
+                        $(
+                            let from = source.start.add(source.offset([$first, j, k]));
+                            row.add($first).copy_from_nonoverlapping(from, $count);
+                        )+
                     }
                 }
             }
