@@ -149,6 +149,7 @@ fn cure(defect: &Defect) -> &'static str {
         Defect::Empty => "a body needs a thickness: give its whole outline, not a line or a sheet",
         Defect::Hole(_) => "close the hole, and export the solid again",
         Defect::OneSided(_) => "remove the faces that twist or cross there, and export the solid again",
+        Defect::Tangled => "remove the faces that cross each other, and export the solid again",
         Defect::Sheet(_) => "give the sheet a thickness, or remove it",
         Defect::Crossing(_) => "list the corners in their order around the outline",
     }

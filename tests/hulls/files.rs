@@ -94,6 +94,13 @@ fn a_damaged_file_is_refused_with_its_place() {
 }
 
 #[test]
+fn a_mesh_that_is_tangled_in_itself_is_refused() {
+    let corners = "v 0 0 0\nv 0 0 2\nv 0 2 0\nv 2 0 0\nv 2 0 2\nv 2 2 0\nv 2 2 2\nv 1 1 -1\nv 1 1 1\n";
+    let faces = "f 2 3 5 4\nf 6 8 9 7\nf 2 6 7 3\nf 4 5 9 8\nf 2 4 8 6\nf 3 7 9 5\n";
+    check(MESH, [corners, faces].concat()).expect(2, "passes through itself");
+}
+
+#[test]
 fn a_polygon_s_columns_are_read_as_people_and_spreadsheets_write_them() {
     for text in [
         "0 0\n1.5 0\n0 2",

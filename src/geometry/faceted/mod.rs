@@ -48,6 +48,8 @@ pub enum Defect {
     OneSided(DVec3),
     #[error("it has a sheet without thickness near {}", Place(*.0))]
     Sheet(DVec3),
+    #[error("its surface passes through itself in a way that leaves no clear inside")]
+    Tangled,
     #[error("its sides cross or touch near ({}, {})", .0.x as f32, .0.y as f32)]
     Crossing(DVec3),
 }

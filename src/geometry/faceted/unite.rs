@@ -7,12 +7,14 @@ use glam::DVec3;
 
 use super::mend::Shell;
 use super::{Defect, Place, Repairs};
-use crate::geometry::triangles::{Triangle, Triangles, area, clip, distance, fan, middle, normal, sides};
+use crate::geometry::triangles::{Triangle, Triangles, area, area_vector, clip, distance, fan, middle, normal, sides};
 
 /// Surfaces this near, as a share of the largest coordinate, coincide. STL files have single precision.
 const TOUCH: f64 = 5e-7;
 /// Sheets up to this share of the solid's area are flash from meshing.
 const FLASH: f64 = 0.01;
+/// Gaps in the outer surface may leave this share of the volume in doubt.
+const LEAK: f64 = 0.05;
 
 pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Defect> {
     let (solids, sheets): (Vec<_>, Vec<_>) = shells.into_iter().partition(|shell| shell.volume > 0.0);
@@ -60,11 +62,22 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
     repairs.extend(cavity.map(|place| format!("a sealed cavity near {} was filled", Place(place))));
 
     let surface = if outer == all.all { all } else { Triangles::new(outer, false) };
+    if !is_closed(&surface) {
+        return Err(Defect::Tangled);
+    }
     if !sheets.is_empty() {
         check_sheets(&sheets, &surface, touch)?;
         repairs.push(format!("{} sheets without thickness, small or inside, were dropped", sheets.len()));
     }
     Ok(surface)
+}
+
+/// Whether the volume is the same from each side of the bounding box. Triangles that share a corner are not cut where
+/// they cross, so a tangle of them leaves gaps.
+fn is_closed(surface: &Triangles) -> bool {
+    let [low, high] = [surface.bounds().mins, surface.bounds().maxs]
+        .map(|side| surface.all.iter().map(|part| area_vector(part) * (middle(part) - side)).sum::<DVec3>());
+    low.min(high).min_element() > (1.0 - LEAK) * low.max(high).max_element()
 }
 
 /// Refuses sheets that would matter to the flow.

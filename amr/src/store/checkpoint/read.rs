@@ -66,7 +66,13 @@ impl Checkpoint {
             let mut checksum = Checksum::starting_at(rows.start * D as u64);
             let corners: Vec<i32> = self.agree(entry.read(rows, &mut checksum))?;
             self.agree(entry.verify(checksum.total(&*self.comm)))?;
-            wanted.extend(corners.as_chunks::<D>().0.iter().map(|&corner| (level, corner)));
+            let corners = corners.as_chunks::<D>().0;
+            let outside =
+                || Error::new(ErrorKind::InvalidData, format!("a patch of level {level} is outside the domain"));
+            self.agree(
+                corners.iter().all(|&corner| is_inside(&domain, level, corner)).then_some(()).ok_or_else(outside),
+            )?;
+            wanted.extend(corners.iter().map(|&corner| (level, corner)));
         }
         let mut mesh = Mesh::shared(domain, levels, self.comm.clone());
         mesh.regrid(|tags| wanted.iter().for_each(|&(level, corner)| tags.mark_patch(level, corner)));
@@ -160,6 +166,11 @@ impl Checkpoint {
     }
 }
 
+/// Whether a level has this cell.
+fn is_inside<const D: usize>(domain: &Domain<D>, level: usize, cell: [i32; D]) -> bool {
+    cell.iter().zip(domain.cells).all(|(&i, count)| usize::try_from(i).is_ok_and(|i| i >> level < count))
+}
+
 /// A dataset, and the checksum that its values should have.
 struct Entry {
     path: String,
@@ -199,5 +210,19 @@ fn unreadable(error: Hdf5Error) -> Error {
     match error {
         Hdf5Error::Io(error) if error.raw_os_error().is_some() => error,
         other => Error::new(ErrorKind::InvalidData, format!("unreadable: {other}")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_patch_must_lie_in_the_domain() {
+        let domain = Domain { origin: [0.0; 2], size: [1.0; 2], cells: [5, 3], periodic: [true; 2], revolved: false };
+        assert!(is_inside(&domain, 2, [0, 0]) && is_inside(&domain, 2, [19, 11]));
+        for cell in [[20, 0], [0, 12], [-1, 0], [0, i32::MAX], [i32::MIN, 0]] {
+            assert!(!is_inside(&domain, 2, cell), "{cell:?}");
+        }
     }
 }
