@@ -57,6 +57,7 @@ mod math;
 mod output;
 mod report;
 mod run;
+mod scheme;
 mod sea;
 mod simulation;
 mod study;

@@ -15,6 +15,11 @@ pub fn max(a: f64, b: f64) -> f64 {
 }
 
 #[inline(always)]
+pub fn clamp(value: f64, least: f64, most: f64) -> f64 {
+    min(max(value, least), most)
+}
+
+#[inline(always)]
 pub fn median(a: f64, b: f64, c: f64) -> f64 {
     max(min(a, b), min(max(a, b), c))
 }

@@ -13,6 +13,7 @@ from runs import Run
 
 DIAMETER, STILL_LEVEL = 0.11, 0.33  # m, of cases/cylinder.toml
 COLUMN_WIDTH = 0.05715  # m, of cases/dam-break.toml
+BRINKMAN = "coupling.method=brinkman"
 
 TAYLOR_GREEN = """
 domain = { size = [1, 1], gravity = 0 }
@@ -157,7 +158,7 @@ def plan(references: References) -> dict[str, Study]:
             ([0.5, 0.4, 0.7], [12, 20, 52], 3),
         )
     ]
-    coarse = ("grid.cells=[440, 264]", "time.end=0.6")
+    coarse = (BRINKMAN, "grid.cells=[440, 264]", "time.end=0.6")
     adaptive = Job("cylinder-440", cylinder, (*coarse, "grid.levels=4"))
     uniform = Job("cylinder-440-uniform", cylinder, (*coarse, "grid.levels=1"))
     return {
@@ -167,5 +168,5 @@ def plan(references: References) -> dict[str, Study]:
         "cavity": Study([Job("cavity", cavity, tuple(cavity_probes(references)))], partial(judge_cavity, references)),
         "cylinder-440": Study([adaptive], partial(judge_against_ibamr, references.ibamr)),
         "cylinder-440-uniform": Study([adaptive, uniform], judge_against_uniform),
-        "cylinder": Study([Job("cylinder", cylinder)], judge_cylinder),
+        "cylinder": Study([Job("cylinder", cylinder, (BRINKMAN,))], judge_cylinder),
     }

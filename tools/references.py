@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from checks import Curve
-from runs import read_columns
 
 GATE_DELAY = 0.2  # in scaled time: the experiment's gate took a while to lift
 
@@ -32,12 +31,23 @@ class References:
     bubble_height: Curve
     bubble_speed: Curve
     standing_waves: dict[str, Curve]  # by what restores them
+    wedge_force: Curve  # F/(rho V^3 t), against the deadrise
+    wetting: Curve  # the depth at which its chine gets wet, over the chine's height
+    antolik_peak: float  # the force over the weight
+    rising_added_mass: dict[str, Curve]  # by shape, against the centre's depth in radii
+    semicircle: dict[str, Curve]  # added mass and damping, against the frequency
+    ren: dict[str, Curve]  # heave and pitch
 
     @staticmethod
     def read(folder: Path) -> "References":
         def curve(name: str, column: int = 1) -> Curve:
-            columns = list(read_columns(folder / f"{name}.csv").values())
-            return columns[0], columns[column]
+            """Without the rows in which that column is empty."""
+            rows = np.genfromtxt(folder / f"{name}.csv", delimiter=",", skip_header=1, usecols=(0, column), ndmin=2)
+            abscissae, values = rows[~np.isnan(rows[:, 1])].T
+            return abscissae, values
+
+        def curves(name: str, *keys: str, first: int = 1) -> dict[str, Curve]:
+            return {key: curve(name, column) for column, key in enumerate(keys, first)}
 
         time, front = curve("martin-moyce-1952-front-a2.25in")
         cavity = {"x": curve("ghia-1982-u-vertical-centreline"), "y": curve("ghia-1982-v-horizontal-centreline")}
@@ -59,4 +69,10 @@ class References:
             bubble_height=curve("hysing-2009-case1"),
             bubble_speed=curve("hysing-2009-case1", 2),
             standing_waves={kind: curve(f"prosperetti-1981-{kind}-wave") for kind in ("capillary", "gravity")},
+            wedge_force=curve("wen-2022-wedge-force-fit"),
+            wetting=curve("wen-2022-wedge-force-fit", 2),
+            antolik_peak=float(curve("antolik-2023-sphere-V4")[1].max()),
+            rising_added_mass=curves("exact-exit-start-added-mass", "circle", "sphere"),
+            semicircle=curves("exact-semicircle-heave-coefficients", "added mass", "damping"),
+            ren=curves("ren-2015-box-H004", "heave", "pitch", first=2),
         )

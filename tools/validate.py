@@ -13,6 +13,7 @@ import body_studies
 import coupling_studies
 import figures
 import flow_studies
+import hull_studies
 import water_studies
 from pages import Block
 from references import References
@@ -41,7 +42,7 @@ def main() -> int:
         references = References.read(arguments.references)
     except (OSError, ValueError) as error:
         parser.error(f"cannot read the reference data: {error}")
-    parts = (flow_studies, coupling_studies, body_studies, water_studies)
+    parts = (flow_studies, hull_studies, coupling_studies, body_studies, water_studies)
     studies = {name: study for part in parts for name, study in part.plan(references).items()}
     only = set(arguments.only or studies)
     if unknown := only.difference(*map(selectors, studies)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from body_studies import KRAMER, KRAMER_DROP, KRAMER_LEVEL, heave, kramer
 from checks import Check, Job, Study, at_least, at_most, difference, example, within
-from flow_studies import DIAMETER, height, judge_still_water
+from flow_studies import BRINKMAN, DIAMETER, height, judge_still_water
 from references import References
 from runs import Array, Run
 
@@ -202,9 +202,9 @@ def plan(references: References) -> dict[str, Study]:
     ]
     cylinder = example("cylinder")
     paths = [
-        Job("cylinder-graded", cylinder, (NEAR_BODIES, "output.every=0")),
-        Job("cylinder", cylinder),
-        Job("cylinder-twin", cylinder, ("output.every=0",)),
+        Job("cylinder-graded", cylinder, (BRINKMAN, NEAR_BODIES, "output.every=0")),
+        Job("cylinder", cylinder, (BRINKMAN,)),
+        Job("cylinder-twin", cylinder, (BRINKMAN, "output.every=0")),
     ]
     round_drop = (
         "domain.axisymmetric=true",

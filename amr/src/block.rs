@@ -161,9 +161,9 @@ impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
         Self { data: &data[..region.count()], layout: Layout::dense(region) }
     }
 
-    /// Over a whole patch and one more all around. All its rows are the same in memory.
+    /// Zeros over a whole patch and one more all around. They take no memory.
     #[inline(always)]
-    pub(crate) fn zeros() -> Self {
+    pub fn zeros() -> Self {
         const ROW: &[u64] = &[0; PATCH_SIZE as usize + 2];
         let (region, strides) = (Region::sized([PATCH_SIZE; D]).grown(1), std::array::from_fn(|a| usize::from(a == 0)));
         Self { data: bytemuck::cast_slice(ROW), layout: Layout { region, strides } }

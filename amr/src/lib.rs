@@ -30,6 +30,7 @@
 //! | refine, and carry fields over | [`Mesh::regrid`], [`Tags`], [`Regrid`] |
 //! | keep the levels consistent | [`Mesh::restrict`], [`FluxRegister`] |
 //! | solve for a pressure | [`Poisson`], [`divergence`] |
+//! | find connected regions, and sum over each | [`Components`], [`Tally`] |
 //! | use threads and ranks | [`with_threads`], [`with_team`], [`Mesh::balance`] |
 //! | write files | [`Frame`], [`Chombo`], [`CheckpointWriter`] |
 //!
@@ -38,6 +39,7 @@
 
 mod block;
 mod comm;
+mod components;
 mod exact;
 mod exchange;
 mod field;
@@ -53,12 +55,14 @@ mod regrid;
 mod restrict;
 mod shares;
 mod store;
+mod tally;
 mod traffic;
 
 pub use block::{Block, Scalar, Tile, View};
 #[cfg(feature = "mpi")]
 pub use comm::Mpi;
 pub use comm::{Communicator, SingleProcess, with_team};
+pub use components::{CellSet, Components, Piece};
 pub use field::{FaceField, Field, Location};
 pub use halo::{Even, Halo, Interpolation, Stencil, Wall, Walls};
 pub use kernel::{Input, Line, max_of, sum_of};
@@ -69,5 +73,6 @@ pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, TooLarge, Workload};
 pub use store::{Checkpoint, CheckpointWriter, Chombo, Frame, agree, write_series};
+pub use tally::Tally;
 #[doc(hidden)]
 pub use traffic::{Operation, Traffic};

@@ -21,6 +21,11 @@ impl Freedoms {
         self.axes.each_ref().map(|freedom| matches!(freedom, Freedom::Free) && !self.is_held).into()
     }
 
+    /// Held or not.
+    pub fn has_free_axis(&self) -> bool {
+        self.axes.iter().any(|freedom| matches!(freedom, Freedom::Free))
+    }
+
     /// `velocity`, with its prescribed components replaced by their values at `time`.
     pub fn prescribe(&self, mut velocity: DVec3, time: f64) -> DVec3 {
         for (axis, freedom) in self.axes.iter().enumerate() {

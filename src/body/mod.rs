@@ -46,6 +46,8 @@ pub struct RigidBody {
     pub motion: Motion,
     /// The fluids', without the weight.
     pub load: Load,
+    /// The part of its force that is the pressure's. The rest is shear.
+    pub pressure_force: DVec3,
     pub acceleration: DVec3,
     pub angular_acceleration: DVec3,
     shape: Shape,
@@ -82,6 +84,7 @@ impl RigidBody {
                 angular_velocity: rotation.prescribe(spec.angular_velocity, 0.0),
             },
             load: Load::default(),
+            pressure_force: DVec3::ZERO,
             acceleration: DVec3::ZERO,
             angular_acceleration: DVec3::ZERO,
             distance: SignedDistance::new(&shape),
@@ -124,6 +127,11 @@ impl RigidBody {
         (self.translation.free() | self.rotation.free()).any()
     }
 
+    /// Whether any does once it is let go.
+    pub fn can_be_free(&self) -> bool {
+        self.translation.has_free_axis() || self.rotation.has_free_axis()
+    }
+
     /// While it is held, its free degrees of freedom are locked.
     fn hold(&mut self, is_held: bool) {
         (self.translation.is_held, self.rotation.is_held) = (is_held, is_held);
@@ -137,8 +145,13 @@ impl RigidBody {
         })
     }
 
+    /// The same for a force.
+    pub fn whole_force(&self, force: DVec3) -> DVec3 {
+        self.whole(Load { force, moment: DVec3::ZERO }).force
+    }
+
     /// Into how many its planes of symmetry cut it.
-    fn parts(&self) -> f64 {
+    pub fn parts(&self) -> f64 {
         f64::from(1 << self.mirrors.bitmask().count_ones())
     }
 

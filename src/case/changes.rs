@@ -2,7 +2,8 @@
 
 use toml::{Table, Value};
 
-use super::Case;
+use super::time::CFL;
+use super::{Case, Scheme};
 
 /// Keys that a run may change on its way. So may `time.end`, forwards.
 const FREE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
@@ -10,9 +11,21 @@ const FREE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
 impl Case {
     /// Whether a run of `former` can go on as this case. If not, the error completes a sentence about the file that
     /// holds `former`, and names each key that stands in the way as `--set` spells it.
-    pub(crate) fn check_continues(&self, former: &Case) -> Result<(), String> {
-        let tree = |case: &Case| Value::Table(case.as_run.parse::<Table>().expect("the case as run is TOML"));
-        let mut changes = differences("", Some(&tree(former)), Some(&tree(self)));
+    ///
+    /// A run that `predates_schemes` takes this case's scheme. If that is the fast one, it also takes its limit and its
+    /// cycles in place of the paper's defaults.
+    pub(crate) fn check_continues(&self, former: &Case, predates_schemes: bool) -> Result<(), String> {
+        let [mut old, mut new] =
+            [former, self].map(|case| Value::Table(case.as_run.parse::<Table>().expect("the case as run is TOML")));
+        if predates_schemes {
+            let (is_fast, time) = (self.time.scheme == Scheme::Fast, &former.time);
+            let (has_limit, has_cycles) = (is_fast && time.courant == CFL, is_fast && time.cycles == 2);
+            let keys = [("scheme", true), ("cfl", has_limit), ("courant", has_limit), ("cycles", has_cycles)];
+            for table in [&mut old, &mut new].into_iter().filter_map(|tree| tree["time"].as_table_mut()) {
+                table.retain(|key, _| !keys.contains(&(key, true)));
+            }
+        }
+        let mut changes = differences("", Some(&old), Some(&new));
         if self.time.end < former.time.end {
             changes.push(format!("time.end was {}, and is now earlier, {}", former.time.end, self.time.end));
         }

@@ -106,11 +106,13 @@ coupling.permeability      positive              With brinkman, m³ s/kg (time s
 coupling.kernel            4-point,3-point,b-spline  With immersed-boundary (4-point)
 time                       table!                The length of the run, and of its steps
 time.end                   positive!             s
-time.cfl                   positive              The Courant number, summed over the axes; at most 0.5 (0.3)
+time.scheme                fast,paper            One projection a step, or the paper's cycles (fast, but paper with the paper's couplings)
+time.courant               positive              The fast scheme's Courant number on each axis, in the liquid; at most 0.8 (0.6)
+time.cfl                   positive              Instead, the Courant number summed over the axes; at most 0.5 (0.3 with the paper's scheme)
 time.max_step              positive              The longest step, s
-time.step                  positive              A fixed step instead of cfl and max_step, s
+time.step                  positive              A fixed step instead of courant, cfl and max_step, s
 time.max_steps             count                 The run finishes after this many
-time.cycles                count                 Fixed-point cycles a step (2)
+time.cycles                count                 Fixed-point cycles a step (1, or 2 with the paper's scheme)
 time.tolerance             positive              A pressure solve stops when max |div u| dt is below it (1e-5)
 output                     table                 What is written, and when
 output.every               non-negative          Seconds between field files, or 0 for none (a fiftieth of the run)

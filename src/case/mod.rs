@@ -28,6 +28,7 @@ mod symmetry;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod time;
 mod types;
 
 use std::path::Path;
@@ -40,6 +41,7 @@ pub(crate) use formula::{Formula, Variable};
 pub(crate) use json_schema::json_schema;
 use reader::{Item, Record};
 use shapes::Files;
+pub(crate) use time::CFL;
 pub use types::Case;
 pub(crate) use types::*;
 
@@ -144,7 +146,11 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     let bodies = bodies::read(&body_tables, tank, files)?;
     let links = links::read(&root.tables("link", limits::LINKS)?, tank, &bodies)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
-    let time = tables::time(&root.table("time")?)?;
+    let time = time::read(
+        &root.table("time")?,
+        (&coupling, &root.table("coupling")?.or("method", "sharp")),
+        !bodies.is_empty(),
+    )?;
     let output = tables::output(&root.table("output")?, time.end)?;
     if output.format == FieldFormat::Chombo {
         tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;

@@ -19,7 +19,7 @@ pub(super) const TABLES: [(&str, &str); 15] = [
     ),
     ("link", "name kind body to point anchor axis stiffness damping length stretch weight force moment release"),
     ("coupling", "method permeability kernel"),
-    ("time", "end cfl max_step step max_steps cycles tolerance"),
+    ("time", "end scheme courant cfl max_step step max_steps cycles tolerance"),
     ("output", "every fields format pictures checkpoint_minutes wall_minutes"),
     ("probe", "name kind position body"),
     ("grid.refine", "min max level"),

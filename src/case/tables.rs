@@ -1,4 +1,4 @@
-//! The small tables: domain, boundary, the fluids, coupling, time and output.
+//! The small tables: domain, boundary, the fluids, coupling and output.
 
 use glam::DVec3;
 
@@ -6,8 +6,7 @@ use super::error::Result;
 use super::formula::Variable;
 use super::reader::Item;
 use super::{
-    AXES, Boundary, Coupling, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, Time,
-    limits,
+    AXES, Boundary, Coupling, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, limits,
 };
 
 /// The dimension and the domain.
@@ -161,33 +160,6 @@ pub(super) fn coupling(table: &Item) -> Result<Coupling> {
         "brinkman" => Coupling::Brinkman { permeability: table.optional("permeability", Item::positive)? },
         _ => Coupling::ImmersedBoundary { kernel: table.or("kernel", "4-point").choice(&kernels)? },
     })
-}
-
-pub(super) fn time(table: &Item) -> Result<Time> {
-    const CFL: f64 = 0.3;
-    table.exclusive("step", "cfl")?;
-    table.exclusive("step", "max_step")?;
-    let end = table.require("end")?.positive()?;
-    let step = table.optional("step", Item::positive)?;
-    let cfl = if step.is_some() { CFL } else { courant_number(&table.or("cfl", CFL))? };
-    let is_tolerance = |tolerance| tolerance > 0.0 && tolerance < 1e-2;
-    Ok(Time {
-        end,
-        cfl,
-        max_step: table.optional("max_step", Item::positive)?,
-        step,
-        max_steps: table.optional("max_steps", |item| item.whole(1..=u32::MAX))?.map(|steps| steps as u64),
-        cycles: table.or("cycles", 2).whole(1..=10)?,
-        tolerance: table.or("tolerance", 1e-5).number_where("a positive number below 0.01", is_tolerance)?,
-    })
-}
-
-fn courant_number(item: &Item) -> Result<f64> {
-    let cfl = item.number_where("a positive number up to 0.5", |cfl| cfl > 0.0 && cfl <= 0.5)?;
-    if cfl > 1.0 / 3.0 {
-        item.warn(format!("{cfl} is above 1/3, so the transported density may overshoot"));
-    }
-    Ok(cfl)
 }
 
 pub(super) fn output(table: &Item, end: f64) -> Result<Output> {

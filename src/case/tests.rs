@@ -77,7 +77,8 @@ fn a_short_case_gets_the_documented_defaults() {
     let case = parse(DROP, "").unwrap();
     assert_eq!((case.dimension(), case.grid.cells, case.grid.levels), (2, [880, 528, 1], 5));
     assert_eq!((case.domain.gravity, case.liquid.density, case.gas.density), (DVec3::NEG_Y * 9.81, 1000.0, 1.2));
-    assert_eq!((case.time.cfl, case.time.cycles, case.output.every, case.output.fields.len()), (0.3, 2, Some(0.03), 6));
+    assert_eq!((case.time.scheme, case.time.courant, case.time.cycles), (Scheme::Fast, 0.6, 1));
+    assert_eq!((case.output.every, case.output.fields.len()), (Some(0.03), 6));
     assert!(matches!(case.bodies[0].freedom, [Freedom::Locked, Freedom::Free, .., Freedom::Locked]));
     assert!(case.warnings().is_empty());
 }

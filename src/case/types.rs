@@ -257,11 +257,20 @@ pub(crate) enum Kernel {
     BSpline,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scheme {
+    Fast,
+    Paper,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Time {
     pub end: f64,
-    /// Summed over the axes.
-    pub cfl: f64,
+    pub scheme: Scheme,
+    /// The most cells that the flow crosses in a step.
+    pub courant: f64,
+    /// Whether that is summed over the axes and counts both fluids, or holds for each axis in the liquid.
+    pub is_summed: bool,
     pub max_step: Option<f64>,
     pub step: Option<f64>,
     pub max_steps: Option<u64>,

@@ -18,6 +18,8 @@ pub struct Bodies {
     pub loads: Vec<Load>,
     applied: Vec<Load>,
     first: Vec<Load>,
+    /// For each body, the force of the pressure in those three.
+    pub pressures: Vec<[DVec3; 3]>,
     /// The final velocities that the applied loads give.
     solved: Vec<Twist>,
     start: Vec<Motion>,
@@ -33,6 +35,7 @@ impl Bodies {
         Self {
             mechanism: Mechanism::new(case, &all),
             solved: vec![Twist::default(); all.len()],
+            pressures: vec![[DVec3::ZERO; 3]; all.len()],
             all,
             applied: loads.clone(),
             first: loads.clone(),
@@ -59,12 +62,19 @@ impl Bodies {
     /// Starts a step.
     pub fn begin(&mut self, step: Step) -> Result<(), Trespass> {
         self.first.clone_from(&self.loads);
+        self.pressures.iter_mut().for_each(|[latest, _, first]| *first = *latest);
         self.mechanism.begin(&mut self.all, step.start, step.dt)
+    }
+
+    /// Sets a body's latest load, of whose force `pressure` is a part.
+    pub fn set_load(&mut self, body: usize, load: Load, pressure: DVec3) {
+        (self.loads[body], self.pressures[body][0]) = (load, pressure);
     }
 
     /// Moves the bodies through the step under gravity, their latest loads, their links and their contacts.
     pub fn advance(&mut self) {
         self.applied.clone_from(&self.loads);
+        self.pressures.iter_mut().for_each(|[latest, applied, _]| *applied = *latest);
         self.mechanism.advance(&self.all, &self.loads, &mut self.end);
         for (n, body) in self.all.iter().enumerate() {
             (self.solved[n], self.middle[n]) = (self.end[n].into(), body.motion.midway(&self.end[n]));
@@ -82,9 +92,11 @@ impl Bodies {
     }
 
     /// The final velocities that other loads would give, if the same contacts held.
-    pub fn foresee(&self, loads: &[Load], step: Step, velocities: &mut [Twist]) {
-        self.mechanism.respond(|n| (loads[n] + self.applied[n] * -1.0) * step.dt, velocities);
+    pub fn foresee(&self, loads: &[Load], step: Step) -> Vec<Twist> {
+        let mut velocities = self.solved.clone();
+        self.mechanism.respond(|n| (loads[n] + self.applied[n] * -1.0) * step.dt, &mut velocities);
         velocities.iter_mut().zip(&self.solved).for_each(|(velocity, solved)| velocity.add(1.0, solved));
+        velocities
     }
 
     /// Gives the bodies the latest loads, those of a trial step, as the ones at t = 0.
@@ -92,7 +104,7 @@ impl Bodies {
         self.advance();
         self.mechanism.finish(&self.end, true);
         for (n, body) in self.all.iter_mut().enumerate() {
-            body.load = body.whole(self.loads[n]);
+            (body.load, body.pressure_force) = (body.whole(self.loads[n]), body.whole_force(self.pressures[n][0]));
             body.start(body.load + body.whole(self.mechanism.restraint(n)), self.gravity);
         }
     }
@@ -109,11 +121,12 @@ impl Bodies {
         self.mechanism.finish(&self.end, false);
         for (n, body) in self.all.iter_mut().enumerate() {
             body.accept(self.end[n], body.whole(self.applied[n]), step.dt);
-            self.start[n] = self.end[n];
+            (body.pressure_force, self.start[n]) = (body.whole_force(self.pressures[n][1]), self.end[n]);
         }
         if self.mechanism.has_struck() {
             // The fluid's answer to an impact is over with it, and is no guess for the next step.
             self.loads.clone_from(&self.first);
+            self.pressures.iter_mut().for_each(|[latest, _, first]| *latest = *first);
         }
     }
 }

@@ -28,7 +28,8 @@ impl<const D: usize> Coupling<D> for Brinkman {
     fn respond(&mut self, mesh: &Mesh<D>, surface: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step) {
         for body in 0..bodies.all.len() {
             let scene = Scene { mesh, level: &surface.middle, solids: bodies.at_middle(mesh) };
-            bodies.loads[body] = stair_step::load(scene, body, flow, step);
+            let (load, pressure) = stair_step::load(scene, body, flow, step);
+            bodies.set_load(body, load, pressure);
         }
     }
 }

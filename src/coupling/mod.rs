@@ -3,15 +3,15 @@
 mod bodies;
 mod brinkman;
 mod immersed_boundary;
-mod sharp;
+pub mod sharp;
 mod smoothed;
 mod stair_step;
 
 pub use bodies::Bodies;
 use brinkman::Brinkman;
 use immersed_boundary::ImmersedBoundary;
-use plunge_amr::{Mesh, Patch, Solved, Stalled};
-use sharp::Sharp;
+use plunge_amr::{Mesh, Patch};
+pub use smoothed::hold;
 
 use crate::case::{self, Case};
 use crate::flow::{Flow, Scene, Step};
@@ -29,67 +29,37 @@ fn sweep<const D: usize>(patch: &Patch<D>, x: f64) -> f64 {
 pub struct Needs {
     /// The finest level throughout a body, and not only at its surface.
     pub fine_interior: bool,
-    /// The liquid's level set continued into the bodies.
-    pub extended_surface: bool,
     /// For the load balance: the extra cost of a cell near a body, in updates of a cell that holds one fluid.
     pub cost: f64,
 }
 
 impl Needs {
     pub fn of(case: &Case) -> Self {
-        let plain = Self { fine_interior: false, extended_surface: false, cost: 1.0 };
+        let plain = Self { fine_interior: false, cost: 1.0 };
         match case.coupling {
             case::Coupling::Brinkman { .. } => plain,
-            case::Coupling::Sharp => Self { extended_surface: !case.bodies.is_empty(), cost: 0.7, ..plain },
+            case::Coupling::Sharp => Self { cost: 1.5, ..plain },
             // A marker to a cell, each with 4^D faces of every axis.
             case::Coupling::ImmersedBoundary { .. } => {
-                Self { fine_interior: true, cost: [1.5, 3.0][case.dimension - 2], ..plain }
+                Self { fine_interior: true, cost: [1.5, 3.0][case.dimension - 2] }
             }
         }
     }
 }
 
-/// The parts of a cycle that differ between methods, in the order in which they are called. A cycle starts by moving
-/// the bodies under their latest loads.
+/// The parts of a cycle that differ between the paper's two methods. A cycle starts by moving the bodies under their
+/// latest loads.
 pub trait Coupling<const D: usize>: Send + Sync {
-    /// After a regrid: makes room for all that the steps until the next will keep, during which a body moves less than
-    /// `travel`.
-    fn make_room(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _flow: &mut Flow<D>, _travel: f64) {}
-
-    /// Before the transport.
-    fn prepare(&mut self, _mesh: &Mesh<D>, _bodies: &Bodies, _flow: &mut Flow<D>, _cycle: usize) {}
-
-    /// Makes the bodies felt in the momentum and the inertia. The scene is the middle of the step.
+    /// Before the projection: makes the bodies felt in the momentum and the inertia. The scene is the middle of the step.
     fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step);
 
-    /// Makes the velocity free of divergence. It must be restricted by the end of the cycle.
-    fn project(
-        &mut self,
-        mesh: &Mesh<D>,
-        _bodies: &Bodies,
-        flow: &mut Flow<D>,
-        step: Step,
-        tolerance: f64,
-    ) -> Result<Solved, Stalled> {
-        flow.project(mesh, step.dt, tolerance, &mut ()).inspect(|_| flow.restrict_next(mesh))
-    }
-
-    /// Finds the loads. A method that is implicit in them also moves the bodies again.
+    /// After it: finds the loads. A method that is implicit in them also moves the bodies again.
     fn respond(&mut self, mesh: &Mesh<D>, surface: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step);
-
-    /// At t = 0, with the given momentum in `flow.next`: makes the velocity free of divergence, and leaves the bodies'
-    /// own alone.
-    fn start(&mut self, scene: Scene<D>, flow: &mut Flow<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
-        smoothed::hold(scene, flow);
-        flow.divide_by_inertia(scene.mesh, Step::START);
-        flow.project(scene.mesh, dt, tolerance, &mut ())
-    }
 }
 
-/// The case's method.
+/// The method of a case with the paper's scheme.
 pub fn choose<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Box<dyn Coupling<D>> {
     match case.coupling {
-        case::Coupling::Sharp if !bodies.all.is_empty() => Box::new(Sharp::new(case, bodies)),
         case::Coupling::ImmersedBoundary { kernel } if !bodies.all.is_empty() => {
             Box::new(ImmersedBoundary::new(kernel, mesh, bodies))
         }

@@ -7,7 +7,7 @@ use plunge_amr::{Block, Even, Location, Mesh, Patch, Stencil, Tile, moved};
 use crate::body::{RigidBody, Twist};
 use crate::flow::{Flow, Scene, Step};
 use crate::math::mean;
-use crate::surface::{Heaviside, Solid, Solids};
+use crate::surface::{Heaviside, Smoothing, Solid, Solids};
 
 /// Takes the bodies' share of the weight back out of the momentum, but for the axes along which they `fall` in it.
 pub fn lighten<const D: usize>(scene: Scene<D>, flow: &mut Flow<D>, step: Step, falls: fn(&RigidBody, usize) -> bool) {

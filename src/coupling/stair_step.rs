@@ -7,15 +7,15 @@ use crate::body::Load;
 use crate::flow::{Flow, Scene, Step, Viscosity, velocity_halos};
 use crate::math::mean;
 
-/// The load on one body, from the pressure and the latest velocity.
-pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> Load {
+/// The load on one body, from the pressure and the latest velocity, and the force of the pressure alone.
+pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> (Load, DVec3) {
     let (mesh, solid) = (scene.mesh, scene.solids.get(body));
     let pressure = mesh.halo(&flow.pressure, Stencil::full(1), &Even);
     let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
     let walls = flow.boundaries.at(step.end());
     let velocity = velocity_halos(mesh, &flow.next, 1, &walls);
-    Load::from(mesh.leaves().sum((), |patch, ()| {
-        let (cells, mut load) = (patch.hull().grown(1), Load::default());
+    let sums: [f64; 9] = mesh.leaves().sum((), |patch, ()| {
+        let (cells, mut load, mut push) = (patch.hull().grown(1), Load::default(), DVec3::ZERO);
         if solid.is_near(patch, cells, 0.0) {
             let (psi, p, mu) =
                 (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch, patch.hull()));
@@ -29,11 +29,14 @@ pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: 
                     traction[axis] -= mean([p[below], p[face]]);
                     let point = patch.position(Location::Face(axis), face);
                     load += Load::at(solid.offset(point), traction * area * super::sweep(patch, point[0]));
+                    push[axis] -= mean([p[below], p[face]]) * area * super::sweep(patch, point[0]);
                 }
             }
         }
-        load.into()
-    }))
+        std::array::from_fn(|n| [load.force, load.moment, push][n / 3][n % 3])
+    });
+    let [force, moment, push] = [0, 3, 6].map(|first| DVec3::from_slice(&sums[first..]));
+    (Load { force, moment }, push)
 }
 
 /// The row of grad u + grad u^T that acts on a face normal to `a`.

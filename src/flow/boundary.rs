@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use plunge_amr::{Beyond, Block, FaceField, Halo, Interpolation, Location, Mesh, Patch, Side, Stencil, Wall, Walls};
 
-use crate::case::{Boundary, Case, Filling};
+use crate::case::{Boundary, Case, Filling, Scheme};
 use crate::math::{to_array, to_vector};
-use crate::surface::Heaviside;
+use crate::surface::{Heaviside, Ramp, Smoothing};
 
 /// The sides of the domain.
 pub struct Boundaries<const D: usize> {
@@ -78,6 +78,11 @@ impl<const D: usize> Boundaries<D> {
     /// By axis and side, where the pressure is given.
     pub fn open(&self) -> [[bool; 2]; D] {
         self.sides.each_ref().map(|sides| sides.each_ref().map(|side| matches!(side, Boundary::Open)))
+    }
+
+    /// Whether the case gives the velocity on a side.
+    pub fn is_given(&self, axis: usize, side: Side) -> bool {
+        matches!(self.sides[axis][side as usize], Boundary::Velocity(_))
     }
 
     /// Whether no side gives the pressure, so that its level is arbitrary.
@@ -156,11 +161,19 @@ struct Ambient<const D: usize> {
     top: [f64; D],
     /// The weight of a unit volume of the fluid at the top.
     weight: [f64; D],
-    /// What liquid under gas adds, at the heights of the finest cells from the top down.
-    column: Vec<f64>,
-    cell_height: f64,
-    /// Instead of the column, if the surface crosses levels: its step, its height, and the weight that the liquid adds.
-    graded: Option<(Heaviside, f64, f64)>,
+    /// The height of the surface, and the weight of a unit volume that the liquid adds under it.
+    level: f64,
+    extra: f64,
+    head: Head,
+}
+
+/// The depth of liquid over a place, with the surface smoothed just as the projection balances it.
+enum Head {
+    /// What the liquid adds to the pressure at the heights of the finest cells, from the top down, and their height.
+    Column(Vec<f64>, f64),
+    /// The integrals of the smoothed steps.
+    Graded(Heaviside),
+    Ramp(Ramp),
 }
 
 impl<const D: usize> Ambient<D> {
@@ -173,7 +186,6 @@ impl<const D: usize> Ambient<D> {
             Filling::Level(level) => (case.gas, level),
             Filling::Region(_) => (case.gas, f64::NEG_INFINITY),
         };
-        // Face by face with the smoothed density, as the projection balances it, so that still water stays still.
         let (heaviside, extra) =
             (Heaviside::of(case, mesh), (fluid.density - case.liquid.density) * case.domain.gravity[up]);
         let column = (0..=case.grid.cells[up]).scan(0.0, |pressure, face| {
@@ -181,25 +193,26 @@ impl<const D: usize> Ambient<D> {
             *pressure += extra * heaviside.at(level - top[up] + face as f64 * cell_height) * length;
             Some(*pressure)
         });
-        let graded = case.grid.is_graded.then_some((heaviside, level, extra));
-        Self {
-            top,
-            weight: to_array(case.domain.gravity * fluid.density),
-            column: column.collect(),
-            cell_height,
-            graded,
-        }
+        let head = match case.time.scheme {
+            Scheme::Fast => Head::Ramp(Ramp::new(case, mesh)),
+            Scheme::Paper if case.grid.is_graded => Head::Graded(heaviside),
+            Scheme::Paper => Head::Column(column.collect(), cell_height),
+        };
+        Self { top, weight: to_array(case.domain.gravity * fluid.density), level, extra, head }
     }
 
     fn pressure(&self, patch: &Patch<D>, point: [f64; D]) -> f64 {
-        let depth = (self.top[D - 1] - point[D - 1]) / self.cell_height - 0.5;
-        let liquid = if let Some((heaviside, level, extra)) = self.graded {
-            extra * heaviside.on(patch).integral(level - point[D - 1])
-        } else if depth < 0.0 {
-            self.column[0] * (1.0 + 2.0 * depth)
-        } else {
-            let above = (depth as usize).min(self.column.len() - 2);
-            self.column[above] + (depth - above as f64) * (self.column[above + 1] - self.column[above])
+        let liquid = match &self.head {
+            Head::Ramp(ramp) => self.extra * ramp.on(patch).integral(self.level - point[D - 1]),
+            Head::Graded(heaviside) => self.extra * heaviside.on(patch).integral(self.level - point[D - 1]),
+            Head::Column(column, cell_height) => {
+                let depth = (self.top[D - 1] - point[D - 1]) / cell_height - 0.5;
+                let above = (depth as usize).min(column.len() - 2);
+                match depth {
+                    ..0.0 => column[0] * (1.0 + 2.0 * depth),
+                    _ => column[above] + (depth - above as f64) * (column[above + 1] - column[above]),
+                }
+            }
         };
         liquid + (0..D).map(|axis| self.weight[axis] * (point[axis] - self.top[axis])).sum::<f64>()
     }

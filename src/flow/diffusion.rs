@@ -1,54 +1,16 @@
-//! The implicit viscous solve, for a fluid so thick that the cycles would not converge its explicit force.
+//! The implicit viscous solve, for a fluid so thick that its explicit force would not be stable.
 
 use std::array::from_fn;
 use std::mem::swap;
 
-use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Regrid, Tile};
+use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Poisson, Regrid, Tile};
 
+use super::Step;
 use super::boundary::{Boundaries, velocity_halos};
-use super::viscosity::{Viscosity, add_stress};
-use super::{Flow, Scene, Step};
+use super::viscosity::add_stress;
 
 /// By how much the implicit solve reduces the error of its start, which is itself of second order in dt.
 const REDUCTION: f64 = 3e-3;
-
-impl<const D: usize> Flow<D> {
-    /// Makes the viscous force implicit. It was explicit in the estimate e = 2 middle - velocity, so with u = e + x:
-    /// x - dt L x / (2 rho) = u* - dt grad p / rho - e. The latest pressure is in it, and is taken out again after.
-    pub(super) fn diffuse(&mut self, scene: Scene<D>, step: Step) {
-        let mesh = scene.mesh;
-        self.poisson.add_gradient(mesh, &self.pressure, -step.dt, &mut self.next);
-        let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
-            let slip = self.slip.iter().filter(|slip| slip.is_near(patch)).map(|slip| [&slip.start, &slip.middle]);
-            for ends in slip.chain([[&self.velocity, &self.middle]]) {
-                let ends = ends.map(|field| field[axis][patch].view());
-                next.update(patch.hull().faces(axis), ends, move |u, [start, middle]| {
-                    u + sign * (2.0 * middle - start)
-                });
-            }
-        };
-        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
-            (0..D).for_each(|axis| add_estimate(patch, axis, -1.0, next[axis]));
-        });
-        let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
-        let (boundaries, density) = (&self.boundaries, &self.inertia);
-        let implicit = self.implicit.get_or_insert_with(|| Implicit::new(mesh));
-        implicit.solve(
-            mesh,
-            &Diffusion { viscosity, boundaries, density, dt: step.dt, stiffness: self.stiffness },
-            &self.next,
-        );
-        let walls = boundaries.at(step.end());
-        mesh.leaves().for_each(self.next.each_mut(), |patch, next| {
-            for (axis, next) in next.into_iter().enumerate() {
-                next.copy(patch.hull().faces(axis), implicit.solution[axis][patch].view());
-                add_estimate(patch, axis, 1.0, next);
-                walls[axis].impose(patch, next);
-            }
-        });
-        self.poisson.add_gradient(mesh, &self.pressure, step.dt, &mut self.next);
-    }
-}
 
 /// Solves x - dt L x / (2 rho) = b by Chebyshev iteration, which needs neither inner products nor a symmetric operator
 /// across levels.
@@ -57,18 +19,23 @@ pub struct Implicit<const D: usize> {
     previous: FaceField<D>,
 }
 
-/// The equation that [`Implicit`] solves.
-struct Diffusion<'a, const D: usize> {
-    viscosity: Viscosity<'a, D>,
-    boundaries: &'a Boundaries<D>,
-    density: &'a FaceField<D>,
-    dt: f64,
-    /// See [`Viscosity::add_explicitly`].
-    stiffness: f64,
+/// The viscous term of a step.
+pub struct Diffusion<'a, const D: usize> {
+    /// Gives the viscosity on a patch's hull, and one cell more all around.
+    pub viscosity: &'a (dyn Fn(&Patch<D>) -> Tile<D> + Sync),
+    pub boundaries: &'a Boundaries<D>,
+    pub density: &'a FaceField<D>,
+    /// At the start of the step, and the estimate for its middle that the explicit force was taken from.
+    pub velocities: [&'a FaceField<D>; 2],
+    /// The latest pressure, and the solver that takes its gradient with this density.
+    pub pressure: (&'a Field<D>, &'a Poisson<D>),
+    pub step: Step,
+    /// See [`super::viscosity::stiffness`].
+    pub stiffness: f64,
 }
 
 impl<const D: usize> Implicit<D> {
-    fn new(mesh: &Mesh<D>) -> Self {
+    pub fn new(mesh: &Mesh<D>) -> Self {
         Self { solution: Field::faces(mesh), previous: Field::faces(mesh) }
     }
 
@@ -76,8 +43,32 @@ impl<const D: usize> Implicit<D> {
         self.solution.iter_mut().chain(&mut self.previous).for_each(|field| regrid.resize(field));
     }
 
+    /// Makes the viscous force in `next` implicit. It was explicit in the estimate e = 2 middle - start, so with
+    /// u = e + x: x - dt L x / (2 rho) = u* - dt grad p / rho - e. The pressure is taken out again after.
+    pub fn diffuse(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, next: &mut FaceField<D>) {
+        let Diffusion { pressure: (pressure, poisson), step, .. } = *equation;
+        poisson.add_gradient(mesh, pressure, -step.dt, next);
+        let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
+            let ends = equation.velocities.map(|field| field[axis][patch].view());
+            next.update(patch.hull().faces(axis), ends, move |u, [start, middle]| u + sign * (2.0 * middle - start));
+        };
+        mesh.leaves().for_each(next.each_mut(), |patch, next| {
+            (0..D).for_each(|axis| add_estimate(patch, axis, -1.0, next[axis]));
+        });
+        self.solve(mesh, equation, next);
+        let walls = equation.boundaries.at(step.end());
+        mesh.leaves().for_each(next.each_mut(), |patch, next| {
+            for (axis, next) in next.into_iter().enumerate() {
+                next.copy(patch.hull().faces(axis), self.solution[axis][patch].view());
+                add_estimate(patch, axis, 1.0, next);
+                walls[axis].impose(patch, next);
+            }
+        });
+        poisson.add_gradient(mesh, pressure, step.dt, next);
+    }
+
     fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {
-        let Diffusion { ref viscosity, density, dt, .. } = *equation;
+        let Diffusion { viscosity, density, step: Step { dt, .. }, .. } = *equation;
         let walls = equation.boundaries.homogeneous();
         // The eigenvalues lie within `radius` of `middle`. After n steps the error is 1 / T_n(middle / radius) of the first.
         let radius = 0.525 * equation.stiffness;
@@ -98,13 +89,7 @@ impl<const D: usize> Implicit<D> {
             mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
                 let x = halos.each_ref().map(|halo| halo.gather(patch));
                 let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
-                add_stress(
-                    patch,
-                    &viscosity.on(patch, patch.hull()),
-                    &x,
-                    dt / 2.0,
-                    &mut force.each_mut().map(|tile| &mut **tile),
-                );
+                add_stress(patch, &viscosity(patch), &x, dt / 2.0, &mut force.each_mut().map(|tile| &mut **tile));
                 for a in 0..D {
                     let inputs = (x[a].view(), rhs[a][patch].view(), force[a].view(), density[a][patch].view());
                     next[a].update(patch.hull().faces(a), inputs, move |previous, (x, b, force, rho)| {

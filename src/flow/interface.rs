@@ -1,14 +1,16 @@
 //! Forces that act only in the smoothed surface. Each is a multiple of a gradient, taken just as the pressure's is, so
 //! that the pressure can balance it exactly, across levels too.
 
-use plunge_amr::{Even, FaceField, Field, Interpolation, Location, Mesh, Poisson, Regrid, Stencil, Tile};
+use plunge_amr::{Even, FaceField, Field, Interpolation, Location, Mesh, Patch, Poisson, Regrid, Stencil, Tile};
 
-use super::{Materials, Scene};
 use crate::case::Case;
 use crate::math::mean;
-use crate::surface::curvature;
+use crate::surface::{Smoothing, curvature};
 
-pub struct Interface<const D: usize> {
+pub struct Interface<const D: usize, S> {
+    smoothing: S,
+    /// Of the liquid and the gas.
+    densities: [f64; 2],
     tension: f64,
     /// Its magnitude, if the surface crosses levels, and zero otherwise.
     gravity: f64,
@@ -16,32 +18,39 @@ pub struct Interface<const D: usize> {
     potential: Field<D>,
 }
 
-impl<const D: usize> Interface<D> {
+/// A level set at the middle of a step, with what its forces need.
+#[derive(Clone, Copy)]
+pub struct Contour<'a, const D: usize> {
+    pub level_set: &'a Field<D>,
+    /// Whether a patch may hold both fluids.
+    pub is_mixed: &'a (dyn Fn(&Patch<D>) -> bool + Sync),
+    /// It has the inertia.
+    pub poisson: &'a Poisson<D>,
+    pub dt: f64,
+}
+
+impl<const D: usize, S: Smoothing> Interface<D, S> {
     /// If the case has any such force.
-    pub fn new(case: &Case, mesh: &Mesh<D>) -> Option<Self> {
+    pub fn new(case: &Case, mesh: &Mesh<D>, smoothing: S) -> Option<Self> {
         let (tension, gravity) =
             (case.surface_tension, if case.grid.is_graded { case.domain.gravity.length() } else { 0.0 });
-        (tension > 0.0 || gravity > 0.0).then(|| Self { tension, gravity, potential: Field::new(mesh, Location::Cell) })
+        (tension > 0.0 || gravity > 0.0).then(|| {
+            let (densities, potential) = ([case.liquid.density, case.gas.density], Field::new(mesh, Location::Cell));
+            Self { smoothing, densities, tension, gravity, potential }
+        })
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>) {
         regrid.resize(&mut self.potential);
     }
 
-    /// Adds their effect during `dt` to a velocity. `poisson` has the inertia.
-    pub fn accelerate(
-        &mut self,
-        scene: Scene<D>,
-        materials: &Materials,
-        poisson: &Poisson<D>,
-        dt: f64,
-        velocity: &mut FaceField<D>,
-    ) {
+    /// Adds their effect during a step to a velocity.
+    pub fn accelerate(&mut self, mesh: &Mesh<D>, contour: &Contour<D>, velocity: &mut FaceField<D>) {
         if self.gravity > 0.0 {
-            self.even_out_weight(scene, materials, poisson, dt, velocity);
+            self.balance_gravity(mesh, contour, velocity);
         }
         if self.tension > 0.0 {
-            self.pull(scene, materials, poisson, dt, velocity);
+            self.add_surface_tension(mesh, contour, velocity);
         }
     }
 
@@ -49,29 +58,23 @@ impl<const D: usize> Interface<D> {
     ///
     /// With r = rho - rho_gas and Q(phi) the integral of g r from phi up, grad Q + g r grad phi is zero but for the
     /// truncation. Adding it turns a level surface's weight into the discrete gradient of Q, on any mesh.
-    fn even_out_weight(
-        &mut self,
-        scene: Scene<D>,
-        materials: &Materials,
-        poisson: &Poisson<D>,
-        dt: f64,
-        velocity: &mut FaceField<D>,
-    ) {
-        let (mesh, weight) = (scene.mesh, self.gravity * (materials.liquid.density - materials.gas.density));
+    fn balance_gravity(&mut self, mesh: &Mesh<D>, contour: &Contour<D>, velocity: &mut FaceField<D>) {
+        let (Contour { level_set, poisson, dt, .. }, [liquid, gas]) = (*contour, self.densities);
+        let weight = self.gravity * (liquid - gas);
         mesh.all().for_each(&mut self.potential, |patch, potential| {
-            let heaviside = materials.heaviside.on(patch);
-            potential.set(patch.cells(), scene.level[patch].view(), move |phi| weight * heaviside.integral(-phi));
+            let smoothing = self.smoothing.on(patch);
+            potential.set(patch.cells(), level_set[patch].view(), move |phi| weight * smoothing.integral(-phi));
         });
         poisson.add_force(mesh, &self.potential, velocity, |patch| {
             Some(std::array::from_fn(|axis| Tile::filled(patch.hull().faces(axis), dt)))
         });
-        let level = mesh.halo(scene.level, Stencil::full(1), &Even);
-        poisson.add_force(mesh, scene.level, velocity, |patch| {
-            let (level, heaviside) = (level.gather_around(patch, patch.hull()), materials.heaviside.on(patch));
+        let level = mesh.halo(level_set, Stencil::full(1), &Even);
+        poisson.add_force(mesh, level_set, velocity, |patch| {
+            let (level, smoothing) = (level.gather_around(patch, patch.hull()), self.smoothing.on(patch));
             Some(std::array::from_fn(|axis| {
                 let mut factor = Tile::new(patch.hull().faces(axis));
                 factor.set(patch.hull().faces(axis), level.line(axis, -1), move |phi| {
-                    dt * weight * heaviside.at(-mean(phi))
+                    dt * weight * smoothing.between(phi.map(|phi: f64| -phi))
                 });
                 factor
             }))
@@ -80,28 +83,22 @@ impl<const D: usize> Interface<D> {
 
     /// Surface tension: sigma kappa times the gradient of a step, which leans towards the heavier fluid so that the
     /// acceleration is even across the surface (Brackbill, Kothe and Zemach 1992).
-    fn pull(
-        &mut self,
-        scene: Scene<D>,
-        materials: &Materials,
-        poisson: &Poisson<D>,
-        dt: f64,
-        velocity: &mut FaceField<D>,
-    ) {
-        let (mesh, liquid, gas) = (scene.mesh, materials.liquid.density, materials.gas.density);
+    fn add_surface_tension(&mut self, mesh: &Mesh<D>, contour: &Contour<D>, velocity: &mut FaceField<D>) {
+        let (Contour { level_set, poisson, dt, .. }, [liquid, gas]) = (*contour, self.densities);
         let (lean, impulse) = ((liquid - gas) / (liquid + gas), dt * self.tension);
         mesh.all().for_each(&mut self.potential, |patch, step| {
-            let heaviside = materials.heaviside.on(patch);
-            step.set(patch.cells(), scene.level[patch].view(), move |phi| {
-                let share = heaviside.at(-phi);
+            let smoothing = self.smoothing.on(patch);
+            step.set(patch.cells(), level_set[patch].view(), move |phi| {
+                let share = smoothing.at(-(phi + lean * S::TENSION_DEPTH * smoothing.width()));
                 share * (1.0 - lean * (1.0 - share))
             });
         });
-        let level = mesh.halo(scene.level, Stencil::full(2).with(Interpolation::Smooth), &Even);
+        let level = mesh.halo(level_set, Stencil::full(2).with(Interpolation::Smooth), &Even);
         poisson.add_force(mesh, &self.potential, velocity, |patch| {
-            materials.mixed(patch)?;
+            (contour.is_mixed)(patch).then_some(())?;
             let (level, cells) = (level.gather_around(patch, patch.hull()), patch.hull().grown(1));
-            let (mut kappa, reach) = (Tile::new(cells), 2.0 * materials.heaviside.on(patch).width());
+            let (mut kappa, reach) =
+                (Tile::new(cells), 2.0 * (1.0 + S::TENSION_DEPTH) * self.smoothing.on(patch).width());
             kappa.set_each(cells, |cell| if level[cell].abs() < reach { curvature(patch, &level, cell) } else { 0.0 });
             Some(std::array::from_fn(|axis| {
                 let mut factor = Tile::new(patch.hull().faces(axis));

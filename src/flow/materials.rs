@@ -3,9 +3,9 @@
 use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Stencil, Tile};
 
 use crate::body::RigidBody;
-use crate::case::{Case, Coupling, Fluid};
+use crate::case::{Case, Fluid};
 use crate::math::mean;
-use crate::surface::{Heaviside, Layers, Solids};
+use crate::surface::{Heaviside, Layers, Smoothing, Solids};
 
 /// How far, in cells, a step can carry a change of density towards a flux: a cell a stage, and one for the faces.
 const REACH: i32 = 4;
@@ -14,22 +14,13 @@ pub struct Materials {
     pub liquid: Fluid,
     pub gas: Fluid,
     pub heaviside: Heaviside,
-    /// Whether the flow sees the second stage.
-    has_solids: bool,
     /// For each patch, the layers that may hold more than one fluid alone during the step.
     layers: Vec<Layers>,
 }
 
 impl Materials {
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
-        let has_solids = !matches!(case.coupling, Coupling::Sharp);
-        Self {
-            liquid: case.liquid,
-            gas: case.gas,
-            heaviside: Heaviside::of(case, mesh),
-            has_solids,
-            layers: Vec::new(),
-        }
+        Self { liquid: case.liquid, gas: case.gas, heaviside: Heaviside::of(case, mesh), layers: Vec::new() }
     }
 
     /// The cells of a patch that may hold more than one fluid alone during the step, if any.
@@ -80,7 +71,7 @@ impl Materials {
         let mut layers = std::mem::take(&mut self.layers);
         mesh.leaves().for_each((density.each_mut(), &mut layers), |patch, (density, layers)| {
             let level = halo.gather_around(patch, patch.hull());
-            let has_solids = self.has_solids && solids.near(patch, level.region(), width).next().is_some();
+            let has_solids = solids.near(patch, level.region(), width).next().is_some();
             *layers = if has_solids {
                 Layers::all(patch)
             } else {
@@ -140,10 +131,7 @@ impl Materials {
         solids: Solids,
         density: &mut Block<D>,
     ) {
-        density.copy(
-            patch.cells(),
-            self.on_cells(patch, patch.cells(), level, Some(solids), |phase| phase.density).view(),
-        );
+        density.copy(patch.cells(), self.on_cells(patch, patch.cells(), level, solids, |phase| phase.density).view());
     }
 
     /// The viscosity on these cells.
@@ -154,7 +142,7 @@ impl Materials {
         level: &Block<D>,
         solids: Solids,
     ) -> Tile<D> {
-        self.on_cells(patch, cells, level, self.has_solids.then_some(solids), |phase| phase.viscosity)
+        self.on_cells(patch, cells, level, solids, |phase| phase.viscosity)
     }
 
     fn on_cells<const D: usize>(
@@ -162,13 +150,13 @@ impl Materials {
         patch: &Patch<D>,
         cells: Region<D>,
         level: &Block<D>,
-        solids: Option<Solids>,
+        solids: Solids,
         property: fn(Fluid) -> f64,
     ) -> Tile<D> {
         let (heaviside, liquid, gas) = (self.heaviside, property(self.liquid), property(self.gas));
         let (mut values, surface) = (Tile::new(cells), heaviside.on(patch));
         values.set(cells, level.view(), move |phi| blend(liquid, gas, surface.at(phi)));
-        for solid in solids.into_iter().flat_map(|solids| solids.near(patch, cells, heaviside.width())) {
+        for solid in solids.near(patch, cells, heaviside.width()) {
             let (distance, inside) = (solid.distances(patch, cells), property(self.solid(solid.body)));
             values.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));
         }
@@ -178,6 +166,6 @@ impl Materials {
 
 /// Exact at both ends.
 #[inline(always)]
-fn blend(inside: f64, outside: f64, step: f64) -> f64 {
+pub(super) fn blend(inside: f64, outside: f64, step: f64) -> f64 {
     inside * (1.0 - step) + outside * step
 }

@@ -3,33 +3,33 @@
 mod boundary;
 mod diffusion;
 mod edges;
+mod fluids;
 mod interface;
 mod materials;
 mod measure;
 mod projection;
-mod reflux;
-mod slip;
+pub mod reflux;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod transport;
-mod viscosity;
+pub mod viscosity;
 mod zones;
 
 use std::array::from_fn;
 use std::mem::swap;
 
 pub use boundary::{Boundaries, velocity_halos};
-use diffusion::Implicit;
-use interface::Interface;
+pub use diffusion::{Diffusion, Implicit};
+pub use fluids::{Fluids, Mixture, Phases};
+pub use interface::{Contour, Interface};
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
 use plunge_amr::{Even, FaceField, Field, Location, Mesh, Poisson, Regrid};
-use slip::Own;
-pub use slip::Slip;
+pub use projection::{level_pressure, restrict_fluxes};
 pub use transport::Accuracy;
 use transport::{Carried, Transport};
 pub use viscosity::Viscosity;
-use zones::Zones;
+pub use zones::Zones;
 
 use crate::case::Case;
 use crate::math::{to_array, to_vector};
@@ -71,8 +71,6 @@ pub struct Flow<const D: usize> {
     pub next: FaceField<D>,
     /// The mean of `velocity` and the latest estimate for the end.
     pub middle: FaceField<D>,
-    /// For a coupling that has one.
-    pub slip: Option<Slip<D>>,
     /// At the middle of the step, and of the one before.
     pub pressure: Field<D>,
     pub old_pressure: Field<D>,
@@ -84,7 +82,7 @@ pub struct Flow<const D: usize> {
     pub gravity: [f64; D],
     pub boundaries: Boundaries<D>,
     pub zones: Option<Zones<D>>,
-    interface: Option<Interface<D>>,
+    interface: Option<Interface<D, Heaviside>>,
     transport: Transport<D>,
     pub poisson: Poisson<D>,
     /// Made when a step first needs it.
@@ -102,7 +100,6 @@ impl<const D: usize> Flow<D> {
             next: velocity.clone(),
             velocity,
             middle: Field::faces(mesh),
-            slip: None,
             pressure: Field::new(mesh, Location::Cell),
             old_pressure: Field::new(mesh, Location::Cell),
             density: Field::faces(mesh),
@@ -110,7 +107,7 @@ impl<const D: usize> Flow<D> {
             materials: Materials::new(case, mesh),
             gravity: to_array(case.domain.gravity),
             zones: Zones::new(case, Heaviside::of(case, mesh)),
-            interface: Interface::new(case, mesh),
+            interface: Interface::new(case, mesh, Heaviside::of(case, mesh)),
             transport: Transport::new(mesh),
             poisson: Poisson::new(mesh, boundaries.open()),
             boundaries,
@@ -137,7 +134,6 @@ impl<const D: usize> Flow<D> {
             .into_iter()
             .flatten()
             .for_each(|field| regrid.resize(field));
-        self.slip.iter_mut().for_each(|slip| slip.follow(regrid));
         self.interface.iter_mut().for_each(|interface| interface.follow(regrid));
         self.transport.follow(regrid);
         self.poisson.resize(regrid);
@@ -179,10 +175,9 @@ impl<const D: usize> Flow<D> {
 
     /// Carries mass and momentum through the step, and adds viscosity and gravity.
     pub fn transport(&mut self, scene: Scene<D>, step: Step, accuracy: Accuracy) {
-        let Self { materials, boundaries, density, velocity, middle, slip, gravity, .. } = self;
+        let Self { materials, boundaries, density, velocity, middle, gravity, .. } = self;
         let viscosity = &Viscosity::new(scene.mesh, materials, scene.level, scene.solids);
-        let slip = slip.as_ref();
-        let from = Carried { materials, boundaries, density, velocity, middle, slip, viscosity, gravity: *gravity };
+        let from = Carried { materials, boundaries, density, velocity, middle, viscosity, gravity: *gravity };
         self.stiffness = self.transport.run(scene.mesh, &from, step, accuracy, [&mut self.inertia, &mut self.next]);
     }
 

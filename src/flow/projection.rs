@@ -1,11 +1,11 @@
 //! From momentum to a velocity without divergence.
 
 use plunge_amr::{
-    Beyond, Block, ExtraTerm, FaceField, Location, Mesh, Patch, Region, Side, Solved, Stalled, divergence, sum_of,
+    Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Side, Solved, Stalled, divergence, sum_of,
 };
 
 use super::viscosity::EXPLICIT_LIMIT;
-use super::{Flow, Scene, Step};
+use super::{Contour, Diffusion, Flow, Implicit, Scene, Step, Viscosity};
 
 impl<const D: usize> Flow<D> {
     /// Turns the momentum in `next` into the velocity at the end of the step, but for the pressure.
@@ -17,10 +17,22 @@ impl<const D: usize> Flow<D> {
             self.poisson.set_density(mesh, &self.inertia);
         }
         if let Some(interface) = &mut self.interface {
-            interface.accelerate(scene, &self.materials, &self.poisson, step.dt, &mut self.next);
+            let is_mixed = &|patch: &Patch<D>| self.materials.mixed(patch).is_some();
+            let contour = Contour { level_set: scene.level, is_mixed, poisson: &self.poisson, dt: step.dt };
+            interface.accelerate(mesh, &contour, &mut self.next);
         }
         if is_stiff {
-            self.diffuse(scene, step);
+            let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
+            let equation = Diffusion {
+                viscosity: &|patch| viscosity.on(patch, patch.hull()),
+                boundaries: &self.boundaries,
+                density: &self.inertia,
+                velocities: [&self.velocity, &self.middle],
+                pressure: (&self.pressure, &self.poisson),
+                step,
+                stiffness: self.stiffness,
+            };
+            self.implicit.get_or_insert_with(|| Implicit::new(mesh)).diffuse(mesh, &equation, &mut self.next);
         }
         self.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), self.boundaries.open(), &mut self.next));
     }
@@ -45,64 +57,61 @@ impl<const D: usize> Flow<D> {
         });
     }
 
-    /// u = u* - dt grad p / rho, with -div (grad p / rho) + extra p = -div u* / dt. The pressure is that at the middle of
+    /// u = u* - dt grad p / rho, with -div (grad p / rho) = -div u* / dt. The pressure is that at the middle of
     /// the step. The solve stops when max |div u| dt is below `tolerance`. It leaves `next` to be restricted.
-    pub fn project(
-        &mut self,
-        mesh: &Mesh<D>,
-        dt: f64,
-        tolerance: f64,
-        extra: &mut dyn ExtraTerm<D>,
-    ) -> Result<Solved, Stalled> {
+    pub fn project(&mut self, mesh: &Mesh<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled> {
         mesh.reconcile(&mut self.next);
-        self.on_fluxes(mesh, Mesh::restrict_seams);
+        restrict_fluxes(mesh, &mut self.next, Mesh::restrict_seams);
         self.poisson.set_density(mesh, &self.inertia);
-        let solved =
-            self.poisson.solve_with(mesh, &mut self.pressure, tolerance / (dt * dt), extra, &|patch, cells, rhs| {
-                divergence(patch, cells, &self.next, rhs);
-                rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
-            })?;
+        let solved = self.poisson.solve(mesh, &mut self.pressure, tolerance / (dt * dt), |patch, cells, rhs| {
+            divergence(patch, cells, &self.next, rhs);
+            rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
+        })?;
         self.poisson.add_gradient(mesh, &self.pressure, -dt, &mut self.next);
         if self.boundaries.is_closed() {
-            self.level_pressure(mesh);
+            level_pressure(mesh, &self.density[D - 1], self.gravity, &mut self.pressure);
         }
         Ok(solved)
     }
 
     /// Gives each coarse face the flux of the fine ones on it.
     pub fn restrict_next(&mut self, mesh: &Mesh<D>) {
-        self.on_fluxes(mesh, Mesh::restrict_faces);
+        restrict_fluxes(mesh, &mut self.next, Mesh::restrict_faces);
     }
+}
 
-    /// Restricts `next` with the weights that its faces have in a revolved domain.
-    fn on_fluxes(&mut self, mesh: &Mesh<D>, restrict: fn(&Mesh<D>, &mut FaceField<D>)) {
-        let (up, is_revolved) = (D - 1, mesh.domain().revolved);
-        let scale = |faces: &mut FaceField<D>, by: fn(&Patch<D>, Location, Region<D>, &mut Block<D>)| {
-            if is_revolved {
-                mesh.all()
-                    .for_each(&mut faces[up], |patch, u| by(patch, Location::Face(up), patch.cells().faces(up), u));
-            }
-        };
-        scale(&mut self.next, Patch::weigh);
-        restrict(mesh, &mut self.next);
-        scale(&mut self.next, Patch::unweigh);
-    }
+/// Restricts a velocity with the weights that its faces have in a revolved domain.
+pub fn restrict_fluxes<const D: usize>(
+    mesh: &Mesh<D>,
+    velocity: &mut FaceField<D>,
+    restrict: fn(&Mesh<D>, &mut FaceField<D>),
+) {
+    let (up, is_revolved) = (D - 1, mesh.domain().revolved);
+    let scale = |faces: &mut FaceField<D>, by: fn(&Patch<D>, Location, Region<D>, &mut Block<D>)| {
+        if is_revolved {
+            mesh.all().for_each(&mut faces[up], |patch, u| by(patch, Location::Face(up), patch.cells().faces(up), u));
+        }
+    };
+    scale(velocity, Patch::weigh);
+    restrict(mesh, velocity);
+    scale(velocity, Patch::unweigh);
+}
 
-    /// Makes the pressure zero on the top of the domain, in a mean that light fluid dominates.
-    fn level_pressure(&mut self, mesh: &Mesh<D>) {
-        let (up, top) = (D - 1, mesh.domain().origin[D - 1] + mesh.domain().size[D - 1]);
-        let [sum, weight] = mesh.leaves().sum((), |patch, ()| {
-            let (layer, h) = (patch.cells().end(up, Side::High), patch.spacing()[up]);
-            let is_top = patch.beyond(up, Side::High) == Beyond::Wall || patch.center(layer.lo)[up] + h > top;
-            let (mut sums, area, half_cell) = ([0.0; 2], patch.cell_volume() / h, self.gravity[up] * h / 2.0);
-            for cells in patch.leaves().iter().filter(|_| is_top).map(|leaf| leaf.intersection(layer)) {
-                let (pressure, density) = (self.pressure[patch].view(), self.density[up][patch].view().step(up, 1));
-                sums[0] += area * sum_of(cells, (pressure, density), move |(p, rho)| p / rho + half_cell);
-                sums[1] += area * sum_of(cells, density, f64::recip);
-            }
-            sums
-        });
-        let level = sum / weight;
-        mesh.all().for_each(&mut self.pressure, |patch, pressure| pressure.apply(patch.cells(), move |p| p - level));
-    }
+/// Makes the pressure zero on the top of the domain, in a mean that light fluid dominates. `density` is on the faces
+/// that are normal to the last axis.
+pub fn level_pressure<const D: usize>(mesh: &Mesh<D>, density: &Field<D>, gravity: [f64; D], pressure: &mut Field<D>) {
+    let (up, top) = (D - 1, mesh.domain().origin[D - 1] + mesh.domain().size[D - 1]);
+    let [sum, weight] = mesh.leaves().sum((), |patch, ()| {
+        let (layer, h) = (patch.cells().end(up, Side::High), patch.spacing()[up]);
+        let is_top = patch.beyond(up, Side::High) == Beyond::Wall || patch.center(layer.lo)[up] + h > top;
+        let (mut sums, area, half_cell) = ([0.0; 2], patch.cell_volume() / h, gravity[up] * h / 2.0);
+        for cells in patch.leaves().iter().filter(|_| is_top).map(|leaf| leaf.intersection(layer)) {
+            let (pressure, density) = (pressure[patch].view(), density[patch].view().step(up, 1));
+            sums[0] += area * sum_of(cells, (pressure, density), move |(p, rho)| p / rho + half_cell);
+            sums[1] += area * sum_of(cells, density, f64::recip);
+        }
+        sums
+    });
+    let level = sum / weight;
+    mesh.all().for_each(pressure, |patch, pressure| pressure.apply(patch.cells(), move |p| p - level));
 }

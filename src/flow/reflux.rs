@@ -22,13 +22,16 @@ pub struct Reflux<const D: usize> {
     gains: [[Field<D>; 2]; D],
 }
 
-/// Records the fluxes through the sides of component `a`'s control volumes.
+/// Records the fluxes through the sides of component `a`'s control volumes, which `courant` turns into changes.
+///
+/// `changes` are those of the faces, in the unit of the fluxes, if they are not just what the fluxes bring.
 pub fn record<const D: usize>(
     (ledger, gains): &mut Page<D>,
     patch: &Patch<D>,
     a: usize,
     flux: &[Tile<D>; D],
     courant: [f64; D],
+    changes: Option<&Block<D>>,
 ) {
     patch.for_each_crossing(|crossing| gains[crossing.coarse_side()] = 0.0);
     ledger.record(
@@ -43,7 +46,9 @@ pub fn record<const D: usize>(
             }
             // A coarse face on the boundary takes the change of its fine faces, and the cell must not lose by that either.
             let loss: f64 = (0..D).map(|c| courant[c] * (flux[c][moved(face, c, 1)] - flux[c][face])).sum();
-            inflow + 0.5 * crossing.length * loss
+            let gain = inflow + 0.5 * crossing.length * loss;
+            // What a fine face gains besides is in half a fine cell and in half the coarse one, which pays for both.
+            changes.filter(|_| crossing.length > 1.0).map_or(gain, |made| gain - 1.5 * (courant[a] * made[face] + loss))
         },
     );
 }
@@ -73,19 +78,22 @@ impl<const D: usize> Reflux<D> {
     }
 
     /// Corrects the faces of the leaves. Each unit of mass that a face gains brings the `impulse` of its weight.
+    ///
+    /// A cell takes at most the share `most_loss` of its faces' mass, even if that leaves the books open.
     pub fn settle(
         &mut self,
         mesh: &Mesh<D>,
         density: &mut FaceField<D>,
         momentum: &mut FaceField<D>,
         impulse: [f64; D],
+        most_loss: f64,
     ) {
         mesh.restrict_seams(density);
         let arrivals = self.registers.each_ref().map(|pair| pair.each_ref().map(|register| register.arrivals(mesh)));
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
             if patch.meets_finer_level() {
                 for (a, gains) in gains.into_iter().enumerate() {
-                    per_unit_mass(patch, a, &density[a][patch], &arrivals[a], gains);
+                    per_unit_mass(patch, a, &density[a][patch], (&arrivals[a], most_loss), gains);
                 }
             }
         });
@@ -114,8 +122,8 @@ fn per_unit_mass<const D: usize>(
     patch: &Patch<D>,
     a: usize,
     density: &Block<D>,
-    arrivals: &[Arrivals<D>; 2],
-    gains: [&mut Block<D>; 2],
+    (arrivals, most_loss): (&[Arrivals<D>; 2], f64),
+    mut gains: [&mut Block<D>; 2],
 ) {
     // In cell volumes a control volume is 1, but 3/4 where it ends in fine cells and 1/2 at a wall.
     let cells = patch.beside_finer_level();
@@ -130,10 +138,19 @@ fn per_unit_mass<const D: usize>(
         let wall = cells.intersection(patch.cells().end(a, side));
         mass.update(wall, density.view().step(a, side as i32), |mass, rho| mass - 0.5 * rho);
     }
-    for (arrivals, gains) in arrivals.iter().zip(gains) {
+    for (arrivals, gains) in arrivals.iter().zip(&mut gains) {
         arrivals.settle(patch, gains);
         for leaf in patch.leaves() {
             gains.update(leaf.intersection(cells), mass.view(), |gain, mass| gain / mass);
         }
+    }
+    let [mass, momentum] = gains;
+    for cells in patch.leaves().iter().map(|leaf| leaf.intersection(cells)) {
+        momentum.update(
+            cells,
+            mass.view(),
+            move |gain, mass| if mass < -most_loss { gain * -most_loss / mass } else { gain },
+        );
+        mass.apply(cells, move |gain| if gain < -most_loss { -most_loss } else { gain });
     }
 }

@@ -13,7 +13,7 @@ use plunge_amr::{
 use super::boundary::{Boundaries, velocity_halos};
 use super::materials::Materials;
 use super::reflux::Reflux;
-use super::{Own, Slip, Step, Viscosity};
+use super::{Step, Viscosity};
 use crate::math::{max, mean, min, times_sign};
 
 /// What a step's transport starts from.
@@ -25,8 +25,6 @@ pub struct Carried<'a, const D: usize> {
     pub velocity: &'a FaceField<D>,
     /// The mean of that and the latest estimate for the end.
     pub middle: &'a FaceField<D>,
-    /// What is carried besides those.
-    pub slip: Option<&'a Slip<D>>,
     pub viscosity: &'a Viscosity<'a, D>,
     pub gravity: [f64; D],
 }
@@ -75,7 +73,7 @@ impl<const D: usize> Transport<D> {
             self.stage(mesh, from, 1, (next, step.end()), step.dt, density);
         }
         let walls = from.boundaries.at(step.middle());
-        let (velocity, owns) = (velocity_halos(mesh, from.middle, 2, &walls), Own::new(mesh, from.slip));
+        let velocity = velocity_halos(mesh, from.middle, 2, &walls);
         let staged = if is_full { &self.staged } else { from.density };
         let staged = staged.each_ref().map(|density| mesh.halo(density, Stencil::star(2), &Even));
         // Weight takes the mean of the density before and after, or a drop would not fall at g.
@@ -83,17 +81,14 @@ impl<const D: usize> Transport<D> {
         let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
         let [stiffness] = mesh.leaves().max(outputs, |patch, (density, mut momentum, mut pages)| {
             let u = velocity.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
-            let (own, courant) = (owns.on(patch, &u), patch.spacing().map(|h| step.dt / h));
-            let with_ghosts = own.as_ref().and_then(|own| owns.with_ghosts(patch, &u, own));
-            let sheared = own.as_ref().unwrap_or(&u);
-            let carried = with_ghosts.as_ref().unwrap_or(sheared);
+            let courant = patch.spacing().map(|h| step.dt / h);
             for a in 0..D {
                 let early = is_full.then(|| &self.early_flux[a]);
                 let (faces, mass_flux) =
                     (patch.hull().faces(a), mass_flux(patch, from.materials, a, &u, &staged[a], early));
                 let momentum_flux: [_; D] = from_fn(|b| {
                     let mut flux = Tile::new(faces.faces(b));
-                    flux.set(faces.faces(b), (mass_flux[b].view(), carried[a].line(b, -2)), |(mass, u)| {
+                    flux.set(faces.faces(b), (mass_flux[b].view(), u[a].line(b, -2)), |(mass, u)| {
                         mass * upwind(mass, u)
                     });
                     flux
@@ -114,22 +109,17 @@ impl<const D: usize> Transport<D> {
                         move |m, ((mass, per_radius), flux)| m - dt * per_radius * (mean(flux) + impulse * mean(mass)),
                     );
                 }
-                if let Some(slip) = from.slip.filter(|_| own.is_some()) {
-                    let inputs = (rho, slip.start[a][patch].view(), slip.ghost[a][patch].view());
-                    momentum[a]
-                        .update(faces, inputs, |m, (rho, slip, ghost)| m + rho * Slip::<D>::or_ghost(slip, ghost));
-                }
                 if is_refluxed {
                     let [mass_page, momentum_page] = &mut pages[a];
-                    super::reflux::record(mass_page, patch, a, &mass_flux, courant);
-                    super::reflux::record(momentum_page, patch, a, &momentum_flux, courant);
+                    super::reflux::record(mass_page, patch, a, &mass_flux, courant, None);
+                    super::reflux::record(momentum_page, patch, a, &momentum_flux, courant, None);
                 }
             }
             let density = density.map(|block| &*block);
-            [from.viscosity.add_explicitly(patch, (sheared, own.is_none()), density, step.dt, &mut momentum)]
+            [from.viscosity.add_explicitly(patch, &u, density, step.dt, &mut momentum)]
         });
         if is_refluxed {
-            self.reflux.settle(mesh, density, next, impulse);
+            self.reflux.settle(mesh, density, next, impulse, f64::INFINITY);
         }
         stiffness
     }

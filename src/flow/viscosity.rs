@@ -1,17 +1,18 @@
 //! Crank-Nicolson viscosity with the full stress, L u = div mu (grad u + grad u^T).
 //!
 //! The force is first taken explicitly, from the latest estimate of the velocity at the middle of the step. For water
-//! and air the fixed-point cycles converge that to Crank-Nicolson. Only a thick fluid needs the implicit solve.
+//! and air that is as good as Crank-Nicolson. Only a thick fluid needs the implicit solve.
 
 use std::array::from_fn;
 
 use plunge_amr::{Block, Even, Field, Halo, Location, Mesh, Patch, Region, Stencil, Tile, max_of};
 
 use super::materials::Materials;
+use crate::case::Fluid;
 use crate::math::{max, mean};
 use crate::surface::Solids;
 
-/// The largest eigenvalue of dt L / (2 rho) that is left to the cycles.
+/// The largest eigenvalue of dt L / (2 rho) at which the explicit force serves.
 pub const EXPLICIT_LIMIT: f64 = 0.2;
 
 /// The viscosity at the middle of the step.
@@ -41,36 +42,58 @@ impl<'a, const D: usize> Viscosity<'a, D> {
     pub fn add_explicitly(
         &self,
         patch: &Patch<D>,
-        (u, is_solenoidal): (&[Tile<D>; D], bool),
+        u: &[Tile<D>; D],
         density: [&Block<D>; D],
         dt: f64,
         momentum: &mut [&mut Block<D>; D],
     ) -> f64 {
-        let is_solenoidal = is_solenoidal && !patch.is_revolved();
-        let (per_length, mut stiffness) = (patch.spacing().map(f64::recip), 0.0);
-        let cells = if is_solenoidal { self.materials.mixed(patch) } else { Some(patch.hull()) };
-        let mu = cells.map(|cells| (cells, self.on(patch, cells)));
-        mu.iter().for_each(|(_, mu)| add_stress(patch, mu, u, dt, momentum));
-        for a in 0..D {
-            let shear: f64 = (0..D).filter(|&b| b != a).map(|b| per_length[b] * (per_length[a] + per_length[b])).sum();
-            let normal = 2.0 * per_length[a] * per_length[a];
-            if let Some((cells, mu)) = &mu {
-                // The harmonic mean on an edge is at most the sum of any two of its cells.
-                let ratio = max_of(cells.faces(a), (mu.line(a, -1), density[a].view()), |([low, high], rho)| {
-                    (low + high) / rho
-                });
-                stiffness = max(stiffness, dt * (normal + 2.0 * shear) * ratio);
-            }
-            for (faces, fluid) in self.materials.pure(patch, |cells| cells.faces(a)).filter(|_| is_solenoidal) {
-                let scales = per_length.map(|per_length| dt * fluid.viscosity * per_length * per_length);
-                momentum[a].update(faces, from_fn::<_, D, _>(|b| u[a].line(b, -1)), move |m, lines: [[f64; 3]; D]| {
-                    (0..D).fold(m, |m, b| m + scales[b] * ((lines[b][0] + lines[b][2]) - 2.0 * lines[0][1]))
-                });
-                stiffness = max(stiffness, 2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density);
+        let cells = if patch.is_revolved() { Some(patch.hull()) } else { self.materials.mixed(patch) };
+        let mu = cells.map(|cells| self.on(patch, cells));
+        mu.iter().for_each(|mu| add_stress(patch, mu, u, dt, momentum));
+        let mut most = mu.map_or(0.0, |mu| stiffness(patch, &mu, density, dt));
+        for a in (0..D).filter(|_| !patch.is_revolved()) {
+            for (faces, fluid) in self.materials.pure(patch, |cells| cells.faces(a)) {
+                most = max(most, add_laplacian(patch, (a, faces), fluid, &u[a], dt, momentum[a]));
             }
         }
-        stiffness
+        most
     }
+}
+
+/// The sums of the sizes of L's coefficients for a face normal to `a`, for a unit viscosity: of the normal stress, and of
+/// the shear.
+fn coefficients<const D: usize>(patch: &Patch<D>, a: usize) -> [f64; 2] {
+    let per_length = patch.spacing().map(f64::recip);
+    let shear = (0..D).filter(|&b| b != a).map(|b| per_length[b] * (per_length[a] + per_length[b])).sum();
+    [2.0 * per_length[a] * per_length[a], shear]
+}
+
+/// Gershgorin's bound on the eigenvalues of dt L / (2 rho), where [`add_stress`] acts with `mu`.
+pub fn stiffness<const D: usize>(patch: &Patch<D>, mu: &Block<D>, density: [&Block<D>; D], dt: f64) -> f64 {
+    let along = |a: usize| {
+        // The harmonic mean on an edge is at most the sum of any two of its cells.
+        let (faces, [normal, shear]) = (mu.region().grown(-1).faces(a), coefficients(patch, a));
+        dt * (normal + 2.0 * shear)
+            * max_of(faces, (mu.line(a, -1), density[a].view()), |([low, high], rho)| (low + high) / rho)
+    };
+    (0..D).map(along).fold(0.0, max)
+}
+
+/// Adds `dt` L u to some faces normal to `a`, where there is one fluid and no divergence. Returns their stiffness.
+pub fn add_laplacian<const D: usize>(
+    patch: &Patch<D>,
+    (a, faces): (usize, Region<D>),
+    fluid: Fluid,
+    u: &Block<D>,
+    dt: f64,
+    out: &mut Block<D>,
+) -> f64 {
+    let scales = patch.spacing().map(f64::recip).map(|per_length| dt * fluid.viscosity * per_length * per_length);
+    out.update(faces, from_fn::<_, D, _>(|b| u.line(b, -1)), move |m, lines: [[f64; 3]; D]| {
+        (0..D).fold(m, |m, b| m + scales[b] * ((lines[b][0] + lines[b][2]) - 2.0 * lines[0][1]))
+    });
+    let [normal, shear] = coefficients(patch, a);
+    2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density
 }
 
 /// Adds `dt` L u to the faces of the cells that [`Viscosity::on`] gave `mu` for, from a velocity with a ghost.

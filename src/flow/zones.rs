@@ -12,7 +12,7 @@ use super::Step;
 use crate::case::{Case, Filling, Waves, Zone};
 use crate::math::{max, min, to_array, to_vector};
 use crate::sea::ramp;
-use crate::surface::Heaviside;
+use crate::surface::{Heaviside, Smoothing};
 
 pub struct Zones<const D: usize> {
     zones: Vec<Zone>,
@@ -42,20 +42,31 @@ impl<const D: usize> Zones<D> {
 
     /// Adds a drag towards the wanted velocity, which the projection takes implicitly.
     pub fn drag(&self, mesh: &Mesh<D>, step: Step, momentum: &mut FaceField<D>, inertia: &mut FaceField<D>) {
-        mesh.leaves().for_each((momentum.each_mut(), inertia.each_mut()), |patch, (momentum, inertia)| {
-            for axis in 0..D {
-                let (location, faces, current) = (Location::Face(axis), patch.hull().faces(axis), self.current[axis]);
-                let Some(Pull { all, to_waves }) = self.pull(patch, location, faces, step.dt) else { return };
-                if let Some((pull, waves)) = to_waves.zip(self.waves.as_ref()) {
-                    let [velocity, _] = self.velocity(waves, patch, axis, faces, step.end());
-                    let inputs = (inertia[axis].view(), pull.view(), velocity.view());
-                    momentum[axis].update(faces, inputs, |m, (rho, pull, u)| m + rho * pull * u);
-                }
-                momentum[axis]
-                    .update(faces, (inertia[axis].view(), all.view()), move |m, (rho, pull)| m + rho * pull * current);
-                inertia[axis].update(faces, all.view(), |rho, pull| rho + rho * pull);
-            }
+        mesh.leaves().for_each((momentum.each_mut(), inertia.each_mut()), |patch, (mut momentum, mut inertia)| {
+            self.drag_on(patch, step, &mut momentum, &mut inertia);
         });
+    }
+
+    /// The same on one patch.
+    pub fn drag_on(
+        &self,
+        patch: &Patch<D>,
+        step: Step,
+        momentum: &mut [&mut Block<D>; D],
+        inertia: &mut [&mut Block<D>; D],
+    ) {
+        for axis in 0..D {
+            let (location, faces, current) = (Location::Face(axis), patch.hull().faces(axis), self.current[axis]);
+            let Some(Pull { all, to_waves }) = self.pull(patch, location, faces, step.dt) else { return };
+            if let Some((pull, waves)) = to_waves.zip(self.waves.as_ref()) {
+                let [velocity, _] = self.velocity(waves, patch, axis, faces, step.end());
+                let inputs = (inertia[axis].view(), pull.view(), velocity.view());
+                momentum[axis].update(faces, inputs, |m, (rho, pull, u)| m + rho * pull * u);
+            }
+            momentum[axis]
+                .update(faces, (inertia[axis].view(), all.view()), move |m, (rho, pull)| m + rho * pull * current);
+            inertia[axis].update(faces, all.view(), |rho, pull| rho + rho * pull);
+        }
     }
 
     /// Lets the waves' velocity through the sides that they come from, and as much gas the other way. A wall that held

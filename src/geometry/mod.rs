@@ -1,5 +1,6 @@
 //! Shapes, their signed distances and their exact mass properties.
 
+mod buoyancy;
 mod collider;
 mod distance;
 mod faceted;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DQuat, DVec2, DVec3, Vec2Swizzles, Vec3Swizzles, dvec2};
 
+pub use buoyancy::Buoyancy;
 pub use collider::{Collider, Feeler, Touch};
 pub use distance::SignedDistance;
 pub use faceted::{Defect, Faceted, Place};

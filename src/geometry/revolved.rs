@@ -48,7 +48,7 @@ impl Shape {
     }
 
     /// The section's outline, anticlockwise.
-    fn edges(&self, turn: DQuat, origin: DVec3) -> Vec<[DVec2; 2]> {
+    pub(super) fn edges(&self, turn: DQuat, origin: DVec3) -> Vec<[DVec2; 2]> {
         let (facets, mut edges) = (self.facets(), Vec::new());
         for facet in facets.iter() {
             let top = facet.iter().map(|corner| corner.z).fold(f64::MIN, f64::max);
@@ -57,6 +57,11 @@ impl Shape {
         }
         edges
     }
+}
+
+/// Of the solid whose section has this outline.
+pub(super) fn volume_below(edges: &[[DVec2; 2]], level: f64) -> f64 {
+    below(edges, level).volume
 }
 
 /// By Green's theorem. Simpson's rule is exact on a straight edge.

@@ -11,8 +11,9 @@ use crate::case::Case;
 use crate::geometry::Shape;
 use crate::simulation::Simulation;
 
-/// The second adds links, shapes from files, and the peaks of pressure on the bodies.
-const FORMAT_VERSION: u32 = 2;
+/// The second adds links, shapes from files, and the peaks of pressure on the bodies. The third adds the fast scheme's
+/// fields, and the pressure's part of each load.
+const FORMAT_VERSION: u32 = 3;
 const CASE: &str = "case";
 
 pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journal: &mut Journal) -> Result<()> {
@@ -49,7 +50,7 @@ impl<const D: usize> Saved<D> {
         }
         let former = case.parse_former(&file.text(CASE)?);
         let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
-        case.check_continues(&former).map_err(refusal)?;
+        case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
         for (name, body, fingerprint) in shapes(case) {
             if file.numbers(&name)? != fingerprint {
                 return Err(refusal(format!("belongs to another case: the shape in body.{body}.file has changed")));
@@ -78,7 +79,6 @@ fn shapes(case: &Case) -> impl Iterator<Item = (String, &str, Vec<f64>)> {
     })
 }
 
-/// Two velocities, two pressures and the level set, in double precision.
 pub fn checkpoint_bytes_per_cell(case: &Case) -> usize {
-    size_of::<f64>() * (2 * case.dimension + 3)
+    size_of::<f64>() * crate::scheme::numbers_per_cell(case)
 }

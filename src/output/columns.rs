@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::probes;
 use crate::body::{Reading, RigidBody};
 use crate::case::{Case, Link, LinkKind, ProbeKind};
+use crate::math::to_array;
 use crate::simulation::Simulation;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -47,7 +48,11 @@ impl Table {
                 };
                 split("t").chain(case.links.iter().flat_map(names)).collect()
             }
-            Self::Body(_) => split(if case.dimension == 2 { BODY_2D } else { BODY_3D }).collect(),
+            Self::Body(_) => {
+                let parts = ["pressure", "shear"]
+                    .map(|part| AXES[..case.dimension].iter().map(move |axis| format!("{part}_f{axis}")));
+                split(if case.dimension == 2 { BODY_2D } else { BODY_3D }).chain(parts.into_iter().flatten()).collect()
+            }
         }
     }
 
@@ -92,10 +97,11 @@ fn body<const D: usize>(body: &RigidBody) -> Vec<f64> {
         (body.acceleration, body.angular_acceleration),
         (body.load.force, body.load.moment),
     ];
+    let parts = [body.pressure_force, body.load.force - body.pressure_force].into_iter().flat_map(to_array::<D>);
     if D == 2 {
-        return pairs.into_iter().flat_map(|(linear, angular)| [linear.x, linear.y, angular.z]).collect();
+        return pairs.into_iter().flat_map(|(linear, angular)| [linear.x, linear.y, angular.z]).chain(parts).collect();
     }
     let [x, y, z, w] = motion.orientation.to_array();
     let vectors = pairs.into_iter().flat_map(|(linear, angular)| [linear, angular]);
-    vectors.flat_map(|vector| vector.to_array()).chain([w, x, y, z]).collect()
+    vectors.flat_map(|vector| vector.to_array()).chain([w, x, y, z]).chain(parts).collect()
 }

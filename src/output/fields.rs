@@ -9,12 +9,13 @@ use crate::case::{Case, FieldFormat, OutputField};
 use crate::flow::{velocity_halos, vorticity};
 use crate::math::mean;
 use crate::simulation::Simulation;
+use crate::surface::Solid;
 
 pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField], path: &Path) -> Result<()> {
-    let Simulation { case, mesh, flow, surface, .. } = simulation;
-    let (solids, band) = (simulation.bodies.at_start(mesh), surface.band());
+    let (Simulation { case, mesh, scheme, .. }, flow) = (simulation, simulation.fields());
+    let (solids, band) = (simulation.bodies.at_start(mesh), flow.band.width);
     let walls = flow.boundaries.at(simulation.time());
-    let halos = velocity_halos(mesh, &flow.velocity, 1, &walls);
+    let halos = velocity_halos(mesh, flow.velocity, 1, &walls);
 
     // A tile for each component.
     let values = |field: OutputField, patch: &Patch<D>| {
@@ -25,15 +26,18 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
                 (0..D).for_each(|axis| out[axis].set(cells, flow.velocity[axis][patch].line(axis, 0), mean));
             }
             OutputField::Pressure => out[0].copy(cells, flow.pressure[patch].view()),
-            OutputField::Liquid => out[0].copy(cells, surface.level[patch].view()),
+            OutputField::Liquid => out[0].copy(cells, flow.level_set[patch].view()),
             OutputField::Solid => match solids.distances(patch, cells, band) {
                 Some(distance) => out[0].set(cells, distance.view(), |psi| psi.clamp(-band, band)),
                 None => out[0].fill(cells, band),
             },
-            OutputField::Density => flow.materials.cell_density(patch, &surface.level[patch], solids, &mut out[0]),
+            OutputField::Density => scheme.cell_density(patch, solids, &mut out[0]),
             OutputField::Vorticity => {
                 out = vorticity(patch, &halos.each_ref().map(|halo| halo.gather(patch)), cells).collect();
             }
+        }
+        if flow.is_continued && matches!(field, OutputField::Velocity | OutputField::Vorticity) {
+            solids.near(patch, cells, 0.0).for_each(|solid| show_body(field, patch, solid, &mut out));
         }
         out
     };
@@ -55,6 +59,18 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
         }
     }
     frame.finish()
+}
+
+/// Gives the cells inside a body its own velocity or vorticity.
+fn show_body<const D: usize>(field: OutputField, patch: &Patch<D>, solid: Solid, components: &mut [Tile<D>]) {
+    let (distance, first) = (solid.distances(patch, patch.cells()), if components.len() == 1 { 2 } else { 0 });
+    for cell in patch.cells().indices().filter(|&cell| distance[cell] < 0.0) {
+        let value = match field {
+            OutputField::Velocity => solid.motion.velocity_at(solid.offset(patch.center(cell))),
+            _ => 2.0 * solid.motion.angular_velocity,
+        };
+        components.iter_mut().zip(first..).for_each(|(component, axis)| component[cell] = value[axis]);
+    }
 }
 
 fn components(field: OutputField, dimension: usize) -> usize {

@@ -100,7 +100,7 @@ impl Folder {
             let Some(former) = former_case(&self.root, case).filter(|former| former.to_toml() == text) else {
                 return Ok(false);
             };
-            case.check_continues(&former).map(|()| true).map_err(|cause| refusal(&self.root.join(CASE), &cause))
+            case.check_continues(&former, false).map(|()| true).map_err(|cause| refusal(&self.root.join(CASE), &cause))
         })
     }
 

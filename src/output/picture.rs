@@ -80,11 +80,11 @@ fn shows_speed(case: &Case) -> bool {
 
 /// Collective; every rank gets the whole picture.
 pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
-    let Simulation { case, mesh, flow, surface, bodies, record, .. } = simulation;
+    let (Simulation { case, mesh, bodies, record, .. }, flow) = (simulation, simulation.fields());
     let view = View::new(simulation);
-    let (solids, halo) = (bodies.at_start(mesh), mesh.halo(&surface.level, Stencil::full(1), &Even));
+    let (solids, halo) = (bodies.at_start(mesh), mesh.halo(flow.level_set, Stencil::full(1), &Even));
     // The level set is a distance for a few cells only, however large a pixel is.
-    let fade = (FADE * view.pixel()).min(surface.band() / 2.0);
+    let fade = (FADE * view.pixel()).min(flow.band.width / 2.0);
 
     let mut parts: Vec<Vec<Part>> = vec![Vec::new(); mesh.patch_count()];
     mesh.leaves().for_each(&mut parts, |patch, part| {

@@ -12,15 +12,19 @@ pub const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
 
 /// A probe's present values: one, or one an axis.
 pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f64> {
-    let Simulation { mesh, flow, .. } = simulation;
+    let (mesh, flow) = (&simulation.mesh, simulation.fields());
     let point = place(simulation, probe);
     match probe.kind {
         ProbeKind::Surface => vec![surface_height(simulation, point)],
         ProbeKind::Pressure => {
-            let halo = mesh.halo(&flow.pressure, STENCIL, &Even);
+            let halo = mesh.halo(flow.pressure, STENCIL, &Even);
             vec![on_patch_at(mesh, point, |patch| pressure_at(patch, &halo.gather(patch), point))]
         }
         ProbeKind::Velocity => {
+            let mut solids = simulation.bodies.at_start(mesh).iter();
+            if let Some(solid) = solids.find(|solid| flow.is_continued && solid.distance(point) < 0.0) {
+                return solid.motion.velocity_at(solid.offset(point)).to_array()[..D].to_vec();
+            }
             let walls = flow.boundaries.at(simulation.time());
             let component = |axis: usize| {
                 let halo = mesh.halo(&flow.velocity[axis], STENCIL, &walls[axis]);
@@ -70,7 +74,7 @@ fn on_own_level<const D: usize>(patch: &Patch<D>) -> Region<D> {
 fn surface_height<const D: usize>(simulation: &Simulation<D>, point: [f64; D]) -> f64 {
     let (mesh, up) = (&simulation.mesh, D - 1);
     let (halo, solids) =
-        (mesh.halo(&simulation.surface.level, Stencil::full(1), &Even), simulation.bodies.at_start(mesh));
+        (mesh.halo(simulation.fields().level_set, Stencil::full(1), &Even), simulation.bodies.at_start(mesh));
     let (floor, roof) = (mesh.domain().origin[up], mesh.domain().origin[up] + mesh.domain().size[up]);
     let [height] = mesh.leaves().max((), |patch, ()| {
         let column = column(mesh, patch, point);

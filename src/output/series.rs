@@ -22,17 +22,21 @@ impl Series {
         Ok(Self { pending: columns.join(",") + "\n", path, columns, file, length: 0 })
     }
 
-    /// Finds the row of a step in an existing series. The file stays as it is until [`Self::trim`].
-    pub fn reopen(path: PathBuf, columns: Vec<String>, step: u64, time: f64) -> Result<Self> {
+    /// Finds the row of a step in an existing series. The file stays as it is until [`Self::trim`]. If it was
+    /// begun before the last columns existed, it goes on without them.
+    pub fn reopen(path: PathBuf, mut columns: Vec<String>, step: u64, time: f64) -> Result<Self> {
         let cannot_read = |error: Error| Error::other(format!("cannot open {}: {error}", path.display()));
         let file = File::options().read(true).append(true).open(&path).map_err(cannot_read)?;
         let (mut reader, mut line, mut length) = (BufReader::new(&file), Vec::new(), 0);
         // The header, the row at t = 0, and one a step.
-        for _ in 0..step.saturating_add(2) {
+        for number in 0..step.saturating_add(2) {
             line.clear();
             match reader.read_until(b'\n', &mut line).map_err(cannot_read)? {
                 0 => break,
                 bytes => length += bytes as u64,
+            }
+            if number == 0 {
+                columns.truncate(line.split(|&byte| byte == b',').count());
             }
         }
         let cause = if !line.ends_with(b"\n") {
@@ -47,7 +51,7 @@ impl Series {
 
     /// A row as text, unless one of its values is not finite.
     pub fn line(&self, row: &[f64]) -> Result<String> {
-        debug_assert_eq!(row.len(), self.columns.len());
+        let row = &row[..self.columns.len()];
         match self.columns.iter().zip(row).find(|(_, value)| !value.is_finite()) {
             Some((column, _)) => Err(Error::other(format!("`{column}` of {} is not finite", self.path.display()))),
             None => Ok(row.iter().map(|&value| shortest(value)).collect::<Vec<_>>().join(",") + "\n"),

@@ -80,7 +80,7 @@ impl Summary {
         threads: usize,
         ending: Ending,
     ) -> Self {
-        let (totals, account) = (&simulation.totals, &simulation.surface.account);
+        let (totals, account) = (&simulation.totals, simulation.fields().account);
         let ratio = |part: f64, whole: f64| Some(part / whole).filter(|ratio| ratio.is_finite());
         let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter().zip(extremes));
         let (status, message) = match ending {

@@ -76,7 +76,7 @@ impl Surfaces {
                 self.samples[patch.id()].push(Sample { index, place, pressure: 0.0 });
             }
         }
-        let halo = mesh.halo(&simulation.flow.pressure, STENCIL, &Even);
+        let halo = mesh.halo(simulation.fields().pressure, STENCIL, &Even);
         mesh.leaves().for_each(&mut self.samples, |patch, samples| {
             let Some(pressure) = (!samples.is_empty()).then(|| halo.gather(patch)) else { return };
             for sample in samples {

@@ -16,6 +16,8 @@ impl Results {
                 Some("w") => (Motion, "Angular velocity", "rad/s"),
                 Some("alpha_") => (Other, "Angular acceleration", "rad/s²"),
                 Some("f") => (Loads, "Force", self.spanned("N", "N/m")),
+                Some("pressure_f") => (Other, "Pressure force", self.spanned("N", "N/m")),
+                Some("shear_f") => (Other, "Shear force", self.spanned("N", "N/m")),
                 Some("m") => (Loads, "Moment", self.spanned("N m", "N m/m")),
                 _ if series.column.starts_with('q') => (Other, "Quaternion", ""),
                 _ => (Loads, "Value", ""),

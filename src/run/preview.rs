@@ -141,7 +141,7 @@ fn steps<const D: usize>(case: &Case, mesh: &Mesh<D>) -> f64 {
     let is_still = matches!(case.filling, Filling::Full) && case.bodies.is_empty();
     let fall = if is_still { 0.0 } else { (2.0 * case.domain.gravity.abs().dot(case.domain.size)).sqrt() };
     let speed = case.bodies.iter().map(|body| body.velocity.length()).fold(fall, f64::max);
-    let stable = case.time.cfl * mesh.finest_spacing()[D - 1] / speed;
+    let stable = case.time.courant * mesh.finest_spacing()[D - 1] / speed;
     let limits = [case.time.max_step, case.output.every, Some(case.time.end)];
     (case.time.end / case.time.step.unwrap_or(limits.into_iter().flatten().fold(stable, f64::min))).ceil()
 }

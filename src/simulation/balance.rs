@@ -3,13 +3,13 @@
 use plunge_amr::{Beyond, Patch, Workload};
 
 use super::Simulation;
-use super::record::timed;
 use crate::coupling::Needs;
-use crate::surface::{Solids, Surface};
+use crate::scheme::timed;
+use crate::surface::{Band, Solids};
 
 /// The cost of a patch for a step, in updates of a cell that holds one fluid. The weights come from a profile of the
 /// cylinder's drop. Costs only decide where patches live, never what is computed.
-fn cost<const D: usize>(patch: &Patch<D>, surface: &Surface<D>, solids: Solids, needs: Needs) -> f64 {
+fn cost<const D: usize>(patch: &Patch<D>, band: &Band, solids: Solids, needs: Needs) -> f64 {
     /// Multigrid and restriction work on covered cells too.
     const EVERY_CELL: f64 = 0.3;
     const IN_BAND: f64 = 0.8;
@@ -21,8 +21,8 @@ fn cost<const D: usize>(patch: &Patch<D>, surface: &Surface<D>, solids: Solids, 
     if patch.is_covered() {
         return cost;
     }
-    let near_body = solids.near(patch, patch.hull(), surface.band()).next().is_some();
-    let extra = IN_BAND * f64::from(surface.near(patch).is_some() || near_body) + needs.cost * f64::from(near_body);
+    let near_body = solids.near(patch, patch.hull(), band.width).next().is_some();
+    let extra = IN_BAND * f64::from(band.near(patch).is_some() || near_body) + needs.cost * f64::from(near_body);
     cost + (1.0 - EVERY_CELL + extra) * patch.hull().count() as f64
 }
 
@@ -33,15 +33,14 @@ impl<const D: usize> Simulation<D> {
             return;
         }
         let needs = Needs::of(&self.case);
-        let Self { mesh, surface, flow, bodies, clock, .. } = self;
+        let Self { mesh, scheme, bodies, clock, .. } = self;
         self.workload = timed(&mut self.totals.seconds.regrid, || {
             let (solids, mut costs) = (bodies.at_start(mesh), vec![0.0; mesh.patch_count()]);
-            mesh.all().for_each(&mut costs, |patch, share| *share = cost(patch, surface, solids, needs));
+            mesh.all().for_each(&mut costs, |patch, share| *share = cost(patch, scheme.fields().band, solids, needs));
             if let Some(regrid) = mesh.balance(|patch| costs[patch.id()]) {
-                surface.follow(&regrid);
-                flow.follow(&regrid, clock.time);
+                scheme.follow(&regrid, clock.time);
             }
-            mesh.workload(|patch| cost(patch, surface, solids, needs))
+            mesh.workload(|patch| cost(patch, scheme.fields().band, solids, needs))
         });
     }
 }

@@ -2,14 +2,15 @@
 
 use super::Simulation;
 use super::failure::Cause;
-use super::record::timed;
 use crate::body::Trespass;
+use crate::case::Scheme;
 use crate::flow::Step;
+use crate::scheme::timed;
 
 impl<const D: usize> Simulation<D> {
     /// The first time before `until` at which something is let go, unless a step to it or from it would be a sliver.
     pub(super) fn next_release(&self, until: f64) -> Option<f64> {
-        let sliver = 0.1 * self.clock.natural_step(self.rate);
+        let sliver = 0.1 * self.clock.natural_step(self.pace);
         let between =
             self.bodies.mechanism.releases().filter(|time| (self.time() + sliver..until - sliver).contains(time));
         between.reduce(f64::min).filter(|_| !self.clock.is_fixed())
@@ -30,7 +31,8 @@ impl<const D: usize> Simulation<D> {
     /// At the start of a cycle.
     pub(super) fn move_bodies(&mut self, step: Step, cycle: usize) -> Result<(), Cause> {
         let is_let_go = self.bodies.mechanism.releases().any(|time| (time - step.start).abs() < 0.75 * step.dt);
-        let coasts = is_let_go && cycle == 0 && self.case.time.cycles > 1;
+        let is_corrected = self.case.time.cycles > 1 || self.case.time.scheme == Scheme::Fast;
+        let coasts = is_let_go && cycle == 0 && is_corrected;
         timed(
             &mut self.totals.seconds.coupling,
             || if coasts { self.bodies.coast(step) } else { self.bodies.advance() },

@@ -4,15 +4,16 @@
 
 use std::io::{Error, ErrorKind, Result};
 
+use glam::DVec3;
 use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
 
 use super::clock::Clock;
-use super::record::PhaseSeconds;
 use super::{Record, Simulation, Totals, start};
 use crate::body::{Load, Motion, Reading, RigidBody};
 use crate::case::Case;
 use crate::coupling::Bodies;
-use crate::flow::Speeds;
+use crate::flow::{Speeds, Step};
+use crate::scheme::PhaseSeconds;
 use crate::surface::Account;
 
 /// A number that an `f64` holds exactly.
@@ -81,6 +82,7 @@ impl<'a> Group<'a> {
 struct Figures<const D: usize> {
     clock: Clock,
     rate: f64,
+    pace: f64,
     travel: f64,
     account: Account,
     record: Record<D>,
@@ -90,12 +92,13 @@ struct Figures<const D: usize> {
 
 impl<const D: usize> Figures<D> {
     fn of(simulation: &Simulation<D>) -> Self {
-        let Simulation { rate, travel, record, totals, .. } = *simulation;
+        let Simulation { rate, pace, travel, record, totals, .. } = *simulation;
         let (clock, bodies) = (simulation.clock.clone(), simulation.bodies.clone());
-        Self { clock, rate, travel, account: simulation.surface.account, record, totals, bodies }
+        Self { clock, rate, pace, travel, account: simulation.fields().account, record, totals, bodies }
     }
 
-    fn groups(&mut self) -> impl Iterator<Item = Group<'_>> {
+    /// Those that a version of the format has.
+    fn groups(&mut self, version: u32) -> impl Iterator<Item = Group<'_>> {
         let Account { initial, expected, restored } = &mut self.account;
         let Record { cells, speeds: Speeds { speed, rate, divergence }, pressure_iterations: iterations, liquid, gas } =
             &mut self.record;
@@ -104,7 +107,7 @@ impl<const D: usize> Figures<D> {
         let PhaseSeconds { flow, surface, coupling, regrid } = seconds;
         let groups = [
             Group::new("clock", self.clock.state()),
-            Group::new("pace", vec![&mut self.rate, &mut self.travel]),
+            Group::new("pace", vec![&mut self.rate, &mut self.travel]).and((version >= 3).then_some(&mut self.pace)),
             Group::new("account", vec![initial, expected, restored]),
             Group::new("record", vec![cells, speed, rate, divergence, iterations]),
             Group::new("liquid_extent", vec![&mut liquid.volume]).and(&mut liquid.centroid),
@@ -113,9 +116,11 @@ impl<const D: usize> Figures<D> {
             Group::new("balance", vec![busiest_load, mean_load]),
             Group::local("phase_seconds", vec![flow, surface, coupling, regrid]),
         ];
-        let bodies = self.bodies.all.iter_mut().zip(&mut self.bodies.loads).enumerate();
-        let links = self.bodies.mechanism.readings_mut().enumerate().map(link_group);
-        groups.into_iter().chain(bodies.map(|(n, (body, latest))| body_group(n, body, latest))).chain(links)
+        let Bodies { all, loads, pressures, mechanism, .. } = &mut self.bodies;
+        let bodies = all.iter_mut().zip(loads).zip(pressures).enumerate();
+        let bodies =
+            bodies.map(move |(n, ((body, load), [pressure, ..]))| body_group(n, body, (load, pressure), version));
+        groups.into_iter().chain(bodies).chain(mechanism.readings_mut().enumerate().map(link_group))
     }
 }
 
@@ -125,27 +130,26 @@ fn link_group((index, reading): (usize, &mut Reading)) -> Group<'_> {
         .and([force, moment].into_iter().flat_map(|vector| [&mut vector.x, &mut vector.y, &mut vector.z]))
 }
 
-fn body_group<'a>(index: usize, body: &'a mut RigidBody, latest: &'a mut Load) -> Group<'a> {
-    let RigidBody { motion, load, acceleration, angular_acceleration, .. } = body;
+/// With the latest load on the body, and its pressure's force.
+fn body_group<'a>(
+    index: usize,
+    body: &'a mut RigidBody,
+    (latest, pressure): (&'a mut Load, &'a mut DVec3),
+    version: u32,
+) -> Group<'a> {
+    let RigidBody { motion, load, pressure_force, acceleration, angular_acceleration, .. } = body;
     let Motion { center, orientation: turn, angle, velocity, angular_velocity } = motion;
     let vectors = [center, angle, velocity, angular_velocity, acceleration, angular_acceleration];
     let loads = [load, latest].into_iter().flat_map(|Load { force, moment }| [force, moment]);
+    let loads = loads.chain([pressure_force, pressure].into_iter().filter(|_| version >= 3));
     Group::new(format!("body_{index}"), vec![&mut turn.w, &mut turn.x, &mut turn.y, &mut turn.z])
         .and(vectors.into_iter().chain(loads).flat_map(|vector| [&mut vector.x, &mut vector.y, &mut vector.z]))
 }
 
-/// Of the velocity, the velocity of a step ago, the two pressures and the level set.
-fn field_names<const D: usize>() -> impl Iterator<Item = String> {
-    let by_axis = |name| ["x", "y", "z"].into_iter().take(D).map(move |axis| format!("{name}_{axis}"));
-    by_axis("velocity").chain(by_axis("old_velocity")).chain(["pressure", "old_pressure", "liquid"].map(String::from))
-}
-
 impl<const D: usize> Simulation<D> {
     pub(crate) fn save(&self, file: &mut CheckpointWriter<D>) -> Result<()> {
-        let Self { flow, surface, .. } = self;
-        let fields = flow.velocity.iter().chain(&flow.next).chain([&flow.pressure, &flow.old_pressure, &surface.level]);
-        field_names::<D>().zip(fields).try_for_each(|(name, field)| file.field(&name, field))?;
-        Figures::of(self).groups().try_for_each(|group| group.save(file, self.mesh.communicator()))
+        self.scheme.save(file)?;
+        Figures::of(self).groups(u32::MAX).try_for_each(|group| group.save(file, self.mesh.communicator()))
     }
 
     /// The saved state, shared among the ranks that have opened the file, if their memory holds its patches.
@@ -154,20 +158,15 @@ impl<const D: usize> Simulation<D> {
         if mesh.total_patches() > most_patches {
             return Err(Error::new(ErrorKind::OutOfMemory, "the checkpoint's mesh does not fit in memory"));
         }
-        let mut simulation = Self::on_mesh(case, mesh);
-        let Self { mesh, flow, surface, .. } = &mut simulation;
-        let cells = [&mut flow.pressure, &mut flow.old_pressure, &mut surface.level];
-        for (name, field) in field_names::<D>().zip(flow.velocity.iter_mut().chain(&mut flow.next).chain(cells)) {
-            *field = file.field(mesh, &name, field.location())?;
-        }
-        surface.find_band(mesh);
-
+        let simulation = Self::on_mesh(case, mesh);
         let mut figures = Figures::of(&simulation);
-        figures.groups().try_for_each(|group| group.restore(file))?;
-        let Figures { clock, rate, travel, account, record, totals, mut bodies } = figures;
+        figures.groups(file.format_version()).try_for_each(|group| group.restore(file))?;
+        let Figures { clock, rate, pace, travel, account, record, totals, mut bodies } = figures;
+        let pace = pace.max(rate);
         bodies.resume();
-        simulation.surface.account = account;
-        let mut simulation = Self { clock, rate, travel, record, totals, bodies, ..simulation };
+        let mut simulation = Self { clock, rate, pace, travel, record, totals, bodies, ..simulation };
+        let last = Step { start: simulation.time() - simulation.dt(), dt: simulation.dt() };
+        simulation.with_scheme(|scheme, world| scheme.restore(world, file, (account, record.liquid.volume), last))?;
         simulation.balance();
         Ok(simulation)
     }

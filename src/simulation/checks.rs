@@ -1,6 +1,6 @@
 //! What must hold for a simulation to go on.
 
-use plunge_amr::{Field, Mesh, Solved, max_of};
+use plunge_amr::{Field, Mesh, Patch, Solved, max_of};
 
 use super::Simulation;
 use super::failure::Cause;
@@ -23,8 +23,9 @@ pub fn finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Re
 impl<const D: usize> Simulation<D> {
     /// Before a step: the flow is still slow enough for it.
     pub(super) fn check_speed(&self, step: Step) -> Result<(), Cause> {
-        let (courant, place) = (self.rate * step.dt, || self.flow.fastest_place(&self.mesh).to_vec());
-        if !self.rate.is_finite() || self.clock.has_collapsed(self.rate) {
+        let speed = |patch: &Patch<D>, cell| (0..D).map(|axis| self.fields().velocity[axis][patch][cell].abs()).sum();
+        let (courant, place) = (self.rate * step.dt, || self.mesh.leaves().place_of_max(speed).to_vec());
+        if !self.rate.is_finite() || self.clock.has_collapsed(self.pace) {
             Err(Cause::Diverged { speed: self.record.speeds.speed, place: place() })
         } else if courant > 1.0 {
             Err(Cause::StepTooLong { courant, place: place() })
@@ -38,7 +39,7 @@ impl<const D: usize> Simulation<D> {
     pub(super) fn check_balance(&self, solved: Solved, dt: f64, time: f64) -> Result<(), Cause> {
         let net = solved.unmatched * dt * self.mesh.domain().size.iter().product::<f64>();
         let is_felt = (solved.unmatched * dt * dt).abs() > 1e-12;
-        if is_felt && net.abs() > 0.01 * self.flow.boundaries.throughput(&self.mesh, time) {
+        if is_felt && net.abs() > 0.01 * self.fields().boundaries.throughput(&self.mesh, time) {
             return Err(Cause::Unbalanced { net });
         }
         Ok(())
@@ -46,7 +47,7 @@ impl<const D: usize> Simulation<D> {
 
     /// After a failure up to `time`: a side's formula is the likelier cause, if it has no value then.
     pub(super) fn blame_sides(&self, cause: Cause, time: f64) -> Cause {
-        let [rate] = self.mesh.leaves().max((), |patch, ()| [self.flow.boundaries.rate(patch, time)]);
+        let [rate] = self.mesh.leaves().max((), |patch, ()| [self.fields().boundaries.rate(patch, time)]);
         if rate == f64::INFINITY { Cause::SideNotFinite(cause.into()) } else { cause }
     }
 

@@ -69,7 +69,7 @@ impl Clock {
     /// The next step for a flow that crosses `rate` cells a second, before it is shortened to meet a time.
     pub fn natural_step(&self, rate: f64) -> f64 {
         // The root of (rate + acceleration dt) dt = cfl.
-        let cfl = self.settings.cfl;
+        let cfl = self.settings.courant;
         let stable = 2.0 * cfl / (rate + (rate * rate + 4.0 * cfl * self.acceleration).sqrt());
         self.settings.step.unwrap_or_else(|| match self.steps {
             0 => (0.1 * stable).min(1e-3 * self.settings.end).min(self.ceiling),

@@ -5,7 +5,7 @@ use plunge_amr::{Even, FaceField, Field, Interpolation, Stencil, Tags, Tile, mov
 use super::refinement::CORE;
 use crate::case::Case;
 use crate::math::{max, mean, to_vector};
-use crate::surface::{Heaviside, Solid, Solids, curvature, gradient};
+use crate::surface::{Heaviside, Smoothing, Solid, Solids, curvature, gradient};
 
 // The surface is on the finest level from any of these on. From half of them it is on the next, and so on.
 /// The sine of its slope.

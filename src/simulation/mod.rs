@@ -8,6 +8,9 @@ mod clock;
 mod failure;
 mod grading;
 mod kernels;
+mod pace;
+#[cfg(test)]
+mod properties;
 mod record;
 mod refinement;
 mod start;
@@ -24,12 +27,11 @@ pub(crate) use start::initial_mesh;
 pub use steering::BodyState;
 
 use crate::case::Case;
-use crate::coupling::{Bodies, Coupling};
-use crate::flow::{Accuracy, Flow, Scene, Slip, Step};
-use crate::surface::Surface;
+use crate::coupling::Bodies;
+use crate::flow::Step;
+use crate::scheme::{Cycle, Fields, Scheme, World};
 use clock::Clock;
 use failure::Cause;
-use record::timed;
 
 /// A cycle that only steers the next one may leave this many times the tolerated divergence.
 const SLACK: f64 = 30.0;
@@ -38,15 +40,15 @@ const SLACK: f64 = 30.0;
 pub struct Simulation<const D: usize> {
     pub(crate) case: Case,
     pub(crate) mesh: Mesh<D>,
-    pub(crate) surface: Surface<D>,
-    pub(crate) flow: Flow<D>,
+    pub(crate) scheme: Box<dyn Scheme<D>>,
     pub(crate) bodies: Bodies,
-    coupling: Box<dyn Coupling<D>>,
     clock: Clock,
     pub(crate) record: Record<D>,
     pub(crate) totals: Totals,
-    /// Cells a second that the fastest fluid or body crosses, summed over the axes.
+    /// Cells a second that the fastest fluid or body crosses, along one axis or summed over them as the case says.
     rate: f64,
+    /// The rate that the limit on the step applies to.
+    pace: f64,
     /// Cells crossed since the last regrid.
     travel: f64,
     /// The ranks' modelled costs for a step.
@@ -81,9 +83,13 @@ impl<const D: usize> Simulation<D> {
             return Err(self.refusal(Cause::Past(last)));
         }
         let until = self.next_release(until).unwrap_or(until);
-        let (number, step) = (self.clock.steps + 1, self.clock.next(self.rate, until));
+        let (number, step) = (self.clock.steps + 1, self.clock.next(self.pace, until));
         let outcome = self.advance(step, until).map_err(|cause| self.blame_sides(cause, step.end()));
         outcome.map_err(|cause| Failure { step: number, time: step.start, cause })
+    }
+
+    pub(crate) fn fields(&self) -> Fields<'_, D> {
+        self.scheme.fields()
     }
 
     fn advance(&mut self, step: Step, until: f64) -> Result<(), Cause> {
@@ -92,23 +98,24 @@ impl<const D: usize> Simulation<D> {
         if self.travel >= refinement::TRAVEL {
             self.adapt()?;
             self.balance();
-            let travel = (refinement::TRAVEL + 1.0) * self.surface.heaviside.cell;
-            self.coupling.make_room(&self.mesh, &self.bodies, &mut self.flow, travel);
         }
 
-        let ratio = if self.clock.steps == 0 { 0.0 } else { step.dt / self.clock.dt };
-        let scene = Scene { mesh: &self.mesh, level: &self.surface.level, solids: self.bodies.at_start(&self.mesh) };
-        timed(&mut self.totals.seconds.flow, || self.flow.begin(scene, ratio));
-        let mut iterations = 0;
-        for cycle in 0..self.case.time.cycles {
-            self.move_bodies(step, cycle)?;
-            let (accuracy, slack) =
-                if cycle + 1 < self.case.time.cycles { (Accuracy::Estimate, SLACK) } else { (Accuracy::Full, 1.0) };
-            iterations += self.advance_fluids(step, cycle, accuracy, slack * self.case.time.tolerance)?;
+        let (pace, cycles, mut iterations) = (self.pace, self.case.time.cycles, 0);
+        for number in 0..cycles {
+            self.move_bodies(step, number)?;
+            let cycle = self.cycle(step, number);
+            let solved = self.with_scheme(|scheme, world| scheme.cycle(world, cycle))?;
+            self.totals.pressure_solves += 1;
+            self.totals.pressure_iterations += solved.iterations as u64;
+            self.check_balance(solved, step.dt, step.end())?;
+            iterations += solved.iterations;
         }
 
-        self.finish(step);
-        self.clock.tick(step, self.rate, until);
+        let last = self.cycle(step, cycles - 1);
+        self.bodies.finish(step);
+        self.with_scheme(|scheme, world| scheme.finish(world, last));
+        self.travel += if self.case.grid.is_graded { last.courant.max(grading::LEAST_TRAVEL) } else { last.courant };
+        self.clock.tick(step, pace, until);
         self.measure(iterations);
         self.totals.cell_steps += self.record.cells;
         self.totals.busiest_load += self.workload.busiest;
@@ -116,39 +123,15 @@ impl<const D: usize> Simulation<D> {
         Ok(())
     }
 
-    /// Takes the last cycle's estimates as the end of the step.
-    fn finish(&mut self, step: Step) {
-        let Self { mesh, surface, flow, bodies, .. } = self;
-        let courant = self.rate * step.dt;
-        flow.finish();
-        bodies.finish(step);
-        timed(&mut self.totals.seconds.surface, || {
-            let (solids, band) = (bodies.at_start(mesh), surface.band());
-            surface.finish(mesh, solids, &flow.middle, step.dt, courant);
-            if let Some(zones) = &flow.zones {
-                surface.alter(mesh, solids, |patch, cells, level| zones.pull_level(patch, cells, step, band, level));
-            }
-        });
-        self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
+    /// One of the cycles of the next step.
+    fn cycle(&self, step: Step, number: usize) -> Cycle {
+        let (steps, is_last) = (self.clock.steps, number + 1 == self.case.time.cycles);
+        let ratio = if steps == 0 { 0.0 } else { step.dt / self.clock.dt };
+        let tolerance = if is_last { 1.0 } else { SLACK } * self.case.time.tolerance;
+        Cycle { step, steps, ratio, courant: self.rate * step.dt, number, is_last, tolerance }
     }
 
-    /// One cycle of the level set and the momentum equation. Returns the pressure's iterations.
-    fn advance_fluids(&mut self, step: Step, cycle: usize, accuracy: Accuracy, tolerance: f64) -> Result<usize, Cause> {
-        let Self { mesh, surface, flow, coupling, bodies, totals: Totals { seconds, .. }, .. } = self;
-        timed(&mut seconds.flow, || flow.center_velocity(mesh));
-        timed(&mut seconds.coupling, || coupling.prepare(mesh, bodies, flow, cycle));
-        let ghosts = flow.slip.as_ref().and_then(Slip::ghosts);
-        timed(&mut seconds.surface, || surface.advect(mesh, &flow.middle, ghosts, step.dt, cycle));
-
-        let scene = Scene { mesh, level: &surface.middle, solids: bodies.at_middle(mesh) };
-        timed(&mut seconds.flow, || flow.transport(scene, step, accuracy));
-        timed(&mut seconds.flow, || flow.restore_pure_densities(mesh, step));
-        timed(&mut seconds.coupling, || coupling.constrain(scene, bodies, flow, step));
-        timed(&mut seconds.flow, || flow.predict(scene, step));
-        let solved = timed(&mut seconds.flow, || coupling.project(mesh, bodies, flow, step, tolerance))?;
-        timed(&mut seconds.coupling, || coupling.respond(mesh, surface, bodies, flow, step));
-        self.totals.pressure_solves += 1;
-        self.totals.pressure_iterations += solved.iterations as u64;
-        self.check_balance(solved, step.dt, step.end()).map(|()| solved.iterations)
+    fn with_scheme<R>(&mut self, work: impl FnOnce(&mut dyn Scheme<D>, World<D>) -> R) -> R {
+        work(&mut *self.scheme, World { mesh: &self.mesh, bodies: &mut self.bodies, seconds: &mut self.totals.seconds })
     }
 }

@@ -1,9 +1,8 @@
 //! What a simulation reports about itself.
 
-use std::time::Instant;
-
 use super::Simulation;
 use crate::flow::Speeds;
+use crate::scheme::PhaseSeconds;
 use crate::surface::Extent;
 
 /// The state after the last step, in a few figures.
@@ -45,43 +44,21 @@ impl Totals {
     }
 }
 
-/// Wall time by phase. It is reported, and never steers the arithmetic.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct PhaseSeconds {
-    pub flow: f64,
-    pub surface: f64,
-    pub coupling: f64,
-    pub regrid: f64,
-}
-
-/// Does some work, and adds the time that it takes to `seconds`.
-pub fn timed<R>(seconds: &mut f64, work: impl FnOnce() -> R) -> R {
-    let start = Instant::now();
-    let result = work();
-    *seconds += start.elapsed().as_secs_f64();
-    result
-}
-
 impl<const D: usize> Simulation<D> {
     /// Brings the record and the rate up to date.
     pub(super) fn measure(&mut self, pressure_iterations: usize) {
-        let start = Instant::now();
-        let (cells, speeds) = (self.mesh.leaf_count(), self.flow.speeds(&self.mesh, self.clock.time));
-        let h = self.mesh.finest_spacing();
-        self.rate = self.bodies.all.iter().fold(speeds.rate, |rate, body| {
-            let rim = body.motion.angular_velocity.length() * body.radius();
-            rate.max((0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum())
-        });
+        let time = self.clock.time;
+        let (cells, (speeds, [liquid, gas])) =
+            (self.mesh.leaf_count(), self.with_scheme(|scheme, world| scheme.measure(world, time)));
+        self.set_pace(speeds.rate);
         self.totals.max_cells = self.totals.max_cells.max(cells);
-        self.totals.seconds.flow += start.elapsed().as_secs_f64();
-        let solids = self.bodies.at_start(&self.mesh);
-        let [liquid, gas] = timed(&mut self.totals.seconds.surface, || self.surface.extents(&self.mesh, solids));
         self.record = Record { cells, speeds, pressure_iterations, liquid, gas };
     }
 
     /// A digest of every field and body. It does not depend on the number of threads or ranks.
     pub fn state_hash(&self) -> u64 {
-        let fields = self.flow.velocity.iter().chain([&self.flow.pressure, &self.surface.level]);
+        let fields = self.fields();
+        let fields = fields.velocity.iter().chain([fields.pressure, fields.level_set]);
         let bodies = self.bodies.all.iter().flat_map(|body| {
             let motion = &body.motion;
             let vectors = [motion.center, motion.velocity, motion.angular_velocity];

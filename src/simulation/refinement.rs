@@ -3,12 +3,12 @@
 use plunge_amr::{FaceField, Index, Patch, Tags, Tile};
 
 use super::failure::Cause;
-use super::record::timed;
 use super::{Simulation, grading};
 use crate::case::{Case, Grid};
 use crate::coupling::Needs;
 use crate::flow::{Boundaries, velocity_halos, vorticity};
 use crate::math::{to_array, to_vector};
+use crate::scheme::{Fields, timed};
 use crate::surface::{Heaviside, Solids};
 
 /// Finest cells to either side of a level set's zero that must be on the finest level: its smoothing, and one more.
@@ -68,28 +68,28 @@ pub fn tag_vorticity<const D: usize>(
 impl<const D: usize> Simulation<D> {
     /// Moves the fine levels to where they are needed now.
     pub(super) fn adapt(&mut self) -> Result<(), Cause> {
-        let Self { case, mesh, surface, flow, bodies, clock, travel, .. } = self;
+        let Self { case, mesh, scheme, bodies, clock, travel, .. } = self;
         if mesh.levels() == 1 {
             *travel = 0.0;
             return Ok(());
         }
         timed(&mut self.totals.seconds.regrid, || {
+            let Fields { velocity, level_set, band, boundaries, .. } = scheme.fields();
             let regrid = mesh.regrid_within(self.most_patches, |tags| {
                 if case.grid.is_graded {
-                    grading::tag_surface(tags, case, &surface.level, &flow.velocity, bodies.at_start(tags.mesh()));
+                    grading::tag_surface(tags, case, level_set, velocity, bodies.at_start(tags.mesh()));
                 } else {
                     tags.mesh().level(case.grid.levels - 1).for_each((), |patch, ()| {
-                        if surface.near(patch).is_some() {
-                            tag_level_set(tags, &case.grid, patch, |cell| surface.level[patch][cell]);
+                        if band.near(patch).is_some() {
+                            tag_level_set(tags, &case.grid, patch, |cell| level_set[patch][cell]);
                         }
                     });
                 }
                 tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));
-                tag_vorticity(tags, &case.grid, &flow.velocity, (&flow.boundaries, clock.time));
+                tag_vorticity(tags, &case.grid, velocity, (boundaries, clock.time));
             });
             if let Some(regrid) = regrid.map_err(|_| Cause::Outgrown)? {
-                surface.follow(&regrid);
-                flow.follow(&regrid, clock.time);
+                scheme.follow(&regrid, clock.time);
             }
             *travel = 0.0;
             Ok(())

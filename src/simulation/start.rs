@@ -9,10 +9,11 @@ use super::clock::Clock;
 use super::failure::{Cause, Failure};
 use super::{Record, Simulation, Totals, balance, checks, grading, refinement};
 use crate::case::{Boundary, Case};
-use crate::coupling::{self, Bodies, Needs};
-use crate::flow::{Accuracy, Boundaries, Flow, Scene, Step};
+use crate::coupling::Bodies;
+use crate::flow::{Boundaries, Flow, Speeds, Step};
 use crate::math::to_array;
-use crate::surface::{Heaviside, Surface, initial_distance};
+use crate::scheme::{self, Cycle};
+use crate::surface::{Heaviside, initial_distance};
 
 /// The solves at the start have no good guess, and everything builds on them: they go this much further.
 const TIGHTER: f64 = 1e-4;
@@ -82,17 +83,14 @@ impl<const D: usize> Simulation<D> {
     /// With the fields and bodies as the case gives them.
     pub(super) fn on_mesh(case: &Case, mesh: Mesh<D>) -> Self {
         let bodies = Bodies::new(case);
-        let mut surface = Surface::new(&mesh, &case.filling, Heaviside::of(case, &mesh), bodies.at_start(&mesh));
-        surface.extension = Needs::of(case).extended_surface.then(|| case.domain.gravity.length());
         Self {
             case: case.clone(),
-            surface,
-            flow: Flow::new(case, &mesh),
-            coupling: coupling::choose(case, &mesh, &bodies),
+            scheme: scheme::choose(case, &mesh, &bodies),
             clock: Clock::new(case, &mesh),
             record: Record::new(),
             totals: Totals::default(),
             rate: 0.0,
+            pace: 0.0,
             travel: 0.0,
             workload: balance::EVEN,
             most_patches: u64::MAX,
@@ -103,28 +101,29 @@ impl<const D: usize> Simulation<D> {
 
     /// Projects the given velocity, and finds the pressure and the loads that go with it.
     fn settle(&mut self) -> Result<(), Cause> {
-        checks::finite(&self.mesh, &self.surface.level, "liquid.region")?;
-        self.flow.velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
+        checks::finite(&self.mesh, self.fields().level_set, "liquid.region")?;
+        self.fields().velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
         checks::check_overlap(&self.case, &self.mesh, &self.bodies)?;
         self.balance();
-        self.measure(0);
+        let given = Speeds::of(&self.mesh, self.fields().velocity, self.fields().boundaries, 0.0);
+        self.set_pace(given.rate);
 
         let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);
-        let scene = Scene { mesh: &self.mesh, level: &self.surface.level, solids: self.bodies.at_start(&self.mesh) };
-        self.flow.load_momentum(scene);
-        let solved = self.coupling.start(scene, &mut self.flow, dt, tolerance)?;
-        self.flow.adopt_initial_velocity(&self.mesh);
+        let solved = self.with_scheme(|scheme, world| scheme.project_start(world, dt, tolerance))?;
         self.check_balance(solved, dt, 0.0)?;
         self.measure(0);
 
         // A trial cycle, of which only the pressure and the loads are kept.
-        let step = Step { start: 0.0, dt: self.clock.natural_step(self.rate) };
+        let step = Step { start: 0.0, dt: self.clock.natural_step(self.pace) };
         self.check_speed(step)?;
         self.begin_bodies(step)?;
         self.bodies.coast(step);
         self.check_motion()?;
-        self.advance_fluids(step, 0, Accuracy::Full, tolerance)?;
+        let cycle = Cycle { is_last: true, tolerance, ..self.cycle(step, 0) };
+        let solved = self.with_scheme(|scheme, world| scheme.find_start_pressure(world, cycle))?;
+        self.check_balance(solved, step.dt, step.end())?;
         self.bodies.start();
+        self.measure(0);
         Ok(())
     }
 }

@@ -78,7 +78,6 @@ fn ranks_change_no_bit_in_open_water_or_about_an_axis() {
         let (hash, _, has_changed) = outcome::<2>(text, "sharp", 80, 1);
         assert!(has_changed);
         assert_eq!(outcome::<2>(text, "sharp", 80, 3).0, hash);
-        assert_eq!(allocations::<2>(text, "sharp", 40)[0], 0);
     }
 }
 
@@ -101,30 +100,36 @@ fn eight_ranks_share_a_splash_evenly() {
     assert!(has_changed && imbalance < 1.15, "{imbalance}");
 }
 
-/// Counts, once the pools are warm, the allocations of steps without a regrid and of those with one.
-fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> [u64; 2] {
+/// Once the pools are warm: the bytes that a step without a regrid allocates for each cell, and whether a regrid does.
+fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> (f64, bool) {
     let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
     let count = || {
-        let (mut simulation, mut counts) = (Simulation::<D>::new(&case).unwrap(), [0; 2]);
+        let (mut simulation, mut bytes) = (Simulation::<D>::new(&case).unwrap(), [0; 2]);
         for _ in 0..steps {
             let regrids = simulation.travel >= refinement::TRAVEL;
-            let made = allocation_counter::measure(|| simulation.step(1.0).unwrap()).count_total;
-            if regrids || counts[1] > 0 {
-                counts[usize::from(regrids)] += made;
+            let made = allocation_counter::measure(|| simulation.step(1.0).unwrap()).bytes_total;
+            if regrids || bytes[1] > 0 {
+                bytes[usize::from(regrids)] += made;
             }
         }
-        counts
+        (bytes[0] as f64 / simulation.totals.cell_steps as f64, bytes[1] > 0)
     };
     with_threads(1, count).unwrap()
 }
 
 #[test]
-fn a_step_without_a_regrid_allocates_nothing() {
-    let flat = ["sharp", "brinkman", "immersed-boundary"].map(|method| allocations::<2>(SPLASH_2D, method, 60));
-    for [plain, regridding] in
-        flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30), allocations::<2>(LANDING, "sharp", 120)])
-    {
-        assert_eq!(plain, 0);
-        assert!(regridding > 0);
+fn a_step_of_the_paper_s_scheme_allocates_nothing_without_a_regrid() {
+    for method in ["brinkman", "immersed-boundary"] {
+        assert_eq!(allocations::<2>(SPLASH_2D, method, 60), (0.0, true));
+    }
+    assert_eq!(allocations::<2>(OPEN_WATER, "brinkman", 40), (0.0, true));
+}
+
+#[test]
+fn a_fast_step_allocates_little_beside_its_fields() {
+    let flat = [SPLASH_2D, OPEN_WATER, ROUND, LANDING].map(|text| allocations::<2>(text, "sharp", 60));
+    for (bytes, has_regridded) in flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30)]) {
+        // The fields take several hundred.
+        assert!(has_regridded && bytes < 100.0, "{bytes}");
     }
 }

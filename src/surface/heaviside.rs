@@ -1,11 +1,12 @@
-//! The smoothed step that blends materials across a level set.
+//! The paper's smoothed step, which blends materials across a level set.
 
 use std::f64::consts::PI;
 
 use plunge_amr::{Mesh, Patch};
 
+use super::Smoothing;
 use crate::case::Case;
-use crate::math::{max, min};
+use crate::math::{max, mean, min};
 
 /// The Taylor series of sin(pi x)/(pi x) in x^2. A polynomial runs in vector registers and gives the same bits
 /// everywhere. This one errs by under 4e-12, upwards, so that clamping makes both ends of the step exact.
@@ -44,38 +45,9 @@ impl Heaviside {
         Self { cell, per_width: 1.0 / (Self::CELLS * cell), is_graded }
     }
 
-    /// The step across the liquid's surface on a patch.
-    #[inline]
-    pub fn on<const D: usize>(self, patch: &Patch<D>) -> Self {
-        if self.is_graded { Self::over(patch.spacing(), true) } else { self }
-    }
-
     /// The widest that it is on any level.
     pub fn widest<const D: usize>(self, mesh: &Mesh<D>) -> Self {
         if self.is_graded { Self::over(mesh.spacing(0), true) } else { self }
-    }
-
-    /// The distance from which the step is flat.
-    pub fn width(self) -> f64 {
-        Self::CELLS * self.cell
-    }
-
-    /// (1 + x + sin(pi x)/pi)/2, with x the distance over the width.
-    #[inline(always)]
-    pub fn at(self, distance: f64) -> f64 {
-        let x = self.scaled(distance);
-        let sinc = SINC[..10].iter().rev().fold(SINC[10], |sum, term| sum * (x * x) + term);
-        min(max(0.5 + 0.5 * x * (1.0 + sinc), 0.0), 1.0)
-    }
-
-    /// The integral of the step up to a distance.
-    #[inline(always)]
-    pub fn integral(self, distance: f64) -> f64 {
-        // Of sin(pi x)/pi, from zero.
-        let sine =
-            |x: f64| x * x * (0..SINC.len()).rev().fold(0.0, |sum, n| sum * (x * x) + SINC[n] / (2 * n + 2) as f64);
-        let x = self.scaled(distance);
-        self.width() * (0.25 * (1.0 + x) * (1.0 + x) + 0.5 * (sine(x) - sine(1.0))) + max(distance - self.width(), 0.0)
     }
 
     /// The mean of the step over a cell of this height. Over level water these add up to its exact volume, whichever
@@ -96,6 +68,41 @@ impl Heaviside {
     #[inline(always)]
     fn scaled(self, distance: f64) -> f64 {
         min(max(distance * self.per_width, -1.0), 1.0)
+    }
+}
+
+impl Smoothing for Heaviside {
+    const TENSION_DEPTH: f64 = 0.0;
+
+    #[inline]
+    fn on<const D: usize>(self, patch: &Patch<D>) -> Self {
+        if self.is_graded { Self::over(patch.spacing(), true) } else { self }
+    }
+
+    fn width(self) -> f64 {
+        Self::CELLS * self.cell
+    }
+
+    /// (1 + x + sin(pi x)/pi)/2, with x the distance over the width.
+    #[inline(always)]
+    fn at(self, distance: f64) -> f64 {
+        let x = self.scaled(distance);
+        let sinc = SINC[..10].iter().rev().fold(SINC[10], |sum, term| sum * (x * x) + term);
+        min(max(0.5 + 0.5 * x * (1.0 + sinc), 0.0), 1.0)
+    }
+
+    #[inline(always)]
+    fn integral(self, distance: f64) -> f64 {
+        // Of sin(pi x)/pi, from zero.
+        let sine =
+            |x: f64| x * x * (0..SINC.len()).rev().fold(0.0, |sum, n| sum * (x * x) + SINC[n] / (2 * n + 2) as f64);
+        let x = self.scaled(distance);
+        self.width() * (0.25 * (1.0 + x) * (1.0 + x) + 0.5 * (sine(x) - sine(1.0))) + max(distance - self.width(), 0.0)
+    }
+
+    #[inline(always)]
+    fn between(self, distances: [f64; 2]) -> f64 {
+        self.at(mean(distances))
     }
 }
 

@@ -1,12 +1,18 @@
 //! The level sets: phi, negative in the liquid, which the flow carries; and psi, negative in the bodies.
 
+mod advection;
 mod band;
-mod extension;
+mod barriers;
+mod extent;
+mod gauge;
 mod heaviside;
 mod layers;
+mod pools;
 mod ppm;
+mod ramp;
 mod redistance;
 mod shape;
+mod smoothing;
 mod solid;
 #[cfg(test)]
 mod tests;
@@ -15,14 +21,21 @@ mod volume;
 use std::array::from_fn;
 use std::mem::swap;
 
-use band::Band;
+pub use advection::{Advection, MOST_COURANT};
+pub use band::Band;
+pub use barriers::{Barriers, CLOSED, REACH as BARRIER_REACH, Tilt};
+pub use extent::{Account, Extent, Moments};
+pub use gauge::{Gauge, Space, sharp_share};
 use glam::DVec3;
 pub use heaviside::Heaviside;
 pub use layers::Layers;
-use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil, Tile};
+use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Region, Regrid, Stencil};
+pub use pools::{Liquid, Pools};
+pub use ramp::Ramp;
+pub use redistance::redistance;
 pub use shape::{curvature, gradient};
+pub use smoothing::Smoothing;
 pub use solid::{Solid, Solids};
-pub use volume::{Account, Extent};
 
 use crate::case::Filling;
 use crate::math::to_vector;
@@ -34,11 +47,9 @@ pub struct Surface<const D: usize> {
     /// At the middle of the step, by the latest cycle.
     pub middle: Field<D>,
     spare: Field<D>,
-    band: Band,
+    pub band: Band,
     pub heaviside: Heaviside,
     pub account: Account,
-    /// If the level set is continued into the bodies instead of moving with them, the gravity that this has to allow for.
-    pub extension: Option<f64>,
 }
 
 /// An estimate of the distance to the surface at the start, negative in the liquid.
@@ -57,13 +68,18 @@ pub fn initial_distance<const D: usize>(filling: &Filling, point: [f64; D], cell
     }
 }
 
+/// That estimate on the cells, cut off at the edge of a band.
+pub fn initial_level_set<const D: usize>(mesh: &Mesh<D>, filling: &Filling, band: &Band) -> Field<D> {
+    let cell = Heaviside::new(mesh).cell;
+    Field::from_fn(mesh, Location::Cell, |point| initial_distance(filling, point, cell).clamp(-band.width, band.width))
+}
+
 impl<const D: usize> Surface<D> {
     pub fn new(mesh: &Mesh<D>, filling: &Filling, heaviside: Heaviside, solids: Solids) -> Self {
         let band = Band::new(heaviside.widest(mesh).cell);
-        let distance = |point| initial_distance(filling, point, heaviside.cell).clamp(-band.width, band.width);
-        let level = Field::from_fn(mesh, Location::Cell, distance);
+        let level = initial_level_set(mesh, filling, &band);
         let (middle, spare) = (level.clone(), level.clone());
-        let mut surface = Self { level, middle, spare, band, heaviside, account: Account::default(), extension: None };
+        let mut surface = Self { level, middle, spare, band, heaviside, account: Account::default() };
         surface.find_band(mesh);
         if let Filling::Region(_) = filling {
             for _ in 0..4 * Band::CELLS as usize {
@@ -77,16 +93,6 @@ impl<const D: usize> Surface<D> {
         surface
     }
 
-    /// The size of the level set outside the band.
-    pub fn band(&self) -> f64 {
-        self.band.width
-    }
-
-    /// The cells of a patch that the band reaches, if any.
-    pub fn near(&self, patch: &Patch<D>) -> Option<Region<D>> {
-        self.band.near(patch)
-    }
-
     pub fn follow(&mut self, regrid: &Regrid<D>) {
         regrid.transfer(&mut self.level, &Even);
         regrid.resize(&mut self.middle);
@@ -95,29 +101,15 @@ impl<const D: usize> Surface<D> {
     }
 
     /// One cycle's estimate of the middle of the step: phi^n - (dt/2) u . grad phi, with u and the slope from the
-    /// middle as the last cycle left it. This form keeps a constant exactly, whatever the divergence. u is the sum of
-    /// the velocities given, of which the second may be sparse.
-    pub fn advect(
-        &mut self,
-        mesh: &Mesh<D>,
-        velocity: &FaceField<D>,
-        more: Option<&FaceField<D>>,
-        dt: f64,
-        cycle: usize,
-    ) {
+    /// middle as the last cycle left it. This form keeps a constant exactly, whatever the divergence.
+    pub fn advect(&mut self, mesh: &Mesh<D>, velocity: &FaceField<D>, dt: f64, cycle: usize) {
         let halo = mesh.halo(if cycle == 0 { &self.level } else { &self.middle }, Stencil::star(4), &Even);
         mesh.leaves().for_each(&mut self.spare, |patch, next| {
             let Some(cells) = self.band.fill_far(patch, next) else { return };
             let latest = halo.gather_around(patch, cells);
             next.copy(cells, self.level[patch].view());
             for axis in 0..D {
-                let sum = more.filter(|more| more[axis].holds(patch)).map(|more| {
-                    let (mut sum, parts) =
-                        (Tile::new(cells.faces(axis)), [velocity, more].map(|u| u[axis][patch].view()));
-                    sum.set(cells.faces(axis), parts, |[flux, more]| flux + more);
-                    sum
-                });
-                let speed = sum.as_deref().unwrap_or(&velocity[axis][patch]);
+                let speed = &velocity[axis][patch];
                 let values = ppm::face_values(&latest, speed, axis, cells.faces(axis), self.heaviside.on(patch).cell);
                 let scale = 0.5 * dt / patch.spacing()[axis];
                 let inputs = (latest.view(), speed.line(axis, 0), values.line(axis, 0));
@@ -141,9 +133,6 @@ impl<const D: usize> Surface<D> {
         // Left to itself, the smoothed layer grows internal waves where it crosses levels. It does not at a body.
         let is_exposed = |patch: &Patch<D>| is_graded && solids.near(patch, patch.hull(), 0.0).next().is_none();
         self.redistance(mesh, |patch| if is_exposed(patch) { strength.max(0.2) } else { strength });
-        if let Some(gravity) = self.extension {
-            self.extend_into(mesh, solids, velocity, gravity);
-        }
         self.restore_volume(mesh, solids);
         mesh.restrict(&mut self.level);
         self.find_band(mesh);
@@ -167,19 +156,7 @@ impl<const D: usize> Surface<D> {
 
     /// One sweep. It leaves the covered cells to be restricted.
     pub fn redistance(&mut self, mesh: &Mesh<D>, strength: impl Fn(&Patch<D>) -> f64 + Sync) {
-        let halo = mesh.halo(&self.level, Stencil::star(2), &Even);
-        mesh.leaves().for_each(&mut self.spare, |patch, next| {
-            if let Some(cells) = self.band.fill_far(patch, next) {
-                redistance::sweep(
-                    patch,
-                    cells,
-                    &halo.gather_around(patch, cells),
-                    next,
-                    strength(patch),
-                    self.band.width,
-                );
-            }
-        });
+        redistance(mesh, &self.band, None, strength, &self.level, &mut self.spare);
         swap(&mut self.level, &mut self.spare);
     }
 

@@ -37,23 +37,14 @@ impl Solid<'_> {
 
     /// The distance at the centres of these cells.
     pub fn distances<const D: usize>(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D> {
-        self.sample(patch, cells, 0.0)
-    }
-
-    /// The distance at points that lie `back` cells before the centres of these, along every axis.
-    fn sample<const D: usize>(&self, patch: &Patch<D>, cells: Region<D>, back: f64) -> Tile<D> {
-        let point = |cell| -> [f64; D] {
-            let center = patch.center(cell);
-            from_fn(|axis| center[axis] - back * patch.spacing()[axis])
-        };
         let mut tile = Tile::new(cells);
         if self.period.x > 0.0 {
             // A row may pass from one image of the body to the next.
-            tile.set_each(cells, |cell| self.distance(point(cell)));
+            tile.set_each(cells, |cell| self.distance(patch.center(cell)));
             return tile;
         }
         for start in cells.rows() {
-            let (offset, step) = (self.offset(point(start)), DVec3::X * patch.spacing()[0]);
+            let (offset, step) = (self.offset(patch.center(start)), DVec3::X * patch.spacing()[0]);
             self.body.distances(self.motion.orientation, offset, step, tile.row_mut(start, cells.extent(0)));
         }
         tile
@@ -104,16 +95,7 @@ impl<'a> Solids<'a> {
 
     /// The distance to the nearest body, unless all are further than `reach` from these cells.
     pub fn distances<const D: usize>(self, patch: &Patch<D>, cells: Region<D>, reach: f64) -> Option<Tile<D>> {
-        self.sample(patch, cells, reach, 0.0)
-    }
-
-    /// The same at the cells' low corners.
-    pub fn node_distances<const D: usize>(self, patch: &Patch<D>, cells: Region<D>, reach: f64) -> Option<Tile<D>> {
-        self.sample(patch, cells, reach, 0.5)
-    }
-
-    fn sample<const D: usize>(self, patch: &Patch<D>, cells: Region<D>, reach: f64, back: f64) -> Option<Tile<D>> {
-        self.near(patch, cells, reach).map(|solid| solid.sample(patch, cells, back)).reduce(|mut nearest, other| {
+        self.near(patch, cells, reach).map(|solid| solid.distances(patch, cells)).reduce(|mut nearest, other| {
             nearest.update(cells, other.view(), min);
             nearest
         })

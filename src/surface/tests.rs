@@ -6,8 +6,8 @@ use super::*;
 use crate::{Case, Simulation};
 
 /// The area where phi < 0 < psi, without smoothing: bilinear values at 8 x 8 points of each cell.
-fn sharp_area(mesh: &Mesh<2>, surface: &Surface<2>, solids: Solids) -> f64 {
-    let halo = mesh.halo(&surface.level, Stencil::full(1), &Even);
+fn sharp_area(mesh: &Mesh<2>, level_set: &Field<2>, solids: Solids) -> f64 {
+    let halo = mesh.halo(level_set, Stencil::full(1), &Even);
     mesh.leaves().sum((), |patch, ()| {
         let (level, [dx, dy]) = (halo.gather(patch), patch.spacing());
         let offsets = || (0..8).map(|n| (f64::from(n) - 3.5) / 8.0);
@@ -65,10 +65,10 @@ fn a_circle_comes_back_from_a_reversed_vortex_with_its_area() {
             Field::from_fn(&mesh, Location::Face(0), |[x, y]| -swirl(x, y)),
             Field::from_fn(&mesh, Location::Face(1), |[x, y]| swirl(y, x)),
         ];
-        (0..2).for_each(|cycle| surface.advect(&mesh, &velocity, None, dt, cycle));
+        (0..2).for_each(|cycle| surface.advect(&mesh, &velocity, dt, cycle));
         surface.finish(&mesh, solids, &velocity, dt, 1.3 * 64.0 * dt * strength.abs());
     }
-    let area = sharp_area(&mesh, &surface, solids) / (PI * 0.15 * 0.15);
+    let area = sharp_area(&mesh, &surface.level, solids) / (PI * 0.15 * 0.15);
     assert!((area - 1.0).abs() < 0.01, "{area}");
     let error = error(&mesh, &surface, [0.5, 0.75], 0.15);
     assert!(error < 1.0, "{error} cells");
@@ -85,9 +85,9 @@ fn a_block_dropped_into_a_narrow_tank_displaces_the_liquid_and_loses_none() {
     while simulation.time() < 0.4 {
         simulation.step(0.4).unwrap();
     }
-    let Simulation { mesh, surface, bodies, record, .. } = &simulation;
+    let Simulation { mesh, bodies, record, .. } = &simulation;
     assert!(bodies.all[0].motion.center.y < 0.23);
     assert!((record.liquid.volume / (0.14 * 0.2) - 1.0).abs() < 1e-5);
-    let area = sharp_area(mesh, surface, bodies.at_start(mesh)) / (0.14 * 0.2);
+    let area = sharp_area(mesh, simulation.fields().level_set, bodies.at_start(mesh)) / (0.14 * 0.2);
     assert!((area - 1.0).abs() < 0.01, "{area}");
 }

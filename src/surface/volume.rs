@@ -1,34 +1,15 @@
-//! How much liquid there is, and where.
-
-use std::array::from_fn;
+//! The paper's scheme's measure of the liquid, by the smoothed step, and its correction of the whole volume.
 
 use plunge_amr::{Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Tile, View, sum_of};
 
-use super::{Layers, Solids, Surface};
-use crate::math::mean;
-
-/// The volume of one fluid outside the bodies, and its centre. An absent fluid has the domain's centre.
-#[derive(Clone, Copy, Debug)]
-pub struct Extent<const D: usize> {
-    pub volume: f64,
-    pub centroid: [f64; D],
-}
-
-/// The books on the liquid's volume.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Account {
-    pub initial: f64,
-    /// The initial volume, plus what has flowed in.
-    pub expected: f64,
-    /// The sum of the corrections' sizes.
-    pub restored: f64,
-}
+use super::extent::weighted_count;
+use super::{Extent, Layers, Moments, Smoothing, Solids, Surface};
 
 impl<const D: usize> Surface<D> {
     /// Moves the whole surface along its normal, by Newton's method, until the liquid has the volume that it should
     /// (Khedkar et al. 2024).
     pub(super) fn restore_volume(&mut self, mesh: &Mesh<D>, solids: Solids) {
-        let (heaviside, band) = (self.heaviside, self.band());
+        let (heaviside, band) = (self.heaviside, self.band.width);
         for pass in 0..8 {
             let [volume, area] = self.volume_and_area(mesh, solids);
             let excess = volume - self.account.expected;
@@ -91,32 +72,17 @@ impl<const D: usize> Surface<D> {
 
     /// The liquid and the gas.
     pub fn extents(&self, mesh: &Mesh<D>, solids: Solids) -> [Extent<D>; 2] {
-        let domain = mesh.domain();
-        let center: [f64; D] = from_fn(|axis| domain.origin[axis] + domain.size[axis] / 2.0);
-        // For each fluid, its volume and its first moments about the centre.
-        let sums: [f64; 8] = mesh.leaves().sum((), |patch, ()| {
-            let mut sums = [0.0; 8];
-            let (liquid, gas) = sums.split_at_mut(4);
+        Moments::of_both_fluids(mesh, |patch, [liquid, gas]| {
             self.for_each_part(patch, solids, |cells, share| match share {
-                Share::Whole { is_liquid } => {
-                    let volume = weighted_count(patch, cells) * patch.cell_volume();
-                    add_moments(if is_liquid { liquid } else { gas }, volume, middle(patch, cells), center);
-                }
+                Share::Whole { is_liquid: true } => liquid.add_cells(patch, cells),
+                Share::Whole { is_liquid: false } => gas.add_cells(patch, cells),
                 Share::Room(room) => {
                     let mut part = self.wet(patch, cells, &self.level, room.view());
-                    add_fractions(liquid, patch, &part, center);
+                    liquid.add_shares(patch, cells, &part);
                     part.update(cells, room.view(), |wet, room| room - wet);
-                    add_fractions(gas, patch, &part, center);
+                    gas.add_shares(patch, cells, &part);
                 }
             });
-            sums
-        });
-        [&sums[..4], &sums[4..]].map(|sums| Extent {
-            volume: sums[0],
-            centroid: from_fn(|axis| match axis {
-                0 if domain.revolved => 0.0,
-                _ => center[axis] + if sums[0] > 0.0 { sums[1 + axis] / sums[0] } else { 0.0 },
-            }),
         })
     }
 
@@ -169,30 +135,4 @@ enum Share<'a, const D: usize> {
     Whole { is_liquid: bool },
     /// Whatever the level set says, in this share of each that is outside the bodies, times its weight.
     Room(&'a Block<D>),
-}
-
-fn middle<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> [f64; D] {
-    let ends = [cells.lo, cells.hi.map(|i| i - 1)].map(|cell| patch.center(cell));
-    from_fn(|axis| mean([ends[0][axis], ends[1][axis]]))
-}
-
-fn weighted_count<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> f64 {
-    cells.count() as f64 * patch.weight(middle(patch, cells)[0])
-}
-
-fn add_moments<const D: usize>(sums: &mut [f64], volume: f64, place: [f64; D], center: [f64; D]) {
-    sums[0] += volume;
-    (0..D).for_each(|axis| sums[1 + axis] += volume * (place[axis] - center[axis]));
-}
-
-/// Adds the moments of a fluid that fills these fractions of some of a patch's cells.
-fn add_fractions<const D: usize>(sums: &mut [f64], patch: &Patch<D>, fractions: &Block<D>, center: [f64; D]) {
-    let (cells, mut columns) = (fractions.region(), [0.0; plunge_amr::PATCH_SIZE as usize]);
-    for start in cells.rows() {
-        let row = fractions.row(start, cells.extent(0));
-        columns.iter_mut().zip(row).for_each(|(column, fraction)| *column += fraction);
-        add_moments(sums, row.iter().sum::<f64>() * patch.cell_volume(), patch.center(start), center);
-    }
-    let along_rows: f64 = columns.iter().zip(0..).map(|(column, i)| column * f64::from(i)).sum();
-    sums[1] += along_rows * patch.spacing()[0] * patch.cell_volume();
 }

@@ -1,5 +1,7 @@
 //! The pressure on the bodies' surfaces.
 
+use glam::DVec3;
+
 use crate::G;
 use crate::common::{Sandbox, assert_near, run, set};
 
@@ -48,4 +50,29 @@ fn the_peaks_outlast_a_restart_and_a_new_run_removes_the_surfaces() {
     assert_eq!(last(&cut), last(&whole));
     cut.run(&["--force", "--set", "output.every=0", "--set", "time.max_steps=1"]).expect(0, "finished");
     assert!(!cut.list("out/tank").iter().any(|name| name.starts_with("fields") || name.starts_with("surfaces")));
+}
+
+#[test]
+fn the_surface_s_pressures_add_up_to_the_pressure_s_force_in_an_oblique_entry() {
+    let case = "domain.size = [1.2, 0.8, 1.2]\ngrid.cells = [60, 40, 60]\nliquid.level = 0.5\ntime.end = 0.04\noutput.every = 0.04
+        [[body]]
+        shape = 'cylinder'
+        diameter = 0.3
+        length = 0.5
+        density = 700
+        angle = [0, 60, 10]
+        position = [0.5, 0.4, 0.78]
+        velocity = [2, 0, -5]";
+    let (run, file) = (run(case, &[]), "fields/surface-00001.vtp");
+    let points: Vec<_> = array(&run, file, "points").as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+    let [pressures, corners] = ["pressure", "connectivity"].map(|name| array(&run, file, name));
+    let corners: Vec<_> = corners.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes) as usize).collect();
+    let push = |quad: &[usize; 4]| {
+        let [a, b, c, d] = quad.map(|n| DVec3::from_slice(&points[3 * n..]));
+        let sum: f32 = quad.iter().map(|&n| f32::from_le_bytes(pressures.as_chunks().0[n])).sum();
+        -f64::from(sum) / 8.0 * (c - a).cross(d - b)
+    };
+    let sum: DVec3 = corners.as_chunks().0.iter().map(push).sum();
+    let force = DVec3::from(["x", "y", "z"].map(|axis| run.last("body-body.csv", &format!("pressure_f{axis}"))));
+    assert!(force.z > 200.0 && sum.distance(force) < 0.05 * force.length(), "{sum} against {force}");
 }

@@ -5,8 +5,10 @@ mod bodies;
 mod common;
 mod one_fluid;
 mod open_water;
+mod rest;
 mod round;
 mod sharp;
+mod slamming;
 mod two_fluids;
 
 const METHODS: [&str; 3] = ["coupling.method=sharp", "coupling.method=brinkman", "coupling.method=immersed-boundary"];

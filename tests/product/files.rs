@@ -27,7 +27,10 @@ fn series_have_their_columns_and_a_row_a_step_from_zero() {
         "surfaces.vtp.series",
     ];
     assert_eq!(sandbox.list("out/tank"), files);
-    assert_eq!(sandbox.header("body-disc.csv"), "t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz");
+    let parts = "pressure_fx,pressure_fy,shear_fx,shear_fy";
+    assert_eq!(sandbox.header("body-disc.csv"), format!("t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz,{parts}"));
+    let [force, pressure, shear] = ["fy", "pressure_fy", "shear_fy"].map(|name| sandbox.last("body-disc.csv", name));
+    assert!(shear > 0.0 && pressure > shear && (pressure + shear - force).abs() < 1e-12 * force);
     let centroids = "liquid_centroid_x,liquid_centroid_y,gas_centroid_x,gas_centroid_y";
     assert_eq!(sandbox.header("history.csv"), format!("{HISTORY},{centroids}"));
 
@@ -44,7 +47,8 @@ fn series_have_their_columns_and_a_row_a_step_from_zero() {
 fn series_in_3d_have_every_axis_and_the_quaternion() {
     let sandbox = run(DROP, &IN_3D);
     let columns = "t,x,y,z,rx,ry,rz,vx,vy,vz,wx,wy,wz,ax,ay,az,alpha_x,alpha_y,alpha_z,fx,fy,fz,mx,my,mz,qw,qx,qy,qz";
-    assert_eq!(sandbox.header("body-disc.csv"), columns);
+    let parts = "pressure_fx,pressure_fy,pressure_fz,shear_fx,shear_fy,shear_fz";
+    assert_eq!(sandbox.header("body-disc.csv"), format!("{columns},{parts}"));
     assert!(sandbox.header("history.csv").ends_with("liquid_centroid_z,gas_centroid_x,gas_centroid_y,gas_centroid_z"));
     assert_eq!(["z", "vz", "qw"].map(|name| sandbox.column("body-disc.csv", name)[0]), [0.6, -1.0, 1.0]);
 }

@@ -194,23 +194,41 @@ fn each_job_under_wall_minutes_gets_further_and_exits_with_3() {
 
 #[test]
 fn a_checkpoint_of_every_format_version_opens_and_continues() {
-    ["checkpoint-1", "checkpoint-2"].into_iter().for_each(assert_continues);
+    ["checkpoint-1", "checkpoint-2", "checkpoint-3"].into_iter().for_each(assert_continues);
 }
 
-fn assert_continues(fixture: &str) {
+fn with_fixture(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::new("");
     fs::create_dir_all(sandbox.path("out/tank")).unwrap();
     for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture)).unwrap() {
         let file = file.unwrap();
         fs::copy(file.path(), sandbox.path("out/tank").join(file.file_name())).unwrap();
     }
+    sandbox.write("tank.toml", &sandbox.output("case.toml"));
+    sandbox
+}
+
+fn assert_continues(fixture: &str) {
+    let sandbox = with_fixture(fixture);
     let (case, before) = (sandbox.output("case.toml"), sandbox.output("body-disc.csv"));
-    sandbox.write("tank.toml", &case);
     sandbox.resume(&["time.max_steps=14"]).expect(0, "at step 10,");
-    assert!(sandbox.output("body-disc.csv").starts_with(&before));
-    let uncut = run(&case, &["time.max_steps=14"]);
-    for column in ["t", "y", "vy"] {
-        assert_near(sandbox.last("body-disc.csv", column) / uncut.last("body-disc.csv", column), 1.0, 0.02);
+    let rows = sandbox.output("body-disc.csv");
+    let widths: Vec<_> = rows.lines().map(|row| row.split(',').count()).collect();
+    assert!(rows.starts_with(&before) && widths.len() == 16 && widths.iter().all(|&width| width == widths[0]));
+    let end = format!("time.end={}", sandbox.last("body-disc.csv", "t"));
+    let uncut = run(&case, &["time.max_steps=99", &end]);
+    // The older ones began with other methods.
+    for column in ["y", "vy"] {
+        assert_near(sandbox.last("body-disc.csv", column) / uncut.last("body-disc.csv", column), 1.0, 0.05);
     }
     assert_near(sandbox.summary()["liquid_volume_drift"].as_f64().unwrap(), 0.0, 1e-3);
+}
+
+#[test]
+fn a_run_from_before_the_fast_scheme_goes_on_with_today_s_defaults() {
+    let sandbox = with_fixture("checkpoint-2");
+    sandbox.write("tank.toml", &sandbox.output("case.toml").replace("cfl = 0.3\ncycles = 2\n", ""));
+    sandbox.resume(&["time.max_steps=12"]).expect(0, "at step 10,");
+    assert!(sandbox.output("case.toml").contains("courant = 0.6"));
+    assert_refused(&sandbox, &["time.max_steps=14", "time.courant=0.3"], &["time.courant was 0.6"]);
 }

@@ -22,7 +22,7 @@ pub(super) struct Knot<const D: usize> {
     cells: Region<D>,
     /// Of each face towards the coarse cell.
     conductance: f64,
-    /// For each cell, 1 / the sum of its other conductances.
+    /// For each cell, 1 / the sum of its other conductances and its diagonal term.
     resistances: SmallVec<[f64; 4]>,
 }
 
@@ -30,7 +30,7 @@ impl<const D: usize> Knot<D> {
     /// Replaces `knots` by those of a patch. No two share a cell.
     pub fn find(
         patch: &Patch<D>,
-        conductance: [&Block<D, f32>; D],
+        (conductance, diagonal): ([&Block<D, f32>; D], Option<&Block<D, f32>>),
         inverse_diagonal: &Block<D, f32>,
         knots: &mut Vec<Self>,
     ) {
@@ -50,7 +50,8 @@ impl<const D: usize> Knot<D> {
                 let (first, cells) = (group.first, group.region());
                 let others = |cell| -> f64 {
                     let faces = (0..D).flat_map(|a| Side::BOTH.map(|s| (a, s)));
-                    faces.filter(|&face| face != (axis, side)).map(|face| of_face(cell, face)).sum()
+                    let sum: f64 = faces.filter(|&face| face != (axis, side)).map(|face| of_face(cell, face)).sum();
+                    sum + diagonal.map_or(0.0, |d| f64::from(d[cell]))
                 };
                 let conductance = of_face(first, (axis, side));
                 if cells.indices().any(|cell| others(cell) < WEAK * conductance)

@@ -1,5 +1,6 @@
 //! The variable-coefficient Poisson equation on the composite grid, by preconditioned conjugate gradients.
 
+mod diagonal;
 mod knots;
 mod multigrid;
 mod operator;
@@ -33,7 +34,7 @@ pub struct Solved {
     pub iterations: usize,
     /// The largest residual that is left.
     pub residual: f64,
-    /// With no open side, the mean of the right-hand side. No solution can match it, so it was left out.
+    /// With no open side and no diagonal term, the mean of the right-hand side. No solution can match it, so it was left out.
     pub unmatched: f64,
 }
 
@@ -72,7 +73,7 @@ impl<const D: usize> ExtraTerm<D> for () {
     fn add(&self, _: &Patch<D>, _: &mut Block<D>) {}
 }
 
-/// Solves -div (grad x / rho) = b for a cell field x.
+/// Solves d x - div (grad x / rho) = b for a cell field x. The diagonal term d is zero unless it is given.
 ///
 /// Every method that takes the mesh is collective.
 ///
@@ -125,8 +126,21 @@ impl<const D: usize> Poisson<D> {
         [&mut self.residual, &mut self.direction, &mut self.image].into_iter().for_each(|field| regrid.resize(field));
     }
 
-    /// Sets rho from its values on the faces of the leaves, which are positive.
+    /// Sets rho from its values on the faces of the leaves, which are positive, and d to zero.
     pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
+        self.operator.diagonal.clear();
+        self.operator.set_density(mesh, density);
+    }
+
+    /// Sets rho, and d too, which the multigrid sees on every grid. `diagonal` gives d, which is not negative, on the
+    /// [hull](Patch::hull) of a patch, or `None` if it is zero there.
+    pub fn set_coefficients(
+        &mut self,
+        mesh: &Mesh<D>,
+        density: &FaceField<D>,
+        diagonal: impl Fn(&Patch<D>) -> Option<Tile<D>> + Sync,
+    ) {
+        self.operator.diagonal.set(mesh, &diagonal);
         self.operator.set_density(mesh, density);
     }
 
@@ -235,7 +249,8 @@ impl<const D: usize> Poisson<D> {
         });
         let domain = mesh.domain();
         let closed = (0..D).all(|axis| domain.periodic[axis] || self.operator.open[axis] == [false; 2]);
-        let unmatched = if closed { total / domain.size.iter().product::<f64>() } else { 0.0 };
+        let is_singular = closed && self.operator.diagonal.is_zero();
+        let unmatched = if is_singular { total / domain.size.iter().product::<f64>() } else { 0.0 };
         if unmatched.abs() > (1e-3 * tolerance.min(residual)).max(1e-15 * residual) {
             [residual] = mesh.leaves().max(&mut self.residual, |patch, residual| {
                 patch.leaves().iter().for_each(|&leaf| residual.apply(leaf, move |r| r - unmatched));

@@ -104,6 +104,10 @@ impl<const D: usize> Multigrid<D> {
             set_rows(next, patch.cells(), (operator.on(patch), &x), inputs, move |x, outflow, [inverse, b]| {
                 x + weight * inverse * (b - outflow)
             });
+            if let Some(d) = operator.diagonal.on(patch) {
+                let inputs = [inputs[0], d, halo.own(patch)].map(|block| block.view());
+                next.update(patch.cells(), inputs, move |next, [inverse, d, x]| next - weight * inverse * d * x);
+            }
             for knot in &operator.knots[patch.id()] {
                 let residual = |cell| f64::from(self.rhs[patch][cell] - operator.outflow_at(patch, &x, cell));
                 let residuals = knot.excess(&x).map(|(cell, excess)| residual(cell) + excess);
@@ -122,6 +126,7 @@ impl<const D: usize> Multigrid<D> {
             set_rows(residual, patch.cells(), (operator.on(patch), &x), [&self.rhs[patch]], |_, outflow, [b]| {
                 b - outflow
             });
+            operator.diagonal.add(patch, -1.0, halo.own(patch), residual);
             for knot in &operator.knots[patch.id()] {
                 knot.excess(&x).for_each(|(cell, excess)| residual[cell] += excess as f32);
             }

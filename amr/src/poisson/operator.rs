@@ -1,4 +1,4 @@
-//! The composite operator A x = -div (grad x / rho), and the gradient that goes with it.
+//! The composite operator A x = d x - div (grad x / rho), and the gradient that goes with it.
 //!
 //! Across a coarse face all its fine faces share one gradient, (coarse cell - mean of the fine cells) / 1.5 h, and one
 //! coefficient, 1 / mean(rho) (Losasso, Fedkiw and Osher 2006). That keeps A symmetric.
@@ -7,6 +7,7 @@
 
 use std::array::from_fn;
 
+use super::diagonal::Diagonal;
 use super::knots::Knot;
 use super::stencil::{outflow, set_rows};
 use crate::block::{Block, Scalar, Tile};
@@ -35,6 +36,8 @@ pub fn divergence<const D: usize>(patch: &Patch<D>, region: Region<D>, faces: &F
 pub(super) struct Operator<const D: usize> {
     /// 1 / (rho h gap) on each face, where gap is the distance between the two values that it joins.
     pub conductance: FaceField<D, f32>,
+    pub diagonal: Diagonal<D>,
+    /// Of all of A.
     pub inverse_diagonal: Field<D, f32>,
     /// By patch.
     pub knots: Vec<Vec<Knot<D>>>,
@@ -45,11 +48,13 @@ pub(super) struct Operator<const D: usize> {
 impl<const D: usize> Operator<D> {
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let conductance = from_fn(|axis| Field::for_multigrid(mesh, Location::Face(axis)));
-        Self { conductance, inverse_diagonal: Field::for_multigrid(mesh, Location::Cell), knots: Vec::new(), open }
+        let inverse_diagonal = Field::for_multigrid(mesh, Location::Cell);
+        Self { conductance, diagonal: Diagonal::default(), inverse_diagonal, knots: Vec::new(), open }
     }
 
     pub fn resize(&mut self, regrid: &Regrid<D>) {
         self.conductance.iter_mut().chain([&mut self.inverse_diagonal]).for_each(|field| regrid.resize(field));
+        self.diagonal.resize(regrid);
     }
 
     pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
@@ -82,7 +87,14 @@ impl<const D: usize> Operator<D> {
                 let diagonal: f32 = sides.iter().map(|[low, high]| low + high).sum();
                 if diagonal > 0.0 { 1.0 / diagonal } else { 0.0 }
             });
-            Knot::find(patch, conductance.map(|block| &*block), inverse_diagonal, knots);
+            let d = self.diagonal.on(patch);
+            if let Some(d) = d {
+                inverse_diagonal.update(patch.cells(), d.view(), |inverse, d| {
+                    let rest = if inverse > 0.0 { 1.0 / inverse } else { 0.0 };
+                    if d > 0.0 { 1.0 / (rest + d) } else { inverse }
+                });
+            }
+            Knot::find(patch, (conductance.map(|block| &*block), d), inverse_diagonal, knots);
         });
     }
 
@@ -96,13 +108,14 @@ impl<const D: usize> Operator<D> {
         from_fn(|axis| &self.conductance[axis][patch])
     }
 
-    /// What the vector loop gives for A x at one cell.
+    /// What the vector loops give for A x at one cell.
     pub fn outflow_at(&self, patch: &Patch<D>, x: &Around<D, f32>, cell: Index<D>) -> f32 {
         let along = |axis: usize| {
             let conductances = [0, 1].map(|n| self.conductance[axis][patch][moved(cell, axis, n)]);
             outflow(conductances, [-1, 0, 1].map(|n| x.get(moved(cell, axis, n), axis)))
         };
-        (0..D).map(along).sum()
+        let flow = (0..D).map(along).sum();
+        self.diagonal.on(patch).map_or(flow, |d| flow + d[cell] * x.own.get(cell))
     }
 
     /// Sets `out` to A x on the leaves of a patch, but for the fluxes that the register has to settle.
@@ -111,6 +124,7 @@ impl<const D: usize> Operator<D> {
         strays.iter_mut().for_each(|ghosts| share_gradients(patch, halo.own(patch), ghosts));
         let x = halo.around(patch, &strays);
         set_rows(out, patch.hull(), (self.on(patch), &x), [], |_, outflow, []| outflow);
+        self.diagonal.add(patch, 1.0, halo.own(patch), out);
         ledger.record(
             patch,
             out,

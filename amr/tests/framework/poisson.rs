@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use plunge_amr::{Beyond, FaceField, Field, Location, Mesh, Poisson, Solved, Stalled, divergence, with_threads};
+use plunge_amr::{Beyond, FaceField, Field, Location, Mesh, Poisson, Solved, Stalled, Tile, divergence, with_threads};
 use proptest::prelude::*;
 
 use crate::fixtures::*;
@@ -12,6 +12,8 @@ in_2d_and_3d!(
     the_error_is_of_second_order_between_closed_walls,
     the_error_is_of_second_order_between_open_walls,
     the_error_is_of_second_order_in_a_periodic_box,
+    a_diagonal_term_keeps_the_order_and_needs_no_open_side,
+    a_strong_diagonal_term_in_a_few_cells_takes_few_iterations,
     a_heavy_drop_takes_few_iterations_on_any_number_of_levels,
     thin_jets_and_tiny_drops_take_a_bounded_number_of_iterations,
     a_nan_stalls_the_solve_and_is_located,
@@ -203,4 +205,41 @@ fn threads_do_not_change_a_bit<const D: usize>() {
         (x.checksum(&mesh), solved.residual.to_bits())
     };
     assert_eq!(with_threads(1, run).unwrap(), with_threads(2, run).unwrap());
+}
+
+fn with_diagonal<const D: usize>(mesh: &Mesh<D>, diagonal: impl Fn([f64; D]) -> f64 + Sync) -> Poisson<D> {
+    let mut poisson = Poisson::new(mesh, [[false; 2]; D]);
+    poisson.set_coefficients(mesh, &faces_from_fn(mesh, |_| 1.0), |patch| {
+        let mut tile = Tile::new(patch.hull());
+        tile.set_each(patch.hull(), |cell| diagonal(fractions(mesh.domain(), patch.center(cell))));
+        Some(tile)
+    });
+    poisson
+}
+
+fn a_diagonal_term_keeps_the_order_and_needs_no_open_side<const D: usize>() {
+    let error = |scale| {
+        let (mesh, diagonal) = (l_shaped(scale, [false; D]), |x: [f64; D]| 40.0 * x[0]);
+        let wave = |point| fractions(mesh.domain(), point).iter().map(|x| (TAU * x).cos()).product::<f64>();
+        let k_squared: f64 = mesh.domain().size.iter().map(|length| (TAU / length).powi(2)).sum();
+        let rhs = Field::from_fn(&mesh, Location::Cell, |point| {
+            diagonal(fractions(mesh.domain(), point)) * (3.0 + wave(point)) + k_squared * wave(point)
+        });
+        let (x, solved) = solve(&mesh, &mut with_diagonal(&mesh, diagonal), &rhs, 1e-6).unwrap();
+        assert_eq!(solved.unmatched, 0.0);
+        let [squares] = mesh.leaves().sum((), |patch, ()| {
+            let error = |cell| x[patch][cell] - 3.0 - wave(patch.center(cell));
+            [patch.leaf_cells().map(|cell| error(cell).powi(2)).sum::<f64>() * patch.cell_volume()]
+        });
+        squares.sqrt()
+    };
+    let order = (error(1) / error(2)).log2();
+    assert!(order > 1.8, "{order}");
+}
+
+fn a_strong_diagonal_term_in_a_few_cells_takes_few_iterations<const D: usize>() {
+    let mesh = l_shaped(1, [false; D]);
+    let mut poisson = with_diagonal(&mesh, |x| if x.iter().all(|x| (x - 0.45).abs() < 0.04) { 1e8 } else { 0.0 });
+    let (_, solved) = solve(&mesh, &mut poisson, &Field::from_fn(&mesh, Location::Cell, |_| 1.0), 1e-6).unwrap();
+    assert!(solved.iterations < 25, "{solved:?}");
 }

@@ -13,7 +13,7 @@ use kernel::Footprint;
 use markers::{Marker, Markers};
 use plunge_amr::{Block, Halo, Mesh, Patch, Stencil, Tile};
 
-use super::{Bodies, Coupling, smoothed};
+use super::{Bodies, Coupling, smoothed, stair_step};
 use crate::body::{Load, RigidBody, Twist};
 use crate::case::Kernel;
 use crate::flow::{Flow, Scene, Step};
@@ -51,8 +51,11 @@ impl<const D: usize> Coupling<D> for ImmersedBoundary<D> {
         let velocity = from_fn(|axis| mesh.halo(&flow.next[axis], STENCIL, &walls[axis]));
         for body in 0..bodies.all.len() {
             let scene = Scene { mesh, level: &surface.middle, solids: bodies.at_middle(mesh) };
-            bodies.loads[body] =
+            let load =
                 self.load(scene, (body, bodies.mechanism.restraint_acceleration(body)), flow, &velocity, step.dt);
+            // The markers know no parts, so the pressure's is taken at the surface.
+            let (_, pressure) = stair_step::load(scene, body, flow, step);
+            bodies.set_load(body, load, pressure);
         }
         bodies.advance();
 

@@ -99,7 +99,7 @@ impl Needed {
             let along_x = grids::at_least(&cells, levels, factor * cells[0] as f64);
             (format!("grid.cells={:?}", grids::scaled(&cells, along_x)), along_x as f64 / cells[0] as f64)
         } else {
-            let key = if best.case["time"]["step"].is_null() { "cfl" } else { "step" };
+            let key = ["step", "courant"].into_iter().find(|&key| !best.case["time"][key].is_null()).unwrap_or("cfl");
             (format!("time.{key}={}", short(parameter.of(best).0 / factor)), factor)
         };
         // The work goes on growing as it did between the two finest runs.

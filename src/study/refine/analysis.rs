@@ -32,7 +32,7 @@ impl Refinement {
     pub fn analyse(&self, runs: &[&Results]) -> Analysis {
         let what = match self.vary {
             Parameter::Grid => "Convergence with the grid",
-            Parameter::Cfl => "Convergence with the time step",
+            Parameter::Cfl | Parameter::Courant => "Convergence with the time step",
             Parameter::Levels => "Sensitivity to the number of levels",
             Parameter::Buffer => "Sensitivity to the tag buffer",
             Parameter::Vorticity => "Sensitivity to the vorticity threshold",

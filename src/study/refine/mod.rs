@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::{Design, Kind, Member};
 use super::{cost, grids};
-use crate::case::{Case, suggest};
+use crate::case::{CFL, Case, suggest};
 use crate::report::Results;
 use crate::run::{RunError, Source, refused};
 
@@ -49,6 +49,9 @@ enum Parameter {
     /// The case's CFL number, or its fixed step, and smaller ones
     #[value(aliases = ["time.cfl", "step", "time.step"])]
     Cfl,
+    /// The fast scheme's Courant number, and smaller ones
+    #[value(alias = "time.courant")]
+    Courant,
     /// Fewer and fewer levels, at one finest spacing
     #[value(alias = "grid.levels")]
     Levels,
@@ -107,6 +110,7 @@ pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
         Parameter::Cfl => {
             Box::new(|value| setting(if case.time.step.is_some() { "time.step" } else { "time.cfl" }, value))
         }
+        Parameter::Courant => Box::new(|value| setting("time.courant", value)),
         Parameter::Levels => {
             let deepest = cost::deepest(source, &case, values[0] as usize)?;
             Box::new(move |levels| cost::with_levels(&deepest, levels as usize))
@@ -131,6 +135,9 @@ fn check(case: &Case, request: &Request) -> Result<(), String> {
         Grid | Levels | Buffer if !request.values.iter().all(is_count) => {
             "--values: expected whole numbers of cells or levels"
         }
+        Courant if case.time.is_summed || case.time.step.is_some() => {
+            "the case's step is not set by `time.courant`; use --vary cfl"
+        }
         Levels if request.ratio.is_some() => "--ratio does not apply to levels; choose them with --runs or --values",
         Buffer | Vorticity if case.grid.levels == 1 => {
             "the case has one level, so nothing is tagged; set `grid.levels`"
@@ -150,7 +157,11 @@ impl Request {
         let coarser = |factor: f64| grids::near(grids::cells(case), grid.levels, grid.cells[0] as f64 / factor) as f64;
         match self.vary {
             Parameter::Grid => factors.skip(1).map(coarser).chain([grid.cells[0] as f64]).collect(),
-            Parameter::Cfl => factors.map(|factor| case.time.step.unwrap_or(case.time.cfl) / factor).collect(),
+            Parameter::Cfl => {
+                let cfl = if case.time.is_summed { case.time.courant } else { CFL };
+                factors.map(|factor| case.time.step.unwrap_or(cfl) / factor).collect()
+            }
+            Parameter::Courant => factors.map(|factor| case.time.courant / factor).collect(),
             Parameter::Levels => (1..=self.runs.unwrap_or(cost::usual_levels(case) as u8)).map(f64::from).collect(),
             Parameter::Buffer => factors.map(|factor| (f64::from(grid.buffer) * factor).round()).collect(),
             Parameter::Vorticity => factors.filter_map(|factor| Some(grid.vorticity? / factor)).collect(),
@@ -171,6 +182,7 @@ impl Parameter {
             }
             Self::Cfl if number("time", "step").is_some() => (number("time", "step"), "Time step (s)"),
             Self::Cfl => (number("time", "cfl"), "CFL number"),
+            Self::Courant => (number("time", "courant"), "Courant number"),
             Self::Levels => (number("grid", "levels"), "Levels"),
             Self::Buffer => (number("grid", "buffer"), "Buffer (cells)"),
             Self::Vorticity => (number("grid", "vorticity"), "Vorticity threshold (1/s)"),
@@ -180,6 +192,6 @@ impl Parameter {
 
     /// Whether errors fall as a power of it.
     fn has_order(self) -> bool {
-        matches!(self, Self::Grid | Self::Cfl)
+        matches!(self, Self::Grid | Self::Cfl | Self::Courant)
     }
 }

@@ -1,0 +1,68 @@
+//! The term d x of the operator. It is zero on most patches of most problems, and only the others pay for it.
+
+use crate::block::{Block, Scalar, Tile};
+use crate::field::{Field, Location};
+use crate::kernel::max_of;
+use crate::mesh::{Mesh, Patch};
+use crate::regrid::Regrid;
+
+/// Gives d on the hull of a patch, or `None` if it is zero there.
+pub(super) type Coefficient<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<Tile<D>> + Sync + 'a;
+
+#[derive(Default)]
+pub(super) struct Diagonal<const D: usize> {
+    /// On every grid, times each cell's weight. It is made when first needed.
+    values: Option<Field<D, f32>>,
+    /// By patch, and on any patch of any rank.
+    is_held: Vec<bool>,
+    is_anywhere: bool,
+}
+
+impl<const D: usize> Diagonal<D> {
+    pub fn resize(&mut self, regrid: &Regrid<D>) {
+        self.values.iter_mut().for_each(|values| regrid.resize(values));
+        self.clear();
+    }
+
+    pub fn clear(&mut self) {
+        self.is_anywhere = false;
+    }
+
+    /// A coarse cell gets the mean of its fine ones. Collective.
+    pub fn set(&mut self, mesh: &Mesh<D>, coefficient: &Coefficient<D>) {
+        let values = self.values.get_or_insert_with(|| Field::for_multigrid(mesh, Location::Cell));
+        mesh.leaves().for_each(&mut *values, |patch, values| match coefficient(patch) {
+            Some(mut given) => {
+                patch.weigh(Location::Cell, patch.hull(), &mut given);
+                values.set(patch.hull(), given.view(), |d| d as f32);
+            }
+            None => values.fill(patch.hull(), 0.0),
+        });
+        mesh.restrict(values);
+        self.is_held.resize(mesh.patch_count(), false);
+        let [largest] = mesh.on_grids(0..mesh.grids.len()).max(&mut self.is_held, |patch, is_held| {
+            let largest = max_of(patch.cells(), values[patch].view(), f64::from);
+            *is_held = largest > 0.0;
+            [largest]
+        });
+        self.is_anywhere = largest > 0.0;
+    }
+
+    pub fn is_zero(&self) -> bool {
+        !self.is_anywhere
+    }
+
+    /// Unless it is zero on the patch.
+    #[inline]
+    pub fn on(&self, patch: &Patch<D>) -> Option<&Block<D, f32>> {
+        self.values.as_ref().filter(|_| self.is_anywhere && self.is_held[patch.id()]).map(|values| &values[patch])
+    }
+
+    /// Adds `factor` d x to the cells of a patch.
+    #[inline]
+    pub fn add<T: Scalar>(&self, patch: &Patch<D>, factor: f64, x: &Block<D, T>, out: &mut Block<D, T>) {
+        if let Some(d) = self.on(patch) {
+            out.update(patch.cells(), (d.view(), x.view()), move |sum, (d, x)| sum + T::of(factor * f64::from(d)) * x);
+        }
+    }
+}

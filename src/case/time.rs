@@ -1,0 +1,92 @@
+//! The table `[time]`: the scheme, and the length of its steps.
+
+use super::error::Result;
+use super::reader::Item;
+use super::{Coupling, Scheme, Time};
+
+/// The defaults of `cfl` and `courant`.
+pub(crate) const CFL: f64 = 0.3;
+const COURANT: f64 = 0.6;
+
+/// `method` is the item that names the coupling.
+pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<Time> {
+    let (scheme, is_inherited) = scheme(table, (coupling, method), has_bodies)?;
+    let limits = ["step", "cfl", "courant"].map(|key| table.get(key));
+    // A run's own case names the limit that it ran with, and an override may choose another.
+    let is_replaced = is_inherited || limits[1].as_ref().is_some_and(Item::is_overridden);
+    let courant = match &limits[2] {
+        Some(item) if is_replaced && !item.is_overridden() => {
+            item.remove();
+            None
+        }
+        Some(_) if scheme == Scheme::Paper => {
+            return Err(table.key_fault("courant", "a limit of the \"fast\" scheme").help("give `cfl` instead"));
+        }
+        Some(item) => {
+            table.exclusive("step", "courant").and(table.exclusive("cfl", "courant"))?;
+            Some(item)
+        }
+        None => None,
+    };
+    table.exclusive("step", "cfl").and(table.exclusive("step", "max_step"))?;
+    let end = table.require("end")?.positive()?;
+    let step = table.optional("step", Item::positive)?;
+    let is_summed = scheme == Scheme::Paper || limits[1].is_some();
+    let courant = match (step, is_summed) {
+        (Some(_), true) => CFL,
+        (Some(_), false) => COURANT,
+        (None, true) => summed_limit(&table.or("cfl", CFL), scheme)?,
+        (None, false) => {
+            let is_stable = |courant| courant > 0.0 && courant <= 0.8;
+            courant.unwrap_or(&table.or("courant", COURANT)).number_where("a positive number up to 0.8", is_stable)?
+        }
+    };
+    let cycles = table.or("cycles", if scheme == Scheme::Paper { 2 } else { 1 });
+    let mut count = cycles.whole(1..=10)?;
+    if is_inherited && !cycles.is_overridden() {
+        count = if scheme == Scheme::Paper { count.max(2) } else { 1 };
+        cycles.rewrite(count as i64);
+    }
+    let is_tolerance = |tolerance| tolerance > 0.0 && tolerance < 1e-2;
+    Ok(Time {
+        end,
+        scheme,
+        courant,
+        is_summed,
+        max_step: table.optional("max_step", Item::positive)?,
+        step,
+        max_steps: table.optional("max_steps", |item| item.whole(1..=u32::MAX))?.map(|steps| steps as u64),
+        cycles: count,
+        tolerance: table.or("tolerance", 1e-5).number_where("a positive number below 0.01", is_tolerance)?,
+    })
+}
+
+/// Also says whether the file names the other scheme, which an override of the coupling has set aside.
+fn scheme(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<(Scheme, bool)> {
+    let (own, name) = if let Coupling::Sharp = coupling { (Scheme::Fast, "fast") } else { (Scheme::Paper, "paper") };
+    let item = table.or("scheme", name);
+    let scheme = item.choice(&[("fast", Scheme::Fast), ("paper", Scheme::Paper)])?;
+    if scheme == own || !has_bodies {
+        return Ok((scheme, false));
+    }
+    let cause = format!("the coupling {:?} runs on the \"{name}\" scheme alone", method.text()?);
+    if item.is_overridden() || !method.is_overridden() {
+        return Err(item.fault(cause).help("leave this key out, or choose another `coupling.method`"));
+    }
+    item.warn(format!("{cause}; using that, with its own step"));
+    item.rewrite(name);
+    Ok((own, true))
+}
+
+fn summed_limit(item: &Item, scheme: Scheme) -> Result<f64> {
+    let cfl = item.number_where("a positive number up to 0.5", |cfl| cfl > 0.0 && cfl <= 0.5)?;
+    if cfl > 1.0 / 3.0 {
+        let risk = if scheme == Scheme::Paper {
+            "the transported density may overshoot"
+        } else {
+            "a body may cross too much of a cell in a step"
+        };
+        item.warn(format!("{cfl} is above 1/3, so {risk}"));
+    }
+    Ok(cfl)
+}

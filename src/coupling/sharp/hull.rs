@@ -1,0 +1,265 @@
+//! The bodies on the grid: the share of each face that they close, and the matrix B.
+//!
+//! A face is open by chi = 1 - s, and its flux is chi v + s u_body. For the bodies' velocities V, B V is the divergence
+//! of the second term. The same matrix gives the pressure's load on them, B^T p, so the two exchange energy exactly.
+
+use std::array::from_fn;
+
+use glam::{DQuat, DVec3};
+use plunge_amr::{
+    Beyond, Block, Even, FaceField, Field, Index, Location, Mesh, PATCH_SIZE, Patch, Regrid, Stencil, Tile,
+};
+use plunge_amr::{max_of, moved};
+
+use super::aperture::{HALF_WIDTH, solid_shares, whole_shares};
+use super::distance::Distance;
+use crate::body::{Load, Twist};
+use crate::math::{max, min, to_vector};
+use crate::surface::{BARRIER_REACH, Barriers, Solid, Solids, Space, Tilt, sharp_share};
+
+/// A face that is more solid than this holds too little fluid to have a velocity of its own.
+pub const DRAINED: f64 = 1.0 - 1e-6;
+/// How much of a face stays open between a free body and one that it touches. The grid would otherwise seal fluid into a
+/// gap that it cannot resolve, and nothing could land.
+const GAP: f64 = 0.25;
+
+pub struct Hull<const D: usize> {
+    /// The solid share of each face, and by a sharp measure that of each cell. They are held where a body is near.
+    faces: FaceField<D>,
+    cells: Field<D>,
+    is_near: Vec<bool>,
+    patches: Vec<Near<D>>,
+}
+
+/// The bodies near one patch.
+#[derive(Default)]
+pub struct Near<const D: usize> {
+    /// To the nearest of them, on the cells and two more all around.
+    pub distance: Block<D>,
+    /// Of those that close any of its faces.
+    pub parts: Vec<Part<D>>,
+    /// Those that might reach it, with their poses. While these stay the same, so does all else.
+    poses: Vec<(usize, DVec3, DQuat)>,
+}
+
+/// One body on one patch.
+pub struct Part<const D: usize> {
+    pub body: usize,
+    /// Of each face, the share that moves with it.
+    pub shares: [Block<D>; D],
+    /// Its rows of B: for each cell at its surface, the load of a unit of pressure there.
+    pub rows: Vec<(Index<D>, Load)>,
+    /// Whether it is sealed to a wall or to another body, so that the fluid does not surround it.
+    pub is_sealed: bool,
+    /// By axis: from the centre of mass to the centre of each layer of cells.
+    offsets: [[f64; PATCH_SIZE as usize + 1]; D],
+}
+
+impl<const D: usize> Part<D> {
+    fn new(body: usize, solid: Solid, patch: &Patch<D>, shares: [Block<D>; D]) -> Self {
+        let offsets = from_fn(|axis| from_fn(|n| solid.offset(patch.center([n as i32; D]))[axis]));
+        Self { body, shares, rows: Vec::new(), is_sealed: false, offsets }
+    }
+
+    /// From the centre of mass to a cell. A face lies off its cell along its normal alone, which changes neither its
+    /// normal velocity nor the moment of a force along that normal.
+    #[inline(always)]
+    pub fn offset(&self, index: Index<D>) -> DVec3 {
+        to_vector::<D>(from_fn(|axis| self.offsets[axis][index[axis] as usize]))
+    }
+}
+
+impl<const D: usize> Near<D> {
+    /// The bodies' own velocity on the faces of a patch's hull that are normal to an axis, or zero where they have no
+    /// share. `velocity` gives each body's.
+    pub fn velocity(&self, patch: &Patch<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
+        let faces = patch.hull().faces(axis);
+        let (mut flux, mut solid, mut own) = (Tile::filled(faces, 0.0), Tile::filled(faces, 0.0), Tile::new(faces));
+        for part in &self.parts {
+            let twist = velocity(part.body);
+            own.set_each(faces, |face| twist.at(part.offset(face))[axis]);
+            if self.parts.len() == 1 {
+                return own;
+            }
+            flux.update(faces, (part.shares[axis].view(), own.view()), |sum, (share, u)| sum + share * u);
+            solid.update(faces, part.shares[axis].view(), |sum, share| sum + share);
+        }
+        flux.update(faces, solid.view(), |flux, solid| flux / max(solid, 1e-100));
+        flux
+    }
+}
+
+impl<const D: usize> Hull<D> {
+    /// Without any body, until [`Self::place`].
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        Self {
+            faces: from_fn(|axis| Field::sparse(mesh, Location::Face(axis))),
+            cells: Field::sparse(mesh, Location::Cell),
+            is_near: vec![false; mesh.patch_count()],
+            patches: (0..mesh.patch_count()).map(|_| Near::default()).collect(),
+        }
+    }
+
+    /// The bodies must then be placed again.
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.faces.iter_mut().chain([&mut self.cells]).for_each(|field| regrid.resize(field));
+        regrid.resize_list(&mut self.is_near);
+        regrid.resize_list(&mut self.patches);
+    }
+
+    /// The bodies near a patch, if there are any.
+    #[inline]
+    pub fn near(&self, patch: &Patch<D>) -> Option<&Near<D>> {
+        self.is_near[patch.id()].then(|| &self.patches[patch.id()])
+    }
+
+    /// The same, if they close any of its faces.
+    #[inline]
+    pub fn on(&self, patch: &Patch<D>) -> Option<&Near<D>> {
+        self.near(patch).filter(|near| !near.parts.is_empty())
+    }
+
+    /// Each body's part of a patch.
+    #[inline]
+    pub fn parts(&self, patch: &Patch<D>) -> &[Part<D>] {
+        &self.patches[patch.id()].parts
+    }
+
+    /// The solid share of the faces that are normal to an axis. It is sparse, and held where a body is near.
+    pub fn solid(&self, axis: usize) -> &Field<D> {
+        &self.faces[axis]
+    }
+
+    pub fn space(&self) -> Space<'_, D> {
+        Space { faces: &self.faces, cells: &self.cells }
+    }
+
+    /// Collective.
+    pub fn barriers<'a>(&'a self, mesh: &'a Mesh<D>, tilt: Tilt<D>) -> Barriers<'a, D> {
+        let halos = self.faces.each_ref().map(|solid| mesh.halo(solid, Stencil::star(BARRIER_REACH), &Even));
+        Barriers { tilt, bodies: Some((halos, &self.is_near)) }
+    }
+
+    /// Puts the bodies in these poses. Covered patches get them too, for the halos of others.
+    pub fn place(&mut self, mesh: &Mesh<D>, solids: Solids) {
+        let outputs = (self.faces.each_mut(), &mut self.cells, &mut self.is_near, &mut self.patches);
+        mesh.all().for_each(outputs, |patch, (mut faces, cells, is_near, near)| {
+            let reach = (HALF_WIDTH + 1.0) * patch.spacing().into_iter().fold(0.0, max);
+            let around = patch.cells().grown(BARRIER_REACH);
+            let candidates = || solids.iter().enumerate().filter(|(_, solid)| solid.is_near(patch, around, reach));
+            let poses = || candidates().map(|(n, solid)| (n, solid.motion.center, solid.motion.orientation));
+            if !poses().eq(near.poses.iter().copied()) {
+                *near = Near { poses: poses().collect(), ..Near::default() };
+                *cells = Block::default();
+                candidates().for_each(|(n, solid)| near.add(mesh, patch, (n, solid), cells));
+                *is_near = !cells.region().is_empty();
+                if *is_near {
+                    near.combine(patch, solids, &mut faces, patch.level() + 1 == mesh.levels());
+                }
+            }
+            if !*is_near {
+                faces.into_iter().chain([cells]).for_each(|block| *block = Block::default());
+            }
+        });
+    }
+}
+
+impl<const D: usize> Near<D> {
+    /// Takes in a body if it is near, and adds it to the solid share of the `cells`, which are empty until then.
+    fn add(&mut self, mesh: &Mesh<D>, patch: &Patch<D>, (body, solid): (usize, Solid), cells: &mut Block<D>) {
+        let (distance, cell) = (Distance::new(solid, mesh.domain(), patch), patch.spacing().into_iter().fold(0.0, max));
+        let least = |psi: &Tile<D>, cells| -max_of(cells, psi.view(), |psi| -psi);
+        let Some(psi) = distance.around(patch).filter(|psi| least(psi, psi.region()) < HALF_WIDTH * cell) else {
+            return;
+        };
+        let (own, around, share) = (patch.cells(), patch.cells().grown(2), sharp_share(patch));
+        if cells.region().is_empty() {
+            (*cells, self.distance) = (Block::new(own), Block::new(around));
+            self.distance.fill(around, f64::MAX);
+        }
+        cells.update(own, psi.view(), move |solid, psi| min(solid + share(psi), 1.0));
+        self.distance.update(around, psi.view(), min);
+        if least(&psi, own.grown(1)) > (HALF_WIDTH + 0.5) * cell {
+            return;
+        }
+        let shares = match patch.level() + 1 == mesh.levels() {
+            true => solid_shares(patch, &psi, |point| distance.at(point)),
+            false => whole_shares(patch, &psi),
+        };
+        let mut part = Part::new(body, solid, patch, shares);
+        for (axis, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| !solid.body.is_halved_along(axis)) {
+            let wall = own.faces(axis).end(axis, side);
+            if solid.body.can_be_free() {
+                // A body that lies on a wall does not take the wall with it when it leaves.
+                part.shares[axis].fill(wall, 0.0);
+            }
+            part.is_sealed |= max_of(wall, part.shares[axis].view(), |share| share) > 0.0;
+        }
+        self.parts.push(part);
+    }
+
+    /// Sets the solid share of the faces, divides it among the bodies, and finds their rows if it is to.
+    ///
+    /// The bodies that are not free seal against each other, and count as one.
+    fn combine(&mut self, patch: &Patch<D>, solids: Solids, faces: &mut [&mut Block<D>; D], has_rows: bool) {
+        let is_free = |part: &Part<D>| solids.get(part.body).body.can_be_free();
+        for (axis, solid) in faces.iter_mut().enumerate() {
+            let region = patch.cells().faces(axis);
+            if let [part] = &self.parts[..] {
+                solid.clone_from(&part.shares[axis]);
+                continue;
+            }
+            **solid = Block::new(region);
+            let (mut fixed, mut pairs) = (Tile::filled(region, 0.0), Tile::filled(region, 0.0));
+            for part in self.parts.iter().filter(|part| !is_free(part)) {
+                fixed.update(region, part.shares[axis].view(), |sum, share| sum + share);
+            }
+            let mut sum = Tile::new(region);
+            sum.set(region, fixed.view(), |fixed| min(fixed, 1.0));
+            for part in self.parts.iter().filter(|part| is_free(part)) {
+                pairs.update(region, (sum.view(), part.shares[axis].view()), |pairs, (sum, share)| pairs + sum * share);
+                sum.update(region, part.shares[axis].view(), |sum, share| sum + share);
+            }
+            solid.set(region, (sum.view(), pairs.view()), |(sum, pairs)| min(sum, 1.0) - min(pairs, GAP));
+            for part in &mut self.parts {
+                let (is_fixed, share) = (!is_free(part), &mut part.shares[axis]);
+                let others = |(share, fixed): (f64, f64)| min(share, fixed - share);
+                part.is_sealed |= is_fixed && max_of(region, (share.view(), fixed.view()), others) > 0.0;
+                share.update(region, [solid.view(), sum.view(), fixed.view()], move |share, [solid, sum, fixed]| {
+                    share * solid / (max(sum, 1e-100) * if is_fixed { max(fixed, 1.0) } else { 1.0 })
+                });
+            }
+        }
+        if has_rows {
+            let rows: Vec<_> = self.parts.iter().map(|part| self.rows(patch, part, is_free)).collect();
+            self.parts.iter_mut().zip(rows).for_each(|(part, rows)| part.rows = rows);
+        }
+    }
+
+    /// A free body has a closed surface of its own, so a uniform pressure does not move it. Those that are not free
+    /// divide the surface that they have together, and have none between them.
+    fn rows(&self, patch: &Patch<D>, part: &Part<D>, is_free: impl Fn(&Part<D>) -> bool) -> Vec<(Index<D>, Load)> {
+        let group: Vec<_> =
+            self.parts.iter().filter(|other| other.body == part.body || !is_free(part) && !is_free(other)).collect();
+        let rise = |part: &Part<D>, cell: Index<D>| {
+            to_vector::<D>(from_fn(|a| part.shares[a][moved(cell, a, 1)] - part.shares[a][cell]))
+        };
+        let areas = to_vector(patch.spacing().map(|h| patch.cell_volume() / h));
+        let mut rows = Vec::new();
+        patch.cells().for_each(|cell| {
+            let mut force = rise(part, cell);
+            if group.len() > 1 {
+                let presence = |part: &Part<D>| rise(part, cell).length() + 1e-9 * part.shares[0][cell];
+                let (all, total) = group.iter().fold((DVec3::ZERO, 1e-100), |(all, total), other| {
+                    (all + rise(other, cell), total + presence(other))
+                });
+                force = if all.length() > 1e-12 { all * presence(part) / total } else { DVec3::ZERO };
+            }
+            if force != DVec3::ZERO {
+                let sweep = crate::coupling::sweep(patch, patch.center(cell)[0]);
+                rows.push((cell, Load::at(part.offset(cell), sweep * areas * force)));
+            }
+        });
+        rows
+    }
+}

@@ -1,0 +1,117 @@
+//! The liquid's level set inside the bodies.
+//!
+//! It moves with the fluid's continued velocity, as if there were no body. That alone would leave a film of gas on a hull
+//! that enters the water. So the level set is also continued along the hull's normals, but never in a way that would
+//! bend still water: gravity would turn the bend into currents.
+
+use std::array::from_fn;
+
+use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Stencil, Tile};
+
+use super::aperture::rise;
+use super::{Hull, Ventilation};
+use crate::flow::Fluids;
+use crate::math::{clamp, max, min, minmod};
+use crate::surface::{Band, CLOSED};
+
+/// In cells: the head of liquid that squeezes out a film of gas. No calm surface is near a pressure that high.
+const PRESSED: f64 = 3.0;
+/// A steeper level set has been left behind by a thin part that passed over the cell.
+const STEEPEST: f64 = 1.5;
+
+/// Through a cell along one axis: the hull's distance, the level set and the pressure, and its two faces' solid shares.
+type Line = ([[f64; 3]; 3], [f64; 2]);
+
+pub struct Wetting<'a, const D: usize> {
+    pub hull: &'a Hull<D>,
+    pub ventilation: &'a Ventilation<D>,
+    pub band: &'a Band,
+    pub pressure: &'a Field<D>,
+    pub fluids: &'a Fluids,
+    pub gravity: [f64; D],
+    /// Up to 1: how much of a film a step removes.
+    pub strength: f64,
+}
+
+impl<const D: usize> Wetting<'_, D> {
+    /// One upwind sweep, from a restricted level set. It leaves the covered cells to be restricted. Collective.
+    pub fn sweep(&self, mesh: &Mesh<D>, level_set: &mut Field<D>, spare: &mut Field<D>) {
+        let [phi, pressure] = [&*level_set, self.pressure].map(|field| mesh.halo(field, Stencil::star(1), &Even));
+        let ventilated =
+            self.ventilation.is_anywhere.then(|| mesh.halo(&self.ventilation.conductance, Stencil::full(1), &Even));
+        let is_swept = |patch: &Patch<D>| self.hull.on(patch).is_some() && self.band.near(patch).is_some();
+        mesh.leaves().for_each(&mut *spare, |patch, out| {
+            if is_swept(patch) {
+                self.continue_inwards(
+                    patch,
+                    [&phi, &pressure].map(|halo| halo.gather_around(patch, patch.hull())),
+                    out,
+                );
+                ventilated.iter().for_each(|ventilated| self.dry(patch, ventilated, &level_set[patch], out));
+            }
+        });
+        drop((phi, pressure));
+        mesh.leaves().for_each((level_set, spare), |patch, (level_set, out)| {
+            if is_swept(patch) {
+                std::mem::swap(level_set, out);
+            }
+        });
+    }
+
+    /// Where the hull is pressed, towards the liquid. Elsewhere only in cells that are wholly closed, and only as far as
+    /// still water's slope.
+    fn continue_inwards(&self, patch: &Patch<D>, [phi, pressure]: [Tile<D>; 2], out: &mut Block<D>) {
+        let (psi, per_length) =
+            (&self.hull.on(patch).expect("a body is there").distance, patch.spacing().map(f64::recip));
+        let (cell, strength, band) = (patch.spacing().into_iter().fold(0.0, max), self.strength, self.band.width);
+        let weight = self.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
+        let up = self.gravity.map(|g| if weight > 0.0 { -g / weight } else { 0.0 });
+        let head = PRESSED * self.fluids.liquid.density * weight * self.fluids.ramp.cell;
+        let lines = from_fn::<_, D, _>(|a| {
+            ([psi, &phi, &pressure].map(|block| block.line(a, -1)), self.hull.solid(a)[patch].line(a, 0))
+        });
+        out.set(
+            patch.hull(),
+            (lines, self.ventilation.atmosphere.pressures(patch).view()),
+            #[inline(always)]
+            move |(lines, gas): ([Line; D], f64)| {
+                let ([[_, depth, _], [_, own, _], _], _) = lines[0];
+                // The slopes along the normal, of the level set and of still water's, and the pressure outside.
+                let (mut slope, mut still, mut excess, mut rate, mut solid) = (0.0, 0.0, 0.0, 0.0, 1.0);
+                for a in 0..D {
+                    let ([psi, phi, pressure], [low, high]) = lines[a];
+                    let normal = rise(psi) * per_length[a];
+                    let outside = |line: [f64; 3]| if normal > 0.0 { line[2] } else { line[0] };
+                    slope += normal.abs() * per_length[a] * (outside(phi) - own);
+                    (still, rate) = (still + normal * up[a], rate + normal.abs() * per_length[a]);
+                    (excess, solid) =
+                        (excess + normal.abs() * (outside(pressure) - gas - head), min(solid, min(low, high)));
+                }
+                let shed = slope - clamp(slope, -STEEPEST, STEEPEST);
+                let open = if excess > 0.0 {
+                    shed + strength * min(-depth / cell, 1.0) * min(slope - shed, 0.0)
+                } else {
+                    shed
+                };
+                let closed = if excess > 0.0 { slope } else { slope - minmod(slope, still) };
+                let change = if solid > CLOSED { closed } else { open } / max(rate, 1.0 / cell);
+                if depth < 0.0 { clamp(own + change, -band, band) } else { own }
+            },
+        );
+    }
+
+    /// Puts gas into the hull beside the ventilated cells.
+    fn dry(&self, patch: &Patch<D>, ventilated: &Halo<D>, level_set: &Block<D>, out: &mut Block<D>) {
+        let (mut beside, mut cells) = (ventilated.gather_around(patch, patch.hull()), patch.hull().grown(1));
+        for axis in 0..D {
+            cells = cells.extended(axis, -1, -1);
+            let mut wider = Tile::new(cells);
+            wider.set(cells, beside.line(axis, -1), |[a, b, c]| a + b + c);
+            beside = wider;
+        }
+        let psi = self.hull.on(patch).expect("a body is there").distance.view();
+        out.update(cells, (beside.view(), psi, level_set.view()), |continued, (beside, psi, phi)| {
+            if (beside > 0.0) & (psi < 0.0) { max(phi, -psi) } else { continued }
+        });
+    }
+}

@@ -1,0 +1,97 @@
+//! The fast scheme's density and viscosity, from the level set. Bodies have no part in them.
+
+use plunge_amr::{Even, Field, Halo, Mesh, Patch, Region, Stencil, Tile, max_of};
+
+use super::materials::blend;
+use crate::case::{Case, Fluid};
+use crate::surface::{Band, Ramp, Smoothing};
+
+#[derive(Clone, Copy)]
+pub struct Fluids {
+    pub liquid: Fluid,
+    pub gas: Fluid,
+    pub ramp: Ramp,
+}
+
+impl Fluids {
+    pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
+        Self { liquid: case.liquid, gas: case.gas, ramp: Ramp::new(case, mesh) }
+    }
+
+    /// The lesser density and the greater.
+    pub fn densities(&self) -> [f64; 2] {
+        [self.liquid.density.min(self.gas.density), self.liquid.density.max(self.gas.density)]
+    }
+
+    /// The density where the level set has this value.
+    #[inline(always)]
+    pub fn density_at(&self, ramp: Ramp, phi: f64) -> f64 {
+        blend(self.liquid.density, self.gas.density, ramp.at(phi))
+    }
+
+    /// Prepares to gather a level set with a halo of this width. Collective.
+    pub fn mixture<'a, const D: usize>(
+        &self,
+        mesh: &'a Mesh<D>,
+        band: &'a Band,
+        level_set: &'a Field<D>,
+        width: i32,
+    ) -> Mixture<'a, D> {
+        Mixture { fluids: *self, band, level_set, halo: mesh.halo(level_set, Stencil::full(width), &Even) }
+    }
+}
+
+/// The fluids at one instant, ready to be gathered.
+pub struct Mixture<'a, const D: usize> {
+    fluids: Fluids,
+    band: &'a Band,
+    level_set: &'a Field<D>,
+    halo: Halo<'a, D>,
+}
+
+/// What a patch's hull and its halo hold.
+pub enum Phases<const D: usize> {
+    One(Fluid),
+    /// With the level set, and the smoothing on the patch.
+    Both(Tile<D>, Fluids),
+}
+
+impl<const D: usize> Mixture<'_, D> {
+    pub fn on(&self, patch: &Patch<D>) -> Phases<D> {
+        let fluids = Fluids { ramp: self.fluids.ramp.on(patch), ..self.fluids };
+        let (fluid, sign) =
+            if self.level_set[patch][patch.hull().lo] < 0.0 { (fluids.liquid, 1.0) } else { (fluids.gas, -1.0) };
+        let gathered = self.band.near(patch).map(|_| self.halo.gather_around(patch, patch.hull()));
+        let is_mixed = |phi: &Tile<D>| max_of(phi.region(), phi.view(), move |phi| sign * phi) > -fluids.ramp.width();
+        gathered.filter(is_mixed).map_or(Phases::One(fluid), |level_set| Phases::Both(level_set, fluids))
+    }
+}
+
+impl<const D: usize> Phases<D> {
+    /// On some faces that are normal to an axis.
+    pub fn density(&self, faces: Region<D>, axis: usize) -> Tile<D> {
+        match *self {
+            Self::One(fluid) => Tile::filled(faces, fluid.density),
+            Self::Both(ref level_set, Fluids { liquid, gas, ramp }) => {
+                let mut density = Tile::new(faces);
+                density.set(faces, level_set.line(axis, -1), move |phi| {
+                    blend(liquid.density, gas.density, ramp.between(phi))
+                });
+                density
+            }
+        }
+    }
+
+    /// On a patch's hull, and one cell more all around.
+    pub fn viscosity(&self, patch: &Patch<D>) -> Tile<D> {
+        let cells = patch.hull().grown(1);
+        match *self {
+            Self::One(fluid) => Tile::filled(cells, fluid.viscosity),
+            Self::Both(ref level_set, Fluids { liquid, gas, ramp }) => {
+                let mut viscosity = Tile::new(cells);
+                viscosity.set(cells, level_set.view(), move |phi| blend(liquid.viscosity, gas.viscosity, ramp.at(phi)));
+                viscosity
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! From the transported momentum to the velocity at the end of the step, but for the pressure.
+
+use plunge_amr::{Block, FaceField, Field, Halo, Mesh, Patch, Poisson, Regrid};
+
+use super::state::Buffers;
+use super::{Carried, Model};
+use crate::body::Load;
+use crate::case::Case;
+use crate::coupling::sharp::{Hull, Sheared};
+use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
+use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
+use crate::math::max;
+use crate::surface::{Band, Ramp, Solids};
+
+/// A face whose density has changed by more than this factor since the middle of the step holds other fluid than the
+/// forces acted on, so its acceleration says nothing about the next step's.
+const SAME_FLUID: f64 = 1.15;
+
+/// The flow after all but the pressure has acted on it.
+pub struct Predicted<const D: usize> {
+    pub velocity: FaceField<D>,
+    /// What the pressure's gradient is divided by: the density, and the implicit drag of walls and zones.
+    pub inertia: FaceField<D>,
+    pub density: FaceField<D>,
+    /// The velocity that transport alone gave, or NaN where the acceleration is not to be kept.
+    pub coasting: FaceField<D>,
+}
+
+/// What the forces of a step depend on.
+pub struct Setting<'a, const D: usize> {
+    pub model: &'a Model<D>,
+    pub band: &'a Band,
+    /// The bodies at the end of the step, if there are any.
+    pub bodies: Option<(&'a Hull<D>, Solids<'a>)>,
+    /// At the start of the step, and at its middle.
+    pub velocities: [&'a FaceField<D>; 2],
+    /// At the middle of the step.
+    pub level_set: &'a Field<D>,
+    /// The latest.
+    pub pressure: &'a Field<D>,
+    pub step: Step,
+}
+
+/// Weight, viscous stress, the walls' shear, surface tension, the zones' drag and the pressure outside open sides.
+pub struct Forces<const D: usize> {
+    interface: Option<Interface<D, Ramp>>,
+    /// Made when a step first needs it.
+    implicit: Option<Implicit<D>>,
+}
+
+impl<const D: usize> Forces<D> {
+    pub fn new(case: &Case, mesh: &Mesh<D>) -> Self {
+        Self { interface: Interface::new(case, mesh, Ramp::new(case, mesh)), implicit: None }
+    }
+
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.interface.iter_mut().for_each(|interface| interface.follow(regrid));
+        self.implicit.iter_mut().for_each(|implicit| implicit.follow(regrid));
+    }
+
+    /// Also returns each body's load from viscosity. Collective.
+    pub fn apply(
+        &mut self,
+        mesh: &Mesh<D>,
+        Carried { density, momentum }: Carried<D>,
+        setting: &Setting<D>,
+        (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
+    ) -> (Predicted<D>, Vec<Load>) {
+        let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
+        let (mixture, walls) = (model.fluids.mixture(mesh, band, level_set, 1), model.boundaries.at(step.middle()));
+        let middle = velocity_halos(mesh, velocities[1], 1, &walls);
+        let (mut velocity, mut inertia, mut coasting) = (momentum, buffers.faces(mesh), buffers.faces(mesh));
+        let outputs = (velocity.each_mut(), inertia.each_mut(), coasting.each_mut());
+        let [stiffness] = mesh.leaves().max(outputs, |patch, (momentum, inertia, coasting)| {
+            let density = density.each_ref().map(|density| &density[patch]);
+            [setting.add_local_forces(patch, (&mixture, &middle), density, [momentum, inertia, coasting])]
+        });
+
+        let is_stiff = stiffness > EXPLICIT_LIMIT;
+        if is_stiff || self.interface.is_some() {
+            poisson.set_density(mesh, &inertia);
+        }
+        if let Some(interface) = &mut self.interface {
+            let is_mixed = &|patch: &Patch<D>| band.near(patch).is_some();
+            interface.accelerate(mesh, &Contour { level_set, is_mixed, poisson, dt: step.dt }, &mut velocity);
+        }
+        if is_stiff {
+            let (viscosity, boundaries) = (&|patch: &Patch<D>| mixture.on(patch).viscosity(patch), &model.boundaries);
+            let pressure = (pressure, &*poisson);
+            let equation =
+                Diffusion { viscosity, boundaries, density: &inertia, velocities, pressure, step, stiffness };
+            self.implicit.get_or_insert_with(|| Implicit::new(mesh)).diffuse(mesh, &equation, &mut velocity);
+        }
+        model.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), model.boundaries.open(), &mut velocity));
+
+        let flow = Sheared {
+            mixture: &mixture,
+            middle: &middle,
+            velocity: &velocity,
+            inertia: &inertia,
+            pressure,
+            dt: step.dt,
+        };
+        let shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
+        (Predicted { velocity, inertia, density, coasting }, shear)
+    }
+}
+
+impl<const D: usize> Setting<'_, D> {
+    /// Turns a patch's momentum into a velocity, with the forces that need no solve. Returns the viscous term's stiffness.
+    fn add_local_forces(
+        &self,
+        patch: &Patch<D>,
+        (mixture, middle): (&Mixture<D>, &[Halo<D>; D]),
+        density: [&Block<D>; D],
+        [mut momentum, mut inertia, coasting]: [[&mut Block<D>; D]; 3],
+    ) -> f64 {
+        let (Model { boundaries, zones, gravity, .. }, dt) = (self.model, self.step.dt);
+        let (phases, faces) = (mixture.on(patch), |axis| patch.hull().faces(axis));
+        for a in 0..D {
+            // The weight is that of the level set's density, which alone is in balance with a pressure.
+            let (weighing, impulse) = (phases.density(faces(a), a), dt * gravity[a]);
+            coasting[a].set(faces(a), (momentum[a].view(), density[a].view(), weighing.view()), |(m, rho, middle)| {
+                if (rho < SAME_FLUID * middle) & (middle < SAME_FLUID * rho) { m / rho } else { f64::NAN }
+            });
+            momentum[a].update(faces(a), weighing.view(), move |m, rho| m + impulse * rho);
+            inertia[a].copy(faces(a), density[a].view());
+        }
+
+        let u = middle.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
+        let bodies = self.bodies.and_then(|(hull, solids)| Some((hull, hull.on(patch)?, solids)));
+        let stiffness = match phases {
+            Phases::One(fluid) if bodies.is_none() && !patch.is_revolved() => {
+                (0..D).map(|a| add_laplacian(patch, (a, faces(a)), fluid, &u[a], dt, momentum[a])).fold(0.0, max)
+            }
+            _ => {
+                let mu = phases.viscosity(patch);
+                add_stress(patch, &mu, &u, dt, &mut momentum);
+                for (a, (hull, near, solids)) in (0..D).filter_map(|a| Some((a, bodies?))) {
+                    let (drag, wall) =
+                        (hull.drag(patch, a, &mu), near.velocity(patch, a, |n| (*solids.motion(n)).into()));
+                    momentum[a].update(faces(a), (drag.view(), wall.view()), move |m, (drag, u)| m + dt * drag * u);
+                    inertia[a].update(faces(a), drag.view(), move |rho, drag| rho + dt * drag);
+                }
+                stiffness(patch, &mu, density, dt)
+            }
+        };
+
+        zones.iter().for_each(|zones| zones.drag_on(patch, self.step, &mut momentum, &mut inertia));
+        let walls = boundaries.at(self.step.end());
+        for a in 0..D {
+            boundaries.push(patch, a, dt, [density[a], &self.velocities[1][a][patch]], momentum[a]);
+            momentum[a].update(faces(a), inertia[a].view(), |m, rho| m / rho);
+            walls[a].impose(patch, momentum[a]);
+        }
+        stiffness
+    }
+}

@@ -1,0 +1,231 @@
+//! One solve for the pressure, the fluids' velocity and the bodies' together.
+//!
+//! With the flux q = chi u* and the bodies' velocities V* before the pressure acts,
+//!
+//!   d (p - p_gas) - div (chi grad p / rho) + B W B^T p = -(div q + B V*) / dt,
+//!
+//! where d is zero but in ventilated cells. Then u = u* - dt grad p / rho, and V = V* + dt W B^T p.
+
+use std::array::from_fn;
+
+use plunge_amr::{Block, ExtraTerm, FaceField, Field, Mesh, Patch, Poisson, Region, Solved, Stalled, Tile};
+use plunge_amr::{divergence, max_of};
+
+use super::Model;
+use super::forces::Predicted;
+use super::state::Buffers;
+use crate::body::{Load, Twist};
+use crate::coupling::Bodies;
+use crate::coupling::sharp::{Constraint, DRAINED, Schur};
+use crate::flow::{Speeds, Step, level_pressure, restrict_fluxes};
+use crate::math::{max, mean, min};
+use crate::surface::CLOSED;
+
+/// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
+/// continues that outside, and is a good guess when a cell opens.
+const INSIDE: f64 = 1e8;
+/// The faces that set the step have at least these shares of the heavier fluid's density, and of their area open.
+const HEAVY: f64 = 0.1;
+const OPEN: f64 = 0.3;
+
+/// The flow at the end of a step.
+pub struct Projected<const D: usize> {
+    pub velocity: FaceField<D>,
+    pub acceleration: FaceField<D>,
+    pub pressure: Field<D>,
+    /// As it was carried. The next step starts from the level set's.
+    pub density: FaceField<D>,
+    pub speeds: Speeds,
+    /// For each body, B^T p.
+    pub loads: Vec<Load>,
+    pub solved: Solved,
+}
+
+/// What a projection depends on.
+pub struct Projection<'a, const D: usize> {
+    pub model: &'a Model<D>,
+    pub constraint: Option<Constraint<'a, D>>,
+    pub bodies: &'a Bodies,
+    /// At the start of the step.
+    pub level_set: &'a Field<D>,
+    pub step: Step,
+    /// By [`Model::strength`].
+    pub strength: f64,
+    /// The most of |div u| dt that may be left.
+    pub tolerance: f64,
+}
+
+impl<const D: usize> Projection<'_, D> {
+    /// `pressure` is a guess. Collective.
+    pub fn run(
+        &self,
+        mesh: &Mesh<D>,
+        Predicted { velocity: mut flux, mut inertia, density, coasting }: Predicted<D>,
+        mut pressure: Field<D>,
+        (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
+    ) -> Result<Projected<D>, Stalled> {
+        let dt = self.step.dt;
+        self.narrow(mesh, &mut flux, &mut inertia);
+        mesh.reconcile(&mut flux);
+        restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
+        match self.constraint.as_ref().and_then(|constraint| constraint.ventilation).filter(|cells| cells.is_anywhere) {
+            Some(_) => poisson.set_coefficients(mesh, &inertia, |patch| self.diagonal(mesh, patch)),
+            None => poisson.set_density(mesh, &inertia),
+        }
+        let mut velocities = self.constraint.as_ref().map_or_else(Vec::new, |constraint| constraint.velocities.clone());
+        let yielding = self.constraint.as_ref().filter(|constraint| constraint.yields);
+        let mut schur =
+            yielding.map(|constraint| Schur::new(constraint.hull, self.bodies, self.model.fluids.densities()[1]));
+        let extra: &mut dyn ExtraTerm<D> = if let Some(schur) = &mut schur { schur } else { &mut () };
+        let solved =
+            poisson.solve_with(mesh, &mut pressure, self.tolerance / (dt * dt), extra, &|patch, cells, rhs| {
+                self.imbalance(mesh, (patch, cells), (&flux, &velocities), None, rhs);
+                rhs.apply(cells, move |imbalance| imbalance * (-1.0 / dt));
+            })?;
+        poisson.add_gradient(mesh, &pressure, -dt, &mut flux);
+        restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
+
+        let loads_of = |pressure: &Field<D>| {
+            self.constraint
+                .as_ref()
+                .map_or_else(Vec::new, |on| on.hull.pressure_loads(mesh, on.velocities.len(), pressure))
+        };
+        let mut loads = loads_of(&pressure);
+        if yielding.is_some() {
+            let mut changes = velocities.clone();
+            self.bodies.mechanism.respond(|n| loads[n], &mut changes);
+            velocities.iter_mut().zip(changes).for_each(|(velocity, change)| velocity.add(dt, &change));
+        }
+        let [divergence] = mesh.leaves().max((), |patch, ()| {
+            let mut left = Tile::new(patch.hull());
+            self.imbalance(mesh, (patch, patch.hull()), (&flux, &velocities), Some(&pressure), &mut left);
+            [patch.leaves().iter().map(|&leaf| max_of(leaf, left.view(), f64::abs)).fold(0.0, max)]
+        });
+        if self.model.boundaries.is_closed() {
+            level_pressure(mesh, &density[D - 1], self.model.gravity, &mut pressure);
+            loads = loads_of(&pressure);
+        }
+
+        let (mut velocity, mut acceleration) = (flux, coasting);
+        let speeds = Speeds { divergence, ..self.widen(mesh, &density, &mut velocity, &mut acceleration) };
+        if let Some(constraint) = &self.constraint {
+            let walls = self.model.boundaries.at(self.step.end());
+            constraint.hull.extend(mesh, (&density, &walls), (&velocities, self.strength), &mut velocity, &mut inertia);
+        }
+        restrict_fluxes(mesh, &mut velocity, Mesh::restrict_faces);
+        mesh.restrict_faces(&mut acceleration);
+        buffers.put_faces([inertia]);
+        Ok(Projected { velocity, acceleration, pressure, density, speeds, loads, solved })
+    }
+
+    /// Turns the velocity into the flux through the open share of each face, and the inertia into that of the flux.
+    fn narrow(&self, mesh: &Mesh<D>, velocity: &mut FaceField<D>, inertia: &mut FaceField<D>) {
+        let Some(Constraint { hull, .. }) = self.constraint else { return };
+        let inside = INSIDE * self.model.fluids.densities()[1];
+        mesh.leaves().for_each((velocity.each_mut(), inertia.each_mut()), |patch, (velocity, inertia)| {
+            for a in (0..D).filter(|_| hull.on(patch).is_some()) {
+                let (faces, solid) = (patch.hull().faces(a), hull.solid(a)[patch].view());
+                velocity[a].update(faces, solid, |u, solid| (1.0 - solid) * u);
+                inertia[a].update(faces, solid, move |rho, solid| min(rho / (1.0 - solid), max(inside, 1e3 * rho)));
+            }
+        });
+    }
+
+    fn diagonal(&self, mesh: &Mesh<D>, patch: &Patch<D>) -> Option<Tile<D>> {
+        let lid = self.model.boundaries.is_closed().then_some((&self.model.fluids, self.level_set));
+        self.constraint.as_ref()?.ventilation?.diagonal(mesh, patch, lid)
+    }
+
+    /// Sets `out` to div q + B V + dt d (p - p_gas), which the projection makes zero. A pressure that is not given is 0.
+    fn imbalance(
+        &self,
+        mesh: &Mesh<D>,
+        (patch, cells): (&Patch<D>, Region<D>),
+        (flux, velocities): (&FaceField<D>, &[Twist]),
+        pressure: Option<&Field<D>>,
+        out: &mut Block<D>,
+    ) {
+        divergence(patch, cells, flux, out);
+        let Some(constraint) = &self.constraint else { return };
+        constraint.hull.add_divergence(patch, velocities, f64::recip, out);
+        if let Some((ventilation, diagonal)) = constraint.ventilation.zip(self.diagonal(mesh, patch)) {
+            let (mut excess, dt) = (ventilation.atmosphere.pressures(patch), self.step.dt);
+            match pressure {
+                Some(pressure) => excess.update(cells, pressure[patch].view(), |gas, p| p - gas),
+                None => excess.apply(cells, |gas| -gas),
+            }
+            out.update(cells, (diagonal.view(), excess.view()), move |sum, (d, excess)| sum + dt * d * excess);
+        }
+    }
+
+    /// Turns the flux back into the fluid's velocity, and the coasting velocity into the acceleration. Returns the speeds,
+    /// but for the divergence.
+    fn widen(
+        &self,
+        mesh: &Mesh<D>,
+        density: &FaceField<D>,
+        flux: &mut FaceField<D>,
+        coasting: &mut FaceField<D>,
+    ) -> Speeds {
+        let (per_step, heavy) = (self.step.dt.recip(), HEAVY * self.model.fluids.densities()[1]);
+        let [squared, liquid, all, sides] =
+            mesh.leaves().max((flux.each_mut(), coasting.each_mut()), |patch, (velocity, coasting)| {
+                let hull =
+                    self.constraint.as_ref().map(|constraint| constraint.hull).filter(|hull| hull.on(patch).is_some());
+                let (per_length, mut most) = (patch.spacing().map(f64::recip), [0.0, -1.0, 0.0, 0.0]);
+                let solid: [_; D] = from_fn(|a| match hull {
+                    Some(hull) => hull.solid(a)[patch].view(),
+                    None => plunge_amr::View::zeros(),
+                });
+                for a in 0..D {
+                    let faces = patch.hull().faces(a);
+                    if hull.is_some() {
+                        velocity[a].update(
+                            faces,
+                            solid[a],
+                            |flux, solid| if solid > DRAINED { 0.0 } else { flux / (1.0 - solid) },
+                        );
+                    }
+                    coasting[a].update(faces, (velocity[a].view(), solid[a]), move |coasting, (u, solid)| {
+                        if coasting.is_nan() | (solid > CLOSED) { 0.0 } else { (u - coasting) * per_step }
+                    });
+                }
+                for &cells in patch.leaves() {
+                    let sides = from_fn::<_, D, _>(|a| (velocity[a].line(a, 0), solid[a].line(a, 0)));
+                    let outside = |(u, solid): ([f64; 2], [f64; 2])| if mean(solid) < 0.5 { mean(u) } else { 0.0 };
+                    most[0] = max(
+                        most[0],
+                        max_of(cells, sides, move |sides: [_; D]| sides.map(outside).iter().map(|u| u * u).sum()),
+                    );
+                    let speed = |u: f64, solid: f64| if solid > 1.0 - OPEN { 0.0 } else { u.abs() };
+                    if self.model.sums_courant_numbers {
+                        let rate = move |a: usize, (u, solid): ([f64; 2], [f64; 2])| {
+                            max(speed(u[0], solid[0]), speed(u[1], solid[1])) * per_length[a]
+                        };
+                        most[2] = max(
+                            most[2],
+                            max_of(cells, sides, move |sides: [_; D]| (0..D).map(|a| rate(a, sides[a])).sum()),
+                        );
+                        continue;
+                    }
+                    for a in 0..D {
+                        let (faces, inputs) =
+                            (cells.faces(a), (velocity[a].view(), solid[a], density[a][patch].view()));
+                        let is_heavy = move |solid: f64, rho: f64| (rho >= heavy) & (solid <= 1.0 - OPEN);
+                        let liquid = max_of(
+                            faces,
+                            inputs,
+                            move |(u, solid, rho)| if is_heavy(solid, rho) { u.abs() } else { -1.0 },
+                        );
+                        most[1] = max(most[1], liquid * per_length[a]);
+                        most[2] =
+                            max(most[2], max_of(faces, inputs, move |(u, solid, _)| speed(u, solid)) * per_length[a]);
+                    }
+                }
+                [most[0], most[1], most[2], self.model.boundaries.rate(patch, self.step.end())]
+            });
+        // Without any liquid, the gas sets the step.
+        let rate = max(if liquid < 0.0 { all } else { liquid }, sides);
+        Speeds { speed: squared.sqrt(), rate: if squared.is_finite() { rate } else { f64::INFINITY }, divergence: 0.0 }
+    }
+}

@@ -1,0 +1,159 @@
+//! The fast scheme's state at t = 0, and from a checkpoint that is older than the scheme.
+
+use plunge_amr::{Mesh, Poisson, Solved, Stalled};
+
+use super::forces::{Forces, Predicted};
+use super::projection::Projection;
+use super::state::{Buffers, State};
+use super::surface::Surface;
+use super::{Fast, Model, Sharp, Workspace, ventilate};
+use crate::case::Case;
+use crate::coupling::Bodies;
+use crate::coupling::sharp::{Constraint, Hull, Hydrostatics};
+use crate::flow::reflux::Reflux;
+use crate::flow::{Flow, Speeds, Step};
+use crate::scheme::{Cycle, World};
+use crate::surface::{Account, Band, Heaviside, Pools, initial_level_set};
+
+/// The sweeps that make a formula a distance throughout the band.
+const SWEEPS: usize = 4 * Band::CELLS as usize;
+/// A migrated velocity is projected this closely.
+const TOLERANCE: f64 = 1e-8;
+
+impl<const D: usize> Fast<D> {
+    /// With the fields as the case gives them.
+    pub fn new(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Self {
+        let (model, solids) = (Model::new(case, mesh), bodies.at_start(mesh));
+        let band = Band::new(Heaviside::of(case, mesh).widest(mesh).cell);
+        let (velocity, level_set) = (Flow::given_velocity(case, mesh), initial_level_set(mesh, &case.filling, &band));
+        let sharp = (!bodies.all.is_empty()).then(|| Sharp {
+            hull: Hull::new(mesh),
+            hydrostatics: Hydrostatics::new(solids, case.domain.axisymmetric, model.fluids, case.domain.gravity),
+        });
+        let work = Workspace {
+            buffers: Buffers::default(),
+            reflux: Reflux::new(mesh),
+            forces: Forces::new(case, mesh),
+            poisson: Poisson::new(mesh, model.boundaries.open()),
+            pools: Pools::new(mesh),
+        };
+        let state = State { velocity, level_set, ..State::zeros(mesh) };
+        let (speeds, account) = (Speeds::default(), Account::default());
+        let mut fast = Self { model, state, band, speeds, account, sharp, work, next: None };
+        fast.band.find(mesh, &fast.state.level_set);
+        fast
+    }
+
+    /// Makes the velocity at the end of a step meet the sides and the bodies, which keep their own. The pressure stays.
+    pub(super) fn project_at_rest(&mut self, world: &World<D>, step: Step, tolerance: f64) -> Result<Solved, Stalled> {
+        let (mesh, solids) = (world.mesh, world.bodies.at_start(world.mesh));
+        self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
+        if step.end() == 0.0 {
+            self.shape_surface(world, false);
+        }
+        let Self { model, state, band, sharp, work: Workspace { buffers, poisson, .. }, .. } = self;
+        let [mut velocity, mut density, mut coasting] = [(); 3].map(|()| buffers.faces(mesh));
+        let (mixture, walls) = (model.fluids.mixture(mesh, band, &state.level_set, 1), model.boundaries.at(step.end()));
+        let outputs = (velocity.each_mut(), density.each_mut(), coasting.each_mut());
+        mesh.leaves().for_each(outputs, |patch, (velocity, density, coasting)| {
+            let phases = mixture.on(patch);
+            for a in 0..D {
+                let faces = patch.hull().faces(a);
+                velocity[a].copy(faces, state.velocity[a][patch].view());
+                walls[a].impose(patch, velocity[a]);
+                density[a].copy(faces, phases.density(faces, a).view());
+                coasting[a].fill(faces, f64::NAN);
+            }
+        });
+        let (predicted, mut pressure) =
+            (Predicted { velocity, inertia: density.clone(), density, coasting }, buffers.cells(mesh));
+        mesh.all().for_each(&mut pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
+        let velocities = solids.iter().map(|solid| (*solid.motion).into()).collect();
+        let constraint =
+            sharp.as_ref().map(|Sharp { hull, .. }| Constraint { hull, ventilation: None, velocities, yields: false });
+        let projection = Projection {
+            model,
+            constraint,
+            bodies: world.bodies,
+            level_set: &state.level_set,
+            step,
+            strength: 0.0,
+            tolerance,
+        };
+        let flow = projection.run(mesh, predicted, pressure, (poisson, buffers))?;
+        drop(mixture);
+        state.old_velocity.clone_from(&flow.velocity);
+        buffers.put_faces([std::mem::replace(&mut state.velocity, flow.velocity), flow.acceleration, flow.density]);
+        buffers.put_cells([flow.pressure]);
+        self.speeds = flow.speeds;
+        Ok(flow.solved)
+    }
+
+    /// Keeps the pressure and the loads of a trial step.
+    pub(super) fn try_step(
+        &mut self,
+        World { mesh, bodies, seconds }: World<D>,
+        cycle: Cycle,
+    ) -> Result<Solved, Stalled> {
+        // What a formula says inside a body can leave a film on it, and only the pressure tells where.
+        let rounds = if self.sharp.is_some() && !self.model.starts_level() { 2 } else { 1 };
+        let (coasting, mut solved) = (bodies.clone(), Solved::default());
+        for round in 0..rounds {
+            if round > 0 {
+                bodies.clone_from(&coasting);
+                self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, bodies.at_start(mesh)));
+                self.shape_surface(&World { mesh, bodies, seconds }, true);
+            }
+            let mut next = self.advance(World { mesh, bodies, seconds }, cycle, None)?;
+            std::mem::swap(&mut self.state.pressure, &mut next.flow.pressure);
+            solved = next.flow.solved;
+            next.discard(&mut self.work.buffers);
+        }
+        self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, bodies.at_start(mesh)));
+        Ok(solved)
+    }
+
+    /// Makes a formula's level set a distance, and opens the books on the liquid.
+    fn shape_surface(&mut self, world: &World<D>, knows_pressure: bool) {
+        let Self { model, state, band, sharp, work: Workspace { buffers, pools, .. }, .. } = self;
+        let (mesh, hull) = (world.mesh, sharp.as_ref().map(|sharp| &sharp.hull));
+        let mut ventilation = hull
+            .filter(|_| knows_pressure)
+            .map(|hull| ventilate(mesh, model, hull, state, world.bodies.at_start(mesh)));
+        ventilation.iter_mut().for_each(|cells| cells.is_anywhere = false);
+        for _ in (0..SWEEPS).filter(|_| !model.starts_level()) {
+            let surface = Surface { model, band, hull, step: Step::START };
+            surface.reshape(
+                mesh,
+                &mut state.level_set,
+                1.0,
+                ventilation.as_ref().map(|cells| (&state.pressure, cells)),
+                buffers,
+            );
+            if hull.is_some() {
+                // This moves no pool, but dries what lies wholly inside a body.
+                surface.measure(mesh, &state.level_set, &mut state.content);
+                surface.restore(mesh, pools, &mut state.level_set, &mut state.content);
+            }
+            mesh.restrict(&mut state.level_set);
+            band.find(mesh, &state.level_set);
+        }
+        let surface = Surface { model, band, hull, step: Step::START };
+        surface.measure(mesh, &state.level_set, &mut state.content);
+        let volume = surface.extents(mesh, &state.level_set, &state.content)[0].volume;
+        self.account = Account { initial: volume, expected: volume, restored: 0.0 };
+    }
+
+    /// After reading a checkpoint of version 1 or 2, whose last step is given. Its velocity was the flux where a body cut
+    /// a face, and it measured the liquid's `volume` by a smoothed step.
+    pub(super) fn migrate(&mut self, world: &World<D>, volume: f64, step: Step) -> Result<(), Stalled> {
+        let (mesh, account) = (world.mesh, self.account);
+        self.project_at_rest(world, if step.dt > 0.0 { step } else { Step { start: -1.0, dt: 1.0 } }, TOLERANCE)?;
+        let hull = self.sharp.as_ref().map(|sharp| &sharp.hull);
+        let surface = Surface { model: &self.model, band: &self.band, hull, step };
+        surface.measure(mesh, &self.state.level_set, &mut self.state.content);
+        let gain = surface.extents(mesh, &self.state.level_set, &self.state.content)[0].volume - volume;
+        self.account = Account { initial: account.initial + gain, expected: account.expected + gain, ..account };
+        Ok(())
+    }
+}

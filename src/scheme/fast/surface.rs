@@ -1,0 +1,188 @@
+//! The level set's part in a step.
+
+use plunge_amr::{Beyond, FaceField, Field, Location, Mesh, Patch, Tile, sum_of};
+
+use super::Model;
+use super::state::Buffers;
+use crate::coupling::sharp::{Hull, Ventilation, Wetting};
+use crate::flow::Step;
+use crate::math::clamp;
+use crate::surface::{
+    Advection, Band, Barriers, Extent, Gauge, Liquid, Moments, Pools, Smoothing, initial_distance, redistance,
+};
+
+/// The level set after it has been carried through a step, and at the step's middle. Both are restricted.
+pub struct Moved<const D: usize> {
+    pub end: Field<D>,
+    pub middle: Field<D>,
+}
+
+/// What the level set of a step is subject to.
+pub struct Surface<'a, const D: usize> {
+    pub model: &'a Model<D>,
+    pub band: &'a Band,
+    /// At the end of the step.
+    pub hull: Option<&'a Hull<D>>,
+    pub step: Step,
+}
+
+impl<const D: usize> Surface<'_, D> {
+    fn barriers<'a>(&'a self, mesh: &'a Mesh<D>) -> Barriers<'a, D> {
+        let tilt = self.model.tilt;
+        self.hull.map_or(Barriers { tilt, bodies: None }, |hull| hull.barriers(mesh, tilt))
+    }
+
+    fn gauge(&self) -> Gauge<'_, D> {
+        Gauge { ramp: self.model.fluids.ramp, space: self.hull.map(Hull::space) }
+    }
+
+    /// Sets the cells' content from a level set, and restricts it. Collective.
+    pub fn measure(&self, mesh: &Mesh<D>, level_set: &Field<D>, content: &mut Field<D>) {
+        mesh.leaves().for_each(&mut *content, |patch, content| self.gauge().measure(patch, &level_set[patch], content));
+        mesh.restrict(content);
+    }
+
+    /// `velocities` are those at the start of the step and at its middle. Collective.
+    pub fn advect(
+        &self,
+        mesh: &Mesh<D>,
+        start: &Field<D>,
+        velocities: [&FaceField<D>; 2],
+        order: [usize; D],
+        buffers: &mut Buffers<D>,
+    ) -> Moved<D> {
+        let [mut end, mut spare, mut middle] = [(); 3].map(|()| buffers.cells(mesh));
+        mesh.leaves().for_each(&mut middle, |patch, middle| middle.copy(patch.hull(), start[patch].view()));
+        let advection = Advection { band: self.band, barriers: &self.barriers(mesh), velocities, dt: self.step.dt };
+        advection.sweep(mesh, order[0], start, &mut end, &mut middle);
+        for &axis in &order[1..] {
+            advection.sweep(mesh, axis, &end, &mut spare, &mut middle);
+            std::mem::swap(&mut end, &mut spare);
+        }
+        mesh.restrict(&mut middle);
+        buffers.put_cells([spare]);
+        Moved { end, middle }
+    }
+
+    /// Brings a level set back towards a distance, and continues it into the bodies if their `contact` with the fluids is
+    /// given: the pressure, and the ventilated cells. It leaves the covered cells to be restricted. Collective.
+    pub fn reshape(
+        &self,
+        mesh: &Mesh<D>,
+        level_set: &mut Field<D>,
+        courant: f64,
+        contact: Option<(&Field<D>, &Ventilation<D>)>,
+        buffers: &mut Buffers<D>,
+    ) {
+        let (Model { fluids, gravity, .. }, mut spare) = (self.model, buffers.cells(mesh));
+        let strength = |cell: f64| self.model.strength(courant, self.step.dt, cell);
+        let on = |patch: &Patch<D>| strength(fluids.ramp.on(patch).cell);
+        redistance(mesh, self.band, Some(&self.barriers(mesh)), on, level_set, &mut spare);
+        std::mem::swap(level_set, &mut spare);
+        if let Some((hull, (pressure, ventilation))) = self.hull.zip(contact) {
+            mesh.restrict(level_set);
+            let (band, gravity, strength) = (self.band, *gravity, strength(fluids.ramp.cell));
+            Wetting { hull, ventilation, band, pressure, fluids, gravity, strength }.sweep(mesh, level_set, &mut spare);
+        }
+        buffers.put_cells([spare]);
+    }
+
+    /// Adds to the cells' `content` what a velocity brings in through the sides of the domain during the step.
+    ///
+    /// That is the fluid which is beside them. But where the inflow is given, the surface counts as standing where it did
+    /// at the start until it has moved by a cell, so a jet or a current keeps its discharge.
+    pub fn admit(&self, mesh: &Mesh<D>, velocity: &FaceField<D>, level_set: &Field<D>, content: &mut Field<D>) {
+        mesh.leaves().for_each(content, |patch, content| {
+            for (axis, side) in patch.sides(Beyond::Wall) {
+                let cells = patch.hull().intersection(patch.cells().end(axis, side));
+                let faces = cells.shifted(plunge_amr::moved([0; D], axis, side as i32));
+                let mut flux = Tile::new(faces);
+                flux.copy(faces, velocity[axis][patch].view());
+                if let Some(hull) = self.hull.filter(|hull| hull.on(patch).is_some()) {
+                    flux.update(faces, hull.solid(axis)[patch].view(), |u, solid| (1.0 - solid) * u);
+                }
+                if !faces.is_empty() {
+                    patch.weigh(Location::Face(axis), faces, &mut flux);
+                }
+                let (scale, share) =
+                    (-f64::from(side.sign()) * self.step.dt / patch.spacing()[axis], self.gauge().share(patch));
+                let mut phi = Tile::new(cells);
+                phi.copy(cells, level_set[patch].view());
+                if self.model.boundaries.is_given(axis, side) {
+                    let cell_size = self.model.fluids.ramp.on(patch).cell;
+                    for (cell, face) in
+                        cells.indices().zip(faces.indices()).filter(|&(_, face)| scale * flux[face] > 0.0)
+                    {
+                        let first = initial_distance(
+                            &self.model.filling,
+                            patch.position(Location::Face(axis), face),
+                            cell_size,
+                        );
+                        phi[cell] = clamp(first, phi[cell] - cell_size, phi[cell] + cell_size);
+                    }
+                }
+                let inputs = (flux.view().step(axis, side as i32), phi.view());
+                content.update(cells, inputs, move |content, (flux, phi)| content + scale * flux * share(phi));
+            }
+        });
+    }
+
+    /// Gives each pool what its cells' `content` was, lets the zones pull, and measures the content anew. Both fields are
+    /// then restricted. Returns the volume that had to be restored. Collective.
+    pub fn restore(
+        &self,
+        mesh: &Mesh<D>,
+        pools: &mut Pools<D>,
+        level_set: &mut Field<D>,
+        content: &mut Field<D>,
+    ) -> f64 {
+        let (gauge, band) = (self.gauge(), self.band.width);
+        pools.find(mesh, &Liquid { level_set, owed: content, gauge });
+        let [restored] = mesh.leaves().sum((&mut *level_set, &mut *content), |patch, (level_set, content)| {
+            let Some(cells) = self.band.near(patch) else {
+                gauge.measure(patch, level_set, content);
+                return [0.0];
+            };
+            let mut before = Tile::new(patch.hull());
+            gauge.measure(patch, level_set, &mut before);
+            pools.shift(patch, band, level_set);
+            gauge.measure(patch, level_set, content);
+            let change = |&leaf: &_| sum_of(leaf, (before.view(), content.view()), |(a, b)| (a - b).abs());
+            let restored = patch.leaves().iter().map(change).sum::<f64>() * patch.cell_volume();
+            if let Some(zones) = self.model.zones.as_ref().filter(|_| self.step.dt > 0.0) {
+                zones.pull_level(patch, cells, self.step, band, level_set);
+                gauge.measure(patch, level_set, content);
+            }
+            [restored]
+        });
+        mesh.restrict(level_set);
+        mesh.restrict(content);
+        restored
+    }
+
+    /// The liquid and the gas outside the bodies. Their centres are found with a smooth step, so that they move smoothly.
+    /// Collective.
+    pub fn extents(&self, mesh: &Mesh<D>, level_set: &Field<D>, content: &Field<D>) -> [Extent<D>; 2] {
+        Moments::of_both_fluids(mesh, |patch, [liquid, gas]| {
+            let is_plain = self.hull.is_none_or(|hull| hull.near(patch).is_none());
+            if is_plain && self.band.near(patch).is_none() {
+                let fluid = if level_set[patch][patch.hull().lo] < 0.0 { liquid } else { gas };
+                return patch.leaves().iter().for_each(|&leaf| fluid.add_cells(patch, leaf));
+            }
+            let (mut dry, mut wet) = (self.gauge().room(patch), Tile::new(patch.hull()));
+            let per_cell = self.model.fluids.ramp.on(patch).cell.recip();
+            wet.set(patch.hull(), (dry.view(), level_set[patch].view()), move |(room, phi)| {
+                let depth = clamp(-phi * per_cell, -1.0, 1.0);
+                room * (0.5 + depth * (1.0 - 0.5 * depth.abs()))
+            });
+            dry.update(patch.hull(), wet.view(), |room, wet| room - wet);
+            for &leaf in patch.leaves() {
+                let excess = sum_of(leaf, (content[patch].view(), wet.view()), |(content, wet)| content - wet);
+                for (fluid, shares, sign) in [(&mut *liquid, &wet, 1.0), (&mut *gas, &dry, -1.0)] {
+                    fluid.add_shares(patch, leaf, shares);
+                    fluid.correct(sign * excess * patch.cell_volume());
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! Whole steps on a fixed hierarchy, through whose levels a heavy blob passes.
+
+use plunge_amr::{max_of, sum_of};
+
+use super::*;
+use crate::coupling::Bodies;
+use crate::flow::tests::{SHEARED, blob};
+use crate::math::mean;
+use crate::scheme::PhaseSeconds;
+
+struct Blob<const D: usize> {
+    mesh: Mesh<D>,
+    bodies: Bodies,
+    fast: Fast<D>,
+}
+
+impl<const D: usize> Blob<D> {
+    fn new(velocity: [&str; 3], setting: &str) -> Self {
+        let (case, mesh) = blob::<D>(velocity, &["grid.surface=near-bodies".into(), setting.into()]);
+        let mut bodies = Bodies::new(&case);
+        let mut fast = Fast::new(&case, &mesh, &bodies);
+        let world = World { mesh: &mesh, bodies: &mut bodies, seconds: &mut PhaseSeconds::default() };
+        fast.project_start(world, 1e-3, 1e-12).unwrap();
+        Self { mesh, bodies, fast }
+    }
+
+    /// Takes some steps, and calls `check` before each one's result becomes the state.
+    fn run(&mut self, check: impl Fn(&Mesh<D>, &Fast<D>)) {
+        let (Self { mesh, bodies, fast }, seconds) = (self, &mut PhaseSeconds::default());
+        let dt = 0.4 / fast.speeds.rate;
+        for steps in 0..if D == 2 { 120 } else { 20 } {
+            let (step, ratio) = (Step { start: 0.0, dt }, f64::from(steps > 0));
+            let cycle = Cycle { step, steps, ratio, courant: 0.4, number: 0, is_last: true, tolerance: 1e-11 };
+            fast.cycle(World { mesh, bodies, seconds }, cycle).unwrap();
+            check(mesh, fast);
+            fast.finish(World { mesh, bodies, seconds }, cycle);
+        }
+    }
+}
+
+/// The integrals of a density and of its product with a velocity. A cell holds the mean of its two faces.
+fn totals<const D: usize>(mesh: &Mesh<D>, density: &Field<D>, velocity: &Field<D>, axis: usize) -> [f64; 2] {
+    let mut momentum = velocity.clone();
+    mesh.leaves().for_each(&mut momentum, |patch, momentum| {
+        momentum.update(patch.hull().faces(axis), density[patch].view(), |u, rho| u * rho);
+    });
+    [density.clone(), momentum].map(|mut field| {
+        mesh.restrict(&mut field);
+        mesh.leaves().sum((), |patch, ()| {
+            let sum = |&leaf: &_| sum_of(leaf, field[patch].line(axis, 0), mean);
+            [patch.leaves().iter().map(sum).sum::<f64>() * patch.cell_volume()]
+        })[0]
+    })
+}
+
+fn a_step_keeps_mass_and_momentum<const D: usize>(setting: &str, [mass, momentum]: [f64; 2]) {
+    Blob::<D>::new(SHEARED, setting).run(|mesh, Fast { model, state, band, next, .. }| {
+        let (mixture, flow) = (model.fluids.mixture(mesh, band, &state.level_set, 1), &next.as_ref().unwrap().flow);
+        for axis in 0..D {
+            let mut density = state.velocity[axis].clone();
+            mesh.leaves().for_each(&mut density, |patch, density| {
+                let faces = patch.hull().faces(axis);
+                density.copy(faces, mixture.on(patch).density(faces, axis).view());
+            });
+            let before = totals(mesh, &density, &state.velocity[axis], axis);
+            let after = totals(mesh, &flow.density[axis], &flow.velocity[axis], axis);
+            let changes = [0, 1].map(|n| (after[n] / before[n] - 1.0).abs());
+            assert!(changes[0] < mass && changes[1] < momentum, "the totals changed by {changes:?}");
+        }
+    });
+}
+
+fn a_uniform_stream_stays_uniform<const D: usize>() {
+    let mut blob = Blob::<D>::new(["1", "0.7", "-0.4"], "liquid.viscosity=0.01");
+    blob.run(|_, _| {});
+    for (axis, speed) in [1.0, 0.7, -0.4].into_iter().enumerate().take(D) {
+        let velocity = &blob.fast.state.velocity[axis];
+        let error = |patch: &Patch<D>| max_of(patch.hull().faces(axis), velocity[patch].view(), |u| (u - speed).abs());
+        let [error] = blob.mesh.leaves().max((), |patch, ()| [error(patch)]);
+        assert!(error < 1e-9, "the stream is off by {error:e}");
+    }
+}
+
+#[test]
+fn a_step_keeps_mass_and_momentum_across_levels() {
+    // The pressure's coefficients are in single precision.
+    a_step_keeps_mass_and_momentum::<2>("gas.density=200", [1e-13, 1e-9]);
+    a_step_keeps_mass_and_momentum::<3>("gas.density=200", [1e-13, 1e-9]);
+}
+
+#[test]
+fn a_step_loses_little_where_water_and_air_cross_levels() {
+    // A coarse cell of air cannot pay for all the water that the fine cells beside it take.
+    a_step_keeps_mass_and_momentum::<2>("gas.density=1", [1e-3; 2]);
+}
+
+#[test]
+fn a_uniform_stream_stays_uniform_while_a_blob_crosses_levels() {
+    a_uniform_stream_stays_uniform::<2>();
+    a_uniform_stream_stays_uniform::<3>();
+}

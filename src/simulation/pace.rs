@@ -1,0 +1,46 @@
+//! How fast things cross the grid, which sets the step.
+
+use super::Simulation;
+use crate::body::RigidBody;
+use crate::math::max;
+use crate::surface::Solid;
+
+/// With a limit on each axis, a body near the surface counts as this many times as fast as it is. By default it then crosses
+/// a quarter of a cell in a step, which resolves its first contact with the water.
+const HASTE: f64 = 2.4;
+/// In cells: how near. The smoothed hull meets the smoothed surface at less than three.
+const NEAR: f64 = 4.0;
+
+impl<const D: usize> Simulation<D> {
+    /// From the cells a second that the fluids cross. Collective.
+    pub(super) fn set_pace(&mut self, fluids: f64) {
+        self.rate = self.bodies.all.iter().map(|body| self.body_rate(body)).fold(fluids, f64::max);
+        self.pace = match self.case.time.is_summed || self.bodies.all.is_empty() {
+            true => self.rate,
+            false => self.rate.max(HASTE * self.wet_body_rate()),
+        };
+    }
+
+    fn body_rate(&self, body: &RigidBody) -> f64 {
+        let (h, rim) = (self.mesh.finest_spacing(), body.motion.angular_velocity.length() * body.radius());
+        match self.case.time.is_summed {
+            true => (0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum(),
+            false => (body.motion.velocity.length() + rim) / h.into_iter().fold(f64::INFINITY, f64::min),
+        }
+    }
+
+    /// That of the fastest body near the surface.
+    fn wet_body_rate(&self) -> f64 {
+        let (fields, solids, cell) = (self.fields(), self.bodies.at_start(&self.mesh), self.case.cell());
+        self.mesh.level(self.mesh.levels() - 1).max((), |patch, ()| {
+            let Some(cells) = fields.band.near(patch) else { return [0.0] };
+            let surface = || cells.indices().filter(|&index| fields.level_set[patch][index].abs() < cell);
+            let is_wet = |solid: &Solid| surface().any(|index| solid.distance(patch.center(index)) < NEAR * cell);
+            [solids
+                .near(patch, cells, NEAR * cell)
+                .filter(is_wet)
+                .map(|solid| self.body_rate(solid.body))
+                .fold(0.0, max)]
+        })[0]
+    }
+}

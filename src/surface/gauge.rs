@@ -1,0 +1,69 @@
+//! A sharp measure of the liquid in each cell.
+
+use plunge_amr::{Block, FaceField, Field, Location, Patch, Tile};
+
+use super::{Ramp, Smoothing};
+use crate::math::{clamp, max};
+
+/// What the bodies leave to the fluids.
+#[derive(Clone, Copy)]
+pub struct Space<'a, const D: usize> {
+    /// Of each face and each cell, the share that is solid. They are sparse, and held on the same patches.
+    pub faces: &'a FaceField<D>,
+    pub cells: &'a Field<D>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Gauge<'a, const D: usize> {
+    pub ramp: Ramp,
+    /// If there are bodies.
+    pub space: Option<Space<'a, D>>,
+}
+
+impl<const D: usize> Gauge<'_, D> {
+    /// The distance over which a cell's share of liquid changes. It is that of the level which holds the surface.
+    pub fn width(self, patch: &Patch<D>) -> f64 {
+        sharp_width(patch) * self.ramp.on(patch).cell / patch.spacing().into_iter().fold(0.0, max)
+    }
+
+    /// A cell's share of liquid, from its level set.
+    #[inline]
+    pub fn share(self, patch: &Patch<D>) -> impl Fn(f64) -> f64 + Copy + use<D> {
+        linear_step(self.width(patch))
+    }
+
+    /// The share of each cell of a patch's hull that is outside the bodies, times its [weight](Patch::weight).
+    pub fn room(self, patch: &Patch<D>) -> Tile<D> {
+        let mut room = Tile::filled(patch.hull(), 1.0);
+        if let Some(space) = self.space.filter(|space| space.cells.holds(patch)) {
+            room.set(patch.hull(), space.cells[patch].view(), |solid| 1.0 - solid);
+        }
+        patch.weigh(Location::Cell, patch.hull(), &mut room);
+        room
+    }
+
+    /// Sets `content` to the liquid's part of that.
+    pub fn measure(self, patch: &Patch<D>, level_set: &Block<D>, content: &mut Block<D>) {
+        let share = self.share(patch);
+        content.set(patch.hull(), (self.room(patch).view(), level_set.view()), move |(room, phi)| room * share(phi));
+    }
+}
+
+/// The share of a cell in which a distance is negative. It is exact for a level surface, and smooths nothing else by more
+/// than a cell.
+#[inline]
+pub fn sharp_share<const D: usize>(patch: &Patch<D>) -> impl Fn(f64) -> f64 + Copy + use<D> {
+    linear_step(sharp_width(patch))
+}
+
+#[inline]
+fn linear_step(width: f64) -> impl Fn(f64) -> f64 + Copy {
+    let per_width = width.recip();
+    move |distance| clamp(0.5 - distance * per_width, 0.0, 1.0)
+}
+
+/// The multiple of a cell's height that is nearest to its longest side.
+fn sharp_width<const D: usize>(patch: &Patch<D>) -> f64 {
+    let height = patch.spacing()[D - 1];
+    height * (patch.spacing().into_iter().fold(0.0, max) / height).round()
+}

@@ -1,0 +1,153 @@
+//! Each pool of liquid keeps its volume.
+//!
+//! A level set does not conserve what it encloses. So the liquid that each cell holds is kept from step to step, the
+//! connected pools are found after the surface has moved, and the surface of each is moved along its normal until the
+//! pool holds what its cells held before. No liquid passes from one pool to another.
+
+use std::array::from_fn;
+
+use plunge_amr::{Block, CellSet, Components, Field, Index, Mesh, Patch, Regrid};
+use plunge_amr::{max_of, moved, sum_of};
+
+use super::{Gauge, Smoothing};
+use crate::math::{clamp, max};
+
+/// In cells: a pool takes in the gas up to this far from it, which is a cell more than has any of its density.
+const SKIN: f64 = 2.5;
+/// In finest cells: the furthest that a surface is moved in a step, and the error that is left.
+const MOST_SHIFT: f64 = 0.5;
+const TOLERANCE: f64 = 1e-4;
+const MOST_ITERATIONS: usize = 5;
+/// A face that is more solid than this joins no pools.
+const MOST_SOLID: f64 = 0.98;
+
+/// The liquid after it has moved.
+pub struct Liquid<'a, const D: usize> {
+    pub level_set: &'a Field<D>,
+    /// What each cell held before, by the gauge, and has been given through the domain's sides since.
+    pub owed: &'a Field<D>,
+    pub gauge: Gauge<'a, D>,
+}
+
+impl<const D: usize> CellSet<D> for Liquid<'_, D> {
+    fn holds_all(&self, patch: &Patch<D>) -> Option<bool> {
+        if patch.is_covered() {
+            return Some(false);
+        }
+        let (phi, skin) = (self.level_set[patch].view(), SKIN * self.gauge.ramp.on(patch).cell);
+        if phi.get(patch.hull().lo) < skin {
+            let is_clear = self.gauge.space.is_none_or(|space| !space.cells.holds(patch));
+            (is_clear && max_of(patch.hull(), phi, |phi| phi) < skin).then_some(true)
+        } else {
+            let inputs = (phi, self.owed[patch].view());
+            (max_of(patch.hull(), inputs, move |(phi, owed)| max(skin - phi, owed.abs())) <= 0.0).then_some(false)
+        }
+    }
+
+    #[inline]
+    fn holds(&self, patch: &Patch<D>, cell: Index<D>) -> bool {
+        let is_open = || (0..D).any(|a| self.is_open(patch, a, cell) || self.is_open(patch, a, moved(cell, a, 1)));
+        self.owed[patch][cell] != 0.0
+            || self.level_set[patch][cell] < SKIN * self.gauge.ramp.on(patch).cell && is_open()
+    }
+
+    #[inline]
+    fn is_open(&self, patch: &Patch<D>, axis: usize, face: Index<D>) -> bool {
+        self.gauge.space.is_none_or(|space| !space.cells.holds(patch) || space.faces[axis][patch][face] <= MOST_SOLID)
+    }
+}
+
+/// The pools of one step.
+pub struct Pools<const D: usize> {
+    components: Components<D>,
+    /// By key, what is to be added to the level set.
+    shifts: Vec<f64>,
+}
+
+impl<const D: usize> Pools<D> {
+    pub fn new(mesh: &Mesh<D>) -> Self {
+        Self { components: Components::new(mesh), shifts: Vec::new() }
+    }
+
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.components.resize(regrid);
+    }
+
+    /// Finds the pools, and by Newton's method the shift that gives each its volume.
+    ///
+    /// A pool that is owed nothing lies wholly in a body's smoothed edge. If it still weighs, it is dried.
+    pub fn find(&mut self, mesh: &Mesh<D>, liquid: &Liquid<D>) {
+        self.components.find(mesh, liquid);
+        let (comm, cell) = (mesh.communicator(), liquid.gauge.ramp.cell);
+        let (volumes, most) = (self.components.tally(), MOST_SHIFT * cell);
+        mesh.leaves().for_each((), |patch, ()| {
+            for piece in self.components.pieces(patch) {
+                let inputs = (self.components.labels(patch).view(), liquid.owed[patch].view());
+                let owed =
+                    sum_of(patch.hull(), inputs, move |(label, owed)| if label == piece.label { owed } else { 0.0 });
+                let [held, area] = self.volume_and_area(patch, liquid, piece.label, 0.0);
+                let (ramp, phi) = (liquid.gauge.ramp.on(patch), liquid.level_set[patch].view());
+                let mass = |(label, phi): (f64, f64)| if label == piece.label { ramp.at(-phi) } else { 0.0 };
+                let mass = if owed > 0.0 { 0.0 } else { sum_of(patch.hull(), (inputs.0, phi), mass) };
+                volumes.add(piece.key, [owed * patch.cell_volume(), held, area, mass]);
+            }
+        });
+        let mut volumes = volumes.totals(comm);
+        self.shifts.clear();
+        self.shifts.resize(volumes.len(), 0.0);
+        for iteration in 1.. {
+            let before = self.shifts.clone();
+            for (shift, &[owed, held, area, mass]) in self.shifts.iter_mut().zip(&volumes) {
+                let step = if held == owed { 0.0 } else { clamp((held - owed) / area, -most, most) };
+                *shift = if owed > 0.0 { clamp(*shift + step, -most, most) } else { most * f64::from(mass > 0.0) };
+            }
+            let is_unsettled =
+                |key: usize| (self.shifts[key] - before[key]).abs() > TOLERANCE * cell && volumes[key][0] > 0.0;
+            let mut is_any = [f64::from((0..volumes.len()).any(is_unsettled))];
+            comm.max(&mut is_any);
+            if is_any == [0.0] || iteration == MOST_ITERATIONS {
+                return;
+            }
+            let changes = self.components.tally();
+            mesh.leaves().for_each((), |patch, ()| {
+                let mut pieces = self.components.pieces(patch).filter(|piece| is_unsettled(piece.key)).peekable();
+                let depth = 0.5 * liquid.gauge.width(patch) + most;
+                if pieces.peek().is_some() && max_of(patch.hull(), liquid.level_set[patch].view(), |phi| phi) > -depth {
+                    for piece in pieces {
+                        let [old, new] = [before[piece.key], self.shifts[piece.key]]
+                            .map(|shift| self.volume_and_area(patch, liquid, piece.label, shift));
+                        changes.add(piece.key, from_fn::<_, 2, _>(|n| new[n] - old[n]));
+                    }
+                }
+            });
+            for ([_, held, area, _], [gain, growth]) in volumes.iter_mut().zip(changes.totals(comm)) {
+                (*held, *area) = (*held + gain, max(*area + growth, 0.0));
+            }
+        }
+    }
+
+    /// Moves the surface of the pools on a patch. The level set stays constant beyond `band`.
+    pub fn shift(&self, patch: &Patch<D>, band: f64, level_set: &mut Block<D>) {
+        for piece in self.components.pieces(patch) {
+            let shift = self.shifts[piece.key];
+            level_set.update(patch.hull(), self.components.labels(patch).view(), move |phi, label| {
+                if (label == piece.label) & (max(phi.abs(), (phi + shift).abs()) < band) { phi + shift } else { phi }
+            });
+        }
+    }
+
+    /// The liquid in the cells with a label if the level set were shifted, and the rate at which the shift lessens it.
+    fn volume_and_area(&self, patch: &Patch<D>, liquid: &Liquid<D>, label: f64, shift: f64) -> [f64; 2] {
+        let (mut room, share, width) = (liquid.gauge.room(patch), liquid.gauge.share(patch), liquid.gauge.width(patch));
+        room.update(
+            patch.hull(),
+            self.components.labels(patch).view(),
+            move |room, own| if own == label { room } else { 0.0 },
+        );
+        let inputs = (room.view(), liquid.level_set[patch].view());
+        let volume = sum_of(patch.hull(), inputs, move |(room, phi)| room * share(phi + shift));
+        let slope = move |distance: f64| if (-0.5 * width <= distance) & (distance < 0.5 * width) { 1.0 } else { 0.0 };
+        let area = sum_of(patch.hull(), inputs, move |(room, phi)| room * slope(phi + shift)) / width;
+        [volume, area].map(|sum| sum * patch.cell_volume())
+    }
+}
