@@ -12,8 +12,8 @@ use plunge::{Case, Simulation};
 /// reads or writes once, without halos.
 fn passes(d: f64) -> [(&'static str, f64, f64); 5] {
     [
-        ("transport", d * (72.0 * d + 20.0) + 33.0 + 11.5 * d * (d - 1.0), 8.0 * (4.0 * d * d + 13.0 * d + 1.0)),
-        ("level set", 53.0 * d, 8.0 * (d + 2.0)),
+        ("transport", d * (78.0 * d + 27.0), 8.0 * (5.0 * d + 1.0)),
+        ("level set", 76.0 * d, 8.0 * (6.0 * d + 2.0)),
         ("smoother", 6.0 * d + 3.0, 4.0 * (d + 4.0)),
         ("residual", 6.0 * d, 4.0 * (d + 3.0)),
         ("transfer", 2.0, 4.0 * (3.0 + 2.0 / d.exp2())),
