@@ -44,6 +44,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod body;
 mod case;
 mod cli;
@@ -62,6 +64,7 @@ mod sea;
 mod simulation;
 mod study;
 mod surface;
+mod units;
 mod version;
 
 pub use case::{Case, CaseError};

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import h5py
 import numpy as np
 import yt
 
@@ -23,7 +24,15 @@ def faults(run: Run, path: Path) -> Iterator[str]:
         return
     row = {name: values[rows[0]] for name, values in history.items()}
 
-    bounds = [dataset.domain_left_edge.d[:dimension], dataset.domain_right_edge.d[:dimension]]
+    # yt places the cells by their indices alone, and VisIt adds this to them.
+    with h5py.File(path) as file:
+        if "prob_lo" not in file.attrs:
+            yield "it has no prob_lo"
+            return
+        rest = np.array([file.attrs["prob_lo"][axis] for axis in "xyz"[:dimension]])
+        if np.abs(rest).max() > 0.501 * file["level_0"].attrs["dx"]:
+            yield f"yt shows it moved by {rest}, which is more than half a coarsest cell"
+    bounds = [dataset.domain_left_edge.d[:dimension] + rest, dataset.domain_right_edge.d[:dimension] + rest]
     if not np.allclose(bounds, [origin, origin + size], rtol=0, atol=1e-6 * finest):
         yield f"the bounds are {bounds}, and the domain is {origin} to {origin + size}"
     cells = dataset.all_data()
@@ -39,8 +48,8 @@ def faults(run: Run, path: Path) -> Iterator[str]:
     print(f"{path}: {masses.sum():.6f} kg of liquid, {error:+.1e} from the history's")
     if not abs(error) <= VOLUME_TOLERANCE:
         yield "the liquid's mass differs"
-    for axis in "xyz"[:dimension]:
-        centre = np.average(cells["index", axis].d, weights=masses)
+    for axis, shift in zip("xyz", rest, strict=False):
+        centre = np.average(cells["index", axis].d, weights=masses) + shift
         if not abs(centre - row[f"liquid_centroid_{axis}"]) <= 0.01 * finest:
             yield f"the liquid's centroid has {axis} = {centre}, and the history {row[f'liquid_centroid_{axis}']}"
 

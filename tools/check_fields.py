@@ -5,17 +5,19 @@ import argparse
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes, vtkPlane
+from vtkmodules.vtkFiltersCore import vtkCellDataToPointData, vtkContourFilter, vtkCutter
+from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
 from vtkmodules.vtkIOHDF import vtkHDFReader
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
 from runs import Array, Frame, Run
 
 FIELDS = ("velocity", "pressure", "liquid", "solid", "density", "vorticity")
-COVERED = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
 VOLUME_TOLERANCE = 1e-3
 
 
@@ -23,6 +25,32 @@ def inside(distance: Array, cell: float) -> Array:
     """The share of each cell that is inside a level set, by the solver's step, which is smoothed over two cells."""
     x = np.clip(-distance / (2 * cell), -1, 1)
     return np.asarray((1 + x + np.sin(np.pi * x) / np.pi) / 2)
+
+
+def area(surface: vtkCutter | vtkContourFilter) -> float:
+    integral = vtkIntegrateAttributes()
+    integral.SetInputConnection(surface.GetOutputPort())
+    integral.Update()
+    areas = integral.GetOutput().GetCellData().GetArray("Area")
+    return float(areas.GetTuple1(0)) if areas else 0.0
+
+
+def section_faults(reader: vtkHDFReader, origin: Array, size: Array, is_level: bool) -> Iterator[str]:
+    """A slice of a 3D frame, and the contour of a level surface, cover the domain's section once."""
+    plane, cutter = vtkPlane(), vtkCutter()
+    plane.SetOrigin(*(origin + 0.4871 * size))
+    plane.SetNormal(0, 1, 0)
+    cutter.SetCutFunction(plane)
+    cutter.SetInputConnection(reader.GetOutputPort())
+    if not np.isclose(share := area(cutter) / (size[0] * size[2]), 1, rtol=1e-5):
+        yield f"a slice has {share:.3f} times the area of the domain's section"
+    points, contour = vtkCellDataToPointData(), vtkContourFilter()
+    points.SetInputConnection(reader.GetOutputPort())
+    contour.SetInputConnection(points.GetOutputPort())
+    contour.SetInputArrayToProcess(0, 0, 0, vtkDataObject.FIELD_ASSOCIATION_POINTS, "liquid")
+    contour.SetValue(0, 0)
+    if is_level and not np.isclose(share := area(contour) / (size[0] * size[1]), 1, rtol=0.02):
+        yield f"the contour of the surface has {share:.3f} times its area"
 
 
 def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
@@ -35,6 +63,9 @@ def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
     mesh = reader.GetOutputDataObject(0)
     origin, size = (np.array(run.case["domain"][key]) for key in ("origin", "size"))
     dimension, finest = len(size), max(size / run.case["grid"]["cells"])
+
+    if dimension == 3:
+        yield from section_faults(reader, origin, size, frame.time == 0 and "level" in run.case["liquid"])
 
     cells, volume, liquid, boxes = 0, 0.0, 0.0, []
     for level in range(mesh.GetNumberOfLevels()):
@@ -51,7 +82,7 @@ def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
                     return
             visible = np.ones(block.GetNumberOfCells(), dtype=np.bool_)
             if (ghosts := block.GetCellGhostArray()) is not None:
-                visible = vtk_to_numpy(ghosts) & COVERED == 0
+                visible = vtk_to_numpy(ghosts) & vtkDataSetAttributes.HIDDENCELL == 0
             wet = inside(values["liquid"], finest) * inside(-values["solid"], finest)
             cell_volume = np.prod(block.GetSpacing()[:dimension])
             cells += visible.sum()
@@ -77,8 +108,13 @@ def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
 def surface_faults(run: Run, frame: Frame) -> Iterator[str]:
     if not run.case.get("body") or "pressure" not in run.case["output"]["fields"]:
         return
+    path = frame.path.with_name(frame.path.stem.replace("frame", "surface") + ".vtp")
+    try:
+        ElementTree.parse(path)
+    except ElementTree.ParseError as error:
+        yield f"the surface's file is not XML: {error}"
     reader = vtkXMLPolyDataReader()
-    reader.SetFileName(str(frame.path.with_name(frame.path.stem.replace("frame", "surface") + ".vtp")))
+    reader.SetFileName(str(path))
     reader.Update()
     surface = reader.GetOutput()
     if not surface.GetNumberOfCells():

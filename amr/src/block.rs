@@ -50,9 +50,12 @@ pub(crate) struct Layout<const D: usize> {
 impl<const D: usize> Layout<D> {
     #[inline(always)]
     pub fn dense(region: Region<D>) -> Self {
-        let mut strides = [1; D];
+        // Bounds in the wrong order would come out in the right one, and far apart, if a view's shift wrapped one round.
+        let region = Region { lo: region.lo, hi: std::array::from_fn(|axis| region.hi[axis].max(region.lo[axis])) };
+        let mut strides = [1_usize; D];
         for axis in 1..D {
-            strides[axis] = strides[axis - 1] * region.extent(axis - 1);
+            // That wraps only in a region that is empty, or that `Region::count` refuses.
+            strides[axis] = strides[axis - 1].wrapping_mul(region.extent(axis - 1));
         }
         Self { region, strides }
     }
@@ -60,7 +63,7 @@ impl<const D: usize> Layout<D> {
     #[inline(always)]
     pub fn offset(&self, index: Index<D>) -> usize {
         debug_assert!(self.region.contains(index), "{index:?} is outside {:?}", self.region);
-        let along = |axis: usize| (index[axis] - self.region.lo[axis]) as usize;
+        let along = |axis: usize| index[axis].wrapping_sub(self.region.lo[axis]).cast_unsigned() as usize;
         (1..D).fold(along(0), |offset, axis| offset + along(axis) * self.strides[axis])
     }
 }
@@ -75,6 +78,9 @@ pub struct Block<const D: usize, T = f64> {
 
 impl<const D: usize, T: Scalar> Block<D, T> {
     /// Zeros over a region.
+    ///
+    /// # Panics
+    /// If the region has more values than memory can be addressed for.
     pub fn new(region: Region<D>) -> Self {
         Self { data: vec![T::default(); region.count()], layout: Layout::dense(region) }
     }

@@ -142,6 +142,12 @@ impl<const D: usize, T: Scalar, const K: usize> Input<D> for Line<'_, D, T, K> {
     #[inline(always)]
     fn cursor(self, region: Region<D>) -> Self::Cursor {
         let stride = self.first.parts().1.strides[self.axis];
+        // An end that wrapped round would pass for one inside the block.
+        assert!(
+            i64::from(region.hi[self.axis]) + K as i64 - 1 <= i32::MAX.into(),
+            "a kernel reaches outside its block"
+        );
+        const { assert!(K > 0 && K <= i32::MAX as usize) };
         LineCursor(self.first.cursor(region.extended(self.axis, 0, K as i32 - 1)), stride)
     }
 }

@@ -37,6 +37,8 @@
 //! The feature `mpi` adds the communicator `Mpi`, on the system's MPI library. With `parallel-hdf5`, all its ranks
 //! write a file at once, through the system's parallel HDF5 library.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod block;
 mod comm;
 mod components;

@@ -68,13 +68,19 @@ impl<const D: usize> Region<D> {
     /// The number of indices along an axis.
     #[inline]
     pub fn extent(self, axis: usize) -> usize {
-        (self.hi[axis] - self.lo[axis]).max(0) as usize
+        (i64::from(self.hi[axis]) - i64::from(self.lo[axis])).max(0) as usize
     }
 
     /// The number of indices.
+    ///
+    /// # Panics
+    /// If that is more than a `usize` holds.
     #[inline]
     pub fn count(self) -> usize {
-        (0..D).map(|a| self.extent(a)).product()
+        // Once it has saturated, only an empty axis brings it down again.
+        let count = (0..D).fold(1, |count: usize, a| count.saturating_mul(self.extent(a)));
+        assert!(count < usize::MAX, "a region has too many indices to count");
+        count
     }
 
     /// Whether it holds this index.

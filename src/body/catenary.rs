@@ -27,7 +27,7 @@ impl Catenary {
         let sum = top.length() + foot.length();
         let rise = if sum > 0.0 { hanging * (top.y + foot.y) / sum } else { 0.0 };
         // asinh(V/H) less its value at the foot, in a form that keeps its digits for a taut line.
-        let turn = (self.weight * (hanging + rise) / (foot.y + foot.length())).ln_1p();
+        let turn = libm::log1p(self.weight * (hanging + rise) / (foot.y + foot.length()));
         let run = if top.x > 0.0 { top.x / self.weight * turn } else { 0.0 };
         let stretch = dvec2(top.x * self.length, top.y.midpoint(foot.y) * hanging) / self.rigidity;
         dvec2(self.length - hanging + run, rise) + stretch
@@ -40,8 +40,13 @@ fn root(guess: f64, f: impl Fn(f64) -> f64) -> f64 {
     if ends[0].1 >= 0.0 {
         return 0.0;
     }
-    while ends[1].1 < 0.0 && ends[1].0.is_finite() {
-        ends = [ends[1], (4.0 * ends[1].0, f(4.0 * ends[1].0))];
+    // That many steps span all numbers.
+    for _ in 0..1100 {
+        if !(ends[1].1 < 0.0 && ends[1].0.is_finite()) {
+            break;
+        }
+        let further = (4.0 * ends[1].0).max(f64::MIN_POSITIVE);
+        ends = [ends[1], (further, f(further))];
     }
     let (mut x, mut last) = (f64::NAN, None);
     for _ in 0..100 {

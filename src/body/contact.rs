@@ -161,7 +161,7 @@ impl Contact {
 
     /// The rows along which it has held: the normal if it pushes, and the tangents too if it does not slide.
     pub fn held_rows(&self) -> &[Row] {
-        let sticks = self.impulse.y.hypot(self.impulse.z) < 0.999 * self.friction * self.impulse.x;
+        let sticks = libm::hypot(self.impulse.y, self.impulse.z) < 0.999 * self.friction * self.impulse.x;
         &self.rows[..if sticks { 3 } else { usize::from(self.impulse.x > 0.0) }]
     }
 }

@@ -234,5 +234,5 @@ impl Link {
 /// The rotation vector of less than half a turn. Unlike glam's, it does not round a tiny one to zero.
 fn rotation(turn: DQuat) -> DVec3 {
     let (axis, sine) = turn.xyz().normalize_and_length();
-    2.0 * sine.atan2(turn.w.abs()) * turn.w.signum() * axis
+    2.0 * libm::atan2(sine, turn.w.abs()) * turn.w.signum() * axis
 }

@@ -13,6 +13,9 @@ use super::{Load, Motion, RigidBody, Twist};
 use crate::case::Case;
 
 const MOST_ITERATIONS: usize = 60;
+/// Each look for contacts in a step reaches at least twice as far as the last. A body that has outrun them all fails the
+/// next step, as one that has left the domain or lies inside another.
+const MOST_LOOKS: usize = 16;
 /// In cells: the error in a pose at which the iterations stop, and the gap within which two things touch.
 const TOLERANCE: f64 = 1e-9;
 const TOUCH: f64 = 1e-3;
@@ -120,7 +123,7 @@ impl Mechanism {
     /// Finds the motions at the end of the step, under gravity and a load of the fluids on each body.
     pub fn advance(&mut self, bodies: &[RigidBody], loads: &[Load], end: &mut [Motion]) {
         self.closed.clear();
-        loop {
+        for looks in 1.. {
             if !std::mem::replace(&mut self.has_impacts, true) && !self.contacts.is_empty() {
                 self.find_impacts(bodies, loads, end);
             }
@@ -131,7 +134,9 @@ impl Mechanism {
             };
             // A sudden force can carry a body further than the step's length allowed for.
             match bodies.iter().zip(&*end).map(travel).fold(0.0, f64::max) {
-                far if 2.0 * far > self.reach && far.is_finite() => _ = self.look_around(bodies, 4.0 * far),
+                far if 2.0 * far > self.reach && far.is_finite() && looks < MOST_LOOKS => {
+                    _ = self.look_around(bodies, 4.0 * far)
+                }
                 _ => break,
             }
         }

@@ -18,7 +18,7 @@ pub struct Motion {
 }
 
 /// The velocity of a body's centre of mass and its angular velocity, or changes of them.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Twist {
     pub linear: DVec3,
     pub angular: DVec3,
@@ -88,7 +88,7 @@ pub(super) fn angles_near(orientation: DQuat, guess: DVec3) -> DVec3 {
     let half_sum = phase(sum, (guess.z + guess.x) / 2.0);
     let half_difference = phase(difference, (guess.z - guess.x) / 2.0);
     let (a, c) = (half_sum - half_difference, half_sum + half_difference);
-    let b = 2.0 * difference.length().atan2(sum.length()) - FRAC_PI_2;
+    let b = 2.0 * libm::atan2(difference.length(), sum.length()) - FRAC_PI_2;
 
     let [first, second] =
         [dvec3(a, b, c), dvec3(a + PI, PI - b, c + PI)].map(|angle| angle + TAU * ((guess - angle) / TAU).round());

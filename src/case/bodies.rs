@@ -92,14 +92,16 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
     if is_revolved {
         symmetry::check_revolved(table, &body)?;
     }
+    let is_whole = symmetry::is_whole(table, &body)?;
     if !body.has_free_axis() {
         if table.get("release").is_some() {
             return Err(table.key_fault("release", "the body has nothing free to let go").help("give it `free`"));
         }
-        return Ok(Body { mirrors: mirrors & BVec3::splat(is_revolved), ..body });
-    }
-    if body.mass.is_none() {
+    } else if body.mass.is_none() {
         return Err(table.fault("a free body needs a `density` or a `mass`").help("give one, or set `free = []`"));
+    }
+    if !is_whole {
+        return Ok(Body { mirrors: BVec3::FALSE, ..body });
     }
     if !is_revolved {
         symmetry::check(table, &body, tank)?;

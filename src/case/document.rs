@@ -5,7 +5,7 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::error::{DECIMAL_COMMA, Fault, Origin, Result, has_decimal_comma, line_around};
+use super::error::{DECIMAL_COMMA, Fault, Origin, Result, has_decimal_comma, line_around, unit_hint};
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -121,6 +121,8 @@ fn syntax_fault(text: &str, error: &toml::de::Error) -> Fault {
         fault(error.message()).help(DECIMAL_COMMA)
     } else if code.contains(['“', '”', '‘', '’', '−', '–', '\u{a0}']) {
         fault(error.message()).help("this line has typographic quotes, dashes or spaces: type plain ones")
+    } else if let Some(hint) = code.split_once('=').and_then(|(_, value)| unit_hint(&key, value)) {
+        fault(error.message()).help(hint)
     } else {
         fault(error.message())
     }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::units;
+
 pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 /// Why a case was refused. It displays the key, the cause, the line or override at fault and, if known, the cure.
@@ -128,6 +130,29 @@ pub(crate) fn suggest(word: &str, candidates: &[&str]) -> String {
         None if candidates.is_empty() => "the case has none".to_owned(),
         None => format!("choose from `{}`", candidates.join("`, `")),
     }
+}
+
+/// Advice on a key's value that is a number and a unit, as in `110 mm`, or a list of them.
+pub(super) fn unit_hint(key: &str, value: &str) -> Option<String> {
+    let (text, number, unit) = value.split([',', '[', ']', '{', '}', '=']).find_map(|part| {
+        let text = part.trim().trim_matches(['"', '\'']);
+        let (number, unit) =
+            text.char_indices().rev().find_map(|(at, _)| Some((text[..at].parse::<f64>().ok()?, &text[at..])))?;
+        let is_unit = unit.trim().starts_with(|letter: char| letter.is_alphabetic() || letter == '°');
+        (number.is_finite() && is_unit).then_some((text, number, unit.trim()))
+    })?;
+    // A `g` may be a gram.
+    let converted = units::resolve(unit).filter(|_| unit != "g").map(|(own, size)| match own {
+        "s" if key.ends_with("minutes") => ("minutes", size / 60.0),
+        "°" => ("degrees", size),
+        _ => (own, size),
+    });
+    Some(match converted {
+        Some((own, size)) => {
+            format!("leave out the unit, and give the number in {own}: {text} is {}", (number * size) as f32)
+        }
+        None => "leave out the unit: numbers are in m, kg, s and the units made of those, and angles in degrees".into(),
+    })
 }
 
 pub(super) const DECIMAL_COMMA: &str = "this looks like a decimal comma: write a point, as in 1.5";

@@ -84,6 +84,7 @@ body.prescribed            formulas              Velocities of degrees of freedo
 body.release               non-negative          Its free degrees of freedom are locked until this time, s (0)
 body.restitution           non-negative          In a contact, from 0 to 1 (the other body's, or 0)
 body.friction              non-negative          Coulomb's coefficient in a contact (the other body's, or 0.5)
+body.whole                 flag                  Whether a body with nothing free that a slip wall halves reports the loads on all of it (false)
 link                       [table]               Springs, lines, joints and forces on bodies
 link.name                  text!                 Of its columns in links.csv
 link.kind                  spring,tether,mooring,torsion,hinge,slider,force!  The kind, which says what keys it takes

@@ -78,6 +78,14 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         "slider" => LinkKind::Slider,
         _ => force(table, dimension)?,
     };
+    if let LinkKind::Line { line: Line::Mooring { weight, .. }, length, .. } = kind {
+        // Their squares must be numbers too.
+        let is_sane = |force: f64| (1e-100..1e100).contains(&force);
+        if !is_sane(weight * length) || !is_sane(table.require("stiffness")?.number()? * length) {
+            let cause = "its whole weight, or its `stiffness` times its `length`, is not from 1e-100 to 1e100 N";
+            return Err(table.fault(cause).help("`weight` and `stiffness` are in N/m, and `length` is in m"));
+        }
+    }
     let stretch = match kind {
         LinkKind::Line { length, .. } => span.length() - length,
         LinkKind::Force { .. } => 0.0,

@@ -1,9 +1,10 @@
 //! Triangles from STL and OBJ files. The contents tell the format, since neither names nor headers can be trusted.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Error, Read, Result};
+use std::io::{self, BufRead, BufReader, Cursor, Error, Read, Result};
 use std::path::Path;
 
+use flate2::read::MultiGzDecoder;
 use glam::DVec3;
 
 use super::{encoding, limits};
@@ -12,32 +13,54 @@ use crate::geometry::triangles::{Triangle, fan, fill};
 /// The bytes of a binary STL file's header, and of each triangle.
 const HEADER: usize = 84;
 const RECORD: usize = 50;
+/// More bytes than this after a binary file's last triangle are no mere padding.
+const MOST_PADDING: u64 = 4096;
 
-pub(super) fn read(path: &Path) -> Result<Vec<Triangle>> {
+/// The triangles, and a warning if the file does not keep to its format.
+pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
+    let (mut file, length) = open(path)?;
+    let mut start = Vec::new();
+    file.by_ref().take(1 << 16).read_to_end(&mut start)?;
+    let count = start.get(HEADER - 4..).and_then(<[u8]>::first_chunk).map(|bytes| u32::from_le_bytes(*bytes) as usize);
+    let is_exact = |count: usize| (HEADER + RECORD * count) as u64 == length;
+    let is_utf16 = matches!(start[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    let count = count.filter(|&count| is_exact(count) || !is_utf16 && start.contains(&0));
+    let mut file = BufReader::with_capacity(1 << 16, Cursor::new(start).chain(file));
+    let (triangles, doubt) = match count {
+        Some(count) => binary(file, count, length)?,
+        None if is_utf16 => {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            (text(encoding::decode(&bytes).0.as_bytes())?, None)
+        }
+        None => (text(file)?, None),
+    };
+    if triangles.is_empty() {
+        Err(Error::other("it has no triangles: is it STL or OBJ?"))
+    } else {
+        Ok((triangles, doubt))
+    }
+}
+
+/// A file's contents, unpacked if they are gzipped, and their length.
+fn open(path: &Path) -> Result<(Box<dyn Read>, u64)> {
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(Error::other("it is not a file"));
     } else if metadata.len() > limits::MESH_BYTES {
         return Err(too_large(format!("{:.1} GB", metadata.len() as f64 / 1e9)));
     }
-    let mut file = BufReader::with_capacity(1 << 16, File::open(path)?);
-    let start = file.fill_buf()?;
-    let count = start.get(HEADER - 4..).and_then(<[u8]>::first_chunk).map(|bytes| u32::from_le_bytes(*bytes) as usize);
-    let expected = count.map_or(0, |count| (HEADER + RECORD * count) as u64);
-    let is_utf16 = matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-    let triangles = match count {
-        Some(count) if expected == metadata.len() => binary(file, count)?,
-        _ if is_utf16 => text(encoding::decode(&fs::read(path)?).0.as_bytes())?,
-        Some(count) if start.contains(&0) => {
-            return Err(Error::other(format!(
-                "as binary STL its header promises {count} triangles, or {expected} bytes, but it has {}: it is cut \
-                 short, damaged, or neither STL nor OBJ",
-                metadata.len()
-            )));
-        }
-        _ => text(file)?,
-    };
-    if triangles.is_empty() { Err(Error::other("it has no triangles: is it STL or OBJ?")) } else { Ok(triangles) }
+    let mut magic = Vec::new();
+    File::open(path)?.take(3).read_to_end(&mut magic)?;
+    if magic != [0x1f, 0x8b, 8] {
+        return Ok((Box::new(File::open(path)?), metadata.len()));
+    }
+    let unpacked = || Ok::<_, Error>(MultiGzDecoder::new(File::open(path)?).take(limits::MESH_BYTES + 1));
+    match io::copy(&mut unpacked()?, &mut io::sink()) {
+        Ok(length) if length > limits::MESH_BYTES => Err(too_large("too many bytes once it is unpacked".into())),
+        Ok(length) => Ok((Box::new(unpacked()?), length)),
+        Err(error) => Err(Error::other(format!("it is gzipped, but cut short or damaged: {error}"))),
+    }
 }
 
 fn too_large(size: String) -> Error {
@@ -50,7 +73,20 @@ fn is_sane(point: &DVec3) -> bool {
     point.abs().cmplt(DVec3::splat(limits::COORDINATE)).all()
 }
 
-fn binary(mut file: impl Read, count: usize) -> Result<Vec<Triangle>> {
+/// From a file of this `length` whose header has `promised` so many triangles. Some exporters leave that at zero, and some
+/// pad the file.
+fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(Vec<Triangle>, Option<String>)> {
+    let count = if promised == 0 { (length as usize - HEADER) / RECORD } else { promised };
+    let expected = (HEADER + RECORD * count) as u64;
+    let mismatch = || {
+        Error::other(format!(
+            "as binary STL its header promises {count} triangles, or {expected} bytes, but it has {length}: it is cut \
+             short, damaged, or neither STL nor OBJ"
+        ))
+    };
+    if !(expected..=expected + MOST_PADDING).contains(&length) {
+        return Err(mismatch());
+    }
     if count > limits::TRIANGLES {
         return Err(too_large(format!("{count} triangles")));
     }
@@ -65,18 +101,25 @@ fn binary(mut file: impl Read, count: usize) -> Result<Vec<Triangle>> {
             || Error::other(format!("triangle {number} has a corner that is not a number, or is out of range"));
         Some(corners).filter(|corners| corners.iter().all(is_sane)).ok_or_else(insane)
     };
-    (1..=count).map(triangle).collect()
+    let (triangles, mut rest) = ((1..=count).map(triangle).collect::<Result<_>>()?, Vec::new());
+    // Whole records that are not blank are triangles which the header has not counted.
+    if file.read_to_end(&mut rest)? % RECORD == 0
+        && rest.iter().any(|&byte| byte != rest[0] && !byte.is_ascii_graphic() && !byte.is_ascii_whitespace())
+    {
+        return Err(mismatch());
+    }
+    let doubt = match (promised, rest.len()) {
+        (0, _) => Some(format!("its header counts no triangles, so the {count} that it has room for were read")),
+        (_, 0) => None,
+        (_, bytes) => Some(format!("{bytes} bytes after its last triangle were left out")),
+    };
+    Ok((triangles, doubt))
 }
 
 /// The two text formats share no keyword, so one reader serves.
 fn text(mut file: impl BufRead) -> Result<Vec<Triangle>> {
     let (mut reader, mut bytes, mut number) = (Text::default(), Vec::new(), 0);
     while file.read_until(b'\n', &mut bytes)? > 0 {
-        // An OBJ line that ends in a backslash goes on.
-        if bytes.trim_ascii_end().ends_with(b"\\") && (bytes.starts_with(b"f ") || bytes.starts_with(b"v ")) {
-            number += 1;
-            continue;
-        }
         for line in String::from_utf8_lossy(&bytes).trim_end().split('\r') {
             number += 1;
             reader.line(line).map_err(|cause| Error::other(format!("line {number}: {cause}")))?;
@@ -86,6 +129,7 @@ fn text(mut file: impl BufRead) -> Result<Vec<Triangle>> {
         }
         bytes.clear();
     }
+    reader.line("").map_err(|cause| Error::other(format!("line {number}: {cause}")))?;
     if reader.is_in_solid || !reader.corners.is_empty() {
         return Err(Error::other("it ends without `endsolid`: it is cut short"));
     }
@@ -100,12 +144,30 @@ struct Text {
     /// Of the face that is being read.
     corners: Vec<DVec3>,
     is_in_solid: bool,
+    /// The lines of a statement so far, if the last ended in a backslash.
+    continued: String,
 }
 
 impl Text {
     fn line(&mut self, line: &str) -> std::result::Result<(), String> {
         let code = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or_default();
-        let mut words = code.split_whitespace().filter(|&word| word != "\\");
+        // In STL a backslash may end the name of a solid.
+        let is_obj = || {
+            !self.continued.is_empty()
+                || matches!(code.split([' ', '\t', '\\']).find(|word| !word.is_empty()), Some("f" | "v" | "l" | "p"))
+        };
+        if let Some(part) = code.trim_end().strip_suffix('\\').filter(|_| is_obj()) {
+            self.continued.extend([part, " "]);
+            return Ok(());
+        } else if self.continued.is_empty() {
+            return self.statement(code);
+        }
+        let statement = std::mem::take(&mut self.continued) + code;
+        self.statement(&statement)
+    }
+
+    fn statement(&mut self, code: &str) -> std::result::Result<(), String> {
+        let mut words = code.split_whitespace();
         let first = words.next().unwrap_or_default();
         let is = |keyword: &str| first.eq_ignore_ascii_case(keyword);
         if is("vertex") {

@@ -10,6 +10,7 @@ mod encoding;
 mod error;
 mod formula;
 mod grid;
+mod idle;
 mod json_schema;
 mod limits;
 mod links;
@@ -38,6 +39,7 @@ pub use error::CaseError;
 pub(crate) use error::suggest;
 use error::{Result, Source};
 pub(crate) use formula::{Formula, Variable};
+pub(crate) use idle::NO_EFFECT;
 pub(crate) use json_schema::json_schema;
 use reader::{Item, Record};
 use shapes::Files;
@@ -184,6 +186,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     for (table, body) in body_tables.iter().zip(&case.bodies) {
         placement::check(table, body, &case)?;
     }
+    idle::check(&root, &case)?;
     (case.as_run, case.warnings) = record.finish();
     Ok(case)
 }

@@ -1,7 +1,7 @@
 //! `--set KEY=VALUE`.
 
 use super::document::{Entry, Node, Value};
-use super::error::{Fault, Origin, Result, suggest};
+use super::error::{Fault, Origin, Result, suggest, unit_hint};
 
 /// The deepest key, `body.NAME.prescribed.x`, has four parts.
 const MAX_PARTS: usize = 8;
@@ -37,8 +37,11 @@ impl<'a> Override<'a> {
         }
         match parse_value(value.trim()) {
             Ok(value) => Ok(Self { parts, value, origin }),
-            Err(error) => Err(Fault::new(origin, format!("{key}: {}", error.message()))
-                .help("quote the whole override for the shell, as in --set 'grid.cells=[440, 264]'")),
+            Err(error) => {
+                let quoting = "quote the whole override for the shell, as in --set 'grid.cells=[440, 264]'";
+                let help = unit_hint(key, value).unwrap_or(quoting.into());
+                Err(Fault::new(origin, format!("{key}: {}", error.message())).help(help))
+            }
         }
     }
 

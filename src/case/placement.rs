@@ -4,17 +4,22 @@ use glam::DVec3;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, Case, Coupling, Freedom, Mass, limits};
+use super::{AXES, Body, Boundary, Case, Coupling, Filling, Freedom, Mass, limits};
 use crate::geometry::{Place, Shape};
 
 /// The cells across a body from which its loads can be trusted.
 const RESOLVED: f64 = 4.0;
+/// A file's shape that is this many times as large as the tank on every axis is more likely in other units than a bed.
+const VAST: f64 = 5.0;
+/// Over sqrt(size / g): the time in which a body that was dropped has bobbed up and slowed down.
+const SETTLING: f64 = 20.0;
 
 pub(super) fn check(table: &Item, body: &Body, case: &Case) -> Result<()> {
     check_bounds(table, body, case)?;
     check_resolution(table, body, case)?;
     check_facets(table, body, case)?;
     check_weight(table, body, case);
+    check_rest(table, body, case);
     Ok(())
 }
 
@@ -32,17 +37,22 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
     };
     let is_periodic = |axis: usize| matches!(case.boundary[axis][0], Boundary::Periodic);
 
-    // A held body may be longer than the tank on some axes: it is then a floor, a ramp or a piston.
+    // A held body may be larger than the tank: it is then a floor, a ramp or a piston.
     let room = DVec3::select(body.mirrors, 2.0 * domain.size, domain.size) + slack;
     let too_long: Vec<_> = (0..case.dimension).filter(|&axis| max[axis] - min[axis] > room[axis]).collect();
-    if too_long.len() == case.dimension || (body.has_free_axis() && !too_long.is_empty()) {
+    let is_vast = (0..case.dimension).all(|axis| max[axis] - min[axis] > VAST * room[axis]);
+    let has_doubtful_unit = is_vast && matches!(body.shape, Shape::Faceted(_)) && table.get("scale").is_none();
+    let is_too_large = if body.has_free_axis() { !too_long.is_empty() } else { has_doubtful_unit };
+    if is_too_large || too_long.len() == case.dimension && fills(body, case) {
         let by =
             |size: DVec3| (0..case.dimension).map(|a| (size[a] as f32).to_string()).collect::<Vec<_>>().join(" x ");
         let cause = format!("the body is larger than the tank: {} m against {} m", by(max - min), by(domain.size));
         let help = match body.shape {
             Shape::Faceted(_) => {
                 let scale = table.or("scale", 1.0).number()?;
-                advice_on_scale(scale * too_long.iter().map(|&a| room[a] / (max - min)[a]).fold(1.0, f64::min))
+                let most = scale * too_long.iter().map(|&a| room[a] / (max - min)[a]).fold(1.0, f64::min);
+                let is_meant = has_doubtful_unit && !body.has_free_axis();
+                advice_on_scale(most) + if is_meant { "; or say `scale = 1` if it is a bed, in metres" } else { "" }
             }
             _ => extents(too_long[0]) + "; lengths are in metres",
         };
@@ -65,6 +75,15 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether a body leaves the fluids no room, as far as a coarse lattice over the domain shows.
+fn fills(body: &Body, case: &Case) -> bool {
+    const POINTS: usize = 9;
+    let mut shares = (0..POINTS.pow(case.dimension as u32))
+        .map(|n| DVec3::from([0, 1, 2].map(|axis| (n / POINTS.pow(axis) % POINTS) as f64 / (POINTS - 1) as f64)));
+    let place = |share: DVec3| case.domain.origin + share * case.domain.size - body.position;
+    shares.all(|share| body.shape.encloses(body.orientation.inverse() * place(share)))
 }
 
 /// For a shape that fits up to this scale.
@@ -125,15 +144,43 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
             );
         }
     }
-    let ratio = match body.mass {
-        Some(Mass::Density(density)) => density / case.liquid.density,
-        Some(Mass::Given { mass, .. }) => mass / body.volume() / case.liquid.density,
-        None => return,
-    };
+    let Some(ratio) = density_ratio(body, case) else { return };
     if ratio < 0.25 && body.has_free_axis() && matches!(case.coupling, Coupling::Brinkman { .. }) {
         table.warn(format!(
             "the body has {ratio:.3} of the liquid's density; below 0.25 the `brinkman` coupling accelerates it too \
              fast and can diverge. The cure is the `sharp` coupling: coupling.method = \"sharp\""
         ));
+    }
+}
+
+/// The paper's couplings do not keep a floating body at rest. That is lost in the speeds of an entry, but not after it.
+fn check_rest(table: &Item, body: &Body, case: &Case) {
+    let is_free = |freedoms: &[Freedom]| freedoms.iter().any(|freedom| matches!(freedom, Freedom::Free));
+    let fault = match case.coupling {
+        Coupling::Brinkman { .. } if is_free(&body.freedom[3..]) => "`brinkman` coupling spins it, and drives it along",
+        Coupling::ImmersedBoundary { .. } if is_free(&body.freedom[..3]) => {
+            "`immersed-boundary` coupling stirs up currents round it"
+        }
+        _ => return,
+    };
+    let (low, high) = body.shape.bounds(body.position, body.orientation);
+    let (size, gravity, up) = ((high - low).max_element(), case.domain.gravity.length(), case.dimension - 1);
+    let is_slow = body.velocity.length_squared() < gravity * size;
+    let starts_afloat = matches!(case.filling, Filling::Level(level) if (low[up]..high[up]).contains(&level));
+    let has_surface = !matches!(case.filling, Filling::Full) && gravity > 0.0;
+    let comes_to_rest = is_slow && starts_afloat || case.time.end > SETTLING * (size / gravity).sqrt();
+    if has_surface && density_ratio(body, case).is_some_and(|ratio| ratio < 1.0) && comes_to_rest {
+        table.warn(format!(
+            "the body will float at low speeds, where the {fault} for no physical cause. The cure is the `sharp` \
+             coupling: coupling.method = \"sharp\""
+        ));
+    }
+}
+
+/// The body's density over the liquid's.
+fn density_ratio(body: &Body, case: &Case) -> Option<f64> {
+    match *body.mass.as_ref()? {
+        Mass::Density(density) => Some(density / case.liquid.density),
+        Mass::Given { mass, .. } => Some(mass / body.volume() / case.liquid.density),
     }
 }

@@ -6,15 +6,27 @@ use std::path::Path;
 use glam::DVec2;
 
 use super::{encoding, limits};
+use crate::units;
 
-pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
+/// The corners, and the metres in their unit if the headings name one.
+pub(super) fn read(path: &Path) -> Result<(Vec<DVec2>, Option<f64>)> {
     let text = encoding::read(path)?.0.replace("\r\n", "\n").replace('\u{2212}', "-");
-    let (mut corners, mut doubt, mut named) = (Vec::new(), None, None);
+    let (mut corners, mut doubt, mut named, mut metres) = (Vec::new(), None, None, [None; 2]);
     for (line, number) in text.trim_start_matches('\u{feff}').split(['\n', '\r']).zip(1..) {
         let mut cells = cells(without_comment(line));
-        if let Some(header) = corners.is_empty().then(|| Header::of(&cells)).flatten() {
-            (named, doubt) = (Some(header), None);
-            continue;
+        if corners.is_empty() {
+            let headings = headings(without_comment(line));
+            let header = Header::of(&headings);
+            let columns = header.or(named).filter(|header| header.width == headings.len()).map(|header| header.columns);
+            let units =
+                columns.or((headings.len() == 2).then_some([0, 1])).map(|pair| pair.map(|n| length_in(&headings[n])));
+            if let Some(units) = units.filter(|units| *units != [None; 2]) {
+                metres = units;
+            }
+            if header.is_some() {
+                (named, doubt) = (header, None);
+                continue;
+            }
         }
         if let Some(header) = named.as_ref().filter(|header| header.width == cells.len()) {
             cells = header.columns.map(|column| cells[column]).into();
@@ -32,26 +44,56 @@ pub(super) fn read(path: &Path) -> Result<Vec<DVec2>> {
             _ => return Err(fault()),
         }
     }
-    Ok(corners)
+    // A unit beside one heading is that of both.
+    let [x, y] = [metres[0].or(metres[1]), metres[1].or(metres[0])];
+    corners.iter_mut().for_each(|corner| corner.y *= x.zip(y).map_or(1.0, |(x, y)| y / x));
+    Ok((corners, x))
 }
 
 /// A row of headings that has x and y among them.
+#[derive(Clone, Copy)]
 struct Header {
     columns: [usize; 2],
     width: usize,
 }
 
 impl Header {
-    fn of(cells: &[&str]) -> Option<Self> {
-        // A unit, as in `x (mm)`, `x[mm]` or `x_mm`, is no part of a name.
-        let names: Vec<_> = cells
-            .iter()
-            .filter_map(|cell| cell.split(['(', '[', '_']).next())
-            .filter(|name| !name.is_empty())
-            .collect();
-        let find = |axis: &str| names.iter().position(|name| name.eq_ignore_ascii_case(axis));
-        Some(Self { columns: [find("x")?, find("y")?], width: names.len() })
+    fn of(headings: &[String]) -> Option<Self> {
+        let is_called = |heading: &str, axis: &str| {
+            units::split(heading)
+                .0
+                .split(['(', '[', '_'])
+                .next()
+                .is_some_and(|name| name.trim().eq_ignore_ascii_case(axis))
+        };
+        let find = |axis: &str| headings.iter().position(|heading| is_called(heading, axis));
+        Some(Self { columns: [find("x")?, find("y")?], width: headings.len() })
     }
+}
+
+/// A line as headings, each with its unit. They may hold blanks if something else separates them.
+fn headings(line: &str) -> Vec<String> {
+    let split = |separator: char| -> Vec<_> {
+        let cells =
+            line.split(separator).map(|cell| cell.trim_matches(|letter: char| letter.is_whitespace() || letter == '"'));
+        cells.filter(|cell| !cell.is_empty()).map(String::from).collect()
+    };
+    [';', '\t', '|', ','].map(split).into_iter().find(|cells| cells.len() > 1).unwrap_or_else(|| {
+        let mut headings = Vec::<String>::new();
+        for word in split(' ') {
+            match headings.last_mut() {
+                Some(name) if word.starts_with(['(', '[']) && !name.ends_with([')', ']']) => *name += &word,
+                _ => headings.push(word),
+            }
+        }
+        headings
+    })
+}
+
+/// The metres in the unit of a heading, or of a cell under it.
+fn length_in(heading: &str) -> Option<f64> {
+    let (own, size) = units::resolve(units::split(heading).1.unwrap_or(heading))?;
+    (own == "m").then_some(size)
 }
 
 /// A spreadsheet's `#N/A` or `#DIV/0!` is no comment.

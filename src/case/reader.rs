@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use glam::DVec3;
 
 use super::document::{Node, Value};
-use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, suggest};
+use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, suggest, unit_hint};
 use super::formula::{Formula, Variable};
 
 /// What reading leaves behind.
@@ -82,7 +82,19 @@ impl<'a> Item<'a> {
         let spelling = self.record.source.spelling(&self.node.origin);
         // `[440,264]` is only tight; `[2,2, 1,32]` has two kinds of comma.
         let is_tight_list = self.is_list() && !spelling.contains(", ");
-        if has_decimal_comma(spelling) && !is_tight_list { fault.help(DECIMAL_COMMA) } else { fault }
+        if has_decimal_comma(spelling) && !is_tight_list {
+            fault.help(DECIMAL_COMMA)
+        } else {
+            self.with_unit_hint(fault)
+        }
+    }
+
+    /// If this is text with a number and a unit in it.
+    fn with_unit_hint(&self, fault: Fault) -> Fault {
+        match self.node.scalar().and_then(|value| unit_hint(&self.key, value.as_str()?)) {
+            Some(hint) => fault.help(hint),
+            None => fault,
+        }
     }
 
     pub fn warn(&self, message: impl Display) {
@@ -253,7 +265,10 @@ impl Item<'_> {
         let Ok(text) = self.text() else {
             return self.number_where("a finite number or a formula in quotes", |_| true).map(Formula::constant);
         };
-        Formula::parse(text, variables).map_err(|error| self.fault(error))
+        // In `2 x` the operator is missing, and in `2 m/s` it is not.
+        let has_unit = text.split_once(' ').is_some_and(|(_, rest)| crate::units::is_known(rest));
+        let fault = |error| if has_unit { self.with_unit_hint(self.fault(error)) } else { self.fault(error) };
+        Formula::parse(text, variables).map_err(fault)
     }
 
     /// A formula in `t` that has a value at the start.

@@ -15,7 +15,7 @@ pub(super) const TABLES: [(&str, &str); 15] = [
     (
         "body",
         "name shape diameter size width deadrise length points file scale position angle velocity angular_velocity \
-         density mass inertia center_of_mass span free prescribed release restitution friction",
+         density mass inertia center_of_mass span free prescribed release restitution friction whole",
     ),
     ("link", "name kind body to point anchor axis stiffness damping length stretch weight force moment release"),
     ("coupling", "method permeability kernel"),

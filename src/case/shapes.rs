@@ -91,26 +91,36 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
 /// A polygon or a mesh.
 fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
     table.exclusive("points", "file")?;
-    let scale =
-        table.or("scale", 1.0).number_where("a number from 1e-9 to 1e9", |scale| (1e-9..=1e9).contains(&scale))?;
     let solid = if let Some(item) = table.get("points") {
         let corner = |point: &Item| {
             let is_sane = |number: f64| number.abs() < limits::COORDINATE;
             Ok(point.vector(2, |item| item.number_where("a coordinate", is_sane))?.truncate())
         };
         let corners = item.list()?.iter().map(corner).collect::<Result<_>>()?;
-        Faceted::polygon(section(&item, corners, tank)?, scale, tank.cell)
+        Faceted::polygon(section(&item, corners, tank)?, scale(table, None)?, tank.cell)
             .map_err(|defect| item.fault(&defect).help(cure(&defect)))?
     } else if tank.dimension == 2 && table.get("file").is_none() {
         return Err(table.fault("a polygon needs its `points`, or a `file` of them"));
     } else {
         let item = table.require("file")?;
         match files.known.iter().find(|body| body.name == name && matches!(body.shape, Shape::Faceted(_))) {
-            Some(known) => return Ok(known.shape.clone()),
-            None => from_file(&item, files.folder, scale, tank)?,
+            Some(known) => return scale(table, None).map(|_| known.shape.clone()),
+            None => from_file(table, &item, files.folder, tank)?,
         }
     };
     Ok(Shape::Faceted(Arc::new(solid)))
+}
+
+/// The metres in a unit of the shape. By default they are those of the unit that its file names, if it does.
+fn scale(table: &Item, named: Option<f64>) -> Result<f64> {
+    let item = table.or("scale", named.unwrap_or(1.0));
+    let scale = item.number_where("a number from 1e-9 to 1e9", |scale| (1e-9..=1e9).contains(&scale))?;
+    if let Some(named) = named.filter(|named| *named != 1.0 && (scale / named - 1.0).abs() > 1e-9) {
+        item.warn(format!(
+            "the file's headings name a unit of {named} m, but each counts as {scale} m, as this key says"
+        ));
+    }
+    Ok(scale)
 }
 
 /// A polygon's corners as the flow sees them.
@@ -126,18 +136,19 @@ fn section(item: &Item, corners: Vec<DVec2>, tank: Tank) -> Result<Vec<DVec2>> {
     whole_section(corners).ok_or_else(|| item.fault("this outline cannot be revolved about x = 0").help(help))
 }
 
-fn from_file(item: &Item, folder: &Path, scale: f64, tank: Tank) -> Result<Faceted> {
+fn from_file(table: &Item, item: &Item, folder: &Path, tank: Tank) -> Result<Faceted> {
     let path = folder.join(item.text()?);
     let unreadable = |cause| item.fault(format!("cannot read {}: {cause}", path.display()));
     let refusal = |defect: Defect| item.fault(format!("{} is no solid: {defect}", path.display())).help(cure(&defect));
     // The case as run is in another folder.
     item.rewrite(path::absolute(&path).map_err(unreadable)?.to_string_lossy().as_ref());
     if tank.dimension == 2 {
-        return Faceted::polygon(section(item, points_file::read(&path).map_err(unreadable)?, tank)?, scale, tank.cell)
-            .map_err(refusal);
+        let (corners, unit) = points_file::read(&path).map_err(unreadable)?;
+        return Faceted::polygon(section(item, corners, tank)?, scale(table, unit)?, tank.cell).map_err(refusal);
     }
-    let (solid, repairs) =
-        Faceted::mesh(mesh_file::read(&path).map_err(unreadable)?, scale, tank.cell).map_err(refusal)?;
+    let (scale, (triangles, doubt)) = (scale(table, None)?, mesh_file::read(&path).map_err(unreadable)?);
+    doubt.iter().for_each(|doubt| item.warn(doubt));
+    let (solid, repairs) = Faceted::mesh(triangles, scale, tank.cell).map_err(refusal)?;
     if !repairs.is_empty() {
         item.warn(format!("the mesh was mended: {}", repairs.join("; ")));
     }

@@ -1,4 +1,4 @@
-//! Free bodies that a slip wall halves, as a plane of symmetry, and bodies of revolution.
+//! Bodies that a slip wall halves, as a plane of symmetry, and bodies of revolution.
 
 use glam::{BVec3, DQuat, DVec3};
 
@@ -27,6 +27,21 @@ pub(super) fn planes(shape: &Shape, position: DVec3, orientation: DQuat, tank: T
 /// Whether a degree of freedom keeps the symmetry: a shift along every plane, or a turn about its normal.
 pub(super) fn allows(mirrors: BVec3, freedom: usize) -> bool {
     (0..3).all(|axis| !mirrors.test(axis) || if freedom < 3 { freedom != axis } else { freedom == 3 + axis })
+}
+
+/// Whether a body's series are those of all of it, though its mirrors leave only a part in the domain.
+pub(super) fn is_whole(table: &Item, body: &Body) -> Result<bool> {
+    let is_always = body.has_free_axis() || body.is_revolved;
+    let Some(item) = table.get("whole") else { return Ok(is_always) };
+    match item.flag()? {
+        true if !body.mirrors.any() => Err(item
+            .fault("no plane of symmetry halves the body")
+            .help("centre it on a \"slip\" wall that lies along gravity, or leave this key out")),
+        false if is_always && body.mirrors.any() => {
+            Err(item.fault("the series of a free body, or of a body of revolution, are always those of all of it"))
+        }
+        is_whole => Ok(is_whole || is_always),
+    }
 }
 
 /// Refuses a halved body whose shape, mass or motion is not symmetric.

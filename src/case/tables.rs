@@ -202,7 +202,7 @@ pub(super) fn check_chombo(format: &Item, dimension: usize, domain: &Domain, gri
     if shift.abs().max_element() > 1e-3 {
         let shift = &(shift * sides[0]).as_vec3().to_array()[..dimension];
         format.warn(format!(
-            "`domain.origin` is not a whole number of coarsest cells, so the frames are moved by {shift:?} m"
+            "`domain.origin` is not a whole number of coarsest cells, so yt shows the frames moved by {shift:?} m"
         ));
     }
     Ok(())

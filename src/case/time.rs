@@ -63,7 +63,8 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
 
 /// Also says whether the file names the other scheme, which an override of the coupling has set aside.
 fn scheme(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<(Scheme, bool)> {
-    let (own, name) = if let Coupling::Sharp = coupling { (Scheme::Fast, "fast") } else { (Scheme::Paper, "paper") };
+    let is_fast = matches!(coupling, Coupling::Sharp) || !has_bodies;
+    let (own, name) = if is_fast { (Scheme::Fast, "fast") } else { (Scheme::Paper, "paper") };
     let item = table.or("scheme", name);
     let scheme = item.choice(&[("fast", Scheme::Fast), ("paper", Scheme::Paper)])?;
     if scheme == own || !has_bodies {

@@ -2,14 +2,15 @@
 
 use std::env;
 
-/// The variables for the rank and for the number of ranks. MPI's own come first, because `mpirun` inside a Slurm job
-/// hands down those of its daemons. A batch script has `SLURM_PROCID` too, but no step.
-const LAUNCHERS: [(&str, &str); 4] = [
+/// The variables for the rank and for the number of ranks. They come before Slurm's, because `mpirun` inside a Slurm job
+/// hands down those of its daemons.
+const LAUNCHERS: [(&str, &str); 3] = [
     ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
     ("MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"),
     ("PMI_RANK", "PMI_SIZE"),
-    ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
 ];
+/// A batch script has `SLURM_PROCID` too, but no step.
+const SLURM: (&str, &str) = ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
 /// Of launchers that tell only the rank.
 const RANKS: [&str; 4] = ["PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE", "PMI_ID"];
 
@@ -26,7 +27,13 @@ impl Launch {
         let number = |name: &str| env::var(name).ok()?.trim().parse::<usize>().ok();
         let sized = |(rank, size)| Some(Self { rank: number(rank).unwrap_or(0), size: Some(number(size)?) });
         let bare = |rank| Some(Self { rank: number(rank)?, size: None });
-        let launch = LAUNCHERS.into_iter().find_map(sized).or_else(|| RANKS.into_iter().find_map(bare));
+        // The shell of `srun --pty` is its step's first task, and what it starts is none. A task of a step that is
+        // started from there inherits the shell's variables.
+        let is_task = number("SLURM_TASK_PID") == Some(std::process::id() as usize);
+        let is_in_shell = |step: &Self| env::var_os("SLURM_PTY_PORT").is_some() && step.rank == 0 && !is_task;
+        // Another launcher may have started several processes inside a step of one task.
+        let step = sized(SLURM).filter(|step| step.has_company() && !is_in_shell(step));
+        let launch = LAUNCHERS.into_iter().find_map(sized).or(step).or_else(|| RANKS.into_iter().find_map(bare));
         launch.unwrap_or(Self { rank: 0, size: Some(1) })
     }
 

@@ -33,6 +33,7 @@ const STOPPED: u8 = 3;
 /// The `plunge` command.
 pub fn main() -> ExitCode {
     let launch = Launch::detect();
+    signals::survive_large_files();
     ExitCode::from(match Arguments::try_parse().map(|arguments| arguments.command) {
         Ok(Command::Run(arguments)) => on_ranks((&arguments.job, ""), launch, |options| {
             run(&arguments.job.source, &RunOptions { resume: arguments.resume, ..options })
@@ -101,7 +102,8 @@ fn study(arguments: &Study, options: &RunOptions) -> Result<u8, RunError> {
     }
     let (ending, findings) = study::conduct(design, options, observer(is_first))?;
     if is_first {
-        print(findings)?;
+        // The terminal of a study that was stopped may be gone.
+        print(findings).or_else(|error| if matches!(ending, Ending::Stopped) { Ok(()) } else { Err(error) })?;
         if matches!(ending, Ending::Stopped) {
             say("stopped with a checkpoint: the same command, without --force, goes on from there");
         }

@@ -1,6 +1,6 @@
 //! What one cell of a user's table holds.
 
-use super::units;
+use crate::units;
 
 /// What people and programs write where a value is missing, in lower case.
 const MISSING: [&str; 10] = ["na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none", "missing"];

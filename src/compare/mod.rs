@@ -3,7 +3,6 @@
 mod cell;
 mod rows;
 mod sheet;
-mod units;
 
 use std::path::PathBuf;
 
@@ -15,6 +14,7 @@ use crate::case::suggest;
 use crate::report::{
     Curve, Page, Plot, Results, Series, Style, Table, bounds, digits, listed, sections, short, with_unit,
 };
+use crate::units;
 
 /// Which numbers of a file to compare with what.
 #[derive(clap::Args)]

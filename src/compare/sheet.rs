@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::cell::{Cell, Decimal};
 use super::rows::{self, Row};
-use super::units;
 use crate::case::suggest;
+use crate::units;
 
 /// The start of what a column of times is called, in lower case.
 const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];

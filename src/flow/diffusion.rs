@@ -11,6 +11,13 @@ use super::viscosity::add_stress;
 
 /// By how much the implicit solve reduces the error of its start, which is itself of second order in dt.
 const REDUCTION: f64 = 3e-3;
+/// The iterations grow as the root of the stiffness, and this takes ten thousand.
+const MOST_STIFFNESS: f64 = 1e7;
+
+/// A step that is too long for the viscous solve, by this factor.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the viscous solve would not end: the step is {0:.1e} times too long for this viscosity on these cells")]
+pub struct TooStiff(pub f64);
 
 /// Solves x - dt L x / (2 rho) = b by Chebyshev iteration, which needs neither inner products nor a symmetric operator
 /// across levels.
@@ -45,7 +52,15 @@ impl<const D: usize> Implicit<D> {
 
     /// Makes the viscous force in `next` implicit. It was explicit in the estimate e = 2 middle - start, so with
     /// u = e + x: x - dt L x / (2 rho) = u* - dt grad p / rho - e. The pressure is taken out again after.
-    pub fn diffuse(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, next: &mut FaceField<D>) {
+    pub fn diffuse(
+        &mut self,
+        mesh: &Mesh<D>,
+        equation: &Diffusion<D>,
+        next: &mut FaceField<D>,
+    ) -> Result<(), TooStiff> {
+        if equation.stiffness > MOST_STIFFNESS {
+            return Err(TooStiff(equation.stiffness / MOST_STIFFNESS));
+        }
         let Diffusion { pressure: (pressure, poisson), step, .. } = *equation;
         poisson.add_gradient(mesh, pressure, -step.dt, next);
         let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
@@ -65,6 +80,7 @@ impl<const D: usize> Implicit<D> {
             }
         });
         poisson.add_gradient(mesh, pressure, step.dt, next);
+        Ok(())
     }
 
     fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {

@@ -19,7 +19,7 @@ use std::array::from_fn;
 use std::mem::swap;
 
 pub use boundary::{Boundaries, velocity_halos};
-pub use diffusion::{Diffusion, Implicit};
+pub use diffusion::{Diffusion, Implicit, TooStiff};
 pub use fluids::{Fluids, Mixture, Phases};
 pub use interface::{Contour, Interface};
 pub use materials::Materials;

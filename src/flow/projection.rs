@@ -4,12 +4,13 @@ use plunge_amr::{
     Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Side, Solved, Stalled, divergence, sum_of,
 };
 
+use super::diffusion::TooStiff;
 use super::viscosity::EXPLICIT_LIMIT;
 use super::{Contour, Diffusion, Flow, Implicit, Scene, Step, Viscosity};
 
 impl<const D: usize> Flow<D> {
     /// Turns the momentum in `next` into the velocity at the end of the step, but for the pressure.
-    pub fn predict(&mut self, scene: Scene<D>, step: Step) {
+    pub fn predict(&mut self, scene: Scene<D>, step: Step) -> Result<(), TooStiff> {
         let (mesh, is_stiff) = (scene.mesh, self.stiffness > EXPLICIT_LIMIT);
         self.zones.iter().for_each(|zones| zones.drag(mesh, step, &mut self.next, &mut self.inertia));
         self.divide_by_inertia(mesh, step);
@@ -32,9 +33,10 @@ impl<const D: usize> Flow<D> {
                 step,
                 stiffness: self.stiffness,
             };
-            self.implicit.get_or_insert_with(|| Implicit::new(mesh)).diffuse(mesh, &equation, &mut self.next);
+            self.implicit.get_or_insert_with(|| Implicit::new(mesh)).diffuse(mesh, &equation, &mut self.next)?;
         }
         self.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), self.boundaries.open(), &mut self.next));
+        Ok(())
     }
 
     /// Takes the velocity in `next`, which has been projected, as that at t = 0.

@@ -68,7 +68,7 @@ impl Buoyancy {
         let volume = match *self {
             Self::Disc { radius } => {
                 let sine = (level / radius).clamp(-1.0, 1.0);
-                radius * radius * ((-sine).acos() + sine * (1.0 - sine * sine).sqrt())
+                radius * radius * (libm::acos(-sine) + sine * (1.0 - sine * sine).sqrt())
             }
             Self::Ball { radius } => {
                 let depth = (level + radius).clamp(0.0, 2.0 * radius);

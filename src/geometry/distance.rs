@@ -21,6 +21,16 @@ pub enum SignedDistance {
     Sampled(Arc<Samples>),
 }
 
+impl Shape {
+    /// Whether a point of its frame is inside it. That samples no distance.
+    pub fn encloses(&self, point: DVec3) -> bool {
+        match self {
+            Self::Faceted(solid) => solid.surface.winding(point) > 0,
+            _ => SignedDistance::new(self).at(point) < 0.0,
+        }
+    }
+}
+
 impl SignedDistance {
     pub fn new(shape: &Shape) -> Self {
         match *shape {
@@ -40,17 +50,17 @@ impl SignedDistance {
 
     /// The most that [`Self::at`] gives where the true distance is `distance`.
     pub fn upper_bound(&self, distance: f64) -> f64 {
-        if let Self::Sampled(samples) = self { distance.hypot(samples.blur()) } else { distance }
+        if let Self::Sampled(samples) = self { length(dvec2(distance, samples.blur())) } else { distance }
     }
 
     /// At a point in the shape's frame; negative inside. The 2D shapes ignore z.
     #[inline(always)]
     pub fn at(&self, point: DVec3) -> f64 {
         match *self {
-            Self::Circle { radius } => point.xy().length() - radius,
+            Self::Circle { radius } => length(point.xy()) - radius,
             Self::Rectangle { half } => rectangle(point.xy(), half),
             Self::Triangle { chine } => triangle(point.xy(), chine),
-            Self::Sphere { radius } => point.length() - radius,
+            Self::Sphere { radius } => point.length_squared().sqrt() - radius,
             Self::Cuboid { half } => intersect(rectangle(point.xy(), half.xy()), point.z.abs() - half.z),
             Self::Wedge { chine, half_length } => intersect(triangle(point.xz(), chine), point.y.abs() - half_length),
             Self::Cone { chine } => triangle(meridian(point), chine),
@@ -74,6 +84,12 @@ impl SignedDistance {
     }
 }
 
+/// The root that glam takes is a call, which would keep the loops over cells from being vectorised.
+#[inline(always)]
+pub(super) fn length(vector: DVec2) -> f64 {
+    vector.length_squared().sqrt()
+}
+
 /// Apart, so that the loop over a built-in shape stays small enough to be compiled once for each.
 #[inline(never)]
 fn sampled(samples: &Samples, point: DVec3) -> f64 {
@@ -82,7 +98,7 @@ fn sampled(samples: &Samples, point: DVec3) -> f64 {
 
 /// The distance to the intersection of two solids, from those to each. Exact when the two vary along different axes.
 fn intersect(first: f64, second: f64) -> f64 {
-    if first > 0.0 && second > 0.0 { dvec2(first, second).length() } else { first.max(second) }
+    if first > 0.0 && second > 0.0 { length(dvec2(first, second)) } else { first.max(second) }
 }
 
 fn rectangle(point: DVec2, half: DVec2) -> f64 {

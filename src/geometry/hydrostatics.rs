@@ -43,9 +43,9 @@ impl Shape {
         Floating {
             draught: level - bounds.mins.z,
             height: -level,
-            metacentric: [-1.0, 1.0].map(|sign| rise + xx.midpoint(yy) + sign * xy.hypot((xx - yy) / 2.0)),
+            metacentric: [-1.0, 1.0].map(|sign| rise + xx.midpoint(yy) + sign * libm::hypot(xy, (xx - yy) / 2.0)),
             metacentric_x: rise + xx,
-            lever: buoyancy(0).hypot(buoyancy(1)),
+            lever: libm::hypot(buoyancy(0), buoyancy(1)),
         }
     }
 }

@@ -10,6 +10,7 @@ mod outline;
 mod revolved;
 #[cfg(test)]
 mod tests;
+mod tree;
 pub(crate) mod triangles;
 
 use std::f64::consts::PI;
@@ -93,17 +94,18 @@ impl Shape {
     /// The inertia tensor per unit mass, in m^2, about the shape's axes through the centroid. In 2D the moments about
     /// x and y are a thin plate's.
     pub fn unit_inertia(&self) -> DMat3 {
-        let triangle = |width, deadrise| chine(width, deadrise).powf(2.0) / dvec2(6.0, 18.0);
+        let squared = |sides: DVec2| sides * sides;
+        let triangle = |width, deadrise| squared(chine(width, deadrise)) / dvec2(6.0, 18.0);
         // The means of x^2, y^2 and z^2, measured from the centroid.
         let variance = match *self {
             Self::Circle { diameter } => DVec2::splat(diameter.powi(2) / 16.0).extend(0.0),
-            Self::Rectangle { size } => (DVec2::from(size).powf(2.0) / 12.0).extend(0.0),
+            Self::Rectangle { size } => (squared(size.into()) / 12.0).extend(0.0),
             Self::Triangle { width, deadrise } => triangle(width, deadrise).extend(0.0),
             Self::Sphere { diameter } => DVec3::splat(diameter.powi(2) / 20.0),
             Self::Cuboid { size } => size * size / 12.0,
             Self::Wedge { width, deadrise, length } => triangle(width, deadrise).extend(length.powi(2) / 12.0).xzy(),
             Self::Cone { diameter, deadrise } => {
-                (chine(diameter, deadrise).powf(2.0) * dvec2(3.0 / 20.0, 3.0 / 80.0)).xxy()
+                (squared(chine(diameter, deadrise)) * dvec2(3.0 / 20.0, 3.0 / 80.0)).xxy()
             }
             Self::Cylinder { diameter, length } => dvec2(diameter.powi(2) / 16.0, length.powi(2) / 12.0).xxy(),
             Self::Faceted(ref solid) => {
@@ -116,7 +118,7 @@ impl Shape {
     /// The smallest extent in any direction; in 2D, any in the plane. For a mesh or a polygon, its thinnest part's.
     pub fn thickness(&self) -> f64 {
         // The lesser altitude: from the keel, or from a chine.
-        let triangle = |width, deadrise| chine(width, deadrise).y.min(width * deadrise.sin());
+        let triangle = |width, deadrise| chine(width, deadrise).y.min(width * libm::sin(deadrise));
         match *self {
             Self::Circle { diameter } | Self::Sphere { diameter } => diameter,
             Self::Rectangle { size } => size[0].min(size[1]),
@@ -139,7 +141,7 @@ impl Shape {
             Self::Sphere { diameter } => center.length() + diameter / 2.0,
             Self::Cuboid { size } => (center.abs() + size / 2.0).length(),
             Self::Wedge { width, deadrise, length } => {
-                triangle(center.xz(), chine(width, deadrise)).hypot(center.y.abs() + length / 2.0)
+                libm::hypot(triangle(center.xz(), chine(width, deadrise)), center.y.abs() + length / 2.0)
             }
             Self::Cone { diameter, deadrise } => triangle(meridian(center), chine(diameter, deadrise)),
             Self::Cylinder { diameter, length } => (meridian(center).abs() + dvec2(diameter, length) / 2.0).length(),
@@ -176,11 +178,11 @@ impl Shape {
 
 /// The upper right corner of a wedge's section, seen from the keel: half the width, and the height.
 fn chine(width: f64, deadrise: f64) -> DVec2 {
-    width / 2.0 * dvec2(1.0, deadrise.tan())
+    width / 2.0 * dvec2(1.0, libm::tan(deadrise))
 }
 
 /// A vector's distance from the z axis, and its height: its place in the section of a body of revolution.
 #[inline]
 fn meridian(vector: DVec3) -> DVec2 {
-    dvec2(vector.xy().length(), vector.z)
+    dvec2(distance::length(vector.xy()), vector.z)
 }

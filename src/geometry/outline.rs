@@ -14,7 +14,8 @@ const MOST_STEPS: f64 = 4e3;
 #[derive(Default)]
 pub struct Outline {
     pub points: Vec<DVec3>,
-    /// Indices of points: four for each quadrilateral in 3D, and two for each line in 2D.
+    /// Indices of points: four for each quadrilateral in 3D, anticlockwise as seen from outside, and two for each line in
+    /// 2D, anticlockwise round the shape.
     pub corners: Vec<u32>,
 }
 
@@ -44,7 +45,7 @@ impl Outline {
                 let [b, c] = [1, 2].map(|turn| IVec3::AXES[(axis + turn) % dimension]);
                 let mut cells =
                     if dimension == 2 { vec![node - b, node] } else { vec![node - b - c, node - c, node, node - b] };
-                if !is_leaving {
+                if is_leaving == (dimension == 2 && axis == 1) {
                     cells.reverse();
                 }
                 for cell in cells {

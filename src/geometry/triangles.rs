@@ -2,9 +2,10 @@
 
 use earcut::Earcut;
 use glam::{DVec3, dvec3};
-use parry3d_f64::bounding_volume::Aabb;
-use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
-use parry3d_f64::query::{PointQuery, Ray};
+use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
+use parry3d_f64::query::PointQuery;
+
+use super::tree::Tree;
 
 /// Counter-clockwise, seen from outside.
 pub type Triangle = [DVec3; 3];
@@ -77,50 +78,53 @@ pub struct Triangles {
     pub all: Vec<Triangle>,
     /// Whether they are the upright sides of a 2D shape.
     pub is_planar: bool,
-    tree: Bvh,
+    pub(super) tree: Tree,
+    bounds: Aabb,
 }
 
 impl Triangles {
     pub fn new(all: Vec<Triangle>, is_planar: bool) -> Self {
-        let tree = Bvh::from_iter(BvhBuildStrategy::Binned, all.iter().map(box_around).enumerate());
-        Self { all, is_planar, tree }
+        Self { tree: Tree::new(&all), bounds: box_around(all.as_flattened()), all, is_planar }
     }
 
     pub fn bounds(&self) -> Aabb {
-        self.tree.root_aabb()
+        self.bounds
     }
 
-    /// The indices of those whose boxes come within `reach` of the box around some points.
+    /// The indices of those that come within `reach` of the box around some points, and of some whose boxes do.
     pub fn near(&self, points: &[DVec3], reach: f64) -> Vec<usize> {
         let around = box_around(points).add_half_extents(DVec3::splat(reach));
-        self.tree.intersect_aabb(&around).map(|n| n as usize).collect()
+        let radius = around.half_extents().length();
+        let found = self.tree.filter(|node, _| {
+            let (centre, half) = node.upright();
+            node.distance(around.center()) <= radius && Aabb::from_half_extents(centre, half).intersects(&around)
+        });
+        found.filter(|&n| box_around(&self.all[n]).intersects(&around)).collect()
     }
 
     /// Those whose boxes pass a test, which takes a box's centre and half its size, and passes any box around one.
-    pub fn in_boxes(&self, test: impl Fn(DVec3, DVec3) -> bool) -> impl Iterator<Item = &Triangle> {
-        let leaves = self.tree.leaves(move |node| test(node.center(), node.aabb().half_extents()));
-        leaves.map(|n| &self.all[n as usize])
+    pub fn in_boxes(&self, test: impl Fn(DVec3, DVec3) -> bool + Copy) -> impl Iterator<Item = &Triangle> {
+        let found = self.tree.filter(move |node, _| {
+            let (centre, half) = node.upright();
+            test(centre, half)
+        });
+        found.map(|n| &self.all[n]).filter(move |&triangle| {
+            let around = box_around(triangle);
+            test(around.center(), around.half_extents())
+        })
     }
 
     /// To the nearest triangle. What exceeds `exact` may be 2% too long, which spares a search of all the triangles
     /// that are about as far.
     pub fn distance(&self, point: DVec3, exact: f64) -> f64 {
-        let nearest = self.tree.find_best(
-            f64::MAX,
-            |node, _| {
-                let least = point.distance(point.clamp(node.mins(), node.maxs()));
-                least + 0.02 * (least - exact).max(0.0)
-            },
-            |n, _| Some(distance(&self.all[n as usize], point)),
-        );
-        nearest.map_or(f64::MAX, |(_, distance)| distance)
+        let relaxed = |least: f64| least + 0.02 * (least - exact).max(0.0);
+        self.tree.least(|node| relaxed(node.distance(point)), |n| distance(&self.all[n], point))
     }
 
     /// Each triangle that a ray meets, and how far along.
     pub fn hits(&self, from: DVec3, direction: DVec3) -> impl Iterator<Item = (&Triangle, f64)> {
-        let ray = Ray::new(from, direction);
-        self.tree.leaves(move |node| node.cast_ray(&ray, f64::MAX) < f64::MAX).filter_map(move |n| {
-            let triangle = &self.all[n as usize];
+        self.tree.filter(move |node, _| node.meets_ray(from, direction)).filter_map(move |n| {
+            let triangle = &self.all[n];
             let [a, b, c] = triangle.map(|corner| corner - from);
             let turns = dvec3(b.cross(c).dot(direction), c.cross(a).dot(direction), a.cross(b).dot(direction));
             let along = a.dot(b.cross(c)) / turns.element_sum();

@@ -91,10 +91,10 @@ pub fn frame_bytes_per_cell(case: &Case) -> usize {
     let counts = case.output.fields.iter().map(|&field| components(field, case.dimension));
     match case.output.format {
         FieldFormat::Chombo => size_of::<f64>() * counts.sum::<usize>(),
-        // Three components a vector, and in 2D a byte that hides covered cells.
+        // Three components a vector, and a byte that hides covered cells.
         FieldFormat::VtkHdf => {
             let values: usize = counts.map(|count| if count > 1 { 3 } else { 1 }).sum();
-            size_of::<f32>() * values + usize::from(case.dimension == 2)
+            size_of::<f32>() * values + 1
         }
     }
 }

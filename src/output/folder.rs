@@ -1,13 +1,14 @@
 //! The run folder: which files are Plunge's, and how they are replaced. The first rank does the work for all.
 
 use std::fs::{self, File};
-use std::io::{Error, Result, Write};
+use std::io::{Error, ErrorKind, Result, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use plunge_amr::{Communicator, agree};
 
 use super::columns::Table;
+use super::lock::Lock;
 use super::summary::Summary;
 use crate::case::{Case, FieldFormat};
 
@@ -54,6 +55,11 @@ impl Folder {
 
     pub fn holds(&self, path: &Path) -> Result<bool> {
         self.ask_first(|| Ok(path.symlink_metadata().is_ok()))
+    }
+
+    /// Keeps other jobs out for as long as the first rank keeps the result.
+    pub fn lock(&self) -> Result<Lock> {
+        self.on_first(|| Lock::take(&self.root))
     }
 
     /// The latest, and the one before.
@@ -267,7 +273,9 @@ pub fn publish(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 pub fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
     move |error| {
         let (place, cause) = (format!("{}: ", path.display()), error.to_string());
-        Error::new(error.kind(), format!("cannot write {place}{}", cause.strip_prefix(&place).unwrap_or(&cause)))
+        let is_limited = error.kind() == ErrorKind::FileTooLarge && !cause.contains("ulimit");
+        let cure = if is_limited { "; `ulimit -f` or the file system limits the size of a file" } else { "" };
+        Error::new(error.kind(), format!("cannot write {place}{}{cure}", cause.strip_prefix(&place).unwrap_or(&cause)))
     }
 }
 

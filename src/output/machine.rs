@@ -1,9 +1,9 @@
 //! What the operating system says about memory and cores, where it has `/proc`.
 
-use std::fs;
+use std::fs::{self, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::thread::available_parallelism;
 
 use plunge_amr::Communicator;
@@ -22,11 +22,20 @@ impl Share {
     /// Collective.
     pub fn find(comm: &dyn Communicator) -> Self {
         let node = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok();
-        let mask = entry("/proc/self/status", "Cpus_allowed:");
-        let cores = available_parallelism().map_or(1, NonZeroUsize::get) / ranks_with(comm, (&node, mask));
+        let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+        let [memory, quota] = [MEMORY, QUOTA].map(|files| tightest(Path::new("/sys/fs/cgroup"), &groups, files));
+
+        let (mask, usable) = (entry("/proc/self/status", "Cpus_allowed:"), available_parallelism());
+        let usable = usable.map_or(1, NonZeroUsize::get);
+        let ones =
+            |mask: &String| mask.chars().filter_map(|digit| digit.to_digit(16)).map(u32::count_ones).sum::<u32>();
+        let allowed = mask.as_ref().map_or(usable, |mask| ones(mask) as usize);
+        let [by_mask, by_quota] = [ranks_with(comm, (&node, mask)), ranks_with(comm, (&node, quota.group))];
+        let cores = (allowed / by_mask).min(if usable < allowed { usable / by_quota } else { usable });
+
         let total = bytes("/proc/meminfo", "MemTotal:").unwrap_or(f64::INFINITY);
-        let (limit, group) = group_limit().unwrap_or((f64::INFINITY, PathBuf::new()));
-        let shares = [total / ranks_with(comm, &node) as f64, limit / ranks_with(comm, (node, group)) as f64];
+        let shares =
+            [total / ranks_with(comm, &node) as f64, memory.value / ranks_with(comm, (node, memory.group)) as f64];
         let mut least = [-shares.into_iter().fold(process_limit(), f64::min)];
         comm.max(&mut least);
         Self { cores: cores.max(1), memory: -least[0] }
@@ -54,17 +63,47 @@ pub fn forget_peak_memory() {
     let _ = fs::write("/proc/self/clear_refs", "5");
 }
 
-/// The tightest limit on memory among the control groups above this process, of either version, and that group.
-fn group_limit() -> Option<(f64, PathBuf)> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let kinds =
-        [("0::/", "/sys/fs/cgroup", "memory.max"), (":memory:/", "/sys/fs/cgroup/memory", "memory.limit_in_bytes")];
-    let files = kinds.into_iter().flat_map(|(mark, root, name)| {
-        let own = groups.lines().find_map(|line| Some(Path::new(line.split_once(mark)?.1)));
-        own.into_iter().flat_map(Path::ancestors).map(move |group| Path::new(root).join(group).join(name))
+/// What tells a file from every other on this node, whatever its name, where the system has such numbers.
+pub type Identity = Option<(u64, u64)>;
+
+pub fn identity(metadata: std::io::Result<Metadata>) -> Identity {
+    #[cfg(unix)]
+    use std::os::unix::fs::MetadataExt;
+    #[cfg(unix)]
+    return metadata.ok().map(|metadata| (metadata.dev(), metadata.ino()));
+    #[cfg(not(unix))]
+    return metadata.ok().map(|_| (0, 0));
+}
+
+pub fn host_name() -> String {
+    entry("/proc/sys/kernel/hostname", "").unwrap_or("another host, or this one".into())
+}
+
+/// A limit of a control group: its controller and file in the first version, and its file in the second.
+type LimitFiles = (&'static str, &'static str, &'static str);
+const MEMORY: LimitFiles = ("memory", "memory.limit_in_bytes", "memory.max");
+const QUOTA: LimitFiles = ("cpu", "cpu.cfs_quota_us", "cpu.max");
+
+struct Limit {
+    value: f64,
+    /// Its path will not do: each container sees its own group as the root.
+    group: Identity,
+}
+
+/// Among the control groups above a process, which `groups` lists as `/proc/self/cgroup` does.
+fn tightest(root: &Path, groups: &str, (controller, old, new): LimitFiles) -> Limit {
+    let own = groups.lines().filter_map(|line| {
+        let (controllers, path) = line.split_once(':')?.1.split_once(":/")?;
+        let is_old = controllers.split(',').any(|name| name == controller);
+        let place = if is_old { (root.join(controller), old) } else { (root.into(), new) };
+        (is_old || controllers.is_empty()).then_some((place, Path::new(path)))
     });
-    let limits = files.filter_map(|file| Some((fs::read_to_string(&file).ok()?.trim().parse::<f64>().ok()?, file)));
-    limits.min_by(|a, b| a.0.total_cmp(&b.0))
+    let read = |group: &Path, file: &str| {
+        let value = fs::read_to_string(group.join(file)).ok()?.split_whitespace().next()?.parse().ok()?;
+        (value > 0.0).then(|| Limit { value, group: identity(group.metadata()) })
+    };
+    let limits = own.flat_map(|((top, file), path)| path.ancestors().filter_map(move |up| read(&top.join(up), file)));
+    limits.min_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(Limit { value: f64::INFINITY, group: None })
 }
 
 /// What `ulimit -v` and `ulimit -d` leave.
@@ -89,4 +128,23 @@ fn bytes(file: &str, key: &str) -> Option<f64> {
 fn entry(file: &str, key: &str) -> Option<String> {
     let text = fs::read_to_string(file).ok()?;
     Some(text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.into())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn containers_have_their_limits_to_themselves_and_the_tasks_of_a_job_share_one() {
+        let host = tempfile::tempdir().unwrap();
+        let limits = [("one", "8000"), ("two", "8000"), ("job", "9000"), ("job/a", "max"), ("job/b", "12000")];
+        for (group, limit) in limits {
+            fs::create_dir_all(host.path().join(group)).unwrap();
+            fs::write(host.path().join(group).join("memory.max"), limit).unwrap();
+        }
+        let [one, two] = ["one", "two"].map(|container| tightest(&host.path().join(container), "0::/\n", MEMORY));
+        assert!(one.value == 8000.0 && two.value == 8000.0 && one.group != two.group);
+        let [a, b] = ["0::/job/a", "3:cpu,cpuacct:/\n0::/job/b"].map(|groups| tightest(host.path(), groups, MEMORY));
+        assert!(a.value == 9000.0 && b.value == 9000.0 && a.group == b.group);
+    }
 }

@@ -10,6 +10,7 @@ mod extremes;
 mod fields;
 pub mod folder;
 mod journal;
+mod lock;
 mod machine;
 mod picture;
 mod probes;

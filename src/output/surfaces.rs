@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::io::{Error, Result};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::DVec3;
 use plunge_amr::{Communicator, Domain, Even};
 
@@ -112,12 +113,11 @@ impl Surfaces {
             let bytes = values.clone().all(f32::is_finite).then(|| values.flat_map(f32::to_le_bytes).collect());
             bytes.ok_or_else(|| Error::other("the pressure on a body is not finite"))
         };
-        let mut data = Vec::new();
-        let mut array = |name: &str, kind: &str, components: usize, bytes: Vec<u8>| {
-            let offset = data.len();
-            data.extend((bytes.len() as u64).to_le_bytes().into_iter().chain(bytes));
+        // Some XML parsers refuse appended data, so it is inline.
+        let array = |name: &str, kind: &str, components: usize, bytes: Vec<u8>| {
+            let text = BASE64_STANDARD.encode([&(bytes.len() as u64).to_le_bytes()[..], &bytes].concat());
             format!(
-                r#"<DataArray Name="{name}" type="{kind}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
+                r#"<DataArray Name="{name}" type="{kind}" NumberOfComponents="{components}" format="binary">{text}</DataArray>"#
             )
         };
         let lines = [
@@ -132,14 +132,14 @@ impl Surfaces {
             format!("</Points><{kind}>"),
             array("connectivity", "Int32", 1, whole(&corners)),
             array("offsets", "Int32", 1, whole(&offsets)),
-            format!(r#"</{kind}></Piece></PolyData><AppendedData encoding="raw">"#),
+            format!("</{kind}></Piece></PolyData></VTKFile>\n"),
         ];
-        Ok([lines.join("\n").as_bytes(), b"\n_", &data, b"\n</AppendedData></VTKFile>\n"].concat())
+        Ok(lines.join("\n").into_bytes())
     }
 
     /// About how many bytes a frame takes.
     pub fn frame_bytes(&self) -> usize {
-        52 * self.peaks.len()
+        70 * self.peaks.len()
     }
 }
 

@@ -22,10 +22,10 @@ impl Axis {
             range => [least - margin * range, most + margin * range],
         };
         let rough = (most - least) / INTERVALS;
-        let power = rough.log10().floor() as i32;
+        let power = libm::log10(rough).floor() as i32;
         let factor = [1.0, 2.0, 5.0].into_iter().find(|factor| 1.25 * factor * 10_f64.powi(power) >= rough);
         let (step, power) = factor.map_or((10_f64.powi(power + 1), power + 1), |f| (f * 10_f64.powi(power), power));
-        let exponent = Some(least.abs().max(most.abs()).log10().floor() as i32).filter(|e| !(-3..5).contains(e));
+        let exponent = Some(libm::log10(least.abs().max(most.abs())).floor() as i32).filter(|e| !(-3..5).contains(e));
         let exponent = exponent.unwrap_or(0);
         let tick = |n: i64| {
             let text = format!("{:.*}", (exponent - power).max(0) as usize, n as f64 * step / 10_f64.powi(exponent));

@@ -23,7 +23,7 @@ pub fn short(value: f64) -> String {
 
 /// A value to the second digit of its error.
 pub fn plus_minus(value: f64, error: f64) -> String {
-    let decimals = (1.0 - error.log10().floor()).clamp(0.0, 16.0) as usize;
+    let decimals = (1.0 - libm::log10(error).floor()).clamp(0.0, 16.0) as usize;
     format!("{value:.decimals$} ± {error:.decimals$}")
 }
 
@@ -49,7 +49,7 @@ pub fn duration(seconds: f64) -> String {
 /// A number of bytes as "1.2 GB".
 pub fn in_units(bytes: f64) -> String {
     const UNITS: [&str; 6] = ["kB", "MB", "GB", "TB", "PB", "EB"];
-    let power = ((bytes.log10() / 3.0) as usize).clamp(1, UNITS.len());
+    let power = ((libm::log10(bytes) / 3.0) as usize).clamp(1, UNITS.len());
     format!("{:.1} {}", bytes / 1e3_f64.powi(power as i32), UNITS[power - 1])
 }
 

@@ -127,6 +127,8 @@ fn run_in<const D: usize>(
 ) -> Result<Outcome, RunError> {
     let began = Instant::now();
     let room = memory::check::<D>(case, &options.communicator, share)?;
+    let lock = options.files().lock().map_err(refused)?;
+    lock.doubt.iter().for_each(|doubt| observe(Event::Warning(doubt)));
     let mut run = start::start::<D>(case, options, room, began, &mut observe)?;
     let watch = Watch::new(&case.output, options, options.job_began.unwrap_or(began));
     let summary = match run.march(watch, room, &mut observe) {

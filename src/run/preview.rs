@@ -75,7 +75,7 @@ fn afloat(body: &RigidBody, case: &Case) -> Vec<(&'static str, String)> {
         )];
     }
     let upright = match case.dimension {
-        2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - up.y.atan2(up.x)),
+        2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - libm::atan2(up.y, up.x)),
         _ => DQuat::from_rotation_arc(up, DVec3::Z),
     };
     let floating = if case.domain.axisymmetric {
@@ -85,7 +85,7 @@ fn afloat(body: &RigidBody, case: &Case) -> Vec<(&'static str, String)> {
         body.shape().floating(upright * body.motion.orientation, body.center_of_mass(), share)
     };
     // Round shapes are measured by their facets, to about 1e-4 of their size.
-    let decimals = (3.0 - body.radius().log10().floor()).max(0.0) as usize;
+    let decimals = (3.0 - libm::log10(body.radius()).floor()).max(0.0) as usize;
     let least = (5e-5 * body.radius()).max(0.5 * 0.1f64.powi(decimals as i32));
     let metres = |length: f64| format!("{:.decimals$} m", if length.abs() <= least { 0.0 } else { length });
     let (least, heights) = match (case.dimension, floating.metacentric) {

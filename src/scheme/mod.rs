@@ -9,6 +9,8 @@ use plunge_amr::{Block, Checkpoint, CheckpointWriter, FaceField, Field, Mesh, Pa
 
 use crate::case::{self, Case};
 use crate::coupling::Bodies;
+use crate::coupling::sharp::Hull;
+use crate::flow::TooStiff;
 use crate::flow::{Boundaries, Speeds, Step};
 use crate::surface::{Account, Band, Extent, Solids};
 
@@ -27,6 +29,15 @@ pub fn timed<R>(seconds: &mut f64, work: impl FnOnce() -> R) -> R {
     let result = work();
     *seconds += start.elapsed().as_secs_f64();
     result
+}
+
+/// Why a cycle has no result.
+#[derive(Debug, thiserror::Error)]
+pub enum Breakdown {
+    #[error(transparent)]
+    Pressure(#[from] Stalled),
+    #[error(transparent)]
+    Viscosity(#[from] TooStiff),
 }
 
 /// What a scheme works on, besides its own fields.
@@ -80,11 +91,14 @@ pub trait Scheme<const D: usize>: Send + Sync {
     fn project_start(&mut self, world: World<D>, dt: f64, tolerance: f64) -> Result<Solved, Stalled>;
 
     /// At t = 0: takes a trial cycle, of which only the pressure and the bodies' loads are kept.
-    fn find_start_pressure(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Stalled>;
+    fn find_start_pressure(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Breakdown>;
 
     /// Finds the fluids at the end of a step in which the bodies move as last estimated, and the loads on those. The
     /// velocity and the level set of [`Self::fields`] stay as they are.
-    fn cycle(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Stalled>;
+    fn cycle(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Breakdown>;
+
+    /// The bodies on the grid, where they were last estimated to end the step. There must be some.
+    fn hull(&mut self, world: World<D>) -> (&Hull<D>, &Boundaries<D>);
 
     /// Takes the last cycle's result as the end of the step. The bodies are there already.
     fn finish(&mut self, world: World<D>, cycle: Cycle);

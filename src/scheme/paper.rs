@@ -2,16 +2,19 @@
 
 use plunge_amr::{Block, Checkpoint, CheckpointWriter, Mesh, Patch, Regrid, Solved, Stalled};
 
-use super::{Cycle, Fields, Scheme, World, components, timed};
+use super::{Breakdown, Cycle, Fields, Scheme, World, components, timed};
 use crate::case::Case;
+use crate::coupling::sharp::Hull;
 use crate::coupling::{self, Bodies, Coupling};
-use crate::flow::{Accuracy, Flow, Scene, Speeds, Step};
+use crate::flow::{Accuracy, Boundaries, Flow, Scene, Speeds, Step};
 use crate::surface::{Account, Extent, Heaviside, Solids, Surface};
 
 pub struct Paper<const D: usize> {
     surface: Surface<D>,
     flow: Flow<D>,
     coupling: Box<dyn Coupling<D>>,
+    /// Made when it is first asked for. The scheme itself does not use it.
+    hull: Option<Hull<D>>,
 }
 
 impl<const D: usize> Paper<D> {
@@ -20,12 +23,13 @@ impl<const D: usize> Paper<D> {
             surface: Surface::new(mesh, &case.filling, Heaviside::of(case, mesh), bodies.at_start(mesh)),
             flow: Flow::new(case, mesh),
             coupling: coupling::choose(case, mesh, bodies),
+            hull: None,
         }
     }
 
     /// One cycle of the level set and the momentum equation.
-    fn advance(&mut self, World { mesh, bodies, seconds }: World<D>, cycle: Cycle) -> Result<Solved, Stalled> {
-        let (Self { surface, flow, coupling }, step) = (self, cycle.step);
+    fn advance(&mut self, World { mesh, bodies, seconds }: World<D>, cycle: Cycle) -> Result<Solved, Breakdown> {
+        let (Self { surface, flow, coupling, .. }, step) = (self, cycle.step);
         timed(&mut seconds.flow, || flow.center_velocity(mesh));
         timed(&mut seconds.surface, || surface.advect(mesh, &flow.middle, step.dt, cycle.number));
 
@@ -34,7 +38,7 @@ impl<const D: usize> Paper<D> {
         timed(&mut seconds.flow, || flow.transport(scene, step, accuracy));
         timed(&mut seconds.flow, || flow.restore_pure_densities(mesh, step));
         timed(&mut seconds.coupling, || coupling.constrain(scene, bodies, flow, step));
-        timed(&mut seconds.flow, || flow.predict(scene, step));
+        timed(&mut seconds.flow, || flow.predict(scene, step))?;
         let solved = timed(&mut seconds.flow, || flow.project(mesh, step.dt, cycle.tolerance))?;
         timed(&mut seconds.flow, || flow.restrict_next(mesh));
         timed(&mut seconds.coupling, || coupling.respond(mesh, surface, bodies, flow, step));
@@ -62,6 +66,7 @@ impl<const D: usize> Scheme<D> for Paper<D> {
     fn follow(&mut self, regrid: &Regrid<D>, time: f64) {
         self.surface.follow(regrid);
         self.flow.follow(regrid, time);
+        self.hull.iter_mut().for_each(|hull| hull.follow(regrid));
     }
 
     fn project_start(
@@ -77,17 +82,23 @@ impl<const D: usize> Scheme<D> for Paper<D> {
         flow.project(mesh, dt, tolerance).inspect(|_| flow.adopt_initial_velocity(mesh))
     }
 
-    fn find_start_pressure(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Stalled> {
+    fn find_start_pressure(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Breakdown> {
         self.advance(world, cycle)
     }
 
-    fn cycle(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Stalled> {
+    fn cycle(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Breakdown> {
         if cycle.number == 0 {
             let scene =
                 Scene { mesh: world.mesh, level: &self.surface.level, solids: world.bodies.at_start(world.mesh) };
             timed(&mut world.seconds.flow, || self.flow.begin(scene, cycle.ratio));
         }
         self.advance(world, cycle)
+    }
+
+    fn hull(&mut self, World { mesh, bodies, .. }: World<D>) -> (&Hull<D>, &Boundaries<D>) {
+        let hull = self.hull.get_or_insert_with(|| Hull::new(mesh));
+        hull.place(mesh, bodies.at_end(mesh));
+        (hull, &self.flow.boundaries)
     }
 
     fn finish(&mut self, World { mesh, bodies, seconds }: World<D>, Cycle { step, courant, .. }: Cycle) {

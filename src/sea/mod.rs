@@ -40,7 +40,7 @@ pub struct Sea {
 impl Water {
     /// The speed of a low wave relative to the water.
     pub fn phase_speed(self, wavenumber: f64) -> f64 {
-        (self.gravity * (wavenumber * self.depth).tanh() / wavenumber).sqrt()
+        (self.gravity * libm::tanh(wavenumber * self.depth) / wavenumber).sqrt()
     }
 
     /// The least wavenumber at which crests that move at `speed` through the water pass with this frequency. There is
@@ -71,7 +71,7 @@ impl Water {
 
     /// The height at which a wave of this length breaks (Miche 1944).
     pub fn breaking_height(self, wavelength: f64) -> f64 {
-        (0.142 * wavelength * (TAU * self.depth / wavelength).tanh()).min(0.78 * self.depth)
+        (0.142 * wavelength * libm::tanh(TAU * self.depth / wavelength)).min(0.78 * self.depth)
     }
 }
 
@@ -87,12 +87,12 @@ impl Wave {
     pub fn speeds(&self, height: f64, depth: f64) -> [f64; 2] {
         // cosh and sinh of k (z + d) over cosh kd, in a form that does not overflow.
         let k = self.wavenumber;
-        let [direct, mirrored, floor] = [height, -height - 2.0 * depth, -2.0 * depth].map(|z| (k * z).exp());
+        let [direct, mirrored, floor] = [height, -height - 2.0 * depth, -2.0 * depth].map(|z| libm::exp(k * z));
         [direct + mirrored, direct - mirrored].map(|profile| self.speed * profile / (1.0 + floor))
     }
 }
 
 /// Rises smoothly from 0 to 1 as its argument does.
 pub fn ramp(share: f64) -> f64 {
-    0.5 - 0.5 * (PI * share.clamp(0.0, 1.0)).cos()
+    0.5 - 0.5 * libm::cos(PI * share.clamp(0.0, 1.0))
 }

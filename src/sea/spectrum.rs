@@ -11,8 +11,8 @@ const RANGE: [f64; 2] = [0.6, 2.5];
 /// The spectrum's shape, at a multiple of its peak frequency.
 pub(super) fn jonswap(frequency: f64, peakedness: f64) -> f64 {
     let width = if frequency < 1.0 { 0.07 } else { 0.09 };
-    let peak = (-0.5 * ((frequency - 1.0) / width).powi(2)).exp();
-    frequency.powi(-5) * (-1.25 * frequency.powi(-4)).exp() * peakedness.powf(peak)
+    let peak = libm::exp(-0.5 * ((frequency - 1.0) / width).powi(2));
+    frequency.powi(-5) * libm::exp(-1.25 * frequency.powi(-4)) * libm::pow(peakedness, peak)
 }
 
 impl Sea {

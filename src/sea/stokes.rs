@@ -15,7 +15,7 @@ impl Depth {
     fn new(kd: f64) -> Self {
         // Deeper water is no different, and would overflow.
         let kd = kd.min(20.0);
-        Self { kd, s: 1.0 / (2.0 * kd).cosh() }
+        Self { kd, s: 1.0 / libm::cosh(2.0 * kd) }
     }
 
     /// A polynomial in S, over scale (1 - S)^a (3 + 2S)^b (4 + S)^c.
@@ -33,7 +33,7 @@ impl Depth {
 
     /// k times the amplitude of each harmonic of the surface.
     fn elevations(self, e: f64) -> [f64; 5] {
-        let coth = self.kd.tanh().recip();
+        let coth = libm::tanh(self.kd).recip();
         let b22 = coth * self.ratio(&[1, 2], 2.0, [1, 0, 0]);
         let b31 = -3.0 * self.ratio(&[1, 3, 3, 2], 8.0, [3, 0, 0]);
         let b42 = coth * self.ratio(&[6, -26, -182, -204, -25, 26], 6.0, [4, 1, 0]);
@@ -46,7 +46,7 @@ impl Depth {
 
     /// The amplitude of each harmonic of the potential on the floor, in units of a low wave's speed over k.
     fn potentials(self, e: f64) -> [f64; 5] {
-        let a11 = self.kd.sinh().recip();
+        let a11 = libm::sinh(self.kd).recip();
         let a22 = self.ratio(&[0, 0, 3], 2.0, [2, 0, 0]);
         let a31 = a11 * self.ratio(&[-4, -20, 10, -13], 8.0, [3, 0, 0]);
         let a33 = a11 * self.ratio(&[0, 0, -2, 11], 8.0, [3, 0, 0]);
@@ -69,7 +69,7 @@ impl Sea {
         let harmonics = depth.elevations(steepness).into_iter().zip(depth.potentials(steepness)).zip(1..);
         let waves = harmonics.map(|((elevation, potential), n)| {
             let n = f64::from(n);
-            let speed = water.phase_speed(k) * n * potential * (n * depth.kd).cosh();
+            let speed = water.phase_speed(k) * n * potential * libm::cosh(n * depth.kd);
             Wave { wavenumber: n * k, frequency: n * TAU / period, phase: 0.0, elevation: elevation / k, speed }
         });
         Some(Self { waves: waves.collect(), wavelength: TAU / k, ceiling: height })

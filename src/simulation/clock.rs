@@ -77,6 +77,13 @@ impl Clock {
         })
     }
 
+    /// The longest step that the fluids allow, if adding it to the time would soon change nothing.
+    pub fn vanishing_step(&self) -> Option<f64> {
+        let Time { end, step, max_steps, max_step, .. } = self.settings;
+        let is_natural = step.is_none() && max_steps.is_none() && max_step != Some(self.ceiling);
+        (is_natural && self.ceiling < f64::EPSILON * end).then_some(self.ceiling)
+    }
+
     /// Whether the step has shrunk so far that the flow must have diverged.
     pub fn has_collapsed(&self, rate: f64) -> bool {
         self.natural_step(rate) < 1e-5 * self.longest

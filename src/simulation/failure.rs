@@ -1,5 +1,9 @@
 //! Why a simulation cannot start or go on.
 
+use crate::coupling::sharp::Squeeze;
+use crate::flow::TooStiff;
+use crate::scheme::Breakdown;
+
 /// A simulation that cannot start or go on. The message names the step, the place and the cause.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}{cause}", if *step == 0 { String::new() } else { format!("step {step}, t = {time:.6} s: ") })]
@@ -25,6 +29,19 @@ pub enum Cause {
     SideNotFinite(Box<Cause>),
     #[error("the pressure solve failed near {}: {stalled}", point(&stalled.place))]
     Pressure { stalled: plunge_amr::Stalled },
+    #[error("{0}; check the viscosities, which are in Pa s, or shorten time.step")]
+    Viscosity(TooStiff),
+    #[error(
+        "the viscosity or the surface tension allows steps of only {0:.1e} s on these cells, so the run could never end"
+    )]
+    Endless(f64),
+    #[error(
+        "the fluid near {} is sealed in a pocket whose volume would have to change by {:.3e} m^3/s (m^2/s in 2D), and both \
+         fluids are incompressible; let it reach an \"open\" side, or leave a gap of a few cells beside the bodies",
+        point(&.0.place),
+        .0.growth
+    )]
+    Sealed(Squeeze),
     #[error("the flow diverged near {}, where its speed is {speed:.3e} m/s", point(place))]
     Diverged { speed: f64, place: Vec<f64> },
     #[error(
@@ -59,6 +76,15 @@ pub enum Cause {
 impl From<plunge_amr::Stalled> for Cause {
     fn from(stalled: plunge_amr::Stalled) -> Self {
         Cause::Pressure { stalled }
+    }
+}
+
+impl From<Breakdown> for Cause {
+    fn from(breakdown: Breakdown) -> Self {
+        match breakdown {
+            Breakdown::Pressure(stalled) => stalled.into(),
+            Breakdown::Viscosity(stiffness) => Cause::Viscosity(stiffness),
+        }
     }
 }
 

@@ -21,7 +21,7 @@ mod tests;
 pub(crate) use checkpoint::{Group, Number};
 pub(crate) use checks::check_overlap;
 pub use failure::Failure;
-use plunge_amr::{Mesh, Workload};
+use plunge_amr::{Components, Mesh, Workload};
 pub(crate) use record::{Record, Totals};
 pub(crate) use start::initial_mesh;
 pub use steering::BodyState;
@@ -43,6 +43,8 @@ pub struct Simulation<const D: usize> {
     pub(crate) scheme: Box<dyn Scheme<D>>,
     pub(crate) bodies: Bodies,
     clock: Clock,
+    /// Scratch for the pockets of fluid between the bodies, made when first needed.
+    pockets: Option<Components<D>>,
     pub(crate) record: Record<D>,
     pub(crate) totals: Totals,
     /// Cells a second that the fastest fluid or body crosses, along one axis or summed over them as the case says.
@@ -103,6 +105,9 @@ impl<const D: usize> Simulation<D> {
         let (pace, cycles, mut iterations) = (self.pace, self.case.time.cycles, 0);
         for number in 0..cycles {
             self.move_bodies(step, number)?;
+            if number == 0 {
+                self.check_pockets(step.end())?;
+            }
             let cycle = self.cycle(step, number);
             let solved = self.with_scheme(|scheme, world| scheme.cycle(world, cycle))?;
             self.totals.pressure_solves += 1;

@@ -68,7 +68,7 @@ pub fn tag_vorticity<const D: usize>(
 impl<const D: usize> Simulation<D> {
     /// Moves the fine levels to where they are needed now.
     pub(super) fn adapt(&mut self) -> Result<(), Cause> {
-        let Self { case, mesh, scheme, bodies, clock, travel, .. } = self;
+        let Self { pockets, case, mesh, scheme, bodies, clock, travel, .. } = self;
         if mesh.levels() == 1 {
             *travel = 0.0;
             return Ok(());
@@ -90,6 +90,7 @@ impl<const D: usize> Simulation<D> {
             });
             if let Some(regrid) = regrid.map_err(|_| Cause::Outgrown)? {
                 scheme.follow(&regrid, clock.time);
+                pockets.iter_mut().for_each(|pockets| pockets.resize(&regrid));
             }
             *travel = 0.0;
             Ok(())

@@ -87,6 +87,7 @@ impl<const D: usize> Simulation<D> {
             case: case.clone(),
             scheme: scheme::choose(case, &mesh, &bodies),
             clock: Clock::new(case, &mesh),
+            pockets: None,
             record: Record::new(),
             totals: Totals::default(),
             rate: 0.0,
@@ -103,12 +104,14 @@ impl<const D: usize> Simulation<D> {
     fn settle(&mut self) -> Result<(), Cause> {
         checks::finite(&self.mesh, self.fields().level_set, "liquid.region")?;
         self.fields().velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
+        self.clock.vanishing_step().map_or(Ok(()), |step| Err(Cause::Endless(step)))?;
         checks::check_overlap(&self.case, &self.mesh, &self.bodies)?;
         self.balance();
         let given = Speeds::of(&self.mesh, self.fields().velocity, self.fields().boundaries, 0.0);
         self.set_pace(given.rate);
 
         let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);
+        self.check_pockets(0.0)?;
         let solved = self.with_scheme(|scheme, world| scheme.project_start(world, dt, tolerance))?;
         self.check_balance(solved, dt, 0.0)?;
         self.measure(0);
@@ -119,6 +122,7 @@ impl<const D: usize> Simulation<D> {
         self.begin_bodies(step)?;
         self.bodies.coast(step);
         self.check_motion()?;
+        self.check_pockets(step.end())?;
         let cycle = Cycle { is_last: true, tolerance, ..self.cycle(step, 0) };
         let solved = self.with_scheme(|scheme, world| scheme.find_start_pressure(world, cycle))?;
         self.check_balance(solved, step.dt, step.end())?;

@@ -93,7 +93,7 @@ pub(super) fn with_levels(deepest: &Case, levels: usize) -> Member {
 
 /// A coarser uniform run. It times a uniform cell-step, which costs less than an adaptive one.
 fn stand_in(case: &Case, cells: f64, ranks: f64) -> Member {
-    let halvings = ((cells / ranks / STAND_IN_CELLS).log2() / case.dimension as f64).ceil().max(1.0);
+    let halvings = (libm::log2(cells / ranks / STAND_IN_CELLS) / case.dimension as f64).ceil().max(1.0);
     let member = grids::member(case, (case.grid.cells[0] >> halvings as u32).max(2), 1);
     Member::new(format!("uniform {}", member.label), &format!("uniform-{}", member.folder), member.set)
 }

@@ -39,9 +39,12 @@ pub fn conduct(
     mut observe: impl FnMut(Event) + Send,
 ) -> Result<(Ending, String), RunError> {
     let (root, files, job_began) = (&options.folder, options.files(), Some(Instant::now()));
+    let _lock = files.lock().map_err(refused)?;
     files.on_first(|| folder::check(root, &plan, options.force)).map_err(refused)?;
     files.on_first(|| folder::make(root)).map_err(refused)?;
     let of_member = |name: &str| RunOptions { folder: root.join(name), force: true, job_began, ..options.clone() };
+    // A single run may have been started in a member's folder.
+    plan.runs.iter().try_for_each(|member| of_member(&member.folder).files().lock().map(drop)).map_err(refused)?;
     for (member, case) in plan.runs.iter().zip(&cases) {
         if options.force {
             of_member(&member.folder).files().clear(case).map_err(failed)?;

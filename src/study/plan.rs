@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{cost, refine, sweep};
-use crate::case::Case;
+use crate::case::{Case, NO_EFFECT};
 use crate::run::{RunError, Source, refused};
 
 pub const PLAN: &str = "study.json";
@@ -88,9 +88,11 @@ impl Design {
         Ok(Self { plan: Plan { format_version: FORMAT_VERSION, title, kind, runs }, cases })
     }
 
-    /// Those of the cases, each once.
+    /// Those of the cases, each once. A key that has an effect in any of the runs draws none.
     pub fn warnings(&self) -> Vec<&String> {
         let mut all: Vec<_> = self.cases.iter().flat_map(Case::warnings).collect();
+        let is_common = |warning: &String| self.cases.iter().all(|case| case.warnings().contains(warning));
+        all.retain(|warning| !warning.contains(NO_EFFECT) || is_common(warning));
         all.sort();
         all.dedup();
         all

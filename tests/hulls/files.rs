@@ -1,7 +1,10 @@
 //! Reading meshes and polygons.
 
 use std::fs::File;
+use std::io::Read;
 
+use flate2::Compression;
+use flate2::read::GzEncoder;
 use glam::DVec3;
 
 use crate::common::{Exit, Sandbox};
@@ -30,6 +33,12 @@ fn text_stl(triangles: &[Triangle]) -> String {
     format!("solid part\n{}endsolid part\n", triangles.iter().map(facet).collect::<String>())
 }
 
+fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    GzEncoder::new(bytes, Compression::fast()).read_to_end(&mut packed).unwrap();
+    packed
+}
+
 #[test]
 fn every_format_gives_the_same_cube() {
     let (cube, text) = (cuboid(DVec3::ONE), text_stl(&cuboid(DVec3::ONE)));
@@ -41,6 +50,10 @@ fn every_format_gives_the_same_cube() {
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         text.into(),
         obj.into(),
+        obj.replace('\n', "\r\n").replace("f 1 4 3 2", " f\t1\\\r\n4 \\ \r\n3 2").into(),
+        obj.replace('\n', "\r").into(),
+        gzipped(obj.as_bytes()),
+        gzipped(&binary_stl(&cube)),
     ] {
         assert_volume(check(MESH, file), 1.0, "");
     }
@@ -70,8 +83,10 @@ fn a_mesh_in_millimetres_is_refused_with_both_sizes_and_the_scale_to_try() {
 #[test]
 fn a_file_that_is_too_large_or_lies_about_its_size_is_refused_unread() {
     let promising = |count: u32| [&[b' '; 80][..], &count.to_le_bytes(), &[0; 600]].concat();
-    for count in [0, 11, 13, u32::MAX] {
-        check(MESH, promising(count)).expect(2, &format!("its header promises {count} triangles"));
+    for count in [11_u32, 13, u32::MAX] {
+        let mut file = binary_stl(&cuboid(DVec3::ONE));
+        file[80..84].copy_from_slice(&count.to_le_bytes());
+        check(MESH, file).expect(2, &format!("its header promises {count} triangles"));
     }
     for (bytes, words) in [(84 + 50 * 5_000_001, "it has 5000001 triangles"), (2_000_000_000, "it has 2.0 GB")] {
         // The file is sparse, so it takes no room.
@@ -89,15 +104,17 @@ fn a_damaged_file_is_refused_with_its_place() {
     check(MESH, "v 0 0 0\nf 1 2 3").expect(2, "line 2: `2` is no vertex");
     check(MESH, binary_stl(&[[DVec3::NAN; 3]])).expect(2, "triangle 1");
     check(MESH, binary_stl(&[[DVec3::ZERO; 3]])).expect(2, "no volume");
+    check(MESH, &gzipped(text.as_bytes())[..100]).expect(2, "gzipped, but cut short");
     check(MESH, "").expect(2, "no triangles");
     Sandbox::new(MESH).plunge(&["check", "tank.toml"]).expect(2, "cannot read part.stl");
 }
 
 #[test]
-fn a_mesh_that_is_tangled_in_itself_is_refused() {
+fn a_mesh_that_is_tangled_in_itself_is_cut_where_it_crosses() {
     let corners = "v 0 0 0\nv 0 0 2\nv 0 2 0\nv 2 0 0\nv 2 0 2\nv 2 2 0\nv 2 2 2\nv 1 1 -1\nv 1 1 1\n";
     let faces = "f 2 3 5 4\nf 6 8 9 7\nf 2 6 7 3\nf 4 5 9 8\nf 2 4 8 6\nf 3 7 9 5\n";
-    check(MESH, [corners, faces].concat()).expect(2, "passes through itself");
+    let exit = check(&MESH.replace("[2, 2, 2]", "[3, 3, 3]"), [corners, faces].concat()).expect(0, "united");
+    assert!(!exit.stderr.contains("in doubt"), "{}", exit.stderr);
 }
 
 #[test]
@@ -118,4 +135,55 @@ fn a_polygon_s_columns_are_read_as_people_and_spreadsheets_write_them() {
         check(POLYGON, format!("x,y\n{spoilt},0\n1,0\n1,1\n0,1")).expect(2, "line 2: expected two numbers");
     }
     check(POLYGON, "0 0\n1 1\n1 0\n0 1").expect(2, "cross or touch near (0.5, 0.5)");
+}
+
+#[test]
+fn a_binary_file_may_be_padded_or_count_no_triangles() {
+    let mut file = binary_stl(&cuboid(DVec3::ONE));
+    for padding in [&b"\r\n"[..], b"endsolid part\n", &[0; 100]] {
+        assert_volume(check(MESH, [&file, padding].concat()), 1.0, "bytes after its last triangle");
+    }
+    file[80..84].fill(0);
+    assert_volume(check(MESH, &file), 1.0, "counts no triangles");
+    assert_volume(check(MESH, [&file[..], b"\n"].concat()), 1.0, "counts no triangles");
+}
+
+#[test]
+fn a_polygon_is_in_the_unit_that_its_headings_name() {
+    let case = POLYGON.replace("[4, 4]", "[1.5, 1.5]");
+    let corners = "\n0,0\n30,0\n30,10\n0,20\n";
+    let texts =
+        ["x (cm),y (cm)", "X [cm], Y [cm]", "x_cm,y_cm", "x in cm,y in cm", "x,y\ncm,cm", "beam (cm),depth (cm)"];
+    for text in texts.map(|headings| format!("{headings}{corners}")) {
+        for text in [text.replace(',', ";"), text.replace(',', "\t"), text] {
+            assert_volume(check(&case, text), 0.045, "");
+        }
+    }
+    assert_volume(check(&case, "x (mm) y (cm)\n0 0\n300 0\n300 10\n0 20"), 0.045, "");
+    // A scale that is given is that of the numbers as they stand.
+    let scaled = |scale: &str| {
+        check(&case.replace("density", &format!("scale = {scale}, density")), format!("x (cm),y (cm){corners}"))
+    };
+    assert_eq!(scaled("0.01").expect(0, "").stderr, "");
+    assert_volume(scaled("0.015"), 0.10125, "headings name a unit of 0.01 m");
+
+    let sandbox = with_part(&case, format!("x (cm),y (cm){corners}").as_bytes());
+    sandbox.run(&["--set", "time.max_steps=1"]).expect(0, "finished");
+    sandbox.resume(&["time.max_steps=2"]).expect(0, "at step 1,");
+    assert_volume(sandbox.plunge(&["check", "out/tank/case.toml"]), 0.045, "");
+}
+
+#[test]
+fn a_bed_may_be_larger_than_the_tank_unless_it_fills_it() {
+    let case = "domain.size = [2, 0.4]\ngrid.cells = [100, 20]\nliquid.level = 0.2\ntime.end = 0.1\noutput.every = 0
+        body = [{ shape = 'polygon', points = [[-0.1, -0.2], [2.1, -0.2], [2.1, 0.3], [-0.1, -0.05]], position = [0, 0], free = [] }]";
+    let hill = "body=[{ shape = 'circle', diameter = 40, position = [1, -19.9], free = [] }]";
+    for overrides in [&[][..], &[hill]] {
+        assert!(crate::largest(crate::common::run(case, overrides).column("history.csv", "max_speed")) < 1e-3);
+    }
+    let refusal = |set: &str| Sandbox::new(case).plunge(&["check", "tank.toml", "--set", set]);
+    refusal(&hill.replace("-19.9", "0")).expect(2, "larger than the tank");
+    refusal("body.body.points=[[0, 0], [500, 300], [-500, 300]]")
+        .expect(2, "`scale = 0.001`")
+        .expect(2, "if it is a bed");
 }

@@ -79,15 +79,23 @@ fn without_mpi_several_ranks_are_refused_in_one_message() {
         launch(&[(size, "2")]).expect(2, "--features mpi");
     }
     launch(&[("PMIX_RANK", "1")]).expect(2, "--features mpi");
+    for rank in ["PMIX_RANK", "PALS_RANKID", "PMI_ID"] {
+        launch(&[("SLURM_PROCID", "0"), ("SLURM_STEP_NUM_TASKS", "1"), (rank, "1")]).expect(2, "--features mpi");
+    }
+    // A step that is started from an interactive shell inherits its variables.
+    launch(&[("SLURM_PTY_PORT", "4000"), ("SLURM_PROCID", "3"), ("SLURM_STEP_NUM_TASKS", "8")]).expect(2, "");
     assert_eq!(launch(&[("PMI_SIZE", "2"), ("PMI_RANK", "1")]).expect(2, "").stderr, "");
     assert_eq!(sandbox.list("."), ["tank.toml"]);
 }
 
 #[test]
-fn a_batch_script_of_many_tasks_is_no_launcher() {
-    let sandbox = Sandbox::new(STILL);
-    let mut command = sandbox.command(&["run", "tank.toml"]);
-    assert!(command.envs([("SLURM_NTASKS", "8"), ("SLURM_PROCID", "0")]).output().unwrap().status.success());
+fn a_batch_script_or_an_interactive_shell_of_many_tasks_is_no_launcher() {
+    let batch = [("SLURM_NTASKS", "8"), ("SLURM_PROCID", "0")];
+    for more in [&[][..], &[("SLURM_STEP_NUM_TASKS", "8"), ("SLURM_PTY_PORT", "4000"), ("SLURM_TASK_PID", "1")]] {
+        let sandbox = Sandbox::new(STILL);
+        let mut command = sandbox.command(&["run", "tank.toml"]);
+        assert!(command.envs(batch).envs(more.iter().copied()).output().unwrap().status.success());
+    }
 }
 
 #[test]

@@ -10,17 +10,29 @@ use crate::resume::UNCUT;
 
 /// Resumes with no file allowed to grow beyond this many blocks of 512 bytes.
 fn resume_on_small_disk(sandbox: &Sandbox, blocks: u32, overrides: &[&str]) -> Exit {
-    let script = format!(r#"trap "" XFSZ; ulimit -f {blocks}; exec "$0" run tank.toml --threads 1 --resume "$@""#);
+    let script = format!(r#"ulimit -f {blocks}; exec "$0" run tank.toml --threads 1 --resume "$@""#);
     let mut shell = Command::new("sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_plunge")]).args(set(overrides)).current_dir(sandbox.path("."));
     Job::start(&mut shell).wait()
 }
 
+/// Starts a run as the last arguments of another command.
+fn start_through(sandbox: &Sandbox, wrapper: &[&str], overrides: &[&str]) -> Job {
+    let mut command = Command::new(wrapper[0]);
+    command.args(&wrapper[1..]).args([env!("CARGO_BIN_EXE_plunge"), "run", "tank.toml", "--threads", "1"]);
+    Job::start(command.args(set(overrides)).current_dir(sandbox.path(".")))
+}
+
 #[test]
 fn a_signal_stops_a_run_with_a_checkpoint_that_leads_to_the_uncut_result() {
-    for signal in ["TERM", "INT", "USR1"] {
+    for signal in ["TERM", "INT", "USR1", "HUP", "XCPU"] {
         let sandbox = Sandbox::new(IMPACT);
-        let job = sandbox.start(&["time.max_steps=100000"]);
+        // The tests themselves may be running under `nohup`.
+        let job = start_through(
+            &sandbox,
+            if cfg!(target_os = "linux") { &["env", "--default-signal=HUP"] } else { &["env"] },
+            &["time.max_steps=100000"],
+        );
         sandbox.wait_for("fields.hdf.series");
         job.signal(signal);
         job.wait().expect(3, "stopped");
@@ -75,4 +87,36 @@ fn a_full_disk_is_named_and_spoils_no_earlier_file() {
     }
     sandbox.resume(&[]).expect(0, "at step 2,");
     assert_eq!(sandbox.results(), *UNCUT);
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let sandbox = Sandbox::new(IMPACT);
+    let job = start_through(&sandbox, &["nohup"], &["time.max_steps=300"]);
+    sandbox.wait_for("fields.hdf.series");
+    job.signal("HUP");
+    job.wait().expect(0, "finished");
+}
+
+#[test]
+fn a_second_job_in_a_folder_is_refused_until_the_first_is_dead() {
+    let sweep = ["study", "sweep", "tank.toml", "--vary", "body.disc.density=2000,3000", "--out"];
+    let (sandbox, long) = (Sandbox::new(IMPACT), ["time.max_steps=100000", "time.end=1000", "output.every=0"]);
+    let job = sandbox.start(&long);
+    sandbox.wait_for("animation.gif");
+    sandbox.resume(&long).expect(2, "out/tank is in use by another job (process");
+    sandbox.run(&["--force"]).expect(2, "in use");
+    sandbox.plunge(&[&sweep[..], &["out/tank", "--force"]].concat()).expect(2, "in use");
+    drop(job);
+    sandbox.run(&["--force"]).expect(0, "finished");
+    assert_eq!(sandbox.results(), *UNCUT);
+    assert!(sandbox.list("out/tank").iter().all(|name| !name.contains("lock")));
+
+    let (sandbox, sweep) = (Sandbox::new(IMPACT), [&sweep[..], &["out/tank", "--threads", "1"]].concat());
+    let job = Job::start(sandbox.command(&sweep).args(set(&long)));
+    sandbox.wait_for("density-2000/animation.gif");
+    sandbox.plunge(&sweep).expect(2, "in use");
+    sandbox.run(&["--force", "--out", "out/tank/density-2000"]).expect(2, "in use");
+    drop(job);
+    sandbox.plunge(&sweep).expect(0, "");
 }

@@ -13,6 +13,8 @@ mod frames;
 #[cfg(unix)]
 mod interruptions;
 mod limits;
+mod messages;
+mod portable;
 mod probes;
 mod reports;
 mod resume;

@@ -24,7 +24,9 @@ const OUTBOX_SENDS: usize = 256;
 static OUTBOX: Mutex<VecDeque<Transfer>> = Mutex::new(VecDeque::new());
 
 fn world() -> (MutexGuard<'static, VecDeque<Transfer>>, SimpleCommunicator) {
-    (OUTBOX.lock().unwrap_or_else(PoisonError::into_inner), SimpleCommunicator::world())
+    let outbox = OUTBOX.lock().unwrap_or_else(PoisonError::into_inner);
+    assert!(!mpi::environment::is_finalized(), "a communicator was used after MPI had ended");
+    (outbox, SimpleCommunicator::world())
 }
 
 /// All the processes of an MPI job.
@@ -39,7 +41,7 @@ impl Mpi {
     /// Starts MPI, runs `work` and ends MPI, which waits for all ranks. A process can do that once; `work` must not keep
     /// the communicator beyond its end. A panic on any thread ends the whole job, which would otherwise hang.
     pub fn run<R>(work: impl FnOnce(Arc<Self>) -> R) -> std::io::Result<R> {
-        let (_universe, granted) = mpi::initialize_with_threading(Threading::Serialized)
+        let (universe, granted) = mpi::initialize_with_threading(Threading::Serialized)
             .ok_or_else(|| std::io::Error::other("MPI has been started before"))?;
         if granted < Threading::Serialized {
             return Err(std::io::Error::other("this MPI library does not allow calls from threads"));
@@ -52,7 +54,10 @@ impl Mpi {
         let world = SimpleCommunicator::world();
         let result =
             work(Arc::new(Self { rank: world.rank() as usize, size: world.size() as usize, deliveries: 0.into() }));
-        trim(&mut self::world().0, 0, 0);
+        // With the lock held, no other thread is inside the library as it ends.
+        let mut outbox = self::world().0;
+        trim(&mut outbox, 0, 0);
+        drop(universe);
         Ok(result)
     }
 }
@@ -112,10 +117,13 @@ impl Communicator for Mpi {
 
     fn gather_all(&self, words: Vec<u64>) -> Vec<u64> {
         let ((_turn, world), mut counts) = (world(), vec![0_i32; self.size]);
-        world.all_gather_into(&(words.len() as i32), &mut counts[..]);
+        world.all_gather_into(&i32::try_from(words.len()).unwrap_or(i32::MAX), &mut counts[..]);
+        let total: usize = counts.iter().map(|&count| count as usize).sum();
+        // An offset that wrapped round would have the library write outside the buffer.
+        assert!(total < i32::MAX as usize, "MPI cannot gather {total} words");
         let starts: Vec<_> =
             counts.iter().scan(0, |start, count| Some(std::mem::replace(start, *start + count))).collect();
-        let mut all = vec![0; counts.iter().map(|&count| count as usize).sum()];
+        let mut all = vec![0; total];
         world.all_gather_varcount_into(&words[..], &mut PartitionMut::new(&mut all[..], counts, starts));
         all
     }

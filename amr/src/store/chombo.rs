@@ -20,8 +20,9 @@ const ROUNDING: f64 = 1e-6;
 
 /// What a Chombo plot file says about its cell values.
 ///
-/// The format has one spacing a level, and no origin but that of its indices. So cells must be cubes, and a domain
-/// whose corner is not a whole number of coarsest cells from zero is moved to the nearest place that is.
+/// The format has one spacing a level, so cells must be cubes. The domain's corner is given as the nearest whole number
+/// of coarsest cells from zero, in the indices, and the rest of the way in the attribute `prob_lo`. VisIt reads both. yt
+/// reads the indices alone, and so may show the domain moved by up to half such a cell.
 #[derive(Clone, Copy, Debug)]
 pub struct Chombo<'a> {
     /// The name of each value of a cell, in ASCII.
@@ -49,7 +50,9 @@ impl Chombo<'_> {
             file.require(Err(Error::new(ErrorKind::InvalidInput, "Chombo's format needs cells with equal sides")))?;
         }
         let names: Vec<_> = (0..self.components.len()).map(|n| format!("component_{n}")).collect();
+        let rest: [f64; D] = from_fn(|a| mesh.domain().origin[a] - f64::from(corner(mesh)[a]) * h[0]);
         let mut attributes = vec![
+            ("prob_lo", Attribute::RealRecord(&["x", "y", "z"][..D], &rest)),
             ("num_levels", Attribute::Integer(levels_in_use(mesh) as i32)),
             ("num_components", Attribute::Integer(names.len() as i32)),
             ("iteration", Attribute::Integer(self.step.try_into().unwrap_or(i32::MAX))),
@@ -67,7 +70,7 @@ impl Chombo<'_> {
 
     fn write_layout<const D: usize>(&self, mesh: &Mesh<D>, level: usize, file: &mut Writer) -> Result<()> {
         let (domain, group) = (mesh.domain(), format!("level_{level}"));
-        let corner: Index<D> = from_fn(|a| ((domain.origin[a] / mesh.spacing(0)[a]).round() as i32) << level);
+        let corner = corner(mesh).map(|index| index << level);
         let members = [&LOW[..D], &HIGH[..D]].concat();
         let bounds = |cells: Region<D>| [cells.shifted(corner).lo, cells.shifted(corner).hi.map(|i| i - 1)].concat();
 
@@ -132,4 +135,9 @@ impl Chombo<'_> {
         });
         file.rows(&format!("level_{level}/data:datatype=0"), &share, 1, batches)
     }
+}
+
+/// The index of the domain's first cell on the coarsest level.
+fn corner<const D: usize>(mesh: &Mesh<D>) -> Index<D> {
+    from_fn(|a| (mesh.domain().origin[a] / mesh.spacing(0)[a]).round() as i32)
 }

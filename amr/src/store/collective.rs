@@ -96,7 +96,7 @@ impl Backend for Collective<'_> {
     }
 
     fn records(&mut self, path: &str, members: &[&str], total: u64, values: &[i32]) -> Result<()> {
-        self.add_dataset(path, &compound(members), &[total])?;
+        self.add_dataset(path, &compound::<i32>(members), &[total])?;
         self.write(0, (values.len() / members.len()) as u64, bytemuck::cast_slice(values))
     }
 
@@ -140,14 +140,8 @@ fn set(group: &Group, name: &str, value: Attribute) -> hdf5_metno::Result<()> {
     match value {
         Attribute::Integer(value) => group.new_attr::<i32>().create(name)?.write_scalar(&value),
         Attribute::Real(value) => group.new_attr::<f64>().create(name)?.write_scalar(&value),
-        Attribute::Record(members, values) => {
-            let attribute = builder.empty_as(compound(members)).create(name)?;
-            let datatype = attribute.dtype()?;
-            assert_eq!(size_of_val(values), datatype.size());
-            // SAFETY: the library's lock is held, the identifiers are alive, and `values` is one whole element.
-            let write = || unsafe { H5Awrite(attribute.id(), datatype.id(), values.as_ptr().cast()) };
-            hdf5_metno::sync::sync(|| h5check(write()).map(drop))
-        }
+        Attribute::Record(members, values) => set_record(group, name, members, values),
+        Attribute::RealRecord(members, values) => set_record(group, name, members, values),
         Attribute::Integers(values) => builder.with_data(values).create(name).map(drop),
         Attribute::Reals(values) => builder.with_data(values).create(name).map(drop),
         Attribute::Ascii(text) => {
@@ -159,11 +153,20 @@ fn set(group: &Group, name: &str, value: Attribute) -> hdf5_metno::Result<()> {
     }
 }
 
-/// Integers with these names, packed.
-fn compound(members: &[&str]) -> TypeDescriptor {
-    let field = |(n, name): (usize, &&str)| CompoundField::typed::<i32>(name, n * size_of::<i32>(), n);
+fn set_record<T: H5Type>(group: &Group, name: &str, members: &[&str], values: &[T]) -> hdf5_metno::Result<()> {
+    let attribute = group.new_attr_builder().empty_as(compound::<T>(members)).create(name)?;
+    let datatype = attribute.dtype()?;
+    assert_eq!(size_of_val(values), datatype.size());
+    // SAFETY: the library's lock is held, the identifiers are alive, and `values` is one whole element.
+    let write = || unsafe { H5Awrite(attribute.id(), datatype.id(), values.as_ptr().cast()) };
+    hdf5_metno::sync::sync(|| h5check(write()).map(drop))
+}
+
+/// Numbers with these names, packed.
+fn compound<T: H5Type>(members: &[&str]) -> TypeDescriptor {
+    let field = |(n, name): (usize, &&str)| CompoundField::typed::<T>(name, n * size_of::<T>(), n);
     let fields = members.iter().enumerate().map(field).collect();
-    TypeDescriptor::Compound(CompoundType { fields, size: members.len() * size_of::<i32>() })
+    TypeDescriptor::Compound(CompoundType { fields, size: members.len() * size_of::<T>() })
 }
 
 /// One collective transfer, which the safe interface does not offer. A rank without rows takes part too.

@@ -50,7 +50,10 @@ impl Backend for Streamed<'_> {
                 Attribute::Integer(value) => group.set_attr_numeric(name, &value),
                 Attribute::Real(value) => group.set_attr_numeric(name, &value),
                 Attribute::Record(members, values) => {
-                    group.set_attr_typed(name, compound(members), bytemuck::cast_slice(values).into())
+                    group.set_attr_typed(name, compound::<i32>(members), bytemuck::cast_slice(values).into())
+                }
+                Attribute::RealRecord(members, values) => {
+                    group.set_attr_typed(name, compound::<f64>(members), bytemuck::cast_slice(values).into())
                 }
                 Attribute::Integers(values) => group.set_attr_array_numeric(name, values),
                 Attribute::Reals(values) => group.set_attr_array_numeric(name, values),
@@ -72,7 +75,7 @@ impl Backend for Streamed<'_> {
 
     fn records(&mut self, path: &str, members: &[&str], total: u64, values: &[i32]) -> Result<()> {
         self.add(path, |parent, name| {
-            let dataset = parent.new_dataset::<i32>().datatype(compound(members)).shape([total]).create(name)?;
+            let dataset = parent.new_dataset::<i32>().datatype(compound::<i32>(members)).shape([total]).create(name)?;
             dataset.write_raw_bytes(bytemuck::cast_slice(values))
         })?;
         Ok(())
@@ -118,10 +121,10 @@ impl Drop for Streamed<'_> {
     }
 }
 
-/// Integers with these names, packed.
-fn compound(members: &[&str]) -> DatatypeMessage {
-    let size = size_of::<i32>() as u32;
-    let members: Vec<_> = members.iter().zip(0..).map(|(&name, n)| (name.into(), i32::hdf5_type(), size * n)).collect();
+/// Numbers with these names, packed.
+fn compound<T: H5Type>(members: &[&str]) -> DatatypeMessage {
+    let size = size_of::<T>() as u32;
+    let members: Vec<_> = members.iter().zip(0..).map(|(&name, n)| (name.into(), T::hdf5_type(), size * n)).collect();
     CompoundType { total_size: size * members.len() as u32, members }.to_datatype()
 }
 

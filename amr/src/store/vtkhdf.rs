@@ -31,12 +31,10 @@ impl<'a, const D: usize> Frame<'a, D> {
     pub fn create(mesh: &'a Mesh<D>, path: impl AsRef<Path>) -> Result<Self> {
         let mut frame = Self { mesh, file: Writer::create(mesh.communicator(), path.as_ref(), false)? };
         write_hierarchy(mesh, &mut frame.file)?;
-        // VTK finds the covered cells by itself in 3D, but not in a slab whose thickness is not refined.
-        if D == 2 {
-            frame.write("vtkGhostType", |patch| {
-                Ok(patch.cells().indices().map(|cell| [if patch.is_leaf(cell) { 0 } else { HIDDEN }]).collect())
-            })?;
-        }
+        // Without this, slices and contours count every level.
+        frame.write("vtkGhostType", |patch| {
+            Ok(patch.cells().indices().map(|cell| [if patch.is_leaf(cell) { 0 } else { HIDDEN }]).collect())
+        })?;
         Ok(frame)
     }
 

@@ -17,6 +17,7 @@ macro_rules! in_2d_and_3d {
     )+};
 }
 
+mod bounds;
 mod components;
 mod fixtures;
 mod halo;

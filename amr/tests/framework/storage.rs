@@ -121,7 +121,7 @@ fn frames_are_the_same_on_any_number_of_ranks<const D: usize>() {
         with_team(ranks, |comm| draw(&small_mesh::<D>(comm), &path).unwrap());
         datasets(&path)
     });
-    assert_eq!(frames[0].len(), 3 * if D == 2 { 4 } else { 3 });
+    assert_eq!(frames[0].len(), 3 * 4);
     assert!(frames.iter().all(|frame| *frame == frames[0]));
 }
 

@@ -17,26 +17,26 @@ use crate::case::limits::{FORMULA_LENGTH, FORMULA_NESTING};
 type Result<T = ()> = std::result::Result<T, FormulaError>;
 
 const FUNCTIONS: [(&str, Operation); 20] = [
-    ("sin", Unary(f64::sin)),
-    ("cos", Unary(f64::cos)),
-    ("tan", Unary(f64::tan)),
-    ("asin", Unary(f64::asin)),
-    ("acos", Unary(f64::acos)),
-    ("atan", Unary(f64::atan)),
-    ("atan2", Binary(f64::atan2)),
-    ("sinh", Unary(f64::sinh)),
-    ("cosh", Unary(f64::cosh)),
-    ("tanh", Unary(f64::tanh)),
-    ("exp", Unary(f64::exp)),
-    ("log", Unary(f64::ln)),
-    ("ln", Unary(f64::ln)),
+    ("sin", Unary(libm::sin)),
+    ("cos", Unary(libm::cos)),
+    ("tan", Unary(libm::tan)),
+    ("asin", Unary(libm::asin)),
+    ("acos", Unary(libm::acos)),
+    ("atan", Unary(libm::atan)),
+    ("atan2", Binary(libm::atan2)),
+    ("sinh", Unary(libm::sinh)),
+    ("cosh", Unary(libm::cosh)),
+    ("tanh", Unary(libm::tanh)),
+    ("exp", Unary(libm::exp)),
+    ("log", Unary(libm::log)),
+    ("ln", Unary(libm::log)),
     ("sqrt", Unary(f64::sqrt)),
     ("abs", Unary(f64::abs)),
     ("sign", Unary(|value| if value == 0.0 { 0.0 } else { value.signum() })),
     ("floor", Unary(f64::floor)),
     ("min", Binary(f64::min)),
     ("max", Binary(f64::max)),
-    ("hypot", Binary(f64::hypot)),
+    ("hypot", Binary(libm::hypot)),
 ];
 
 pub(super) fn compile(text: &str, variables: &[Variable]) -> Result<Vec<Operation>> {
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
             self.atom()?;
             if self.eat('^') {
                 self.signed()?;
-                self.emit(Binary(|base, power| if power == 2.0 { base * base } else { base.powf(power) }))?;
+                self.emit(Binary(|base, power| if power == 2.0 { base * base } else { libm::pow(base, power) }))?;
             }
         }
         self.nesting -= 1;

@@ -151,5 +151,5 @@ fn lid(rim: &[DVec3], size: f64) -> Result<Vec<Triangle>, Defect> {
 fn enclosed(triangles: &[Triangle]) -> f64 {
     let apex = triangles[0][0];
     let volume: f64 = triangles.iter().map(|triangle| area_vector(triangle).dot(triangle[0] - apex) / 3.0).sum();
-    if volume.abs() > 1e-6 * triangles.iter().map(area).sum::<f64>().powf(1.5) { volume } else { 0.0 }
+    if volume.abs() > 1e-6 * libm::pow(triangles.iter().map(area).sum(), 1.5) { volume } else { 0.0 }
 }

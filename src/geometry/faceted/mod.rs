@@ -1,5 +1,6 @@
 //! Solids with flat sides, as users bring them: meshes in 3D and polygons in 2D.
 
+mod company;
 mod mend;
 mod polygon;
 mod samples;
@@ -59,7 +60,7 @@ pub struct Place(pub DVec3);
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let decimals = (3.0 - self.0.abs().max_element().log10().floor()).clamp(0.0, 9.0) as usize;
+        let decimals = (3.0 - libm::log10(self.0.abs().max_element()).floor()).clamp(0.0, 9.0) as usize;
         write!(f, "({:.decimals$}, {:.decimals$}, {:.decimals$})", self.0.x, self.0.y, self.0.z)
     }
 }

@@ -127,3 +127,43 @@ fn a_box_floats_as_the_textbook_says() {
     ];
     assert!(errors.iter().all(|error| error.abs() < 1e-8), "{errors:?}");
 }
+
+/// A prism on a regular polygon, whose ends are fans about their middles, or about their first corners.
+fn slivers(count: u32, is_centred: bool) -> Vec<Triangle> {
+    let rim = |n: u32, z: f64| DVec2::from_angle(2.0 * PI * f64::from(n % count) / f64::from(count)).extend(z);
+    let hub = |z: f64| if is_centred { z * DVec3::Z } else { rim(0, z) };
+    let sector = |n| {
+        let [a, b, c, d] = [rim(n, 0.0), rim(n + 1, 0.0), rim(n + 1, 2.0), rim(n, 2.0)];
+        [[a, b, c], [a, c, d], [hub(0.0), b, a], [hub(2.0), d, c]]
+    };
+    (0..count).flat_map(sector).filter(|[a, b, c]| a != b && a != c).collect()
+}
+
+#[test]
+fn a_sliver_has_few_others_to_be_tested_against_however_many_there_are() {
+    let turn = DQuat::from_scaled_axis(dvec3(0.3, -0.5, 0.7));
+    for (is_centred, turn) in [(true, DQuat::IDENTITY), (true, turn), (false, turn)] {
+        let triangles: Vec<_> = slivers(4000, is_centred).iter().map(|part| part.map(|corner| turn * corner)).collect();
+        let surface = Triangles::new(triangles.clone(), false);
+        let company = company::Company::new(&surface, &vec![0; triangles.len()]);
+        let tests: usize = (0..triangles.len()).map(|n| company.of(n, 1e-6).len()).sum();
+        assert!(tests < 100 * triangles.len(), "{} each", tests / triangles.len());
+        assert_mended(triangles, 2.0 * PI, "");
+    }
+}
+
+#[test]
+fn triangles_that_share_a_corner_are_cut_where_they_cross() {
+    // Two pyramids on one outline, whose sides that cross have an apex in common.
+    let outline = |corners: &[(f64, f64)]| corners.iter().map(|&(x, y)| dvec3(x, y, 0.0)).collect::<Vec<_>>();
+    let spindle = |corners: Vec<DVec3>| -> Vec<Triangle> {
+        let [top, bottom] = [3.0, -3.0].map(|z| dvec3(2.0, 2.0, z));
+        crate::geometry::triangles::sides(&corners).flat_map(|(a, b)| [[a, b, top], [b, a, bottom]]).collect()
+    };
+    // The outline crosses itself at (2, 4.5), and the loop above that turns the wrong way, so it is no solid.
+    let looped =
+        outline(&[(0.0, 0.0), (4.0, 0.0), (4.0, 4.0), (2.5, 4.0), (1.5, 5.0), (2.5, 5.0), (1.5, 4.0), (0.0, 4.0)]);
+    let (solid, repairs) = Faceted::mesh(spindle(looped), 1.0, CELL).unwrap();
+    assert!((solid.volume - 2.0 * 16.25).abs() < 1e-4, "{} with {repairs:?}", solid.volume);
+    assert!(!repairs.is_empty() && !repairs.concat().contains("doubt"), "{repairs:?}");
+}

@@ -5,6 +5,7 @@
 
 use glam::DVec3;
 
+use super::company::Company;
 use super::mend::Shell;
 use super::{Defect, Place, Repairs};
 use crate::geometry::triangles::{Triangle, Triangles, area, area_vector, clip, distance, fan, middle, normal, sides};
@@ -13,8 +14,8 @@ use crate::geometry::triangles::{Triangle, Triangles, area, area_vector, clip, d
 const TOUCH: f64 = 5e-7;
 /// Sheets up to this share of the solid's area are flash from meshing.
 const FLASH: f64 = 0.01;
-/// Gaps in the outer surface may leave this share of the volume in doubt.
-const LEAK: f64 = 0.05;
+/// Gaps in the outer surface that leave these shares of the volume in doubt draw a warning, and a refusal.
+const LEAKS: [f64; 2] = [1e-4, 0.05];
 
 pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Defect> {
     let (solids, sheets): (Vec<_>, Vec<_>) = shells.into_iter().partition(|shell| shell.volume > 0.0);
@@ -22,7 +23,7 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
     let all = Triangles::new(solids.iter().flat_map(|shell| &shell.triangles).copied().collect(), false);
     let owners: Vec<_> = solids.iter().enumerate().flat_map(|(n, shell)| vec![n; shell.triangles.len()]).collect();
     let touch = TOUCH * all.bounds().mins.abs().max(all.bounds().maxs.abs()).length();
-    let scene = Scene { all: &all, owners: &owners, touch };
+    let scene = Scene { all: &all, company: Company::new(&all, &owners), owners: &owners, touch };
 
     let (mut outer, mut first, mut overlaps, mut hidden, mut cavity) = (Vec::new(), 0, 0, 0, None);
     for shell in &solids {
@@ -62,8 +63,10 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
     repairs.extend(cavity.map(|place| format!("a sealed cavity near {} was filled", Place(place))));
 
     let surface = if outer == all.all { all } else { Triangles::new(outer, false) };
-    if !is_closed(&surface) {
-        return Err(Defect::Tangled);
+    match doubt(&surface) {
+        doubt if doubt <= LEAKS[0] => {}
+        doubt if doubt <= LEAKS[1] => repairs.push(format!("gaps leave {:.2}% of its volume in doubt", 100.0 * doubt)),
+        _ => return Err(Defect::Tangled),
     }
     if !sheets.is_empty() {
         check_sheets(&sheets, &surface, touch)?;
@@ -72,12 +75,12 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
     Ok(surface)
 }
 
-/// Whether the volume is the same from each side of the bounding box. Triangles that share a corner are not cut where
-/// they cross, so a tangle of them leaves gaps.
-fn is_closed(surface: &Triangles) -> bool {
+/// By what share the volume differs as it is measured from each side of the bounding box. A closed surface has none.
+fn doubt(surface: &Triangles) -> f64 {
     let [low, high] = [surface.bounds().mins, surface.bounds().maxs]
         .map(|side| surface.all.iter().map(|part| area_vector(part) * (middle(part) - side)).sum::<DVec3>());
-    low.min(high).min_element() > (1.0 - LEAK) * low.max(high).max_element()
+    let (least, most) = (low.min(high).min_element(), low.max(high).max_element());
+    if least > 0.0 { 1.0 - least / most } else { 1.0 }
 }
 
 /// Refuses sheets that would matter to the flow.
@@ -93,6 +96,7 @@ fn check_sheets(sheets: &[Shell], surface: &Triangles, touch: f64) -> Result<(),
 
 struct Scene<'a> {
     all: &'a Triangles,
+    company: Company<'a>,
     /// Each triangle's shell.
     owners: &'a [usize],
     touch: f64,
@@ -102,12 +106,12 @@ impl Scene<'_> {
     /// The triangles that cross the `n`th. It is `None` if there are none and no other shell is near.
     fn crossers(&self, n: usize) -> Option<Vec<usize>> {
         let (triangle, mut has_company) = (&self.all.all[n], false);
-        let mut others = self.all.near(triangle, 4.0 * self.touch);
+        let mut others = self.company.of(n, 4.0 * self.touch);
         others.retain(|&m| {
-            let (other, is_kin) = (&self.all.all[m], self.owners[m] == self.owners[n]);
-            has_company |= !is_kin;
-            !(is_kin && other.iter().any(|corner| triangle.contains(corner))) && self.crosses(other, triangle, triangle)
+            has_company |= self.owners[m] != self.owners[n];
+            self.crosses(&self.all.all[m], triangle, triangle)
         });
+        others.sort_unstable();
         (has_company || !others.is_empty()).then_some(others)
     }
 
@@ -171,4 +175,19 @@ fn stretch(polygon: &[DVec3], height: impl Fn(DVec3) -> f64, line: DVec3) -> [f6
     };
     let places = sides(polygon).filter_map(zero).map(|point| point.dot(line));
     places.fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place), high.max(place)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Shape;
+
+    #[test]
+    fn a_gap_leaves_its_share_of_the_volume_in_doubt() {
+        let mut cube: Vec<Triangle> = Shape::Cuboid { size: DVec3::ONE }.facets().into();
+        assert!(doubt(&Triangles::new(cube.clone(), false)) < 1e-15);
+        // This takes a hundredth of one side's area away.
+        cube[0][0] = cube[0][0].lerp(cube[0][1], 0.02);
+        assert!((doubt(&Triangles::new(cube, false)) - 0.01).abs() < 1e-12);
+    }
 }

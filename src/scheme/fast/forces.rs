@@ -7,6 +7,7 @@ use super::{Carried, Model};
 use crate::body::Load;
 use crate::case::Case;
 use crate::coupling::sharp::{Hull, Sheared};
+use crate::flow::TooStiff;
 use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
 use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
 use crate::math::max;
@@ -65,7 +66,7 @@ impl<const D: usize> Forces<D> {
         Carried { density, momentum }: Carried<D>,
         setting: &Setting<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
-    ) -> (Predicted<D>, Vec<Load>) {
+    ) -> Result<(Predicted<D>, Vec<Load>), TooStiff> {
         let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
         let (mixture, walls) = (model.fluids.mixture(mesh, band, level_set, 1), model.boundaries.at(step.middle()));
         let middle = velocity_halos(mesh, velocities[1], 1, &walls);
@@ -89,7 +90,7 @@ impl<const D: usize> Forces<D> {
             let pressure = (pressure, &*poisson);
             let equation =
                 Diffusion { viscosity, boundaries, density: &inertia, velocities, pressure, step, stiffness };
-            self.implicit.get_or_insert_with(|| Implicit::new(mesh)).diffuse(mesh, &equation, &mut velocity);
+            self.implicit.get_or_insert_with(|| Implicit::new(mesh)).diffuse(mesh, &equation, &mut velocity)?;
         }
         model.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), model.boundaries.open(), &mut velocity));
 
@@ -102,7 +103,7 @@ impl<const D: usize> Forces<D> {
             dt: step.dt,
         };
         let shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
-        (Predicted { velocity, inertia, density, coasting }, shear)
+        Ok((Predicted { velocity, inertia, density, coasting }, shear))
     }
 }
 

@@ -25,7 +25,7 @@ pub use state::State;
 use surface::{Moved, Surface};
 use transport::Transport;
 
-use super::{Cycle, Fields, Scheme, World, timed};
+use super::{Breakdown, Cycle, Fields, Scheme, World, timed};
 use crate::body::{Load, Twist};
 use crate::case::{Case, Filling};
 use crate::coupling::sharp::{Atmosphere, Constraint, Hull, Hydrostatics, Ventilation, Wetted};
@@ -132,7 +132,7 @@ impl<const D: usize> Model<D> {
 
 impl<const D: usize> Fast<D> {
     /// The flow at the end of a step, from the state at its start and the `latest` estimate of it, if there is one.
-    fn advance(&mut self, world: World<D>, cycle: Cycle, latest: Option<Next<D>>) -> Result<Next<D>, Stalled> {
+    fn advance(&mut self, world: World<D>, cycle: Cycle, latest: Option<Next<D>>) -> Result<Next<D>, Breakdown> {
         let (World { mesh, bodies, seconds }, Cycle { step, tolerance, .. }) = (world, cycle);
         let Self { model, state, band, sharp, work, .. } = self;
         // The axes take turns to go first, which makes the splitting of second order.
@@ -175,7 +175,7 @@ impl<const D: usize> Fast<D> {
         };
         let (predicted, shear) = timed(&mut seconds.flow, || {
             work.forces.apply(mesh, carried, &setting, (&mut work.poisson, &mut work.buffers))
-        });
+        })?;
         latest.into_iter().for_each(|latest| latest.discard(&mut work.buffers));
 
         let mut known = shear.clone();
@@ -318,14 +318,20 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         self.project_at_rest(&world, Step { start: -dt, dt }, tolerance)
     }
 
-    fn find_start_pressure(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Stalled> {
+    fn find_start_pressure(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Breakdown> {
         self.try_step(world, cycle)
     }
 
-    fn cycle(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Stalled> {
+    fn cycle(&mut self, world: World<D>, cycle: Cycle) -> Result<Solved, Breakdown> {
         let latest = self.next.take().filter(|_| cycle.number > 0);
         let next = self.advance(world, cycle, latest)?;
         Ok(self.next.insert(next).flow.solved)
+    }
+
+    fn hull(&mut self, World { mesh, bodies, .. }: World<D>) -> (&Hull<D>, &Boundaries<D>) {
+        let hull = &mut self.sharp.as_mut().expect("there are bodies").hull;
+        hull.place(mesh, bodies.at_end(mesh));
+        (hull, &self.model.boundaries)
     }
 
     fn finish(&mut self, World { mesh, seconds, .. }: World<D>, Cycle { step, courant, .. }: Cycle) {

@@ -12,7 +12,7 @@ use crate::coupling::Bodies;
 use crate::coupling::sharp::{Constraint, Hull, Hydrostatics};
 use crate::flow::reflux::Reflux;
 use crate::flow::{Flow, Speeds, Step};
-use crate::scheme::{Cycle, World};
+use crate::scheme::{Breakdown, Cycle, World};
 use crate::surface::{Account, Band, Heaviside, Pools, initial_level_set};
 
 /// The sweeps that make a formula a distance throughout the band.
@@ -94,7 +94,7 @@ impl<const D: usize> Fast<D> {
         &mut self,
         World { mesh, bodies, seconds }: World<D>,
         cycle: Cycle,
-    ) -> Result<Solved, Stalled> {
+    ) -> Result<Solved, Breakdown> {
         // What a formula says inside a body can leave a film on it, and only the pressure tells where.
         let rounds = if self.sharp.is_some() && !self.model.starts_level() { 2 } else { 1 };
         let (coasting, mut solved) = (bodies.clone(), Solved::default());

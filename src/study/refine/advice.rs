@@ -88,7 +88,7 @@ impl Advice {
 /// How much finer than the best run one must be for its error bar to be the tolerance.
 fn factor(trend: &Trend, tolerance: f64) -> f64 {
     let law = trend.gci.zip(trend.convergence.estimate());
-    law.map_or(0.0, |(gci, estimate)| (gci / tolerance).powf(1.0 / estimate.trusted_order()))
+    law.map_or(0.0, |(gci, estimate)| libm::pow(gci / tolerance, 1.0 / estimate.trusted_order()))
 }
 
 impl Needed {
@@ -105,8 +105,8 @@ impl Needed {
         // The work goes on growing as it did between the two finest runs.
         let seconds = || {
             let growth = best.figure("cell_steps")? / coarser.figure("cell_steps")?;
-            let power = growth.ln() / (parameter.of(coarser).0 / parameter.of(best).0).ln();
-            Some(best.figure("step_seconds")? * factor.powf(power.max(1.0))).filter(|seconds| seconds.is_finite())
+            let power = libm::log(growth) / libm::log(parameter.of(coarser).0 / parameter.of(best).0);
+            Some(best.figure("step_seconds")? * libm::pow(factor, power.max(1.0))).filter(|seconds| seconds.is_finite())
         };
         Some(Self { set, step_seconds: seconds() })
     }

@@ -133,7 +133,7 @@ impl Trend {
         let mut curves = Vec::new();
         if let (Some(estimate), [.., [widest, _], _, [h, value]]) = (self.convergence.estimate(), &points[..]) {
             let law = |at: f64| {
-                estimate.extrapolated + (value - estimate.extrapolated) * (at / h).powf(estimate.trusted_order())
+                estimate.extrapolated + (value - estimate.extrapolated) * libm::pow(at / h, estimate.trusted_order())
             };
             let fit = (0..=40).map(|n| widest * f64::from(n) / 40.0).map(|at| [at, law(at)]);
             curves.push(Curve::new(format!("order {:.2}", estimate.trusted_order()), Style::Guide, fit));

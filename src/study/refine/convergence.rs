@@ -47,7 +47,7 @@ impl Convergence {
         let (coarse, fine, r32, r21) = (f3 - f2, f2 - f1, h3 / h2, h2 / h1);
         let is_nothing = |change: f64| change.abs() <= ROUNDING * scale.max(f1.abs());
         // With f = f0 + C h^p, this is the coarse change over the fine one. It rises with p.
-        let ratio = |p: f64| r21.powf(p) * (r32.powf(p) - 1.0) / (r21.powf(p) - 1.0);
+        let ratio = |p: f64| libm::pow(r21, p) * (libm::pow(r32, p) - 1.0) / (libm::pow(r21, p) - 1.0);
         match (is_nothing(coarse), is_nothing(fine)) {
             (true, true) => return Self::Identical,
             (false, true) => return Self::Stalled,
@@ -60,7 +60,7 @@ impl Convergence {
             if ratio(middle) < coarse / fine { [middle, high] } else { [low, middle] }
         });
         let trusted = Estimate { order, extrapolated: f1, error_bar: 0.0 }.trusted_order();
-        let error = |change: f64| change / (r21.powf(trusted) - 1.0);
+        let error = |change: f64| change / (libm::pow(r21, trusted) - 1.0);
         // At the observed order this is the fine change. At a lower one it is what the coarse change leads one to expect.
         let expected = coarse / ratio(trusted);
         Self::Converging(Estimate { order, extrapolated: f1 - error(fine), error_bar: SAFETY * error(expected).abs() })

@@ -178,7 +178,7 @@ impl Parameter {
                 let side =
                     |(axis, cells): (usize, usize)| Some(run.case["domain"]["size"][axis].as_f64()? / cells as f64);
                 let volume: Option<f64> = run.cells().into_iter().enumerate().map(side).product();
-                (volume.map(|volume| volume.powf(1.0 / run.axes().len() as f64)), "Finest cell (m)")
+                (volume.map(|volume| libm::pow(volume, 1.0 / run.axes().len() as f64)), "Finest cell (m)")
             }
             Self::Cfl if number("time", "step").is_some() => (number("time", "step"), "Time step (s)"),
             Self::Cfl => (number("time", "cfl"), "CFL number"),

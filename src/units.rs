@@ -1,4 +1,4 @@
-//! The units that measurements come in.
+//! The units that people write beside their numbers.
 
 /// Each spelling, the unit that Plunge writes for that quantity, and its size in the latter.
 const UNITS: &[(&str, &str, f64)] = &[
