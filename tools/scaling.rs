@@ -73,7 +73,7 @@ const REGRID_COLLECTIVES: f64 = 150.0;
 /// Leaves are in the surface's band on the finest level only.
 fn cost(patch: &Patch<3>) -> f64 {
     let leaf = if patch.level() + 1 == LEVELS { 1.5 } else { 0.7 };
-    0.3 * patch.cells().count() as f64 + leaf * patch.hull().count() as f64
+    0.3 * patch.cells().count() as f64 + leaf * patch.leaf_bounds().count() as f64
 }
 
 /// Refines around a wavy surface, a finest cell being the unit of length, and balances.

@@ -221,9 +221,9 @@ fn label_pieces<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, first: 
     }
     // Each run of cells along a row gets a number from 1, and is united with the runs that it touches.
     let (mut runs, is_whole) = (DisjointSets::new(1), patch.leaves().len() == 1);
-    for start in patch.hull().rows() {
+    for start in patch.leaf_bounds().rows() {
         let (mut run, mut touched) = (0, [0; D]);
-        for cell in (0..patch.hull().extent(0)).map(|i| moved(start, 0, i as i32)) {
+        for cell in (0..patch.leaf_bounds().extent(0)).map(|i| moved(start, 0, i as i32)) {
             if !((is_whole || patch.is_leaf(cell)) && set.holds(patch, cell)) {
                 run = 0;
                 continue;
@@ -247,7 +247,7 @@ fn label_pieces<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, first: 
         final_labels[run] = if root == run { (first + count as u64) as f64 } else { final_labels[root] };
         count += usize::from(root == run);
     }
-    labels.apply(patch.hull(), |run| final_labels[run as usize]);
+    labels.apply(patch.leaf_bounds(), |run| final_labels[run as usize]);
     count
 }
 

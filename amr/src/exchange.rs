@@ -226,6 +226,8 @@ pub(crate) enum Purpose {
     GridHalo(usize),
     GridSeams(usize),
     Parents(usize),
+    GridStencil(usize),
+    GridProlongation(usize),
     /// On one grid, from the finer one.
     Restriction(usize, Location),
     SeamFaces(usize, usize),
@@ -239,7 +241,7 @@ pub(crate) struct Atlas<const D: usize>(Vec<OnceLock<Routes<D>>>);
 
 impl<const D: usize> Atlas<D> {
     const FOR_ALL_LEVELS: usize = 4 + 16 * MAX_WIDTH as usize;
-    const FOR_A_GRID: usize = 17;
+    const FOR_A_GRID: usize = 19;
 
     pub fn new(grids: usize) -> Self {
         Self((0..Self::FOR_ALL_LEVELS + grids * Self::FOR_A_GRID).map(|_| OnceLock::new()).collect())
@@ -261,6 +263,8 @@ impl<const D: usize> Atlas<D> {
             Purpose::Prolongation(grid, location) => on(grid, 7 + number(location)),
             Purpose::OldFaces(grid, axis) => on(grid, 11 + axis),
             Purpose::SeamFaces(grid, axis) => on(grid, 14 + axis),
+            Purpose::GridStencil(grid) => on(grid, 17),
+            Purpose::GridProlongation(grid) => on(grid, 18),
         }]
     }
 }

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 use std::ops::{Index, IndexMut};
+use std::panic;
 
 use crate::block::{Block, Scalar};
 use crate::mesh::{Mesh, PATCH_SIZE, Patch};
@@ -36,6 +37,9 @@ impl Location {
 }
 
 /// A block of values for each patch of a mesh.
+///
+/// After a regrid it must go through the [`Regrid`](crate::Regrid). One that has not panics at its first use, with its
+/// [name](Self::named) or the line that made it.
 #[derive(Clone, Debug)]
 pub struct Field<const D: usize, T = f64> {
     pub(crate) blocks: Vec<Block<D, T>>,
@@ -44,6 +48,16 @@ pub struct Field<const D: usize, T = f64> {
     pub(crate) shape: Region<D>,
     /// The coarsest grid that has values.
     pub(crate) first_grid: usize,
+    /// That of the mesh which it fits.
+    pub(crate) stamp: u64,
+    label: Label,
+}
+
+/// What a message calls a field.
+#[derive(Clone, Copy, Debug)]
+enum Label {
+    Name(&'static str),
+    MadeAt(&'static panic::Location<'static>),
 }
 
 /// The normal components of a vector on the faces: a field an axis.
@@ -51,20 +65,23 @@ pub type FaceField<const D: usize, T = f64> = [Field<D, T>; D];
 
 impl<const D: usize, T: Scalar> Field<D, T> {
     /// Zeros.
+    #[track_caller]
     pub fn new(mesh: &Mesh<D>, location: Location) -> Self {
         Self::allocate(mesh, location, location.of_whole_patch(), mesh.base)
     }
 
     /// Zeros on the faces of every axis.
+    #[track_caller]
     pub fn faces(mesh: &Mesh<D>) -> FaceField<D, T> {
-        from_fn(|axis| Self::new(mesh, Location::Face(axis)))
+        let label = Label::MadeAt(panic::Location::caller());
+        from_fn(|axis| Self { label, ..Self::new(mesh, Location::Face(axis)) })
     }
 
     /// Zeros that take no memory. A patch's block is empty until [`Self::hold`] gives it room, but halos read it as zeros.
     /// The field cannot be restricted, transferred or stored.
+    #[track_caller]
     pub fn sparse(mesh: &Mesh<D>, location: Location) -> Self {
-        let blocks = vec![Block::default(); mesh.patch_count()];
-        Self { blocks, location, shape: location.of_whole_patch(), first_grid: mesh.base }
+        Self { first_grid: mesh.base, ..Self::allocate(mesh, location, location.of_whole_patch(), usize::MAX) }
     }
 
     /// Makes it [sparse](Self::sparse), with zeros in memory on the patches that are `wanted`.
@@ -83,11 +100,13 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     }
 
     /// Blocks of any shape, for values that each patch keeps to itself. They cannot be gathered or restricted.
+    #[track_caller]
     pub fn private(mesh: &Mesh<D>, shape: Region<D>) -> Self {
         Self::allocate(mesh, Location::Cell, shape, mesh.base)
     }
 
     /// A function of position, sampled on the leaves and restricted to what they cover.
+    #[track_caller]
     pub fn from_fn(mesh: &Mesh<D>, location: Location, f: impl Fn([f64; D]) -> T + Sync) -> Self {
         let mut field = Self::new(mesh, location);
         mesh.leaves().for_each(&mut field, |patch, block| {
@@ -98,13 +117,21 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     }
 
     /// Zeros, on the grids below the coarsest level too.
+    #[track_caller]
     pub(crate) fn for_multigrid(mesh: &Mesh<D>, location: Location) -> Self {
         Self::allocate(mesh, location, location.of_whole_patch(), 0)
     }
 
+    #[track_caller]
     fn allocate(mesh: &Mesh<D>, location: Location, shape: Region<D>, first_grid: usize) -> Self {
         let block = |patch: &Patch<D>| if patch.grid < first_grid { Block::default() } else { Block::new(shape) };
-        Self { blocks: mesh.patches.iter().map(block).collect(), location, shape, first_grid }
+        let (blocks, label) = (mesh.patches.iter().map(block).collect(), Label::MadeAt(panic::Location::caller()));
+        Self { blocks, location, shape, first_grid, stamp: mesh.stamp, label }
+    }
+
+    /// Gives it a name for messages.
+    pub fn named(self, name: &'static str) -> Self {
+        Self { label: Label::Name(name), ..self }
     }
 
     /// Where its values lie.
@@ -113,17 +140,39 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     }
 }
 
+impl<const D: usize, T> Field<D, T> {
+    /// Panics unless it fits the mesh with this stamp.
+    #[inline(always)]
+    pub(crate) fn check(&self, stamp: u64) {
+        #[cold]
+        fn fail(label: Label) -> ! {
+            let field = match label {
+                Label::Name(name) => format!("`{name}`"),
+                Label::MadeAt(place) => format!("that was made at {place}"),
+            };
+            panic!(
+                "the field {field} has missed a regrid, or belongs to another mesh: pass it to `Regrid::transfer` or `Regrid::resize`"
+            )
+        }
+        if self.stamp != stamp {
+            fail(self.label);
+        }
+    }
+}
+
 impl<const D: usize, T> Index<&Patch<D>> for Field<D, T> {
     type Output = Block<D, T>;
 
     #[inline]
     fn index(&self, patch: &Patch<D>) -> &Block<D, T> {
+        self.check(patch.stamp);
         &self.blocks[patch.id()]
     }
 }
 
 impl<const D: usize, T> IndexMut<&Patch<D>> for Field<D, T> {
     fn index_mut(&mut self, patch: &Patch<D>) -> &mut Block<D, T> {
+        self.check(patch.stamp);
         &mut self.blocks[patch.id()]
     }
 }
@@ -131,6 +180,10 @@ impl<const D: usize, T> IndexMut<&Patch<D>> for Field<D, T> {
 impl<'a, const D: usize, T: Scalar> Outputs for &'a mut Field<D, T> {
     type Item = &'a mut Block<D, T>;
     type Slices = &'a mut [Block<D, T>];
+
+    fn check(&self, stamp: u64) {
+        Field::check(self, stamp);
+    }
 
     fn slices(self) -> Self::Slices {
         &mut self.blocks

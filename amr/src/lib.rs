@@ -25,11 +25,15 @@
 //! must make the calls that read other patches or reduce over them, in the same order. No result depends on the number
 //! of threads or ranks: updates read one field and write another, and sums are exact.
 //!
+//! The crate's README is a short guide, which leads through its three examples.
+//!
 //! | to | see |
 //! |---|---|
 //! | refine, and carry fields over | [`Mesh::regrid`], [`Tags`], [`Regrid`] |
 //! | keep the levels consistent | [`Mesh::restrict`], [`FluxRegister`] |
 //! | solve for a pressure | [`Poisson`], [`divergence`] |
+//! | solve another linear equation | [`Multigrid`], [`Operator`], [`Wall`] |
+//! | hold several components | [`MultiField`] |
 //! | find connected regions, and sum over each | [`Components`], [`Tally`] |
 //! | use threads and ranks | [`with_threads`], [`with_team`], [`Mesh::balance`] |
 //! | write files | [`Frame`], [`Chombo`], [`CheckpointWriter`] |
@@ -49,6 +53,8 @@ mod group;
 mod halo;
 mod kernel;
 mod mesh;
+mod multifield;
+mod multigrid;
 mod parallel;
 mod poisson;
 mod reflux;
@@ -69,6 +75,8 @@ pub use field::{FaceField, Field, Location};
 pub use halo::{Even, Halo, Interpolation, Stencil, Wall, Walls};
 pub use kernel::{Input, Line, max_of, sum_of};
 pub use mesh::{Beyond, Domain, Mesh, PATCH_SIZE, Patch};
+pub use multifield::{MultiField, MultiHalo};
+pub use multigrid::{Multigrid, Operator};
 pub use parallel::{Outputs, Patches, with_threads};
 pub use poisson::{ExtraTerm, Poisson, Solved, Stalled, divergence};
 pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};

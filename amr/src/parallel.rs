@@ -26,6 +26,9 @@ pub trait Outputs {
     type Slices: Slices<Item = Self::Item>;
     #[doc(hidden)]
     fn slices(self) -> Self::Slices;
+    /// Panics if it knows that it does not fit the mesh with this stamp.
+    #[doc(hidden)]
+    fn check(&self, _stamp: u64) {}
 }
 
 pub trait Slices: Send + Sized {
@@ -84,6 +87,10 @@ impl<O: Outputs, const N: usize> Outputs for [O; N] {
     type Item = [O::Item; N];
     type Slices = [O::Slices; N];
 
+    fn check(&self, stamp: u64) {
+        self.iter().for_each(|part| part.check(stamp));
+    }
+
     fn slices(self) -> Self::Slices {
         self.map(O::slices)
     }
@@ -105,10 +112,14 @@ macro_rules! tuple {
             }
         }
 
-        #[allow(clippy::unused_unit, reason = "the empty tuple is one of them")]
+        #[allow(clippy::unused_unit, unused_variables, reason = "the empty tuple is one of them")]
         impl<$($part: Outputs),*> Outputs for ($($part,)*) {
             type Item = ($($part::Item,)*);
             type Slices = ($($part::Slices,)*);
+
+            fn check(&self, stamp: u64) {
+                $(self.$n.check(stamp);)*
+            }
 
             fn slices(self) -> Self::Slices {
                 ($(self.$n.slices(),)*)
@@ -208,6 +219,7 @@ impl<'a, const D: usize> Patches<'a, D> {
 
     /// The outputs, from the first of these patches on.
     fn own<O: Outputs>(self, outputs: O) -> O::Slices {
+        self.patches.first().inspect(|patch| outputs.check(patch.stamp));
         let mut slices = outputs.slices();
         slices.take(self.patches.first().map_or(0, Patch::id));
         slices

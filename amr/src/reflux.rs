@@ -60,7 +60,7 @@ impl<const D: usize> Patch<D> {
 
     /// The smallest box around the uncovered cells that meet a finer level.
     pub fn beside_finer_level(&self) -> Region<D> {
-        self.seams.iter().fold(Region::EMPTY, |hull, seam| hull.hull(seam.cells))
+        self.seams.iter().fold(Region::EMPTY, |bounds, seam| bounds.bounds_with(seam.cells))
     }
 
     /// Whether any of its uncovered cells meets a finer level.
@@ -83,6 +83,7 @@ fn entry<const D: usize>(axis: usize, side: Side, lateral: Index<D>) -> Index<D>
 
 impl<const D: usize, T: Scalar> FluxRegister<D, T> {
     /// An empty register.
+    #[track_caller]
     pub fn new(mesh: &Mesh<D>) -> Self {
         Self(Field::private(mesh, Region::sized([PATCH_SIZE / 2; D]).with(D - 1, 0..2 * D as i32)))
     }
@@ -213,6 +214,10 @@ impl<'a, const D: usize, T: Scalar> crate::parallel::Slices for Ledgers<'a, D, T
 impl<'a, const D: usize, T: Scalar> Outputs for &'a mut FluxRegister<D, T> {
     type Item = Ledger<'a, D, T>;
     type Slices = Ledgers<'a, D, T>;
+
+    fn check(&self, stamp: u64) {
+        self.0.check(stamp);
+    }
 
     fn slices(self) -> Self::Slices {
         Ledgers(&mut self.0.blocks)

@@ -29,6 +29,7 @@ impl<const D: usize> Mesh<D> {
     }
 
     fn take_means<'a, T: Scalar>(&'a self, field: &mut Field<D, T>, routes: &dyn Fn(usize) -> &'a Routes<D>) {
+        field.check(self.stamp);
         for grid in (field.first_grid..self.top()).rev() {
             let (coarse, fine) = field.blocks.split_at_mut(self.ids(grid).end);
             let means = Means::along(self, routes(grid), grid, field.location, fine);

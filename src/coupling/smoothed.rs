@@ -13,13 +13,13 @@ use crate::surface::{Heaviside, Smoothing, Solid, Solids};
 pub fn lighten<const D: usize>(scene: Scene<D>, flow: &mut Flow<D>, step: Step, falls: fn(&RigidBody, usize) -> bool) {
     let (materials, level) = (&flow.materials, scene.mesh.halo(scene.level, Stencil::full(1), &Even));
     scene.mesh.leaves().for_each(flow.next.each_mut(), |patch, momentum| {
-        if scene.solids.near(patch, patch.hull().grown(2), materials.heaviside.width()).next().is_none() {
+        if scene.solids.near(patch, patch.leaf_bounds().grown(2), materials.heaviside.width()).next().is_none() {
             return;
         }
-        let (level, faces) = (level.gather(patch), |axis| patch.hull().faces(axis));
+        let (level, faces) = (level.gather(patch), |axis| patch.leaf_bounds().faces(axis));
         let [mut falling, mut full]: [[_; D]; 2] = from_fn(|_| from_fn(|axis| Tile::new(faces(axis))));
         for axis in 0..D {
-            materials.fluid_density(patch, patch.hull(), &level, axis, &mut falling[axis]);
+            materials.fluid_density(patch, patch.leaf_bounds(), &level, axis, &mut falling[axis]);
             full[axis].copy(faces(axis), falling[axis].view());
         }
         materials.add_solids(patch, scene.solids, falling.each_mut().map(|tile| &mut **tile), falls);
@@ -39,12 +39,12 @@ pub fn lighten<const D: usize>(scene: Scene<D>, flow: &mut Flow<D>, step: Step, 
 pub fn accelerate<const D: usize>(mesh: &Mesh<D>, solid: Solid, accelerations: Twist, flow: &mut Flow<D>, step: Step) {
     let (heaviside, weight) = (flow.materials.heaviside, step.dt * flow.materials.solid(solid.body).density);
     mesh.leaves().for_each(flow.next.each_mut(), |patch, momentum| {
-        let cells = patch.hull().grown(1);
+        let cells = patch.leaf_bounds().grown(1);
         let Some(psi) = solid.is_near(patch, cells, heaviside.width()).then(|| solid.distances(patch, cells)) else {
             return;
         };
         for axis in 0..D {
-            patch.hull().faces(axis).for_each(|face| {
+            patch.leaf_bounds().faces(axis).for_each(|face| {
                 let share = heaviside.at(-mean([psi[moved(face, axis, -1)], psi[face]]));
                 let offset = solid.offset(patch.position(Location::Face(axis), face));
                 momentum[axis][face] += weight * share * accelerations.at(offset)[axis];
@@ -69,11 +69,11 @@ pub fn penalise<const D: usize>(
     drag: impl Fn(f64) -> f64 + Copy,
     (momentum, inertia): ([&mut Block<D>; D], [&mut Block<D>; D]),
 ) {
-    let cells = patch.hull().grown(1);
+    let cells = patch.leaf_bounds().grown(1);
     for solid in solids.near(patch, cells, heaviside.width()) {
         let distance = solid.distances(patch, cells);
         for axis in 0..D {
-            let faces = patch.hull().faces(axis);
+            let faces = patch.leaf_bounds().faces(axis);
             let (mut penalty, mut velocity) = (Tile::new(faces), Tile::new(faces));
             penalty.set(faces, (distance.line(axis, -1), inertia[axis].view()), move |(psi, rho)| {
                 heaviside.at(-mean(psi)) * drag(rho)

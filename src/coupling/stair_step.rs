@@ -15,10 +15,10 @@ pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: 
     let walls = flow.boundaries.at(step.end());
     let velocity = velocity_halos(mesh, &flow.next, 1, &walls);
     let sums: [f64; 9] = mesh.leaves().sum((), |patch, ()| {
-        let (cells, mut load, mut push) = (patch.hull().grown(1), Load::default(), DVec3::ZERO);
+        let (cells, mut load, mut push) = (patch.leaf_bounds().grown(1), Load::default(), DVec3::ZERO);
         if solid.is_near(patch, cells, 0.0) {
             let (psi, p, mu) =
-                (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch, patch.hull()));
+                (solid.distances(patch, cells), pressure.gather(patch), viscosity.on(patch, patch.leaf_bounds()));
             let u = velocity.each_ref().map(|halo| halo.gather(patch));
             for (face, axis) in patch.leaf_cells().flat_map(|cell| (0..D).map(move |axis| (cell, axis))) {
                 let below = moved(face, axis, -1);

@@ -104,7 +104,9 @@ impl<const D: usize> Boundaries<D> {
     ) {
         for (_, side) in patch.sides(Beyond::Wall).filter(|&(a, side)| a == axis && self.open()[a][side as usize]) {
             let outwards = f64::from(side.sign());
-            for face in patch.cells().faces(axis).end(axis, side).intersection(patch.hull().faces(axis)).indices() {
+            for face in
+                patch.cells().faces(axis).end(axis, side).intersection(patch.leaf_bounds().faces(axis)).indices()
+            {
                 let inflow = (outwards * velocity[face]).min(0.0);
                 let outside = self.ambient.pressure(patch, patch.position(Location::Face(axis), face));
                 momentum[face] -=

@@ -28,7 +28,7 @@ pub struct Implicit<const D: usize> {
 
 /// The viscous term of a step.
 pub struct Diffusion<'a, const D: usize> {
-    /// Gives the viscosity on a patch's hull, and one cell more all around.
+    /// Gives the viscosity on a patch's leaf bounds, and one cell more all around.
     pub viscosity: &'a (dyn Fn(&Patch<D>) -> Tile<D> + Sync),
     pub boundaries: &'a Boundaries<D>,
     pub density: &'a FaceField<D>,
@@ -65,7 +65,9 @@ impl<const D: usize> Implicit<D> {
         poisson.add_gradient(mesh, pressure, -step.dt, next);
         let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
             let ends = equation.velocities.map(|field| field[axis][patch].view());
-            next.update(patch.hull().faces(axis), ends, move |u, [start, middle]| u + sign * (2.0 * middle - start));
+            next.update(patch.leaf_bounds().faces(axis), ends, move |u, [start, middle]| {
+                u + sign * (2.0 * middle - start)
+            });
         };
         mesh.leaves().for_each(next.each_mut(), |patch, next| {
             (0..D).for_each(|axis| add_estimate(patch, axis, -1.0, next[axis]));
@@ -74,7 +76,7 @@ impl<const D: usize> Implicit<D> {
         let walls = equation.boundaries.at(step.end());
         mesh.leaves().for_each(next.each_mut(), |patch, next| {
             for (axis, next) in next.into_iter().enumerate() {
-                next.copy(patch.hull().faces(axis), self.solution[axis][patch].view());
+                next.copy(patch.leaf_bounds().faces(axis), self.solution[axis][patch].view());
                 add_estimate(patch, axis, 1.0, next);
                 walls[axis].impose(patch, next);
             }
@@ -91,9 +93,9 @@ impl<const D: usize> Implicit<D> {
         let middle = 1.0 + radius;
         mesh.leaves().for_each((self.solution.each_mut(), self.previous.each_mut()), |patch, (first, zero)| {
             for a in 0..D {
-                first[a].set(patch.hull().faces(a), rhs[a][patch].view(), move |b| b / middle);
+                first[a].set(patch.leaf_bounds().faces(a), rhs[a][patch].view(), move |b| b / middle);
                 walls[a].impose(patch, first[a]);
-                zero[a].fill(patch.hull().faces(a), 0.0);
+                zero[a].fill(patch.leaf_bounds().faces(a), 0.0);
             }
         });
         let [mut before, mut chebyshev] = [1.0, middle / radius];
@@ -104,11 +106,11 @@ impl<const D: usize> Implicit<D> {
             let halos = velocity_halos(mesh, &self.solution, 1, &walls);
             mesh.leaves().for_each(self.previous.each_mut(), |patch, next| {
                 let x = halos.each_ref().map(|halo| halo.gather(patch));
-                let mut force: [_; D] = from_fn(|a| Tile::filled(patch.hull().faces(a), 0.0));
+                let mut force: [_; D] = from_fn(|a| Tile::filled(patch.leaf_bounds().faces(a), 0.0));
                 add_stress(patch, &viscosity(patch), &x, dt / 2.0, &mut force.each_mut().map(|tile| &mut **tile));
                 for a in 0..D {
                     let inputs = (x[a].view(), rhs[a][patch].view(), force[a].view(), density[a][patch].view());
-                    next[a].update(patch.hull().faces(a), inputs, move |previous, (x, b, force, rho)| {
+                    next[a].update(patch.leaf_bounds().faces(a), inputs, move |previous, (x, b, force, rho)| {
                         x + inertia * (x - previous) + gain * (b - x + force / rho)
                     });
                     walls[a].impose(patch, next[a]);

@@ -11,7 +11,7 @@ pub fn edges<const D: usize>(
     a: usize,
 ) -> impl Iterator<Item = (Region<D>, Region<D>)> {
     // Below the finest level a neighbour may meet a finer one, and both copies of a face must agree.
-    let (hull, is_finest) = (patch.hull(), patch.level() + 1 == mesh.levels());
+    let (hull, is_finest) = (patch.leaf_bounds(), patch.level() + 1 == mesh.levels());
     let whole = patch.meets_finer_level().then_some((hull, hull.faces(a)));
     let is_edge = move |&side: &Side| whole.is_none() && !(is_finest && patch.beyond(a, side) == Beyond::Neighbour);
     Side::BOTH.into_iter().filter(is_edge).map(move |side| (hull.end(a, side), hull.faces(a).end(a, side))).chain(whole)

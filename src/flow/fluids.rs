@@ -49,7 +49,7 @@ pub struct Mixture<'a, const D: usize> {
     halo: Halo<'a, D>,
 }
 
-/// What a patch's hull and its halo hold.
+/// What a patch's leaf bounds and its halo hold.
 pub enum Phases<const D: usize> {
     One(Fluid),
     /// With the level set, and the smoothing on the patch.
@@ -60,8 +60,8 @@ impl<const D: usize> Mixture<'_, D> {
     pub fn on(&self, patch: &Patch<D>) -> Phases<D> {
         let fluids = Fluids { ramp: self.fluids.ramp.on(patch), ..self.fluids };
         let (fluid, sign) =
-            if self.level_set[patch][patch.hull().lo] < 0.0 { (fluids.liquid, 1.0) } else { (fluids.gas, -1.0) };
-        let gathered = self.band.near(patch).map(|_| self.halo.gather_around(patch, patch.hull()));
+            if self.level_set[patch][patch.leaf_bounds().lo] < 0.0 { (fluids.liquid, 1.0) } else { (fluids.gas, -1.0) };
+        let gathered = self.band.near(patch).map(|_| self.halo.gather_around(patch, patch.leaf_bounds()));
         let is_mixed = |phi: &Tile<D>| max_of(phi.region(), phi.view(), move |phi| sign * phi) > -fluids.ramp.width();
         gathered.filter(is_mixed).map_or(Phases::One(fluid), |level_set| Phases::Both(level_set, fluids))
     }
@@ -82,9 +82,9 @@ impl<const D: usize> Phases<D> {
         }
     }
 
-    /// On a patch's hull, and one cell more all around.
+    /// On a patch's leaf bounds, and one cell more all around.
     pub fn viscosity(&self, patch: &Patch<D>) -> Tile<D> {
-        let cells = patch.hull().grown(1);
+        let cells = patch.leaf_bounds().grown(1);
         match *self {
             Self::One(fluid) => Tile::filled(cells, fluid.viscosity),
             Self::Both(ref level_set, Fluids { liquid, gas, ramp }) => {

@@ -66,14 +66,14 @@ impl<const D: usize, S: Smoothing> Interface<D, S> {
             potential.set(patch.cells(), level_set[patch].view(), move |phi| weight * smoothing.integral(-phi));
         });
         poisson.add_force(mesh, &self.potential, velocity, |patch| {
-            Some(std::array::from_fn(|axis| Tile::filled(patch.hull().faces(axis), dt)))
+            Some(std::array::from_fn(|axis| Tile::filled(patch.leaf_bounds().faces(axis), dt)))
         });
         let level = mesh.halo(level_set, Stencil::full(1), &Even);
         poisson.add_force(mesh, level_set, velocity, |patch| {
-            let (level, smoothing) = (level.gather_around(patch, patch.hull()), self.smoothing.on(patch));
+            let (level, smoothing) = (level.gather_around(patch, patch.leaf_bounds()), self.smoothing.on(patch));
             Some(std::array::from_fn(|axis| {
-                let mut factor = Tile::new(patch.hull().faces(axis));
-                factor.set(patch.hull().faces(axis), level.line(axis, -1), move |phi| {
+                let mut factor = Tile::new(patch.leaf_bounds().faces(axis));
+                factor.set(patch.leaf_bounds().faces(axis), level.line(axis, -1), move |phi| {
                     dt * weight * smoothing.between(phi.map(|phi: f64| -phi))
                 });
                 factor
@@ -96,13 +96,13 @@ impl<const D: usize, S: Smoothing> Interface<D, S> {
         let level = mesh.halo(level_set, Stencil::full(2).with(Interpolation::Smooth), &Even);
         poisson.add_force(mesh, &self.potential, velocity, |patch| {
             (contour.is_mixed)(patch).then_some(())?;
-            let (level, cells) = (level.gather_around(patch, patch.hull()), patch.hull().grown(1));
+            let (level, cells) = (level.gather_around(patch, patch.leaf_bounds()), patch.leaf_bounds().grown(1));
             let (mut kappa, reach) =
                 (Tile::new(cells), 2.0 * (1.0 + S::TENSION_DEPTH) * self.smoothing.on(patch).width());
             kappa.set_each(cells, |cell| if level[cell].abs() < reach { curvature(patch, &level, cell) } else { 0.0 });
             Some(std::array::from_fn(|axis| {
-                let mut factor = Tile::new(patch.hull().faces(axis));
-                factor.set(patch.hull().faces(axis), kappa.line(axis, -1), move |kappa| impulse * mean(kappa));
+                let mut factor = Tile::new(patch.leaf_bounds().faces(axis));
+                factor.set(patch.leaf_bounds().faces(axis), kappa.line(axis, -1), move |kappa| impulse * mean(kappa));
                 factor
             }))
         });

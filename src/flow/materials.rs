@@ -70,7 +70,7 @@ impl Materials {
         self.layers.resize(mesh.patch_count(), Layers::default());
         let mut layers = std::mem::take(&mut self.layers);
         mesh.leaves().for_each((density.each_mut(), &mut layers), |patch, (density, layers)| {
-            let level = halo.gather_around(patch, patch.hull());
+            let level = halo.gather_around(patch, patch.leaf_bounds());
             let has_solids = solids.near(patch, level.region(), width).next().is_some();
             *layers = if has_solids {
                 Layers::all(patch)
@@ -112,11 +112,11 @@ impl Materials {
         mut density: [&mut Block<D>; D],
         count: fn(&RigidBody, usize) -> bool,
     ) {
-        let (heaviside, cells) = (self.heaviside, patch.hull().grown(1));
+        let (heaviside, cells) = (self.heaviside, patch.leaf_bounds().grown(1));
         for solid in solids.near(patch, cells, heaviside.width()) {
             let (distance, inside) = (solid.distances(patch, cells), self.solid(solid.body).density);
             for (axis, density) in density.iter_mut().enumerate().filter(|&(axis, _)| count(solid.body, axis)) {
-                density.update(patch.hull().faces(axis), distance.line(axis, -1), move |outside, psi| {
+                density.update(patch.leaf_bounds().faces(axis), distance.line(axis, -1), move |outside, psi| {
                     blend(inside, outside, heaviside.at(mean(psi)))
                 });
             }

@@ -25,7 +25,7 @@ impl<const D: usize> Flow<D> {
         if is_stiff {
             let viscosity = Viscosity::new(mesh, &self.materials, scene.level, scene.solids);
             let equation = Diffusion {
-                viscosity: &|patch| viscosity.on(patch, patch.hull()),
+                viscosity: &|patch| viscosity.on(patch, patch.leaf_bounds()),
                 boundaries: &self.boundaries,
                 density: &self.inertia,
                 velocities: [&self.velocity, &self.middle],
@@ -53,7 +53,9 @@ impl<const D: usize> Flow<D> {
             for (axis, next) in next.into_iter().enumerate() {
                 let state = [&self.density[axis][patch], &self.middle[axis][patch]];
                 self.boundaries.push(patch, axis, step.dt, state, next);
-                next.update(patch.hull().faces(axis), self.inertia[axis][patch].view(), |momentum, rho| momentum / rho);
+                next.update(patch.leaf_bounds().faces(axis), self.inertia[axis][patch].view(), |momentum, rho| {
+                    momentum / rho
+                });
                 walls[axis].impose(patch, next);
             }
         });

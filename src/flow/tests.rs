@@ -89,7 +89,8 @@ fn transport_keeps_mass_and_momentum<const D: usize>() {
             for axis in 0..D {
                 let mut momentum = flow.velocity[axis].clone();
                 mesh.leaves().for_each(&mut momentum, |patch, momentum| {
-                    momentum.update(patch.hull().faces(axis), flow.density[axis][patch].view(), |u, rho| u * rho);
+                    momentum
+                        .update(patch.leaf_bounds().faces(axis), flow.density[axis][patch].view(), |u, rho| u * rho);
                 });
                 mesh.restrict(&mut momentum);
                 for (before, after) in [(&flow.density[axis], &flow.inertia[axis]), (&momentum, &flow.next[axis])] {
@@ -97,7 +98,7 @@ fn transport_keeps_mass_and_momentum<const D: usize>() {
                     assert!(change.abs() < 1e-13, "a total changed by {change:e}");
                 }
                 let [lightest] = mesh.leaves().max((), |patch, ()| {
-                    [plunge_amr::max_of(patch.hull().faces(axis), flow.inertia[axis][patch].view(), |rho| -rho)]
+                    [plunge_amr::max_of(patch.leaf_bounds().faces(axis), flow.inertia[axis][patch].view(), |rho| -rho)]
                 });
                 assert!(-lightest > 0.3, "a density fell to {}", -lightest);
             }
@@ -113,7 +114,7 @@ fn a_uniform_stream_stays_uniform<const D: usize>() {
     for (axis, speed) in [1.0, 0.7, -0.4].into_iter().enumerate().take(D) {
         let [error] = blob.mesh.leaves().max((), |patch, ()| {
             let velocity = blob.flow.velocity[axis][patch].view();
-            [plunge_amr::max_of(patch.hull().faces(axis), velocity, |u| (u - speed).abs())]
+            [plunge_amr::max_of(patch.leaf_bounds().faces(axis), velocity, |u| (u - speed).abs())]
         });
         assert!(error < 1e-10, "the stream is off by {error:e}");
     }

@@ -80,12 +80,12 @@ impl<const D: usize> Transport<D> {
         let (impulse, is_refluxed) = (from.gravity.map(|g| 0.5 * step.dt * g), is_full && mesh.is_refined());
         let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
         let [stiffness] = mesh.leaves().max(outputs, |patch, (density, mut momentum, mut pages)| {
-            let u = velocity.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
+            let u = velocity.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
             let courant = patch.spacing().map(|h| step.dt / h);
             for a in 0..D {
                 let early = is_full.then(|| &self.early_flux[a]);
                 let (faces, mass_flux) =
-                    (patch.hull().faces(a), mass_flux(patch, from.materials, a, &u, &staged[a], early));
+                    (patch.leaf_bounds().faces(a), mass_flux(patch, from.materials, a, &u, &staged[a], early));
                 let momentum_flux: [_; D] = from_fn(|b| {
                     let mut flux = Tile::new(faces.faces(b));
                     flux.set(faces.faces(b), (mass_flux[b].view(), u[a].line(b, -2)), |(mass, u)| {
@@ -191,7 +191,7 @@ fn mass_flux<const D: usize>(
     let mixed = materials.mixed(patch).map(|cells| (cells, density.gather_around(patch, cells)));
     from_fn(|b| {
         let (sides, speed) = (|cells: Region<D>| cells.faces(a).faces(b), u[b].line(a, -1));
-        let mut flux = Tile::new(sides(patch.hull()));
+        let mut flux = Tile::new(sides(patch.leaf_bounds()));
         for (sides, fluid) in materials.pure(patch, sides) {
             flux.set(sides, speed, move |u| fluid.density * mean(u));
         }

@@ -47,7 +47,7 @@ impl<'a, const D: usize> Viscosity<'a, D> {
         dt: f64,
         momentum: &mut [&mut Block<D>; D],
     ) -> f64 {
-        let cells = if patch.is_revolved() { Some(patch.hull()) } else { self.materials.mixed(patch) };
+        let cells = if patch.is_revolved() { Some(patch.leaf_bounds()) } else { self.materials.mixed(patch) };
         let mu = cells.map(|cells| self.on(patch, cells));
         mu.iter().for_each(|mu| add_stress(patch, mu, u, dt, momentum));
         let mut most = mu.map_or(0.0, |mu| stiffness(patch, &mu, density, dt));

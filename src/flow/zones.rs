@@ -56,7 +56,8 @@ impl<const D: usize> Zones<D> {
         inertia: &mut [&mut Block<D>; D],
     ) {
         for axis in 0..D {
-            let (location, faces, current) = (Location::Face(axis), patch.hull().faces(axis), self.current[axis]);
+            let (location, faces, current) =
+                (Location::Face(axis), patch.leaf_bounds().faces(axis), self.current[axis]);
             let Some(Pull { all, to_waves }) = self.pull(patch, location, faces, step.dt) else { return };
             if let Some((pull, waves)) = to_waves.zip(self.waves.as_ref()) {
                 let [velocity, _] = self.velocity(waves, patch, axis, faces, step.end());
@@ -77,7 +78,7 @@ impl<const D: usize> Zones<D> {
             let (axis, side) = (zone.axis, Side::BOTH[usize::from(zone.is_high)]);
             // A patch's faces there, the liquid's flux through them, and their share of gas.
             let on_side = |patch: &Patch<D>| {
-                let faces = patch.hull().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
+                let faces = patch.leaf_bounds().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
                 (patch.beyond(axis, side) == Beyond::Wall && !faces.is_empty())
                     .then(|| (faces, self.velocity(waves, patch, axis, faces, time)))
             };
@@ -118,7 +119,11 @@ impl<const D: usize> Zones<D> {
         for zone in &self.zones {
             let side = self.corners[usize::from(zone.is_high)][zone.axis];
             let depth = |location, index| 1.0 - (patch.position(location, index)[zone.axis] - side).abs() / zone.length;
-            if depth(Location::Face(zone.axis), if zone.is_high { patch.hull().hi } else { patch.hull().lo }) <= 0.0 {
+            if depth(
+                Location::Face(zone.axis),
+                if zone.is_high { patch.leaf_bounds().hi } else { patch.leaf_bounds().lo },
+            ) <= 0.0
+            {
                 continue;
             }
             let Pull { all, to_waves } =

@@ -93,7 +93,7 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
         if leaves.is_empty() {
             return;
         }
-        let (level, near) = (halo.gather(patch), solids.near(patch, patch.hull(), fade).collect::<Vec<_>>());
+        let (level, near) = (halo.gather(patch), solids.near(patch, patch.leaf_bounds(), fade).collect::<Vec<_>>());
         // Most of a picture is far from the surface, and needs no interpolation.
         let layers = Layers::find(patch, level.view(), 1, fade);
         let is_plain = near.is_empty() && !shows_speed(case);

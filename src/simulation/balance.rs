@@ -21,9 +21,9 @@ fn cost<const D: usize>(patch: &Patch<D>, band: &Band, solids: Solids, needs: Ne
     if patch.is_covered() {
         return cost;
     }
-    let near_body = solids.near(patch, patch.hull(), band.width).next().is_some();
+    let near_body = solids.near(patch, patch.leaf_bounds(), band.width).next().is_some();
     let extra = IN_BAND * f64::from(band.near(patch).is_some() || near_body) + needs.cost * f64::from(near_body);
-    cost + (1.0 - EVERY_CELL + extra) * patch.hull().count() as f64
+    cost + (1.0 - EVERY_CELL + extra) * patch.leaf_bounds().count() as f64
 }
 
 impl<const D: usize> Simulation<D> {

@@ -16,7 +16,7 @@ use crate::surface::Solid;
 /// Fails, naming the case's key, if a field is not finite.
 pub fn finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Result<(), Cause> {
     let largest =
-        mesh.leaves().max((), |patch, ()| [max_of(field.location().of(patch.hull()), field[patch].view(), f64::abs)]);
+        mesh.leaves().max((), |patch, ()| [max_of(field.location().of(patch.leaf_bounds()), field[patch].view(), f64::abs)]);
     if largest[0].is_finite() {
         return Ok(());
     }
@@ -97,7 +97,7 @@ pub fn check_overlap<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodie
         let others = solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free());
         for (_, other) in others.filter(|&(m, _)| !bodies.mechanism.joins(n, m)) {
             let [shared] = mesh.leaves().sum((), |patch, ()| {
-                let is_near = [solid, other].iter().all(|solid| solid.is_near(patch, patch.hull(), 0.0));
+                let is_near = [solid, other].iter().all(|solid| solid.is_near(patch, patch.leaf_bounds(), 0.0));
                 let is_shared =
                     |&cell: &_| [solid, other].iter().all(|solid| solid.distance(patch.center(cell)) < -slack);
                 [if is_near { patch.leaf_cells().filter(is_shared).count() as f64 } else { 0.0 }]

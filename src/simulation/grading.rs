@@ -34,9 +34,9 @@ pub fn tag_surface<const D: usize>(
     let near = |solid: Solid| max(NEAR * heaviside.cell, solid.body.shape().thickness());
     let halo = mesh.halo(level, Stencil::full(1).with(Interpolation::Smooth), &Even);
     mesh.leaves().for_each((), |patch, ()| {
-        let (level, cell_size) = (halo.gather_around(patch, patch.hull()), heaviside.on(patch).cell);
-        let mut need = Tile::new(patch.hull());
-        need.set_each(patch.hull(), |cell| {
+        let (level, cell_size) = (halo.gather_around(patch, patch.leaf_bounds()), heaviside.on(patch).cell);
+        let mut need = Tile::new(patch.leaf_bounds());
+        need.set_each(patch.leaf_bounds(), |cell| {
             if level[cell].abs() > cell_size {
                 return 0.0;
             }

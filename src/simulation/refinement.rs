@@ -35,7 +35,7 @@ pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, case: &Case, solids:
     let deepest = if Needs::of(case).fine_interior { 0.0 } else { f64::NEG_INFINITY };
     let reach = CORE * Heaviside::new(tags.mesh()).cell;
     tags.mesh().leaves().for_each((), |patch, ()| {
-        for solid in solids.near(patch, patch.hull().grown(1), reach) {
+        for solid in solids.near(patch, patch.leaf_bounds().grown(1), reach) {
             tag_level_set(tags, &case.grid, patch, |cell| solid.distance(patch.center(cell)).max(deepest));
         }
     });
@@ -54,9 +54,9 @@ pub fn tag_vorticity<const D: usize>(
     let halos = velocity_halos(mesh, velocity, 1, &walls);
     mesh.leaves().for_each((), |patch, ()| {
         let velocity = halos.each_ref().map(|halo| halo.gather(patch));
-        let mut squared = Tile::filled(patch.hull(), 0.0);
-        for curl in vorticity(patch, &velocity, patch.hull()) {
-            squared.update(patch.hull(), curl.view(), |sum, curl| sum + curl * curl);
+        let mut squared = Tile::filled(patch.leaf_bounds(), 0.0);
+        for curl in vorticity(patch, &velocity, patch.leaf_bounds()) {
+            squared.update(patch.leaf_bounds(), curl.view(), |sum, curl| sum + curl * curl);
         }
         for level in 1..=finest.min(patch.level() + 1) {
             let threshold = threshold * 0.5f64.powi((finest - level) as i32);

@@ -23,7 +23,7 @@ impl Band {
         let (halo, depth) = (mesh.halo(level, Stencil::full(1), &Even), (1.0 - 1e-9) * self.width);
         self.layers.resize(mesh.patch_count(), Layers::default());
         mesh.leaves().for_each(&mut self.layers, |patch, layers| {
-            *layers = Layers::find(patch, halo.gather_around(patch, patch.hull()).view(), 1, depth);
+            *layers = Layers::find(patch, halo.gather_around(patch, patch.leaf_bounds()).view(), 1, depth);
         });
     }
 

@@ -32,20 +32,22 @@ impl<const D: usize> Gauge<'_, D> {
         linear_step(self.width(patch))
     }
 
-    /// The share of each cell of a patch's hull that is outside the bodies, times its [weight](Patch::weight).
+    /// The share of each cell of a patch's leaf bounds that is outside the bodies, times its [weight](Patch::weight).
     pub fn room(self, patch: &Patch<D>) -> Tile<D> {
-        let mut room = Tile::filled(patch.hull(), 1.0);
+        let mut room = Tile::filled(patch.leaf_bounds(), 1.0);
         if let Some(space) = self.space.filter(|space| space.cells.holds(patch)) {
-            room.set(patch.hull(), space.cells[patch].view(), |solid| 1.0 - solid);
+            room.set(patch.leaf_bounds(), space.cells[patch].view(), |solid| 1.0 - solid);
         }
-        patch.weigh(Location::Cell, patch.hull(), &mut room);
+        patch.weigh(Location::Cell, patch.leaf_bounds(), &mut room);
         room
     }
 
     /// Sets `content` to the liquid's part of that.
     pub fn measure(self, patch: &Patch<D>, level_set: &Block<D>, content: &mut Block<D>) {
         let share = self.share(patch);
-        content.set(patch.hull(), (self.room(patch).view(), level_set.view()), move |(room, phi)| room * share(phi));
+        content.set(patch.leaf_bounds(), (self.room(patch).view(), level_set.view()), move |(room, phi)| {
+            room * share(phi)
+        });
     }
 }
 

@@ -2,7 +2,7 @@
 
 use plunge_amr::{Patch, Region, View, max_of};
 
-/// A patch's hull, cut across the last axis into the layers near the surface and those below and above them.
+/// A patch's leaf bounds, cut across the last axis into the layers near the surface and those below and above them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Layers {
     /// Empty if no layer is near.
@@ -14,7 +14,7 @@ pub struct Layers {
 impl Layers {
     /// Those within `reach` cells of a value nearer to zero than `depth`, or of the other sign.
     pub fn find<const D: usize>(patch: &Patch<D>, level: View<D>, reach: i32, depth: f64) -> Self {
-        let (up, around) = (D - 1, patch.hull().grown(reach));
+        let (up, around) = (D - 1, patch.leaf_bounds().grown(reach));
         let is_liquid = [around.lo, around.hi.map(|i| i - 1)].map(|cell| level.get(cell) < 0.0);
         let is_deep = |cells: Region<D>, is_liquid: bool| {
             let sign = if is_liquid { 1.0 } else { -1.0 };
@@ -30,19 +30,19 @@ impl Layers {
         while high > low && is_deep(around.plane(up, high - 1), is_liquid[1]) {
             high -= 1;
         }
-        let hull = patch.hull();
+        let hull = patch.leaf_bounds();
         Self { near: [(low - reach).max(hull.lo[up]), (high + reach).min(hull.hi[up])], is_liquid }
     }
 
     /// With all the layers near.
     pub fn all<const D: usize>(patch: &Patch<D>) -> Self {
-        Self { near: [patch.hull().lo[D - 1], patch.hull().hi[D - 1]], ..Self::default() }
+        Self { near: [patch.leaf_bounds().lo[D - 1], patch.leaf_bounds().hi[D - 1]], ..Self::default() }
     }
 
     /// The cells near the surface, if there are any.
     #[inline]
     pub fn near<const D: usize>(self, patch: &Patch<D>) -> Option<Region<D>> {
-        (self.near[0] < self.near[1]).then(|| patch.hull().with(D - 1, self.near[0]..self.near[1]))
+        (self.near[0] < self.near[1]).then(|| patch.leaf_bounds().with(D - 1, self.near[0]..self.near[1]))
     }
 
     /// The values that the hull has and the near cells lack, as boxes, each with whether it lies in the liquid.
@@ -53,7 +53,7 @@ impl Layers {
         patch: &Patch<D>,
         values: impl Fn(Region<D>) -> Region<D>,
     ) -> impl Iterator<Item = (Region<D>, bool)> {
-        let (all, up) = (values(patch.hull()), D - 1);
+        let (all, up) = (values(patch.leaf_bounds()), D - 1);
         let parts = self.near(patch).map(values).map_or([all, Region::EMPTY], |near| {
             [all.with(up, all.lo[up]..near.lo[up]), all.with(up, near.hi[up]..all.hi[up])]
         });

@@ -131,7 +131,7 @@ impl<const D: usize> Surface<D> {
         });
         let (strength, is_graded) = ((courant / 0.3).min(1.0), self.heaviside.is_graded);
         // Left to itself, the smoothed layer grows internal waves where it crosses levels. It does not at a body.
-        let is_exposed = |patch: &Patch<D>| is_graded && solids.near(patch, patch.hull(), 0.0).next().is_none();
+        let is_exposed = |patch: &Patch<D>| is_graded && solids.near(patch, patch.leaf_bounds(), 0.0).next().is_none();
         self.redistance(mesh, |patch| if is_exposed(patch) { strength.max(0.2) } else { strength });
         self.restore_volume(mesh, solids);
         mesh.restrict(&mut self.level);

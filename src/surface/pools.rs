@@ -35,12 +35,13 @@ impl<const D: usize> CellSet<D> for Liquid<'_, D> {
             return Some(false);
         }
         let (phi, skin) = (self.level_set[patch].view(), SKIN * self.gauge.ramp.on(patch).cell);
-        if phi.get(patch.hull().lo) < skin {
+        if phi.get(patch.leaf_bounds().lo) < skin {
             let is_clear = self.gauge.space.is_none_or(|space| !space.cells.holds(patch));
-            (is_clear && max_of(patch.hull(), phi, |phi| phi) < skin).then_some(true)
+            (is_clear && max_of(patch.leaf_bounds(), phi, |phi| phi) < skin).then_some(true)
         } else {
             let inputs = (phi, self.owed[patch].view());
-            (max_of(patch.hull(), inputs, move |(phi, owed)| max(skin - phi, owed.abs())) <= 0.0).then_some(false)
+            (max_of(patch.leaf_bounds(), inputs, move |(phi, owed)| max(skin - phi, owed.abs())) <= 0.0)
+                .then_some(false)
         }
     }
 
@@ -83,12 +84,15 @@ impl<const D: usize> Pools<D> {
         mesh.leaves().for_each((), |patch, ()| {
             for piece in self.components.pieces(patch) {
                 let inputs = (self.components.labels(patch).view(), liquid.owed[patch].view());
-                let owed =
-                    sum_of(patch.hull(), inputs, move |(label, owed)| if label == piece.label { owed } else { 0.0 });
+                let owed = sum_of(
+                    patch.leaf_bounds(),
+                    inputs,
+                    move |(label, owed)| if label == piece.label { owed } else { 0.0 },
+                );
                 let [held, area] = self.volume_and_area(patch, liquid, piece.label, 0.0);
                 let (ramp, phi) = (liquid.gauge.ramp.on(patch), liquid.level_set[patch].view());
                 let mass = |(label, phi): (f64, f64)| if label == piece.label { ramp.at(-phi) } else { 0.0 };
-                let mass = if owed > 0.0 { 0.0 } else { sum_of(patch.hull(), (inputs.0, phi), mass) };
+                let mass = if owed > 0.0 { 0.0 } else { sum_of(patch.leaf_bounds(), (inputs.0, phi), mass) };
                 volumes.add(piece.key, [owed * patch.cell_volume(), held, area, mass]);
             }
         });
@@ -112,7 +116,9 @@ impl<const D: usize> Pools<D> {
             mesh.leaves().for_each((), |patch, ()| {
                 let mut pieces = self.components.pieces(patch).filter(|piece| is_unsettled(piece.key)).peekable();
                 let depth = 0.5 * liquid.gauge.width(patch) + most;
-                if pieces.peek().is_some() && max_of(patch.hull(), liquid.level_set[patch].view(), |phi| phi) > -depth {
+                if pieces.peek().is_some()
+                    && max_of(patch.leaf_bounds(), liquid.level_set[patch].view(), |phi| phi) > -depth
+                {
                     for piece in pieces {
                         let [old, new] = [before[piece.key], self.shifts[piece.key]]
                             .map(|shift| self.volume_and_area(patch, liquid, piece.label, shift));
@@ -130,7 +136,7 @@ impl<const D: usize> Pools<D> {
     pub fn shift(&self, patch: &Patch<D>, band: f64, level_set: &mut Block<D>) {
         for piece in self.components.pieces(patch) {
             let shift = self.shifts[piece.key];
-            level_set.update(patch.hull(), self.components.labels(patch).view(), move |phi, label| {
+            level_set.update(patch.leaf_bounds(), self.components.labels(patch).view(), move |phi, label| {
                 if (label == piece.label) & (max(phi.abs(), (phi + shift).abs()) < band) { phi + shift } else { phi }
             });
         }
@@ -140,14 +146,14 @@ impl<const D: usize> Pools<D> {
     fn volume_and_area(&self, patch: &Patch<D>, liquid: &Liquid<D>, label: f64, shift: f64) -> [f64; 2] {
         let (mut room, share, width) = (liquid.gauge.room(patch), liquid.gauge.share(patch), liquid.gauge.width(patch));
         room.update(
-            patch.hull(),
+            patch.leaf_bounds(),
             self.components.labels(patch).view(),
             move |room, own| if own == label { room } else { 0.0 },
         );
         let inputs = (room.view(), liquid.level_set[patch].view());
-        let volume = sum_of(patch.hull(), inputs, move |(room, phi)| room * share(phi + shift));
+        let volume = sum_of(patch.leaf_bounds(), inputs, move |(room, phi)| room * share(phi + shift));
         let slope = move |distance: f64| if (-0.5 * width <= distance) & (distance < 0.5 * width) { 1.0 } else { 0.0 };
-        let area = sum_of(patch.hull(), inputs, move |(room, phi)| room * slope(phi + shift)) / width;
+        let area = sum_of(patch.leaf_bounds(), inputs, move |(room, phi)| room * slope(phi + shift)) / width;
         [volume, area].map(|sum| sum * patch.cell_volume())
     }
 }

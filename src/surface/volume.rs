@@ -55,7 +55,7 @@ impl<const D: usize> Surface<D> {
     pub(super) fn inflow(&self, mesh: &Mesh<D>, velocity: &FaceField<D>) -> f64 {
         mesh.leaves().sum((), |patch, ()| {
             let through = |(axis, side): (usize, plunge_amr::Side)| {
-                let faces = patch.hull().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
+                let faces = patch.leaf_bounds().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
                 let mut flux = Tile::new(faces);
                 flux.copy(faces, velocity[axis][patch].view());
                 patch.weigh(Location::Face(axis), faces, &mut flux);
@@ -103,7 +103,7 @@ impl<const D: usize> Surface<D> {
 
     /// Calls `f` with boxes that tile the leaves of a patch.
     fn for_each_part(&self, patch: &Patch<D>, solids: Solids, mut f: impl FnMut(Region<D>, Share<D>)) {
-        let (heaviside, hull) = (self.heaviside, patch.hull());
+        let (heaviside, hull) = (self.heaviside, patch.leaf_bounds());
         let mut on_leaves = |cells: Region<D>, share| {
             let parts = patch.leaves().iter().map(|leaf| leaf.intersection(cells));
             parts.filter(|part| !part.is_empty()).for_each(|part| f(part, share));

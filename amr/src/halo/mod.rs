@@ -86,6 +86,19 @@ impl<const D: usize> Mesh<D> {
         Halo { source, routes, stencil: Stencil::NEAREST }
     }
 
+    /// As [`Self::halo`], for the cells of one grid. Every call on a mesh must have the same stencil.
+    pub(crate) fn halo_on_grid<'a>(
+        &'a self,
+        grid: usize,
+        field: &'a Field<D>,
+        stencil: Stencil,
+        walls: &'a dyn Walls<D>,
+    ) -> Halo<'a, D> {
+        let plan = |patch: &Patch<D>| Plan::halo(self, patch, Location::Cell, stencil);
+        let routes = self.routes(Purpose::GridStencil(grid), grid..grid + 1, &plan);
+        Halo { source: Source::new(self, field, routes, walls, stencil.interpolation), routes, stencil }
+    }
+
     pub(crate) fn grid_halo_routes(&self, grid: usize) -> &Routes<D> {
         let plan = |patch: &Patch<D>| Plan::from_iter(Plan::halo(self, patch, Location::Cell, Stencil::NEAREST).links);
         self.routes(Purpose::GridHalo(grid), grid..grid + 1, &plan)
@@ -140,6 +153,7 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
         walls: &'a dyn Walls<D>,
         interpolation: Interpolation,
     ) -> Self {
+        field.check(mesh.stamp);
         Self { mesh, field, inbox: routes.post_blocks(&*mesh.comm, &field.blocks), walls, interpolation }
     }
 

@@ -11,14 +11,50 @@ use crate::region::{Index, Region, Side, moved};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Wall {
-    /// No slope across the wall: a ghost is its mirror image.
+    /// Neumann's, with no slope across the wall: a ghost is its mirror image.
+    #[doc(alias = "Neumann")]
     Even,
-    /// This value on the wall: a ghost is twice that, less its mirror image.
+    /// Dirichlet's, with this value on the wall: a ghost is twice that, less its mirror image.
+    #[doc(alias = "Dirichlet")]
     Value(f64),
     /// As `Value`, with the value from [`Walls::value`].
     Varying,
+    /// Neumann's, with this derivative along the outward normal.
+    #[doc(alias = "Neumann")]
+    Gradient(f64),
+    /// Robin's: a u + b du/dn = c, where n points outwards. a and b must not have opposite signs, or both be zero.
+    Robin {
+        /// The factor of the value.
+        a: f64,
+        /// The factor of the derivative.
+        b: f64,
+        /// The right-hand side. Without one, [`Walls::value`] gives it at each point.
+        c: Option<f64>,
+    },
     /// Ghosts are zero.
     Blank,
+}
+
+impl Wall {
+    /// A given value.
+    pub const fn dirichlet(value: f64) -> Self {
+        Self::Value(value)
+    }
+
+    /// A given derivative along the outward normal.
+    pub const fn neumann(gradient: f64) -> Self {
+        Self::Gradient(gradient)
+    }
+
+    /// The condition on the difference of two fields that both meet this one.
+    pub fn homogeneous(self) -> Self {
+        match self {
+            Self::Value(_) | Self::Varying => Self::Value(0.0),
+            Self::Even | Self::Gradient(_) => Self::Even,
+            Self::Robin { a, b, .. } => Self::Robin { a, b, c: Some(0.0) },
+            Self::Blank => Self::Blank,
+        }
+    }
 }
 
 /// A field's conditions on the sides of the domain that are not periodic.
@@ -26,7 +62,7 @@ pub trait Walls<const D: usize>: Sync {
     /// The condition on one side.
     fn wall(&self, axis: usize, side: Side) -> Wall;
 
-    /// The value at a point of a side whose condition is [`Wall::Varying`].
+    /// The value at a point of a side whose condition is [`Wall::Varying`], or a [`Wall::Robin`] without a `c`.
     fn value(&self, _axis: usize, _side: Side, _point: [f64; D]) -> f64 {
         0.0
     }
@@ -36,6 +72,13 @@ pub trait Walls<const D: usize>: Sync {
 impl<const D: usize> Walls<D> for Wall {
     fn wall(&self, _: usize, _: Side) -> Wall {
         *self
+    }
+}
+
+/// By axis, the conditions on its low side and on its high one.
+impl<const D: usize> Walls<D> for [[Wall; 2]; D] {
+    fn wall(&self, axis: usize, side: Side) -> Wall {
+        self[axis][side as usize]
     }
 }
 
@@ -80,7 +123,17 @@ impl<const D: usize> Reflection<'_, D> {
         reach: i32,
     ) {
         let mirror = |index| moved(index, axis, -side.sign() * reach);
+        let distance = f64::from(reach) * self.mesh.grids[self.grid].spacing[axis];
         match self.walls.wall(axis, side) {
+            Wall::Gradient(slope) => {
+                ghosts.indices().for_each(|i| block[i] = block[mirror(i)] + T::of(distance * slope))
+            }
+            // The wall has the mean of a ghost and its image, and the slope between them.
+            Wall::Robin { a, b, c } => ghosts.indices().for_each(|i| {
+                let c = c.unwrap_or_else(|| self.walls.value(axis, side, self.foot(i, axis, side)));
+                let (of_ghost, of_image) = (0.5 * a + b / distance, 0.5 * a - b / distance);
+                block[i] = T::of(c / of_ghost) - T::of(of_image / of_ghost) * block[mirror(i)];
+            }),
             Wall::Blank => block.fill(ghosts, T::default()),
             Wall::Even => ghosts.indices().for_each(|i| block[i] = block[mirror(i)]),
             Wall::Value(value) => ghosts.indices().for_each(|i| block[i] = T::of(2.0 * value) - block[mirror(i)]),

@@ -6,6 +6,7 @@ pub(crate) mod places;
 mod revolved;
 
 use std::array::from_fn;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -59,6 +60,8 @@ pub struct Mesh<const D: usize> {
     /// This rank's, grid by grid; `starts` has the first of each grid, and the end.
     pub(crate) patches: Vec<Patch<D>>,
     starts: Vec<usize>,
+    /// A digest of their places. A field has that of the mesh which it fits.
+    pub(crate) stamp: u64,
     pub(crate) atlas: Atlas<D>,
     pub(crate) comm: Arc<dyn Communicator>,
 }
@@ -109,7 +112,10 @@ impl<const D: usize> Mesh<D> {
         for grid in &grids {
             starts.push(starts[starts.len() - 1] + grid.places().len());
         }
-        let mut mesh = Self { domain, grids, base, top, patches: Vec::new(), starts, atlas, comm };
+        let mut hasher = DefaultHasher::new();
+        grids.iter().for_each(|grid| grid.places().hash(&mut hasher));
+        let mut mesh =
+            Self { domain, grids, base, top, patches: Vec::new(), starts, stamp: hasher.finish(), atlas, comm };
         let places = mesh.grids.iter().enumerate().flat_map(|(n, grid)| grid.places().iter().map(move |&p| (n, p)));
         mesh.patches = places.map(|(grid, place)| Patch::new(&mesh, grid, place)).collect();
         mesh

@@ -51,8 +51,10 @@ pub struct Patch<const D: usize> {
     revolved: bool,
     beyond: [[Beyond; 2]; D],
     leaves: SmallVec<[Region<D>; 2]>,
-    hull: Region<D>,
+    leaf_bounds: Region<D>,
     pub(crate) grid: usize,
+    /// Its mesh's.
+    pub(crate) stamp: u64,
     /// Whether it reads anything from another rank.
     pub(crate) is_border: bool,
     pub(crate) seams: Vec<Seam<D>>,
@@ -78,8 +80,9 @@ impl<const D: usize> Patch<D> {
             revolved: mesh.domain.revolved,
             beyond: from_fn(|axis| Side::BOTH.map(|side| beyond(axis, side))),
             leaves: SmallVec::new(),
-            hull: Region::EMPTY,
+            leaf_bounds: Region::EMPTY,
             grid,
+            stamp: mesh.stamp,
             is_border: mesh.comm.size() > 1 && touches_another_rank(mesh, grid, place),
             seams: Vec::new(),
         };
@@ -87,9 +90,9 @@ impl<const D: usize> Patch<D> {
             Some(finer) => patch.meet_finer_level(finer),
             None => patch.leaves.push(cells),
         }
-        patch.hull = patch.leaves.iter().fold(Region::EMPTY, |hull, &leaf| hull.hull(leaf));
-        if patch.hull.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum() && !patch.is_covered() {
-            patch.leaves = SmallVec::from_elem(patch.hull, 1);
+        patch.leaf_bounds = patch.leaves.iter().fold(Region::EMPTY, |bounds, &leaf| bounds.bounds_with(leaf));
+        if patch.leaf_bounds.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum() && !patch.is_covered() {
+            patch.leaves = SmallVec::from_elem(patch.leaf_bounds, 1);
         }
         patch
     }
@@ -162,8 +165,14 @@ impl<const D: usize> Patch<D> {
 
     /// The smallest box around the leaves: where an update has to be computed.
     #[inline]
+    pub fn leaf_bounds(&self) -> Region<D> {
+        self.leaf_bounds
+    }
+
+    /// Another name of [`Self::leaf_bounds`].
+    #[inline]
     pub fn hull(&self) -> Region<D> {
-        self.hull
+        self.leaf_bounds
     }
 
     /// Whether finer patches cover all of it.

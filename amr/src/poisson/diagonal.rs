@@ -6,7 +6,7 @@ use crate::kernel::max_of;
 use crate::mesh::{Mesh, Patch};
 use crate::regrid::Regrid;
 
-/// Gives d on the hull of a patch, or `None` if it is zero there.
+/// Gives d on the leaf bounds of a patch, or `None` if it is zero there.
 pub(super) type Coefficient<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<Tile<D>> + Sync + 'a;
 
 #[derive(Default)]
@@ -33,10 +33,10 @@ impl<const D: usize> Diagonal<D> {
         let values = self.values.get_or_insert_with(|| Field::for_multigrid(mesh, Location::Cell));
         mesh.leaves().for_each(&mut *values, |patch, values| match coefficient(patch) {
             Some(mut given) => {
-                patch.weigh(Location::Cell, patch.hull(), &mut given);
-                values.set(patch.hull(), given.view(), |d| d as f32);
+                patch.weigh(Location::Cell, patch.leaf_bounds(), &mut given);
+                values.set(patch.leaf_bounds(), given.view(), |d| d as f32);
             }
-            None => values.fill(patch.hull(), 0.0),
+            None => values.fill(patch.leaf_bounds(), 0.0),
         });
         mesh.restrict(values);
         self.is_held.resize(mesh.patch_count(), false);

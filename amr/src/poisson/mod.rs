@@ -1,13 +1,13 @@
 //! The variable-coefficient Poisson equation on the composite grid, by preconditioned conjugate gradients.
 
+mod clusters;
 mod diagonal;
-mod knots;
-mod multigrid;
 mod operator;
 mod stencil;
+mod v_cycle;
 
-pub(crate) use multigrid::SWEEPS;
 pub use operator::divergence;
+pub(crate) use v_cycle::SWEEPS;
 
 use crate::block::{Block, Tile};
 use crate::field::{FaceField, Field, Location};
@@ -16,8 +16,8 @@ use crate::mesh::{Mesh, Patch};
 use crate::reflux::FluxRegister;
 use crate::region::Region;
 use crate::regrid::Regrid;
-use multigrid::Multigrid;
-use operator::Operator;
+use operator::Laplacian;
+use v_cycle::VCycle;
 
 const MAX_ITERATIONS: usize = 300;
 /// Iterations without a better residual, after which a solve has stagnated.
@@ -93,8 +93,8 @@ impl<const D: usize> ExtraTerm<D> for () {
 /// assert!((u[patch][cell] - 0.125).abs() < 1e-3);
 /// ```
 pub struct Poisson<const D: usize> {
-    operator: Operator<D>,
-    multigrid: Multigrid<D>,
+    operator: Laplacian<D>,
+    v_cycle: VCycle<D>,
     residual: Field<D>,
     direction: Field<D>,
     /// A times the direction.
@@ -107,10 +107,10 @@ impl<const D: usize> Poisson<D> {
     /// must be set before anything else.
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let field = || Field::new(mesh, Location::Cell);
-        let (operator, multigrid) = (Operator::new(mesh, open), Multigrid::new(mesh));
+        let (operator, v_cycle) = (Laplacian::new(mesh, open), VCycle::new(mesh));
         Self {
             operator,
-            multigrid,
+            v_cycle,
             residual: field(),
             direction: field(),
             image: field(),
@@ -121,7 +121,7 @@ impl<const D: usize> Poisson<D> {
     /// Follows a regrid. The density must then be set again.
     pub fn resize(&mut self, regrid: &Regrid<D>) {
         self.operator.resize(regrid);
-        self.multigrid.resize(regrid);
+        self.v_cycle.resize(regrid);
         self.register.resize(regrid);
         [&mut self.residual, &mut self.direction, &mut self.image].into_iter().for_each(|field| regrid.resize(field));
     }
@@ -133,7 +133,7 @@ impl<const D: usize> Poisson<D> {
     }
 
     /// Sets rho, and d too, which the multigrid sees on every grid. `diagonal` gives d, which is not negative, on the
-    /// [hull](Patch::hull) of a patch, or `None` if it is zero there.
+    /// [leaf bounds](Patch::leaf_bounds) of a patch, or `None` if it is zero there.
     pub fn set_coefficients(
         &mut self,
         mesh: &Mesh<D>,
@@ -150,7 +150,7 @@ impl<const D: usize> Poisson<D> {
     }
 
     /// Adds a multiple of grad x / rho to the faces of the leaves, but for those on walls. `factors` gives one for each
-    /// face of a patch's hull, or `None` if all are zero. A solve balances this force exactly where they are constant.
+    /// face of a patch's leaf bounds, or `None` if all are zero. A solve balances this force exactly where they are constant.
     pub fn add_force(
         &self,
         mesh: &Mesh<D>,
@@ -197,7 +197,7 @@ impl<const D: usize> Poisson<D> {
             if solved.iterations == MAX_ITERATIONS {
                 return Err(self.stalled(mesh, solved));
             }
-            self.multigrid.cycle(mesh, &self.operator, &self.residual, 1.0 / solved.residual);
+            self.v_cycle.cycle(mesh, &self.operator, &self.residual, 1.0 / solved.residual);
             self.choose_direction(mesh, (solved.iterations > 0).then_some(curvature));
             extra.prepare(mesh, &self.direction);
             let slope;
@@ -219,7 +219,7 @@ impl<const D: usize> Poisson<D> {
     /// Repeats one pass of the last V-cycle on the finest grid. This is for benchmarks, and is no part of the API.
     #[doc(hidden)]
     pub fn repeat_pass(&mut self, mesh: &Mesh<D>, pass: &str) {
-        self.multigrid.repeat_pass(mesh, &self.operator, pass);
+        self.v_cycle.repeat_pass(mesh, &self.operator, pass);
     }
 
     /// Sets the residual to b - A x. Also returns the largest b.
@@ -231,7 +231,7 @@ impl<const D: usize> Poisson<D> {
         extra: &dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> (Solved, f64) {
-        let halo = Operator::halo(mesh, x);
+        let halo = Laplacian::halo(mesh, x);
         mesh.leaves().for_each((&mut self.image, &mut self.register), |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);
             extra.add(patch, image);
@@ -263,7 +263,7 @@ impl<const D: usize> Poisson<D> {
     /// The V-cycle's correction, made conjugate to the last direction. This form (Notay 2000) does not need the
     /// preconditioner to be exactly linear, which in single precision it is not.
     fn choose_direction(&mut self, mesh: &Mesh<D>, last_curvature: Option<f64>) {
-        let correction = &self.multigrid.correction;
+        let correction = &self.v_cycle.correction;
         let Some(curvature) = last_curvature else {
             return mesh.all().for_each(&mut self.direction, |patch, direction| {
                 direction.set(patch.cells(), correction[patch].view(), f64::from);
@@ -281,7 +281,7 @@ impl<const D: usize> Poisson<D> {
 
     /// Sets the image to A d, and returns d.r and d.A d.
     fn apply_to_direction(&mut self, mesh: &Mesh<D>, extra: &dyn ExtraTerm<D>) -> [f64; 2] {
-        let halo = Operator::halo(mesh, &self.direction);
+        let halo = Laplacian::halo(mesh, &self.direction);
         let outputs = (&mut self.image, &mut self.register);
         let [slope, curvature] = mesh.leaves().sum(outputs, |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);

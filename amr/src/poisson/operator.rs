@@ -7,8 +7,8 @@
 
 use std::array::from_fn;
 
+use super::clusters::Cluster;
 use super::diagonal::Diagonal;
-use super::knots::Knot;
 use super::stencil::{outflow, set_rows};
 use crate::block::{Block, Scalar, Tile};
 use crate::field::{FaceField, Field, Location};
@@ -33,23 +33,23 @@ pub fn divergence<const D: usize>(patch: &Patch<D>, region: Region<D>, faces: &F
 }
 
 /// The coefficients on every grid. They are single precision, and A is defined by the rounded ones.
-pub(super) struct Operator<const D: usize> {
+pub(super) struct Laplacian<const D: usize> {
     /// 1 / (rho h gap) on each face, where gap is the distance between the two values that it joins.
     pub conductance: FaceField<D, f32>,
     pub diagonal: Diagonal<D>,
     /// Of all of A.
     pub inverse_diagonal: Field<D, f32>,
     /// By patch.
-    pub knots: Vec<Vec<Knot<D>>>,
+    pub clusters: Vec<Vec<Cluster<D>>>,
     /// By axis and side: whether x is zero on that wall. Nothing flows through the others.
     pub open: [[bool; 2]; D],
 }
 
-impl<const D: usize> Operator<D> {
+impl<const D: usize> Laplacian<D> {
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let conductance = from_fn(|axis| Field::for_multigrid(mesh, Location::Face(axis)));
         let inverse_diagonal = Field::for_multigrid(mesh, Location::Cell);
-        Self { conductance, diagonal: Diagonal::default(), inverse_diagonal, knots: Vec::new(), open }
+        Self { conductance, diagonal: Diagonal::default(), inverse_diagonal, clusters: Vec::new(), open }
     }
 
     pub fn resize(&mut self, regrid: &Regrid<D>) {
@@ -60,7 +60,7 @@ impl<const D: usize> Operator<D> {
     pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
         mesh.leaves().for_each(self.conductance.each_mut(), |patch, mut inverse| {
             for axis in 0..D {
-                inverse[axis].set(patch.hull().faces(axis), density[axis][patch].view(), |rho| 1.0 / rho as f32);
+                inverse[axis].set(patch.leaf_bounds().faces(axis), density[axis][patch].view(), |rho| 1.0 / rho as f32);
             }
             for (axis, side) in patch.sides(Beyond::Coarser) {
                 for_each_group(patch.cells().faces(axis).end(axis, side), axis, |group| {
@@ -69,16 +69,17 @@ impl<const D: usize> Operator<D> {
                 });
             }
             for axis in (0..D).filter(|_| patch.is_revolved()) {
-                let (faces, mut weight) = (patch.hull().faces(axis), Tile::filled(patch.hull().faces(axis), 1.0));
+                let (faces, mut weight) =
+                    (patch.leaf_bounds().faces(axis), Tile::filled(patch.leaf_bounds().faces(axis), 1.0));
                 patch.weigh(Location::Face(axis), faces, &mut weight);
                 inverse[axis].update(faces, weight.view(), |inverse, weight| inverse * weight as f32);
             }
         });
         mesh.restrict_faces(&mut self.conductance);
 
-        self.knots.resize_with(mesh.patch_count(), Vec::new);
-        let outputs = (self.conductance.each_mut(), &mut self.inverse_diagonal, &mut self.knots);
-        mesh.on_grids(0..mesh.grids.len()).for_each(outputs, |patch, (conductance, inverse_diagonal, knots)| {
+        self.clusters.resize_with(mesh.patch_count(), Vec::new);
+        let outputs = (self.conductance.each_mut(), &mut self.inverse_diagonal, &mut self.clusters);
+        mesh.on_grids(0..mesh.grids.len()).for_each(outputs, |patch, (conductance, inverse_diagonal, clusters)| {
             for axis in 0..D {
                 divide_by_lengths(mesh, patch, axis, self.open[axis], conductance[axis]);
             }
@@ -94,7 +95,7 @@ impl<const D: usize> Operator<D> {
                     if d > 0.0 { 1.0 / (rest + d) } else { inverse }
                 });
             }
-            Knot::find(patch, (conductance.map(|block| &*block), d), inverse_diagonal, knots);
+            Cluster::find(patch, (conductance.map(|block| &*block), d), inverse_diagonal, clusters);
         });
     }
 
@@ -123,7 +124,7 @@ impl<const D: usize> Operator<D> {
         let mut strays = halo.strays(patch);
         strays.iter_mut().for_each(|ghosts| share_gradients(patch, halo.own(patch), ghosts));
         let x = halo.around(patch, &strays);
-        set_rows(out, patch.hull(), (self.on(patch), &x), [], |_, outflow, []| outflow);
+        set_rows(out, patch.leaf_bounds(), (self.on(patch), &x), [], |_, outflow, []| outflow);
         self.diagonal.add(patch, 1.0, halo.own(patch), out);
         ledger.record(
             patch,
@@ -139,7 +140,8 @@ impl<const D: usize> Operator<D> {
     pub fn add_gradient(&self, mesh: &Mesh<D>, field: &Field<D>, factor: f64, faces: &mut FaceField<D>) {
         let halo = Self::halo(mesh, field);
         if mesh.domain().revolved {
-            let factors = |patch: &Patch<D>| Some(from_fn(|axis| Tile::filled(patch.hull().faces(axis), factor)));
+            let factors =
+                |patch: &Patch<D>| Some(from_fn(|axis| Tile::filled(patch.leaf_bounds().faces(axis), factor)));
             self.add_scaled_gradient(mesh, &halo, faces, &factors);
         } else {
             mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
@@ -147,7 +149,7 @@ impl<const D: usize> Operator<D> {
                 for (axis, faces) in faces.into_iter().enumerate() {
                     let scale = factor * patch.spacing()[axis];
                     let inputs = (self.conductance[axis][patch].view(), x.line(axis, -1));
-                    faces.update(patch.hull().faces(axis), inputs, move |u, (c, [low, high])| {
+                    faces.update(patch.leaf_bounds().faces(axis), inputs, move |u, (c, [low, high])| {
                         u + scale * f64::from(c) * (high - low)
                     });
                 }
@@ -164,7 +166,7 @@ impl<const D: usize> Operator<D> {
             let Some(mut factors) = factors(patch) else { return };
             let x = gather_shared(patch, halo);
             for (axis, faces) in faces.into_iter().enumerate() {
-                let (region, h) = (patch.hull().faces(axis), patch.spacing()[axis]);
+                let (region, h) = (patch.leaf_bounds().faces(axis), patch.spacing()[axis]);
                 patch.unweigh(Location::Face(axis), region, &mut factors[axis]);
                 let inputs = (factors[axis].view(), self.conductance[axis][patch].view(), x.line(axis, -1));
                 faces.update(region, inputs, move |u, (factor, c, [low, high])| {
@@ -175,7 +177,7 @@ impl<const D: usize> Operator<D> {
     }
 }
 
-/// A factor for each face of a patch's hull, or `None` if all are zero.
+/// A factor for each face of a patch's leaf bounds, or `None` if all are zero.
 pub(super) type Factors<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<[Tile<D>; D]> + Sync + 'a;
 
 fn gather_shared<const D: usize>(patch: &Patch<D>, halo: &Halo<D>) -> Tile<D> {

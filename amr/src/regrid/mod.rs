@@ -21,6 +21,8 @@ pub struct Regrid<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     /// For each patch, its id before, if this rank had it.
     previous: Vec<Option<usize>>,
+    /// That of the mesh before.
+    old_stamp: u64,
     /// The mesh before, if the other patches come from other ranks. Otherwise they are new.
     migrated_from: Option<Mesh<D>>,
 }
@@ -75,7 +77,7 @@ impl<const D: usize> Mesh<D> {
         let new = self.with_grids(grids);
         let previous = new.patches.iter().map(|patch| self.id(patch.grid, patch.place())).collect();
         let old = replace(self, new);
-        Regrid { mesh: self, previous, migrated_from: is_migration.then_some(old) }
+        Regrid { mesh: self, previous, old_stamp: old.stamp, migrated_from: is_migration.then_some(old) }
     }
 }
 
@@ -87,6 +89,8 @@ impl<const D: usize> Regrid<'_, D> {
 
     /// For scratch fields: patches that stay keep their blocks, uncopied, and the others get zeros.
     pub fn resize<T: Scalar>(&self, field: &mut Field<D, T>) {
+        field.check(self.old_stamp);
+        field.stamp = self.mesh.stamp;
         let (mut old, shape) = (take(&mut field.blocks), field.shape);
         field.blocks =
             self.previous.iter().map(|id| id.map_or_else(|| Block::new(shape), |id| take(&mut old[id]))).collect();
@@ -145,6 +149,7 @@ impl<const D: usize> Regrid<'_, D> {
     }
 
     fn migrate(&self, old: &Mesh<D>, field: &mut Field<D>) {
+        field.check(self.old_stamp);
         let whole =
             |patch: &Patch<D>| Link::new(old, (patch.grid, patch.place()), field.location.of(patch.cells()), [0; D]);
         let plans =

@@ -35,8 +35,9 @@ impl<'a, const D: usize> Tags<'a, D> {
         for quadrant in Region::sized([2; D]).indices() {
             let quadrant = Region::sized([PATCH_SIZE / 2; D]).shifted(quadrant.map(|i| i * PATCH_SIZE / 2));
             let cells = patch.leaves().iter().flat_map(|leaf| leaf.intersection(quadrant).indices());
-            let found =
-                cells.filter(|&cell| wanted(cell)).fold(Region::EMPTY, |all, cell| all.hull(Region::single(cell)));
+            let found = cells
+                .filter(|&cell| wanted(cell))
+                .fold(Region::EMPTY, |all, cell| all.bounds_with(Region::single(cell)));
             if !found.is_empty() {
                 let found = (patch.level()..level).fold(found.shifted(patch.corner()), |cells, _| cells.refined());
                 self.mark(level, (level..patch.level()).fold(found, |cells, _| cells.coarsened()).grown(buffer));

@@ -1,13 +1,13 @@
 //! HDF5 files that all ranks write and read together: frames to look at, and checkpoints to carry on from.
 
 mod agree;
+mod atomic;
 mod checkpoint;
 mod checksum;
 mod chombo;
 #[cfg(feature = "parallel-hdf5")]
 mod collective;
-mod draft;
-mod seal;
+mod file_checksum;
 mod streamed;
 mod vtkhdf;
 mod writer;

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::draft::{Draft, temporary};
+use super::atomic::{AtomicWrite, temporary};
 use super::writer::{Attribute, Element, Writer};
 use super::{Share, batches, in_file, levels_in_use, not_finite};
 use crate::block::{Block, Tile};
@@ -96,8 +96,8 @@ pub fn write_series(path: impl AsRef<Path>, frames: &[(impl AsRef<str>, f64)]) -
     };
     let files = frames.iter().map(|(name, time)| entry(name.as_ref(), *time)).collect::<Result<Vec<_>>>()?.join(",");
     let (path, index) = (path.as_ref(), format!("{{\"file-series-version\": \"1.0\", \"files\": [{files}\n]}}\n"));
-    let draft = Draft(path.into());
-    fs::write(temporary(path), index).and_then(|()| draft.rename(None)).map_err(|error| in_file(path, error))
+    let atomic = AtomicWrite(path.into());
+    fs::write(temporary(path), index).and_then(|()| atomic.rename(None)).map_err(|error| in_file(path, error))
 }
 
 /// Writes all but the fields.

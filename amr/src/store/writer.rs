@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use hashbrown::HashSet;
 
 use super::agree::{agree, on_first_rank};
-use super::draft::{Draft, temporary};
+use super::atomic::{AtomicWrite, temporary};
 use super::streamed::Streamed;
-use super::{BATCH, Share, in_file, seal};
+use super::{BATCH, Share, file_checksum, in_file};
 use crate::comm::{Communicator, SingleProcess};
 
 /// The types of number in a file.
@@ -111,22 +111,22 @@ pub(super) trait Backend {
 pub(super) struct Writer<'a> {
     comm: &'a dyn Communicator,
     path: PathBuf,
-    is_sealed: bool,
+    has_checksum: bool,
     has_failed: bool,
     /// The paths of the groups and datasets so far.
     taken: HashSet<String>,
     backend: Box<dyn Backend + 'a>,
     /// Rank 0's. It comes after the backend, so that the file is closed before it is removed.
-    draft: Option<Draft>,
+    atomic: Option<AtomicWrite>,
 }
 
 impl<'a> Writer<'a> {
-    /// Starts a file, with or without a [`seal`].
-    pub fn create(comm: &'a dyn Communicator, path: &Path, is_sealed: bool) -> Result<Self> {
-        let draft = (comm.rank() == 0).then(|| Draft(path.into()));
-        let backend = open(comm, &temporary(path), if is_sealed { seal::ROOM } else { 0 });
+    /// Starts a file, with or without a [`file_checksum`].
+    pub fn create(comm: &'a dyn Communicator, path: &Path, has_checksum: bool) -> Result<Self> {
+        let atomic = (comm.rank() == 0).then(|| AtomicWrite(path.into()));
+        let backend = open(comm, &temporary(path), if has_checksum { file_checksum::ROOM } else { 0 });
         let backend = backend.map_err(|error| in_file(path, error))?;
-        Ok(Self { comm, path: path.into(), is_sealed, has_failed: false, taken: HashSet::new(), backend, draft })
+        Ok(Self { comm, path: path.into(), has_checksum, has_failed: false, taken: HashSet::new(), backend, atomic })
     }
 
     /// Adds a group to an existing one. The empty path gives the root its attributes.
@@ -194,12 +194,13 @@ impl<'a> Writer<'a> {
     pub fn finish(mut self, previous: Option<&Path>) -> Result<()> {
         self.attempt(|backend| backend.close())?;
         let (comm, temporary) = (self.comm, temporary(&self.path));
-        let sealed = match (self.is_sealed, self.backend.is_shared()) {
+        let summed = match (self.has_checksum, self.backend.is_shared()) {
             (false, _) => Ok(()),
-            (true, true) => seal::apply(comm, &temporary),
-            (true, false) => on_first_rank(comm, || seal::apply(&SingleProcess, &temporary)),
+            (true, true) => file_checksum::apply(comm, &temporary),
+            (true, false) => on_first_rank(comm, || file_checksum::apply(&SingleProcess, &temporary)),
         };
-        let published = sealed.and_then(|()| agree(comm, self.draft.map_or(Ok(()), |draft| draft.publish(previous))));
+        let published =
+            summed.and_then(|()| agree(comm, self.atomic.map_or(Ok(()), |atomic| atomic.publish(previous))));
         published.map_err(|error| in_file(&self.path, error))
     }
 

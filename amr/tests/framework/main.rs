@@ -19,8 +19,10 @@ macro_rules! in_2d_and_3d {
 
 mod bounds;
 mod components;
+mod fields;
 mod fixtures;
 mod halo;
+mod multigrid;
 mod output;
 mod poisson;
 mod regrid;

@@ -210,8 +210,8 @@ fn threads_do_not_change_a_bit<const D: usize>() {
 fn with_diagonal<const D: usize>(mesh: &Mesh<D>, diagonal: impl Fn([f64; D]) -> f64 + Sync) -> Poisson<D> {
     let mut poisson = Poisson::new(mesh, [[false; 2]; D]);
     poisson.set_coefficients(mesh, &faces_from_fn(mesh, |_| 1.0), |patch| {
-        let mut tile = Tile::new(patch.hull());
-        tile.set_each(patch.hull(), |cell| diagonal(fractions(mesh.domain(), patch.center(cell))));
+        let mut tile = Tile::new(patch.leaf_bounds());
+        tile.set_each(patch.leaf_bounds(), |cell| diagonal(fractions(mesh.domain(), patch.center(cell))));
         Some(tile)
     });
     poisson

@@ -34,7 +34,7 @@ impl<const D: usize> Hull<D> {
             let u = mesh.halo(&velocity[axis], stencil, &walls[axis]);
             mesh.leaves().for_each(&mut spare[axis], |patch, out| {
                 let Some(near) = self.on(patch) else { return };
-                let (faces, rigid) = (patch.hull().faces(axis), near.velocity(patch, axis, |body| bodies[body]));
+                let (faces, rigid) = (patch.leaf_bounds().faces(axis), near.velocity(patch, axis, |body| bodies[body]));
                 let own = (self.solid(axis)[patch].view(), velocity[axis][patch].view());
                 if patch.level() + 1 < mesh.levels() {
                     return out.set(

@@ -34,10 +34,10 @@ pub struct Sheared<'a, const D: usize> {
 }
 
 impl<const D: usize> Hull<D> {
-    /// The drag per unit of slip and of volume on the faces of a patch's hull that are normal to an axis. A body must be
+    /// The drag per unit of slip and of volume on the faces of a patch's leaf bounds that are normal to an axis. A body must be
     /// [on](Self::on) the patch.
     pub fn drag(&self, patch: &Patch<D>, axis: usize, viscosity: &Block<D>) -> Tile<D> {
-        let (faces, per_area) = (patch.hull().faces(axis), patch.spacing().map(|h| 1.0 / (h * h)));
+        let (faces, per_area) = (patch.leaf_bounds().faces(axis), patch.spacing().map(|h| 1.0 / (h * h)));
         let (mut psi, mut drag) = (Tile::new(faces.grown(1)), Tile::new(faces));
         psi.set(faces.grown(1), self.on(patch).expect("a body is there").distance.line(axis, -1), mean);
         let most = STRONGEST * per_area.into_iter().fold(0.0, max);

@@ -70,10 +70,10 @@ impl<const D: usize> Part<D> {
 }
 
 impl<const D: usize> Near<D> {
-    /// The bodies' own velocity on the faces of a patch's hull that are normal to an axis, or zero where they have no
+    /// The bodies' own velocity on the faces of a patch's leaf bounds that are normal to an axis, or zero where they have no
     /// share. `velocity` gives each body's.
     pub fn velocity(&self, patch: &Patch<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
-        let faces = patch.hull().faces(axis);
+        let faces = patch.leaf_bounds().faces(axis);
         let (mut flux, mut solid, mut own) = (Tile::filled(faces, 0.0), Tile::filled(faces, 0.0), Tile::new(faces));
         for part in &self.parts {
             let twist = velocity(part.body);

@@ -70,7 +70,7 @@ impl<const D: usize> Open<'_, D> {
             for side in Side::BOTH.into_iter().filter(|&side| patch.beyond(axis, side) == Beyond::Wall) {
                 let mut wall = Tile::filled(patch.cells().faces(axis), 0.0);
                 motion.sides.at(motion.time)[axis].impose(patch, &mut wall);
-                let cells = patch.hull().intersection(patch.cells().end(axis, side)).indices();
+                let cells = patch.leaf_bounds().intersection(patch.cells().end(axis, side)).indices();
                 for face in cells.filter(|&cell| holds(cell)).map(|cell| beside(cell, side)) {
                     let (solid, body) = (self.solid(patch, axis, face), bodies.as_ref().map_or(0.0, |own| own[face]));
                     if solid <= CLOSED {

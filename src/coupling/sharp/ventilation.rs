@@ -48,10 +48,10 @@ impl Atmosphere {
         self.weight.dot(to_vector(patch.center(cell)) - self.top)
     }
 
-    /// The same on a patch's hull.
+    /// The same on a patch's leaf bounds.
     pub fn pressures<const D: usize>(&self, patch: &Patch<D>) -> Tile<D> {
-        let mut pressures = Tile::new(patch.hull());
-        pressures.set_each(patch.hull(), |cell| self.pressure(patch, cell));
+        let mut pressures = Tile::new(patch.leaf_bounds());
+        pressures.set_each(patch.leaf_bounds(), |cell| self.pressure(patch, cell));
         pressures
     }
 }
@@ -120,16 +120,16 @@ impl<const D: usize> Ventilation<D> {
     /// against a resistance as great as that of all the gas below, so that the tank stays closed to the gas's own flow.
     pub fn diagonal(&self, mesh: &Mesh<D>, patch: &Patch<D>, lid: Option<(&Fluids, &Field<D>)>) -> Option<Tile<D>> {
         let (up, domain) = (D - 1, mesh.domain());
-        let top = patch.hull().intersection(patch.cells().end(up, plunge_amr::Side::High));
+        let top = patch.leaf_bounds().intersection(patch.cells().end(up, plunge_amr::Side::High));
         let is_top =
             !top.is_empty() && patch.center(top.lo)[up] + patch.spacing()[up] > domain.origin[up] + domain.size[up];
         let lid = lid.filter(|_| self.is_anywhere && is_top);
         if lid.is_none() && !self.conductance.holds(patch) {
             return None;
         }
-        let mut diagonal = Tile::filled(patch.hull(), 0.0);
+        let mut diagonal = Tile::filled(patch.leaf_bounds(), 0.0);
         if self.conductance.holds(patch) {
-            diagonal.copy(patch.hull(), self.conductance[patch].view());
+            diagonal.copy(patch.leaf_bounds(), self.conductance[patch].view());
         }
         if let Some((fluids, level_set)) = lid {
             let (gas, depth) =

@@ -44,7 +44,7 @@ impl<const D: usize> Wetting<'_, D> {
             if is_swept(patch) {
                 self.continue_inwards(
                     patch,
-                    [&phi, &pressure].map(|halo| halo.gather_around(patch, patch.hull())),
+                    [&phi, &pressure].map(|halo| halo.gather_around(patch, patch.leaf_bounds())),
                     out,
                 );
                 ventilated.iter().for_each(|ventilated| self.dry(patch, ventilated, &level_set[patch], out));
@@ -71,7 +71,7 @@ impl<const D: usize> Wetting<'_, D> {
             ([psi, &phi, &pressure].map(|block| block.line(a, -1)), self.hull.solid(a)[patch].line(a, 0))
         });
         out.set(
-            patch.hull(),
+            patch.leaf_bounds(),
             (lines, self.ventilation.atmosphere.pressures(patch).view()),
             #[inline(always)]
             move |(lines, gas): ([Line; D], f64)| {
@@ -102,7 +102,8 @@ impl<const D: usize> Wetting<'_, D> {
 
     /// Puts gas into the hull beside the ventilated cells.
     fn dry(&self, patch: &Patch<D>, ventilated: &Halo<D>, level_set: &Block<D>, out: &mut Block<D>) {
-        let (mut beside, mut cells) = (ventilated.gather_around(patch, patch.hull()), patch.hull().grown(1));
+        let (mut beside, mut cells) =
+            (ventilated.gather_around(patch, patch.leaf_bounds()), patch.leaf_bounds().grown(1));
         for axis in 0..D {
             cells = cells.extended(axis, -1, -1);
             let mut wider = Tile::new(cells);

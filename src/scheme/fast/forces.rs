@@ -117,7 +117,7 @@ impl<const D: usize> Setting<'_, D> {
         [mut momentum, mut inertia, coasting]: [[&mut Block<D>; D]; 3],
     ) -> f64 {
         let (Model { boundaries, zones, gravity, .. }, dt) = (self.model, self.step.dt);
-        let (phases, faces) = (mixture.on(patch), |axis| patch.hull().faces(axis));
+        let (phases, faces) = (mixture.on(patch), |axis| patch.leaf_bounds().faces(axis));
         for a in 0..D {
             // The weight is that of the level set's density, which alone is in balance with a pressure.
             let (weighing, impulse) = (phases.density(faces(a), a), dt * gravity[a]);
@@ -128,7 +128,7 @@ impl<const D: usize> Setting<'_, D> {
             inertia[a].copy(faces(a), density[a].view());
         }
 
-        let u = middle.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
+        let u = middle.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
         let bodies = self.bodies.and_then(|(hull, solids)| Some((hull, hull.on(patch)?, solids)));
         let stiffness = match phases {
             Phases::One(fluid) if bodies.is_none() && !patch.is_revolved() => {

@@ -97,8 +97,8 @@ impl<const D: usize> Projection<'_, D> {
             velocities.iter_mut().zip(changes).for_each(|(velocity, change)| velocity.add(dt, &change));
         }
         let [divergence] = mesh.leaves().max((), |patch, ()| {
-            let mut left = Tile::new(patch.hull());
-            self.imbalance(mesh, (patch, patch.hull()), (&flux, &velocities), Some(&pressure), &mut left);
+            let mut left = Tile::new(patch.leaf_bounds());
+            self.imbalance(mesh, (patch, patch.leaf_bounds()), (&flux, &velocities), Some(&pressure), &mut left);
             [patch.leaves().iter().map(|&leaf| max_of(leaf, left.view(), f64::abs)).fold(0.0, max)]
         });
         if self.model.boundaries.is_closed() {
@@ -124,7 +124,7 @@ impl<const D: usize> Projection<'_, D> {
         let inside = INSIDE * self.model.fluids.densities()[1];
         mesh.leaves().for_each((velocity.each_mut(), inertia.each_mut()), |patch, (velocity, inertia)| {
             for a in (0..D).filter(|_| hull.on(patch).is_some()) {
-                let (faces, solid) = (patch.hull().faces(a), hull.solid(a)[patch].view());
+                let (faces, solid) = (patch.leaf_bounds().faces(a), hull.solid(a)[patch].view());
                 velocity[a].update(faces, solid, |u, solid| (1.0 - solid) * u);
                 inertia[a].update(faces, solid, move |rho, solid| min(rho / (1.0 - solid), max(inside, 1e3 * rho)));
             }
@@ -178,7 +178,7 @@ impl<const D: usize> Projection<'_, D> {
                     None => plunge_amr::View::zeros(),
                 });
                 for a in 0..D {
-                    let faces = patch.hull().faces(a);
+                    let faces = patch.leaf_bounds().faces(a);
                     if hull.is_some() {
                         velocity[a].update(
                             faces,

@@ -58,7 +58,7 @@ impl<const D: usize> Fast<D> {
         mesh.leaves().for_each(outputs, |patch, (velocity, density, coasting)| {
             let phases = mixture.on(patch);
             for a in 0..D {
-                let faces = patch.hull().faces(a);
+                let faces = patch.leaf_bounds().faces(a);
                 velocity[a].copy(faces, state.velocity[a][patch].view());
                 walls[a].impose(patch, velocity[a]);
                 density[a].copy(faces, phases.density(faces, a).view());

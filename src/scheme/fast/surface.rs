@@ -52,7 +52,7 @@ impl<const D: usize> Surface<'_, D> {
         buffers: &mut Buffers<D>,
     ) -> Moved<D> {
         let [mut end, mut spare, mut middle] = [(); 3].map(|()| buffers.cells(mesh));
-        mesh.leaves().for_each(&mut middle, |patch, middle| middle.copy(patch.hull(), start[patch].view()));
+        mesh.leaves().for_each(&mut middle, |patch, middle| middle.copy(patch.leaf_bounds(), start[patch].view()));
         let advection = Advection { band: self.band, barriers: &self.barriers(mesh), velocities, dt: self.step.dt };
         advection.sweep(mesh, order[0], start, &mut end, &mut middle);
         for &axis in &order[1..] {
@@ -94,7 +94,7 @@ impl<const D: usize> Surface<'_, D> {
     pub fn admit(&self, mesh: &Mesh<D>, velocity: &FaceField<D>, level_set: &Field<D>, content: &mut Field<D>) {
         mesh.leaves().for_each(content, |patch, content| {
             for (axis, side) in patch.sides(Beyond::Wall) {
-                let cells = patch.hull().intersection(patch.cells().end(axis, side));
+                let cells = patch.leaf_bounds().intersection(patch.cells().end(axis, side));
                 let faces = cells.shifted(plunge_amr::moved([0; D], axis, side as i32));
                 let mut flux = Tile::new(faces);
                 flux.copy(faces, velocity[axis][patch].view());
@@ -143,7 +143,7 @@ impl<const D: usize> Surface<'_, D> {
                 gauge.measure(patch, level_set, content);
                 return [0.0];
             };
-            let mut before = Tile::new(patch.hull());
+            let mut before = Tile::new(patch.leaf_bounds());
             gauge.measure(patch, level_set, &mut before);
             pools.shift(patch, band, level_set);
             gauge.measure(patch, level_set, content);
@@ -166,16 +166,16 @@ impl<const D: usize> Surface<'_, D> {
         Moments::of_both_fluids(mesh, |patch, [liquid, gas]| {
             let is_plain = self.hull.is_none_or(|hull| hull.near(patch).is_none());
             if is_plain && self.band.near(patch).is_none() {
-                let fluid = if level_set[patch][patch.hull().lo] < 0.0 { liquid } else { gas };
+                let fluid = if level_set[patch][patch.leaf_bounds().lo] < 0.0 { liquid } else { gas };
                 return patch.leaves().iter().for_each(|&leaf| fluid.add_cells(patch, leaf));
             }
-            let (mut dry, mut wet) = (self.gauge().room(patch), Tile::new(patch.hull()));
+            let (mut dry, mut wet) = (self.gauge().room(patch), Tile::new(patch.leaf_bounds()));
             let per_cell = self.model.fluids.ramp.on(patch).cell.recip();
-            wet.set(patch.hull(), (dry.view(), level_set[patch].view()), move |(room, phi)| {
+            wet.set(patch.leaf_bounds(), (dry.view(), level_set[patch].view()), move |(room, phi)| {
                 let depth = clamp(-phi * per_cell, -1.0, 1.0);
                 room * (0.5 + depth * (1.0 - 0.5 * depth.abs()))
             });
-            dry.update(patch.hull(), wet.view(), |room, wet| room - wet);
+            dry.update(patch.leaf_bounds(), wet.view(), |room, wet| room - wet);
             for &leaf in patch.leaves() {
                 let excess = sum_of(leaf, (content[patch].view(), wet.view()), |(content, wet)| content - wet);
                 for (fluid, shares, sign) in [(&mut *liquid, &wet, 1.0), (&mut *gas, &dry, -1.0)] {

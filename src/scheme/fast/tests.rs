@@ -42,7 +42,7 @@ impl<const D: usize> Blob<D> {
 fn totals<const D: usize>(mesh: &Mesh<D>, density: &Field<D>, velocity: &Field<D>, axis: usize) -> [f64; 2] {
     let mut momentum = velocity.clone();
     mesh.leaves().for_each(&mut momentum, |patch, momentum| {
-        momentum.update(patch.hull().faces(axis), density[patch].view(), |u, rho| u * rho);
+        momentum.update(patch.leaf_bounds().faces(axis), density[patch].view(), |u, rho| u * rho);
     });
     [density.clone(), momentum].map(|mut field| {
         mesh.restrict(&mut field);
@@ -59,7 +59,7 @@ fn a_step_keeps_mass_and_momentum<const D: usize>(setting: &str, [mass, momentum
         for axis in 0..D {
             let mut density = state.velocity[axis].clone();
             mesh.leaves().for_each(&mut density, |patch, density| {
-                let faces = patch.hull().faces(axis);
+                let faces = patch.leaf_bounds().faces(axis);
                 density.copy(faces, mixture.on(patch).density(faces, axis).view());
             });
             let before = totals(mesh, &density, &state.velocity[axis], axis);
@@ -75,7 +75,8 @@ fn a_uniform_stream_stays_uniform<const D: usize>() {
     blob.run(|_, _| {});
     for (axis, speed) in [1.0, 0.7, -0.4].into_iter().enumerate().take(D) {
         let velocity = &blob.fast.state.velocity[axis];
-        let error = |patch: &Patch<D>| max_of(patch.hull().faces(axis), velocity[patch].view(), |u| (u - speed).abs());
+        let error =
+            |patch: &Patch<D>| max_of(patch.leaf_bounds().faces(axis), velocity[patch].view(), |u| (u - speed).abs());
         let [error] = blob.mesh.leaves().max((), |patch, ()| [error(patch)]);
         assert!(error < 1e-9, "the stream is off by {error:e}");
     }

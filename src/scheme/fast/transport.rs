@@ -55,8 +55,8 @@ impl<const D: usize> Transport<'_, D> {
         mesh.leaves().for_each(outputs, |patch, (density, momentum, mut pages)| {
             let (phases, speeds) = (self.mixture.on(patch), Speeds::new(patch, &carrier, self.step.dt));
             for a in 0..D {
-                let mut volumes = Volumes::new(patch, a, &phases, carried[a].gather_around(patch, patch.hull()));
-                let (faces, half_step) = (patch.hull().faces(a), 0.5 * self.step.dt);
+                let mut volumes = Volumes::new(patch, a, &phases, carried[a].gather_around(patch, patch.leaf_bounds()));
+                let (faces, half_step) = (patch.leaf_bounds().faces(a), 0.5 * self.step.dt);
                 volumes.write(faces, density[a], momentum[a]);
                 let is_booked = patch.meets_finer_level() || patch.sides(Beyond::Coarser).next().is_some();
                 let before = is_booked.then(|| [&*density[a], &*momentum[a]].map(|block| copy(faces, block)));
@@ -95,7 +95,7 @@ fn book<const D: usize>(
     after: [&Block<D>; 2],
 ) {
     for (((page, fluxes), mut change), after) in pages.iter_mut().zip(&mut fluxes).zip(before).zip(after) {
-        change.update(patch.hull().faces(a), after.view(), move |before, after| (after - before) / scale);
+        change.update(patch.leaf_bounds().faces(a), after.view(), move |before, after| (after - before) / scale);
         for (b, flux) in fluxes.iter_mut().enumerate().filter(|_| patch.is_revolved()) {
             // The books are kept as in the plane. Sides lie at cells or on faces, along the radius.
             let (sides, location) =
@@ -118,7 +118,7 @@ struct Speeds<const D: usize> {
 
 impl<const D: usize> Speeds<D> {
     fn new(patch: &Patch<D>, carrier: &[Halo<D>; D], dt: f64) -> Self {
-        let mut tiles = carrier.each_ref().map(|halo| halo.gather_around(patch, patch.hull()));
+        let mut tiles = carrier.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
         let scales = patch.spacing().map(|h| dt / h);
         if !patch.is_revolved() {
             return Self { tiles, scales, most: MOST_COURANT };
@@ -138,7 +138,7 @@ fn radii<const D: usize>(patch: &Patch<D>, location: Location, region: Region<D>
     radii
 }
 
-/// One component's control volumes, on a patch's hull and around it.
+/// One component's control volumes, on a patch's leaf bounds and around it.
 struct Volumes<const D: usize> {
     component: usize,
     /// Those that are up to date. Each sweep uses up the halo along its axis.
@@ -151,7 +151,7 @@ struct Volumes<const D: usize> {
 
 impl<const D: usize> Volumes<D> {
     fn new(patch: &Patch<D>, component: usize, phases: &Phases<D>, velocity: Tile<D>) -> Self {
-        let region = patch.hull().faces(component).grown(REACH);
+        let region = patch.leaf_bounds().faces(component).grown(REACH);
         let size = match patch.is_revolved() {
             true => radii(patch, Location::Face(component), region, 0.5 * patch.spacing()[0]),
             false => Tile::filled(region, 1.0),

@@ -13,7 +13,7 @@ use crate::field::{Field, Location};
 use crate::mesh::{Domain, Mesh, PATCH_SIZE};
 use crate::store::checksum::Checksum;
 use crate::store::writer::Element;
-use crate::store::{Share, agree, batches, in_file, levels_in_use, seal};
+use crate::store::{Share, agree, batches, file_checksum, in_file, levels_in_use};
 
 /// An open checkpoint, which any number of ranks may have written.
 ///
@@ -32,7 +32,7 @@ impl Checkpoint {
     pub fn open(path: impl AsRef<Path>, comm: Arc<dyn Communicator>) -> Result<Self> {
         let path = path.as_ref();
         let open = |()| agree(&*comm, H5File::options().no_locking().open(path).map_err(unreadable));
-        let file = seal::verify(&*comm, path).and_then(open).map_err(|error| in_file(path, error))?;
+        let file = file_checksum::verify(&*comm, path).and_then(open).map_err(|error| in_file(path, error))?;
         let mut this = Self { comm, path: path.into(), file, format_version: 0 };
         let version = this.whole::<u64>("format_version")?.first().and_then(|&version| version.try_into().ok());
         this.format_version = version.ok_or_else(|| this.error(ErrorKind::InvalidData, "it has no version".into()))?;

@@ -1,6 +1,6 @@
 //! The preconditioner: one FAC V-cycle in single precision, from the finest level down to a single cell.
 
-use super::operator::Operator;
+use super::operator::Laplacian;
 use super::stencil::set_rows;
 use crate::exchange::{Link, Plan, Purpose, Routes};
 use crate::field::{Field, Location};
@@ -15,7 +15,7 @@ use crate::restrict::Means;
 /// Smoothing sweeps on the way down, and again on the way up.
 pub(crate) const SWEEPS: usize = 3;
 
-pub(super) struct Multigrid<const D: usize> {
+pub(super) struct VCycle<const D: usize> {
     rhs: Field<D, f32>,
     pub correction: Field<D, f32>,
     /// The next iterate during a sweep; after the last, the residual.
@@ -26,7 +26,7 @@ pub(super) struct Multigrid<const D: usize> {
     weights: [f32; SWEEPS],
 }
 
-impl<const D: usize> Multigrid<D> {
+impl<const D: usize> VCycle<D> {
     pub fn new(mesh: &Mesh<D>) -> Self {
         let field = || Field::for_multigrid(mesh, Location::Cell);
         // The modes that a coarser grid cannot hold have eigenvalues from 1/D to 2, relative to the diagonal.
@@ -42,7 +42,7 @@ impl<const D: usize> Multigrid<D> {
     }
 
     /// Sets `correction` to about A^-1 (scale x residual). The scale keeps the values in single precision's range.
-    pub fn cycle(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, residual: &Field<D>, scale: f64) {
+    pub fn cycle(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, residual: &Field<D>, scale: f64) {
         for grid in (1..=mesh.top()).rev() {
             self.start(mesh, operator, grid, (residual, scale), self.weights[0]);
             for sweep in 1..SWEEPS {
@@ -61,7 +61,7 @@ impl<const D: usize> Multigrid<D> {
     }
 
     /// See [`super::Poisson::repeat_pass`].
-    pub fn repeat_pass(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, pass: &str) {
+    pub fn repeat_pass(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, pass: &str) {
         let top = mesh.top();
         match pass {
             "smoother" => self.smooth(mesh, operator, top, 0.0),
@@ -77,7 +77,7 @@ impl<const D: usize> Multigrid<D> {
     }
 
     /// Collects a grid's right-hand side, from its leaves and from the finer grid, and sweeps once from zero.
-    fn start(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
+    fn start(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
         let (residual, scale) = leaves;
         let finer_residual = Means::new(mesh, grid, Location::Cell, &self.spare.blocks[mesh.ids(grid).end..]);
         let finer_flux = self.register.arrivals_on(mesh, Some(grid));
@@ -89,14 +89,15 @@ impl<const D: usize> Multigrid<D> {
             finer_flux.settle(patch, rhs);
             let inputs = (operator.inverse_diagonal[patch].view(), rhs.view());
             correction.set(patch.cells(), inputs, move |(inverse, b)| weight * inverse * b);
-            for knot in &operator.knots[patch.id()] {
-                knot.relax(knot.cells().map(|cell| rhs[cell].into()), |cell, step| correction[cell] = weight * step);
+            for cluster in &operator.clusters[patch.id()] {
+                cluster
+                    .relax(cluster.cells().map(|cell| rhs[cell].into()), |cell, step| correction[cell] = weight * step);
             }
         });
     }
 
     /// A weighted Jacobi sweep.
-    fn smooth(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize, weight: f32) {
+    fn smooth(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize, weight: f32) {
         let halo = mesh.grid_halo(grid, &self.correction);
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, next| {
             let strays = halo.strays(patch);
@@ -108,17 +109,17 @@ impl<const D: usize> Multigrid<D> {
                 let inputs = [inputs[0], d, halo.own(patch)].map(|block| block.view());
                 next.update(patch.cells(), inputs, move |next, [inverse, d, x]| next - weight * inverse * d * x);
             }
-            for knot in &operator.knots[patch.id()] {
+            for cluster in &operator.clusters[patch.id()] {
                 let residual = |cell| f64::from(self.rhs[patch][cell] - operator.outflow_at(patch, &x, cell));
-                let residuals = knot.excess(&x).map(|(cell, excess)| residual(cell) + excess);
-                knot.relax(residuals, |cell, step| next[cell] = x.own.get(cell) + weight * step);
+                let residuals = cluster.excess(&x).map(|(cell, excess)| residual(cell) + excess);
+                cluster.relax(residuals, |cell, step| next[cell] = x.own.get(cell) + weight * step);
             }
         });
         self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
     }
 
     /// Leaves the residual in `spare`, and in the register what the correction sends into coarse cells.
-    fn leave_residual(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
+    fn leave_residual(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize) {
         let halo = mesh.grid_halo(grid, &self.correction);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.register), |patch, (residual, mut ledger)| {
             let strays = halo.strays(patch);
@@ -127,15 +128,15 @@ impl<const D: usize> Multigrid<D> {
                 b - outflow
             });
             operator.diagonal.add(patch, -1.0, halo.own(patch), residual);
-            for knot in &operator.knots[patch.id()] {
-                knot.excess(&x).for_each(|(cell, excess)| residual[cell] += excess as f32);
+            for cluster in &operator.clusters[patch.id()] {
+                cluster.excess(&x).for_each(|(cell, excess)| residual[cell] += excess as f32);
             }
             ledger.note(patch, |c| operator.conductance[c.axis][patch][c.face] * x.own.get(c.fine_side()));
         });
     }
 
     /// Past the grid's edge the correction is then fixed, so it goes into the right-hand side, and ghosts stay zero.
-    fn add_coarse_correction(&mut self, mesh: &Mesh<D>, operator: &Operator<D>, grid: usize) {
+    fn add_coarse_correction(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize) {
         const SIZE: usize = PATCH_SIZE as usize;
         let routes = mesh.parent_routes(grid);
         let inbox = routes.post_blocks(&*mesh.comm, &self.correction.blocks);

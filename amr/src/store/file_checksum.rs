@@ -1,7 +1,7 @@
 //! A file's length and the checksum of its bytes, kept in the user block that HDF5 leaves free at its start.
 //!
 //! A parser that meets damaged metadata may panic or ask for any amount of memory, and under MPI a panic cannot be
-//! caught. So it sees no file whose seal is broken.
+//! caught. So it sees no file whose checksum is wrong.
 
 use std::fs::File;
 use std::io::{Error, ErrorKind, Read, Result, Seek, SeekFrom, Write};
@@ -14,7 +14,7 @@ use crate::comm::Communicator;
 
 /// The bytes to leave free: the smallest user block.
 pub(super) const ROOM: u64 = 512;
-/// The seal is this, the length and the checksum, in little-endian words.
+/// The header is this, the length and the checksum, in little-endian words.
 const MAGIC: [u8; 8] = *b"AMRCHECK";
 const WORDS: u64 = 3;
 
@@ -35,16 +35,16 @@ pub(super) fn verify(comm: &dyn Communicator, path: &Path) -> Result<()> {
     agree(comm, if is_whole { Ok(()) } else { Err(broken("corrupted: its bytes do not match their checksum".into())) })
 }
 
-/// The checksum in the seal, if the rest of that is right.
+/// The checksum in the header, if the rest of that is right.
 fn read(path: &Path) -> Result<u64> {
-    let (mut file, mut seal) = (File::open(path)?, [[0; 8]; WORDS as usize]);
+    let (mut file, mut header) = (File::open(path)?, [[0; 8]; WORDS as usize]);
     let length = file.metadata()?.len();
     if length < ROOM {
         return Err(broken(format!("truncated: it has only {length} bytes")));
     }
-    file.read_exact(seal.as_flattened_mut())?;
-    let [_, expected, checksum] = seal.map(u64::from_le_bytes);
-    if seal[0] != MAGIC {
+    file.read_exact(header.as_flattened_mut())?;
+    let [_, expected, checksum] = header.map(u64::from_le_bytes);
+    if header[0] != MAGIC {
         Err(broken("corrupted at its start, or not a checkpoint".into()))
     } else if length != expected {
         let fault = if length < expected { "truncated" } else { "corrupted" };
@@ -54,7 +54,7 @@ fn read(path: &Path) -> Result<u64> {
     }
 }
 
-/// Reads this rank's part of what follows the seal. Zeros fill the last word.
+/// Reads this rank's part of what follows the header. Zeros fill the last word.
 fn checksum_of_share(comm: &dyn Communicator, path: &Path) -> Result<Checksum> {
     let mut file = File::open(path)?;
     let words = Share::even(comm, file.metadata()?.len().div_ceil(8).saturating_sub(WORDS)).own;

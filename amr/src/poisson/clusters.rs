@@ -1,4 +1,5 @@
-//! Where a jump in density meets a coarser level, the smoother has to relax some cells together.
+//! Where a jump in density meets a coarser level, the smoother has to relax some cells together: as block-Jacobi
+//! clusters.
 //!
 //! A couples the fine cells along a coarse face to the coarse cell through their mean alone. The smoother's vector
 //! loops couple each of them to it, which is close enough while their other faces conduct as well as that one. Where
@@ -18,7 +19,7 @@ const WEAK: f64 = 3.0;
 
 /// The fine cells along one coarse face, of which at least one is weakly held.
 #[derive(Clone, Debug)]
-pub(super) struct Knot<const D: usize> {
+pub(super) struct Cluster<const D: usize> {
     cells: Region<D>,
     /// Of each face towards the coarse cell.
     conductance: f64,
@@ -26,18 +27,18 @@ pub(super) struct Knot<const D: usize> {
     resistances: SmallVec<[f64; 4]>,
 }
 
-impl<const D: usize> Knot<D> {
-    /// Replaces `knots` by those of a patch. No two share a cell.
+impl<const D: usize> Cluster<D> {
+    /// Replaces `clusters` by those of a patch. No two share a cell.
     pub fn find(
         patch: &Patch<D>,
         (conductance, diagonal): ([&Block<D, f32>; D], Option<&Block<D, f32>>),
         inverse_diagonal: &Block<D, f32>,
-        knots: &mut Vec<Self>,
+        clusters: &mut Vec<Self>,
     ) {
-        knots.clear();
+        clusters.clear();
         // Room for the most that there can be, so that only a regrid allocates.
         let beside = patch.sides(Beyond::Coarser).map(|(axis, side)| patch.cells().end(axis, side).count());
-        knots.reserve_exact(beside.sum::<usize>() >> (D - 1));
+        clusters.reserve_exact(beside.sum::<usize>() >> (D - 1));
         let of_face = |cell, (axis, side): (usize, Side)| f64::from(conductance[axis][moved(cell, axis, side as i32)]);
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let (layer, outer) = (patch.cells().end(axis, side), conductance[axis].view().step(axis, side as i32));
@@ -55,10 +56,10 @@ impl<const D: usize> Knot<D> {
                 };
                 let conductance = of_face(first, (axis, side));
                 if cells.indices().any(|cell| others(cell) < WEAK * conductance)
-                    && knots.iter().all(|knot| knot.cells.intersection(cells).is_empty())
+                    && clusters.iter().all(|cluster| cluster.cells.intersection(cells).is_empty())
                 {
                     let resistances = cells.indices().map(|cell| others(cell).recip()).collect();
-                    knots.push(Self { cells, conductance, resistances });
+                    clusters.push(Self { cells, conductance, resistances });
                 }
             });
         }

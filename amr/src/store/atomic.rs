@@ -10,9 +10,9 @@ pub(super) fn temporary(path: &Path) -> PathBuf {
 }
 
 /// The duty to give a file under its temporary name the real one, or else to remove it.
-pub(super) struct Draft(pub PathBuf);
+pub(super) struct AtomicWrite(pub PathBuf);
 
-impl Draft {
+impl AtomicWrite {
     /// Renames the file, after moving the one that it replaces to `previous`. The contents reach the disk before
     /// either name changes, so a crash leaves the old file or the new one whole.
     pub fn publish(self, previous: Option<&Path>) -> Result<()> {
@@ -33,7 +33,7 @@ impl Draft {
     }
 }
 
-impl Drop for Draft {
+impl Drop for AtomicWrite {
     fn drop(&mut self) {
         // After the rename there is nothing to remove, and after a failure the first error is the one to report.
         let _ = fs::remove_file(temporary(&self.0));
