@@ -101,7 +101,7 @@ impl Flow {
     fn error(&self) -> f64 {
         let [error] = self.mesh.leaves().max((), |patch, ()| {
             let faces = (0..2).flat_map(|a| patch.leaf_cells().map(move |face| (a, face)));
-            let error = |(a, face)| {
+            let error = |(a, face): (usize, _)| {
                 self.velocity[a][patch][face] - exact(a, patch.position(Location::Face(a), face), self.time())
             };
             [faces.map(error).map(f64::abs).fold(0.0, f64::max)]

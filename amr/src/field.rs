@@ -158,6 +158,14 @@ impl<const D: usize, T> Field<D, T> {
             fail(self.label);
         }
     }
+
+    /// The same for one patch. What no regrid moves may be read from an earlier field.
+    #[inline(always)]
+    fn check_on(&self, patch: &Patch<D>) {
+        if self.stamp != patch.stamp && !patch.is_permanent {
+            self.check(patch.stamp);
+        }
+    }
 }
 
 impl<const D: usize, T> Index<&Patch<D>> for Field<D, T> {
@@ -165,14 +173,14 @@ impl<const D: usize, T> Index<&Patch<D>> for Field<D, T> {
 
     #[inline]
     fn index(&self, patch: &Patch<D>) -> &Block<D, T> {
-        self.check(patch.stamp);
+        self.check_on(patch);
         &self.blocks[patch.id()]
     }
 }
 
 impl<const D: usize, T> IndexMut<&Patch<D>> for Field<D, T> {
     fn index_mut(&mut self, patch: &Patch<D>) -> &mut Block<D, T> {
-        self.check(patch.stamp);
+        self.check_on(patch);
         &mut self.blocks[patch.id()]
     }
 }

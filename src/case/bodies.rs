@@ -5,9 +5,8 @@ use glam::{BVec3, DQuat, DVec3};
 use super::error::{Result, suggest};
 use super::reader::Item;
 use super::shapes::{self, Files};
-use super::{Body, Freedom, Mass, Material, Tank, symmetry};
+use super::{Body, FREEDOMS, Freedom, Mass, Material, Tank, symmetry};
 
-pub(super) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
 const PLANAR_FREEDOMS: [(&str, usize); 3] = [FREEDOMS[0], FREEDOMS[1], FREEDOMS[5]];
 
 pub(super) fn read(tables: &[Item], tank: Tank, files: Files) -> Result<Vec<Body>> {
@@ -56,8 +55,8 @@ impl Body {
 
 fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
     let (shape, dimension) = (shapes::read(table, &name, tank, files)?, tank.dimension);
-    let position = table.require("position")?.vector(dimension, Item::number)?;
-    let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension, Item::number)?;
+    let position = table.require("position")?.vector(dimension)?;
+    let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension)?;
     let [x, y, z] = angle.to_array().map(f64::to_radians);
     let orientation = DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x);
     let is_revolved = tank.domain.axisymmetric;
@@ -69,11 +68,10 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
     let freedom = freedom(table, dimension, mirrors)?;
     let (velocity, angular_velocity) = velocities(table, dimension, &freedom)?;
     let mass = mass(table, dimension, is_revolved)?;
-    let release = table.optional("release", Item::non_negative)?.unwrap_or(0.0);
-    let share = |item: &Item| item.number_where("a number from 0 to 1", |share| (0.0..=1.0).contains(&share));
+    let release = table.optional("release", Item::number)?.unwrap_or(0.0);
     let material = Material {
-        restitution: table.optional("restitution", share)?,
-        friction: table.optional("friction", Item::non_negative)?,
+        restitution: table.optional("restitution", Item::number)?,
+        friction: table.optional("friction", Item::number)?,
     };
     let body = Body {
         name,
@@ -110,8 +108,8 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
 }
 
 /// A quantity of rotation: one number, about z, in 2D and three in 3D.
-fn about_axes<'a>(item: &Item<'a>, dimension: usize, read: fn(&Item<'a>) -> Result<f64>) -> Result<DVec3> {
-    if dimension == 2 { Ok(DVec3::new(0.0, 0.0, read(item)?)) } else { item.vector(3, read) }
+fn about_axes(item: &Item, dimension: usize) -> Result<DVec3> {
+    if dimension == 2 { Ok(DVec3::new(0.0, 0.0, item.number()?)) } else { item.vector(3) }
 }
 
 fn spell_about_axes(value: DVec3, dimension: usize) -> toml::Value {
@@ -135,7 +133,7 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3) -> Result<[Freedom; 6
     let others =
         axes.iter().filter(|(_, axis)| matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));
     for item in table.or("free", others.map(|(name, _)| *name).collect::<Vec<_>>()).list()? {
-        let axis = item.choice(axes)?;
+        let axis = item.among(axes)?;
         let name = FREEDOMS[axis].0;
         match freedom[axis] {
             Freedom::Locked => freedom[axis] = Freedom::Free,
@@ -159,7 +157,7 @@ fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<
         table.or("velocity", default[..dimension].to_vec()),
         table.or("angular_velocity", spell_about_axes(DVec3::from_slice(&default[3..]), dimension)),
     ];
-    let mut given = [items[0].vector(dimension, Item::number)?, about_axes(&items[1], dimension, Item::number)?];
+    let mut given = [items[0].vector(dimension)?, about_axes(&items[1], dimension)?];
     for (name, axis) in FREEDOMS {
         let Some(start) = start[axis] else { continue };
         let value = std::mem::replace(&mut given[axis / 3][axis % 3], start);
@@ -173,19 +171,19 @@ fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<
 
 fn mass(table: &Item, dimension: usize, is_revolved: bool) -> Result<Option<Mass>> {
     table.exclusive("density", "mass")?;
-    let Some(mass) = table.optional("mass", Item::positive)? else {
+    let Some(mass) = table.optional("mass", Item::number)? else {
         if let Some(key) = ["span", "inertia", "center_of_mass"].into_iter().find(|key| table.get(key).is_some()) {
             return Err(table.key_fault(key, "this needs `mass`").help("a body given by its `density` is uniform"));
         }
-        return Ok(table.optional("density", Item::positive)?.map(Mass::Density));
+        return Ok(table.optional("density", Item::number)?.map(Mass::Density));
     };
     let is_planar = dimension == 2 && !is_revolved;
     if !is_planar && table.get("span").is_some() {
         return Err(table.key_fault("span", "only a body in a plane 2D case has a span"));
     }
-    let span = if is_planar { table.or("span", 1.0).positive()? } else { 1.0 };
-    let inertia = table.optional("inertia", |item| about_axes(item, dimension, Item::positive))?;
-    let center = table.optional("center_of_mass", |item| item.vector(dimension, Item::number))?;
+    let span = if is_planar { table.value("span")?.number()? } else { 1.0 };
+    let inertia = table.optional("inertia", |item| about_axes(item, dimension))?;
+    let center = table.optional("center_of_mass", |item| item.vector(dimension))?;
     let (mass, inertia) = (mass / span, inertia.map(|inertia| inertia / span));
     if !mass.is_normal() || inertia.is_some_and(|inertia| !inertia.z.is_normal()) {
         return Err(table.key_fault("mass", "the mass or inertia per metre of span is out of range"));

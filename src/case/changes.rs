@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::time::CFL;
+use super::time::usual_limit;
 use super::{Case, Scheme};
 
 /// Keys that a run may change on its way. So may `time.end`, forwards.
@@ -19,7 +19,7 @@ impl Case {
             [former, self].map(|case| Value::Table(case.as_run.parse::<Table>().expect("the case as run is TOML")));
         if predates_schemes {
             let (is_fast, time) = (self.time.scheme == Scheme::Fast, &former.time);
-            let (has_limit, has_cycles) = (is_fast && time.courant == CFL, is_fast && time.cycles == 2);
+            let (has_limit, has_cycles) = (is_fast && time.courant == usual_limit("cfl"), is_fast && time.cycles == 2);
             let keys = [("scheme", true), ("cfl", has_limit), ("courant", has_limit), ("cycles", has_cycles)];
             for table in [&mut old, &mut new].into_iter().filter_map(|tree| tree["time"].as_table_mut()) {
                 table.retain(|key, _| !keys.contains(&(key, true)));

@@ -1,49 +1,16 @@
 //! Formulas in position and time, compiled to a program for a small stack machine.
 
 mod parser;
+mod program;
 
 use glam::DVec3;
-
-/// The most values that a program holds at once.
-const STACK: usize = super::limits::FORMULA_NESTING;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Variable {
-    X,
-    Y,
-    Z,
-    T,
-}
-
-impl Variable {
-    /// The coordinates of a point in 2D or 3D.
-    pub fn position(dimension: usize) -> &'static [Self] {
-        &[Self::X, Self::Y, Self::Z][..dimension]
-    }
-
-    fn name(self) -> &'static str {
-        ["x", "y", "z", "t"][self as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Operation {
-    Constant(f64),
-    Variable(Variable),
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
-}
+use parser::FormulaError;
+pub(crate) use program::Variable;
+use program::{Operation, STACK};
 
 /// Operations in postfix order, with constants folded.
 #[derive(Clone, Debug)]
 pub(crate) struct Formula(Vec<Operation>);
-
-#[derive(Debug, thiserror::Error)]
-#[error("{cause} (character {column} of the formula)")]
-pub(crate) struct FormulaError {
-    cause: String,
-    column: usize,
-}
 
 impl Formula {
     /// Compiles `text`, which may use only `variables`.

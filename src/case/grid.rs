@@ -4,23 +4,20 @@ use plunge_amr::PATCH_SIZE;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Domain, Grid, RefineBox, limits};
-
-/// The flow crosses two cells between regrids, and the buffer must be wider.
-const LEAST_BUFFER: u32 = 3;
+use super::{AXES, Domain, Grid, RefineBox};
 
 /// `has_interface` says whether there is a liquid surface or a body to refine around.
 pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interface: bool) -> Result<Grid> {
-    let is_graded = table.or("surface", "everywhere").choice(&[("everywhere", false), ("near-bodies", true)])?;
+    let is_graded = table.value("surface")?.word()? == "near-bodies";
     let counts = table.require("cells")?;
-    let asked = counts.per_axis(dimension, |count| count.whole(2..=limits::CELLS_AN_AXIS))?;
-    let vorticity = table.optional("vorticity", Item::positive)?;
-    let buffer = table.or("buffer", LEAST_BUFFER).whole(LEAST_BUFFER..=64)? as i32;
-    let boxes = table.tables("refine", limits::REFINE_BOXES)?;
+    let asked = counts.per_axis(dimension, Item::whole)?;
+    let vorticity = table.optional("vorticity", Item::number)?;
+    let buffer = table.value("buffer")?.whole()? as i32;
+    let boxes = table.tables("refine")?;
     let is_tagged = has_interface || vorticity.is_some() || !boxes.is_empty();
 
     let depth = table.or("levels", if is_tagged { default_levels(&asked, is_graded) } else { 1 });
-    let levels = depth.whole(1..=limits::LEVELS)?;
+    let levels = depth.whole()?;
     let Some(fitted) = fit(&asked, levels) else {
         let most = (1..levels).rfind(|&fewer| fit(&asked, fewer).is_some()).unwrap_or(1);
         let cause = format!("{levels} levels leave under 2 coarse cells on an axis of {}", by(&asked));
@@ -84,8 +81,8 @@ fn fit(cells: &[usize], levels: usize) -> Option<Vec<usize>> {
 }
 
 fn refine_box(table: &Item, dimension: usize, domain: &Domain, levels: usize) -> Result<RefineBox> {
-    let min = table.require("min")?.vector(dimension, Item::number)?;
-    let max = table.require("max")?.vector(dimension, Item::number)?;
+    let min = table.require("min")?.vector(dimension)?;
+    let max = table.require("max")?.vector(dimension)?;
     let (low, high) = (domain.origin, domain.origin + domain.size);
     for axis in 0..dimension {
         if max[axis] <= min[axis] {
@@ -97,7 +94,7 @@ fn refine_box(table: &Item, dimension: usize, domain: &Domain, levels: usize) ->
         }
     }
     let item = table.or("level", levels as i64);
-    let level = item.whole(1..=limits::LEVELS)?;
+    let level = item.whole()?;
     if level > levels {
         item.warn(format!("{level} is above `grid.levels`; using {levels}"));
         item.rewrite(levels as i64);

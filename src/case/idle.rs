@@ -1,6 +1,7 @@
 //! Warnings about keys that do nothing in their case.
 
 use super::error::Result;
+use super::keys::{KEYS, Need};
 use super::reader::Item;
 use super::{Case, Filling};
 
@@ -20,17 +21,19 @@ const ALWAYS_WRITTEN: [(&str, &str); 6] = [
 pub(super) fn check(root: &Item, case: &Case) -> Result<()> {
     let is_written = |(table, key)| root.get(table).is_some_and(|table| table.get(key).is_some());
     let is_own = ALWAYS_WRITTEN.into_iter().all(is_written);
-    let (is_full, no_surface) = (matches!(case.filling, Filling::Full), "without `liquid.level` or `liquid.region`");
-    let rules = [
-        (is_full, "gas", "density viscosity", no_surface),
-        (is_full, "liquid", "surface_tension", no_surface),
-        (case.bodies.is_empty(), "coupling", "method permeability kernel", "without a body"),
-        (case.grid.levels == 1, "grid", "buffer vorticity surface refine", "on one level; see `grid.levels`"),
-    ];
-    for (_, table, keys, lack) in rules.into_iter().filter(|rule| rule.0) {
-        let table = root.table(table)?;
-        let given = keys.split(' ').filter_map(|key| table.get(key));
+    for (key, lack) in KEYS.iter().filter_map(|key| Some((key, lack(case, key.need?)?))) {
+        let table = root.table(key.table())?;
+        let given = key.names().filter_map(|name| table.get(name));
         given.filter(|item| !is_own || item.is_overridden()).for_each(|item| item.warn(format!("{NO_EFFECT} {lack}")));
     }
     Ok(())
+}
+
+/// How a case falls short of a need, if it does.
+fn lack(case: &Case, need: Need) -> Option<&'static str> {
+    match need {
+        Need::Surface => matches!(case.filling, Filling::Full).then_some("without `liquid.level` or `liquid.region`"),
+        Need::Body => case.bodies.is_empty().then_some("without a body"),
+        Need::Levels => (case.grid.levels == 1).then_some("on one level; see `grid.levels`"),
+    }
 }

@@ -6,14 +6,6 @@ pub const FORMULA_LENGTH: usize = 4096;
 /// The brackets and operations that a formula may have open at once.
 pub const FORMULA_NESTING: usize = 32;
 
-/// Each keeps a file open, and a process is usually allowed 1024.
-pub const BODIES: usize = 500;
-pub const LINKS: usize = 1000;
-pub const PROBES: usize = 10_000;
-pub const REFINE_BOXES: usize = 1000;
-
-pub const CELLS_AN_AXIS: u32 = 1 << 20;
-pub const LEVELS: u32 = 16;
 pub const FRAMES: f64 = 100_000.0;
 
 pub const MESH_BYTES: u64 = 1_500_000_000;

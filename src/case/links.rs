@@ -41,7 +41,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
 
     // Both ends, in the world.
     let place = |key, frame: Option<usize>| {
-        let given = table.optional(key, |item| item.vector(dimension, Item::number))?;
+        let given = table.optional(key, |item| item.vector(dimension))?;
         Ok(given.map(|point| frame.map_or(point, |n| bodies[n].to_world(point))))
     };
     let (point, center) = (place("point", Some(body))?, bodies[body].to_world(bodies[body].center_of_mass()));
@@ -61,7 +61,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     let (span, up) = (ends[0] - ends[1], dimension - 1);
     let line = |line| {
         let length = match line {
-            Line::Spring => table.or("length", span.length()).non_negative()?,
+            Line::Spring => table.or("length", span.length()).number()?,
             _ => table.require("length")?.positive()?,
         };
         Ok(LinkKind::Line { line, length })
@@ -72,7 +72,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         "mooring" if span[up] <= 0.0 => {
             return Err(table.key_fault("anchor", "it must be below the line's point on the body"));
         }
-        "mooring" => line(Line::Mooring { weight: table.require("weight")?.positive()?, up })?,
+        "mooring" => line(Line::Mooring { weight: table.require("weight")?.number()?, up })?,
         "torsion" => LinkKind::Torsion,
         "hinge" => LinkKind::Hinge,
         "slider" => LinkKind::Slider,
@@ -89,8 +89,8 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     let stretch = match kind {
         LinkKind::Line { length, .. } => span.length() - length,
         LinkKind::Force { .. } => 0.0,
-        LinkKind::Slider => table.or("stretch", 0.0).number()?,
-        LinkKind::Torsion | LinkKind::Hinge => table.or("stretch", 0.0).number()?.to_radians(),
+        LinkKind::Slider => table.value("stretch")?.number()?,
+        LinkKind::Torsion | LinkKind::Hinge => table.value("stretch")?.number()?.to_radians(),
     };
     let in_frame = |n: usize, point: DVec3| bodies[n].orientation.inverse() * (point - bodies[n].position);
     let link = Link {
@@ -102,7 +102,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         axis: axis(table, &kind, dimension)?,
         spring: spring(table, word)?,
         stretch,
-        release: table.optional("release", Item::positive)?.unwrap_or(f64::INFINITY),
+        release: table.optional("release", Item::number)?.unwrap_or(f64::INFINITY),
         share: 1.0,
         kind,
     };
@@ -112,7 +112,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
 
 /// Also refuses the keys of other kinds.
 fn kind(table: &Item, dimension: usize) -> Result<&'static str> {
-    let (word, keys) = table.require("kind")?.choice(&KINDS.map(|kind| (kind.0, kind)))?;
+    let (word, keys) = table.require("kind")?.choice(&KINDS)?;
     let keys: Vec<_> = keys.split(' ').filter(|&key| key != "axis" || dimension == 3 || word == "slider").collect();
     match table.entries().find(|(key, _)| !keys.contains(&key.as_str()) && !COMMON.contains(&key.as_str())) {
         Some((key, _)) => Err(table
@@ -127,11 +127,11 @@ fn axis(table: &Item, kind: &LinkKind, dimension: usize) -> Result<DVec3> {
         return Ok(DVec3::Z);
     }
     let item = table.require("axis")?;
-    item.vector(dimension, Item::number)?.try_normalize().ok_or_else(|| item.fault("it has no direction"))
+    item.vector(dimension)?.try_normalize().ok_or_else(|| item.fault("it has no direction"))
 }
 
 fn spring(table: &Item, kind: &str) -> Result<Spring> {
-    let optional = |key| table.or(key, 0.0).non_negative();
+    let optional = |key| table.value(key)?.number();
     let spring = match kind {
         "force" => Spring::default(),
         "mooring" => Spring { stiffness: table.require("stiffness")?.positive()?, damping: 0.0 },

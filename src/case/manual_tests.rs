@@ -4,32 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Case;
-use super::schema::TABLES;
 
 fn page(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
-}
-
-#[test]
-fn the_case_reference_has_every_key() {
-    let text = fs::read_to_string(page("docs/case.md")).unwrap();
-    let section = |heading: &str| text.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
-    for (table, keys) in TABLES {
-        // A key that is a table has its own turn.
-        let whole = |key: &str| if table.is_empty() { key.into() } else { format!("{table}.{key}") };
-        for key in keys.split(' ').filter(|key| !TABLES.iter().any(|(name, _)| *name == whole(key))) {
-            let (section, name) = match table {
-                "body" => (section("Bodies"), key.into()),
-                "link" => (section("Links"), key.into()),
-                "probe" => (section("Probes"), key.into()),
-                "grid.refine" => (section("Levels"), key.into()),
-                "boundary" | "beach" if key != "default" => (section("Keys"), whole("x_min")),
-                _ => (section("Keys"), whole(key)),
-            };
-            let is_listed = section.lines().any(|line| line.starts_with('|') && line.contains(&format!("`{name}`")));
-            assert!(is_listed, "docs/case.md lacks {}", whole(key));
-        }
-    }
 }
 
 /// A block without a `[time]` is a part of a case, whose keys replace those of a whole one.

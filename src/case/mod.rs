@@ -1,7 +1,7 @@
 //! From TOML to a validated [`Case`]. This is the only module that reads a case's text.
 //!
 //! The text becomes a tree that remembers where each value was written (`document`), `overrides` edit the tree,
-//! `schema` refuses unknown keys, and a function a table reads the values through `reader`.
+//! `unknown` refuses those that `keys` does not declare, and a function a table reads the values through `reader`.
 
 mod bodies;
 mod changes;
@@ -11,7 +11,7 @@ mod error;
 mod formula;
 mod grid;
 mod idle;
-mod json_schema;
+mod keys;
 mod limits;
 mod links;
 #[cfg(test)]
@@ -23,7 +23,6 @@ mod placement;
 mod points_file;
 mod probes;
 mod reader;
-mod schema;
 mod shapes;
 mod symmetry;
 mod tables;
@@ -31,6 +30,7 @@ mod tables;
 mod tests;
 mod time;
 mod types;
+mod unknown;
 
 use std::path::Path;
 
@@ -40,24 +40,12 @@ pub(crate) use error::suggest;
 use error::{Result, Source};
 pub(crate) use formula::{Formula, Variable};
 pub(crate) use idle::NO_EFFECT;
-pub(crate) use json_schema::json_schema;
+pub(crate) use keys::json_schema;
 use reader::{Item, Record};
 use shapes::Files;
-pub(crate) use time::CFL;
+pub(crate) use time::usual_limit;
 pub use types::Case;
 pub(crate) use types::*;
-
-const AXES: [&str; 3] = ["x", "y", "z"];
-
-/// What bodies and links are read against.
-#[derive(Clone, Copy)]
-struct Tank<'a> {
-    dimension: usize,
-    domain: &'a Domain,
-    boundary: &'a [[Boundary; 2]],
-    /// The longest side of the finest cells.
-    cell: f64,
-}
 
 impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
@@ -130,34 +118,31 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     overrides::apply(&mut tree, source.overrides)?;
     let record = Record::new(source, &tree);
     let root = Item::root(&tree, &record);
-    schema::check_keys(&root, "")?;
+    unknown::check_keys(&root, "")?;
 
-    let title = root.or("title", "").text()?.to_owned();
+    let title = root.value("title")?.text()?.to_owned();
     let (dimension, domain) = tables::domain(&root.table("domain")?)?;
-    let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body", limits::BODIES)?);
+    let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body")?);
     let current = open_water::current(&liquid_table, dimension, &domain)?;
     let is_open_water = root.get("waves").is_some() || root.get("beach").is_some();
     let boundary = tables::boundary(&root.table("boundary")?, dimension, &domain, current, is_open_water)?;
-    let liquid = tables::fluid(&liquid_table, Fluid { density: 1000.0, viscosity: 1e-3 })?;
-    let gas = tables::fluid(&root.table("gas")?, Fluid { density: 1.2, viscosity: 1.8e-5 })?;
-    let surface_tension = liquid_table.or("surface_tension", 0.0).non_negative()?;
+    let liquid = tables::fluid(&liquid_table)?;
+    let gas = tables::fluid(&root.table("gas")?)?;
+    let surface_tension = liquid_table.value("surface_tension")?.number()?;
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
     let has_interface = !body_tables.is_empty() || !matches!(filling, Filling::Full);
     let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
     let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain) };
     let bodies = bodies::read(&body_tables, tank, files)?;
-    let links = links::read(&root.tables("link", limits::LINKS)?, tank, &bodies)?;
+    let links = links::read(&root.tables("link")?, tank, &bodies)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
-    let time = time::read(
-        &root.table("time")?,
-        (&coupling, &root.table("coupling")?.or("method", "sharp")),
-        !bodies.is_empty(),
-    )?;
+    let time =
+        time::read(&root.table("time")?, (&coupling, &root.table("coupling")?.value("method")?), !bodies.is_empty())?;
     let output = tables::output(&root.table("output")?, time.end)?;
     if output.format == FieldFormat::Chombo {
         tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;
     }
-    let probes = probes::read(&root.tables("probe", limits::PROBES)?, dimension, &domain, &bodies)?;
+    let probes = probes::read(&root.tables("probe")?, dimension, &domain, &bodies)?;
 
     let mut case = Case {
         title,

@@ -18,7 +18,7 @@ fn sides(dimension: usize) -> impl Iterator<Item = (String, usize, bool)> {
 
 pub(super) fn current(liquid: &Item, dimension: usize, domain: &Domain) -> Result<DVec3> {
     let Some(item) = liquid.get("current") else { return Ok(DVec3::ZERO) };
-    let current = item.vector(dimension, Item::number)?;
+    let current = item.vector(dimension)?;
     if current[dimension - 1] != 0.0 {
         return Err(item.fault("a current is horizontal, so its last component must be 0"));
     }
@@ -39,9 +39,9 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
         let Some(item) = table.get(&key) else { continue };
         // One that the waves run along must not take them away.
         let has_waves = case.waves.is_some() && axis != case.zones[0].axis && axis + 1 < case.dimension;
-        add_zone(&item, case, Zone { axis, is_high, length: item.positive()?, has_waves, rate: 0.0 })?;
+        add_zone(&item, case, Zone { axis, is_high, length: item.number()?, has_waves, rate: 0.0 })?;
         if let Some(waves) = case.waves.as_ref().filter(|_| axis == case.zones[0].axis) {
-            warn_if_short(&item, item.positive()?, waves.sea.wavelength);
+            warn_if_short(&item, item.number()?, waves.sea.wavelength);
         }
     }
     Ok(())
@@ -104,11 +104,10 @@ fn waves(table: &Item, case: &mut Case) -> Result<()> {
     }
     let options: Vec<_> = sides(case.dimension - 1).collect();
     let options: Vec<_> = options.iter().map(|(key, axis, is_high)| (key.as_str(), (*axis, *is_high))).collect();
-    let (axis, is_high) = table.or("side", "x_min").choice(&options)?;
+    let (axis, is_high) = table.value("side")?.among(&options)?;
     let mut direction = DVec3::AXES[axis] * if is_high { -1.0 } else { 1.0 };
     if case.dimension == 3 {
-        let heading =
-            table.or("heading", 0.0).number_where("an angle between -90 and 90", |angle| angle.abs() < 90.0)?;
+        let heading = table.value("heading")?.number()?;
         direction = direction.rotate_z(heading.to_radians());
     } else if table.get("heading").is_some() {
         return Err(table.key_fault("heading", "waves in 2D have no heading").help("`side` says where they come from"));
@@ -116,8 +115,8 @@ fn waves(table: &Item, case: &mut Case) -> Result<()> {
 
     let (level, water) = water(table, case, direction)?;
     let (height_item, period_item) = (table.require("height")?, table.require("period")?);
-    let (height, period) = (height_item.positive()?, period_item.positive()?);
-    let kind = table.or("kind", "stokes").choice(&["linear", "stokes", "irregular"].map(|name| (name, name)))?;
+    let (height, period) = (height_item.number()?, period_item.number()?);
+    let kind = table.value("kind")?.word()?;
     if let Some(key) = ["peakedness", "seed"].into_iter().find(|key| kind != "irregular" && table.get(key).is_some()) {
         return Err(table.key_fault(key, format!("an option of \"irregular\", and the kind is \"{kind}\"")));
     }
@@ -132,9 +131,8 @@ fn waves(table: &Item, case: &mut Case) -> Result<()> {
         "linear" => Some(low),
         "stokes" => Sea::stokes(water, height, period),
         _ => {
-            let peakedness =
-                table.or("peakedness", 3.3).number_where("from 1 to 20", |value| (1.0..=20.0).contains(&value))?;
-            Sea::irregular(water, height, period, peakedness, table.or("seed", 1).whole(0..=u32::MAX)? as u64)
+            let peakedness = table.value("peakedness")?.number()?;
+            Sea::irregular(water, height, period, peakedness, table.value("seed")?.whole()? as u64)
         }
     };
     let sea = sea.ok_or_else(swept_back)?;
@@ -142,9 +140,9 @@ fn waves(table: &Item, case: &mut Case) -> Result<()> {
     judge_height(&height_item, case, &sea, (level, water), height * if kind == "irregular" { 1.6 } else { 1.0 })?;
 
     let zone = table.or("zone", (sea.wavelength * 1e3).ceil() / 1e3);
-    warn_if_short(&zone, zone.positive()?, sea.wavelength);
-    add_zone(&zone, case, Zone { axis, is_high, length: zone.positive()?, has_waves: true, rate: 0.0 })?;
-    case.waves = Some(Waves { sea, direction, ramp: table.or("ramp", 2.0 * period).positive()? });
+    warn_if_short(&zone, zone.number()?, sea.wavelength);
+    add_zone(&zone, case, Zone { axis, is_high, length: zone.number()?, has_waves: true, rate: 0.0 })?;
+    case.waves = Some(Waves { sea, direction, ramp: table.or("ramp", 2.0 * period).number()? });
     Ok(())
 }
 
@@ -161,7 +159,7 @@ fn judge_height(item: &Item, case: &Case, sea: &Sea, (level, water): (f64, Water
         item.warn(format!("waves of {highest:.3} m will break: at this period and depth they do from {limit:.3} m"));
     }
     let spacing = |axis: usize| domain.size[axis] / case.grid.cells[axis] as f64;
-    let (across, along) = (item.positive()? / spacing(up), sea.wavelength / (0..=up).map(spacing).fold(0.0, f64::max));
+    let (across, along) = (item.number()? / spacing(up), sea.wavelength / (0..=up).map(spacing).fold(0.0, f64::max));
     if across < 4.0 || along < 60.0 {
         item.warn(format!(
             "the grid has {across:.1} cells over the waves' height and {along:.0} along their length; \

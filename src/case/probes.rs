@@ -33,14 +33,13 @@ fn probe(table: &Item, dimension: usize, domain: &Domain, bodies: &[Body]) -> Re
     if name == "t" {
         return Err(table.key_fault("name", "`t` is the time column of probes.csv"));
     }
-    let kind =
-        table.require("kind")?.choice(&[("pressure", Pressure), ("velocity", Velocity), ("surface", Surface)])?;
+    let kind = table.require("kind")?.choice(&[Pressure, Velocity, Surface])?;
     let body = table.optional("body", |item| super::bodies::index(item, bodies))?;
 
     let item = table.require("position")?;
     let omits_height = kind == Surface && item.list().is_ok_and(|list| list.len() == dimension - 1);
     let axes = dimension - usize::from(omits_height);
-    let mut position = item.vector(axes, Item::number)?;
+    let mut position = item.vector(axes)?;
     if omits_height && body.is_none() {
         position[axes] = domain.origin[axes];
     }

@@ -2,13 +2,14 @@
 
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::ops::RangeInclusive;
 
 use glam::DVec3;
 
 use super::document::{Node, Value};
 use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, suggest, unit_hint};
 use super::formula::{Formula, Variable};
+use super::keys::{self, Bounds, Key, Kind};
+use super::types::AXES;
 
 /// What reading leaves behind.
 pub(super) struct Record<'a> {
@@ -40,16 +41,19 @@ pub(super) struct Item<'a> {
     /// As `--set` spells it.
     key: String,
     steps: Vec<Step>,
+    /// The path of its declaration, and the kind that this gives it.
+    path: &'static str,
+    kind: &'static Kind,
     record: &'a Record<'a>,
 }
 
 impl<'a> Item<'a> {
     pub fn root(tree: &Node, record: &'a Record) -> Self {
-        Self { node: tree.clone(), key: String::new(), steps: Vec::new(), record }
+        Self { node: tree.clone(), key: String::new(), steps: Vec::new(), path: "", kind: &Kind::Table, record }
     }
 
     fn below(&self, node: Node, key: String, step: Step) -> Self {
-        Self { node, key, steps: [&self.steps[..], &[step]].concat(), record: self.record }
+        Self { node, key, steps: [&self.steps[..], &[step]].concat(), kind: self.kind.item(), ..*self }
     }
 
     fn full_key(&self, key: &str) -> String {
@@ -57,7 +61,14 @@ impl<'a> Item<'a> {
     }
 
     fn child(&self, key: &str, node: Node) -> Self {
-        self.below(node, self.full_key(key), Step::Key(key.to_owned()))
+        let child = self.below(node, self.full_key(key), Step::Key(key.to_owned()));
+        // Only formulas have keys that are not declared.
+        let (path, kind) = self.declared(key).map_or((self.path, &Kind::Formula), |key| (key.path, &key.kind));
+        Self { path, kind, ..child }
+    }
+
+    fn declared(&self, key: &str) -> Option<&'static Key> {
+        keys::find(self.path, key)
     }
 
     pub fn fault(&self, cause: impl Display) -> Fault {
@@ -133,7 +144,12 @@ impl Item<'_> {
         self.get(key).ok_or_else(|| self.key_fault(key, "this key is missing, and has no default"))
     }
 
-    /// The value of `key`, or else `default`, which then enters the case as run.
+    /// The value of `key`, or else its declared default, which then enters the case as run.
+    pub fn value(&self, key: &str) -> Result<Self> {
+        self.declared(key).and_then(Key::default).map_or_else(|| self.require(key), |default| Ok(self.or(key, default)))
+    }
+
+    /// Likewise, with a default that depends on the rest of the case.
     pub fn or(&self, key: &str, default: impl Into<toml::Value>) -> Self {
         self.get(key).unwrap_or_else(|| {
             let item = self.child(key, Node::new(default.into(), &Origin::Absent));
@@ -152,11 +168,13 @@ impl Item<'_> {
         self.get(key).unwrap_or_else(empty).into_table()
     }
 
-    /// The tables written `[[key]]`, of which there may be so many.
-    pub fn tables(&self, key: &str, most: usize) -> Result<Vec<Self>> {
+    /// The tables written `[[key]]`.
+    pub fn tables(&self, key: &str) -> Result<Vec<Self>> {
         let Some(item) = self.get(key) else { return Ok(Vec::new()) };
         let tables = item.list().map_err(|fault| fault.help(format!("write [[{}]], in double brackets", item.key)))?;
-        if tables.len() > most {
+        if let Kind::Tables(most) = *item.kind
+            && tables.len() > most
+        {
             return Err(self.key_fault(key, format!("there are {}, and the limit is {most}", tables.len())));
         }
         tables.into_iter().map(Self::into_table).collect()
@@ -220,8 +238,19 @@ impl Item<'_> {
         self.node.scalar().and_then(toml::Value::as_bool).ok_or_else(|| self.expected("true or false"))
     }
 
-    /// One of `options`, by name, in any letter case.
-    pub fn choice<T: Clone>(&self, options: &[(&str, T)]) -> Result<T> {
+    /// One of the declared words, in any letter case.
+    pub fn word(&self) -> Result<&'static str> {
+        self.choice(self.kind.words())
+    }
+
+    /// What stands for the word: `options` has one for each of the declared ones, in their order.
+    pub fn choice<T: Clone>(&self, options: &[T]) -> Result<T> {
+        assert_eq!(options.len(), self.kind.words().len(), "{}", self.path);
+        self.among(&self.kind.words().iter().copied().zip(options.iter().cloned()).collect::<Vec<_>>())
+    }
+
+    /// Where the case leaves only some of the words.
+    pub fn among<T: Clone>(&self, options: &[(&str, T)]) -> Result<T> {
         let names: Vec<_> = options.iter().map(|(name, _)| *name).collect();
         let word = self.text().map_err(|fault| fault.help(suggest("", &names)))?;
         match names.iter().position(|name| name.eq_ignore_ascii_case(word.trim())) {
@@ -231,7 +260,7 @@ impl Item<'_> {
     }
 
     /// A finite number that passes `test`, which `what` puts in words.
-    pub fn number_where(&self, what: impl Display, test: impl Fn(f64) -> bool) -> Result<f64> {
+    fn number_where(&self, what: impl Display, test: impl Fn(f64) -> bool) -> Result<f64> {
         let number = match self.node.scalar() {
             Some(toml::Value::Integer(number)) => *number as f64,
             Some(toml::Value::Float(number)) => *number,
@@ -243,20 +272,23 @@ impl Item<'_> {
         if number.is_finite() && test(number) { Ok(number) } else { Err(self.expected(what)) }
     }
 
+    /// Within its declared bounds.
     pub fn number(&self) -> Result<f64> {
-        self.number_where("a finite number", |_| true)
+        let Kind::Number(bounds) = *self.kind.single() else {
+            unreachable!("{} is not declared as a number", self.path)
+        };
+        self.number_where(bounds, |number| bounds.contains(number))
     }
 
+    /// Where the case leaves no room for zero.
     pub fn positive(&self) -> Result<f64> {
-        self.number_where("a positive number", |number| number > 0.0)
+        self.number_where(Bounds::POSITIVE, |number| number > 0.0)
     }
 
-    pub fn non_negative(&self) -> Result<f64> {
-        self.number_where("zero or a positive number", |number| number >= 0.0)
-    }
-
-    pub fn whole(&self, range: RangeInclusive<u32>) -> Result<usize> {
-        let (least, most) = range.into_inner();
+    pub fn whole(&self) -> Result<usize> {
+        let Kind::Whole(least, most) = *self.kind else {
+            unreachable!("{} is not declared as a whole number", self.path)
+        };
         let test = |number: f64| number.fract() == 0.0 && (least.into()..=most.into()).contains(&number);
         Ok(self.number_where(format!("a whole number from {least} to {most}"), test)? as usize)
     }
@@ -296,13 +328,13 @@ impl Item<'_> {
     pub fn per_axis<T>(&self, axes: usize, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
         match self.list() {
             Ok(items) if items.len() == axes => items.iter().map(read).collect(),
-            _ => Err(self.expected(format!("a list of {axes}, [{}]", super::AXES[..axes].join(", ")))),
+            _ => Err(self.expected(format!("a list of {axes}, [{}]", AXES[..axes].join(", ")))),
         }
     }
 
     /// A number an axis, padded with zeros.
-    pub fn vector(&self, axes: usize, read: impl Fn(&Self) -> Result<f64>) -> Result<DVec3> {
-        let mut components = self.per_axis(axes, read)?;
+    pub fn vector(&self, axes: usize) -> Result<DVec3> {
+        let mut components = self.per_axis(axes, Self::number)?;
         components.resize(3, 0.0);
         Ok(DVec3::from_slice(&components))
     }

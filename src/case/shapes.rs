@@ -24,8 +24,7 @@ pub(super) struct Files<'a> {
 pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
     let dimension = tank.dimension;
     let item = table.require("shape")?;
-    let names = ["circle", "sphere", "box", "wedge", "cone", "cylinder", "polygon", "mesh"];
-    let word = item.choice(&names.map(|name| (name, name)))?;
+    let word = item.word()?;
     let takes = |sizes: &[&str]| match SIZES.iter().find(|key| !sizes.contains(key) && table.get(key).is_some()) {
         Some(key) => {
             let help = format!("it takes `{}`", sizes.join("`, `"));
@@ -33,12 +32,9 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         }
         None => Ok(()),
     };
-    let length = |key| table.require(key)?.positive();
-    let size = || table.require("size")?.vector(dimension, Item::positive);
-    let deadrise = || {
-        let is_acute = |degrees| degrees > 0.0 && degrees < 90.0;
-        table.require("deadrise")?.number_where("an angle between 0 and 90 degrees", is_acute).map(f64::to_radians)
-    };
+    let length = |key| table.require(key)?.number();
+    let size = || table.require("size")?.vector(dimension);
+    let deadrise = || table.require("deadrise")?.number().map(f64::to_radians);
     let is_revolved = tank.domain.axisymmetric;
     Ok(match (word, dimension) {
         // These are the solids' sections.
@@ -92,10 +88,7 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
 fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
     table.exclusive("points", "file")?;
     let solid = if let Some(item) = table.get("points") {
-        let corner = |point: &Item| {
-            let is_sane = |number: f64| number.abs() < limits::COORDINATE;
-            Ok(point.vector(2, |item| item.number_where("a coordinate", is_sane))?.truncate())
-        };
+        let corner = |point: &Item| Ok(point.vector(2)?.truncate());
         let corners = item.list()?.iter().map(corner).collect::<Result<_>>()?;
         Faceted::polygon(section(&item, corners, tank)?, scale(table, None)?, tank.cell)
             .map_err(|defect| item.fault(&defect).help(cure(&defect)))?
@@ -114,7 +107,7 @@ fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> 
 /// The metres in a unit of the shape. By default they are those of the unit that its file names, if it does.
 fn scale(table: &Item, named: Option<f64>) -> Result<f64> {
     let item = table.or("scale", named.unwrap_or(1.0));
-    let scale = item.number_where("a number from 1e-9 to 1e9", |scale| (1e-9..=1e9).contains(&scale))?;
+    let scale = item.number()?;
     if let Some(named) = named.filter(|named| *named != 1.0 && (scale / named - 1.0).abs() > 1e-9) {
         item.warn(format!(
             "the file's headings name a unit of {named} m, but each counts as {scale} m, as this key says"

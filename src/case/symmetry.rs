@@ -2,10 +2,9 @@
 
 use glam::{BVec3, DQuat, DVec3};
 
-use super::bodies::FREEDOMS;
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, Freedom, Link, Tank};
+use super::{AXES, Body, Boundary, FREEDOMS, Freedom, Link, Tank};
 use crate::geometry::Shape;
 
 /// How far from symmetric a body may be, as a share of its size. A mesh of a symmetric solid seldom is so exactly.

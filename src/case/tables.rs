@@ -16,17 +16,18 @@ pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
         Ok(lengths) if matches!(lengths.len(), 2 | 3) => lengths.len(),
         _ => return Err(size.expected("a list of 2 or 3 lengths")),
     };
-    let size = size.vector(dimension, Item::positive)?;
-    let origin = table.or("origin", vec![0.0; dimension]).vector(dimension, Item::number)?;
-    let gravity = table.or("gravity", 9.81);
+    let size = size.vector(dimension)?;
+    let origin = table.or("origin", vec![0.0; dimension]).vector(dimension)?;
+    let gravity = table.value("gravity")?;
     let gravity = if gravity.is_list() {
-        gravity.vector(dimension, Item::number)?
+        gravity.vector(dimension)?
     } else {
         let mut downward = DVec3::ZERO;
-        downward[dimension - 1] -= gravity.number_where("a downward magnitude, or a vector", |value| value >= 0.0)?;
+        downward[dimension - 1] -=
+            gravity.number().map_err(|_| gravity.expected("a downward magnitude, or a vector"))?;
         downward
     };
-    let item = table.or("axisymmetric", false);
+    let item = table.value("axisymmetric")?;
     let axisymmetric = item.flag()?;
     if axisymmetric && dimension == 3 {
         return Err(item.fault("an axisymmetric case is 2D").help("give `size` as a radius and a height"));
@@ -94,7 +95,7 @@ fn side(item: &Item, dimension: usize) -> Result<Boundary> {
         if item.text().is_ok_and(|kind| ["velocity", "inflow", "inlet"].contains(&kind)) {
             return Err(item.fault("this side needs its velocity").help("write { velocity = [..] }"));
         }
-        return item.choice(&[("no-slip", NoSlip), ("slip", Slip), ("periodic", Periodic), ("open", Open)]);
+        return item.choice(&[NoSlip, Slip, Periodic, Open]);
     }
     if let Some((key, _)) = item.entries().find(|(key, _)| key != "velocity").or_else(|| item.entries().nth(1)) {
         return Err(item.key_fault(&key, "unknown or repeated key").help("a side takes one `velocity`"));
@@ -103,11 +104,8 @@ fn side(item: &Item, dimension: usize) -> Result<Boundary> {
     item.require("velocity")?.per_axis(dimension, |component| component.formula(&variables)).map(Velocity)
 }
 
-pub(super) fn fluid(table: &Item, default: Fluid) -> Result<Fluid> {
-    Ok(Fluid {
-        density: table.or("density", default.density).positive()?,
-        viscosity: table.or("viscosity", default.viscosity).non_negative()?,
-    })
+pub(super) fn fluid(table: &Item) -> Result<Fluid> {
+    Ok(Fluid { density: table.value("density")?.number()?, viscosity: table.value("viscosity")?.number()? })
 }
 
 /// Where the liquid starts, and the fluids' velocity.
@@ -142,8 +140,8 @@ fn field(item: &Item, dimension: usize, domain: &Domain) -> Result<Formula> {
 }
 
 pub(super) fn coupling(table: &Item) -> Result<Coupling> {
-    let item = table.or("method", "sharp");
-    let method = item.choice(&["sharp", "brinkman", "immersed-boundary"].map(|name| (name, name)))?;
+    let item = table.value("method")?;
+    let method = item.word()?;
     for (key, owner) in [("permeability", "brinkman"), ("kernel", "immersed-boundary")] {
         let Some(option) = table.get(key).filter(|_| owner != method) else { continue };
         let cause = format!("an option of \"{owner}\", and the method is \"{method}\"");
@@ -154,34 +152,33 @@ pub(super) fn coupling(table: &Item) -> Result<Coupling> {
         option.warn(format!("{cause}; leaving it out"));
         option.remove();
     }
-    let kernels = [("4-point", Kernel::FourPoint), ("3-point", Kernel::ThreePoint), ("b-spline", Kernel::BSpline)];
+    let kernels = [Kernel::FourPoint, Kernel::ThreePoint, Kernel::BSpline];
     Ok(match method {
         "sharp" => Coupling::Sharp,
-        "brinkman" => Coupling::Brinkman { permeability: table.optional("permeability", Item::positive)? },
-        _ => Coupling::ImmersedBoundary { kernel: table.or("kernel", "4-point").choice(&kernels)? },
+        "brinkman" => Coupling::Brinkman { permeability: table.optional("permeability", Item::number)? },
+        _ => Coupling::ImmersedBoundary { kernel: table.value("kernel")?.choice(&kernels)? },
     })
 }
 
 pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
     let interval = table.or("every", end / 50.0);
-    let every = Some(interval.non_negative()?).filter(|&every| every > 0.0);
+    let every = Some(interval.number()?).filter(|&every| every > 0.0);
     if every.is_some_and(|every| (end / every).round() > limits::FRAMES) {
         let help = format!("use at least {:e} s, or 0 for none", (end / limits::FRAMES) as f32);
         return Err(interval.fault(format!("this would write more than {} frames", limits::FRAMES)).help(help));
     }
     let mut fields = Vec::new();
     for item in table.or("fields", OutputField::ALL.map(OutputField::name).to_vec()).list()? {
-        let field = item.choice(&OutputField::ALL.map(|field| (field.name(), field)))?;
+        let field = item.choice(&OutputField::ALL)?;
         if fields.contains(&field) {
             return Err(item.fault("this field is listed twice"));
         }
         fields.push(field);
     }
-    let minutes = |key, default| Ok(Some(table.or(key, default).non_negative()?).filter(|&minutes| minutes > 0.0));
-    let (checkpoint_minutes, wall_minutes) = (minutes("checkpoint_minutes", 10)?, minutes("wall_minutes", 0)?);
-    let format =
-        table.or("format", "vtkhdf").choice(&[("vtkhdf", FieldFormat::VtkHdf), ("chombo", FieldFormat::Chombo)])?;
-    let pictures = table.or("pictures", 60).whole(0..=10_000)?;
+    let minutes = |key| Ok(Some(table.value(key)?.number()?).filter(|&minutes| minutes > 0.0));
+    let (checkpoint_minutes, wall_minutes) = (minutes("checkpoint_minutes")?, minutes("wall_minutes")?);
+    let format = table.value("format")?.choice(&[FieldFormat::VtkHdf, FieldFormat::Chombo])?;
+    let pictures = table.value("pictures")?.whole()?;
     Ok(Output { every, fields, format, pictures, checkpoint_minutes, wall_minutes })
 }
 

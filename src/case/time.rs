@@ -1,12 +1,14 @@
 //! The table `[time]`: the scheme, and the length of its steps.
 
 use super::error::Result;
+use super::keys;
 use super::reader::Item;
 use super::{Coupling, Scheme, Time};
 
-/// The defaults of `cfl` and `courant`.
-pub(crate) const CFL: f64 = 0.3;
-const COURANT: f64 = 0.6;
+/// The default of the limit `cfl` or `courant`.
+pub(crate) fn usual_limit(key: &str) -> f64 {
+    keys::find("time", key).and_then(|key| key.default()?.as_float()).expect("a limit has a default")
+}
 
 /// `method` is the item that names the coupling.
 pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<Time> {
@@ -29,35 +31,30 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
         None => None,
     };
     table.exclusive("step", "cfl").and(table.exclusive("step", "max_step"))?;
-    let end = table.require("end")?.positive()?;
-    let step = table.optional("step", Item::positive)?;
+    let end = table.require("end")?.number()?;
+    let step = table.optional("step", Item::number)?;
     let is_summed = scheme == Scheme::Paper || limits[1].is_some();
     let courant = match (step, is_summed) {
-        (Some(_), true) => CFL,
-        (Some(_), false) => COURANT,
-        (None, true) => summed_limit(&table.or("cfl", CFL), scheme)?,
-        (None, false) => {
-            let is_stable = |courant| courant > 0.0 && courant <= 0.8;
-            courant.unwrap_or(&table.or("courant", COURANT)).number_where("a positive number up to 0.8", is_stable)?
-        }
+        (Some(_), _) => usual_limit(if is_summed { "cfl" } else { "courant" }),
+        (None, true) => summed_limit(&table.value("cfl")?, scheme)?,
+        (None, false) => courant.unwrap_or(&table.value("courant")?).number()?,
     };
     let cycles = table.or("cycles", if scheme == Scheme::Paper { 2 } else { 1 });
-    let mut count = cycles.whole(1..=10)?;
+    let mut count = cycles.whole()?;
     if is_inherited && !cycles.is_overridden() {
         count = if scheme == Scheme::Paper { count.max(2) } else { 1 };
         cycles.rewrite(count as i64);
     }
-    let is_tolerance = |tolerance| tolerance > 0.0 && tolerance < 1e-2;
     Ok(Time {
         end,
         scheme,
         courant,
         is_summed,
-        max_step: table.optional("max_step", Item::positive)?,
+        max_step: table.optional("max_step", Item::number)?,
         step,
-        max_steps: table.optional("max_steps", |item| item.whole(1..=u32::MAX))?.map(|steps| steps as u64),
+        max_steps: table.optional("max_steps", Item::whole)?.map(|steps| steps as u64),
         cycles: count,
-        tolerance: table.or("tolerance", 1e-5).number_where("a positive number below 0.01", is_tolerance)?,
+        tolerance: table.value("tolerance")?.number()?,
     })
 }
 
@@ -66,7 +63,7 @@ fn scheme(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool
     let is_fast = matches!(coupling, Coupling::Sharp) || !has_bodies;
     let (own, name) = if is_fast { (Scheme::Fast, "fast") } else { (Scheme::Paper, "paper") };
     let item = table.or("scheme", name);
-    let scheme = item.choice(&[("fast", Scheme::Fast), ("paper", Scheme::Paper)])?;
+    let scheme = item.choice(&[Scheme::Fast, Scheme::Paper])?;
     if scheme == own || !has_bodies {
         return Ok((scheme, false));
     }
@@ -80,7 +77,7 @@ fn scheme(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool
 }
 
 fn summed_limit(item: &Item, scheme: Scheme) -> Result<f64> {
-    let cfl = item.number_where("a positive number up to 0.5", |cfl| cfl > 0.0 && cfl <= 0.5)?;
+    let cfl = item.number()?;
     if cfl > 1.0 / 3.0 {
         let risk = if scheme == Scheme::Paper {
             "the transported density may overshoot"

@@ -341,3 +341,16 @@ pub(crate) enum ProbeKind {
     Velocity,
     Surface,
 }
+
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+pub(super) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
+
+/// What bodies and links are read against.
+#[derive(Clone, Copy)]
+pub(super) struct Tank<'a> {
+    pub dimension: usize,
+    pub domain: &'a Domain,
+    pub boundary: &'a [[Boundary; 2]],
+    /// The longest side of the finest cells.
+    pub cell: f64,
+}

@@ -92,9 +92,9 @@ fn run(source: &Source, options: &RunOptions) -> Result<u8, RunError> {
 fn study(arguments: &Study, options: &RunOptions) -> Result<u8, RunError> {
     let source = arguments.job().0.source.on(&*options.communicator);
     let design = match arguments {
-        Study::Refine { request, .. } => study::refine::design(&source, request),
-        Study::Cost { request, .. } => study::cost::design(&source, request, options),
-        Study::Sweep { request, .. } => study::sweep::design(&source, request),
+        Study::Refine { request, .. } => study::Design::refine(&source, request),
+        Study::Cost { request, .. } => study::Design::cost(&source, request, options),
+        Study::Sweep { request, .. } => study::Design::sweep(&source, request),
     }?;
     let is_first = options.communicator.rank() == 0;
     if is_first {

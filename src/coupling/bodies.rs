@@ -66,6 +66,12 @@ impl Bodies {
         self.mechanism.begin(&mut self.all, step.start, step.dt)
     }
 
+    /// Takes back the loads that a step has found. If it has failed, nothing else has changed that the next one starts from.
+    pub fn undo(&mut self) {
+        self.loads.clone_from(&self.first);
+        self.pressures.iter_mut().for_each(|[latest, _, first]| *latest = *first);
+    }
+
     /// Sets a body's latest load, of whose force `pressure` is a part.
     pub fn set_load(&mut self, body: usize, load: Load, pressure: DVec3) {
         (self.loads[body], self.pressures[body][0]) = (load, pressure);
@@ -125,8 +131,7 @@ impl Bodies {
         }
         if self.mechanism.has_struck() {
             // The fluid's answer to an impact is over with it, and is no guess for the next step.
-            self.loads.clone_from(&self.first);
-            self.pressures.iter_mut().for_each(|[latest, _, first]| *latest = *first);
+            self.undo();
         }
     }
 }

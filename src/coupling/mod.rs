@@ -4,18 +4,18 @@ mod bodies;
 mod brinkman;
 mod immersed_boundary;
 pub mod sharp;
-mod smoothed;
 mod stair_step;
 
 pub use bodies::Bodies;
 use brinkman::Brinkman;
+use glam::DVec3;
 use immersed_boundary::ImmersedBoundary;
-use plunge_amr::{Mesh, Patch};
-pub use smoothed::hold;
+use plunge_amr::{FaceField, Field, Mesh, Patch};
 
+use crate::body::{Load, RigidBody};
 use crate::case::{self, Case};
-use crate::flow::{Flow, Scene, Step};
-use crate::surface::Surface;
+use crate::flow::{Boundaries, Materials, Scene, Step};
+use crate::surface::Solids;
 
 /// What a load in the plane is multiplied by at `x`. In an axisymmetric case that gives the load on half the body, as a
 /// plane of symmetry does.
@@ -47,14 +47,59 @@ impl Needs {
     }
 }
 
-/// The parts of a cycle that differ between the paper's two methods. A cycle starts by moving the bodies under their
-/// latest loads.
-pub trait Coupling<const D: usize>: Send + Sync {
-    /// Before the projection: makes the bodies felt in the momentum and the inertia. The scene is the middle of the step.
-    fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step);
+/// What one of the paper's couplings asks the scheme to add to the momentum equation. In both, a body is part of the density
+/// field, with a smoothed edge.
+#[derive(Clone, Copy)]
+pub struct Forcing {
+    /// Whether the flow carries a body's own weight along an axis. If not, the body weighs as the fluid that it displaces.
+    pub falls: fn(&RigidBody, usize) -> bool,
+    /// Whether the flow carries the loads of a body's links and contacts.
+    pub is_restrained: bool,
+    /// A drag towards the bodies' velocity.
+    pub penalty: Option<Penalty>,
+}
 
-    /// After it: finds the loads. A method that is implicit in them also moves the bodies again.
-    fn respond(&mut self, mesh: &Mesh<D>, surface: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step);
+/// The drag chi (u_body - u) / K.
+#[derive(Clone, Copy)]
+pub struct Penalty {
+    /// K. Without one it is dt / rho on each face: soft enough to keep the bodies' explicit update stable.
+    pub permeability: Option<f64>,
+}
+
+/// The flow that a cycle of the paper's scheme has come to.
+#[derive(Clone, Copy)]
+pub struct Outcome<'a, const D: usize> {
+    /// The middle of the step, and the pressure there.
+    pub scene: Scene<'a, D>,
+    pub pressure: &'a Field<D>,
+    /// At its end.
+    pub velocity: &'a FaceField<D>,
+    pub materials: &'a Materials,
+    pub boundaries: &'a Boundaries<D>,
+    pub gravity: [f64; D],
+    pub step: Step,
+}
+
+/// What differs between the paper's two methods. A coupling reads the flow and returns data, which the scheme applies.
+pub trait Coupling<const D: usize>: Send + Sync {
+    fn forcing(&self) -> Forcing;
+
+    /// The fluids' load on a body, and the force of their pressure alone. Collective.
+    fn load(&self, flow: Outcome<D>, bodies: &Bodies, body: usize) -> (Load, DVec3);
+
+    /// Whether the bodies move again under those loads, and the velocity then gets a [correction](Self::correction).
+    fn is_implicit(&self) -> bool {
+        false
+    }
+
+    /// Sets `change` to what makes the velocity in the bodies rigid, on the patches that it [corrects](Self::corrects).
+    /// Collective.
+    fn correction(&self, _flow: Outcome<D>, _bodies: &Bodies, _change: &mut FaceField<D>) {}
+
+    /// Of a patch on the finest level, with the bodies at the middle of the step.
+    fn corrects(&self, _patch: &Patch<D>, _solids: Solids) -> bool {
+        false
+    }
 }
 
 /// The method of a case with the paper's scheme.
@@ -63,8 +108,8 @@ pub fn choose<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> B
         case::Coupling::ImmersedBoundary { kernel } if !bodies.all.is_empty() => {
             Box::new(ImmersedBoundary::new(kernel, mesh, bodies))
         }
-        case::Coupling::Brinkman { permeability } => Box::new(Brinkman { permeability }),
+        case::Coupling::Brinkman { permeability } => Box::new(Brinkman(Penalty { permeability })),
         // Without bodies the methods agree, and this one has nothing to do.
-        _ => Box::new(Brinkman { permeability: None }),
+        _ => Box::new(Brinkman(Penalty { permeability: None })),
     }
 }

@@ -3,17 +3,19 @@
 use glam::DVec3;
 use plunge_amr::{Even, Index, Location, Patch, Stencil, Tile, moved};
 
+use super::Outcome;
 use crate::body::Load;
-use crate::flow::{Flow, Scene, Step, Viscosity, velocity_halos};
+use crate::flow::{Viscosity, velocity_halos};
 use crate::math::mean;
 
 /// The load on one body, from the pressure and the latest velocity, and the force of the pressure alone.
-pub fn load<const D: usize>(scene: Scene<D>, body: usize, flow: &Flow<D>, step: Step) -> (Load, DVec3) {
+pub fn load<const D: usize>(flow: Outcome<D>, body: usize) -> (Load, DVec3) {
+    let Outcome { scene, step, .. } = flow;
     let (mesh, solid) = (scene.mesh, scene.solids.get(body));
-    let pressure = mesh.halo(&flow.pressure, Stencil::full(1), &Even);
-    let viscosity = Viscosity::new(mesh, &flow.materials, scene.level, scene.solids);
+    let pressure = mesh.halo(flow.pressure, Stencil::full(1), &Even);
+    let viscosity = Viscosity::new(mesh, flow.materials, scene.level_set, scene.solids);
     let walls = flow.boundaries.at(step.end());
-    let velocity = velocity_halos(mesh, &flow.next, 1, &walls);
+    let velocity = velocity_halos(mesh, flow.velocity, 1, &walls);
     let sums: [f64; 9] = mesh.leaves().sum((), |patch, ()| {
         let (cells, mut load, mut push) = (patch.leaf_bounds().grown(1), Load::default(), DVec3::ZERO);
         if solid.is_near(patch, cells, 0.0) {

@@ -62,26 +62,26 @@ impl Materials {
     pub fn set_density<const D: usize>(
         &mut self,
         mesh: &Mesh<D>,
-        level: &Field<D>,
+        level_set: &Field<D>,
         solids: Solids,
         density: &mut FaceField<D>,
     ) {
-        let (halo, width) = (mesh.halo(level, Stencil::full(REACH), &Even), self.heaviside.width());
+        let (halo, width) = (mesh.halo(level_set, Stencil::full(REACH), &Even), self.heaviside.width());
         self.layers.resize(mesh.patch_count(), Layers::default());
         let mut layers = std::mem::take(&mut self.layers);
         mesh.leaves().for_each((density.each_mut(), &mut layers), |patch, (density, layers)| {
-            let level = halo.gather_around(patch, patch.leaf_bounds());
-            let has_solids = solids.near(patch, level.region(), width).next().is_some();
+            let level_set = halo.gather_around(patch, patch.leaf_bounds());
+            let has_solids = solids.near(patch, level_set.region(), width).next().is_some();
             *layers = if has_solids {
                 Layers::all(patch)
             } else {
-                Layers::find(patch, level.view(), REACH, self.heaviside.on(patch).width())
+                Layers::find(patch, level_set.view(), REACH, self.heaviside.on(patch).width())
             };
             for axis in 0..D {
                 for (faces, is_liquid) in layers.far(patch, |cells| cells.faces(axis)) {
                     density[axis].fill(faces, if is_liquid { self.liquid } else { self.gas }.density);
                 }
-                layers.near(patch).inspect(|&cells| self.fluid_density(patch, cells, &level, axis, density[axis]));
+                layers.near(patch).inspect(|&cells| self.fluid_density(patch, cells, &level_set, axis, density[axis]));
             }
             if has_solids {
                 self.add_solids(patch, solids, density, |_, _| true);
@@ -96,12 +96,13 @@ impl Materials {
         &self,
         patch: &Patch<D>,
         cells: Region<D>,
-        level: &Block<D>,
+        level_set: &Block<D>,
         axis: usize,
         density: &mut Block<D>,
     ) {
         let (heaviside, liquid, gas) = (self.heaviside.on(patch), self.liquid.density, self.gas.density);
-        density.set(cells.faces(axis), level.line(axis, -1), move |phi| blend(liquid, gas, heaviside.at(mean(phi))));
+        density
+            .set(cells.faces(axis), level_set.line(axis, -1), move |phi| blend(liquid, gas, heaviside.at(mean(phi))));
     }
 
     /// The second stage, on the faces, for the bodies and axes that `count`.
@@ -127,11 +128,12 @@ impl Materials {
     pub fn cell_density<const D: usize>(
         &self,
         patch: &Patch<D>,
-        level: &Block<D>,
+        level_set: &Block<D>,
         solids: Solids,
         density: &mut Block<D>,
     ) {
-        density.copy(patch.cells(), self.on_cells(patch, patch.cells(), level, solids, |phase| phase.density).view());
+        density
+            .copy(patch.cells(), self.on_cells(patch, patch.cells(), level_set, solids, |phase| phase.density).view());
     }
 
     /// The viscosity on these cells.
@@ -139,23 +141,23 @@ impl Materials {
         &self,
         patch: &Patch<D>,
         cells: Region<D>,
-        level: &Block<D>,
+        level_set: &Block<D>,
         solids: Solids,
     ) -> Tile<D> {
-        self.on_cells(patch, cells, level, solids, |phase| phase.viscosity)
+        self.on_cells(patch, cells, level_set, solids, |phase| phase.viscosity)
     }
 
     fn on_cells<const D: usize>(
         &self,
         patch: &Patch<D>,
         cells: Region<D>,
-        level: &Block<D>,
+        level_set: &Block<D>,
         solids: Solids,
         property: fn(Fluid) -> f64,
     ) -> Tile<D> {
         let (heaviside, liquid, gas) = (self.heaviside, property(self.liquid), property(self.gas));
         let (mut values, surface) = (Tile::new(cells), heaviside.on(patch));
-        values.set(cells, level.view(), move |phi| blend(liquid, gas, surface.at(phi)));
+        values.set(cells, level_set.view(), move |phi| blend(liquid, gas, surface.at(phi)));
         for solid in solids.near(patch, cells, heaviside.width()) {
             let (distance, inside) = (solid.distances(patch, cells), property(self.solid(solid.body)));
             values.update(cells, distance.view(), move |outside, psi| blend(inside, outside, heaviside.at(psi)));

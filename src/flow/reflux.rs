@@ -7,10 +7,8 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Patch, Regrid, Stencil, Tile, Wall, moved};
+use plunge_amr::{Arrivals, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
-
-use super::edges::edges;
 
 /// One patch's share of the books on one quantity.
 pub type Page<'a, const D: usize> = (Ledger<'a, D>, &'a mut Block<D>);
@@ -115,6 +113,23 @@ impl<const D: usize> Reflux<D> {
             }
         });
     }
+}
+
+/// Boxes of a patch's cells, each with those of its faces normal to `a` that may lie beside another level or a side.
+pub fn edges<const D: usize>(
+    mesh: &Mesh<D>,
+    patch: &Patch<D>,
+    a: usize,
+) -> impl Iterator<Item = (Region<D>, Region<D>)> {
+    // Below the finest level a neighbour may meet a finer one, and both copies of a face must agree.
+    let (bounds, is_finest) = (patch.leaf_bounds(), patch.level() + 1 == mesh.levels());
+    let whole = patch.meets_finer_level().then_some((bounds, bounds.faces(a)));
+    let is_edge = move |&side: &Side| whole.is_none() && !(is_finest && patch.beyond(a, side) == Beyond::Neighbour);
+    Side::BOTH
+        .into_iter()
+        .filter(is_edge)
+        .map(move |side| (bounds.end(a, side), bounds.faces(a).end(a, side)))
+        .chain(whole)
 }
 
 /// Completes the gains of a patch's cells, and divides them by the mass of the two faces that share them.

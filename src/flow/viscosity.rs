@@ -18,22 +18,25 @@ pub const EXPLICIT_LIMIT: f64 = 0.2;
 /// The viscosity at the middle of the step.
 pub struct Viscosity<'a, const D: usize> {
     materials: &'a Materials,
-    level: Halo<'a, D>,
+    level_set: Halo<'a, D>,
     solids: Solids<'a>,
 }
 
 impl<'a, const D: usize> Viscosity<'a, D> {
-    pub fn new(mesh: &'a Mesh<D>, materials: &'a Materials, level: &'a Field<D>, solids: Solids<'a>) -> Self {
-        Self { materials, level: mesh.halo(level, Stencil::full(1), &Even), solids }
+    pub fn new(mesh: &'a Mesh<D>, materials: &'a Materials, level_set: &'a Field<D>, solids: Solids<'a>) -> Self {
+        Self { materials, level_set: mesh.halo(level_set, Stencil::full(1), &Even), solids }
     }
 
     /// On some cells of a patch, and one more all around.
     pub fn on(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D> {
         match self.materials.pure(patch, |cells| cells).next().filter(|_| self.materials.mixed(patch).is_none()) {
             Some((_, fluid)) => Tile::filled(cells.grown(1), fluid.viscosity),
-            None => {
-                self.materials.viscosity(patch, cells.grown(1), &self.level.gather_around(patch, cells), self.solids)
-            }
+            None => self.materials.viscosity(
+                patch,
+                cells.grown(1),
+                &self.level_set.gather_around(patch, cells),
+                self.solids,
+            ),
         }
     }
 

@@ -36,7 +36,7 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
                 out = vorticity(patch, &halos.each_ref().map(|halo| halo.gather(patch)), cells).collect();
             }
         }
-        if flow.is_continued && matches!(field, OutputField::Velocity | OutputField::Vorticity) {
+        if flow.is_extended && matches!(field, OutputField::Velocity | OutputField::Vorticity) {
             solids.near(patch, cells, 0.0).for_each(|solid| show_body(field, patch, solid, &mut out));
         }
         out

@@ -22,7 +22,7 @@ pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f6
         }
         ProbeKind::Velocity => {
             let mut solids = simulation.bodies.at_start(mesh).iter();
-            if let Some(solid) = solids.find(|solid| flow.is_continued && solid.distance(point) < 0.0) {
+            if let Some(solid) = solids.find(|solid| flow.is_extended && solid.distance(point) < 0.0) {
                 return solid.motion.velocity_at(solid.offset(point)).to_array()[..D].to_vec();
             }
             let walls = flow.boundaries.at(simulation.time());

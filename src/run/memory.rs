@@ -6,16 +6,22 @@ use std::sync::Arc;
 use plunge_amr::{Communicator, PATCH_SIZE};
 
 use super::{RunError, refused};
-use crate::case::Case;
+use crate::case::{Case, Scheme};
 use crate::geometry::Shape;
 use crate::output::Share;
 use crate::report::in_units;
+use crate::scheme::numbers_per_cell;
 use crate::simulation::initial_mesh;
 
 /// The bytes that a run needs for this many cells, covered ones included. It allows for a thick liquid, surface tension
 /// and a large body at once.
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
-    cells * if case.dimension() == 2 { 380.0 } else { 440.0 }
+    // What the stages' scratch takes besides the state, as measured.
+    let scratch = match case.time.scheme {
+        Scheme::Fast => [300, 336],
+        Scheme::Paper => [324, 368],
+    };
+    cells * (size_of::<f64>() * numbers_per_cell(case) + scratch[case.dimension() - 2]) as f64
 }
 
 fn patch_bytes(case: &Case) -> f64 {

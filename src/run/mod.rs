@@ -194,7 +194,12 @@ impl<const D: usize> Run<D> {
             let stepped = simulation.step(schedule.target(time));
             recorder.count_step(start.elapsed());
             match stepped {
-                Ok(()) => (*is_recorded, *is_saved) = (false, false),
+                Ok(()) => {
+                    (*is_recorded, *is_saved) = (false, false);
+                    if let Some(setback) = &simulation.setback {
+                        observe(Event::Warning(&format!("step {}, t = {time:.6} s: {setback}", steps + 1)));
+                    }
+                }
                 Err(failure) if failure.is_outgrown() => {
                     let cause = format!("{failure}: {room}; resume with more memory or more nodes");
                     // A job that can get no further fails, or a script would requeue it for ever.

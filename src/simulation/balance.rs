@@ -2,7 +2,7 @@
 
 use plunge_amr::{Beyond, Patch, Workload};
 
-use super::Simulation;
+use super::state::Simulation;
 use crate::coupling::Needs;
 use crate::scheme::timed;
 use crate::surface::{Band, Solids};
@@ -33,13 +33,12 @@ impl<const D: usize> Simulation<D> {
             return;
         }
         let needs = Needs::of(&self.case);
-        let Self { pockets, mesh, scheme, bodies, clock, .. } = self;
+        let Self { mesh, scheme, bodies, clock, .. } = self;
         self.workload = timed(&mut self.totals.seconds.regrid, || {
             let (solids, mut costs) = (bodies.at_start(mesh), vec![0.0; mesh.patch_count()]);
             mesh.all().for_each(&mut costs, |patch, share| *share = cost(patch, scheme.fields().band, solids, needs));
             if let Some(regrid) = mesh.balance(|patch| costs[patch.id()]) {
                 scheme.follow(&regrid, clock.time);
-                pockets.iter_mut().for_each(|pockets| pockets.resize(&regrid));
             }
             mesh.workload(|patch| cost(patch, scheme.fields().band, solids, needs))
         });

@@ -1,9 +1,8 @@
 //! The bodies' part in a step.
 
-use super::Simulation;
 use super::failure::Cause;
+use super::state::Simulation;
 use crate::body::Trespass;
-use crate::case::Scheme;
 use crate::flow::Step;
 use crate::scheme::timed;
 
@@ -26,17 +25,5 @@ impl<const D: usize> Simulation<D> {
                 Trespass::InBody(a, b) => Cause::Crushed { body: name(a), other: format!("body '{}'", name(b)) },
             }
         })
-    }
-
-    /// At the start of a cycle.
-    pub(super) fn move_bodies(&mut self, step: Step, cycle: usize) -> Result<(), Cause> {
-        let is_let_go = self.bodies.mechanism.releases().any(|time| (time - step.start).abs() < 0.75 * step.dt);
-        let is_corrected = self.case.time.cycles > 1 || self.case.time.scheme == Scheme::Fast;
-        let coasts = is_let_go && cycle == 0 && is_corrected;
-        timed(
-            &mut self.totals.seconds.coupling,
-            || if coasts { self.bodies.coast(step) } else { self.bodies.advance() },
-        );
-        self.check_motion()
     }
 }

@@ -1,22 +1,19 @@
 //! What must hold for a simulation to go on.
 
-use std::time::Instant;
+use plunge_amr::{Field, Mesh, Patch, max_of};
 
-use plunge_amr::{Components, Field, Mesh, Patch, Solved, max_of};
-
-use super::Simulation;
 use super::failure::Cause;
-use crate::body::{Trespass, Twist};
-use crate::case::{Boundary, Case};
+use super::state::Simulation;
+use crate::body::Trespass;
+use crate::case::Case;
 use crate::coupling::Bodies;
 use crate::flow::Step;
-use crate::scheme::World;
-use crate::surface::Solid;
 
 /// Fails, naming the case's key, if a field is not finite.
 pub fn finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Result<(), Cause> {
-    let largest =
-        mesh.leaves().max((), |patch, ()| [max_of(field.location().of(patch.leaf_bounds()), field[patch].view(), f64::abs)]);
+    let largest = mesh
+        .leaves()
+        .max((), |patch, ()| [max_of(field.location().of(patch.leaf_bounds()), field[patch].view(), f64::abs)]);
     if largest[0].is_finite() {
         return Ok(());
     }
@@ -38,51 +35,10 @@ impl<const D: usize> Simulation<D> {
         }
     }
 
-    /// After a solve: what flows into a closed domain also leaves it. Sampling a balanced profile leaves a small
-    /// remainder, which the solve has spread over the domain.
-    pub(super) fn check_balance(&self, solved: Solved, dt: f64, time: f64) -> Result<(), Cause> {
-        let net = solved.unmatched * dt * self.mesh.domain().size.iter().product::<f64>();
-        let is_felt = (solved.unmatched * dt * dt).abs() > 1e-12;
-        // So does the smoothed end of a body that slides through a side.
-        let swept = |solid: Solid| solid.motion.velocity.length() * self.case.cell().powi(D as i32 - 1);
-        let by_bodies: f64 = self.bodies.at_end(&self.mesh).iter().map(swept).sum();
-        if is_felt && net.abs() > 0.01 * (self.fields().boundaries.throughput(&self.mesh, time) + by_bodies) {
-            return Err(Cause::Unbalanced { net });
-        }
-        Ok(())
-    }
-
-    /// After the bodies have been moved to `time`: neither they nor the sides squeeze any fluid that cannot get away.
-    pub(super) fn check_pockets(&mut self, time: f64) -> Result<(), Cause> {
-        // A free body seals against nothing.
-        let driven = || {
-            let solids = self.bodies.at_end(&self.mesh).iter();
-            solids.map(|solid| (!solid.body.can_be_free()).then(|| Twist::from(*solid.motion)))
-        };
-        let has_inflow = self.case.boundary.iter().flatten().any(|side| matches!(side, Boundary::Velocity(_)));
-        if !driven().flatten().any(|velocity| has_inflow || velocity != Twist::default()) {
-            return Ok(());
-        }
-        let velocities: Vec<_> = driven().map(Option::unwrap_or_default).collect();
-        let (mesh, start) = (&self.mesh, Instant::now());
-        let (hull, sides) =
-            self.scheme.hull(World { mesh, bodies: &mut self.bodies, seconds: &mut self.totals.seconds });
-        let squeeze =
-            hull.squeeze(mesh, self.pockets.get_or_insert_with(|| Components::new(mesh)), &velocities, (sides, time));
-        self.totals.seconds.coupling += start.elapsed().as_secs_f64();
-        squeeze.map_or(Ok(()), |squeeze| Err(Cause::Sealed(squeeze)))
-    }
-
     /// After a failure up to `time`: a side's formula is the likelier cause, if it has no value then.
     pub(super) fn blame_sides(&self, cause: Cause, time: f64) -> Cause {
         let [rate] = self.mesh.leaves().max((), |patch, ()| [self.fields().boundaries.rate(patch, time)]);
         if rate == f64::INFINITY { Cause::SideNotFinite(cause.into()) } else { cause }
-    }
-
-    /// After the bodies have been moved: their motion is a number.
-    pub(super) fn check_motion(&self) -> Result<(), Cause> {
-        let lost = self.bodies.at_end(&self.mesh).iter().find(|solid| !solid.motion.is_finite());
-        lost.map_or(Ok(()), |solid| Err(Cause::Motion(solid.body.name.clone())))
     }
 }
 

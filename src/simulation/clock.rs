@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use plunge_amr::Mesh;
 
-use super::Number;
+use super::numbers::Number;
 use crate::case::{Case, Filling, Time};
 use crate::flow::Step;
 
@@ -96,6 +96,17 @@ impl Clock {
         let count = (remaining / natural - 1e-6).ceil().max(1.0);
         let is_whole = self.is_fixed() && (remaining / natural - count).abs() < 1e-6;
         Step { start: self.time, dt: if count <= LANDING_STEPS && !is_whole { remaining / count } else { natural } }
+    }
+
+    /// Whether a step that has failed may be shortened to this one. Steps that close in on a time which none can pass must
+    /// stop before they look like a flow that has diverged.
+    pub fn allows(&self, step: Step) -> bool {
+        !self.is_fixed() && step.dt > 1e-3 * self.longest
+    }
+
+    /// After a step that had to be shortened: the next ones grow from its length.
+    pub fn slow_down(&mut self) {
+        self.natural = self.dt;
     }
 
     /// Records a step from [`Self::next`].

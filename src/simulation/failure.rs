@@ -1,8 +1,6 @@
 //! Why a simulation cannot start or go on.
 
-use crate::coupling::sharp::Squeeze;
-use crate::flow::TooStiff;
-use crate::scheme::Breakdown;
+use crate::scheme::{Breakdown, point};
 
 /// A simulation that cannot start or go on. The message names the step, the place and the cause.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -27,21 +25,12 @@ pub enum Cause {
     NotFinite { key: String, place: Vec<f64> },
     #[error("boundary: the formula of a side's velocity is not a finite number, so {0}")]
     SideNotFinite(Box<Cause>),
-    #[error("the pressure solve failed near {}: {stalled}", point(&stalled.place))]
-    Pressure { stalled: plunge_amr::Stalled },
-    #[error("{0}; check the viscosities, which are in Pa s, or shorten time.step")]
-    Viscosity(TooStiff),
     #[error(
         "the viscosity or the surface tension allows steps of only {0:.1e} s on these cells, so the run could never end"
     )]
     Endless(f64),
-    #[error(
-        "the fluid near {} is sealed in a pocket whose volume would have to change by {:.3e} m^3/s (m^2/s in 2D), and both \
-         fluids are incompressible; let it reach an \"open\" side, or leave a gap of a few cells beside the bodies",
-        point(&.0.place),
-        .0.growth
-    )]
-    Sealed(Squeeze),
+    #[error(transparent)]
+    Breakdown(#[from] Breakdown),
     #[error("the flow diverged near {}, where its speed is {speed:.3e} m/s", point(place))]
     Diverged { speed: f64, place: Vec<f64> },
     #[error(
@@ -49,14 +38,6 @@ pub enum Cause {
         point(place)
     )]
     StepTooLong { courant: f64, place: Vec<f64> },
-    #[error(
-        "boundary: the given velocities, and any body that crosses a side, bring in a net {net:.3e} m^3/s (m^2/s in 2D), and no side is \"open\" to balance it"
-    )]
-    Unbalanced { net: f64 },
-    #[error(
-        "the motion of body '{0}' is no longer finite: check its density, and the formulas of its motion and its links"
-    )]
-    Motion(String),
     #[error("body '{body}' reached {side}, which is no wall; make the domain larger, or the run shorter")]
     Left { body: String, side: String },
     #[error("body '{body}' is forced into {other}, by a joint or by a motion that is not free")]
@@ -71,23 +52,4 @@ pub enum Cause {
     NoBody(String),
     #[error("the load that was set on body '{0}' is not finite")]
     LoadNotFinite(String),
-}
-
-impl From<plunge_amr::Stalled> for Cause {
-    fn from(stalled: plunge_amr::Stalled) -> Self {
-        Cause::Pressure { stalled }
-    }
-}
-
-impl From<Breakdown> for Cause {
-    fn from(breakdown: Breakdown) -> Self {
-        match breakdown {
-            Breakdown::Pressure(stalled) => stalled.into(),
-            Breakdown::Viscosity(stiffness) => Cause::Viscosity(stiffness),
-        }
-    }
-}
-
-fn point(place: &[f64]) -> String {
-    format!("({})", place.iter().map(|x| format!("{x:.5}")).collect::<Vec<_>>().join(", "))
 }

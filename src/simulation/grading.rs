@@ -2,7 +2,6 @@
 
 use plunge_amr::{Even, FaceField, Field, Interpolation, Stencil, Tags, Tile, moved};
 
-use super::refinement::CORE;
 use crate::case::Case;
 use crate::math::{max, mean, to_vector};
 use crate::surface::{Heaviside, Smoothing, Solid, Solids, curvature, gradient};
@@ -15,6 +14,8 @@ const CURVED: f64 = 0.01;
 /// Its speed through the current, over the root of gravity times a finest cell.
 const FAST: f64 = 0.7;
 
+/// Finest cells to either side of a level set's zero that must be on the finest level: its smoothing, and one more.
+pub const CORE: f64 = 3.0;
 /// The surface is finest within this many finest cells of a body, and within the body's own thickness: a coarser one
 /// there would change its added mass.
 const NEAR: f64 = 16.0;

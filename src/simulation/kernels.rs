@@ -1,6 +1,6 @@
 //! Single passes of the step, for `benches/`.
 
-use super::Simulation;
+use super::state::Simulation;
 
 impl<const D: usize> Simulation<D> {
     /// Repeats one pass of the last step, and returns the cells that it ran on. No time passes in it.

@@ -1,6 +1,6 @@
 //! How fast things cross the grid, which sets the step.
 
-use super::Simulation;
+use super::state::Simulation;
 use crate::body::RigidBody;
 use crate::math::max;
 use crate::surface::Solid;

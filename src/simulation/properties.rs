@@ -5,6 +5,7 @@ use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::*;
+use crate::case::Case;
 use crate::math::{mean, to_vector};
 use crate::surface::{Solids, sharp_share};
 

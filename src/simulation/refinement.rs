@@ -3,7 +3,9 @@
 use plunge_amr::{FaceField, Index, Patch, Tags, Tile};
 
 use super::failure::Cause;
-use super::{Simulation, grading};
+use super::grading;
+use super::grading::CORE;
+use super::state::Simulation;
 use crate::case::{Case, Grid};
 use crate::coupling::Needs;
 use crate::flow::{Boundaries, velocity_halos, vorticity};
@@ -11,8 +13,6 @@ use crate::math::{to_array, to_vector};
 use crate::scheme::{Fields, timed};
 use crate::surface::{Heaviside, Solids};
 
-/// Finest cells to either side of a level set's zero that must be on the finest level: its smoothing, and one more.
-pub const CORE: f64 = 3.0;
 /// Cells that the flow may cross between regrids: fewer than the least `grid.buffer`.
 pub const TRAVEL: f64 = 2.0;
 
@@ -68,7 +68,7 @@ pub fn tag_vorticity<const D: usize>(
 impl<const D: usize> Simulation<D> {
     /// Moves the fine levels to where they are needed now.
     pub(super) fn adapt(&mut self) -> Result<(), Cause> {
-        let Self { pockets, case, mesh, scheme, bodies, clock, travel, .. } = self;
+        let Self { case, mesh, scheme, bodies, clock, travel, .. } = self;
         if mesh.levels() == 1 {
             *travel = 0.0;
             return Ok(());
@@ -90,7 +90,6 @@ impl<const D: usize> Simulation<D> {
             });
             if let Some(regrid) = regrid.map_err(|_| Cause::Outgrown)? {
                 scheme.follow(&regrid, clock.time);
-                pockets.iter_mut().for_each(|pockets| pockets.resize(&regrid));
             }
             *travel = 0.0;
             Ok(())

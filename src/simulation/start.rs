@@ -7,12 +7,14 @@ use plunge_amr::{Communicator, Domain, Field, Location, Mesh, SingleProcess};
 
 use super::clock::Clock;
 use super::failure::{Cause, Failure};
-use super::{Record, Simulation, Totals, balance, checks, grading, refinement};
+use super::record::{Record, Totals};
+use super::state::Simulation;
+use super::{balance, checks, grading, refinement};
 use crate::case::{Boundary, Case};
 use crate::coupling::Bodies;
-use crate::flow::{Boundaries, Flow, Speeds, Step};
+use crate::flow::{Boundaries, Speeds, Step, given_velocity};
 use crate::math::to_array;
-use crate::scheme::{self, Cycle};
+use crate::scheme::{self, PhaseSeconds, Plan};
 use crate::surface::{Heaviside, initial_distance};
 
 /// The solves at the start have no good guess, and everything builds on them: they go this much further.
@@ -38,8 +40,8 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
             let distance = |point| initial_distance(&case.filling, point, cell);
             if case.grid.is_graded {
                 let reach = case.domain.size.length();
-                let level = Field::from_fn(mesh, Location::Cell, |point| distance(point).clamp(-reach, reach));
-                grading::tag_surface(tags, case, &level, &Flow::given_velocity(case, mesh), bodies.at_start(mesh));
+                let level_set = Field::from_fn(mesh, Location::Cell, |point| distance(point).clamp(-reach, reach));
+                grading::tag_surface(tags, case, &level_set, &given_velocity(case, mesh), bodies.at_start(mesh));
             } else {
                 mesh.leaves().for_each((), |patch, ()| {
                     refinement::tag_level_set(tags, &case.grid, patch, |index| distance(patch.center(index)));
@@ -47,7 +49,7 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
             }
             refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(mesh));
             if case.grid.vorticity.is_some() {
-                refinement::tag_vorticity(tags, &case.grid, &Flow::given_velocity(case, mesh), (&boundaries, 0.0));
+                refinement::tag_vorticity(tags, &case.grid, &given_velocity(case, mesh), (&boundaries, 0.0));
             }
         });
         if regrid.is_none() {
@@ -87,7 +89,7 @@ impl<const D: usize> Simulation<D> {
             case: case.clone(),
             scheme: scheme::choose(case, &mesh, &bodies),
             clock: Clock::new(case, &mesh),
-            pockets: None,
+            setback: None,
             record: Record::new(),
             totals: Totals::default(),
             rate: 0.0,
@@ -111,21 +113,15 @@ impl<const D: usize> Simulation<D> {
         self.set_pace(given.rate);
 
         let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);
-        self.check_pockets(0.0)?;
-        let solved = self.with_scheme(|scheme, world| scheme.project_start(world, dt, tolerance))?;
-        self.check_balance(solved, dt, 0.0)?;
+        self.with_scheme(|scheme, world| scheme.project_start(world, dt, tolerance))?;
         self.measure(0);
 
-        // A trial cycle, of which only the pressure and the loads are kept.
+        // A trial step, of which only the pressure and the loads are kept.
         let step = Step { start: 0.0, dt: self.clock.natural_step(self.pace) };
         self.check_speed(step)?;
         self.begin_bodies(step)?;
-        self.bodies.coast(step);
-        self.check_motion()?;
-        self.check_pockets(step.end())?;
-        let cycle = Cycle { is_last: true, tolerance, ..self.cycle(step, 0) };
-        let solved = self.with_scheme(|scheme, world| scheme.find_start_pressure(world, cycle))?;
-        self.check_balance(solved, step.dt, step.end())?;
+        let plan = Plan { cycles: 1, tolerance, is_trial: true, ..self.plan(step) };
+        self.with_scheme(|scheme, world| scheme.step(world, plan, &mut PhaseSeconds::default()))?;
         self.bodies.start();
         self.measure(0);
         Ok(())

@@ -1,8 +1,11 @@
-//! Ranks, as threads of this process, and allocations.
+//! Ranks, as threads of this process, steps that break down, and allocations.
 
-use plunge_amr::{with_team, with_threads};
+use std::sync::Arc;
+
+use plunge_amr::{Communicator, SingleProcess, with_team, with_threads};
 
 use super::*;
+use crate::case::Case;
 
 /// A tilted box and a drop hit the water in a tank with odd sizes, a periodic axis and an open top.
 const SPLASH_2D: &str = "domain.size = [1.1, 1]
@@ -98,6 +101,46 @@ fn eight_ranks_share_a_splash_evenly() {
     let text = include_str!("../../cases/cylinder.toml").replace("[1.1, 0.8855]", "[1.1, 0.39]\nvelocity = [0, -3]");
     let (_, imbalance, has_changed) = outcome::<2>(&text, "sharp", 60, 8);
     assert!(has_changed && imbalance < 1.15, "{imbalance}");
+}
+
+/// A splash whose floor has no velocity for an instant, which is where the tenth step would end. After nine steps.
+fn about_to_break_down(method: &str, step: &str, comm: Arc<dyn Communicator>) -> Simulation<2> {
+    let start = |floor: String| {
+        let sets =
+            [format!("coupling.method={method}"), format!("boundary.y_min.velocity=[0, '{floor}']"), step.into()];
+        let mut simulation = Simulation::<2>::shared(&Case::parse(SPLASH_2D, &sets).unwrap(), comm.clone()).unwrap();
+        (0..9).for_each(|_| simulation.step(1.0).unwrap());
+        simulation
+    };
+    let mut sound = start("0*t".into());
+    sound.step(1.0).unwrap();
+    start(format!("0*sqrt(abs(t - {:e}) - 1e-9)", sound.time()))
+}
+
+#[test]
+fn a_step_that_breaks_down_is_taken_at_half_its_length_alike_on_any_ranks() {
+    for method in ["sharp", "brinkman", "immersed-boundary"] {
+        let run = |comm| {
+            let mut simulation = about_to_break_down(method, "time.end=1", comm);
+            let wanted = simulation.clock.next(simulation.pace, 1.0);
+            simulation.step(1.0).unwrap();
+            assert!(simulation.setback.is_some() && simulation.clock.dt == wanted.dt / 2.0, "with {method}");
+            simulation.step(1.0).unwrap();
+            assert!(simulation.setback.is_none());
+            simulation.state_hash()
+        };
+        assert_eq!(with_team(3, run), [with_team(1, run)[0]; 3]);
+    }
+}
+
+#[test]
+fn a_fixed_step_that_breaks_down_leaves_the_state_as_it_was() {
+    for method in ["sharp", "brinkman", "immersed-boundary"] {
+        let mut simulation = about_to_break_down(method, "time.step=1e-5", Arc::new(SingleProcess));
+        let before = (simulation.time(), simulation.state_hash());
+        simulation.step(1.0).unwrap_err();
+        assert_eq!((simulation.time(), simulation.state_hash()), before, "with {method}");
+    }
 }
 
 /// Once the pools are warm: the bytes that a step without a regrid allocates for each cell, and whether a regrid does.

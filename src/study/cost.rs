@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::plan::{Design, Kind, Member};
-use super::record::{Analysis, Part};
+use super::analysis::{Analysis, Part};
+use super::member::Member;
 use super::{differences, grids};
 use crate::case::Case;
 use crate::report::sections::PHASES;
@@ -37,7 +37,11 @@ pub(super) struct Cost {
 }
 
 /// Collective.
-pub fn design(source: &Source, request: &Request, options: &RunOptions) -> Result<Design, RunError> {
+pub(super) fn design(
+    source: &Source,
+    request: &Request,
+    options: &RunOptions,
+) -> Result<(Cost, Vec<Member>), RunError> {
     let case = source.load(&[])?;
     let most = request.levels.iter().max().map(|&most| usize::from(most)).unwrap_or(usual_levels(&case));
     let deepest = deepest(source, &case, most)?;
@@ -63,7 +67,7 @@ pub fn design(source: &Source, request: &Request, options: &RunOptions) -> Resul
             runs.push(stand_in(&deepest, cost.count(), ranks));
         }
     }
-    Design::new(source, Kind::Cost(cost), runs)
+    Ok((cost, runs))
 }
 
 /// The case's own number, unless that is too few to compare.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::record::Part;
+use super::analysis::Part;
 use crate::report::{Quantity, Results, Table, Topic, digits, or_none, percent, sections, with_unit};
 
 /// How far a run's value is from the reference's, as a share of the latter's scale.

@@ -1,6 +1,6 @@
 //! A case on other grids.
 
-use super::plan::Member;
+use super::member::Member;
 use crate::case::Case;
 
 /// A grid may miss the size that a ratio asks for by this share, to keep the cells' shape and the levels.

@@ -1,10 +1,12 @@
 //! Families of runs. Each kind designs a [`Plan`], [`conduct`] runs what is unfinished, and the kind then analyses the
 //! folders. All ranks take part in every run, and the first writes the study's own files.
 
+mod analysis;
 pub mod cost;
 mod differences;
 mod folder;
 mod grids;
+mod member;
 mod plan;
 mod record;
 pub mod refine;

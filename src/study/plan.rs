@@ -7,14 +7,13 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::member::Member;
 use super::{cost, refine, sweep};
 use crate::case::{Case, NO_EFFECT};
-use crate::run::{RunError, Source, refused};
+use crate::run::{RunError, RunOptions, Source, refused};
 
 pub const PLAN: &str = "study.json";
 const FORMAT_VERSION: u64 = 1;
-/// Letters of a folder's name that come from the user's text.
-const LONGEST_NAME: usize = 60;
 
 /// All that `study.json` must hold for the analysis to be made again from the runs' folders.
 #[derive(Clone, Serialize, Deserialize)]
@@ -35,32 +34,6 @@ pub(super) enum Kind {
     Sweep(sweep::Sweep),
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Member {
-    pub label: String,
-    /// Its name, in the study's.
-    pub folder: String,
-    /// What it changes in the case, each as `KEY=VALUE`.
-    pub set: Vec<String>,
-    /// Why it failed in the latest job.
-    pub failure: Option<String>,
-}
-
-impl Member {
-    /// Its folder is called `name`, as far as that is safe.
-    pub fn new(label: String, name: &str, set: Vec<String>) -> Self {
-        let is_safe = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
-        let name = name.replace(['[', '(', '"', '\''], "");
-        let words: Vec<_> = name.split(|letter| !is_safe(letter)).filter(|word| !word.is_empty()).collect();
-        let folder: String = words.join("-").to_lowercase().chars().take(LONGEST_NAME).collect();
-        Self { label, folder: folder.trim_end_matches('.').into(), set, failure: None }
-    }
-
-    pub fn value(&self, key: &str) -> Option<&str> {
-        self.set.iter().find_map(|set| set.strip_prefix(key)?.strip_prefix('='))
-    }
-}
-
 /// A plan whose cases have all passed their checks.
 pub struct Design {
     pub(super) plan: Plan,
@@ -68,7 +41,20 @@ pub struct Design {
 }
 
 impl Design {
-    pub(super) fn new(source: &Source, kind: Kind, mut runs: Vec<Member>) -> Result<Self, RunError> {
+    pub fn refine(source: &Source, request: &refine::Request) -> Result<Self, RunError> {
+        refine::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Refine(kind), runs))
+    }
+
+    /// Collective.
+    pub fn cost(source: &Source, request: &cost::Request, options: &RunOptions) -> Result<Self, RunError> {
+        cost::design(source, request, options).and_then(|(kind, runs)| Self::new(source, Kind::Cost(kind), runs))
+    }
+
+    pub fn sweep(source: &Source, request: &sweep::Request) -> Result<Self, RunError> {
+        sweep::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Sweep(kind), runs))
+    }
+
+    fn new(source: &Source, kind: Kind, mut runs: Vec<Member>) -> Result<Self, RunError> {
         let mut cases: Vec<Case> = Vec::new();
         for number in 0..runs.len() {
             let label = &runs[number].label;

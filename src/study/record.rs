@@ -5,34 +5,17 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::plan::{Kind, Member, PLAN, Plan};
+use super::analysis::{Analysis, Part};
+use super::member::Member;
+use super::plan::{Kind, PLAN, Plan};
 use crate::output::folder::{REPORT, publish};
-use crate::report::{Page, Plot, Results, Table, add_animations, sections};
+use crate::report::{Page, Results, add_animations, sections};
 use crate::version::VERSION;
 
 pub const SHEET: &str = "study.csv";
 /// What each run's summary gives to the study's files.
 const FIGURES: [&str; 7] =
     ["time", "steps", "max_cells", "cell_steps", "step_seconds", "wall_seconds", "peak_memory_bytes"];
-
-/// What one kind of study makes of the runs that have finished.
-#[derive(Default)]
-pub(super) struct Analysis {
-    pub subtitle: String,
-    pub warnings: Vec<String>,
-    /// The answers, in sentences.
-    pub findings: Vec<String>,
-    pub parts: Vec<Part>,
-    /// For `study.json`.
-    pub results: Value,
-}
-
-pub(super) struct Part {
-    pub heading: &'static str,
-    pub table: Table,
-    pub note: String,
-    pub plots: Vec<Plot>,
-}
 
 pub struct Record {
     plan: Plan,

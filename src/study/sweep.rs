@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Design, Kind, Member};
-use super::record::{Analysis, Part};
+use super::analysis::{Analysis, Part};
+use super::member::Member;
 use crate::report::{Curve, Plot, Quantity, Results, Style, Table, digits, listed, or_none, sections, with_unit};
 use crate::run::{RunError, Source, refused};
 
@@ -29,7 +29,7 @@ pub(super) struct Sweep {
     in_step: bool,
 }
 
-pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
+pub(super) fn design(source: &Source, request: &Request) -> Result<(Sweep, Vec<Member>), RunError> {
     if request.vary.is_empty() && source.load(&[])?.bodies.is_empty() {
         let help = "say what to vary, as in --vary liquid.viscosity=0.001,0.01";
         return Err(refused(format!("the case has no body, so its couplings would not differ; {help}")));
@@ -41,7 +41,7 @@ pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
     }
     let sweep = Sweep { keys, in_step: request.in_step };
     let runs = sweep.combinations(&lists).map_err(refused)?.iter().map(|values| sweep.member(values)).collect();
-    Design::new(source, Kind::Sweep(sweep), runs)
+    Ok((sweep, runs))
 }
 
 /// A key and its values. A comma within brackets or quotes belongs to its value.

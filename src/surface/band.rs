@@ -19,8 +19,8 @@ impl Band {
         Self { width: Self::CELLS * cell, layers: Vec::new() }
     }
 
-    pub fn find<const D: usize>(&mut self, mesh: &Mesh<D>, level: &Field<D>) {
-        let (halo, depth) = (mesh.halo(level, Stencil::full(1), &Even), (1.0 - 1e-9) * self.width);
+    pub fn find<const D: usize>(&mut self, mesh: &Mesh<D>, level_set: &Field<D>) {
+        let (halo, depth) = (mesh.halo(level_set, Stencil::full(1), &Even), (1.0 - 1e-9) * self.width);
         self.layers.resize(mesh.patch_count(), Layers::default());
         mesh.leaves().for_each(&mut self.layers, |patch, layers| {
             *layers = Layers::find(patch, halo.gather_around(patch, patch.leaf_bounds()).view(), 1, depth);
@@ -37,9 +37,9 @@ impl Band {
     }
 
     /// The same, after setting the level set on the others.
-    pub fn fill_far<const D: usize>(&self, patch: &Patch<D>, level: &mut Block<D>) -> Option<Region<D>> {
+    pub fn fill_far<const D: usize>(&self, patch: &Patch<D>, level_set: &mut Block<D>) -> Option<Region<D>> {
         for (cells, is_liquid) in self.on(patch).far(patch, |cells| cells) {
-            level.fill(cells, if is_liquid { -self.width } else { self.width });
+            level_set.fill(cells, if is_liquid { -self.width } else { self.width });
         }
         self.near(patch)
     }

@@ -13,12 +13,12 @@ pub struct Layers {
 
 impl Layers {
     /// Those within `reach` cells of a value nearer to zero than `depth`, or of the other sign.
-    pub fn find<const D: usize>(patch: &Patch<D>, level: View<D>, reach: i32, depth: f64) -> Self {
+    pub fn find<const D: usize>(patch: &Patch<D>, level_set: View<D>, reach: i32, depth: f64) -> Self {
         let (up, around) = (D - 1, patch.leaf_bounds().grown(reach));
-        let is_liquid = [around.lo, around.hi.map(|i| i - 1)].map(|cell| level.get(cell) < 0.0);
+        let is_liquid = [around.lo, around.hi.map(|i| i - 1)].map(|cell| level_set.get(cell) < 0.0);
         let is_deep = |cells: Region<D>, is_liquid: bool| {
             let sign = if is_liquid { 1.0 } else { -1.0 };
-            max_of(cells, level, move |phi| sign * phi) <= -depth
+            max_of(cells, level_set, move |phi| sign * phi) <= -depth
         };
         let (mut low, mut high) = (around.lo[up], around.hi[up]);
         if is_deep(around, is_liquid[0]) {

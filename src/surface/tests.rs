@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use plunge_amr::Domain;
+use plunge_amr::{Domain, Even, Stencil};
 
 use super::*;
 use crate::{Case, Simulation};
@@ -33,12 +33,12 @@ fn square() -> Mesh<2> {
 }
 
 /// The largest error of the level set within two cells of a circle.
-fn error(mesh: &Mesh<2>, surface: &Surface<2>, [x0, y0]: [f64; 2], radius: f64) -> f64 {
+fn error(mesh: &Mesh<2>, (surface, level_set): &(Tracker, Field<2>), [x0, y0]: [f64; 2], radius: f64) -> f64 {
     let errors = mesh.leaves().iter().flat_map(|patch| {
         patch.leaf_cells().filter_map(move |cell| {
             let [x, y] = patch.center(cell);
             let exact = (x - x0).hypot(y - y0) - radius;
-            (exact.abs() < surface.heaviside.width()).then(|| (surface.level[patch][cell] - exact).abs())
+            (exact.abs() < surface.heaviside.width()).then(|| (level_set[patch][cell] - exact).abs())
         })
     });
     errors.fold(0.0, f64::max) / surface.heaviside.cell
@@ -48,7 +48,7 @@ fn error(mesh: &Mesh<2>, surface: &Surface<2>, [x0, y0]: [f64; 2], radius: f64) 
 fn a_formula_that_is_no_distance_becomes_one() {
     let mesh = square();
     let filling = region("50*((x - 0.5)^2 + (y - 0.5)^2 - 0.04)*(0.2 + x)");
-    let surface = Surface::new(&mesh, &filling, Heaviside::new(&mesh), Solids::new(mesh.domain(), &[], &[]));
+    let surface = Tracker::new(&mesh, &filling, Heaviside::new(&mesh), Solids::new(mesh.domain(), &[], &[]));
     assert!(error(&mesh, &surface, [0.5; 2], 0.2) < 0.05);
 }
 
@@ -56,7 +56,7 @@ fn a_formula_that_is_no_distance_becomes_one() {
 fn a_circle_comes_back_from_a_reversed_vortex_with_its_area() {
     let (mesh, period, steps) = (square(), 2.0, 700);
     let solids = Solids::new(mesh.domain(), &[], &[]);
-    let mut surface = Surface::new(&mesh, &region("hypot(x - 0.5, y - 0.75) - 0.15"), Heaviside::new(&mesh), solids);
+    let mut surface = Tracker::new(&mesh, &region("hypot(x - 0.5, y - 0.75) - 0.15"), Heaviside::new(&mesh), solids);
     let dt = period / f64::from(steps);
     for step in 0..steps {
         let strength = (PI * (f64::from(step) + 0.5) * dt / period).cos();
@@ -65,10 +65,13 @@ fn a_circle_comes_back_from_a_reversed_vortex_with_its_area() {
             Field::from_fn(&mesh, Location::Face(0), |[x, y]| -swirl(x, y)),
             Field::from_fn(&mesh, Location::Face(1), |[x, y]| swirl(y, x)),
         ];
-        (0..2).for_each(|cycle| surface.advect(&mesh, &velocity, dt, cycle));
-        surface.finish(&mesh, solids, &velocity, dt, 1.3 * 64.0 * dt * strength.abs());
+        let ((tracker, level_set), [mut first, mut middle]) =
+            (&mut surface, [(); 2].map(|()| Field::new(&mesh, Location::Cell)));
+        tracker.advect(&mesh, [&*level_set; 2], &velocity, dt, &mut first);
+        tracker.advect(&mesh, [level_set, &first], &velocity, dt, &mut middle);
+        tracker.finish(&mesh, (level_set, middle), (solids, &velocity), dt, 1.3 * 64.0 * dt * strength.abs());
     }
-    let area = sharp_area(&mesh, &surface.level, solids) / (PI * 0.15 * 0.15);
+    let area = sharp_area(&mesh, &surface.1, solids) / (PI * 0.15 * 0.15);
     assert!((area - 1.0).abs() < 0.01, "{area}");
     let error = error(&mesh, &surface, [0.5, 0.75], 0.15);
     assert!(error < 1.0, "{error} cells");

@@ -3,15 +3,15 @@
 use plunge_amr::{Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Tile, View, sum_of};
 
 use super::extent::weighted_count;
-use super::{Extent, Layers, Moments, Smoothing, Solids, Surface};
+use super::{Extent, Layers, Moments, Smoothing, Solids, Tracker};
 
-impl<const D: usize> Surface<D> {
+impl Tracker {
     /// Moves the whole surface along its normal, by Newton's method, until the liquid has the volume that it should
     /// (Khedkar et al. 2024).
-    pub(super) fn restore_volume(&mut self, mesh: &Mesh<D>, solids: Solids) {
+    pub(super) fn restore_volume<const D: usize>(&mut self, mesh: &Mesh<D>, level_set: &mut Field<D>, solids: Solids) {
         let (heaviside, band) = (self.heaviside, self.band.width);
         for pass in 0..8 {
-            let [volume, area] = self.volume_and_area(mesh, solids);
+            let [volume, area] = self.volume_and_area(mesh, level_set, solids);
             let excess = volume - self.account.expected;
             if area <= 0.0 {
                 return;
@@ -20,9 +20,9 @@ impl<const D: usize> Surface<D> {
                 self.account.restored += excess.abs();
             }
             let shift = (excess / area).clamp(-0.5 * heaviside.cell, 0.5 * heaviside.cell);
-            mesh.leaves().for_each(&mut self.level, |patch, level| {
+            mesh.leaves().for_each(&mut *level_set, |patch, level_set| {
                 if let Some(cells) = self.band.near(patch) {
-                    level.apply(
+                    level_set.apply(
                         cells,
                         move |phi| {
                             if (phi + shift).abs().max(phi.abs()) < band { phi + shift } else { phi }
@@ -37,14 +37,19 @@ impl<const D: usize> Surface<D> {
     }
 
     /// Of the liquid outside the bodies, and of its surface.
-    pub(super) fn volume_and_area(&self, mesh: &Mesh<D>, solids: Solids) -> [f64; 2] {
+    pub(super) fn volume_and_area<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        level_set: &Field<D>,
+        solids: Solids,
+    ) -> [f64; 2] {
         mesh.leaves().sum((), |patch, ()| {
-            let (level, heaviside, mut sums) = (self.level[patch].view(), self.heaviside.on(patch), [0.0; 2]);
-            self.for_each_part(patch, solids, |cells, share| match share {
+            let (phi, heaviside, mut sums) = (level_set[patch].view(), self.heaviside.on(patch), [0.0; 2]);
+            self.for_each_part(patch, level_set, solids, |cells, share| match share {
                 Share::Whole { is_liquid } => sums[0] += if is_liquid { weighted_count(patch, cells) } else { 0.0 },
                 Share::Room(room) => {
-                    sums[0] += sum_of(cells, self.wet(patch, cells, &self.level, room.view()).view(), |wet| wet);
-                    sums[1] += sum_of(cells, (room.view(), level), move |(room, phi)| room * heaviside.slope(phi));
+                    sums[0] += sum_of(cells, self.wet(patch, cells, level_set, room.view()).view(), |wet| wet);
+                    sums[1] += sum_of(cells, (room.view(), phi), move |(room, phi)| room * heaviside.slope(phi));
                 }
             });
             sums.map(|sum| sum * patch.cell_volume())
@@ -52,7 +57,7 @@ impl<const D: usize> Surface<D> {
     }
 
     /// The liquid that enters through the sides of the domain in a unit of time, at the middle of the step.
-    pub(super) fn inflow(&self, mesh: &Mesh<D>, velocity: &FaceField<D>) -> f64 {
+    pub(super) fn inflow<const D: usize>(&self, mesh: &Mesh<D>, middle: &Field<D>, velocity: &FaceField<D>) -> f64 {
         mesh.leaves().sum((), |patch, ()| {
             let through = |(axis, side): (usize, plunge_amr::Side)| {
                 let faces = patch.leaf_bounds().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
@@ -61,9 +66,8 @@ impl<const D: usize> Surface<D> {
                 patch.weigh(Location::Face(axis), faces, &mut flux);
                 let flux = flux.view().step(axis, side as i32);
                 let cells = patch.leaves().iter().map(|leaf| leaf.intersection(patch.cells().end(axis, side)));
-                let outflow: f64 = cells
-                    .map(|cells| sum_of(cells, self.wet(patch, cells, &self.middle, flux).view(), |wet| wet))
-                    .sum();
+                let outflow: f64 =
+                    cells.map(|cells| sum_of(cells, self.wet(patch, cells, middle, flux).view(), |wet| wet)).sum();
                 -f64::from(side.sign()) * outflow * patch.cell_volume() / patch.spacing()[axis]
             };
             [patch.sides(Beyond::Wall).map(through).sum()]
@@ -71,13 +75,13 @@ impl<const D: usize> Surface<D> {
     }
 
     /// The liquid and the gas.
-    pub fn extents(&self, mesh: &Mesh<D>, solids: Solids) -> [Extent<D>; 2] {
+    pub fn extents<const D: usize>(&self, mesh: &Mesh<D>, level_set: &Field<D>, solids: Solids) -> [Extent<D>; 2] {
         Moments::of_both_fluids(mesh, |patch, [liquid, gas]| {
-            self.for_each_part(patch, solids, |cells, share| match share {
+            self.for_each_part(patch, level_set, solids, |cells, share| match share {
                 Share::Whole { is_liquid: true } => liquid.add_cells(patch, cells),
                 Share::Whole { is_liquid: false } => gas.add_cells(patch, cells),
                 Share::Room(room) => {
-                    let mut part = self.wet(patch, cells, &self.level, room.view());
+                    let mut part = self.wet(patch, cells, level_set, room.view());
                     liquid.add_shares(patch, cells, &part);
                     part.update(cells, room.view(), |wet, room| room - wet);
                     gas.add_shares(patch, cells, &part);
@@ -90,8 +94,8 @@ impl<const D: usize> Surface<D> {
     ///
     /// It takes the finest level's step on every level. By each level's own, the volume would change with the mesh
     /// wherever the edge of a level runs along the surface, and restoring it would move the surface.
-    fn wet(&self, patch: &Patch<D>, cells: Region<D>, level: &Field<D>, of: View<D>) -> Tile<D> {
-        let (heaviside, inputs, mut wet) = (self.heaviside, (of, level[patch].view()), Tile::new(cells));
+    fn wet<const D: usize>(&self, patch: &Patch<D>, cells: Region<D>, level_set: &Field<D>, of: View<D>) -> Tile<D> {
+        let (heaviside, inputs, mut wet) = (self.heaviside, (of, level_set[patch].view()), Tile::new(cells));
         if heaviside.on(patch).cell > heaviside.cell {
             let height = patch.spacing()[D - 1];
             wet.set(cells, inputs, move |(of, phi)| of * heaviside.mean(-phi, height));
@@ -102,20 +106,26 @@ impl<const D: usize> Surface<D> {
     }
 
     /// Calls `f` with boxes that tile the leaves of a patch.
-    fn for_each_part(&self, patch: &Patch<D>, solids: Solids, mut f: impl FnMut(Region<D>, Share<D>)) {
-        let (heaviside, hull) = (self.heaviside, patch.leaf_bounds());
+    fn for_each_part<const D: usize>(
+        &self,
+        patch: &Patch<D>,
+        level_set: &Field<D>,
+        solids: Solids,
+        mut f: impl FnMut(Region<D>, Share<D>),
+    ) {
+        let (heaviside, bounds) = (self.heaviside, patch.leaf_bounds());
         let mut on_leaves = |cells: Region<D>, share| {
             let parts = patch.leaves().iter().map(|leaf| leaf.intersection(cells));
             parts.filter(|part| !part.is_empty()).for_each(|part| f(part, share));
         };
-        if let Some(mut room) = solids.distances(patch, hull, heaviside.width()) {
-            room.apply(hull, move |psi| heaviside.at(psi));
-            patch.weigh(Location::Cell, hull, &mut room);
-            return on_leaves(hull, Share::Room(&room));
+        if let Some(mut room) = solids.distances(patch, bounds, heaviside.width()) {
+            room.apply(bounds, move |psi| heaviside.at(psi));
+            patch.weigh(Location::Cell, bounds, &mut room);
+            return on_leaves(bounds, Share::Room(&room));
         }
         // Of the band, only the smoothed surface needs more than a count.
         let layers = match self.band.near(patch) {
-            Some(_) => Layers::find(patch, self.level[patch].view(), 0, heaviside.on(patch).width()),
+            Some(_) => Layers::find(patch, level_set[patch].view(), 0, heaviside.on(patch).width()),
             None => self.band.on(patch),
         };
         let room = layers.near(patch).map(|cells| {

@@ -55,6 +55,8 @@ pub struct Patch<const D: usize> {
     pub(crate) grid: usize,
     /// Its mesh's.
     pub(crate) stamp: u64,
+    /// Whether every regrid leaves it its id.
+    pub(crate) is_permanent: bool,
     /// Whether it reads anything from another rank.
     pub(crate) is_border: bool,
     pub(crate) seams: Vec<Seam<D>>,
@@ -83,6 +85,7 @@ impl<const D: usize> Patch<D> {
             leaf_bounds: Region::EMPTY,
             grid,
             stamp: mesh.stamp,
+            is_permanent: grid <= mesh.base && mesh.comm.size() == 1,
             is_border: mesh.comm.size() > 1 && touches_another_rank(mesh, grid, place),
             seams: Vec::new(),
         };

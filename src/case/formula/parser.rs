@@ -9,10 +9,17 @@
 
 use std::f64::consts::{E, PI};
 
-use super::Operation::{self, Binary, Constant, Unary};
-use super::{FormulaError, STACK, Variable};
+use super::program::Operation::{self, Binary, Constant, Unary};
+use super::program::{STACK, Variable};
 use crate::case::error::{DECIMAL_COMMA, has_decimal_comma, suggest};
 use crate::case::limits::{FORMULA_LENGTH, FORMULA_NESTING};
+
+#[derive(Debug, thiserror::Error)]
+#[error("{cause} (character {column} of the formula)")]
+pub(crate) struct FormulaError {
+    cause: String,
+    column: usize,
+}
 
 type Result<T = ()> = std::result::Result<T, FormulaError>;
 

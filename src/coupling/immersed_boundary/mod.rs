@@ -11,14 +11,14 @@ use std::array::from_fn;
 use glam::DVec3;
 use kernel::Footprint;
 use markers::{Marker, Markers};
-use plunge_amr::{Block, Halo, Mesh, Patch, Stencil, Tile};
+use plunge_amr::{Block, FaceField, Mesh, Patch, Stencil, Tile};
 
-use super::{Bodies, Coupling, smoothed, stair_step};
+use super::{Bodies, Coupling, Forcing, Outcome, stair_step};
 use crate::body::{Load, RigidBody, Twist};
 use crate::case::Kernel;
-use crate::flow::{Flow, Scene, Step};
+use crate::flow::Step;
 use crate::math::to_vector;
-use crate::surface::{Solid, Surface};
+use crate::surface::{Solid, Solids};
 
 /// How far a kernel reaches, in cells. A patch spreads from the markers that near, which read as far again.
 const REACH: i32 = 2;
@@ -37,57 +37,46 @@ fn falls(body: &RigidBody, axis: usize) -> bool {
 impl<const D: usize> Coupling<D> for ImmersedBoundary<D> {
     /// Links and contacts act on a body's matter in the flow, as its weight does. Through the markers alone they would
     /// lose what falls on its smoothed edge.
-    fn constrain(&mut self, scene: Scene<D>, bodies: &Bodies, flow: &mut Flow<D>, step: Step) {
-        smoothed::lighten(scene, flow, step, falls);
-        for (n, solid) in scene.solids.iter().enumerate() {
-            if bodies.mechanism.restraint(n) != Load::default() {
-                smoothed::accelerate(scene.mesh, solid, bodies.mechanism.restraint_acceleration(n), flow, step);
-            }
-        }
+    fn forcing(&self) -> Forcing {
+        Forcing { falls, is_restrained: true, penalty: None }
     }
 
-    fn respond(&mut self, mesh: &Mesh<D>, surface: &Surface<D>, bodies: &mut Bodies, flow: &mut Flow<D>, step: Step) {
-        let walls = flow.boundaries.at(step.end());
-        let velocity = from_fn(|axis| mesh.halo(&flow.next[axis], STENCIL, &walls[axis]));
-        for body in 0..bodies.all.len() {
-            let scene = Scene { mesh, level: &surface.middle, solids: bodies.at_middle(mesh) };
-            let load =
-                self.load(scene, (body, bodies.mechanism.restraint_acceleration(body)), flow, &velocity, step.dt);
-            // The markers know no parts, so the pressure's is taken at the surface.
-            let (_, pressure) = stair_step::load(scene, body, flow, step);
-            bodies.set_load(body, load, pressure);
-        }
-        bodies.advance();
+    fn load(&self, flow: Outcome<D>, bodies: &Bodies, body: usize) -> (Load, DVec3) {
+        // The markers know no parts, so the pressure's is taken at the surface.
+        (
+            self.load_of_markers(flow, body, bodies.mechanism.restraint_acceleration(body)),
+            stair_step::load(flow, body).1,
+        )
+    }
 
-        // The inertia has done its work for this cycle, so it holds the change while the velocity is still being read.
-        let solids = || bodies.at_middle(mesh).iter().zip(bodies.at_end(mesh).iter()).zip(&self.markers);
-        let is_near = |patch: &Patch<D>| {
-            solids().any(|((solid, _), _)| solid.is_near(patch, patch.cells().grown(REACH + 1), 0.0))
-        };
-        let finest = mesh.level(mesh.levels() - 1);
-        finest.for_each(flow.inertia.each_mut(), |patch, change| {
-            if is_near(patch) {
-                let u = velocity.each_ref().map(|halo| halo.gather(patch));
-                let mut sum: [_; D] = from_fn(|axis| Tile::filled(u[axis].region(), 0.0));
-                for ((middle, end), markers) in solids() {
-                    let rigid = |marker: Marker<D>| {
-                        end.motion.velocity_at(marker.offset + middle.motion.center - end.motion.center)
-                    };
-                    self.spread(mesh, (markers, middle), patch, &mut sum, |marker, footprint, axis| {
-                        rigid(marker)[axis] - footprint.interpolate(&u[axis])
-                    });
-                }
-                (0..D).for_each(|axis| change[axis].copy(patch.cells().faces(axis), sum[axis].view()));
+    fn is_implicit(&self) -> bool {
+        true
+    }
+
+    fn correction(&self, flow: Outcome<D>, bodies: &Bodies, change: &mut FaceField<D>) {
+        let (mesh, walls) = (flow.scene.mesh, flow.boundaries.at(flow.step.end()));
+        let velocity: [_; D] = from_fn(|axis| mesh.halo(&flow.velocity[axis], STENCIL, &walls[axis]));
+        mesh.level(mesh.levels() - 1).for_each(change.each_mut(), |patch, change| {
+            if !self.corrects(patch, flow.scene.solids) {
+                return;
             }
-        });
-        drop(velocity);
-        finest.for_each(flow.next.each_mut(), |patch, next| {
-            for (axis, next) in next.into_iter().enumerate().filter(|_| is_near(patch)) {
-                next.update(patch.cells().faces(axis), flow.inertia[axis][patch].view(), |u, change| u + change);
-                walls[axis].impose(patch, next);
+            let u = velocity.each_ref().map(|halo| halo.gather(patch));
+            let mut sum: [_; D] = from_fn(|axis| Tile::filled(u[axis].region(), 0.0));
+            for ((middle, end), markers) in flow.scene.solids.iter().zip(bodies.at_end(mesh).iter()).zip(&self.markers)
+            {
+                let rigid = |marker: Marker<D>| {
+                    end.motion.velocity_at(marker.offset + middle.motion.center - end.motion.center)
+                };
+                self.spread(mesh, (markers, middle), patch, &mut sum, |marker, footprint, axis| {
+                    rigid(marker)[axis] - footprint.interpolate(&u[axis])
+                });
             }
+            (0..D).for_each(|axis| change[axis].copy(patch.cells().faces(axis), sum[axis].view()));
         });
-        mesh.restrict_faces(&mut flow.next);
+    }
+
+    fn corrects(&self, patch: &Patch<D>, solids: Solids) -> bool {
+        solids.iter().any(|solid| solid.is_near(patch, patch.cells().grown(REACH + 1), 0.0))
     }
 }
 
@@ -99,15 +88,10 @@ impl<const D: usize> ImmersedBoundary<D> {
     /// The load that has given a body's markers their acceleration, with the field's uniform density. For a uniform
     /// body, moving under it is the paper's redistribution of momentum; for another, it accounts for the difference.
     /// The part of the acceleration that is `restrained` is not the fluids'.
-    fn load(
-        &self,
-        scene: Scene<D>,
-        (body, restrained): (usize, Twist),
-        flow: &Flow<D>,
-        velocity: &[Halo<D>; D],
-        dt: f64,
-    ) -> Load {
-        let (mesh, markers, materials) = (scene.mesh, &self.markers[body], &flow.materials);
+    fn load_of_markers(&self, flow: Outcome<D>, body: usize, restrained: Twist) -> Load {
+        let Outcome { scene, materials, step: Step { dt, .. }, .. } = flow;
+        let (mesh, markers, walls) = (scene.mesh, &self.markers[body], flow.boundaries.at(flow.step.end()));
+        let velocity: [_; D] = from_fn(|axis| mesh.halo(&flow.velocity[axis], STENCIL, &walls[axis]));
         let solid = scene.solids.get(body);
         let (start, density) = (&solid.body.motion, materials.solid(solid.body).density);
         Load::from(mesh.level(mesh.levels() - 1).sum((), |patch, ()| {
@@ -118,7 +102,7 @@ impl<const D: usize> ImmersedBoundary<D> {
                 let before = start.velocity_at(marker.offset + solid.motion.center - start.center);
                 let acceleration =
                     (now - before) / dt + start.angular_velocity.cross(before) - restrained.at(marker.offset);
-                let fluid = materials.fluid_at(scene.level[patch][patch.cell_at(marker.position)]).density;
+                let fluid = materials.fluid_at(scene.level_set[patch][patch.cell_at(marker.position)]).density;
                 let weight: [f64; D] =
                     from_fn(|a| flow.gravity[a] * if falls(solid.body, a) { density } else { fluid });
                 let volume = markers.volume * super::sweep(patch, marker.position[0]);

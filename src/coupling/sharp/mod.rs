@@ -18,7 +18,7 @@ mod wetting;
 pub use friction::Sheared;
 pub use hull::{DRAINED, Hull};
 pub use hydrostatics::Hydrostatics;
-pub use pockets::Squeeze;
+pub use pockets::{Pockets, Squeeze};
 pub use schur::Schur;
 pub use ventilation::{Atmosphere, Ventilation, Wetted};
 pub use wetting::Wetting;

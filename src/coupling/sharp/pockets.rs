@@ -5,12 +5,12 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, CellSet, Components, Index, Location, Mesh, Patch, Side, Tile, moved};
+use plunge_amr::{Beyond, CellSet, Components, Index, Location, Mesh, Patch, Regrid, Side, Tile, moved};
 
 use super::Hull;
 use crate::body::Twist;
 use crate::flow::Boundaries;
-use crate::surface::CLOSED;
+use crate::surface::{CLOSED, Solids};
 
 /// The shares of what the bodies, and what the sides, move in and out that may be left over. A balanced profile that is
 /// sampled on a side leaves much more than round-off.
@@ -91,10 +91,40 @@ struct Motion<'a, const D: usize> {
     time: f64,
 }
 
+/// Scratch for the search, made when first needed.
+#[derive(Default)]
+pub struct Pockets<const D: usize>(Option<Components<D>>);
+
+impl<const D: usize> Pockets<D> {
+    pub fn follow(&mut self, regrid: &Regrid<D>) {
+        self.0.iter_mut().for_each(|pockets| pockets.resize(regrid));
+    }
+
+    /// Fails if the bodies or the sides squeeze fluid that cannot get away. `hull` places the bodies on the grid, and is
+    /// called only if anything could. Collective.
+    pub fn check<'a>(
+        &mut self,
+        mesh: &Mesh<D>,
+        solids: Solids,
+        (sides, time): (&Boundaries<D>, f64),
+        hull: impl FnOnce() -> &'a Hull<D>,
+    ) -> Result<(), Squeeze> {
+        // A free body seals against nothing.
+        let driven = || solids.iter().map(|solid| (!solid.body.can_be_free()).then(|| Twist::from(*solid.motion)));
+        let has_inflow = (0..D).any(|axis| Side::BOTH.into_iter().any(|side| sides.is_given(axis, side)));
+        if !driven().flatten().any(|velocity| has_inflow || velocity != Twist::default()) {
+            return Ok(());
+        }
+        let velocities: Vec<_> = driven().map(Option::unwrap_or_default).collect();
+        let pockets = self.0.get_or_insert_with(|| Components::new(mesh));
+        hull().squeeze(mesh, pockets, &velocities, (sides, time)).map_or(Ok(()), Err)
+    }
+}
+
 impl<const D: usize> Hull<D> {
     /// The smallest pocket whose volume the bodies' velocities, or those of the sides at a time, would change. The whole
     /// domain is none, and nor is less than a cell. Collective.
-    pub fn squeeze(
+    fn squeeze(
         &self,
         mesh: &Mesh<D>,
         pockets: &mut Components<D>,

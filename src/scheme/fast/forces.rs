@@ -2,8 +2,7 @@
 
 use plunge_amr::{Block, FaceField, Field, Halo, Mesh, Patch, Poisson, Regrid};
 
-use super::state::Buffers;
-use super::{Carried, Model};
+use super::model::Model;
 use crate::body::Load;
 use crate::case::Case;
 use crate::coupling::sharp::{Hull, Sheared};
@@ -11,14 +10,21 @@ use crate::flow::TooStiff;
 use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
 use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
 use crate::math::max;
+use crate::scheme::state::Buffers;
 use crate::surface::{Band, Ramp, Solids};
 
 /// A face whose density has changed by more than this factor since the middle of the step holds other fluid than the
 /// forces acted on, so its acceleration says nothing about the next step's.
 const SAME_FLUID: f64 = 1.15;
 
+/// The mass and the momentum at the end of a step, but for the forces.
+pub struct Conserved<const D: usize> {
+    pub density: FaceField<D>,
+    pub momentum: FaceField<D>,
+}
+
 /// The flow after all but the pressure has acted on it.
-pub struct Predicted<const D: usize> {
+pub struct Provisional<const D: usize> {
     pub velocity: FaceField<D>,
     /// What the pressure's gradient is divided by: the density, and the implicit drag of walls and zones.
     pub inertia: FaceField<D>,
@@ -63,10 +69,10 @@ impl<const D: usize> Forces<D> {
     pub fn apply(
         &mut self,
         mesh: &Mesh<D>,
-        Carried { density, momentum }: Carried<D>,
+        Conserved { density, momentum }: Conserved<D>,
         setting: &Setting<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
-    ) -> Result<(Predicted<D>, Vec<Load>), TooStiff> {
+    ) -> Result<(Provisional<D>, Vec<Load>), TooStiff> {
         let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
         let (mixture, walls) = (model.fluids.mixture(mesh, band, level_set, 1), model.boundaries.at(step.middle()));
         let middle = velocity_halos(mesh, velocities[1], 1, &walls);
@@ -103,7 +109,7 @@ impl<const D: usize> Forces<D> {
             dt: step.dt,
         };
         let shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
-        Ok((Predicted { velocity, inertia, density, coasting }, shear))
+        Ok((Provisional { velocity, inertia, density, coasting }, shear))
     }
 }
 

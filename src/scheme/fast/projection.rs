@@ -11,14 +11,14 @@ use std::array::from_fn;
 use plunge_amr::{Block, ExtraTerm, FaceField, Field, Mesh, Patch, Poisson, Region, Solved, Stalled, Tile};
 use plunge_amr::{divergence, max_of};
 
-use super::Model;
-use super::forces::Predicted;
-use super::state::Buffers;
+use super::forces::Provisional;
+use super::model::Model;
 use crate::body::{Load, Twist};
 use crate::coupling::Bodies;
 use crate::coupling::sharp::{Constraint, DRAINED, Schur};
 use crate::flow::{Speeds, Step, level_pressure, restrict_fluxes};
 use crate::math::{max, mean, min};
+use crate::scheme::state::Buffers;
 use crate::surface::CLOSED;
 
 /// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
@@ -41,6 +41,13 @@ pub struct Projected<const D: usize> {
     pub solved: Solved,
 }
 
+impl<const D: usize> Projected<D> {
+    pub fn discard(self, buffers: &mut Buffers<D>) {
+        buffers.put_faces([self.velocity, self.acceleration, self.density]);
+        buffers.put_cells([self.pressure]);
+    }
+}
+
 /// What a projection depends on.
 pub struct Projection<'a, const D: usize> {
     pub model: &'a Model<D>,
@@ -60,7 +67,7 @@ impl<const D: usize> Projection<'_, D> {
     pub fn run(
         &self,
         mesh: &Mesh<D>,
-        Predicted { velocity: mut flux, mut inertia, density, coasting }: Predicted<D>,
+        Provisional { velocity: mut flux, mut inertia, density, coasting }: Provisional<D>,
         mut pressure: Field<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
     ) -> Result<Projected<D>, Stalled> {

@@ -2,17 +2,20 @@
 
 use plunge_amr::{Mesh, Poisson, Solved, Stalled};
 
-use super::forces::{Forces, Predicted};
+use super::forces::{Forces, Provisional};
+use super::model::Model;
 use super::projection::Projection;
-use super::state::{Buffers, State};
+use super::stages::ventilate;
+use super::state::FastState;
 use super::surface::Surface;
-use super::{Fast, Model, Sharp, Workspace, ventilate};
+use super::{Fast, Sharp, Workspace};
 use crate::case::Case;
 use crate::coupling::Bodies;
-use crate::coupling::sharp::{Constraint, Hull, Hydrostatics};
+use crate::coupling::sharp::{Constraint, Hull, Hydrostatics, Pockets};
 use crate::flow::reflux::Reflux;
-use crate::flow::{Flow, Speeds, Step};
-use crate::scheme::{Breakdown, Cycle, World};
+use crate::flow::{Speeds, Step, given_velocity};
+use crate::scheme::state::{Buffers, State};
+use crate::scheme::{Breakdown, World};
 use crate::surface::{Account, Band, Heaviside, Pools, initial_level_set};
 
 /// The sweeps that make a formula a distance throughout the band.
@@ -25,7 +28,7 @@ impl<const D: usize> Fast<D> {
     pub fn new(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Self {
         let (model, solids) = (Model::new(case, mesh), bodies.at_start(mesh));
         let band = Band::new(Heaviside::of(case, mesh).widest(mesh).cell);
-        let (velocity, level_set) = (Flow::given_velocity(case, mesh), initial_level_set(mesh, &case.filling, &band));
+        let (velocity, level_set) = (given_velocity(case, mesh), initial_level_set(mesh, &case.filling, &band));
         let sharp = (!bodies.all.is_empty()).then(|| Sharp {
             hull: Hull::new(mesh),
             hydrostatics: Hydrostatics::new(solids, case.domain.axisymmetric, model.fluids, case.domain.gravity),
@@ -36,10 +39,11 @@ impl<const D: usize> Fast<D> {
             forces: Forces::new(case, mesh),
             poisson: Poisson::new(mesh, model.boundaries.open()),
             pools: Pools::new(mesh),
+            pockets: Pockets::default(),
         };
-        let state = State { velocity, level_set, ..State::zeros(mesh) };
+        let state = FastState { velocity, level_set, ..FastState::zeros(mesh) };
         let (speeds, account) = (Speeds::default(), Account::default());
-        let mut fast = Self { model, state, band, speeds, account, sharp, work, next: None };
+        let mut fast = Self { model, state, band, speeds, account, sharp, work };
         fast.band.find(mesh, &fast.state.level_set);
         fast
     }
@@ -66,7 +70,7 @@ impl<const D: usize> Fast<D> {
             }
         });
         let (predicted, mut pressure) =
-            (Predicted { velocity, inertia: density.clone(), density, coasting }, buffers.cells(mesh));
+            (Provisional { velocity, inertia: density.clone(), density, coasting }, buffers.cells(mesh));
         mesh.all().for_each(&mut pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
         let velocities = solids.iter().map(|solid| (*solid.motion).into()).collect();
         let constraint =
@@ -89,28 +93,23 @@ impl<const D: usize> Fast<D> {
         Ok(flow.solved)
     }
 
-    /// Keeps the pressure and the loads of a trial step.
+    /// `take` takes the trial step at t = 0.
     pub(super) fn try_step(
         &mut self,
-        World { mesh, bodies, seconds }: World<D>,
-        cycle: Cycle,
-    ) -> Result<Solved, Breakdown> {
+        world: &mut World<D>,
+        mut take: impl FnMut(&mut Self, &mut World<D>) -> Result<usize, Breakdown>,
+    ) -> Result<usize, Breakdown> {
+        let (mesh, untried) = (world.mesh, world.bodies.clone());
+        let mut iterations = take(self, world)?;
         // What a formula says inside a body can leave a film on it, and only the pressure tells where.
-        let rounds = if self.sharp.is_some() && !self.model.starts_level() { 2 } else { 1 };
-        let (coasting, mut solved) = (bodies.clone(), Solved::default());
-        for round in 0..rounds {
-            if round > 0 {
-                bodies.clone_from(&coasting);
-                self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, bodies.at_start(mesh)));
-                self.shape_surface(&World { mesh, bodies, seconds }, true);
-            }
-            let mut next = self.advance(World { mesh, bodies, seconds }, cycle, None)?;
-            std::mem::swap(&mut self.state.pressure, &mut next.flow.pressure);
-            solved = next.flow.solved;
-            next.discard(&mut self.work.buffers);
+        if let Some(sharp) = self.sharp.as_mut().filter(|_| !self.model.starts_level()) {
+            *world.bodies = untried;
+            sharp.hull.place(mesh, world.bodies.at_start(mesh));
+            self.shape_surface(world, true);
+            iterations += take(self, world)?;
         }
-        self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, bodies.at_start(mesh)));
-        Ok(solved)
+        self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, world.bodies.at_start(mesh)));
+        Ok(iterations)
     }
 
     /// Makes a formula's level set a distance, and opens the books on the liquid.

@@ -2,11 +2,11 @@
 
 use plunge_amr::{Beyond, FaceField, Field, Location, Mesh, Patch, Tile, sum_of};
 
-use super::Model;
-use super::state::Buffers;
+use super::model::Model;
 use crate::coupling::sharp::{Hull, Ventilation, Wetting};
 use crate::flow::Step;
 use crate::math::clamp;
+use crate::scheme::state::Buffers;
 use crate::surface::{
     Advection, Band, Barriers, Extent, Gauge, Liquid, Moments, Pools, Smoothing, initial_distance, redistance,
 };

@@ -1,12 +1,13 @@
 //! Whole steps on a fixed hierarchy, through whose levels a heavy blob passes.
 
-use plunge_amr::{max_of, sum_of};
+use plunge_amr::{Field, max_of, sum_of};
 
+use super::projection::Projected;
 use super::*;
 use crate::coupling::Bodies;
 use crate::flow::tests::{SHEARED, blob};
 use crate::math::mean;
-use crate::scheme::PhaseSeconds;
+use crate::scheme::step::Stages;
 
 struct Blob<const D: usize> {
     mesh: Mesh<D>,
@@ -19,21 +20,26 @@ impl<const D: usize> Blob<D> {
         let (case, mesh) = blob::<D>(velocity, &["grid.surface=near-bodies".into(), setting.into()]);
         let mut bodies = Bodies::new(&case);
         let mut fast = Fast::new(&case, &mesh, &bodies);
-        let world = World { mesh: &mesh, bodies: &mut bodies, seconds: &mut PhaseSeconds::default() };
-        fast.project_start(world, 1e-3, 1e-12).unwrap();
+        fast.project_start(&mut World { mesh: &mesh, bodies: &mut bodies }, 1e-3, 1e-12).unwrap();
         Self { mesh, bodies, fast }
     }
 
     /// Takes some steps, and calls `check` before each one's result becomes the state.
-    fn run(&mut self, check: impl Fn(&Mesh<D>, &Fast<D>)) {
-        let (Self { mesh, bodies, fast }, seconds) = (self, &mut PhaseSeconds::default());
-        let dt = 0.4 / fast.speeds.rate;
+    fn run(&mut self, check: impl Fn(&Mesh<D>, &Fast<D>, &Projected<D>)) {
+        let Self { mesh, bodies, fast } = self;
+        let (dt, world) = (0.4 / fast.speeds.rate, &mut World { mesh, bodies });
         for steps in 0..if D == 2 { 120 } else { 20 } {
             let (step, ratio) = (Step { start: 0.0, dt }, f64::from(steps > 0));
-            let cycle = Cycle { step, steps, ratio, courant: 0.4, number: 0, is_last: true, tolerance: 1e-11 };
-            fast.cycle(World { mesh, bodies, seconds }, cycle).unwrap();
-            check(mesh, fast);
-            fast.finish(World { mesh, bodies, seconds }, cycle);
+            let plan = Plan { step, steps, ratio, courant: 0.4, cycles: 1, tolerance: 1e-11, is_trial: false };
+            let cycle = plan.cycles().next().unwrap();
+            let estimate = fast.estimate_velocity(world, cycle, None);
+            let advected = fast.advect_level_set(world, cycle, estimate);
+            let carried = fast.transport(world, cycle, advected);
+            let coupled = fast.couple(world, cycle, carried);
+            let predicted = fast.apply_forces(world, cycle, coupled).unwrap();
+            let (result, _) = fast.project(world, cycle, predicted).unwrap();
+            check(mesh, fast, &result.flow);
+            fast.finish(world, plan, result);
         }
     }
 }
@@ -54,8 +60,8 @@ fn totals<const D: usize>(mesh: &Mesh<D>, density: &Field<D>, velocity: &Field<D
 }
 
 fn a_step_keeps_mass_and_momentum<const D: usize>(setting: &str, [mass, momentum]: [f64; 2]) {
-    Blob::<D>::new(SHEARED, setting).run(|mesh, Fast { model, state, band, next, .. }| {
-        let (mixture, flow) = (model.fluids.mixture(mesh, band, &state.level_set, 1), &next.as_ref().unwrap().flow);
+    Blob::<D>::new(SHEARED, setting).run(|mesh, Fast { model, state, band, .. }, flow| {
+        let mixture = model.fluids.mixture(mesh, band, &state.level_set, 1);
         for axis in 0..D {
             let mut density = state.velocity[axis].clone();
             mesh.leaves().for_each(&mut density, |patch, density| {
@@ -72,7 +78,7 @@ fn a_step_keeps_mass_and_momentum<const D: usize>(setting: &str, [mass, momentum
 
 fn a_uniform_stream_stays_uniform<const D: usize>() {
     let mut blob = Blob::<D>::new(["1", "0.7", "-0.4"], "liquid.viscosity=0.01");
-    blob.run(|_, _| {});
+    blob.run(|_, _, _| {});
     for (axis, speed) in [1.0, 0.7, -0.4].into_iter().enumerate().take(D) {
         let velocity = &blob.fast.state.velocity[axis];
         let error =

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::Parameter;
-use super::analysis::Trend;
 use super::convergence::Convergence;
+use super::parameter::Parameter;
+use super::trend::Trend;
 use crate::report::{Results, duration, listed, or_none, short};
 use crate::study::differences::share;
 use crate::study::grids;

@@ -1,31 +1,22 @@
 //! What the runs of a refinement study say about each quantity.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::advice::Advice;
-use super::convergence::{Convergence, FORMAL_ORDER};
-use super::{Parameter, Refinement};
-use crate::report::{Curve, Plot, Results, Style, Table, bounds, digits, or_none, percent, plus_minus, with_unit};
+use super::convergence::Convergence;
+use super::parameter::Parameter;
+use super::trend::Trend;
+use crate::report::{Results, Table, bounds, digits, or_none, percent, with_unit};
+use crate::study::analysis::{Analysis, Part};
 use crate::study::differences::{self, SCALES, share};
-use crate::study::record::{Analysis, Part};
 
-/// One quantity over the runs.
-#[derive(Serialize)]
-pub struct Trend {
-    pub name: String,
-    unit: &'static str,
-    #[serde(skip)]
-    meaning: String,
-    pub values: Vec<Option<f64>>,
-    /// What its errors are relative to.
-    pub scale: f64,
-    #[serde(flatten)]
-    pub convergence: Convergence,
-    /// The error bar over the scale.
-    pub gci: Option<f64>,
-    /// The range of the three finest values over the scale.
-    pub spread: Option<f64>,
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Refinement {
+    pub(super) vary: Parameter,
+    pub(super) tolerance: Option<f64>,
+    /// The quantities that the tolerance is for; all if there are none.
+    pub(super) judged: Vec<String>,
 }
 
 impl Refinement {
@@ -94,72 +85,6 @@ impl Refinement {
             Trend { name, unit, meaning, values, scale, convergence, gci, spread }
         });
         trends.collect()
-    }
-}
-
-impl Trend {
-    pub fn finest(&self) -> Option<f64> {
-        *self.values.last()?
-    }
-
-    fn finding(&self) -> Option<String> {
-        let Self { name, unit, .. } = self;
-        let how = match self.convergence {
-            Convergence::Converging(estimate) => {
-                let value = plus_minus(self.finest()?, estimate.error_bar);
-                let doubt = if estimate.trusted_order() == estimate.order {
-                    String::new()
-                } else {
-                    format!(" So high an order will not last, so the error bar is that of order {FORMAL_ORDER}.")
-                };
-                return Some(format!("{name} converges at order {:.2}: it is {value} {unit}.{doubt}", estimate.order));
-            }
-            Convergence::Identical => return Some(format!("{name} is the same in the three finest runs.")),
-            Convergence::Unknown if self.values.contains(&None) => {
-                return Some(format!("{name} does not occur in every run, so it has no error bar."));
-            }
-            Convergence::Unknown => return None,
-            Convergence::Oscillating => "oscillates",
-            Convergence::Diverging => "diverges: refining does not make its changes shrink",
-            Convergence::Stalled => "is the same in only the two finest runs, which may be chance",
-        };
-        let spread = or_none(self.spread, percent);
-        Some(format!("{name} {how}. It has no error bar; the three finest runs span {spread}."))
-    }
-
-    fn plot(&self, parameter: Parameter, runs: &[&Results]) -> Plot {
-        let points: Vec<_> =
-            runs.iter().zip(&self.values).filter_map(|(run, &value)| Some([parameter.of(run).0, value?])).collect();
-        let mut curves = Vec::new();
-        if let (Some(estimate), [.., [widest, _], _, [h, value]]) = (self.convergence.estimate(), &points[..]) {
-            let law = |at: f64| {
-                estimate.extrapolated + (value - estimate.extrapolated) * libm::pow(at / h, estimate.trusted_order())
-            };
-            let fit = (0..=40).map(|n| widest * f64::from(n) / 40.0).map(|at| [at, law(at)]);
-            curves.push(Curve::new(format!("order {:.2}", estimate.trusted_order()), Style::Guide, fit));
-            curves.push(Curve::new(
-                "error bar",
-                Style::ErrorBar,
-                [-1.0, 1.0].map(|side| [*h, value + side * estimate.error_bar]),
-            ));
-        }
-        curves.push(if curves.is_empty() {
-            Curve::new("", Style::Joined(0), points)
-        } else {
-            Curve::new("runs", Style::Dots, points)
-        });
-        let title = if parameter.has_order() {
-            format!("{} {}", self.name, self.convergence.word())
-        } else {
-            self.name.clone()
-        };
-        Plot {
-            title,
-            x: parameter.of(runs[0]).1.into(),
-            y: with_unit(&self.meaning, self.unit),
-            curves,
-            ..Plot::default()
-        }
     }
 }
 

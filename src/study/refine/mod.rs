@@ -3,12 +3,15 @@
 mod advice;
 mod analysis;
 mod convergence;
+mod parameter;
+mod trend;
 
-use serde::{Deserialize, Serialize};
+pub(super) use analysis::Refinement;
+use parameter::Parameter;
 
-use super::plan::{Design, Kind, Member};
+use super::member::Member;
 use super::{cost, grids};
-use crate::case::{CFL, Case, suggest};
+use crate::case::{Case, suggest, usual_limit};
 use crate::report::Results;
 use crate::run::{RunError, Source, refused};
 
@@ -39,38 +42,6 @@ pub struct Request {
     quantity: Vec<String>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-enum Parameter {
-    /// The case's grid, and coarser ones
-    #[default]
-    #[value(aliases = ["cells", "grid.cells"])]
-    Grid,
-    /// The case's CFL number, or its fixed step, and smaller ones
-    #[value(aliases = ["time.cfl", "step", "time.step"])]
-    Cfl,
-    /// The fast scheme's Courant number, and smaller ones
-    #[value(alias = "time.courant")]
-    Courant,
-    /// Fewer and fewer levels, at one finest spacing
-    #[value(alias = "grid.levels")]
-    Levels,
-    /// The case's buffer around tagged cells, and wider ones
-    #[value(alias = "grid.buffer")]
-    Buffer,
-    /// The case's vorticity threshold, and lower ones
-    #[value(alias = "grid.vorticity")]
-    Vorticity,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Refinement {
-    vary: Parameter,
-    tolerance: Option<f64>,
-    /// The quantities that the tolerance is for; all if there are none.
-    judged: Vec<String>,
-}
-
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a positive number")
 }
@@ -85,7 +56,7 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Its runs go from the least resolved to the best.
-pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
+pub(super) fn design(source: &Source, request: &Request) -> Result<(Refinement, Vec<Member>), RunError> {
     let case = source.load(&[])?;
     check(&case, request).map_err(refused)?;
     let mut values = if request.values.is_empty() { request.usual_values(&case) } else { request.values.clone() };
@@ -119,7 +90,7 @@ pub fn design(source: &Source, request: &Request) -> Result<Design, RunError> {
         Parameter::Vorticity => Box::new(|value| setting("grid.vorticity", value)),
     };
     let refinement = Refinement { vary: request.vary, tolerance: request.tolerance, judged: request.quantity.clone() };
-    Design::new(source, Kind::Refine(refinement), values.into_iter().map(member).collect())
+    Ok((refinement, values.into_iter().map(member).collect()))
 }
 
 /// Refuses what would change nothing, or could not be judged.
@@ -158,7 +129,7 @@ impl Request {
         match self.vary {
             Parameter::Grid => factors.skip(1).map(coarser).chain([grid.cells[0] as f64]).collect(),
             Parameter::Cfl => {
-                let cfl = if case.time.is_summed { case.time.courant } else { CFL };
+                let cfl = if case.time.is_summed { case.time.courant } else { usual_limit("cfl") };
                 factors.map(|factor| case.time.step.unwrap_or(cfl) / factor).collect()
             }
             Parameter::Courant => factors.map(|factor| case.time.courant / factor).collect(),
@@ -166,32 +137,5 @@ impl Request {
             Parameter::Buffer => factors.map(|factor| (f64::from(grid.buffer) * factor).round()).collect(),
             Parameter::Vorticity => factors.filter_map(|factor| Some(grid.vorticity? / factor)).collect(),
         }
-    }
-}
-
-impl Parameter {
-    /// A run's value of it, and what an axis calls that. A grid's is the side of a cube as large as its finest cell.
-    fn of(self, run: &Results) -> (f64, &'static str) {
-        let number = |table: &str, key: &str| run.case[table][key].as_f64();
-        let (value, label) = match self {
-            Self::Grid => {
-                let side =
-                    |(axis, cells): (usize, usize)| Some(run.case["domain"]["size"][axis].as_f64()? / cells as f64);
-                let volume: Option<f64> = run.cells().into_iter().enumerate().map(side).product();
-                (volume.map(|volume| libm::pow(volume, 1.0 / run.axes().len() as f64)), "Finest cell (m)")
-            }
-            Self::Cfl if number("time", "step").is_some() => (number("time", "step"), "Time step (s)"),
-            Self::Cfl => (number("time", "cfl"), "CFL number"),
-            Self::Courant => (number("time", "courant"), "Courant number"),
-            Self::Levels => (number("grid", "levels"), "Levels"),
-            Self::Buffer => (number("grid", "buffer"), "Buffer (cells)"),
-            Self::Vorticity => (number("grid", "vorticity"), "Vorticity threshold (1/s)"),
-        };
-        (value.unwrap_or(0.0), label)
-    }
-
-    /// Whether errors fall as a power of it.
-    fn has_order(self) -> bool {
-        matches!(self, Self::Grid | Self::Cfl | Self::Courant)
     }
 }

@@ -6,19 +6,18 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{
-    Even, FaceField, Field, Halo, Line, Location, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile,
-};
+use plunge_amr::{Block, Even, FaceField, Halo, Line, Location, Mesh, Patch, Region, Regrid, Stencil, Tile};
 
-use super::boundary::{Boundaries, velocity_halos};
-use super::materials::Materials;
-use super::reflux::Reflux;
-use super::{Step, Viscosity};
+use crate::flow::reflux::{self, Reflux};
+use crate::flow::{Boundaries, Materials, Step, Viscosity, velocity_halos};
 use crate::math::{max, mean, min, times_sign};
+use crate::scheme::state::Buffers;
+use crate::surface::Band;
 
 /// What a step's transport starts from.
-pub struct Carried<'a, const D: usize> {
+pub struct Start<'a, const D: usize> {
     pub materials: &'a Materials,
+    pub band: &'a Band,
     pub boundaries: &'a Boundaries<D>,
     pub density: &'a FaceField<D>,
     /// At the start of the step.
@@ -37,53 +36,76 @@ pub enum Accuracy {
     Full,
 }
 
+/// The mass and the momentum at the end of a step.
+pub struct Conserved<const D: usize> {
+    pub density: FaceField<D>,
+    pub momentum: FaceField<D>,
+}
+
+/// F0 + F1 on a patch, by component and by the axis that the side is normal to.
+type EarlyFlux<const D: usize> = [[Block<D>; D]; D];
+
 pub struct Transport<const D: usize> {
-    /// The density after the second stage.
-    staged: FaceField<D>,
-    /// F0 + F1, by component and by the axis that the side is normal to.
-    early_flux: [[Field<D>; D]; D],
+    /// By patch. Only those near the surface or a body need it.
+    early_flux: Vec<Option<EarlyFlux<D>>>,
     reflux: Reflux<D>,
 }
 
 impl<const D: usize> Transport<D> {
     pub fn new(mesh: &Mesh<D>) -> Self {
-        let early_flux =
-            from_fn(|a| from_fn(|b| Field::private(mesh, Region::sized([PATCH_SIZE; D]).faces(a).faces(b))));
-        Self { staged: Field::faces(mesh), early_flux, reflux: Reflux::new(mesh) }
+        Self { early_flux: vec![None; mesh.patch_count()], reflux: Reflux::new(mesh) }
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.staged.iter_mut().chain(self.early_flux.iter_mut().flatten()).for_each(|field| regrid.resize(field));
+        regrid.resize_list(&mut self.early_flux);
         self.reflux.follow(regrid);
     }
 
-    /// Sets `density` to that at the end of the step. `next` comes as the estimate of the velocity there, and leaves as
-    /// the momentum. Returns the viscous term's stiffness.
+    /// With the viscous force and the weight. `end` is the estimate of the velocity at the end of the step. Also returns
+    /// the viscous term's stiffness.
     pub fn run(
         &mut self,
         mesh: &Mesh<D>,
-        from: &Carried<D>,
-        step: Step,
-        accuracy: Accuracy,
-        [density, next]: [&mut FaceField<D>; 2],
-    ) -> f64 {
+        from: &Start<D>,
+        (step, accuracy): (Step, Accuracy),
+        end: FaceField<D>,
+        buffers: &mut Buffers<D>,
+    ) -> (Conserved<D>, f64) {
         let is_full = accuracy == Accuracy::Full;
+        let [mut first, mut second] = [(); 2].map(|()| buffers.faces(mesh));
         if is_full && mesh.leaves().max((), |patch, ()| [f64::from(from.materials.mixed(patch).is_some())]) == [1.0] {
-            self.stage(mesh, from, 0, (from.velocity, step.start), step.dt, density);
-            self.stage(mesh, from, 1, (next, step.end()), step.dt, density);
+            self.stage(mesh, from, (0, from.density), (from.velocity, step.start), step.dt, &mut first);
+            self.stage(mesh, from, (1, &first), (&end, step.end()), step.dt, &mut second);
         }
+        buffers.put_faces([first, end]);
+        let mut flow = Conserved { density: buffers.faces(mesh), momentum: buffers.faces(mesh) };
+        let stiffness = self.last_stage(mesh, from, step, is_full.then_some(&second), &mut flow);
+        buffers.put_faces([second]);
+        (flow, stiffness)
+    }
+
+    /// From the density after the `second` stage. Without one it is the only stage.
+    fn last_stage(
+        &mut self,
+        mesh: &Mesh<D>,
+        from: &Start<D>,
+        step: Step,
+        second: Option<&FaceField<D>>,
+        flow: &mut Conserved<D>,
+    ) -> f64 {
+        let is_full = second.is_some();
         let walls = from.boundaries.at(step.middle());
         let velocity = velocity_halos(mesh, from.middle, 2, &walls);
-        let staged = if is_full { &self.staged } else { from.density };
-        let staged = staged.each_ref().map(|density| mesh.halo(density, Stencil::star(2), &Even));
+        let staged =
+            second.unwrap_or(from.density).each_ref().map(|density| mesh.halo(density, Stencil::star(2), &Even));
         // Weight takes the mean of the density before and after, or a drop would not fall at g.
         let (impulse, is_refluxed) = (from.gravity.map(|g| 0.5 * step.dt * g), is_full && mesh.is_refined());
-        let outputs = (density.each_mut(), next.each_mut(), self.reflux.pages());
+        let outputs = (flow.density.each_mut(), flow.momentum.each_mut(), self.reflux.pages());
         let [stiffness] = mesh.leaves().max(outputs, |patch, (density, mut momentum, mut pages)| {
             let u = velocity.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
             let courant = patch.spacing().map(|h| step.dt / h);
             for a in 0..D {
-                let early = is_full.then(|| &self.early_flux[a]);
+                let early = self.early_flux[patch.id()].as_ref().filter(|_| is_full).map(|early| &early[a]);
                 let (faces, mass_flux) =
                     (patch.leaf_bounds().faces(a), mass_flux(patch, from.materials, a, &u, &staged[a], early));
                 let momentum_flux: [_; D] = from_fn(|b| {
@@ -111,42 +133,48 @@ impl<const D: usize> Transport<D> {
                 }
                 if is_refluxed {
                     let [mass_page, momentum_page] = &mut pages[a];
-                    super::reflux::record(mass_page, patch, a, &mass_flux, courant, None);
-                    super::reflux::record(momentum_page, patch, a, &momentum_flux, courant, None);
+                    reflux::record(mass_page, patch, a, &mass_flux, courant, None);
+                    reflux::record(momentum_page, patch, a, &momentum_flux, courant, None);
                 }
             }
             let density = density.map(|block| &*block);
             [from.viscosity.add_explicitly(patch, &u, density, step.dt, &mut momentum)]
         });
         if is_refluxed {
-            self.reflux.settle(mesh, density, next, impulse, f64::INFINITY);
+            self.reflux.settle(mesh, &mut flow.density, &mut flow.momentum, impulse, f64::INFINITY);
         }
         stiffness
     }
 
     /// The first or second stage of the density. These are in advective form, which keeps a constant exactly, so that
-    /// layers of one fluid can skip them. `first` holds the density between the two.
+    /// layers of one fluid can skip them. It takes the `latest` density to the `next`.
     fn stage(
         &mut self,
         mesh: &Mesh<D>,
-        from: &Carried<D>,
-        stage: usize,
+        from: &Start<D>,
+        (stage, latest): (usize, &FaceField<D>),
         (velocity, time): (&FaceField<D>, f64),
         dt: f64,
-        first: &mut FaceField<D>,
+        next: &mut FaceField<D>,
     ) {
-        let second = &mut self.staged;
-        let (latest, next, weight) = if stage == 0 { (from.density, first, 1.0) } else { (&*first, second, 0.25) };
+        let weight = if stage == 0 { 1.0 } else { 0.25 };
         let walls = from.boundaries.at(time);
         let velocity = velocity_halos(mesh, velocity, 1, &walls);
         let latest: [_; D] = from_fn(|a| mesh.halo(&latest[a], Stencil::star(2), &Even));
-        let outputs = (next.each_mut(), self.early_flux.each_mut().map(|fluxes| fluxes.each_mut()));
+        let outputs = (next.each_mut(), &mut self.early_flux);
         mesh.leaves().for_each(outputs, |patch, (next, early_flux)| {
             for a in 0..D {
                 from.materials
                     .pure(patch, |cells| cells.faces(a))
                     .for_each(|(faces, fluid)| next[a].fill(faces, fluid.density));
             }
+            // The room is made early where the surface or a body may come before the next regrid.
+            let is_tagged = mesh.is_refined() && patch.level() + 1 == mesh.levels();
+            if !(is_tagged || from.band.near(patch).or(from.materials.mixed(patch)).is_some()) {
+                return;
+            }
+            let early_flux =
+                early_flux.get_or_insert_with(|| from_fn(|a| from_fn(|b| Block::new(patch.cells().faces(a).faces(b)))));
             let Some(cells) = from.materials.mixed(patch) else { return };
             let u = velocity.each_ref().map(|halo| halo.gather_around(patch, cells));
             let courant = patch.spacing().map(|h| dt / h);
@@ -186,7 +214,7 @@ fn mass_flux<const D: usize>(
     a: usize,
     u: &[Tile<D>; D],
     density: &Halo<D>,
-    early: Option<&[Field<D>; D]>,
+    early: Option<&[Block<D>; D]>,
 ) -> [Tile<D>; D] {
     let mixed = materials.mixed(patch).map(|cells| (cells, density.gather_around(patch, cells)));
     from_fn(|b| {
@@ -198,9 +226,7 @@ fn mass_flux<const D: usize>(
         if let Some((cells, rho)) = &mixed {
             flux.set(sides(*cells), (speed, rho.line(b, -2)), |(u, rho)| mean(u) * upwind(mean(u), rho));
             if let Some(early) = early {
-                flux.update(sides(*cells), early[b][patch].view(), |last, early| {
-                    (1.0 / 6.0) * early + (2.0 / 3.0) * last
-                });
+                flux.update(sides(*cells), early[b].view(), |last, early| (1.0 / 6.0) * early + (2.0 / 3.0) * last);
             }
         }
         flux

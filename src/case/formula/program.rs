@@ -1,0 +1,31 @@
+//! What a formula is compiled to.
+
+/// The most values that a program holds at once.
+pub const STACK: usize = crate::case::limits::FORMULA_NESTING;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    X,
+    Y,
+    Z,
+    T,
+}
+
+impl Variable {
+    /// The coordinates of a point in 2D or 3D.
+    pub fn position(dimension: usize) -> &'static [Self] {
+        &[Self::X, Self::Y, Self::Z][..dimension]
+    }
+
+    pub fn name(self) -> &'static str {
+        ["x", "y", "z", "t"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operation {
+    Constant(f64),
+    Variable(Variable),
+    Unary(fn(f64) -> f64),
+    Binary(fn(f64, f64) -> f64),
+}

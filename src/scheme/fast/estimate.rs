@@ -1,0 +1,53 @@
+//! The flow at the middle of a step, before the step is taken.
+
+use plunge_amr::{FaceField, Field, Mesh};
+
+use super::projection::Projected;
+use super::state::FastState;
+use crate::scheme::state::Buffers;
+use crate::scheme::world::Cycle;
+
+/// What a cycle takes the middle of the step to be, on every patch.
+pub struct Estimate<const D: usize> {
+    /// The velocity there, which has no divergence.
+    pub carrier: FaceField<D>,
+    /// The velocity that the fluid at each face will have by then.
+    pub carried: FaceField<D>,
+    /// The guess that the projection starts from.
+    pub pressure: Field<D>,
+}
+
+impl<const D: usize> Estimate<D> {
+    /// From the `latest` cycle's result, or else by extrapolation from the last step.
+    pub fn new(
+        mesh: &Mesh<D>,
+        state: &FastState<D>,
+        latest: Option<&Projected<D>>,
+        cycle: Cycle,
+        buffers: &mut Buffers<D>,
+    ) -> Self {
+        let (mut carrier, mut carried, mut pressure) = (buffers.faces(mesh), buffers.faces(mesh), buffers.cells(mesh));
+        let (other_velocity, acceleration, other_pressure, [onwards, ahead]) = match latest {
+            Some(latest) => (&latest.velocity, &latest.acceleration, &latest.pressure, [-0.5, -1.0]),
+            None => (&state.old_velocity, &state.acceleration, &state.old_pressure, [0.5 * cycle.ratio, cycle.ratio]),
+        };
+        let (half_step, away) =
+            (0.5 * cycle.step.dt, |share: f64| move |[now, other]: [f64; 2]| now + share * (now - other));
+        mesh.all().for_each(
+            (carrier.each_mut(), carried.each_mut(), &mut pressure),
+            |patch, (carrier, carried, pressure)| {
+                for a in 0..D {
+                    let (faces, velocity) = (patch.cells().faces(a), state.velocity[a][patch].view());
+                    carrier[a].set(faces, [velocity, other_velocity[a][patch].view()], away(onwards));
+                    carried[a].set(faces, (velocity, acceleration[a][patch].view()), move |(u, a)| u + half_step * a);
+                }
+                pressure.set(
+                    patch.cells(),
+                    [&state.pressure, other_pressure].map(|field| field[patch].view()),
+                    away(ahead),
+                );
+            },
+        );
+        Self { carrier, carried, pressure }
+    }
+}

@@ -1,0 +1,60 @@
+//! What a case fixes for the fast scheme.
+
+use plunge_amr::Mesh;
+
+use crate::case::{Case, Filling};
+use crate::coupling::sharp::Atmosphere;
+use crate::flow::{Boundaries, Fluids, Zones};
+use crate::math::to_array;
+use crate::surface::{Heaviside, Tilt};
+
+/// What relaxes a field has its full strength from this Courant number on. A surface at rest without gravity is left alone.
+const FULL_COURANT: f64 = 0.5;
+/// The speed that gravity counts as for that, over sqrt(g h). With less, waves grow inside the smoothed layer.
+const BUOYANT: f64 = 0.75;
+/// Likewise, the gravity that surface tension counts as, over sigma/(rho h^2).
+const CAPILLARY: f64 = 6.0;
+
+pub struct Model<const D: usize> {
+    pub fluids: Fluids,
+    pub gravity: [f64; D],
+    /// The surface tension over the sum of the densities.
+    capillarity: f64,
+    pub tilt: Tilt<D>,
+    pub atmosphere: Atmosphere,
+    pub boundaries: Boundaries<D>,
+    pub zones: Option<Zones<D>>,
+    /// Whether the step's limit is on the sum over the axes in both fluids, and not on each axis in the liquid.
+    pub sums_courant_numbers: bool,
+    pub filling: Filling,
+}
+
+impl<const D: usize> Model<D> {
+    pub fn new(case: &Case, mesh: &Mesh<D>) -> Self {
+        Self {
+            fluids: Fluids::new(case, mesh),
+            gravity: to_array(case.domain.gravity),
+            capillarity: case.surface_tension / (case.liquid.density + case.gas.density),
+            tilt: Tilt::new(case),
+            atmosphere: Atmosphere::new(case),
+            boundaries: Boundaries::new(case, mesh),
+            zones: Zones::new(case, Heaviside::of(case, mesh)),
+            sums_courant_numbers: case.time.is_summed,
+            filling: case.filling.clone(),
+        }
+    }
+
+    /// Up to 1: how far a step relaxes a field, on cells of some size. It is in proportion to the step, so the result does
+    /// not depend on their number.
+    pub fn strength(&self, courant: f64, dt: f64, cell: f64) -> f64 {
+        let weight = self.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
+        ((courant + BUOYANT * dt * ((weight + CAPILLARY * self.capillarity / (cell * cell)) / cell).sqrt())
+            / FULL_COURANT)
+            .min(1.0)
+    }
+
+    /// Whether the level set starts as a distance.
+    pub fn starts_level(&self) -> bool {
+        !matches!(self.filling, Filling::Region(_))
+    }
+}

@@ -1,0 +1,64 @@
+//! From momentum to a velocity without divergence.
+
+use plunge_amr::{FaceField, Field, Mesh, Solved, Stalled, divergence};
+
+use super::Paper;
+use super::forcing::Dragged;
+use crate::flow::{Step, level_pressure, restrict_fluxes};
+
+/// The velocity at the end of a step but for the pressure, and what the pressure's gradient is divided by.
+pub struct Provisional<const D: usize> {
+    pub velocity: FaceField<D>,
+    pub inertia: FaceField<D>,
+}
+
+impl<const D: usize> Paper<D> {
+    /// The velocity meets the conditions on the sides. The pressure outside an open one depends on the `density` at the start
+    /// of the step, and the velocity at its `middle`.
+    pub(super) fn divide_by_inertia(
+        &self,
+        mesh: &Mesh<D>,
+        flow: Dragged<D>,
+        [density, middle]: [&FaceField<D>; 2],
+        step: Step,
+    ) -> Provisional<D> {
+        let (Dragged { mut momentum, inertia }, walls) = (flow, self.boundaries.at(step.end()));
+        mesh.leaves().for_each(momentum.each_mut(), |patch, blocks| {
+            for (axis, block) in blocks.into_iter().enumerate() {
+                self.boundaries.push(patch, axis, step.dt, [&density[axis][patch], &middle[axis][patch]], block);
+                block.update(patch.leaf_bounds().faces(axis), inertia[axis][patch].view(), |momentum, rho| {
+                    momentum / rho
+                });
+                walls[axis].impose(patch, block);
+            }
+        });
+        Provisional { velocity: momentum, inertia }
+    }
+
+    /// u = u* - dt grad p / rho, with -div (grad p / rho) = -div u* / dt. The pressure is that at the middle of the step, and
+    /// comes as a guess. The solve stops when max |div u| dt is below `tolerance`.
+    pub(super) fn solve_pressure(
+        &mut self,
+        mesh: &Mesh<D>,
+        Provisional { mut velocity, inertia }: Provisional<D>,
+        (density, pressure): (&FaceField<D>, &mut Field<D>),
+        dt: f64,
+        tolerance: f64,
+    ) -> Result<(FaceField<D>, Solved), Stalled> {
+        let poisson = &mut self.work.poisson;
+        mesh.reconcile(&mut velocity);
+        restrict_fluxes(mesh, &mut velocity, Mesh::restrict_seams);
+        poisson.set_density(mesh, &inertia);
+        self.work.buffers.put_faces([inertia]);
+        let solved = poisson.solve(mesh, pressure, tolerance / (dt * dt), |patch, cells, rhs| {
+            divergence(patch, cells, &velocity, rhs);
+            rhs.apply(cells, move |divergence| divergence * (-1.0 / dt));
+        })?;
+        poisson.add_gradient(mesh, pressure, -dt, &mut velocity);
+        if self.boundaries.is_closed() {
+            level_pressure(mesh, &density[D - 1], self.gravity, pressure);
+        }
+        restrict_fluxes(mesh, &mut velocity, Mesh::restrict_faces);
+        Ok((velocity, solved))
+    }
+}

@@ -1,0 +1,60 @@
+//! What a simulation asks of either scheme.
+
+use std::io;
+
+use plunge_amr::{Block, Checkpoint, CheckpointWriter, FaceField, Field, Mesh, Patch, Regrid};
+
+use super::breakdown::Breakdown;
+use super::timed::PhaseSeconds;
+use super::world::{Plan, World};
+use crate::flow::{Boundaries, Speeds, Step};
+use crate::surface::{Account, Band, Extent, Solids};
+
+/// The fields between two steps, as every scheme has them.
+#[derive(Clone, Copy)]
+pub struct Fields<'a, const D: usize> {
+    pub velocity: &'a FaceField<D>,
+    /// At the middle of the last step.
+    pub pressure: &'a Field<D>,
+    pub level_set: &'a Field<D>,
+    pub band: &'a Band,
+    pub boundaries: &'a Boundaries<D>,
+    pub account: Account,
+    /// Whether the velocity inside a body is the fluid's, extended, and not the body's own.
+    pub is_extended: bool,
+}
+
+/// The fluids' state and the way that it advances. All its methods but `fields` and `cell_density` are collective.
+pub trait Scheme<const D: usize>: Send + Sync {
+    fn fields(&self) -> Fields<'_, D>;
+
+    /// Of the fluids and the bodies, for output.
+    fn cell_density(&self, patch: &Patch<D>, solids: Solids, density: &mut Block<D>);
+
+    /// Between steps, at `time`.
+    fn follow(&mut self, regrid: &Regrid<D>, time: f64);
+
+    /// At t = 0: makes the given velocity free of divergence, and leaves the bodies' own alone.
+    fn project_start(&mut self, world: &mut World<D>, dt: f64, tolerance: f64) -> Result<(), Breakdown>;
+
+    /// See [`super::step::step`].
+    fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown>;
+
+    /// Of the present state, which is that at `time`.
+    fn speeds(&self, mesh: &Mesh<D>, time: f64) -> Speeds;
+
+    /// The liquid and the gas.
+    fn extents(&self, mesh: &Mesh<D>, solids: Solids) -> [Extent<D>; 2];
+
+    /// See [`super::state::State::checksums`].
+    fn checksums(&self, mesh: &Mesh<D>) -> Vec<u64>;
+
+    fn save(&self, file: &mut CheckpointWriter<D>) -> io::Result<()>;
+
+    /// The bodies are those of the checkpoint, whose books on the liquid and whose volume of it are given.
+    fn restore(&mut self, world: &mut World<D>, file: &Checkpoint, books: (Account, f64), step: Step)
+    -> io::Result<()>;
+
+    /// See [`crate::Simulation::repeat_pass`].
+    fn repeat_pass(&mut self, world: &mut World<D>, pass: &str);
+}

@@ -1,0 +1,80 @@
+//! Around the time step: its length, the regrid before it, and another try if it fails.
+
+use super::failure::{Cause, Failure};
+use super::state::Simulation;
+use super::{grading, refinement};
+use crate::flow::Step;
+use crate::scheme::{Plan, World};
+
+/// A step that fails is tried again at half its length, up to this many times.
+const RETRIES: usize = 4;
+
+impl<const D: usize> Simulation<D> {
+    /// Takes one step towards `until`, a later time, and lands on it exactly once it is near. A fixed `time.step` is
+    /// shortened for the end of the case only, so it may pass `until`. Any other step that breaks down is tried again with a
+    /// shorter one.
+    ///
+    /// After a failure, the fluids and the bodies are still those of the last good step.
+    pub fn step(&mut self, until: f64) -> Result<(), Failure> {
+        let last = if self.clock.is_fixed() { until.min(self.case.time.end) } else { until };
+        if until.is_nan() || last <= self.time() {
+            return Err(self.refusal(Cause::Past(last)));
+        }
+        let until = self.next_release(until).unwrap_or(until);
+        let (number, step) = (self.clock.steps + 1, self.clock.next(self.pace, until));
+        let outcome = self.advance(step, until).map_err(|cause| self.blame_sides(cause, step.end()));
+        outcome.map_err(|cause| Failure { step: number, time: step.start, cause })
+    }
+
+    fn advance(&mut self, wanted: Step, until: f64) -> Result<(), Cause> {
+        self.check_speed(wanted)?;
+        self.begin_bodies(wanted)?;
+        if self.travel >= refinement::TRAVEL {
+            self.adapt()?;
+            self.balance();
+        }
+        let (Plan { step, courant, cycles, .. }, iterations) = self.take_step(wanted)?;
+        self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
+        self.clock.tick(step, self.pace, until);
+        if step.dt < wanted.dt {
+            self.clock.slow_down();
+        }
+        self.measure(iterations);
+        self.totals.pressure_solves += cycles as u64;
+        self.totals.pressure_iterations += iterations as u64;
+        self.totals.cell_steps += self.record.cells;
+        self.totals.busiest_load += self.workload.busiest;
+        self.totals.mean_load += self.workload.mean;
+        Ok(())
+    }
+
+    /// Returns the step that succeeded, and its pressure iterations. All ranks come to the same breakdown, so they all try
+    /// again alike.
+    fn take_step(&mut self, mut step: Step) -> Result<(Plan, usize), Cause> {
+        let (mut first, mut retries) = (None, 0);
+        loop {
+            let (plan, mut world) = (self.plan(step), World { mesh: &self.mesh, bodies: &mut self.bodies });
+            let breakdown = match self.scheme.step(&mut world, plan, &mut self.totals.seconds) {
+                Ok(iterations) => {
+                    self.setback = first.map(|cause| format!("{cause}; a step of {:.2e} s went through", step.dt));
+                    return Ok((plan, iterations));
+                }
+                Err(breakdown) => breakdown,
+            };
+            self.bodies.undo();
+            step.dt /= 2.0;
+            if retries == RETRIES || !breakdown.may_pass() || !self.clock.allows(step) {
+                return Err(first.unwrap_or(breakdown).into());
+            }
+            (first, retries) = (first.or(Some(breakdown)), retries + 1);
+            self.begin_bodies(step)?;
+        }
+    }
+
+    pub(super) fn plan(&self, step: Step) -> Plan {
+        let (steps, time) = (self.clock.steps, &self.case.time);
+        let ratio = if steps == 0 { 0.0 } else { step.dt / self.clock.dt };
+        let courant = self.rate * step.dt;
+        Plan { step, steps, ratio, courant, cycles: time.cycles, tolerance: time.tolerance, is_trial: false }
+    }
+}

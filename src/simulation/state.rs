@@ -1,0 +1,57 @@
+//! What a simulation is made of.
+
+use plunge_amr::{Mesh, Workload};
+
+use super::clock::Clock;
+use super::record::{Record, Totals};
+use crate::case::Case;
+use crate::coupling::Bodies;
+use crate::scheme::{Fields, Scheme, World};
+
+/// A case under way in `D` dimensions.
+pub struct Simulation<const D: usize> {
+    pub(crate) case: Case,
+    pub(crate) mesh: Mesh<D>,
+    pub(crate) scheme: Box<dyn Scheme<D>>,
+    pub(crate) bodies: Bodies,
+    pub(super) clock: Clock,
+    pub(crate) record: Record<D>,
+    pub(crate) totals: Totals,
+    /// Cells a second that the fastest fluid or body crosses, along one axis or summed over them as the case says.
+    pub(super) rate: f64,
+    /// The rate that the limit on the step applies to.
+    pub(super) pace: f64,
+    /// Cells crossed since the last regrid.
+    pub(super) travel: f64,
+    /// The ranks' modelled costs for a step.
+    pub(super) workload: Workload,
+    /// Why the last step was taken shorter than it was first tried, if it was.
+    pub(crate) setback: Option<String>,
+    /// The most that the memory holds.
+    pub(crate) most_patches: u64,
+}
+
+impl<const D: usize> Simulation<D> {
+    /// Seconds since the start.
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    /// Steps taken.
+    pub fn steps(&self) -> u64 {
+        self.clock.steps
+    }
+
+    /// The length of the last step; zero before the first.
+    pub(crate) fn dt(&self) -> f64 {
+        self.clock.dt
+    }
+
+    pub(crate) fn fields(&self) -> Fields<'_, D> {
+        self.scheme.fields()
+    }
+
+    pub(super) fn with_scheme<R>(&mut self, work: impl FnOnce(&mut dyn Scheme<D>, &mut World<D>) -> R) -> R {
+        work(&mut *self.scheme, &mut World { mesh: &self.mesh, bodies: &mut self.bodies })
+    }
+}
