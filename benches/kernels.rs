@@ -12,7 +12,7 @@ use plunge::{Case, Simulation};
 /// reads or writes once, without halos.
 fn passes(d: f64) -> [(&'static str, f64, f64); 5] {
     [
-        ("transport", d * (78.0 * d + 27.0), 8.0 * (5.0 * d + 1.0)),
+        ("transport", d * (83.0 * d + 27.0), 8.0 * (5.0 * d + 1.0)),
         ("level set", 76.0 * d, 8.0 * (6.0 * d + 2.0)),
         ("smoother", 6.0 * d + 3.0, 4.0 * (d + 4.0)),
         ("residual", 6.0 * d, 4.0 * (d + 3.0)),
@@ -79,8 +79,8 @@ fn print_rows<const D: usize>(bandwidth: f64, peak: f64) {
     for (n, (name, flops, bytes)) in passes(D as f64).into_iter().enumerate() {
         let cells = simulation.repeat_pass(name) as f64;
         let time = seconds(|| simulation.repeat_pass(name)) / cells;
-        // Multigrid works in single precision, with twice the lanes.
-        let (computing, moving) = (flops / if n < 2 { peak } else { 2.0 * peak }, bytes / bandwidth);
+        // Transport and multigrid work in single precision, with twice the lanes.
+        let (computing, moving) = (flops / if n == 1 { peak } else { 2.0 * peak }, bytes / bandwidth);
         let limit = if computing > moving { "arithmetic" } else { "memory" };
         let (gigaflops, gigabytes, share) =
             (1e-9 * flops / time, 1e-9 * bytes / time, 100.0 * computing.max(moving) / time);

@@ -1,21 +1,23 @@
 //! Small numerical helpers. The comparisons compile to single vector instructions, which `f64::min` does not.
 
 use std::array::from_fn;
+/// `select(condition, a, b)` computes both values and no branch, so a kernel stays in vectors even where they are costly.
+pub use std::hint::select_unpredictable as select;
 
 use glam::DVec3;
 
 #[inline(always)]
-pub fn min(a: f64, b: f64) -> f64 {
+pub fn min<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-pub fn max(a: f64, b: f64) -> f64 {
+pub fn max<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 
 #[inline(always)]
-pub fn clamp(value: f64, least: f64, most: f64) -> f64 {
+pub fn clamp<T: PartialOrd>(value: T, least: T, most: T) -> T {
     min(max(value, least), most)
 }
 

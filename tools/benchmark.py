@@ -21,7 +21,7 @@ from checks import example
 from coupling_studies import COUPLINGS
 from pages import Block, table, table_row
 from runs import ROOT, add_binary_option, count
-from timings import Bench, Setup, Timed, time_interfoam
+from timings import Bench, Setup, Timed
 
 PAGE = ROOT / "docs/performance.md"
 
@@ -36,9 +36,19 @@ domain.size = [0.6, 0.6, 1.2]
 grid.cells = [192, 192, 384]
 liquid.level = 0.6
 body = [{ shape = "sphere", diameter = 0.1, density = 500, position = [0.3, 0.3, 0.65], velocity = [0, 0, -2] }]
-time = { end = 1, max_steps = 50 }
+time = { end = 1, max_steps = 20 }
 output.every = 0
 """)
+# The flow of tools/interfoam.
+DAM_BREAK = Setup("""
+domain.size = [1.6, 0.8]
+boundary.y_max = "open"
+grid = { cells = [256, 128], levels = 4 }
+liquid.region = "max(x - 0.6, y - 0.3)"
+time.end = 0.5
+output = { every = 0, pictures = 0 }
+""")
+RELEASE = "3d23062"
 UNIFORM = "grid.levels=1"
 # The paper's 814 x 534, rounded so that more than two levels divide it.
 FINEST_INCLINED = ("grid.cells=[816, 536]",)
@@ -73,26 +83,48 @@ def fronts(run: Timed) -> list[float]:
 
 
 def interfoam(bench: Bench) -> Iterator[Measure]:
-    if not (bench.peers and shutil.which("interFoam")):
-        print("interfoam is left out: it needs --peers, and interFoam from Debian's openfoam", file=sys.stderr)
+    if not shutil.which("interFoam"):
+        print("interfoam is left out: it needs interFoam, from Debian's openfoam", file=sys.stderr)
         return
-    uniform = Setup((bench.peers / "dam-break.toml").read_text(encoding="utf-8"))
-    adaptive, rates, times = uniform.set("grid.levels=3"), [], []
-    for _ in range(bench.repeats):
-        theirs = time_interfoam(bench.peers / "interfoam.py")
-        rates.append(1 / bench.run(uniform).cost / theirs["cell_steps_per_second"])
-        times.append(theirs["seconds"] / bench.run(adaptive).seconds)
-    yield Measure("uniform cell-steps a second over interFoam's", rates, "≥ 10")
-    yield Measure("interFoam's time over the adaptive run's", times, "≥ 10")
+    adaptive, uniform = DAM_BREAK, DAM_BREAK.set(UNIFORM)
+    times = [bench.time_interfoam() / bench.run(adaptive).seconds for _ in range(bench.repeats)]
+    yield Measure("interFoam's time over the adaptive run's", times, "≥ 60")
     ours, reference = (fronts(bench.run(setup.set("output.every=0.025"))) for setup in (adaptive, uniform))
     yield Measure(
         "the adaptive front's distance from the uniform, %", [100 * abs(np.divide(ours, reference) - 1).max()], "≤ 2"
     )
 
 
+def against(bench: Bench) -> Iterator[Measure]:
+    rival = bench.rival()
+    for name, end, bound in (("cylinder", 0.6, 5), ("sphere", 0.3, 5), ("buoy-in-waves", 2.3, 3)):
+        setup = Setup(example(name), (f"time.end={end}", "output.every=0", "output.pictures=0"))
+        times = [rival.run(setup).seconds / bench.run(setup).seconds for _ in range(bench.repeats)]
+        yield Measure(f"the other commit's time over this one's, `{name}` to {end} s", times, f"≥ {bound}")
+
+
+def crowds(bench: Bench) -> Iterator[Measure]:
+    tank = "domain.size = [2, 2]\nliquid.level = 1\ntime = { end = 1, max_steps = 20 }\noutput.every = 0\n"
+
+    def circles(count: int) -> Setup:
+        body = "[[body]]\nshape = 'circle'\ndiameter = 0.05\ndensity = 600\nposition = [{}, {}]\n"
+        bodies = (body.format(0.06 + 0.098 * (n % 20), 1.01 - 0.09 * (n // 20)) for n in range(count))
+        return Setup(tank + "".join(bodies), ("grid.cells=[256, 256]", UNIFORM))
+
+    def springs(count: int) -> Setup:
+        box = "[[body]]\nshape = 'box'\nsize = [0.4, 0.3]\ndensity = 600\nposition = [1, 1]\n"
+        link = "[[link]]\nname = 's{}'\nkind = 'spring'\nbody = 'body'\nanchor = [{}, 1.9]\nstiffness = {}\n"
+        links = (link.format(n, 2 * n / count, 1000 / count) for n in range(count))
+        return Setup(tank + box + "".join(links), ("grid.cells=[64, 64]", UNIFORM))
+
+    for name, make, count, bound in (("bodies", circles, 20, 5), ("springs", springs, 100, 12)):
+        costs = [many.cost / few.cost for few, many in bench.in_turn(make(count), make(10 * count))]
+        yield Measure(f"a step with {10 * count} {name} over one with {count}", costs, f"≤ {bound}")
+
+
 def adaptivity(pairs: list[list[Timed]], gain: int) -> Iterator[Measure]:
     yield Measure("uniform time over adaptive time", [u.seconds / a.seconds for a, u in pairs], f"≥ {gain}")
-    yield Measure("cost of an adaptive cell-step over a uniform one", [a.cost / u.cost for a, u in pairs], "≤ 1.6")
+    yield Measure("cost of an adaptive cell-step over a uniform one", [a.cost / u.cost for a, u in pairs], "≤ 1.5")
     yield Measure("pressure iterations a solve", [pairs[0][0].summary["pressure_iterations_per_solve"]], "≤ 4")
     yield Measure("regridding's share, %", [share(a, "regrid") for a, _ in pairs], "≤ 10")
 
@@ -109,9 +141,9 @@ def cylinder(bench: Bench) -> Iterator[Measure]:
 
 def sphere(bench: Bench) -> Iterator[Measure]:
     pairs = bench.in_turn(SPHERE, SPHERE.set(UNIFORM))
-    yield from adaptivity(pairs, 6)
+    yield from adaptivity(pairs, 7)
     for name, run in zip(("adaptive", "uniform"), pairs[0], strict=True):
-        yield Measure(f"peak bytes a cell, {name}", [run.bytes_a_cell], "≤ 800")
+        yield Measure(f"peak bytes a cell, {name}", [run.bytes_a_cell], "≤ 350")
 
 
 def threads(bench: Bench) -> Iterator[Measure]:
@@ -180,25 +212,22 @@ def roofline(_: Bench) -> list[str]:
     return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
 
 
-BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [interfoam, cylinder, sphere, threads, size]
+BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [interfoam, against, crowds, cylinder, sphere, threads, size]
 TABLES: list[Callable[[Bench], list[str]]] = [couplings, cases, levels, roofline]
 
 
 def main() -> int:
     names = [part.__name__ for part in (*BOUNDS, *TABLES)]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", type=Path, metavar="FOLDER", help="has interfoam.py and dam-break.toml")
+    parser.add_argument("--against", default=RELEASE, help=f"a commit or a binary to compare with (default: {RELEASE})")
     add_binary_option(parser)
     parser.add_argument("--repeats", type=count, default=3, metavar="N", help="of each comparison (default: 3)")
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="other figures are kept")
     arguments = parser.parse_args()
-    for name in ("interfoam.py", "dam-break.toml") if arguments.peers else ():
-        if not (arguments.peers / name).is_file():
-            parser.error(f"{arguments.peers / name} does not exist")
 
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.plunge, Path(scratch), arguments.repeats, arguments.peers)
+        bench = Bench(arguments.plunge, Path(scratch), arguments.repeats, arguments.against)
         for part in BOUNDS:
             if part.__name__ in arguments.only and (measures := list(part(bench))):
                 rows = [measure.row(part.__name__) for measure in measures]

@@ -4,6 +4,7 @@
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,40 @@ SPLASH = ("cylinder.toml", "body.cylinder.position=[1.1,0.4]", "body.cylinder.ve
 ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", **os.environ}
 
 
+# Over 40 million cells, nearly all along the surface.
+BASIN = """domain.size = [10.24, 10.24, 2.56]
+grid = { cells = [1024, 1024, 256], levels = 5 }
+liquid.level = 1.28
+body = [{ shape = "sphere", diameter = 0.4, density = 500, position = [5.1, 5.2, 1.595], velocity = [0, 0, -3] }]
+time = { end = 1, step = 1e-3 }
+output = { every = 1, fields = ["liquid"], pictures = 0 }
+"""
+
+
+def mpirun(binary: Path, ranks: int, case: Path, folder: Path) -> list[str]:
+    command = ["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
+    return [*command, "-n", str(ranks), str(binary), "run", str(case), "--threads=1", f"--out={folder}"]
+
+
+def large_run(binary: Path, scratch: Path) -> None:
+    """Ten steps on 2 ranks, and then one more from their checkpoint, on 2 ranks and on 3."""
+    case = scratch / "basin.toml"
+    case.write_text(BASIN, encoding="utf-8")
+
+    def run(ranks: int, folder: str, steps: int) -> str:
+        command = [*mpirun(binary, ranks, case, scratch / folder), "--resume", f"--set=time.max_steps={steps}"]
+        subprocess.run(command, env=ENVIRONMENT, check=True)
+        summary = json.loads((scratch / folder / "summary.json").read_text())
+        figures = ("max_cells", "steps", "step_seconds", "wall_seconds", "peak_memory_bytes", "state_hash")
+        print(f"{ranks} ranks:", ", ".join(f"{name} {summary[name]}" for name in figures), flush=True)
+        return str(summary["state_hash"])
+
+    run(2, "two", 10)
+    shutil.copytree(scratch / "two", scratch / "three")
+    if run(2, "two", 11) != run(3, "three", 11):
+        sys.exit("the results differ between rank counts")
+
+
 def side_by_side(binary: Path, case: tuple[str, ...], jobs: list[int]) -> list[dict[str, Any]]:
     """The summaries of jobs that run at once, each on its number of ranks with one thread a rank."""
     name, *overrides = case
@@ -33,8 +68,7 @@ def side_by_side(binary: Path, case: tuple[str, ...], jobs: list[int]) -> list[d
         folders = [Path(scratch, str(n)) for n in range(len(jobs))]
         processes = []
         for ranks, folder in zip(jobs, folders, strict=True):
-            command = ["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
-            command += ["-n", str(ranks), str(binary), "run", str(CASES / name), "--threads=1", f"--out={folder}"]
+            command = mpirun(binary, ranks, CASES / name, folder)
             command += [f"--set={override}" for override in (*overrides, "output.every=0")]
             processes.append(subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True))
         logs = [process.communicate()[1] for process in processes]
@@ -50,7 +84,12 @@ def rate(summary: dict[str, Any]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_binary_option(parser)
-    binary = parser.parse_args().plunge
+    parser.add_argument("--large", type=Path, metavar="FOLDER", help="run 40 million cells there instead: 20 GB")
+    arguments = parser.parse_args()
+    binary = arguments.plunge
+    if arguments.large:
+        with tempfile.TemporaryDirectory(dir=arguments.large) as scratch:
+            return large_run(binary, Path(scratch))
 
     singles = side_by_side(binary, DROP, [1, 1])
     one, joint = singles[0], sum(map(rate, singles))

@@ -20,9 +20,8 @@ const LEVELS: usize = 4;
 const HEIGHT: usize = 256;
 const SIDE: f64 = 80.0;
 /// As measured through a splash.
-const ITERATIONS_PER_SOLVE: f64 = 2.0;
-const STEPS_PER_REGRID: f64 = 7.0;
-const CYCLES: f64 = 2.0;
+const ITERATIONS: f64 = 3.0;
+const STEPS_PER_REGRID: f64 = 4.0;
 
 /// Models the weak scaling of a 3D run from the real partitioner and message plans.
 #[derive(Parser)]
@@ -37,36 +36,38 @@ struct Machine {
     #[arg(long, default_value_t = 1.0)]
     bandwidth: f64,
     /// Microseconds of arithmetic for a cell-step
-    #[arg(long, default_value_t = 1.0)]
+    #[arg(long, default_value_t = 0.35)]
     cell_step: f64,
 }
 
-/// How often a step with one body does each operation.
+/// How often a step of the fast scheme with one body does each operation.
 fn operations() -> Vec<(f64, Operation)> {
-    let (iterations, cell) = (CYCLES * ITERATIONS_PER_SOLVE, Location::Cell);
+    let cell = Location::Cell;
     let mut operations = vec![
-        (iterations, Operation::VCycle),
-        (iterations + CYCLES * 7.0, Operation::Reflux),
-        (iterations + CYCLES * 8.0, Operation::Halo(cell, Stencil::NEAREST)),
-        (1.0, Operation::Halo(cell, Stencil::full(4))),
-        (1.0 + CYCLES * 4.0, Operation::Halo(cell, Stencil::full(1))),
-        (CYCLES, Operation::Halo(cell, Stencil::star(4))),
+        (ITERATIONS, Operation::VCycle),
+        (ITERATIONS + 7.0, Operation::Reflux),
+        (ITERATIONS + 10.0, Operation::Halo(cell, Stencil::NEAREST)),
+        (1.0, Operation::Halo(cell, Stencil::full(3))),
+        (3.0, Operation::Halo(cell, Stencil::star(3))),
         (1.0, Operation::Halo(cell, Stencil::star(2))),
-        (1.0 + CYCLES * 2.0, Operation::Restriction(cell)),
+        (5.0, Operation::Halo(cell, Stencil::full(1))),
+        (2.0, Operation::Halo(cell, Stencil::star(1))),
+        (9.0, Operation::Restriction(cell)),
     ];
     for face in (0..3).map(Location::Face) {
-        let halo = |width| Operation::Halo(face, Stencil::star(width).with(Interpolation::Smooth));
         operations.extend([
-            (CYCLES * 4.0, halo(1)),
-            (CYCLES * 4.0, halo(2)),
-            (1.0 + CYCLES * 5.0, Operation::Restriction(face)),
+            (2.0, Operation::Halo(face, Stencil::full(3).with(Interpolation::Smooth))),
+            (2.0, Operation::Halo(face, Stencil::star(3))),
+            (3.0, Operation::Halo(face, Stencil::full(2))),
+            (2.0, Operation::Halo(face, Stencil::star(1))),
+            (6.0, Operation::Restriction(face)),
         ]);
     }
     operations
 }
 
 /// Sums and maxima over all ranks in a step.
-const REDUCTIONS: f64 = 6.0 + CYCLES * (5.0 + 4.0 * ITERATIONS_PER_SOLVE);
+const REDUCTIONS: f64 = 22.0 + 5.0 * ITERATIONS;
 /// Collective calls in a regrid that moves patches, most of them to make the plans again.
 const REGRID_COLLECTIVES: f64 = 150.0;
 

@@ -1,15 +1,16 @@
 """Timed runs, for the benchmark."""
 
-import json
+import os
+import re
+import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any
 
-from runs import Run, launch
+from runs import ROOT, Run, launch
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Bench:
     binary: Path
     scratch: Path
     repeats: int
-    peers: Path | None
+    against: str
     numbers: Iterator[int] = field(default_factory=count)
 
     def run(self, setup: Setup, threads: int = 1) -> Timed:
@@ -67,10 +68,31 @@ class Bench:
         """For each repeat, a run of each."""
         return [[self.run(setup) for setup in setups] for _ in range(self.repeats)]
 
+    def rival(self) -> "Bench":
+        """The same with the binary to compare with. That of a commit is built once, under target/."""
+        if Path(self.against).is_file():
+            return replace(self, binary=Path(self.against).resolve())
+        commit = output(["git", "rev-parse", "--short", f"{self.against}^{{commit}}"], ROOT).strip()
+        source, archive = ROOT / "target/against" / commit, self.scratch / "source.tar"
+        binary = source / "target/release/plunge"
+        if not binary.is_file():
+            output(["git", "archive", f"--output={archive}", commit], ROOT)
+            shutil.unpack_archive(archive, source)
+            output(["cargo", "build", "--release", "--locked", "--target-dir=target"], source)
+        return replace(self, binary=binary)
 
-def time_interfoam(script: Path) -> Any:
-    process = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    def time_interfoam(self) -> float:
+        """The seconds that the steps of tools/interfoam take."""
+        case = shutil.copytree(ROOT / "tools/interfoam", self.scratch / str(next(self.numbers)))
+        os.environ.setdefault("WM_PROJECT_DIR", "/usr/share/openfoam")
+        *_, log = (output([program], case) for program in ("blockMesh", "setFields", "interFoam"))
+        first, *_, last = map(float, re.findall(r"ExecutionTime = (\S+)", log))
+        print(f"interFoam: {last - first:.2f} s", file=sys.stderr)
+        return last - first
+
+
+def output(command: list[str], folder: Path) -> str:
+    process = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if process.returncode:
-        sys.exit(f"{script} failed:\n{process.stderr}")
-    print(f"interFoam: {process.stdout.strip()}", file=sys.stderr)
-    return json.loads(process.stdout)
+        sys.exit(f"{' '.join(command)} failed:\n{process.stdout[-1000:]}{process.stderr[-1000:]}")
+    return process.stdout

@@ -26,6 +26,11 @@ pub trait CellSet<const D: usize>: Sync {
         None
     }
 
+    /// The same shortcut for one row of a patch's leaf bounds along the first axis, from its first cell.
+    fn holds_row(&self, _patch: &Patch<D>, _start: Index<D>) -> Option<bool> {
+        None
+    }
+
     /// Whether an uncovered cell belongs.
     fn holds(&self, patch: &Patch<D>, cell: Index<D>) -> bool;
 
@@ -222,8 +227,21 @@ fn label_pieces<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, first: 
     // Each run of cells along a row gets a number from 1, and is united with the runs that it touches.
     let (mut runs, is_whole) = (DisjointSets::new(1), patch.leaves().len() == 1);
     for start in patch.leaf_bounds().rows() {
-        let (mut run, mut touched) = (0, [0; D]);
-        for cell in (0..patch.leaf_bounds().extent(0)).map(|i| moved(start, 0, i as i32)) {
+        let (mut run, mut touched, length) = (0, [0; D], patch.leaf_bounds().extent(0));
+        match set.holds_row(patch, start) {
+            Some(false) => continue,
+            Some(true) if is_whole => {
+                run = runs.add();
+                labels.row_mut(start, length).fill(run as f64);
+                for axis in (1..D).filter(|&axis| start[axis] > 0) {
+                    let others = labels.row(moved(start, axis, -1), length).chunk_by(|a, b| a == b);
+                    others.filter(|other| other[0] != 0.0).for_each(|other| runs.unite(run, other[0] as usize));
+                }
+                continue;
+            }
+            _ => {}
+        }
+        for cell in (0..length).map(|i| moved(start, 0, i as i32)) {
             if !((is_whole || patch.is_leaf(cell)) && set.holds(patch, cell)) {
                 run = 0;
                 continue;
@@ -247,7 +265,10 @@ fn label_pieces<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, first: 
         final_labels[run] = if root == run { (first + count as u64) as f64 } else { final_labels[root] };
         count += usize::from(root == run);
     }
-    labels.apply(patch.leaf_bounds(), |run| final_labels[run as usize]);
+    match count {
+        1 => labels.apply(patch.leaf_bounds(), move |run| if run > 0.0 { first as f64 } else { 0.0 }),
+        _ => labels.apply(patch.leaf_bounds(), |run| final_labels[run as usize]),
+    }
     count
 }
 

@@ -5,6 +5,7 @@
 //! gives the same bits. This file holds all of the crate's `unsafe`, but for the calls to MPI and parallel HDF5.
 
 use std::array::from_fn;
+use std::mem::MaybeUninit;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use multiversion::multiversion;
@@ -114,6 +115,17 @@ impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
     }
 }
 
+/// As `from_fn`, whose layers the compiler does not always inline.
+#[inline(always)]
+fn array<T, const N: usize>(f: impl Fn(usize) -> T) -> [T; N] {
+    let mut values = [const { MaybeUninit::<T>::uninit() }; N];
+    for n in 0..N {
+        values[n].write(f(n));
+    }
+    // SAFETY: every value has been written, and both arrays have the same layout.
+    unsafe { values.as_ptr().cast::<[T; N]>().read() }
+}
+
 #[derive(Clone, Copy)]
 pub struct LineCursor<T, const K: usize>(Pointer<T>, usize);
 
@@ -128,7 +140,7 @@ impl<T: Copy, const K: usize> Cursor for LineCursor<T, K> {
     #[inline(always)]
     unsafe fn read(&self, [i, j, k]: [usize; 3]) -> [T; K] {
         // SAFETY: the pointer was checked for the region extended by the line's length.
-        from_fn(
+        array(
             #[inline(always)]
             |n| unsafe { self.0.read([i + n * self.1, j, k]) },
         )
@@ -163,7 +175,7 @@ impl<C: Cursor, const N: usize> Cursor for [C; N] {
     #[inline(always)]
     unsafe fn read(&self, at: [usize; 3]) -> Self::Item {
         // SAFETY: the caller's promise holds for each part.
-        from_fn(
+        array(
             #[inline(always)]
             |n| unsafe { self[n].read(at) },
         )
@@ -323,31 +335,33 @@ fn update_rows<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F: Fn(T
     f: F,
 ) {
     let [length, rows, planes] = joined(region, (Pointer { start: out.as_ptr(), strides }, inputs));
-    let (whole, out) = (length / LANES * LANES, out.as_mut_ptr());
+    let out = out.as_mut_ptr();
     for k in 0..planes {
         for j in 0..rows {
-            let mut i = 0;
-            while i < whole {
-                keep_loop();
-                // SAFETY: `locate` checked that the output and every input hold the region, and this is inside it.
-                unsafe {
-                    let place = out.add(i + j * strides[0] + k * strides[1]).cast::<[T; LANES]>();
-                    let mut vector = place.read();
-                    for lane in 0..LANES {
-                        vector[lane] = f(vector[lane], inputs.read([i + lane, j, k]));
+            // SAFETY: `locate` checked that the output and every input hold the region, and all this is inside it.
+            unsafe {
+                let row = out.add(j * strides[0] + k * strides[1]);
+                let Some(last) = length.checked_sub(LANES) else {
+                    for i in 0..length {
+                        keep_loop();
+                        *row.add(i) = f(*row.add(i), inputs.read([i, j, k]));
                     }
-                    place.write(vector);
-                }
-                i += LANES;
-            }
-        }
-        for i in whole..length {
-            for j in 0..rows {
-                keep_loop();
-                // SAFETY: as above.
-                unsafe {
-                    let place = out.add(i + j * strides[0] + k * strides[1]);
-                    *place = f(*place, inputs.read([i, j, k]));
+                    continue;
+                };
+                // The last vector may overlap the one before, so each is read before that one is written.
+                let (mut i, mut old) = (0, row.cast::<[T; LANES]>().read());
+                loop {
+                    keep_loop();
+                    let (next, mut new) = (last.min(i + LANES), old);
+                    for lane in 0..LANES {
+                        new[lane] = f(old[lane], inputs.read([i + lane, j, k]));
+                    }
+                    old = row.add(next).cast::<[T; LANES]>().read();
+                    row.add(i).cast::<[T; LANES]>().write(new);
+                    if i == last {
+                        break;
+                    }
+                    i = next;
                 }
             }
         }
@@ -383,6 +397,7 @@ fn copy_rows<const D: usize, T: Copy>(out: &mut [T], strides: [usize; 2], region
         5..=8 => moves!(4 => 0, 4 => length - 4),
         9..=16 => moves!(8 => 0, 8 => length - 8),
         17..=20 => moves!(16 => 0, 4 => length - 4),
+        21..=24 => moves!(16 => 0, 8 => length - 8),
         _ => moves!(length => 0),
     }
 }

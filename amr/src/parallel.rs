@@ -148,6 +148,9 @@ impl<'a, const D: usize> Patches<'a, D> {
     /// Work on fewer cells than this is not worth handing to another thread.
     const GRAIN: usize = 2048_usize.div_ceil((PATCH_SIZE as usize).pow(D as u32));
 
+    /// The patches after which messages get a chance to move on.
+    const BETWEEN_POLLS: usize = 8 * Self::GRAIN;
+
     /// The patches one by one: coarse levels first, each along its Morton curve.
     pub fn iter(self) -> impl Iterator<Item = &'a Patch<D>> {
         self.patches.iter().filter(move |patch| self.includes(patch))
@@ -247,7 +250,12 @@ impl<'a, const D: usize> Patches<'a, D> {
                     match outputs.next() {
                         _ if !self.includes(patch) => {}
                         item if patch.is_border => border.push((patch, item)),
-                        item => work(patch, item),
+                        item => {
+                            if patch.id().is_multiple_of(Self::BETWEEN_POLLS) {
+                                self.comm.progress();
+                            }
+                            work(patch, item);
+                        }
                     }
                 }
             }

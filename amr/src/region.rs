@@ -26,11 +26,13 @@ impl Side {
     pub const BOTH: [Side; 2] = [Side::Low, Side::High];
 
     /// The outward direction: -1 or 1.
+    #[inline]
     pub fn sign(self) -> i32 {
         2 * self as i32 - 1
     }
 
     /// The other end.
+    #[inline]
     pub fn opposite(self) -> Side {
         Side::BOTH[1 - self as usize]
     }
@@ -50,11 +52,13 @@ impl<const D: usize> Region<D> {
     pub const EMPTY: Self = Self { lo: [0; D], hi: [0; D] };
 
     /// The region of this size that starts at zero.
+    #[inline]
     pub fn sized(size: Index<D>) -> Self {
         Self { lo: [0; D], hi: size }
     }
 
     /// One index alone.
+    #[inline]
     pub fn single(index: Index<D>) -> Self {
         Self { lo: index, hi: index.map(|i| i + 1) }
     }
@@ -107,6 +111,7 @@ impl<const D: usize> Region<D> {
     }
 
     /// The smallest region that holds both.
+    #[inline]
     pub fn bounds_with(self, other: Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
             (true, _) => other,
@@ -159,11 +164,13 @@ impl<const D: usize> Region<D> {
     }
 
     /// The cells of the next coarser level that these cells touch.
+    #[inline]
     pub fn coarsened(self) -> Self {
         Self { lo: self.lo.map(|i| i >> 1), hi: self.hi.map(|i| (i + 1) >> 1) }
     }
 
     /// The same space on the next finer level.
+    #[inline]
     pub fn refined(self) -> Self {
         Self { lo: self.lo.map(|i| 2 * i), hi: self.hi.map(|i| 2 * i) }
     }

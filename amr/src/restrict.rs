@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use multiversion::multiversion;
+
 use crate::block::{Block, Scalar, Tile, View};
 use crate::exchange::{Inbox, Link, Plan, Purpose, Routes};
 use crate::field::{FaceField, Field, Location};
@@ -142,14 +144,15 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
 
 /// Sets a region to the means of a fine patch, whose halved indices are `shift` more. It reads whole rows: past a wall
 /// they hold zeros, which is what an odd grid's last cell needs.
+#[multiversion(targets("x86_64+avx2"))]
 fn coarsen<const D: usize, T: Scalar>(
     out: &mut Block<D, T>,
     region: Region<D>,
     shift: Index<D>,
-    (patch, fine): (&Patch<D>, View<D, T>),
+    source: (&Patch<D>, View<D, T>),
     location: Location,
 ) {
-    let last = patch.cells().hi;
+    let (last, fine) = (source.0.cells().hi, source.1);
     match location {
         Location::Cell => coarsen_rows(out, region, shift, (last, fine), None),
         Location::Face(axis) => with_constant::<D>(

@@ -149,15 +149,14 @@ impl Link {
     }
 
     /// What it has done along a path, by its solved equations.
-    pub fn read(&self, path: Path, equations: &[Equation]) -> Reading {
+    pub fn read<'a>(&self, path: Path, equations: impl Iterator<Item = &'a Equation>) -> Reading {
         let (before, stretch, spring) = (self.reading.stretch, self.stretch(path), self.spec.spring);
         let part = |equation: &Equation| {
             let (_, load) = equation.row.0[0];
             let about_point = if load.force == DVec3::ZERO { load } else { Load { moment: DVec3::ZERO, ..load } };
             about_point * (equation.impulse / (self.spec.share * path.dt))
         };
-        let own = equations.iter().filter(|equation| equation.link == self.index);
-        let load = own.map(part).fold(Load::default(), |sum, part| sum + part);
+        let load = equations.map(part).fold(Load::default(), |sum, part| sum + part);
         let (tension, power) = if let LinkKind::Line { line, length } = self.spec.kind {
             let span = [path.start, path.end].map(|motions| self.span(motions));
             (

@@ -168,8 +168,13 @@ impl Mechanism {
     /// Ends a step. After a trial one the stretches stay as they were.
     pub fn finish(&mut self, end: &[Motion], is_trial: bool) {
         let path = Path { start: &self.start, middle: &self.middle, end, time: self.time, dt: self.dt };
-        for link in &mut self.links {
-            let (reading, before) = (link.read(path, &self.equations), link.reading.stretch);
+        // The joints' equations follow the others', and each kind is in the order of the links.
+        let (springs, joints) =
+            self.equations.split_at(self.equations.partition_point(|equation| equation.softness > 0.0));
+        let mut rest = [springs, joints];
+        for (n, link) in self.links.iter_mut().enumerate() {
+            let own = rest.each_mut().map(|rest| rest.split_off(..rest.partition_point(|equation| equation.link <= n)));
+            let (reading, before) = (link.read(path, own.into_iter().flatten().flatten()), link.reading.stretch);
             let stretch = if is_trial { before } else { reading.stretch };
             link.reading =
                 Reading { stretch, ..if link.holds(path.time, path.dt) { reading } else { Reading::default() } };

@@ -2,7 +2,7 @@
 //!
 //! W starts as the inverse of the bodies' inertia. A tie, whose row is J and whose softness is R, takes the term
 //! u u^T / (J u + R) from it, where u = W J^T. This is exact however stiff the tie is, and one that repeats others adds
-//! nothing.
+//! nothing. Only bodies that ties join have terms in common, so the cost is in proportion to the bodies and the ties.
 
 use glam::{DMat3, DVec3};
 
@@ -56,7 +56,9 @@ impl Row {
 /// What a unit impulse along a row does to the bodies' velocities.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Column {
+    /// Its part of the columns' values.
     start: usize,
+    end: usize,
     /// The speed that it gives the row itself, or zero if the row cannot be moved.
     pub own: f64,
 }
@@ -64,19 +66,19 @@ pub(super) struct Column {
 #[derive(Clone)]
 pub(super) struct Mobility {
     pub bodies: Vec<InverseInertia>,
-    /// The columns' values, a twist for each body.
-    values: Vec<Twist>,
-    /// For each tie, its u and 1 / (J u + R).
-    ties: Vec<(Column, f64)>,
+    /// For each body, what the ties add to W: by the bodies that it moves, in their order.
+    ties: Vec<Vec<(usize, Coupling)>>,
+    /// The columns' values, for the bodies that each moves, in their order.
+    values: Vec<(usize, Twist)>,
 }
+
+/// The twist of one body from each of the six parts of a load on another.
+type Coupling = [Twist; 6];
 
 impl Mobility {
     pub fn with_room(bodies: usize, columns: usize) -> Self {
-        Self {
-            bodies: Vec::with_capacity(bodies),
-            values: Vec::with_capacity(bodies * columns),
-            ties: Vec::with_capacity(columns),
-        }
+        let ties = (0..bodies).map(|_| Vec::with_capacity(2)).collect();
+        Self { bodies: Vec::with_capacity(bodies), ties, values: Vec::with_capacity(2 * columns) }
     }
 
     /// Leaves these bodies without ties.
@@ -84,66 +86,87 @@ impl Mobility {
         self.bodies.clear();
         self.bodies.extend(bodies);
         self.values.clear();
-        self.ties.clear();
+        self.ties.iter_mut().for_each(Vec::clear);
     }
 
     /// W J^T, for the ties so far.
     pub fn column(&mut self, row: &Row) -> Column {
-        let (start, count) = (self.values.len(), self.bodies.len());
-        self.values.resize(start + count, Twist::default());
-        let (earlier, values) = self.values.split_at_mut(start);
-        let mut typical = 0.0;
-        for &(body, load) in &row.0 {
+        let (start, mut typical) = (self.values.len(), 0.0);
+        for &(body, load) in row.0.iter().filter(|(_, load)| *load != Load::default()) {
             let inverse = &self.bodies[body];
-            values[body].add(1.0, &inverse.times(load));
             typical += inverse.typical[0] * load.force.length_squared();
             typical += inverse.typical[1] * load.moment.length_squared();
+            for (moved, twist) in answers(inverse, &self.ties[body], body, load) {
+                entry(&mut self.values, start, moved).add(1.0, &twist);
+            }
         }
-        for (tie, gain) in &self.ties {
-            let tie = &earlier[tie.start..][..count];
-            add(values, -gain * row.speed(tie), tie);
-        }
-        let own = row.speed(values);
+        let column = Column { start, end: self.values.len(), own: 0.0 };
+        let own = self.felt(column, |body| {
+            row.0.iter().filter(|part| part.0 == body).fold(Load::default(), |sum, part| sum + part.1)
+        });
         if own <= IMMOVABLE * typical {
-            values.fill(Twist::default());
-            return Column { start, own: 0.0 };
+            self.values.truncate(start);
+            return Column::default();
         }
-        Column { start, own }
+        Column { own, ..column }
     }
 
     /// Adds a tie, and returns its column and 1 / (J u + R).
     pub fn tie(&mut self, row: &Row, softness: f64) -> (Column, f64) {
         let column = self.column(row);
         let gain = if column.own + softness > 0.0 { (column.own + softness).recip() } else { 0.0 };
-        if column.own > 0.0 && gain > 0.0 {
-            self.ties.push((column, gain));
+        let values = &self.values[column.start..column.end];
+        for &(body, Twist { linear, angular }) in values.iter().filter(|_| gain > 0.0) {
+            let speeds = <[f64; 6]>::from(Load { force: linear, moment: angular });
+            for (moved, twist) in values {
+                let coupling: &mut Coupling = entry(&mut self.ties[body], 0, *moved);
+                coupling.iter_mut().zip(speeds).for_each(|(sum, speed)| sum.add(-gain * speed, twist));
+            }
         }
         (column, gain)
     }
 
-    fn values(&self, column: Column) -> &[Twist] {
-        &self.values[column.start..][..self.bodies.len()]
-    }
-
     /// Adds the effect of an impulse along a column's row.
     pub fn kick(&self, column: Column, impulse: f64, velocities: &mut [Twist]) {
-        add(velocities, impulse, self.values(column));
+        for (body, twist) in self.values[column.start..column.end].iter().filter(|_| impulse != 0.0) {
+            velocities[*body].add(impulse, twist);
+        }
     }
 
     /// The speed that impulses on the bodies give a column's row.
     pub fn felt(&self, column: Column, impulse: impl Fn(usize) -> Load) -> f64 {
-        self.values(column).iter().enumerate().map(|(body, twist)| impulse(body).power(twist)).sum()
+        self.values[column.start..column.end].iter().map(|(body, twist)| impulse(*body).power(twist)).sum()
     }
 
     /// W times an impulse on each body.
     pub fn apply(&self, impulse: impl Fn(usize) -> Load, changes: &mut [Twist]) {
-        changes.iter_mut().enumerate().for_each(|(body, change)| *change = self.bodies[body].times(impulse(body)));
-        self.ties.iter().for_each(|&(tie, gain)| self.kick(tie, -gain * self.felt(tie, &impulse), changes));
+        changes.fill(Twist::default());
+        for (body, (inverse, ties)) in self.bodies.iter().zip(&self.ties).enumerate() {
+            answers(inverse, ties, body, impulse(body)).for_each(|(moved, twist)| changes[moved].add(1.0, &twist));
+        }
     }
 }
 
-fn add(sum: &mut [Twist], factor: f64, terms: &[Twist]) {
-    if factor != 0.0 {
-        sum.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(factor, term));
+/// The terms of W times a load on one body, each with the body that it moves.
+fn answers(
+    inverse: &InverseInertia,
+    ties: &[(usize, Coupling)],
+    body: usize,
+    load: Load,
+) -> impl Iterator<Item = (usize, Twist)> {
+    let through = move |(moved, coupling): &(usize, Coupling)| {
+        let mut sum = Twist::default();
+        coupling.iter().zip(<[f64; 6]>::from(load)).for_each(|(twist, part)| sum.add(part, twist));
+        (*moved, sum)
+    };
+    (inverse.typical[0] > 0.0).then(|| (body, inverse.times(load))).into_iter().chain(ties.iter().map(through))
+}
+
+/// A body's entry in a list that is in their order from `start` on. It is made if need be.
+fn entry<T: Default>(list: &mut Vec<(usize, T)>, start: usize, body: usize) -> &mut T {
+    let place = start + list[start..].partition_point(|entry| entry.0 < body);
+    if list.get(place).is_none_or(|entry| entry.0 != body) {
+        list.insert(place, (body, T::default()));
     }
+    &mut list[place].1
 }

@@ -50,6 +50,8 @@ pub struct RigidBody {
     pub pressure_force: DVec3,
     pub acceleration: DVec3,
     pub angular_acceleration: DVec3,
+    /// Whether it is left out of the flow.
+    pub is_aloft: bool,
     shape: Shape,
     distance: SignedDistance,
     center_of_mass: DVec3,
@@ -87,6 +89,7 @@ impl RigidBody {
             pressure_force: DVec3::ZERO,
             acceleration: DVec3::ZERO,
             angular_acceleration: DVec3::ZERO,
+            is_aloft: false,
             distance: SignedDistance::new(&shape),
             center_of_mass,
             radius: shape.radius_about(center_of_mass),

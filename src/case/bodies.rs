@@ -48,6 +48,12 @@ impl Body {
         self.position + self.orientation * point
     }
 
+    /// Whether it stays where it is, whatever acts on it.
+    pub(crate) fn is_fixed(&self) -> bool {
+        let is_locked = |freedom: &Freedom| matches!(freedom, Freedom::Locked);
+        self.freedom.iter().all(is_locked) && self.velocity == DVec3::ZERO && self.angular_velocity == DVec3::ZERO
+    }
+
     pub(super) fn has_free_axis(&self) -> bool {
         self.freedom.iter().any(|freedom| matches!(freedom, Freedom::Free))
     }

@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::time::usual_limit;
+use super::time::{PAPER_TOLERANCE, usual_limit};
 use super::{Case, Scheme};
 
 /// Keys that a run may change on its way. So may `time.end`, forwards.
@@ -12,15 +12,21 @@ impl Case {
     /// Whether a run of `former` can go on as this case. If not, the error completes a sentence about the file that
     /// holds `former`, and names each key that stands in the way as `--set` spells it.
     ///
-    /// A run that `predates_schemes` takes this case's scheme. If that is the fast one, it also takes its limit and its
-    /// cycles in place of the paper's defaults.
+    /// A run that `predates_schemes` takes this case's scheme. If that is the fast one, it also takes its limit, its
+    /// cycles and its tolerance in place of the paper's defaults.
     pub(crate) fn check_continues(&self, former: &Case, predates_schemes: bool) -> Result<(), String> {
         let [mut old, mut new] =
             [former, self].map(|case| Value::Table(case.as_run.parse::<Table>().expect("the case as run is TOML")));
         if predates_schemes {
             let (is_fast, time) = (self.time.scheme == Scheme::Fast, &former.time);
             let (has_limit, has_cycles) = (is_fast && time.courant == usual_limit("cfl"), is_fast && time.cycles == 2);
-            let keys = [("scheme", true), ("cfl", has_limit), ("courant", has_limit), ("cycles", has_cycles)];
+            let keys = [
+                ("scheme", true),
+                ("cfl", has_limit),
+                ("courant", has_limit),
+                ("cycles", has_cycles),
+                ("tolerance", is_fast && time.tolerance == PAPER_TOLERANCE),
+            ];
             for table in [&mut old, &mut new].into_iter().filter_map(|tree| tree["time"].as_table_mut()) {
                 table.retain(|key, _| !keys.contains(&(key, true)));
             }

@@ -5,6 +5,8 @@ use super::keys;
 use super::reader::Item;
 use super::{Coupling, Scheme, Time};
 
+pub(super) const PAPER_TOLERANCE: f64 = 1e-5;
+
 /// The default of the limit `cfl` or `courant`.
 pub(crate) fn usual_limit(key: &str) -> f64 {
     keys::find("time", key).and_then(|key| key.default()?.as_float()).expect("a limit has a default")
@@ -54,7 +56,8 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
         step,
         max_steps: table.optional("max_steps", Item::whole)?.map(|steps| steps as u64),
         cycles: count,
-        tolerance: table.value("tolerance")?.number()?,
+        skips_flight: table.optional("skip_flight", Item::flag)?.unwrap_or(false),
+        tolerance: table.or("tolerance", if scheme == Scheme::Paper { PAPER_TOLERANCE } else { 1e-4 }).number()?,
     })
 }
 

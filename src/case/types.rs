@@ -275,6 +275,7 @@ pub(crate) struct Time {
     pub step: Option<f64>,
     pub max_steps: Option<u64>,
     pub cycles: usize,
+    pub skips_flight: bool,
     /// A pressure solve stops when max |div u| dt is below this.
     pub tolerance: f64,
 }

@@ -1,10 +1,13 @@
 //! The fast scheme's density and viscosity, from the level set. Bodies have no part in them.
 
-use plunge_amr::{Even, Field, Halo, Mesh, Patch, Region, Stencil, Tile, max_of};
+use std::ops::Div;
+
+use multiversion::multiversion;
+use plunge_amr::{Even, Field, Halo, Mesh, Patch, Region, Scalar, Stencil, Tile, max_of};
 
 use super::materials::blend;
 use crate::case::{Case, Fluid};
-use crate::surface::{Band, Ramp, Smoothing};
+use crate::surface::{Band, Ramp, Smoothing, mean_of_clamped};
 
 #[derive(Clone, Copy)]
 pub struct Fluids {
@@ -68,15 +71,17 @@ impl<const D: usize> Mixture<'_, D> {
 }
 
 impl<const D: usize> Phases<D> {
-    /// On some faces that are normal to an axis.
+    /// On at least these faces, which are normal to an axis.
     pub fn density(&self, faces: Region<D>, axis: usize) -> Tile<D> {
         match *self {
             Self::One(fluid) => Tile::filled(faces, fluid.density),
             Self::Both(ref level_set, Fluids { liquid, gas, ramp }) => {
-                let mut density = Tile::new(faces);
-                density.set(faces, level_set.line(axis, -1), move |phi| {
-                    blend(liquid.density, gas.density, ramp.between(phi))
-                });
+                let (region, mut lines) = (level_set.region(), Tile::new(level_set.region()));
+                let (mut density, count) = (Tile::new(region), region.count());
+                lines.set(region, level_set.view(), move |phi| ramp.line(phi));
+                let (lines, stride) = (lines.row(region.lo, count), (0..axis).map(|a| region.extent(a)).product());
+                let out = &mut density.row_mut(region.lo, count)[stride..];
+                blend_between(out, [lines, &lines[stride..]], [liquid.density, gas.density]);
                 density
             }
         }
@@ -93,5 +98,16 @@ impl<const D: usize> Phases<D> {
                 viscosity
             }
         }
+    }
+}
+
+/// The density on faces, from the [lines](Ramp::line) of the cells on their two sides. It is a plain loop, because the
+/// compiler makes no vectors of so deep a formula in a kernel.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn blend_between<T: Scalar + Div<Output = T>>(out: &mut [T], lines: [&[T]; 2], liquid_and_gas: [T; 2]) {
+    let (low, high, [liquid, gas]) = (&lines[0][..out.len()], &lines[1][..out.len()], liquid_and_gas);
+    for i in 0..out.len() {
+        let share = mean_of_clamped(low[i], high[i]);
+        out[i] = share * gas + (T::of(1.0) - share) * liquid;
     }
 }

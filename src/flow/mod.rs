@@ -17,7 +17,7 @@ use std::array::from_fn;
 
 pub use boundary::{Boundaries, velocity_halos};
 pub use diffusion::{Diffusion, Implicit, TooStiff};
-pub use fluids::{Fluids, Mixture, Phases};
+pub use fluids::{Fluids, Mixture, Phases, blend_between};
 pub use interface::{Contour, Interface};
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};

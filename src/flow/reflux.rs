@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
+use plunge_amr::{Arrivals, Index, Patch, Region, Regrid, Scalar, Side, Stencil, Tile, View, Wall, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
@@ -23,14 +23,15 @@ pub struct Reflux<const D: usize> {
 /// Records the fluxes through the sides of component `a`'s control volumes, which `courant` turns into changes.
 ///
 /// `changes` are those of the faces, in the unit of the fluxes, if they are not just what the fluxes bring.
-pub fn record<const D: usize>(
+pub fn record<const D: usize, T: Scalar + Into<f64>>(
     (ledger, gains): &mut Page<D>,
     patch: &Patch<D>,
     a: usize,
-    flux: &[Tile<D>; D],
+    flux: [View<D, T>; D],
     courant: [f64; D],
-    changes: Option<&Block<D>>,
+    changes: Option<impl Fn(Index<D>) -> f64>,
 ) {
+    let flux = |b: usize, side| flux[b].get(side).into();
     patch.for_each_crossing(|crossing| gains[crossing.coarse_side()] = 0.0);
     ledger.record(
         patch,
@@ -38,15 +39,18 @@ pub fn record<const D: usize>(
         #[inline(always)]
         |crossing| {
             let (b, face) = (crossing.axis, crossing.face);
-            let inflow = crossing.sign * courant[b] * 0.5 * (flux[b][face] + flux[b][moved(face, a, 1)]);
+            let inflow = crossing.sign * courant[b] * 0.5 * (flux(b, face) + flux(b, moved(face, a, 1)));
             if b != a {
                 return inflow;
             }
             // A coarse face on the boundary takes the change of its fine faces, and the cell must not lose by that either.
-            let loss: f64 = (0..D).map(|c| courant[c] * (flux[c][moved(face, c, 1)] - flux[c][face])).sum();
+            let loss: f64 = (0..D).map(|c| courant[c] * (flux(c, moved(face, c, 1)) - flux(c, face))).sum();
             let gain = inflow + 0.5 * crossing.length * loss;
             // What a fine face gains besides is in half a fine cell and in half the coarse one, which pays for both.
-            changes.filter(|_| crossing.length > 1.0).map_or(gain, |made| gain - 1.5 * (courant[a] * made[face] + loss))
+            changes
+                .as_ref()
+                .filter(|_| crossing.length > 1.0)
+                .map_or(gain, |made| gain - 1.5 * (courant[a] * made(face) + loss))
         },
     );
 }

@@ -6,7 +6,9 @@
 use std::array::from_fn;
 
 use glam::{DVec2, DVec3};
-use plunge_amr::{Beyond, Block, FaceField, Location, Mesh, PATCH_SIZE, Patch, Region, Side, Tile, moved, sum_of};
+use plunge_amr::{
+    Beyond, Block, FaceField, Index, Location, Mesh, PATCH_SIZE, Patch, Region, Side, Tile, moved, sum_of,
+};
 
 use super::Step;
 use crate::case::{Case, Filling, Waves, Zone};
@@ -128,8 +130,7 @@ impl<const D: usize> Zones<D> {
             }
             let Pull { all, to_waves } =
                 pull.get_or_insert_with(|| Pull { all: Tile::filled(region, 0.0), to_waves: None });
-            let mut own = Tile::new(region);
-            own.set_each(region, |index| dt * zone.rate * max(depth(location, index), 0.0).powi(3));
+            let own = profile(region, zone.axis, |index| dt * zone.rate * max(depth(location, index), 0.0).powi(3));
             all.update(region, own.view(), |sum, own| sum + own);
             if zone.has_waves {
                 to_waves
@@ -142,9 +143,7 @@ impl<const D: usize> Zones<D> {
 
     /// Above the still level.
     fn heights(&self, patch: &Patch<D>, location: Location, region: Region<D>) -> Tile<D> {
-        let mut heights = Tile::new(region);
-        heights.set_each(region, |index| patch.position(location, index)[D - 1] - self.level);
-        heights
+        profile(region, D - 1, |index| patch.position(location, index)[D - 1] - self.level)
     }
 
     /// The waves' velocity on some faces, which dies away in the gas beyond the smoothed surface, and their share of gas.
@@ -177,7 +176,7 @@ impl<const D: usize> Zones<D> {
         let distance = (to_vector(first) - self.corners[0]).dot(waves.direction);
         // The surface is the same in every layer.
         let computed = if axis.is_some() { region } else { region.plane(up, region.lo[up]) };
-        let mut sum = Tile::filled(region, 0.0);
+        let (mut sum, mut layer) = (Tile::filled(region, 0.0), Tile::new(region.plane(up, region.lo[up])));
         for wave in &waves.sea.waves {
             let turn = |axis: usize| DVec2::from_angle(wave.wavenumber * waves.direction[axis] * h[axis]);
             let mut line = DVec2::from_angle(wave.wavenumber * distance - wave.frequency * time + wave.phase);
@@ -197,16 +196,27 @@ impl<const D: usize> Zones<D> {
                     phase = along.rotate(phase);
                     strength * value
                 });
-                for (n, amplitude) in amplitudes.iter().enumerate().take(computed.extent(up)) {
-                    let values = sum.row_mut(moved(start, up, n as i32), region.extent(0));
-                    values.iter_mut().zip(row).for_each(|(sum, value)| *sum += amplitude * value);
-                }
+                layer.row_mut(start, region.extent(0)).copy_from_slice(&row[..region.extent(0)]);
                 line = across.rotate(line);
+            }
+            for (n, &amplitude) in (0..computed.extent(up) as i32).zip(&amplitudes) {
+                let cells = region.plane(up, region.lo[up] + n);
+                sum.update(cells, layer.view().step(up, -n), move |sum, value| sum + amplitude * value);
             }
         }
         if axis.is_none() {
-            region.for_each(|index| sum[index] = sum[from_fn(|a| if a == up { region.lo[up] } else { index[a] })]);
+            let (layer, values) = (computed.count(), sum.row_mut(region.lo, region.count()));
+            (layer..region.count()).step_by(layer).for_each(|start| values.copy_within(..layer, start));
         }
         sum
     }
+}
+
+/// Values that vary along one axis alone.
+fn profile<const D: usize>(region: Region<D>, axis: usize, value: impl Fn(Index<D>) -> f64) -> Tile<D> {
+    let (mut tile, run) = (Tile::new(region), (0..axis).map(|a| region.extent(a)).product::<usize>());
+    let (period, values) = (run * region.extent(axis), tile.row_mut(region.lo, region.count()));
+    values[..period].chunks_mut(run).zip(0..).for_each(|(run, n)| run.fill(value(moved(region.lo, axis, n))));
+    (period..region.count()).step_by(period).for_each(|start| values.copy_within(..period, start));
+    tile
 }

@@ -34,8 +34,9 @@ pub trait Scheme<const D: usize>: Send + Sync {
     /// Between steps, at `time`.
     fn follow(&mut self, regrid: &Regrid<D>, time: f64);
 
-    /// At t = 0: makes the given velocity free of divergence, and leaves the bodies' own alone.
-    fn project_start(&mut self, world: &mut World<D>, dt: f64, tolerance: f64) -> Result<(), Breakdown>;
+    /// Makes the velocity at the end of a step free of divergence, and leaves the bodies' own alone. That is needed at t = 0,
+    /// and when bodies join the flow.
+    fn project_velocity(&mut self, world: &mut World<D>, step: Step, tolerance: f64) -> Result<(), Breakdown>;
 
     /// See [`super::step::step`].
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown>;

@@ -28,16 +28,18 @@ impl<const D: usize> Simulation<D> {
 
     fn advance(&mut self, wanted: Step, until: f64) -> Result<(), Cause> {
         self.check_speed(wanted)?;
-        self.begin_bodies(wanted)?;
-        if self.travel >= refinement::TRAVEL {
-            self.adapt()?;
-            self.balance();
-        }
-        let (Plan { step, courant, cycles, .. }, iterations) = self.take_step(wanted)?;
+        let ((plan, iterations), lands) = match self.is_flying {
+            true => self.fly(wanted, Self::take_step).map(|(taken, is_clear)| (taken, !is_clear))?,
+            false => (self.take_step(wanted)?, false),
+        };
+        let Plan { step, courant, cycles, .. } = plan;
         self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
         self.clock.tick(step, self.pace, until);
-        if step.dt < wanted.dt {
+        if self.setback.is_some() {
             self.clock.slow_down();
+        }
+        if lands {
+            self.land()?;
         }
         self.measure(iterations);
         self.totals.pressure_solves += cycles as u64;
@@ -51,7 +53,13 @@ impl<const D: usize> Simulation<D> {
     /// Returns the step that succeeded, and its pressure iterations. All ranks come to the same breakdown, so they all try
     /// again alike.
     fn take_step(&mut self, mut step: Step) -> Result<(Plan, usize), Cause> {
-        let (mut first, mut retries) = (None, 0);
+        self.begin_bodies(step)?;
+        if self.travel >= refinement::TRAVEL {
+            self.adapt()?;
+            self.balance();
+        }
+        // Bodies in flight have crossed the whole step already.
+        let (mut first, mut retries) = (None, if self.is_flying { RETRIES } else { 0 });
         loop {
             let (plan, mut world) = (self.plan(step), World { mesh: &self.mesh, bodies: &mut self.bodies });
             let breakdown = match self.scheme.step(&mut world, plan, &mut self.totals.seconds) {

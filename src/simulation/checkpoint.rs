@@ -25,6 +25,8 @@ struct Figures<const D: usize> {
     rate: f64,
     pace: f64,
     travel: f64,
+    /// 1 or 0, if the case skips the flight.
+    flying: Option<f64>,
     account: Account,
     record: Record<D>,
     totals: Totals,
@@ -34,8 +36,9 @@ struct Figures<const D: usize> {
 impl<const D: usize> Figures<D> {
     fn of(simulation: &Simulation<D>) -> Self {
         let Simulation { rate, pace, travel, record, totals, .. } = *simulation;
+        let flying = simulation.case.time.skips_flight.then_some(simulation.is_flying.into());
         let (clock, bodies) = (simulation.clock.clone(), simulation.bodies.clone());
-        Self { clock, rate, pace, travel, account: simulation.fields().account, record, totals, bodies }
+        Self { clock, rate, pace, travel, flying, account: simulation.fields().account, record, totals, bodies }
     }
 
     /// Those that a version of the format has.
@@ -48,7 +51,9 @@ impl<const D: usize> Figures<D> {
         let PhaseSeconds { flow, surface, coupling, regrid } = seconds;
         let groups = [
             Group::new("clock", self.clock.state()),
-            Group::new("pace", vec![&mut self.rate, &mut self.travel]).and((version >= 3).then_some(&mut self.pace)),
+            Group::new("pace", vec![&mut self.rate, &mut self.travel])
+                .and((version >= 3).then_some(&mut self.pace))
+                .and(&mut self.flying),
             Group::new("account", vec![initial, expected, restored]),
             Group::new("record", vec![cells, speed, rate, divergence, iterations]),
             Group::new("liquid_extent", vec![&mut liquid.volume]).and(&mut liquid.centroid),
@@ -102,10 +107,11 @@ impl<const D: usize> Simulation<D> {
         let simulation = Self::on_mesh(case, mesh);
         let mut figures = Figures::of(&simulation);
         figures.groups(file.format_version()).try_for_each(|group| group.restore(file))?;
-        let Figures { clock, rate, pace, travel, account, record, totals, mut bodies } = figures;
+        let Figures { clock, rate, pace, travel, flying, account, record, totals, mut bodies } = figures;
         let pace = pace.max(rate);
         bodies.resume();
-        let mut simulation = Self { clock, rate, pace, travel, record, totals, bodies, ..simulation };
+        let mut simulation =
+            Self { clock, rate, pace, travel, is_flying: flying == Some(1.0), record, totals, bodies, ..simulation };
         let last = Step { start: simulation.time() - simulation.dt(), dt: simulation.dt() };
         simulation.with_scheme(|scheme, world| scheme.restore(world, file, (account, record.liquid.volume), last))?;
         simulation.balance();

@@ -8,6 +8,7 @@ use crate::body::Trespass;
 use crate::case::Case;
 use crate::coupling::Bodies;
 use crate::flow::Step;
+use crate::surface::Solid;
 
 /// Fails, naming the case's key, if a field is not finite.
 pub fn finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Result<(), Cause> {
@@ -51,7 +52,10 @@ pub fn check_overlap<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodie
     let (solids, slack) = (bodies.at_start(mesh), 0.1 * case.cell());
     for (n, solid) in solids.iter().enumerate().filter(|(_, solid)| solid.body.is_free()) {
         let others = solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free());
-        for (_, other) in others.filter(|&(m, _)| !bodies.mechanism.joins(n, m)) {
+        let is_close = |other: &Solid| {
+            solid.offset(other.motion.center.to_array()).length() < solid.body.radius() + other.body.radius()
+        };
+        for (_, other) in others.filter(|(m, other)| is_close(other) && !bodies.mechanism.joins(n, *m)) {
             let [shared] = mesh.leaves().sum((), |patch, ()| {
                 let is_near = [solid, other].iter().all(|solid| solid.is_near(patch, patch.leaf_bounds(), 0.0));
                 let is_shared =

@@ -7,6 +7,7 @@ mod checkpoint;
 mod checks;
 mod clock;
 mod failure;
+mod flight;
 mod grading;
 mod kernels;
 mod measure;

@@ -14,6 +14,10 @@ const NEAR: f64 = 4.0;
 impl<const D: usize> Simulation<D> {
     /// From the cells a second that the fluids cross. Collective.
     pub(super) fn set_pace(&mut self, fluids: f64) {
+        if self.is_flying {
+            (self.rate, self.pace) = (fluids, fluids);
+            return;
+        }
         self.rate = self.bodies.all.iter().map(|body| self.body_rate(body)).fold(fluids, f64::max);
         self.pace = match self.case.time.is_summed || self.bodies.all.is_empty() {
             true => self.rate,
@@ -21,7 +25,7 @@ impl<const D: usize> Simulation<D> {
         };
     }
 
-    fn body_rate(&self, body: &RigidBody) -> f64 {
+    pub(super) fn body_rate(&self, body: &RigidBody) -> f64 {
         let (h, rim) = (self.mesh.finest_spacing(), body.motion.angular_velocity.length() * body.radius());
         match self.case.time.is_summed {
             true => (0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum(),

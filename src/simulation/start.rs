@@ -90,6 +90,7 @@ impl<const D: usize> Simulation<D> {
             scheme: scheme::choose(case, &mesh, &bodies),
             clock: Clock::new(case, &mesh),
             setback: None,
+            is_flying: false,
             record: Record::new(),
             totals: Totals::default(),
             rate: 0.0,
@@ -113,7 +114,7 @@ impl<const D: usize> Simulation<D> {
         self.set_pace(given.rate);
 
         let (dt, tolerance) = (self.clock.natural_step(self.rate), TIGHTER * self.case.time.tolerance);
-        self.with_scheme(|scheme, world| scheme.project_start(world, dt, tolerance))?;
+        self.with_scheme(|scheme, world| scheme.project_velocity(world, Step { start: -dt, dt }, tolerance))?;
         self.measure(0);
 
         // A trial step, of which only the pressure and the loads are kept.
@@ -123,6 +124,7 @@ impl<const D: usize> Simulation<D> {
         let plan = Plan { cycles: 1, tolerance, is_trial: true, ..self.plan(step) };
         self.with_scheme(|scheme, world| scheme.step(world, plan, &mut PhaseSeconds::default()))?;
         self.bodies.start();
+        self.take_off();
         self.measure(0);
         Ok(())
     }

@@ -23,6 +23,8 @@ pub struct Simulation<const D: usize> {
     pub(super) pace: f64,
     /// Cells crossed since the last regrid.
     pub(super) travel: f64,
+    /// Whether the bodies that move are left out of the flow, by `time.skip_flight`.
+    pub(super) is_flying: bool,
     /// The ranks' modelled costs for a step.
     pub(super) workload: Workload,
     /// Why the last step was taken shorter than it was first tried, if it was.

@@ -31,7 +31,7 @@ pub use heaviside::Heaviside;
 pub use layers::Layers;
 use plunge_amr::{Field, Location, Mesh};
 pub use pools::{Liquid, Pools};
-pub use ramp::Ramp;
+pub use ramp::{Ramp, mean_of_clamped};
 pub use redistance::redistance;
 pub use shape::{curvature, gradient};
 pub use smoothing::Smoothing;

@@ -46,6 +46,17 @@ impl<const D: usize> CellSet<D> for Liquid<'_, D> {
     }
 
     #[inline]
+    fn holds_row(&self, patch: &Patch<D>, start: Index<D>) -> Option<bool> {
+        let (length, skin) = (patch.leaf_bounds().extent(0), SKIN * self.gauge.ramp.on(patch).cell);
+        match self.level_set[patch].row(start, length).iter().filter(|&&phi| phi < skin).count() {
+            0 => {
+                (self.owed[patch].row(start, length).iter().filter(|&&owed| owed != 0.0).count() == 0).then_some(false)
+            }
+            wet => (wet == length && self.gauge.space.is_none_or(|space| !space.cells.holds(patch))).then_some(true),
+        }
+    }
+
+    #[inline]
     fn holds(&self, patch: &Patch<D>, cell: Index<D>) -> bool {
         let is_open = || (0..D).any(|a| self.is_open(patch, a, cell) || self.is_open(patch, a, moved(cell, a, 1)));
         self.owed[patch][cell] != 0.0

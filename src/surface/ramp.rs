@@ -1,10 +1,12 @@
 //! The fast scheme's smoothing of the surface.
 
-use plunge_amr::{Mesh, Patch};
+use std::ops::Div;
+
+use plunge_amr::{Mesh, Patch, Scalar};
 
 use super::Smoothing;
 use crate::case::Case;
-use crate::math::{clamp, max, min};
+use crate::math::{clamp, max, min, select};
 
 /// A step that rises linearly from 0 to 1 across the surface.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +27,7 @@ impl Ramp {
 
     /// The step, before it is clamped.
     #[inline(always)]
-    fn line(self, distance: f64) -> f64 {
+    pub fn line(self, distance: f64) -> f64 {
         0.5 + distance * (0.5 / self.width())
     }
 }
@@ -57,9 +59,15 @@ impl Smoothing for Ramp {
     /// whatever direction gravity acts.
     #[inline(always)]
     fn between(self, [a, b]: [f64; 2]) -> f64 {
-        let (low, high) = (self.line(min(a, b)), self.line(max(a, b)));
-        let (from, to) = (clamp(low, 0.0, 1.0), clamp(high, 0.0, 1.0));
-        let integral = 0.5 * (to + from) * (to - from) + (max(high, 1.0) - max(low, 1.0));
-        if high > low { integral / (high - low) } else { from }
+        mean_of_clamped(self.line(a), self.line(b))
     }
+}
+
+/// The mean, between two values, of what is left when they are clamped to the range from 0 to 1.
+#[inline(always)]
+pub fn mean_of_clamped<T: Scalar + Div<Output = T>>(a: T, b: T) -> T {
+    let ([zero, half, one], low, high) = ([0.0, 0.5, 1.0].map(T::of), min(a, b), max(a, b));
+    let (from, to) = (clamp(low, zero, one), clamp(high, zero, one));
+    let integral = half * (to + from) * (to - from) + (max(high, one) - max(low, one));
+    select(high > low, integral / (high - low), from)
 }

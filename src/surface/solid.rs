@@ -53,7 +53,11 @@ impl Solid<'_> {
     /// Whether the body may come within `reach` of these cells.
     pub fn is_near<const D: usize>(&self, patch: &Patch<D>, cells: Region<D>, reach: f64) -> bool {
         let (first, last) = (to_vector(patch.center(cells.lo)), to_vector(patch.center(cells.hi.map(|i| i - 1))));
-        self.distance(first.midpoint(last).to_array()) < self.body.distance_bound(reach + first.distance(last) / 2.0)
+        let (middle, reach) =
+            (first.midpoint(last).to_array(), self.body.distance_bound(reach + first.distance(last) / 2.0));
+        !self.body.is_aloft
+            && self.offset(middle).length() < self.body.radius() + reach
+            && self.distance(middle) < reach
     }
 }
 

@@ -43,6 +43,9 @@ pub trait Courier {
     /// Starts sending these messages, and receiving from each rank in `expected` one of that many words. Between two
     /// ranks messages keep their order. The result must be called.
     fn post(&self, messages: Vec<Message>, expected: &[(usize, usize)]) -> Pending;
+
+    /// Lets the messages that are under way move on. It never waits.
+    fn progress(&self) {}
 }
 
 /// The group of one.

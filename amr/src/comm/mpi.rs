@@ -177,4 +177,14 @@ impl Courier for Mpi {
             receives.into_iter().map(Transfer::finish).collect()
         })
     }
+
+    /// Most libraries move a long message only during a call. No message has the tag that this one asks for.
+    fn progress(&self) {
+        if let Ok(_turn) = OUTBOX.try_lock()
+            && self.size > 1
+            && !mpi::environment::is_finalized()
+        {
+            SimpleCommunicator::world().any_process().immediate_probe_with_tag(TAG + 3);
+        }
+    }
 }

@@ -121,18 +121,28 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
 
     /// The values of some cells of a patch, at least one, and around those.
     pub fn gather_around(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D, T> {
+        let wanted = self.source.field.location.of(cells).grown(self.stencil.width);
+        let mut tile = Tile::new(wanted);
+        self.gather_into(patch, &mut tile);
+        tile
+    }
+
+    /// Fills a block of the caller's, which must reach into the patch and no further than the stencil.
+    pub fn gather_into(&self, patch: &Patch<D>, tile: &mut Block<D, T>) {
         let Source { mesh, field, walls, ref inbox, .. } = self.source;
-        let (plan, location) = (self.routes.plan(patch), field.location);
-        let wanted = location.of(cells).grown(self.stencil.width);
-        let (own, mut tile) = (location.of(patch.cells()).intersection(wanted), Tile::new(wanted));
+        let (plan, location, wanted) = (self.routes.plan(patch), field.location, tile.region());
+        assert!(location.of(patch.cells()).grown(self.stencil.width).encloses(wanted), "the halo is too narrow");
+        let own = location.of(patch.cells()).intersection(wanted);
         tile.copy(own, field[patch].view_or_zeros());
-        plan.gaps().for_each(|gap| self.source.fill(&mut tile, patch, gap));
+        plan.gaps().for_each(|gap| self.source.fill(tile, patch, gap));
         for link in plan.links {
-            tile.copy(link.region.intersection(wanted), inbox.view(link, &field.blocks));
+            let region = link.region.intersection(wanted);
+            if !region.is_empty() {
+                tile.copy(region, inbox.view(link, &field.blocks));
+            }
         }
         let span = if self.stencil.corners { wanted } else { own };
-        Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(&mut tile, span);
-        tile
+        Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(tile, span);
     }
 }
 

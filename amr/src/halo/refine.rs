@@ -1,11 +1,14 @@
 //! Interpolation from a level to the next finer one, an axis at a time.
 
-use std::array::from_fn;
+use multiversion::multiversion;
 
 use super::Interpolation;
-use crate::block::{Block, Scalar, Tile, View};
+use crate::block::{Block, Layout, Scalar, Tile, View};
 use crate::field::Location;
+use crate::kernel::keep_loop;
 use crate::region::Region;
+
+const LANES: usize = 4;
 
 /// Gives each fine cell of a region the value of the coarse cell under it.
 #[inline]
@@ -33,24 +36,19 @@ pub(super) fn refine<const D: usize, T: Scalar>(
     if limited && values.iter().all(|&value| value == values[0]) {
         return fine.fill(region, values[0]);
     }
-    let pass =
-        |to: &mut Block<D, T>, region, from: &Block<D, T>, axis| match (location == Location::Face(axis), limited) {
-            (true, true) => along(to, region, from, axis, |[_, a, b, _]| T::of(0.5) * (a + b)),
+    for axis in 0..D {
+        coarse = match (location == Location::Face(axis), limited) {
+            (true, true) => along(&coarse, region, axis, |[_, a, b, _]| T::of(0.5) * (a + b)),
             (true, false) => {
-                along(to, region, from, axis, |[w, a, b, e]| T::of(0.5625) * (a + b) - T::of(0.0625) * (w + e))
+                along(&coarse, region, axis, |[w, a, b, e]| T::of(0.5625) * (a + b) - T::of(0.0625) * (w + e))
             }
             (false, true) => {
-                along(to, region, from, axis, |[far, c, near]| c + T::of(0.25) * limited_slope(c - far, near - c))
+                along(&coarse, region, axis, |[far, c, near]| c + T::of(0.25) * limited_slope(c - far, near - c))
             }
-            (false, false) => along(to, region, from, axis, |[far, c, near]| c + T::of(0.125) * (near - far)),
+            (false, false) => along(&coarse, region, axis, |[far, c, near]| c + T::of(0.125) * (near - far)),
         };
-    for axis in 0..D - 1 {
-        let part = coarse.region().with(axis, region.lo[axis]..region.hi[axis]);
-        let mut finer = Tile::new(part);
-        pass(&mut finer, part, &coarse, axis);
-        coarse = finer;
     }
-    pass(fine, region, &coarse, D - 1);
+    fine.copy(region, coarse.view());
 }
 
 /// The monotonised central slope (van Leer 1977) from the differences on both sides.
@@ -64,36 +62,62 @@ fn limited_slope<T: Scalar>(a: T, b: T) -> T {
 /// Doubles the resolution along one axis. With three values, `f` gives a half of the middle cell from the cells far
 /// from and near to that half. With four it gives the face midway between the inner two; the others are copied,
 /// and their unused fourth value may lie in the tile's spare room.
-#[inline(always)]
-fn along<const D: usize, T: Scalar, const K: usize>(
-    fine: &mut Block<D, T>,
-    region: Region<D>,
+///
+/// The result covers `wanted` along that axis. Loops run across the ends of rows, and what they leave there means nothing.
+#[multiversion(targets("x86_64+avx2"))]
+fn along<const D: usize, T: Scalar, const K: usize, F: Fn([T; K]) -> T + Copy>(
     coarse: &Block<D, T>,
+    wanted: Region<D>,
     axis: usize,
-    f: impl Fn([T; K]) -> T + Copy,
-) {
-    let (data, layout) = coarse.view().parts();
-    let (stride, length) = (layout.strides[axis], region.extent(0));
-    region.plane(0, region.lo[0]).for_each(|start| {
-        let under = layout.offset(from_fn(|a| if a == axis { start[a] >> 1 } else { start[a] }));
-        let (row, is_odd) = (fine.row_mut(start, length), start[axis] & 1 == 1);
-        let high = |line: [T; K]| f(line);
-        let low = |line: [T; K]| if K == 4 { line[1] } else { f(from_fn(|n| line[K - 1 - n])) };
-        if axis == 0 {
-            // Each line of coarse values gives two fine ones.
-            let mut lines = data[under - 1..].array_windows::<K>().copied();
-            let (odd, rest) = row.split_at_mut(usize::from(is_odd));
-            let (pairs, even) = rest.as_chunks_mut::<2>();
-            odd.iter_mut().zip(&mut lines).for_each(|(out, line)| *out = high(line));
-            pairs.iter_mut().zip(&mut lines).for_each(|(out, line)| *out = [low(line), high(line)]);
-            even.iter_mut().zip(lines).for_each(|(out, line)| *out = low(line));
-        } else {
-            let lines: [&[T]; K] = from_fn(|n| &data[under - stride + n * stride..][..length]);
-            let line = |i: usize| from_fn(|n| lines[n][i]);
-            match is_odd {
-                true => (0..length).for_each(|i| row[i] = high(line(i))),
-                false => (0..length).for_each(|i| row[i] = low(line(i))),
+    f: F,
+) -> Tile<D, T> {
+    let (data, Layout { region, strides }) = coarse.view().parts();
+    let range = if axis == 0 { 2 * region.lo[0]..2 * region.hi[0] } else { wanted.lo[axis]..wanted.hi[axis] };
+    let mut fine = Tile::new(region.with(axis, range.clone()));
+    let (count, out) = (fine.region().count(), fine.parts_mut().0);
+    // The low and the high fine values of a vector of lines. The last one runs over, into what is written next or is spare.
+    macro_rules! halves {
+        ($first:expr) => {{
+            keep_loop();
+            let (mut lines, mut halves) = ([[T::default(); K]; LANES], [[T::default(); LANES]; 2]);
+            for n in 0..K {
+                let values = &data[$first + n * strides[axis]..][..LANES];
+                (0..LANES).for_each(|lane| lines[lane][n] = values[lane]);
             }
+            for (lane, mut line) in lines.into_iter().enumerate() {
+                halves[1][lane] = f(line);
+                line.reverse();
+                halves[0][lane] = if K == 4 { line[2] } else { f(line) };
+            }
+            halves
+        }};
+    }
+    if axis == 0 {
+        for first in (0..count / 2).step_by(LANES) {
+            let (halves, pairs) = (halves!(first), &mut out[2 * first + 2..][..2 * LANES]);
+            (0..2 * LANES).for_each(|n| pairs[n] = halves[n % 2][n / 2]);
         }
-    });
+        return fine;
+    }
+    let (length, mut start) = (strides[axis], 0);
+    for block in 0..count / (length * range.len()) {
+        for index in range.clone() {
+            let under = (block * region.extent(axis) + ((index >> 1) - region.lo[axis] - 1) as usize) * length;
+            let vectors = (0..length).step_by(LANES);
+            match index & 1 {
+                0 => {
+                    for i in vectors {
+                        out[start + i..][..LANES].copy_from_slice(&halves!(under + i)[0]);
+                    }
+                }
+                _ => {
+                    for i in vectors {
+                        out[start + i..][..LANES].copy_from_slice(&halves!(under + i)[1]);
+                    }
+                }
+            }
+            start += length;
+        }
+    }
+    fine
 }

@@ -135,8 +135,8 @@ impl<const D: usize> Reflection<'_, D> {
                 block[i] = T::of(c / of_ghost) - T::of(of_image / of_ghost) * block[mirror(i)];
             }),
             Wall::Blank => block.fill(ghosts, T::default()),
-            Wall::Even => ghosts.indices().for_each(|i| block[i] = block[mirror(i)]),
-            Wall::Value(value) => ghosts.indices().for_each(|i| block[i] = T::of(2.0 * value) - block[mirror(i)]),
+            Wall::Even => reflect(block, ghosts, mirror, |image| image),
+            Wall::Value(value) => reflect(block, ghosts, mirror, |image| T::of(2.0 * value) - image),
             Wall::Varying => ghosts.indices().for_each(|i| {
                 block[i] = T::of(2.0 * self.walls.value(axis, side, self.foot(i, axis, side))) - block[mirror(i)];
             }),
@@ -151,5 +151,28 @@ impl<const D: usize> Reflection<'_, D> {
             let along = (f64::from(self.corner[a] + index[a]) + within) * spacing[a];
             domain.origin[a] + if a == axis { f64::from(side as u8) * domain.size[a] } else { along }
         })
+    }
+}
+
+/// Sets some ghosts to a function of their mirror images.
+#[inline]
+fn reflect<const D: usize, T: Scalar>(
+    block: &mut Block<D, T>,
+    ghosts: Region<D>,
+    mirror: impl Fn(Index<D>) -> Index<D>,
+    f: impl Fn(T) -> T,
+) {
+    if ghosts.is_empty() {
+        return;
+    }
+    let (data, layout) = block.parts_mut();
+    let (first, image) = (layout.offset(ghosts.lo), layout.offset(mirror(ghosts.lo)));
+    // A layer has two axes at most.
+    let mut axes = (0..D).filter(|&axis| ghosts.extent(axis) > 1).map(|a| (ghosts.extent(a), layout.strides[a]));
+    let [(length, step), (rows, pitch)] = [(); 2].map(|()| axes.next().unwrap_or((1, 0)));
+    for row in 0..rows {
+        for offset in (0..length).map(|n| row * pitch + n * step) {
+            data[first + offset] = f(data[image + offset]);
+        }
     }
 }

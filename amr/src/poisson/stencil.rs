@@ -1,7 +1,7 @@
 //! The operator's vector loop. It works on whole rows of blocks whose shape is known when it is compiled.
 
 use std::array::from_fn;
-use std::hint::black_box;
+use std::hint::{black_box, select_unpredictable as select};
 
 use multiversion::multiversion;
 
@@ -112,8 +112,8 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
             }
             for i in 0..SIZE {
                 let (before, after) = (row[i], row[i + 2]);
-                let before = if lanes[i] > T::default() { before } else { west };
-                let after = if lanes[i] < last { after } else { east };
+                let before = select(lanes[i] > T::default(), before, west);
+                let after = select(lanes[i] < last, after, east);
                 sum[i] = outflow([faces[i], faces[i + 1]], [before, middle[i], after]);
             }
             for axis in 1..D {
@@ -123,7 +123,7 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
                 }
             }
             for i in 0..SIZE {
-                let outflow = if lanes[i] <= last { sum[i] } else { T::default() };
+                let outflow = select(lanes[i] <= last, sum[i], T::default());
                 sum[i] = f(
                     middle[i],
                     outflow,

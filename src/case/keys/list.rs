@@ -143,7 +143,8 @@ pub static KEYS: &[Key] = &[
     key("time.step", POSITIVE, "A fixed step, instead of `courant`, `cfl` and `max_step`").unit("s"),
     key("time.max_steps", Whole(1, u32::MAX), "The run finishes after this many"),
     key("time.cycles", Whole(1, 10), "Fixed-point cycles a step").otherwise("1 with \"fast\", 2 with \"paper\""),
-    key("time.tolerance", below(0.01), "A pressure solve stops when the largest divergence times the step is below it").or("1e-5"),
+    key("time.skip_flight", Flag, "Whether to [move the bodies without the flow](bodies.md#skipping-the-flight) until one nears the liquid").otherwise("false").needs(Need::Body),
+    key("time.tolerance", below(0.01), "A pressure solve stops when the largest divergence times the step is below it").otherwise("1e-4 with \"fast\", 1e-5 with \"paper\""),
 
     key("output", Table, "What is written, and when"),
     key("output.every", NON_NEGATIVE, "The time between field files, or 0 for none").unit("s").otherwise("`end`/50"),

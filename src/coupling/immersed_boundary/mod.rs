@@ -64,6 +64,9 @@ impl<const D: usize> Coupling<D> for ImmersedBoundary<D> {
             let mut sum: [_; D] = from_fn(|axis| Tile::filled(u[axis].region(), 0.0));
             for ((middle, end), markers) in flow.scene.solids.iter().zip(bodies.at_end(mesh).iter()).zip(&self.markers)
             {
+                if middle.body.is_aloft {
+                    continue;
+                }
                 let rigid = |marker: Marker<D>| {
                     end.motion.velocity_at(marker.offset + middle.motion.center - end.motion.center)
                 };

@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use plunge_amr::{Block, Patch, Tile, moved};
 
-use crate::math::{clamp, max, mean, min};
+use crate::math::{clamp, max, mean, min, select};
 
 /// In cells: the step is flat from here on.
 pub const HALF_WIDTH: f64 = 1.5;
@@ -31,8 +31,8 @@ const RETREAT: f64 = 0.42;
 #[inline(always)]
 fn step(distance: f64) -> f64 {
     let x = min(distance.abs(), HALF_WIDTH);
-    let tail = if x < 0.5 { 0.5 - x * (0.75 - (1.0 / 3.0) * x * x) } else { (1.0 / 6.0) * (1.5 - x).powi(3) };
-    if distance > 0.0 { tail } else { 1.0 - tail }
+    let tail = select(x < 0.5, 0.5 - x * (0.75 - (1.0 / 3.0) * x * x), (1.0 / 6.0) * (1.5 - x).powi(3));
+    select(distance > 0.0, tail, 1.0 - tail)
 }
 
 /// The solid shares of a patch's faces, from the distance on its cells and a [`MARGIN`], and the distance anywhere.
@@ -126,7 +126,7 @@ pub fn outwards<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: plunge_a
 /// The same along one axis, over one cell.
 #[inline(always)]
 pub fn rise([before, own, after]: [f64; 3]) -> f64 {
-    if after > before { max(after - own, 0.0) } else { min(own - before, 0.0) }
+    select(after > before, max(after - own, 0.0), min(own - before, 0.0))
 }
 
 #[cfg(test)]

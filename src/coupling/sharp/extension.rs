@@ -10,6 +10,7 @@ use plunge_amr::{Block, Even, FaceField, Mesh, Region, Stencil, Tile, Walls};
 
 use super::{DRAINED, Hull};
 use crate::body::Twist;
+use crate::math::select;
 use crate::surface::CLOSED;
 
 /// As far as transport reaches. Deeper faces move with the body.
@@ -58,9 +59,9 @@ impl<const D: usize> Hull<D> {
                     faces,
                     (own, mass.view(), momentum.view(), rigid.view()),
                     move |((solid, u), mass, momentum, rigid)| {
-                        let continued = if mass > 0.0 { momentum / mass } else { rigid };
+                        let continued = select(mass > 0.0, momentum / mass, rigid);
                         let share = if solid > DRAINED { 1.0 } else { strength };
-                        if solid > CLOSED { u + share * (continued - u) } else { u }
+                        select(solid > CLOSED, u + share * (continued - u), u)
                     },
                 );
             });
@@ -81,7 +82,7 @@ fn spread<const D: usize>(region: Region<D>, mass: &Block<D>, values: &Block<D>)
         region,
         (mass.view(), from_fn::<_, D, _>(|b| values.line(b, -1))),
         |(mass, lines): (f64, [[f64; 3]; D])| {
-            if mass > 0.0 { lines[0][1] } else { lines.iter().map(|line| line[0] + line[2]).sum() }
+            select(mass > 0.0, lines[0][1], (0..D).fold(0.0, |sum, b| sum + (lines[b][0] + lines[b][2])))
         },
     );
     spread

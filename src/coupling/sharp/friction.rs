@@ -14,7 +14,7 @@ use crate::body::Load;
 use crate::coupling::sweep;
 use crate::flow::Mixture;
 use crate::flow::viscosity::add_stress;
-use crate::math::{max, mean, min};
+use crate::math::{max, mean, min, select};
 use crate::surface::{CLOSED, Solids};
 
 /// The most of the drag's coefficient, times a cell's area. It puts the wall within a thirtieth of a cell of its place.
@@ -46,8 +46,8 @@ impl<const D: usize> Hull<D> {
         drag.set(faces, inputs, move |(psi, mu, solid): ([[f64; 3]; D], _, _)| {
             // A linear profile that vanishes on the wall would be psi_next / psi of this face's slip inside.
             let depth: f64 = (0..D).map(|b| (max(-psi[b][0], 0.0) + max(-psi[b][2], 0.0)) * per_area[b]).sum();
-            let coefficient = if psi[0][1] > 0.0 { min(depth / psi[0][1], most) } else { most };
-            if solid > 0.0 { mean(mu) * coefficient } else { 0.0 }
+            let coefficient = select(psi[0][1] > 0.0, min(depth / psi[0][1], most), most);
+            select(solid > 0.0, mean(mu) * coefficient, 0.0)
         });
         drag
     }
@@ -69,7 +69,7 @@ impl<const D: usize> Hull<D> {
                 slip.update(faces, inputs, move |wall, (u, rho, [low, high])| u - scale * (high - low) / rho - wall);
                 let (drag, solid) = (self.drag(patch, axis, &mu), self.solid(axis)[patch].view());
                 force[axis].update(faces, (drag.view(), slip.view(), solid), |stress, (drag, slip, solid)| {
-                    stress + if (solid > 0.0) & (solid <= CLOSED) { (1.0 - solid) / solid * drag * slip } else { 0.0 }
+                    stress + select((solid > 0.0) & (solid <= CLOSED), (1.0 - solid) / solid * drag * slip, 0.0)
                 });
             }
             near.parts.iter().for_each(|part| loads.add(part.body, share_of(patch, part, &force).into()));

@@ -74,16 +74,24 @@ impl<const D: usize> Near<D> {
     /// share. `velocity` gives each body's.
     pub fn velocity(&self, patch: &Patch<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
         let faces = patch.leaf_bounds().faces(axis);
-        let (mut flux, mut solid, mut own) = (Tile::filled(faces, 0.0), Tile::filled(faces, 0.0), Tile::new(faces));
+        let (mut sums, mut own) = (None, Tile::new(faces));
         for part in &self.parts {
             let twist = velocity(part.body);
-            own.set_each(faces, |face| twist.at(part.offset(face))[axis]);
+            // It is linear along a row.
+            let slope = twist.angular.cross(DVec3::X)[axis];
+            for start in faces.rows() {
+                let (first, across) = (start[0] as usize, twist.at(part.offset(start).with_x(0.0))[axis]);
+                let row = own.row_mut(start, faces.extent(0)).iter_mut().zip(&part.offsets[0][first..]);
+                row.for_each(|(u, x)| *u = across + slope * x);
+            }
             if self.parts.len() == 1 {
                 return own;
             }
+            let [flux, solid] = sums.get_or_insert_with(|| [(); 2].map(|()| Tile::filled(faces, 0.0)));
             flux.update(faces, (part.shares[axis].view(), own.view()), |sum, (share, u)| sum + share * u);
             solid.update(faces, part.shares[axis].view(), |sum, share| sum + share);
         }
+        let [mut flux, solid] = sums.expect("a body is on the patch");
         flux.update(faces, solid.view(), |flux, solid| flux / max(solid, 1e-100));
         flux
     }

@@ -51,7 +51,11 @@ impl Atmosphere {
     /// The same on a patch's leaf bounds.
     pub fn pressures<const D: usize>(&self, patch: &Patch<D>) -> Tile<D> {
         let mut pressures = Tile::new(patch.leaf_bounds());
-        pressures.set_each(patch.leaf_bounds(), |cell| self.pressure(patch, cell));
+        let rise = self.weight.x * patch.spacing()[0];
+        for start in patch.leaf_bounds().rows() {
+            let (first, row) = (self.pressure(patch, start), pressures.row_mut(start, patch.leaf_bounds().extent(0)));
+            row.iter_mut().zip(0..).for_each(|(pressure, i)| *pressure = first + rise * f64::from(i));
+        }
         pressures
     }
 }

@@ -11,7 +11,7 @@ use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Stencil, Tile};
 use super::aperture::rise;
 use super::{Hull, Ventilation};
 use crate::flow::Fluids;
-use crate::math::{clamp, max, min, minmod};
+use crate::math::{clamp, max, min, minmod, select};
 use crate::surface::{Band, CLOSED};
 
 /// In cells: the head of liquid that squeezes out a film of gas. No calm surface is near a pressure that high.
@@ -76,26 +76,26 @@ impl<const D: usize> Wetting<'_, D> {
             #[inline(always)]
             move |(lines, gas): ([Line; D], f64)| {
                 let ([[_, depth, _], [_, own, _], _], _) = lines[0];
+                if depth >= 0.0 {
+                    return own;
+                }
                 // The slopes along the normal, of the level set and of still water's, and the pressure outside.
                 let (mut slope, mut still, mut excess, mut rate, mut solid) = (0.0, 0.0, 0.0, 0.0, 1.0);
                 for a in 0..D {
                     let ([psi, phi, pressure], [low, high]) = lines[a];
                     let normal = rise(psi) * per_length[a];
-                    let outside = |line: [f64; 3]| if normal > 0.0 { line[2] } else { line[0] };
+                    let outside = |line: [f64; 3]| select(normal > 0.0, line[2], line[0]);
                     slope += normal.abs() * per_length[a] * (outside(phi) - own);
                     (still, rate) = (still + normal * up[a], rate + normal.abs() * per_length[a]);
                     (excess, solid) =
                         (excess + normal.abs() * (outside(pressure) - gas - head), min(solid, min(low, high)));
                 }
                 let shed = slope - clamp(slope, -STEEPEST, STEEPEST);
-                let open = if excess > 0.0 {
-                    shed + strength * min(-depth / cell, 1.0) * min(slope - shed, 0.0)
-                } else {
-                    shed
-                };
-                let closed = if excess > 0.0 { slope } else { slope - minmod(slope, still) };
-                let change = if solid > CLOSED { closed } else { open } / max(rate, 1.0 / cell);
-                if depth < 0.0 { clamp(own + change, -band, band) } else { own }
+                let open =
+                    select(excess > 0.0, shed + strength * min(-depth / cell, 1.0) * min(slope - shed, 0.0), shed);
+                let closed = select(excess > 0.0, slope, slope - minmod(slope, still));
+                let change = select(solid > CLOSED, closed, open) / max(rate, 1.0 / cell);
+                clamp(own + change, -band, band)
             },
         );
     }

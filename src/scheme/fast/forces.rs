@@ -9,7 +9,7 @@ use crate::coupling::sharp::{Hull, Sheared};
 use crate::flow::TooStiff;
 use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
 use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
-use crate::math::max;
+use crate::math::{max, select};
 use crate::scheme::state::Buffers;
 use crate::surface::{Band, Ramp, Solids};
 
@@ -128,7 +128,7 @@ impl<const D: usize> Setting<'_, D> {
             // The weight is that of the level set's density, which alone is in balance with a pressure.
             let (weighing, impulse) = (phases.density(faces(a), a), dt * gravity[a]);
             coasting[a].set(faces(a), (momentum[a].view(), density[a].view(), weighing.view()), |(m, rho, middle)| {
-                if (rho < SAME_FLUID * middle) & (middle < SAME_FLUID * rho) { m / rho } else { f64::NAN }
+                select((rho < SAME_FLUID * middle) & (middle < SAME_FLUID * rho), m / rho, f64::NAN)
             });
             momentum[a].update(faces(a), weighing.view(), move |m, rho| m + impulse * rho);
             inertia[a].copy(faces(a), density[a].view());

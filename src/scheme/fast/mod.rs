@@ -8,6 +8,7 @@ mod stages;
 mod start;
 mod state;
 mod surface;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -97,9 +98,8 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         pockets.follow(regrid);
     }
 
-    fn project_start(&mut self, world: &mut World<D>, dt: f64, tolerance: f64) -> Result<(), Breakdown> {
-        let step = Step { start: -dt, dt };
-        self.place_bodies(world, 0.0)?;
+    fn project_velocity(&mut self, world: &mut World<D>, step: Step, tolerance: f64) -> Result<(), Breakdown> {
+        self.place_bodies(world, step.end())?;
         let solved = self.project_at_rest(world, step, tolerance)?;
         world.check_balance(&self.model.boundaries, solved, step)
     }

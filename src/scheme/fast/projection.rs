@@ -17,7 +17,7 @@ use crate::body::{Load, Twist};
 use crate::coupling::Bodies;
 use crate::coupling::sharp::{Constraint, DRAINED, Schur};
 use crate::flow::{Speeds, Step, level_pressure, restrict_fluxes};
-use crate::math::{max, mean, min};
+use crate::math::{max, mean, min, select};
 use crate::scheme::state::Buffers;
 use crate::surface::CLOSED;
 
@@ -187,11 +187,8 @@ impl<const D: usize> Projection<'_, D> {
                 for a in 0..D {
                     let faces = patch.leaf_bounds().faces(a);
                     if hull.is_some() {
-                        velocity[a].update(
-                            faces,
-                            solid[a],
-                            |flux, solid| if solid > DRAINED { 0.0 } else { flux / (1.0 - solid) },
-                        );
+                        velocity[a]
+                            .update(faces, solid[a], |flux, solid| select(solid > DRAINED, 0.0, flux / (1.0 - solid)));
                     }
                     coasting[a].update(faces, (velocity[a].view(), solid[a]), move |coasting, (u, solid)| {
                         if coasting.is_nan() | (solid > CLOSED) { 0.0 } else { (u - coasting) * per_step }

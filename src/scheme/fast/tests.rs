@@ -20,7 +20,8 @@ impl<const D: usize> Blob<D> {
         let (case, mesh) = blob::<D>(velocity, &["grid.surface=near-bodies".into(), setting.into()]);
         let mut bodies = Bodies::new(&case);
         let mut fast = Fast::new(&case, &mesh, &bodies);
-        fast.project_start(&mut World { mesh: &mesh, bodies: &mut bodies }, 1e-3, 1e-12).unwrap();
+        fast.project_velocity(&mut World { mesh: &mesh, bodies: &mut bodies }, Step { start: -1e-3, dt: 1e-3 }, 1e-12)
+            .unwrap();
         Self { mesh, bodies, fast }
     }
 
@@ -90,9 +91,9 @@ fn a_uniform_stream_stays_uniform<const D: usize>() {
 
 #[test]
 fn a_step_keeps_mass_and_momentum_across_levels() {
-    // The pressure's coefficients are in single precision.
-    a_step_keeps_mass_and_momentum::<2>("gas.density=200", [1e-13, 1e-9]);
-    a_step_keeps_mass_and_momentum::<3>("gas.density=200", [1e-13, 1e-9]);
+    // A step's changes are found in single precision.
+    a_step_keeps_mass_and_momentum::<2>("gas.density=200", [1e-8; 2]);
+    a_step_keeps_mass_and_momentum::<3>("gas.density=200", [1e-8; 2]);
 }
 
 #[test]

@@ -121,9 +121,10 @@ impl<const D: usize> Scheme<D> for Paper<D> {
         pockets.follow(regrid);
     }
 
-    fn project_start(&mut self, world: &mut World<D>, dt: f64, tolerance: f64) -> Result<(), Breakdown> {
-        self.check_pockets(world, 0.0)?;
-        let (mesh, solids) = (world.mesh, world.bodies.at_start(world.mesh));
+    fn project_velocity(&mut self, world: &mut World<D>, step: Step, tolerance: f64) -> Result<(), Breakdown> {
+        self.check_pockets(world, step.end())?;
+        let (mesh, solids, instant) =
+            (world.mesh, world.bodies.at_start(world.mesh), Step { start: step.end(), dt: 0.0 });
         let [mut density, mut momentum] = [(); 2].map(|()| self.work.buffers.faces(mesh));
         self.materials.set_density(mesh, &self.state.level_set, solids, &mut density);
         mesh.all().for_each(momentum.each_mut(), |patch, momentum| {
@@ -133,15 +134,15 @@ impl<const D: usize> Scheme<D> for Paper<D> {
             }
         });
         let scene = Scene { mesh, level_set: &self.state.level_set, solids };
-        let immersion = Immersion { scene, materials: &self.materials, gravity: self.gravity, step: Step::START };
+        let immersion = Immersion { scene, materials: &self.materials, gravity: self.gravity, step: instant };
         let held = immersion.hold(Conserved { density: density.clone(), momentum });
-        let flow = self.divide_by_inertia(mesh, held, [&density, &self.state.velocity], Step::START);
+        let flow = self.divide_by_inertia(mesh, held, [&density, &self.state.velocity], instant);
 
         let mut pressure = self.state.pressure.clone();
-        let (velocity, solved) = self.solve_pressure(mesh, flow, (&density, &mut pressure), dt, tolerance)?;
+        let (velocity, solved) = self.solve_pressure(mesh, flow, (&density, &mut pressure), step.dt, tolerance)?;
         self.state.old_velocity.clone_from(&velocity);
         self.work.buffers.put_faces([density, std::mem::replace(&mut self.state.velocity, velocity)]);
-        world.check_balance(&self.boundaries, solved, Step { start: -dt, dt })
+        world.check_balance(&self.boundaries, solved, step)
     }
 
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown> {

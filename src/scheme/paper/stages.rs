@@ -176,6 +176,9 @@ impl<const D: usize> Stages<D> for Paper<D> {
     fn load_bodies(&mut self, world: &mut World<D>, cycle: Cycle, mut from: Self::Projected) -> Self::Projected {
         let (mesh, step) = (world.mesh, cycle.step);
         for body in 0..world.bodies.all.len() {
+            if world.bodies.all[body].is_aloft {
+                continue;
+            }
             let (load, pressure) =
                 self.coupling.load(self.outcome(mesh, &from, world.bodies, step), world.bodies, body);
             world.bodies.set_load(body, load, pressure);

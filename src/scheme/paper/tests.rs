@@ -17,7 +17,9 @@ impl<const D: usize> Blob<D> {
         let (case, mesh) = blob::<D>(velocity, &["time.scheme=paper".into()]);
         let mut bodies = Bodies::new(&case);
         let mut paper = Paper::new(&case, &mesh, &bodies);
-        paper.project_start(&mut World { mesh: &mesh, bodies: &mut bodies }, 1e-3, 1e-9).unwrap();
+        paper
+            .project_velocity(&mut World { mesh: &mesh, bodies: &mut bodies }, Step { start: -1e-3, dt: 1e-3 }, 1e-9)
+            .unwrap();
         Self { mesh, bodies, paper }
     }
 

@@ -132,9 +132,10 @@ impl<const D: usize> Transport<D> {
                     );
                 }
                 if is_refluxed {
-                    let [mass_page, momentum_page] = &mut pages[a];
-                    reflux::record(mass_page, patch, a, &mass_flux, courant, None);
-                    reflux::record(momentum_page, patch, a, &momentum_flux, courant, None);
+                    for (page, flux) in pages[a].iter_mut().zip([&mass_flux, &momentum_flux]) {
+                        let flux = flux.each_ref().map(|flux| flux.view());
+                        reflux::record(page, patch, a, flux, courant, None::<fn(_) -> f64>);
+                    }
                 }
             }
             let density = density.map(|block| &*block);
