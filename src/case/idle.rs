@@ -34,6 +34,7 @@ fn lack(case: &Case, need: Need) -> Option<&'static str> {
     match need {
         Need::Surface => matches!(case.filling, Filling::Full).then_some("without `liquid.level` or `liquid.region`"),
         Need::Body => case.bodies.is_empty().then_some("without a body"),
+        Need::CompressibleGas => (!case.elasticity.is_gas_compressible).then_some("without `gas.compressible`"),
         Need::Levels => (case.grid.levels == 1).then_some("on one level; see `grid.levels`"),
     }
 }

@@ -5,6 +5,7 @@
 
 mod bodies;
 mod changes;
+mod compressibility;
 mod document;
 mod encoding;
 mod error;
@@ -153,6 +154,8 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         liquid,
         gas,
         surface_tension,
+        elasticity: compressibility::elasticity(&liquid_table, &root.table("gas")?)?,
+        vents: Vec::new(),
         filling,
         velocity,
         current,
@@ -168,6 +171,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         as_run: String::new(),
     };
     open_water::read(&root, &mut case)?;
+    compressibility::read(&root, &mut case)?;
     for (table, body) in body_tables.iter().zip(&case.bodies) {
         placement::check(table, body, &case)?;
     }

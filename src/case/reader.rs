@@ -149,7 +149,15 @@ impl Item<'_> {
         self.declared(key).and_then(Key::default).map_or_else(|| self.require(key), |default| Ok(self.or(key, default)))
     }
 
-    /// Likewise, with a default that depends on the rest of the case.
+    /// As [`Self::value`], for a key of something that most cases lack: its default stays out of the case as run.
+    pub fn implied(&self, key: &str) -> Result<Self> {
+        match self.declared(key).and_then(Key::default).filter(|_| self.get(key).is_none()) {
+            Some(default) => Ok(self.child(key, Node::new(default, &Origin::Absent))),
+            None => self.require(key),
+        }
+    }
+
+    /// As [`Self::value`], with a default that depends on the rest of the case.
     pub fn or(&self, key: &str, default: impl Into<toml::Value>) -> Self {
         self.get(key).unwrap_or_else(|| {
             let item = self.child(key, Node::new(default.into(), &Origin::Absent));

@@ -56,7 +56,7 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
         step,
         max_steps: table.optional("max_steps", Item::whole)?.map(|steps| steps as u64),
         cycles: count,
-        skips_flight: table.optional("skip_flight", Item::flag)?.unwrap_or(false),
+        skips_flight: table.implied("skip_flight")?.flag()?,
         tolerance: table.or("tolerance", if scheme == Scheme::Paper { PAPER_TOLERANCE } else { 1e-4 }).number()?,
     })
 }

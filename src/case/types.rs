@@ -19,6 +19,8 @@ pub struct Case {
     pub(crate) liquid: Fluid,
     pub(crate) gas: Fluid,
     pub(crate) surface_tension: f64,
+    pub(crate) elasticity: Elasticity,
+    pub(crate) vents: Vec<Vent>,
     pub(crate) filling: Filling,
     /// The fluids' initial velocity, a formula an axis.
     pub(crate) velocity: Vec<Formula>,
@@ -83,6 +85,40 @@ pub(crate) struct RefineBox {
 pub(crate) struct Fluid {
     pub density: f64,
     pub viscosity: f64,
+}
+
+/// How the fluids give way to pressure.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Elasticity {
+    /// The absolute pressure at which outputs read zero.
+    pub ambient: f64,
+    pub gamma: f64,
+    pub is_gas_compressible: bool,
+    /// Whether pockets start at the pressure of the liquid around them.
+    pub starts_balanced: bool,
+    /// Of the liquid. The pressure is absolute.
+    pub sound_speed: Option<f64>,
+    pub vapour_pressure: Option<f64>,
+}
+
+impl Elasticity {
+    /// Whether the liquid's volume can change.
+    pub fn strains_liquid(&self) -> bool {
+        self.sound_speed.is_some() || self.vapour_pressure.is_some()
+    }
+}
+
+/// An orifice from a pocket of gas to the outside air.
+#[derive(Clone, Debug)]
+pub(crate) struct Vent {
+    pub name: String,
+    /// The index of the body that it is in; `position` is then in that shape's frame.
+    pub body: Option<usize>,
+    pub position: DVec3,
+    /// Its area times its coefficient of discharge.
+    pub area: f64,
+    /// The share of it that planes of symmetry leave in the domain.
+    pub share: f64,
 }
 
 /// Where the liquid is at the start.

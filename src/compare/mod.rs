@@ -22,7 +22,7 @@ pub struct Request {
     /// The measurements: a column of times and a column of values, as a spreadsheet or a logger saves them
     #[arg(value_name = "DATA.csv")]
     pub data: PathBuf,
-    /// The run's series: BODY.COLUMN as in cylinder.vy, or a column of probes.csv, links.csv or history.csv [default: those that the
+    /// The run's series: BODY.COLUMN as in cylinder.vy, or a column of probes.csv, links.csv, vents.csv or history.csv [default: those that the
     /// file's headings name]
     #[arg(long, value_name = "NAME")]
     series: Option<String>,

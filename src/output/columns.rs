@@ -20,6 +20,7 @@ pub enum Table {
     History,
     Probes,
     Links,
+    Vents,
     /// The one with this index.
     Body(usize),
 }
@@ -29,7 +30,13 @@ impl Table {
     pub fn all(case: &Case) -> impl Iterator<Item = Self> {
         let probes = (!case.probes.is_empty()).then_some(Self::Probes);
         let links = (!case.links.is_empty()).then_some(Self::Links);
-        [Self::History].into_iter().chain(probes).chain(links).chain((0..case.bodies.len()).map(Self::Body))
+        let vents = (!case.vents.is_empty()).then_some(Self::Vents);
+        [Self::History]
+            .into_iter()
+            .chain(probes)
+            .chain(links)
+            .chain(vents)
+            .chain((0..case.bodies.len()).map(Self::Body))
     }
 
     pub fn columns(self, case: &Case) -> Vec<String> {
@@ -48,6 +55,13 @@ impl Table {
                 };
                 split("t").chain(case.links.iter().flat_map(names)).collect()
             }
+            Self::Vents => {
+                let names = case
+                    .vents
+                    .iter()
+                    .flat_map(|vent| ["flow", "pressure", "power"].map(|part| format!("{}_{part}", vent.name)));
+                split("t").chain(names).collect()
+            }
             Self::Body(_) => {
                 let parts = ["pressure", "shear"]
                     .map(|part| AXES[..case.dimension].iter().map(move |axis| format!("{part}_f{axis}")));
@@ -63,6 +77,12 @@ impl Table {
             Self::Probes => simulation.case.probes.iter().flat_map(|probe| probes::read(simulation, probe)).collect(),
             Self::Links => (simulation.case.links.iter().zip(simulation.bodies.mechanism.readings()))
                 .flat_map(|(spec, reading)| link(spec, reading, D).map(|(_, value)| value))
+                .collect(),
+            Self::Vents => simulation
+                .scheme
+                .vents()
+                .iter()
+                .flat_map(|vent| [vent.flow, vent.pressure, vent.flow * vent.pressure])
                 .collect(),
             Self::Body(index) => body::<D>(&simulation.bodies.all[index]),
         };

@@ -20,6 +20,7 @@ pub const ANIMATION: &str = "animation.gif";
 pub const REPORT: &str = "report.html";
 pub const COMPARISON: &str = "compare.html";
 pub const LINKS: &str = "links.csv";
+pub const VENTS: &str = "vents.csv";
 const INDEX: &str = "fields.hdf.series";
 const FIELDS: &str = "fields";
 const SURFACE_INDEX: &str = "surfaces.vtp.series";
@@ -147,6 +148,7 @@ impl Folder {
             Table::History => self.root.join(HISTORY),
             Table::Probes => self.root.join(PROBES),
             Table::Links => self.root.join(LINKS),
+            Table::Vents => self.root.join(VENTS),
             Table::Body(index) => self.root.join(body_file(&case.bodies[index].name)),
         }
     }
@@ -225,6 +227,7 @@ impl Folder {
             HISTORY,
             PROBES,
             LINKS,
+            VENTS,
             INDEX,
             SURFACE_INDEX,
             ANIMATION,

@@ -5,6 +5,7 @@ use std::io::Result;
 use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
 
 use super::extremes::Extremes;
+use super::hazards::Hazards;
 use super::surfaces::Surfaces;
 use crate::simulation::{Group, Simulation};
 
@@ -17,6 +18,7 @@ pub struct Journal {
     /// Of each body.
     pub extremes: Vec<Extremes>,
     pub surfaces: Surfaces,
+    pub hazards: Hazards,
     pub effort: Effort,
 }
 
@@ -33,11 +35,18 @@ pub struct Effort {
 impl Journal {
     pub fn new<const D: usize>(simulation: &Simulation<D>) -> Self {
         let extremes = simulation.bodies.all.iter().map(|body| Extremes::new(body.motion.center[D - 1])).collect();
-        Self { frames: Vec::new(), extremes, surfaces: Surfaces::new(&simulation.case), effort: Effort::default() }
+        Self {
+            frames: Vec::new(),
+            extremes,
+            surfaces: Surfaces::new(&simulation.case),
+            hazards: Hazards::default(),
+            effort: Effort::default(),
+        }
     }
 
     pub fn restore<const D: usize>(simulation: &Simulation<D>, file: &Checkpoint) -> Result<Self> {
-        let mut journal = Self { frames: file.numbers(FRAMES)?, ..Self::new(simulation) };
+        let mut journal =
+            Self { frames: file.numbers(FRAMES)?, hazards: Hazards::restore(file), ..Self::new(simulation) };
         journal.groups().try_for_each(|group| group.restore(file))?;
         if file.format_version() > 1 {
             journal.surfaces.resume(file.numbers(PEAKS)?);
@@ -47,6 +56,7 @@ impl Journal {
 
     pub fn save<const D: usize>(&mut self, file: &mut CheckpointWriter<D>, comm: &dyn Communicator) -> Result<()> {
         file.numbers(FRAMES, &self.frames)?;
+        self.hazards.save(file)?;
         file.numbers(PEAKS, self.surfaces.peaks(comm))?;
         self.groups().try_for_each(|group| group.save(file, comm))
     }

@@ -9,6 +9,7 @@ mod columns;
 mod extremes;
 mod fields;
 pub mod folder;
+mod hazards;
 mod journal;
 mod lock;
 mod machine;
@@ -107,6 +108,7 @@ impl Recorder {
             self.series.iter_mut().try_for_each(Series::flush)
         })?;
         self.journal.surfaces.observe(simulation);
+        self.journal.hazards.observe(simulation);
         for (extremes, body) in self.journal.extremes.iter_mut().zip(&simulation.bodies.all) {
             extremes.observe(time, body.motion.center[D - 1], -body.motion.velocity[D - 1], body.load.force.length());
         }

@@ -76,7 +76,7 @@ impl Summary {
     /// Collective.
     pub(super) fn new<const D: usize>(
         simulation: &Simulation<D>,
-        Journal { effort, extremes, .. }: &Journal,
+        Journal { effort, extremes, hazards, .. }: &Journal,
         threads: usize,
         ending: Ending,
     ) -> Self {
@@ -97,7 +97,14 @@ impl Summary {
             title: simulation.case.title.clone(),
             status,
             message,
-            warnings: simulation.case.warnings().iter().cloned().chain(doubts(drift, restored)).collect(),
+            warnings: simulation
+                .case
+                .warnings()
+                .iter()
+                .cloned()
+                .chain(doubts(drift, restored))
+                .chain(hazards.warnings(&simulation.case))
+                .collect(),
             time: simulation.time(),
             steps: simulation.steps(),
             cell_steps: totals.cell_steps,

@@ -62,6 +62,19 @@ impl Results {
         })
     }
 
+    pub(super) fn describe_vents(&self, columns: Vec<Series>) -> impl Iterator<Item = Series> {
+        columns.into_iter().map(|series| {
+            let (name, part) = series.column.rsplit_once('_').unwrap_or_default();
+            let (meaning, unit) = match part {
+                "flow" => ("Flow", self.spanned("m³/s", "m²/s")),
+                "pressure" => ("Pressure", "Pa"),
+                _ => ("Power", self.spanned("W", "W/m")),
+            };
+            let (family, scale) = (format!("{name}: {part}"), series.peak().abs());
+            Series { topic: Topic::Vents, family, meaning, unit, scale, ..series }
+        })
+    }
+
     pub(super) fn describe_probes(&self, columns: Vec<Series>) -> Vec<Series> {
         let (mut columns, mut described) = (columns.into_iter(), Vec::new());
         for (name, kind) in self.probes() {

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Quantity;
 use super::series::{self, Series};
-use crate::output::folder::{CASE, HISTORY, LINKS, PROBES, SUMMARY, body_file};
+use crate::output::folder::{CASE, HISTORY, LINKS, PROBES, SUMMARY, VENTS, body_file};
 
 /// The newest version of the summary that this reads.
 const SUMMARY_VERSION: u64 = 1;
@@ -54,6 +54,9 @@ impl Results {
         }
         if items(&run.case["link"]).next().is_some() {
             all.extend(run.describe_links(series::read(&folder.join(LINKS))?));
+        }
+        if items(&run.case["vent"]).next().is_some() {
+            all.extend(run.describe_vents(series::read(&folder.join(VENTS))?));
         }
         if run.probes().next().is_some() {
             all.extend(run.describe_probes(series::read(&folder.join(PROBES))?));

@@ -71,9 +71,13 @@ pub fn add_series(page: &mut Page, runs: &[&Results]) {
         page.note(&format!("The curves are those of the first {STYLES} runs. `plunge report` overlays any others."));
     }
     let runs = &runs[..runs.len().min(STYLES)];
-    for (topic, heading) in
-        [(Topic::Motion, "Motion"), (Topic::Loads, "Loads"), (Topic::Links, "Links"), (Topic::Probes, "Probes")]
-    {
+    for (topic, heading) in [
+        (Topic::Motion, "Motion"),
+        (Topic::Loads, "Loads"),
+        (Topic::Links, "Links"),
+        (Topic::Vents, "Vents"),
+        (Topic::Probes, "Probes"),
+    ] {
         let mut plots = plots(runs, topic);
         if plots.is_empty() {
             continue;

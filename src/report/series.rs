@@ -14,6 +14,7 @@ pub enum Topic {
     Motion,
     Loads,
     Links,
+    Vents,
     Probes,
     Health,
     /// Nowhere, though it can be compared with measurements.

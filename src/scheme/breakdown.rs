@@ -7,13 +7,15 @@ use crate::flow::TooStiff;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Breakdown {
+    #[error("the pressure changes so fast that it needs a step of {dt:.2e} s")]
+    Abrupt { dt: f64 },
     #[error("the pressure solve failed near {place}: {0}", place = point(&.0.place))]
     Pressure(#[from] Stalled),
     #[error("{0}; check the viscosities, which are in Pa s, or shorten time.step")]
     Viscosity(#[from] TooStiff),
     #[error(
-        "the fluid near {} is sealed in a pocket whose volume would have to change by {:.3e} m^3/s (m^2/s in 2D), and both \
-         fluids are incompressible; let it reach an \"open\" side, or leave a gap of a few cells beside the bodies",
+        "the fluid near {} is sealed in a pocket whose volume would have to change by {:.3e} m^3/s (m^2/s in 2D), and it \
+         is incompressible; let it reach an \"open\" side, leave a gap of a few cells beside the bodies, or set `gas.compressible`",
         point(&.0.place),
         .0.growth
     )]

@@ -29,10 +29,11 @@ pub fn choose<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> B
 
 /// How many numbers a case's state holds for each cell.
 pub fn numbers_per_cell(case: &Case) -> usize {
-    match (case.time.scheme, case.dimension) {
+    let own = match (case.time.scheme, case.dimension) {
         (case::Scheme::Fast, 2) => fast::FastState::<2>::NUMBERS,
         (case::Scheme::Fast, _) => fast::FastState::<3>::NUMBERS,
         (case::Scheme::Paper, 2) => paper::PaperState::<2>::NUMBERS,
         (case::Scheme::Paper, _) => paper::PaperState::<3>::NUMBERS,
-    }
+    };
+    own + fast::compressible::numbers_per_cell(case)
 }

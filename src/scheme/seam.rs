@@ -5,6 +5,7 @@ use std::io;
 use plunge_amr::{Block, Checkpoint, CheckpointWriter, FaceField, Field, Mesh, Patch, Regrid};
 
 use super::breakdown::Breakdown;
+use super::fast::VentReading;
 use super::timed::PhaseSeconds;
 use super::world::{Plan, World};
 use crate::flow::{Boundaries, Speeds, Step};
@@ -43,6 +44,21 @@ pub trait Scheme<const D: usize>: Send + Sync {
 
     /// Of the present state, which is that at `time`.
     fn speeds(&self, mesh: &Mesh<D>, time: f64) -> Speeds;
+
+    /// Right after a step: the longest that resolves how the pressure is changing.
+    fn longest_step(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Of each of the case's.
+    fn vents(&self) -> &[VentReading] {
+        &[]
+    }
+
+    /// The largest share of a cell that is vapour.
+    fn largest_void(&self, _mesh: &Mesh<D>) -> f64 {
+        0.0
+    }
 
     /// The liquid and the gas.
     fn extents(&self, mesh: &Mesh<D>, solids: Solids) -> [Extent<D>; 2];

@@ -24,6 +24,8 @@ pub struct Plan {
     /// The cells that the flow crosses in it.
     pub courant: f64,
     pub cycles: usize,
+    /// The shortest that it may be cut to, if the pressure changes too fast for it.
+    pub shortest: f64,
     /// The most of |div u| dt that it may leave.
     pub tolerance: f64,
     /// Whether it only serves to find the pressure and the loads at t = 0.
@@ -38,6 +40,7 @@ pub struct Cycle {
     pub steps: u64,
     pub ratio: f64,
     pub courant: f64,
+    pub shortest: f64,
     pub tolerance: f64,
     pub is_trial: bool,
     pub is_first: bool,
@@ -46,11 +49,11 @@ pub struct Cycle {
 
 impl Plan {
     pub fn cycles(self) -> impl Iterator<Item = Cycle> {
-        let Self { step, steps, ratio, courant, cycles, tolerance, is_trial } = self;
+        let Self { step, steps, ratio, courant, cycles, shortest, tolerance, is_trial } = self;
         (0..cycles).map(move |number| {
             let (is_first, is_last) = (number == 0, number + 1 == cycles);
             let tolerance = if is_last { tolerance } else { SLACK * tolerance };
-            Cycle { step, steps, ratio, courant, tolerance, is_trial, is_first, is_last }
+            Cycle { step, steps, ratio, courant, shortest, tolerance, is_trial, is_first, is_last }
         })
     }
 }

@@ -4,7 +4,7 @@ use super::failure::{Cause, Failure};
 use super::state::Simulation;
 use super::{grading, refinement};
 use crate::flow::Step;
-use crate::scheme::{Plan, World};
+use crate::scheme::{Breakdown, Plan, World};
 
 /// A step that fails is tried again at half its length, up to this many times.
 const RETRIES: usize = 4;
@@ -35,9 +35,10 @@ impl<const D: usize> Simulation<D> {
         let Plan { step, courant, cycles, .. } = plan;
         self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
         self.clock.tick(step, self.pace, until);
-        if self.setback.is_some() {
+        if step.dt < wanted.dt && !self.is_flying {
             self.clock.slow_down();
         }
+        self.clock.limit_next(self.scheme.longest_step());
         if lands {
             self.land()?;
         }
@@ -70,6 +71,11 @@ impl<const D: usize> Simulation<D> {
                 Err(breakdown) => breakdown,
             };
             self.bodies.undo();
+            if let Breakdown::Abrupt { dt } = breakdown {
+                step.dt = dt;
+                self.begin_bodies(step)?;
+                continue;
+            }
             step.dt /= 2.0;
             if retries == RETRIES || !breakdown.may_pass() || !self.clock.allows(step) {
                 return Err(first.unwrap_or(breakdown).into());
@@ -83,6 +89,7 @@ impl<const D: usize> Simulation<D> {
         let (steps, time) = (self.clock.steps, &self.case.time);
         let ratio = if steps == 0 { 0.0 } else { step.dt / self.clock.dt };
         let courant = self.rate * step.dt;
-        Plan { step, steps, ratio, courant, cycles: time.cycles, tolerance: time.tolerance, is_trial: false }
+        let shortest = if self.is_flying { f64::INFINITY } else { self.clock.shortest() };
+        Plan { step, steps, ratio, courant, cycles: time.cycles, shortest, tolerance: time.tolerance, is_trial: false }
     }
 }

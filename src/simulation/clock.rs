@@ -104,6 +104,16 @@ impl Clock {
         !self.is_fixed() && step.dt > 1e-3 * self.longest
     }
 
+    /// The shortest step that sound may ask for.
+    pub fn shortest(&self) -> f64 {
+        if self.is_fixed() { f64::INFINITY } else { 1e-4 * self.longest }
+    }
+
+    /// After [`Self::tick`]: the next step is no longer than this, and those after it grow from there.
+    pub fn limit_next(&mut self, dt: f64) {
+        self.natural = self.natural.min(dt.max(self.shortest()) / GROWTH);
+    }
+
     /// After a step that had to be shortened: the next ones grow from its length.
     pub fn slow_down(&mut self) {
         self.natural = self.dt;

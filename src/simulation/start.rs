@@ -121,7 +121,7 @@ impl<const D: usize> Simulation<D> {
         let step = Step { start: 0.0, dt: self.clock.natural_step(self.pace) };
         self.check_speed(step)?;
         self.begin_bodies(step)?;
-        let plan = Plan { cycles: 1, tolerance, is_trial: true, ..self.plan(step) };
+        let plan = Plan { cycles: 1, shortest: f64::INFINITY, tolerance, is_trial: true, ..self.plan(step) };
         self.with_scheme(|scheme, world| scheme.step(world, plan, &mut PhaseSeconds::default()))?;
         self.bodies.start();
         self.take_off();

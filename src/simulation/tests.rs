@@ -85,6 +85,17 @@ fn ranks_change_no_bit_in_open_water_or_about_an_axis() {
 }
 
 #[test]
+fn ranks_change_no_bit_of_compressible_fluids_a_vent_or_a_flight() {
+    let cushioned = include_str!("../../cases/flat-drop.toml").replace("[256, 256]", "[96, 96]");
+    let vented = include_str!("../../cases/vented-can.toml").replace("position = [0, 0.4]", "position = [0, -0.5]");
+    let flying =
+        ROUND.replace("time.end = 1", "time = { end = 1, skip_flight = true }").replace("[0, 0.6]", "[0, 0.7]");
+    for (text, steps) in [(cushioned, 90), (vented, 40), (flying, 80)] {
+        assert_eq!(outcome::<2>(&text, "sharp", steps, 3).0, outcome::<2>(&text, "sharp", steps, 1).0);
+    }
+}
+
+#[test]
 fn ranks_change_no_bit_in_3d() {
     let (hash, _, has_changed) = outcome::<3>(SPLASH_3D, "sharp", 40, 1);
     assert!(has_changed);

@@ -32,12 +32,18 @@ impl<const D: usize> Gauge<'_, D> {
         linear_step(self.width(patch))
     }
 
-    /// The share of each cell of a patch's leaf bounds that is outside the bodies, times its [weight](Patch::weight).
-    pub fn room(self, patch: &Patch<D>) -> Tile<D> {
-        let mut room = Tile::filled(patch.leaf_bounds(), 1.0);
+    /// The share of each cell of a patch's leaf bounds that is outside the bodies.
+    pub fn open_share(self, patch: &Patch<D>) -> Tile<D> {
+        let mut share = Tile::filled(patch.leaf_bounds(), 1.0);
         if let Some(space) = self.space.filter(|space| space.cells.holds(patch)) {
-            room.set(patch.leaf_bounds(), space.cells[patch].view(), |solid| 1.0 - solid);
+            share.set(patch.leaf_bounds(), space.cells[patch].view(), |solid| 1.0 - solid);
         }
+        share
+    }
+
+    /// That times each cell's [weight](Patch::weight).
+    pub fn room(self, patch: &Patch<D>) -> Tile<D> {
+        let mut room = self.open_share(patch);
         patch.weigh(Location::Cell, patch.leaf_bounds(), &mut room);
         room
     }

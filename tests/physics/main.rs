@@ -3,6 +3,8 @@
 mod bodies;
 #[path = "../common/mod.rs"]
 mod common;
+mod compressible;
+mod flight;
 mod one_fluid;
 mod open_water;
 mod rest;

@@ -116,7 +116,7 @@ fn a_thin_jet_and_tiny_drops_take_few_pressure_iterations_up_to_a_density_ratio_
     // The jet and both drops are two cells wide.
     let case = "domain.size = [1, 1]\ngrid = { cells = [64, 64], levels = 2 }\ngas.viscosity = 0
         liquid.region = 'min(y - 0.3, max(abs(x - 0.5) - 1/64, y - 0.8), hypot(x - 0.25, y - 0.6) - 1/64, hypot(x - 0.7, y - 0.45) - 1/64)'
-        time = { end = 1, max_steps = 50 }\noutput = { every = 0, pictures = 0 }";
+        time = { end = 1, max_steps = 50, tolerance = 1e-5 }\noutput = { every = 0, pictures = 0 }";
     for gas in ["gas.density=1", "gas.density=1e-3"] {
         let run = run(case, &[gas]);
         let [iterations, divergence, dt] =

@@ -27,7 +27,7 @@ fn a_field_that_missed_a_regrid_fails_at_its_first_use_by_name() {
     mesh.regrid(|tags| tags.mark_box([0.8; 2], [0.9; 2], 1));
     assert_eq!(mesh.patch_count(), count);
 
-    let patch = mesh.locate([0.5; 2]).unwrap().0;
+    let patch = mesh.locate([0.85; 2]).unwrap().0;
     let messages = [
         complaint(|| _ = heat[patch].region()),
         complaint(|| drop(mesh.halo(&heat, Stencil::star(1), &Even))),

@@ -54,6 +54,7 @@ pub enum Need {
     Surface,
     Body,
     Levels,
+    CompressibleGas,
 }
 
 pub const fn key(path: &'static str, kind: Kind, meaning: &'static str) -> Key {

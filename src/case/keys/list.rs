@@ -66,10 +66,16 @@ pub static KEYS: &[Key] = &[
     key("liquid.velocity", Vector(&Formula), "The initial velocity of both fluids").unit("m/s").otherwise("zeros"),
     key("liquid.current", VECTOR, "A horizontal current of both fluids. It needs no waves").unit("m/s"),
 
+    key("liquid.sound_speed", POSITIVE, "It makes the liquid [compressible](compressibility.md#the-liquid)").unit("m/s"),
+    key("liquid.vapour_pressure", NON_NEGATIVE, "The absolute pressure at which it [cavitates](compressibility.md#the-liquid)").unit("Pa"),
     key("gas", Table, "The lighter fluid"),
     key("gas.density", POSITIVE, "The gas's density").unit("kg/m³").or("1.2").needs(Need::Surface),
     key("gas.viscosity", NON_NEGATIVE, "Its dynamic viscosity").unit("Pa s").or("1.8e-5").needs(Need::Surface),
 
+    key("gas.compressible", Flag, "Whether it is [a polytropic gas](compressibility.md#the-gas)").or("false").needs(Need::Surface),
+    key("gas.pressure", POSITIVE, "The absolute pressure at which outputs read zero").unit("Pa").or("101325.0"),
+    key("gas.gamma", from(1.0, 2.0), "The polytropic exponent. 1 is isothermal").or("1.4").needs(Need::Surface),
+    key("gas.start", Choice(&["uniform", "balanced"]), "Whether all of it starts at `pressure`, or each pocket in balance with the liquid").or("\"uniform\"").needs(Need::CompressibleGas),
     key("waves", Table, "[Waves](open-water.md#waves) that come from one side"),
     key("waves.kind", Choice(&["linear", "stokes", "irregular"]), "[The theory](open-water.md#waves). Stokes' is of fifth order, and an irregular sea has a JONSWAP spectrum").or("\"stokes\""),
     key("waves.height", POSITIVE, "From trough to crest, or the significant height").unit("m").required(),
@@ -129,6 +135,12 @@ pub static KEYS: &[Key] = &[
     key("link.moment", Either(&Formula, &Formula), "One formula in 2D, and three in 3D").unit("N m"),
     key("link.release", POSITIVE, "The link lets go then").unit("s").otherwise("never"),
 
+    key("vent", Tables(100), "Orifices from a pocket of gas to the outside air"),
+    key("vent.name", Text, "Of its columns in `vents.csv`").required(),
+    key("vent.body", Text, "The name of the body that it is in").otherwise("the world"),
+    key("vent.position", VECTOR, "Of its inner mouth, in the frame of `body`'s shape").unit("m").required(),
+    key("vent.area", POSITIVE, "Of the whole orifice. In a plane 2D case it is that for a metre of span").unit("m²").required(),
+    key("vent.discharge", up_to(1.0), "The coefficient of discharge").or("0.61"),
     key("coupling", Table, "How bodies and fluids act on each other"),
     key("coupling.method", Choice(&["sharp", "brinkman", "immersed-boundary"]), "[How bodies and fluids act on each other](couplings.md)").or("\"sharp\"").needs(Need::Body),
     key("coupling.permeability", POSITIVE, "With \"brinkman\", the K of the penalty force (u_body − u)/K").unit("m³ s/kg").otherwise("time step / density").needs(Need::Body),
@@ -143,7 +155,7 @@ pub static KEYS: &[Key] = &[
     key("time.step", POSITIVE, "A fixed step, instead of `courant`, `cfl` and `max_step`").unit("s"),
     key("time.max_steps", Whole(1, u32::MAX), "The run finishes after this many"),
     key("time.cycles", Whole(1, 10), "Fixed-point cycles a step").otherwise("1 with \"fast\", 2 with \"paper\""),
-    key("time.skip_flight", Flag, "Whether to [move the bodies without the flow](bodies.md#skipping-the-flight) until one nears the liquid").otherwise("false").needs(Need::Body),
+    key("time.skip_flight", Flag, "Whether to [move the bodies without the flow](bodies.md#skipping-the-flight) until one nears the liquid").or("false").needs(Need::Body),
     key("time.tolerance", below(0.01), "A pressure solve stops when the largest divergence times the step is below it").otherwise("1e-4 with \"fast\", 1e-5 with \"paper\""),
 
     key("output", Table, "What is written, and when"),

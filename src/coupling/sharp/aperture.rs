@@ -8,6 +8,7 @@ use std::array::from_fn;
 
 use plunge_amr::{Block, Patch, Tile, moved};
 
+use super::joints::{Joints, rise};
 use crate::math::{clamp, max, mean, min, select};
 
 /// In cells: the step is flat from here on.
@@ -43,7 +44,7 @@ pub fn solid_shares<const D: usize>(
 ) -> [Block<D>; D] {
     let cell = patch.spacing().into_iter().fold(0.0, max);
     let (rounded, half_thickness) = (round_edges(patch, psi, cell), sound(patch, psi, cell, distance));
-    let per_cell = cell.recip();
+    let (per_cell, joints) = (cell.recip(), Joints::new(patch, psi, cell));
     from_fn(|axis| {
         let mut share = Block::new(patch.cells().faces(axis));
         share.set(
@@ -65,6 +66,7 @@ pub fn solid_shares<const D: usize>(
                 1.0 - (1.0 - solid) * (1.0 - seal)
             },
         );
+        share.update(share.region(), joints.on(axis).view(), max);
         share
     })
 }
@@ -121,12 +123,6 @@ fn sound<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: f64, distance: 
 #[inline]
 pub fn outwards<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: plunge_amr::Index<D>) -> [f64; D] {
     from_fn(|axis| rise([-1, 0, 1].map(|n| psi[moved(cell, axis, n)])) / patch.spacing()[axis])
-}
-
-/// The same along one axis, over one cell.
-#[inline(always)]
-pub fn rise([before, own, after]: [f64; 3]) -> f64 {
-    select(after > before, max(after - own, 0.0), min(own - before, 0.0))
 }
 
 #[cfg(test)]

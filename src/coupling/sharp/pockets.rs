@@ -25,6 +25,9 @@ pub struct Squeeze {
     pub place: Vec<f64>,
 }
 
+/// Whether a cell's fluid can change its volume, or leave through a vent.
+pub type GivesWay<'a, const D: usize> = dyn Fn(&Patch<D>, Index<D>) -> bool + Sync + 'a;
+
 /// The cells that have an open face.
 struct Open<'a, const D: usize>(&'a Hull<D>);
 
@@ -48,7 +51,7 @@ impl<const D: usize> Open<'_, D> {
     }
 
     /// For the cells of a patch with a label: how fast the bodies and sides around them make room, how much of that could
-    /// be an error, and the number of their faces on open sides.
+    /// be an error, and the number of their ways out.
     fn budget(&self, patch: &Patch<D>, holds: impl Fn(Index<D>) -> bool, motion: &Motion<D>) -> [f64; 3] {
         let [mut growth, mut slack, mut vents] = [0.0; 3];
         for axis in 0..D {
@@ -80,6 +83,11 @@ impl<const D: usize> Open<'_, D> {
                 }
             }
         }
+        if let Some(gives_way) = motion.gives_way {
+            let is_outside = |cell| self.0.on(patch).is_none_or(|near| near.distance[cell] > 0.0);
+            vents +=
+                f64::from(patch.leaf_cells().any(|cell| holds(cell) && is_outside(cell) && gives_way(patch, cell)));
+        }
         [growth, slack, vents]
     }
 }
@@ -89,6 +97,7 @@ struct Motion<'a, const D: usize> {
     bodies: &'a [Twist],
     sides: &'a Boundaries<D>,
     time: f64,
+    gives_way: Option<&'a GivesWay<'a, D>>,
 }
 
 /// Scratch for the search, made when first needed.
@@ -106,7 +115,7 @@ impl<const D: usize> Pockets<D> {
         &mut self,
         mesh: &Mesh<D>,
         solids: Solids,
-        (sides, time): (&Boundaries<D>, f64),
+        (sides, time, gives_way): (&Boundaries<D>, f64, Option<&GivesWay<D>>),
         hull: impl FnOnce() -> &'a Hull<D>,
     ) -> Result<(), Squeeze> {
         // A free body seals against nothing.
@@ -117,27 +126,21 @@ impl<const D: usize> Pockets<D> {
         }
         let velocities: Vec<_> = driven().map(Option::unwrap_or_default).collect();
         let pockets = self.0.get_or_insert_with(|| Components::new(mesh));
-        hull().squeeze(mesh, pockets, &velocities, (sides, time)).map_or(Ok(()), Err)
+        hull().squeeze(mesh, pockets, &Motion { bodies: &velocities, sides, time, gives_way }).map_or(Ok(()), Err)
     }
 }
 
 impl<const D: usize> Hull<D> {
     /// The smallest pocket whose volume the bodies' velocities, or those of the sides at a time, would change. The whole
     /// domain is none, and nor is less than a cell. Collective.
-    fn squeeze(
-        &self,
-        mesh: &Mesh<D>,
-        pockets: &mut Components<D>,
-        bodies: &[Twist],
-        (sides, time): (&Boundaries<D>, f64),
-    ) -> Option<Squeeze> {
+    fn squeeze(&self, mesh: &Mesh<D>, pockets: &mut Components<D>, motion: &Motion<D>) -> Option<Squeeze> {
         let (open, comm) = (Open(self), mesh.communicator());
         pockets.find(mesh, &open);
         let (budgets, extents) = (pockets.tally(), pockets.tally());
         let [all] = mesh.leaves().sum((), |patch, ()| {
             let volumes = pockets.pieces(patch).map(|piece| {
                 let holds = |cell| pockets.labels(patch)[cell] == piece.label;
-                budgets.add(piece.key, open.budget(patch, holds, &Motion { bodies, sides, time }));
+                budgets.add(piece.key, open.budget(patch, holds, motion));
                 let extent = self.extent(patch, holds);
                 extents.add(piece.key, extent);
                 extent[0]

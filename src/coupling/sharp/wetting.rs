@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Stencil, Tile};
 
-use super::aperture::rise;
+use super::joints::rise;
 use super::{Hull, Ventilation};
 use crate::flow::Fluids;
 use crate::math::{clamp, max, min, minmod, select};

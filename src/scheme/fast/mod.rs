@@ -1,5 +1,6 @@
 //! The fast scheme: one stage of transport and one projection a step, with the `sharp` coupling.
 
+pub(super) mod compressible;
 mod estimate;
 mod forces;
 mod model;
@@ -16,6 +17,8 @@ mod transport;
 use std::array::from_fn;
 use std::io;
 
+use compressible::Compressible;
+pub use compressible::VentReading;
 use forces::Forces;
 use model::Model;
 use plunge_amr::{Block, Checkpoint, CheckpointWriter, Mesh, Patch, Poisson, Regrid};
@@ -41,6 +44,8 @@ pub struct Fast<const D: usize> {
     account: Account,
     /// If there are bodies.
     sharp: Option<Sharp<D>>,
+    /// If a fluid is, or there are vents.
+    compressible: Option<Compressible<D>>,
     work: Workspace<D>,
 }
 
@@ -87,6 +92,7 @@ impl<const D: usize> Scheme<D> for Fast<D> {
 
     fn follow(&mut self, regrid: &Regrid<D>, time: f64) {
         self.state.follow(regrid, &self.model.boundaries, time);
+        self.compressible.iter_mut().for_each(|fluids| fluids.follow(regrid, &self.model.boundaries, time));
         self.band.find(regrid.mesh(), &self.state.level_set);
         self.sharp.iter_mut().for_each(|sharp| sharp.hull.follow(regrid));
         let Workspace { buffers, reflux, forces, poisson, pools, pockets } = &mut self.work;
@@ -119,6 +125,18 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         self.speeds
     }
 
+    fn longest_step(&self) -> f64 {
+        self.compressible.as_ref().map_or(f64::INFINITY, |fluids| fluids.longest_step)
+    }
+
+    fn vents(&self) -> &[VentReading] {
+        self.compressible.as_ref().map_or(&[], Compressible::vents)
+    }
+
+    fn largest_void(&self, mesh: &Mesh<D>) -> f64 {
+        self.compressible.as_ref().map_or(0.0, |fluids| fluids.largest_void(mesh, &self.state.content))
+    }
+
     fn extents(&self, mesh: &Mesh<D>, _: Solids) -> [Extent<D>; 2] {
         let hull = self.sharp.as_ref().map(|sharp| &sharp.hull);
         let surface = Surface { model: &self.model, band: &self.band, hull, step: Step::START };
@@ -130,6 +148,7 @@ impl<const D: usize> Scheme<D> for Fast<D> {
     }
 
     fn save(&self, file: &mut CheckpointWriter<D>) -> io::Result<()> {
+        self.compressible.iter().try_for_each(|fluids| fluids.save(file))?;
         self.state.save(file)
     }
 
@@ -141,6 +160,7 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         step: Step,
     ) -> io::Result<()> {
         self.state.read(world.mesh, file)?;
+        self.compressible.iter_mut().try_for_each(|fluids| fluids.restore(world.mesh, file))?;
         self.account = books.0;
         self.band.find(world.mesh, &self.state.level_set);
         if file.format_version() < 3 { self.migrate(world, books.1, step).map_err(io::Error::other) } else { Ok(()) }

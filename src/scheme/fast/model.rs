@@ -3,10 +3,10 @@
 use plunge_amr::Mesh;
 
 use crate::case::{Case, Filling};
-use crate::coupling::sharp::Atmosphere;
+use crate::coupling::sharp::{Atmosphere, Hull};
 use crate::flow::{Boundaries, Fluids, Zones};
 use crate::math::to_array;
-use crate::surface::{Heaviside, Tilt};
+use crate::surface::{Gauge, Heaviside, Tilt};
 
 /// What relaxes a field has its full strength from this Courant number on. A surface at rest without gravity is left alone.
 const FULL_COURANT: f64 = 0.5;
@@ -51,6 +51,10 @@ impl<const D: usize> Model<D> {
         ((courant + BUOYANT * dt * ((weight + CAPILLARY * self.capillarity / (cell * cell)) / cell).sqrt())
             / FULL_COURANT)
             .min(1.0)
+    }
+
+    pub fn gauge<'a>(&self, hull: Option<&'a Hull<D>>) -> Gauge<'a, D> {
+        Gauge { ramp: self.fluids.ramp, space: hull.map(Hull::space) }
     }
 
     /// Whether the level set starts as a distance.

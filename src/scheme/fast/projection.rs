@@ -4,13 +4,14 @@
 //!
 //!   d (p - p_gas) - div (chi grad p / rho) + B W B^T p = -(div q + B V*) / dt,
 //!
-//! where d is zero but in ventilated cells. Then u = u* - dt grad p / rho, and V = V* + dt W B^T p.
+//! where d is zero but in ventilated cells. Compressible fluids add r(p) / dt on the left. Then u = u* - dt grad p / rho, and V = V* + dt W B^T p.
 
 use std::array::from_fn;
 
 use plunge_amr::{Block, ExtraTerm, FaceField, Field, Mesh, Patch, Poisson, Region, Solved, Stalled, Tile};
-use plunge_amr::{divergence, max_of};
+use plunge_amr::{View, divergence, max_of};
 
+use super::compressible::{Compressible, Linear, Prepared, Setting, Verdict};
 use super::forces::Provisional;
 use super::model::Model;
 use crate::body::{Load, Twist};
@@ -27,6 +28,9 @@ const INSIDE: f64 = 1e8;
 /// The faces that set the step have at least these shares of the heavier fluid's density, and of their area open.
 const HEAVY: f64 = 0.1;
 const OPEN: f64 = 0.3;
+/// Newton's method on a compressible fluid's r(p) stops when it is off by this share of a cell in a step, or after so many solves.
+const MISMATCH: f64 = 2e-4;
+const MOST_SOLVES: usize = 30;
 
 /// The flow at the end of a step.
 pub struct Projected<const D: usize> {
@@ -39,12 +43,16 @@ pub struct Projected<const D: usize> {
     /// For each body, B^T p.
     pub loads: Vec<Load>,
     pub solved: Solved,
+    /// Of compressible fluids, at this pressure. See also [`Verdict`].
+    pub linear: Option<Linear<D>>,
+    pub abruptness: f64,
 }
 
 impl<const D: usize> Projected<D> {
     pub fn discard(self, buffers: &mut Buffers<D>) {
         buffers.put_faces([self.velocity, self.acceleration, self.density]);
         buffers.put_cells([self.pressure]);
+        self.linear.into_iter().for_each(|linear| linear.discard(buffers));
     }
 }
 
@@ -52,6 +60,7 @@ impl<const D: usize> Projected<D> {
 pub struct Projection<'a, const D: usize> {
     pub model: &'a Model<D>,
     pub constraint: Option<Constraint<'a, D>>,
+    pub compressible: Option<(&'a Compressible<D>, Setting<'a, D>, &'a Prepared<D>)>,
     pub bodies: &'a Bodies,
     /// At the start of the step.
     pub level_set: &'a Field<D>,
@@ -60,6 +69,16 @@ pub struct Projection<'a, const D: usize> {
     pub strength: f64,
     /// The most of |div u| dt that may be left.
     pub tolerance: f64,
+}
+
+/// Of the constraint.
+#[derive(Clone, Copy)]
+struct Terms<'a, const D: usize> {
+    flux: &'a FaceField<D>,
+    velocities: &'a [Twist],
+    linear: Option<&'a Linear<D>>,
+    /// Whether its slope is not zero everywhere.
+    gives_way: bool,
 }
 
 impl<const D: usize> Projection<'_, D> {
@@ -75,20 +94,33 @@ impl<const D: usize> Projection<'_, D> {
         self.narrow(mesh, &mut flux, &mut inertia);
         mesh.reconcile(&mut flux);
         restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
-        match self.constraint.as_ref().and_then(|constraint| constraint.ventilation).filter(|cells| cells.is_anywhere) {
-            Some(_) => poisson.set_coefficients(mesh, &inertia, |patch| self.diagonal(mesh, patch)),
-            None => poisson.set_density(mesh, &inertia),
-        }
         let mut velocities = self.constraint.as_ref().map_or_else(Vec::new, |constraint| constraint.velocities.clone());
         let yielding = self.constraint.as_ref().filter(|constraint| constraint.yields);
-        let mut schur =
-            yielding.map(|constraint| Schur::new(constraint.hull, self.bodies, self.model.fluids.densities()[1]));
-        let extra: &mut dyn ExtraTerm<D> = if let Some(schur) = &mut schur { schur } else { &mut () };
-        let solved =
-            poisson.solve_with(mesh, &mut pressure, self.tolerance / (dt * dt), extra, &|patch, cells, rhs| {
-                self.imbalance(mesh, (patch, cells), (&flux, &velocities), None, rhs);
-                rhs.apply(cells, move |imbalance| imbalance * (-1.0 / dt));
-            })?;
+        let mut linear = self.compressible.map(|_| Linear::new(mesh, buffers));
+        let linearise = |pressure: &Field<D>, linear: &mut Option<Linear<D>>, was_solved| match self
+            .compressible
+            .zip(linear.as_mut())
+        {
+            Some(((fluids, setting, prepared), linear)) => {
+                fluids.linearise(mesh, (setting, prepared), pressure, (linear, was_solved))
+            }
+            None => Verdict::default(),
+        };
+        let (gives_way, mut iterations, mut solves) = (linearise(&pressure, &mut linear, false).is_anywhere, 0, 0);
+        let (mut solved, abruptness) = loop {
+            let terms = Terms { flux: &flux, velocities: &velocities, linear: linear.as_ref(), gives_way };
+            let solved = self.solve(mesh, terms, &inertia, poisson, &mut pressure)?;
+            (iterations, solves) = (iterations + solved.iterations, solves + 1);
+            if solves == MOST_SOLVES {
+                // The result is still that of a linear law, and asks for shorter steps.
+                break (solved, 2.0);
+            }
+            let verdict = linearise(&pressure, &mut linear, true);
+            if verdict.mismatch <= MISMATCH {
+                break (solved, verdict.abruptness);
+            }
+        };
+        solved.iterations = iterations;
         poisson.add_gradient(mesh, &pressure, -dt, &mut flux);
         restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
 
@@ -103,12 +135,13 @@ impl<const D: usize> Projection<'_, D> {
             self.bodies.mechanism.respond(|n| loads[n], &mut changes);
             velocities.iter_mut().zip(changes).for_each(|(velocity, change)| velocity.add(dt, &change));
         }
+        let terms = Terms { flux: &flux, velocities: &velocities, linear: linear.as_ref(), gives_way };
         let [divergence] = mesh.leaves().max((), |patch, ()| {
             let mut left = Tile::new(patch.leaf_bounds());
-            self.imbalance(mesh, (patch, patch.leaf_bounds()), (&flux, &velocities), Some(&pressure), &mut left);
+            self.imbalance(mesh, (patch, patch.leaf_bounds()), terms, Some(&pressure), &mut left);
             [patch.leaves().iter().map(|&leaf| max_of(leaf, left.view(), f64::abs)).fold(0.0, max)]
         });
-        if self.model.boundaries.is_closed() {
+        if self.model.boundaries.is_closed() && !gives_way {
             level_pressure(mesh, &density[D - 1], self.model.gravity, &mut pressure);
             loads = loads_of(&pressure);
         }
@@ -122,7 +155,34 @@ impl<const D: usize> Projection<'_, D> {
         restrict_fluxes(mesh, &mut velocity, Mesh::restrict_faces);
         mesh.restrict_faces(&mut acceleration);
         buffers.put_faces([inertia]);
-        Ok(Projected { velocity, acceleration, pressure, density, speeds, loads, solved })
+        Ok(Projected { velocity, acceleration, pressure, density, speeds, loads, solved, linear, abruptness })
+    }
+
+    /// Of the linear equation.
+    fn solve(
+        &self,
+        mesh: &Mesh<D>,
+        terms: Terms<D>,
+        inertia: &FaceField<D>,
+        poisson: &mut Poisson<D>,
+        pressure: &mut Field<D>,
+    ) -> Result<Solved, Stalled> {
+        let (dt, constraint) = (self.step.dt, self.constraint.as_ref());
+        if terms.gives_way
+            || constraint.and_then(|constraint| constraint.ventilation).is_some_and(|cells| cells.is_anywhere)
+        {
+            poisson.set_coefficients(mesh, inertia, |patch| self.diagonal(mesh, patch, terms));
+        } else {
+            poisson.set_density(mesh, inertia);
+        }
+        let yielding = constraint.filter(|constraint| constraint.yields);
+        let mut schur =
+            yielding.map(|constraint| Schur::new(constraint.hull, self.bodies, self.model.fluids.densities()[1]));
+        let extra: &mut dyn ExtraTerm<D> = if let Some(schur) = &mut schur { schur } else { &mut () };
+        poisson.solve_with(mesh, pressure, self.tolerance / (dt * dt), extra, &|patch, cells, rhs| {
+            self.imbalance(mesh, (patch, cells), terms, None, rhs);
+            rhs.apply(cells, move |imbalance| imbalance * (-1.0 / dt));
+        })
     }
 
     /// Turns the velocity into the flux through the open share of each face, and the inertia into that of the flux.
@@ -138,24 +198,40 @@ impl<const D: usize> Projection<'_, D> {
         });
     }
 
-    fn diagonal(&self, mesh: &Mesh<D>, patch: &Patch<D>) -> Option<Tile<D>> {
-        let lid = self.model.boundaries.is_closed().then_some((&self.model.fluids, self.level_set));
+    /// The d of the ventilated cells. Their gas comes from under a closed tank's lid, unless the fluids give way.
+    fn ventilated(&self, mesh: &Mesh<D>, patch: &Patch<D>, gives_way: bool) -> Option<Tile<D>> {
+        let lid = (self.model.boundaries.is_closed() && !gives_way).then_some((&self.model.fluids, self.level_set));
         self.constraint.as_ref()?.ventilation?.diagonal(mesh, patch, lid)
     }
 
-    /// Sets `out` to div q + B V + dt d (p - p_gas), which the projection makes zero. A pressure that is not given is 0.
+    /// The whole diagonal term.
+    fn diagonal(&self, mesh: &Mesh<D>, patch: &Patch<D>, terms: Terms<D>) -> Option<Tile<D>> {
+        let (ventilated, per_step) = (self.ventilated(mesh, patch, terms.gives_way), self.step.dt.recip());
+        let Some(linear) = terms.linear else { return ventilated };
+        let mut diagonal = ventilated.unwrap_or_else(|| Tile::filled(patch.leaf_bounds(), 0.0));
+        diagonal.update(patch.leaf_bounds(), linear.slope[patch].view(), move |d, slope| d + per_step * slope);
+        Some(diagonal)
+    }
+
+    /// Sets `out` to div q + B V + dt d (p - p_gas) + r(p), which the projection makes zero. A pressure that is not given is 0.
     fn imbalance(
         &self,
         mesh: &Mesh<D>,
         (patch, cells): (&Patch<D>, Region<D>),
-        (flux, velocities): (&FaceField<D>, &[Twist]),
+        Terms { flux, velocities, linear, gives_way }: Terms<D>,
         pressure: Option<&Field<D>>,
         out: &mut Block<D>,
     ) {
         divergence(patch, cells, flux, out);
+        if let Some(Linear { slope, offset, .. }) = linear {
+            let pressure = pressure.map_or(View::zeros(), |pressure| pressure[patch].view());
+            out.update(cells, [offset[patch].view(), slope[patch].view(), pressure], |sum, [offset, slope, p]| {
+                sum + offset + slope * p
+            });
+        }
         let Some(constraint) = &self.constraint else { return };
         constraint.hull.add_divergence(patch, velocities, f64::recip, out);
-        if let Some((ventilation, diagonal)) = constraint.ventilation.zip(self.diagonal(mesh, patch)) {
+        if let Some((ventilation, diagonal)) = constraint.ventilation.zip(self.ventilated(mesh, patch, gives_way)) {
             let (mut excess, dt) = (ventilation.atmosphere.pressures(patch), self.step.dt);
             match pressure {
                 Some(pressure) => excess.update(cells, pressure[patch].view(), |gas, p| p - gas),
@@ -182,7 +258,7 @@ impl<const D: usize> Projection<'_, D> {
                 let (per_length, mut most) = (patch.spacing().map(f64::recip), [0.0, -1.0, 0.0, 0.0]);
                 let solid: [_; D] = from_fn(|a| match hull {
                     Some(hull) => hull.solid(a)[patch].view(),
-                    None => plunge_amr::View::zeros(),
+                    None => View::zeros(),
                 });
                 for a in 0..D {
                     let faces = patch.leaf_bounds().faces(a);

@@ -3,8 +3,9 @@
 use std::array::from_fn;
 use std::mem::replace;
 
-use plunge_amr::{FaceField, Field, Mesh, Solved};
+use plunge_amr::{FaceField, Field, Mesh, Patch, Solved};
 
+use super::compressible::{self, Prepared, Purpose};
 use super::estimate::Estimate;
 use super::forces::{Conserved, Provisional, Setting};
 use super::model::Model;
@@ -14,13 +15,16 @@ use super::surface::{Moved, Surface};
 use super::transport::{self, Transport};
 use super::{Fast, Sharp, Workspace};
 use crate::body::{Load, Twist};
-use crate::coupling::sharp::{Constraint, Hull, Ventilation, Wetted};
+use crate::coupling::sharp::{Constraint, GivesWay, Hull, Ventilation, Wetted};
 use crate::flow::Boundaries;
 use crate::scheme::state::Buffers;
 use crate::scheme::step::Stages;
 use crate::scheme::world::Cycle;
 use crate::scheme::{Breakdown, Plan, World};
 use crate::surface::Solids;
+
+/// A step that is this many times too long for its change of pressure is taken again.
+const MOST_ABRUPT: f64 = 3.0;
 
 /// The estimate, and the last cycle's flow that it came from.
 pub struct Estimated<const D: usize>(Estimate<D>, Option<projection::Projected<D>>);
@@ -42,9 +46,10 @@ pub struct Carried<const D: usize> {
     latest: Option<projection::Projected<D>>,
 }
 
-/// What the `sharp` coupling finds before the projection.
+/// What the `sharp` coupling and the compressible fluids find before the projection.
 pub struct Contact<const D: usize> {
     ventilation: Option<Ventilation<D>>,
+    compression: Option<Prepared<D>>,
     /// For each body, the part of its load that is known by now, and the part of that which is shear.
     loads: Vec<Load>,
     shear: Vec<Load>,
@@ -84,8 +89,9 @@ impl<const D: usize> Stages<D> for Fast<D> {
 
     fn estimate_velocity(&mut self, world: &mut World<D>, cycle: Cycle, latest: Option<Projected<D>>) -> Estimated<D> {
         let buffers = &mut self.work.buffers;
-        let latest = latest.map(|Projected { flow, motion, .. }| {
+        let latest = latest.map(|Projected { flow, motion, contact }| {
             motion.discard(buffers);
+            contact.compression.into_iter().for_each(|prepared| prepared.discard(buffers));
             flow
         });
         Estimated(Estimate::new(world.mesh, &self.state, latest.as_ref(), cycle, buffers), latest)
@@ -119,12 +125,18 @@ impl<const D: usize> Stages<D> for Fast<D> {
     }
 
     fn couple(&mut self, world: &mut World<D>, cycle: Cycle, from: Carried<D>) -> Coupled<D> {
-        let (mesh, mut contact) = (world.mesh, Contact { ventilation: None, loads: Vec::new(), shear: Vec::new() });
+        let (mesh, mut contact) =
+            (world.mesh, Contact { ventilation: None, compression: None, loads: Vec::new(), shear: Vec::new() });
         if let Some(Sharp { hull, hydrostatics }) = &self.sharp {
             let (solids, level_set) = (world.bodies.at_end(mesh), &from.motion.level_set.middle);
             contact.ventilation = Some(ventilate(mesh, &self.model, hull, &self.state, world.bodies.at_start(mesh)));
             contact.loads = hydrostatics.corrections(mesh, hull, solids, level_set, cycle.step.dt);
         }
+        let Self { model, state, sharp, compressible, work, .. } = self;
+        contact.compression = compressible.as_mut().map(|fluids| {
+            let setting = setting(model, state, sharp, &from.motion.level_set.end, cycle);
+            fluids.prepare(mesh, setting, (world.bodies.at_end(mesh), &from.motion.carrier), &mut work.buffers)
+        });
         Coupled(from, contact)
     }
 
@@ -158,7 +170,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
         from: Predicted<D>,
     ) -> Result<(Projected<D>, Solved), Breakdown> {
         let (Predicted { flow, motion, pressure, contact }, Cycle { step, tolerance, .. }) = (from, cycle);
-        let (bodies, Self { model, state, sharp, work, .. }) = (&*world.bodies, self);
+        let (bodies, Self { model, state, sharp, compressible: fluids, work, .. }) = (&*world.bodies, self);
         let constraint = sharp.as_ref().map(|Sharp { hull, .. }| Constraint {
             hull,
             ventilation: contact.ventilation.as_ref(),
@@ -166,9 +178,26 @@ impl<const D: usize> Stages<D> for Fast<D> {
             yields: true,
         });
         let strength = model.strength(cycle.courant, step.dt, model.fluids.ramp.cell);
-        let projection =
-            Projection { model, constraint, bodies, level_set: &state.level_set, step, strength, tolerance };
+        let setting = setting(model, state, sharp, &motion.level_set.end, cycle);
+        let compressible =
+            fluids.as_ref().zip(contact.compression.as_ref()).map(|(fluids, prepared)| (fluids, setting, prepared));
+        // A step that is short for the sake of sound has little divergence to tolerate.
+        let tolerance = tolerance * if fluids.is_some() { strength.max(1e-3) } else { 1.0 };
+        let projection = Projection {
+            model,
+            constraint,
+            compressible,
+            bodies,
+            level_set: &state.level_set,
+            step,
+            strength,
+            tolerance,
+        };
         let flow = projection.run(world.mesh, flow, pressure, (&mut work.poisson, &mut work.buffers))?;
+        let wanted = fluids.as_ref().map_or(f64::INFINITY, |fluids| fluids.resolving_step(step.dt, flow.abruptness));
+        if step.dt > MOST_ABRUPT * wanted.max(cycle.shortest) {
+            return Err(Breakdown::Abrupt { dt: wanted.max(cycle.shortest) });
+        }
         let solved = flow.solved;
         Ok((Projected { flow, motion, contact }, solved))
     }
@@ -182,10 +211,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
         from
     }
 
-    fn finish(&mut self, world: &mut World<D>, Plan { step, courant, .. }: Plan, result: Projected<D>) {
+    fn finish(&mut self, world: &mut World<D>, plan: Plan, result: Projected<D>) {
+        let Plan { step, courant, .. } = plan;
         world.bodies.finish(step);
-        let Projected { flow, motion: Motion { carrier, level_set: Moved { mut end, middle } }, contact } = result;
-        let (mesh, Self { model, state, band, sharp, work: Workspace { buffers, pools, .. }, .. }) =
+        let Projected { flow, motion: Motion { carrier, level_set: Moved { mut end, middle } }, mut contact } = result;
+        let (mesh, Self { model, state, band, sharp, compressible, work: Workspace { buffers, pools, .. }, .. }) =
             (world.mesh, &mut *self);
         let surface = Surface { model, band, hull: sharp.as_ref().map(|sharp| &sharp.hull), step };
         surface.reshape(
@@ -196,6 +226,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
             buffers,
         );
         surface.admit(mesh, &carrier, &middle, &mut state.content);
+        if let Some(((fluids, prepared), linear)) =
+            compressible.as_mut().zip(contact.compression.as_mut()).zip(flow.linear)
+        {
+            fluids.strain_liquid(mesh, (prepared, linear, step.dt), (&flow.pressure, &mut state.content), buffers);
+        }
         let restored = surface.restore(mesh, pools, &mut end, &mut state.content);
         band.find(mesh, &end);
 
@@ -203,11 +238,16 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let old_pressure = replace(&mut state.old_pressure, replace(&mut state.pressure, flow.pressure));
         buffers.put_faces([carrier, flow.density, old_velocity, replace(&mut state.acceleration, flow.acceleration)]);
         buffers.put_cells([middle, old_pressure, replace(&mut state.level_set, end)]);
+        if let Some((fluids, prepared)) = compressible.as_mut().zip(contact.compression) {
+            let last = plan.cycles().last().expect("a step has a cycle");
+            fluids.finish(mesh, setting(model, state, sharp, &state.level_set, last), prepared, flow.abruptness);
+        }
         self.account.restored += restored;
         self.speeds = flow.speeds;
     }
 
-    fn keep_pressure(&mut self, Projected { mut flow, motion, .. }: Projected<D>) {
+    fn keep_pressure(&mut self, Projected { mut flow, motion, contact }: Projected<D>) {
+        contact.compression.into_iter().for_each(|prepared| prepared.discard(&mut self.work.buffers));
         std::mem::swap(&mut self.state.pressure, &mut flow.pressure);
         flow.discard(&mut self.work.buffers);
         motion.discard(&mut self.work.buffers);
@@ -220,7 +260,15 @@ impl<const D: usize> Fast<D> {
         let Some(Sharp { hull, .. }) = &mut self.sharp else { return Ok(()) };
         let (mesh, solids) = (world.mesh, world.bodies.at_end(world.mesh));
         hull.place(mesh, solids);
-        self.work.pockets.check(mesh, solids, (&self.model.boundaries, time), || hull).map_err(Breakdown::Sealed)
+        let gives_way = |patch: &Patch<D>, cell| {
+            let phi = self.state.level_set[patch][cell];
+            self.compressible.as_ref().is_some_and(|fluids| fluids.gives_way(solids, patch.center(cell), phi))
+        };
+        let gives_way = self.compressible.is_some().then_some(&gives_way as &GivesWay<D>);
+        self.work
+            .pockets
+            .check(mesh, solids, (&self.model.boundaries, time, gives_way), || hull)
+            .map_err(Breakdown::Sealed)
     }
 }
 
@@ -228,6 +276,25 @@ impl<const D: usize> Motion<D> {
     fn discard(self, buffers: &mut Buffers<D>) {
         buffers.put_faces([self.carrier]);
         buffers.put_cells([self.level_set.end, self.level_set.middle]);
+    }
+}
+
+/// Of the compressible fluids, for a level set at the end of a cycle.
+fn setting<'a, const D: usize>(
+    model: &Model<D>,
+    state: &'a FastState<D>,
+    sharp: &'a Option<Sharp<D>>,
+    level_set: &'a Field<D>,
+    Cycle { step, ratio, is_trial, .. }: Cycle,
+) -> compressible::Setting<'a, D> {
+    let purpose =
+        if is_trial { Purpose::Trial } else { Purpose::Step(if ratio > 0.0 { step.dt / ratio } else { 0.0 }) };
+    compressible::Setting {
+        state,
+        level_set,
+        gauge: model.gauge(sharp.as_ref().map(|sharp| &sharp.hull)),
+        step,
+        purpose,
     }
 }
 

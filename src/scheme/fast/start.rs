@@ -2,6 +2,7 @@
 
 use plunge_amr::{Mesh, Poisson, Solved, Stalled};
 
+use super::compressible::{Compressible, Purpose, Setting};
 use super::forces::{Forces, Provisional};
 use super::model::Model;
 use super::projection::Projection;
@@ -43,7 +44,8 @@ impl<const D: usize> Fast<D> {
         };
         let state = FastState { velocity, level_set, ..FastState::zeros(mesh) };
         let (speeds, account) = (Speeds::default(), Account::default());
-        let mut fast = Self { model, state, band, speeds, account, sharp, work };
+        let mut fast =
+            Self { model, state, band, speeds, account, sharp, compressible: Compressible::new(case, mesh), work };
         fast.band.find(mesh, &fast.state.level_set);
         fast
     }
@@ -55,7 +57,7 @@ impl<const D: usize> Fast<D> {
         if step.end() == 0.0 {
             self.shape_surface(world, false);
         }
-        let Self { model, state, band, sharp, work: Workspace { buffers, poisson, .. }, .. } = self;
+        let Self { model, state, band, sharp, compressible, work: Workspace { buffers, poisson, .. }, .. } = self;
         let [mut velocity, mut density, mut coasting] = [(); 3].map(|()| buffers.faces(mesh));
         let (mixture, walls) = (model.fluids.mixture(mesh, band, &state.level_set, 1), model.boundaries.at(step.end()));
         let outputs = (velocity.each_mut(), density.each_mut(), coasting.each_mut());
@@ -75,9 +77,17 @@ impl<const D: usize> Fast<D> {
         let velocities = solids.iter().map(|solid| (*solid.motion).into()).collect();
         let constraint =
             sharp.as_ref().map(|Sharp { hull, .. }| Constraint { hull, ventilation: None, velocities, yields: false });
+        let gauge = model.gauge(sharp.as_ref().map(|sharp| &sharp.hull));
+        let setting = Setting { state, level_set: &state.level_set, gauge, step, purpose: Purpose::Start };
+        let prepared =
+            compressible.as_mut().map(|fluids| fluids.prepare(mesh, setting, (solids, &state.velocity), buffers));
         let projection = Projection {
             model,
             constraint,
+            compressible: compressible
+                .as_ref()
+                .zip(prepared.as_ref())
+                .map(|(fluids, prepared)| (fluids, setting, prepared)),
             bodies: world.bodies,
             level_set: &state.level_set,
             step,
@@ -86,6 +96,14 @@ impl<const D: usize> Fast<D> {
         };
         let flow = projection.run(mesh, predicted, pressure, (poisson, buffers))?;
         drop(mixture);
+        if let Some(prepared) = prepared {
+            prepared.discard(buffers);
+            if step.end() == 0.0 {
+                mesh.all().for_each(&mut state.old_pressure, |patch, rate| {
+                    rate.set(patch.cells(), flow.pressure[patch].view(), |p| p / step.dt)
+                });
+            }
+        }
         state.old_velocity.clone_from(&flow.velocity);
         buffers.put_faces([std::mem::replace(&mut state.velocity, flow.velocity), flow.acceleration, flow.density]);
         buffers.put_cells([flow.pressure]);
@@ -109,6 +127,13 @@ impl<const D: usize> Fast<D> {
             iterations += take(self, world)?;
         }
         self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, world.bodies.at_start(mesh)));
+        if let Some(fluids) = &mut self.compressible {
+            let (state, gauge) = (&self.state, self.model.gauge(self.sharp.as_ref().map(|sharp| &sharp.hull)));
+            fluids.open_books(
+                mesh,
+                Setting { state, level_set: &state.level_set, gauge, step: Step::START, purpose: Purpose::Trial },
+            );
+        }
         Ok(iterations)
     }
 

@@ -33,7 +33,7 @@ impl<const D: usize> Surface<'_, D> {
     }
 
     fn gauge(&self) -> Gauge<'_, D> {
-        Gauge { ramp: self.model.fluids.ramp, space: self.hull.map(Hull::space) }
+        self.model.gauge(self.hull)
     }
 
     /// Sets the cells' content from a level set, and restricts it. Collective.

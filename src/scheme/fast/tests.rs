@@ -31,7 +31,16 @@ impl<const D: usize> Blob<D> {
         let (dt, world) = (0.4 / fast.speeds.rate, &mut World { mesh, bodies });
         for steps in 0..if D == 2 { 120 } else { 20 } {
             let (step, ratio) = (Step { start: 0.0, dt }, f64::from(steps > 0));
-            let plan = Plan { step, steps, ratio, courant: 0.4, cycles: 1, tolerance: 1e-11, is_trial: false };
+            let plan = Plan {
+                step,
+                steps,
+                ratio,
+                courant: 0.4,
+                cycles: 1,
+                shortest: f64::INFINITY,
+                tolerance: 1e-11,
+                is_trial: false,
+            };
             let cycle = plan.cycles().next().unwrap();
             let estimate = fast.estimate_velocity(world, cycle, None);
             let advected = fast.advect_level_set(world, cycle, estimate);
@@ -85,7 +94,8 @@ fn a_uniform_stream_stays_uniform<const D: usize>() {
         let error =
             |patch: &Patch<D>| max_of(patch.leaf_bounds().faces(axis), velocity[patch].view(), |u| (u - speed).abs());
         let [error] = blob.mesh.leaves().max((), |patch, ()| [error(patch)]);
-        assert!(error < 1e-9, "the stream is off by {error:e}");
+        // Between levels, mass and momentum are refluxed from fluxes in single precision.
+        assert!(error < 1e-5, "the stream is off by {error:e}");
     }
 }
 

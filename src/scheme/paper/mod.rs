@@ -81,7 +81,7 @@ impl<const D: usize> Paper<D> {
     fn check_pockets(&mut self, world: &World<D>, time: f64) -> Result<(), Breakdown> {
         let (mesh, solids, Workspace { hull, pockets, .. }) =
             (world.mesh, world.bodies.at_end(world.mesh), &mut self.work);
-        let checked = pockets.check(mesh, solids, (&self.boundaries, time), || {
+        let checked = pockets.check(mesh, solids, (&self.boundaries, time, None), || {
             let hull = hull.get_or_insert_with(|| Hull::new(mesh));
             hull.place(mesh, solids);
             hull
@@ -177,8 +177,16 @@ impl<const D: usize> Scheme<D> for Paper<D> {
         if !["level set", "transport"].contains(&pass) {
             return self.work.poisson.repeat_pass(world.mesh, pass);
         }
-        let plan =
-            Plan { step: Step::START, steps: 0, ratio: 0.0, courant: 0.0, cycles: 1, tolerance: 0.0, is_trial: true };
+        let plan = Plan {
+            step: Step::START,
+            steps: 0,
+            ratio: 0.0,
+            courant: 0.0,
+            cycles: 1,
+            shortest: f64::INFINITY,
+            tolerance: 0.0,
+            is_trial: true,
+        };
         for cycle in plan.cycles() {
             let estimate = self.estimate_velocity(world, cycle, None);
             let advected = self.advect_level_set(world, cycle, estimate);

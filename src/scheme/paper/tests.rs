@@ -27,7 +27,16 @@ impl<const D: usize> Blob<D> {
     fn step(&mut self, check: impl Fn(&Mesh<D>, &FaceField<D>, &FaceField<D>, &Conserved<D>)) {
         let Self { mesh, bodies, paper } = self;
         let step = Step { start: 0.0, dt: 0.25 / paper.speeds(mesh, 0.0).rate };
-        let plan = Plan { step, steps: 1, ratio: 1.0, courant: 0.25, cycles: 2, tolerance: 1e-6, is_trial: false };
+        let plan = Plan {
+            step,
+            steps: 1,
+            ratio: 1.0,
+            courant: 0.25,
+            cycles: 2,
+            shortest: f64::INFINITY,
+            tolerance: 1e-6,
+            is_trial: false,
+        };
         let (world, mut latest) = (&mut World { mesh, bodies }, None);
         for cycle in plan.cycles() {
             let estimate = paper.estimate_velocity(world, cycle, latest);

@@ -1,0 +1,73 @@
+//! The keys of compressible fluids, and `[[vent]]`.
+
+use super::error::Result;
+use super::reader::Item;
+use super::{Boundary, Case, Elasticity, Filling, Scheme, Vent, bodies};
+
+pub(super) fn elasticity(liquid: &Item, gas: &Item) -> Result<Elasticity> {
+    let (ambient, vapour) = (gas.implied("pressure")?.number()?, liquid.get("vapour_pressure"));
+    let vapour_pressure = vapour.as_ref().map(Item::number).transpose()?;
+    if let Some(item) = vapour.filter(|_| vapour_pressure >= Some(ambient)) {
+        return Err(item
+            .fault(format!("the liquid would boil, since `gas.pressure` is only {ambient} Pa"))
+            .help("both are absolute"));
+    }
+    Ok(Elasticity {
+        ambient,
+        gamma: gas.implied("gamma")?.number()?,
+        is_gas_compressible: gas.implied("compressible")?.flag()?,
+        starts_balanced: gas.implied("start")?.word()? == "balanced",
+        sound_speed: liquid.optional("sound_speed", Item::number)?,
+        vapour_pressure,
+    })
+}
+
+/// Sets a case's vents, and refuses what its scheme lacks.
+pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
+    for table in root.tables("vent")? {
+        let vent = vent(&table, case)?;
+        if case.vents.iter().any(|other| other.name == vent.name) {
+            return Err(table.key_fault("name", format!("another vent is already named `{}`", vent.name)));
+        }
+        case.vents.push(vent);
+    }
+    let (liquid, gas) = (root.table("liquid")?, root.table("gas")?);
+    let compressible = gas.get("compressible").filter(|_| case.elasticity.is_gas_compressible);
+    let asked = compressible.or(liquid.get("sound_speed")).or(liquid.get("vapour_pressure"));
+    match asked.or(root.get("vent").filter(|_| !case.vents.is_empty())) {
+        Some(item) if case.time.scheme == Scheme::Paper => Err(item
+            .fault("the paper's scheme is incompressible")
+            .help("use the \"sharp\" coupling and the \"fast\" scheme")),
+        _ => Ok(()),
+    }
+}
+
+fn vent(table: &Item, case: &Case) -> Result<Vent> {
+    let (name, domain) = (table.require("name")?.name()?, &case.domain);
+    if matches!(case.filling, Filling::Full) {
+        return Err(table.fault("a vent lets gas out, and this case has none").help("give `liquid.level`"));
+    }
+    if !case.boundary.iter().flatten().any(|side| matches!(side, Boundary::Open)) {
+        return Err(table
+            .fault("a vent leads to the outside air, and this tank is closed")
+            .help("make its top \"open\""));
+    }
+    let (body, item) = (table.optional("body", |item| bodies::index(item, &case.bodies))?, table.require("position")?);
+    let position = item.vector(case.dimension)?;
+    let offset = body.map_or(position, |n| case.bodies[n].to_world(position)) - domain.origin;
+    let mut share = 1.0;
+    for axis in 0..case.dimension {
+        let gaps = [offset[axis], domain.size[axis] - offset[axis]];
+        if gaps.iter().any(|&gap| gap < -domain.slack()) {
+            let frame = if body.is_some() { "; with `body`, the position is in the shape's frame" } else { "" };
+            return Err(item.fault("the vent is outside the domain").help(domain.describe_axis(axis) + frame));
+        }
+        let is_halved =
+            |side: usize| gaps[side] <= domain.slack() && matches!(case.boundary[axis][side], Boundary::Slip);
+        if body.is_some() && domain.gravity[axis] == 0.0 && !domain.axisymmetric && (is_halved(0) || is_halved(1)) {
+            share /= 2.0;
+        }
+    }
+    let area = table.require("area")?.number()? * table.value("discharge")?.number()?;
+    Ok(Vent { name, body, position, area, share })
+}

@@ -1,0 +1,138 @@
+//! A polytropic gas: r = (1 / gamma) d ln P / dt.
+
+use plunge_amr::{Block, Patch, Region, Tile, max_of};
+
+use super::setting::Setting;
+use crate::case::Elasticity;
+use crate::math::{max, select};
+use crate::surface::Smoothing;
+
+/// The least absolute pressure, over the ambient one, and the least guess, over the last pressure.
+const LEAST: f64 = 1e-3;
+const LEAST_GUESS: f64 = 0.1;
+/// At t = 0 the gas is this many times as soft, which holds it at its own pressure.
+const HOLD: f64 = 1e6;
+
+#[derive(Clone, Copy)]
+pub struct Gas {
+    pub ambient: f64,
+    pub gamma: f64,
+}
+
+/// The times of three pressures, each at the middle of its step.
+#[derive(Clone, Copy)]
+pub struct History {
+    pub dt: f64,
+    /// Between the new pressure and the last, and between that and the one before, or zero.
+    pub latest: f64,
+    pub earlier: f64,
+}
+
+impl History {
+    pub fn new(dt: f64, last_step: f64, earlier: f64) -> Self {
+        Self { dt, latest: 0.5 * (dt + last_step), earlier }
+    }
+
+    /// The rate of change at the end of the step is the first of these times the latest change, less the second times the
+    /// one before. With the velocity there, that is Houbolt's method: of second order, and it damps what a step cannot follow.
+    fn weights(self) -> [f64; 2] {
+        if self.earlier == 0.0 {
+            return [self.latest.recip(), 0.0];
+        }
+        let bend = (self.dt + self.latest) / (self.latest + self.earlier);
+        [(1.0 + bend) / self.latest, bend / self.earlier]
+    }
+}
+
+impl Gas {
+    pub fn new(Elasticity { ambient, gamma, .. }: Elasticity) -> Self {
+        Self { ambient, gamma }
+    }
+
+    /// The share of its volume that it loses to a pascal, at the ambient pressure.
+    pub fn compliance(self) -> f64 {
+        (self.gamma * self.ambient).recip()
+    }
+
+    #[inline(always)]
+    fn absolute(self, pressure: f64) -> f64 {
+        max(self.ambient + pressure, LEAST * self.ambient)
+    }
+
+    /// Over that at the ambient pressure.
+    pub fn density(self, pressure: f64) -> f64 {
+        libm::pow(self.absolute(pressure) / self.ambient, self.gamma.recip())
+    }
+
+    /// Turns the pressures of some cells into their gas's `share` times that.
+    pub fn weigh<const D: usize>(self, cells: Region<D>, share: &Block<D>, pressure: &mut Block<D>) {
+        let extreme = |sign: f64| {
+            let own = move |(share, p): (f64, f64)| select(share > 0.0, sign * p, f64::MIN);
+            sign * max_of(cells, (share.view(), pressure.view()), own)
+        };
+        let [least, most] = [-1.0, 1.0].map(|sign| self.absolute(extreme(sign)));
+        if most > 1.05 * least {
+            return pressure.update(
+                cells,
+                share.view(),
+                |p, share| if share > 0.0 { share * self.density(p) } else { 0.0 },
+            );
+        }
+        // So narrow a range needs only a few terms of the binomial series.
+        let (middle, power) = (least.midpoint(most), self.gamma.recip());
+        let density = self.density(middle - self.ambient);
+        pressure.update(cells, share.view(), move |p, share| {
+            let rise = self.absolute(p) / middle - 1.0;
+            select(share > 0.0, share * density * (1.0 + power * rise * (1.0 + 0.5 * (power - 1.0) * rise)), 0.0)
+        });
+    }
+
+    /// Adds the tangent at the first of three pressures. The others are the last two steps'.
+    ///
+    /// ln(a / b) is taken as (a - b) / sqrt(a b), which is right to third order and runs in vectors.
+    pub fn add_tangent<const D: usize>(
+        self,
+        cells: Region<D>,
+        share: &Block<D>,
+        [guess, last, before]: [&Block<D>; 3],
+        history: History,
+        [slope, offset]: [&mut Block<D>; 2],
+    ) {
+        let [now, then] = history.weights().map(|weight| weight / self.gamma);
+        let [mut new, mut old, mut per_mean, mut own] = [(); 4].map(|()| Tile::new(cells));
+        old.set(cells, last.view(), move |p| self.absolute(p));
+        new.set(cells, [guess.view(), old.view()], move |[p, old]| max(self.ambient + p, LEAST_GUESS * old));
+        per_mean.set(cells, [new.view(), old.view(), share.view()], move |[new, old, share]| {
+            now * share / (new * old).sqrt()
+        });
+        own.set(cells, [new.view(), old.view(), per_mean.view()], |[new, old, per_mean]| {
+            0.5 * per_mean * (new + old) / new
+        });
+        slope.update(cells, own.view(), |sum, own| sum + own);
+        offset.update(
+            cells,
+            [new.view(), old.view(), per_mean.view(), own.view()],
+            move |sum, [new, old, per_mean, own]| sum + per_mean * (new - old) - own * (new - self.ambient),
+        );
+        offset.update(cells, [old.view(), before.view(), share.view()], move |sum, [old, before, share]| {
+            let before = self.absolute(before);
+            sum - then * share * (old - before) / (old * before).sqrt()
+        });
+    }
+
+    /// Holds the cells that have nothing but gas at a pressure.
+    pub fn hold<const D: usize>(
+        self,
+        patch: &Patch<D>,
+        setting: Setting<D>,
+        pressure: &Block<D>,
+        [slope, offset]: [&mut Block<D>; 2],
+    ) {
+        let (cells, depth) = (patch.leaf_bounds(), setting.gauge.ramp.on(patch).width());
+        let (strength, room) = (HOLD * self.compliance() / setting.step.dt, setting.gauge.open_share(patch));
+        slope.set(cells, (setting.level_set[patch].view(), room.view()), move |(phi, room)| {
+            select(phi > depth, strength * room, 0.0)
+        });
+        offset.update(cells, (slope.view(), pressure.view()), |sum, (slope, p)| sum - slope * p);
+    }
+}

@@ -1,0 +1,145 @@
+//! A liquid that is elastic, that cavitates, or both.
+//!
+//! Its strain e is the share by which it has expanded. At rest that is E(p) = -p / (rho c^2), and under the vapour's pressure
+//! whatever void it takes to hold that pressure. It gets there by backward Euler, with a bulk viscosity that makes up for
+//! steps too short to smooth a front: r = (e - E(p)) / (dt + tau).
+
+use std::array::from_fn;
+
+use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Stencil, Tile, max_of};
+
+use crate::case::Case;
+use crate::math::{max, min, select};
+use crate::scheme::state::{State, field, state};
+
+/// A cell full of vapour is this share of the ambient pressure below the vapour's.
+const SAG: f64 = 1e-3;
+/// Liquid that is whole parts only this much further down. Its pressure is not known much more closely than that.
+const COHESION: f64 = 3.0 * SAG;
+
+state! {
+    pub struct LiquidState {
+        strain: Field = field("liquid_strain").since(3),
+    }
+}
+
+pub struct Liquid<const D: usize> {
+    pub state: LiquidState<D>,
+    /// 1 / (rho c^2), and the time that sound takes for a metre. Both may be zero.
+    pub compliance: f64,
+    slowness: f64,
+    /// The vapour's pressure, as outputs read it, and the void for each pascal below it, or zero.
+    vapour: f64,
+    sag: f64,
+}
+
+impl<const D: usize> Liquid<D> {
+    pub fn new(case: &Case, mesh: &Mesh<D>) -> Self {
+        let (elasticity, slowness) = (case.elasticity, case.elasticity.sound_speed.map_or(0.0, f64::recip));
+        let (vapour, sag) = match elasticity.vapour_pressure {
+            Some(pressure) => (pressure - elasticity.ambient, (SAG * elasticity.ambient).recip()),
+            None => (0.0, 0.0),
+        };
+        Self { state: State::zeros(mesh), compliance: slowness * slowness / case.liquid.density, slowness, vapour, sag }
+    }
+
+    pub fn start(&mut self, mesh: &Mesh<D>, pressure: &Field<D>) {
+        let (compliance, least) = (self.compliance, if self.sag > 0.0 { self.vapour } else { f64::MIN });
+        mesh.all().for_each(&mut self.state.strain, |patch, strain| {
+            strain.set(patch.cells(), pressure[patch].view(), move |p| -compliance * max(p, least));
+        });
+    }
+
+    /// Sets `to` to the strain after a velocity has carried it, by upwind differences. Collective.
+    pub fn carry(&self, mesh: &Mesh<D>, velocity: &FaceField<D>, dt: f64, mut to: Field<D>) -> Field<D> {
+        let halo = mesh.halo(&self.state.strain, Stencil::star(1), &Even);
+        mesh.leaves().for_each(&mut to, |patch, to| {
+            let (strain, scales) = (halo.gather_around(patch, patch.leaf_bounds()), patch.spacing().map(|h| dt / h));
+            let lines = from_fn::<_, D, _>(|a| (strain.line(a, -1), velocity[a][patch].line(a, 0)));
+            to.set(
+                patch.leaf_bounds(),
+                lines,
+                #[inline(always)]
+                move |lines: [([f64; 3], [f64; 2]); D]| {
+                    let (own, mut gain, mut share) = (lines[0].0[1], 0.0, 0.0);
+                    for a in 0..D {
+                        let ([before, _, after], [low, high]) = lines[a];
+                        let (from_below, from_above) = (scales[a] * max(low, 0.0), -scales[a] * min(high, 0.0));
+                        gain += from_below * (before - own) + from_above * (after - own);
+                        share += from_below + from_above;
+                    }
+                    own + gain / max(share, 1.0)
+                },
+            );
+        });
+        to
+    }
+
+    /// Sets `parted` to 1 where a pressure has parted the liquid, and to 0 elsewhere. If `was_solved`, it comes as it was for
+    /// that pressure's solve.
+    pub fn find_voids(&self, patch: &Patch<D>, pressure: &Block<D>, parted: &mut Block<D>, was_solved: bool) {
+        if !was_solved {
+            parted.fill(patch.leaf_bounds(), 1.0);
+        }
+        let (vapour, cohesion) = (self.vapour, COHESION / (SAG * self.sag));
+        parted.update(patch.leaf_bounds(), pressure.view(), move |was, p| {
+            select(p < select(was > 0.0, vapour, vapour - cohesion), 1.0, 0.0)
+        });
+    }
+
+    /// Adds the tangent, for each cell's share of liquid, its carried strain and whether it has parted.
+    pub fn add_tangent(&self, patch: &Patch<D>, dt: f64, blocks: [&Block<D>; 3], [slope, offset]: [&mut Block<D>; 2]) {
+        let (&Self { compliance, vapour, sag, .. }, per_time) = (self, lag(patch, self.slowness, dt).recip());
+        let (cells, inputs) = (patch.leaf_bounds(), blocks.map(Block::view));
+        slope
+            .update(cells, inputs, move |sum, [share, _, parted]| sum + per_time * share * (compliance + parted * sag));
+        offset.update(cells, inputs, move |sum, [share, strain, parted]| {
+            sum + per_time * share * (strain - parted * sag * vapour)
+        });
+    }
+
+    /// Takes the carried strain towards that of the step's pressure. The liquid's `content` changes alike. Collective.
+    pub fn finish(
+        &mut self,
+        mesh: &Mesh<D>,
+        dt: f64,
+        [carried, parted, pressure]: [&Field<D>; 3],
+        content: &mut Field<D>,
+    ) {
+        let Self { compliance, slowness, vapour, sag, .. } = *self;
+        mesh.leaves().for_each((&mut self.state.strain, content), |patch, (strain, content)| {
+            let (cells, share) = (patch.leaf_bounds(), dt / lag(patch, slowness, dt));
+            strain.set(
+                cells,
+                [&carried[patch], &parted[patch], &pressure[patch], content].map(Block::view),
+                move |[strain, parted, p, content]| {
+                    // Where there is no liquid, nothing resists the void.
+                    let void = select(content > 0.0, parted * sag * (vapour - p), 0.0);
+                    strain + share * (void - compliance * p - strain)
+                },
+            );
+            content.update(cells, [strain.view(), carried[patch].view()], |content, [new, old]| {
+                content * (1.0 + (new - old))
+            });
+        });
+        mesh.restrict(&mut self.state.strain);
+    }
+
+    /// As a share of its cell, for the cells' `content` of liquid. Collective.
+    pub fn largest_void(&self, mesh: &Mesh<D>, content: &Field<D>) -> f64 {
+        let on = |patch: &Patch<D>| {
+            let (cells, mut void) = (patch.leaf_bounds(), Tile::new(patch.leaf_bounds()));
+            void.set(cells, [self.state.strain[patch].view(), content[patch].view()], |[strain, content]| {
+                strain * content
+            });
+            patch.unweigh(Location::Cell, cells, &mut void);
+            patch.leaves().iter().map(|&leaf| max_of(leaf, void.view(), |void| void)).fold(0.0, max)
+        };
+        if self.sag > 0.0 { mesh.leaves().max((), |patch, ()| [on(patch)])[0] } else { 0.0 }
+    }
+}
+
+/// dt + tau, which is at least the time in which sound crosses a cell. A front is then as smooth as with upwind differences.
+fn lag<const D: usize>(patch: &Patch<D>, slowness: f64, dt: f64) -> f64 {
+    max(dt, slowness * patch.spacing().into_iter().fold(0.0, max))
+}
