@@ -117,9 +117,15 @@ def crowds(bench: Bench) -> Iterator[Measure]:
         links = (link.format(n, 2 * n / count, 1000 / count) for n in range(count))
         return Setup(tank + box + "".join(links), ("grid.cells=[64, 64]", UNIFORM))
 
-    for name, make, count, bound in (("bodies", circles, 20, 5), ("springs", springs, 100, 12)):
-        costs = [many.cost / few.cost for few, many in bench.in_turn(make(count), make(10 * count))]
-        yield Measure(f"a step with {10 * count} {name} over one with {count}", costs, f"≤ {bound}")
+    for name, make, fewer, bound in (("bodies", circles, 20, 5), ("springs", springs, 100, 12)):
+        costs = [many.cost / few.cost for few, many in bench.in_turn(make(fewer), make(10 * fewer))]
+        yield Measure(f"a step with {10 * fewer} {name} over one with {fewer}", costs, f"≤ {bound}")
+
+
+def compressible(bench: Bench) -> Iterator[Measure]:
+    for name, setup in (("2D", SPLASH), ("3D", Setup(example("sphere"), ("time.end=0.04", "output.every=0")))):
+        costs = [soft.cost / stiff.cost for stiff, soft in bench.in_turn(setup, setup.set("gas.compressible=true"))]
+        yield Measure(f"a cell-step with compressible air over one without, {name}", costs, "≤ 1.3")
 
 
 def adaptivity(pairs: list[list[Timed]], gain: int) -> Iterator[Measure]:
@@ -212,7 +218,7 @@ def roofline(_: Bench) -> list[str]:
     return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
 
 
-BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [interfoam, against, crowds, cylinder, sphere, threads, size]
+BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [interfoam, against, crowds, compressible, cylinder, sphere, threads, size]
 TABLES: list[Callable[[Bench], list[str]]] = [couplings, cases, levels, roofline]
 
 

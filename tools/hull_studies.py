@@ -117,7 +117,7 @@ def judge_wedge(slope: float, chine_wetting: float, run: Run) -> Iterator[Check]
     is_judged = (depth > WETTED[0] * chine_wetting) & (depth < WETTED[1] * chine_wetting)
     coefficient = (force / depth)[is_judged]
     mean = np.average(coefficient, weights=np.gradient(depth)[is_judged])
-    yield within(run, "mean of F/(ρV³t)", mean, slope, 4)
+    yield within(run, "mean of F/(density V³t)", mean, slope, 4)
     if run.case["grid"]["cells"][0] == 8 * 64:
         yield at_most(run, "its ripple", "0", 100 * ripple(depth[is_judged], coefficient) / slope, 3, "%")
 

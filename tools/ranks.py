@@ -28,8 +28,8 @@ ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 
 
 
 # Over 40 million cells, nearly all along the surface.
-BASIN = """domain.size = [10.24, 10.24, 2.56]
-grid = { cells = [1024, 1024, 256], levels = 5 }
+BASIN = """domain.size = [10.56, 10.24, 2.56]
+grid = { cells = [1056, 1024, 256], levels = 5 }
 liquid.level = 1.28
 body = [{ shape = "sphere", diameter = 0.4, density = 500, position = [5.1, 5.2, 1.595], velocity = [0, 0, -3] }]
 time = { end = 1, step = 1e-3 }

@@ -9,6 +9,7 @@ use glam::DVec3;
 use plunge_amr::max_of;
 
 use super::failure::Cause;
+use super::refinement;
 use super::state::Simulation;
 use crate::body::{Load, RigidBody};
 use crate::flow::Step;
@@ -51,7 +52,11 @@ impl<const D: usize> Simulation<D> {
     pub(super) fn land(&mut self) -> Result<(), Cause> {
         self.is_flying = false;
         for _ in 1..self.mesh.levels() {
-            self.adapt()?;
+            if self.adapt().is_err() {
+                // The next step finds the same lack of memory, and stops with this one whole.
+                self.travel = refinement::TRAVEL;
+                break;
+            }
             self.balance();
         }
         let (step, tolerance) = (Step { start: self.time() - self.dt(), dt: self.dt() }, self.case.time.tolerance);
