@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Index, Patch, Region, Regrid, Scalar, Side, Stencil, Tile, View, Wall, moved};
+use plunge_amr::{Arrivals, Index, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
@@ -23,15 +23,14 @@ pub struct Reflux<const D: usize> {
 /// Records the fluxes through the sides of component `a`'s control volumes, which `courant` turns into changes.
 ///
 /// `changes` are those of the faces, in the unit of the fluxes, if they are not just what the fluxes bring.
-pub fn record<const D: usize, T: Scalar + Into<f64>>(
+pub fn record<const D: usize>(
     (ledger, gains): &mut Page<D>,
     patch: &Patch<D>,
     a: usize,
-    flux: [View<D, T>; D],
+    flux: impl Fn(usize, Index<D>) -> f64,
     courant: [f64; D],
     changes: Option<impl Fn(Index<D>) -> f64>,
 ) {
-    let flux = |b: usize, side| flux[b].get(side).into();
     patch.for_each_crossing(|crossing| gains[crossing.coarse_side()] = 0.0);
     ledger.record(
         patch,

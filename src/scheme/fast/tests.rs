@@ -94,8 +94,8 @@ fn a_uniform_stream_stays_uniform<const D: usize>() {
         let error =
             |patch: &Patch<D>| max_of(patch.leaf_bounds().faces(axis), velocity[patch].view(), |u| (u - speed).abs());
         let [error] = blob.mesh.leaves().max((), |patch, ()| [error(patch)]);
-        // Between levels, mass and momentum are refluxed from fluxes in single precision.
-        assert!(error < 1e-5, "the stream is off by {error:e}");
+        // A step carries the velocity in single precision.
+        assert!(error < 1e-6, "the stream is off by {error:e}");
     }
 }
 

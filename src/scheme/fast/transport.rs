@@ -63,7 +63,7 @@ impl<const D: usize> Transport<'_, D> {
                 let (end, fluxes) = self.sweep(patch, (lattice, a), &carriers, &start, units);
                 self.write(patch, a, units, [&start, &end], [density[a], momentum[a]]);
                 if patch.meets_finer_level() || patch.sides(Beyond::Coarser).next().is_some() {
-                    book(patch, a, &mut pages[a], (fluxes, units.scale()), [&start, &end]);
+                    book(patch, a, &mut pages[a], (fluxes, units.scale()), [&start, &end], &self.carried[a][patch]);
                 }
             }
         });
@@ -172,7 +172,8 @@ fn book<const D: usize>(
     a: usize,
     [mass, momentum]: &mut [Page<D>; 2],
     (mut fluxes, scale): ([Fluxes<D>; D], f64),
-    contents: [&Contents<D>; 2],
+    [start, end]: [&Contents<D>; 2],
+    carried: &Block<D>,
 ) {
     for (b, Fluxes { mass, momentum }) in fluxes.iter_mut().enumerate().filter(|_| patch.is_revolved()) {
         // The books are kept as in the plane. A side lies half a cell before its face.
@@ -181,9 +182,17 @@ fn book<const D: usize>(
         [mass, momentum].into_iter().for_each(|flux| sides.for_each(|side| flux[side] /= radius(side)));
     }
     let density = |at: &Contents<D>, face| at.density.as_ref().map_or(1.0, |density| f64::from(density[face]));
-    let change = |face| density(contents[1], face) - density(contents[0], face);
-    reflux::record(mass, patch, a, fluxes.each_ref().map(|flux| flux.mass.view()), [scale; D], Some(change));
-    let held = |at: &Contents<D>, face| density(at, face) * f64::from(at.velocity[face]);
-    let change = |face| held(contents[1], face) - held(contents[0], face);
-    reflux::record(momentum, patch, a, fluxes.each_ref().map(|flux| flux.momentum.view()), [scale; D], Some(change));
+    let change = |face| density(end, face) - density(start, face);
+    reflux::record(mass, patch, a, |b, side| fluxes[b].mass[side].into(), [scale; D], Some(change));
+
+    // What the mass brings at the velocity there is taken in double precision. Beside a liquid's fluxes, the rounding would
+    // otherwise be a large part of a gas's momentum.
+    let last = patch.leaf_bounds().faces(a).hi.map(|i| i - 1);
+    let flux = |b: usize, side: Index<D>| {
+        let (mass, face) = (fluxes[b].mass[side], from_fn(|axis| side[axis].min(last[axis])));
+        f64::from(mass) * carried[face] + f64::from(fluxes[b].momentum[side] - mass * start.velocity[face])
+    };
+    let gain =
+        |face| change(face) * carried[face] + density(end, face) * f64::from(end.velocity[face] - start.velocity[face]);
+    reflux::record(momentum, patch, a, flux, [scale; D], Some(gain));
 }

@@ -133,8 +133,7 @@ impl<const D: usize> Transport<D> {
                 }
                 if is_refluxed {
                     for (page, flux) in pages[a].iter_mut().zip([&mass_flux, &momentum_flux]) {
-                        let flux = flux.each_ref().map(|flux| flux.view());
-                        reflux::record(page, patch, a, flux, courant, None::<fn(_) -> f64>);
+                        reflux::record(page, patch, a, |b, side| flux[b][side], courant, None::<fn(_) -> f64>);
                     }
                 }
             }
