@@ -218,7 +218,16 @@ def roofline(_: Bench) -> list[str]:
     return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
 
 
-BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [interfoam, against, crowds, compressible, cylinder, sphere, threads, size]
+BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [
+    interfoam,
+    against,
+    crowds,
+    compressible,
+    cylinder,
+    sphere,
+    threads,
+    size,
+]
 TABLES: list[Callable[[Bench], list[str]]] = [couplings, cases, levels, roofline]
 
 
