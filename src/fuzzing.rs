@@ -7,8 +7,8 @@ use glam::DVec3;
 use plunge_amr::SingleProcess;
 
 use crate::case::{Case, Formula, Variable};
-use crate::compare::Sheet;
 use crate::output::{Folder, Saved};
+use crate::sheet::Sheet;
 
 /// A formula's value at one place and time.
 pub fn formula(text: &str) -> Option<f64> {

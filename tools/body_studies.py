@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
-from checks import Check, Curve, Job, Study, at_most, difference, within
-from references import References
+from checks import Check, Job, Study, at_most, difference, within
+from references import Curve, References, Table
 from runs import Array, Run
 
 # Two slip walls through each sphere's centre leave a quarter of the tank.
@@ -71,11 +70,12 @@ def heave(run: Run) -> Curve:
     return series["t"], (series.get("z", series["y"]) - KRAMER_LEVEL) / KRAMER_DROP
 
 
-def kramer(references: References, run: Run, bound: float = 0.05) -> Iterator[Check]:
+def kramer(table: Table, run: Run, bound: float = 0.05) -> Iterator[Check]:
     if not run.finished:
         return
     times, heights = extremes(heave(run))
-    measured_times, measured = extremes((references.kramer[0] * KRAMER_PERIOD, references.kramer[1]))
+    periods, drops = table.curve()
+    measured_times, measured = extremes((periods * KRAMER_PERIOD, drops))
     names = ("first trough", "first crest", "second trough", "second crest")
     for name, height, expected in zip(names, heights, measured, strict=True):
         met = bool(abs(height - expected) <= bound)
@@ -83,17 +83,17 @@ def kramer(references: References, run: Run, bound: float = 0.05) -> Iterator[Ch
     yield within(run, "mean of the first two periods", times[-1] / 2, measured_times[-1] / 2, 3, " s")
 
 
-def ten_cate(velocity: Curve, run: Run) -> Iterator[Check]:
+def ten_cate(velocity: Table, run: Run) -> Iterator[Check]:
     series = run.series("body-body")
     peak = -series["vz"].min()
-    yield within(run, "peak speed", peak, -velocity[1].min(), 5, " m/s")
+    yield within(run, "peak speed", peak, -velocity.curve()[1].min(), 5, " m/s")
     gap = abs(series["z"][-1] / TEN_CATE_DIAMETER - 0.5)
     yield at_most(run, "gap to the floor at the end", "0", gap, 0.001, " D")
     last = np.abs(series["vz"][series["t"] > series["t"][-1] - 0.2]).max()
     yield at_most(run, "largest speed in the last 0.2 s", "0", last / peak, 0.001, " of the peak")
 
 
-def kleefsman(references: References, run: Run) -> Iterator[Check]:
+def kleefsman(pressures: Table, heights: Table, run: Run) -> Iterator[Check]:
     def impact(time: Array, pressure: Array) -> tuple[float, float]:
         """When the water arrives, and the highest pressure in the 0.2 s that follow."""
         arrival = np.min(time[pressure > ARRIVAL], initial=math.inf)
@@ -102,12 +102,12 @@ def kleefsman(references: References, run: Run) -> Iterator[Check]:
     probes = run.series("probes")
     (arrival, peak), (measured_arrival, measured_peak) = (
         impact(probes["t"], probes["P1"]),
-        impact(*references.kleefsman_p1),
+        impact(*pressures.curve()),
     )
     met = abs(arrival - measured_arrival) <= 0.05
     yield Check(run, "arrival at P1", f"{measured_arrival:.3f} s", f"{arrival:.3f} s", "± 0.05 s", met)
     yield within(run, "peak pressure at P1", peak / 1e3, measured_peak / 1e3, 25, " kPa")
-    time, height = references.kleefsman_h4
+    time, height = heights.curve(4)
     error = difference((probes["t"], probes["H4"]), (time[time <= 2], height[time <= 2]))
     yield at_most(
         run, "rms error of the height at H4, over 2 s", "Kleefsman et al.", math.sqrt(np.mean(error**2)), 0.03, " m"
@@ -117,12 +117,14 @@ def kleefsman(references: References, run: Run) -> Iterator[Check]:
 def plan(references: References) -> dict[str, Study]:
     settling = {
         f"ten-cate/re{reynolds}": Study(
-            [Job(f"ten-cate-{reynolds}", TEN_CATE, oil)], partial(ten_cate, references.ten_cate[reynolds])
+            [Job(f"ten-cate-{reynolds}", TEN_CATE, oil)], ten_cate, references(f"ten-cate-2002-re{reynolds}-velocity")
         )
         for reynolds, oil in TEN_CATE_OILS.items()
     }
     return {
-        "kramer": Study([Job("kramer", KRAMER)], partial(kramer, references)),
+        "kramer": Study([Job("kramer", KRAMER)], kramer, references("kramer-2021-sphere-heave-03D")),
         **settling,
-        "kleefsman": Study([Job("kleefsman", KLEEFSMAN)], partial(kleefsman, references)),
+        "kleefsman": Study(
+            [Job("kleefsman", KLEEFSMAN)], kleefsman, references("kleefsman-2005-pressure", "kleefsman-2005-height")
+        ),
     }

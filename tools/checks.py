@@ -11,9 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from pages import table_row
+from references import Curve, Table
 from runs import ROOT, Array, Run, launch
-
-Curve = tuple[Array, Array]
 
 
 def example(name: str) -> str:
@@ -101,10 +100,11 @@ def difference(curve: Curve, reference: Curve) -> Array:
 
 @dataclass(frozen=True)
 class Study:
-    """Some runs, and the function that judges them, which takes them in order."""
+    """Some runs, and the function that judges them, which takes the tables of measurements and then the runs."""
 
     jobs: list[Job]
     judge: Callable[..., Iterator[Check]]
+    tables: tuple[Table, ...] = ()
     binding: bool = True  # if not, the results are reported without their bounds
     separately: bool = False  # the judge takes one run at a time, so a refused run does not hide the others
 
@@ -120,4 +120,4 @@ class Study:
                 result = f"failed at {run.summary['time']:.4g} s" if run.ended else "no result"
                 yield Check(run, f"the run {run.folder.name}", "", result, "finishes", met=False)
         if all(run.ended for run in runs):
-            yield from self.judge(*runs)
+            yield from self.judge(*self.tables, *runs)

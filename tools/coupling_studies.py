@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from checks import Check, Curve, Job, Study, at_least, at_most, difference, example, within
+from checks import Check, Job, Study, at_least, at_most, difference, example, within
 from flow_studies import DIAMETER, judge_against_ibamr, judge_against_uniform
-from references import References
+from references import Curve, References, Table
 from runs import Array, Run
 
 SHARP, BRINKMAN, IMMERSED_BOUNDARY = COUPLINGS = ("sharp", "brinkman", "immersed-boundary")
@@ -27,6 +26,8 @@ SHARP_LOSS = 1.5  # percent of free fall's speed, for the cylinder. A wedge lose
 # A body starts this far above the water, in m: in contact, it would give the smoothed surface momentum for free.
 YETTOU_GAP, GREENHOW_LIN_GAP, SIMILARITY_GAP = 0.05, 0.03, 0.0625
 SIMILARITY_DEPTHS = (0.12, 0.15)  # m; the keel's depths between which the peak pressure is averaged
+SIMILARITY_PEAK = 6.9  # the pressure coefficient at 30 degrees of deadrise (Dobrovol'skaya 1969)
+TUREK_DRAG = 5.5795
 DUTSCH_PERIOD = 5
 
 DENSITY_RATIOS = (0.001, 0.01, 0.1, 0.5, 2, 10)
@@ -122,18 +123,18 @@ def judge_submerged(run: Run) -> Iterator[Check]:
     yield within(run, f"acceleration at density ratio {ratio:g}", measured, exact, percent, " m/s²")
 
 
-def judge_greenhow_lin(references: References, run: Run) -> Iterator[Check]:
+def judge_greenhow_lin(experiment: Table, boundary_elements: Table, run: Run) -> Iterator[Check]:
     time, depth, _ = since_contact(run, GREENHOW_LIN_GAP)
-    times, measured = references.greenhow_lin
-    computed = np.interp(times, *references.boundary_elements)
+    times, measured = experiment.curve()
+    computed = np.interp(times, *boundary_elements.curve())
     ours = np.interp(times, time * math.sqrt(GRAVITY / DIAMETER), depth / DIAMETER, right=math.nan)
     error = np.abs(ours - np.clip(ours, np.minimum(measured, computed), np.maximum(measured, computed))).max()
     yield at_most(run, "largest distance of the depth from the range", "Greenhow and Lin; BEM", error, 0.1, " D")
 
 
-def judge_yettou(references: References, run: Run) -> Iterator[Check]:
+def judge_yettou(measured: Table, run: Run) -> Iterator[Check]:
     time, _, speed = since_contact(run, YETTOU_GAP)
-    error = math.sqrt(np.mean(difference((time, speed), references.yettou) ** 2))
+    error = math.sqrt(np.mean(difference((time, speed), measured.curve()) ** 2))
     yield at_most(run, "rms error of the velocity", "Yettou et al.", error, 0.2, " m/s")
 
 
@@ -145,8 +146,8 @@ def peak_pressure(run: Run) -> float:
     return float(peaks.mean() / (0.5 * run.case["liquid"]["density"])) if run.finished else math.nan
 
 
-def judge_similarity(references: References, *runs: Run) -> Iterator[Check]:
-    exact, peaks = references.similarity_pressure, [peak_pressure(run) for run in runs]
+def judge_similarity(*runs: Run) -> Iterator[Check]:
+    exact, peaks = SIMILARITY_PEAK, [peak_pressure(run) for run in runs]
     for run, peak in zip(runs, peaks, strict=True):
         check = within(run, "peak pressure coefficient", peak, exact, 15)
         yield check if run is runs[-1] else replace(check, bound="")
@@ -160,19 +161,19 @@ def falls(run: Run, quantity: str, values: list[float], unit: str) -> Check:
     return Check(run, quantity, "", result, "falls", all(before > after for before, after in pairwise(values)))
 
 
-def judge_schaefer_turek(references: References, run: Run) -> Iterator[Check]:
+def judge_schaefer_turek(run: Run) -> Iterator[Check]:
     body = motion(run)
     drag = body["fx"] / (0.5 * 0.2**2 * 0.1)  # the mean inflow is 0.2 m/s, and the density 1
-    yield within(run, "drag coefficient", drag[-1] if run.finished else None, references.turek_drag, 2)
+    yield within(run, "drag coefficient", drag[-1] if run.finished else None, TUREK_DRAG, 2)
     change = np.ptp(drag[body["t"] >= body["t"][-1] - 0.5]) / drag[-1]
     yield Check(run, "its change in the last 0.5 s", "steady", f"{change:.2%}", bound="")
 
 
-def judge_dutsch(references: References, run: Run) -> Iterator[Check]:
+def judge_dutsch(published: Table, run: Run) -> Iterator[Check]:
     body = motion(run)
     force = body["fx"][body["t"] >= body["t"][-1] - DUTSCH_PERIOD] / 0.5  # density, speed and diameter are 1
     peak = np.abs(force).max() if run.finished else None
-    yield within(run, "peak force coefficient in the last cycle", peak, np.abs(references.dutsch[1]).max(), 5)
+    yield within(run, "peak force coefficient in the last cycle", peak, np.abs(published.curve()[1]).max(), 5)
 
 
 def judge_impact(run: Run) -> Iterator[Check]:
@@ -241,12 +242,13 @@ def plan(references: References) -> dict[str, Study]:
         bound: tuple[str, ...] = (SHARP,),
         reported: tuple[str, ...] = (BRINKMAN, IMMERSED_BOUNDARY),
         separately: bool = False,
+        tables: tuple[str, ...] = (),
     ) -> None:
         """Adds a study for each coupling. `variants` has each run's overrides, by the end of its folder's name."""
         for coupling in bound + reported:
             common = (f"coupling.method={coupling}", "output.every=0")
             jobs = [Job(f"{name}-{coupling}{end}", case, common + overrides) for end, overrides in variants.items()]
-            studies[f"{name}/{coupling}"] = Study(jobs, judge, coupling in bound, separately)
+            studies[f"{name}/{coupling}"] = Study(jobs, judge, references(*tables), coupling in bound, separately)
 
     cylinder, wedge, inclined = map(example, ("cylinder", "wedge", "inclined-wedge"))
 
@@ -256,19 +258,25 @@ def plan(references: References) -> dict[str, Study]:
 
     tank = ("domain.size=[1, 0.64]", "grid.cells=[400, 256]", "liquid.level=0.3", "time.end=0.135")
     start = launched("cylinder", 0.5, 0.3 + DIAMETER / 2, 2.955, GREENHOW_LIN_GAP)
-    add("greenhow-lin", cylinder, {"": tank + start}, partial(judge_greenhow_lin, references))
-    add("schaefer-turek", SCHAEFER_TUREK, {"": ()}, partial(judge_schaefer_turek, references))
+    add(
+        "greenhow-lin",
+        cylinder,
+        {"": tank + start},
+        judge_greenhow_lin,
+        tables=("greenhow-lin-1983-half-buoyant-depth", "greenhow-lin-1983-half-buoyant-depth-bem"),
+    )
+    add("schaefer-turek", SCHAEFER_TUREK, {"": ()}, judge_schaefer_turek)
     entry = ("grid.cells=[1920, 480]", "time.end=0.051", *launched("wedge", 6, 1, 5.05, YETTOU_GAP))
-    add("yettou", wedge, {"": entry}, partial(judge_yettou, references))
+    add("yettou", wedge, {"": entry}, judge_yettou, tables=("yettou-2006-wedge25-velocity",))
     ladder = {f"-{n}": (f"grid.cells={[8 * n, 5 * n]}", *face_probes()) for n in (64, 128, 192, 256)}
-    add("similarity", SIMILARITY, ladder, partial(judge_similarity, references))
-    add("dutsch", DUTSCH, {"": ()}, partial(judge_dutsch, references))
+    add("similarity", SIMILARITY, ladder, judge_similarity)
+    add("dutsch", DUTSCH, {"": ()}, judge_dutsch, tables=("dutsch-1998-re100-kc5-inline-force",))
 
     add("cylinder-impact", cylinder, {"": ("time.end=0.34",)}, judge_impact, COUPLINGS, ())
     add("wedge-impact", wedge, {"": ("time.end=0.55",)}, judge_impact, COUPLINGS, ())
     coarse = ("grid.cells=[440, 264]", "grid.levels=4", "time.end=0.6")
-    against_ibamr = partial(judge_against_ibamr, references.ibamr_immersed_boundary)
-    add("cylinder-ibamr", cylinder, {"": coarse}, against_ibamr, (IMMERSED_BOUNDARY,), ())
+    ibamr = ("ibamr-cylinder-440x264-immersed-boundary",)
+    add("cylinder-ibamr", cylinder, {"": coarse}, judge_against_ibamr, (IMMERSED_BOUNDARY,), (), tables=ibamr)
     meshes = {"-adaptive": coarse, "-uniform": (*coarse, "grid.levels=1")}
     add("cylinder-uniform", cylinder, meshes, judge_against_uniform, (SHARP, IMMERSED_BOUNDARY), ())
 

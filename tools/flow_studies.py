@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from checks import Check, Curve, Job, Study, at_least, at_most, difference, example, within
-from references import References
+from checks import Check, Job, Study, at_least, at_most, difference, example, within
+from references import Curve, References, Table
 from runs import Run
 
+GATE_DELAY = 0.2  # in scaled time: the gate of the dam break took a while to lift
+CAVITY_PLACES = np.linspace(0, 1, 129)
 DIAMETER, STILL_LEVEL = 0.11, 0.33  # m, of cases/cylinder.toml
 COLUMN_WIDTH = 0.05715  # m, of cases/dam-break.toml
 BRINKMAN = "coupling.method=brinkman"
@@ -49,9 +50,9 @@ def taylor_green_error(run: Run) -> float:
     return math.sqrt(np.mean(np.sum(field.flatten()[2] ** 2, axis=-1)))
 
 
-def cavity_probes(references: References) -> Iterator[str]:
-    for axis, (places, _) in references.cavity.items():
-        for n, place in enumerate(places.tolist()):
+def cavity_probes() -> Iterator[str]:
+    for axis in "xy":
+        for n, place in enumerate(CAVITY_PLACES.tolist()):
             yield f"probe.{axis}{n}.kind=velocity"
             yield f"probe.{axis}{n}.position={[0.5, place] if axis == 'x' else [place, 0.5]}"
 
@@ -81,21 +82,28 @@ def judge_taylor_green(*runs: Run) -> Iterator[Check]:
             )
 
 
-def judge_cavity(references: References, run: Run) -> Iterator[Check]:
+def judge_cavity(vertical: Table, horizontal: Table, run: Run) -> Iterator[Check]:
     probes = run.series("probes")
     time = probes.pop("t")
-    for axis, name in (("x", "u on the vertical"), ("y", "v on the horizontal")):
-        error = max(abs(probes[f"{axis}{n}_{axis}"][-1] - u) for n, u in enumerate(references.cavity[axis][1]))
+    for axis, name, table in (("x", "u on the vertical", vertical), ("y", "v on the horizontal", horizontal)):
+        speeds = np.array([probes[f"{axis}{n}_{axis}"][-1] for n in range(len(CAVITY_PLACES))])
+        error = np.abs(difference((CAVITY_PLACES, speeds), table.curve())).max()
         yield at_most(run, f"largest error of {name} centreline", "Ghia et al.", error, 0.01, " U")
     change = max(np.ptp(values[time >= time[-1] - 1]) for values in probes.values())
     yield at_most(run, "largest change in the last L/U", "steady", change, 1e-4, " U")
 
 
-def judge_dam_break(references: References, run: Run) -> Iterator[Check]:
-    errors = 100 * difference(dam_front(run), references.front) / references.front[1]
+def measured_front(table: Table) -> Curve:
+    time, front = table.curve()
+    return time - GATE_DELAY, front
+
+
+def judge_dam_break(table: Table, run: Run) -> Iterator[Check]:
+    front = measured_front(table)
+    errors = 100 * difference(dam_front(run), front) / front[1]
     worst = np.argmax(np.abs(errors))
     quantity = f"largest error of the front, {'ahead' if errors[worst] > 0 else 'behind'}"
-    quantity += f" at T = {references.front[0][worst]:.2f}"
+    quantity += f" at T = {front[0][worst]:.2f}"
     yield at_most(run, quantity, "Martin and Moyce", abs(errors[worst]), 10, "%")
 
 
@@ -123,8 +131,8 @@ def judge_cylinder(run: Run) -> Iterator[Check]:
     yield at_least(run, "time reached", "1.5 s", t[-1], 1.5, " s")
 
 
-def judge_against_ibamr(heights: Curve, run: Run) -> Iterator[Check]:
-    error = np.abs(difference(height(run), heights)).max() / DIAMETER
+def judge_against_ibamr(heights: Table, run: Run) -> Iterator[Check]:
+    error = np.abs(difference(height(run), heights.curve())).max() / DIAMETER
     yield at_most(run, "largest difference in height", "IBAMR", error, 0.15, " D")
 
 
@@ -164,9 +172,15 @@ def plan(references: References) -> dict[str, Study]:
     return {
         "taylor-green": Study(vortices, judge_taylor_green),
         "still-water": Study(tanks, judge_still_water),
-        "dam-break": Study([Job("dam-break", dam_break)], partial(judge_dam_break, references)),
-        "cavity": Study([Job("cavity", cavity, tuple(cavity_probes(references)))], partial(judge_cavity, references)),
-        "cylinder-440": Study([adaptive], partial(judge_against_ibamr, references.ibamr)),
+        "dam-break": Study(
+            [Job("dam-break", dam_break)], judge_dam_break, references("martin-moyce-1952-front-a2.25in")
+        ),
+        "cavity": Study(
+            [Job("cavity", cavity, tuple(cavity_probes()))],
+            judge_cavity,
+            references("ghia-1982-u-vertical-centreline", "ghia-1982-v-horizontal-centreline"),
+        ),
+        "cylinder-440": Study([adaptive], judge_against_ibamr, references("ibamr-cylinder-440x264-brinkman")),
         "cylinder-440-uniform": Study([adaptive, uniform], judge_against_uniform),
         "cylinder": Study([Job("cylinder", cylinder, (BRINKMAN,))], judge_cylinder),
     }

@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+import exact
 from checks import Check, Job, Study, at_most, within
 from coupling_studies import GRAVITY, motion
-from references import References
+from references import References, Table
 from runs import Array, Run
 
 DENSITY = 1000
@@ -25,6 +26,8 @@ gas.viscosity = 0
 body = [{ name = "hull", velocity = [0, -1], free = [] }]
 output.every = 0
 """
+# By the deadrise, the depth at which the chine gets wet, over its height (Wen et al. 2022).
+CHINE_WETTING = {20: 0.637, 30: 0.637, 45: 0.678}
 WETTED = (0.43, 0.86)  # the shares of a wedge's beam between which its force is averaged
 
 ANTOLIK_RADIUS, ANTOLIK_MASS, ANTOLIK_SPEED = 0.02223, 0.578, 4
@@ -152,21 +155,21 @@ def antolik(cells: int, dimension: int) -> Job:
     )
 
 
-def judge_antolik(measured: float, fine: Run, round_run: Run, solid: Run) -> Iterator[Check]:
+def judge_antolik(measured: Table, fine: Run, round_run: Run, solid: Run) -> Iterator[Check]:
     def peak(run: Run) -> float:
         body = motion(run)
         return float(body.get("fz", body["fy"]).max() / (ANTOLIK_MASS * GRAVITY))
 
-    yield within(fine, "peak force over the weight", peak(fine), measured, 8)
+    yield within(fine, "peak force over the weight", peak(fine), measured.curve()[1].max(), 8)
     yield within(solid, "the same in 3D, against the axisymmetric run", peak(solid), peak(round_run), 5)
 
 
-def judge_rising(references: References, run: Run) -> Iterator[Check]:
+def judge_rising(run: Run) -> Iterator[Check]:
     body, shape = motion(run), run.case["body"][0]["shape"]
     depth, ratio = 2 * (run.case["liquid"]["level"] - body["y"][0]), RISING_DENSITY / DENSITY
-    exact = GRAVITY * (1 - ratio) / (ratio + np.interp(depth, *references.rising_added_mass[shape]))
+    expected = GRAVITY * (1 - ratio) / (ratio + exact.added_mass_under_surface(shape, depth))
     quantity = f"first acceleration of a {shape}, {depth:.3g} radii deep"
-    yield within(run, quantity, body["vy"][-1] / body["t"][-1], exact, 2, " m/s²")
+    yield within(run, quantity, body["vy"][-1] / body["t"][-1], expected, 2, " m/s²")
 
 
 def judge_pulled(run: Run) -> Iterator[Check]:
@@ -198,18 +201,18 @@ def heaving(frequency: float) -> Job:
     return Job(f"semicircle-{frequency:g}", HEAVING, overrides)
 
 
-def judge_heaving(references: References, run: Run) -> Iterator[Check]:
+def judge_heaving(run: Run) -> Iterator[Check]:
     period = run.case["time"]["end"] / HEAVE_PERIODS
     omega, even = 2 * math.pi / period, period * (HEAVE_PERIODS - 0.02 - np.arange(300) / 100)
     force = 2 * np.interp(even, *load(run, "fy"))
     in_phase, ahead = (2 * np.mean(force * wave(omega * even)) / HEAVE_AMPLITUDE for wave in (np.sin, np.cos))
     mass, frequency = DENSITY * math.pi / 2, omega / math.sqrt(GRAVITY)
-    for name, value in (
-        ("added mass", (in_phase + 2 * DENSITY * GRAVITY) / (omega**2 * mass)),
-        ("damping", -ahead / (omega * mass * math.sqrt(GRAVITY))),
+    added_mass, damping = exact.heaving_semicircle(frequency)
+    for name, value, expected in (
+        ("added mass", (in_phase + 2 * DENSITY * GRAVITY) / (omega**2 * mass), added_mass),
+        ("damping", -ahead / (omega * mass * math.sqrt(GRAVITY)), damping),
     ):
-        exact = float(np.interp(frequency, *references.semicircle[name]))
-        yield within(run, f"{name} at ω√(R/g) = {frequency:.2g}", value, exact, 3)
+        yield within(run, f"{name} at ω√(R/g) = {frequency:.2g}", value, expected, 3)
 
 
 def swing(time: Array, values: Array, periods: int) -> float:
@@ -218,10 +221,10 @@ def swing(time: Array, values: Array, periods: int) -> float:
     return float(np.mean([np.ptp(values[(time > end - REN_PERIOD) & (time <= end)]) for end in ends]))
 
 
-def judge_ren(references: References, run: Run) -> Iterator[Check]:
+def judge_ren(table: Table, run: Run) -> Iterator[Check]:
     body = motion(run)
-    for name, column, percent, unit in (("heave", "y", 10, " m"), ("pitch", "rz", 15, "°")):
-        time, measured = references.ren[name]
+    for name, index, column, percent, unit in (("heave", 2, "y", 10, " m"), ("pitch", 3, "rz", 15, "°")):
+        time, measured = table.curve(index)
         expected = swing(time, measured, int(np.ptp(time) / REN_PERIOD))
         yield within(run, f"{name} from crest to trough", swing(body["t"], body[column], 4), expected, percent, unit)
 
@@ -229,11 +232,12 @@ def judge_ren(references: References, run: Run) -> Iterator[Check]:
 def plan(references: References) -> dict[str, Study]:
     """The studies by name, in the table's order."""
     studies = {}
-    for deadrise in (20, 30, 45):
-        slope, share = (float(np.interp(deadrise, *curve)) for curve in (references.wedge_force, references.wetting))
+    for deadrise, share in CHINE_WETTING.items():
         depth, shape = share * 0.5 * math.tan(math.radians(deadrise)), ("shape=wedge", "width=1", f"{deadrise=}")
         jobs = [entry(f"wedge-{deadrise}", cells, 0.9 * depth, 0, *shape) for cells in (32, 64, 128)]
-        studies[f"wedge-force/{deadrise}"] = Study(jobs, partial(judge_wedge, slope, depth), separately=True)
+        studies[f"wedge-force/{deadrise}"] = Study(
+            jobs, partial(judge_wedge, exact.wedge_force(deadrise), depth), separately=True
+        )
     rising = [
         Job(
             f"rising-{shape}-{depth}",
@@ -247,11 +251,9 @@ def plan(references: References) -> dict[str, Study]:
     spheres = [antolik(64, 2), antolik(32, 2), antolik(32, 3)]
     return studies | {
         "cylinder-slam": Study([cylinder], judge_cylinder),
-        "antolik": Study(spheres, partial(judge_antolik, references.antolik_peak)),
-        "rising": Study(rising, partial(judge_rising, references), separately=True),
+        "antolik": Study(spheres, judge_antolik, references("antolik-2023-sphere-V4")),
+        "rising": Study(rising, judge_rising, separately=True),
         "pulled-wedge": Study([Job("pulled-wedge", PULLED)], judge_pulled),
-        "semicircle": Study(
-            [heaving(frequency) for frequency in (0.7, 1, 1.2)], partial(judge_heaving, references), separately=True
-        ),
-        "ren": Study([Job("ren", REN)], partial(judge_ren, references)),
+        "semicircle": Study([heaving(frequency) for frequency in (0.7, 1, 1.2)], judge_heaving, separately=True),
+        "ren": Study([Job("ren", REN)], judge_ren, references("ren-2015-box-H004")),
     }

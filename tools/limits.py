@@ -26,6 +26,7 @@ FLAT = "domain.size = [1, 1]\ngrid.cells = [64, 64]\nliquid.level = 0.4\ntime = 
 POLYGON = FLAT + "body = [{ shape = 'polygon', file = 'data', position = [0.5, 0.5], density = 500 }]"
 MESH = """domain.size = [1, 1, 1]\ngrid.cells = [16, 16, 16]\ntime.end = 1
 body = [{ shape = 'mesh', file = 'data', position = [0.5, 0.5, 0.5], density = 500 }]"""
+MOTION = FLAT + "body = [{ shape = 'circle', diameter = 0.2, position = [0.5, 0.5], motion = 'data' }]"
 COMPARE = ("compare", "run", "data", "--series", "max_speed", "--column", "2")
 
 
@@ -93,13 +94,19 @@ def table(rows: int) -> bytes:
     return ("t,u,v\n" + "".join(f"{1e-3 * n / rows:.9f},{n % 7}.5,1\n" for n in range(rows))).encode()
 
 
+def motion(rows: int) -> bytes:
+    times = np.linspace(0, 1, rows)
+    return ("t,x\n" + "".join(f"{t:.9f},{0.1 * math.sin(7 * t):.9f}\n" for t in times)).encode()
+
+
 def excesses() -> Iterator[tuple[str, Trial, str]]:
     """Each with words of its refusal."""
     yield "case file", Trial(FLAT.ljust((4 << 20) + 1, "#")), "over 4 MiB"
-    yield "polygon file", Trial(POLYGON, b"#" * ((4 << 20) + 1)), "over 4 MiB"
+    yield "polygon file", Trial(POLYGON, length=(256 << 20) + 1), "over 256 MiB"
+    yield "record file", Trial(MOTION, length=(256 << 20) + 1), "over 256 MiB"
     yield "formula length", setting(f"liquid.velocity=['x{'+1' * 2048}', 0]"), "4096"
     yield "formula nesting", setting(f"liquid.velocity=['{'(' * 33}x{')' * 33}', 0]"), "nested"
-    for name, most in (("body", 500), ("link", 1000), ("grid.refine", 1000)):
+    for name, most in (("body", 500), ("link", 1000), ("grid.refine", 1000), ("table", 100)):
         yield name, Trial(FLAT + f"[[{name}]]\n" * (most + 1)), f"the limit is {most}"
     yield "probe", Trial(probes(10_001)), "the limit is 10000"
     yield "polygon corners", Trial(POLYGON, ring(20_001)), "20000"
@@ -129,6 +136,7 @@ READERS: dict[str, tuple[int, Callable[[int], Trial]]] = {
         lambda size: Trial(MESH, text_mesh(size, "vertex %g %g %g\n" * 3 + "endloop\n") + b"endsolid"),
     ),
     "OBJ, triangles": (30_000, lambda size: Trial(MESH, text_mesh(size, "v %g %g %g\n" * 3 + "f -3 -2 -1\n"))),
+    "record, rows": (100_000, lambda size: Trial(MOTION, motion(size))),
     "table, rows": (100_000, lambda size: Trial(data=table(size), command=COMPARE)),
 }
 

@@ -14,7 +14,9 @@ import coupling_studies
 import figures
 import flow_studies
 import hull_studies
+import record_studies
 import water_studies
+from checks import Study
 from pages import Block
 from references import References
 from runs import ROOT, add_binary_option, count
@@ -28,9 +30,23 @@ def selectors(name: str) -> set[str]:
     return {name, *name.split("/")}
 
 
+def has_data(name: str, study: Study) -> bool:
+    missing = [table for table in study.tables if not table.path.is_file()]
+    for table in missing:
+        print(f"{name}: skipped, because there is no {table.path}. It is {table.source}.", file=sys.stderr)
+    return not missing
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("references", type=Path, metavar="REFERENCE_FOLDER", help="holds the published data as CSV")
+    parser.add_argument(
+        "references",
+        type=Path,
+        nargs="?",
+        default=ROOT / "reference",
+        metavar="REFERENCE_FOLDER",
+        help="holds published measurements as CSV; a case that lacks its own is skipped",
+    )
     add_binary_option(parser)
     parser.add_argument("--out", type=Path, default=ROOT / "out/validation", metavar="DIR", help="for the runs")
     parser.add_argument(
@@ -38,16 +54,13 @@ def main() -> int:
     )
     parser.add_argument("--jobs", type=count, default=1, metavar="N", help="runs side by side, each on one thread")
     arguments = parser.parse_args()
-    try:
-        references = References.read(arguments.references)
-    except (OSError, ValueError) as error:
-        parser.error(f"cannot read the reference data: {error}")
-    parts = (flow_studies, hull_studies, coupling_studies, body_studies, water_studies)
+    references = References(arguments.references)
+    parts = (flow_studies, hull_studies, coupling_studies, body_studies, water_studies, record_studies)
     studies = {name: study for part in parts for name, study in part.plan(references).items()}
     only = set(arguments.only or studies)
     if unknown := only.difference(*map(selectors, studies)):
         parser.error(f"no case is named {', '.join(sorted(unknown))}; choose from {', '.join(studies)}")
-    chosen = {name: study for name, study in studies.items() if only & selectors(name)}
+    chosen = {name: study for name, study in studies.items() if only & selectors(name) and has_data(name, study)}
 
     # The later studies are mostly the longer, so they start first, and a run that two studies share is made once.
     jobs = dict.fromkeys(job for study in reversed(chosen.values()) for job in reversed(study.jobs))

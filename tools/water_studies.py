@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
+import exact
 from body_studies import KRAMER, KRAMER_DROP, KRAMER_LEVEL, heave, kramer
 from checks import Check, Job, Study, at_least, at_most, difference, example, within
 from flow_studies import BRINKMAN, DIAMETER, height, judge_still_water
-from references import References
+from references import References, Table
 from runs import Array, Run
 
 NEAR_BODIES = "grid.surface=near-bodies"
@@ -144,8 +145,8 @@ def judge_irregular(run: Run) -> Iterator[Check]:
     yield within(run, "significant height", 4 * heights.std(), run.case["waves"]["height"], 10, " m")
 
 
-def judge_round_kramer(references: References, run: Run, solid: Run) -> Iterator[Check]:
-    yield from kramer(references, run, 0.04)
+def judge_round_kramer(table: Table, run: Run, solid: Run) -> Iterator[Check]:
+    yield from kramer(table, run, 0.04)
     error = np.nanmax(np.abs(difference(heave(run), heave(solid))))
     yield at_most(run, "largest difference in height, over the drop height", "the 3D run", error, 0.04)
     saving = solid.summary["cell_steps"] / run.summary["cell_steps"]
@@ -159,21 +160,25 @@ def judge_drop(run: Run) -> Iterator[Check]:
     yield at_most(run, "largest capillary number", "0", number, 1e-3)
 
 
-def judge_bubble(references: References, run: Run) -> Iterator[Check]:
+def judge_bubble(table: Table, run: Run) -> Iterator[Check]:
     history = run.series("history")
     time, centroid = history["t"], history["gas_centroid_y"]
     for name, ours, (times, values), bound in (
-        ("centroid", centroid, references.bubble_height, 1),
-        ("rise speed", np.gradient(centroid, time), references.bubble_speed, 2),
+        ("centroid", centroid, table.curve(), 1),
+        ("rise speed", np.gradient(centroid, time), table.curve(2), 2),
     ):
         error = 100 * np.abs(np.interp(times, time, ours) - values).max() / values.max()
         yield at_most(run, f"largest error of the {name}, over its peak", "Hysing et al.", error, bound, "%")
 
 
-def judge_standing_wave(references: References, kind: str, run: Run) -> Iterator[Check]:
+def judge_standing_wave(kind: str, run: Run) -> Iterator[Check]:
     probes = run.series("probes")
-    amplitude = probes["t"] * FREQUENCIES[kind], np.abs(probes["left"] - probes["right"]) / 2
-    error = math.sqrt(np.mean(difference(amplitude, references.standing_waves[kind]) ** 2))
+    times, liquid = np.linspace(0, probes["t"][-1], 500), run.case["liquid"]
+    densities = liquid["density"], run.case["gas"]["density"]
+    expected = 0.01 * exact.standing_wave(times, 2 * math.pi, FREQUENCIES[kind], densities, liquid["viscosity"])
+    error = math.sqrt(
+        np.mean(difference((probes["t"], (probes["left"] - probes["right"]) / 2), (times, expected)) ** 2)
+    )
     yield at_most(run, "rms error of the amplitude, over the first", "Prosperetti", 100 * error / 0.01, 3, "%")
 
 
@@ -222,20 +227,22 @@ def plan(references: References) -> dict[str, Study]:
         "wave": Study([Job("wave", WAVE, tuple(gauges()))], judge_wave),
         "irregular-sea": Study([Job("irregular-sea", IRREGULAR)], judge_irregular),
         "kramer-round": Study(
-            [Job("kramer-round", ROUND_KRAMER), Job("kramer", KRAMER)], partial(judge_round_kramer, references)
+            [Job("kramer-round", ROUND_KRAMER), Job("kramer", KRAMER)],
+            judge_round_kramer,
+            references("kramer-2021-sphere-heave-03D"),
         ),
         "drop": Study([Job("drop", DROP), Job("drop-round", DROP, round_drop)], judge_drop, separately=True),
-        "bubble": Study([Job("bubble", BUBBLE)], partial(judge_bubble, references)),
+        "bubble": Study([Job("bubble", BUBBLE)], judge_bubble, references("hysing-2009-case1")),
     } | {
         f"{kind}-wave": Study(
             [
                 Job(
                     f"{kind}-wave",
                     STANDING_WAVE,
-                    (*overrides, f"time.end={(references.standing_waves[kind][0][-1] + 0.01) / FREQUENCIES[kind]}"),
+                    (*overrides, f"time.end={25 / FREQUENCIES[kind]}"),
                 )
             ],
-            partial(judge_standing_wave, references, kind),
+            partial(judge_standing_wave, kind),
         )
         for kind, overrides in standing.items()
     }

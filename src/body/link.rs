@@ -86,6 +86,7 @@ impl Link {
             to: None,
             point: bodies[body].center_of_mass,
             anchor: DVec3::ZERO,
+            moving_anchor: None,
             axis: DVec3::Z,
             spring: Spring::default(),
             stretch: 0.0,
@@ -110,15 +111,19 @@ impl Link {
         };
         let Spring { stiffness, damping } = self.spec.spring;
         match &self.spec.kind {
-            &LinkKind::Line { line, length } => {
-                let span = [path.start, end].map(|motions| self.span(motions));
-                let force = |shift| pull(line, self.spec.spring, length, [span[0], span[1] + shift], dt).0;
+            LinkKind::Line { line, length } => {
+                let (lengths, span) = self.line(length, path);
+                let force = |shift| pull(*line, self.spec.spring, lengths, [span[0], span[1] + shift], dt).0;
                 let (along, now) = ((span[0] + span[1]).normalize_or(DVec3::X), force(DVec3::ZERO));
-                let nudge = 1e-7 * (length + span[0].length() + span[1].length()).max(1e-9);
+                let nudge = 1e-7 * (lengths[0] + span[0].length() + span[1].length()).max(1e-9);
                 for direction in [along].into_iter().chain(<[_; 2]>::from(along.any_orthonormal_pair())) {
                     let stiffness = (now - force(nudge * direction)).dot(direction) / nudge;
                     let slope = if stiffness > 0.0 { stiffness * dt / 2.0 } else { 0.0 };
-                    add(self.force_row(middle, direction), now.dot(direction), slope);
+                    add(
+                        self.row_at(middle, self.anchor_at(path.time + dt / 2.0), direction),
+                        now.dot(direction),
+                        slope,
+                    );
                 }
             }
             LinkKind::Force { force, moment } => {
@@ -157,11 +162,11 @@ impl Link {
             about_point * (equation.impulse / (self.spec.share * path.dt))
         };
         let load = equations.map(part).fold(Load::default(), |sum, part| sum + part);
-        let (tension, power) = if let LinkKind::Line { line, length } = self.spec.kind {
-            let span = [path.start, path.end].map(|motions| self.span(motions));
+        let (tension, power) = if let LinkKind::Line { line, length } = &self.spec.kind {
+            let (lengths, span) = self.line(length, path);
             (
                 load.force.length().copysign(-load.force.dot(span[0] + span[1])),
-                pull(line, spring, length, span, path.dt).1,
+                pull(*line, spring, lengths, span, path.dt).1,
             )
         } else {
             let rate = (stretch - before) / path.dt;
@@ -191,8 +196,11 @@ impl Link {
 
     /// At the end of a path.
     fn stretch(&self, path: Path) -> f64 {
-        match self.spec.kind {
-            LinkKind::Line { length, .. } => self.span(path.end).length() - length,
+        match &self.spec.kind {
+            LinkKind::Line { length, .. } => {
+                let ([_, length], [_, span]) = self.line(length, path);
+                span.length() - length
+            }
             LinkKind::Slider => self.spec.stretch + self.axes(path.end)[0].dot(self.span(path.end)),
             LinkKind::Force { .. } => 0.0,
             LinkKind::Torsion | LinkKind::Hinge => {
@@ -212,17 +220,38 @@ impl Link {
         self.axes.map(|axis| self.other(motions).1 * axis)
     }
 
+    /// A line's unstretched length and its span, at the start of a path and at its end.
+    fn line(&self, length: &Formula, path: Path) -> ([f64; 2], [DVec3; 2]) {
+        let ends = [(path.start, path.time), (path.end, path.time + path.dt)];
+        (
+            ends.map(|(_, time)| length.at(time)),
+            ends.map(|(motions, time)| self.span_from(self.anchor_at(time), motions)),
+        )
+    }
+
+    fn anchor_at(&self, time: f64) -> DVec3 {
+        self.spec.moving_anchor.as_ref().map_or(self.anchor, |course| self.anchor + (course.at(time) - course.at(0.0)))
+    }
+
     /// From the anchor to the point.
     fn span(&self, motions: &[Motion]) -> DVec3 {
+        self.span_from(self.anchor, motions)
+    }
+
+    fn span_from(&self, anchor: DVec3, motions: &[Motion]) -> DVec3 {
         let (body, (center, orientation)) = (&motions[self.spec.body], self.other(motions));
-        body.center - center + body.orientation * self.point - orientation * self.anchor
+        body.center - center + body.orientation * self.point - orientation * anchor
     }
 
     /// A force at the point, and its reaction: at the anchor for a line, and at the point for a joint.
-    fn force_row(&self, motions: &[Motion], direction: DVec3) -> Row {
+    fn row_at(&self, motions: &[Motion], anchor: DVec3, direction: DVec3) -> Row {
         let slid = if let LinkKind::Line { .. } = self.spec.kind { DVec3::ZERO } else { self.span(motions) };
-        let reaction = self.spec.to.map(|n| (n, Load::at(motions[n].orientation * self.anchor + slid, -direction)));
+        let reaction = self.spec.to.map(|n| (n, Load::at(motions[n].orientation * anchor + slid, -direction)));
         Row::new(self.spec.body, Load::at(motions[self.spec.body].orientation * self.point, direction), reaction)
+    }
+
+    fn force_row(&self, motions: &[Motion], direction: DVec3) -> Row {
+        self.row_at(motions, self.anchor, direction)
     }
 
     fn couple_row(&self, axis: DVec3) -> Row {

@@ -10,7 +10,7 @@ use super::contact::{self, Contact, Obstacles, Trespass};
 use super::link::{Equation, Link, Path, Reading};
 use super::mobility::Mobility;
 use super::{Load, Motion, RigidBody, Twist};
-use crate::case::Case;
+use crate::case::{Case, Domain};
 
 const MOST_ITERATIONS: usize = 60;
 /// Each look for contacts in a step reaches at least twice as far as the last. A body that has outrun them all fails the
@@ -28,10 +28,11 @@ pub struct Mechanism {
     obstacles: Obstacles,
     /// For each body, the time until which it is held.
     releases: Vec<f64>,
-    gravity: DVec3,
+    domain: Domain,
     cell: f64,
 
     // The rest lasts for a step.
+    gravity: DVec3,
     time: f64,
     dt: f64,
     start: Vec<Motion>,
@@ -61,6 +62,7 @@ impl Mechanism {
             drives: vec![None; bodies.len()],
             obstacles: Obstacles::new(case),
             releases: case.bodies.iter().map(|body| body.release).collect(),
+            domain: case.domain.clone(),
             gravity: case.domain.gravity,
             cell: case.cell(),
             time: 0.0,
@@ -106,7 +108,7 @@ impl Mechanism {
 
     /// Starts a step: holds or frees each body, and finds what it may touch.
     pub fn begin(&mut self, bodies: &mut [RigidBody], time: f64, dt: f64) -> Result<(), Trespass> {
-        (self.time, self.dt) = (time, dt);
+        (self.time, self.dt, self.gravity) = (time, dt, self.domain.gravity_at(time + dt / 2.0));
         for (n, body) in bodies.iter_mut().enumerate() {
             body.hold(time + dt / 2.0 < self.releases[n]);
             self.start[n] = body.motion;

@@ -52,6 +52,8 @@ pub struct RigidBody {
     pub angular_acceleration: DVec3,
     /// Whether it is left out of the flow.
     pub is_aloft: bool,
+    /// The open share of a perforated plate, or zero.
+    pub porosity: f64,
     shape: Shape,
     distance: SignedDistance,
     center_of_mass: DVec3,
@@ -67,11 +69,11 @@ pub struct RigidBody {
 impl RigidBody {
     /// The body at t = 0. Its accelerations are zero until [`Self::start`].
     pub fn new(spec: &case::Body) -> Self {
-        let shape = spec.shape.clone();
+        let (shape, distance) = (spec.shape.clone(), spec.distance());
         let (mass, moments) = match spec.mass {
             None => (None, None),
             Some(Mass::Density(density)) => (Some(density * spec.volume()), None),
-            Some(Mass::Given { mass, inertia, .. }) => (Some(mass), inertia.map(DMat3::from_diagonal)),
+            Some(Mass::Given { mass, inertia, .. }) => (Some(mass), inertia),
         };
         let center_of_mass = spec.center_of_mass();
         let [x, y, z, rx, ry, rz] = spec.freedom.clone();
@@ -90,9 +92,10 @@ impl RigidBody {
             acceleration: DVec3::ZERO,
             angular_acceleration: DVec3::ZERO,
             is_aloft: false,
-            distance: SignedDistance::new(&shape),
+            porosity: spec.porosity,
             center_of_mass,
-            radius: shape.radius_about(center_of_mass),
+            radius: shape.radius_about(center_of_mass) + distance.growth(&shape),
+            distance,
             volume: spec.volume(),
             mirrors: spec.mirrors,
             inertia: mass.map(|mass| Inertia { mass, moments: moments.unwrap_or(mass * shape.unit_inertia()) }),
@@ -177,7 +180,7 @@ impl RigidBody {
         self.center_of_mass
     }
 
-    /// Of the smallest ball about the centre of mass that holds the shape.
+    /// Of the smallest ball about the centre of mass that holds the shape, as the flow sees it.
     pub fn radius(&self) -> f64 {
         self.radius
     }
@@ -243,6 +246,11 @@ impl RigidBody {
             angular: DMat3::from_cols(x, y, z),
             typical: [inertia.mass.recip(), inertia.moments.diagonal().max_element().recip()],
         }
+    }
+
+    /// The acceleration along a load of unit size that this load would give it.
+    pub fn mobility(&self, unit: Load) -> f64 {
+        unit.power(&self.inverse_inertia(self.motion.orientation).times(unit))
     }
 
     /// Ends a step. The accelerations become the change of velocity over `dt`.

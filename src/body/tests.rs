@@ -25,6 +25,9 @@ fn brick() -> case::Body {
         mirrors: BVec3::FALSE,
         release: 0.0,
         material: Default::default(),
+        least_thickness: 0.0,
+        porosity: 0.0,
+        contents: case::Contents::Dry,
     }
 }
 
@@ -80,7 +83,7 @@ fn what_a_given_mass_leaves_out_is_that_of_a_uniform_body() {
     let given = |inertia, center| {
         RigidBody::new(&case::Body { mass: Some(Mass::Given { mass: 24.0, inertia, center }), ..brick() })
     };
-    let (uniform, ballasted) = (given(None, None), given(Some(DVec3::ONE), Some(DVec3::Z)));
+    let (uniform, ballasted) = (given(None, None), given(Some(DMat3::IDENTITY), Some(DVec3::Z)));
     assert_eq!((uniform.density(), uniform.center_of_mass), (Some(4.0), DVec3::ZERO));
     assert_near(uniform.inertia().unwrap().diagonal(), dvec3(26.0, 20.0, 10.0), 1e-14);
     assert_eq!((ballasted.inertia(), ballasted.motion.center), (Some(DMat3::IDENTITY), DVec3::Z));
@@ -139,7 +142,7 @@ fn a_tumbling_box_keeps_its_momentum_and_energy() {
 #[test]
 fn a_symmetric_top_converges_to_eulers_precession_at_second_order() {
     // With moments (A, A, C) the body turns about L at |L|/A, and about its own axis at w_z (1 - C/A).
-    let mass = Some(Mass::Given { mass: 1.0, inertia: Some(dvec3(2.0, 2.0, 1.0)), center: None });
+    let mass = Some(Mass::Given { mass: 1.0, inertia: Some(DMat3::from_diagonal(dvec3(2.0, 2.0, 1.0))), center: None });
     let spec = case::Body { mass, angular_velocity: dvec3(1.0, 0.0, 3.0), ..brick() };
     let exact = DQuat::from_scaled_axis(dvec3(1.0, 0.0, 1.5)) * DQuat::from_rotation_z(1.5);
     let error = |steps| (run(&spec, Load::default(), 1.0, steps).motion.orientation - exact).length();

@@ -1,15 +1,17 @@
 //! `[[body]]`: shape, pose, mass and degrees of freedom.
 
-use glam::{BVec3, DQuat, DVec3};
+use glam::{BVec3, DMat3, DQuat, DVec3};
 
 use super::error::{Result, suggest};
 use super::reader::Item;
-use super::shapes::{self, Files};
-use super::{Body, FREEDOMS, Freedom, Mass, Material, Tank, symmetry};
+use super::records::Files;
+use super::{Body, Contents, FREEDOMS, Freedom, Mass, Material, Tank, motion, shapes, symmetry};
+use crate::geometry::{Shape, SignedDistance};
 
 const PLANAR_FREEDOMS: [(&str, usize); 3] = [FREEDOMS[0], FREEDOMS[1], FREEDOMS[5]];
 
-pub(super) fn read(tables: &[Item], tank: Tank, files: Files) -> Result<Vec<Body>> {
+/// `end` is the time until which a record must last.
+pub(super) fn read(tables: &[Item], tank: Tank, (files, end): (Files, f64)) -> Result<Vec<Body>> {
     let mut bodies: Vec<Body> = Vec::new();
     for (index, table) in tables.iter().enumerate() {
         let name = table.body_name(index).name()?;
@@ -17,7 +19,7 @@ pub(super) fn read(tables: &[Item], tank: Tank, files: Files) -> Result<Vec<Body
         if let Some(other) = bodies.iter().find(|other| other.name.to_lowercase() == name.to_lowercase()) {
             return Err(table.key_fault("name", format!("another body is already named `{}`", other.name)));
         }
-        bodies.push(body(table, name, tank, files)?);
+        bodies.push(body(table, name, tank, (files, end))?);
     }
     Ok(bodies)
 }
@@ -39,8 +41,14 @@ impl Body {
         }
     }
 
+    /// Without the holes of a perforated plate.
     pub(crate) fn volume(&self) -> f64 {
-        if self.is_revolved { self.shape.revolved().0 } else { self.shape.volume() }
+        (1.0 - self.porosity) * if self.is_revolved { self.shape.revolved().0 } else { self.shape.volume() }
+    }
+
+    /// To the shape as the flow sees it.
+    pub(crate) fn distance(&self) -> SignedDistance {
+        SignedDistance::thickened(&self.shape, self.least_thickness)
     }
 
     /// Where a point of the shape's frame is at the start.
@@ -59,9 +67,11 @@ impl Body {
     }
 }
 
-fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
+fn body(table: &Item, name: String, tank: Tank, (files, end): (Files, f64)) -> Result<Body> {
     let (shape, dimension) = (shapes::read(table, &name, tank, files)?, tank.dimension);
-    let position = table.require("position")?.vector(dimension)?;
+    let is_bed = table.require("shape")?.word()? == "seabed";
+    let position = if is_bed { table.or("position", vec![0.0; dimension]) } else { table.require("position")? }
+        .vector(dimension)?;
     let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension)?;
     let [x, y, z] = angle.to_array().map(f64::to_radians);
     let orientation = DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x);
@@ -71,7 +81,7 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
     } else {
         symmetry::planes(&shape, position, orientation, tank)
     };
-    let freedom = freedom(table, dimension, mirrors)?;
+    let freedom = freedom(table, dimension, mirrors, (files, end))?;
     let (velocity, angular_velocity) = velocities(table, dimension, &freedom)?;
     let mass = mass(table, dimension, is_revolved)?;
     let release = table.optional("release", Item::number)?.unwrap_or(0.0);
@@ -92,7 +102,21 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
         is_revolved,
         release,
         material,
+        least_thickness: tank.least_thickness(),
+        porosity: table.implied("porosity")?.number()?,
+        contents: Contents::Flooded,
     };
+    let body = Body { contents: contents(table, &body, tank)?, ..body };
+    if body.porosity > 0.0 && !tank.is_sharp {
+        return Err(table.key_fault("porosity", "only the \"sharp\" coupling has perforated plates"));
+    }
+    let is_film =
+        matches!(&body.shape, Shape::Faceted(solid) if solid.solid().is_none()) && table.get("thickness").is_none();
+    if is_film && matches!(body.mass, Some(Mass::Density(_))) && body.has_free_axis() {
+        return Err(table
+            .key_fault("density", "the mesh is a sheet, which has no volume")
+            .help("give its `thickness`, or its `mass`"));
+    }
     if is_revolved {
         symmetry::check_revolved(table, &body)?;
     }
@@ -113,6 +137,28 @@ fn body(table: &Item, name: String, tank: Tank, files: Files) -> Result<Body> {
     Ok(body)
 }
 
+fn contents(table: &Item, body: &Body, tank: Tank) -> Result<Contents> {
+    let is_flooded = table.optional("flooded", Item::flag)?;
+    let key = ["fill", "flooded"].into_iter().find(|key| table.get(key).is_some());
+    if let Some(key) = key.filter(|_| !matches!(body.shape, Shape::Faceted(_)) || body.porosity > 0.0) {
+        let cause = "only a mesh or a polygon that is not perforated has hollows";
+        return match table.get("fill") {
+            Some(_) => Err(table.key_fault(key, cause).help("a polygon or a mesh with a `thickness` is a shell")),
+            None => Ok(Contents::Flooded).inspect(|_| table.warn(format!("`flooded` has no effect: {cause}"))),
+        };
+    }
+    let Some(item) = table.get("fill") else {
+        let is_flooded = body.porosity > 0.0 || is_flooded.unwrap_or(!body.has_free_axis());
+        return Ok(if is_flooded { Contents::Flooded } else { Contents::Dry });
+    };
+    if is_flooded == Some(true) {
+        table.exclusive("flooded", "fill")?;
+    } else if !tank.is_sharp {
+        return Err(item.fault("only the \"sharp\" coupling carries liquid in a body"));
+    }
+    Ok(Contents::Filled(item.number()?))
+}
+
 /// A quantity of rotation: one number, about z, in 2D and three in 3D.
 fn about_axes(item: &Item, dimension: usize) -> Result<DVec3> {
     if dimension == 2 { Ok(DVec3::new(0.0, 0.0, item.number()?)) } else { item.vector(3) }
@@ -122,7 +168,7 @@ fn spell_about_axes(value: DVec3, dimension: usize) -> toml::Value {
     if dimension == 2 { value.z.into() } else { value.to_array().to_vec().into() }
 }
 
-fn freedom(table: &Item, dimension: usize, mirrors: BVec3) -> Result<[Freedom; 6]> {
+fn freedom(table: &Item, dimension: usize, mirrors: BVec3, records: (Files, f64)) -> Result<[Freedom; 6]> {
     let axes = if dimension == 2 { &PLANAR_FREEDOMS[..] } else { &FREEDOMS };
     let mut freedom = [const { Freedom::Locked }; 6];
     let prescribed = table.table("prescribed")?;
@@ -136,8 +182,20 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3) -> Result<[Freedom; 6
         }
         freedom[axis] = Freedom::Prescribed(item.formula_in_time()?);
     }
-    let others =
-        axes.iter().filter(|(_, axis)| matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));
+    for (axis, velocity) in table.optional("motion", |item| motion::read(item, axes, records))?.unwrap_or_default() {
+        if matches!(freedom[axis], Freedom::Prescribed(_)) {
+            return Err(prescribed
+                .key_fault(FREEDOMS[axis].0, "the record in `motion` also moves this")
+                .help("keep one of the two"));
+        }
+        freedom[axis] = Freedom::Prescribed(velocity);
+    }
+    // A bed stays where it is, and so does a body with a record and no mass.
+    let is_weightless = table.get("motion").is_some() && table.get("mass").or(table.get("density")).is_none();
+    let is_held = is_weightless || table.require("shape")?.word()? == "seabed";
+    let others = axes
+        .iter()
+        .filter(|(_, axis)| !is_held && matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));
     for item in table.or("free", others.map(|(name, _)| *name).collect::<Vec<_>>()).list()? {
         let axis = item.among(axes)?;
         let name = FREEDOMS[axis].0;
@@ -155,7 +213,7 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3) -> Result<[Freedom; 6
 /// The initial velocity and angular velocity. A prescribed component starts at its formula's value.
 fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<(DVec3, DVec3)> {
     let start = freedom.each_ref().map(|freedom| match freedom {
-        Freedom::Prescribed(formula) => Some(formula.eval(DVec3::ZERO, 0.0)),
+        Freedom::Prescribed(formula) => Some(formula.at(0.0)),
         _ => None,
     });
     let default = start.map(|value| value.unwrap_or(0.0));
@@ -188,11 +246,29 @@ fn mass(table: &Item, dimension: usize, is_revolved: bool) -> Result<Option<Mass
         return Err(table.key_fault("span", "only a body in a plane 2D case has a span"));
     }
     let span = if is_planar { table.value("span")?.number()? } else { 1.0 };
-    let inertia = table.optional("inertia", |item| about_axes(item, dimension))?;
+    let inertia = table.optional("inertia", |item| inertia(item, dimension))?;
     let center = table.optional("center_of_mass", |item| item.vector(dimension))?;
     let (mass, inertia) = (mass / span, inertia.map(|inertia| inertia / span));
-    if !mass.is_normal() || inertia.is_some_and(|inertia| !inertia.z.is_normal()) {
+    if !mass.is_normal() || inertia.is_some_and(|inertia| !inertia.z_axis.z.is_normal()) {
         return Err(table.key_fault("mass", "the mass or inertia per metre of span is out of range"));
     }
     Ok(Some(Mass::Given { mass, inertia, center }))
+}
+
+/// One moment in 2D. In 3D three, or the whole tensor.
+fn inertia(item: &Item, dimension: usize) -> Result<DMat3> {
+    if dimension == 2 {
+        return Ok(DMat3::from_diagonal(item.positive()? * DVec3::Z));
+    } else if !item.list().is_ok_and(|rows| rows.iter().any(Item::is_list)) {
+        return Ok(DMat3::from_diagonal(DVec3::from_slice(&item.per_axis(3, Item::positive)?)));
+    }
+    let rows = item.per_axis(3, |row| row.vector(3))?;
+    let tensor = DMat3::from_cols(rows[0], rows[1], rows[2]);
+    let scaled = tensor / tensor.diagonal().abs().max_element();
+    if !scaled.abs_diff_eq(scaled.transpose(), 1e-6) {
+        return Err(item.fault("an inertia tensor is symmetric, and this is not"));
+    } else if !(scaled.x_axis.x > 0.0 && scaled.x_axis.cross(scaled.y_axis).z > 0.0 && scaled.determinant() > 0.0) {
+        return Err(item.fault("it has a principal moment that is not positive").help("check the products of inertia"));
+    }
+    Ok(0.5 * (tensor + tensor.transpose()))
 }

@@ -46,8 +46,10 @@ fn differences(key: &str, old: Option<&Value>, new: Option<&Value>) -> Vec<Strin
     let below = |name: &str| if key.is_empty() { name.to_owned() } else { format!("{key}.{name}") };
     match (old, new) {
         _ if FREE.contains(&key) => Vec::new(),
-        // A shape's file may move. The checkpoint knows the shape itself.
-        (Some(_), Some(_)) if key.starts_with("body.") && key.ends_with(".file") => Vec::new(),
+        // A file may move. The checkpoint knows the shape or the record itself.
+        (Some(Value::String(_)), Some(Value::String(_))) if key.ends_with(".file") || key.ends_with(".motion") => {
+            Vec::new()
+        }
         (Some(Value::Table(old)), Some(Value::Table(new))) => {
             let keys = old.keys().chain(new.keys().filter(|&key| !old.contains_key(key)));
             keys.flat_map(|key| differences(&below(key), old.get(key), new.get(key))).collect()

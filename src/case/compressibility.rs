@@ -2,7 +2,7 @@
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Boundary, Case, Elasticity, Filling, Scheme, Vent, bodies};
+use super::{Boundary, Case, Elasticity, Scheme, Vent, bodies};
 
 pub(super) fn elasticity(liquid: &Item, gas: &Item) -> Result<Elasticity> {
     let (ambient, vapour) = (gas.implied("pressure")?.number()?, liquid.get("vapour_pressure"));
@@ -44,7 +44,7 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
 
 fn vent(table: &Item, case: &Case) -> Result<Vent> {
     let (name, domain) = (table.require("name")?.name()?, &case.domain);
-    if matches!(case.filling, Filling::Full) {
+    if !case.has_gas() {
         return Err(table.fault("a vent lets gas out, and this case has none").help("give `liquid.level`"));
     }
     if !case.boundary.iter().flatten().any(|side| matches!(side, Boundary::Open)) {
@@ -64,7 +64,7 @@ fn vent(table: &Item, case: &Case) -> Result<Vent> {
         }
         let is_halved =
             |side: usize| gaps[side] <= domain.slack() && matches!(case.boundary[axis][side], Boundary::Slip);
-        if body.is_some() && domain.gravity[axis] == 0.0 && !domain.axisymmetric && (is_halved(0) || is_halved(1)) {
+        if body.is_some() && domain.is_level(axis) && !domain.axisymmetric && (is_halved(0) || is_halved(1)) {
             share /= 2.0;
         }
     }

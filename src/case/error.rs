@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+pub(super) use crate::suggest::{nearest, suggest};
 use crate::units;
 
 pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
@@ -108,28 +109,6 @@ fn abridged(text: &str) -> String {
 pub(super) fn line_around(text: &str, offset: usize) -> Range<usize> {
     let (before, after) = text.split_at(text.floor_char_boundary(offset));
     before.rfind('\n').map_or(0, |newline| newline + 1)..before.len() + after.find('\n').unwrap_or(after.len())
-}
-
-/// The candidate that `word` is most likely a slip for, if any is close.
-pub(super) fn nearest<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let likeness = |candidate: &str| {
-        let candidate = candidate.to_lowercase();
-        let abbreviates =
-            word.len().min(candidate.len()) >= 3 && (candidate.starts_with(&word) || word.starts_with(&candidate));
-        strsim::normalized_damerau_levenshtein(&word, &candidate).max(if abbreviates { 0.6 } else { 0.0 })
-    };
-    let best = candidates.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    best.filter(|best| likeness(best) >= 0.6)
-}
-
-/// Advice on a word that is none of the candidates: the nearest, or else all of them.
-pub(crate) fn suggest(word: &str, candidates: &[&str]) -> String {
-    match nearest(word, candidates) {
-        Some(candidate) => format!("did you mean `{candidate}`?"),
-        None if candidates.is_empty() => "the case has none".to_owned(),
-        None => format!("choose from `{}`", candidates.join("`, `")),
-    }
 }
 
 /// Advice on a key's value that is a number and a unit, as in `110 mm`, or a list of them.

@@ -5,33 +5,62 @@ mod program;
 
 use glam::DVec3;
 use parser::FormulaError;
-pub(crate) use program::Variable;
+pub(super) use parser::is_reserved;
+pub(crate) use program::{Function, Variable};
 use program::{Operation, STACK};
 
-/// Operations in postfix order, with constants folded.
 #[derive(Clone, Debug)]
-pub(crate) struct Formula(Vec<Operation>);
+pub(crate) struct Formula {
+    /// In postfix order, with constants folded.
+    program: Vec<Operation>,
+    /// The records that it calls.
+    pub functions: Vec<Function>,
+}
 
 impl Formula {
     /// Compiles `text`, which may use only `variables`.
     pub fn parse(text: &str, variables: &[Variable]) -> Result<Self, FormulaError> {
-        parser::compile(text, variables).map(Self)
+        Self::parse_with(text, variables, &[])
+    }
+
+    /// The same, where it may also call some records.
+    pub fn parse_with(text: &str, variables: &[Variable], functions: &[Function]) -> Result<Self, FormulaError> {
+        parser::compile(text, variables, functions).map(|(program, functions)| Self { program, functions })
     }
 
     pub fn constant(value: f64) -> Self {
-        Self(vec![Operation::Constant(value)])
+        Self { program: vec![Operation::Constant(value)], functions: Vec::new() }
+    }
+
+    /// Minus this.
+    pub fn negated(mut self) -> Self {
+        match self.as_constant() {
+            Some(value) => return Self::constant(0.0 - value),
+            None => self.program.push(Operation::Unary(|value| -value)),
+        }
+        self
     }
 
     /// The value, if it depends on no variable.
     pub fn as_constant(&self) -> Option<f64> {
-        if let [Operation::Constant(value)] = self.0[..] { Some(value) } else { None }
+        if let [Operation::Constant(value)] = self.program[..] { Some(value) } else { None }
+    }
+
+    /// Of a formula in `t` alone.
+    pub fn at(&self, time: f64) -> f64 {
+        self.eval(DVec3::ZERO, time)
     }
 
     pub fn eval(&self, position: DVec3, time: f64) -> f64 {
+        self.trace(position, time, |_, _| {})
+    }
+
+    /// The same, and `called` sees each call of a record, with its argument.
+    pub fn trace(&self, position: DVec3, time: f64, mut called: impl FnMut(&Function, f64)) -> f64 {
         let variables = [position.x, position.y, position.z, time];
         // The top of the stack stays in a register.
         let (mut top, mut below, mut height) = (0.0, [0.0; STACK], 0);
-        for operation in &self.0 {
+        for operation in &self.program {
             (top, height) = match *operation {
                 Operation::Constant(value) => {
                     below[height] = top;
@@ -43,6 +72,10 @@ impl Formula {
                 }
                 Operation::Unary(function) => (function(top), height),
                 Operation::Binary(function) => (function(below[height - 1], top), height - 1),
+                Operation::Call(index) => {
+                    called(&self.functions[index], top);
+                    (self.functions[index].curve.at(top), height)
+                }
             };
         }
         top

@@ -1,9 +1,9 @@
 //! Warnings about keys that do nothing in their case.
 
+use super::Case;
 use super::error::Result;
 use super::keys::{KEYS, Need};
 use super::reader::Item;
-use super::{Case, Filling};
 
 /// How each of these warnings goes on after its key.
 pub(crate) const NO_EFFECT: &str = "this has no effect";
@@ -32,7 +32,7 @@ pub(super) fn check(root: &Item, case: &Case) -> Result<()> {
 /// How a case falls short of a need, if it does.
 fn lack(case: &Case, need: Need) -> Option<&'static str> {
     match need {
-        Need::Surface => matches!(case.filling, Filling::Full).then_some("without `liquid.level` or `liquid.region`"),
+        Need::Surface => (!case.has_gas()).then_some("without `liquid.level` or `liquid.region`"),
         Need::Body => case.bodies.is_empty().then_some("without a body"),
         Need::CompressibleGas => (!case.elasticity.is_gas_compressible).then_some("without `gas.compressible`"),
         Need::Levels => (case.grid.levels == 1).then_some("on one level; see `grid.levels`"),

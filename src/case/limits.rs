@@ -1,7 +1,5 @@
 //! The most of each thing that a case may have. All are far above real use, and keep a refusal quick.
 
-/// Of a case or a polygon file.
-pub const TEXT_BYTES: u64 = 4 << 20;
 pub const FORMULA_LENGTH: usize = 4096;
 /// The brackets and operations that a formula may have open at once.
 pub const FORMULA_NESTING: usize = 32;

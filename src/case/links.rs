@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Body, Formula, Line, Link, LinkKind, Spring, Tank, bodies, symmetry};
+use super::{Body, Course, Formula, Line, Link, LinkKind, Spring, Tank, bodies, symmetry};
 
 /// Each kind, with the keys that it takes besides those of every link.
 const KINDS: [(&str, &str); 7] = [
@@ -39,9 +39,18 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         return Err(table.key_fault("to", "a link needs two different bodies").help("leave `to` out for the world"));
     }
 
+    let anchor = table.optional("anchor", |item| item.varying_vector(dimension))?;
+    let moving_anchor = anchor.clone().and_then(Course::varying);
+    if moving_anchor.is_some() && word == "hinge" {
+        return Err(table.key_fault("anchor", "a hinge's anchor cannot move").help("hinge it `to` a body that does"));
+    }
+
     // Both ends, in the world.
     let place = |key, frame: Option<usize>| {
-        let given = table.optional(key, |item| item.vector(dimension))?;
+        let given = match key {
+            "anchor" => anchor.as_ref().map(|course| course.at(0.0)),
+            _ => table.optional(key, |item| item.vector(dimension))?,
+        };
         Ok(given.map(|point| frame.map_or(point, |n| bodies[n].to_world(point))))
     };
     let (point, center) = (place("point", Some(body))?, bodies[body].to_world(bodies[body].center_of_mass()));
@@ -61,8 +70,11 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     let (span, up) = (ends[0] - ends[1], dimension - 1);
     let line = |line| {
         let length = match line {
-            Line::Spring => table.or("length", span.length()).number()?,
-            _ => table.require("length")?.positive()?,
+            Line::Spring => table.or("length", span.length()).varying()?,
+            _ => match table.require("length")? {
+                item if item.text().is_ok() => item.varying()?,
+                item => Formula::constant(item.positive()?),
+            },
         };
         Ok(LinkKind::Line { line, length })
     };
@@ -78,7 +90,8 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         "slider" => LinkKind::Slider,
         _ => force(table, dimension)?,
     };
-    if let LinkKind::Line { line: Line::Mooring { weight, .. }, length, .. } = kind {
+    if let LinkKind::Line { line: Line::Mooring { weight, .. }, length, .. } = &kind {
+        let length = length.at(0.0);
         // Their squares must be numbers too.
         let is_sane = |force: f64| (1e-100..1e100).contains(&force);
         if !is_sane(weight * length) || !is_sane(table.require("stiffness")?.number()? * length) {
@@ -86,8 +99,8 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
             return Err(table.fault(cause).help("`weight` and `stiffness` are in N/m, and `length` is in m"));
         }
     }
-    let stretch = match kind {
-        LinkKind::Line { length, .. } => span.length() - length,
+    let stretch = match &kind {
+        LinkKind::Line { length, .. } => span.length() - length.at(0.0),
         LinkKind::Force { .. } => 0.0,
         LinkKind::Slider => table.value("stretch")?.number()?,
         LinkKind::Torsion | LinkKind::Hinge => table.value("stretch")?.number()?.to_radians(),
@@ -99,6 +112,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         to,
         point: in_frame(body, ends[0]),
         anchor: to.map_or(ends[1], |n| in_frame(n, ends[1])),
+        moving_anchor,
         axis: axis(table, &kind, dimension)?,
         spring: spring(table, word)?,
         stretch,

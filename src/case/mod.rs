@@ -7,7 +7,6 @@ mod bodies;
 mod changes;
 mod compressibility;
 mod document;
-mod encoding;
 mod error;
 mod formula;
 mod grid;
@@ -18,13 +17,17 @@ mod links;
 #[cfg(test)]
 mod manual_tests;
 mod mesh_file;
+mod motion;
 mod open_water;
 mod overrides;
 mod placement;
 mod points_file;
 mod probes;
 mod reader;
+mod records;
+mod seabed;
 mod shapes;
+mod sides;
 mod symmetry;
 mod tables;
 #[cfg(test)]
@@ -32,28 +35,30 @@ mod tests;
 mod time;
 mod types;
 mod unknown;
+mod varying;
+mod waves;
 
 use std::path::Path;
 
-pub(crate) use encoding::decode;
 pub use error::CaseError;
-pub(crate) use error::suggest;
 use error::{Result, Source};
 pub(crate) use formula::{Formula, Variable};
 pub(crate) use idle::NO_EFFECT;
 pub(crate) use keys::json_schema;
 use reader::{Item, Record};
-use shapes::Files;
+use records::Files;
 pub(crate) use time::usual_limit;
 pub use types::Case;
 pub(crate) use types::*;
+
+use crate::encoding;
 
 impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Case, CaseError> {
         let name = path.display().to_string();
         let (text, doubt) = encoding::read(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
-        let files = Files { folder: path.parent().unwrap_or(path), known: &[] };
+        let files = Files { folder: path.parent().unwrap_or(path), known: None };
         let mut case =
             Self::from_text(&name, &text, overrides, files).map_err(|error| error.noting(doubt.as_deref()))?;
         case.warnings.extend(doubt);
@@ -63,12 +68,12 @@ impl Case {
     /// Checks a case given as text. Each override is a `KEY=VALUE`, as given to `--set`. Paths in it are relative
     /// to the working folder.
     pub fn parse(text: &str, overrides: &[String]) -> Result<Case, CaseError> {
-        Self::from_text("case.toml", text, overrides, Files { folder: Path::new(""), known: &[] })
+        Self::from_text("case.toml", text, overrides, Files { folder: Path::new(""), known: None })
     }
 
-    /// Checks the text of a run that this case may continue. Its bodies' files are not read again, and may be gone.
+    /// Checks the text of a run that this case may continue. Its files are not read again, and may be gone.
     pub(crate) fn parse_former(&self, text: &str) -> Result<Case, CaseError> {
-        Self::from_text("case.toml", text, &[], Files { folder: Path::new(""), known: &self.bodies })
+        Self::from_text("case.toml", text, &[], Files { folder: Path::new(""), known: Some(self) })
     }
 
     /// The longest side of the finest cells.
@@ -96,9 +101,15 @@ impl Case {
         &self.warnings
     }
 
+    /// Whether there is any, at the start or later.
+    pub(crate) fn has_gas(&self) -> bool {
+        let has_fill = self.bodies.iter().any(|body| matches!(body.contents, Contents::Filled(_)));
+        !matches!(self.filling, Filling::Full) || has_fill || self.inflows.iter().any(Inflow::may_be_gas)
+    }
+
     /// Whether anything is tagged for the finer levels.
     pub(crate) fn is_refined(&self) -> bool {
-        let has_interface = !self.bodies.is_empty() || !matches!(self.filling, Filling::Full);
+        let has_interface = !self.bodies.is_empty() || self.has_gas();
         has_interface || self.grid.vorticity.is_some() || !self.grid.refine.is_empty()
     }
 
@@ -122,23 +133,31 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     unknown::check_keys(&root, "")?;
 
     let title = root.value("title")?.text()?.to_owned();
+    records::define_tables(&root, files)?;
     let (dimension, domain) = tables::domain(&root.table("domain")?)?;
     let (liquid_table, body_tables) = (root.table("liquid")?, root.tables("body")?);
     let current = open_water::current(&liquid_table, dimension, &domain)?;
     let is_open_water = root.get("waves").is_some() || root.get("beach").is_some();
-    let boundary = tables::boundary(&root.table("boundary")?, dimension, &domain, current, is_open_water)?;
+    let boundary = sides::read(&root.table("boundary")?, dimension, &domain, current, is_open_water)?;
+    let inflows = sides::inflows(&root.table("boundary")?, &boundary)?;
     let liquid = tables::fluid(&liquid_table)?;
     let gas = tables::fluid(&root.table("gas")?)?;
     let surface_tension = liquid_table.value("surface_tension")?.number()?;
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
-    let has_interface = !body_tables.is_empty() || !matches!(filling, Filling::Full);
+    let has_interface =
+        !body_tables.is_empty() || !matches!(filling, Filling::Full) || inflows.iter().any(Inflow::may_be_gas);
     let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
-    let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain) };
-    let bodies = bodies::read(&body_tables, tank, files)?;
-    let links = links::read(&root.tables("link")?, tank, &bodies)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
-    let time =
-        time::read(&root.table("time")?, (&coupling, &root.table("coupling")?.value("method")?), !bodies.is_empty())?;
+    let time = time::read(
+        &root.table("time")?,
+        (&coupling, &root.table("coupling")?.value("method")?),
+        !body_tables.is_empty(),
+    )?;
+    let level = if let Filling::Level(level) = filling { Some(level) } else { None };
+    let is_sharp = matches!(coupling, Coupling::Sharp);
+    let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain), level, is_sharp };
+    let bodies = bodies::read(&body_tables, tank, (files, time.end))?;
+    let links = links::read(&root.tables("link")?, tank, &bodies)?;
     let output = tables::output(&root.table("output")?, time.end)?;
     if output.format == FieldFormat::Chombo {
         tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;
@@ -150,6 +169,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         dimension,
         domain,
         boundary,
+        inflows,
         grid,
         liquid,
         gas,
@@ -167,15 +187,21 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         time,
         output,
         probes,
+        recordings: Vec::new(),
         warnings: Vec::new(),
         as_run: String::new(),
     };
-    open_water::read(&root, &mut case)?;
+    if root.get("waves").is_some() {
+        waves::read(&root.table("waves")?, &mut case, files)?;
+    }
+    open_water::read_beaches(&root, &mut case)?;
+    varying::check(&root, &record.formulas.take(), &case)?;
     compressibility::read(&root, &mut case)?;
     for (table, body) in body_tables.iter().zip(&case.bodies) {
         placement::check(table, body, &case)?;
     }
     idle::check(&root, &case)?;
+    case.recordings = record.recordings.take();
     (case.as_run, case.warnings) = record.finish();
     Ok(case)
 }

@@ -13,7 +13,9 @@ pub(super) fn apply(root: &mut Node, overrides: &[String]) -> Result<()> {
         let mut node = &mut *root;
         for depth in 0..change.parts.len() {
             node = match change.parts[..depth] {
-                ["body" | "link" | "probe" | "vent"] | ["grid", "refine"] => change.member(node, depth, &parsed)?,
+                ["body" | "link" | "probe" | "vent" | "table"] | ["grid", "refine"] => {
+                    change.member(node, depth, &parsed)?
+                }
                 _ => change.child(node, depth)?,
             };
         }
@@ -74,7 +76,7 @@ impl<'a> Override<'a> {
         Ok(&mut entries[index].node)
     }
 
-    /// The body, link, probe, vent or box that the key's part at `depth` names. A new one is made only if one of `all` says what
+    /// The body, link, probe, vent, table or box that the key's part at `depth` names. A new one is made only if one of `all` says what
     /// it is, so that a misspelt name is an error.
     fn member<'n>(&self, node: &'n mut Node, depth: usize, all: &[Self]) -> Result<&'n mut Node> {
         let (list, name) = (self.parts[..depth].join("."), self.parts[depth]);
@@ -88,8 +90,8 @@ impl<'a> Override<'a> {
         if let Some(index) = labels.iter().position(|label| label == name) {
             return Ok(&mut members[index]);
         }
-        let defines =
-            |other: &Self| matches!(other.parts.strip_prefix(&self.parts[..=depth]), Some(["shape" | "kind" | "area"]));
+        let defining: &[_] = if list == "table" { &["file"] } else { &["shape", "kind", "area"] };
+        let defines = |other: &Self| matches!(other.parts.strip_prefix(&self.parts[..=depth]), Some([key]) if defining.contains(key));
         if !all.iter().any(defines) {
             let labels: Vec<_> = labels.iter().map(String::as_str).collect();
             let help = match labels.first() {

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, Case, Coupling, Filling, Freedom, Mass, limits};
+use super::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Freedom, Mass, limits};
 use crate::geometry::{Place, Shape};
 
 /// The cells across a body from which its loads can be trusted.
@@ -14,10 +14,13 @@ const VAST: f64 = 5.0;
 /// Over sqrt(size / g): the time in which a body that was dropped has bobbed up and slowed down.
 const SETTLING: f64 = 20.0;
 
+const TRUE_MASS: &str = "its mass and its buoyancy are the true ones";
+
 pub(super) fn check(table: &Item, body: &Body, case: &Case) -> Result<()> {
     check_bounds(table, body, case)?;
     check_resolution(table, body, case)?;
     check_facets(table, body, case)?;
+    check_fill(table, body, case)?;
     check_weight(table, body, case);
     check_rest(table, body, case);
     Ok(())
@@ -60,7 +63,7 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
     }
     // Files have single precision.
     let rounding = if let Shape::Faceted(_) = body.shape { 1e-3 * case.cell() } else { 0.0 };
-    let position = table.require("position")?;
+    let position = table.or("position", vec![0.0; case.dimension]);
     if let Some(axis) = (0..case.dimension).find(|&axis| max[axis] <= low[axis] || min[axis] >= high[axis]) {
         return Err(position.fault("the body is outside the tank").help(extents(axis)));
     }
@@ -104,10 +107,40 @@ fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
         let cause = format!("its distance would take {size:.1} GB on this grid, and the limit is {most}");
         return Err(table.fault(cause).help("cut off what lies outside the tank, or use fewer cells"));
     }
-    if let Some((depth, place)) = solid.thickness.least.filter(|&(depth, _)| depth < case.cell()) {
+    let (cells, span) = (body.least_thickness / case.cell(), |[low, high]: [DVec3; 2]| {
+        format!("from {} to {} m", Place(low), Place(high))
+    });
+    let sheets = solid.sheets().filter(|&(_, thickness)| thickness < body.least_thickness);
+    let thin = [("plates or edges", solid.coarsening().plates()), ("shell", sheets.map(|(corners, _)| corners))];
+    for (what, corners) in
+        thin.into_iter().filter_map(|(what, corners)| Some((what, corners?))).filter(|_| body.porosity == 0.0)
+    {
+        table.warn(format!("the flow sees the thin {what} {} as {cells:.1} cells thick; {TRUE_MASS}", span(corners)));
+    }
+    if let Some(corners) = solid.coarsening().gaps() {
+        table.warn(format!("gaps under a quarter of a cell, {}, are closed to the flow", span(corners)));
+    }
+    if let Some((depth, place)) =
+        solid.thickness.least.filter(|&(depth, _)| depth < case.cell() && solid.coarsening().plates().is_none())
+    {
         let (cells, place) = (depth / case.cell(), Place(place));
         table
             .warn(format!("a detail near {place} m is only {cells:.2} cells thick, and the flow will pass through it"));
+    }
+    Ok(())
+}
+
+fn check_fill(table: &Item, body: &Body, case: &Case) -> Result<()> {
+    let Contents::Filled(height) = body.contents else { return Ok(()) };
+    let (up, fault) = (case.dimension - 1, |cause: &str| table.key_fault("fill", cause));
+    let hollows =
+        body.shape.hollows(DVec3::AXES[up]).ok_or_else(|| fault("the shape has no hollow that is two cells deep"))?;
+    let (rim, bottom) = (hollows.rims.iter().copied().fold(f64::MIN, f64::max), body.distance().bounds().0[up]);
+    if height >= rim {
+        return Err(fault(&format!("the liquid would spill: the highest rim is at about {}", rim as f32))
+            .help("the height is in the shape's frame"));
+    } else if height <= bottom {
+        table.warn(format!("`fill` is below the shape, whose lowest point is at {}, so it is empty", bottom as f32));
     }
     Ok(())
 }
@@ -120,13 +153,34 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
     if across >= RESOLVED {
         return Ok(());
     }
+    let (low, high) = body.shape.bounds(DVec3::ZERO, glam::DQuat::IDENTITY);
+    let wide = (0..case.dimension).filter(|&axis| (high - low)[axis] >= RESOLVED * case.cell()).count();
+    let is_plate = wide + 1 >= case.dimension && body.least_thickness > 0.0;
+    if is_plate && (body.porosity > 0.0 || thickness < body.least_thickness) {
+        match body.shape {
+            // Its facets tell where.
+            Shape::Faceted(_) => return Ok(()),
+            _ if body.porosity > 0.0 => return Ok(()),
+            _ if body.distance().growth(&body.shape) > 0.0 => {
+                let cells = body.least_thickness / case.cell();
+                table.warn(format!(
+                    "the body is {across:.2} cells thick, and the flow sees it as {cells:.1}; {TRUE_MASS}"
+                ));
+                return Ok(());
+            }
+            _ => {}
+        }
+    }
     let needed: Vec<_> = axes().map(|(size, cells)| (RESOLVED * size / thickness).ceil().max(cells) as u64).collect();
     let cause = format!("the body's thinnest part is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
     let cure = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
-    // A thinner plate can lie between the corners of a cell. One that is smoothed is nowhere wholly solid.
-    let least = if let Coupling::Sharp = case.coupling { (case.dimension as f64).sqrt() } else { RESOLVED };
-    if across < least {
-        return Err(table.fault(cause).help(cure));
+    // With the paper's couplings, one that is smoothed is nowhere wholly solid.
+    if body.least_thickness == 0.0 {
+        return Err(table
+            .fault(cause)
+            .help(cure + if wide + 1 >= case.dimension { "; the \"sharp\" coupling takes any plate" } else { "" }));
+    } else if thickness < body.least_thickness {
+        return Err(table.fault(cause + ", and it is no plate").help(cure));
     }
     table.warn(format!("{cause}; {cure}"));
     Ok(())
@@ -136,7 +190,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
     if let (Some(Mass::Given { mass, inertia: Some(inertia), .. }), Coupling::ImmersedBoundary { .. }) =
         (&body.mass, &case.coupling)
     {
-        let is_low = |axis: usize| inertia[axis] < 0.5 * mass * body.shape.unit_inertia().diagonal()[axis];
+        let is_low = |axis: usize| inertia.diagonal()[axis] < 0.5 * mass * body.shape.unit_inertia().diagonal()[axis];
         if (0..3).any(|axis| matches!(body.freedom[3 + axis], Freedom::Free) && is_low(axis)) {
             table.warn(
                 "the body has under half the inertia of a uniform one; the `immersed-boundary` coupling can then diverge. \

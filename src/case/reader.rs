@@ -1,26 +1,46 @@
 //! Typed reading of the tree, which also keeps the case as run and the warnings.
 
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
 use std::fmt::Display;
+use std::path::Path;
 
 use glam::DVec3;
 
 use super::document::{Node, Value};
 use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, suggest, unit_hint};
-use super::formula::{Formula, Variable};
+use super::formula::{Formula, Function, Variable};
 use super::keys::{self, Bounds, Key, Kind};
-use super::types::AXES;
+use super::types::{AXES, Course, Recording};
 
 /// What reading leaves behind.
 pub(super) struct Record<'a> {
     source: &'a Source<'a>,
     as_run: RefCell<toml::Value>,
     warnings: RefCell<Vec<String>>,
+    functions: RefCell<Vec<Function>>,
+    pub recordings: RefCell<Vec<Recording>>,
+    pub formulas: RefCell<Vec<Used>>,
+}
+
+/// A formula that is still to be tried over the whole run.
+pub(super) struct Used {
+    pub formula: Formula,
+    /// Of a key that is usually a number.
+    pub bounds: Option<Bounds>,
+    origin: Origin,
+    key: String,
+}
+
+impl Used {
+    pub fn fault(&self, cause: impl Display) -> Fault {
+        Fault::new(self.origin.clone(), format!("{}: {cause}", self.key))
+    }
 }
 
 impl<'a> Record<'a> {
     pub fn new(source: &'a Source, tree: &Node) -> Self {
-        Self { source, as_run: tree.to_toml().into(), warnings: RefCell::default() }
+        let (warnings, functions, recordings, formulas) = Default::default();
+        Self { source, as_run: tree.to_toml().into(), warnings, functions, recordings, formulas }
     }
 
     /// The text of the case as run, and the warnings.
@@ -73,6 +93,29 @@ impl<'a> Item<'a> {
 
     pub fn fault(&self, cause: impl Display) -> Fault {
         Fault::new(self.node.origin.clone(), format!("{}: {cause}", self.key))
+    }
+
+    pub fn unreadable(&self, path: &Path, cause: impl Display) -> Fault {
+        self.fault(format!("cannot read {}: {cause}", path.display()))
+    }
+
+    /// As `--set` spells it.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// The records that formulas may call.
+    pub fn functions(&self) -> Ref<'_, Vec<Function>> {
+        self.record.functions.borrow()
+    }
+
+    pub fn define(&self, function: Function) {
+        self.record.functions.borrow_mut().push(function);
+    }
+
+    /// Adds to the case's records.
+    pub fn keep(&self, recording: Recording) {
+        self.record.recordings.borrow_mut().push(recording);
     }
 
     /// A fault in one of this table's keys rather than its value. A key that is absent points at the table.
@@ -282,7 +325,7 @@ impl Item<'_> {
 
     /// Within its declared bounds.
     pub fn number(&self) -> Result<f64> {
-        let Kind::Number(bounds) = *self.kind.single() else {
+        let (Kind::Number(bounds) | Kind::Varying(bounds)) = *self.kind.single() else {
             unreachable!("{} is not declared as a number", self.path)
         };
         self.number_where(bounds, |number| bounds.contains(number))
@@ -294,7 +337,7 @@ impl Item<'_> {
     }
 
     pub fn whole(&self) -> Result<usize> {
-        let Kind::Whole(least, most) = *self.kind else {
+        let Kind::Whole(least, most) = *self.kind.single() else {
             unreachable!("{} is not declared as a whole number", self.path)
         };
         let test = |number: f64| number.fract() == 0.0 && (least.into()..=most.into()).contains(&number);
@@ -308,13 +351,28 @@ impl Item<'_> {
         // In `2 x` the operator is missing, and in `2 m/s` it is not.
         let has_unit = text.split_once(' ').is_some_and(|(_, rest)| crate::units::is_known(rest));
         let fault = |error| if has_unit { self.with_unit_hint(self.fault(error)) } else { self.fault(error) };
-        Formula::parse(text, variables).map_err(fault)
+        let formula = Formula::parse_with(text, variables, &self.functions()).map_err(fault)?;
+        let bounds = if let Kind::Varying(bounds) = *self.kind.single() { Some(bounds) } else { None };
+        let used = Used { formula: formula.clone(), bounds, origin: self.node.origin.clone(), key: self.key.clone() };
+        self.record.formulas.borrow_mut().push(used);
+        Ok(formula)
+    }
+
+    /// A number within its declared bounds, or a formula in `t`.
+    pub fn varying(&self) -> Result<Formula> {
+        if self.text().is_ok() { self.formula_in_time() } else { self.number().map(Formula::constant) }
+    }
+
+    /// One an axis, padded with zeros.
+    pub fn varying_vector(&self, axes: usize) -> Result<Course> {
+        let mut components = self.per_axis(axes, Self::varying)?.into_iter();
+        Ok(Course([(); 3].map(|()| components.next().unwrap_or(Formula::constant(0.0)))))
     }
 
     /// A formula in `t` that has a value at the start.
     pub fn formula_in_time(&self) -> Result<Formula> {
         let formula = self.formula(&[Variable::T])?;
-        let is_finite = formula.eval(DVec3::ZERO, 0.0).is_finite();
+        let is_finite = formula.at(0.0).is_finite();
         if is_finite { Ok(formula) } else { Err(self.fault("the formula is not finite at t = 0")) }
     }
 

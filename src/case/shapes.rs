@@ -1,24 +1,27 @@
 //! A body's `shape` and its sizes.
 
-use std::path::{self, Path};
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3, Vec2Swizzles};
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Body, Tank, limits, mesh_file, points_file};
+use super::records::Files;
+use super::{Tank, limits, mesh_file, points_file, seabed};
+use crate::geometry::triangles::{Triangle, box_around};
 use crate::geometry::{Defect, Faceted, Shape, whole_section};
+use crate::sheet::Sheet;
 
-const SIZES: [&str; 8] = ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale"];
+const SIZES: [&str; 10] =
+    ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale", "mirror", "thickness"];
+/// A corner of half a shape is in the plane of symmetry if it is within this share of the shape's size.
+const ON_PLANE: f64 = 1e-4;
 
-/// Where shapes that are in files come from.
-#[derive(Clone, Copy)]
-pub(super) struct Files<'a> {
-    /// What paths are relative to.
-    pub folder: &'a Path,
-    /// Bodies whose shapes stand for those of their namesakes.
-    pub known: &'a [Body],
+impl Tank<'_> {
+    /// With `sharp`, the flow sees no plate as thinner than this. A thinner one could lie between the corners of a cell.
+    pub(super) fn least_thickness(self) -> f64 {
+        if self.is_sharp { (self.dimension as f64).sqrt() * self.cell } else { 0.0 }
+    }
 }
 
 pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
@@ -37,6 +40,7 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
     let deadrise = || table.require("deadrise")?.number().map(f64::to_radians);
     let is_revolved = tank.domain.axisymmetric;
     Ok(match (word, dimension) {
+        ("seabed", _) => takes(&["points", "file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
         // These are the solids' sections.
         ("sphere", _) if is_revolved => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
         ("cone", _) if is_revolved => {
@@ -77,35 +81,34 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         }
         ("cone", _) => return Err(item.fault("a cone is 3D, and this case is 2D").help("use \"wedge\"")),
         ("cylinder", _) => return Err(item.fault("a cylinder is 3D, and this case is 2D").help("use \"circle\"")),
-        ("polygon", 2) => takes(&["points", "file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
-        ("mesh", 3) => takes(&["file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
+        ("polygon", 2) => takes(&SIZES[5..]).and_then(|()| faceted(table, name, tank, files))?,
+        ("mesh", 3) => takes(&SIZES[6..]).and_then(|()| faceted(table, name, tank, files))?,
         ("polygon", _) => return Err(item.fault("a polygon is 2D, and this case is 3D").help("use \"mesh\"")),
         _ => return Err(item.fault("a mesh is 3D, and this case is 2D").help("use \"polygon\"")),
     })
 }
 
-/// A polygon or a mesh.
+/// A polygon, a mesh or a seabed.
 fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
     table.exclusive("points", "file")?;
-    let solid = if let Some(item) = table.get("points") {
-        let corner = |point: &Item| Ok(point.vector(2)?.truncate());
-        let corners = item.list()?.iter().map(corner).collect::<Result<_>>()?;
-        Faceted::polygon(section(&item, corners, tank)?, scale(table, None)?, tank.cell)
-            .map_err(|defect| item.fault(&defect).help(cure(&defect)))?
-    } else if tank.dimension == 2 && table.get("file").is_none() {
-        return Err(table.fault("a polygon needs its `points`, or a `file` of them"));
-    } else {
-        let item = table.require("file")?;
-        match files.known.iter().find(|body| body.name == name && matches!(body.shape, Shape::Faceted(_))) {
-            Some(known) => return scale(table, None).map(|_| known.shape.clone()),
-            None => from_file(table, &item, files.folder, tank)?,
-        }
+    let mut known = files.known.iter().flat_map(|case| &case.bodies).filter(|_| table.get("file").is_some());
+    if let Some(known) = known.find(|body| body.name == name && matches!(body.shape, Shape::Faceted(_))) {
+        return scale(table, None).map(|_| known.shape.clone());
+    }
+    let word = table.require("shape")?.word()?;
+    if word != "mesh" && table.get("points").or(table.get("file")).is_none() {
+        return Err(table.fault(format!("a {word} needs its `points`, or a `file` of them")));
+    }
+    let solid = match word {
+        "seabed" => seabed::read(table, tank, files)?,
+        "polygon" => polygon(table, tank, files)?,
+        _ => mesh(table, tank, files)?,
     };
-    Ok(Shape::Faceted(Arc::new(solid)))
+    Ok(Shape::Faceted(Arc::new(solid.thickened(tank.least_thickness()))))
 }
 
 /// The metres in a unit of the shape. By default they are those of the unit that its file names, if it does.
-fn scale(table: &Item, named: Option<f64>) -> Result<f64> {
+pub(super) fn scale(table: &Item, named: Option<f64>) -> Result<f64> {
     let item = table.or("scale", named.unwrap_or(1.0));
     let scale = item.number()?;
     if let Some(named) = named.filter(|named| *named != 1.0 && (scale / named - 1.0).abs() > 1e-9) {
@@ -116,45 +119,96 @@ fn scale(table: &Item, named: Option<f64>) -> Result<f64> {
     Ok(scale)
 }
 
-/// A polygon's corners as the flow sees them.
-fn section(item: &Item, corners: Vec<DVec2>, tank: Tank) -> Result<Vec<DVec2>> {
-    if !(3..=limits::CORNERS).contains(&corners.len()) {
+fn polygon(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
+    let item = table.get("points").map_or_else(|| table.require("file"), Ok)?;
+    let (mut corners, unit, what) = if table.get("points").is_some() {
+        (item.list()?.iter().map(|point| point.vector(2)).collect::<Result<Vec<_>>>()?, None, String::new())
+    } else {
+        let path = files.locate(&item)?;
+        let read = |sheet: Sheet| points_file::read(&sheet, &points_file::corner_columns(&sheet)?);
+        let (corners, unit) = Sheet::read(&path).and_then(read).map_err(|cause| item.unreadable(&path, cause))?;
+        (corners, unit, format!("{} is no solid: ", path.display()))
+    };
+    let refusal = |defect: Defect| item.fault(format!("{what}{defect}")).help(cure(&defect));
+    let (scale, thickness) = (scale(table, unit)?, table.optional("thickness", Item::number)?);
+    let fewest = if thickness.is_some() { 2 } else { 3 };
+    if !(fewest..=limits::CORNERS).contains(&corners.len()) {
         let cause = format!("it has {} corners, and a polygon has from 3 to {}", corners.len(), limits::CORNERS);
         return Err(item.fault(cause));
     }
-    if !tank.domain.axisymmetric {
-        return Ok(corners);
+    let (mirror, is_revolved) = (mirror(table, 2, &mut corners)?, tank.domain.axisymmetric);
+    if is_revolved && mirror.is_some() {
+        return Err(table.key_fault("mirror", "the outline of a body of revolution is already half of it"));
     }
-    let help = "give the half at x >= 0, with one stretch of it along the axis, or none for a ring";
-    whole_section(corners).ok_or_else(|| item.fault("this outline cannot be revolved about x = 0").help(help))
+    let mut corners: Vec<_> = corners.into_iter().map(DVec3::truncate).collect();
+    if let Some(thickness) = thickness {
+        let mut segments: Vec<_> = corners.array_windows().map(|ends: &[_; 2]| ends.map(|end| scale * end)).collect();
+        if let Some(axis) = mirror.or(is_revolved.then_some(0)) {
+            let flip = 1.0 - 2.0 * DVec2::AXES[axis];
+            let images = segments.iter().map(|ends| ends.map(|end| end * flip));
+            segments.extend(images.filter(|[a, b]| a[axis] != 0.0 || b[axis] != 0.0).collect::<Vec<_>>());
+        }
+        return Faceted::strip(&segments, thickness, tank.cell).map_err(refusal);
+    }
+    if is_revolved {
+        let help = "give the half at x >= 0, with one stretch of it along the axis, or none for a ring";
+        corners = whole_section(corners)
+            .ok_or_else(|| item.fault("this outline cannot be revolved about x = 0").help(help))?;
+    } else if let Some(axis) = mirror {
+        let across = |corner: DVec2| if axis == 0 { corner } else { corner.yx() };
+        let half: Vec<_> =
+            corners.iter().map(|&corner| across(corner)).map(|corner| corner.with_x(corner.x.abs())).collect();
+        let whole = whole_section(half).filter(|whole| whole.iter().any(|corner| corner.x < 0.0));
+        let refusal =
+            || table.key_fault("mirror", "half an outline must lie in the plane of symmetry along one stretch");
+        corners = whole.ok_or_else(refusal)?.into_iter().map(across).collect();
+    }
+    Faceted::polygon(corners, scale, tank.cell).map_err(refusal)
 }
 
-fn from_file(table: &Item, item: &Item, folder: &Path, tank: Tank) -> Result<Faceted> {
-    let path = folder.join(item.text()?);
-    let unreadable = |cause| item.fault(format!("cannot read {}: {cause}", path.display()));
+fn mesh(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
+    let item = table.require("file")?;
+    let (path, scale) = (files.locate(&item)?, scale(table, None)?);
     let refusal = |defect: Defect| item.fault(format!("{} is no solid: {defect}", path.display())).help(cure(&defect));
-    // The case as run is in another folder.
-    item.rewrite(path::absolute(&path).map_err(unreadable)?.to_string_lossy().as_ref());
-    if tank.dimension == 2 {
-        let (corners, unit) = points_file::read(&path).map_err(unreadable)?;
-        return Faceted::polygon(section(item, corners, tank)?, scale(table, unit)?, tank.cell).map_err(refusal);
-    }
-    let (scale, (triangles, doubt)) = (scale(table, None)?, mesh_file::read(&path).map_err(unreadable)?);
+    let (mut triangles, doubt) = mesh_file::read(&path).map_err(|cause| item.unreadable(&path, cause))?;
     doubt.iter().for_each(|doubt| item.warn(doubt));
-    let (solid, repairs) = Faceted::mesh(triangles, scale, tank.cell).map_err(refusal)?;
+    if let Some(axis) = mirror(table, 3, triangles.as_flattened_mut())? {
+        let flip = 1.0 - 2.0 * DVec3::AXES[axis];
+        triangles.retain(|triangle| triangle.iter().any(|corner| corner[axis] != 0.0));
+        triangles.extend(triangles.iter().map(|&[a, b, c]| [a * flip, c * flip, b * flip]).collect::<Vec<Triangle>>());
+    }
+    if let Some(thickness) = table.optional("thickness", Item::number)? {
+        triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner *= scale);
+        return Faceted::shell(triangles, thickness, tank.cell).map_err(refusal);
+    }
+    let (solid, repairs) = Faceted::mesh(triangles, scale, tank.cell, table.get("fill").is_some()).map_err(refusal)?;
     if !repairs.is_empty() {
-        item.warn(format!("the mesh was mended: {}", repairs.join("; ")));
+        let is_closed = repairs.iter().any(|repair| repair.contains("closed"));
+        let advice = if is_closed { ". With a `thickness` it would be a shell, and stay open" } else { "" };
+        item.warn(format!("the mesh was mended: {}{advice}", repairs.join("; ")));
     }
     Ok(solid)
 }
 
+/// The axis that is normal to the plane of symmetry of half a shape. Corners that are nearly in that plane are put in it.
+fn mirror(table: &Item, dimension: usize, corners: &mut [DVec3]) -> Result<Option<usize>> {
+    let Some(item) = table.get("mirror") else { return Ok(None) };
+    let (axis, bounds) = (item.among(&[("x", 0), ("y", 1), ("z", 2)][..dimension])?, box_around(&*corners));
+    let slack = ON_PLANE * bounds.extents().length();
+    if bounds.mins[axis] < -slack && bounds.maxs[axis] > slack {
+        let [low, high] = [bounds.mins, bounds.maxs].map(|corner| corner[axis] as f32);
+        let cause = format!("the shape reaches from {low} to {high} on this axis, so it is more than a half");
+        return Err(item.fault(cause).help("the plane of symmetry is that in which the coordinate is 0"));
+    }
+    corners.iter_mut().filter(|corner| corner[axis].abs() <= slack).for_each(|corner| corner[axis] = 0.0);
+    Ok(Some(axis))
+}
+
 fn cure(defect: &Defect) -> &'static str {
     match defect {
-        Defect::Empty => "a body needs a thickness: give its whole outline, not a line or a sheet",
-        Defect::Hole(_) => "close the hole, and export the solid again",
+        Defect::Empty => "give its whole outline, or a `thickness` if it is a shell",
         Defect::OneSided(_) => "remove the faces that twist or cross there, and export the solid again",
         Defect::Tangled => "remove the faces that cross each other, and export the solid again",
-        Defect::Sheet(_) => "give the sheet a thickness, or remove it",
         Defect::Crossing(_) => "list the corners in their order around the outline",
     }
 }

@@ -4,7 +4,7 @@ use glam::{BVec3, DQuat, DVec3};
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, FREEDOMS, Freedom, Link, Tank};
+use super::{AXES, Body, Boundary, FREEDOMS, Freedom, Link, Mass, Tank};
 use crate::geometry::Shape;
 
 /// How far from symmetric a body may be, as a share of its size. A mesh of a symmetric solid seldom is so exactly.
@@ -18,8 +18,7 @@ pub(super) fn planes(shape: &Shape, position: DVec3, orientation: DQuat, tank: T
         let slack = (SKEW * (high - low)[axis]).min(0.25 * tank.cell);
         matches!(tank.boundary[axis][end], Boundary::Slip) && (low.midpoint(high)[axis] - wall).abs() <= slack
     };
-    let is_mirror =
-        |axis| axis < tank.dimension && tank.domain.gravity[axis] == 0.0 && (halves(axis, 0) || halves(axis, 1));
+    let is_mirror = |axis| axis < tank.dimension && tank.domain.is_level(axis) && (halves(axis, 0) || halves(axis, 1));
     [0, 1, 2].map(is_mirror).into()
 }
 
@@ -50,13 +49,14 @@ pub(super) fn check(table: &Item, body: &Body, tank: Tank) -> Result<()> {
         let is_off = |point| (body.to_world(point) - low.midpoint(high))[axis].abs() > SKEW * (high - low)[axis];
         // The normal of a plane of symmetry is a principal axis.
         let normal = body.orientation.inverse() * DVec3::AXES[axis];
-        let moment = body.shape.unit_inertia() * normal;
-        let is_askew = moment.cross(normal).length() > SKEW * moment.length();
+        let given = if let Some(Mass::Given { inertia, .. }) = body.mass { inertia } else { None };
+        let mut moments = given.into_iter().chain([body.shape.unit_inertia()]).map(|tensor| tensor * normal);
+        let is_askew = moments.any(|moment| moment.cross(normal).length() > SKEW * moment.length());
         if is_off(body.shape.centroid()) || is_off(body.center_of_mass()) || is_askew {
             let cause = format!("a slip wall halves the body in {}, but its two halves differ", AXES[axis]);
             return Err(table
                 .fault(cause)
-                .help("make its shape, angle and centre of mass symmetric, or widen the domain"));
+                .help("make its shape, angle, centre of mass and inertia symmetric, or widen the domain"));
         }
     }
     let Some(name) = asymmetric_motion(body) else { return Ok(()) };

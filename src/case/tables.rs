@@ -1,4 +1,4 @@
-//! The small tables: domain, boundary, the fluids, coupling and output.
+//! The small tables: domain, the fluids, coupling and output.
 
 use glam::DVec3;
 
@@ -6,7 +6,7 @@ use super::error::Result;
 use super::formula::Variable;
 use super::reader::Item;
 use super::{
-    AXES, Boundary, Coupling, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, limits,
+    AXES, Coupling, Course, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, limits,
 };
 
 /// The dimension and the domain.
@@ -19,28 +19,40 @@ pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
     let size = size.vector(dimension)?;
     let origin = table.or("origin", vec![0.0; dimension]).vector(dimension)?;
     let gravity = table.value("gravity")?;
-    let gravity = if gravity.is_list() {
-        gravity.vector(dimension)?
+    let course = if gravity.is_list() {
+        gravity.varying_vector(dimension)?
     } else {
-        let mut downward = DVec3::ZERO;
-        downward[dimension - 1] -=
-            gravity.number().map_err(|_| gravity.expected("a downward magnitude, or a vector"))?;
-        downward
+        let unclear =
+            |fault| if gravity.text().is_ok() { fault } else { gravity.expected("a downward magnitude, or a vector") };
+        let mut downward = [0.0; 3].map(Formula::constant);
+        downward[dimension - 1] = gravity.varying().map_err(unclear)?.negated();
+        Course(downward)
     };
     let item = table.value("axisymmetric")?;
     let axisymmetric = item.flag()?;
     if axisymmetric && dimension == 3 {
         return Err(item.fault("an axisymmetric case is 2D").help("give `size` as a radius and a height"));
     }
-    if let Some((key, _)) =
-        [("origin", origin), ("gravity", gravity)].iter().find(|(_, vector)| axisymmetric && vector.x != 0.0)
-    {
+    let domain = Domain { origin, size, gravity: course.at(0.0), varying_gravity: course.varying(), axisymmetric };
+    let is_off_axis = [("origin", origin.x != 0.0), ("gravity", !domain.is_level(0))];
+    if let Some((key, _)) = is_off_axis.into_iter().find(|&(_, is_off)| axisymmetric && is_off) {
         return Err(table.key_fault(key, "x is the distance from the axis of symmetry, so this must have x = 0"));
     }
-    Ok((dimension, Domain { origin, size, gravity, axisymmetric }))
+    Ok((dimension, domain))
 }
 
 impl Domain {
+    pub fn gravity_at(&self, time: f64) -> DVec3 {
+        self.varying_gravity.as_ref().map_or(self.gravity, |course| course.at(time))
+    }
+
+    /// Whether gravity never has a part along an axis.
+    pub(super) fn is_level(&self, axis: usize) -> bool {
+        self.varying_gravity
+            .as_ref()
+            .map_or(self.gravity[axis] == 0.0, |course| course.0[axis].as_constant() == Some(0.0))
+    }
+
     /// How far, in metres, rounding may push a point on a side out of the domain.
     pub(super) fn slack(&self) -> f64 {
         1e-9 * self.size.max_element()
@@ -50,58 +62,6 @@ impl Domain {
         let low = self.origin[axis];
         format!("the domain has {} from {} to {}", AXES[axis], low as f32, (low + self.size[axis]) as f32)
     }
-}
-
-/// `is_open_water` says whether there are waves or beaches.
-pub(super) fn boundary(
-    table: &Item,
-    dimension: usize,
-    domain: &Domain,
-    current: DVec3,
-    is_open_water: bool,
-) -> Result<Vec<[Boundary; 2]>> {
-    check_sides(table, dimension)?;
-    let default = side(&table.or("default", if is_open_water { "slip" } else { "no-slip" }), dimension)?;
-    if domain.axisymmetric && !matches!(side(&table.or("x_min", "slip"), dimension)?, Boundary::Slip) {
-        return Err(table.key_fault("x_min", "this side is the axis of symmetry").help("leave it out"));
-    }
-    // A current passes through the sides that it meets, unless the case says otherwise.
-    let passing = Boundary::Velocity(current.to_array()[..dimension].iter().map(|&u| Formula::constant(u)).collect());
-    let sides = |(n, axis): (usize, &&str)| {
-        let keys = [format!("{axis}_min"), format!("{axis}_max")];
-        let is_wall = matches!(default, Boundary::NoSlip | Boundary::Slip);
-        let default = if is_wall && current[n] != 0.0 { &passing } else { &default };
-        let read = |key| Ok(table.optional(key, |item| side(item, dimension))?.unwrap_or_else(|| default.clone()));
-        let sides = [if domain.axisymmetric && n == 0 { Boundary::Slip } else { read(&keys[0])? }, read(&keys[1])?];
-        if matches!(sides[0], Boundary::Periodic) == matches!(sides[1], Boundary::Periodic) {
-            return Ok(sides);
-        }
-        let given = &keys[usize::from(table.get(&keys[1]).is_some())];
-        let help = format!("make both `{}` and `{}` periodic, or neither", keys[0], keys[1]);
-        Err(table.key_fault(given, format!("{axis} is periodic on one side only")).help(help))
-    };
-    AXES[..dimension].iter().enumerate().map(sides).collect()
-}
-
-/// Of a table whose keys are sides.
-pub(super) fn check_sides(table: &Item, dimension: usize) -> Result<()> {
-    let stray = ["z_min", "z_max"].into_iter().find(|key| dimension == 2 && table.get(key).is_some());
-    stray.map_or(Ok(()), |key| Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up")))
-}
-
-fn side(item: &Item, dimension: usize) -> Result<Boundary> {
-    use Boundary::*;
-    if !item.is_table() {
-        if item.text().is_ok_and(|kind| ["velocity", "inflow", "inlet"].contains(&kind)) {
-            return Err(item.fault("this side needs its velocity").help("write { velocity = [..] }"));
-        }
-        return item.choice(&[NoSlip, Slip, Periodic, Open]);
-    }
-    if let Some((key, _)) = item.entries().find(|(key, _)| key != "velocity").or_else(|| item.entries().nth(1)) {
-        return Err(item.key_fault(&key, "unknown or repeated key").help("a side takes one `velocity`"));
-    }
-    let variables = [Variable::position(dimension), &[Variable::T]].concat();
-    item.require("velocity")?.per_axis(dimension, |component| component.formula(&variables)).map(Velocity)
 }
 
 pub(super) fn fluid(table: &Item) -> Result<Fluid> {

@@ -95,7 +95,10 @@ fn a_body_turns_about_x_first_and_is_free_where_not_prescribed() {
 #[test]
 fn span_divides_mass_and_inertia() {
     let case = parse(&DROP.replace("density = 500", "mass = 2\ninertia = 1\nspan = 0.5"), "").unwrap();
-    assert!(matches!(case.bodies[0].mass, Some(Mass::Given { mass: 4.0, inertia: Some(DVec3 { z: 2.0, .. }), .. })));
+    assert!(matches!(
+        case.bodies[0].mass,
+        Some(Mass::Given { mass: 4.0, inertia: Some(glam::DMat3 { z_axis: DVec3 { z: 2.0, .. }, .. }), .. })
+    ));
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! The validated case that the solver reads.
 
-use glam::{BVec3, DQuat, DVec3};
+use std::sync::Arc;
+
+use glam::{BVec3, DMat3, DQuat, DVec3};
 
 use super::Formula;
 use crate::geometry::Shape;
 use crate::sea::Sea;
+use crate::spline::Spline;
 
 /// A case that has passed every check. Vectors have three components; in 2D the third is zero.
 #[derive(Clone, Debug)]
@@ -15,6 +18,7 @@ pub struct Case {
     pub(crate) domain: Domain,
     /// By axis, then low and high side.
     pub(crate) boundary: Vec<[Boundary; 2]>,
+    pub(crate) inflows: Vec<Inflow>,
     pub(crate) grid: Grid,
     pub(crate) liquid: Fluid,
     pub(crate) gas: Fluid,
@@ -35,6 +39,7 @@ pub struct Case {
     pub(crate) time: Time,
     pub(crate) output: Output,
     pub(crate) probes: Vec<Probe>,
+    pub(crate) recordings: Vec<Recording>,
     pub(super) warnings: Vec<String>,
     /// The text of the case with its overrides and defaults.
     pub(super) as_run: String,
@@ -44,9 +49,52 @@ pub struct Case {
 pub(crate) struct Domain {
     pub origin: DVec3,
     pub size: DVec3,
+    /// At t = 0.
     pub gravity: DVec3,
+    /// If it changes.
+    pub varying_gravity: Option<Course>,
     /// Whether a 2D case stands for a solid of revolution about x = 0.
     pub axisymmetric: bool,
+}
+
+/// A vector in time.
+#[derive(Clone, Debug)]
+pub(crate) struct Course(pub [Formula; 3]);
+
+impl Course {
+    pub fn at(&self, time: f64) -> DVec3 {
+        self.0.each_ref().map(|component| component.at(time)).into()
+    }
+
+    /// Unless it is constant.
+    pub fn varying(self) -> Option<Self> {
+        self.0.iter().any(|component| component.as_constant().is_none()).then_some(self)
+    }
+}
+
+/// The curves that were read from one file.
+#[derive(Clone, Debug)]
+pub(crate) struct Recording {
+    /// The one that names the file.
+    pub key: String,
+    pub curves: Vec<(&'static str, Arc<Spline>)>,
+    /// Of the numbers that they were drawn through.
+    pub checksum: u64,
+}
+
+/// A side that says which fluid comes in through it.
+#[derive(Clone, Debug)]
+pub(crate) struct Inflow {
+    pub axis: usize,
+    pub is_high: bool,
+    /// In position and time, negative in the liquid.
+    pub fluid: Formula,
+}
+
+impl Inflow {
+    pub fn may_be_gas(&self) -> bool {
+        self.fluid.as_constant().is_none_or(|value| value >= 0.0)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -138,6 +186,8 @@ pub(crate) struct Waves {
     pub direction: DVec3,
     /// Seconds that they take to reach their height.
     pub ramp: f64,
+    /// Whether they fill the tank at t = 0.
+    pub is_developed: bool,
 }
 
 /// A strip along a side in which the water is pulled towards the current, and perhaps the waves.
@@ -172,6 +222,21 @@ pub(crate) struct Body {
     /// The time until which its free degrees of freedom are locked.
     pub release: f64,
     pub material: Material,
+    /// The flow sees no plate of it as thinner than this.
+    pub least_thickness: f64,
+    /// The open share of a perforated plate, or zero.
+    pub porosity: f64,
+    pub contents: Contents,
+}
+
+/// What a body's hollows hold at the start.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Contents {
+    /// Whatever is outside at the same height.
+    Flooded,
+    Dry,
+    /// Liquid up to this height in the shape's frame.
+    Filled(f64),
 }
 
 /// What a body's surface does in a contact, as far as it is given.
@@ -198,6 +263,8 @@ pub(crate) struct Link {
     /// In the frame of the body's shape, and in that of the other's or the world's.
     pub point: DVec3,
     pub anchor: DVec3,
+    /// That of a line whose anchor moves.
+    pub moving_anchor: Option<Course>,
     /// A unit vector, in the world at t = 0.
     pub axis: DVec3,
     pub spring: Spring,
@@ -214,7 +281,7 @@ pub(crate) enum LinkKind {
     /// From the anchor to the point, with an unstretched length.
     Line {
         line: Line,
-        length: f64,
+        length: Formula,
     },
     Torsion,
     Hinge,
@@ -255,11 +322,11 @@ pub(crate) struct Spring {
 #[derive(Clone, Debug)]
 pub(crate) enum Mass {
     Density(f64),
-    /// `inertia` holds the moments about the shape's axes through the centre of mass; in 2D only its z counts.
+    /// `inertia` is the tensor about the shape's axes through the centre of mass; in 2D only its zz counts.
     /// What is absent is that of a uniform body.
     Given {
         mass: f64,
-        inertia: Option<DVec3>,
+        inertia: Option<DMat3>,
         center: Option<DVec3>,
     },
 }
@@ -390,4 +457,8 @@ pub(super) struct Tank<'a> {
     pub boundary: &'a [[Boundary; 2]],
     /// The longest side of the finest cells.
     pub cell: f64,
+    /// That of still liquid, if it is given.
+    pub level: Option<f64>,
+    /// Whether the coupling is `sharp`.
+    pub is_sharp: bool,
 }

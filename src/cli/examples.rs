@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::case::suggest;
 use crate::output::folder::cannot_write;
 use crate::run::{RunError, refused};
+use crate::suggest::suggest;
 
 /// The name and bytes of each file of `cases/`.
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/cases.rs"));

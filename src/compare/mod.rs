@@ -1,19 +1,12 @@
 //! `plunge compare`: measurements against the series of a run.
 
-mod cell;
-mod rows;
-mod sheet;
-
 use std::path::PathBuf;
 
-use cell::Decimal;
-use sheet::Column;
-pub use sheet::Sheet;
-
-use crate::case::suggest;
 use crate::report::{
     Curve, Page, Plot, Results, Series, Style, Table, bounds, digits, listed, sections, short, with_unit,
 };
+use crate::sheet::{AMBIGUOUS, Column, Decimal, Sheet};
+use crate::suggest::suggest;
 use crate::units;
 
 /// Which numbers of a file to compare with what.
@@ -112,7 +105,9 @@ impl Comparison {
             values.label(),
             times.label()
         ));
-        let (mut points, skipped) = sheet.points(columns, request.decimal)?;
+        let (mut points, skipped) = sheet
+            .points(columns, request.decimal)
+            .map_err(|cause| cause.replace(AMBIGUOUS, "add --decimal point or --decimal comma"))?;
         if let [first, ..] = skipped[..] {
             self.notes
                 .push(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));

@@ -8,12 +8,12 @@ mod materials;
 mod measure;
 mod projection;
 pub mod reflux;
+mod start;
 #[cfg(test)]
 pub mod tests;
 pub mod viscosity;
+mod waves;
 mod zones;
-
-use std::array::from_fn;
 
 pub use boundary::{Boundaries, velocity_halos};
 pub use diffusion::{Diffusion, Implicit, TooStiff};
@@ -21,13 +21,12 @@ pub use fluids::{Fluids, Mixture, Phases, blend_between};
 pub use interface::{Contour, Interface};
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
-use plunge_amr::{FaceField, Field, Location, Mesh};
+use plunge_amr::{Field, Mesh};
 pub use projection::{level_pressure, restrict_fluxes};
+pub use start::{GivenSurface, given_velocity};
 pub use viscosity::Viscosity;
 pub use zones::Zones;
 
-use crate::case::Case;
-use crate::math::to_vector;
 use crate::surface::Solids;
 
 /// A span of time.
@@ -56,13 +55,4 @@ pub struct Scene<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub level_set: &'a Field<D>,
     pub solids: Solids<'a>,
-}
-
-/// The velocity at t = 0, as the case gives it.
-pub fn given_velocity<const D: usize>(case: &Case, mesh: &Mesh<D>) -> FaceField<D> {
-    from_fn(|axis| {
-        Field::from_fn(mesh, Location::Face(axis), |point| {
-            case.velocity[axis].eval(to_vector(point), 0.0) + case.current[axis]
-        })
-    })
 }

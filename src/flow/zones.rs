@@ -3,18 +3,15 @@
 //! The surface and the velocity are pulled at the same rate, so a zone's impedance is that of the open water and it
 //! reflects little. A rate, unlike a weight, does not make the result depend on the time step.
 
-use std::array::from_fn;
-
-use glam::{DVec2, DVec3};
-use plunge_amr::{
-    Beyond, Block, FaceField, Index, Location, Mesh, PATCH_SIZE, Patch, Region, Side, Tile, moved, sum_of,
-};
+use glam::DVec3;
+use plunge_amr::{Beyond, Block, FaceField, Location, Mesh, Patch, Region, Side, Tile, sum_of};
 
 use super::Step;
+use super::waves::{Tank, profile};
 use crate::case::{Case, Filling, Waves, Zone};
-use crate::math::{max, min, to_array, to_vector};
+use crate::math::{max, min, to_array};
 use crate::sea::ramp;
-use crate::surface::{Heaviside, Smoothing};
+use crate::surface::Heaviside;
 
 pub struct Zones<const D: usize> {
     zones: Vec<Zone>,
@@ -22,8 +19,7 @@ pub struct Zones<const D: usize> {
     current: [f64; D],
     /// The domain's lowest corner, and its highest.
     corners: [DVec3; 2],
-    level: f64,
-    heaviside: Heaviside,
+    tank: Tank<D>,
 }
 
 /// What the zones do to some values in a step.
@@ -39,7 +35,13 @@ impl<const D: usize> Zones<D> {
         let Filling::Level(level) = case.filling else { return None };
         let corners = [case.domain.origin, case.domain.origin + case.domain.size];
         let (zones, waves, current) = (case.zones.clone(), case.waves.clone(), to_array(case.current));
-        (!zones.is_empty()).then_some(Self { zones, waves, current, corners, level, heaviside })
+        (!zones.is_empty()).then_some(Self {
+            zones,
+            waves,
+            current,
+            corners,
+            tank: Tank { corner: corners[0], level, heaviside },
+        })
     }
 
     /// Adds a drag towards the wanted velocity, which the projection takes implicitly.
@@ -62,7 +64,7 @@ impl<const D: usize> Zones<D> {
                 (Location::Face(axis), patch.leaf_bounds().faces(axis), self.current[axis]);
             let Some(Pull { all, to_waves }) = self.pull(patch, location, faces, step.dt) else { return };
             if let Some((pull, waves)) = to_waves.zip(self.waves.as_ref()) {
-                let [velocity, _] = self.velocity(waves, patch, axis, faces, step.end());
+                let [velocity, _] = self.tank.velocity(waves, patch, axis, faces, step.end());
                 let inputs = (inertia[axis].view(), pull.view(), velocity.view());
                 momentum[axis].update(faces, inputs, |m, (rho, pull, u)| m + rho * pull * u);
             }
@@ -82,7 +84,7 @@ impl<const D: usize> Zones<D> {
             let on_side = |patch: &Patch<D>| {
                 let faces = patch.leaf_bounds().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
                 (patch.beyond(axis, side) == Beyond::Wall && !faces.is_empty())
-                    .then(|| (faces, self.velocity(waves, patch, axis, faces, time)))
+                    .then(|| (faces, self.tank.velocity(waves, patch, axis, faces, time)))
             };
             let [flux, room] = mesh.leaves().sum((), |patch, ()| {
                 let Some((faces, tiles)) = on_side(patch) else { return [0.0; 2] };
@@ -103,9 +105,9 @@ impl<const D: usize> Zones<D> {
     /// Pulls some cells of a level set that is constant beyond `band` towards the wanted one.
     pub fn pull_level(&self, patch: &Patch<D>, cells: Region<D>, step: Step, band: f64, level: &mut Block<D>) {
         let Some(Pull { all, to_waves }) = self.pull(patch, Location::Cell, cells, step.dt) else { return };
-        let mut wanted = self.heights(patch, Location::Cell, cells);
+        let mut wanted = self.tank.heights(patch, Location::Cell, cells);
         if let Some((pull, waves)) = to_waves.zip(self.waves.as_ref()) {
-            let surface = self.sum(waves, patch, (Location::Cell, cells), step.end(), None);
+            let surface = self.tank.sum(waves, patch, (Location::Cell, cells), step.end(), None);
             wanted.update(cells, (surface.view(), pull.view(), all.view()), |z, (surface, pull, all)| {
                 z - surface * pull / max(all, 1e-100)
             });
@@ -141,82 +143,47 @@ impl<const D: usize> Zones<D> {
         pull
     }
 
-    /// Above the still level.
-    fn heights(&self, patch: &Patch<D>, location: Location, region: Region<D>) -> Tile<D> {
-        profile(region, D - 1, |index| patch.position(location, index)[D - 1] - self.level)
+    /// The same as [`Self::new`], if the case's waves fill the tank at t = 0.
+    pub fn developed(case: &Case, mesh: &Mesh<D>) -> Option<Self> {
+        case.waves.as_ref().filter(|waves| waves.is_developed).and_then(|_| Self::new(case, Heaviside::of(case, mesh)))
     }
 
-    /// The waves' velocity on some faces, which dies away in the gas beyond the smoothed surface, and their share of gas.
-    fn velocity(&self, waves: &Waves, patch: &Patch<D>, axis: usize, faces: Region<D>, time: f64) -> [Tile<D>; 2] {
-        let (location, heaviside) = (Location::Face(axis), self.heaviside.on(patch));
-        let [mut velocity, surface] =
-            [Some(axis), None].map(|what| self.sum(waves, patch, (location, faces), time, what));
-        let mut gas = self.heights(patch, location, faces);
-        velocity.update(faces, (gas.view(), surface.view()), move |u, (z, surface)| {
-            u * min(max(2.0 - (z - surface) / heaviside.width(), 0.0), 1.0)
-        });
-        gas.update(faces, surface.view(), move |z, surface| heaviside.at(z - surface).powi(8));
-        [velocity, gas]
-    }
-
-    /// The waves' velocity along an axis, or without one the height of their surface.
-    ///
-    /// Each wave is a product of one factor along each axis, so a patch needs few sines and exponentials.
-    fn sum(
-        &self,
-        waves: &Waves,
-        patch: &Patch<D>,
-        (location, region): (Location, Region<D>),
-        time: f64,
-        axis: Option<usize>,
-    ) -> Tile<D> {
-        const MOST: usize = PATCH_SIZE as usize + 1;
-        let (up, h, first) = (D - 1, patch.spacing(), patch.position(location, region.lo));
-        let (depth, strength) = (self.level - self.corners[0][up], ramp(time / waves.ramp));
-        let distance = (to_vector(first) - self.corners[0]).dot(waves.direction);
-        // The surface is the same in every layer.
-        let computed = if axis.is_some() { region } else { region.plane(up, region.lo[up]) };
-        let (mut sum, mut layer) = (Tile::filled(region, 0.0), Tile::new(region.plane(up, region.lo[up])));
-        for wave in &waves.sea.waves {
-            let turn = |axis: usize| DVec2::from_angle(wave.wavenumber * waves.direction[axis] * h[axis]);
-            let mut line = DVec2::from_angle(wave.wavenumber * distance - wave.frequency * time + wave.phase);
-            let amplitudes: [f64; MOST] = from_fn(|n| {
-                let speeds = || wave.speeds(min(first[up] + n as f64 * h[up] - self.level, waves.sea.ceiling), depth);
-                match axis {
-                    None => wave.elevation,
-                    Some(axis) if axis == up => speeds()[1],
-                    Some(axis) => speeds()[0] * waves.direction[axis],
-                }
+    /// Adds the velocity of developed waves.
+    pub fn add_waves(&self, mesh: &Mesh<D>, velocity: &mut FaceField<D>) {
+        let Some(waves) = &self.waves else { return };
+        for (axis, velocity) in velocity.iter_mut().enumerate() {
+            mesh.all().for_each(velocity, |patch, velocity| {
+                let (location, faces) = (Location::Face(axis), patch.cells().faces(axis));
+                let [own, _] = self.tank.velocity(waves, patch, axis, faces, 0.0);
+                velocity.update(
+                    faces,
+                    (own.view(), self.unabsorbed(patch, location, faces).view()),
+                    |u, (own, share)| u + share * own,
+                );
             });
-            let (along, across) = (turn(0), if D == 3 { turn(1) } else { DVec2::X });
-            for start in region.plane(up, region.lo[up]).rows() {
-                let mut phase = line;
-                let row: [f64; MOST] = from_fn(|_| {
-                    let value = if axis == Some(up) { phase.y } else { phase.x };
-                    phase = along.rotate(phase);
-                    strength * value
-                });
-                layer.row_mut(start, region.extent(0)).copy_from_slice(&row[..region.extent(0)]);
-                line = across.rotate(line);
-            }
-            for (n, &amplitude) in (0..computed.extent(up) as i32).zip(&amplitudes) {
-                let cells = region.plane(up, region.lo[up] + n);
-                sum.update(cells, layer.view().step(up, -n), move |sum, value| sum + amplitude * value);
-            }
         }
-        if axis.is_none() {
-            let (layer, values) = (computed.count(), sum.row_mut(region.lo, region.count()));
-            (layer..region.count()).step_by(layer).for_each(|start| values.copy_within(..layer, start));
-        }
-        sum
     }
-}
 
-/// Values that vary along one axis alone.
-fn profile<const D: usize>(region: Region<D>, axis: usize, value: impl Fn(Index<D>) -> f64) -> Tile<D> {
-    let (mut tile, run) = (Tile::new(region), (0..axis).map(|a| region.extent(a)).product::<usize>());
-    let (period, values) = (run * region.extent(axis), tile.row_mut(region.lo, region.count()));
-    values[..period].chunks_mut(run).zip(0..).for_each(|(run, n)| run.fill(value(moved(region.lo, axis, n))));
-    (period..region.count()).step_by(period).for_each(|start| values.copy_within(..period, start));
-    tile
+    /// Takes their surface's height from those of a patch's cells above the still level.
+    pub fn raise_waves(&self, patch: &Patch<D>, heights: &mut Block<D>) {
+        let (Some(waves), cells) = (&self.waves, patch.cells()) else { return };
+        let (surface, share) = (
+            self.tank.sum(waves, patch, (Location::Cell, cells), 0.0, None),
+            self.unabsorbed(patch, Location::Cell, cells),
+        );
+        heights.update(cells, (surface.view(), share.view()), |z, (surface, share)| z - share * surface);
+    }
+
+    /// The share of their height that developed waves have: they fade across a beach, where the pull is strong.
+    fn unabsorbed(&self, patch: &Patch<D>, location: Location, region: Region<D>) -> Tile<D> {
+        let mut share = Tile::filled(region, 1.0);
+        for zone in self.zones.iter().filter(|zone| !zone.has_waves) {
+            let side = self.corners[usize::from(zone.is_high)][zone.axis];
+            let own = profile(region, zone.axis, |index| {
+                ramp((patch.position(location, index)[zone.axis] - side).abs() / zone.length)
+            });
+            share.update(region, own.view(), |share, own| share * own);
+        }
+        share
+    }
 }

@@ -102,8 +102,8 @@ fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
 impl Skin {
     fn of(solid: &Arc<Faceted>) -> &Self {
         solid.skin.get_or_init(|| {
-            let (shape, cell, surface) = (Shape::Faceted(solid.clone()), solid.cell, &solid.surface);
-            let Outline { mut points, corners } = Outline::new(&shape, cell / 2.0);
+            let (distance, cell, surface) = (SignedDistance::Sampled(solid.samples()), solid.cell, &solid.surface);
+            let Outline { mut points, corners } = Outline::new(&distance, cell / 2.0);
             let triangles = if surface.is_planar || surface.all.len() <= MOST_TRIANGLES {
                 points.extend(solid.corners());
                 surface.all.clone()
@@ -112,8 +112,7 @@ impl Skin {
                 let halves = quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
                 halves.filter(|half| area(half) > 1e-6 * cell * cell).collect()
             };
-            let (triangles, distance) = (Triangles::new(triangles, surface.is_planar), SignedDistance::new(&shape));
-            Self { triangles, points, distance, cell }
+            Self { triangles: Triangles::new(triangles, surface.is_planar), points, distance, cell }
         })
     }
 }

@@ -5,13 +5,29 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DQuat, DVec2, DVec3, dvec2, dvec3};
 
-use super::triangles::{Triangle, fan, sides};
+use super::triangles::{Triangle, area_vector, fan, middle, pieces, sides};
 use super::{Shape, chine};
 
 /// Round shapes get this many sides, and lose about 1e-4 of their volume.
 const SIDES: u32 = 384;
 
 impl Shape {
+    /// Its surface in pieces of up to about this size: the centre and the outward area of each. A sheet has two sides.
+    pub fn elements(&self, size: f64, is_planar: bool) -> Vec<[DVec3; 2]> {
+        let facets = if let Self::Faceted(solid) = self { solid.sides().into() } else { self.facets() };
+        let mut elements = Vec::new();
+        for facet in facets.iter() {
+            pieces(facet, size, is_planar, &mut |piece| {
+                let area: DVec3 = fan(piece).map(|part| area_vector(&part)).sum();
+                let moment: DVec3 = fan(piece).map(|part| area_vector(&part).length() * middle(&part)).sum();
+                if area.length() > 1e-9 * size * size {
+                    elements.push([if is_planar { moment.with_z(0.0) } else { moment } / area.length(), area]);
+                }
+            });
+        }
+        elements
+    }
+
     /// A 2D shape gives only its sides, one metre long.
     pub(super) fn facets(&self) -> Cow<'_, [Triangle]> {
         let rectangle = |size: DVec2| {
@@ -62,7 +78,7 @@ fn ring(point: DVec2) -> Vec<DVec3> {
 }
 
 /// A body of revolution, from its meridian as radii and heights, bottom first.
-fn revolve(meridian: &[DVec2]) -> Vec<Triangle> {
+pub(super) fn revolve(meridian: &[DVec2]) -> Vec<Triangle> {
     let rings: Vec<_> = meridian.iter().copied().map(ring).collect();
     let quads = rings.windows(2).flat_map(|pair| pair[0].windows(2).zip(pair[1].windows(2)));
     quads.flat_map(|(low, high)| [[low[0], low[1], high[1]], [low[0], high[1], high[0]]]).collect()

@@ -5,6 +5,7 @@ mod collider;
 mod distance;
 mod faceted;
 mod facets;
+mod hollows;
 mod hydrostatics;
 mod outline;
 mod revolved;
@@ -22,6 +23,8 @@ pub use buoyancy::Buoyancy;
 pub use collider::{Collider, Feeler, Touch};
 pub use distance::SignedDistance;
 pub use faceted::{Defect, Faceted, Place};
+pub use hollows::Hollows;
+pub use hydrostatics::Holds;
 pub use outline::Outline;
 pub use revolved::whole_section;
 
@@ -129,6 +132,12 @@ impl Shape {
             Self::Cylinder { diameter, length } => diameter.min(length),
             Self::Faceted(ref solid) => solid.thickness.part,
         }
+    }
+
+    /// As they lie when this direction of its frame is up, if it has any and the flow sees no wall of it as porous.
+    pub fn hollows(&self, up: DVec3) -> Option<Arc<Hollows>> {
+        let Self::Faceted(solid) = self else { return None };
+        solid.hollows(up).filter(|hollows| !hollows.rims.is_empty())
     }
 
     /// The radius of the smallest ball about `center`, in the shape's frame, that holds the shape.

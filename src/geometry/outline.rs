@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use glam::{DQuat, DVec3, IVec3, ivec3};
+use glam::{DVec3, IVec3, ivec3};
 
-use super::{Shape, SignedDistance};
+use super::SignedDistance;
 
 /// Roughly the most points in 3D, and the most steps along and across in 2D. A larger shape gets a coarser net.
 const MOST_POINTS: f64 = 2e5;
@@ -21,8 +21,8 @@ pub struct Outline {
 
 impl Outline {
     /// With points about a `cell` apart.
-    pub fn new(shape: &Shape, cell: f64) -> Self {
-        let (distance, (low, high)) = (SignedDistance::new(shape), shape.bounds(DVec3::ZERO, DQuat::IDENTITY));
+    pub fn new(distance: &SignedDistance, cell: f64) -> Self {
+        let (low, high) = distance.bounds();
         let (size, dimension) = (high - low, if high.z == low.z { 2 } else { 3 });
         let coarsest = match dimension {
             2 => size.element_sum() / MOST_STEPS,
@@ -35,7 +35,7 @@ impl Outline {
 
         let (mut outline, mut known) = (Self::default(), HashMap::new());
         let mut point_in = |outline: &mut Self, cell: IVec3| {
-            *known.entry(cell).or_insert_with(|| outline.add(&distance, low + cell.as_dvec3() * step, step))
+            *known.entry(cell).or_insert_with(|| outline.add(distance, low + cell.as_dvec3() * step, step))
         };
         let last = counts.as_ivec3();
         for node in (0..=last.z).flat_map(|z| (0..=last.y).flat_map(move |y| (0..=last.x).map(move |x| ivec3(x, y, z))))

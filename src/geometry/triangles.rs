@@ -56,6 +56,22 @@ pub fn fan(polygon: &[DVec3]) -> impl Iterator<Item = Triangle> {
     polygon.windows(2).skip(1).map(|pair| [polygon[0], pair[0], pair[1]])
 }
 
+/// Cuts a convex polygon into pieces that are no longer than `size` along any axis. The upright side of a 2D shape is not cut
+/// along z.
+pub fn pieces(polygon: &[DVec3], size: f64, is_planar: bool, each: &mut impl FnMut(&[DVec3])) {
+    let bounds = box_around(polygon);
+    let extents = if is_planar { bounds.extents().with_z(0.0) } else { bounds.extents() };
+    let (axis, middle) = (extents.max_position(), bounds.center());
+    if polygon.len() < 3 || extents[axis] <= size {
+        return if polygon.len() >= 3 {
+            each(polygon)
+        };
+    }
+    for sign in [1.0, -1.0] {
+        pieces(&clip(polygon, |point| sign * (point - middle)[axis]), size, is_planar, each);
+    }
+}
+
 /// The area vector of any surface that a ring of points bounds.
 pub fn ring_area(ring: &[DVec3]) -> DVec3 {
     fan(ring).map(|triangle| area_vector(&triangle)).sum()
@@ -89,6 +105,11 @@ impl Triangles {
 
     pub fn bounds(&self) -> Aabb {
         self.bounds
+    }
+
+    /// Those of a box around some of them. A 2D shape's lie in the plane.
+    pub fn corners_of(&self, around: Aabb) -> [DVec3; 2] {
+        [around.mins, around.maxs].map(|corner| if self.is_planar { corner.with_z(0.0) } else { corner })
     }
 
     /// The indices of those that come within `reach` of the box around some points, and of some whose boxes do.

@@ -7,7 +7,7 @@ use plunge_amr::{Checkpoint, CheckpointWriter};
 
 use super::folder::{Folder, cannot_write};
 use super::journal::Journal;
-use crate::case::Case;
+use crate::case::{Case, Recording};
 use crate::geometry::Shape;
 use crate::simulation::Simulation;
 
@@ -21,7 +21,7 @@ pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journa
     let mut write = || {
         let mut file = CheckpointWriter::create(&simulation.mesh, &path, FORMAT_VERSION)?;
         file.text(CASE, &simulation.case.to_toml())?;
-        shapes(&simulation.case).try_for_each(|(name, _, fingerprint)| file.numbers(&name, &fingerprint))?;
+        inputs(&simulation.case).try_for_each(|(name, _, fingerprint)| file.numbers(&name, &fingerprint))?;
         simulation.save(&mut file)?;
         journal.save(&mut file, simulation.mesh.communicator())?;
         file.finish(Some(&previous))
@@ -51,9 +51,9 @@ impl<const D: usize> Saved<D> {
         let former = case.parse_former(&file.text(CASE)?);
         let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
         case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
-        for (name, body, fingerprint) in shapes(case) {
+        for (name, what, fingerprint) in inputs(case) {
             if file.numbers(&name)? != fingerprint {
-                return Err(refusal(format!("belongs to another case: the shape in body.{body}.file has changed")));
+                return Err(refusal(format!("belongs to another case: {what} has changed")));
             }
         }
         let simulation = Simulation::restore(case, &file, most_patches)?;
@@ -61,22 +61,28 @@ impl<const D: usize> Saved<D> {
     }
 }
 
-/// Whether the meshes and polygons of a case are those of the run in a folder. Nothing if no checkpoint tells.
-pub fn has_same_shapes(folder: &Folder, case: &Case) -> Option<bool> {
-    if shapes(case).next().is_none() {
+/// Whether the meshes, polygons and records of a case are those of the run in a folder. Nothing if no checkpoint tells.
+pub fn has_same_inputs(folder: &Folder, case: &Case) -> Option<bool> {
+    if inputs(case).next().is_none() {
         return Some(true);
     }
     let file =
         folder.checkpoints().iter().find_map(|path| Checkpoint::open(path, folder.communicator().clone()).ok())?;
-    Some(shapes(case).all(|(name, _, fingerprint)| file.numbers(&name).is_ok_and(|saved| saved == fingerprint)))
+    Some(inputs(case).all(|(name, _, fingerprint)| file.numbers(&name).is_ok_and(|saved| saved == fingerprint)))
 }
 
-/// For each mesh and polygon: its name in the file, its body's name, and figures that tell it from another.
-fn shapes(case: &Case) -> impl Iterator<Item = (String, &str, Vec<f64>)> {
-    case.bodies.iter().enumerate().filter_map(|(n, body)| match &body.shape {
-        Shape::Faceted(solid) => Some((format!("shape_{n}"), body.name.as_str(), solid.fingerprint())),
+/// For each mesh, polygon and record: its name in the file, what a message calls it, and figures that tell it from another.
+fn inputs(case: &Case) -> impl Iterator<Item = (String, String, Vec<f64>)> {
+    let shapes = case.bodies.iter().enumerate().filter_map(|(n, body)| match &body.shape {
+        Shape::Faceted(solid) => {
+            Some((format!("shape_{n}"), format!("the shape in body.{}.file", body.name), solid.fingerprint()))
+        }
         _ => None,
-    })
+    });
+    shapes.chain(case.recordings.iter().enumerate().map(|(n, Recording { key, checksum, .. })| {
+        let halves = [(checksum >> 32) as u32, *checksum as u32].map(f64::from);
+        (format!("recording_{n}"), format!("the record in {key}"), halves.into())
+    }))
 }
 
 pub fn checkpoint_bytes_per_cell(case: &Case) -> usize {

@@ -5,7 +5,7 @@ use std::io::Result;
 
 use plunge_amr::{Checkpoint, CheckpointWriter, Index, Patch, max_of, moved};
 
-use crate::case::{Case, Filling};
+use crate::case::Case;
 use crate::math::{max, mean, select};
 use crate::scheme::point;
 use crate::simulation::Simulation;
@@ -34,7 +34,7 @@ impl Hazards {
     pub fn observe<const D: usize>(&mut self, simulation: &Simulation<D>) {
         let (case, mesh, fields) = (&simulation.case, &simulation.mesh, simulation.fields());
         let (elasticity, ambient) = (case.elasticity, case.elasticity.ambient);
-        let is_stiff = !elasticity.is_gas_compressible && !matches!(case.filling, Filling::Full);
+        let is_stiff = !elasticity.is_gas_compressible && case.has_gas();
         let fastest = MOST_MACH * (elasticity.gamma * ambient / case.gas.density).sqrt();
         let applies = [
             is_stiff && simulation.record.speeds.speed > fastest,

@@ -25,7 +25,7 @@ use std::time::{Duration, Instant};
 
 use animation::Animation;
 pub use animation::{CAPTION, Film};
-pub use checkpoint::{Saved, checkpoint_bytes_per_cell, has_same_shapes};
+pub use checkpoint::{Saved, checkpoint_bytes_per_cell, has_same_inputs};
 use columns::Table;
 pub use extremes::Extremes;
 pub use fields::frame_bytes_per_cell;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use plunge_amr::{Even, Location, Patch, Region, Stencil, moved};
 
 use super::between::{indices, interpolate};
-use crate::case::{Case, Filling};
+use crate::case::Case;
 use crate::math::{mean, to_vector};
 use crate::simulation::Simulation;
 use crate::surface::Layers;
@@ -75,7 +75,7 @@ pub fn palette() -> Vec<u8> {
 
 /// Whether pictures show the speed, because there is no surface to show.
 fn shows_speed(case: &Case) -> bool {
-    matches!(case.filling, Filling::Full)
+    !case.has_gas()
 }
 
 /// Collective; every rank gets the whole picture.

@@ -37,7 +37,7 @@ impl Surfaces {
     pub fn new(case: &Case) -> Self {
         let is_wanted = case.output.every.is_some() && case.output.fields.contains(&OutputField::Pressure);
         let bodies = case.bodies.iter().filter(|_| is_wanted);
-        let outlines: Vec<_> = bodies.map(|body| Outline::new(&body.shape, case.cell())).collect();
+        let outlines: Vec<_> = bodies.map(|body| Outline::new(&body.distance(), case.cell())).collect();
         let unseen = vec![UNSEEN; outlines.iter().map(|outline| outline.points.len()).sum()];
         Self { outlines, latest: unseen.clone(), peaks: unseen, samples: Vec::new() }
     }

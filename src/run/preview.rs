@@ -11,8 +11,9 @@ use super::memory;
 use super::schedule::Schedule;
 use super::{RunError, refused, with_threads};
 use crate::body::RigidBody;
-use crate::case::{Case, Filling};
+use crate::case::{Case, Contents};
 use crate::coupling::Bodies;
+use crate::geometry::Holds;
 use crate::math::to_array;
 use crate::output::{Share, Surfaces, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
 use crate::report::in_units;
@@ -41,11 +42,11 @@ fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunErr
     let mesh = initial_mesh::<D>(case, comm);
     let bodies = Bodies::new(case);
     check_overlap(case, &mesh, &bodies).map_err(refused)?;
-    let bodies = bodies.all.iter().map(|one| body(one, case, &mesh));
+    let bodies = bodies.all.iter().zip(&case.bodies).map(|(one, spec)| body(one, spec.contents, case, &mesh));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }
 
-fn body<const D: usize>(body: &RigidBody, case: &Case, mesh: &Mesh<D>) -> Section {
+fn body<const D: usize>(body: &RigidBody, contents: Contents, case: &Case, mesh: &Mesh<D>) -> Section {
     let (span, turning_axes) = if case.is_planar() { ("/m", 2..3) } else { ("", 0..3) };
     let given = |value: Option<String>| value.unwrap_or("not given".into());
     let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
@@ -59,30 +60,40 @@ fn body<const D: usize>(body: &RigidBody, case: &Case, mesh: &Mesh<D>) -> Sectio
         ("cells across", format!("{:.1}, at its thinnest part", body.shape().thickness() / cell)),
     ];
     rows.retain(|(name, _)| !(case.domain.axisymmetric && *name == "inertia"));
-    rows.extend(afloat(body, case));
+    rows.extend(afloat(body, contents, case));
     (format!("body {}", body.name), rows)
 }
 
 /// How a body would float in still liquid, turned as it is at the start.
-fn afloat(body: &RigidBody, case: &Case) -> Vec<(&'static str, String)> {
+fn afloat(body: &RigidBody, contents: Contents, case: &Case) -> Vec<(&'static str, String)> {
     let (Some(density), Some(up)) = (body.density(), (-case.domain.gravity).try_normalize()) else { return Vec::new() };
+    let (shape, center, orientation) = (body.shape(), body.center_of_mass(), body.motion.orientation);
     let share = (density - case.gas.density) / (case.liquid.density - case.gas.density);
-    if !(share > 0.0 && share < 1.0) {
+    let hollows = shape.hollows(orientation.inverse() * up).filter(|_| contents != Contents::Flooded);
+    let upright = match case.dimension {
+        2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - libm::atan2(up.y, up.x)),
+        _ => DQuat::from_rotation_arc(up, DVec3::Z),
+    };
+    let floating = match hollows.filter(|_| share > 0.0) {
+        Some(hollows) => {
+            let height = if let Contents::Filled(height) = contents { Some(height) } else { None };
+            let filled = height.and_then(|_| shape.hollows(DVec3::AXES[case.dimension - 1]));
+            let holds =
+                Holds { hollows: &hollows, fill: filled.as_deref().zip(height), is_revolved: case.domain.axisymmetric };
+            shape.floating_hollow(upright * orientation, center, share * body.volume(), holds)
+        }
+        None if !(share > 0.0 && share < 1.0) => None,
+        None if case.domain.axisymmetric => {
+            Some(shape.floating_revolved(DQuat::from_rotation_arc(up, DVec3::Y) * orientation, center, share))
+        }
+        None => Some(shape.floating(upright * orientation, center, share)),
+    };
+    let Some(floating) = floating else {
         let fate = if density > case.liquid.density.min(case.gas.density) { "it sinks" } else { "it rises in the gas" };
         return vec![(
             "draught",
             format!("none: {}", if share == 1.0 { "it is as dense as the liquid" } else { fate }),
         )];
-    }
-    let upright = match case.dimension {
-        2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - libm::atan2(up.y, up.x)),
-        _ => DQuat::from_rotation_arc(up, DVec3::Z),
-    };
-    let floating = if case.domain.axisymmetric {
-        let turn = DQuat::from_rotation_arc(up, DVec3::Y) * body.motion.orientation;
-        body.shape().floating_revolved(turn, body.center_of_mass(), share)
-    } else {
-        body.shape().floating(upright * body.motion.orientation, body.center_of_mass(), share)
     };
     // Round shapes are measured by their facets, to about 1e-4 of their size.
     let decimals = (3.0 - libm::log10(body.radius()).floor()).max(0.0) as usize;
@@ -138,7 +149,7 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
 
 /// A rough number of steps to the end, at the speed of the fastest body or of a fall through the domain.
 fn steps<const D: usize>(case: &Case, mesh: &Mesh<D>) -> f64 {
-    let is_still = matches!(case.filling, Filling::Full) && case.bodies.is_empty();
+    let is_still = !case.has_gas() && case.bodies.is_empty();
     let fall = if is_still { 0.0 } else { (2.0 * case.domain.gravity.abs().dot(case.domain.size)).sqrt() };
     let speed = case.bodies.iter().map(|body| body.velocity.length()).fold(fall, f64::max);
     let stable = case.time.courant * mesh.finest_spacing()[D - 1] / speed;

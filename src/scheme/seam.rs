@@ -45,7 +45,7 @@ pub trait Scheme<const D: usize>: Send + Sync {
     /// Of the present state, which is that at `time`.
     fn speeds(&self, mesh: &Mesh<D>, time: f64) -> Speeds;
 
-    /// Right after a step: the longest that resolves how the pressure is changing.
+    /// Right after a step: the longest that resolves how the pressure is changing, and the drag on a perforated plate.
     fn longest_step(&self) -> f64 {
         f64::INFINITY
     }

@@ -1,7 +1,9 @@
 //! Wave theories. Each gives a sea as a sum of sinusoids that travel one way; none knows the mesh.
 
+mod record;
 mod spectrum;
 mod stokes;
+mod stream;
 #[cfg(test)]
 mod tests;
 
@@ -17,7 +19,7 @@ pub struct Water {
 }
 
 /// A sinusoid, whose crests lie where wavenumber x - frequency t + phase is a multiple of 2 pi.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Wave {
     pub wavenumber: f64,
     pub frequency: f64,
@@ -31,10 +33,23 @@ pub struct Wave {
 #[derive(Clone, Debug)]
 pub struct Sea {
     pub waves: Vec<Wave>,
-    /// That of the spectrum's peak, if there are many.
+    /// Those of the spectrum's peak, if there are many.
     pub wavelength: f64,
+    pub period: f64,
     /// The height above the still level up to which the waves' velocity may be continued. It is constant from there.
     pub ceiling: f64,
+    /// The height of the crests, if it is well over half of the waves'.
+    pub crest: Option<f64>,
+    /// If the water is still but for one crest.
+    pub single: Option<Crest>,
+}
+
+/// Where a solitary wave is at t = 0, how fast it moves, and how far it reaches to either side.
+#[derive(Clone, Copy, Debug)]
+pub struct Crest {
+    pub start: f64,
+    pub speed: f64,
+    pub reach: f64,
 }
 
 impl Water {
@@ -69,6 +84,11 @@ impl Water {
         })
     }
 
+    /// Ursell's number, which grows as waves feel the floor.
+    pub fn ursell(self, height: f64, wavelength: f64) -> f64 {
+        height * wavelength.powi(2) / self.depth.powi(3)
+    }
+
     /// The height at which a wave of this length breaks (Miche 1944).
     pub fn breaking_height(self, wavelength: f64) -> f64 {
         (0.142 * wavelength * libm::tanh(TAU * self.depth / wavelength)).min(0.78 * self.depth)
@@ -78,7 +98,17 @@ impl Water {
 impl Sea {
     pub fn linear(water: Water, height: f64, period: f64) -> Option<Self> {
         let wave = water.airy(height / 2.0, TAU / period, 0.0)?;
-        Some(Self { waves: vec![wave], wavelength: TAU / wave.wavenumber, ceiling: 0.0 })
+        Some(Self::of(vec![wave], TAU / wave.wavenumber, period, 0.0))
+    }
+
+    fn of(waves: Vec<Wave>, wavelength: f64, period: f64, ceiling: f64) -> Self {
+        Self { waves, wavelength, period, ceiling, crest: None, single: None }
+    }
+
+    /// Moves it a distance along its way, and then lets a time pass.
+    pub fn shift(&mut self, distance: f64, time: f64) {
+        self.waves.iter_mut().for_each(|wave| wave.phase -= wave.wavenumber * distance + wave.frequency * time);
+        self.single.iter_mut().for_each(|crest| crest.start += distance + crest.speed * time);
     }
 }
 

@@ -39,6 +39,6 @@ impl Sea {
             wave.elevation *= height / (4.0 * variance.sqrt());
             wave.speed *= height / (4.0 * variance.sqrt());
         }
-        Some(Self { waves, wavelength, ceiling: 0.0 })
+        Some(Self::of(waves, wavelength, period, 0.0))
     }
 }

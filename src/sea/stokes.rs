@@ -72,6 +72,6 @@ impl Sea {
             let speed = water.phase_speed(k) * n * potential * libm::cosh(n * depth.kd);
             Wave { wavenumber: n * k, frequency: n * TAU / period, phase: 0.0, elevation: elevation / k, speed }
         });
-        Some(Self { waves: waves.collect(), wavelength: TAU / k, ceiling: height })
+        Some(Self::of(waves.collect(), TAU / k, period, height))
     }
 }

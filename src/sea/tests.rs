@@ -55,3 +55,44 @@ fn an_irregular_sea_has_its_height_and_follows_its_seed() {
     assert!((0.777..0.87).contains(&(2e4 / 8.0 / crossings as f64)));
     assert!(heights == record(1) && heights != record(2));
 }
+
+#[test]
+fn a_stream_function_wave_is_stokes_in_deep_water_and_steady_in_shallow() {
+    let stream = |water, height, period| Sea::stream(water, height, &Sea::linear(water, height, period).unwrap());
+    for water in [water(500.0, 0.3), water(0.6, -0.2)] {
+        let [ours, stokes] = [stream(water, 0.08, 1.2), Sea::stokes(water, 0.08, 1.2)].map(Option::unwrap);
+        assert!((ours.wavelength / stokes.wavelength - 1.0).abs() < 1e-4);
+        assert!((ours.waves[1].elevation / stokes.waves[1].elevation - 1.0).abs() < 1e-2);
+    }
+    for (height, period) in [(0.2, 3.0), (0.26, 4.0), (0.1, 10.0)] {
+        let errors = surface_errors(&stream(water(0.4, 0.0), height, period).unwrap(), water(0.4, 0.0));
+        assert!(errors.iter().all(|error| *error < 1e-2 * height), "{errors:?} at {height} m and {period} s");
+    }
+    assert!(stream(water(0.4, 0.0), 0.36, 4.0).is_none());
+}
+
+#[test]
+fn a_solitary_wave_has_its_height_and_fenton_s_speed() {
+    for e in [0.02_f64, 0.28, 0.6] {
+        let sea = Sea::solitary(water(1.0, 0.0), e).unwrap();
+        let series = 1.0 + e - e.powi(2) / 20.0 - 3.0 * e.powi(3) / 70.0 - 0.0343 * e.powi(4) - 0.0315 * e.powi(5);
+        assert!((sea.single.unwrap().speed / (9.81 * series).sqrt() - 1.0).abs() < 2e-3, "{e}: {:?}", sea.single);
+        assert!((sea.waves.iter().map(|wave| wave.elevation).sum::<f64>() / e - 1.0).abs() < 1e-3);
+    }
+}
+
+#[test]
+fn a_record_s_waves_add_up_to_it_and_travel_on_at_their_own_speeds() {
+    let water = water(2.0, 0.0);
+    let at = |waves: &[Wave], x: f64, t: f64| -> f64 {
+        waves.iter().map(|wave| wave.elevation * (wave.wavenumber * x - wave.frequency * t + wave.phase).cos()).sum()
+    };
+    let pair = [water.airy(0.02, 5.0, 1.0).unwrap(), water.airy(0.01, 7.3, -2.0).unwrap()];
+    let samples: Vec<_> = (0..=600).map(|n| f64::from(n) / 20.0).map(|t| [t, at(&pair, 0.0, t)]).collect();
+    let (sea, kept) = Sea::recorded(water, &crate::spline::Spline::smooth(&samples), 30.0, 10.0, 0.1).unwrap();
+    for t in (0..300).map(|n| f64::from(n) / 10.0) {
+        assert!((at(&sea.waves, 0.0, t) - at(&pair, 0.0, t)).abs() < 1.5e-3, "at {t} s");
+        assert!(t < 10.0 || t > 25.0 || (at(&sea.waves, 2.0, t) - at(&pair, 2.0, t)).abs() < 1e-3, "at {t} s");
+    }
+    assert!(kept > 0.999 && (sea.period * 5.0 / TAU - 1.0).abs() < 0.03);
+}

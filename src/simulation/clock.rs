@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
+use glam::DVec3;
 use plunge_amr::Mesh;
 
 use super::numbers::Number;
-use crate::case::{Case, Filling, Time};
+use crate::case::{Case, Time};
 use crate::flow::Step;
 
 /// The most that a step grows over the one before.
@@ -25,7 +26,7 @@ pub struct Clock {
     /// The last step before it was shortened to meet a time, and the longest such.
     natural: f64,
     longest: f64,
-    /// Cells a second squared that gravity gives, summed over the axes.
+    /// Cells a second squared that gravity gives at most, summed over the axes.
     acceleration: f64,
     /// The longest step that the case, its viscosity and its surface tension allow.
     ceiling: f64,
@@ -34,9 +35,11 @@ pub struct Clock {
 impl Clock {
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
         let h = mesh.finest_spacing();
-        let is_full = matches!(case.filling, Filling::Full);
+        let is_full = !case.has_gas();
         let falls = !is_full || !case.bodies.is_empty();
-        let acceleration = if falls { (0..D).map(|axis| case.domain.gravity[axis].abs() / h[axis]).sum() } else { 0.0 };
+        let pull = |gravity: DVec3| (0..D).map(|axis| gravity[axis].abs() / h[axis]).sum::<f64>();
+        let gravities = (0..=1000).map(|n| case.domain.gravity_at(case.time.end * f64::from(n) / 1e3));
+        let acceleration = if falls { gravities.map(pull).fold(0.0, f64::max) } else { 0.0 };
         let fluids = [case.liquid, if is_full { case.liquid } else { case.gas }];
         let diffusivity = fluids.map(|fluid| fluid.viscosity / fluid.density).into_iter().fold(0.0, f64::max);
         let shortest = h.into_iter().fold(f64::INFINITY, f64::min);

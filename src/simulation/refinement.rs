@@ -30,7 +30,7 @@ pub fn tag_level_set<const D: usize>(
     tags.mark_cells(patch, finest, grid.buffer, |cell| distance(cell).abs() < reach);
 }
 
-/// Tags the bodies' surfaces, their insides if the coupling needs that, and the case's boxes.
+/// Tags the bodies' surfaces, their insides if the coupling needs that, the case's boxes, and the sides where a new surface may form.
 pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, case: &Case, solids: Solids) {
     let deepest = if Needs::of(case).fine_interior { 0.0 } else { f64::NEG_INFINITY };
     let reach = CORE * Heaviside::new(tags.mesh()).cell;
@@ -40,6 +40,12 @@ pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, case: &Case, solids:
         }
     });
     case.grid.refine.iter().for_each(|zone| tags.mark_box(to_array(zone.min), to_array(zone.max), zone.level));
+    for inflow in case.inflows.iter().filter(|_| case.has_gas()) {
+        let (mut corners, side) =
+            ([case.domain.origin, case.domain.origin + case.domain.size], usize::from(inflow.is_high));
+        corners[1 - side][inflow.axis] = corners[side][inflow.axis] + if inflow.is_high { -2.0 } else { 2.0 } * reach;
+        tags.mark_box(to_array(corners[0]), to_array(corners[1]), tags.mesh().levels() - 1);
+    }
 }
 
 /// Tags by vorticity, if the case asks for it. The threshold is for the finest level, and halves for each coarser one.

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use plunge_amr::{Communicator, Domain, Field, Location, Mesh, SingleProcess};
+use plunge_amr::{Communicator, Domain, Mesh, SingleProcess};
 
 use super::clock::Clock;
 use super::failure::{Cause, Failure};
@@ -12,10 +12,9 @@ use super::state::Simulation;
 use super::{balance, checks, grading, refinement};
 use crate::case::{Boundary, Case};
 use crate::coupling::Bodies;
-use crate::flow::{Boundaries, Speeds, Step, given_velocity};
+use crate::flow::{Boundaries, GivenSurface, Speeds, Step, given_velocity};
 use crate::math::to_array;
 use crate::scheme::{self, PhaseSeconds, Plan};
-use crate::surface::{Heaviside, initial_distance};
 
 /// The solves at the start have no good guess, and everything builds on them: they go this much further.
 const TIGHTER: f64 = 1e-4;
@@ -32,19 +31,19 @@ pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
 /// The mesh at t = 0, without any field.
 pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) -> Mesh<D> {
     let mut mesh = Mesh::shared(domain(case), case.grid.levels, comm);
-    let (bodies, boundaries, cell) = (Bodies::new(case), Boundaries::new(case, &mesh), Heaviside::new(&mesh).cell);
+    let (bodies, boundaries, surface) =
+        (Bodies::new(case), Boundaries::new(case, &mesh), GivenSurface::new(case, &mesh));
     // Each pass sees more finely what the last one tagged.
     for _ in (0..=case.grid.levels).filter(|_| case.grid.levels > 1) {
         let regrid = mesh.regrid(|tags| {
             let mesh = tags.mesh();
-            let distance = |point| initial_distance(&case.filling, point, cell);
             if case.grid.is_graded {
-                let reach = case.domain.size.length();
-                let level_set = Field::from_fn(mesh, Location::Cell, |point| distance(point).clamp(-reach, reach));
+                let level_set = surface.field(mesh, case.domain.size.length());
                 grading::tag_surface(tags, case, &level_set, &given_velocity(case, mesh), bodies.at_start(mesh));
             } else {
                 mesh.leaves().for_each((), |patch, ()| {
-                    refinement::tag_level_set(tags, &case.grid, patch, |index| distance(patch.center(index)));
+                    let distance = surface.on(patch);
+                    refinement::tag_level_set(tags, &case.grid, patch, |cell| distance[cell]);
                 });
             }
             refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(mesh));

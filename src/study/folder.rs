@@ -11,7 +11,7 @@ use super::plan::{PLAN, Plan};
 use super::record::SHEET;
 use crate::case::Case;
 use crate::output::folder::{CASE, HISTORY, REPORT, cannot_write, try_writing};
-use crate::output::{Folder, has_same_shapes};
+use crate::output::{Folder, has_same_inputs};
 use crate::report::Results;
 use crate::version::VERSION;
 
@@ -49,7 +49,7 @@ pub fn retire(root: &Path, name: &str, case: &Case) -> Result<Option<PathBuf>> {
     let is_same_version = run.summary["version"].as_str().is_none_or(|version| version == VERSION);
     // Without a checkpoint, a run that has not finished starts afresh anyway.
     let is_same_shape =
-        || has_same_shapes(&Folder::new(&folder, Arc::new(SingleProcess)), case).unwrap_or(!run.is_finished());
+        || has_same_inputs(&Folder::new(&folder, Arc::new(SingleProcess)), case).unwrap_or(!run.is_finished());
     if is_same_version && essence(&String::from_utf8_lossy(&former)) == essence(&case.to_toml()) && is_same_shape() {
         return Ok(None);
     }

@@ -29,7 +29,6 @@ pub use gauge::{Gauge, Space, sharp_share};
 use glam::DVec3;
 pub use heaviside::Heaviside;
 pub use layers::Layers;
-use plunge_amr::{Field, Location, Mesh};
 pub use pools::{Liquid, Pools};
 pub use ramp::{Ramp, mean_of_clamped};
 pub use redistance::redistance;
@@ -38,7 +37,7 @@ pub use smoothing::Smoothing;
 pub use solid::{Solid, Solids};
 pub use tracker::Tracker;
 
-use crate::case::Filling;
+use crate::case::{Filling, Formula};
 use crate::math::to_vector;
 
 /// An estimate of the distance to the surface at the start, negative in the liquid.
@@ -46,19 +45,16 @@ pub fn initial_distance<const D: usize>(filling: &Filling, point: [f64; D], cell
     match filling {
         Filling::Full => f64::NEG_INFINITY,
         Filling::Level(still_level) => point[D - 1] - still_level,
-        Filling::Region(formula) => {
-            let at = |offset: DVec3| formula.eval(to_vector(point) + offset, 0.0);
-            let rise = |axis: usize| at(DVec3::AXES[axis] * cell / 4.0) - at(DVec3::AXES[axis] * -cell / 4.0);
-            // Where the formula ends within a quarter cell, as at a wall, that axis is left out.
-            let slope = to_vector::<D>(from_fn(rise).map(|rise| if rise.is_finite() { rise } else { 0.0 })).length();
-            let value = at(DVec3::ZERO);
-            if value == 0.0 { 0.0 } else { value * (cell / 2.0) / slope }
-        }
+        Filling::Region(formula) => distance_by(formula, (point, 0.0), cell),
     }
 }
 
-/// That estimate on the cells, cut off at the edge of a band.
-pub fn initial_level_set<const D: usize>(mesh: &Mesh<D>, filling: &Filling, band: &Band) -> Field<D> {
-    let cell = Heaviside::new(mesh).cell;
-    Field::from_fn(mesh, Location::Cell, |point| initial_distance(filling, point, cell).clamp(-band.width, band.width))
+/// An estimate of the distance from a point to where a formula is zero at a time, with its sign.
+pub fn distance_by<const D: usize>(formula: &Formula, (point, time): ([f64; D], f64), cell: f64) -> f64 {
+    let at = |offset: DVec3| formula.eval(to_vector(point) + offset, time);
+    let rise = |axis: usize| at(DVec3::AXES[axis] * cell / 4.0) - at(DVec3::AXES[axis] * -cell / 4.0);
+    // Where the formula ends within a quarter cell, as at a wall, that axis is left out.
+    let slope = to_vector::<D>(from_fn(rise).map(|rise| if rise.is_finite() { rise } else { 0.0 })).length();
+    let value = at(DVec3::ZERO);
+    if value == 0.0 { 0.0 } else { value * (cell / 2.0) / slope }
 }

@@ -21,7 +21,12 @@ impl Solid<'_> {
     /// From the centre of mass, or its nearest periodic image, to a point.
     #[inline]
     pub fn offset<const D: usize>(&self, point: [f64; D]) -> DVec3 {
-        let offset = to_vector(point) - self.motion.center;
+        self.wrapped(to_vector(point) - self.motion.center)
+    }
+
+    /// The shortest of an offset's periodic images.
+    #[inline]
+    pub fn wrapped(&self, offset: DVec3) -> DVec3 {
         if self.period == DVec3::ZERO {
             return offset;
         }

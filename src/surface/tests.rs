@@ -2,10 +2,18 @@ use std::f64::consts::PI;
 
 use plunge_amr::{Domain, Even, Stencil};
 
+use plunge_amr::{Field, Location, Mesh};
+
 use super::*;
 use crate::{Case, Simulation};
 
 /// The area where phi < 0 < psi, without smoothing: bilinear values at 8 x 8 points of each cell.
+fn given<'a, const D: usize>(mesh: &'a Mesh<D>, filling: &'a Filling) -> (impl FnOnce(f64) -> Field<D> + 'a, bool) {
+    let distance = |point| initial_distance(filling, point, Heaviside::new(mesh).cell);
+    let field = move |width: f64| Field::from_fn(mesh, Location::Cell, |point| distance(point).clamp(-width, width));
+    (field, !matches!(filling, Filling::Region(_)))
+}
+
 fn sharp_area(mesh: &Mesh<2>, level_set: &Field<2>, solids: Solids) -> f64 {
     let halo = mesh.halo(level_set, Stencil::full(1), &Even);
     mesh.leaves().sum((), |patch, ()| {
@@ -48,7 +56,8 @@ fn error(mesh: &Mesh<2>, (surface, level_set): &(Tracker, Field<2>), [x0, y0]: [
 fn a_formula_that_is_no_distance_becomes_one() {
     let mesh = square();
     let filling = region("50*((x - 0.5)^2 + (y - 0.5)^2 - 0.04)*(0.2 + x)");
-    let surface = Tracker::new(&mesh, &filling, Heaviside::new(&mesh), Solids::new(mesh.domain(), &[], &[]));
+    let surface =
+        Tracker::new(&mesh, given(&mesh, &filling), Heaviside::new(&mesh), Solids::new(mesh.domain(), &[], &[]));
     assert!(error(&mesh, &surface, [0.5; 2], 0.2) < 0.05);
 }
 
@@ -56,7 +65,8 @@ fn a_formula_that_is_no_distance_becomes_one() {
 fn a_circle_comes_back_from_a_reversed_vortex_with_its_area() {
     let (mesh, period, steps) = (square(), 2.0, 700);
     let solids = Solids::new(mesh.domain(), &[], &[]);
-    let mut surface = Tracker::new(&mesh, &region("hypot(x - 0.5, y - 0.75) - 0.15"), Heaviside::new(&mesh), solids);
+    let mut surface =
+        Tracker::new(&mesh, given(&mesh, &region("hypot(x - 0.5, y - 0.75) - 0.15")), Heaviside::new(&mesh), solids);
     let dt = period / f64::from(steps);
     for step in 0..steps {
         let strength = (PI * (f64::from(step) + 0.5) * dt / period).cos();

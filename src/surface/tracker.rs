@@ -4,8 +4,7 @@ use std::mem::swap;
 
 use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Stencil};
 
-use super::{Account, Band, Heaviside, Smoothing, Solids, initial_level_set, ppm, redistance};
-use crate::case::Filling;
+use super::{Account, Band, Heaviside, Smoothing, Solids, ppm, redistance};
 
 /// What goes with a level set.
 pub struct Tracker {
@@ -15,17 +14,17 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    /// With the level set at t = 0.
+    /// With the level set at t = 0, which is `given` up to a width, and may not be a distance.
     pub fn new<const D: usize>(
         mesh: &Mesh<D>,
-        filling: &Filling,
+        (given, is_distance): (impl FnOnce(f64) -> Field<D>, bool),
         heaviside: Heaviside,
         solids: Solids,
     ) -> (Self, Field<D>) {
         let mut band = Band::new(heaviside.widest(mesh).cell);
-        let mut level_set = initial_level_set(mesh, filling, &band);
+        let mut level_set = given(band.width);
         band.find(mesh, &level_set);
-        if let Filling::Region(_) = filling {
+        if !is_distance {
             let mut spare = level_set.clone();
             for _ in 0..4 * Band::CELLS as usize {
                 redistance(mesh, &band, None, |_| 1.0, &level_set, &mut spare);

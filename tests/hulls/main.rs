@@ -4,6 +4,7 @@
 mod common;
 mod contact;
 mod files;
+mod geometry;
 mod links;
 mod shapes;
 mod steering;

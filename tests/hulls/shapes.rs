@@ -51,20 +51,17 @@ fn a_polygon_follows_the_wedge_in_either_winding() {
 }
 
 #[test]
-fn a_thin_plate_holds_water_back_or_is_refused_with_the_grid_that_it_needs() {
+fn a_thin_plate_holds_water_back_and_the_paper_s_couplings_refuse_it() {
     // A slanting dam, with water on its left only.
     let case = "domain.size = [1, 0.5]\ngrid = { cells = [64, 32], levels = 1 }\ntime.end = 1\noutput.every = 0
         liquid.region = 'max(y - 0.3, (x - 0.5) * cos(pi/6) + (y - 0.25) * sin(pi/6))'
         body = [{ shape = 'box', size = [0.1, 0.9], angle = 30, position = [0.5, 0.25], free = [] }]
         probe = [{ name = 'level', kind = 'surface', position = [0.2] }]";
     let plate = |cells: f64| format!("body.body.size=[{}, 0.9]", cells / 64.0);
-    for (cells, needed) in [(0.5, "[512, 256]"), (1.0, "[256, 128]")] {
-        Sandbox::new(case).run(&set(&[&plate(cells)])).expect(2, needed);
-    }
     for method in &METHODS[1..] {
         Sandbox::new(case).run(&set(&[&plate(3.0), method])).expect(2, "[86, 43]");
     }
-    for cells in [1.5, 3.0] {
+    for cells in [0.01, 1.0, 1.5, 3.0] {
         assert_near(run(case, &[&plate(cells)]).last("probes.csv", "level"), 0.3, 0.25 / 64.0);
     }
 }

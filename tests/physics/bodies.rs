@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use crate::common::{Sandbox, assert_near, run, set};
+use crate::common::{Sandbox, assert_near, run};
 use crate::{METHODS, largest};
 
 /// A half-buoyant disc, 12 cells across, that meets the water at about 1 m/s. Lengths are times `scale`.
@@ -198,16 +198,13 @@ fn a_spinning_box_on_its_end_takes_the_path_of_an_unturned_one_with_its_sides_sw
 }
 
 #[test]
-fn a_thin_plate_that_hits_the_water_lets_none_through_or_is_refused_with_the_grid_that_it_needs() {
+fn a_thin_plate_that_hits_the_water_lets_none_through() {
     let case = "domain.size = [1, 1]\ngrid = { cells = [64, 64], levels = 1 }\nboundary.y_max = 'open'
         liquid.level = 0.5\ntime.end = 0.15\noutput = { every = 0, pictures = 0 }
         body = [{ shape = 'box', size = [0.5, 0.1], position = [0.5, 0.58], velocity = [0, -1], free = [] }]
         probe = [{ name = 'top', kind = 'surface', position = [0.5] }]";
     let plate = |cells: f64| format!("body.body.size=[0.5, {}]", cells / 64.0);
-    for (cells, needed) in [(0.5, "[512, 512]"), (1.0, "[256, 256]")] {
-        Sandbox::new(case).run(&set(&[&plate(cells)])).expect(2, needed);
-    }
-    for cells in [1.5, 3.0] {
+    for cells in [0.01, 1.5, 3.0] {
         let run = run(case, &[&plate(cells)]);
         let [heights, forces] = ["y", "fy"].map(|column| run.column("body-body.csv", column));
         for (top, height) in run.column("probes.csv", "top").into_iter().zip(heights) {

@@ -7,10 +7,12 @@ mod compressible;
 mod flight;
 mod one_fluid;
 mod open_water;
+mod records;
 mod rest;
 mod round;
 mod sharp;
 mod slamming;
+mod thin;
 mod two_fluids;
 
 const METHODS: [&str; 3] = ["coupling.method=sharp", "coupling.method=brinkman", "coupling.method=immersed-boundary"];

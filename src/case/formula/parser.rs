@@ -9,8 +9,8 @@
 
 use std::f64::consts::{E, PI};
 
-use super::program::Operation::{self, Binary, Constant, Unary};
-use super::program::{STACK, Variable};
+use super::program::Operation::{self, Binary, Call, Constant, Unary};
+use super::program::{Function, STACK, Variable};
 use crate::case::error::{DECIMAL_COMMA, has_decimal_comma, suggest};
 use crate::case::limits::{FORMULA_LENGTH, FORMULA_NESTING};
 
@@ -46,8 +46,29 @@ const FUNCTIONS: [(&str, Operation); 20] = [
     ("hypot", Binary(libm::hypot)),
 ];
 
-pub(super) fn compile(text: &str, variables: &[Variable]) -> Result<Vec<Operation>> {
-    let mut parser = Parser { text, rest: text, variables, program: Vec::new(), nesting: 0, height: 0 };
+const VALUES: [&str; 6] = ["x", "y", "z", "t", "pi", "e"];
+
+/// Whether a name in lower case has a meaning in every formula.
+pub fn is_reserved(name: &str) -> bool {
+    VALUES.contains(&name) || FUNCTIONS.iter().any(|(known, _)| *known == name)
+}
+
+/// Returns the program, and those of the `functions` that it calls.
+pub(super) fn compile(
+    text: &str,
+    variables: &[Variable],
+    functions: &[Function],
+) -> Result<(Vec<Operation>, Vec<Function>)> {
+    let mut parser = Parser {
+        text,
+        rest: text,
+        variables,
+        functions,
+        program: Vec::new(),
+        called: Vec::new(),
+        nesting: 0,
+        height: 0,
+    };
     if text.len() > FORMULA_LENGTH {
         return Err(parser.error(format!("a formula may have at most {FORMULA_LENGTH} characters")));
     }
@@ -56,14 +77,20 @@ pub(super) fn compile(text: &str, variables: &[Variable]) -> Result<Vec<Operatio
         return Err(parser.error(format!("{DECIMAL_COMMA}, or put a space after every comma")));
     }
     parser.sum()?;
-    if parser.rest.trim().is_empty() { Ok(parser.program) } else { Err(parser.expected("an operator, such as `*`")) }
+    if parser.rest.trim().is_empty() {
+        Ok((parser.program, parser.called))
+    } else {
+        Err(parser.expected("an operator, such as `*`"))
+    }
 }
 
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
     variables: &'a [Variable],
+    functions: &'a [Function],
     program: Vec<Operation>,
+    called: Vec<Function>,
     nesting: usize,
     /// Of the stack, once the program so far has run.
     height: usize,
@@ -139,8 +166,13 @@ impl<'a> Parser<'a> {
         if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
             return self.call(&name, function);
         }
-        if self.rest.starts_with('(') && !["x", "y", "z", "t", "pi", "e"].contains(&name.as_str()) {
-            let help = suggest(&name, &FUNCTIONS.map(|(known, _)| known));
+        if let Some(function) = self.functions.iter().find(|function| function.name == name) {
+            self.called.push(function.clone());
+            return self.call(&name, Call(self.called.len() - 1));
+        }
+        if self.rest.starts_with('(') && !is_reserved(&name) {
+            let tables = self.functions.iter().map(|function| function.name.as_str());
+            let help = suggest(&name, &tables.chain(FUNCTIONS.map(|(known, _)| known)).collect::<Vec<_>>());
             return Err(self.error(format!("unknown function `{name}`; {help}")));
         }
         let variables = self.variables.iter().map(|&variable| (variable.name(), Operation::Variable(variable)));
@@ -181,7 +213,7 @@ impl<'a> Parser<'a> {
         self.program.truncate(self.program.len() - folded);
         self.program.push(operation);
         self.height = match operation {
-            Unary(_) => self.height,
+            Unary(_) | Call(_) => self.height,
             Binary(_) => self.height - 1,
             _ => self.height - folded + 1,
         };

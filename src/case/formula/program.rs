@@ -1,5 +1,9 @@
 //! What a formula is compiled to.
 
+use std::sync::Arc;
+
+use crate::spline::Spline;
+
 /// The most values that a program holds at once.
 pub const STACK: usize = crate::case::limits::FORMULA_NESTING;
 
@@ -28,4 +32,14 @@ pub enum Operation {
     Variable(Variable),
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
+    /// Of the formula's own function with this index.
+    Call(usize),
+}
+
+/// A record that formulas may call by name.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// In lower case.
+    pub name: String,
+    pub curve: Arc<Spline>,
 }

@@ -25,6 +25,12 @@ pub enum Kind {
     Text,
     Flag,
     Number(Bounds),
+    /// A number, or a formula in `t`.
+    Varying(Bounds),
+    /// One moment of inertia, three, or a matrix.
+    Tensor,
+    /// A heading, or a number from 1.
+    Column,
     Whole(u32, u32),
     Choice(&'static [&'static str]),
     Formula,
@@ -102,7 +108,12 @@ impl Key {
 impl Kind {
     /// That of a value which is no list.
     pub fn single(&self) -> &Self {
-        if let Self::Either(single, _) = self { single } else { self }
+        match self {
+            Self::Either(single, _) => single,
+            Self::Tensor => &Self::Number(Bounds::ANY),
+            Self::Column => &Self::Whole(1, 1_000_000),
+            _ => self,
+        }
     }
 
     /// Those that a value may be.

@@ -53,10 +53,16 @@ fn type_of(kind: &Kind, path: &str) -> Value {
         Kind::Number(bounds) => number(*bounds),
         Kind::Whole(least, most) => json!({ "type": "integer", "minimum": least, "maximum": most }),
         Kind::Choice(words) => json!({ "enum": words }),
+        Kind::Tensor => {
+            let row = json!({ "type": "array", "items": { "type": "number" }, "minItems": 3, "maxItems": 3 });
+            json!({ "anyOf": [{ "type": "number" }, row, list(row.clone())] })
+        }
+        Kind::Column => json!({ "type": ["integer", "string"] }),
+        Kind::Varying(bounds) => json!({ "anyOf": [number(*bounds), { "type": "string" }] }),
         Kind::Formula => json!({ "type": ["number", "string"] }),
         Kind::Formulas => json!({ "type": "object", "additionalProperties": type_of(&Kind::Formula, path) }),
         Kind::Side => {
-            let velocity = json!({ "velocity": vector(&Kind::Formula) });
+            let velocity = json!({ "velocity": vector(&Kind::Formula), "fluid": type_of(&Kind::Formula, path) });
             let moving = json!({ "type": "object", "properties": velocity, "additionalProperties": false });
             json!({ "anyOf": [{ "enum": kind.words() }, moving] })
         }

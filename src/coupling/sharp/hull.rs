@@ -154,7 +154,12 @@ impl<const D: usize> Hull<D> {
         mesh.all().for_each(outputs, |patch, (mut faces, cells, is_near, near)| {
             let reach = (HALF_WIDTH + 1.0) * patch.spacing().into_iter().fold(0.0, max);
             let around = patch.cells().grown(BARRIER_REACH);
-            let candidates = || solids.iter().enumerate().filter(|(_, solid)| solid.is_near(patch, around, reach));
+            let candidates = || {
+                solids
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, solid)| solid.body.porosity == 0.0 && solid.is_near(patch, around, reach))
+            };
             let poses = || candidates().map(|(n, solid)| (n, solid.motion.center, solid.motion.orientation));
             if !poses().eq(near.poses.iter().copied()) {
                 *near = Near { poses: poses().collect(), ..Near::default() };

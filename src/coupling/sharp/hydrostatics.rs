@@ -21,7 +21,7 @@ const WATERLINE: f64 = 2.0;
 pub struct Hydrostatics {
     shapes: Vec<Buoyancy>,
     fluids: Fluids,
-    gravity: DVec3,
+    pub gravity: DVec3,
 }
 
 /// How a body lies in the liquid.

@@ -13,6 +13,7 @@ mod hydrostatics;
 mod joints;
 mod pockets;
 mod schur;
+mod screens;
 mod ventilation;
 mod wetting;
 
@@ -21,6 +22,7 @@ pub use hull::{DRAINED, Hull};
 pub use hydrostatics::Hydrostatics;
 pub use pockets::{GivesWay, Pockets, Squeeze};
 pub use schur::Schur;
+pub use screens::{Resistance, Screens};
 pub use ventilation::{Atmosphere, Ventilation, Wetted};
 pub use wetting::Wetting;
 

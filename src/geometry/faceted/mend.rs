@@ -16,7 +16,7 @@ const FLAT: f64 = 0.1;
 /// Faces that hang together by edges that no third face has.
 pub struct Shell {
     pub triangles: Vec<Triangle>,
-    /// Zero for a sheet.
+    /// Zero for a sheet: one that is flat, or has a hole that is neither small nor flat.
     pub volume: f64,
     /// Whether most of it faced inwards in the file.
     pub was_inverted: bool,
@@ -48,10 +48,12 @@ pub fn shells(mesh: &Welded, repairs: &mut Repairs) -> Result<Vec<Shell>, Defect
         let mut triangles: Vec<_> = faces.iter().map(triangle).collect();
         let holes: Vec<Vec<_>> =
             rings(rim).iter().map(|ring| ring.iter().map(|&vertex| mesh.at(vertex)).collect()).collect();
-        for hole in &holes {
-            triangles.extend(lid(hole, mesh.size)?);
+        let covers: Option<Vec<_>> = holes.iter().map(|hole| lid(hole, mesh.size)).collect();
+        triangles.extend(covers.iter().flatten().flatten());
+        let volume = if covers.is_some() { enclosed(&triangles) } else { 0.0 };
+        if volume == 0.0 {
+            triangles.truncate(faces.len());
         }
-        let volume = enclosed(&triangles);
         if volume < 0.0 {
             triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
@@ -134,17 +136,13 @@ fn rings(edges: Vec<[u32; 2]>) -> Vec<Vec<u32>> {
 }
 
 /// The triangles that close a hole, if there is only one sensible way.
-fn lid(rim: &[DVec3], size: f64) -> Result<Vec<Triangle>, Defect> {
+fn lid(rim: &[DVec3], size: f64) -> Option<Vec<Triangle>> {
     let (bounds, opening) = (box_around(rim), ring_area(rim));
     let (length, up) = (bounds.extents().length(), opening.normalize_or_zero());
     let heights = rim.iter().map(|point| point.dot(up));
     let warp = (heights.clone().fold(f64::MIN, f64::max) - heights.fold(f64::MAX, f64::min)) / 2.0;
     let is_slit = opening.length() < 1e-4 * length * length;
-    if length <= SMALL * size || is_slit || warp <= FLAT * opening.length() / length {
-        Ok(fill(rim))
-    } else {
-        Err(Defect::Hole(bounds.center()))
-    }
+    (length <= SMALL * size || is_slit || warp <= FLAT * opening.length() / length).then(|| fill(rim))
 }
 
 /// The signed volume in a closed surface, or zero if it is no more than a flat one's round-off.

@@ -4,25 +4,30 @@ mod company;
 mod mend;
 mod polygon;
 mod samples;
+mod sheets;
 #[cfg(test)]
 mod tests;
 mod thickness;
+mod thin;
 mod unite;
 mod weld;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use glam::{DMat3, DVec3};
 pub use samples::Samples;
-pub use thickness::Thickness;
+use sheets::Sheets;
+pub use thickness::{PARALLEL, Thickness};
+pub use thin::Coarsening;
 
 use super::collider::Skin;
-use super::triangles::{Triangle, Triangles};
+use super::triangles::{Triangle, Triangles, box_around};
+use super::{Hollows, SignedDistance};
 
 /// A solid in its own frame, with exact mass properties.
 pub struct Faceted {
-    /// Its outer surface alone. A polygon's is its sides, one metre long.
+    /// That which bounds its volume. A polygon's is its sides, one metre long.
     pub(super) surface: Arc<Triangles>,
     pub(super) volume: f64,
     pub(super) centroid: DVec3,
@@ -31,7 +36,12 @@ pub struct Faceted {
     pub thickness: Thickness,
     /// The size of the grid's finest cells.
     pub(super) cell: f64,
+    /// In cells: the flow sees no plate as thinner. With zero it sees the shape as it is.
+    least: f64,
+    sheets: Option<Arc<Sheets>>,
+    coarsening: OnceLock<Coarsening>,
     samples: OnceLock<Arc<Samples>>,
+    hollows: Mutex<Vec<Arc<Hollows>>>,
     pub(super) skin: OnceLock<Skin>,
 }
 
@@ -43,12 +53,8 @@ pub type Repairs = Vec<String>;
 pub enum Defect {
     #[error("it encloses no volume")]
     Empty,
-    #[error("it has a hole near {} that is neither small nor flat, so it could be closed in many ways", Place(*.0))]
-    Hole(DVec3),
     #[error("its surface is one-sided near {}, so it has no inside", Place(*.0))]
     OneSided(DVec3),
-    #[error("it has a sheet without thickness near {}", Place(*.0))]
-    Sheet(DVec3),
     #[error("its surface passes through itself in a way that leaves no clear inside")]
     Tangled,
     #[error("its sides cross or touch near ({}, {})", .0.x as f32, .0.y as f32)]
@@ -66,34 +72,109 @@ impl fmt::Display for Place {
 }
 
 impl Faceted {
-    /// The solid that some triangles stand for, made `scale` times as large, for a grid with this finest cell.
-    pub fn mesh(triangles: Vec<Triangle>, scale: f64, cell: f64) -> Result<(Self, Repairs), Defect> {
+    /// The solid that some triangles stand for, made `scale` times as large, for a grid with this finest cell. Its sealed
+    /// cavities are filled, unless it `keeps_cavities`.
+    pub fn mesh(
+        triangles: Vec<Triangle>,
+        scale: f64,
+        cell: f64,
+        keeps_cavities: bool,
+    ) -> Result<(Self, Repairs), Defect> {
         let mut repairs = Repairs::default();
         let welded = weld::weld(triangles, &mut repairs);
         let shells = mend::shells(&welded, &mut repairs)?;
-        let mut surface = unite::unite(shells, &mut repairs)?;
+        let (mut solid, mut sheets) = unite::unite(shells, keeps_cavities, &mut repairs)?;
         if scale != 1.0 {
-            surface.all.as_flattened_mut().iter_mut().for_each(|corner| *corner *= scale);
-            surface = Triangles::new(surface.all, false);
+            let enlarge = |triangles: &mut [Triangle]| {
+                triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner *= scale)
+            };
+            enlarge(&mut sheets);
+            solid = solid.map(|Triangles { mut all, .. }| {
+                enlarge(&mut all);
+                Triangles::new(all, false)
+            });
         }
-        let apex = surface.bounds().center();
-        let cone = |triangle: &Triangle| {
-            let [a, b, c] = triangle.map(|corner| corner - apex);
-            (a.dot(b.cross(c)) / 6.0, [a, b, c])
-        };
-        let moments = moments(surface.all.iter().map(cone), apex);
-        Ok((Self::new(surface, moments, cell), repairs))
+        if !sheets.is_empty() {
+            let thickness = sheets::FILM * box_around(sheets.as_flattened()).extents().length();
+            return Ok((Self::with_sheets(solid, sheets, thickness, cell), repairs));
+        }
+        let surface = solid.ok_or(Defect::Empty)?;
+        let moments = volume_moments(&surface);
+        Ok((Self::new(surface, moments, None, cell), repairs))
     }
 
-    fn new(surface: Triangles, (volume, centroid, spread): (f64, DVec3, DMat3), cell: f64) -> Self {
-        let (thickness, samples, skin) = (Thickness::of(&surface), OnceLock::new(), OnceLock::new());
-        Self { surface: Arc::new(surface), volume, centroid, spread, thickness, cell, samples, skin }
+    fn new(
+        surface: Triangles,
+        (volume, centroid, spread): (f64, DVec3, DMat3),
+        sheets: Option<Sheets>,
+        cell: f64,
+    ) -> Self {
+        let thickness = match &sheets {
+            Some(sheets) => Thickness::with_sheets(sheets.solid.as_ref(), sheets.thickness),
+            None => Thickness::of(&surface),
+        };
+        let (surface, sheets, (coarsening, samples, hollows, skin)) =
+            (Arc::new(surface), sheets.map(Arc::new), Default::default());
+        Self {
+            surface,
+            volume,
+            centroid,
+            spread,
+            thickness,
+            cell,
+            least: 0.0,
+            sheets,
+            coarsening,
+            samples,
+            hollows,
+            skin,
+        }
     }
 
     /// The same solid, for cells that are `ratio` times as large.
     pub fn coarsened(&self, ratio: f64) -> Self {
-        let (surface, samples, skin) = (self.surface.clone(), OnceLock::new(), OnceLock::new());
-        Self { surface, cell: ratio * self.cell, samples, skin, ..*self }
+        let (surface, sheets, (coarsening, samples, hollows, skin)) =
+            (self.surface.clone(), self.sheets.clone(), Default::default());
+        Self { surface, cell: ratio * self.cell, sheets, coarsening, samples, hollows, skin, ..*self }
+    }
+
+    /// The same solid, of which the flow sees no plate as thinner than `least`, and no narrow gap.
+    pub fn thickened(self, least: f64) -> Self {
+        Self { least: least / self.cell, ..self }
+    }
+
+    /// Made when first needed.
+    pub fn coarsening(&self) -> &Coarsening {
+        self.coarsening.get_or_init(|| Coarsening::of(self))
+    }
+
+    /// The corners of the box around its sheets, if it has any, and their thickness.
+    pub fn sheets(&self) -> Option<([DVec3; 2], f64)> {
+        self.sheets.as_ref().map(|sheets| (sheets.middle.corners_of(sheets.middle.bounds()), sheets.thickness))
+    }
+
+    /// The surface of all but its sheets, unless there is nothing else.
+    pub fn solid(&self) -> Option<&Triangles> {
+        self.sheets.as_ref().map_or(Some(&self.surface), |sheets| sheets.solid.as_ref())
+    }
+
+    /// That surface, and each sheet twice.
+    pub(super) fn sides(&self) -> Vec<Triangle> {
+        let sheets =
+            self.sheets.iter().flat_map(|sheets| &sheets.middle.all).flat_map(|&[a, b, c]| [[a, b, c], [a, c, b]]);
+        self.solid().into_iter().flat_map(|solid| solid.all.iter().copied()).chain(sheets).collect()
+    }
+
+    /// Found when first needed, and only where no wall can be thinner than a cell.
+    pub(super) fn hollows(&self, up: DVec3) -> Option<Arc<Hollows>> {
+        if self.least == 0.0 && self.thickness.part < 2.0 * self.cell {
+            return None;
+        }
+        let mut known = self.hollows.lock().expect("no search has panicked");
+        if !known.iter().any(|hollows| hollows.up == up) {
+            known.push(Arc::new(Hollows::find(SignedDistance::Sampled(self.samples()), self.cell, up)));
+        }
+        known.iter().find(|hollows| hollows.up == up).cloned()
     }
 
     /// Its corners, each many times. A polygon's lie in the plane.
@@ -109,13 +190,23 @@ impl Faceted {
 
     /// Made when first needed, and then shared.
     pub(super) fn samples(&self) -> Arc<Samples> {
-        self.samples.get_or_init(|| Arc::new(Samples::new(&self.surface, self.cell))).clone()
+        self.samples.get_or_init(|| Arc::new(Samples::new(self))).clone()
     }
 
     /// Figures that tell one solid from another.
     pub fn fingerprint(&self) -> Vec<f64> {
         [&[self.volume][..], &self.centroid.to_array(), &self.spread.to_cols_array()].concat()
     }
+}
+
+/// Of a closed surface in 3D.
+fn volume_moments(surface: &Triangles) -> (f64, DVec3, DMat3) {
+    let apex = surface.bounds().center();
+    let cone = |triangle: &Triangle| {
+        let [a, b, c] = triangle.map(|corner| corner - apex);
+        (a.dot(b.cross(c)) / 6.0, [a, b, c])
+    };
+    moments(surface.all.iter().map(cone), apex)
 }
 
 /// The volume, centroid and spread of a sum of signed triangles (N = 2) or tetrahedra (N = 3), each given by its volume

@@ -27,7 +27,12 @@ impl Faceted {
             ring.reverse();
         }
         let sector = |(a, b): (DVec3, DVec3)| ((a - ring[0]).cross(b - ring[0]).z / 2.0, [a - ring[0], b - ring[0]]);
-        Ok(Self::new(Triangles::new(prism_sides(&ring, 1.0), true), moments(sides(&ring).map(sector), ring[0]), cell))
+        Ok(Self::new(
+            Triangles::new(prism_sides(&ring, 1.0), true),
+            moments(sides(&ring).map(sector), ring[0]),
+            None,
+            cell,
+        ))
     }
 }
 

@@ -4,6 +4,7 @@
 
 use glam::{DVec3, UVec3, uvec3};
 
+use super::Faceted;
 use crate::geometry::triangles::{Triangles, area};
 
 /// Fine steps along a brick.
@@ -42,9 +43,10 @@ struct Lattice {
 }
 
 impl Lattice {
-    fn new(surface: &Triangles, cell: f64) -> Self {
+    /// For a shape that reaches past its surface by `growth`.
+    fn new(surface: &Triangles, cell: f64, growth: f64) -> Self {
         let (used, steps_per_cell) = if surface.is_planar { (DVec3::ONE.with_z(0.0), 8.0) } else { (DVec3::ONE, 2.0) };
-        let (low, high) = (surface.bounds().mins, surface.bounds().maxs);
+        let (low, high) = (surface.bounds().mins - growth, surface.bounds().maxs + growth);
         let steps = ((high - low) / cell * steps_per_cell - 1e-3).ceil().max(DVec3::ONE);
         let step = (high - low) / steps;
         let bricks = ((steps + 2.0 * MARGIN * steps_per_cell) / f64::from(BRICK)).ceil() * used;
@@ -67,7 +69,8 @@ impl Lattice {
 impl Samples {
     /// An estimate of the memory that [`Self::new`] would take.
     pub(super) fn bytes(surface: &Triangles, cell: f64) -> f64 {
-        let lattice = Lattice::new(surface, cell);
+        let lattice =
+            Lattice::new(surface, cell, if surface.bounds().extents().min_element() < cell { cell } else { 0.0 });
         let bricks = (lattice.bricks.as_dvec3() + 1.0).element_product();
         let band = surface.all.iter().map(area).sum::<f64>() * 2.0 * (BAND * cell + lattice.brick_radius());
         let brick = DVec3::select(lattice.step.cmpgt(DVec3::ZERO), lattice.step * f64::from(BRICK), DVec3::ONE);
@@ -75,18 +78,18 @@ impl Samples {
         size_of::<f32>() as f64 * (2.0 * bricks + fine)
     }
 
-    pub(super) fn new(surface: &Triangles, cell: f64) -> Self {
-        let lattice = Lattice::new(surface, cell);
+    pub(super) fn new(shape: &Faceted) -> Self {
+        let (cell, cores) = (shape.cell, shape.cores().collect::<Vec<_>>());
+        let lattice = Lattice::new(&shape.surface, cell, cores.iter().map(|&(_, half)| half).fold(0.0, f64::max));
         let place = |steps: UVec3| lattice.origin + steps.as_dvec3() * lattice.step;
-        // A point is on the last one's side if the surface is too far from the two to pass between them.
         let mut last = (DVec3::INFINITY, 0.0_f64);
         let mut sample = |point: DVec3| {
-            let distance = surface.distance(point, cell);
-            let is_alike = 0.97 * (distance + last.1.abs()) > point.distance(last.0);
-            let is_inside =
-                if is_alike && last.1.abs() > HAIR * cell { last.1 < 0.0 } else { surface.winding(point) > 0 };
-            last = (point, if is_inside { -distance } else { distance });
-            (last.1 - HAIR * cell) as f32
+            let plates = cores.iter().map(|(middle, half)| middle.distance(point, cell + half) - half);
+            (plates.fold(shape.distance_to_solid(point, &mut last, HAIR * cell), f64::min) - HAIR * cell) as f32
+        };
+        let is_within = |point: DVec3, reach: f64| {
+            let mut parts = shape.solid().map(|solid| (solid, 0.0)).into_iter().chain(cores.iter().copied());
+            parts.any(|(part, half)| part.distance(point, cell) < reach + half)
         };
 
         let (corners, points) = (lattice.bricks + 1, lattice.brick_points());
@@ -95,7 +98,7 @@ impl Samples {
         let start = |(brick, &corner): (UVec3, &f32)| {
             let is_near = brick.cmplt(lattice.bricks.max(UVec3::ONE)).all()
                 && f64::from(corner.abs()) < reach + lattice.brick_radius()
-                && surface.distance(place(brick * BRICK + BRICK / 2), cell) < reach;
+                && is_within(place(brick * BRICK + BRICK / 2), reach);
             if !is_near {
                 return COARSE_ONLY;
             }
@@ -106,6 +109,12 @@ impl Samples {
         let starts = indices(corners).zip(&coarse).map(start).collect();
         let strides = |counts: UVec3| uvec3(1, counts.x, if counts.z > 1 { counts.x * counts.y } else { 0 });
         Self { coarse, starts, fine, coarse_strides: strides(corners), fine_strides: strides(points), lattice, cell }
+    }
+
+    /// The corners of the box around the shape.
+    pub fn bounds(&self) -> (DVec3, DVec3) {
+        let used = self.lattice.bricks.min(UVec3::ONE).as_dvec3();
+        (self.lattice.low * used, self.lattice.high * used)
     }
 
     /// Away from the surface, [`Self::at`] exceeds the true distance d by no more than hypot(d, blur) does.

@@ -22,7 +22,7 @@ fn shape(solid: Faceted) -> Shape {
 
 #[track_caller]
 fn assert_mended(triangles: Vec<Triangle>, volume: f64, words: &str) {
-    let (solid, repairs) = Faceted::mesh(triangles, 1.0, CELL).unwrap();
+    let (solid, repairs) = Faceted::mesh(triangles, 1.0, CELL, false).unwrap();
     assert!((solid.volume - volume).abs() < 1e-4, "{} with {repairs:?}", solid.volume);
     assert!(repairs.join("; ").contains(words), "{repairs:?}");
 }
@@ -33,7 +33,7 @@ fn a_turned_box_has_exact_mass_properties() {
         (dvec3(1.0, 2.0, 3.0), DQuat::from_scaled_axis(dvec3(0.3, -0.5, 0.7)), dvec3(5.0, 0.0, -2.0));
     let triangles =
         cube(DVec3::ZERO).iter().map(|facet| facet.map(|corner| 1e3 * (shift + turn * (size * corner)))).collect();
-    let (solid, repairs) = Faceted::mesh(triangles, 1e-3, CELL).unwrap();
+    let (solid, repairs) = Faceted::mesh(triangles, 1e-3, CELL, false).unwrap();
     let (shape, axes) = (shape(solid), DMat3::from_quat(turn));
     let inertia = axes * DMat3::from_diagonal(dvec3(13.0, 10.0, 5.0) / 12.0) * axes.transpose();
     assert!(repairs.is_empty() && (shape.volume() - 6.0).abs() < 1e-12 && (shape.thickness() - 1.0).abs() < 1e-9);
@@ -68,14 +68,17 @@ fn solids_that_overlap_touch_or_nest_have_the_volume_of_their_union() {
 }
 
 #[test]
-fn what_is_ambiguous_is_refused_with_its_place() {
-    let defect = |triangles| Faceted::mesh(triangles, 1.0, CELL).unwrap_err().to_string();
+fn what_encloses_nothing_is_a_sheet_unless_it_is_one_sided() {
+    let solid = |triangles| Faceted::mesh(triangles, 1.0, CELL, false).unwrap().0;
+    let defect = |triangles| Faceted::mesh(triangles, 1.0, CELL, false).unwrap_err().to_string();
     let whole = cube(DVec3::splat(10.0));
-    assert!(defect(whole[..1].to_vec()).contains("no volume"));
     let corner = whole.iter().filter(|facet| (0..3).any(|axis| facet.iter().all(|corner| corner[axis] < 10.0)));
-    assert!(defect(corner.copied().collect()).contains("hole near (10.00, 10.00, 10.00)"));
+    let open = solid(corner.copied().collect());
+    assert!(open.volume < 1e-5 && open.centroid.abs_diff_eq(DVec3::splat(10.0 - 1.0 / 6.0), 1e-6));
     let fin = [dvec3(11.0, 10.0, 10.0), dvec3(14.0, 10.0, 10.0), dvec3(11.0, 13.0, 10.0)];
-    assert!(defect([&whole[..], &[fin]].concat()).contains("sheet without thickness near (12.00, 11.00, 10.00)"));
+    let finned = solid([&whole[..], &[fin]].concat()).thickened(2.0 * CELL);
+    assert!((finned.volume - 1.0).abs() < 1e-4);
+    assert!((SignedDistance::new(&shape(finned)).at(dvec3(12.0, 11.0, 10.0 + 2.0 * CELL)) - CELL).abs() < 0.01 * CELL);
     // The Moebius strip of five triangles.
     let point = |n: usize| DVec2::from_angle(0.4 * PI * (n % 5) as f64).extend((n % 5 % 2) as f64);
     assert!(defect((0..5).map(|n| [n, n + 1, n + 2].map(point)).collect()).contains("one-sided"));
@@ -102,7 +105,7 @@ fn a_polygon_is_the_same_in_either_winding_and_may_not_cross_itself() {
 #[test]
 fn the_sampled_distance_is_near_the_exact_one_and_within_its_bound() {
     let exact = Shape::Cylinder { diameter: 1.6, length: 1.0 };
-    let sampled = SignedDistance::new(&shape(Faceted::mesh(exact.facets().into(), 1.0, CELL).unwrap().0));
+    let sampled = SignedDistance::new(&shape(Faceted::mesh(exact.facets().into(), 1.0, CELL, false).unwrap().0));
     for n in 0..20_000 {
         let point = 6.0 * (dvec3(0.819_172_513, 0.671_043_607, 0.549_700_478) * f64::from(n)).fract() - 3.0;
         let (exact, value) = (SignedDistance::new(&exact).at(point), sampled.at(point));
@@ -163,7 +166,7 @@ fn triangles_that_share_a_corner_are_cut_where_they_cross() {
     // The outline crosses itself at (2, 4.5), and the loop above that turns the wrong way, so it is no solid.
     let looped =
         outline(&[(0.0, 0.0), (4.0, 0.0), (4.0, 4.0), (2.5, 4.0), (1.5, 5.0), (2.5, 5.0), (1.5, 4.0), (0.0, 4.0)]);
-    let (solid, repairs) = Faceted::mesh(spindle(looped), 1.0, CELL).unwrap();
+    let (solid, repairs) = Faceted::mesh(spindle(looped), 1.0, CELL, false).unwrap();
     assert!((solid.volume - 2.0 * 16.25).abs() < 1e-4, "{} with {repairs:?}", solid.volume);
     assert!(!repairs.is_empty() && !repairs.concat().contains("doubt"), "{repairs:?}");
 }

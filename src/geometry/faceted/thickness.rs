@@ -6,7 +6,9 @@ use crate::geometry::triangles::{Triangle, Triangles, area, normal};
 
 const SAMPLES: usize = 4096;
 /// The cosine of the largest angle between a plate's two sides: 15 degrees.
-const PARALLEL: f64 = 0.966;
+pub const PARALLEL: f64 = 0.966;
+/// In cells: a gap that is narrower is closed.
+pub const NARROW: f64 = 0.25;
 /// The share of the surface from which plates count as a part.
 const PART: f64 = 0.01;
 
@@ -16,17 +18,15 @@ pub struct Thickness {
     pub part: f64,
     /// Of the thinnest plate, however small, and a point on it.
     pub least: Option<(f64, DVec3)>,
+    /// The width of the narrowest gap between two sides that face each other.
+    pub gap: f64,
 }
 
 impl Thickness {
     pub(super) fn of(surface: &Triangles) -> Self {
         let points = spread_over(&surface.all);
-        let start = 1e-7 * surface.bounds().extents().length();
-        let plate = |&(point, outwards): &(DVec3, DVec3)| {
-            let hits = surface.hits(point, -outwards).filter(|&(_, depth)| depth > start);
-            let (other, depth) = hits.min_by(|a, b| a.1.total_cmp(&b.1))?;
-            (normal(other).dot(outwards) < -PARALLEL).then_some((depth, point))
-        };
+        let plate = |&(point, outwards): &(DVec3, DVec3)| Some((facing(surface, point, -outwards)?.1, point));
+        let gaps = points.iter().filter_map(|&(point, outwards)| Some(facing(surface, point, outwards)?.1));
         let mut plates: Vec<_> = points.iter().filter_map(plate).collect();
         plates.sort_by(|a, b| a.0.total_cmp(&b.0));
 
@@ -38,8 +38,24 @@ impl Thickness {
         let axes = DVec3::AXES.into_iter().take(if surface.is_planar { 2 } else { 3 });
         let directions = points.iter().step_by(SAMPLES / 32).map(|&(_, normal)| normal).chain(axes);
         let thinnest = plates.get((PART * SAMPLES as f64) as usize).map_or(f64::MAX, |&(depth, _)| depth);
-        Self { part: directions.map(extent).fold(thinnest, f64::min), least: plates.first().copied() }
+        Self {
+            part: directions.map(extent).fold(thinnest, f64::min),
+            least: plates.first().copied(),
+            gap: gaps.fold(f64::INFINITY, f64::min),
+        }
     }
+
+    pub(super) fn with_sheets(solid: Option<&Triangles>, thickness: f64) -> Self {
+        let rest = solid.map_or(Self { part: f64::INFINITY, least: None, gap: f64::INFINITY }, Self::of);
+        Self { part: rest.part.min(thickness), ..rest }
+    }
+}
+
+/// The first triangle that a ray from the surface meets, and how far along, if it is nearly square to the ray.
+pub(super) fn facing(surface: &Triangles, point: DVec3, way: DVec3) -> Option<(&Triangle, f64)> {
+    let start = 1e-7 * surface.bounds().extents().length();
+    let hits = surface.hits(point, way).filter(|&(_, along)| along > start);
+    hits.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|(other, _)| normal(other).dot(way).abs() > PARALLEL)
 }
 
 /// Points that stand for equal areas, with their normals.

@@ -17,9 +17,17 @@ const FLASH: f64 = 0.01;
 /// Gaps in the outer surface that leave these shares of the volume in doubt draw a warning, and a refusal.
 const LEAKS: [f64; 2] = [1e-4, 0.05];
 
-pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Defect> {
+/// Also returns the sheets that matter to the flow.
+pub fn unite(
+    shells: Vec<Shell>,
+    keeps_cavities: bool,
+    repairs: &mut Repairs,
+) -> Result<(Option<Triangles>, Vec<Triangle>), Defect> {
     let (solids, sheets): (Vec<_>, Vec<_>) = shells.into_iter().partition(|shell| shell.volume > 0.0);
-    let largest = solids.iter().max_by(|a, b| a.volume.total_cmp(&b.volume)).ok_or(Defect::Empty)?;
+    let sheet_triangles = || sheets.iter().flat_map(|sheet| sheet.triangles.iter().copied()).collect();
+    let Some(largest) = solids.iter().max_by(|a, b| a.volume.total_cmp(&b.volume)) else {
+        return Ok((None, sheet_triangles()));
+    };
     let all = Triangles::new(solids.iter().flat_map(|shell| &shell.triangles).copied().collect(), false);
     let owners: Vec<_> = solids.iter().enumerate().flat_map(|(n, shell)| vec![n; shell.triangles.len()]).collect();
     let touch = TOUCH * all.bounds().mins.abs().max(all.bounds().maxs.abs()).length();
@@ -45,6 +53,8 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
         }
         if outer.len() > count {
             overlaps += usize::from(!is_whole);
+        } else if keeps_cavities && all.winding(scene.beside(&shell.triangles[0], 1.0)) == 1 {
+            outer.extend(shell.triangles.iter().map(|&[a, b, c]| [a, c, b]));
         } else if shell.was_inverted != largest.was_inverted {
             cavity = Some(middle(&shell.triangles[0]));
         } else {
@@ -60,7 +70,9 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
     if hidden > 0 {
         repairs.push(format!("{hidden} solids inside others were dropped"));
     }
-    repairs.extend(cavity.map(|place| format!("a sealed cavity near {} was filled", Place(place))));
+    repairs.extend(
+        cavity.map(|place| format!("a sealed cavity near {} was filled, since there is no `fill`", Place(place))),
+    );
 
     let surface = if outer == all.all { all } else { Triangles::new(outer, false) };
     match doubt(&surface) {
@@ -68,11 +80,12 @@ pub fn unite(shells: Vec<Shell>, repairs: &mut Repairs) -> Result<Triangles, Def
         doubt if doubt <= LEAKS[1] => repairs.push(format!("gaps leave {:.2}% of its volume in doubt", 100.0 * doubt)),
         _ => return Err(Defect::Tangled),
     }
-    if !sheets.is_empty() {
-        check_sheets(&sheets, &surface, touch)?;
+    if are_large(&sheets, &surface, touch) {
+        return Ok((Some(surface), sheet_triangles()));
+    } else if !sheets.is_empty() {
         repairs.push(format!("{} sheets without thickness, small or inside, were dropped", sheets.len()));
     }
-    Ok(surface)
+    Ok((Some(surface), Vec::new()))
 }
 
 /// By what share the volume differs as it is measured from each side of the bounding box. A closed surface has none.
@@ -83,15 +96,11 @@ fn doubt(surface: &Triangles) -> f64 {
     if least > 0.0 { 1.0 - least / most } else { 1.0 }
 }
 
-/// Refuses sheets that would matter to the flow.
-fn check_sheets(sheets: &[Shell], surface: &Triangles, touch: f64) -> Result<(), Defect> {
+/// Whether some sheets are more than flash.
+fn are_large(sheets: &[Shell], surface: &Triangles, touch: f64) -> bool {
     let is_bare = |point| surface.winding(point) <= 0 && surface.distance(point, 0.0) > 4.0 * touch;
-    let bare: Vec<_> = sheets.iter().flat_map(|sheet| &sheet.triangles).filter(|part| is_bare(middle(part))).collect();
-    // A closed sheet has two sides.
-    let is_large =
-        bare.iter().copied().map(area).sum::<f64>() / 2.0 > FLASH * surface.all.iter().map(area).sum::<f64>();
-    let largest = bare.into_iter().max_by(|a, b| area(a).total_cmp(&area(b)));
-    largest.filter(|_| is_large).map_or(Ok(()), |part| Err(Defect::Sheet(middle(part))))
+    let bare = sheets.iter().flat_map(|sheet| &sheet.triangles).filter(|part| is_bare(middle(part)));
+    bare.map(area).sum::<f64>() > FLASH * surface.all.iter().map(area).sum::<f64>()
 }
 
 struct Scene<'a> {

@@ -81,7 +81,7 @@ impl Welded {
     }
 
     /// Those that are alone on their edge.
-    fn open_sides(&self) -> Vec<Side> {
+    pub fn open_sides(&self) -> Vec<Side> {
         self.sides().chunk_by(|a, b| a.edge() == b.edge()).filter(|edge| edge.len() == 1).map(|edge| edge[0]).collect()
     }
 

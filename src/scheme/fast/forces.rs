@@ -5,7 +5,7 @@ use plunge_amr::{Block, FaceField, Field, Halo, Mesh, Patch, Poisson, Regrid};
 use super::model::Model;
 use crate::body::Load;
 use crate::case::Case;
-use crate::coupling::sharp::{Hull, Sheared};
+use crate::coupling::sharp::{Hull, Resistance, Screens, Sheared};
 use crate::flow::TooStiff;
 use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
 use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
@@ -48,16 +48,21 @@ pub struct Setting<'a, const D: usize> {
     pub step: Step,
 }
 
-/// Weight, viscous stress, the walls' shear, surface tension, the zones' drag and the pressure outside open sides.
+/// Weight, viscous stress, the walls' shear, surface tension, the drag of zones and perforated plates, and the pressure outside open sides.
 pub struct Forces<const D: usize> {
     interface: Option<Interface<D, Ramp>>,
     /// Made when a step first needs it.
     implicit: Option<Implicit<D>>,
+    pub screens: Screens,
 }
 
 impl<const D: usize> Forces<D> {
-    pub fn new(case: &Case, mesh: &Mesh<D>) -> Self {
-        Self { interface: Interface::new(case, mesh, Ramp::new(case, mesh)), implicit: None }
+    pub fn new(case: &Case, mesh: &Mesh<D>, solids: Solids) -> Self {
+        Self {
+            interface: Interface::new(case, mesh, Ramp::new(case, mesh)),
+            implicit: None,
+            screens: Screens::new(mesh, solids),
+        }
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>) {
@@ -65,22 +70,30 @@ impl<const D: usize> Forces<D> {
         self.implicit.iter_mut().for_each(|implicit| implicit.follow(regrid));
     }
 
-    /// Also returns each body's load from viscosity. Collective.
+    /// Also returns each body's load from viscosity, and that on any that is perforated. Collective.
     pub fn apply(
         &mut self,
         mesh: &Mesh<D>,
         Conserved { density, momentum }: Conserved<D>,
         setting: &Setting<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
-    ) -> Result<(Provisional<D>, Vec<Load>), TooStiff> {
+    ) -> Result<(Provisional<D>, [Vec<Load>; 2]), TooStiff> {
         let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
         let (mixture, walls) = (model.fluids.mixture(mesh, band, level_set, 1), model.boundaries.at(step.middle()));
         let middle = velocity_halos(mesh, velocities[1], 1, &walls);
+        let solids = setting.bodies.map_or(Solids::new(mesh.domain(), &[], &[]), |(_, solids)| solids);
+        let resistances = self.screens.resistances(mesh, solids, (&mixture, &middle), model.gravity);
         let (mut velocity, mut inertia, mut coasting) = (momentum, buffers.faces(mesh), buffers.faces(mesh));
         let outputs = (velocity.each_mut(), inertia.each_mut(), coasting.each_mut());
         let [stiffness] = mesh.leaves().max(outputs, |patch, (momentum, inertia, coasting)| {
             let density = density.each_ref().map(|density| &density[patch]);
-            [setting.add_local_forces(patch, (&mixture, &middle), density, [momentum, inertia, coasting])]
+            let resistances = resistances.get(patch.id()).map_or(&[][..], Vec::as_slice);
+            [setting.add_local_forces(
+                patch,
+                (&mixture, &middle),
+                (density, resistances),
+                [momentum, inertia, coasting],
+            )]
         });
 
         let is_stiff = stiffness > EXPLICIT_LIMIT;
@@ -109,7 +122,8 @@ impl<const D: usize> Forces<D> {
             dt: step.dt,
         };
         let shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
-        Ok((Provisional { velocity, inertia, density, coasting }, shear))
+        let screened = self.screens.loads(mesh, (solids, &resistances), [&velocity, &inertia], (pressure, step.dt));
+        Ok((Provisional { velocity, inertia, density, coasting }, [shear, screened]))
     }
 }
 
@@ -119,7 +133,7 @@ impl<const D: usize> Setting<'_, D> {
         &self,
         patch: &Patch<D>,
         (mixture, middle): (&Mixture<D>, &[Halo<D>; D]),
-        density: [&Block<D>; D],
+        (density, resistances): ([&Block<D>; D], &[Resistance<D>]),
         [mut momentum, mut inertia, coasting]: [[&mut Block<D>; D]; 3],
     ) -> f64 {
         let (Model { boundaries, zones, gravity, .. }, dt) = (self.model, self.step.dt);
@@ -153,6 +167,10 @@ impl<const D: usize> Setting<'_, D> {
             }
         };
 
+        for (Resistance { push, drag, .. }, a) in resistances.iter().flat_map(|one| (0..D).map(move |a| (one, a))) {
+            momentum[a].update(faces(a), push[a].view(), move |m, push| m + dt * push);
+            inertia[a].update(faces(a), drag[a].view(), move |rho, drag| rho + dt * drag);
+        }
         zones.iter().for_each(|zones| zones.drag_on(patch, self.step, &mut momentum, &mut inertia));
         let walls = boundaries.at(self.step.end());
         for a in 0..D {

@@ -3,6 +3,7 @@
 pub(super) mod compressible;
 mod estimate;
 mod forces;
+mod inflow;
 mod model;
 mod projection;
 mod stages;
@@ -33,6 +34,7 @@ use super::{Breakdown, Fields, PhaseSeconds, Plan, Scheme, World};
 use crate::coupling::sharp::{Hull, Hydrostatics, Pockets};
 use crate::flow::reflux::Reflux;
 use crate::flow::{Speeds, Step};
+use crate::math::to_vector;
 use crate::surface::{Account, Band, Extent, Pools, Smoothing, Solids, sharp_share};
 
 pub struct Fast<const D: usize> {
@@ -111,6 +113,8 @@ impl<const D: usize> Scheme<D> for Fast<D> {
     }
 
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown> {
+        self.model.set_time(world.mesh, plan.step.middle());
+        self.sharp.iter_mut().for_each(|sharp| sharp.hydrostatics.gravity = to_vector(self.model.gravity));
         let take = |scheme: &mut Self, world: &mut World<D>, seconds: &mut _| {
             step(&mut Timed { scheme, seconds }, world, plan)
         };
@@ -126,7 +130,10 @@ impl<const D: usize> Scheme<D> for Fast<D> {
     }
 
     fn longest_step(&self) -> f64 {
-        self.compressible.as_ref().map_or(f64::INFINITY, |fluids| fluids.longest_step)
+        self.compressible
+            .as_ref()
+            .map_or(f64::INFINITY, |fluids| fluids.longest_step)
+            .min(self.work.forces.screens.longest_step)
     }
 
     fn vents(&self) -> &[VentReading] {

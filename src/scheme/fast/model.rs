@@ -2,9 +2,9 @@
 
 use plunge_amr::Mesh;
 
-use crate::case::{Case, Filling};
+use crate::case::{Case, Filling, Inflow};
 use crate::coupling::sharp::{Atmosphere, Hull};
-use crate::flow::{Boundaries, Fluids, Zones};
+use crate::flow::{Boundaries, Fluids, GivenSurface, Zones};
 use crate::math::to_array;
 use crate::surface::{Gauge, Heaviside, Tilt};
 
@@ -27,6 +27,11 @@ pub struct Model<const D: usize> {
     /// Whether the step's limit is on the sum over the axes in both fluids, and not on each axis in the liquid.
     pub sums_courant_numbers: bool,
     pub filling: Filling,
+    pub inflows: Vec<Inflow>,
+    /// Whether the level set starts as a distance.
+    pub starts_level: bool,
+    /// The case, if its gravity changes.
+    unsteady: Option<Box<Case>>,
 }
 
 impl<const D: usize> Model<D> {
@@ -41,7 +46,18 @@ impl<const D: usize> Model<D> {
             zones: Zones::new(case, Heaviside::of(case, mesh)),
             sums_courant_numbers: case.time.is_summed,
             filling: case.filling.clone(),
+            inflows: case.inflows.clone(),
+            starts_level: GivenSurface::new(case, mesh).is_distance(),
+            unsteady: case.domain.varying_gravity.is_some().then(|| case.clone().into()),
         }
+    }
+
+    /// Gives it the gravity of a time.
+    pub fn set_time(&mut self, mesh: &Mesh<D>, time: f64) {
+        let Some(case) = &mut self.unsteady else { return };
+        case.domain.gravity = case.domain.gravity_at(time);
+        (self.gravity, self.tilt) = (to_array(case.domain.gravity), Tilt::new(case));
+        (self.atmosphere, self.boundaries) = (Atmosphere::new(case), Boundaries::new(case, mesh));
     }
 
     /// Up to 1: how far a step relaxes a field, on cells of some size. It is in proportion to the step, so the result does
@@ -55,10 +71,5 @@ impl<const D: usize> Model<D> {
 
     pub fn gauge<'a>(&self, hull: Option<&'a Hull<D>>) -> Gauge<'a, D> {
         Gauge { ramp: self.fluids.ramp, space: hull.map(Hull::space) }
-    }
-
-    /// Whether the level set starts as a distance.
-    pub fn starts_level(&self) -> bool {
-        !matches!(self.filling, Filling::Region(_))
     }
 }

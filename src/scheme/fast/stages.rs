@@ -157,9 +157,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
             pressure: latest.as_ref().map_or(&state.pressure, |flow| &flow.pressure),
             step: cycle.step,
         };
-        let (flow, shear) = work.forces.apply(mesh, conserved, &setting, (&mut work.poisson, &mut work.buffers))?;
+        let (flow, [shear, screened]) =
+            work.forces.apply(mesh, conserved, &setting, (&mut work.poisson, &mut work.buffers))?;
         latest.into_iter().for_each(|flow| flow.discard(&mut work.buffers));
         contact.loads.iter_mut().zip(&shear).for_each(|(load, &shear)| *load += shear);
+        contact.loads.iter_mut().zip(screened).for_each(|(load, screened)| *load += screened);
         Ok(Predicted { flow, motion, pressure, contact: Contact { shear, ..contact } })
     }
 
@@ -225,7 +227,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
             contact.ventilation.as_ref().map(|cells| (&flow.pressure, cells)),
             buffers,
         );
-        surface.admit(mesh, &carrier, &middle, &mut state.content);
+        surface.admit(mesh, &carrier, (&middle, &mut end), &mut state.content);
         if let Some(((fluids, prepared), linear)) =
             compressible.as_mut().zip(contact.compression.as_mut()).zip(flow.linear)
         {

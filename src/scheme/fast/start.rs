@@ -14,10 +14,10 @@ use crate::case::Case;
 use crate::coupling::Bodies;
 use crate::coupling::sharp::{Constraint, Hull, Hydrostatics, Pockets};
 use crate::flow::reflux::Reflux;
-use crate::flow::{Speeds, Step, given_velocity};
+use crate::flow::{GivenSurface, Speeds, Step, given_velocity};
 use crate::scheme::state::{Buffers, State};
 use crate::scheme::{Breakdown, World};
-use crate::surface::{Account, Band, Heaviside, Pools, initial_level_set};
+use crate::surface::{Account, Band, Heaviside, Pools};
 
 /// The sweeps that make a formula a distance throughout the band.
 const SWEEPS: usize = 4 * Band::CELLS as usize;
@@ -29,7 +29,7 @@ impl<const D: usize> Fast<D> {
     pub fn new(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Self {
         let (model, solids) = (Model::new(case, mesh), bodies.at_start(mesh));
         let band = Band::new(Heaviside::of(case, mesh).widest(mesh).cell);
-        let (velocity, level_set) = (given_velocity(case, mesh), initial_level_set(mesh, &case.filling, &band));
+        let (velocity, level_set) = (given_velocity(case, mesh), GivenSurface::new(case, mesh).field(mesh, band.width));
         let sharp = (!bodies.all.is_empty()).then(|| Sharp {
             hull: Hull::new(mesh),
             hydrostatics: Hydrostatics::new(solids, case.domain.axisymmetric, model.fluids, case.domain.gravity),
@@ -37,7 +37,7 @@ impl<const D: usize> Fast<D> {
         let work = Workspace {
             buffers: Buffers::default(),
             reflux: Reflux::new(mesh),
-            forces: Forces::new(case, mesh),
+            forces: Forces::new(case, mesh, solids),
             poisson: Poisson::new(mesh, model.boundaries.open()),
             pools: Pools::new(mesh),
             pockets: Pockets::default(),
@@ -71,6 +71,7 @@ impl<const D: usize> Fast<D> {
                 coasting[a].fill(faces, f64::NAN);
             }
         });
+        model.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), model.boundaries.open(), &mut velocity));
         let (predicted, mut pressure) =
             (Provisional { velocity, inertia: density.clone(), density, coasting }, buffers.cells(mesh));
         mesh.all().for_each(&mut pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
@@ -120,7 +121,7 @@ impl<const D: usize> Fast<D> {
         let (mesh, untried) = (world.mesh, world.bodies.clone());
         let mut iterations = take(self, world)?;
         // What a formula says inside a body can leave a film on it, and only the pressure tells where.
-        if let Some(sharp) = self.sharp.as_mut().filter(|_| !self.model.starts_level()) {
+        if let Some(sharp) = self.sharp.as_mut().filter(|_| !self.model.starts_level) {
             *world.bodies = untried;
             sharp.hull.place(mesh, world.bodies.at_start(mesh));
             self.shape_surface(world, true);
@@ -145,7 +146,7 @@ impl<const D: usize> Fast<D> {
             .filter(|_| knows_pressure)
             .map(|hull| ventilate(mesh, model, hull, state, world.bodies.at_start(mesh)));
         ventilation.iter_mut().for_each(|cells| cells.is_anywhere = false);
-        for _ in (0..SWEEPS).filter(|_| !model.starts_level()) {
+        for _ in (0..SWEEPS).filter(|_| !model.starts_level) {
             let surface = Surface { model, band, hull, step: Step::START };
             surface.reshape(
                 mesh,

@@ -1,15 +1,13 @@
 //! The level set's part in a step.
 
-use plunge_amr::{Beyond, FaceField, Field, Location, Mesh, Patch, Tile, sum_of};
+use plunge_amr::{FaceField, Field, Mesh, Patch, Tile, sum_of};
 
 use super::model::Model;
 use crate::coupling::sharp::{Hull, Ventilation, Wetting};
 use crate::flow::Step;
 use crate::math::clamp;
 use crate::scheme::state::Buffers;
-use crate::surface::{
-    Advection, Band, Barriers, Extent, Gauge, Liquid, Moments, Pools, Smoothing, initial_distance, redistance,
-};
+use crate::surface::{Advection, Band, Barriers, Extent, Gauge, Liquid, Moments, Pools, Smoothing, redistance};
 
 /// The level set after it has been carried through a step, and at the step's middle. Both are restricted.
 pub struct Moved<const D: usize> {
@@ -32,7 +30,7 @@ impl<const D: usize> Surface<'_, D> {
         self.hull.map_or(Barriers { tilt, bodies: None }, |hull| hull.barriers(mesh, tilt))
     }
 
-    fn gauge(&self) -> Gauge<'_, D> {
+    pub fn gauge(&self) -> Gauge<'_, D> {
         self.model.gauge(self.hull)
     }
 
@@ -85,46 +83,6 @@ impl<const D: usize> Surface<'_, D> {
             Wetting { hull, ventilation, band, pressure, fluids, gravity, strength }.sweep(mesh, level_set, &mut spare);
         }
         buffers.put_cells([spare]);
-    }
-
-    /// Adds to the cells' `content` what a velocity brings in through the sides of the domain during the step.
-    ///
-    /// That is the fluid which is beside them. But where the inflow is given, the surface counts as standing where it did
-    /// at the start until it has moved by a cell, so a jet or a current keeps its discharge.
-    pub fn admit(&self, mesh: &Mesh<D>, velocity: &FaceField<D>, level_set: &Field<D>, content: &mut Field<D>) {
-        mesh.leaves().for_each(content, |patch, content| {
-            for (axis, side) in patch.sides(Beyond::Wall) {
-                let cells = patch.leaf_bounds().intersection(patch.cells().end(axis, side));
-                let faces = cells.shifted(plunge_amr::moved([0; D], axis, side as i32));
-                let mut flux = Tile::new(faces);
-                flux.copy(faces, velocity[axis][patch].view());
-                if let Some(hull) = self.hull.filter(|hull| hull.on(patch).is_some()) {
-                    flux.update(faces, hull.solid(axis)[patch].view(), |u, solid| (1.0 - solid) * u);
-                }
-                if !faces.is_empty() {
-                    patch.weigh(Location::Face(axis), faces, &mut flux);
-                }
-                let (scale, share) =
-                    (-f64::from(side.sign()) * self.step.dt / patch.spacing()[axis], self.gauge().share(patch));
-                let mut phi = Tile::new(cells);
-                phi.copy(cells, level_set[patch].view());
-                if self.model.boundaries.is_given(axis, side) {
-                    let cell_size = self.model.fluids.ramp.on(patch).cell;
-                    for (cell, face) in
-                        cells.indices().zip(faces.indices()).filter(|&(_, face)| scale * flux[face] > 0.0)
-                    {
-                        let first = initial_distance(
-                            &self.model.filling,
-                            patch.position(Location::Face(axis), face),
-                            cell_size,
-                        );
-                        phi[cell] = clamp(first, phi[cell] - cell_size, phi[cell] + cell_size);
-                    }
-                }
-                let inputs = (flux.view().step(axis, side as i32), phi.view());
-                content.update(cells, inputs, move |content, (flux, phi)| content + scale * flux * share(phi));
-            }
-        });
     }
 
     /// Gives each pool what its cells' `content` was, lets the zones pull, and measures the content anew. Both fields are

@@ -23,7 +23,9 @@ use super::{Breakdown, Fields, PhaseSeconds, Plan, Scheme, World};
 use crate::case::Case;
 use crate::coupling::sharp::{Hull, Pockets};
 use crate::coupling::{self, Bodies, Coupling};
-use crate::flow::{Boundaries, Implicit, Interface, Materials, Scene, Speeds, Step, Zones, given_velocity};
+use crate::flow::{
+    Boundaries, GivenSurface, Implicit, Interface, Materials, Scene, Speeds, Step, Zones, given_velocity,
+};
 use crate::math::to_array;
 use crate::surface::{Account, Extent, Heaviside, Solids, Tracker};
 
@@ -55,7 +57,13 @@ impl<const D: usize> Paper<D> {
     /// With the fields as the case gives them.
     pub fn new(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Self {
         let (heaviside, boundaries) = (Heaviside::of(case, mesh), Boundaries::new(case, mesh));
-        let (tracker, level_set) = Tracker::new(mesh, &case.filling, heaviside, bodies.at_start(mesh));
+        let surface = GivenSurface::new(case, mesh);
+        let (tracker, level_set) = Tracker::new(
+            mesh,
+            (|width| surface.field(mesh, width), surface.is_distance()),
+            heaviside,
+            bodies.at_start(mesh),
+        );
         let work = Workspace {
             buffers: Buffers::default(),
             transport: Transport::new(mesh),

@@ -11,9 +11,10 @@ use parameter::Parameter;
 
 use super::member::Member;
 use super::{cost, grids};
-use crate::case::{Case, suggest, usual_limit};
+use crate::case::{Case, usual_limit};
 use crate::report::Results;
 use crate::run::{RunError, Source, refused};
+use crate::suggest::suggest;
 
 const RUNS: u8 = 3;
 const RATIO: f64 = 2.0;

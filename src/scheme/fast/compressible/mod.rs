@@ -19,7 +19,7 @@ use setting::Shares;
 pub use setting::{Purpose, Setting};
 pub use vents::VentReading;
 
-use crate::case::{Case, Elasticity, Filling};
+use crate::case::{Case, Elasticity};
 use crate::coupling::sharp::Atmosphere;
 use crate::flow::{Boundaries, Step};
 use crate::math::{max, select};
@@ -85,7 +85,7 @@ pub struct Verdict {
 impl<const D: usize> Compressible<D> {
     /// Unless the case has none of this.
     pub fn new(case: &Case, mesh: &Mesh<D>) -> Option<Self> {
-        let (elasticity, has_gas) = (case.elasticity, !matches!(case.filling, Filling::Full));
+        let (elasticity, has_gas) = (case.elasticity, case.has_gas());
         let gas = (elasticity.is_gas_compressible && has_gas).then(|| Gas::new(elasticity));
         let liquid = elasticity.strains_liquid().then(|| Liquid::new(case, mesh));
         let pockets = (gas.is_some() || !case.vents.is_empty()).then(|| Pockets::new(case, mesh, gas));

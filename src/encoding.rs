@@ -4,24 +4,22 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::limits::TEXT_BYTES;
+/// The most of a case file.
+const TEXT_BYTES: u64 = 4 << 20;
 
 /// A file's text, and a warning if its encoding had to be guessed.
-pub(super) fn read(path: &Path) -> io::Result<(String, Option<String>)> {
+pub fn read(path: &Path) -> io::Result<(String, Option<String>)> {
     let mut bytes = Vec::new();
     File::open(path)?.take(TEXT_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > TEXT_BYTES {
-        return Err(io::Error::other(format!(
-            "it is over {} MiB, too large for a case or a polygon",
-            TEXT_BYTES >> 20
-        )));
+        return Err(io::Error::other(format!("it is over {} MiB, too large for a case", TEXT_BYTES >> 20)));
     }
     let (text, doubt) = decode(&bytes);
     if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok((text, doubt)) }
 }
 
 /// The text of some bytes, and a warning if their encoding had to be guessed.
-pub(crate) fn decode(bytes: &[u8]) -> (String, Option<String>) {
+pub fn decode(bytes: &[u8]) -> (String, Option<String>) {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::cell::Cell;
-use crate::case::decode;
+use crate::encoding::decode;
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_LINE_BYTES: usize = 1 << 20;
@@ -44,7 +44,7 @@ pub fn read(path: &Path) -> Result<(Vec<Row>, u8), String> {
     // The more of the cells that are numbers, the better.
     let score = |separator| -> f64 {
         let share = |row: Row| row.numbers() as f64 / (row.numbers() + texts(&row)) as f64;
-        split(&text, separator).take(SAMPLE).filter(Row::is_data).map(share).sum()
+        split(&text, separator, &[]).take(SAMPLE).filter(Row::is_data).map(share).sum()
     };
     let scored = SEPARATORS.map(|separator| (separator, score(separator)));
     let best = scored.iter().map(|(_, score)| *score).fold(0.0, f64::max);
@@ -53,7 +53,7 @@ pub fn read(path: &Path) -> Result<(Vec<Row>, u8), String> {
     if extent(&text, separator.into()) > MAX_CELLS {
         return Err(too_large(&format!("has over {} million cells", MAX_CELLS / 1_000_000)));
     }
-    Ok((split(&text, separator).collect(), separator))
+    Ok((split(&text, separator, &SEPARATORS).collect(), separator))
 }
 
 /// The rows times the cells of the widest, counted without parsing them.
@@ -68,7 +68,7 @@ fn extent(text: &str, separator: char) -> usize {
 }
 
 fn too_large(fault: &str) -> String {
-    format!("it {fault}; keep only the rows and columns to compare")
+    format!("it {fault}; keep only the rows and columns that are needed")
 }
 
 fn texts(row: &Row) -> usize {
@@ -95,23 +95,40 @@ fn text(path: &Path) -> Result<String, String> {
     Ok(text.into())
 }
 
-fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+/// A line that the separator leaves whole is split by one of the `others`, if that gives only numbers.
+fn split(text: &str, separator: u8, others: &[u8]) -> impl Iterator<Item = Row> {
+    let mut others: Vec<_> = others.iter().copied().map(Parser::new).collect();
     let (mut lines, mut parser) = (text.split('\n').zip(1..), Parser::new(separator));
     let rows = std::iter::from_fn(move || {
         let (first, line) = lines.next()?;
         let comment = ["#", "%", "//"].iter().find_map(|mark| first.trim_start().strip_prefix(mark));
-        let mut record = comment.unwrap_or(first).to_owned();
+        let comment = comment.filter(|rest| !is_error(rest));
+        let mut record = comment.unwrap_or(without_remark(first)).to_owned();
         // A quoted cell may hold a few line breaks. A quote that is never closed is only a letter.
         let is_open = |line: &str| line.matches('"').count() % 2 == 1;
         if is_open(first) && record.split(char::from(separator)).any(|cell| cell.starts_with('"') && is_open(cell)) {
             let length = lines.clone().take(8).position(|(next, _)| is_open(next)).map_or(0, |last| last + 1);
             lines.by_ref().take(length).for_each(|(next, _)| record.extend([" ", next]));
         }
-        let mut cells: Vec<_> = parser.fields(&record).iter().map(|field| Cell::new(field)).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
+        let mut cells = parser.cells(&record);
+        if matches!(&cells[..], [only] if !only.is_number()) {
+            let is_numbers = |cells: &Vec<Cell>| cells.len() > 1 && cells.iter().all(Cell::is_number);
+            cells = others.iter_mut().map(|parser| parser.cells(&record)).find(is_numbers).unwrap_or(cells);
+        }
         Some(Row { line, cells, is_comment: comment.is_some() })
     });
     rows.filter(|row| !row.cells.iter().all(Cell::is_missing))
+}
+
+/// Whether what follows a `#` makes it a spreadsheet's error, as in `#N/A` or `#DIV/0!`.
+fn is_error(rest: &str) -> bool {
+    ["N/A", "NV", "DIV/", "REF!", "NUM!", "NAME?", "VALUE!", "NULL!"].iter().any(|word| rest.starts_with(word))
+}
+
+/// A line of numbers may end in a remark.
+fn without_remark(line: &str) -> &str {
+    let follows_numbers = |data: &str| !data.contains(|letter: char| letter.is_alphabetic() && !"eE".contains(letter));
+    line.split_once('#').filter(|(data, rest)| follows_numbers(data) && !is_error(rest)).map_or(line, |(data, _)| data)
 }
 
 struct Parser {
@@ -124,9 +141,19 @@ impl Parser {
         Self { separator, reader: csv_core::ReaderBuilder::new().delimiter(separator).build() }
     }
 
+    /// Without the empty ones at the end.
+    fn cells(&mut self, record: &str) -> Vec<Cell> {
+        let mut cells: Vec<_> = match self.separator == b' ' || record.contains('"') {
+            true => self.fields(record).iter().map(|field| Cell::new(field)).collect(),
+            false => record.split(char::from(self.separator)).map(Cell::new).collect(),
+        };
+        cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
+        cells
+    }
+
     fn fields(&mut self, record: &str) -> Vec<String> {
         let separator = char::from(self.separator);
-        let record = if separator == ' ' { record.replace('\t', " ") } else { record.into() };
+        let record = if separator == ' ' { record.replace('\t', " ").replace(", ", " ") } else { record.into() };
         let record = record.replace(&format!("{separator} \""), &format!("{separator}\"")) + "\n";
         let (mut bytes, mut ends) = (vec![0; record.len()], vec![0; record.len()]);
         self.reader.reset();

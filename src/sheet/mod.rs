@@ -1,14 +1,22 @@
-//! A user's table: where its header and its data are, and the numbers in its columns.
+//! A user's table of measurements, of a record or of points: where its header and its data are, and the numbers in its columns.
+
+mod cell;
+mod rows;
 
 use std::path::Path;
 
-use super::cell::{Cell, Decimal};
-use super::rows::{self, Row};
-use crate::case::suggest;
+use cell::Cell;
+pub use cell::Decimal;
+use rows::Row;
+
+use crate::suggest::suggest;
 use crate::units;
 
 /// The start of what a column of times is called, in lower case.
 const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];
+
+/// The cure for a file whose decimal mark is in doubt.
+pub const AMBIGUOUS: &str = "write one of its numbers with four decimals";
 
 pub struct Sheet {
     /// Those that hold numbers.
@@ -16,6 +24,7 @@ pub struct Sheet {
     /// From the first row of data to the end of the file.
     rows: Vec<Row>,
     separator: u8,
+    spoilt_title: Option<usize>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -34,6 +43,15 @@ impl Column {
         !self.heading.is_empty() && [&self.heading, &self.name].into_iter().any(|own| bare(own) == bare(name))
     }
 
+    /// Whether its heading is this name, a `_` and more.
+    pub fn starts_with(&self, name: &str) -> bool {
+        self.name.split_once('_').is_some_and(|(start, _)| start.eq_ignore_ascii_case(name))
+    }
+
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
+    }
+
     /// Unless what looks like one is part of this name, as in a probe `p_in`.
     pub fn unit_beside(&self, name: &str) -> Option<&str> {
         self.unit.as_deref().filter(|unit| self.heading != name || !name.ends_with(unit))
@@ -49,7 +67,7 @@ impl Sheet {
         let (mut above, separator) = rows::read(path)?;
         let data: Vec<_> = above.iter().filter(|row| row.is_data()).collect();
         let Some(width) = data.iter().map(|row| row.cells.len()).max() else {
-            let cause = "no row has two numbers, a time in seconds and a value";
+            let cause = "no row has two numbers, such as a time in seconds and a value";
             return Err(match above.last() {
                 Some(row) => format!("{cause}; line {} has {:?}", row.line, texts(row).join(" ")),
                 None => "it is empty".into(),
@@ -89,7 +107,19 @@ impl Sheet {
                 columns.remove(0);
             }
         }
-        Ok(Self { columns, rows, separator })
+        let is_spoilt =
+            |row: &&Row| header.is_none() && !row.is_comment && row.cells.len() == width && row.numbers() > 0;
+        Ok(Self { columns, rows, separator, spoilt_title: above.last().filter(is_spoilt).map(|row| row.line) })
+    }
+
+    /// The line above the data, if it was taken for a title but could be a row with a mistake in it.
+    pub fn spoilt_title(&self) -> Option<usize> {
+        self.spoilt_title
+    }
+
+    /// The first that has a number in a column.
+    pub fn first_line(&self, column: &Column) -> Option<usize> {
+        self.rows.iter().find(|row| row.has(column.index, Cell::is_number)).map(|row| row.line)
     }
 
     /// By its heading, or by its number from 1.
@@ -178,7 +208,7 @@ impl Sheet {
                 let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
                 Err(format!(
                     "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
-                     does not show which it has; add --decimal point or --decimal comma",
+                     does not show which it has; {AMBIGUOUS}",
                     cell.text
                 ))
             }

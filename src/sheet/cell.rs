@@ -13,6 +13,9 @@ pub enum Decimal {
     /// As in 1.234,5
     #[value(alias = ",")]
     Comma,
+    /// Whichever a number has, so that none has groups.
+    #[value(skip)]
+    Either,
 }
 
 #[derive(Clone, Default)]
@@ -27,6 +30,10 @@ pub struct Cell {
 impl Cell {
     pub fn new(text: &str) -> Self {
         let text = text.trim();
+        if let Some(value) = text.parse().ok().filter(|value: &f64| value.is_finite() && !may_be_grouped(text)) {
+            let values = [Some(value), Some(value).filter(|_| !text.contains('.'))];
+            return Self { text: text.into(), values, unit: None };
+        }
         let plain: String = text.trim_start_matches('\'').chars().map(in_ascii).collect();
         let end = plain.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1);
         let start = plain.find(|letter: char| !"0123456789+-.,eE ".contains(letter)).unwrap_or(end);
@@ -38,7 +45,10 @@ impl Cell {
     }
 
     pub fn value(&self, mark: Decimal) -> Option<f64> {
-        self.values[mark as usize]
+        match mark {
+            Decimal::Either => self.values[usize::from(self.text.contains(',') && !self.text.contains('.'))],
+            _ => self.values[mark as usize],
+        }
     }
 
     pub fn is_number(&self) -> bool {
@@ -67,6 +77,11 @@ impl Cell {
     pub fn is_ambiguous(&self) -> bool {
         matches!(self.values, [Some(one), Some(other)] if one != other)
     }
+}
+
+/// Whether its point may be one that groups thousands.
+fn may_be_grouped(text: &str) -> bool {
+    text.split_once('.').is_some_and(|(_, fraction)| fraction.len() == 3)
 }
 
 /// A typeset minus, a fixed space or a full-width digit as its plain twin.

@@ -1,0 +1,117 @@
+//! `shape = "seabed"`: the solid under a surface, or under a table of depths.
+
+use glam::{DVec3, dvec2};
+use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
+
+use super::error::Result;
+use super::reader::Item;
+use super::records::Files;
+use super::shapes::scale;
+use super::{Tank, limits, mesh_file, points_file};
+use crate::geometry::Faceted;
+use crate::geometry::triangles::{Triangle, box_around};
+use crate::sheet::Sheet;
+
+/// In cells: how far the bed reaches under the floor and past the sides, at least.
+const MARGIN: f64 = 8.0;
+
+pub(super) fn read(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
+    let (dimension, margin) = (tank.dimension, MARGIN * tank.cell);
+    let (up, position) = (dimension - 1, table.or("position", vec![0.0; dimension]).vector(dimension)?);
+    let low = tank.domain.origin - position - margin;
+    let base = |points: &[DVec3]| low[up].min(box_around(points).mins[up] - margin);
+    let item = table.get("points").map_or_else(|| table.require("file"), Ok)?;
+    let refusal = |cause: &dyn std::fmt::Display| item.fault(format!("this is no seabed: {cause}"));
+
+    let mut top = if item.is_list() {
+        let scale = scale(table, None)?;
+        Top::Points(item.list()?.iter().map(|point| Ok(scale * point.vector(dimension)?)).collect::<Result<_>>()?)
+    } else {
+        from_file(table, &item, (tank, files), position[up])?
+    };
+    if let (Top::Points(points), 2) = (&mut top, dimension) {
+        if !points.is_sorted_by(|a, b| a.x <= b.x) {
+            points.reverse();
+            points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        }
+        if !(2..=limits::CORNERS).contains(&points.len()) {
+            return Err(refusal(&format!(
+                "it has {} points, and may have from 2 to {}",
+                points.len(),
+                limits::CORNERS
+            )));
+        }
+        let foot = [points.len() - 1, 0].map(|end| dvec2(points[end].x, base(points)));
+        let corners = points.iter().map(|point| point.truncate()).chain(foot).collect();
+        return Faceted::polygon(corners, 1.0, tank.cell).map_err(|defect| refusal(&defect));
+    }
+    let mut triangles = match top {
+        Top::Points(points) => triangulate(points).map_err(|cause| refusal(&cause))?,
+        Top::Surface(triangles) => triangles,
+    };
+    let high = low + tank.domain.size + 2.0 * margin;
+    let is_near = |triangle: &Triangle| {
+        (0..2).all(|a| box_around(triangle).maxs[a] > low[a] && box_around(triangle).mins[a] < high[a])
+    };
+    triangles.retain(|triangle| table.get("angle").is_some() || is_near(triangle));
+    if triangles.is_empty() {
+        return Err(refusal(&"it has no area over the tank").help("move it with `position`, or give its `scale`"));
+    }
+    let base = base(triangles.as_flattened());
+    Faceted::bed(triangles, base, tank.cell).map_err(|defect| refusal(&defect))
+}
+
+enum Top {
+    Points(Vec<DVec3>),
+    Surface(Vec<Triangle>),
+}
+
+/// In metres, for a shape whose origin is at this height.
+fn from_file(table: &Item, item: &Item, (tank, files): (Tank, Files), height: f64) -> Result<Top> {
+    let (path, up) = (files.locate(item)?, tank.dimension - 1);
+    let name = path.to_string_lossy().to_lowercase();
+    if tank.dimension == 3 && [".stl", ".obj", ".gz"].iter().any(|end| name.ends_with(end)) {
+        let (triangles, doubt) = mesh_file::read(&path).map_err(|cause| item.unreadable(&path, cause))?;
+        doubt.iter().for_each(|doubt| item.warn(doubt));
+        let scale = scale(table, None)?;
+        return Ok(Top::Surface(triangles.iter().map(|triangle| triangle.map(|corner| scale * corner)).collect()));
+    }
+    let read = || {
+        let sheet = Sheet::read(&path)?;
+        let named = |names: &[&str]| points_file::named(&sheet, names);
+        let (depth, heights) = (named(&["depth"]), named(&["z", super::AXES[up], "height", "elevation"]));
+        let columns: Option<Vec<_>> =
+            super::AXES[..up].iter().map(|axis| named(&[axis])).chain([depth.or(heights)]).collect();
+        let (across, last) = (super::AXES[..up].join("`, `"), super::AXES[up]);
+        let columns = columns.ok_or(format!("it needs the headings `{across}`, and `depth` or `{last}`"))?;
+        points_file::read(&sheet, &columns).map(|(points, unit)| (points, unit, depth.is_some()))
+    };
+    let (mut points, unit, has_depths) = read().map_err(|cause| item.unreadable(&path, cause))?;
+    let scale = scale(table, unit)?;
+    points.iter_mut().for_each(|point| *point *= scale);
+    if has_depths {
+        let level = tank.level.ok_or_else(|| item.fault("depths count from `liquid.level`, which is not given"))?;
+        if points.iter().all(|point| point[up] <= 0.0) {
+            return Err(item.fault("no depth is positive").help("head heights with `z`, and depths with `depth`"));
+        }
+        points.iter_mut().for_each(|point| point[up] = level - height - point[up]);
+    }
+    Ok(Top::Points(points))
+}
+
+struct Sounding(DVec3);
+
+impl HasPosition for Sounding {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        spade::mitigate_underflow(Point2::new(self.0.x, self.0.y))
+    }
+}
+
+/// Delaunay's triangles, as seen from above.
+fn triangulate(points: Vec<DVec3>) -> Result<Vec<Triangle>, String> {
+    let mesh = DelaunayTriangulation::<_>::bulk_load_stable(points.into_iter().map(Sounding).collect());
+    let mesh = mesh.map_err(|cause| cause.to_string())?;
+    Ok(mesh.inner_faces().map(|face| face.vertices().map(|vertex| vertex.data().0)).collect())
+}
