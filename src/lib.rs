@@ -63,6 +63,7 @@ mod run;
 mod scheme;
 mod sea;
 mod sheet;
+mod signal;
 mod simulation;
 mod spline;
 mod study;
@@ -73,6 +74,6 @@ mod version;
 
 pub use case::{Case, CaseError};
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, main_with};
 pub use run::{Event, Outcome, Preview, Progress, RunError, RunOptions, check, run};
-pub use simulation::{BodyState, Failure, Simulation};
+pub use simulation::{BodyState, Failure, Quantity, Simulation};

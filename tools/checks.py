@@ -22,11 +22,12 @@ def example(name: str) -> str:
 
 @dataclass(frozen=True)
 class Job:
-    """A run to make: its folder's name, the text of its case, and overrides."""
+    """A run to make: its folder's name, the text of its case, overrides, and what writes the files that it reads."""
 
     name: str
     case: str
     overrides: tuple[str, ...] = ()
+    prepare: Callable[[Path, Path], None] | None = None  # takes the binary and the folder
 
     def perform(self, binary: Path, out: Path) -> None:
         """Runs the case, unless the folder holds a finished run of the same binary, case and overrides."""
@@ -42,6 +43,8 @@ class Job:
         for stale in (stamp, folder / "summary.json"):
             stale.unlink(missing_ok=True)
         case.write_text(self.case, encoding="utf-8")
+        if self.prepare:
+            self.prepare(binary, folder)
         if launch(binary, case, folder, self.overrides):
             stamp.write_text(inputs)
         else:

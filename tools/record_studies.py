@@ -27,7 +27,7 @@ prescribed = { z = "t" }
 
 SLOSHING = """
 domain.size = [0.9, 0.508]
-domain.gravity = ["9.81*sin(pi/180*roll(t))", "-9.81*cos(pi/180*roll(t))"]
+domain.gravity = ["-9.81*sin(pi/180*roll(t))", "-9.81*cos(pi/180*roll(t))"]
 grid.cells = [224, 128]
 liquid = { level = 0.093, density = 998, viscosity = 8.94e-4 }
 table = [{ name = "roll" }]

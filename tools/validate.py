@@ -15,6 +15,7 @@ import figures
 import flow_studies
 import hull_studies
 import record_studies
+import turbulence_studies
 import water_studies
 from checks import Study
 from pages import Block
@@ -55,7 +56,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=count, default=1, metavar="N", help="runs side by side, each on one thread")
     arguments = parser.parse_args()
     references = References(arguments.references)
-    parts = (flow_studies, hull_studies, coupling_studies, body_studies, water_studies, record_studies)
+    parts = (flow_studies, hull_studies, coupling_studies, body_studies, water_studies, record_studies, turbulence_studies)
     studies = {name: study for part in parts for name, study in part.plan(references).items()}
     only = set(arguments.only or studies)
     if unknown := only.difference(*map(selectors, studies)):

@@ -124,9 +124,13 @@ def last_periods(run: Run, count: int) -> tuple[Array, Array]:
     return even, np.array([np.interp(even, time, values) for values in probes.values()]) - run.case["liquid"]["level"]
 
 
+def wave_heights(run: Run) -> Array:
+    """From crest to trough at each gauge, over the last five periods."""
+    return np.asarray(np.ptp(last_periods(run, 5)[1].reshape(len(GAUGES), 5, -1), axis=2).mean(axis=1))
+
+
 def judge_wave(run: Run) -> Iterator[Check]:
-    time, heights = last_periods(run, 5)
-    crest_to_trough = np.ptp(heights.reshape(len(GAUGES), 5, -1), axis=2).mean(axis=1)
+    (time, heights), crest_to_trough = last_periods(run, 5), wave_heights(run)
     worst = crest_to_trough[np.argmax(np.abs(crest_to_trough - WAVE_HEIGHT))]
     yield within(run, "height at the worst gauge", worst, WAVE_HEIGHT, 5, " m")
     harmonic = heights @ np.exp(2j * math.pi * time / WAVE_PERIOD)

@@ -81,7 +81,7 @@ impl Link {
         let [force, moment] = [load.force, load.moment].map(|vector| vector.to_array().map(Formula::constant));
         let spec = case::Link {
             name: String::new(),
-            kind: LinkKind::Force { force, moment },
+            kind: LinkKind::Force { force: force.into(), moment: moment.into() },
             body,
             to: None,
             point: bodies[body].center_of_mass,

@@ -10,6 +10,7 @@ use super::contact::{self, Contact, Obstacles, Trespass};
 use super::link::{Equation, Link, Path, Reading};
 use super::mobility::Mobility;
 use super::{Load, Motion, RigidBody, Twist};
+use crate::case::LinkKind;
 use crate::case::{Case, Domain};
 
 const MOST_ITERATIONS: usize = 60;
@@ -94,6 +95,16 @@ impl Mechanism {
         let index = *self.drives[body].get_or_insert(self.links.len());
         let link = Link::steady(index, bodies, body, load);
         if index < self.links.len() { self.links[index] = link } else { self.links.push(link) }
+    }
+
+    /// Those loads with their bodies, in the order in which they were first put.
+    pub fn drives(&self) -> impl Iterator<Item = (usize, Load)> {
+        let is_drive = |&(index, link): &(usize, &Link)| self.drives[link.spec.body] == Some(index);
+        self.links.iter().enumerate().filter(is_drive).filter_map(|(_, link)| {
+            let LinkKind::Force { force, moment } = &link.spec.kind else { return None };
+            let [force, moment] = [force, moment].map(|parts| parts.each_ref().map(|part| part.at(0.0)).into());
+            Some((link.spec.body, Load { force, moment }))
+        })
     }
 
     /// The times at which a body or a link is let go.

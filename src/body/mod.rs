@@ -54,6 +54,8 @@ pub struct RigidBody {
     pub is_aloft: bool,
     /// The open share of a perforated plate, or zero.
     pub porosity: f64,
+    /// In metres of sand.
+    pub roughness: f64,
     shape: Shape,
     distance: SignedDistance,
     center_of_mass: DVec3,
@@ -93,6 +95,7 @@ impl RigidBody {
             angular_acceleration: DVec3::ZERO,
             is_aloft: false,
             porosity: spec.porosity,
+            roughness: spec.roughness,
             center_of_mass,
             radius: shape.radius_about(center_of_mass) + distance.growth(&shape),
             distance,
@@ -200,6 +203,11 @@ impl RigidBody {
     pub fn distances(&self, orientation: DQuat, offset: DVec3, step: DVec3, distances: &mut [f64]) {
         let inverse = orientation.conjugate();
         self.distance.along(self.center_of_mass + inverse * offset, inverse * step, distances);
+    }
+
+    /// In the world: the outward normal at a point of the shape's frame, by differences over a `step`.
+    pub fn normal(&self, point: DVec3, step: f64) -> DVec3 {
+        self.motion.orientation * self.distance.normal(point, step)
     }
 
     /// Where a point of the shape's frame is now.

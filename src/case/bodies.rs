@@ -52,7 +52,7 @@ impl Body {
     }
 
     /// Where a point of the shape's frame is at the start.
-    pub(super) fn to_world(&self, point: DVec3) -> DVec3 {
+    pub(crate) fn to_world(&self, point: DVec3) -> DVec3 {
         self.position + self.orientation * point
     }
 
@@ -62,7 +62,7 @@ impl Body {
         self.freedom.iter().all(is_locked) && self.velocity == DVec3::ZERO && self.angular_velocity == DVec3::ZERO
     }
 
-    pub(super) fn has_free_axis(&self) -> bool {
+    pub(crate) fn has_free_axis(&self) -> bool {
         self.freedom.iter().any(|freedom| matches!(freedom, Freedom::Free))
     }
 }
@@ -104,6 +104,7 @@ fn body(table: &Item, name: String, tank: Tank, (files, end): (Files, f64)) -> R
         material,
         least_thickness: tank.least_thickness(),
         porosity: table.implied("porosity")?.number()?,
+        roughness: table.implied("roughness")?.number()?,
         contents: Contents::Flooded,
     };
     let body = Body { contents: contents(table, &body, tank)?, ..body };

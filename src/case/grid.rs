@@ -14,7 +14,8 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let vorticity = table.optional("vorticity", Item::number)?;
     let buffer = table.value("buffer")?.whole()? as i32;
     let boxes = table.tables("refine")?;
-    let is_tagged = has_interface || vorticity.is_some() || !boxes.is_empty();
+    let is_tagged =
+        has_interface || vorticity.is_some() || table.optional("wake", Item::flag)? == Some(true) || !boxes.is_empty();
 
     let depth = table.or("levels", if is_tagged { default_levels(&asked, is_graded) } else { 1 });
     let levels = depth.whole()?;
@@ -43,7 +44,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let mut cells = [1; 3];
     cells[..dimension].copy_from_slice(&fitted);
     let refine = boxes.iter().map(|table| refine_box(table, dimension, domain, levels)).collect::<Result<_>>()?;
-    Ok(Grid { cells, levels, buffer, is_graded: is_graded && levels > 1, vorticity, refine })
+    Ok(Grid { cells, levels, buffer, is_graded: is_graded && levels > 1, vorticity, follows_wake: false, refine })
 }
 
 impl Grid {

@@ -22,8 +22,8 @@ pub(super) fn check(root: &Item, case: &Case) -> Result<()> {
     let is_written = |(table, key)| root.get(table).is_some_and(|table| table.get(key).is_some());
     let is_own = ALWAYS_WRITTEN.into_iter().all(is_written);
     for (key, lack) in KEYS.iter().filter_map(|key| Some((key, lack(case, key.need?)?))) {
-        let table = root.table(key.table())?;
-        let given = key.names().filter_map(|name| table.get(name));
+        let tables = if key.table() == "body" { root.tables("body")? } else { vec![root.table(key.table())?] };
+        let given = tables.iter().flat_map(|table| key.names().filter_map(|name| table.get(name)));
         given.filter(|item| !is_own || item.is_overridden()).for_each(|item| item.warn(format!("{NO_EFFECT} {lack}")));
     }
     Ok(())
@@ -35,6 +35,7 @@ fn lack(case: &Case, need: Need) -> Option<&'static str> {
         Need::Surface => (!case.has_gas()).then_some("without `liquid.level` or `liquid.region`"),
         Need::Body => case.bodies.is_empty().then_some("without a body"),
         Need::CompressibleGas => (!case.elasticity.is_gas_compressible).then_some("without `gas.compressible`"),
+        Need::Turbulence => case.turbulence.is_none().then_some("without `turbulence.model = \"les\"`"),
         Need::Levels => (case.grid.levels == 1).then_some("on one level; see `grid.levels`"),
     }
 }

@@ -12,5 +12,7 @@ pub const TRIANGLES: usize = 5_000_000;
 pub const CORNERS: usize = 20_000;
 /// No coordinate of a shape is this large, and products of ones that were would overflow.
 pub const COORDINATE: f64 = 1e12;
+/// The area of one set of panels, in faces of cells.
+pub const PANEL_CELLS: f64 = 2e6;
 /// Of one shape's sampled distance.
 pub const SAMPLE_BYTES: f64 = 4e9;

@@ -173,5 +173,5 @@ fn force(table: &Item, dimension: usize) -> Result<LinkKind> {
         let mut given = given.into_iter().flatten();
         [(); 3].map(|()| given.next().unwrap_or_else(zero))
     });
-    Ok(LinkKind::Force { force, moment })
+    Ok(LinkKind::Force { force: force.into(), moment: moment.into() })
 }

@@ -19,7 +19,10 @@ fn every_case_in_the_manual_is_valid() {
     let pages = fs::read_dir(page("docs")).unwrap().map(|entry| entry.unwrap().path()).chain([page("README.md")]);
     let mut count = 0;
     for path in pages.filter(|path| path.is_file()) {
-        let text = fs::read_to_string(&path).unwrap().replace("hull.stl", &page("cases/buoy.obj").to_string_lossy());
+        let text = fs::read_to_string(&path)
+            .unwrap()
+            .replace("hull.stl", &page("cases/buoy.obj").to_string_lossy())
+            .replace("tank-roll.csv", &page("cases/tank-roll.csv").to_string_lossy());
         for block in text.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap()) {
             let parts = [
                 (WHOLE, !block.contains("[time]")),

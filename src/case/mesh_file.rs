@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Cursor, Error, Read, Result};
+use std::ops::Range;
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
@@ -18,6 +19,22 @@ const MOST_PADDING: u64 = 4096;
 
 /// The triangles, and a warning if the file does not keep to its format.
 pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
+    read_all(path).map(|(Text { triangles, .. }, doubt)| (triangles, doubt))
+}
+
+/// The same, with its quadrilaterals left whole.
+pub(super) fn read_faces(path: &Path) -> Result<(Vec<Vec<DVec3>>, Option<String>)> {
+    let (Text { triangles, quadrilaterals, .. }, doubt) = read_all(path)?;
+    let (mut faces, mut next) = (Vec::new(), 0);
+    for (halves, corners) in quadrilaterals {
+        faces.extend(triangles[next..halves.start].iter().map(Vec::from).chain([corners.into()]));
+        next = halves.end;
+    }
+    faces.extend(triangles[next..].iter().map(Vec::from));
+    Ok((faces, doubt))
+}
+
+fn read_all(path: &Path) -> Result<(Text, Option<String>)> {
     let (mut file, length) = open(path)?;
     let mut start = Vec::new();
     file.by_ref().take(1 << 16).read_to_end(&mut start)?;
@@ -26,8 +43,10 @@ pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
     let is_utf16 = matches!(start[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     let count = count.filter(|&count| is_exact(count) || !is_utf16 && start.contains(&0));
     let mut file = BufReader::with_capacity(1 << 16, Cursor::new(start).chain(file));
-    let (triangles, doubt) = match count {
-        Some(count) => binary(file, count, length)?,
+    let (mesh, doubt) = match count {
+        Some(count) => {
+            binary(file, count, length).map(|(triangles, doubt)| (Text { triangles, ..Text::default() }, doubt))?
+        }
         None if is_utf16 => {
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes)?;
@@ -35,10 +54,10 @@ pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
         }
         None => (text(file)?, None),
     };
-    if triangles.is_empty() {
+    if mesh.triangles.is_empty() {
         Err(Error::other("it has no triangles: is it STL or OBJ?"))
     } else {
-        Ok((triangles, doubt))
+        Ok((mesh, doubt))
     }
 }
 
@@ -117,7 +136,7 @@ fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(Vec<Tria
 }
 
 /// The two text formats share no keyword, so one reader serves.
-fn text(mut file: impl BufRead) -> Result<Vec<Triangle>> {
+fn text(mut file: impl BufRead) -> Result<Text> {
     let (mut reader, mut bytes, mut number) = (Text::default(), Vec::new(), 0);
     while file.read_until(b'\n', &mut bytes)? > 0 {
         for line in String::from_utf8_lossy(&bytes).trim_end().split('\r') {
@@ -133,12 +152,14 @@ fn text(mut file: impl BufRead) -> Result<Vec<Triangle>> {
     if reader.is_in_solid || !reader.corners.is_empty() {
         return Err(Error::other("it ends without `endsolid`: it is cut short"));
     }
-    Ok(reader.triangles)
+    Ok(reader)
 }
 
 #[derive(Default)]
 struct Text {
     triangles: Vec<Triangle>,
+    /// Each with the triangles that it was cut into.
+    quadrilaterals: Vec<(Range<usize>, [DVec3; 4])>,
     /// An OBJ file's, so far.
     vertices: Vec<DVec3>,
     /// Of the face that is being read.
@@ -186,11 +207,13 @@ impl Text {
             return Err(format!("a face may have at most {} corners", limits::CORNERS));
         }
         if is("f") || is("endloop") {
+            let first = self.triangles.len();
             match self.corners.len() {
                 0..3 => return Err("a face needs three corners".into()),
                 3 => self.triangles.extend(fan(&self.corners)),
                 _ => self.triangles.extend(fill(&self.corners)),
             }
+            self.quadrilaterals.extend(self.corners[..].try_into().map(|four| (first..self.triangles.len(), four)));
             self.corners.clear();
         }
         Ok(())

@@ -6,6 +6,7 @@
 mod bodies;
 mod changes;
 mod compressibility;
+mod deck_file;
 mod document;
 mod error;
 mod formula;
@@ -20,6 +21,7 @@ mod mesh_file;
 mod motion;
 mod open_water;
 mod overrides;
+mod panels;
 mod placement;
 mod points_file;
 mod probes;
@@ -33,6 +35,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod time;
+mod turbulence;
 mod types;
 mod unknown;
 mod varying;
@@ -110,7 +113,7 @@ impl Case {
     /// Whether anything is tagged for the finer levels.
     pub(crate) fn is_refined(&self) -> bool {
         let has_interface = !self.bodies.is_empty() || self.has_gas();
-        has_interface || self.grid.vorticity.is_some() || !self.grid.refine.is_empty()
+        has_interface || self.grid.vorticity.is_some() || self.grid.follows_wake || !self.grid.refine.is_empty()
     }
 
     /// The case as run, with overrides and defaults filled in. It parses to the same case, bit for bit.
@@ -158,7 +161,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain), level, is_sharp };
     let bodies = bodies::read(&body_tables, tank, (files, time.end))?;
     let links = links::read(&root.tables("link")?, tank, &bodies)?;
-    let output = tables::output(&root.table("output")?, time.end)?;
+    let output = tables::output(&root.table("output")?, time.end, turbulence::is_on(&root)?)?;
     if output.format == FieldFormat::Chombo {
         tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;
     }
@@ -175,6 +178,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         gas,
         surface_tension,
         elasticity: compressibility::elasticity(&liquid_table, &root.table("gas")?)?,
+        turbulence: None,
         vents: Vec::new(),
         filling,
         velocity,
@@ -187,6 +191,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         time,
         output,
         probes,
+        panels: Vec::new(),
         recordings: Vec::new(),
         warnings: Vec::new(),
         as_run: String::new(),
@@ -197,9 +202,11 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     open_water::read_beaches(&root, &mut case)?;
     varying::check(&root, &record.formulas.take(), &case)?;
     compressibility::read(&root, &mut case)?;
+    turbulence::read(&root, &mut case)?;
     for (table, body) in body_tables.iter().zip(&case.bodies) {
         placement::check(table, body, &case)?;
     }
+    case.panels = panels::read(&root.tables("panels")?, &case, files)?;
     idle::check(&root, &case)?;
     case.recordings = record.recordings.take();
     (case.as_run, case.warnings) = record.finish();

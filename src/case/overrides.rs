@@ -10,10 +10,14 @@ pub(super) fn apply(root: &mut Node, overrides: &[String]) -> Result<()> {
     let parsed = overrides.iter().enumerate().map(|(index, text)| Override::parse(text, Origin::Override(index)));
     let parsed = parsed.collect::<Result<Vec<_>>>()?;
     for change in &parsed {
+        if change.value.as_str() == Some("") {
+            change.remove(root, 0);
+            continue;
+        }
         let mut node = &mut *root;
         for depth in 0..change.parts.len() {
             node = match change.parts[..depth] {
-                ["body" | "link" | "probe" | "vent" | "table"] | ["grid", "refine"] => {
+                ["body" | "link" | "probe" | "vent" | "table" | "panels"] | ["grid", "refine"] => {
                     change.member(node, depth, &parsed)?
                 }
                 _ => change.child(node, depth)?,
@@ -49,6 +53,24 @@ impl<'a> Override<'a> {
 
     fn fault(&self, cause: &str) -> Fault {
         Fault::new(self.origin.clone(), format!("{}: {cause}", self.parts.join(".")))
+    }
+
+    /// Takes the key out, if the case has it.
+    fn remove(&self, node: &mut Node, depth: usize) {
+        let (list, part, is_last) = (self.parts[..depth].join("."), self.parts[depth], depth + 1 == self.parts.len());
+        let below = match &mut node.value {
+            Value::Table(entries) => {
+                entries.retain(|entry| !is_last || !entry.key.eq_ignore_ascii_case(part));
+                entries.iter_mut().find(|entry| entry.key.eq_ignore_ascii_case(part)).map(|entry| &mut entry.node)
+            }
+            Value::List(members) => {
+                let index = members.iter().enumerate().position(|(index, member)| member.label(&list, index) == part);
+                index.filter(|_| is_last).map(|index| members.remove(index));
+                index.filter(|_| !is_last).map(|index| &mut members[index])
+            }
+            _ => None,
+        };
+        below.into_iter().for_each(|below| self.remove(below, depth + 1));
     }
 
     fn empty_table(&self) -> Node {
@@ -90,7 +112,7 @@ impl<'a> Override<'a> {
         if let Some(index) = labels.iter().position(|label| label == name) {
             return Ok(&mut members[index]);
         }
-        let defining: &[_] = if list == "table" { &["file"] } else { &["shape", "kind", "area"] };
+        let defining: &[_] = if list == "table" || list == "panels" { &["file"] } else { &["shape", "kind", "area"] };
         let defines = |other: &Self| matches!(other.parts.strip_prefix(&self.parts[..=depth]), Some([key]) if defining.contains(key));
         if !all.iter().any(defines) {
             let labels: Vec<_> = labels.iter().map(String::as_str).collect();

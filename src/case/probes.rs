@@ -14,9 +14,9 @@ pub(super) fn read(tables: &[Item], dimension: usize, domain: &Domain, bodies: &
         if !names.insert(probe.name.clone()) {
             return Err(table.key_fault("name", format!("another probe is already named `{}`", probe.name)));
         }
-        let columns = match probe.kind {
-            ProbeKind::Velocity => AXES[..dimension].iter().map(|axis| format!("{}_{axis}", probe.name)).collect(),
-            _ => vec![probe.name.clone()],
+        let columns = match probe.kind.is_vector() {
+            true => AXES[..dimension].iter().map(|axis| format!("{}_{axis}", probe.name)).collect(),
+            false => vec![probe.name.clone()],
         };
         if let Some(column) = columns.iter().find(|column| taken.contains(*column)) {
             return Err(table.key_fault("name", format!("probes.csv already has a column `{column}`")));
@@ -33,10 +33,14 @@ fn probe(table: &Item, dimension: usize, domain: &Domain, bodies: &[Body]) -> Re
     if name == "t" {
         return Err(table.key_fault("name", "`t` is the time column of probes.csv"));
     }
-    let kind = table.require("kind")?.choice(&[Pressure, Velocity, Surface])?;
+    let kind = table.require("kind")?.choice(&[Pressure, Velocity, Surface, Acceleration])?;
     let body = table.optional("body", |item| super::bodies::index(item, bodies))?;
 
     let item = table.require("position")?;
+    if kind == Acceleration {
+        table.require("body").map_err(|fault| fault.help("an accelerometer rides on a body"))?;
+        return Ok(Probe { name, kind, position: item.vector(dimension)?, body });
+    }
     let omits_height = kind == Surface && item.list().is_ok_and(|list| list.len() == dimension - 1);
     let axes = dimension - usize::from(omits_height);
     let mut position = item.vector(axes)?;

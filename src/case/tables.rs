@@ -54,7 +54,7 @@ impl Domain {
     }
 
     /// How far, in metres, rounding may push a point on a side out of the domain.
-    pub(super) fn slack(&self) -> f64 {
+    pub(crate) fn slack(&self) -> f64 {
         1e-9 * self.size.max_element()
     }
 
@@ -120,7 +120,7 @@ pub(super) fn coupling(table: &Item) -> Result<Coupling> {
     })
 }
 
-pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
+pub(super) fn output(table: &Item, end: f64, is_turbulent: bool) -> Result<Output> {
     let interval = table.or("every", end / 50.0);
     let every = Some(interval.number()?).filter(|&every| every > 0.0);
     if every.is_some_and(|every| (end / every).round() > limits::FRAMES) {
@@ -128,8 +128,14 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
         return Err(interval.fault(format!("this would write more than {} frames", limits::FRAMES)).help(help));
     }
     let mut fields = Vec::new();
-    for item in table.or("fields", OutputField::ALL.map(OutputField::name).to_vec()).list()? {
+    let exists = |field: &OutputField| is_turbulent || *field != OutputField::EddyViscosity;
+    let all: Vec<_> = OutputField::ALL.into_iter().filter(exists).map(OutputField::name).collect();
+    for item in table.or("fields", all).list()? {
         let field = item.choice(&OutputField::ALL)?;
+        if !exists(&field) {
+            item.warn(format!("{} without `turbulence.model = \"les\"`", super::NO_EFFECT));
+            continue;
+        }
         if fields.contains(&field) {
             return Err(item.fault("this field is listed twice"));
         }
@@ -138,6 +144,8 @@ pub(super) fn output(table: &Item, end: f64) -> Result<Output> {
     let minutes = |key| Ok(Some(table.value(key)?.number()?).filter(|&minutes| minutes > 0.0));
     let (checkpoint_minutes, wall_minutes) = (minutes("checkpoint_minutes")?, minutes("wall_minutes")?);
     let format = table.value("format")?.choice(&[FieldFormat::VtkHdf, FieldFormat::Chombo])?;
+    // Only the figures that are read from the series use it.
+    table.optional("filter", Item::number)?;
     let pictures = table.value("pictures")?.whole()?;
     Ok(Output { every, fields, format, pictures, checkpoint_minutes, wall_minutes })
 }

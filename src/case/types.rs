@@ -24,6 +24,7 @@ pub struct Case {
     pub(crate) gas: Fluid,
     pub(crate) surface_tension: f64,
     pub(crate) elasticity: Elasticity,
+    pub(crate) turbulence: Option<Turbulence>,
     pub(crate) vents: Vec<Vent>,
     pub(crate) filling: Filling,
     /// The fluids' initial velocity, a formula an axis.
@@ -39,6 +40,7 @@ pub struct Case {
     pub(crate) time: Time,
     pub(crate) output: Output,
     pub(crate) probes: Vec<Probe>,
+    pub(crate) panels: Vec<Panels>,
     pub(crate) recordings: Vec<Recording>,
     pub(super) warnings: Vec<String>,
     /// The text of the case with its overrides and defaults.
@@ -118,6 +120,8 @@ pub(crate) struct Grid {
     pub is_graded: bool,
     /// Vorticity, in 1/s, from which a cell belongs on the finest level.
     pub vorticity: Option<f64>,
+    /// Whether the liquid's vorticity is refined by a threshold that follows from the flow.
+    pub follows_wake: bool,
     pub refine: Vec<RefineBox>,
 }
 
@@ -129,10 +133,17 @@ pub(crate) struct RefineBox {
     pub level: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Fluid {
     pub density: f64,
     pub viscosity: f64,
+}
+
+/// Large-eddy simulation, with a wall law.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turbulence {
+    /// Of the no-slip sides, in metres of sand.
+    pub roughness: f64,
 }
 
 /// How the fluids give way to pressure.
@@ -226,6 +237,8 @@ pub(crate) struct Body {
     pub least_thickness: f64,
     /// The open share of a perforated plate, or zero.
     pub porosity: f64,
+    /// In metres of sand.
+    pub roughness: f64,
     pub contents: Contents,
 }
 
@@ -288,8 +301,8 @@ pub(crate) enum LinkKind {
     Slider,
     /// Formulas in `t`, along and about the world's axes.
     Force {
-        force: [Formula; 3],
-        moment: [Formula; 3],
+        force: Box<[Formula; 3]>,
+        moment: Box<[Formula; 3]>,
     },
 }
 
@@ -411,11 +424,19 @@ pub(crate) enum OutputField {
     Solid,
     Density,
     Vorticity,
+    EddyViscosity,
 }
 
 impl OutputField {
-    pub const ALL: [Self; 6] =
-        [Self::Velocity, Self::Pressure, Self::Liquid, Self::Solid, Self::Density, Self::Vorticity];
+    pub const ALL: [Self; 7] = [
+        Self::Velocity,
+        Self::Pressure,
+        Self::Liquid,
+        Self::Solid,
+        Self::Density,
+        Self::Vorticity,
+        Self::EddyViscosity,
+    ];
 
     /// In a case and in a frame.
     pub fn name(self) -> &'static str {
@@ -426,6 +447,7 @@ impl OutputField {
             Self::Solid => "solid",
             Self::Density => "density",
             Self::Vorticity => "vorticity",
+            Self::EddyViscosity => "eddy_viscosity",
         }
     }
 }
@@ -444,10 +466,36 @@ pub(crate) enum ProbeKind {
     Pressure,
     Velocity,
     Surface,
+    Acceleration,
 }
 
-pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
-pub(super) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
+impl ProbeKind {
+    /// Whether it has a column for each axis.
+    pub fn is_vector(self) -> bool {
+        matches!(self, Self::Velocity | Self::Acceleration)
+    }
+}
+
+/// A user's mesh of a body's surface, on whose elements the pressure is wanted.
+#[derive(Clone, Debug)]
+pub(crate) struct Panels {
+    pub name: String,
+    pub body: usize,
+    pub mesh: Arc<PanelMesh>,
+    /// Seconds between the rows of its series.
+    pub every: f64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct PanelMesh {
+    /// Each with its number, in the frame of the body's shape.
+    pub nodes: Vec<(u32, DVec3)>,
+    /// Each with its number, and its three or four corners as places in the list of nodes.
+    pub elements: Vec<(u32, Vec<u32>)>,
+}
+
+pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+pub(crate) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
 
 /// What bodies and links are read against.
 #[derive(Clone, Copy)]

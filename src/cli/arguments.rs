@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand};
 use plunge_amr::Communicator;
 
-use crate::study::{cost, refine, sweep};
+use crate::study::response::{decay, radiation, rao};
+use crate::study::{cost, phase, refine, sweep};
 use crate::version::{FEATURES, VERSION};
 use crate::{compare, run};
 
@@ -33,7 +34,7 @@ pub enum Command {
     Check(Source),
     /// List the built-in cases, or write one out to edit
     New(New),
-    /// Run a family of cases: is it converged, what does adaptivity save, what does a key change?
+    /// Run a family of cases: for convergence, cost, a sweep, added mass, RAOs, decay or the worst wave
     #[command(subcommand)]
     Study(Study),
     /// Write the report of a run or a study again, even while it is going, or one that overlays several runs
@@ -82,7 +83,7 @@ impl Source {
 pub struct Job {
     #[command(flatten)]
     pub source: Source,
-    /// The folder to write to [default: out/CASE for a run; out/CASE-refine, -cost or -sweep for a study]
+    /// The folder to write to [default: out/CASE for a run; out/CASE-refine and so on for a study]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The number of threads of each rank; results do not depend on it [default: one a core]
@@ -134,6 +135,34 @@ pub enum Study {
         #[command(flatten)]
         request: sweep::Request,
     },
+    /// Force a body to oscillate at some periods, and give its added mass and damping
+    Radiation {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: radiation::Request,
+    },
+    /// Run regular waves of some periods, and give the amplitude and phase of each motion
+    Rao {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: rao::Request,
+    },
+    /// Push a body, and give the natural period and the linear and quadratic damping
+    Decay {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: decay::Request,
+    },
+    /// Run an entry at each phase of the waves, and name the worst
+    Phase {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        request: phase::Request,
+    },
 }
 
 impl Study {
@@ -143,6 +172,10 @@ impl Study {
             Self::Refine { job, .. } => (job, "-refine"),
             Self::Cost { job, .. } => (job, "-cost"),
             Self::Sweep { job, .. } => (job, "-sweep"),
+            Self::Radiation { job, .. } => (job, "-radiation"),
+            Self::Rao { job, .. } => (job, "-rao"),
+            Self::Decay { job, .. } => (job, "-decay"),
+            Self::Phase { job, .. } => (job, "-phase"),
         }
     }
 }

@@ -7,6 +7,7 @@ mod progress;
 mod results;
 mod signals;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
@@ -32,9 +33,14 @@ const STOPPED: u8 = 3;
 
 /// The `plunge` command.
 pub fn main() -> ExitCode {
+    main_with(std::env::args_os()).into()
+}
+
+/// The same with these arguments, the first of which is its own name. Returns the exit code.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let launch = Launch::detect();
     signals::survive_large_files();
-    ExitCode::from(match Arguments::try_parse().map(|arguments| arguments.command) {
+    match Arguments::try_parse_from(arguments).map(|arguments| arguments.command) {
         Ok(Command::Run(arguments)) => on_ranks((&arguments.job, ""), launch, |options| {
             run(&arguments.job.source, &RunOptions { resume: arguments.resume, ..options })
         }),
@@ -49,7 +55,7 @@ pub fn main() -> ExitCode {
         Err(error) if launch.rank == 0 => error.exit(),
         Err(error) if error.use_stderr() => refuse_silently(),
         Err(_) => FINISHED,
-    })
+    }
 }
 
 /// Starts MPI only under a launcher, because that takes a good part of a second.
@@ -95,6 +101,10 @@ fn study(arguments: &Study, options: &RunOptions) -> Result<u8, RunError> {
         Study::Refine { request, .. } => study::Design::refine(&source, request),
         Study::Cost { request, .. } => study::Design::cost(&source, request, options),
         Study::Sweep { request, .. } => study::Design::sweep(&source, request),
+        Study::Radiation { request, .. } => study::Design::radiation(&source, request),
+        Study::Rao { request, .. } => study::Design::rao(&source, request),
+        Study::Decay { request, .. } => study::Design::decay(&source, request),
+        Study::Phase { request, .. } => study::Design::phase(&source, request),
     }?;
     let is_first = options.communicator.rank() == 0;
     if is_first {

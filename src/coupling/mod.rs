@@ -20,7 +20,7 @@ use crate::surface::Solids;
 /// What a load in the plane is multiplied by at `x`. In an axisymmetric case that gives the load on half the body, as a
 /// plane of symmetry does.
 #[inline]
-fn sweep<const D: usize>(patch: &Patch<D>, x: f64) -> f64 {
+pub fn sweep<const D: usize>(patch: &Patch<D>, x: f64) -> f64 {
     if patch.is_revolved() { 0.5 * patch.weight(x) } else { 1.0 }
 }
 

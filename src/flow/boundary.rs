@@ -85,6 +85,14 @@ impl<const D: usize> Boundaries<D> {
         matches!(self.sides[axis][side as usize], Boundary::Velocity(_))
     }
 
+    pub fn is_slip(&self, axis: usize, side: Side) -> bool {
+        matches!(self.sides[axis][side as usize], Boundary::Slip)
+    }
+
+    pub fn is_no_slip(&self, axis: usize, side: Side) -> bool {
+        matches!(self.sides[axis][side as usize], Boundary::NoSlip)
+    }
+
     /// Whether no side gives the pressure, so that its level is arbitrary.
     pub fn is_closed(&self) -> bool {
         self.open() == [[false; 2]; D]

@@ -3,7 +3,7 @@
 use std::ops::Div;
 
 use multiversion::multiversion;
-use plunge_amr::{Even, Field, Halo, Mesh, Patch, Region, Scalar, Stencil, Tile, max_of};
+use plunge_amr::{Even, Field, Halo, Index, Mesh, Patch, Region, Scalar, Stencil, Tile, max_of};
 
 use super::materials::blend;
 use crate::case::{Case, Fluid};
@@ -30,6 +30,13 @@ impl Fluids {
     #[inline(always)]
     pub fn density_at(&self, ramp: Ramp, phi: f64) -> f64 {
         blend(self.liquid.density, self.gas.density, ramp.at(phi))
+    }
+
+    /// The mixture there.
+    #[inline]
+    pub fn at(&self, phi: f64) -> Fluid {
+        let viscosity = blend(self.liquid.viscosity, self.gas.viscosity, self.ramp.at(phi));
+        Fluid { density: self.density_at(self.ramp, phi), viscosity }
     }
 
     /// Prepares to gather a level set with a halo of this width. Collective.
@@ -60,17 +67,29 @@ pub enum Phases<const D: usize> {
 }
 
 impl<const D: usize> Mixture<'_, D> {
+    /// The level set around a patch's leaf bounds, if the surface is near.
+    pub fn gather(&self, patch: &Patch<D>) -> Option<Tile<D>> {
+        self.band.near(patch).map(|_| self.halo.gather_around(patch, patch.leaf_bounds()))
+    }
+
     pub fn on(&self, patch: &Patch<D>) -> Phases<D> {
         let fluids = Fluids { ramp: self.fluids.ramp.on(patch), ..self.fluids };
         let (fluid, sign) =
             if self.level_set[patch][patch.leaf_bounds().lo] < 0.0 { (fluids.liquid, 1.0) } else { (fluids.gas, -1.0) };
-        let gathered = self.band.near(patch).map(|_| self.halo.gather_around(patch, patch.leaf_bounds()));
         let is_mixed = |phi: &Tile<D>| max_of(phi.region(), phi.view(), move |phi| sign * phi) > -fluids.ramp.width();
-        gathered.filter(is_mixed).map_or(Phases::One(fluid), |level_set| Phases::Both(level_set, fluids))
+        self.gather(patch).filter(is_mixed).map_or(Phases::One(fluid), |level_set| Phases::Both(level_set, fluids))
     }
 }
 
 impl<const D: usize> Phases<D> {
+    #[inline]
+    pub fn fluid(&self, cell: Index<D>) -> Fluid {
+        match self {
+            Self::One(fluid) => *fluid,
+            Self::Both(level_set, fluids) => fluids.at(level_set[cell]),
+        }
+    }
+
     /// On at least these faces, which are normal to an axis.
     pub fn density(&self, faces: Region<D>, axis: usize) -> Tile<D> {
         match *self {

@@ -20,6 +20,11 @@ pub struct Reflux<const D: usize> {
     gains: [[Field<D>; 2]; D],
 }
 
+/// Whether a patch has fluxes to record.
+pub fn is_booked<const D: usize>(patch: &Patch<D>) -> bool {
+    patch.meets_finer_level() || patch.sides(Beyond::Coarser).next().is_some()
+}
+
 /// Records the fluxes through the sides of component `a`'s control volumes, which `courant` turns into changes.
 ///
 /// `changes` are those of the faces, in the unit of the fluxes, if they are not just what the fluxes bring.

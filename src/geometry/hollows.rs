@@ -13,6 +13,8 @@ const STEPS: f64 = 4.0;
 const SHALLOWEST: f64 = 2.0;
 /// In cells: how far from the shape a point must be for the lattice's points around it to lie on its own side of any wall.
 const CLEAR: f64 = 0.7;
+/// In cells: how far a sealed hollow's top is from its walls.
+const TOP: f64 = 3.0;
 /// The labels of points in the solid, of those that the flood has not reached, and of those outside. A hollow's is its index.
 const SOLID: u32 = u32::MAX;
 const SEALED: u32 = u32::MAX - 1;
@@ -130,8 +132,23 @@ impl Hollows {
         (label != OUTSIDE).then_some(label as usize)
     }
 
+    /// For each sealed one, its highest point that is clear of the walls, or else the one that is furthest from them.
+    pub fn sealed_tops(&self) -> Vec<DVec3> {
+        let place = |index: usize| self.lattice.place(self.lattice.node(index));
+        let merit = |point: DVec3| [self.distance.at(point).min(TOP * self.lattice.cell), self.up.dot(point)];
+        let mut best = vec![([f64::MIN; 2], DVec3::ZERO); self.rims.len()];
+        for (index, &label) in self.labels.iter().enumerate() {
+            if self.rims.get(label as usize).is_some_and(|rim| rim.is_infinite())
+                && merit(place(index)) > best[label as usize].0
+            {
+                best[label as usize] = (merit(place(index)), place(index));
+            }
+        }
+        best.into_iter().zip(&self.rims).filter(|(_, rim)| rim.is_infinite()).map(|((_, top), _)| top).collect()
+    }
+
     /// The one that a point of the surface faces.
-    pub(super) fn beside(&self, point: DVec3, outwards: DVec3) -> Option<usize> {
+    pub fn beside(&self, point: DVec3, outwards: DVec3) -> Option<usize> {
         self.at(point + 0.5 * self.lattice.cell * outwards)
     }
 

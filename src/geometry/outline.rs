@@ -1,6 +1,7 @@
 //! Any shape's surface at the grid's resolution: a surface net (Gibson 1998) drawn from its distance.
 
 use std::collections::HashMap;
+use std::f64::consts::PI;
 
 use glam::{DVec3, IVec3, ivec3};
 
@@ -55,6 +56,25 @@ impl Outline {
             }
         }
         outline
+    }
+
+    /// For each point, the outward area that it stands for, and the size of that. A revolved outline has both its halves.
+    pub fn areas(&self, dimension: usize, is_revolved: bool) -> Vec<(DVec3, f64)> {
+        let mut areas = vec![(DVec3::ZERO, 0.0); self.points.len()];
+        for cell in self.corners.chunks(if dimension == 2 { 2 } else { 4 }) {
+            let at = |n: usize| self.points[cell[n] as usize];
+            let area = match dimension {
+                2 => {
+                    (at(1) - at(0)).cross(DVec3::Z) * if is_revolved { PI * at(0).midpoint(at(1)).x.abs() } else { 1.0 }
+                }
+                _ => 0.5 * (at(2) - at(0)).cross(at(3) - at(1)),
+            } / cell.len() as f64;
+            for &corner in cell {
+                let (sum, size) = &mut areas[corner as usize];
+                (*sum, *size) = (*sum + area, *size + area.length());
+            }
+        }
+        areas
     }
 
     /// Adds the point of the surface that is nearest to a cell's centre, and returns its index.

@@ -1,4 +1,4 @@
-//! `animation.gif`, which grows by a picture at a time and can be played after each.
+//! An animation, as a GIF that grows by a picture at a time and can be played after each.
 //!
 //! A comment before each picture, `plunge VERSION TIME BYTES`, lets a resumed run and a report take the file apart.
 
@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::folder::cannot_write;
-use super::picture::{INK, PAPER, Picture, palette};
+use super::lettering::{INK, PAPER, Picture};
 use crate::case::Case;
 
 const MARK: &str = "plunge 1";
@@ -22,26 +22,6 @@ const DELAY: u16 = 8;
 /// The rows under a picture that give its time.
 pub const CAPTION: usize = 24;
 
-/// Columns of five by seven dots, the lowest bit at the top.
-const GLYPHS: [(char, [u8; 5]); 16] = [
-    ('0', [0x3e, 0x41, 0x41, 0x41, 0x3e]),
-    ('1', [0x00, 0x42, 0x7f, 0x40, 0x00]),
-    ('2', [0x62, 0x51, 0x49, 0x49, 0x46]),
-    ('3', [0x22, 0x41, 0x49, 0x49, 0x36]),
-    ('4', [0x18, 0x14, 0x12, 0x7f, 0x10]),
-    ('5', [0x27, 0x45, 0x45, 0x45, 0x39]),
-    ('6', [0x3e, 0x49, 0x49, 0x49, 0x32]),
-    ('7', [0x01, 0x71, 0x09, 0x05, 0x03]),
-    ('8', [0x36, 0x49, 0x49, 0x49, 0x36]),
-    ('9', [0x26, 0x49, 0x49, 0x49, 0x3e]),
-    ('.', [0x00, 0x60, 0x60, 0x00, 0x00]),
-    ('-', [0x08, 0x08, 0x08, 0x08, 0x08]),
-    ('=', [0x14, 0x14, 0x14, 0x14, 0x14]),
-    ('e', [0x38, 0x54, 0x54, 0x54, 0x18]),
-    ('s', [0x48, 0x54, 0x54, 0x54, 0x24]),
-    ('t', [0x04, 0x3f, 0x44, 0x44, 0x20]),
-];
-
 /// Whether the step of `dt` that ended at `time` calls for a picture. Unlike frames, pictures never shorten a step.
 pub fn is_due(case: &Case, time: f64, dt: f64) -> bool {
     // Without the allowance, rounding would decide which step gets the picture when one lands on its time.
@@ -52,18 +32,22 @@ pub fn is_due(case: &Case, time: f64, dt: f64) -> bool {
 /// The file, as the first rank writes it.
 pub struct Animation {
     path: PathBuf,
+    palette: Vec<u8>,
+    /// Of its pictures.
+    size: [usize; 2],
     /// Where the last picture ends, and its time.
     last: Option<(usize, f64)>,
 }
 
 impl Animation {
-    pub fn new(path: PathBuf) -> Self {
-        Self { path, last: None }
+    pub fn new(path: PathBuf, palette: Vec<u8>) -> Self {
+        Self { path, palette, size: [0; 2], last: None }
     }
 
     /// Keeps the pictures that an uncut run would have after the step of `dt` to `time`.
     pub fn rewind(&mut self, case: &Case, time: f64, dt: f64) -> Result<()> {
         let Some(film) = Film::read(&self.path) else { return Ok(()) };
+        self.size = film.size();
         let is_kept = |shown: f64| shown < time || (shown == time && is_due(case, time, dt));
         self.last = film.pictures.iter().rfind(|(shown, _)| is_kept(*shown)).map(|(shown, bytes)| (bytes.end, *shown));
         match self.last {
@@ -77,7 +61,11 @@ impl Animation {
         if self.last.is_some_and(|(_, last)| last == time) {
             return Ok(());
         }
-        let still = encode(captioned(picture, time)).map_err(Error::other)?;
+        if self.last.is_none() {
+            self.size = [picture.width, picture.pixels.len() / picture.width + CAPTION];
+        }
+        let picture = captioned(fitted(picture, [self.size[0], self.size[1].saturating_sub(CAPTION)]), time);
+        let still = encode(picture, &self.palette).map_err(Error::other)?;
         let (header, image) = still[..still.len() - 1].split_at(HEADER);
         let (start, header) = self.last.map_or((0, header), |(end, _)| (end, &[]));
         let comment = format!("{MARK} {time:e} {}", image.len());
@@ -128,6 +116,10 @@ impl Film {
         [6, 8].map(|at| u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]).into())
     }
 
+    pub fn bytes(&self) -> usize {
+        self.bytes.len()
+    }
+
     /// Each picture's time, and a file of that picture alone.
     pub fn stills(&self) -> Vec<(f64, Vec<u8>)> {
         let still = |image: &Range<usize>| [&self.bytes[..HEADER], &self.bytes[image.clone()], &[TRAILER]].concat();
@@ -135,22 +127,31 @@ impl Film {
     }
 }
 
-fn captioned(Picture { width, mut pixels }: Picture, time: f64) -> Picture {
-    let text = if time == 0.0 || time >= 1e-3 { format!("t = {time:.4} s") } else { format!("t = {time:.2e} s") };
-    let dot = if width > 12 * (text.len() + 1) { 2 } else { 1 };
-    let is_inked = |x: usize, y: usize| {
-        let (x, y) = ((x / dot).checked_sub(2)?, y.checked_sub((CAPTION - 7 * dot) / 2)? / dot);
-        let letter = text.chars().nth(x / 6)?;
-        let (_, columns) = GLYPHS.iter().find(|(known, _)| *known == letter)?;
-        (columns.get(x % 6)?.checked_shr(y as u32)? & 1 == 1).then_some(INK)
+/// To the size that a film has, which may have been begun with another view. It keeps its shape.
+fn fitted(picture: Picture, [width, height]: [usize; 2]) -> Picture {
+    let own = [picture.width, picture.pixels.len() / picture.width];
+    if own == [width, height] {
+        return picture;
+    }
+    let ratio = (own[0] as f64 / width as f64).max(own[1] as f64 / height as f64);
+    let pixel = |n: usize| {
+        let [x, y] = [n % width, n / width].map(|at| (at as f64 * ratio) as usize);
+        if x < own[0] && y < own[1] { picture.pixels[y * own[0] + x] } else { PAPER }
     };
-    pixels.extend((0..CAPTION * width).map(|n| is_inked(n % width, n / width).unwrap_or(PAPER)));
-    Picture { width, pixels }
+    Picture { width, pixels: (0..width * height).map(pixel).collect() }
 }
 
-fn encode(Picture { width, pixels }: Picture) -> std::result::Result<Vec<u8>, gif::EncodingError> {
+fn captioned(mut picture: Picture, time: f64) -> Picture {
+    let text = if time == 0.0 || time >= 1e-3 { format!("t = {time:.4} s") } else { format!("t = {time:.2e} s") };
+    let (dot, top) = (if picture.width > 12 * (text.len() + 1) { 2 } else { 1 }, picture.pixels.len() / picture.width);
+    picture.pixels.resize((top + CAPTION) * picture.width, PAPER);
+    picture.write([2 * dot, top + (CAPTION - 7 * dot) / 2], dot, &text, INK);
+    picture
+}
+
+fn encode(Picture { width, pixels }: Picture, palette: &[u8]) -> std::result::Result<Vec<u8>, gif::EncodingError> {
     let (width, height) = (width as u16, (pixels.len() / width) as u16);
-    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &palette())?;
+    let mut encoder = gif::Encoder::new(Vec::new(), width, height, palette)?;
     encoder.set_repeat(gif::Repeat::Infinite)?;
     encoder.write_frame(&gif::Frame {
         width,

@@ -2,12 +2,13 @@
 
 use std::io::{Error, Result};
 use std::path::Path;
+use std::sync::Arc;
 
-use plunge_amr::{Checkpoint, CheckpointWriter};
+use plunge_amr::{Checkpoint, CheckpointWriter, Communicator, SingleProcess};
 
 use super::folder::{Folder, cannot_write};
 use super::journal::Journal;
-use crate::case::{Case, Recording};
+use crate::case::{Case, Panels, Recording};
 use crate::geometry::Shape;
 use crate::simulation::Simulation;
 
@@ -19,14 +20,57 @@ const CASE: &str = "case";
 pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journal: &mut Journal) -> Result<()> {
     let [path, previous] = folder.checkpoints();
     let mut write = || {
-        let mut file = CheckpointWriter::create(&simulation.mesh, &path, FORMAT_VERSION)?;
-        file.text(CASE, &simulation.case.to_toml())?;
-        inputs(&simulation.case).try_for_each(|(name, _, fingerprint)| file.numbers(&name, &fingerprint))?;
-        simulation.save(&mut file)?;
+        let mut file = begin(simulation, &path)?;
         journal.save(&mut file, simulation.mesh.communicator())?;
         file.finish(Some(&previous))
     };
     write().map_err(cannot_write(&path))
+}
+
+/// Writes the case and the state.
+fn begin<'a, const D: usize>(simulation: &'a Simulation<D>, path: &Path) -> Result<CheckpointWriter<'a, D>> {
+    let mut file = CheckpointWriter::create(&simulation.mesh, path, FORMAT_VERSION)?;
+    file.text(CASE, &simulation.case.to_toml())?;
+    inputs(&simulation.case).try_for_each(|(name, _, fingerprint)| file.numbers(&name, &fingerprint))?;
+    simulation.write_state(&mut file).map(|()| file)
+}
+
+/// Opens a checkpoint that `case` can go on from, and returns it with the case that wrote it.
+fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkpoint, Case)> {
+    let file = Checkpoint::open(path, comm)?;
+    let refusal = |cause: String| Error::other(format!("{} {cause}", path.display()));
+    if file.format_version() > FORMAT_VERSION {
+        return Err(refusal(format!(
+            "has format version {}, and this Plunge reads up to {FORMAT_VERSION}: resume it with a newer one",
+            file.format_version()
+        )));
+    }
+    // This comes first, because the former case is read with the present files.
+    let has_changed = |(name, _, own): &(String, String, Vec<f64>)| file.numbers(name).is_ok_and(|saved| saved != *own);
+    if let Some((_, what, _)) = inputs(case).find(has_changed) {
+        return Err(refusal(format!("belongs to another case: {what} has changed")));
+    }
+    let former = case.parse_former(&file.text(CASE)?);
+    let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
+    case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
+    Ok((file, former))
+}
+
+impl<const D: usize> Simulation<D> {
+    /// Writes the present state to a file, with the loads that have been set. It replaces the file only once it is whole.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        begin(self, path).and_then(|file| file.finish(None)).map_err(cannot_write(path))
+    }
+
+    /// Goes on, with the same bits, from a file of [`Self::save`] or from a run's checkpoint. The case must be the one that
+    /// wrote it, but for its title, its output and a later end.
+    ///
+    /// # Panics
+    /// If `D` is not the case's dimension.
+    pub fn restore(case: &Case, path: &Path) -> Result<Self> {
+        assert_eq!(D, case.dimension, "the case has another dimension");
+        Self::read_state(case, &open(path, case, Arc::new(SingleProcess))?.0, u64::MAX)
+    }
 }
 
 /// All that a checkpoint holds.
@@ -40,23 +84,8 @@ pub struct Saved<const D: usize> {
 impl<const D: usize> Saved<D> {
     /// Reads a checkpoint that `case` is to go on from. Only a damaged file gives `InvalidData`.
     pub fn read(folder: &Folder, path: &Path, case: &Case, most_patches: u64) -> Result<Self> {
-        let file = Checkpoint::open(path, folder.communicator().clone())?;
-        let refusal = |cause: String| Error::other(format!("{} {cause}", path.display()));
-        if file.format_version() > FORMAT_VERSION {
-            return Err(refusal(format!(
-                "has format version {}, and this Plunge reads up to {FORMAT_VERSION}: resume it with a newer one",
-                file.format_version()
-            )));
-        }
-        let former = case.parse_former(&file.text(CASE)?);
-        let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
-        case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
-        for (name, what, fingerprint) in inputs(case) {
-            if file.numbers(&name)? != fingerprint {
-                return Err(refusal(format!("belongs to another case: {what} has changed")));
-            }
-        }
-        let simulation = Simulation::restore(case, &file, most_patches)?;
+        let (file, former) = open(path, case, folder.communicator().clone())?;
+        let simulation = Simulation::read_state(case, &file, most_patches)?;
         Ok(Self { former, journal: Journal::restore(&simulation, &file)?, simulation })
     }
 }
@@ -79,7 +108,10 @@ fn inputs(case: &Case) -> impl Iterator<Item = (String, String, Vec<f64>)> {
         }
         _ => None,
     });
-    shapes.chain(case.recordings.iter().enumerate().map(|(n, Recording { key, checksum, .. })| {
+    let panels = case.panels.iter().enumerate().map(|(n, Panels { name, mesh, .. })| {
+        (format!("panel_mesh_{n}"), format!("the mesh in panels.{name}.file"), mesh.fingerprint())
+    });
+    shapes.chain(panels).chain(case.recordings.iter().enumerate().map(|(n, Recording { key, checksum, .. })| {
         let halves = [(checksum >> 32) as u32, *checksum as u32].map(f64::from);
         (format!("recording_{n}"), format!("the record in {key}"), halves.into())
     }))

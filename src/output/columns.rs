@@ -3,8 +3,9 @@
 use glam::DVec3;
 
 use super::probes;
+use super::skin::Areas;
 use crate::body::{Reading, RigidBody};
-use crate::case::{Case, Link, LinkKind, ProbeKind};
+use crate::case::{Case, Link, LinkKind};
 use crate::math::to_array;
 use crate::simulation::Simulation;
 
@@ -46,7 +47,7 @@ impl Table {
             Self::History => split(HISTORY).chain(["liquid_centroid", "gas_centroid"].map(by_axis).concat()).collect(),
             Self::Probes => split("t")
                 .chain(case.probes.iter().flat_map(|probe| -> Vec<_> {
-                    if probe.kind == ProbeKind::Velocity { by_axis(&probe.name) } else { vec![probe.name.clone()] }
+                    if probe.kind.is_vector() { by_axis(&probe.name) } else { vec![probe.name.clone()] }
                 }))
                 .collect(),
             Self::Links => {
@@ -65,16 +66,19 @@ impl Table {
             Self::Body(_) => {
                 let parts = ["pressure", "shear"]
                     .map(|part| AXES[..case.dimension].iter().map(move |axis| format!("{part}_f{axis}")));
-                split(if case.dimension == 2 { BODY_2D } else { BODY_3D }).chain(parts.into_iter().flatten()).collect()
+                split(if case.dimension == 2 { BODY_2D } else { BODY_3D })
+                    .chain(parts.into_iter().flatten())
+                    .chain(split("load_time,wetted_area,plan_area"))
+                    .collect()
             }
         }
     }
 
-    /// The present value of each column.
-    pub fn row<const D: usize>(self, simulation: &Simulation<D>) -> Vec<f64> {
+    /// The present value of each column, with the bodies' `areas`.
+    pub fn row<const D: usize>(self, simulation: &Simulation<D>, areas: &[Areas]) -> Vec<f64> {
         let values = match self {
             Self::History => history(simulation),
-            Self::Probes => simulation.case.probes.iter().flat_map(|probe| probes::read(simulation, probe)).collect(),
+            Self::Probes => probes::read(simulation),
             Self::Links => (simulation.case.links.iter().zip(simulation.bodies.mechanism.readings()))
                 .flat_map(|(spec, reading)| link(spec, reading, D).map(|(_, value)| value))
                 .collect(),
@@ -84,7 +88,10 @@ impl Table {
                 .iter()
                 .flat_map(|vent| [vent.flow, vent.pressure, vent.flow * vent.pressure])
                 .collect(),
-            Self::Body(index) => body::<D>(&simulation.bodies.all[index]),
+            Self::Body(n) => {
+                [body::<D>(&simulation.bodies.all[n]), vec![simulation.load_time(), areas[n].wetted, areas[n].plan]]
+                    .concat()
+            }
         };
         [vec![simulation.time()], values].concat()
     }

@@ -16,6 +16,8 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
     let (solids, band) = (simulation.bodies.at_start(mesh), flow.band.width);
     let walls = flow.boundaries.at(simulation.time());
     let halos = velocity_halos(mesh, flow.velocity, 1, &walls);
+    let eddies =
+        fields.contains(&OutputField::EddyViscosity).then(|| scheme.eddy_viscosity(mesh, simulation.time())).flatten();
 
     // A tile for each component.
     let values = |field: OutputField, patch: &Patch<D>| {
@@ -31,6 +33,7 @@ pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField],
                 Some(distance) => out[0].set(cells, distance.view(), |psi| psi.clamp(-band, band)),
                 None => out[0].fill(cells, band),
             },
+            OutputField::EddyViscosity => eddies.iter().for_each(|field| out[0].copy(cells, field[patch].view())),
             OutputField::Density => scheme.cell_density(patch, solids, &mut out[0]),
             OutputField::Vorticity => {
                 out = vorticity(patch, &halos.each_ref().map(|halo| halo.gather(patch)), cells).collect();

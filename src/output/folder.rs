@@ -9,6 +9,7 @@ use plunge_amr::{Communicator, agree};
 
 use super::columns::Table;
 use super::lock::Lock;
+use super::panels;
 use super::summary::Summary;
 use crate::case::{Case, FieldFormat};
 
@@ -17,6 +18,7 @@ pub const SUMMARY: &str = "summary.json";
 pub const HISTORY: &str = "history.csv";
 pub const PROBES: &str = "probes.csv";
 pub const ANIMATION: &str = "animation.gif";
+pub const SCENE: &str = "scene.gif";
 pub const REPORT: &str = "report.html";
 pub const COMPARISON: &str = "compare.html";
 pub const LINKS: &str = "links.csv";
@@ -137,9 +139,9 @@ impl Folder {
         self.write_index(times, format)?;
         self.on_first(|| {
             let later = frames(&self.root).filter(|&(number, _)| number >= times.len()).map(|(_, path)| path);
-            self.remove(
-                [SUMMARY, REPORT].map(|name| self.root.join(name)).into_iter().chain(self.drafts()).chain(later),
-            )
+            let derived = panels::own_files(&self.root).filter(|path| !path.ends_with(panels::SERIES));
+            let ended = [SUMMARY, REPORT].map(|name| self.root.join(name));
+            self.remove(ended.into_iter().chain(self.drafts()).chain(later).chain(derived))
         })
     }
 
@@ -153,8 +155,8 @@ impl Folder {
         }
     }
 
-    pub(super) fn animation(&self) -> PathBuf {
-        self.root.join(ANIMATION)
+    pub(super) fn root(&self) -> &Path {
+        &self.root
     }
 
     pub(super) fn write_case(&self, case: &Case) -> Result<()> {
@@ -162,7 +164,7 @@ impl Folder {
     }
 
     pub(super) fn write_summary(&self, summary: &Summary) -> Result<()> {
-        self.publish(SUMMARY, &(serde_json::to_string_pretty(summary)? + "\n"))
+        self.publish(SUMMARY, &format!("{:#}\n", summary.to_json()?))
     }
 
     /// All ranks take part in `write`.
@@ -180,8 +182,8 @@ impl Folder {
     }
 
     /// Writes the bodies' surfaces beside a frame.
-    pub(super) fn write_surfaces(&self, number: usize, encode: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
-        self.on_first(|| publish(&self.root.join(surface_file(number)), encode()?))
+    pub(super) fn write_surfaces(&self, number: usize, encode: impl FnOnce() -> String) -> Result<()> {
+        self.on_first(|| publish(&self.root.join(surface_file(number)), encode()))
     }
 
     /// Lists the surfaces that frames at these times have.
@@ -231,12 +233,13 @@ impl Folder {
             INDEX,
             SURFACE_INDEX,
             ANIMATION,
+            SCENE,
         ]
         .map(String::from)
         .into_iter();
         let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
         let paths = paths.chain(self.drafts()).filter(|path| path.symlink_metadata().is_ok());
-        paths.chain(frames(&self.root).map(|(_, path)| path)).collect()
+        paths.chain(frames(&self.root).map(|(_, path)| path)).chain(panels::own_files(&self.root)).collect()
     }
 
     /// The temporary names that a killed job may leave.
@@ -255,6 +258,9 @@ impl Folder {
         if paths.iter().any(|path| path.starts_with(&fields)) {
             // This fails, as it should, if anything is left there.
             let _ = fs::remove_dir(&fields);
+        }
+        for path in paths.iter().filter(|path| path.starts_with(self.root.join(panels::FOLDER))) {
+            path.ancestors().skip(1).take(2).for_each(|folder| drop(fs::remove_dir(folder)));
         }
         Ok(())
     }

@@ -6,6 +6,8 @@ use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
 
 use super::extremes::Extremes;
 use super::hazards::Hazards;
+use super::panels::PanelLoads;
+use super::skin::Skin;
 use super::surfaces::Surfaces;
 use crate::simulation::{Group, Simulation};
 
@@ -17,7 +19,9 @@ pub struct Journal {
     pub frames: Vec<f64>,
     /// Of each body.
     pub extremes: Vec<Extremes>,
+    pub skin: Skin,
     pub surfaces: Surfaces,
+    pub panels: Vec<PanelLoads>,
     pub hazards: Hazards,
     pub effort: Effort,
 }
@@ -35,10 +39,13 @@ pub struct Effort {
 impl Journal {
     pub fn new<const D: usize>(simulation: &Simulation<D>) -> Self {
         let extremes = simulation.bodies.all.iter().map(|body| Extremes::new(body.motion.center[D - 1])).collect();
+        let (case, skin) = (&simulation.case, Skin::new(&simulation.case));
         Self {
             frames: Vec::new(),
             extremes,
-            surfaces: Surfaces::new(&simulation.case),
+            surfaces: Surfaces::new(case, &skin),
+            skin,
+            panels: case.panels.iter().map(|spec| PanelLoads::new(spec, case)).collect(),
             hazards: Hazards::default(),
             effort: Effort::default(),
         }
@@ -51,12 +58,14 @@ impl Journal {
         if file.format_version() > 1 {
             journal.surfaces.resume(file.numbers(PEAKS)?);
         }
+        journal.panels.iter_mut().enumerate().try_for_each(|(n, panels)| panels.group(n).restore(file))?;
         Ok(journal)
     }
 
     pub fn save<const D: usize>(&mut self, file: &mut CheckpointWriter<D>, comm: &dyn Communicator) -> Result<()> {
         file.numbers(FRAMES, &self.frames)?;
         self.hazards.save(file)?;
+        self.panels.iter_mut().enumerate().try_for_each(|(n, panels)| panels.group(n).save(file, comm))?;
         file.numbers(PEAKS, self.surfaces.peaks(comm))?;
         self.groups().try_for_each(|group| group.save(file, comm))
     }

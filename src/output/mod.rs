@@ -3,22 +3,30 @@
 //! Both are collective: every rank makes the same calls, and gets the same errors.
 
 mod animation;
-mod between;
 mod checkpoint;
 mod columns;
 mod extremes;
 mod fields;
 pub mod folder;
 mod hazards;
+mod images;
 mod journal;
+mod lettering;
 mod lock;
 mod machine;
+mod panels;
 mod picture;
+mod polydata;
 mod probes;
+mod scene;
 mod series;
+mod shear;
+mod skin;
 mod summary;
 mod surfaces;
+mod window;
 
+use std::fs;
 use std::io::{Error, Result};
 use std::mem::replace;
 use std::time::{Duration, Instant};
@@ -32,6 +40,8 @@ pub use fields::frame_bytes_per_cell;
 pub use folder::Folder;
 use journal::Journal;
 pub use machine::{Share, forget_peak_memory};
+use panels::PanelLoads;
+use serde_json::Value;
 use series::Series;
 pub use summary::{Ending, Summary};
 pub use surfaces::Surfaces;
@@ -45,10 +55,11 @@ const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 /// Writes a run into its folder.
 pub struct Recorder {
     folder: Folder,
-    /// One for each table on the first rank, and none on the others.
+    /// On the first rank, one for each table and then one for each set of panels. The others have none.
     series: Vec<Series>,
     flushed: Instant,
-    animation: Animation,
+    /// The slice, and the 3D scene.
+    animations: [Animation; 2],
     journal: Journal,
     /// Up to when the journal has counted wall time.
     counted: Instant,
@@ -60,9 +71,20 @@ impl Recorder {
         let case = &simulation.case;
         folder.write_case(case)?;
         let create = |table: Table| Series::create(folder.series(table, case), table.columns(case));
-        let series = folder.on_first(|| Table::all(case).map(create).collect())?;
-        let animation = Animation::new(folder.animation());
-        Ok(Self { folder, series, flushed: start, animation, journal: Journal::new(simulation), counted: start })
+        let (journal, root) = (Journal::new(simulation), folder.root());
+        let of_panels = |panels: &PanelLoads| {
+            fs::create_dir_all(panels.folder(root)).map_err(folder::cannot_write(&panels.folder(root)))?;
+            Series::create(panels.series(root), panels.columns())
+        };
+        let series =
+            folder.on_first(|| Table::all(case).map(create).chain(journal.panels.iter().map(of_panels)).collect())?;
+        Ok(Self::new(folder, series, journal, start))
+    }
+
+    fn new(folder: Folder, series: Vec<Series>, journal: Journal, start: Instant) -> Self {
+        let films = [(folder::ANIMATION, picture::palette()), (folder::SCENE, scene::palette())];
+        let animations = films.map(|(name, palette)| Animation::new(folder.root().join(name), palette));
+        Self { folder, series, flushed: start, animations, journal, counted: start }
     }
 
     /// Finds a checkpoint's place in every series. It changes nothing: [`Self::rewind`] does.
@@ -74,16 +96,26 @@ impl Recorder {
     ) -> Result<Self> {
         let (case, step, time) = (&simulation.case, simulation.steps(), simulation.time());
         let reopen = |table: Table| Series::reopen(folder.series(table, case), table.columns(case), step, time);
-        let series = folder.on_first(|| Table::all(case).map(reopen).collect())?;
-        let animation = Animation::new(folder.animation());
-        Ok(Self { folder, series, flushed: start, animation, journal, counted: start })
+        let of_panels = |panels: &PanelLoads| {
+            Series::reopen(
+                panels.series(folder.root()),
+                panels.columns(),
+                panels.rows.saturating_sub(1),
+                panels.last_row,
+            )
+        };
+        let series =
+            folder.on_first(|| Table::all(case).map(reopen).chain(journal.panels.iter().map(of_panels)).collect())?;
+        Ok(Self::new(folder, series, journal, start))
     }
 
     /// Removes all that came after the checkpoint, and writes the case that the run goes on with.
     pub fn rewind<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
         let case = &simulation.case;
         self.folder.rewind(&self.journal.frames, case.output.format)?;
-        self.folder.on_first(|| self.animation.rewind(case, simulation.time(), simulation.dt()))?;
+        self.folder.on_first(|| {
+            self.animations.iter_mut().try_for_each(|film| film.rewind(case, simulation.time(), simulation.dt()))
+        })?;
         self.folder.on_first(|| self.series.iter().try_for_each(Series::trim))?;
         self.folder.write_case(case)
     }
@@ -95,9 +127,16 @@ impl Recorder {
     /// Adds the present state to every series, or to none if a value is not finite.
     pub fn write_rows<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
         let (start, time) = (Instant::now(), simulation.time());
-        let rows: Vec<_> = Table::all(&simulation.case).map(|table| table.row(simulation)).collect();
+        let Journal { skin, surfaces, panels, .. } = &mut self.journal;
+        skin.locate(simulation);
+        let areas = skin.areas(simulation);
+        let mut rows: Vec<_> = Table::all(&simulation.case).map(|table| Some(table.row(simulation, &areas))).collect();
+        rows.extend(panels.iter_mut().map(|panels| panels.observe(simulation)));
         self.folder.on_first(|| {
-            let lines = self.series.iter().zip(&rows).map(|(series, row)| series.line(row)).collect::<Result<Vec<_>>>();
+            let line = |(series, row): (&Series, &Option<Vec<f64>>)| {
+                row.as_ref().map_or(Ok(String::new()), |row| series.line(row))
+            };
+            let lines = self.series.iter().zip(&rows).map(line).collect::<Result<Vec<_>>>();
             let lines = lines
                 .map_err(|error| Error::other(format!("step {}, t = {time:.6} s: {error}", simulation.steps())))?;
             self.series.iter_mut().zip(lines).for_each(|(series, line)| series.append(&line));
@@ -107,7 +146,7 @@ impl Recorder {
             self.flushed = start;
             self.series.iter_mut().try_for_each(Series::flush)
         })?;
-        self.journal.surfaces.observe(simulation);
+        surfaces.observe(simulation, skin);
         self.journal.hazards.observe(simulation);
         for (extremes, body) in self.journal.extremes.iter_mut().zip(&simulation.bodies.all) {
             extremes.observe(time, body.motion.center[D - 1], -body.motion.velocity[D - 1], body.load.force.length());
@@ -127,7 +166,11 @@ impl Recorder {
         let (start, case, time) = (Instant::now(), &simulation.case, simulation.time());
         if case.output.pictures > 0 && (is_last || animation::is_due(case, time, simulation.dt())) {
             let picture = picture::draw(simulation);
-            self.folder.on_first(|| self.animation.append(picture, time))?;
+            self.folder.on_first(|| self.animations[0].append(picture, time))?;
+            if D == 3 && scene::is_wanted(case) {
+                let picture = scene::draw(simulation, &mut self.journal.skin);
+                self.folder.on_first(|| self.animations[1].append(picture, time))?;
+            }
             self.count_output(start);
         }
         Ok(())
@@ -144,12 +187,13 @@ impl Recorder {
     }
 
     /// Flushes the series and writes the summary. After a failure it also tries for a frame of the last good step,
-    /// even in a run without frames.
+    /// even in a run without frames. `read_figures` gives what the summary takes from the series, on the first rank.
     pub fn finish<const D: usize>(
         mut self,
         simulation: &Simulation<D>,
         threads: usize,
         ending: Ending,
+        read_figures: impl FnOnce() -> Result<Value>,
     ) -> Result<Summary> {
         let flushed = self.folder.on_first(|| self.series.iter_mut().try_for_each(Series::flush));
         let mut fields = simulation.case.output.fields.clone();
@@ -158,9 +202,14 @@ impl Recorder {
             fields.retain(|&field| field != OutputField::Pressure);
             let _ = self.write_fields(simulation, &fields);
         }
+        let written = flushed.and(
+            self.folder
+                .on_first(|| self.journal.panels.iter().try_for_each(|panels| panels.write_files(self.folder.root()))),
+        );
         self.count_job();
-        let summary = Summary::new(simulation, &self.journal, threads, ending);
-        flushed.and(self.folder.write_summary(&summary)).map(|()| summary)
+        let mut summary = Summary::new(simulation, &self.journal, threads, ending);
+        let read = self.folder.on_first(read_figures).map(|figures| summary.figures = figures);
+        written.and(read).and(self.folder.write_summary(&summary)).map(|()| summary)
     }
 
     fn write_fields<const D: usize>(&mut self, simulation: &Simulation<D>, fields: &[OutputField]) -> Result<()> {
@@ -170,8 +219,8 @@ impl Recorder {
             self.folder.write_frame(frames.len(), format, |path| fields::write(simulation, fields, path))?;
             let surfaces = &mut self.journal.surfaces;
             if !surfaces.is_empty() && fields.contains(&OutputField::Pressure) {
-                surfaces.gather(simulation);
-                self.folder.write_surfaces(frames.len(), || surfaces.encode(&simulation.bodies.all, D))?;
+                let file = surfaces.gather(simulation, &mut self.journal.skin)?;
+                self.folder.write_surfaces(frames.len(), || file.encode())?;
             }
             frames.push(time);
             self.folder.write_index(frames, format)?;

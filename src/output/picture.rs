@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use plunge_amr::{Even, Location, Patch, Region, Stencil, moved};
 
-use super::between::{indices, interpolate};
+use super::lettering::{Color, INK, PAPER, Picture, blend};
+use super::window;
 use crate::case::Case;
 use crate::math::{mean, to_vector};
 use crate::simulation::Simulation;
+use crate::simulation::{indices, interpolate};
 use crate::surface::Layers;
 
 /// The most pixels of a picture's width and height, and across a finest cell.
@@ -19,7 +21,6 @@ const FADE: f64 = 1.4;
 /// Patches of fewer pixels than this are not outlined.
 const LEAST_PATCH: f64 = 4.0;
 
-type Color = [u8; 3];
 const GAS: Color = [244, 248, 251];
 const LIQUID: Color = [92, 168, 224];
 const SURFACE: Color = [21, 90, 150];
@@ -47,21 +48,9 @@ const RAMPS: [[Color; 3]; 4] =
 /// Of a ramp. The palette has each shade twice: plain, and under a patch's edge.
 const SHADES: usize = 17;
 
-/// The palette's entries for text, and for the paper under it.
-pub const PAPER: u8 = (2 * SHADES * RAMPS.len()) as u8;
-pub const INK: u8 = PAPER + 1;
-
-/// Entries of the [`palette`], row by row from the top.
-pub struct Picture {
-    pub width: usize,
-    pub pixels: Vec<u8>,
-}
-
 /// Red, green and blue of 256 entries.
 pub fn palette() -> Vec<u8> {
-    let blend = |from: Color, to: Color, share: f64| -> Color {
-        from_fn(|n| (f64::from(from[n]) * (1.0 - share) + f64::from(to[n]) * share).round() as u8)
-    };
+    const { assert!(2 * SHADES * RAMPS.len() == PAPER as usize) };
     let shades = RAMPS.iter().flat_map(|ramp| {
         (0..SHADES).flat_map(move |shade| {
             let along = 2.0 * shade as f64 / (SHADES - 1) as f64;
@@ -156,7 +145,20 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
     mesh.communicator().sum(&mut words);
     pixels.as_chunks_mut().0.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
     pixels.truncate(view.size[0] * view.size[1]);
-    Picture { width: view.size[0], pixels }
+    let mut picture = Picture { width: view.size[0], pixels };
+    add_ruler(&mut picture, view.pixel());
+    picture
+}
+
+/// A line of a round length, in the upper left corner of a picture that has room for it.
+fn add_ruler(picture: &mut Picture, pixel: f64) {
+    let decade = libm::exp10(libm::log10(100.0 * pixel).floor());
+    let length = decade * [5.0, 2.0, 1.0].into_iter().find(|n| n * decade <= 100.0 * pixel).unwrap_or(1.0);
+    let end = 10 + (length / pixel).round() as usize;
+    if picture.width >= 240 && picture.pixels.len() >= 60 * picture.width {
+        (10..end).flat_map(|x| [(x, 16), (x, 17)]).for_each(|(x, y)| picture.set(x, y, INK));
+        picture.write([end + 8, 10], 2, &format!("{} m", length as f32), INK);
+    }
 }
 
 /// Columns and rows of pixels.
@@ -190,8 +192,8 @@ struct View<const D: usize> {
     /// Where pixel (0, 0) has its corner, and a pixel's sides.
     origin: [f64; D],
     step: [f64; 2],
-    /// Of the finest level.
-    cells: [usize; D],
+    /// Those of the finest level that it shows.
+    cells: Span,
     finest: usize,
     /// The finest cell along y that the plane cuts, in 3D.
     layer: usize,
@@ -200,12 +202,14 @@ struct View<const D: usize> {
 impl<const D: usize> View<D> {
     const AXES: [usize; 2] = [0, D - 1];
 
-    fn new(Simulation { case, mesh, bodies, .. }: &Simulation<D>) -> Self {
-        let (domain, h, cells) = (mesh.domain(), mesh.finest_spacing(), from_fn(|axis| case.grid.cells[axis]));
-        let lengths = Self::AXES.map(|axis| domain.size[axis]);
+    fn new(simulation: &Simulation<D>) -> Self {
+        let Simulation { case, mesh, bodies, .. } = simulation;
+        let (domain, h, cells) = (mesh.domain(), mesh.finest_spacing(), window::cells(simulation));
+        let lengths: [_; 2] = from_fn(|n| cells[n].len() as f64 * h[Self::AXES[n]]);
         let pixel = (lengths[0] / SIZE[0]).max(lengths[1] / SIZE[1]).max(h[0].min(h[D - 1]) / PER_CELL);
         let size = lengths.map(|length| ((length / pixel).round() as usize).max(1));
         let (mut origin, mut layer) = (domain.origin, 0);
+        (0..2).for_each(|n| origin[Self::AXES[n]] += cells[n].start as f64 * h[Self::AXES[n]]);
         if D == 3 {
             let offset = bodies.all.first().map_or(domain.size[1] / 2.0, |body| body.motion.center.y - origin[1]);
             let offset = if domain.periodic[1] { offset.rem_euclid(domain.size[1]) } else { offset };
@@ -237,10 +241,12 @@ impl<const D: usize> View<D> {
         let cells = (!cells.is_empty()).then(|| cells.shifted(patch.corner()))?;
         let along = |axis: usize| [cells.lo, cells.hi].map(|end| (end[axis] as usize) << (self.finest - patch.level()));
         let range = |n: usize| {
-            let (pixels, count) = (self.size[n], self.cells[Self::AXES[n]]);
-            let [start, end] = along(Self::AXES[n]).map(|cell| (2 * pixels * cell + count - 1) / (2 * count));
+            let (pixels, count) = (self.size[n], self.cells[n].len());
+            let shown = along(Self::AXES[n]).map(|cell| cell.saturating_sub(self.cells[n].start).min(count));
+            let [start, end] = shown.map(|cell| (2 * pixels * cell + count - 1) / (2 * count));
             start..end
         };
-        (D == 2 || (along(1)[0]..along(1)[1]).contains(&self.layer)).then(|| from_fn(range))
+        let is_cut = D == 2 || (along(1)[0]..along(1)[1]).contains(&self.layer);
+        Some(from_fn(range)).filter(|span: &Span| is_cut && span.iter().all(|range| !range.is_empty()))
     }
 }

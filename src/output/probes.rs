@@ -2,45 +2,45 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, Even, Interpolation, Location, Mesh, Patch, Region, Side, Stencil};
+use glam::{DQuat, DVec3};
+use plunge_amr::{Even, Location, Mesh, Patch, Region, Stencil};
 
-use super::between::{indices, interpolate};
 use crate::case::{Probe, ProbeKind};
-use crate::simulation::Simulation;
+use crate::math::to_array;
+use crate::simulation::{Quantity, Simulation, indices, interpolate};
 
-pub const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
-
-/// A probe's present values: one, or one an axis.
-pub fn read<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> Vec<f64> {
-    let (mesh, flow) = (&simulation.mesh, simulation.fields());
-    let point = place(simulation, probe);
-    match probe.kind {
-        ProbeKind::Surface => vec![surface_height(simulation, point)],
-        ProbeKind::Pressure => {
-            let halo = mesh.halo(flow.pressure, STENCIL, &Even);
-            vec![on_patch_at(mesh, point, |patch| pressure_at(patch, &halo.gather(patch), point))]
-        }
-        ProbeKind::Velocity => {
-            let mut solids = simulation.bodies.at_start(mesh).iter();
-            if let Some(solid) = solids.find(|solid| flow.is_extended && solid.distance(point) < 0.0) {
-                return solid.motion.velocity_at(solid.offset(point)).to_array()[..D].to_vec();
-            }
-            let walls = flow.boundaries.at(simulation.time());
-            let component = |axis: usize| {
-                let halo = mesh.halo(&flow.velocity[axis], STENCIL, &walls[axis]);
-                on_patch_at(mesh, point, |patch| {
-                    let velocity = halo.gather(patch);
-                    interpolate(&velocity, velocity.region(), indices(patch, Location::Face(axis), point))
-                })
-            };
-            (0..D).map(component).collect()
+/// The present values of all the case's probes: for each one, or one an axis.
+pub fn read<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
+    let probes = &simulation.case.probes;
+    let all = |kind, quantity| {
+        let points: Vec<_> =
+            probes.iter().filter(|probe| probe.kind == kind).map(|probe| place(simulation, probe)).collect();
+        if points.is_empty() { Vec::new() } else { simulation.read_at(quantity, &points) }.into_iter()
+    };
+    let mut pressures = all(ProbeKind::Pressure, Quantity::Pressure);
+    let mut velocities: [_; D] = from_fn(|axis| all(ProbeKind::Velocity, Quantity::Velocity(axis)));
+    let mut values = Vec::new();
+    for probe in probes {
+        match probe.kind {
+            ProbeKind::Surface => values.push(surface_height(simulation, place(simulation, probe))),
+            ProbeKind::Acceleration => values.extend(to_array::<D>(specific_force(simulation, probe))),
+            ProbeKind::Pressure => values.extend(pressures.next()),
+            ProbeKind::Velocity => values.extend(velocities.iter_mut().filter_map(Iterator::next)),
         }
     }
+    values
 }
 
-/// From a patch's pressure, with the ghosts of [`STENCIL`].
-pub fn pressure_at<const D: usize>(patch: &Patch<D>, pressure: &Block<D>, point: [f64; D]) -> f64 {
-    interpolate(pressure, on_own_level(patch), indices(patch, Location::Cell, point))
+/// What an accelerometer reads in the middle of the last step, in the shape's axes: the acceleration of its point, less gravity.
+fn specific_force<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> DVec3 {
+    let body = &simulation.bodies.all[probe.body.expect("an accelerometer has a body")];
+    let (half, turning) = (simulation.dt() / 2.0, body.angular_acceleration);
+    let spin = body.motion.angular_velocity - half * turning;
+    let orientation =
+        DQuat::from_scaled_axis(-half * spin.midpoint(body.motion.angular_velocity)) * body.motion.orientation;
+    let arm = orientation * (probe.position - body.center_of_mass());
+    let acceleration = body.acceleration + turning.cross(arm) + spin.cross(spin.cross(arm));
+    orientation.inverse() * (acceleration - simulation.case.domain.gravity_at(simulation.load_time()))
 }
 
 /// Where a probe is now, wrapped or clamped into the domain.
@@ -50,23 +50,6 @@ fn place<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> [f64; D] 
     from_fn(|axis| {
         let (offset, size) = (point[axis] - domain.origin[axis], domain.size[axis]);
         domain.origin[axis] + if domain.periodic[axis] { offset.rem_euclid(size) } else { offset.clamp(0.0, size) }
-    })
-}
-
-/// A value from the one patch that holds a point uncovered.
-fn on_patch_at<const D: usize>(mesh: &Mesh<D>, point: [f64; D], value: impl Fn(&Patch<D>) -> f64) -> f64 {
-    // Its rank alone adds anything to the sum, so the bits arrive as they are.
-    let mut bits = [mesh.locate(point).map_or(0, |(patch, _)| value(patch).to_bits() as i64)];
-    mesh.communicator().sum(&mut bits);
-    f64::from_bits(bits[0] as u64)
-}
-
-/// A patch's cells and its neighbours' nearest. A mirror image beyond a wall lacks the hydrostatic slope, and passes
-/// that fault on to what is interpolated from a coarser level, so the pressure is extrapolated towards both.
-fn on_own_level<const D: usize>(patch: &Patch<D>) -> Region<D> {
-    (0..D).fold(patch.cells(), |cells, axis| {
-        let [below, above] = Side::BOTH.map(|side| i32::from(patch.beyond(axis, side) == Beyond::Neighbour));
-        cells.extended(axis, below, above)
     })
 }
 

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use serde_json::Value;
 
 use super::extremes::Extremes;
 use super::journal::Journal;
+use super::panels::PanelLoads;
 use crate::body::RigidBody;
 use crate::simulation::Simulation;
 use crate::version::{FEATURES, VERSION};
@@ -50,6 +52,10 @@ pub struct Summary {
     liquid_volume_restored: Option<f64>,
     state_hash: String,
     pub bodies: BTreeMap<String, BodySummary>,
+    pub panels: BTreeMap<String, Value>,
+    /// What was read from the series: more keys, at the top and for each body.
+    #[serde(skip)]
+    pub figures: Value,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -65,8 +71,8 @@ struct Phases {
 pub struct BodySummary {
     mass: Option<f64>,
     volume: f64,
-    pub impact_time: Option<f64>,
-    pub impact_speed: Option<f64>,
+    impact_time: Option<f64>,
+    impact_speed: Option<f64>,
     pub lowest_position: f64,
     pub lowest_time: f64,
     pub peak_force: f64,
@@ -76,7 +82,7 @@ impl Summary {
     /// Collective.
     pub(super) fn new<const D: usize>(
         simulation: &Simulation<D>,
-        Journal { effort, extremes, hazards, .. }: &Journal,
+        Journal { effort, extremes, hazards, panels, .. }: &Journal,
         threads: usize,
         ending: Ending,
     ) -> Self {
@@ -127,7 +133,20 @@ impl Summary {
             liquid_volume_restored: restored,
             state_hash: format!("{:016x}", simulation.state_hash()),
             bodies: bodies.map(|(body, extremes)| (body.name.clone(), BodySummary::new(body, extremes))).collect(),
+            panels: panels.iter().map(PanelLoads::figures).collect(),
+            figures: Value::Null,
         }
+    }
+
+    pub(super) fn to_json(&self) -> serde_json::Result<Value> {
+        fn merge(tree: &mut Value, more: &Value) {
+            for (key, value) in more.as_object().into_iter().flatten() {
+                if tree[key].is_object() { merge(&mut tree[key], value) } else { tree[key] = value.clone() }
+            }
+        }
+        let mut tree = serde_json::to_value(self)?;
+        merge(&mut tree, &self.figures);
+        Ok(tree)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What each column of a run's files means: its topic, its unit, and the size against which it is small.
 
-use super::results::{Results, items};
+use super::results::Results;
 use super::series::{Series, Topic};
 
 impl Results {
@@ -19,6 +19,9 @@ impl Results {
                 Some("pressure_f") => (Other, "Pressure force", self.spanned("N", "N/m")),
                 Some("shear_f") => (Other, "Shear force", self.spanned("N", "N/m")),
                 Some("m") => (Loads, "Moment", self.spanned("N m", "N m/m")),
+                _ if series.column == "wetted_area" => (Motion, "Wetted area", self.spanned("m²", "m²/m")),
+                _ if series.column == "plan_area" => (Other, "Plan area", self.spanned("m²", "m²/m")),
+                _ if series.column == "load_time" => (Other, "Time", "s"),
                 _ if series.column.starts_with('q') => (Other, "Quaternion", ""),
                 _ => (Loads, "Value", ""),
             };
@@ -37,6 +40,7 @@ impl Results {
             "Moment" => largest("Moment").max(arm * largest("Force")),
             "Angle" | "Angular velocity" => largest(series.meaning).max(1.0),
             "Value" => series.range(),
+            "Wetted area" => 100.0 * series.peak(),
             meaning => largest(meaning),
         };
         let scales: Vec<_> = columns.iter().map(scale).collect();
@@ -46,9 +50,7 @@ impl Results {
     pub(super) fn describe_links(&self, columns: Vec<Series>) -> impl Iterator<Item = Series> {
         columns.into_iter().map(|series| {
             let (name, part) = series.column.rsplit_once('_').unwrap_or_default();
-            let kind =
-                items(&self.case["link"]).find(|link| link["name"] == name).and_then(|link| link["kind"].as_str());
-            let turns = ["torsion", "hinge"].contains(&&*kind.unwrap_or_default().trim().to_lowercase());
+            let turns = self.links().any(|(own, kind)| own == name && ["torsion", "hinge"].contains(&&*kind));
             let (force, moment) = (self.spanned("N", "N/m"), self.spanned("N m", "N m/m"));
             let (meaning, unit) = match part {
                 "stretch" => ("Stretch", if turns { "°" } else { "m" }),
@@ -80,6 +82,7 @@ impl Results {
         for (name, kind) in self.probes() {
             let (count, family, meaning, unit) = match kind.as_str() {
                 "velocity" => (self.axes().len(), format!("{name}: velocity"), "Velocity", "m/s"),
+                "acceleration" => (self.axes().len(), format!("{name}: accelerometer"), "Acceleration", "m/s²"),
                 "surface" => (1, "Surface probes".into(), "Height", "m"),
                 _ => (1, "Pressure probes".into(), "Pressure", "Pa"),
             };

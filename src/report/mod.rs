@@ -1,6 +1,8 @@
 //! From the folders of runs to `report.html`. It reads only files, so it works on a run that is still going.
 
 mod axis;
+mod events;
+mod figures;
 mod meanings;
 mod page;
 mod player;
@@ -28,7 +30,7 @@ pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent
 use crate::output::folder::REPORT;
 
 /// The most figures that stand as cards. More make a table.
-const MOST_CARDS: usize = 12;
+const MOST_CARDS: usize = 16;
 
 /// Writes the report of the run in a folder, into that folder.
 pub fn write(folder: &Path) -> Result<()> {
@@ -44,7 +46,12 @@ pub fn label(folder: &Path) -> String {
 pub fn of_run(run: &Results) -> Page {
     let mut page = Page::new(if run.title().is_empty() { &run.label } else { run.title() }, &describe(run));
     page.warnings(&run.warnings());
-    let quantities: Vec<_> = run.quantities.iter().filter_map(|quantity| Some((quantity.value?, quantity))).collect();
+    let quantities: Vec<_> = run
+        .quantities
+        .iter()
+        .filter(|quantity| quantity.is_apt)
+        .filter_map(|quantity| Some((quantity.value?, quantity)))
+        .collect();
     let is_brief = quantities.len() <= MOST_CARDS;
     let cards = quantities.into_iter().filter(|_| is_brief).map(|(value, Quantity { name, unit, .. })| {
         let label = name.rsplit_once('.').map(|(owner, what)| format!("{owner}: {}", what.replace('_', " ")));

@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::text::escape;
 use super::{Page, Results, short};
-use crate::output::folder::ANIMATION;
+use crate::output::folder::{ANIMATION, SCENE};
 use crate::output::{CAPTION, Film};
 
 /// The bytes of all pictures of a page, which grow by a third as text. Beyond that, pictures are left out.
@@ -12,15 +12,31 @@ const BYTES: usize = 2_400_000;
 const MOST_FILMS: usize = 6;
 
 pub fn add(page: &mut Page, runs: &[&Results]) {
-    let read = runs.iter().filter_map(|&run| Some((run, Film::read(&run.folder.join(ANIMATION))?)));
-    let films: Vec<_> = read.take(MOST_FILMS).collect();
+    let read = |name| runs.iter().filter_map(move |&run| Some((run, Film::read(&run.folder.join(name))?)));
+    // One run has both its films, and of several the scenes say more.
+    let scenes: Vec<_> = read(SCENE).take(MOST_FILMS).collect();
+    let has_scenes = !scenes.is_empty();
+    let slices: Vec<_> = read(ANIMATION).take(if has_scenes && runs.len() > 1 { 0 } else { MOST_FILMS }).collect();
+    let (has_slices, films) = (!slices.is_empty(), scenes.into_iter().chain(slices).collect::<Vec<_>>());
     let Some(&(first, _)) = films.first() else { return };
-    let figures: String = films.iter().map(|(run, film)| figure(run, film, BYTES / films.len())).collect();
+    let share = |film: &Film| BYTES * film.bytes() / films.iter().map(|(_, film)| film.bytes()).sum::<usize>();
+    let figures: String =
+        films.iter().map(|(run, film)| figure(run, film, share(film).max(1), runs.len() > 1)).collect();
+    let class = if runs.len() > 1 { "films" } else { "films alone" };
     page.heading("Animation");
     page.html(format!(
-        "<div class=\"player\"><div class=\"films\">{figures}</div><div class=\"controls\" hidden><button></button>\
+        "<div class=\"player\"><div class=\"{class}\">{figures}</div><div class=\"controls\" hidden><button></button>\
          <input type=\"range\" min=\"0\" aria-label=\"Time\"><output></output></div></div>"
     ));
+    if has_scenes {
+        page.note(&format!(
+            "The liquid's surface and the hull, from above and from below. What is wet is coloured by its pressure, on a scale that \
+             follows each instant's range. A run's folder has all these pictures in {SCENE}."
+        ));
+    }
+    if !has_slices {
+        return;
+    }
     let plane = match (first.axes().len(), first.bodies().next()) {
         (2, _) => String::new(),
         (_, Some(body)) => format!("The x-z plane through the centre of {body}. "),
@@ -35,7 +51,7 @@ pub fn add(page: &mut Page, runs: &[&Results]) {
     ));
 }
 
-fn figure(run: &Results, film: &Film, budget: usize) -> String {
+fn figure(run: &Results, film: &Film, budget: usize, is_labelled: bool) -> String {
     let (mut stills, [width, height]) = (film.stills(), film.size());
     let (count, bytes) = (stills.len(), stills.iter().map(|(_, still)| still.len()).sum::<usize>());
     // Evenly spread, with the last one.
@@ -51,14 +67,10 @@ fn figure(run: &Results, film: &Film, budget: usize) -> String {
             short(*time)
         )
     };
-    let length = |axis: usize| short(run.case["domain"]["size"][axis].as_f64().unwrap_or(f64::NAN));
+    let caption = if is_labelled { format!("<figcaption>{}</figcaption>", escape(&run.label)) } else { String::new() };
     format!(
-        "<figure style=\"--width: {width}px; --shape: calc({width} / {})\">{}\
-         <figcaption>{}, {} m × {} m</figcaption></figure>",
+        "<figure style=\"--width: {width}px; --shape: calc({width} / {})\">{}{caption}</figure>",
         height.saturating_sub(CAPTION).max(1),
         stills.iter().enumerate().map(image).collect::<String>(),
-        escape(&run.label),
-        length(0),
-        length(run.axes().len() - 1),
     )
 }

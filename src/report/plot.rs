@@ -24,6 +24,8 @@ pub const STYLES: usize = COLORS.len() * DASHES.len();
 pub enum Style {
     /// With the colour and dashes of this number.
     Line(usize),
+    /// The same, as the background of another.
+    Faint(usize),
     /// Values that stand alone, joined to guide the eye.
     Joined(usize),
     Dots,
@@ -101,7 +103,7 @@ impl Plot {
         let thickness = (0.6 * (bottom - top) / self.rows.len().max(1) as f64).min(36.0);
         for curve in &self.curves {
             let points: Vec<_> = curve.points.iter().copied().map(place).collect();
-            let is_dense = matches!(curve.style, Style::Line(_) | Style::Measured);
+            let is_dense = matches!(curve.style, Style::Line(_) | Style::Faint(_) | Style::Measured);
             svg += &draw(curve.style, &if is_dense { thinned(points, detail) } else { points }, thickness);
         }
         let (legend, height) = self.legend([left.min(62.0), bottom + 58.0]);
@@ -163,6 +165,7 @@ fn draw(style: Style, points: &[[f64; 2]], bar_thickness: f64) -> String {
     let rings = |r: f64| each(&|_, [x, y]| format!("M{:.1} {y:.1}a{r} {r} 0 1 0 0-.01", x - r));
     match style {
         Style::Line(n) => stroke(&line, COLORS[n % COLORS.len()], 1.6, DASHES[n / COLORS.len() % DASHES.len()]),
+        Style::Faint(n) => format!("<g opacity=\"0.35\">{}</g>", stroke(&line, COLORS[n % COLORS.len()], 1.0, "none")),
         Style::Joined(n) => {
             draw(Style::Line(n), points, 0.0) + &stroke(&rings(2.0), COLORS[n % COLORS.len()], 4.0, "none")
         }

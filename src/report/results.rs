@@ -62,7 +62,12 @@ impl Results {
             all.extend(run.describe_probes(series::read(&folder.join(PROBES))?));
         }
         all.extend(series::read(&folder.join(HISTORY))?.into_iter().map(|series| run.describe_history(series)));
-        run.series = all;
+        let dated = |series: Series| match series.meaning {
+            "Force" | "Moment" | "Acceleration" | "Pressure" | "Tension" => series.at_middles(run.cutoff()),
+            "Pressure force" | "Shear force" | "Angular acceleration" | "Power" | "Flow" => series.at_middles(None),
+            _ => series,
+        };
+        run.series = all.into_iter().map(dated).collect();
         Ok(Self { quantities: run.find_quantities(), ..run })
     }
 
@@ -111,6 +116,16 @@ impl Results {
         self.axes()[self.axes().len() - 1]
     }
 
+    /// Of the case's filter, in Hz.
+    pub fn cutoff(&self) -> Option<f64> {
+        self.case["output"]["filter"].as_f64()
+    }
+
+    /// The name of each, and its kind in lower case.
+    pub fn links(&self) -> impl Iterator<Item = (&str, String)> {
+        named(&self.case["link"])
+    }
+
     pub fn has_surface(&self) -> bool {
         !(self.case["liquid"]["level"].is_null() && self.case["liquid"]["region"].is_null())
     }
@@ -121,8 +136,7 @@ impl Results {
 
     /// The name of each, and its kind in lower case.
     pub fn probes(&self) -> impl Iterator<Item = (&str, String)> {
-        items(&self.case["probe"])
-            .filter_map(|probe| Some((probe["name"].as_str()?, probe["kind"].as_str()?.trim().to_lowercase())))
+        named(&self.case["probe"])
     }
 
     /// The first unit for a whole body, and the second, which is per metre of span, in a plane 2D case.
@@ -153,6 +167,10 @@ fn read_summary(folder: &Path) -> Result<Value> {
         Some(version) => Err(Error::other(format!("it has format version {version}, which needs a newer Plunge"))),
         None => Err(Error::other("it has no format version")),
     }
+}
+
+fn named(list: &Value) -> impl Iterator<Item = (&str, String)> {
+    items(list).filter_map(|one| Some((one["name"].as_str()?, one["kind"].as_str()?.trim().to_lowercase())))
 }
 
 pub(super) fn items(list: &Value) -> impl Iterator<Item = &Value> {

@@ -49,7 +49,7 @@ pub fn grouped<'a>(warnings: impl Iterator<Item = (String, &'a str)>, runs: usiz
 /// A row a quantity, and a column a run.
 pub fn quantity_table(runs: &[&Results]) -> Table {
     let mut table = Table::new(["quantity"].into_iter().chain(runs.iter().map(|run| &*run.label)));
-    for quantity in Results::common_quantities(runs) {
+    for quantity in Results::apt_quantities(runs) {
         table
             .add(quantity.label(), runs.iter().map(|run| or_none(run.value(&quantity.name), |value| digits(value, 5))));
     }
@@ -85,6 +85,15 @@ pub fn add_series(page: &mut Page, runs: &[&Results]) {
         page.heading(heading);
         if topic == Topic::Loads {
             page.note("Those of the fluids, with buoyancy and without the body's weight, about its centre of mass.");
+        }
+        if let [run] = runs
+            && let Some(cutoff) = run.cutoff()
+            && moving(runs, topic).iter().any(|series| series.filtered.is_some())
+        {
+            page.note(&format!(
+                "Faint curves are raw, and the strong ones over them are filtered at {} Hz.",
+                super::short(cutoff)
+            ));
         }
         if plots.len() > MOST_PLOTS {
             page.note(&format!("These are the first {MOST_PLOTS} of {} plots. The CSV files have all.", plots.len()));
@@ -136,10 +145,14 @@ fn plots(runs: &[&Results], topic: Topic) -> Vec<Plot> {
     all.sort_by_cached_key(|series| order.iter().position(|&family| *family == series.family));
     let plot = |family: &[&Series]| {
         let is_plain = topic == Topic::Health || family[0].meaning == "Position";
+        let raw = family.iter().enumerate().filter(|(_, series)| series.filtered.is_some());
+        let raw = raw.map(|(n, series)| Curve::new("", Style::Faint(n), points(series)));
         let curve = |(n, series): (usize, &&Series)| {
-            Curve::new(if is_plain { "" } else { &series.column }, Style::Line(n), points(series))
+            let shown = series.times.iter().zip(series.filtered.iter().flatten()).map(|(&time, &value)| [time, value]);
+            let shown = if series.filtered.is_some() { shown.collect() } else { points(series) };
+            Curve::new(if is_plain { "" } else { &series.column }, Style::Line(n), shown)
         };
-        Plot::over_time(&family[0].family, family[0].axis(), family.iter().enumerate().map(curve).collect())
+        Plot::over_time(&family[0].family, family[0].axis(), raw.chain(family.iter().enumerate().map(curve)).collect())
     };
     all.chunk_by(|a, b| a.family == b.family).flat_map(|family| family.chunks(COLORS.len())).map(plot).collect()
 }

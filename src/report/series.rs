@@ -5,6 +5,8 @@ use std::io::{BufRead, BufReader, Error, Result};
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::signal;
+
 /// A series that moves by less than this share of its scale shows only noise.
 const NOISE: f64 = 1e-4;
 
@@ -37,6 +39,8 @@ pub struct Series {
     /// Rising, and never empty.
     pub times: Rc<[f64]>,
     pub values: Vec<f64>,
+    /// The same through the case's filter, if it has one and these are loads.
+    pub filtered: Option<Vec<f64>>,
 }
 
 /// The root mean square of some differences, and the largest with its time.
@@ -81,14 +85,14 @@ impl Series {
 
     /// Linear between rows, and constant beyond the ends.
     pub fn at(&self, time: f64) -> f64 {
-        match self.times.partition_point(|&row| row <= time) {
-            0 => self.values[0],
-            after if after == self.times.len() => self.last(),
-            after => {
-                let share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1]);
-                self.values[after - 1] + share * (self.values[after] - self.values[after - 1])
-            }
-        }
+        signal::interpolate(&self.times, &self.values, time)
+    }
+
+    /// For values that belong to the middle of each step, and not to its end. They are filtered at a `cutoff`, if there is one.
+    pub(super) fn at_middles(self, cutoff: Option<f64>) -> Self {
+        let middles = self.times.array_windows().map(|[start, end]| start.midpoint(*end));
+        let times: Rc<[f64]> = [self.times[0]].into_iter().chain(middles).collect();
+        Self { filtered: cutoff.map(|cutoff| signal::low_pass(&times, &self.values, cutoff)), times, ..self }
     }
 
     /// Over the time that both cover. The mean is over time, so short steps weigh no more than long ones.
@@ -146,7 +150,18 @@ pub fn read(path: &Path) -> Result<Vec<Series>> {
 impl Series {
     fn new(column: String, times: Rc<[f64]>, values: Vec<f64>) -> Self {
         let (name, family) = (column.clone(), column.clone());
-        Self { name, column, topic: Topic::Other, family, meaning: "Value", unit: "", scale: 0.0, times, values }
+        Self {
+            name,
+            column,
+            topic: Topic::Other,
+            family,
+            meaning: "Value",
+            unit: "",
+            scale: 0.0,
+            times,
+            values,
+            filtered: None,
+        }
     }
 }
 

@@ -131,12 +131,13 @@ fn run_in<const D: usize>(
     lock.doubt.iter().for_each(|doubt| observe(Event::Warning(doubt)));
     let mut run = start::start::<D>(case, options, room, began, &mut observe)?;
     let watch = Watch::new(&case.output, options, options.job_began.unwrap_or(began));
+    let figures = || report::Results::read(&options.folder, "").map(|run| run.figures());
     let summary = match run.march(watch, room, &mut observe) {
-        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending),
+        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending, figures),
         Err(error) => {
             // The first failure is the one to report.
             let _ = run.recorder.write_picture(&run.simulation, true);
-            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()));
+            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()), figures);
             Err(error)
         }
     };

@@ -47,13 +47,29 @@ impl fmt::Display for Outcome {
             self.obstacle().iter().try_for_each(|cause| write!(f, "\n{cause}"))?;
             return write!(f, "\nthe checkpoint is written: go on with --resume");
         }
+        let (figures, unit) = (&self.summary.figures, self.force_unit);
         for (name, body) in bodies {
+            let figure = |key: &str| figures["bodies"][name][key].as_f64();
             write!(f, "\n{name}: ")?;
-            if let Some((time, speed)) = body.impact_time.zip(body.impact_speed) {
-                write!(f, "impact at {time:.4} s and {speed:.3} m/s, ")?;
+            if let Some((time, speed)) = figure("entry_time").zip(figure("entry_speed")) {
+                write!(f, "meets the water at {time:.4} s and {speed:.3} m/s, ")?;
             }
-            write!(f, "centre lowest at {:.4} s and {:.4} m, ", body.lowest_time, body.lowest_position)?;
-            write!(f, "peak force {} {}", digits(body.peak_force, 4), self.force_unit)?;
+            figure("exit_time").iter().try_for_each(|time| write!(f, "leaves it at {time:.4} s, "))?;
+            if body.lowest_time > 0.0 {
+                write!(f, "centre lowest at {:.4} s and {:.4} m, ", body.lowest_time, body.lowest_position)?;
+            }
+            write!(f, "peak force {} {unit}", digits(body.peak_force, 4))?;
+            figure("filtered_peak_force").iter().try_for_each(|&peak| write!(f, ", filtered {}", digits(peak, 4)))?;
+        }
+        for (name, link) in figures["links"].as_object().into_iter().flatten() {
+            if let Some((count, snap)) = link["slack_events"].as_u64().zip(link["snap_load"].as_f64()) {
+                write!(f, "\n{name}: slack events {count}, snap load {} {unit}", digits(snap, 4))?;
+            }
+        }
+        for (name, panels) in &self.summary.panels {
+            let [pressure, time] =
+                ["peak_panel_pressure", "peak_panel_pressure_time"].map(|key| panels[key].as_f64().unwrap_or(f64::NAN));
+            write!(f, "\n{name}: peak panel pressure {} Pa at {time:.4} s", digits(pressure, 4))?;
         }
         Ok(())
     }

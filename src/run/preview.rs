@@ -11,7 +11,7 @@ use super::memory;
 use super::schedule::Schedule;
 use super::{RunError, refused, with_threads};
 use crate::body::RigidBody;
-use crate::case::{Case, Contents};
+use crate::case::{Body, Case, Contents};
 use crate::coupling::Bodies;
 use crate::geometry::Holds;
 use crate::math::to_array;
@@ -42,11 +42,11 @@ fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunErr
     let mesh = initial_mesh::<D>(case, comm);
     let bodies = Bodies::new(case);
     check_overlap(case, &mesh, &bodies).map_err(refused)?;
-    let bodies = bodies.all.iter().zip(&case.bodies).map(|(one, spec)| body(one, spec.contents, case, &mesh));
+    let bodies = bodies.all.iter().zip(&case.bodies).map(|(one, spec)| body(one, spec, case, &mesh));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }
 
-fn body<const D: usize>(body: &RigidBody, contents: Contents, case: &Case, mesh: &Mesh<D>) -> Section {
+fn body<const D: usize>(body: &RigidBody, spec: &Body, case: &Case, mesh: &Mesh<D>) -> Section {
     let (span, turning_axes) = if case.is_planar() { ("/m", 2..3) } else { ("", 0..3) };
     let given = |value: Option<String>| value.unwrap_or("not given".into());
     let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
@@ -60,8 +60,21 @@ fn body<const D: usize>(body: &RigidBody, contents: Contents, case: &Case, mesh:
         ("cells across", format!("{:.1}, at its thinnest part", body.shape().thickness() / cell)),
     ];
     rows.retain(|(name, _)| !(case.domain.axisymmetric && *name == "inertia"));
-    rows.extend(afloat(body, contents, case));
+    rows.extend(afloat(body, spec.contents, case));
+    rows.extend(reynolds(spec, case));
     (format!("body {}", body.name), rows)
+}
+
+fn reynolds(body: &Body, case: &Case) -> Option<(&'static str, String)> {
+    let passage = Some(case.passage(body)).filter(|passage| passage.speed > 0.0 && passage.reynolds.is_finite())?;
+    let verdict = match (passage.wants_model(), case.turbulence.is_some(), passage.is_sustained) {
+        (false, ..) => "its boundary layer is laminar",
+        (_, true, _) => "the wall law gives its friction",
+        (.., true) => "its friction needs `turbulence.model = \"les\"`",
+        _ => "`turbulence.model = \"les\"` would add its friction, which is small beside a slam",
+    };
+    let [speed, length] = [passage.speed, passage.length].map(|value| format!("{value:.2e}").parse().unwrap_or(value));
+    Some(("Reynolds number", format!("{:.1e}, at {speed} m/s over {length} m; {verdict}", passage.reynolds)))
 }
 
 /// How a body would float in still liquid, turned as it is at the start.
@@ -136,9 +149,13 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
     let frames = frames.min(1.0 + ((frames - 1.0) * steps / all_steps).ceil());
     let checkpoint = cells * checkpoint_bytes_per_cell(case) as f64;
     // A short run leaves one checkpoint, and a long one two.
-    let frame = cells * frame_bytes_per_cell(case) as f64 + Surfaces::new(case).frame_bytes() as f64;
+    let frame = cells * frame_bytes_per_cell(case) as f64 + Surfaces::frame_bytes(case) as f64;
     let files = frames * frame + 1.5 * checkpoint;
-    let disk = files + (steps + 1.0) * row_bytes(case) as f64;
+    let panels = case
+        .panels
+        .iter()
+        .map(|panels| 130.0 * panels.mesh.elements.len() as f64 * (case.time.end / panels.every).min(steps));
+    let disk = files + panels.sum::<f64>() + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
         ("memory", in_units(memory::needed(case, mesh.total_patches() as f64))),
         ("checkpoint", in_units(checkpoint)),

@@ -10,6 +10,7 @@ mod timed;
 mod world;
 
 pub use breakdown::{Breakdown, point};
+pub use fast::wall_friction;
 use plunge_amr::Mesh;
 pub use seam::{Fields, Scheme};
 use state::State;

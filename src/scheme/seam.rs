@@ -32,6 +32,11 @@ pub trait Scheme<const D: usize>: Send + Sync {
     /// Of the fluids and the bodies, for output.
     fn cell_density(&self, patch: &Patch<D>, solids: Solids, density: &mut Block<D>);
 
+    /// In m^2/s, at the present `time`, if there is a turbulence model.
+    fn eddy_viscosity(&self, _mesh: &Mesh<D>, _time: f64) -> Option<Field<D>> {
+        None
+    }
+
     /// Between steps, at `time`.
     fn follow(&mut self, regrid: &Regrid<D>, time: f64);
 

@@ -96,6 +96,11 @@ impl Water {
 }
 
 impl Sea {
+    /// At the still level, under a typical crest.
+    pub fn orbital_speed(&self) -> f64 {
+        self.waves.iter().map(|wave| wave.speed * wave.speed).sum::<f64>().sqrt()
+    }
+
     pub fn linear(water: Water, height: f64, period: f64) -> Option<Self> {
         let wave = water.airy(height / 2.0, TAU / period, 0.0)?;
         Some(Self::of(vec![wave], TAU / wave.wavenumber, period, 0.0))

@@ -19,6 +19,9 @@ use crate::flow::{Speeds, Step};
 use crate::scheme::PhaseSeconds;
 use crate::surface::Account;
 
+/// The loads that a program has set, each after the index of its body. A run has none.
+const DRIVES: &str = "drives";
+
 /// The state, apart from the mesh and its fields.
 struct Figures<const D: usize> {
     clock: Clock,
@@ -93,18 +96,31 @@ fn body_group<'a>(
 }
 
 impl<const D: usize> Simulation<D> {
-    pub(crate) fn save(&self, file: &mut CheckpointWriter<D>) -> Result<()> {
+    pub(crate) fn write_state(&self, file: &mut CheckpointWriter<D>) -> Result<()> {
         self.scheme.save(file)?;
+        let drives = self
+            .bodies
+            .mechanism
+            .drives()
+            .flat_map(|(body, load)| [body as f64].into_iter().chain(<[f64; 6]>::from(load)));
+        let drives: Vec<_> = drives.collect();
+        if !drives.is_empty() {
+            file.numbers(DRIVES, &drives)?;
+        }
         Figures::of(self).groups(u32::MAX).try_for_each(|group| group.save(file, self.mesh.communicator()))
     }
 
     /// The saved state, shared among the ranks that have opened the file, if their memory holds its patches.
-    pub(crate) fn restore(case: &Case, file: &Checkpoint, most_patches: u64) -> Result<Self> {
+    pub(crate) fn read_state(case: &Case, file: &Checkpoint, most_patches: u64) -> Result<Self> {
         let mesh = file.mesh(start::domain(case), case.grid.levels)?;
         if mesh.total_patches() > most_patches {
             return Err(Error::new(ErrorKind::OutOfMemory, "the checkpoint's mesh does not fit in memory"));
         }
-        let simulation = Self::on_mesh(case, mesh);
+        let mut simulation = Self::on_mesh(case, mesh);
+        let Bodies { all, mechanism, .. } = &mut simulation.bodies;
+        for &[body, ref load @ ..] in file.numbers(DRIVES).unwrap_or_default().as_chunks::<7>().0 {
+            (body < all.len() as f64).then(|| mechanism.drive(all, body as usize, (*load).into()));
+        }
         let mut figures = Figures::of(&simulation);
         figures.groups(file.format_version()).try_for_each(|group| group.restore(file))?;
         let Figures { clock, rate, pace, travel, flying, account, record, totals, mut bodies } = figures;

@@ -48,6 +48,10 @@ pub enum Cause {
     Outgrown,
     #[error("cannot step to {0} s, which is not in the future")]
     Past(f64),
+    #[error("the point {0} is outside the domain")]
+    Outside(String),
+    #[error("the velocity has no component along that axis")]
+    NoAxis,
     #[error("there is no body '{0}'")]
     NoBody(String),
     #[error("the load that was set on body '{0}' is not finite")]

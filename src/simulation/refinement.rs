@@ -1,6 +1,8 @@
 //! Where the mesh is fine.
 
-use plunge_amr::{FaceField, Index, Patch, Tags, Tile};
+use std::array::from_fn;
+
+use plunge_amr::{FaceField, Field, Index, Mesh, Patch, Tags, Tile, max_of};
 
 use super::failure::Cause;
 use super::grading;
@@ -15,6 +17,9 @@ use crate::surface::{Heaviside, Solids};
 
 /// Cells that the flow may cross between regrids: fewer than the least `grid.buffer`.
 pub const TRAVEL: f64 = 2.0;
+
+/// In a wake, a cell is refined if its vorticity changes the velocity across a finer one by this share of the flow's range.
+const WAKE: f64 = 0.03;
 
 /// Tags the cells near the zero of a distance.
 pub fn tag_level_set<const D: usize>(
@@ -48,14 +53,19 @@ pub fn tag_bodies_and_boxes<const D: usize>(tags: &Tags<D>, case: &Case, solids:
     }
 }
 
-/// Tags by vorticity, if the case asks for it. The threshold is for the finest level, and halves for each coarser one.
+/// Tags by vorticity, if the case asks for it. A threshold is for the finest level, and halves for each coarser one.
 pub fn tag_vorticity<const D: usize>(
     tags: &Tags<D>,
-    grid: &Grid,
-    velocity: &FaceField<D>,
+    case: &Case,
+    (velocity, level_set, solids): (&FaceField<D>, &Field<D>, Solids),
     (boundaries, time): (&Boundaries<D>, f64),
 ) {
-    let (Some(threshold), mesh) = (grid.vorticity, tags.mesh()) else { return };
+    let (grid, mesh) = (&case.grid, tags.mesh());
+    if grid.vorticity.is_none() && !grid.follows_wake {
+        return;
+    }
+    let anywhere = grid.vorticity.unwrap_or(f64::INFINITY);
+    let wake = grid.follows_wake.then(|| WAKE * range_of_speeds(mesh, case, velocity, level_set, solids) / case.cell());
     let (walls, finest) = (boundaries.at(time), mesh.levels() - 1);
     let halos = velocity_halos(mesh, velocity, 1, &walls);
     mesh.leaves().for_each((), |patch, ()| {
@@ -64,11 +74,41 @@ pub fn tag_vorticity<const D: usize>(
         for curl in vorticity(patch, &velocity, patch.leaf_bounds()) {
             squared.update(patch.leaf_bounds(), curl.view(), |sum, curl| sum + curl * curl);
         }
+        // Nearer to the surface, the stencil reaches the gas. Inside a body the vorticity is that of its turning.
+        let depth = (2.0 * patch.spacing().into_iter().fold(0.0, f64::max)).min(4.0 * case.cell());
+        let is_liquid = |cell| {
+            level_set[patch][cell] < -depth && solids.iter().all(|solid| solid.distance(patch.center(cell)) > 0.0)
+        };
         for level in 1..=finest.min(patch.level() + 1) {
-            let threshold = threshold * 0.5f64.powi((finest - level) as i32);
-            tags.mark_cells(patch, level, grid.buffer, |cell| squared[cell] >= threshold * threshold);
+            let exceeds =
+                |cell, threshold: f64| squared[cell] >= (threshold * 0.5f64.powi((finest - level) as i32)).powi(2);
+            tags.mark_cells(patch, level, grid.buffer, |cell| {
+                exceeds(cell, anywhere) || wake.is_some_and(|wake| exceeds(cell, wake) && is_liquid(cell))
+            });
         }
     });
+}
+
+/// The greatest difference along any axis between the velocities of the liquid and the bodies, which is the same in any frame.
+/// It is never so small that round-off or still water's currents would count.
+fn range_of_speeds<const D: usize>(
+    mesh: &Mesh<D>,
+    case: &Case,
+    velocity: &FaceField<D>,
+    level_set: &Field<D>,
+    solids: Solids,
+) -> f64 {
+    let extremes: [f64; 6] = mesh.leaves().max((), |patch, ()| {
+        from_fn(|n| {
+            let (axis, sign) = (n / 2 % D, if n % 2 == 0 { 1.0 } else { -1.0 });
+            let inputs = (velocity[axis][patch].view(), level_set[patch].view());
+            let liquid = |&leaf: &_| max_of(leaf, inputs, move |(u, phi)| if phi < 0.0 { sign * u } else { f64::MIN });
+            let bodies = solids.iter().map(|solid| sign * solid.motion.velocity[axis]);
+            patch.leaves().iter().map(liquid).chain(bodies).fold(f64::MIN, f64::max)
+        })
+    });
+    let ranges = extremes.as_chunks().0.iter().map(|[most, least]| (most + least).max(1e-3 * most.max(*least)));
+    ranges.fold((case.domain.gravity.length() * case.cell()).sqrt().max(1e-100), f64::max)
 }
 
 impl<const D: usize> Simulation<D> {
@@ -92,7 +132,12 @@ impl<const D: usize> Simulation<D> {
                     });
                 }
                 tag_bodies_and_boxes(tags, case, bodies.at_start(tags.mesh()));
-                tag_vorticity(tags, &case.grid, velocity, (boundaries, clock.time));
+                tag_vorticity(
+                    tags,
+                    case,
+                    (velocity, level_set, bodies.at_start(tags.mesh())),
+                    (boundaries, clock.time),
+                );
             });
             if let Some(regrid) = regrid.map_err(|_| Cause::Outgrown)? {
                 scheme.follow(&regrid, clock.time);

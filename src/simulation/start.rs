@@ -47,8 +47,15 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
                 });
             }
             refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(mesh));
-            if case.grid.vorticity.is_some() {
-                refinement::tag_vorticity(tags, &case.grid, &given_velocity(case, mesh), (&boundaries, 0.0));
+            if case.grid.vorticity.is_some() || case.grid.follows_wake {
+                let (velocity, level_set) =
+                    (given_velocity(case, mesh), surface.field(mesh, case.domain.size.length()));
+                refinement::tag_vorticity(
+                    tags,
+                    case,
+                    (&velocity, &level_set, bodies.at_start(mesh)),
+                    (&boundaries, 0.0),
+                );
             }
         });
         if regrid.is_none() {

@@ -49,6 +49,11 @@ impl<const D: usize> Simulation<D> {
         self.clock.dt
     }
 
+    /// The middle of the last step, to which the pressure, the loads and the accelerations belong.
+    pub(crate) fn load_time(&self) -> f64 {
+        self.clock.time - self.clock.dt / 2.0
+    }
+
     pub(crate) fn fields(&self) -> Fields<'_, D> {
         self.scheme.fields()
     }

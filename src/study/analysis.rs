@@ -1,12 +1,12 @@
 //! What a study has found.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use crate::report::{Plot, Table};
+use crate::report::{Plot, Results, Table};
 
 /// What one kind of study makes of the runs that have finished.
 #[derive(Default)]
-pub(super) struct Analysis {
+pub struct Analysis {
     pub subtitle: String,
     pub warnings: Vec<String>,
     /// The answers, in sentences.
@@ -14,9 +14,24 @@ pub(super) struct Analysis {
     pub parts: Vec<Part>,
     /// For `study.json`.
     pub results: Value,
+    /// For `study.csv`: by the label of a run, the columns that stand in the place of its overrides.
+    pub rows: Vec<(String, Vec<(String, f64)>)>,
 }
 
-pub(super) struct Part {
+impl Analysis {
+    pub fn add_row(&mut self, run: &Results, columns: impl IntoIterator<Item = (String, f64)>) {
+        self.rows.push((run.label.clone(), columns.into_iter().filter(|(_, value)| value.is_finite()).collect()));
+    }
+
+    pub fn rows_as_json(&self) -> Value {
+        let object = |row: &Vec<(String, f64)>| {
+            row.iter().map(|(key, value)| (key.clone(), Value::from(*value))).collect::<Map<_, _>>()
+        };
+        self.rows.iter().map(|(_, row)| object(row)).collect()
+    }
+}
+
+pub struct Part {
     pub heading: &'static str,
     pub table: Table,
     pub note: String,

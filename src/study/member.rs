@@ -2,11 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::case::Case;
+use crate::run::{RunError, Source, refused};
+
 /// Letters of a folder's name that come from the user's text.
 const LONGEST_NAME: usize = 60;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Member {
+pub struct Member {
     pub label: String,
     /// Its name, in the study's.
     pub folder: String,
@@ -24,6 +27,13 @@ impl Member {
         let words: Vec<_> = name.split(|letter| !is_safe(letter)).filter(|word| !word.is_empty()).collect();
         let folder: String = words.join("-").to_lowercase().chars().take(LONGEST_NAME).collect();
         Self { label, folder: folder.trim_end_matches('.').into(), set, failure: None }
+    }
+
+    /// Its case. Collective.
+    pub fn load(&self, source: &Source) -> Result<Case, RunError> {
+        source
+            .load(&self.set)
+            .map_err(|error| refused(format!("{error}\nnote: this is in the study's run `{}`", self.label)))
     }
 
     pub fn value(&self, key: &str) -> Option<&str> {

@@ -7,9 +7,11 @@ mod differences;
 mod folder;
 mod grids;
 mod member;
+pub mod phase;
 mod plan;
 mod record;
 pub mod refine;
+pub mod response;
 pub mod sweep;
 
 use std::path::Path;
@@ -90,6 +92,11 @@ pub fn conduct(
     let text = files.on_first(|| Record::read(plan, root).write()).map_err(failed)?;
     let ending = if failures.is_empty() { Ending::Finished } else { Ending::Failed(failures) };
     Ok((if is_stopped { Ending::Stopped } else { ending }, text))
+}
+
+/// Reads an option.
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a positive number")
 }
 
 fn record_if_due(plan: &Plan, root: &Path, due: &mut Instant) -> std::io::Result<()> {

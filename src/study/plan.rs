@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::member::Member;
-use super::{cost, refine, sweep};
+use super::response::{decay, radiation, rao};
+use super::{cost, phase, refine, sweep};
 use crate::case::{Case, NO_EFFECT};
 use crate::run::{RunError, RunOptions, Source, refused};
 
@@ -32,6 +33,10 @@ pub(super) enum Kind {
     Refine(refine::Refinement),
     Cost(cost::Cost),
     Sweep(sweep::Sweep),
+    Radiation(radiation::Radiation),
+    Rao(rao::Rao),
+    Decay(decay::Decay),
+    Phase(phase::Phase),
 }
 
 /// A plan whose cases have all passed their checks.
@@ -54,12 +59,27 @@ impl Design {
         sweep::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Sweep(kind), runs))
     }
 
+    pub fn radiation(source: &Source, request: &radiation::Request) -> Result<Self, RunError> {
+        radiation::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Radiation(kind), runs))
+    }
+
+    pub fn rao(source: &Source, request: &rao::Request) -> Result<Self, RunError> {
+        rao::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Rao(kind), runs))
+    }
+
+    pub fn decay(source: &Source, request: &decay::Request) -> Result<Self, RunError> {
+        decay::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Decay(kind), runs))
+    }
+
+    pub fn phase(source: &Source, request: &phase::Request) -> Result<Self, RunError> {
+        phase::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Phase(kind), runs))
+    }
+
     fn new(source: &Source, kind: Kind, mut runs: Vec<Member>) -> Result<Self, RunError> {
         let mut cases: Vec<Case> = Vec::new();
         for number in 0..runs.len() {
             let label = &runs[number].label;
-            let case = source.load(&runs[number].set);
-            let case = case.map_err(|error| refused(format!("{error}\nnote: this is in the study's run `{label}`")))?;
+            let case = runs[number].load(source)?;
             if let Some(twin) = cases.iter().position(|other| other.to_toml() == case.to_toml()) {
                 return Err(refused(format!("the runs `{}` and `{label}` would be the same case", runs[twin].label)));
             }
@@ -112,6 +132,10 @@ impl Plan {
             Kind::Refine(_) => "refine",
             Kind::Cost(_) => "cost",
             Kind::Sweep(_) => "sweep",
+            Kind::Radiation(_) => "radiation",
+            Kind::Rao(_) => "rao",
+            Kind::Decay(_) => "decay",
+            Kind::Phase(_) => "phase",
         }
     }
 }

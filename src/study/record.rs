@@ -43,7 +43,7 @@ impl Record {
     pub fn write(&self) -> Result<String> {
         let analysis = self.analyse();
         publish(&self.root.join(PLAN), format!("{:#}\n", self.to_json(&analysis)?))?;
-        publish(&self.root.join(SHEET), self.to_csv()?)?;
+        publish(&self.root.join(SHEET), self.to_csv(&analysis)?)?;
         let parts = analysis.parts.iter().map(|part| format!("\n{}\n{}", part.heading, part.table));
         let lines = analysis.warnings.iter().chain(&analysis.findings).map(|line| format!("\n{line}"));
         let text = parts.chain(lines).collect::<String>() + "\n";
@@ -66,6 +66,10 @@ impl Record {
             Kind::Refine(refinement) => refinement.analyse(&runs),
             Kind::Cost(cost) => cost.analyse(&runs),
             Kind::Sweep(sweep) => sweep.analyse(&finished),
+            Kind::Radiation(radiation) => radiation.analyse(&runs),
+            Kind::Rao(rao) => rao.analyse(&runs),
+            Kind::Decay(decay) => decay.analyse(&runs),
+            Kind::Phase(phase) => phase.analyse(&finished),
         };
         analysis.parts.retain(|part| !part.table.rows.is_empty());
         analysis
@@ -125,16 +129,22 @@ impl Record {
     }
 
     /// A row a run. Only one that has finished has quantities.
-    fn to_csv(&self) -> Result<String> {
+    fn to_csv(&self, Analysis { rows, .. }: &Analysis) -> Result<String> {
         let first = self.plan.runs.iter().take(1).flat_map(|member| &member.set);
-        let keys: Vec<_> = first.filter_map(|set| Some(set.split_once('=')?.0)).collect();
+        let keys: Vec<_> = match rows.iter().map(|(_, row)| row).max_by_key(|row| row.len()) {
+            Some(row) => row.iter().map(|(key, _)| key.as_str()).collect(),
+            None => first.filter_map(|set| Some(set.split_once('=')?.0)).collect(),
+        };
         let quantities = Results::common_quantities(&self.started());
         let mut sheet = csv::Writer::from_writer(Vec::new());
         let head = ["run"].iter().chain(&keys).chain(&["status"]).chain(&FIGURES).copied();
         sheet.write_record(head.chain(quantities.iter().map(|quantity| &*quantity.name)).map(inert))?;
         for (member, run) in self.members() {
-            let values = keys.iter().map(|key| member.value(key).unwrap_or_default());
-            let words = [&*member.folder].into_iter().chain(values).chain([status(member, run)]).map(inert);
+            let own = rows.iter().filter(|(label, _)| *label == member.label).flat_map(|(_, row)| row);
+            let found = |key: &str| own.clone().find(|(own, _)| own == key).map(|(_, value)| format!("{value:?}"));
+            let values =
+                keys.iter().map(|key| found(key).unwrap_or_else(|| inert(member.value(key).unwrap_or_default())));
+            let words = [inert(&member.folder)].into_iter().chain(values).chain([status(member, run).into()]);
             let figures = FIGURES.iter().map(|&key| run?.summary[key].as_number().map(ToString::to_string));
             let finished = run.filter(|run| run.is_finished());
             let results = quantities.iter().map(|quantity| Some(format!("{:?}", finished?.value(&quantity.name)?)));

@@ -118,7 +118,7 @@ impl Sweep {
 
     pub fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
         let runs: Vec<_> = finished.iter().map(|pair| pair.1).collect();
-        let quantities = Results::common_quantities(&runs);
+        let quantities = Results::apt_quantities(&runs);
         let mut table = sections::quantity_table(&runs);
         if runs.len() > MOST_COLUMNS {
             table = Table::new(["run".into()].into_iter().chain(quantities.iter().map(|quantity| quantity.label())));

@@ -19,7 +19,7 @@ pub struct Ramp {
 
 impl Ramp {
     /// To either side. With one cell, waves inside the smoothed layer can keep themselves going.
-    const CELLS: f64 = 1.25;
+    pub const CELLS: f64 = 1.25;
 
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
         Self { cell: mesh.finest_spacing().into_iter().fold(0.0, max), is_graded: case.grid.is_graded }

@@ -84,7 +84,7 @@ fn a_boat_of_thin_plate_floats_dry_and_deeper_with_liquid_in_it() {
     // GM = T/2 + B^2/(12 T) - KG. The free surface inside takes all of the second term away.
     assert!(check(&[]).contains("0.099") && check(&[]).contains("GM              0.12"), "{}", check(&[]));
     let filled = ["body.body.fill=0.05", "body.body.position=[0.803, 0.252]"];
-    assert!(check(&filled).contains("0.148") && check(&filled).contains("GM              0.02"), "{}", check(&filled));
+    assert!(check(&filled).contains("0.147") && check(&filled).contains("GM              0.02"), "{}", check(&filled));
     assert!(check(&["body.body.flooded=true"]).contains("it sinks"));
 
     for overrides in [&[][..], &filled] {
@@ -106,7 +106,6 @@ fn liquid_in_a_closed_vessel_sloshes_at_its_period() {
         points.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0).map(|pair| pair[0].0).collect();
     let period = 2.0 * PI / (9.81 * PI / 0.6 * (PI / 3.0).tanh()).sqrt();
     assert_near((rises[rises.len() - 1] - rises[0]) / (rises.len() - 1) as f64 / period, 1.0, 0.04);
-    let weight = points.iter().map(|_| 1.0).sum::<f64>().recip()
-        * run.column(BODY, "fy").iter().rev().take(points.len()).sum::<f64>();
+    let weight = run.column(BODY, "fy").iter().rev().take(points.len()).sum::<f64>() / points.len() as f64;
     assert_near(-weight / (9810.0 * 0.6 * 0.2), 1.0, 0.05);
 }

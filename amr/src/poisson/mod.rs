@@ -22,6 +22,8 @@ use v_cycle::VCycle;
 const MAX_ITERATIONS: usize = 300;
 /// Iterations without a better residual, after which a solve has stagnated.
 const PATIENCE: usize = 40;
+/// The most iterations that are added to reduce a residual that is within the tolerance.
+const FEW: usize = 3;
 
 /// Sets a block to the right-hand side on a region of a patch.
 type Rhs<'a, const D: usize> = dyn Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync + 'a;
@@ -100,6 +102,8 @@ pub struct Poisson<const D: usize> {
     /// A times the direction.
     image: Field<D>,
     register: FluxRegister<D>,
+    /// See [`Self::reducing_by`].
+    least_reduction: f64,
 }
 
 impl<const D: usize> Poisson<D> {
@@ -115,7 +119,14 @@ impl<const D: usize> Poisson<D> {
             direction: field(),
             image: field(),
             register: FluxRegister::new(mesh),
+            least_reduction: 0.0,
         }
+    }
+
+    /// Makes each solve go on for a few iterations, within its tolerance too, until its residual has fallen by this factor. A
+    /// guess that is extrapolated from the last solutions multiplies their errors, which would otherwise grow up to the tolerance.
+    pub fn reducing_by(self, factor: f64) -> Self {
+        Self { least_reduction: factor, ..self }
     }
 
     /// Follows a regrid. The density must then be set again.
@@ -189,8 +200,13 @@ impl<const D: usize> Poisson<D> {
         let first = solved.residual;
         let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
         let (mut best, mut curvature) = (solved, 0.0);
-        while solved.residual > if solved.iterations <= extra.outliers() { round_off } else { tolerance.max(round_off) }
-        {
+        let reduced = tolerance.min(first / self.least_reduction);
+        let outliers = extra.outliers();
+        let goal = |iterations: usize| match iterations.checked_sub(outliers + 1) {
+            None => round_off,
+            Some(more) => round_off.max(if more < FEW { reduced } else { tolerance }),
+        };
+        while solved.residual > goal(solved.iterations) {
             if solved.iterations == best.iterations + PATIENCE && solved.residual < 1e-8 * first {
                 break;
             }

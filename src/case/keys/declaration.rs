@@ -61,6 +61,7 @@ pub enum Need {
     Body,
     Levels,
     CompressibleGas,
+    Turbulence,
 }
 
 pub const fn key(path: &'static str, kind: Kind, meaning: &'static str) -> Key {

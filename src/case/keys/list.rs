@@ -54,6 +54,7 @@ pub static KEYS: &[Key] = &[
     key("grid.buffer", Whole(3, 64), "The cells that are refined around everything that is tagged. The flow crosses two between regrids").or("3").needs(Need::Levels),
     key("grid.surface", Choice(&["everywhere", "near-bodies"]), "[Where the surface is finest](open-water.md#a-coarse-far-surface)").or("\"everywhere\"").needs(Need::Levels),
     key("grid.vorticity", POSITIVE, "Cells with more go to the finest level").unit("1/s").needs(Need::Levels),
+    key("grid.wake", Flag, "Whether the fine levels [follow the wake](turbulence.md#wakes)").otherwise("true with a turbulence model and a body").needs(Need::Levels),
     key("grid.refine", Tables(1000), "Boxes that are always refined").needs(Need::Levels),
     key("grid.refine.min", VECTOR, "The lowest corner").unit("m").required(),
     key("grid.refine.max", VECTOR, "The highest corner. The box must overlap the domain").unit("m").required(),
@@ -78,6 +79,11 @@ pub static KEYS: &[Key] = &[
     key("gas.pressure", POSITIVE, "The absolute pressure at which outputs read zero").unit("Pa").or("101325.0"),
     key("gas.gamma", from(1.0, 2.0), "The polytropic exponent. 1 is isothermal").or("1.4").needs(Need::Surface),
     key("gas.start", Choice(&["uniform", "balanced"]), "Whether all of it starts at `pressure`, or each pocket in balance with the liquid").or("\"uniform\"").needs(Need::CompressibleGas),
+
+    key("turbulence", Table, "What the grid does not resolve"),
+    key("turbulence.model", Choice(&["none", "les"]), "[Large-eddy simulation](turbulence.md), with a wall law").or("\"none\""),
+    key("turbulence.roughness", NON_NEGATIVE, "The equivalent sand roughness of the no-slip sides").unit("m").or("0.0").needs(Need::Turbulence),
+
     key("waves", Table, "[Waves](open-water.md#waves) that come from one side"),
     key("waves.kind", Choice(&["linear", "stokes", "irregular", "stream", "solitary", "record"]), "[The theory](open-water.md#waves)").or("\"stokes\""),
     key("waves.height", POSITIVE, "From trough to crest, or the significant height. All but a record need it").unit("m"),
@@ -128,6 +134,7 @@ pub static KEYS: &[Key] = &[
     key("body.motion", Text, "A file of [recorded displacements](records.md#a-recorded-motion)"),
     key("body.release", NON_NEGATIVE, "Until then, what is free is locked").unit("s").otherwise("0"),
     key("body.whole", Flag, "Whether a body with nothing free that a [plane of symmetry](bodies.md#walls-and-symmetry) halves reports the loads on all of it").otherwise("false"),
+    key("body.roughness", NON_NEGATIVE, "Its equivalent sand roughness, for [the wall law](turbulence.md#the-wall-law)").unit("m").or("0.0").needs(Need::Turbulence),
     key("body.restitution", from(0.0, 1.0), "In a [contact](bodies.md#contact)").otherwise("the other body's, or 0"),
     key("body.friction", NON_NEGATIVE, "Coulomb's coefficient in a contact").otherwise("the other body's, or 0.5"),
 
@@ -179,15 +186,23 @@ pub static KEYS: &[Key] = &[
 
     key("output", Table, "What is written, and when"),
     key("output.every", NON_NEGATIVE, "The time between field files, or 0 for none").unit("s").otherwise("`end`/50"),
-    key("output.fields", List(&Choice(&["velocity", "pressure", "liquid", "solid", "density", "vorticity"])), "What a field file holds").otherwise("all"),
+    key("output.fields", List(&Choice(&["velocity", "pressure", "liquid", "solid", "density", "vorticity", "eddy_viscosity"])), "What a field file holds").otherwise("all that the case has"),
     key("output.format", Choice(&["vtkhdf", "chombo"]), "For ParaView, or [for yt and VisIt](outputs.md#chombo-frames)").or("\"vtkhdf\""),
     key("output.pictures", Whole(0, 10_000), "The [animation](outputs.md#report-and-animation) has this many after the first, and 0 makes none").or("60"),
+    key("output.filter", POSITIVE, "The cutoff of [the filter](design-loads.md#the-filter) for the filtered figures. The series stay raw").unit("Hz"),
     key("output.checkpoint_minutes", NON_NEGATIVE, "The wall time between [checkpoints](cluster.md#checkpoints), or 0 for no timer").unit("minutes").or("10"),
     key("output.wall_minutes", NON_NEGATIVE, "The wall time after which a job writes a checkpoint and stops, or 0 for no limit").unit("minutes").or("0"),
 
     key("probe", Tables(10_000), "Readings at points, for `probes.csv`"),
     key("probe.name", Text, "As for a body. It is not `t`, nor another probe's column (a velocity has `NAME_x`, ...)").required(),
-    key("probe.kind", Choice(&["pressure", "velocity", "surface"]), "What it reads. \"surface\" is the liquid's height").required(),
+    key("probe.kind", Choice(&["pressure", "velocity", "surface", "acceleration"]), "What it reads. \"surface\" is the liquid's height, and \"acceleration\" [an accelerometer](design-loads.md#accelerometers)").required(),
     key("probe.position", List(&NUMBER), "In the domain at the start. A surface probe may leave out the last coordinate").unit("m").required(),
     key("probe.body", Text, "The name of a body that carries the probe. `position` is then in its shape's frame"),
+
+    key("panels", Tables(100), "Meshes on whose elements the pressure is written"),
+    key("panels.name", Text, "Of their folder").required(),
+    key("panels.body", Text, "The name of the body that they lie on").required(),
+    key("panels.file", Text, "[A mesh of its surface](design-loads.md#panel-loads), in the frame of its shape: STL, OBJ or `.inp`").required(),
+    key("panels.scale", from(1e-9, 1e9), "The length of a unit of that file").unit("m").or("1.0"),
+    key("panels.every", POSITIVE, "The time between the rows of their series. It does not change the steps").unit("s").otherwise("`end`/100"),
 ];

@@ -34,7 +34,7 @@ pub struct Hull<const D: usize> {
 /// The bodies near one patch.
 #[derive(Default)]
 pub struct Near<const D: usize> {
-    /// To the nearest of them, on the cells and two more all around.
+    /// To the nearest of them, on the cells and three more all around.
     pub distance: Block<D>,
     /// Of those that close any of its faces.
     pub parts: Vec<Part<D>>,
@@ -70,6 +70,16 @@ impl<const D: usize> Part<D> {
 }
 
 impl<const D: usize> Near<D> {
+    /// The body that is nearest to a point.
+    #[inline]
+    pub fn nearest(&self, solids: Solids, point: [f64; D]) -> usize {
+        if let [(only, ..)] = self.poses[..] {
+            return only;
+        }
+        let distances = self.poses.iter().map(|&(body, ..)| (solids.get(body).distance(point), body));
+        distances.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a body is near").1
+    }
+
     /// The bodies' own velocity on the faces of a patch's leaf bounds that are normal to an axis, or zero where they have no
     /// share. `velocity` gives each body's.
     pub fn velocity(&self, patch: &Patch<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
@@ -185,7 +195,7 @@ impl<const D: usize> Near<D> {
         let Some(psi) = distance.around(patch).filter(|psi| least(psi, psi.region()) < HALF_WIDTH * cell) else {
             return;
         };
-        let (own, around, share) = (patch.cells(), patch.cells().grown(2), sharp_share(patch));
+        let (own, around, share) = (patch.cells(), patch.cells().grown(3), sharp_share(patch));
         if cells.region().is_empty() {
             (*cells, self.distance) = (Block::new(own), Block::new(around));
             self.distance.fill(around, f64::MAX);

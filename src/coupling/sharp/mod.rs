@@ -4,6 +4,7 @@
 //! were none. A body enters through the projection, whose constraint is div (chi v + (1 - chi) u_body) = 0 for the open
 //! share chi of each face, and through the shear at its surface. Its load is B^T p and that shear.
 
+mod anchors;
 mod aperture;
 mod distance;
 mod extension;
@@ -17,12 +18,13 @@ mod screens;
 mod ventilation;
 mod wetting;
 
+pub use anchors::Anchor;
 pub use friction::Sheared;
 pub use hull::{DRAINED, Hull};
 pub use hydrostatics::Hydrostatics;
 pub use pockets::{GivesWay, Pockets, Squeeze};
 pub use schur::Schur;
-pub use screens::{Resistance, Screens};
+pub use screens::{Resistance, Screened, Screens};
 pub use ventilation::{Atmosphere, Ventilation, Wetted};
 pub use wetting::Wetting;
 

@@ -5,9 +5,7 @@
 use std::array::from_fn;
 
 use glam::{DMat3, DVec3};
-use plunge_amr::{
-    Block, Even, FaceField, Field, Halo, Index, Location, Mesh, Patch, Region, Stencil, Tally, Tile, moved,
-};
+use plunge_amr::{Block, FaceField, Halo, Index, Location, Mesh, Patch, Region, Tally, Tile, moved};
 
 use crate::body::Load;
 use crate::coupling::sweep;
@@ -49,6 +47,21 @@ pub struct Resistance<const D: usize> {
     pub drag: [Block<D>; D],
     /// The weight of the fluid that it displaces.
     weight: [Block<D>; D],
+}
+
+/// What all plates do in a step. It is empty without any.
+#[derive(Default)]
+pub struct Screened<const D: usize> {
+    /// By patch.
+    pub resistances: Vec<Vec<Resistance<D>>>,
+    /// On each body.
+    pub loads: Vec<Load>,
+}
+
+impl<const D: usize> Screened<D> {
+    pub fn added_to(&self, others: &[Load]) -> Vec<Load> {
+        others.iter().enumerate().map(|(n, &other)| self.loads.get(n).map_or(other, |&own| other + own)).collect()
+    }
 }
 
 /// The coefficient of loss of a thin plate with sharp-edged holes, at a high Reynolds number (Idelchik 1986).
@@ -112,25 +125,23 @@ impl Screens {
         all
     }
 
-    /// On each body. The velocity at the end of the step is foreseen from that before the projection, what its gradient is
-    /// divided by, and the last pressure. Collective.
-    pub fn loads<const D: usize>(
+    /// Sets the loads to those at a velocity. Collective.
+    pub fn load<const D: usize>(
         &mut self,
         mesh: &Mesh<D>,
-        (solids, resistances): (Solids, &[Vec<Resistance<D>>]),
-        [velocity, inertia]: [&FaceField<D>; 2],
-        (pressure, dt): (&Field<D>, f64),
-    ) -> Vec<Load> {
+        solids: Solids,
+        velocity: &FaceField<D>,
+        screened: &mut Screened<D>,
+    ) {
         if self.screens.is_empty() {
-            return Vec::new();
+            return;
         }
-        let (sums, pressure) = (Tally::new(solids.iter().count()), mesh.halo(pressure, Stencil::NEAREST, &Even));
+        let sums = Tally::new(solids.iter().count());
         mesh.level(mesh.levels() - 1).for_each((), |patch, ()| {
-            for Resistance { body, push, drag, weight } in &resistances[patch.id()] {
-                let (p, solid, mut load, mut rate) = (pressure.gather(patch), solids.get(*body), Load::default(), 0.0);
+            for Resistance { body, push, drag, weight } in &screened.resistances[patch.id()] {
+                let (solid, mut load, mut rate) = (solids.get(*body), Load::default(), 0.0);
                 for (face, a) in patch.cells().indices().flat_map(|face| (0..D).map(move |axis| (face, axis))) {
-                    let slope = (p[face] - p[moved(face, a, -1)]) / patch.spacing()[a];
-                    let u = velocity[a][patch][face] - dt * slope / inertia[a][patch][face];
+                    let u = velocity[a][patch][face];
                     let place = patch.position(Location::Face(a), face);
                     let (unit, volume) =
                         (Load::at(solid.offset(place), DVec3::AXES[a]), patch.cell_volume() * sweep(patch, place[0]));
@@ -145,7 +156,7 @@ impl Screens {
         });
         let sums = sums.totals(mesh.communicator());
         self.longest_step = MOST_LOSS / sums.iter().map(|sum| sum[6]).fold(0.0, f64::max);
-        sums.into_iter().map(|[load @ .., _]| Load::from(load)).collect()
+        screened.loads = sums.into_iter().map(|[load @ .., _]| Load::from(load)).collect();
     }
 }
 

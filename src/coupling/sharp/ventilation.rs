@@ -79,6 +79,10 @@ pub struct Ventilation<const D: usize> {
 }
 
 impl<const D: usize> Ventilation<D> {
+    pub fn none(mesh: &Mesh<D>, atmosphere: Atmosphere) -> Self {
+        Self { conductance: Field::sparse(mesh, Location::Cell), is_anywhere: false, atmosphere }
+    }
+
     /// Collective.
     pub fn find(mesh: &Mesh<D>, hull: &Hull<D>, (fluids, atmosphere): (&Fluids, Atmosphere), flow: &Wetted<D>) -> Self {
         let [pressure, level_set] =

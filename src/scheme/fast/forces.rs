@@ -1,12 +1,14 @@
 //! From the transported momentum to the velocity at the end of the step, but for the pressure.
 
-use plunge_amr::{Block, FaceField, Field, Halo, Mesh, Patch, Poisson, Regrid};
+use plunge_amr::{Block, FaceField, Field, Halo, Mesh, Patch, Poisson, Regrid, Tally};
 
 use super::model::Model;
+use super::turbulence::WallLayer;
 use crate::body::Load;
 use crate::case::Case;
-use crate::coupling::sharp::{Hull, Resistance, Screens, Sheared};
+use crate::coupling::sharp::{Hull, Resistance, Screened, Screens, Sheared};
 use crate::flow::TooStiff;
+use crate::flow::reflux::is_booked;
 use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
 use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
 use crate::math::{max, select};
@@ -70,19 +72,26 @@ impl<const D: usize> Forces<D> {
         self.implicit.iter_mut().for_each(|implicit| implicit.follow(regrid));
     }
 
-    /// Also returns each body's load from viscosity, and that on any that is perforated. Collective.
+    /// Also returns each body's load from viscosity, and what the perforated plates do. Collective.
     pub fn apply(
         &mut self,
         mesh: &Mesh<D>,
         Conserved { density, momentum }: Conserved<D>,
         setting: &Setting<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
-    ) -> Result<(Provisional<D>, [Vec<Load>; 2]), TooStiff> {
+    ) -> Result<(Provisional<D>, Vec<Load>, Screened<D>), TooStiff> {
         let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
         let (mixture, walls) = (model.fluids.mixture(mesh, band, level_set, 1), model.boundaries.at(step.middle()));
         let middle = velocity_halos(mesh, velocities[1], 1, &walls);
         let solids = setting.bodies.map_or(Solids::new(mesh.domain(), &[], &[]), |(_, solids)| solids);
         let resistances = self.screens.resistances(mesh, solids, (&mixture, &middle), model.gravity);
+        let layer = model.turbulence.map(|turbulence| WallLayer {
+            turbulence,
+            domain: mesh.domain(),
+            boundaries: &model.boundaries,
+            bodies: setting.bodies,
+            loads: Tally::new(solids.iter().count()),
+        });
         let (mut velocity, mut inertia, mut coasting) = (momentum, buffers.faces(mesh), buffers.faces(mesh));
         let outputs = (velocity.each_mut(), inertia.each_mut(), coasting.each_mut());
         let [stiffness] = mesh.leaves().max(outputs, |patch, (momentum, inertia, coasting)| {
@@ -91,7 +100,7 @@ impl<const D: usize> Forces<D> {
             [setting.add_local_forces(
                 patch,
                 (&mixture, &middle),
-                (density, resistances),
+                (density, resistances, layer.as_ref()),
                 [momentum, inertia, coasting],
             )]
         });
@@ -121,9 +130,13 @@ impl<const D: usize> Forces<D> {
             pressure,
             dt: step.dt,
         };
-        let shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
-        let screened = self.screens.loads(mesh, (solids, &resistances), [&velocity, &inertia], (pressure, step.dt));
-        Ok((Provisional { velocity, inertia, density, coasting }, [shear, screened]))
+        let mut shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
+        if let Some(WallLayer { loads, .. }) = layer.filter(|_| !shear.is_empty()) {
+            shear.iter_mut().zip(loads.totals(mesh.communicator())).for_each(|(sum, load)| *sum += Load::from(load));
+        }
+        let mut screened = Screened { resistances, loads: Vec::new() };
+        self.screens.load(mesh, solids, velocities[1], &mut screened);
+        Ok((Provisional { velocity, inertia, density, coasting }, shear, screened))
     }
 }
 
@@ -133,7 +146,7 @@ impl<const D: usize> Setting<'_, D> {
         &self,
         patch: &Patch<D>,
         (mixture, middle): (&Mixture<D>, &[Halo<D>; D]),
-        (density, resistances): ([&Block<D>; D], &[Resistance<D>]),
+        (density, resistances, layer): ([&Block<D>; D], &[Resistance<D>], Option<&WallLayer<D>>),
         [mut momentum, mut inertia, coasting]: [[&mut Block<D>; D]; 3],
     ) -> f64 {
         let (Model { boundaries, zones, gravity, .. }, dt) = (self.model, self.step.dt);
@@ -150,8 +163,13 @@ impl<const D: usize> Setting<'_, D> {
 
         let u = middle.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
         let bodies = self.bodies.and_then(|(hull, solids)| Some((hull, hull.on(patch)?, solids)));
+        if let Some(drag) = layer.and_then(|layer| layer.drag(patch, &phases, &u)) {
+            (0..D).for_each(|a| drag.apply(a, dt, density[a], [&mut *momentum[a], &mut *inertia[a]]));
+        }
+        // Transport books the whole stress for refluxing.
+        let is_refluxed = layer.is_some() && is_booked(patch);
         let stiffness = match phases {
-            Phases::One(fluid) if bodies.is_none() && !patch.is_revolved() => {
+            Phases::One(fluid) if bodies.is_none() && !patch.is_revolved() && !is_refluxed => {
                 (0..D).map(|a| add_laplacian(patch, (a, faces(a)), fluid, &u[a], dt, momentum[a])).fold(0.0, max)
             }
             _ => {

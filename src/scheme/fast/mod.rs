@@ -4,6 +4,7 @@ pub(super) mod compressible;
 mod estimate;
 mod forces;
 mod inflow;
+mod lattice;
 mod model;
 mod projection;
 mod stages;
@@ -14,6 +15,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod turbulence;
 
 use std::array::from_fn;
 use std::io;
@@ -22,16 +24,17 @@ use compressible::Compressible;
 pub use compressible::VentReading;
 use forces::Forces;
 use model::Model;
-use plunge_amr::{Block, Checkpoint, CheckpointWriter, Mesh, Patch, Poisson, Regrid};
+use plunge_amr::{Block, Checkpoint, CheckpointWriter, Field, Mesh, Patch, Poisson, Regrid};
 pub use state::FastState;
 use surface::{Moved, Surface};
 use transport::Transport;
+pub use turbulence::wall_friction;
 
 use super::state::{Buffers, State};
 use super::step::step;
 use super::timed::Timed;
 use super::{Breakdown, Fields, PhaseSeconds, Plan, Scheme, World};
-use crate::coupling::sharp::{Hull, Hydrostatics, Pockets};
+use crate::coupling::sharp::{Anchor, Hull, Hydrostatics, Pockets};
 use crate::flow::reflux::Reflux;
 use crate::flow::{Speeds, Step};
 use crate::math::to_vector;
@@ -54,6 +57,7 @@ pub struct Fast<const D: usize> {
 /// The bodies, as the `sharp` coupling sees them.
 struct Sharp<const D: usize> {
     hull: Hull<D>,
+    anchors: Vec<Anchor>,
     hydrostatics: Hydrostatics,
 }
 
@@ -90,6 +94,21 @@ impl<const D: usize> Scheme<D> for Fast<D> {
                 outside + share(psi) * (inside - outside)
             });
         }
+    }
+
+    fn eddy_viscosity(&self, mesh: &Mesh<D>, time: f64) -> Option<Field<D>> {
+        let Self { model: Model { fluids, boundaries, turbulence, .. }, state, band, sharp, .. } = self;
+        let transport = Transport {
+            fluids,
+            mixture: &fluids.mixture(mesh, band, &state.level_set, transport::HALO),
+            boundaries,
+            carrier: &state.velocity,
+            acceleration: &state.acceleration,
+            carried: &state.velocity,
+            order: from_fn(|axis| axis),
+            step: Step { start: time, dt: 1.0 / self.speeds.rate.max(1e-9) },
+        };
+        turbulence.map(|_| transport.eddy_viscosity(mesh, &transport.closure(sharp.as_ref().map(|sharp| &sharp.hull))))
     }
 
     fn follow(&mut self, regrid: &Regrid<D>, time: f64) {
@@ -197,7 +216,7 @@ impl<const D: usize> Scheme<D> for Fast<D> {
                     order,
                     step,
                 };
-                transport.run(mesh, &mut work.reflux, &mut density, &mut momentum);
+                transport.run(mesh, None, &mut work.reflux, &mut density, &mut momentum);
                 work.buffers.put_faces([density, momentum]);
             }
             _ => work.poisson.repeat_pass(mesh, pass),

@@ -2,7 +2,7 @@
 
 use plunge_amr::Mesh;
 
-use crate::case::{Case, Filling, Inflow};
+use crate::case::{Case, Filling, Inflow, Turbulence};
 use crate::coupling::sharp::{Atmosphere, Hull};
 use crate::flow::{Boundaries, Fluids, GivenSurface, Zones};
 use crate::math::to_array;
@@ -26,6 +26,7 @@ pub struct Model<const D: usize> {
     pub zones: Option<Zones<D>>,
     /// Whether the step's limit is on the sum over the axes in both fluids, and not on each axis in the liquid.
     pub sums_courant_numbers: bool,
+    pub turbulence: Option<Turbulence>,
     pub filling: Filling,
     pub inflows: Vec<Inflow>,
     /// Whether the level set starts as a distance.
@@ -45,6 +46,7 @@ impl<const D: usize> Model<D> {
             boundaries: Boundaries::new(case, mesh),
             zones: Zones::new(case, Heaviside::of(case, mesh)),
             sums_courant_numbers: case.time.is_summed,
+            turbulence: case.turbulence,
             filling: case.filling.clone(),
             inflows: case.inflows.clone(),
             starts_level: GivenSurface::new(case, mesh).is_distance(),

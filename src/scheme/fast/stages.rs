@@ -15,7 +15,7 @@ use super::surface::{Moved, Surface};
 use super::transport::{self, Transport};
 use super::{Fast, Sharp, Workspace};
 use crate::body::{Load, Twist};
-use crate::coupling::sharp::{Constraint, GivesWay, Hull, Ventilation, Wetted};
+use crate::coupling::sharp::{Constraint, GivesWay, Hull, Screened, Ventilation, Wetted};
 use crate::flow::Boundaries;
 use crate::scheme::state::Buffers;
 use crate::scheme::step::Stages;
@@ -53,6 +53,8 @@ pub struct Contact<const D: usize> {
     /// For each body, the part of its load that is known by now, and the part of that which is shear.
     loads: Vec<Load>,
     shear: Vec<Load>,
+    /// Of the perforated plates, whose loads are only estimated until the velocity is known.
+    screened: Screened<D>,
 }
 
 pub struct Coupled<const D: usize>(Carried<D>, Contact<D>);
@@ -107,7 +109,8 @@ impl<const D: usize> Stages<D> for Fast<D> {
 
     fn transport(&mut self, world: &mut World<D>, cycle: Cycle, from: Advected<D>) -> Carried<D> {
         let Advected(Estimated(Estimate { carrier, carried, pressure }, latest), level_set) = from;
-        let (mesh, Self { model: Model { fluids, boundaries, .. }, state, band, work, .. }) = (world.mesh, self);
+        let (mesh, Self { model: Model { fluids, boundaries, turbulence, .. }, state, band, sharp, work, .. }) =
+            (world.mesh, self);
         let transport = Transport {
             fluids,
             mixture: &fluids.mixture(mesh, band, &state.level_set, transport::HALO),
@@ -119,17 +122,27 @@ impl<const D: usize> Stages<D> for Fast<D> {
             step: cycle.step,
         };
         let (mut density, mut momentum) = (work.buffers.faces(mesh), work.buffers.faces(mesh));
-        transport.run(mesh, &mut work.reflux, &mut density, &mut momentum);
+        let closure = turbulence.map(|_| transport.closure(sharp.as_ref().map(|sharp| &sharp.hull)));
+        transport.run(mesh, closure.as_ref(), &mut work.reflux, &mut density, &mut momentum);
         work.buffers.put_faces([carried]);
         Carried { conserved: Conserved { density, momentum }, motion: Motion { carrier, level_set }, pressure, latest }
     }
 
     fn couple(&mut self, world: &mut World<D>, cycle: Cycle, from: Carried<D>) -> Coupled<D> {
-        let (mesh, mut contact) =
-            (world.mesh, Contact { ventilation: None, compression: None, loads: Vec::new(), shear: Vec::new() });
-        if let Some(Sharp { hull, hydrostatics }) = &self.sharp {
+        let (mesh, mut contact) = (
+            world.mesh,
+            Contact {
+                ventilation: None,
+                compression: None,
+                loads: Vec::new(),
+                shear: Vec::new(),
+                screened: Screened::default(),
+            },
+        );
+        if let Some(Sharp { hull, anchors, hydrostatics }) = &self.sharp {
             let (solids, level_set) = (world.bodies.at_end(mesh), &from.motion.level_set.middle);
-            contact.ventilation = Some(ventilate(mesh, &self.model, hull, &self.state, world.bodies.at_start(mesh)));
+            let ventilation = ventilate(mesh, &self.model, hull, &self.state, world.bodies.at_start(mesh));
+            contact.ventilation = Some(ventilation.anchored(mesh, anchors, solids, &self.model.fluids));
             contact.loads = hydrostatics.corrections(mesh, hull, solids, level_set, cycle.step.dt);
         }
         let Self { model, state, sharp, compressible, work, .. } = self;
@@ -157,12 +170,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
             pressure: latest.as_ref().map_or(&state.pressure, |flow| &flow.pressure),
             step: cycle.step,
         };
-        let (flow, [shear, screened]) =
+        let (flow, shear, screened) =
             work.forces.apply(mesh, conserved, &setting, (&mut work.poisson, &mut work.buffers))?;
         latest.into_iter().for_each(|flow| flow.discard(&mut work.buffers));
         contact.loads.iter_mut().zip(&shear).for_each(|(load, &shear)| *load += shear);
-        contact.loads.iter_mut().zip(screened).for_each(|(load, screened)| *load += screened);
-        Ok(Predicted { flow, motion, pressure, contact: Contact { shear, ..contact } })
+        Ok(Predicted { flow, motion, pressure, contact: Contact { shear, screened, ..contact } })
     }
 
     fn project(
@@ -176,7 +188,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let constraint = sharp.as_ref().map(|Sharp { hull, .. }| Constraint {
             hull,
             ventilation: contact.ventilation.as_ref(),
-            velocities: bodies.foresee(&contact.loads, step),
+            velocities: bodies.foresee(&contact.screened.added_to(&contact.loads), step),
             yields: true,
         });
         let strength = model.strength(cycle.courant, step.dt, model.fluids.ramp.cell);
@@ -204,9 +216,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
         Ok((Projected { flow, motion, contact }, solved))
     }
 
-    fn load_bodies(&mut self, world: &mut World<D>, _: Cycle, from: Projected<D>) -> Projected<D> {
-        for (n, &pressure) in from.flow.loads.iter().enumerate() {
-            let load = from.contact.loads[n] + pressure;
+    fn load_bodies(&mut self, world: &mut World<D>, _: Cycle, mut from: Projected<D>) -> Projected<D> {
+        let Contact { loads, screened, .. } = &mut from.contact;
+        self.work.forces.screens.load(world.mesh, world.bodies.at_end(world.mesh), &from.flow.velocity, screened);
+        for (n, (load, &pressure)) in screened.added_to(loads).into_iter().zip(&from.flow.loads).enumerate() {
+            let load = load + pressure;
             world.bodies.set_load(n, load, load.force - from.contact.shear[n].force);
         }
         world.bodies.advance();

@@ -12,7 +12,7 @@ use super::surface::Surface;
 use super::{Fast, Sharp, Workspace};
 use crate::case::Case;
 use crate::coupling::Bodies;
-use crate::coupling::sharp::{Constraint, Hull, Hydrostatics, Pockets};
+use crate::coupling::sharp::{Anchor, Constraint, Hull, Hydrostatics, Pockets, Ventilation};
 use crate::flow::reflux::Reflux;
 use crate::flow::{GivenSurface, Speeds, Step, given_velocity};
 use crate::scheme::state::{Buffers, State};
@@ -21,6 +21,8 @@ use crate::surface::{Account, Band, Heaviside, Pools};
 
 /// The sweeps that make a formula a distance throughout the band.
 const SWEEPS: usize = 4 * Band::CELLS as usize;
+/// The extrapolated guess 2 p - p_old has up to three times the error of those pressures.
+const EXTRAPOLATION: f64 = 4.0;
 /// A migrated velocity is projected this closely.
 const TOLERANCE: f64 = 1e-8;
 
@@ -32,13 +34,14 @@ impl<const D: usize> Fast<D> {
         let (velocity, level_set) = (given_velocity(case, mesh), GivenSurface::new(case, mesh).field(mesh, band.width));
         let sharp = (!bodies.all.is_empty()).then(|| Sharp {
             hull: Hull::new(mesh),
+            anchors: Anchor::all(case),
             hydrostatics: Hydrostatics::new(solids, case.domain.axisymmetric, model.fluids, case.domain.gravity),
         });
         let work = Workspace {
             buffers: Buffers::default(),
             reflux: Reflux::new(mesh),
             forces: Forces::new(case, mesh, solids),
-            poisson: Poisson::new(mesh, model.boundaries.open()),
+            poisson: Poisson::new(mesh, model.boundaries.open()).reducing_by(EXTRAPOLATION),
             pools: Pools::new(mesh),
             pockets: Pockets::default(),
         };
@@ -76,8 +79,15 @@ impl<const D: usize> Fast<D> {
             (Provisional { velocity, inertia: density.clone(), density, coasting }, buffers.cells(mesh));
         mesh.all().for_each(&mut pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
         let velocities = solids.iter().map(|solid| (*solid.motion).into()).collect();
-        let constraint =
-            sharp.as_ref().map(|Sharp { hull, .. }| Constraint { hull, ventilation: None, velocities, yields: false });
+        let anchored = sharp.as_ref().map(|sharp| {
+            Ventilation::none(mesh, model.atmosphere).anchored(mesh, &sharp.anchors, solids, &model.fluids)
+        });
+        let constraint = sharp.as_ref().map(|Sharp { hull, .. }| Constraint {
+            hull,
+            ventilation: anchored.as_ref(),
+            velocities,
+            yields: false,
+        });
         let gauge = model.gauge(sharp.as_ref().map(|sharp| &sharp.hull));
         let setting = Setting { state, level_set: &state.level_set, gauge, step, purpose: Purpose::Start };
         let prepared =

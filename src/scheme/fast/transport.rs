@@ -6,9 +6,12 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, FaceField, Halo, Index, Interpolation, Location, Mesh, Patch, Stencil, Tile};
+use plunge_amr::{Block, FaceField, Field, Halo, Index, Interpolation, Location, Mesh, Patch, Stencil, Tile};
 
-use super::sweep::{Array, Contents, Fluxes, Lattice, REACH, Sweep};
+use super::lattice::{Array, Lattice};
+use super::sweep::{Contents, Fluxes, REACH, Sweep};
+use super::turbulence::{Closure, Terms};
+use crate::coupling::sharp::Hull;
 use crate::flow::reflux::{self, Page, Reflux};
 use crate::flow::{Boundaries, Fluids, Mixture, Phases, Step};
 use crate::math::{clamp, max};
@@ -35,9 +38,21 @@ pub struct Transport<'a, const D: usize> {
     pub step: Step,
 }
 
-impl<const D: usize> Transport<'_, D> {
+impl<'a, const D: usize> Transport<'a, D> {
+    /// The turbulence model for this step.
+    pub fn closure(&self, hull: Option<&'a Hull<D>>) -> Closure<'a, D> {
+        Closure { fluids: self.fluids, mixture: self.mixture, boundaries: self.boundaries, hull, dt: self.step.dt }
+    }
+
     /// Sets the density and the momentum on the leaves to those at the end of the step, but for the forces. Collective.
-    pub fn run(&self, mesh: &Mesh<D>, reflux: &mut Reflux<D>, density: &mut FaceField<D>, momentum: &mut FaceField<D>) {
+    pub fn run(
+        &self,
+        mesh: &Mesh<D>,
+        closure: Option<&Closure<D>>,
+        reflux: &mut Reflux<D>,
+        density: &mut FaceField<D>,
+        momentum: &mut FaceField<D>,
+    ) {
         let (walls, stencil) =
             (self.boundaries.at(self.step.middle()), Stencil::full(HALO).with(Interpolation::Smooth));
         let [carrier, carried] =
@@ -46,23 +61,31 @@ impl<const D: usize> Transport<'_, D> {
         mesh.leaves().for_each(outputs, |patch, (density, momentum, mut pages)| {
             let lattice = Lattice(patch.leaf_bounds().grown(HALO));
             let carriers = from_fn(|b| self.shares(patch, lattice, b, &carrier[b]));
-            let (units, ramp) = match self.mixture.on(patch) {
+            let phases = self.mixture.on(patch);
+            let (units, ramp) = match &phases {
                 Phases::One(fluid) => (Units::One(fluid.density), None),
                 Phases::Both(level_set, fluids) => (
                     Units::Both(fluids.densities()),
-                    Some(lattice.convert(&level_set, move |phi| fluids.ramp.line(phi))),
+                    Some(lattice.convert(level_set, move |phi| fluids.ramp.line(phi))),
                 ),
             };
             let densities = [self.fluids.liquid, self.fluids.gas].map(|fluid| (fluid.density / units.scale()) as f32);
+            let closed = closure.map(|closure| closure.on(patch, (lattice, &carriers), &phases).terms(units.scale()));
+            let Terms { eddies, viscous, centring } = closed.unwrap_or_default();
             for a in 0..D {
                 let around = patch.leaf_bounds().faces(a).grown(REACH);
                 let start = Contents {
                     density: ramp.as_ref().map(|ramp| lattice.blend(around, a, ramp, densities)),
                     velocity: lattice.convert(&gather(patch, lattice, &carried[a]), |u| u),
                 };
-                let (end, fluxes) = self.sweep(patch, (lattice, a), &carriers, &start, units);
+                let (mut end, mut fluxes) =
+                    self.sweep(patch, (lattice, a), (&carriers, centring.as_ref().map(|all| &all[a])), &start, units);
+                eddies.iter().for_each(|stress| stress.accelerate(a, &mut end));
                 self.write(patch, a, units, [&start, &end], [density[a], momentum[a]]);
-                if patch.meets_finer_level() || patch.sides(Beyond::Coarser).next().is_some() {
+                if reflux::is_booked(patch) {
+                    // The molecular stress acts later, with the other forces, and is only booked here.
+                    viscous.iter().for_each(|stress| stress.accelerate(a, &mut end));
+                    eddies.iter().chain(&viscous).for_each(|stress| stress.add_to(a, &mut fluxes));
                     book(patch, a, &mut pages[a], (fluxes, units.scale()), [&start, &end], &self.carried[a][patch]);
                 }
             }
@@ -70,6 +93,20 @@ impl<const D: usize> Transport<'_, D> {
         if mesh.is_refined() {
             reflux.settle(mesh, density, momentum, [0.0; D], MOST_LOSS);
         }
+    }
+
+    /// The eddy viscosity of the carrier, in m^2/s. Collective.
+    pub fn eddy_viscosity(&self, mesh: &Mesh<D>, closure: &Closure<D>) -> Field<D> {
+        let (walls, stencil) = (self.boundaries.at(self.step.start), Stencil::full(HALO).with(Interpolation::Smooth));
+        let carrier = from_fn::<_, D, _>(|a| mesh.halo(&self.carrier[a], stencil, &walls[a]));
+        let mut field = Field::new(mesh, Location::Cell);
+        mesh.leaves().for_each(&mut field, |patch, out| {
+            let lattice = Lattice(patch.leaf_bounds().grown(HALO));
+            let (carriers, phases) = (from_fn(|b| self.shares(patch, lattice, b, &carrier[b])), self.mixture.on(patch));
+            closure.on(patch, (lattice, &carriers), &phases).show_viscosity(out);
+        });
+        mesh.restrict(&mut field);
+        field
     }
 
     /// Half the share of a control volume that a component of the carrier sweeps. In a revolved domain it is times the
@@ -88,7 +125,7 @@ impl<const D: usize> Transport<'_, D> {
         &self,
         patch: &Patch<D>,
         (lattice, component): (Lattice<D>, usize),
-        carriers: &[Array<D>; D],
+        (carriers, centring): (&[Array<D>; D], Option<&Array<D>>),
         start: &Contents<D>,
         units: Units,
     ) -> (Contents<D>, [Fluxes<D>; D]) {
@@ -102,7 +139,7 @@ impl<const D: usize> Transport<'_, D> {
         let (mut latest, mut fluxes) = (None, [const { None }; D]);
         for axis in self.order {
             region = region.extended(axis, -REACH, -REACH);
-            let sweep = Sweep { lattice, component, axis, region, carrier: &carriers[axis], most, bounds };
+            let sweep = Sweep { lattice, component, axis, region, carrier: &carriers[axis], most, bounds, centring };
             let (contents, flux) = sweep.run(latest.as_ref().unwrap_or(start), &mut size);
             (latest, fluxes[axis]) = (Some(contents), Some(flux));
         }

@@ -10,7 +10,7 @@ pub(super) use analysis::Refinement;
 use parameter::Parameter;
 
 use super::member::Member;
-use super::{cost, grids};
+use super::{cost, grids, positive};
 use crate::case::{Case, usual_limit};
 use crate::report::Results;
 use crate::run::{RunError, Source, refused};
@@ -41,10 +41,6 @@ pub struct Request {
     /// Hold only these to the tolerance, as in cylinder.lowest_position [default: all]
     #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "tolerance")]
     quantity: Vec<String>,
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a positive number")
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {

@@ -1,0 +1,107 @@
+//! A simulation of either dimension, with the threads that step it.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use plunge::Quantity;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::{Case, failed, raise, refused};
+
+enum State {
+    Plane(Box<plunge::Simulation<2>>),
+    Space(Box<plunge::Simulation<3>>),
+}
+
+/// Does the same with a state of either dimension.
+macro_rules! either {
+    ($state:expr, $simulation:ident => $work:expr) => {
+        match $state {
+            State::Plane($simulation) => $work,
+            State::Space($simulation) => $work,
+        }
+    };
+}
+
+#[pyclass(module = "plunge._core")]
+pub struct Simulation {
+    case: plunge::Case,
+    state: State,
+    pool: ThreadPool,
+}
+
+#[pymethods]
+impl Simulation {
+    #[new]
+    fn new(py: Python, case: &Case, threads: Option<NonZeroUsize>) -> PyResult<Self> {
+        let pool = ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get)).stack_size(8 << 20);
+        let (case, pool) = (case.0.clone(), pool.build().map_err(refused)?);
+        // This refuses a grid that would not fit in memory.
+        py.detach(|| plunge::check(&case)).map_err(raise)?;
+        let start = || match case.dimension() {
+            2 => plunge::Simulation::new(&case).map(|state| State::Plane(state.into())),
+            _ => plunge::Simulation::new(&case).map(|state| State::Space(state.into())),
+        };
+        Ok(Self { state: py.detach(|| pool.install(start)).map_err(refused)?, case, pool })
+    }
+
+    fn dimension(&self) -> usize {
+        self.case.dimension()
+    }
+
+    fn end_time(&self) -> f64 {
+        self.case.end_time()
+    }
+
+    fn time(&self) -> f64 {
+        either!(&self.state, simulation => simulation.time())
+    }
+
+    fn steps(&self) -> u64 {
+        either!(&self.state, simulation => simulation.steps())
+    }
+
+    fn state_hash(&self, py: Python) -> u64 {
+        py.detach(|| self.pool.install(|| either!(&self.state, simulation => simulation.state_hash())))
+    }
+
+    fn step(&mut self, py: Python, until: f64) -> PyResult<()> {
+        let Self { state, pool, .. } = self;
+        py.detach(|| pool.install(|| either!(state, simulation => simulation.step(until)))).map_err(failed)
+    }
+
+    /// Its mass, and its position, angle, velocity, angular velocity, force and moment.
+    fn body(&self, name: &str) -> PyResult<(Option<f64>, [[f64; 3]; 6])> {
+        let body = either!(&self.state, simulation => simulation.body(name)).map_err(refused)?;
+        Ok((body.mass, [body.position, body.angle, body.velocity, body.angular_velocity, body.force, body.moment]))
+    }
+
+    fn set_load(&mut self, name: &str, force: [f64; 3], moment: [f64; 3]) -> PyResult<()> {
+        either!(&mut self.state, simulation => simulation.set_load(name, force, moment)).map_err(refused)
+    }
+
+    /// The points' coordinates and the values are the bytes of doubles.
+    fn sample(&self, py: Python, name: &str, axis: usize, points: &[u8]) -> PyResult<Vec<u8>> {
+        let quantity = match name {
+            "pressure" => Quantity::Pressure,
+            "velocity" => Quantity::Velocity(axis),
+            "liquid" => Quantity::Liquid,
+            _ => return Err(refused(format!("there is no field `{name}`; sample `pressure`, `velocity` or `liquid`"))),
+        };
+        let numbers: Vec<_> = points.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect();
+        let sample = || either!(&self.state, simulation => simulation.sample(quantity, numbers.as_chunks().0));
+        Ok(py.detach(|| self.pool.install(sample)).map_err(refused)?.into_iter().flat_map(f64::to_ne_bytes).collect())
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.pool.install(|| either!(&self.state, simulation => simulation.save(&path)))).map_err(failed)
+    }
+
+    fn restore(&mut self, py: Python, path: PathBuf) -> PyResult<()> {
+        let Self { case, state, pool } = self;
+        let restore =
+            || either!(state, simulation => plunge::Simulation::restore(case, &path).map(|saved| **simulation = saved));
+        py.detach(|| pool.install(restore)).map_err(refused)
+    }
+}

@@ -1,0 +1,107 @@
+//! `[turbulence]`, and the Reynolds numbers that say whether it is wanted.
+
+use glam::DVec3;
+
+use super::error::Result;
+use super::reader::Item;
+use super::{Body, Boundary, Case, Filling, Freedom, Scheme, Turbulence};
+
+/// A flat plate's boundary layer is turbulent from about this Reynolds number on.
+const TRANSITION: f64 = 5e5;
+/// The times at which a prescribed speed is tried.
+const TIMES: u32 = 100;
+
+pub(super) fn is_on(root: &Item) -> Result<bool> {
+    Ok(root.table("turbulence")?.implied("model")?.word()? == "les")
+}
+
+pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
+    let table = root.table("turbulence")?;
+    let (model, roughness) = (table.implied("model")?, table.implied("roughness")?.number()?);
+    case.turbulence = is_on(root)?.then_some(Turbulence { roughness });
+    if case.turbulence.is_some() && case.time.scheme == Scheme::Paper {
+        return Err(model
+            .fault("the paper's scheme is laminar")
+            .help("use the \"sharp\" coupling and the \"fast\" scheme"));
+    }
+    let wake = root.table("grid")?.optional("wake", Item::flag)?;
+    case.grid.follows_wake = wake.unwrap_or(case.turbulence.is_some() && !case.bodies.is_empty());
+
+    let tables = root.tables("body")?.into_iter().chain([table]);
+    for item in tables.filter_map(|table| table.get("roughness")).filter(|_| case.turbulence.is_some()) {
+        if item.number()? > case.cell() {
+            item.warn("the roughness is higher than a cell, where no wall law holds; it is in metres");
+        }
+    }
+    for (table, body) in root.tables("body")?.iter().zip(&case.bodies).filter(|_| case.turbulence.is_none()) {
+        if let Some(passage) = Some(case.passage(body)).filter(|passage| passage.is_sustained && passage.wants_model())
+        {
+            table.warn(format!(
+                "the liquid passes it at a Reynolds number of {:.1e}, so its friction will be far too low; set \
+                 `turbulence.model = \"les\"`",
+                passage.reynolds
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// How fast the liquid goes past a body, as far as the case tells.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    pub speed: f64,
+    /// The body's, along that way.
+    pub length: f64,
+    /// It is infinite without viscosity.
+    pub reynolds: f64,
+    /// Whether the speed is kept up, as in a tow, for more than the body's length. That of a fall or of waves is not.
+    pub is_sustained: bool,
+}
+
+impl Passage {
+    pub fn wants_model(self) -> bool {
+        (TRANSITION..f64::INFINITY).contains(&self.reynolds)
+    }
+}
+
+impl Case {
+    pub(crate) fn passage(&self, body: &Body) -> Passage {
+        let (up, (low, high)) = (DVec3::AXES[self.dimension - 1], body.shape.bounds(body.position, body.orientation));
+        let vector = |formulas: &[super::Formula], time| {
+            DVec3::from_array([0, 1, 2].map(|a| formulas.get(a).map_or(0.0, |u| u.eval(low.midpoint(high), time))))
+        };
+        let slip_at = |n: u32| {
+            let time = self.time.end * f64::from(n) / f64::from(TIMES);
+            let own = [0, 1, 2]
+                .map(|a| if let Freedom::Prescribed(u) = &body.freedom[a] { u.at(time) } else { body.velocity[a] });
+            let inflows = (0..self.dimension).flat_map(|a| self.boundary[a].iter().map(move |side| (a, side)));
+            let mut inflows = inflows.filter_map(|(a, side)| match side {
+                Boundary::Velocity(given) => Some(vector(given, time)).filter(|u| u[a] != 0.0),
+                _ => None,
+            });
+            let slip = DVec3::from(own) - inflows.next().unwrap_or(vector(&self.velocity, 0.0) + self.current);
+            if slip.is_finite() { slip } else { DVec3::ZERO }
+        };
+        let slips: Vec<_> = (0..=TIMES).map(slip_at).collect();
+        let mean = slips.iter().sum::<DVec3>() / slips.len() as f64;
+
+        let (level, gravity) =
+            (if let Filling::Level(level) = self.filling { level } else { f64::MAX }, self.domain.gravity.length());
+        let drops = matches!(body.freedom[self.dimension - 1], Freedom::Free);
+        let fall = if drops { 2.0 * gravity * (low.dot(up) - level).max(0.0) } else { 0.0 };
+        let entry = body.velocity.reject_from(up) - up * (body.velocity.dot(up).powi(2) + fall).sqrt();
+        let orbit = self.waves.as_ref().map_or(DVec3::ZERO, |waves| waves.direction * waves.sea.orbital_speed());
+        let passing = slips.into_iter().chain([orbit]).chain(drops.then_some(entry));
+        let fastest = passing.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+
+        let length = (high - low).min(self.domain.size).dot(fastest.normalize_or(DVec3::X).abs());
+        let is_held = (0..3).all(|a| mean[a] == 0.0 || !matches!(body.freedom[a], Freedom::Free));
+        let travel = if self.has_gas() { mean.reject_from(up) } else { mean }.length() * self.time.end;
+        Passage {
+            speed: fastest.length(),
+            length,
+            reynolds: self.liquid.density * fastest.length() * length / self.liquid.viscosity,
+            is_sustained: is_held && travel > length,
+        }
+    }
+}

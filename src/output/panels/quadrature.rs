@@ -1,0 +1,131 @@
+//! Where the pressure is read for each element.
+//!
+//! An element is cut into pieces that are smaller than a cell. Each takes the pressure at the nearest point of the surface that
+//! the flow sees, so a mesh need not follow that surface exactly. On a plate or a shell it takes the difference of both sides.
+
+use glam::DVec3;
+
+use super::super::images::in_domain;
+use crate::case::{Case, Panels};
+use crate::geometry::triangles::{area_vector, fan, middle, pieces};
+use crate::geometry::{Shape, SignedDistance};
+use crate::simulation::{Quantity, Sampler, Simulation};
+
+/// In cells: the longest side of a piece, and the step of a search along a normal.
+const PIECE: f64 = 0.8;
+const STEP: f64 = 0.1;
+/// In cells: a part that is no thicker is a plate.
+const THIN: f64 = 2.5;
+
+pub struct Quadrature {
+    /// In the shape's frame.
+    points: Vec<DVec3>,
+    /// For each point, its element and its weight in that element's mean.
+    weights: Vec<(usize, f64)>,
+    /// Of each element: its area, pointing to the side that its pressure comes from.
+    pub areas: Vec<DVec3>,
+    /// Of each element: 1 if its corners run anticlockwise as seen from that side, and else -1.
+    pub senses: Vec<f64>,
+    sampler: Sampler,
+}
+
+impl Quadrature {
+    pub fn new(Panels { body, mesh, .. }: &Panels, case: &Case) -> Self {
+        let (body, cell) = (&case.bodies[*body], case.cell());
+        let surface = Surface { distance: body.distance(), cell };
+        let reach = case.panel_reach(body.shape.radius_about(body.center_of_mass()));
+        // A mesh that encloses a solid has an element for each side of a plate.
+        let is_shell = matches!(&body.shape, Shape::Faceted(solid) if solid.sheets().is_some());
+        let outwards = enclosure(mesh.polygons()).filter(|_| !is_shell);
+        let mut own = Self {
+            points: Vec::new(),
+            weights: Vec::new(),
+            areas: Vec::new(),
+            senses: Vec::new(),
+            sampler: Sampler::default(),
+        };
+        for (element, corners) in mesh.polygons().enumerate() {
+            let area: DVec3 = fan(&corners).map(|part| area_vector(&part)).sum();
+            // Each point's weight is positive if it lies on the side that the corners' order points to.
+            let first = own.points.len();
+            for triangle in fan(&corners).filter(|_| area.length() > 0.0) {
+                pieces(&triangle, PIECE * cell, false, &mut |piece| {
+                    let parts =
+                        || fan(piece).map(|part| (area_vector(&part).dot(area) / area.length_squared(), middle(&part)));
+                    let share: f64 = parts().map(|(share, _)| share).sum();
+                    let centre = parts().map(|(share, centre)| share * centre).sum::<DVec3>() / share;
+                    let (place, ahead) = (case.in_flow(centre), case.in_flow(centre + STEP * cell * area.normalize()));
+                    let Some(normal) = (ahead - place).try_normalize().filter(|_| share.abs() > 1e-12) else { return };
+                    let sides = match (surface.across(place, normal), outwards) {
+                        (Some(both), Some(sign)) => both.map(|side| Some(side).filter(|&(_, own)| own == sign)),
+                        (Some(both), None) => both.map(Some),
+                        (None, _) => [surface.nearest(place, normal, reach), None],
+                    };
+                    for (point, sign) in sides.into_iter().flatten() {
+                        own.points.push(point);
+                        own.weights.push((element, sign * share));
+                    }
+                });
+            }
+            let weights = &mut own.weights[first..];
+            let sense = if weights.iter().map(|(_, weight)| weight).sum::<f64>() < -0.5 { -1.0 } else { 1.0 };
+            weights.iter_mut().for_each(|(_, weight)| *weight *= sense);
+            own.senses.push(sense);
+            own.areas.push(sense * area);
+        }
+        own
+    }
+
+    /// The mean on each element. What is outside the domain counts as zero. Collective.
+    pub fn pressures<const D: usize>(&mut self, simulation: &Simulation<D>, body: usize) -> Vec<f64> {
+        let (mesh, body) = (&simulation.mesh, &simulation.bodies.all[body]);
+        self.sampler
+            .locate(mesh, self.points.iter().map(|&point| in_domain(mesh.domain(), body, body.to_world(point))));
+        let (values, mut means) =
+            (self.sampler.gather(simulation, Quantity::Pressure, self.points.len()), vec![0.0; self.areas.len()]);
+        for (&(element, weight), value) in
+            self.weights.iter().zip(values).filter(|&(_, value)| value != Sampler::UNSEEN)
+        {
+            means[element] += weight * value;
+        }
+        means
+    }
+}
+
+/// If the polygons close on themselves: 1 if they face outwards, and else -1.
+fn enclosure(polygons: impl Iterator<Item = Vec<DVec3>>) -> Option<f64> {
+    let (mut sum, mut total, mut volume) = (DVec3::ZERO, 0.0, 0.0);
+    for triangle in polygons.flat_map(|corners| fan(&corners).collect::<Vec<_>>()) {
+        let area = area_vector(&triangle);
+        (sum, total, volume) = (sum + area, total + area.length(), volume + area.dot(triangle[0]));
+    }
+    (sum.length() < 1e-6 * total).then_some(volume.signum())
+}
+
+/// That of a body, as the flow sees it. Its points come with the side of an element that they are on: 1 along its normal, or -1.
+struct Surface {
+    distance: SignedDistance,
+    cell: f64,
+}
+
+impl Surface {
+    /// Both sides of a plate, from a point in it. An element that lies along one side of it has that side alone.
+    fn across(&self, point: DVec3, normal: DVec3) -> Option<[(DVec3, f64); 2]> {
+        let exit = |sign: f64| {
+            let at = |n: u32| point + sign * f64::from(n) * STEP * self.cell * normal;
+            let outside = (1..=(THIN / STEP) as u32).map(at).find(|&point| self.distance.at(point) > 0.0)?;
+            Some((outside - sign * self.distance.at(outside) * normal, sign))
+        };
+        (self.distance.at(point) < -0.3 * self.cell).then_some(())?;
+        Some([exit(1.0)?, exit(-1.0)?]).filter(|[(a, _), (b, _)]| a.distance(*b) < THIN * self.cell)
+    }
+
+    fn nearest(&self, mut point: DVec3, normal: DVec3, reach: f64) -> Option<(DVec3, f64)> {
+        (self.distance.at(point).abs() <= reach).then_some(())?;
+        let rise = self.distance.at(point + self.cell * normal) - self.distance.at(point - self.cell * normal);
+        for _ in 0..3 {
+            point -= self.distance.at(point) * self.distance.normal(point, STEP * self.cell);
+        }
+        Some((point, rise.signum()))
+    }
+}

@@ -1,0 +1,50 @@
+//! The wall law's shear at points of the bodies' surfaces.
+
+use std::array::from_fn;
+
+use glam::DVec3;
+
+use super::images::{in_domain, mirroring};
+use crate::body::RigidBody;
+use crate::flow::Fluids;
+use crate::math::to_vector;
+use crate::scheme::wall_friction;
+use crate::simulation::{Quantity, Sampler, Simulation};
+
+/// In cells: the middle of the layer that the law acts on, by its weight.
+const HEIGHT: f64 = 0.7;
+
+#[derive(Default)]
+pub struct Shear {
+    /// On the body, in Pa.
+    pub stress: DVec3,
+    /// Of the place that the speed is read at.
+    pub y_plus: f64,
+}
+
+/// The points are in their shapes' frames. Outside the domain there is none. Collective.
+pub fn at<const D: usize>(simulation: &Simulation<D>, points: &[(&RigidBody, DVec3)]) -> Vec<Shear> {
+    let (mesh, fluids, mut sampler) =
+        (&simulation.mesh, Fluids::new(&simulation.case, &simulation.mesh), Sampler::default());
+    let height = HEIGHT * fluids.ramp.cell;
+    let above = |&(body, point): &(&RigidBody, DVec3)| {
+        let normal = body.normal(point, 0.1 * fluids.ramp.cell);
+        let place = body.to_world(point) + height * normal;
+        (normal, place, in_domain(mesh.domain(), body, place))
+    };
+    let places: Vec<_> = points.iter().map(above).collect();
+    sampler.locate(mesh, places.iter().map(|&(.., image)| image));
+    let level_set = sampler.gather(simulation, Quantity::Liquid, points.len());
+    let velocity: [_; D] = from_fn(|axis| sampler.gather(simulation, Quantity::Velocity(axis), points.len()));
+    let shear = |n: usize| {
+        let ((body, _), (normal, place, image)) = (points[n], places[n]);
+        let image = image.filter(|_| level_set[n] != Sampler::UNSEEN)?;
+        let own = body.motion.velocity_at(place - body.motion.center);
+        let slip = mirroring(body, place, image) * to_vector::<D>(from_fn(|axis| velocity[axis][n])) - own;
+        let (slip, fluid) = (slip - slip.dot(normal) * normal, fluids.at(level_set[n]));
+        let stress = wall_friction(fluid, slip.length(), height, body.roughness) * slip;
+        let y_plus = height * (fluid.density * stress.length()).sqrt() / fluid.viscosity;
+        Some(Shear { stress, y_plus: if y_plus < 1e30 { y_plus } else { 0.0 } })
+    };
+    (0..points.len()).map(|n| shear(n).unwrap_or_default()).collect()
+}

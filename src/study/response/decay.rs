@@ -1,0 +1,182 @@
+//! `plunge study decay`: the natural period and the damping of one degree of freedom, from its motion after a push.
+//!
+//! A push leaves every link as the case has it, which a displaced start would not.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::super::analysis::{Analysis, Part};
+use super::super::member::Member;
+use super::mode::Choice;
+use super::{positive, tank, timing};
+use crate::case::Freedom;
+use crate::report::{Curve, Plot, Results, Style, Table, digits, percent, with_unit};
+use crate::run::{RunError, Source, refused};
+use crate::signal;
+
+/// Of the body's breadth.
+const AMPLITUDE: f64 = 0.05;
+/// Decrements that scatter about their line by more than this share of their mean are in doubt.
+const SCATTER: f64 = 0.15;
+
+#[derive(clap::Args)]
+pub struct Request {
+    #[command(flatten)]
+    mode: Choice,
+    /// Of the first swing, roughly, in metres or degrees [default: what moves the hull by 5% of its breadth]
+    #[arg(long, value_parser = positive)]
+    amplitude: Option<f64>,
+    /// A guess of the natural period, in seconds [default: from the stiffness and the inertia]
+    #[arg(long, value_parser = positive)]
+    period: Option<f64>,
+    /// The length of the run, in such periods
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u32).range(3..=1000))]
+    cycles: u32,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Decay {
+    body: String,
+    dof: String,
+    /// If all of it is known.
+    stiffness: Option<f64>,
+    doubts: Vec<String>,
+}
+
+pub fn design(source: &Source, request: &Request) -> Result<(Decay, Vec<Member>), RunError> {
+    let given = source.load(&[])?;
+    let mode = request.mode.of(&given).map_err(refused)?.hinged();
+    let (body, dof) = (mode.body.name.clone(), mode.name);
+    let inertias = mode.inertias().filter(|_| matches!(mode.body.freedom[mode.freedom], Freedom::Free));
+    let [own, added] = inertias.ok_or_else(|| refused(format!("`{body}` is not free in {dof}; see its `free`")))?;
+    let amplitude =
+        request.amplitude.map_or(mode.size(AMPLITUDE), |size| if mode.is_turn() { size.to_radians() } else { size });
+    let stiffness = mode.stiffness(0.5 * amplitude);
+    // Less than this is the error of the sums.
+    let least = 1e-3 * own * given.domain.gravity.length() / mode.body.shape.radius_about(mode.body.center_of_mass());
+    let period = request.period.or((stiffness > least).then(|| TAU * ((own + added) / stiffness).sqrt())).ok_or_else(|| {
+        refused(format!("neither the liquid nor a spring brings `{body}` back in {dof}; if a mooring does, give a guess with --period"))
+    })?;
+
+    let push = mode.axis() * amplitude * TAU / period;
+    let (velocity, spin) =
+        if mode.is_turn() { (push.cross(mode.center() - mode.pivot), push) } else { (push, DVec3::ZERO) };
+    let spin = if given.dimension == 2 { spin.z.to_string() } else { format!("{:?}", spin.to_array()) };
+    let start = [
+        mode.set("velocity", format!("{:?}", &velocity.to_array()[..given.dimension])),
+        mode.set("angular_velocity", spin),
+        mode.set("release", ""),
+    ];
+    let run = Member::new(
+        "decay".into(),
+        "decay",
+        [tank::calm(&given), start.into(), timing(&given, period, request.cycles)].concat(),
+    );
+    let case = run.load(source)?;
+    let doubts = tank::doubts(&case, &case.bodies[mode.index], period);
+    Ok((
+        Decay {
+            body,
+            dof: dof.into(),
+            stiffness: (stiffness > least && !mode.is_moored()).then_some(stiffness),
+            doubts,
+        },
+        vec![run],
+    ))
+}
+
+impl Decay {
+    pub fn analyse(&self, runs: &[&Results]) -> Analysis {
+        let (subtitle, name) =
+            (format!("Free decay of {} in {}", self.body, self.dof), format!("{}.{}", self.body, self.dof));
+        let mut analysis = Analysis { subtitle, warnings: self.doubts.clone(), ..Analysis::default() };
+        let Some((run, series)) = runs.first().and_then(|run| Some((*run, run.find(&name)?))) else { return analysis };
+        let Some(decay) = signal::Decay::of(&series.times, &series.values) else {
+            let cause = "turns fewer than three times, so it has no period: it is damped too strongly, or needs a longer `--period`";
+            analysis.warnings.push(format!("{name} {cause}"));
+            return analysis;
+        };
+
+        // The series of a turn is in degrees, and its coefficients are for radians.
+        let (is_turn, omega) = (self.dof.starts_with('r'), TAU / decay.natural_period);
+        let quadratic = decay.quadratic.map(|p2| if is_turn { p2.to_degrees() } else { p2 });
+        let inertia = self.stiffness.map(|stiffness| stiffness / (omega * omega));
+        let units = match is_turn {
+            true => [
+                "1/rad",
+                run.spanned("kg m²", "kg m²/m"),
+                run.spanned("N m s", "N m s/m"),
+                run.spanned("N m s²", "N m s²/m"),
+            ],
+            false => {
+                ["1/m", run.spanned("kg", "kg/m"), run.spanned("N s/m", "N s/m²"), run.spanned("N s²/m²", "N s²/m³")]
+            }
+        };
+        let figures = [
+            ("natural_period", "s", Some(decay.natural_period)),
+            ("damped_period", "s", Some(decay.period)),
+            ("damping_ratio", "", Some(decay.linear / (2.0 * omega))),
+            ("p1", "1/s", Some(decay.linear)),
+            ("p2", units[0], quadratic),
+            ("total_inertia", units[1], inertia),
+            ("linear_damping", units[2], inertia.map(|inertia| inertia * decay.linear)),
+            ("quadratic_damping", units[3], inertia.zip(quadratic).map(|(inertia, p2)| inertia * p2)),
+        ];
+        let (known, mut table) = (
+            figures.into_iter().filter_map(|(key, unit, value)| Some((key, unit, value?))),
+            Table::new(["quantity", "value"]),
+        );
+        known
+            .clone()
+            .for_each(|(key, unit, value)| table.add(with_unit(&key.replace('_', " "), unit), [digits(value, 4)]));
+        analysis.add_row(run, known.map(|(key, _, value)| (key.into(), value)));
+        analysis.results = json!({ "decay": analysis.rows_as_json()[0], "turning_points": decay.turns });
+
+        let line =
+            |amplitude: f64| decay.linear / (2.0 * omega) + decay.quadratic.unwrap_or(0.0) * amplitude / (0.375 * TAU);
+        let mean = |f: &dyn Fn(f64, f64) -> f64| {
+            decay.ratios.iter().map(|&[a, ratio]| f(a, ratio)).sum::<f64>() / decay.ratios.len() as f64
+        };
+        let (ratio, scatter) = (mean(&|_, ratio| ratio), mean(&|a, ratio| (ratio - line(a)).powi(2)).sqrt());
+        analysis.findings.push(format!(
+            "The natural period is {} s, and the swings have on average {} of critical damping.",
+            digits(decay.natural_period, 4),
+            percent(ratio)
+        ));
+        if scatter > SCATTER * ratio.abs() {
+            let share = percent(scatter / ratio.abs());
+            analysis.warnings.push(format!("the swings scatter by {share} about the law that is fitted: another motion, or an echo from the tank, is mixed in"));
+        } else if decay.ratios.len() < 4 {
+            analysis.warnings.push("there are too few swings to tell linear from quadratic damping well".into());
+        }
+        analysis.parts = vec![Part { heading: "Decay", table, note: NOTE.into(), plots: plots(series, &decay, line) }];
+        analysis
+    }
+}
+
+const NOTE: &str = "The motion is fitted by x″ + p1 x′ + p2 |x′| x′ + ω² x = 0, and the damping ratio is p1/2ω. The total inertia, with \
+                    the added one, is the stiffness at rest over ω², and the two dampings are p1 and p2 times that.";
+
+fn plots(series: &crate::report::Series, decay: &signal::Decay, line: impl Fn(f64) -> f64) -> Vec<Plot> {
+    let motion = vec![
+        Curve::new("", Style::Line(0), series.points()),
+        Curve::new("turning points", Style::Measured, decay.turns.clone()),
+    ];
+    let largest = decay.ratios.iter().map(|[amplitude, _]| *amplitude).fold(0.0, f64::max);
+    let curves = vec![
+        Curve::new(
+            "two swings",
+            Style::Dots,
+            decay.ratios.iter().map(|&[amplitude, ratio]| [amplitude, 100.0 * ratio]),
+        ),
+        Curve::new("fit", Style::Guide, [0.0, largest].map(|amplitude| [amplitude, 100.0 * line(amplitude)])),
+    ];
+    let (x, y) = (with_unit("Amplitude", series.unit), "Share of critical (%)".into());
+    vec![
+        Plot::over_time(&series.name, series.axis(), motion),
+        Plot { title: "Damping".into(), x, y, curves, ..Plot::default() },
+    ]
+}

@@ -1,0 +1,166 @@
+//! `plunge study radiation`: added mass and damping, from the load on a body that is forced to oscillate.
+//!
+//! For the motion Re(X exp(i omega t)), the load has the amplitude (omega^2 a - i omega b - c) X, where c is the hydrostatic
+//! stiffness.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::super::analysis::{Analysis, Part};
+use super::super::member::Member;
+use super::mode::{Choice, Mode};
+use super::{Fit, over_periods, positive, ratio, sorted, tank, timing, unsettled};
+use crate::case::Case;
+use crate::report::{Results, Table, digits, percent, short, with_unit};
+use crate::run::{RunError, Source, refused};
+
+/// Of the body's breadth, and at most this share of a wavelength.
+const AMPLITUDE: [f64; 2] = [0.02, 0.01];
+const FITTED: u32 = 4;
+
+#[derive(clap::Args)]
+pub struct Request {
+    #[command(flatten)]
+    mode: Choice,
+    /// In seconds
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',', value_parser = positive, required = true)]
+    periods: Vec<f64>,
+    /// In metres, or for a turn in degrees [default: what moves the hull by 2% of its breadth]
+    #[arg(long, value_parser = positive)]
+    amplitude: Option<f64>,
+    /// The periods of each run. The motion grows over the first two, and the last four are fitted
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u32).range(7..=1000))]
+    cycles: u32,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Radiation {
+    body: String,
+    dof: String,
+    forcings: Vec<Forcing>,
+}
+
+/// Of one run.
+#[derive(Clone, Serialize, Deserialize)]
+struct Forcing {
+    label: String,
+    period: f64,
+    /// In metres or radians.
+    amplitude: f64,
+    stiffness: f64,
+    doubts: Vec<String>,
+}
+
+pub fn design(source: &Source, request: &Request) -> Result<(Radiation, Vec<Member>), RunError> {
+    let given = source.load(&[])?;
+    let mode = request.mode.of(&given).map_err(refused)?;
+    let mut held = [tank::calm(&given), hold(&given)].concat();
+    // Only a body that a plane of symmetry halves takes this key.
+    let whole = [held.clone(), vec![mode.set("whole", true)]].concat();
+    held = if source.load(&whole).is_ok() { whole } else { held };
+
+    let (mut forcings, mut runs) = (Vec::new(), Vec::new());
+    for period in sorted(&request.periods).map_err(refused)? {
+        let usual = mode.size(AMPLITUDE[0]);
+        let steepest =
+            tank::waves(&given, period).filter(|_| !mode.is_turn()).map_or(usual, |[length, _]| AMPLITUDE[1] * length);
+        let amplitude =
+            request.amplitude.map_or(usual.min(steepest), |size| if mode.is_turn() { size.to_radians() } else { size });
+        let motion = mode.set(&format!("prescribed.{}", mode.name), velocity(amplitude, period));
+        let label = format!("period {period}");
+        let run = Member::new(
+            label.clone(),
+            &label,
+            [held.clone(), vec![motion], timing(&given, period, request.cycles)].concat(),
+        );
+        let case = run.load(source)?;
+        let own = Mode { case: &case, body: &case.bodies[mode.index], ..mode };
+        let (stiffness, doubts) = (own.hydrostatic_stiffness(amplitude), tank::doubts(&case, own.body, period));
+        forcings.push(Forcing { label, period, amplitude, stiffness, doubts });
+        runs.push(run);
+    }
+    Ok((Radiation { body: mode.body.name.clone(), dof: mode.name.into(), forcings }, runs))
+}
+
+/// The overrides that hold every body still, without links.
+fn hold(case: &Case) -> Vec<String> {
+    let keys = ["free=[]", "prescribed=", "motion=", "velocity=", "angular_velocity=", "release="];
+    let bodies = case.bodies.iter().flat_map(|body| keys.map(|key| format!("body.{}.{key}", body.name)));
+    bodies.chain(["link=".into(), "time.skip_flight=".into()]).collect()
+}
+
+/// The derivative of the amplitude times tanh((t/T)^2) sin(omega t).
+fn velocity(amplitude: f64, period: f64) -> String {
+    let (ramp, omega, rate) = (format!("tanh((t/{period})^2)"), TAU / period, 2.0 / (period * period));
+    format!("{amplitude}*({ramp}*{omega}*cos({omega}*t) + (1 - {ramp}^2)*{rate}*t*sin({omega}*t))")
+}
+
+impl Radiation {
+    pub fn analyse(&self, runs: &[&Results]) -> Analysis {
+        let is_turn = self.dof.starts_with('r');
+        let mut analysis = Analysis {
+            subtitle: format!("Added mass and damping of {} in {}", self.body, self.dof),
+            ..Analysis::default()
+        };
+        let Some(first) = runs.first() else { return analysis };
+        let units = match is_turn {
+            true => [
+                first.spanned("kg m²", "kg m²/m"),
+                first.spanned("N m s", "N m s/m"),
+                first.spanned("N m", "N m/m"),
+                "°",
+            ],
+            false => [first.spanned("kg", "kg/m"), first.spanned("N s/m", "N s/m²"), first.spanned("N/m", "N/m²"), "m"],
+        };
+        let heads = ["added mass", "damping", "hydrostatic stiffness", "amplitude"]
+            .into_iter()
+            .zip(units)
+            .map(|(head, unit)| with_unit(head, unit));
+        let mut table =
+            Table::new(["period (s)".into()].into_iter().chain(heads).chain(["change within the fit".into()]));
+        let mut found = Vec::new();
+        for (forcing, run) in
+            self.forcings.iter().filter_map(|one| Some((one, *runs.iter().find(|run| run.label == one.label)?)))
+        {
+            let Some([added_mass, damping, change]) = self.coefficients(forcing, run) else { continue };
+            let amplitude = if is_turn { forcing.amplitude.to_degrees() } else { forcing.amplitude };
+            let figures = [added_mass, damping, forcing.stiffness, amplitude];
+            table
+                .add(short(forcing.period), figures.map(|value| digits(value, 4)).into_iter().chain([percent(change)]));
+            analysis.warnings.extend(forcing.doubts.iter().map(|doubt| format!("{}: {doubt}", run.label)));
+            analysis.warnings.extend(unsettled(&run.label, "the load", change));
+            let names = ["added_mass", "damping", "hydrostatic_stiffness", "amplitude"].map(String::from);
+            analysis
+                .add_row(run, [("period".into(), forcing.period)].into_iter().chain(names.into_iter().zip(figures)));
+            found.push([forcing.period, added_mass, damping]);
+        }
+        let plot = |(n, name): (usize, &str)| {
+            over_periods(name.into(), with_unit(name, units[n]), found.iter().map(|row| [row[0], row[n + 1]]))
+        };
+        let note = format!(
+            "The parts of the load that follow the acceleration and the velocity, over the last {FITTED} periods, without the \
+             hydrostatic one. The damping is that of the waves and of viscosity, at this amplitude. Turns are about the centre of mass."
+        );
+        analysis.results = json!({ "coefficients": analysis.rows_as_json() });
+        analysis.parts = vec![Part {
+            heading: "Coefficients",
+            table,
+            note,
+            plots: ["Added mass", "Damping"].into_iter().enumerate().map(plot).collect(),
+        }];
+        analysis
+    }
+
+    /// The added mass, the damping, and the share by which they change within the fit.
+    fn coefficients(&self, &Forcing { period, stiffness, .. }: &Forcing, run: &Results) -> Option<[f64; 3]> {
+        let load = self.dof.strip_prefix('r').map_or(format!("f{}", self.dof), |axis| format!("m{axis}"));
+        let [motion, load] = [&self.dof, &load].map(|column| run.find(&format!("{}.{column}", self.body)));
+        let (window, omega) = ((FITTED, load?.end()), TAU / period);
+        let (motion, load) = (Fit::new(motion?, period, window).amplitude, Fit::new(load?, period, window));
+        let motion = if self.dof.starts_with('r') { motion * 1.0_f64.to_radians() } else { motion };
+        let dynamic = ratio(load.amplitude, motion) + glam::DVec2::X * stiffness;
+        Some([dynamic.x / (omega * omega), -dynamic.y / omega, load.change / (dynamic.length() * motion.length())])
+    }
+}
