@@ -128,6 +128,17 @@ def compressible(bench: Bench) -> Iterator[Measure]:
         yield Measure(f"a cell-step with compressible air over one without, {name}", costs, "≤ 1.3")
 
 
+def turbulence(bench: Bench) -> Iterator[Measure]:
+    planing = Setup(
+        example("planing-hull"), (f"body.hull.file={ROOT}/cases/planing-hull.obj", "time.end=0.15", "grid.wake=false")
+    )
+    for name, setup in (("2D", SPLASH), ("3D", planing.set("output.every=0"))):
+        pairs = bench.in_turn(setup.set("turbulence="), setup.set("turbulence.model=les"))
+        yield Measure(
+            f"a cell-step with the model over one without, {name}", [on.cost / off.cost for off, on in pairs], "≤ 1.2"
+        )
+
+
 def adaptivity(pairs: list[list[Timed]], gain: int) -> Iterator[Measure]:
     yield Measure("uniform time over adaptive time", [u.seconds / a.seconds for a, u in pairs], f"≥ {gain}")
     yield Measure("cost of an adaptive cell-step over a uniform one", [a.cost / u.cost for a, u in pairs], "≤ 1.5")
@@ -223,6 +234,7 @@ BOUNDS: list[Callable[[Bench], Iterator[Measure]]] = [
     against,
     crowds,
     compressible,
+    turbulence,
     cylinder,
     sphere,
     threads,

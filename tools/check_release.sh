@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Installs the last commit as a stranger would, from the packaged crates and from a git URL, and runs the main job with
-# each outside the repository.
+# Installs the last commit as a stranger would, from the packaged crates and from a git URL with cargo and with pip, and runs
+# the main job with each outside the repository.
 set -euo pipefail
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-# The two installs share their dependencies' builds.
+# The installs share their dependencies' builds.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$scratch/target}
 
 git clone --quiet "$repository" clone
@@ -22,3 +22,8 @@ for source in packaged cloned; do
     "$source/bin/plunge" run cylinder.toml --set 'grid.cells=[160, 96]' --out "$source/run"
 done
 cmp {packaged,cloned}/run/body-cylinder.csv
+
+python3 -m venv python
+python/bin/pip install --quiet "git+file://$repository"
+python/bin/plunge run cylinder.toml --set 'grid.cells=[160, 96]' --out python/run
+cmp {python,cloned}/run/body-cylinder.csv

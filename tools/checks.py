@@ -28,24 +28,29 @@ class Job:
     case: str
     overrides: tuple[str, ...] = ()
     prepare: Callable[[Path, Path], None] | None = None  # takes the binary and the folder
+    study: tuple[str, ...] = ()  # if a study of one run makes it: the study's kind and options
+
+    def result(self, out: Path) -> Run:
+        folder = out / self.name
+        return Run(next(folder.glob("*/case.toml"), folder / "case.toml").parent if self.study else folder)
 
     def perform(self, binary: Path, out: Path) -> None:
         """Runs the case, unless the folder holds a finished run of the same binary, case and overrides."""
         folder = out / self.name
         case, stamp = folder / "input.toml", folder / "inputs.json"
-        inputs = json.dumps([hashlib.sha256(binary.read_bytes()).hexdigest(), self.case, self.overrides])
-        if stamp.exists() and stamp.read_text() == inputs and Run(folder).finished:
+        inputs = json.dumps([hashlib.sha256(binary.read_bytes()).hexdigest(), self.case, self.overrides, *self.study])
+        if stamp.exists() and stamp.read_text() == inputs and self.result(out).finished:
             print(f"{self.name}: reused", file=sys.stderr)
             return
         print(f"{self.name}: running", file=sys.stderr)
         folder.mkdir(parents=True, exist_ok=True)
         # A refused case leaves the old run in place, and that must not be judged.
-        for stale in (stamp, folder / "summary.json"):
+        for stale in (stamp, self.result(out).folder / "summary.json"):
             stale.unlink(missing_ok=True)
         case.write_text(self.case, encoding="utf-8")
         if self.prepare:
             self.prepare(binary, folder)
-        if launch(binary, case, folder, self.overrides):
+        if launch(binary, case, folder, self.overrides, study=self.study):
             stamp.write_text(inputs)
         else:
             print(f"{self.name}: failed; see {folder / 'plunge.log'}", file=sys.stderr)
@@ -112,7 +117,7 @@ class Study:
     separately: bool = False  # the judge takes one run at a time, so a refused run does not hide the others
 
     def checks(self, out: Path) -> Iterator[Check]:
-        runs = [Run(out / job.name) for job in self.jobs]
+        runs = [job.result(out) for job in self.jobs]
         for group in [[run] for run in runs] if self.separately else [runs]:
             for check in self.judge_group(group):
                 yield check if self.binding else replace(check, bound="")

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import coupling_studies as couplings
+import hull_studies as hulls
 from flow_studies import DIAMETER, GATE_DELAY, STILL_LEVEL, dam_front, height, measured_front
 from references import Curve, References
 from runs import ROOT, Run
@@ -68,7 +69,27 @@ def draw_couplings(figure: Figure, references: References, out: Path) -> None:
     inclined.set(title="Inclined wedge", xlabel="t (s)", ylabel="heel (°)", xlim=(0.34, 0.45))
 
 
-FIGURES: dict[str, Callable[[Figure, References, Path], None]] = {"validation": draw_flows, "couplings": draw_couplings}
+def draw_slam(figure: Figure, references: References, out: Path) -> None:
+    axes, (measured,) = figure.subplots(), references("antolik-2023-sphere-V4")
+    figure.set_size_inches(5, 2.6)
+    for cells in (64, 32):
+        run = Run(out / f"antolik-{cells}-2d")
+        time, force = hulls.load(run, "fy")
+        contact = hulls.GAP * 2 * hulls.ANTOLIK_RADIUS / cells / hulls.ANTOLIK_SPEED
+        weight = hulls.ANTOLIK_MASS * couplings.GRAVITY
+        axes.plot(1e3 * (time - contact), force / weight, label=f"Plunge, {cells} cells across")
+    time, force = measured.curve()
+    axes.plot(1e3 * time, force, "k:", label="measured by Antolik et al. (2023)")
+    axes.set(
+        title="A sphere enters water at 4 m/s", xlabel="t (ms)", ylabel="force / weight", xlim=(-0.4, 2.7), ylim=-0.1
+    )
+
+
+FIGURES: dict[str, Callable[[Figure, References, Path], None]] = {
+    "validation": draw_flows,
+    "couplings": draw_couplings,
+    "slam": draw_slam,
+}
 
 
 def draw(references: References, out: Path) -> None:

@@ -68,15 +68,6 @@ prescribed.y = "t"
 free = []
 """
 
-# Half of a half-immersed circle of radius 1 m.
-HEAVE_AMPLITUDE, HEAVE_PERIODS = 0.04, 7
-HEAVING = """
-boundary = { default = "slip", y_max = "open" }
-liquid = { level = 0.01, viscosity = 0 }
-body = [{ name = "hull", shape = "circle", diameter = 2, position = [0, 0.01], free = [] }]
-output.every = 0
-"""
-
 REN_PERIOD = 1.2
 REN = f"""
 domain.size = [9.6, 0.64]
@@ -183,38 +174,6 @@ def judge_pulled(run: Run) -> Iterator[Check]:
     yield Check(run, "least suction until it has risen by half its draught", "", f"{least:.3g}%", "> 0", least > 0)
 
 
-def heaving(frequency: float) -> Job:
-    """`frequency` is over sqrt(g/R). The tank is three wavelengths long, and more than half of one deep."""
-    omega, length = frequency * math.sqrt(GRAVITY), math.ceil(2 * math.pi / frequency**2)
-    period, size = 2 * math.pi / omega, [3 * length + 1, length // 2 + 4]
-    # The derivative of the amplitude times tanh((t/T)^2) sin(omega t).
-    ramp, phase = f"tanh((t/{period})^2)", f"{omega}*t"
-    speed = f"{HEAVE_AMPLITUDE}*({ramp}*{omega}*cos({phase}) + (1 - {ramp}^2)*2*t/{period**2}*sin({phase}))"
-    overrides = (
-        f"domain.{size=}",
-        f"domain.origin={[0, 2 - size[1]]}",
-        f"grid.cells={[32 * side for side in size]}",
-        f"beach.x_max={2 * length}",
-        f"body.hull.prescribed.y={speed}",
-        f"time.end={HEAVE_PERIODS * period}",
-    )
-    return Job(f"semicircle-{frequency:g}", HEAVING, overrides)
-
-
-def judge_heaving(run: Run) -> Iterator[Check]:
-    period = run.case["time"]["end"] / HEAVE_PERIODS
-    omega, even = 2 * math.pi / period, period * (HEAVE_PERIODS - 0.02 - np.arange(300) / 100)
-    force = 2 * np.interp(even, *load(run, "fy"))
-    in_phase, ahead = (2 * np.mean(force * wave(omega * even)) / HEAVE_AMPLITUDE for wave in (np.sin, np.cos))
-    mass, frequency = DENSITY * math.pi / 2, omega / math.sqrt(GRAVITY)
-    added_mass, damping = exact.heaving_semicircle(frequency)
-    for name, value, expected in (
-        ("added mass", (in_phase + 2 * DENSITY * GRAVITY) / (omega**2 * mass), added_mass),
-        ("damping", -ahead / (omega * mass * math.sqrt(GRAVITY)), damping),
-    ):
-        yield within(run, f"{name} at ω√(R/g) = {frequency:.2g}", value, expected, 3)
-
-
 def swing(time: Array, values: Array, periods: int) -> float:
     """The mean from crest to trough over the last periods of a record."""
     ends = time[-1] - REN_PERIOD * np.arange(periods)
@@ -254,6 +213,5 @@ def plan(references: References) -> dict[str, Study]:
         "antolik": Study(spheres, judge_antolik, references("antolik-2023-sphere-V4")),
         "rising": Study(rising, judge_rising, separately=True),
         "pulled-wedge": Study([Job("pulled-wedge", PULLED)], judge_pulled),
-        "semicircle": Study([heaving(frequency) for frequency in (0.7, 1, 1.2)], judge_heaving, separately=True),
         "ren": Study([Job("ren", REN)], judge_ren, references("ren-2015-box-H004")),
     }

@@ -174,6 +174,27 @@ def body(draw: Draw, speed: float) -> Table:
     return table
 
 
+def closures(draw: Draw) -> None:
+    """What only the default coupling has."""
+    if draw.chance(0.3):
+        draw.case["turbulence"] = {"model": "les", "roughness": draw.cell * draw.spread(1e-4, 0.5)}
+        for table in draw.case["body"]:
+            table["roughness"] = draw.cell * draw.spread(1e-4, 0.5)
+    if "gas" in draw.case and draw.chance(0.2):
+        draw.case["gas"]["compressible"] = True
+    draw.case["time"]["skip_flight"] = bool(draw.case["body"]) and "level" in draw.case["liquid"] and draw.chance(0.3)
+
+
+def instruments(draw: Draw) -> None:
+    if draw.chance(0.5):
+        draw.case["output"]["filter"] = draw.spread(0.1, 1000) / draw.case["time"]["end"]
+    for table in draw.case["body"][:1]:
+        seat = [0 if draw.is_round else draw.rng.uniform(-1, 1) * draw.balls[0][1] for _ in draw.size]
+        draw.case["probe"].append({"name": "seat", "kind": "acceleration", "body": "body", "position": seat})
+        if table["shape"] == "mesh":
+            draw.case["panels"] = [{"name": "skin", "body": "body", "file": table["file"], "scale": table["scale"]}]
+
+
 def make(seed: int) -> Draw:
     draw = Draw(random.Random(seed))
     tank(draw)
@@ -196,6 +217,9 @@ def make(seed: int) -> Draw:
     ]
     draw.case["time"] = {"end": end, "max_steps": 100 if len(draw.size) == 2 else 40}
     draw.case["output"] = {"every": end, "pictures": 1}
+    if method == "sharp":
+        closures(draw)
+    instruments(draw)
     return draw
 
 

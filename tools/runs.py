@@ -39,12 +39,18 @@ def add_binary_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plunge", type=executable, default=default, metavar="BINARY", help="default: release build")
 
 
-def launch(binary: Path, case: Path, folder: Path, overrides: Iterable[str] = (), threads: int = 1) -> bool:
-    """Runs a case, replacing the folder's run, and says if it finished. Messages go to `plunge.log`."""
-    command = [str(binary), "run", str(case), "--out", str(folder), "--threads", str(threads), "--force"]
+def launch(
+    binary: Path, case: Path, folder: Path, overrides: Iterable[str] = (), threads: int = 1, study: tuple[str, ...] = ()
+) -> bool:
+    """Runs a case, replacing the folder's run, and says if it finished. Messages go to `plunge.log`.
+
+    With `study`, it is the study of that kind and those options.
+    """
+    verb = ["study", *study] if study else ["run"]
+    command = [str(binary), *verb, str(case), "--out", str(folder), "--threads", str(threads), "--force"]
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "plunge.log").open("w") as log:
-        return subprocess.run(command + [f"--set={item}" for item in overrides], stderr=log).returncode == 0
+        return subprocess.run(command + [f"--set={item}" for item in overrides], stdout=log, stderr=log).returncode == 0
 
 
 def read_columns(path: Path) -> dict[str, Array]:

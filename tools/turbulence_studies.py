@@ -99,7 +99,9 @@ def face_modes(frame: Frame) -> Modes:
 
 def energies(modes: Modes) -> Array:
     """The kinetic energy in each shell of whole turns."""
-    return np.asarray(np.bincount(shells(len(modes)).ravel(), 0.5 * np.sum(np.abs(modes) ** 2, axis=-1).ravel()), np.float64)
+    return np.asarray(
+        np.bincount(shells(len(modes)).ravel(), 0.5 * np.sum(np.abs(modes) ** 2, axis=-1).ravel()), np.float64
+    )
 
 
 def spectrum(frame: Frame) -> Array:
@@ -129,7 +131,9 @@ def write_start(table: Table, modes: Modes, folder: Path) -> None:
     have = energies(modes)
     wanted = np.pad(shell_energies(table.curve()), (1, len(have) - GRID_CELLS // 2))
     modes = modes * np.sqrt(wanted / np.maximum(have, 1e-300))[shells(GRID_CELLS), None]
-    rows = np.pad(np.fft.ifftn(modes, axes=(0, 1, 2), norm="forward").real, [(0, 1)] * 3 + [(0, 0)], "wrap").reshape(-1, 3)
+    rows = np.pad(np.fft.ifftn(modes, axes=(0, 1, 2), norm="forward").real, [(0, 1)] * 3 + [(0, 0)], "wrap").reshape(
+        -1, 3
+    )
     np.savetxt(folder / "start.csv", np.c_[np.arange(len(rows)), rows], "%.7g", ",", header="t,u,v,w", comments="")
 
 
@@ -139,14 +143,20 @@ def develop(table: Table, overrides: tuple[str, ...], binary: Path, folder: Path
     modes = np.fft.fftn(np.random.default_rng(1).normal(size=turns.shape), axes=(0, 1, 2))
     differences = np.exp(2j * math.pi * turns / GRID_CELLS) - 1
     squares = np.maximum(np.sum(np.abs(differences) ** 2, axis=-1, keepdims=True), 1e-30)
-    write_start(table, modes - differences.conj() * np.sum(differences * modes, axis=-1, keepdims=True) / squares, folder)
+    write_start(
+        table, modes - differences.conj() * np.sum(differences * modes, axis=-1, keepdims=True) / squares, folder
+    )
     launch(binary, folder / "input.toml", folder / "lead", (*overrides, "time.end=0.1"))
     write_start(table, face_modes(Run(folder / "lead").frames[-1]), folder)
 
 
 def grid_turbulence(table: Table) -> Job:
-    place = " + ".join(f"{(GRID_CELLS + 1) ** n}*floor({GRID_CELLS / GRID_SIDE}*{x} + 0.25)" for n, x in enumerate("xyz"))
-    tables = ", ".join(f"{{ name = '{u}', file = 'start.csv', column = '{u}', interpolation = 'linear' }}" for u in "uvw")
+    place = " + ".join(
+        f"{(GRID_CELLS + 1) ** n}*floor({GRID_CELLS / GRID_SIDE}*{x} + 0.25)" for n, x in enumerate("xyz")
+    )
+    tables = ", ".join(
+        f"{{ name = '{u}', file = 'start.csv', column = '{u}', interpolation = 'linear' }}" for u in "uvw"
+    )
     overrides = (
         f"domain.size={[GRID_SIDE] * 3}",
         f"grid.cells={[GRID_CELLS] * 3}",
@@ -162,7 +172,14 @@ def grid_turbulence(table: Table) -> Job:
 def judge_grid_turbulence(table: Table, run: Run) -> Iterator[Check]:
     for column, frame in ((2, run.frames[1]), (3, run.frames[-1])):
         measured = shell_energies(table.curve(column)).sum()
-        yield within(run, f"resolved energy at {frame.time:g} s", spectrum(frame)[1 : GRID_CELLS // 2].sum(), measured, 15, " m²/s²")
+        yield within(
+            run,
+            f"resolved energy at {frame.time:g} s",
+            spectrum(frame)[1 : GRID_CELLS // 2].sum(),
+            measured,
+            15,
+            " m²/s²",
+        )
 
 
 def judge_channel(run: Run) -> Iterator[Check]:
@@ -195,7 +212,14 @@ def savitsky(speed: float, trim: float, deadrise: float, keel: float) -> float:
 def judge_planing(held: Run, towed: Run) -> Iterator[Check]:
     yield within(held, "lift, 16 cells across the beam", settled(held, "fz"), savitsky(10, 6, 15, 2.5), 20, " N")
     for name, column in (("lift", "fz"), ("drag", "fx")):
-        yield within(towed, f"{name} under tow, against that in a current", settled(towed, column), settled(held, column), 5, " N")
+        yield within(
+            towed,
+            f"{name} under tow, against that in a current",
+            settled(towed, column),
+            settled(held, column),
+            5,
+            " N",
+        )
 
 
 WIGLEY_PLACES = np.linspace(-0.5, 0.5, 41)
@@ -204,19 +228,32 @@ WIGLEY_PLACES = np.linspace(-0.5, 0.5, 41)
 def waterline() -> str:
     """Probes half a cell outside the hull."""
     places = [[2.5 * x, 0.125 * (1 - 4 * x * x) + 0.015] for x in WIGLEY_PLACES.tolist()]
-    return "probe=[" + ", ".join(f"{{ name = 'w{n}', kind = 'surface', position = {at} }}" for n, at in enumerate(places)) + "]"
+    return (
+        "probe=["
+        + ", ".join(f"{{ name = 'w{n}', kind = 'surface', position = {at} }}" for n, at in enumerate(places))
+        + "]"
+    )
 
 
 def judge_wigley(table: Table, run: Run) -> Iterator[Check]:
     probes, (places, measured) = run.series("probes"), table.curve(3)
     is_late = probes.pop("t") > 0.7 * run.summary["time"]
-    heights = [2 * GRAVITY * values[is_late].mean() / run.case["liquid"]["current"][0] ** 2 for values in probes.values()]
+    heights = [
+        2 * GRAVITY * values[is_late].mean() / run.case["liquid"]["current"][0] ** 2 for values in probes.values()
+    ]
     error = math.sqrt(np.mean((np.interp(places, WIGLEY_PLACES, heights) - measured) ** 2)) / measured.max()
     yield at_most(run, "rms error of the wave along the hull, over its peak", "Kajitani et al.", 100 * error, 15, "%")
 
 
 def judge_laminar(run: Run, laminar: Run) -> Iterator[Check]:
-    yield within(run, "a laminar cylinder's drag, against that without the model", motion(run)["fx"][-1], motion(laminar)["fx"][-1], 1, " N/m")
+    yield within(
+        run,
+        "a laminar cylinder's drag, against that without the model",
+        motion(run)["fx"][-1],
+        motion(laminar)["fx"][-1],
+        1,
+        " N/m",
+    )
 
 
 def judge_wave(run: Run, laminar: Run) -> Iterator[Check]:
@@ -233,16 +270,31 @@ def plan(references: References) -> dict[str, Study]:
     spectra, cylinder = references("comte-bellot-corrsin-1971-spectra"), ("coupling.method=sharp", "output.every=0")
     slender = [Job(f"slender-{n}", SLENDER, (f"grid.cells={[4 * n, n]}", LES)) for n in (128, 256)]
     inviscid = Job("slender-inviscid", SLENDER, ("grid.cells=[1024, 256]", "liquid.viscosity=0"))
-    towed = ("liquid.current=[0, 0, 0]", "body.hull.velocity=[10, 0, 0]", "domain.size=[18, 2, 3]", "grid.cells=[288, 32, 48]")
+    towed = (
+        "liquid.current=[0, 0, 0]",
+        "body.hull.velocity=[10, 0, 0]",
+        "domain.size=[18, 2, 3]",
+        "grid.cells=[288, 32, 48]",
+    )
     return {
         "channel": Study([Job("channel", CHANNEL)], judge_channel),
         "grid-turbulence": Study([grid_turbulence(spectra[0])], judge_grid_turbulence, spectra),
-        "vortex-1600": Study([Job("vortex-1600", BOX, (*VORTEX, LES)), Job("vortex-1600-laminar", BOX, VORTEX)], judge_vortex),
+        "vortex-1600": Study(
+            [Job("vortex-1600", BOX, (*VORTEX, LES)), Job("vortex-1600-laminar", BOX, VORTEX)], judge_vortex
+        ),
         "slender": Study([*slender, inviscid], judge_slender),
-        "planing": Study([hull("planing", "planing-hull"), hull("planing-towed", "planing-hull", *towed)], judge_planing),
-        "wigley": Study([hull("wigley", "wigley", waterline())], judge_wigley, references("kajitani-1983-wigley-wave-profile")),
+        "planing": Study(
+            [hull("planing", "planing-hull"), hull("planing-towed", "planing-hull", *towed)], judge_planing
+        ),
+        "wigley": Study(
+            [hull("wigley", "wigley", waterline())], judge_wigley, references("kajitani-1983-wigley-wave-profile")
+        ),
         "les-cylinder": Study(
-            [Job("les-cylinder", SCHAEFER_TUREK, (*cylinder, LES)), Job("schaefer-turek-sharp", SCHAEFER_TUREK, cylinder)], judge_laminar
+            [
+                Job("les-cylinder", SCHAEFER_TUREK, (*cylinder, LES)),
+                Job("schaefer-turek-sharp", SCHAEFER_TUREK, cylinder),
+            ],
+            judge_laminar,
         ),
         "les-wave": Study([Job("les-wave", WAVE, (*gauges(), LES)), Job("wave", WAVE, tuple(gauges()))], judge_wave),
     }

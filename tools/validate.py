@@ -11,6 +11,7 @@ from pathlib import Path
 
 import body_studies
 import coupling_studies
+import design_studies
 import figures
 import flow_studies
 import hull_studies
@@ -56,7 +57,16 @@ def main() -> int:
     parser.add_argument("--jobs", type=count, default=1, metavar="N", help="runs side by side, each on one thread")
     arguments = parser.parse_args()
     references = References(arguments.references)
-    parts = (flow_studies, hull_studies, coupling_studies, body_studies, water_studies, record_studies, turbulence_studies)
+    parts = (
+        flow_studies,
+        hull_studies,
+        design_studies,
+        coupling_studies,
+        body_studies,
+        water_studies,
+        record_studies,
+        turbulence_studies,
+    )
     studies = {name: study for part in parts for name, study in part.plan(references).items()}
     only = set(arguments.only or studies)
     if unknown := only.difference(*map(selectors, studies)):

@@ -47,7 +47,9 @@ class Frame:
                 for axis in range(len(cells)):
                     patch = patch.repeat(ratio, axis)
                 values = values if values.size else np.empty([*cells, patch.shape[-1]], patch.dtype)
-                values[tuple(slice(ratio * at, ratio * at + n) for at, n in zip(corner, patch.shape, strict=False))] = patch
+                values[tuple(slice(ratio * at, ratio * at + n) for at, n in zip(corner, patch.shape, strict=False))] = (
+                    patch
+                )
         return values[..., 0] if values.shape[-1] == 1 else values[..., : len(cells)]
 
     def _cells(self, level: int | None) -> list[int]:

@@ -14,8 +14,8 @@ from ._frames import Array
 class Body:
     """A body at one instant, as in a row of its series.
 
-    A vector has a number for each axis. What turns has one number in 2D, and three in 3D. The angle is in degrees, and the
-    loads are the fluids', about the centre of mass.
+    A vector has a number for each axis. What turns has one number in 2D, and three in 3D. The angle is in degrees, and
+    the loads are the fluids', about the centre of mass.
     """
 
     mass: float | None
@@ -63,17 +63,19 @@ class Simulation:
     def body(self, name: str) -> Body:
         mass, vectors = self._core.body(name)
         values = np.array(vectors)
-        return Body(mass, *(values[n, 2] if n % 2 else values[n, :2] for n in range(6)) if self.dimension == 2 else values)
+        return Body(
+            mass, *(values[n, 2] if n % 2 else values[n, :2] for n in range(6)) if self.dimension == 2 else values
+        )
 
     def set_load(self, name: str, force: ArrayLike | None = None, moment: ArrayLike | None = None) -> None:
-        """Puts a force through a body's centre of mass, and a moment, until the next call for that body replaces them."""
+        """Puts a force through a body's centre of mass, and a moment, until another call replaces them."""
         forces, moments = np.zeros(3), np.zeros(3)
         for what, given, parts in (
             ("force", force, forces[: self.dimension]),
             ("moment", moment, moments[2 if self.dimension == 2 else 0 :]),
         ):
             if given is not None and np.size(given) != len(parts):
-                raise _core.InputError(f"{what}: expected {len(parts)} in {self.dimension}D, and found {np.size(given)} numbers")
+                raise _core.InputError(f"{what}: expected {len(parts)} numbers, and found {np.size(given)}")
             parts[:] = 0 if given is None else np.ravel(given)
         self._core.set_load(name, forces.tolist(), moments.tolist())
 

@@ -12,7 +12,7 @@ use crate::scheme::wall_friction;
 use crate::simulation::{Quantity, Sampler, Simulation};
 
 /// In cells: the middle of the layer that the law acts on, by its weight.
-const HEIGHT: f64 = 0.7;
+const HEIGHT: f64 = 1.0;
 
 #[derive(Default)]
 pub struct Shear {

@@ -100,6 +100,8 @@ impl Results {
         for panels in items(&self.case["panels"]).filter_map(|panels| panels["name"].as_str()) {
             add(&self.summary["panels"][panels], panels, &[("peak_panel_force", "N"), ("peak_panel_pressure", "Pa")]);
         }
+        // A component that symmetry keeps at zero says nothing.
+        all.iter_mut().for_each(|own| own.is_apt = own.value != Some(0.0) || !own.kind().contains("peak"));
         all
     }
 

@@ -103,6 +103,13 @@ fn ranks_change_no_bit_in_3d() {
 }
 
 #[test]
+fn ranks_change_no_bit_of_turbulence() {
+    let [plane, space] = [SPLASH_2D, SPLASH_3D].map(|text| format!("turbulence.model = 'les'\n{text}"));
+    assert_eq!(outcome::<2>(&plane, "sharp", 40, 5).0, outcome::<2>(&plane, "sharp", 40, 1).0);
+    assert_eq!(outcome::<3>(&space, "sharp", 30, 4).0, outcome::<3>(&space, "sharp", 30, 1).0);
+}
+
+#[test]
 fn ranks_change_no_bit_of_links_and_contact() {
     assert_eq!(outcome::<2>(LANDING, "sharp", 120, 3).0, outcome::<2>(LANDING, "sharp", 120, 1).0);
 }

@@ -101,7 +101,7 @@ impl Phase {
                 ));
             }
         }
-        let note = "The phase is that of the waves at their `position` at t = 0: a crest is there at 0°, and a trough at 180°. Each run's \
+        let note = "The phase is that of the waves at their given position at t = 0: a crest is there at 0°, and a trough at 180°. Each run's \
                     folder has its series and its panel loads.";
         analysis.results = json!({ "worst": results });
         analysis.parts = vec![

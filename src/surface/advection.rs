@@ -2,15 +2,12 @@
 
 use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Side, Stencil, Tile, moved};
 
-use super::barriers::{CLOSED, REACH};
+use super::barriers::{CLOSED, JUMP, REACH};
 use super::{Band, Barriers};
 use crate::math::{clamp, mean, minmod};
 
 /// The most cells that anything is carried along an axis in a step. Only gas is faster, and it is carried at this speed.
 pub const MOST_COURANT: f64 = 0.9;
-
-/// In cells: a distance that changes by more across a closed face belongs to another surface.
-const JUMP: f64 = 2.0;
 
 /// The curvature between two cells is at most this many times the lesser of theirs. An unlimited polynomial overshoots
 /// beside the kink in the middle of a thin sheet, which then swells as it flies.

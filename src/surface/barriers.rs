@@ -10,6 +10,8 @@ use crate::math::to_array;
 
 /// A face that is more solid than this is a barrier.
 pub const CLOSED: f64 = 1.0 - 1e-3;
+/// In cells: a distance that changes by more across a closed face belongs to another surface.
+pub const JUMP: f64 = 2.0;
 /// The faces that a stencil reaches past a patch.
 pub const REACH: i32 = 3;
 

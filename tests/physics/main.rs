@@ -13,6 +13,7 @@ mod round;
 mod sharp;
 mod slamming;
 mod thin;
+mod turbulence;
 mod two_fluids;
 
 const METHODS: [&str; 3] = ["coupling.method=sharp", "coupling.method=brinkman", "coupling.method=immersed-boundary"];

@@ -27,7 +27,7 @@ fn series_have_their_columns_and_a_row_a_step_from_zero() {
         "surfaces.vtp.series",
     ];
     assert_eq!(sandbox.list("out/tank"), files);
-    let parts = "pressure_fx,pressure_fy,shear_fx,shear_fy";
+    let parts = "pressure_fx,pressure_fy,shear_fx,shear_fy,load_time,wetted_area,plan_area";
     assert_eq!(sandbox.header("body-disc.csv"), format!("t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz,{parts}"));
     let [force, pressure, shear] = ["fy", "pressure_fy", "shear_fy"].map(|name| sandbox.last("body-disc.csv", name));
     assert!(shear > 0.0 && pressure > shear && (pressure + shear - force).abs() < 1e-12 * force);
@@ -47,7 +47,7 @@ fn series_have_their_columns_and_a_row_a_step_from_zero() {
 fn series_in_3d_have_every_axis_and_the_quaternion() {
     let sandbox = run(DROP, &IN_3D);
     let columns = "t,x,y,z,rx,ry,rz,vx,vy,vz,wx,wy,wz,ax,ay,az,alpha_x,alpha_y,alpha_z,fx,fy,fz,mx,my,mz,qw,qx,qy,qz";
-    let parts = "pressure_fx,pressure_fy,pressure_fz,shear_fx,shear_fy,shear_fz";
+    let parts = "pressure_fx,pressure_fy,pressure_fz,shear_fx,shear_fy,shear_fz,load_time,wetted_area,plan_area";
     assert_eq!(sandbox.header("body-disc.csv"), format!("{columns},{parts}"));
     assert!(sandbox.header("history.csv").ends_with("liquid_centroid_z,gas_centroid_x,gas_centroid_y,gas_centroid_z"));
     assert_eq!(["z", "vz", "qw"].map(|name| sandbox.column("body-disc.csv", name)[0]), [0.6, -1.0, 1.0]);
@@ -60,10 +60,11 @@ fn the_summary_has_every_key() {
         keys(&summary),
         "format_version version features title status message warnings time steps cell_steps step_seconds wall_seconds phase_seconds \
          peak_memory_bytes max_cells ranks threads load_imbalance pressure_iterations_per_solve liquid_volume_drift \
-         liquid_volume_restored state_hash bodies"
+         liquid_volume_restored state_hash bodies panels probes links"
     );
     assert_eq!(keys(&summary["phase_seconds"]), "flow surface coupling regrid output");
-    let body = "mass volume impact_time impact_speed lowest_position lowest_time peak_force";
+    let body = "mass volume impact_time impact_speed lowest_position lowest_time peak_force entry_time entry_speed exit_time \
+                slamming_coefficient filtered_peak_force";
     assert_eq!(keys(&summary["bodies"]["disc"]), body);
     assert_eq!(summary["status"], "finished");
     assert_eq!(summary["state_hash"].as_str().unwrap().len(), 16);

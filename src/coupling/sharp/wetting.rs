@@ -12,7 +12,7 @@ use super::joints::rise;
 use super::{Hull, Ventilation};
 use crate::flow::Fluids;
 use crate::math::{clamp, max, min, minmod, select};
-use crate::surface::{Band, CLOSED};
+use crate::surface::{Band, CLOSED, JUMP};
 
 /// In cells: the head of liquid that squeezes out a film of gas. No calm surface is near a pressure that high.
 const PRESSED: f64 = 3.0;
@@ -81,15 +81,21 @@ impl<const D: usize> Wetting<'_, D> {
                 }
                 // The slopes along the normal, of the level set and of still water's, and the pressure outside.
                 let (mut slope, mut still, mut excess, mut rate, mut solid) = (0.0, 0.0, 0.0, 0.0, 1.0);
+                // In the corner of a thin hull, part of that slope is the jump to the fluid on its other side.
+                let mut across = 0.0;
                 for a in 0..D {
                     let ([psi, phi, pressure], [low, high]) = lines[a];
                     let normal = rise(psi) * per_length[a];
                     let outside = |line: [f64; 3]| select(normal > 0.0, line[2], line[0]);
-                    slope += normal.abs() * per_length[a] * (outside(phi) - own);
+                    let step = per_length[a] * (outside(phi) - own);
+                    let is_other = (select(normal > 0.0, high, low) > CLOSED) & (step.abs() > JUMP);
+                    (slope, across) =
+                        (slope + normal.abs() * step, across + select(is_other, normal.abs() * step, 0.0));
                     (still, rate) = (still + normal * up[a], rate + normal.abs() * per_length[a]);
                     (excess, solid) =
                         (excess + normal.abs() * (outside(pressure) - gas - head), min(solid, min(low, high)));
                 }
+                let slope = select(solid > CLOSED, slope, slope - across);
                 let shed = slope - clamp(slope, -STEEPEST, STEEPEST);
                 let open =
                     select(excess > 0.0, shed + strength * min(-depth / cell, 1.0) * min(slope - shed, 0.0), shed);

@@ -57,7 +57,7 @@ impl Fit {
 /// A warning, if a fit changes by too large a share.
 fn unsettled(label: &str, what: &str, share: f64) -> Option<String> {
     (share > SETTLED).then(|| {
-        format!("{label}: {what} has not settled, and changes by {} within the fit; give more `--cycles`, or longer beaches", percent(share))
+        format!("{label}: {what} has not settled, and changes by {} within the fit; give more `--cycles` or longer beaches, or moor a body that drifts", percent(share))
     })
 }
 

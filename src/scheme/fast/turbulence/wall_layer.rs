@@ -19,13 +19,11 @@ use crate::math::{max, mean, to_vector};
 use crate::surface::Solids;
 
 /// In cells: the layer's thickness, the least height that the law is given, and the depth in a hull at which faces are closed.
-static TRIAL: std::sync::LazyLock<f64> =
-    std::sync::LazyLock::new(|| std::env::var("LES_H").map_or(3.0, |v| v.parse().unwrap()));
-const THICKNESS0: f64 = 3.0;
+const THICKNESS: f64 = 3.0;
 const LOWEST: f64 = 0.5;
 const DEEPEST: f64 = 1.5;
 /// The open share of a smoothed hull adds this to the integral of the weight.
-const SMOOTHING: f64 = 0.125 / (THICKNESS0 * THICKNESS0);
+const SMOOTHING: f64 = 0.125 / (THICKNESS * THICKNESS);
 
 pub struct WallLayer<'a, const D: usize> {
     pub turbulence: Turbulence,
@@ -45,8 +43,6 @@ pub struct WallDrag<const D: usize> {
 impl<const D: usize> WallLayer<'_, D> {
     /// From a velocity with a ghost, unless no wall is near. It also adds to the bodies' loads.
     pub fn drag(&self, patch: &Patch<D>, phases: &Phases<D>, velocity: &[Tile<D>; D]) -> Option<WallDrag<D>> {
-        #[allow(non_snake_case)]
-        let THICKNESS = *TRIAL;
         let (bounds, mut drag) = (patch.leaf_bounds(), None);
         let velocity = |cell| to_vector::<D>(from_fn(|a| mean([0, 1].map(|n| velocity[a][moved(cell, a, n)]))));
         // A halo has no corners.
