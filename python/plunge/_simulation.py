@@ -82,7 +82,7 @@ class Simulation:
     def sample(self, field: str, points: ArrayLike) -> Array:
         """The "pressure", the "velocity" or the distance to the "liquid", as probes would read them.
 
-        The last axis of `points` holds their coordinates. The result has their other axes, and for the velocity that one.
+        The last axis of `points` holds their coordinates. The result keeps that axis for the velocity alone.
         """
         places = np.asarray(points, np.float64)
         if places.shape[-1:] != (self.dimension,):

@@ -96,6 +96,23 @@ fn a_boat_of_thin_plate_floats_dry_and_deeper_with_liquid_in_it() {
 }
 
 #[test]
+fn the_corners_of_a_thin_boat_are_tight_wherever_they_lie() {
+    for (x, y, angle) in
+        [(0.18, 0.0, 0.0), (0.51, 0.78, 0.0), (0.49, 0.94, -3.3), (0.43, 0.06, 11.1), (0.9, 0.03, -14.2)]
+    {
+        let place = format!("body.body.position=[{}, {}]", 0.8 + x / 60.0, 0.3 + y / 60.0);
+        let held = [
+            &place,
+            &format!("body.body.angle={angle}"),
+            "body.body.free=[]",
+            "body.body.flooded=false",
+            "time.end=0.1",
+        ];
+        assert!(largest(run(BOAT, &held).column("history.csv", "max_speed")) < 0.005, "{held:?}");
+    }
+}
+
+#[test]
 fn liquid_in_a_closed_vessel_sloshes_at_its_period() {
     let case = "domain.size = [1, 0.75]\ngrid.cells = [96, 72]\nliquid.region = '1'\ntime.end = 3\noutput.every = 0
         body = [{ shape = 'polygon', points = [[-0.3, 0], [0.3, 0], [0.3, 0.4], [-0.3, 0.4], [-0.3, 0]], thickness = 0.002, fill = 0.2, position = [0.5, 0.153], free = [], prescribed = { x = '0.1*exp(-(10*t - 3)^2)' } }]";

@@ -17,6 +17,9 @@ pub const HALF_WIDTH: f64 = 1.5;
 pub const MARGIN: i32 = 4;
 /// In cells: the depth from which a part is thick enough for the step alone, and at which its thickness is sounded.
 const SOUNDING: f64 = 4.0;
+/// A gradient that is shorter has been taken across the corner of a thin hull, and is taken again over this share of a cell.
+const BLUNT: f64 = 0.98;
+const NUDGE: f64 = 0.05;
 /// In cells: the faces within these distances of a thin part's middle are wholly closed, and partly. The first allows for
 /// the error in a mesh's sampled distance.
 const SEAL_CORE: f64 = 0.15;
@@ -36,14 +39,17 @@ fn step(distance: f64) -> f64 {
     select(distance > 0.0, tail, 1.0 - tail)
 }
 
-/// The solid shares of a patch's faces, from the distance on its cells and a [`MARGIN`], and the distance anywhere.
+/// The solid shares of a patch's faces, from the distance on its cells and a [`MARGIN`], and the distance anywhere. A shell's
+/// half thickness is `known`, and any other is sounded.
 pub fn solid_shares<const D: usize>(
     patch: &Patch<D>,
     psi: &Block<D>,
     distance: impl Fn([f64; D]) -> f64,
+    known: Option<f64>,
 ) -> [Block<D>; D] {
     let cell = patch.spacing().into_iter().fold(0.0, max);
-    let (rounded, half_thickness) = (round_edges(patch, psi, cell), sound(patch, psi, cell, distance));
+    let (rounded, around) = (round_edges(patch, psi, cell), patch.cells().grown(1));
+    let half_thickness = known.map_or_else(|| sound(patch, psi, cell, distance), |half| Tile::filled(around, half));
     let (per_cell, joints) = (cell.recip(), Joints::new(patch, psi, cell));
     from_fn(|axis| {
         let mut share = Block::new(patch.cells().faces(axis));
@@ -108,12 +114,17 @@ fn round_edges<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: f64) -> T
 /// degrees or more.
 fn sound<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: f64, distance: impl Fn([f64; D]) -> f64) -> Tile<D> {
     let (mut half_thickness, depth) = (Tile::new(patch.cells().grown(1)), SOUNDING * cell);
+    let size = |vector: [f64; D]| vector.iter().map(|part| part * part).sum::<f64>().sqrt();
     half_thickness.set_each(patch.cells().grown(1), |index| {
         if psi[index].abs() > (HALF_WIDTH + 0.5) * cell {
             return depth;
         }
-        let (normal, center) = (outwards(patch, psi, index), patch.center(index));
-        let length = max(normal.iter().map(|part| part * part).sum::<f64>().sqrt(), 1e-9);
+        let (mut normal, center) = (outwards(patch, psi, index), patch.center(index));
+        if psi[index] < 0.5 * cell && size(normal) < BLUNT {
+            let shifted = |axis: usize, by: f64| distance(from_fn(|a| center[a] + by * cell * f64::from(a == axis)));
+            normal = from_fn(|axis| rise([-NUDGE, 0.0, NUDGE].map(|by| shifted(axis, by))));
+        }
+        let length = max(size(normal), 1e-9 * cell);
         0.5 * (depth - distance(from_fn(|a| center[a] - (depth + psi[index]) / length * normal[a])))
     });
     half_thickness

@@ -206,7 +206,7 @@ impl<const D: usize> Near<D> {
             return;
         }
         let shares = match patch.level() + 1 == mesh.levels() {
-            true => solid_shares(patch, &psi, |point| distance.at(point)),
+            true => solid_shares(patch, &psi, |point| distance.at(point), solid.body.half_thickness()),
             false => whole_shares(patch, &psi),
         };
         let mut part = Part::new(body, solid, patch, shares);

@@ -101,7 +101,8 @@ impl<const D: usize> Wetting<'_, D> {
                     select(excess > 0.0, shed + strength * min(-depth / cell, 1.0) * min(slope - shed, 0.0), shed);
                 let closed = select(excess > 0.0, slope, slope - minmod(slope, still));
                 let change = select(solid > CLOSED, closed, open) / max(rate, 1.0 / cell);
-                clamp(own + change, -band, band)
+                let stray = stray(lines, per_length);
+                clamp(own + select(stray == 0.0, change, stray * cell), -band, band)
             },
         );
     }
@@ -121,4 +122,20 @@ impl<const D: usize> Wetting<'_, D> {
             if (beside > 0.0) & (psi < 0.0) { max(phi, -psi) } else { continued }
         });
     }
+}
+
+/// In cells: the least jump of the level set across a cell's open faces, if it jumps across all of them in one sense, and else
+/// zero. Such a cell has changed sides in the corner of a thin hull, where the normal does not show the way.
+#[inline(always)]
+fn stray<const D: usize>(lines: [Line; D], per_length: [f64; D]) -> f64 {
+    let (mut least, mut most) = (f64::MAX, f64::MIN);
+    for a in 0..D {
+        let ([_, [before, own, after], _], [low, high]) = lines[a];
+        for (other, solid) in [(before, low), (after, high)] {
+            let step = per_length[a] * (other - own);
+            least = select(solid > CLOSED, least, min(least, step));
+            most = select(solid > CLOSED, most, max(most, step));
+        }
+    }
+    select(least > most, 0.0, select(least > JUMP, least, select(most < -JUMP, most, 0.0)))
 }
