@@ -113,6 +113,18 @@ fn the_corners_of_a_thin_boat_are_tight_wherever_they_lie() {
 }
 
 #[test]
+fn a_thin_tank_rolls_across_the_seams_between_patches() {
+    let case = "domain = { size = [1.28, 0.512], origin = [-0.64, -0.192] }\nboundary.y_max = 'open'\ngrid.cells = [320, 128]
+        liquid.region = '1'\ntime.end = 1\noutput.every = 0
+        body = [{ shape = 'polygon', points = [[-0.45, 0.2], [-0.45, 0], [0.45, 0], [0.45, 0.2]], thickness = 0.006, fill = 0.09, position = [0, 0], free = [], prescribed = { rz = '0.2*sin(4*t)' } }]";
+    let run = run(case, &[]);
+    assert!(
+        largest(run.column("history.csv", "max_speed")) < 2.0
+            && run.summary()["warnings"].as_array().unwrap().len() == 1
+    );
+}
+
+#[test]
 fn liquid_in_a_closed_vessel_sloshes_at_its_period() {
     let case = "domain.size = [1, 0.75]\ngrid.cells = [96, 72]\nliquid.region = '1'\ntime.end = 3\noutput.every = 0
         body = [{ shape = 'polygon', points = [[-0.3, 0], [0.3, 0], [0.3, 0.4], [-0.3, 0.4], [-0.3, 0]], thickness = 0.002, fill = 0.2, position = [0.5, 0.153], free = [], prescribed = { x = '0.1*exp(-(10*t - 3)^2)' } }]";

@@ -93,6 +93,10 @@ impl<const D: usize> Projection<'_, D> {
         let dt = self.step.dt;
         self.narrow(mesh, &mut flux, &mut inertia);
         mesh.reconcile(&mut flux);
+        if self.constraint.is_some() {
+            // The level set jumps across a thin hull, so of two patches only one may have seen the other fluid.
+            mesh.reconcile(&mut inertia);
+        }
         restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
         let mut velocities = self.constraint.as_ref().map_or_else(Vec::new, |constraint| constraint.velocities.clone());
         let yielding = self.constraint.as_ref().filter(|constraint| constraint.yields);
