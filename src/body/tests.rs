@@ -13,6 +13,7 @@ const PLANAR: [Freedom; 6] = [Free, Free, Locked, Locked, Locked, Free];
 /// A free 1 x 2 x 3 box of mass 12, whose moments m (b^2 + c^2)/12 are 13, 10 and 5.
 fn brick() -> case::Body {
     case::Body {
+        roughness: 0.0,
         name: "brick".into(),
         shape: Shape::Cuboid { size: dvec3(1.0, 2.0, 3.0) },
         position: DVec3::ZERO,

@@ -92,7 +92,7 @@ fn a_record_s_waves_add_up_to_it_and_travel_on_at_their_own_speeds() {
     let (sea, kept) = Sea::recorded(water, &crate::spline::Spline::smooth(&samples), 30.0, 10.0, 0.1).unwrap();
     for t in (0..300).map(|n| f64::from(n) / 10.0) {
         assert!((at(&sea.waves, 0.0, t) - at(&pair, 0.0, t)).abs() < 1.5e-3, "at {t} s");
-        assert!(t < 10.0 || t > 25.0 || (at(&sea.waves, 2.0, t) - at(&pair, 2.0, t)).abs() < 1e-3, "at {t} s");
+        assert!(!(10.0..=25.0).contains(&t) || (at(&sea.waves, 2.0, t) - at(&pair, 2.0, t)).abs() < 1e-3, "at {t} s");
     }
     assert!(kept > 0.999 && (sea.period * 5.0 / TAU - 1.0).abs() < 0.03);
 }

@@ -38,7 +38,12 @@ impl Trend {
                 } else {
                     format!(" So high an order will not last, so the error bar is that of order {FORMAL_ORDER}.")
                 };
-                return Some(format!("{name} converges at order {:.2}: it is {value} {unit}.{doubt}", estimate.order));
+                let figure = format!("{value} {unit}");
+                return Some(format!(
+                    "{name} converges at order {:.2}: it is {}.{doubt}",
+                    estimate.order,
+                    figure.trim_end()
+                ));
             }
             Convergence::Identical => return Some(format!("{name} is the same in the three finest runs.")),
             Convergence::Unknown if self.values.contains(&None) => {
