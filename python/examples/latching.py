@@ -7,7 +7,7 @@ holds the buoy at each turning point brings its speed into step with the waves' 
 import plunge
 
 PERIOD, DAMPING = 1.6, 150.0  # s, and N s/m for a metre of span
-NATURAL_PERIOD, BRAKE = 0.9, 6000.0  # from `plunge study decay`, and N s/m
+NATURAL_PERIOD, BRAKE = 0.97, 6000.0  # from `plunge study decay`, and N s/m
 CASE = {
     "domain": {"size": [12, 1.25], "origin": [-6, -0.875]},
     "boundary": {"default": "slip", "y_max": "open"},
