@@ -30,7 +30,7 @@ def slam(deadrise: float) -> float:
 
 
 def best_deadrise() -> float:
-    return float(brentq(lambda deadrise: slam(deadrise) - LIMIT, 15, 50, xtol=0.1))
+    return float(brentq(lambda deadrise: slam(deadrise) - LIMIT, 25, 50, xtol=0.1))
 
 
 if __name__ == "__main__":

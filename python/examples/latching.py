@@ -11,9 +11,9 @@ NATURAL_PERIOD, BRAKE = 0.97, 6000.0  # from `plunge study decay`, and N s/m
 CASE = {
     "domain": {"size": [12, 1.25], "origin": [-6, -0.875]},
     "boundary": {"default": "slip", "y_max": "open"},
-    "grid": {"cells": [384, 40]},
+    "grid": {"cells": [768, 80]},
     "liquid": {"level": 0},
-    "waves": {"height": 0.06, "period": PERIOD, "start": "developed"},
+    "waves": {"height": 0.07, "period": PERIOD, "start": "developed"},
     "beach": {"x_max": 3.6},
     "body": [{"name": "buoy", "shape": "circle", "diameter": 0.4, "density": 500, "position": [0, 0], "free": ["y"]}],
     "time": {"end": 6 * PERIOD, "max_step": 0.005},

@@ -67,6 +67,8 @@ def test_ctrl_c_leaves_a_checkpoint_and_other_threads_run_meanwhile(drop):
             time.sleep(0.01)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A job in the background starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         plunge.run(drop, set={"time.end": 1000})
