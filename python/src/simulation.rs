@@ -28,15 +28,35 @@ macro_rules! either {
 pub struct Simulation {
     case: plunge::Case,
     state: State,
-    pool: ThreadPool,
+    pool: Threads,
+}
+
+/// A pool, or none if the caller's own thread does the work. Waking another for each step would cost more than Python does.
+struct Threads(Option<ThreadPool>);
+
+impl Threads {
+    fn new(count: Option<NonZeroUsize>) -> PyResult<Self> {
+        let pool = ThreadPoolBuilder::new().num_threads(count.map_or(0, NonZeroUsize::get)).stack_size(8 << 20);
+        let pool = pool.build().map_err(refused)?;
+        Ok(Self((pool.current_num_threads() > 1).then_some(pool)))
+    }
+
+    fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        thread_local! {
+            static OWN: Option<ThreadPool> = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
+        }
+        match &self.0 {
+            Some(pool) => pool.install(work),
+            None => OWN.with(|_| work()),
+        }
+    }
 }
 
 #[pymethods]
 impl Simulation {
     #[new]
     fn new(py: Python, case: &Case, threads: Option<NonZeroUsize>) -> PyResult<Self> {
-        let pool = ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get)).stack_size(8 << 20);
-        let (case, pool) = (case.0.clone(), pool.build().map_err(refused)?);
+        let (case, pool) = (case.0.clone(), Threads::new(threads)?);
         // This refuses a grid that would not fit in memory.
         py.detach(|| plunge::check(&case)).map_err(raise)?;
         let start = || match case.dimension() {

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import plunge
@@ -47,3 +49,13 @@ def test_bad_arguments_are_refused_and_change_nothing(drop):
         with pytest.raises(plunge.Error, match=words):
             mistake()
     assert simulation.state_hash == before
+
+
+def test_simulations_step_side_by_side_with_the_same_bits_on_any_threads(drop):
+    def outcome(threads):
+        simulation = plunge.Simulation(drop, threads=threads)
+        simulation.advance()
+        return simulation.state_hash
+
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(outcome, [1, 1, 2, 3])) == {outcome(1), outcome(2)} == {outcome(None)}
