@@ -12,8 +12,8 @@ use plunge::{Case, Simulation};
 /// reads or writes once, without halos.
 fn passes(d: f64) -> [(&'static str, f64, f64); 5] {
     [
-        ("transport", d * (83.0 * d + 27.0), 8.0 * (5.0 * d + 1.0)),
-        ("level set", 76.0 * d, 8.0 * (6.0 * d + 2.0)),
+        ("transport", d * (83.0 * d + 27.0), 36.0 * d + 8.0),
+        ("level set", 76.0 * d, 44.0 * d + 16.0),
         ("smoother", 6.0 * d + 3.0, 4.0 * (d + 4.0)),
         ("residual", 6.0 * d, 4.0 * (d + 3.0)),
         ("transfer", 2.0, 4.0 * (3.0 + 2.0 / d.exp2())),
@@ -39,11 +39,9 @@ fn bandwidth() -> f64 {
     (24 * LENGTH) as f64 / seconds(triad)
 }
 
-const LANES: usize = 48;
-
 /// Independent multiplications and additions in registers. They are not fused, as the solver's are not.
-#[multiversion(targets("x86_64+avx2"))]
-fn churn(mut values: [f64; LANES], rounds: usize) -> [f64; LANES] {
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn churn<const LANES: usize>(mut values: [f64; LANES], rounds: usize) -> [f64; LANES] {
     for _ in 0..rounds {
         for value in &mut values {
             *value = *value * 0.5 + 1.0;
@@ -52,10 +50,13 @@ fn churn(mut values: [f64; LANES], rounds: usize) -> [f64; LANES] {
     values
 }
 
-/// Flops a second in double precision.
+/// Flops a second in double precision, with as many values as fill twelve registers of either width.
 fn peak() -> f64 {
-    const ROUNDS: usize = 1 << 21;
-    (2 * LANES * ROUNDS) as f64 / seconds(|| churn(black_box([1.0; LANES]), ROUNDS))
+    fn with<const LANES: usize>() -> f64 {
+        const ROUNDS: usize = 1 << 21;
+        (2 * LANES * ROUNDS) as f64 / seconds(|| churn(black_box([1.0; LANES]), ROUNDS))
+    }
+    with::<48>().max(with::<96>())
 }
 
 /// A million cells of thin moving layers, so that no pass can skip any.

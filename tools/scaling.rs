@@ -40,30 +40,50 @@ struct Machine {
     cell_step: f64,
 }
 
-/// How often a step of the fast scheme with one body does each operation.
-fn operations() -> Vec<(f64, Operation)> {
-    let cell = Location::Cell;
-    let mut operations = vec![
-        (ITERATIONS, Operation::VCycle),
-        (ITERATIONS + 7.0, Operation::Reflux),
-        (ITERATIONS + 10.0, Operation::Halo(cell, Stencil::NEAREST)),
-        (1.0, Operation::Halo(cell, Stencil::full(3))),
-        (3.0, Operation::Halo(cell, Stencil::star(3))),
-        (1.0, Operation::Halo(cell, Stencil::star(2))),
-        (5.0, Operation::Halo(cell, Stencil::full(1))),
-        (2.0, Operation::Halo(cell, Stencil::star(1))),
-        (9.0, Operation::Restriction(cell)),
-    ];
-    for face in (0..3).map(Location::Face) {
-        operations.extend([
-            (2.0, Operation::Halo(face, Stencil::full(3).with(Interpolation::Smooth))),
-            (2.0, Operation::Halo(face, Stencil::star(3))),
-            (3.0, Operation::Halo(face, Stencil::full(2))),
-            (2.0, Operation::Halo(face, Stencil::star(1))),
-            (6.0, Operation::Restriction(face)),
-        ]);
-    }
-    operations
+/// Operations that are sent together, each with the bytes of a value.
+type Bundle = Vec<(Operation, usize)>;
+
+/// How often a step of the fast scheme, with one body and ventilation, sends each.
+fn operations() -> Vec<(f64, Bundle)> {
+    use Operation::{DeepRestriction, Halo, Reflux, Restriction, SeamFaces, SharedFaces, VCycle};
+    let cells = |stencil| vec![(Halo(Location::Cell, stencil), 8)];
+    let axes = |size, of: &dyn Fn(usize) -> Operation| Vec::from_iter((0..3).map(|axis| (of(axis), size)));
+    let faces = |size, stencil| axes(size, &|axis| Halo(Location::Face(axis), stencil));
+    let gains = axes(16, &|axis| Halo(Location::Cell, Stencil::line(axis, 1).with(Interpolation::Constant)));
+    vec![
+        // The level set: advection, redistancing, wetting, the pools and the band.
+        (2.0, axes(8, &|axis| Halo(Location::Face(axis), Stencil::line(axis, 3)))),
+        (1.0, cells(Stencil::line(0, 3))),
+        (1.0, cells(Stencil::line(1, 3))),
+        (1.0, cells(Stencil::line(2, 3))),
+        (1.0, cells(Stencil::star(2))),
+        (1.0, [Stencil::star(1), Stencil::star(1), Stencil::full(1)].map(cells).concat()),
+        (1.0, cells(Stencil::NEAREST)),
+        (1.0, cells(Stencil::full(1))),
+        (7.0, vec![(Restriction(Location::Cell), 8)]),
+        // Transport and refluxing.
+        (1.0, cells(Stencil::full(3))),
+        (1.0, [faces(4, Stencil::full(3)), faces(4, Stencil::full(2))].concat()),
+        (1.0, axes(8, &SeamFaces)),
+        (1.0, vec![(Reflux, 6 * 8)]),
+        (1.0, gains),
+        // Ventilation and the forces.
+        (1.0, cells(Stencil::full(1)).repeat(2)),
+        (1.0, [cells(Stencil::full(1)), faces(4, Stencil::star(1))].concat()),
+        (1.0, cells(Stencil::NEAREST)),
+        // The projection, and the velocity in the body.
+        (2.0, axes(8, &SharedFaces)),
+        (2.0, axes(8, &SeamFaces)),
+        (1.0, vec![(DeepRestriction(Location::Cell), 4)]),
+        (1.0, axes(4, &|axis| DeepRestriction(Location::Face(axis)))),
+        (ITERATIONS, vec![(VCycle, 4)]),
+        (ITERATIONS + 1.0, vec![(Reflux, 8)]),
+        (ITERATIONS + 2.0, cells(Stencil::NEAREST)),
+        (1.0, vec![(Restriction(Location::Cell), 8)]),
+        (1.0, faces(4 + 8, Stencil::full(2))),
+        (1.0, axes(8, &|axis| Restriction(Location::Face(axis)))),
+        (1.0, axes(4, &|axis| Restriction(Location::Face(axis)))),
+    ]
 }
 
 /// Sums and maxima over all ranks in a step.
@@ -119,7 +139,7 @@ fn measure(comm: Arc<dyn Communicator>, heap_before: usize) -> Row {
     adapt(&mut mesh, 0.17);
     let rounds = operations()
         .into_iter()
-        .flat_map(|(count, operation)| mesh.traffic(operation).into_iter().map(move |round| (count, round)));
+        .flat_map(|(count, bundle)| mesh.traffic_together(&bundle).into_iter().map(move |round| (count, round)));
     let (counts, mut volumes): (Vec<_>, Vec<_>) =
         rounds.map(|(count, round)| (count, [round.messages as f64, round.bytes as f64])).unzip();
     let mut nanoseconds = [start.elapsed().as_nanos() as i64];

@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 use std::ops::{Add, Deref, DerefMut, IndexMut, Mul, Sub};
 
+use crate::aligned::Aligned;
 use crate::mesh::PATCH_SIZE;
 use crate::region::{Index, Region, moved};
 
 /// `f64` or `f32`, and no other type.
 pub trait Scalar:
-    Pooled + Copy + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+    Pooled + Into<f64> + Default + PartialOrd + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     /// The nearest value.
     fn of(value: f64) -> Self;
@@ -16,7 +17,7 @@ pub trait Scalar:
 
 /// Gives each thread a pool of buffers. It is not exported, which seals [`Scalar`].
 pub trait Pooled: bytemuck::Pod {
-    fn with_pool<R>(f: impl FnOnce(&mut Vec<Vec<Self>>) -> R) -> R;
+    fn with_pool<R>(f: impl FnOnce(&mut Vec<Aligned<Self>>) -> R) -> R;
 }
 
 macro_rules! scalar {
@@ -30,8 +31,8 @@ macro_rules! scalar {
 
         impl Pooled for $type {
             #[inline]
-            fn with_pool<R>(f: impl FnOnce(&mut Vec<Vec<Self>>) -> R) -> R {
-                thread_local!(static POOL: RefCell<Vec<Vec<$type>>> = const { RefCell::new(Vec::new()) });
+            fn with_pool<R>(f: impl FnOnce(&mut Vec<Aligned<Self>>) -> R) -> R {
+                thread_local!(static POOL: RefCell<Vec<Aligned<$type>>> = const { RefCell::new(Vec::new()) });
                 POOL.with_borrow_mut(f)
             }
         }
@@ -72,7 +73,7 @@ impl<const D: usize> Layout<D> {
 #[derive(Clone, Debug)]
 pub struct Block<const D: usize, T = f64> {
     // Holds at least `layout.region.count()` values: the kernels rely on it.
-    data: Vec<T>,
+    data: Aligned<T>,
     layout: Layout<D>,
 }
 
@@ -82,7 +83,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     /// # Panics
     /// If the region has more values than memory can be addressed for.
     pub fn new(region: Region<D>) -> Self {
-        Self { data: vec![T::default(); region.count()], layout: Layout::dense(region) }
+        Self { data: Aligned::zeros(region.count()), layout: Layout::dense(region) }
     }
 
     /// The indices that it holds.
@@ -113,6 +114,27 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     pub fn row_mut(&mut self, start: Index<D>, length: usize) -> &mut [T] {
         let offset = self.layout.offset(start);
         &mut self.data[offset..offset + length]
+    }
+
+    /// All its values, the first axis running fastest. Some that mean nothing may follow; in a [`Tile`] with a halo of up to
+    /// three cells there are at least 64 of those, for a loop over whole vectors to run into.
+    #[inline(always)]
+    pub fn values(&self) -> &[T] {
+        &self.data
+    }
+
+    /// The same, to change.
+    #[inline(always)]
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.data
+    }
+
+    /// Gives its memory to another region. The values are then unspecified.
+    pub(crate) fn reshape(&mut self, region: Region<D>) {
+        if self.data.len() < region.count() {
+            self.data = Aligned::zeros(region.count());
+        }
+        self.layout = Layout::dense(region);
     }
 
     /// Sets a region to a function of the index, one value at a time.
@@ -221,7 +243,7 @@ impl<const D: usize, T: Scalar> Tile<D, T> {
         let mut data = T::with_pool(Vec::pop).unwrap_or_default();
         let length = region.count().max(Self::ROOM);
         if data.len() < length {
-            data = vec![T::default(); length];
+            data = Aligned::zeros(length);
         }
         if cfg!(debug_assertions) {
             data[..region.count()].fill(T::of(f64::NAN));

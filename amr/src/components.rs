@@ -92,9 +92,19 @@ pub struct Components<const D: usize> {
 impl<const D: usize> Components<D> {
     /// Room for the components of a mesh. There are none until [`Self::find`].
     pub fn new(mesh: &Mesh<D>) -> Self {
+        Self::with_labels(mesh, Field::new(mesh, Location::Cell))
+    }
+
+    /// The same in a cell field of the caller's, whose values do not matter.
+    pub fn with_labels(mesh: &Mesh<D>, labels: Field<D>) -> Self {
+        assert_eq!(labels.location(), Location::Cell, "labels are on cells");
         let (counts, meetings, firsts, keys) = Default::default();
-        let (labels, rank) = (Field::new(mesh, Location::Cell), mesh.communicator().rank() as u64);
-        Self { labels, counts, meetings, firsts, keys, shared: 0, count: 0, rank }
+        Self { labels, counts, meetings, firsts, keys, shared: 0, count: 0, rank: mesh.communicator().rank() as u64 }
+    }
+
+    /// Gives that field back.
+    pub fn into_labels(self) -> Field<D> {
+        self.labels
     }
 
     /// Follows a regrid. The components must then be found again.

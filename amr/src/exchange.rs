@@ -9,9 +9,9 @@ use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::block::{Block, Scalar, View};
-use crate::comm::{Communicator, Pending};
+use crate::comm::Pending;
 use crate::field::Location;
-use crate::halo::{Gap, MAX_WIDTH};
+use crate::halo::{Gap, MAX_WIDTH, Shape};
 use crate::mesh::{Mesh, Patch};
 use crate::region::{Index, Region};
 
@@ -135,14 +135,16 @@ impl<const D: usize> Routes<D> {
         Route { links: &links[part(0)], gaps: &gaps[part(1)], under: &under[part(2)] }
     }
 
-    /// The messages and the values, each in the direction that has more.
-    pub fn volume(&self) -> (usize, usize) {
-        let sent: usize = self.sends.iter().flat_map(|(_, parcels)| parcels).map(|(_, region)| region.count()).sum();
-        (self.sends.len().max(self.receives.len()), sent.max(self.receives.iter().map(|(_, values)| values).sum()))
+    /// The ranks that it sends to, and those that it reads from, each with the number of values.
+    pub fn volumes(&self) -> [Vec<(usize, usize)>; 2] {
+        let sent = |(rank, parcels): &(usize, Vec<(usize, Region<D>)>)| {
+            (*rank, parcels.iter().map(|(_, region)| region.count()).sum())
+        };
+        [self.sends.iter().map(sent).collect(), self.receives.clone()]
     }
 
     /// Starts the messages. `pack` writes a region of a patch, the first axis running fastest.
-    pub fn post<T: Scalar>(&self, comm: &dyn Communicator, pack: &dyn Fn(usize, Region<D>, &mut [T])) -> Inbox<T> {
+    pub fn post<T: Scalar>(&self, mesh: &Mesh<D>, pack: &dyn Fn(usize, Region<D>, &mut [T])) -> Inbox<T> {
         let mut inbox = Inbox { pending: Mutex::new(None), messages: OnceLock::new(), values: PhantomData };
         if !self.sends.is_empty() || !self.receives.is_empty() {
             let words = |values: usize| (values * size_of::<T>()).div_ceil(8);
@@ -155,14 +157,14 @@ impl<const D: usize> Routes<D> {
                 (*rank, message)
             });
             let expected: Vec<_> = self.receives.iter().map(|&(rank, values)| (rank, words(values))).collect();
-            inbox.pending = Mutex::new(Some(comm.post(messages.collect(), &expected)));
+            inbox.pending = Mutex::new(Some(mesh.post(messages.collect(), expected)));
         }
         inbox
     }
 
     /// Starts the messages, with the values of these blocks as they are.
-    pub fn post_blocks<T: Scalar>(&self, comm: &dyn Communicator, blocks: &[Block<D, T>]) -> Inbox<T> {
-        self.post(comm, &|id, region, out| blocks[id].view_or_zeros().pack(region, out))
+    pub fn post_blocks<T: Scalar>(&self, mesh: &Mesh<D>, blocks: &[Block<D, T>]) -> Inbox<T> {
+        self.post(mesh, &|id, region, out| blocks[id].view_or_zeros().pack(region, out))
     }
 }
 
@@ -216,7 +218,7 @@ pub(crate) enum Purpose {
     Halo {
         location: Location,
         width: i32,
-        corners: bool,
+        shape: Shape,
         sloped: bool,
     },
     /// On every level: ledgers of finer patches, and high faces from the neighbours there.
@@ -240,7 +242,7 @@ pub(crate) enum Purpose {
 pub(crate) struct Atlas<const D: usize>(Vec<OnceLock<Routes<D>>>);
 
 impl<const D: usize> Atlas<D> {
-    const FOR_ALL_LEVELS: usize = 4 + 16 * MAX_WIDTH as usize;
+    const FOR_ALL_LEVELS: usize = 4 + 40 * MAX_WIDTH as usize;
     const FOR_A_GRID: usize = 19;
 
     pub fn new(grids: usize) -> Self {
@@ -253,8 +255,13 @@ impl<const D: usize> Atlas<D> {
         &self.0[match purpose {
             Purpose::SharedFaces(axis) => axis,
             Purpose::Seams => 3,
-            Purpose::Halo { location, width, corners, sloped } => {
-                4 + 16 * (width as usize - 1) + 4 * number(location) + 2 * usize::from(corners) + usize::from(sloped)
+            Purpose::Halo { location, width, shape, sloped } => {
+                let shape = match shape {
+                    Shape::Line(axis) => axis,
+                    Shape::Star => 3,
+                    Shape::Full => 4,
+                };
+                4 + 40 * (width as usize - 1) + 10 * number(location) + 2 * shape + usize::from(sloped)
             }
             Purpose::GridHalo(grid) => on(grid, 0),
             Purpose::GridSeams(grid) => on(grid, 1),

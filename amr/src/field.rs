@@ -124,9 +124,28 @@ impl<const D: usize, T: Scalar> Field<D, T> {
 
     #[track_caller]
     fn allocate(mesh: &Mesh<D>, location: Location, shape: Region<D>, first_grid: usize) -> Self {
-        let block = |patch: &Patch<D>| if patch.grid < first_grid { Block::default() } else { Block::new(shape) };
-        let (blocks, label) = (mesh.patches.iter().map(block).collect(), Label::MadeAt(panic::Location::caller()));
+        let (mut blocks, label) =
+            (vec![Block::default(); mesh.patch_count()], Label::MadeAt(panic::Location::caller()));
+        if first_grid < mesh.grids.len() {
+            // The thread that will work on a block touches its memory first.
+            mesh.on_grids(first_grid..mesh.grids.len()).for_each(&mut blocks, |_, block| *block = Block::new(shape));
+        }
         Self { blocks, location, shape, first_grid, stamp: mesh.stamp, label }
+    }
+
+    /// Its memory as that of a field at another location, whose values are unspecified. It must not be sparse or private.
+    pub fn relocated(mut self, mesh: &Mesh<D>, location: Location) -> Self {
+        if location != self.location {
+            let shape = location.of_whole_patch();
+            (self.location, self.shape) = (location, shape);
+            mesh.on_grids(self.first_grid..mesh.grids.len()).for_each(&mut self, |patch, block| {
+                block.reshape(shape);
+                if location.of(patch.cells()) != shape {
+                    block.fill(shape, T::default());
+                }
+            });
+        }
+        self
     }
 
     /// Gives it a name for messages.

@@ -2,7 +2,7 @@
 //!
 //! A kernel is a closure from the values of its inputs at one index to a number. The loops here check bounds once,
 //! walk the rows in chunks, and are compiled for several CPUs. They never fuse or reorder arithmetic, so each CPU
-//! gives the same bits. This file holds all of the crate's `unsafe`, but for the calls to MPI and parallel HDF5.
+//! gives the same bits. The crate's only other `unsafe` aligns a block's memory, or calls MPI or parallel HDF5.
 
 use std::array::from_fn;
 use std::mem::MaybeUninit;
@@ -243,11 +243,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
             let (data, layout) = self.parts_mut();
             let (offset, strides) = locate(&layout, region);
             let (out, inputs) = (&mut data[offset..], inputs.cursor(region));
-            if const { size_of::<T>() == 4 } {
-                update_rows::<D, 8, _, _, _>(out, strides, region, inputs, f);
-            } else {
-                update_rows::<D, 4, _, _, _>(out, strides, region, inputs, f);
-            }
+            update_rows(out, strides, region, inputs, f);
         }
     }
 
@@ -326,8 +322,23 @@ pub(crate) fn keep_loop() {
 }
 
 /// `out` starts at the region, for which `inputs` was made.
-#[multiversion(targets("x86_64+avx2"))]
-fn update_rows<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn update_rows<const D: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
+    out: &mut [T],
+    strides: [usize; 2],
+    region: Region<D>,
+    inputs: C,
+    f: F,
+) {
+    if const { size_of::<T>() == 4 || multiversion::target::target_cfg_f!(target_feature = "avx512f") } {
+        update_in_vectors::<D, 8, _, _, _>(out, strides, region, inputs, f);
+    } else {
+        update_in_vectors::<D, 4, _, _, _>(out, strides, region, inputs, f);
+    }
+}
+
+#[inline(always)]
+fn update_in_vectors<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
     out: &mut [T],
     strides: [usize; 2],
     region: Region<D>,

@@ -35,7 +35,7 @@
 //! | solve another linear equation | [`Multigrid`], [`Operator`], [`Wall`] |
 //! | hold several components | [`MultiField`] |
 //! | find connected regions, and sum over each | [`Components`], [`Tally`] |
-//! | use threads and ranks | [`with_threads`], [`with_team`], [`Mesh::balance`] |
+//! | use threads and ranks | [`with_threads`], [`with_team`], [`Mesh::balance`], [`Mesh::together`] |
 //! | write files | [`Frame`], [`Chombo`], [`CheckpointWriter`] |
 //!
 //! The feature `mpi` adds the communicator `Mpi`, on the system's MPI library. With `parallel-hdf5`, all its ranks
@@ -43,7 +43,9 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod aligned;
 mod block;
+mod bundle;
 mod comm;
 mod components;
 mod exact;

@@ -101,7 +101,7 @@ impl<const D: usize, T: Scalar> FluxRegister<D, T> {
     /// The same, for the patches of one grid or of all levels.
     pub(crate) fn arrivals_on<'a>(&'a self, mesh: &'a Mesh<D>, grid: Option<usize>) -> Arrivals<'a, D, T> {
         let routes = mesh.seam_routes(grid);
-        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(&*mesh.comm, &self.0.blocks) }
+        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(mesh, &self.0.blocks) }
     }
 }
 

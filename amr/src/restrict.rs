@@ -1,6 +1,7 @@
 //! From fine levels to the coarse values that they cover.
 
 use std::array::from_fn;
+use std::mem::take;
 
 use multiversion::multiversion;
 
@@ -18,43 +19,47 @@ impl<const D: usize> Mesh<D> {
     /// Sets each covered cell to the mean of its fine cells, or each face under or beside a finer level to the mean of
     /// its fine faces. Collective.
     pub fn restrict<T: Scalar>(&self, field: &mut Field<D, T>) {
-        let location = field.location;
-        self.take_means(field, &|grid| self.restriction_routes(grid, location));
+        self.take_means([field], &|grid, location| self.restriction_routes(grid, location));
     }
 
     /// Restricts only the faces at which uncovered cells meet a finer level, which costs far less. Collective.
     pub fn restrict_seams<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
-        for (axis, field) in faces.iter_mut().enumerate() {
-            let plan = |patch: &Patch<D>| self.seam_faces(patch, Location::Face(axis)).collect();
-            self.take_means(field, &|grid| self.routes(Purpose::SeamFaces(grid, axis), grid..grid + 1, &plan));
-        }
+        self.take_means(faces.each_mut(), &|grid, location| self.seam_face_routes(grid, location));
     }
 
-    fn take_means<'a, T: Scalar>(&'a self, field: &mut Field<D, T>, routes: &dyn Fn(usize) -> &'a Routes<D>) {
-        field.check(self.stamp);
-        for grid in (field.first_grid..self.top()).rev() {
-            let (coarse, fine) = field.blocks.split_at_mut(self.ids(grid).end);
-            let means = Means::along(self, routes(grid), grid, field.location, fine);
-            self.on_grid(grid).for_each(coarse, |patch, block| means.write(patch, block));
+    fn take_means<'a, T: Scalar, const N: usize>(
+        &'a self,
+        mut fields: [&mut Field<D, T>; N],
+        routes: &dyn Fn(usize, Location) -> &'a Routes<D>,
+    ) {
+        fields.iter().for_each(|field| field.check(self.stamp));
+        for grid in (fields[0].first_grid..self.top()).rev() {
+            let mut parts =
+                fields.each_mut().map(|field| (field.location, field.blocks.split_at_mut(self.ids(grid).end)));
+            let fine = parts.each_mut().map(|(location, (_, fine))| (*location, &*take(fine)));
+            let means = self.together(|| {
+                fine.map(|(location, fine)| Means::along(self, routes(grid, location), grid, location, fine))
+            });
+            self.on_grid(grid).for_each(parts.map(|(_, (coarse, _))| coarse), |patch, blocks| {
+                means.iter().zip(blocks).for_each(|(means, block)| means.write(patch, block));
+            });
         }
     }
 
     /// Restricts every component.
     pub fn restrict_faces<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
-        faces.iter_mut().for_each(|field| self.restrict(field));
+        self.take_means(faces.each_mut(), &|grid, location| self.restriction_routes(grid, location));
     }
 
     /// Where two patches of a level share a face, gives both the value of the one on its high side. Two copies that
     /// are advanced separately would otherwise drift apart from round-off. Restrict the seams afterwards. Collective.
     pub fn reconcile<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
-        for (axis, field) in faces.iter_mut().enumerate() {
-            let plan = |patch: &Patch<D>| self.shared_faces(patch, axis, Side::High).into_iter().collect();
-            self.copy_links(
-                self.routes(Purpose::SharedFaces(axis), self.base..self.grids.len(), &plan),
-                self.all(),
-                field,
-            );
-        }
+        self.copy_links(from_fn(|axis| self.shared_face_routes(axis)), self.all(), faces.each_mut());
+    }
+
+    pub(crate) fn shared_face_routes(&self, axis: usize) -> &Routes<D> {
+        let plan = |patch: &Patch<D>| self.shared_faces(patch, axis, Side::High).into_iter().collect();
+        self.routes(Purpose::SharedFaces(axis), self.base..self.grids.len(), &plan)
     }
 
     /// The link to the neighbour's copy of the faces on one side of a patch.
@@ -79,6 +84,12 @@ impl<const D: usize> Mesh<D> {
         })
     }
 
+    /// The same for only the faces at the seams.
+    pub(crate) fn seam_face_routes(&self, grid: usize, location: Location) -> &Routes<D> {
+        let Location::Face(axis) = location else { panic!("cells have no seams") };
+        self.routes(Purpose::SeamFaces(grid, axis), grid..grid + 1, &|patch| self.seam_faces(patch, location).collect())
+    }
+
     fn seam_faces(&self, patch: &Patch<D>, location: Location) -> impl Iterator<Item = Link<D>> {
         patch.seams.iter().filter(move |seam| location == Location::Face(seam.axis)).map(|seam| {
             let shift = from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]);
@@ -87,12 +98,26 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// Copies each patch's links into its own block, on one thread since it reads and writes the same field.
-    pub(crate) fn copy_links<T: Scalar>(&self, routes: &Routes<D>, patches: Patches<D>, field: &mut Field<D, T>) {
-        let (inbox, mut values) = (routes.post_blocks(&*self.comm, &field.blocks), Tile::new(field.shape));
-        for patch in patches.iter() {
-            for link in routes.plan(patch).links {
-                values.copy(link.region, inbox.view(link, &field.blocks));
-                field[patch].copy(link.region, values.view());
+    pub(crate) fn copy_links<T: Scalar, const N: usize>(
+        &self,
+        routes: [&Routes<D>; N],
+        patches: Patches<D>,
+        fields: [&mut Field<D, T>; N],
+    ) {
+        let inboxes: [_; N] = self.together(|| from_fn(|n| routes[n].post_blocks(self, &fields[n].blocks)));
+        for ((routes, inbox), field) in routes.into_iter().zip(&inboxes).zip(fields) {
+            for (patch, link) in
+                patches.iter().flat_map(|patch| routes.plan(patch).links.iter().map(move |link| (patch, link)))
+            {
+                match link.here().map(|id| field.blocks.get_disjoint_mut([patch.id(), id])) {
+                    Some(Ok([own, other])) => own.copy(link.region, other.view_or_zeros().at(link.shift)),
+                    // It comes from another rank, or from the patch itself round a periodic axis.
+                    _ => {
+                        let mut values = Tile::new(link.region);
+                        values.copy(link.region, inbox.view(link, &field.blocks));
+                        field[patch].copy(link.region, values.view());
+                    }
+                }
             }
         }
     }
@@ -122,7 +147,7 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
         fine: &'a [Block<D, T>],
     ) -> Self {
         let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
-        let inbox = routes.post(&*mesh.comm, &|id, region, out| {
+        let inbox = routes.post(mesh, &|id, region, out| {
             let mut means = Tile::new(region);
             coarsen(&mut means, region, [0; D], (&patches[id - first], fine[id - first].view()), location);
             means.view().pack(region, out);

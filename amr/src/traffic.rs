@@ -1,5 +1,7 @@
 //! What the mesh's plans would send, found without any field. This is for benchmarks, and is no part of the API.
 
+use std::collections::HashSet;
+
 use crate::exchange::Routes;
 use crate::field::Location;
 use crate::halo::Stencil;
@@ -13,6 +15,12 @@ pub enum Operation {
     Halo(Location, Stencil),
     /// [`Mesh::restrict`].
     Restriction(Location),
+    /// The same, down to multigrid's last grid.
+    DeepRestriction(Location),
+    /// [`Mesh::restrict_seams`], for one component.
+    SeamFaces(usize),
+    /// [`Mesh::reconcile`], for one component.
+    SharedFaces(usize),
     /// [`crate::FluxRegister::arrivals`].
     Reflux,
     /// The preconditioner in one iteration of [`crate::Poisson::solve`].
@@ -32,26 +40,49 @@ impl<const D: usize> Mesh<D> {
     /// The rounds of messages of an operation on `f64` fields; as many on every rank. It makes the plans. Collective.
     #[doc(hidden)]
     pub fn traffic(&self, operation: Operation) -> Vec<Traffic> {
-        let round = |routes: &Routes<D>, size: usize| {
-            let (messages, values) = routes.volume();
-            Traffic { messages, bytes: size * values }
-        };
-        match operation {
-            Operation::Halo(location, stencil) => vec![round(self.halo_routes(location, stencil), 8)],
-            Operation::Restriction(location) => {
-                (self.base..self.top()).map(|grid| round(self.restriction_routes(grid, location), 8)).collect()
+        self.traffic_together(&[(operation, if matches!(operation, Operation::VCycle) { 4 } else { 8 })])
+    }
+
+    /// The same for operations with equally many rounds that are sent [together](Self::together), each with the bytes of a value.
+    #[doc(hidden)]
+    pub fn traffic_together(&self, operations: &[(Operation, usize)]) -> Vec<Traffic> {
+        let operations: Vec<_> = operations.iter().map(|&(operation, size)| (self.rounds(operation), size)).collect();
+        let round = |n: usize| {
+            let (mut ranks, mut bytes) = ([HashSet::new(), HashSet::new()], [0; 2]);
+            for (routes, size) in
+                operations.iter().flat_map(|(rounds, size)| rounds[n].iter().map(move |routes| (routes, size)))
+            {
+                for (direction, volumes) in routes.volumes().into_iter().enumerate() {
+                    bytes[direction] += size * volumes.iter().map(|(_, values)| values).sum::<usize>();
+                    ranks[direction].extend(volumes.into_iter().map(|(rank, _)| rank));
+                }
             }
-            Operation::Reflux => vec![round(self.seam_routes(None), 8)],
+            Traffic { messages: ranks[0].len().max(ranks[1].len()), bytes: bytes[0].max(bytes[1]) }
+        };
+        (0..operations[0].0.len()).map(round).collect()
+    }
+
+    /// The routes that each round takes.
+    fn rounds(&self, operation: Operation) -> Vec<Vec<&Routes<D>>> {
+        let restriction =
+            |first, location| (first..self.top()).map(|grid| vec![self.restriction_routes(grid, location)]).collect();
+        match operation {
+            Operation::Halo(location, stencil) => vec![vec![self.halo_routes(location, stencil)]],
+            Operation::Restriction(location) => restriction(self.base, location),
+            Operation::DeepRestriction(location) => restriction(0, location),
+            Operation::SeamFaces(axis) => {
+                (self.base..self.top()).map(|grid| vec![self.seam_face_routes(grid, Location::Face(axis))]).collect()
+            }
+            Operation::SharedFaces(axis) => vec![vec![self.shared_face_routes(axis)]],
+            Operation::Reflux => vec![vec![self.seam_routes(None)]],
             Operation::VCycle => {
-                let routes = (1..=self.top()).flat_map(|grid| {
-                    let transfers = [
-                        self.restriction_routes(grid - 1, Location::Cell),
-                        self.seam_routes(Some(grid - 1)),
-                        self.parent_routes(grid),
-                    ];
-                    [self.grid_halo_routes(grid); 2 * crate::poisson::SWEEPS].into_iter().chain(transfers)
-                });
-                routes.map(|routes| round(routes, 4)).collect()
+                let on_grid = |grid: usize| {
+                    let down =
+                        vec![self.restriction_routes(grid - 1, Location::Cell), self.seam_routes(Some(grid - 1))];
+                    let sweeps = vec![vec![self.grid_halo_routes(grid)]; 2 * crate::poisson::SWEEPS];
+                    sweeps.into_iter().chain([down, vec![self.parent_routes(grid)]])
+                };
+                (1..=self.top()).flat_map(on_grid).collect()
             }
         }
     }

@@ -2,7 +2,9 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Beyond, Block, FaceField, Halo, Interpolation, Location, Mesh, Patch, Side, Stencil, Wall, Walls};
+use plunge_amr::{
+    Beyond, Block, FaceField, Halo, Interpolation, Location, Mesh, Patch, Scalar, Side, Stencil, Wall, Walls,
+};
 
 use crate::case::{Boundary, Case, Filling, Scheme};
 use crate::math::{to_array, to_vector};
@@ -102,12 +104,12 @@ impl<const D: usize> Boundaries<D> {
     ///
     /// What enters comes from rest, and has paid for its speed with rho u^2/2 of that pressure. Without that, an inflow
     /// would bring its kinetic energy for free, and jets through an open top would grow without end.
-    pub fn push(
+    pub fn push<T: Scalar>(
         &self,
         patch: &Patch<D>,
         axis: usize,
         dt: f64,
-        [density, velocity]: [&Block<D>; 2],
+        (density, velocity): (&Block<D>, &Block<D, T>),
         momentum: &mut Block<D>,
     ) {
         for (_, side) in patch.sides(Beyond::Wall).filter(|&(a, side)| a == axis && self.open()[a][side as usize]) {
@@ -115,7 +117,7 @@ impl<const D: usize> Boundaries<D> {
             for face in
                 patch.cells().faces(axis).end(axis, side).intersection(patch.leaf_bounds().faces(axis)).indices()
             {
-                let inflow = (outwards * velocity[face]).min(0.0);
+                let inflow = (outwards * velocity[face].into()).min(0.0);
                 let outside = self.ambient.pressure(patch, patch.position(Location::Face(axis), face));
                 momentum[face] -=
                     outwards * dt * (outside - 0.5 * density[face] * inflow * inflow) / (0.5 * patch.spacing()[axis]);
@@ -156,13 +158,13 @@ impl<const D: usize> Boundaries<D> {
 
 /// Prepares to gather each component of a velocity. The interpolation is linear in the data, so that the ghosts of a
 /// mean are the mean of the ghosts.
-pub fn velocity_halos<'a, const D: usize>(
+pub fn velocity_halos<'a, const D: usize, T: Scalar>(
     mesh: &'a Mesh<D>,
-    velocity: &'a FaceField<D>,
+    velocity: &'a FaceField<D, T>,
     width: i32,
     walls: &'a [impl Walls<D>; D],
-) -> [Halo<'a, D>; D] {
-    from_fn(|a| mesh.halo(&velocity[a], Stencil::star(width).with(Interpolation::Smooth), &walls[a]))
+) -> [Halo<'a, D, T>; D] {
+    mesh.together(|| from_fn(|a| mesh.halo(&velocity[a], Stencil::star(width).with(Interpolation::Smooth), &walls[a])))
 }
 
 /// The fluid at rest outside the domain: liquid up to the case's `level`, or everywhere if it fills the domain, and gas

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::mem::swap;
 
-use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Poisson, Regrid, Tile};
+use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Poisson, Regrid, Scalar, Tile};
 
 use super::Step;
 use super::boundary::{Boundaries, velocity_halos};
@@ -27,13 +27,13 @@ pub struct Implicit<const D: usize> {
 }
 
 /// The viscous term of a step.
-pub struct Diffusion<'a, const D: usize> {
+pub struct Diffusion<'a, const D: usize, T> {
     /// Gives the viscosity on a patch's leaf bounds, and one cell more all around.
     pub viscosity: &'a (dyn Fn(&Patch<D>) -> Tile<D> + Sync),
     pub boundaries: &'a Boundaries<D>,
     pub density: &'a FaceField<D>,
     /// At the start of the step, and the estimate for its middle that the explicit force was taken from.
-    pub velocities: [&'a FaceField<D>; 2],
+    pub velocities: (&'a FaceField<D>, &'a FaceField<D, T>),
     /// The latest pressure, and the solver that takes its gradient with this density.
     pub pressure: (&'a Field<D>, &'a Poisson<D>),
     pub step: Step,
@@ -52,21 +52,21 @@ impl<const D: usize> Implicit<D> {
 
     /// Makes the viscous force in `next` implicit. It was explicit in the estimate e = 2 middle - start, so with
     /// u = e + x: x - dt L x / (2 rho) = u* - dt grad p / rho - e. The pressure is taken out again after.
-    pub fn diffuse(
+    pub fn diffuse<T: Scalar>(
         &mut self,
         mesh: &Mesh<D>,
-        equation: &Diffusion<D>,
+        equation: &Diffusion<D, T>,
         next: &mut FaceField<D>,
     ) -> Result<(), TooStiff> {
         if equation.stiffness > MOST_STIFFNESS {
             return Err(TooStiff(equation.stiffness / MOST_STIFFNESS));
         }
-        let Diffusion { pressure: (pressure, poisson), step, .. } = *equation;
+        let Diffusion { velocities: (start, middle), pressure: (pressure, poisson), step, .. } = *equation;
         poisson.add_gradient(mesh, pressure, -step.dt, next);
         let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
-            let ends = equation.velocities.map(|field| field[axis][patch].view());
-            next.update(patch.leaf_bounds().faces(axis), ends, move |u, [start, middle]| {
-                u + sign * (2.0 * middle - start)
+            let ends = (start[axis][patch].view(), middle[axis][patch].view());
+            next.update(patch.leaf_bounds().faces(axis), ends, move |u, (start, middle)| {
+                u + sign * (2.0 * middle.into() - start)
             });
         };
         mesh.leaves().for_each(next.each_mut(), |patch, next| {
@@ -85,7 +85,7 @@ impl<const D: usize> Implicit<D> {
         Ok(())
     }
 
-    fn solve(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D>, rhs: &FaceField<D>) {
+    fn solve<T>(&mut self, mesh: &Mesh<D>, equation: &Diffusion<D, T>, rhs: &FaceField<D>) {
         let Diffusion { viscosity, density, step: Step { dt, .. }, .. } = *equation;
         let walls = equation.boundaries.homogeneous();
         // The eigenvalues lie within `radius` of `middle`. After n steps the error is 1 / T_n(middle / radius) of the first.

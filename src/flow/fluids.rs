@@ -3,11 +3,11 @@
 use std::ops::Div;
 
 use multiversion::multiversion;
-use plunge_amr::{Even, Field, Halo, Index, Mesh, Patch, Region, Scalar, Stencil, Tile, max_of};
+use plunge_amr::{Even, Field, Halo, Index, Mesh, Patch, Region, Scalar, Stencil, Tile};
 
 use super::materials::blend;
 use crate::case::{Case, Fluid};
-use crate::surface::{Band, Ramp, Smoothing, mean_of_clamped};
+use crate::surface::{Band, Layers, Ramp, Smoothing, mean_of_clamped};
 
 #[derive(Clone, Copy)]
 pub struct Fluids {
@@ -24,6 +24,11 @@ impl Fluids {
     /// The lesser density and the greater.
     pub fn densities(&self) -> [f64; 2] {
         [self.liquid.density.min(self.gas.density), self.liquid.density.max(self.gas.density)]
+    }
+
+    #[inline]
+    fn pure(&self, is_liquid: bool) -> Fluid {
+        if is_liquid { self.liquid } else { self.gas }
     }
 
     /// The density where the level set has this value.
@@ -47,7 +52,7 @@ impl Fluids {
         level_set: &'a Field<D>,
         width: i32,
     ) -> Mixture<'a, D> {
-        Mixture { fluids: *self, band, level_set, halo: mesh.halo(level_set, Stencil::full(width), &Even) }
+        Mixture { fluids: *self, band, level_set, width, halo: mesh.halo(level_set, Stencil::full(width), &Even) }
     }
 }
 
@@ -57,13 +62,14 @@ pub struct Mixture<'a, const D: usize> {
     band: &'a Band,
     level_set: &'a Field<D>,
     halo: Halo<'a, D>,
+    width: i32,
 }
 
 /// What a patch's leaf bounds and its halo hold.
 pub enum Phases<const D: usize> {
     One(Fluid),
-    /// With the level set, and the smoothing on the patch.
-    Both(Tile<D>, Fluids),
+    /// With the level set, the smoothing on the patch, and the layers that the halo's width takes to a mixed cell.
+    Both(Tile<D>, Fluids, Layers),
 }
 
 impl<const D: usize> Mixture<'_, D> {
@@ -74,10 +80,13 @@ impl<const D: usize> Mixture<'_, D> {
 
     pub fn on(&self, patch: &Patch<D>) -> Phases<D> {
         let fluids = Fluids { ramp: self.fluids.ramp.on(patch), ..self.fluids };
-        let (fluid, sign) =
-            if self.level_set[patch][patch.leaf_bounds().lo] < 0.0 { (fluids.liquid, 1.0) } else { (fluids.gas, -1.0) };
-        let is_mixed = |phi: &Tile<D>| max_of(phi.region(), phi.view(), move |phi| sign * phi) > -fluids.ramp.width();
-        self.gather(patch).filter(is_mixed).map_or(Phases::One(fluid), |level_set| Phases::Both(level_set, fluids))
+        if let Some(level_set) = self.gather(patch) {
+            let layers = Layers::find(patch, level_set.view(), self.width, fluids.ramp.width());
+            if layers.near(patch).is_some() {
+                return Phases::Both(level_set, fluids, layers);
+            }
+        }
+        Phases::One(fluids.pure(self.level_set[patch][patch.leaf_bounds().lo] < 0.0))
     }
 }
 
@@ -86,32 +95,59 @@ impl<const D: usize> Phases<D> {
     pub fn fluid(&self, cell: Index<D>) -> Fluid {
         match self {
             Self::One(fluid) => *fluid,
-            Self::Both(level_set, fluids) => fluids.at(level_set[cell]),
+            Self::Both(level_set, fluids, _) => fluids.at(level_set[cell]),
         }
     }
 
-    /// On at least these faces, which are normal to an axis.
-    pub fn density(&self, faces: Region<D>, axis: usize) -> Tile<D> {
-        match *self {
-            Self::One(fluid) => Tile::filled(faces, fluid.density),
-            Self::Both(ref level_set, Fluids { liquid, gas, ramp }) => {
-                let (region, mut lines) = (level_set.region(), Tile::new(level_set.region()));
-                let (mut density, count) = (Tile::new(region), region.count());
-                lines.set(region, level_set.view(), move |phi| ramp.line(phi));
-                let (lines, stride) = (lines.row(region.lo, count), (0..axis).map(|a| region.extent(a)).product());
-                let out = &mut density.row_mut(region.lo, count)[stride..];
-                blend_between(out, [lines, &lines[stride..]], [liquid.density, gas.density]);
-                density
+    /// The cells of a patch that have more than one fluid around them, if any.
+    pub fn mixed(&self, patch: &Patch<D>) -> Option<Region<D>> {
+        match self {
+            Self::One(_) => None,
+            Self::Both(.., layers) => layers.near(patch),
+        }
+    }
+
+    /// The faces normal to an axis that the rest of the patch has, as boxes of one fluid.
+    pub fn pure(&self, patch: &Patch<D>, axis: usize) -> impl Iterator<Item = (Region<D>, Fluid)> {
+        let (whole, parts) = match self {
+            Self::One(fluid) => (Some((patch.leaf_bounds().faces(axis), *fluid)), None),
+            Self::Both(_, fluids, layers) => {
+                let parts = layers.far(patch, move |cells| cells.faces(axis));
+                (None, Some(parts.map(|(faces, is_liquid)| (faces, fluids.pure(is_liquid)))))
             }
-        }
+        };
+        whole.into_iter().chain(parts.into_iter().flatten())
     }
 
-    /// On a patch's leaf bounds, and one cell more all around.
-    pub fn viscosity(&self, patch: &Patch<D>) -> Tile<D> {
-        let cells = patch.leaf_bounds().grown(1);
+    /// On at least the faces of a patch's leaf bounds that are normal to an axis.
+    pub fn density(&self, patch: &Patch<D>, axis: usize) -> Tile<D> {
+        let mut density = Tile::new(patch.leaf_bounds().faces(axis));
+        if let (Self::Both(level_set, Fluids { liquid, gas, ramp }, _), Some(cells)) = (self, self.mixed(patch)) {
+            // In a flat list, each face has the place of the cell above it.
+            let (around, mut lines) = (cells.extended(axis, 1, 1), Tile::new(cells.extended(axis, 1, 1)));
+            let (mut blended, count) = (Tile::new(around), around.count());
+            lines.set(around, level_set.view(), move |phi| ramp.line(phi));
+            let (lines, stride) = (&lines.values()[..count], (0..axis).map(|a| around.extent(a)).product());
+            blend_between(
+                &mut blended.values_mut()[stride..count],
+                [lines, &lines[stride..]],
+                [liquid.density, gas.density],
+            );
+            if cells == patch.leaf_bounds() {
+                return blended;
+            }
+            density.copy(cells.faces(axis), blended.view());
+        }
+        self.pure(patch, axis).for_each(|(faces, fluid)| density.fill(faces, fluid.density));
+        density
+    }
+
+    /// On some cells of a patch's leaf bounds, and one more all around.
+    pub fn viscosity(&self, cells: Region<D>) -> Tile<D> {
+        let cells = cells.grown(1);
         match *self {
             Self::One(fluid) => Tile::filled(cells, fluid.viscosity),
-            Self::Both(ref level_set, Fluids { liquid, gas, ramp }) => {
+            Self::Both(ref level_set, Fluids { liquid, gas, ramp }, _) => {
                 let mut viscosity = Tile::new(cells);
                 viscosity.set(cells, level_set.view(), move |phi| blend(liquid.viscosity, gas.viscosity, ramp.at(phi)));
                 viscosity
@@ -122,7 +158,7 @@ impl<const D: usize> Phases<D> {
 
 /// The density on faces, from the [lines](Ramp::line) of the cells on their two sides. It is a plain loop, because the
 /// compiler makes no vectors of so deep a formula in a kernel.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub fn blend_between<T: Scalar + Div<Output = T>>(out: &mut [T], lines: [&[T]; 2], liquid_and_gas: [T; 2]) {
     let (low, high, [liquid, gas]) = (&lines[0][..out.len()], &lines[1][..out.len()], liquid_and_gas);
     for i in 0..out.len() {

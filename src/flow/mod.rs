@@ -21,13 +21,16 @@ pub use fluids::{Fluids, Mixture, Phases, blend_between};
 pub use interface::{Contour, Interface};
 pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
-use plunge_amr::{Field, Mesh};
+use plunge_amr::{FaceField, Field, Mesh};
 pub use projection::{level_pressure, restrict_fluxes};
 pub use start::{GivenSurface, given_velocity};
 pub use viscosity::Viscosity;
 pub use zones::Zones;
 
 use crate::surface::Solids;
+
+/// Values on the faces whose rounding to single precision does not add up from step to step.
+pub type Singles<const D: usize> = FaceField<D, f32>;
 
 /// A span of time.
 #[derive(Clone, Copy, Debug)]

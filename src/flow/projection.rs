@@ -1,6 +1,6 @@
 //! What a projection needs besides its solve.
 
-use plunge_amr::{Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Side, sum_of};
+use plunge_amr::{Beyond, Block, FaceField, Field, Location, Mesh, Patch, Region, Scalar, Side, sum_of};
 
 /// Restricts a velocity with the weights that its faces have in a revolved domain.
 pub fn restrict_fluxes<const D: usize>(
@@ -21,7 +21,12 @@ pub fn restrict_fluxes<const D: usize>(
 
 /// Makes the pressure zero on the top of the domain, in a mean that light fluid dominates. `density` is on the faces
 /// that are normal to the last axis.
-pub fn level_pressure<const D: usize>(mesh: &Mesh<D>, density: &Field<D>, gravity: [f64; D], pressure: &mut Field<D>) {
+pub fn level_pressure<const D: usize, T: Scalar>(
+    mesh: &Mesh<D>,
+    density: &Field<D, T>,
+    gravity: [f64; D],
+    pressure: &mut Field<D>,
+) {
     let (up, top) = (D - 1, mesh.domain().origin[D - 1] + mesh.domain().size[D - 1]);
     let [sum, weight] = mesh.leaves().sum((), |patch, ()| {
         let (layer, h) = (patch.cells().end(up, Side::High), patch.spacing()[up]);
@@ -29,8 +34,8 @@ pub fn level_pressure<const D: usize>(mesh: &Mesh<D>, density: &Field<D>, gravit
         let (mut sums, area, half_cell) = ([0.0; 2], patch.cell_volume() / h, gravity[up] * h / 2.0);
         for cells in patch.leaves().iter().filter(|_| is_top).map(|leaf| leaf.intersection(layer)) {
             let (pressure, density) = (pressure[patch].view(), density[patch].view().step(up, 1));
-            sums[0] += area * sum_of(cells, (pressure, density), move |(p, rho)| p / rho + half_cell);
-            sums[1] += area * sum_of(cells, density, f64::recip);
+            sums[0] += area * sum_of(cells, (pressure, density), move |(p, rho)| p / rho.into() + half_cell);
+            sums[1] += area * sum_of(cells, density, |rho| rho.into().recip());
         }
         sums
     });

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Index, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
+use plunge_amr::{Arrivals, Index, Interpolation, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
 use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
 
 /// One patch's share of the books on one quantity.
@@ -95,7 +95,8 @@ impl<const D: usize> Reflux<D> {
         most_loss: f64,
     ) {
         mesh.restrict_seams(density);
-        let arrivals = self.registers.each_ref().map(|pair| pair.each_ref().map(|register| register.arrivals(mesh)));
+        let arrivals = mesh
+            .together(|| self.registers.each_ref().map(|pair| pair.each_ref().map(|register| register.arrivals(mesh))));
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
             if patch.meets_finer_level() {
                 for (a, gains) in gains.into_iter().enumerate() {
@@ -103,10 +104,9 @@ impl<const D: usize> Reflux<D> {
                 }
             }
         });
-        let shares = self
-            .gains
-            .each_ref()
-            .map(|pair| pair.each_ref().map(|gains| mesh.halo(gains, Stencil::NEAREST, &Wall::Blank)));
+        let along = |a: usize| Stencil::line(a, 1).with(Interpolation::Constant);
+        let shares: [_; D] = mesh
+            .together(|| from_fn(|a| self.gains[a].each_ref().map(|gains| mesh.halo(gains, along(a), &Wall::Blank))));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
                 for (cells, faces) in edges(mesh, patch, a) {

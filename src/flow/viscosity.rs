@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, Field, Halo, Location, Mesh, Patch, Region, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, Field, Halo, Location, Mesh, Patch, Region, Scalar, Stencil, Tile, max_of};
 
 use super::materials::Materials;
 use crate::case::Fluid;
@@ -83,27 +83,28 @@ pub fn stiffness<const D: usize>(patch: &Patch<D>, mu: &Block<D>, density: [&Blo
 }
 
 /// Adds `dt` L u to some faces normal to `a`, where there is one fluid and no divergence. Returns their stiffness.
-pub fn add_laplacian<const D: usize>(
+pub fn add_laplacian<const D: usize, T: Scalar>(
     patch: &Patch<D>,
     (a, faces): (usize, Region<D>),
     fluid: Fluid,
-    u: &Block<D>,
+    u: &Block<D, T>,
     dt: f64,
     out: &mut Block<D>,
 ) -> f64 {
     let scales = patch.spacing().map(f64::recip).map(|per_length| dt * fluid.viscosity * per_length * per_length);
-    out.update(faces, from_fn::<_, D, _>(|b| u.line(b, -1)), move |m, lines: [[f64; 3]; D]| {
-        (0..D).fold(m, |m, b| m + scales[b] * ((lines[b][0] + lines[b][2]) - 2.0 * lines[0][1]))
+    out.update(faces, from_fn::<_, D, _>(|b| u.line(b, -1)), move |m, lines: [[T; 3]; D]| {
+        let own = lines[0][1].into();
+        (0..D).fold(m, |m, b| m + scales[b] * ((lines[b][0].into() + lines[b][2].into()) - 2.0 * own))
     });
     let [normal, shear] = coefficients(patch, a);
     2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density
 }
 
 /// Adds `dt` L u to the faces of the cells that [`Viscosity::on`] gave `mu` for, from a velocity with a ghost.
-pub fn add_stress<const D: usize>(
+pub fn add_stress<const D: usize, T: Scalar>(
     patch: &Patch<D>,
     mu: &Block<D>,
-    u: &[Tile<D>; D],
+    u: &[Tile<D, T>; D],
     dt: f64,
     out: &mut [&mut Block<D>; D],
 ) {
@@ -111,13 +112,14 @@ pub fn add_stress<const D: usize>(
     for a in 0..D {
         let scale = 2.0 * dt * per_length[a] * per_length[a];
         out[a].update(cells.faces(a), (mu.line(a, -1), u[a].line(a, -1)), move |sum, ([low, high], [u0, u1, u2])| {
-            sum + scale * (high * (u2 - u1) - low * (u1 - u0))
+            sum + scale * (high * (u2 - u1).into() - low * (u1 - u0).into())
         });
         for b in 0..a {
             let edges = cells.faces(a).faces(b);
             let (mut shear, velocities) = (Tile::new(edges), (u[a].line(b, -1), u[b].line(a, -1)));
-            let strain =
-                move |([a0, a1], [b0, b1]): ([f64; 2], [f64; 2])| (a1 - a0) * per_length[b] + (b1 - b0) * per_length[a];
+            let strain = move |([a0, a1], [b0, b1]): ([T; 2], [T; 2])| {
+                (a1 - a0).into() * per_length[b] + (b1 - b0).into() * per_length[a]
+            };
             let around = (mu.line(a, -1), mu.view().step(b, -1).line(a, -1));
             shear.set(edges, (around, velocities), move |(mu, u)| harmonic_mean(mu) * strain(u));
             for (along, across) in [(a, b), (b, a)] {
@@ -139,8 +141,8 @@ pub fn add_stress<const D: usize>(
     if let Some(per_radius) = patch.per_radius(Location::Face(0), cells.faces(0)) {
         let inputs = (mu.line(0, -1), u[0].line(0, -1), per_radius.view());
         out[0].update(cells.faces(0), inputs, move |sum, ([low, high], [u0, u1, u2], per_radius)| {
-            let radial = (high * (u2 - u1) + low * (u1 - u0)) * per_length[0];
-            sum + dt * per_radius * (radial - (low + high) * u1 * per_radius)
+            let radial = (high * (u2 - u1).into() + low * (u1 - u0).into()) * per_length[0];
+            sum + dt * per_radius * (radial - (low + high) * u1.into() * per_radius)
         });
     }
 }

@@ -18,7 +18,7 @@ use crate::simulation::initial_mesh;
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
     // What the stages' scratch takes besides the state, as measured.
     let scratch = match case.time.scheme {
-        Scheme::Fast => [300, 336],
+        Scheme::Fast => [280, 300],
         Scheme::Paper => [324, 368],
     };
     cells * (size_of::<f64>() * numbers_per_cell(case) + scratch[case.dimension() - 2]) as f64

@@ -1,6 +1,7 @@
 //! The time step, and the two schemes that supply its stages: the fast one, and the paper's.
 
 mod breakdown;
+mod buffers;
 mod fast;
 mod paper;
 mod seam;

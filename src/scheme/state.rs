@@ -5,7 +5,7 @@ use std::array::from_fn;
 use std::io::Result;
 use std::slice;
 
-use plunge_amr::{Checkpoint, CheckpointWriter, Even, FaceField, Field, Location, Mesh, Regrid};
+use plunge_amr::{Checkpoint, CheckpointWriter, Even, FaceField, Field, Location, Mesh, Regrid, Scalar};
 
 use crate::flow::Boundaries;
 
@@ -48,16 +48,43 @@ impl Declaration {
     }
 }
 
-/// A scalar on the cells, or a vector on the faces.
+/// A scalar on the cells, or a vector on the faces in either precision.
 pub trait Components<const D: usize> {
     const COUNT: usize;
+    type Number: Scalar;
+
     fn zeros(mesh: &Mesh<D>, declaration: Declaration) -> Self;
-    fn components(&self) -> &[Field<D>];
-    fn components_mut(&mut self) -> &mut [Field<D>];
+    fn components(&self) -> &[Field<D, Self::Number>];
+    fn components_mut(&mut self) -> &mut [Field<D, Self::Number>];
+
+    /// A vector keeps its divergence, and a scalar its integral.
+    fn follow(&mut self, declaration: Declaration, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64);
+
+    fn checksums(&self, declaration: Declaration, mesh: &Mesh<D>) -> Vec<u64> {
+        self.components().iter().filter(|_| declaration.is_hashed).map(|component| component.checksum(mesh)).collect()
+    }
+
+    fn save(&self, declaration: Declaration, file: &mut CheckpointWriter<D>) -> Result<()> {
+        let mut all = declaration.names(Self::COUNT).zip(self.components());
+        all.try_for_each(|(name, component)| file.widened_field(&name, component))
+    }
+
+    /// Into the present fields, so that memory holds only one more at a time.
+    fn read(&mut self, declaration: Declaration, mesh: &Mesh<D>, file: &Checkpoint) -> Result<()> {
+        for (name, component) in declaration.names(Self::COUNT).zip(self.components_mut()) {
+            let (location, is_held) = (component.location(), file.format_version() >= declaration.since);
+            let values = if is_held { file.field(mesh, &name, location)? } else { Field::new(mesh, location) };
+            mesh.all().for_each(component, |patch, block| {
+                block.set(location.of(patch.cells()), values[patch].view(), Scalar::of)
+            });
+        }
+        Ok(())
+    }
 }
 
 impl<const D: usize> Components<D> for Field<D> {
     const COUNT: usize = 1;
+    type Number = f64;
 
     fn zeros(mesh: &Mesh<D>, declaration: Declaration) -> Self {
         Field::new(mesh, Location::Cell).named(declaration.name)
@@ -70,21 +97,30 @@ impl<const D: usize> Components<D> for Field<D> {
     fn components_mut(&mut self) -> &mut [Field<D>] {
         slice::from_mut(self)
     }
+
+    fn follow(&mut self, _: Declaration, regrid: &Regrid<D>, _: &Boundaries<D>, _: f64) {
+        regrid.transfer(self, &Even);
+    }
 }
 
-impl<const D: usize> Components<D> for FaceField<D> {
+impl<const D: usize, T: Scalar> Components<D> for FaceField<D, T> {
     const COUNT: usize = D;
+    type Number = T;
 
     fn zeros(mesh: &Mesh<D>, declaration: Declaration) -> Self {
         from_fn(|axis| Field::new(mesh, Location::Face(axis)).named(declaration.name))
     }
 
-    fn components(&self) -> &[Field<D>] {
+    fn components(&self) -> &[Field<D, T>] {
         self
     }
 
-    fn components_mut(&mut self) -> &mut [Field<D>] {
+    fn components_mut(&mut self) -> &mut [Field<D, T>] {
         self
+    }
+
+    fn follow(&mut self, declaration: Declaration, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64) {
+        regrid.transfer_vector(self, &if declaration.is_change { sides.homogeneous() } else { sides.at(time) });
     }
 }
 
@@ -94,45 +130,12 @@ pub trait State<const D: usize>: Sized {
     const NUMBERS: usize;
 
     fn zeros(mesh: &Mesh<D>) -> Self;
-    fn fields(&self) -> impl Iterator<Item = (Declaration, &[Field<D>])>;
-    fn fields_mut(&mut self) -> impl Iterator<Item = (Declaration, &mut [Field<D>])>;
-
-    /// At `time`. A vector keeps its divergence, and a scalar its integral.
-    fn follow(&mut self, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64) {
-        for (Declaration { is_change, .. }, components) in self.fields_mut() {
-            match components.as_mut_array() {
-                Some(vector) => {
-                    regrid.transfer_faces(vector, &if is_change { sides.homogeneous() } else { sides.at(time) })
-                }
-                None => regrid.transfer(&mut components[0], &Even),
-            }
-        }
-    }
-
-    fn save(&self, file: &mut CheckpointWriter<D>) -> Result<()> {
-        let mut all =
-            self.fields().flat_map(|(declaration, components)| declaration.names(components.len()).zip(components));
-        all.try_for_each(|(name, component)| file.field(&name, component))
-    }
-
-    /// In place of the present values, so that memory holds only one more field at a time.
-    fn read(&mut self, mesh: &Mesh<D>, file: &Checkpoint) -> Result<()> {
-        for (declaration, components) in self.fields_mut() {
-            for (name, component) in declaration.names(components.len()).zip(components) {
-                let (location, is_held) = (component.location(), file.format_version() >= declaration.since);
-                let values = if is_held { file.field(mesh, &name, location)? } else { Field::new(mesh, location) };
-                *component = values.named(declaration.name);
-            }
-        }
-        Ok(())
-    }
-
+    /// At `time`.
+    fn follow(&mut self, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64);
+    fn save(&self, file: &mut CheckpointWriter<D>) -> Result<()>;
+    fn read(&mut self, mesh: &Mesh<D>, file: &Checkpoint) -> Result<()>;
     /// Of each component of the fields that are [hashed](Declaration::hashed).
-    fn checksums(&self, mesh: &Mesh<D>) -> Vec<u64> {
-        let hashed =
-            self.fields().filter(|(declaration, _)| declaration.is_hashed).flat_map(|(_, components)| components);
-        hashed.map(|component| component.checksum(mesh)).collect()
-    }
+    fn checksums(&self, mesh: &Mesh<D>) -> Vec<u64>;
 }
 
 /// Declares a struct of fields, each with its [`Declaration`], as a [`State`].
@@ -144,8 +147,11 @@ macro_rules! state {
         }
 
         const _: () = {
-            use plunge_amr::{Field, Mesh};
-            use $crate::scheme::state::{Components, Declaration, State};
+            use std::io::Result;
+
+            use plunge_amr::{Checkpoint, CheckpointWriter, Mesh, Regrid};
+            use $crate::flow::Boundaries;
+            use $crate::scheme::state::{Components, State};
 
             impl<const D: usize> State<D> for $name<D> {
                 const NUMBERS: usize = 0 $(+ <$kind<D> as Components<D>>::COUNT)*;
@@ -154,46 +160,25 @@ macro_rules! state {
                     Self { $($field: Components::zeros(mesh, $declaration),)* }
                 }
 
-                fn fields(&self) -> impl Iterator<Item = (Declaration, &[Field<D>])> {
-                    [$(($declaration, self.$field.components()),)*].into_iter()
+                fn follow(&mut self, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64) {
+                    $(self.$field.follow($declaration, regrid, sides, time);)*
                 }
 
-                fn fields_mut(&mut self) -> impl Iterator<Item = (Declaration, &mut [Field<D>])> {
-                    [$(($declaration, self.$field.components_mut()),)*].into_iter()
+                fn save(&self, file: &mut CheckpointWriter<D>) -> Result<()> {
+                    $(self.$field.save($declaration, file)?;)*
+                    Ok(())
+                }
+
+                fn read(&mut self, mesh: &Mesh<D>, file: &Checkpoint) -> Result<()> {
+                    $(self.$field.read($declaration, mesh, file)?;)*
+                    Ok(())
+                }
+
+                fn checksums(&self, mesh: &Mesh<D>) -> Vec<u64> {
+                    [$(self.$field.checksums($declaration, mesh),)*].concat()
                 }
             }
         };
     };
 }
 pub(super) use state;
-
-/// Fields that hold nothing at present. The stages of a step take them and give them back, so memory does not grow.
-#[derive(Default)]
-pub struct Buffers<const D: usize> {
-    faces: Vec<FaceField<D>>,
-    cells: Vec<Field<D>>,
-}
-
-impl<const D: usize> Buffers<D> {
-    pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.faces.iter_mut().flatten().chain(&mut self.cells).for_each(|field| regrid.resize(field));
-    }
-
-    /// With unspecified values.
-    pub fn faces(&mut self, mesh: &Mesh<D>) -> FaceField<D> {
-        self.faces.pop().unwrap_or_else(|| Field::faces(mesh))
-    }
-
-    /// With unspecified values.
-    pub fn cells(&mut self, mesh: &Mesh<D>) -> Field<D> {
-        self.cells.pop().unwrap_or_else(|| Field::new(mesh, Location::Cell))
-    }
-
-    pub fn put_faces(&mut self, fields: impl IntoIterator<Item = FaceField<D>>) {
-        self.faces.extend(fields);
-    }
-
-    pub fn put_cells(&mut self, fields: impl IntoIterator<Item = Field<D>>) {
-        self.cells.extend(fields);
-    }
-}

@@ -18,7 +18,7 @@ pub struct Advection<'a, const D: usize> {
     pub band: &'a Band,
     pub barriers: &'a Barriers<'a, D>,
     /// At the start of the step, and at its middle.
-    pub velocities: [&'a FaceField<D>; 2],
+    pub velocities: (&'a FaceField<D>, &'a FaceField<D, f32>),
     pub dt: f64,
 }
 
@@ -30,26 +30,28 @@ impl<const D: usize> Advection<'_, D> {
     /// (w - u) dt / 2 for the velocities w at the middle and u at the start. With the mean, the extrapolation of w would
     /// make the shortest gravity and capillary waves grow.
     pub fn sweep(&self, mesh: &Mesh<D>, axis: usize, from: &Field<D>, to: &mut Field<D>, middle: &mut Field<D>) {
-        let (halo, band) = (mesh.halo(from, Stencil::star(REACH), &Even), self.band.width);
+        let (halo, band) = (mesh.halo(from, Stencil::line(axis, REACH), &Even), self.band.width);
         mesh.leaves().for_each((&mut *to, middle), |patch, (to, middle)| {
             let Some(cells) = self.band.fill_far(patch, to) else { return };
             let rises = self.rises(patch, cells, axis, &halo.gather_around(patch, cells));
             let (scale, from) = (self.dt / patch.spacing()[axis], from[patch].view());
             let courant = move |speed: f64| clamp(scale * speed, -MOST_COURANT, MOST_COURANT);
-            let [start, carrier] = self.velocities.map(|velocity| velocity[axis][patch].line::<2>(axis, 0));
+            let (start, carrier) =
+                (self.velocities.0[axis][patch].line(axis, 0), self.velocities.1[axis][patch].line(axis, 0));
             to.set(
                 cells,
                 (from, rises.line(axis, -2), carrier),
                 #[inline(always)]
                 move |(phi, rises, [low, high])| {
                     // Back along the path, to second order.
-                    let (low, high) = (courant(low), courant(high));
+                    let (low, high) = (courant(low.into()), courant(high.into()));
                     let back = clamp(-mean([low, high]) * (1.0 - 0.5 * (high - low)), -1.0, 1.0);
                     clamp(phi + quintic(rises, back), -band, band)
                 },
             );
-            let inputs = ([from, to.view()], rises.line(axis, 0), [start, carrier]);
-            middle.update(cells, inputs, move |phi, ([from, to], rises, [start, carrier])| {
+            let inputs = ([from, to.view()], rises.line(axis, 0), start, carrier);
+            middle.update(cells, inputs, move |phi, ([from, to], rises, start, [low, high])| {
+                let carrier = [low.into(), high.into()];
                 phi + 0.5 * ((to - from) - (courant(mean(carrier)) - courant(mean(start))) * mean(rises))
             });
         });

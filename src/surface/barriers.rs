@@ -45,7 +45,7 @@ impl<const D: usize> Tilt<D> {
 /// The barriers of a step, ready to be gathered.
 pub struct Barriers<'a, const D: usize> {
     pub tilt: Tilt<D>,
-    /// Each face's solid share, with a halo of [`REACH`]; and by patch, whether any of that may be closed.
+    /// Each face's solid share, with a halo of [`REACH`] along its normal; and by patch, whether any of that may be closed.
     pub bodies: Option<([Halo<'a, D>; D], &'a [bool])>,
 }
 

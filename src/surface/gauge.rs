@@ -1,6 +1,6 @@
 //! A sharp measure of the liquid in each cell.
 
-use plunge_amr::{Block, FaceField, Field, Location, Patch, Tile};
+use plunge_amr::{Block, FaceField, Field, Location, Patch, Region, Tile};
 
 use super::{Ramp, Smoothing};
 use crate::math::{clamp, max};
@@ -11,6 +11,8 @@ pub struct Space<'a, const D: usize> {
     /// Of each face and each cell, the share that is solid. They are sparse, and held on the same patches.
     pub faces: &'a FaceField<D>,
     pub cells: &'a Field<D>,
+    /// By patch: no face of any other cell has a solid share.
+    pub reached: &'a [Region<D>],
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +43,11 @@ impl<const D: usize> Gauge<'_, D> {
         share
     }
 
+    /// Whether each cell's [room](Self::room) is 1.
+    fn is_plain(self, patch: &Patch<D>) -> bool {
+        !patch.is_revolved() && self.space.is_none_or(|space| !space.cells.holds(patch))
+    }
+
     /// That times each cell's [weight](Patch::weight).
     pub fn room(self, patch: &Patch<D>) -> Tile<D> {
         let mut room = self.open_share(patch);
@@ -51,6 +58,9 @@ impl<const D: usize> Gauge<'_, D> {
     /// Sets `content` to the liquid's part of that.
     pub fn measure(self, patch: &Patch<D>, level_set: &Block<D>, content: &mut Block<D>) {
         let share = self.share(patch);
+        if self.is_plain(patch) {
+            return content.set(patch.leaf_bounds(), level_set.view(), share);
+        }
         content.set(patch.leaf_bounds(), (self.room(patch).view(), level_set.view()), move |(room, phi)| {
             room * share(phi)
         });

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, CellSet, Components, Field, Index, Mesh, Patch, Regrid};
+use plunge_amr::{Block, CellSet, Components, Field, Index, Mesh, Patch, Region};
 use plunge_amr::{max_of, moved, sum_of};
 
 use super::{Gauge, Smoothing};
@@ -29,6 +29,14 @@ pub struct Liquid<'a, const D: usize> {
     pub gauge: Gauge<'a, D>,
 }
 
+impl<const D: usize> Liquid<'_, D> {
+    /// Whether no body touches a face of these cells.
+    #[inline]
+    fn is_clear(&self, patch: &Patch<D>, cells: Region<D>) -> bool {
+        self.gauge.space.is_none_or(|space| space.reached[patch.id()].intersection(cells).is_empty())
+    }
+}
+
 impl<const D: usize> CellSet<D> for Liquid<'_, D> {
     fn holds_all(&self, patch: &Patch<D>) -> Option<bool> {
         if patch.is_covered() {
@@ -36,8 +44,8 @@ impl<const D: usize> CellSet<D> for Liquid<'_, D> {
         }
         let (phi, skin) = (self.level_set[patch].view(), SKIN * self.gauge.ramp.on(patch).cell);
         if phi.get(patch.leaf_bounds().lo) < skin {
-            let is_clear = self.gauge.space.is_none_or(|space| !space.cells.holds(patch));
-            (is_clear && max_of(patch.leaf_bounds(), phi, |phi| phi) < skin).then_some(true)
+            (self.is_clear(patch, patch.leaf_bounds()) && max_of(patch.leaf_bounds(), phi, |phi| phi) < skin)
+                .then_some(true)
         } else {
             let inputs = (phi, self.owed[patch].view());
             (max_of(patch.leaf_bounds(), inputs, move |(phi, owed)| max(skin - phi, owed.abs())) <= 0.0)
@@ -52,7 +60,8 @@ impl<const D: usize> CellSet<D> for Liquid<'_, D> {
             0 => {
                 (self.owed[patch].row(start, length).iter().filter(|&&owed| owed != 0.0).count() == 0).then_some(false)
             }
-            wet => (wet == length && self.gauge.space.is_none_or(|space| !space.cells.holds(patch))).then_some(true),
+            wet => (wet == length && self.is_clear(patch, Region::single(start).extended(0, 0, length as i32)))
+                .then_some(true),
         }
     }
 
@@ -77,19 +86,22 @@ pub struct Pools<const D: usize> {
 }
 
 impl<const D: usize> Pools<D> {
-    pub fn new(mesh: &Mesh<D>) -> Self {
-        Self { components: Components::new(mesh), shifts: Vec::new() }
+    /// Finds the pools and their shifts. They are labelled in a field that `into_labels` gives back. Collective.
+    pub fn find(mesh: &Mesh<D>, liquid: &Liquid<D>, labels: Field<D>) -> Self {
+        let mut pools = Self { components: Components::with_labels(mesh, labels), shifts: Vec::new() };
+        pools.components.find(mesh, liquid);
+        pools.find_shifts(mesh, liquid);
+        pools
     }
 
-    pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.components.resize(regrid);
+    pub fn into_labels(self) -> Field<D> {
+        self.components.into_labels()
     }
 
-    /// Finds the pools, and by Newton's method the shift that gives each its volume.
+    /// By Newton's method, the shift that gives each pool its volume.
     ///
     /// A pool that is owed nothing lies wholly in a body's smoothed edge. If it still weighs, it is dried.
-    pub fn find(&mut self, mesh: &Mesh<D>, liquid: &Liquid<D>) {
-        self.components.find(mesh, liquid);
+    fn find_shifts(&mut self, mesh: &Mesh<D>, liquid: &Liquid<D>) {
         let (comm, cell) = (mesh.communicator(), liquid.gauge.ramp.cell);
         let (volumes, most) = (self.components.tally(), MOST_SHIFT * cell);
         mesh.leaves().for_each((), |patch, ()| {
@@ -108,7 +120,6 @@ impl<const D: usize> Pools<D> {
             }
         });
         let mut volumes = volumes.totals(comm);
-        self.shifts.clear();
         self.shifts.resize(volumes.len(), 0.0);
         for iteration in 1.. {
             let before = self.shifts.clone();

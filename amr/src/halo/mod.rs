@@ -35,8 +35,15 @@ pub enum Interpolation {
 #[derive(Clone, Copy, Debug)]
 pub struct Stencil {
     width: i32,
-    corners: bool,
+    shape: Shape,
     interpolation: Interpolation,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Line(usize),
+    Star,
+    Full,
 }
 
 impl Stencil {
@@ -45,17 +52,31 @@ impl Stencil {
 
     /// Up to four layers past each side, without edges and corners.
     pub const fn star(width: i32) -> Self {
-        Self { width, corners: false, interpolation: Interpolation::Limited }
+        Self { width, shape: Shape::Star, interpolation: Interpolation::Limited }
+    }
+
+    /// Up to four layers past the two sides of one axis.
+    pub const fn line(axis: usize, width: i32) -> Self {
+        Self { shape: Shape::Line(axis), ..Self::star(width) }
     }
 
     /// Up to four layers all around.
     pub const fn full(width: i32) -> Self {
-        Self { corners: true, ..Self::star(width) }
+        Self { shape: Shape::Full, ..Self::star(width) }
     }
 
     /// With another interpolation than the limited one.
     pub const fn with(self, interpolation: Interpolation) -> Self {
         Self { interpolation, ..self }
+    }
+
+    /// The smallest box around what it reads for a region.
+    #[inline]
+    fn around<const D: usize>(self, region: Region<D>) -> Region<D> {
+        match self.shape {
+            Shape::Line(axis) => region.extended(axis, self.width, self.width),
+            _ => region.grown(self.width),
+        }
     }
 }
 
@@ -105,11 +126,12 @@ impl<const D: usize> Mesh<D> {
     }
 
     pub(crate) fn halo_routes(&self, location: Location, stencil: Stencil) -> &Routes<D> {
-        let (Stencil { width, corners, .. }, sloped) = (stencil, stencil.interpolation != Interpolation::Constant);
+        let (Stencil { width, shape, .. }, sloped) = (stencil, stencil.interpolation != Interpolation::Constant);
         assert!((1..=MAX_WIDTH).contains(&width), "a halo is 1 to {MAX_WIDTH} cells wide");
+        assert!(!matches!(shape, Shape::Line(axis) if axis >= D), "a line runs along one of the mesh's axes");
         assert!(location == Location::Cell || sloped, "faces have no constant interpolation");
         let plan = |patch: &Patch<D>| Plan::halo(self, patch, location, stencil);
-        self.routes(Purpose::Halo { location, width, corners, sloped }, self.base..self.grids.len(), &plan)
+        self.routes(Purpose::Halo { location, width, shape, sloped }, self.base..self.grids.len(), &plan)
     }
 }
 
@@ -121,7 +143,7 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
 
     /// The values of some cells of a patch, at least one, and around those.
     pub fn gather_around(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D, T> {
-        let wanted = self.source.field.location.of(cells).grown(self.stencil.width);
+        let wanted = self.stencil.around(self.source.field.location.of(cells));
         let mut tile = Tile::new(wanted);
         self.gather_into(patch, &mut tile);
         tile
@@ -129,20 +151,25 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
 
     /// Fills a block of the caller's, which must reach into the patch and no further than the stencil.
     pub fn gather_into(&self, patch: &Patch<D>, tile: &mut Block<D, T>) {
+        self.gather_part(patch, tile.region(), tile);
+    }
+
+    /// The same for a part of the block. The rest is left as it is.
+    pub fn gather_part(&self, patch: &Patch<D>, wanted: Region<D>, tile: &mut Block<D, T>) {
         let Source { mesh, field, walls, ref inbox, .. } = self.source;
-        let (plan, location, wanted) = (self.routes.plan(patch), field.location, tile.region());
-        assert!(location.of(patch.cells()).grown(self.stencil.width).encloses(wanted), "the halo is too narrow");
+        let (plan, location) = (self.routes.plan(patch), field.location);
+        assert!(self.stencil.around(location.of(patch.cells())).encloses(wanted), "the halo is too narrow");
         let own = location.of(patch.cells()).intersection(wanted);
         tile.copy(own, field[patch].view_or_zeros());
-        plan.gaps().for_each(|gap| self.source.fill(tile, patch, gap));
+        plan.gaps().for_each(|gap| self.source.fill(tile, wanted, patch, gap));
         for link in plan.links {
             let region = link.region.intersection(wanted);
             if !region.is_empty() {
                 tile.copy(region, inbox.view(link, &field.blocks));
             }
         }
-        let span = if self.stencil.corners { wanted } else { own };
-        Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(tile, span);
+        let span = if self.stencil.shape == Shape::Full { wanted } else { own };
+        Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(tile, wanted, span);
     }
 }
 
@@ -164,12 +191,18 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
         interpolation: Interpolation,
     ) -> Self {
         field.check(mesh.stamp);
-        Self { mesh, field, inbox: routes.post_blocks(&*mesh.comm, &field.blocks), walls, interpolation }
+        Self { mesh, field, inbox: routes.post_blocks(mesh, &field.blocks), walls, interpolation }
     }
 
-    /// Fills as much of a gap as the block holds.
-    pub fn fill(&self, block: &mut Block<D, T>, patch: &Patch<D>, (gap, links): (&Gap<D>, &[Link<D>])) {
-        let (region, location) = (gap.region.intersection(block.region()), self.field.location);
+    /// Fills as much of a gap as is `wanted`.
+    pub fn fill(
+        &self,
+        block: &mut Block<D, T>,
+        wanted: Region<D>,
+        patch: &Patch<D>,
+        (gap, links): (&Gap<D>, &[Link<D>]),
+    ) {
+        let (region, location) = (gap.region.intersection(wanted), self.field.location);
         let values = |link| self.inbox.view(link, &self.field.blocks);
         if region.is_empty() {
             return;
@@ -183,8 +216,11 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
         let mut coarse = Tile::new(gap.coarse);
         links.iter().for_each(|link| coarse.copy(link.region, values(link)));
         let (mesh, walls) = (self.mesh, self.walls);
-        Reflection { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, walls }
-            .fill(&mut coarse, gap.coarse);
+        Reflection { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, walls }.fill(
+            &mut coarse,
+            gap.coarse,
+            gap.coarse,
+        );
         refine::refine(block, region, coarse, location, self.interpolation);
     }
 }

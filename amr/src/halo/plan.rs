@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Interpolation, Stencil};
+use super::{Interpolation, Shape, Stencil};
 use crate::exchange::{Link, Plan};
 use crate::field::Location;
 use crate::mesh::{Grid, Mesh, Patch};
@@ -38,7 +38,7 @@ impl<const D: usize> Plan<D> {
         let (own, mut plan) = (location.of(patch.cells()), Self::default());
         // Slabs around the patch. With corners, each is as wide as the slabs before it have made the tile.
         let mut inner = own;
-        for axis in 0..D {
+        for axis in (0..D).filter(|&axis| !matches!(stencil.shape, Shape::Line(only) if only != axis)) {
             let (lo, hi, width) = (own.lo[axis], own.hi[axis], stencil.width);
             for slab in [inner.with(axis, lo - width..lo), inner.with(axis, hi..hi + width)] {
                 let gaps = plan.gaps.len();
@@ -55,7 +55,7 @@ impl<const D: usize> Plan<D> {
                     frame.link_all(slab, &mut plan.links);
                 }
             }
-            if stencil.corners {
+            if stencil.shape == Shape::Full {
                 inner = inner.extended(axis, width, width);
             }
         }

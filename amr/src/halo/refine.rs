@@ -8,8 +8,6 @@ use crate::field::Location;
 use crate::kernel::keep_loop;
 use crate::region::Region;
 
-const LANES: usize = 4;
-
 /// Gives each fine cell of a region the value of the coarse cell under it.
 #[inline]
 pub(crate) fn inject<const D: usize, T: Scalar>(fine: &mut Block<D, T>, region: Region<D>, coarse: View<D, T>) {
@@ -40,7 +38,9 @@ pub(super) fn refine<const D: usize, T: Scalar>(
         coarse = match (location == Location::Face(axis), limited) {
             (true, true) => along(&coarse, region, axis, |[_, a, b, _]| T::of(0.5) * (a + b)),
             (true, false) => {
-                along(&coarse, region, axis, |[w, a, b, e]| T::of(0.5625) * (a + b) - T::of(0.0625) * (w + e))
+                // In double precision, so that a uniform value in single precision stays exactly as it is.
+                let sum = |a: T, b: T| a.into() + b.into();
+                along(&coarse, region, axis, |[w, a, b, e]| T::of(0.5625 * sum(a, b) - 0.0625 * sum(w, e)))
             }
             (false, true) => {
                 along(&coarse, region, axis, |[far, c, near]| c + T::of(0.25) * limited_slope(c - far, near - c))
@@ -64,8 +64,22 @@ fn limited_slope<T: Scalar>(a: T, b: T) -> T {
 /// and their unused fourth value may lie in the tile's spare room.
 ///
 /// The result covers `wanted` along that axis. Loops run across the ends of rows, and what they leave there means nothing.
+#[inline(always)]
+fn along<const D: usize, T: Scalar, const K: usize>(
+    coarse: &Block<D, T>,
+    wanted: Region<D>,
+    axis: usize,
+    f: impl Fn([T; K]) -> T + Copy,
+) -> Tile<D, T> {
+    if const { size_of::<T>() == 4 } {
+        in_vectors::<D, 8, _, K, _>(coarse, wanted, axis, f)
+    } else {
+        in_vectors::<D, 4, _, K, _>(coarse, wanted, axis, f)
+    }
+}
+
 #[multiversion(targets("x86_64+avx2"))]
-fn along<const D: usize, T: Scalar, const K: usize, F: Fn([T; K]) -> T + Copy>(
+fn in_vectors<const D: usize, const LANES: usize, T: Scalar, const K: usize, F: Fn([T; K]) -> T + Copy>(
     coarse: &Block<D, T>,
     wanted: Region<D>,
     axis: usize,

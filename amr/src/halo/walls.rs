@@ -95,12 +95,11 @@ pub(super) struct Reflection<'a, const D: usize> {
 }
 
 impl<const D: usize> Reflection<'_, D> {
-    /// Fills what the block has beyond walls, across the lateral extent of `span`.
+    /// Fills what the `held` part of a block has beyond walls, across the lateral extent of `span`.
     #[inline]
-    pub fn fill<T: Scalar>(&self, block: &mut Block<D, T>, span: Region<D>) {
+    pub fn fill<T: Scalar>(&self, block: &mut Block<D, T>, held: Region<D>, span: Region<D>) {
         let grid = &self.mesh.grids[self.grid];
         let inside = self.location.of(Region::sized(grid.cells)).shifted(self.corner.map(|i| -i));
-        let held = block.region();
         for axis in (0..D).filter(|&axis| !grid.periodic[axis]) {
             let depths = [inside.lo[axis] - held.lo[axis], held.hi[axis] - inside.hi[axis]];
             // Layer by layer, since in a thin domain a mirror image can be a ghost of the other side.

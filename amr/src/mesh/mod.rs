@@ -14,6 +14,7 @@ pub(crate) use grid::{Grid, morton_key};
 pub(crate) use patch::Seam;
 pub use patch::{Beyond, Patch};
 
+use crate::bundle::Bundler;
 use crate::comm::{Communicator, SingleProcess};
 use crate::exchange::Atlas;
 use crate::parallel::Patches;
@@ -64,6 +65,7 @@ pub struct Mesh<const D: usize> {
     pub(crate) stamp: u64,
     pub(crate) atlas: Atlas<D>,
     pub(crate) comm: Arc<dyn Communicator>,
+    pub(crate) bundler: Bundler,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -114,8 +116,18 @@ impl<const D: usize> Mesh<D> {
         }
         let mut hasher = DefaultHasher::new();
         grids.iter().for_each(|grid| grid.places().hash(&mut hasher));
-        let mut mesh =
-            Self { domain, grids, base, top, patches: Vec::new(), starts, stamp: hasher.finish(), atlas, comm };
+        let mut mesh = Self {
+            domain,
+            grids,
+            base,
+            top,
+            patches: Vec::new(),
+            starts,
+            stamp: hasher.finish(),
+            atlas,
+            comm,
+            bundler: Bundler::default(),
+        };
         let places = mesh.grids.iter().enumerate().flat_map(|(n, grid)| grid.places().iter().map(move |&p| (n, p)));
         mesh.patches = places.map(|(grid, place)| Patch::new(&mesh, grid, place)).collect();
         mesh

@@ -97,10 +97,8 @@ impl<const D: usize> ExtraTerm<D> for () {
 pub struct Poisson<const D: usize> {
     operator: Laplacian<D>,
     v_cycle: VCycle<D>,
-    residual: Field<D>,
-    direction: Field<D>,
-    /// A times the direction.
-    image: Field<D>,
+    /// The residual, the direction, and A times that. They are made by the first solve that is lent none.
+    vectors: Option<[Field<D>; 3]>,
     register: FluxRegister<D>,
     /// See [`Self::reducing_by`].
     least_reduction: f64,
@@ -110,17 +108,8 @@ impl<const D: usize> Poisson<D> {
     /// `open` says, by axis and side, on which walls x is zero. Nothing flows through the others. The density
     /// must be set before anything else.
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
-        let field = || Field::new(mesh, Location::Cell);
         let (operator, v_cycle) = (Laplacian::new(mesh, open), VCycle::new(mesh));
-        Self {
-            operator,
-            v_cycle,
-            residual: field(),
-            direction: field(),
-            image: field(),
-            register: FluxRegister::new(mesh),
-            least_reduction: 0.0,
-        }
+        Self { operator, v_cycle, vectors: None, register: FluxRegister::new(mesh), least_reduction: 0.0 }
     }
 
     /// Makes each solve go on for a few iterations, within its tolerance too, until its residual has fallen by this factor. A
@@ -134,7 +123,7 @@ impl<const D: usize> Poisson<D> {
         self.operator.resize(regrid);
         self.v_cycle.resize(regrid);
         self.register.resize(regrid);
-        [&mut self.residual, &mut self.direction, &mut self.image].into_iter().for_each(|field| regrid.resize(field));
+        self.vectors.iter_mut().flatten().for_each(|field| regrid.resize(field));
     }
 
     /// Sets rho from its values on the faces of the leaves, which are positive, and d to zero.
@@ -195,8 +184,23 @@ impl<const D: usize> Poisson<D> {
         extra: &mut dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> Result<Solved, Stalled> {
+        let mut vectors = self.vectors.take().unwrap_or_else(|| [(); 3].map(|()| Field::new(mesh, Location::Cell)));
+        let solved = self.solve_in(mesh, (x, &mut vectors), tolerance, extra, rhs);
+        self.vectors = Some(vectors);
+        solved
+    }
+
+    /// As `solve_with`, in three cell fields of the caller's, which can use their memory for other things between solves.
+    pub fn solve_in(
+        &mut self,
+        mesh: &Mesh<D>,
+        (x, [residual, direction, image]): (&mut Field<D>, &mut [Field<D>; 3]),
+        tolerance: f64,
+        extra: &mut dyn ExtraTerm<D>,
+        rhs: &Rhs<D>,
+    ) -> Result<Solved, Stalled> {
         extra.prepare(mesh, x);
-        let (mut solved, largest_rhs) = self.start(mesh, x, tolerance, extra, rhs);
+        let (mut solved, largest_rhs) = self.start(mesh, (x, [residual, image]), tolerance, extra, rhs);
         let first = solved.residual;
         let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
         let (mut best, mut curvature) = (solved, 0.0);
@@ -211,22 +215,22 @@ impl<const D: usize> Poisson<D> {
                 break;
             }
             if solved.iterations == MAX_ITERATIONS {
-                return Err(self.stalled(mesh, solved));
+                return Err(stalled(mesh, residual, solved));
             }
-            self.v_cycle.cycle(mesh, &self.operator, &self.residual, 1.0 / solved.residual);
-            self.choose_direction(mesh, (solved.iterations > 0).then_some(curvature));
-            extra.prepare(mesh, &self.direction);
+            self.v_cycle.cycle(mesh, &self.operator, residual, 1.0 / solved.residual);
+            self.choose_direction(mesh, direction, (solved.iterations > 0).then_some((image, curvature)));
+            extra.prepare(mesh, direction);
             let slope;
-            [slope, curvature] = self.apply_to_direction(mesh, extra);
+            [slope, curvature] = self.apply_to_direction(mesh, extra, [residual, direction], image);
             if !(slope / curvature).is_finite() {
-                return Err(self.stalled(mesh, solved));
+                return Err(stalled(mesh, residual, solved));
             }
-            solved.residual = self.descend(mesh, x, slope / curvature);
+            solved.residual = descend(mesh, [x, residual], [direction, image], slope / curvature);
             solved.iterations += 1;
             best = if solved.residual < best.residual { solved } else { best };
         }
         if !solved.residual.is_finite() {
-            return Err(self.stalled(mesh, solved));
+            return Err(stalled(mesh, residual, solved));
         }
         mesh.restrict(x);
         Ok(solved)
@@ -242,17 +246,17 @@ impl<const D: usize> Poisson<D> {
     fn start(
         &mut self,
         mesh: &Mesh<D>,
-        x: &Field<D>,
+        (x, [residuals, image]): (&Field<D>, [&mut Field<D>; 2]),
         tolerance: f64,
         extra: &dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> (Solved, f64) {
         let halo = Laplacian::halo(mesh, x);
-        mesh.leaves().for_each((&mut self.image, &mut self.register), |patch, (image, ledger)| {
+        mesh.leaves().for_each((&mut *image, &mut self.register), |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);
             extra.add(patch, image);
         });
-        let (arrivals, outputs) = (self.register.arrivals(mesh), (&mut self.residual, &mut self.image));
+        let (arrivals, outputs) = (self.register.arrivals(mesh), (&mut *residuals, image));
         let ([total], [mut residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
             arrivals.settle(patch, image);
             for &leaf in patch.leaves() {
@@ -268,7 +272,7 @@ impl<const D: usize> Poisson<D> {
         let is_singular = closed && self.operator.diagonal.is_zero();
         let unmatched = if is_singular { total / domain.size.iter().product::<f64>() } else { 0.0 };
         if unmatched.abs() > (1e-3 * tolerance.min(residual)).max(1e-15 * residual) {
-            [residual] = mesh.leaves().max(&mut self.residual, |patch, residual| {
+            [residual] = mesh.leaves().max(residuals, |patch, residual| {
                 patch.leaves().iter().for_each(|&leaf| residual.apply(leaf, move |r| r - unmatched));
                 [largest(patch, residual)]
             });
@@ -276,68 +280,81 @@ impl<const D: usize> Poisson<D> {
         (Solved { iterations: 0, residual, unmatched }, largest_rhs)
     }
 
-    /// The V-cycle's correction, made conjugate to the last direction. This form (Notay 2000) does not need the
-    /// preconditioner to be exactly linear, which in single precision it is not.
-    fn choose_direction(&mut self, mesh: &Mesh<D>, last_curvature: Option<f64>) {
+    /// The V-cycle's correction, made conjugate to the `last` direction, whose image and curvature are given. This form
+    /// (Notay 2000) does not need the preconditioner to be exactly linear, which in single precision it is not.
+    fn choose_direction(&self, mesh: &Mesh<D>, direction: &mut Field<D>, last: Option<(&Field<D>, f64)>) {
         let correction = &self.v_cycle.correction;
-        let Some(curvature) = last_curvature else {
-            return mesh.all().for_each(&mut self.direction, |patch, direction| {
+        let Some((image, curvature)) = last else {
+            return mesh.all().for_each(direction, |patch, direction| {
                 direction.set(patch.cells(), correction[patch].view(), f64::from);
             });
         };
         let [overlap] = mesh.leaves().sum((), |patch, ()| {
-            let inputs = (correction[patch].view(), self.image[patch].view());
+            let inputs = (correction[patch].view(), image[patch].view());
             [integral(patch, |leaf| sum_of(leaf, inputs, |(z, q)| f64::from(z) * q))]
         });
         let share = overlap / curvature;
-        mesh.all().for_each(&mut self.direction, |patch, direction| {
+        mesh.all().for_each(direction, |patch, direction| {
             direction.update(patch.cells(), correction[patch].view(), move |d, z| f64::from(z) - share * d);
         });
     }
 
     /// Sets the image to A d, and returns d.r and d.A d.
-    fn apply_to_direction(&mut self, mesh: &Mesh<D>, extra: &dyn ExtraTerm<D>) -> [f64; 2] {
-        let halo = Laplacian::halo(mesh, &self.direction);
-        let outputs = (&mut self.image, &mut self.register);
+    fn apply_to_direction(
+        &mut self,
+        mesh: &Mesh<D>,
+        extra: &dyn ExtraTerm<D>,
+        [residual, direction]: [&Field<D>; 2],
+        image: &mut Field<D>,
+    ) -> [f64; 2] {
+        let halo = Laplacian::halo(mesh, direction);
+        let outputs = (&mut *image, &mut self.register);
         let [slope, curvature] = mesh.leaves().sum(outputs, |patch, (image, ledger)| {
             self.operator.apply(patch, &halo, image, ledger);
             extra.add(patch, image);
-            [&self.residual[patch], image].map(|other| {
-                integral(patch, |leaf| {
-                    sum_of(leaf, (self.direction[patch].view(), other.view()), |(d, other)| d * other)
-                })
+            [&residual[patch], image].map(|other| {
+                integral(patch, |leaf| sum_of(leaf, (direction[patch].view(), other.view()), |(d, other)| d * other))
             })
         });
         if !mesh.is_refined() {
             return [slope, curvature];
         }
         let arrivals = self.register.arrivals(mesh);
-        let [at_seams] = mesh.leaves().sum(&mut self.image, |patch, image| {
+        let [at_seams] = mesh.leaves().sum(image, |patch, image| {
             let mut sum = 0.0;
             arrivals.for_each(patch, |cell, gain| {
                 image[cell] += gain;
-                sum += gain * self.direction[patch][cell];
+                sum += gain * direction[patch][cell];
             });
             [sum * patch.cell_volume()]
         });
         [slope, curvature + at_seams]
     }
+}
 
-    /// Moves x along the direction, and returns the largest residual.
-    fn descend(&mut self, mesh: &Mesh<D>, x: &mut Field<D>, step: f64) -> f64 {
-        mesh.leaves().max((x, &mut self.residual), |patch, (x, residual)| {
-            for &leaf in patch.leaves() {
-                x.update(leaf, self.direction[patch].view(), move |x, d| x + step * d);
-                residual.update(leaf, self.image[patch].view(), move |r, q| r - step * q);
-            }
-            [largest(patch, residual)]
-        })[0]
-    }
+/// Moves x along the direction, and returns the largest residual.
+fn descend<const D: usize>(
+    mesh: &Mesh<D>,
+    moved: [&mut Field<D>; 2],
+    [direction, image]: [&Field<D>; 2],
+    step: f64,
+) -> f64 {
+    mesh.leaves().max(moved, |patch, [x, residual]| {
+        for &leaf in patch.leaves() {
+            x.update(leaf, direction[patch].view(), move |x, d| x + step * d);
+            residual.update(leaf, image[patch].view(), move |r, q| r - step * q);
+        }
+        [largest(patch, residual)]
+    })[0]
+}
 
-    fn stalled(&self, mesh: &Mesh<D>, Solved { iterations, residual, .. }: Solved) -> Stalled {
-        let place = mesh.leaves().place_of_max(|patch, cell| self.residual[patch][cell].abs());
-        Stalled { iterations, residual, place: place.to_vec() }
-    }
+fn stalled<const D: usize>(
+    mesh: &Mesh<D>,
+    residuals: &Field<D>,
+    Solved { iterations, residual, .. }: Solved,
+) -> Stalled {
+    let place = mesh.leaves().place_of_max(|patch, cell| residuals[patch][cell].abs());
+    Stalled { iterations, residual, place: place.to_vec() }
 }
 
 #[inline(always)]

@@ -59,7 +59,7 @@ impl<'a, T: Scalar> Ghosts<'a, T> {
 }
 
 /// Sets the rows of `out` that `cells` touches to `f(x, A x, inputs)`. Past a wall A x counts as zero.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T; N]) -> T>(
     out: &mut Block<D, T>,
     cells: Region<D>,

@@ -79,8 +79,9 @@ impl<const D: usize> VCycle<D> {
     /// Collects a grid's right-hand side, from its leaves and from the finer grid, and sweeps once from zero.
     fn start(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
         let (residual, scale) = leaves;
-        let finer_residual = Means::new(mesh, grid, Location::Cell, &self.spare.blocks[mesh.ids(grid).end..]);
-        let finer_flux = self.register.arrivals_on(mesh, Some(grid));
+        let finer = &self.spare.blocks[mesh.ids(grid).end..];
+        let (finer_residual, finer_flux) = mesh
+            .together(|| (Means::new(mesh, grid, Location::Cell, finer), self.register.arrivals_on(mesh, Some(grid))));
         mesh.on_grid(grid).for_each((&mut self.rhs, &mut self.correction), |patch, (rhs, correction)| {
             for &leaf in patch.leaves() {
                 rhs.set(leaf, residual[patch].view(), move |r| (scale * r) as f32);
@@ -139,7 +140,7 @@ impl<const D: usize> VCycle<D> {
     fn add_coarse_correction(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize) {
         const SIZE: usize = PATCH_SIZE as usize;
         let routes = mesh.parent_routes(grid);
-        let inbox = routes.post_blocks(&*mesh.comm, &self.correction.blocks);
+        let inbox = routes.post_blocks(mesh, &self.correction.blocks);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.rhs), |patch, (sum, rhs)| {
             let (plan, values) = (routes.plan(patch), |link| inbox.view(link, &self.correction.blocks));
             for ((axis, side), (_, links)) in patch.sides(Beyond::Coarser).zip(plan.gaps()) {

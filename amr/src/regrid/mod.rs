@@ -116,6 +116,11 @@ impl<const D: usize> Regrid<'_, D> {
     /// Fills new patches so that each cell has the divergence of the coarse one under it. Faces that stay keep their
     /// values. The field must have been restricted.
     pub fn transfer_faces(&self, faces: &mut FaceField<D>, walls: &[impl Walls<D>; D]) {
+        self.transfer_vector(faces, walls);
+    }
+
+    /// The same in either precision.
+    pub fn transfer_vector<T: Scalar>(&self, faces: &mut FaceField<D, T>, walls: &[impl Walls<D>; D]) {
         if let Some(old) = &self.migrated_from {
             return faces.iter_mut().for_each(|field| self.migrate(old, field));
         }
@@ -130,9 +135,9 @@ impl<const D: usize> Regrid<'_, D> {
                     sides.filter_map(|side| mesh.shared_faces(patch, axis, side)).collect()
                 };
                 mesh.copy_links(
-                    mesh.routes(Purpose::OldFaces(grid, axis), grid..grid + 1, &shared),
+                    [mesh.routes(Purpose::OldFaces(grid, axis), grid..grid + 1, &shared)],
                     mesh.on_grid(grid),
-                    field,
+                    [field],
                 );
             }
             mesh.on_grid(grid).for_each(faces.each_mut(), |patch, faces| {
@@ -148,21 +153,21 @@ impl<const D: usize> Regrid<'_, D> {
         self.previous[patch.id()].is_none()
     }
 
-    fn migrate(&self, old: &Mesh<D>, field: &mut Field<D>) {
+    fn migrate<T: Scalar>(&self, old: &Mesh<D>, field: &mut Field<D, T>) {
         field.check(self.old_stamp);
         let whole =
             |patch: &Patch<D>| Link::new(old, (patch.grid, patch.place()), field.location.of(patch.cells()), [0; D]);
         let plans =
             self.mesh.patches.iter().map(|patch| self.is_new(patch).then(|| whole(patch)).into_iter().collect());
         let routes = Routes::new(old, 0, plans.collect());
-        let inbox = routes.post_blocks(&*old.comm, &field.blocks);
+        let inbox = routes.post_blocks(old, &field.blocks);
         self.resize(field);
         self.mesh.all().for_each(field, |patch, block| {
             routes.plan(patch).links.iter().for_each(|link| block.copy(link.region, inbox.mail(link)));
         });
     }
 
-    fn interpolate(&self, grid: usize, field: &mut Field<D>, walls: &dyn Walls<D>) {
+    fn interpolate<T: Scalar>(&self, grid: usize, field: &mut Field<D, T>, walls: &dyn Walls<D>) {
         let (mesh, location) = (self.mesh, field.location);
         let routes = mesh.routes(Purpose::Prolongation(grid, location), grid..grid + 1, &|patch| {
             let mut plan = Plan::default();
@@ -176,7 +181,7 @@ impl<const D: usize> Regrid<'_, D> {
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
         let source = Source::new(mesh, field, routes, walls, Interpolation::Limited);
         mesh.on_grid(grid).for_each(&mut blocks, |patch, block| {
-            routes.plan(patch).gaps().for_each(|gap| source.fill(block, patch, gap));
+            routes.plan(patch).gaps().for_each(|gap| source.fill(block, block.region(), patch, gap));
         });
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
     }

@@ -1,5 +1,6 @@
 //! Checksums that can be taken in pieces, in any order and on any rank.
 
+use crate::block::Scalar;
 use crate::comm::Communicator;
 use crate::field::Field;
 use crate::mesh::Mesh;
@@ -45,14 +46,14 @@ impl Checksum {
     }
 }
 
-impl<const D: usize> Field<D> {
+impl<const D: usize, T: Scalar> Field<D, T> {
     /// A digest of the bits of the uncovered values and of where they are. Collective.
     pub fn checksum(&self, mesh: &Mesh<D>) -> u64 {
         let mix = |hash: u64, word: u64| scrambled((hash ^ word).wrapping_add(GOLDEN));
         let parts = mesh.leaves().sum((), |patch, ()| {
             let place = patch.corner().iter().fold(mix(0, patch.level() as u64), |hash, &i| mix(hash, i as u64));
             let indices = patch.leaves().iter().flat_map(|&leaf| self.location.of(leaf).indices());
-            let hash = indices.fold(place, |hash, index| mix(hash, self[patch][index].to_bits()));
+            let hash = indices.fold(place, |hash, index| mix(hash, self[patch][index].into().to_bits()));
             [0, 16, 32, 48].map(|shift| f64::from((hash >> shift) as u16))
         });
         parts.iter().fold(0, |hash, part| mix(hash, part.to_bits()))

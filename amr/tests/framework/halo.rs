@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use hashbrown::HashMap;
+use plunge_amr::{Block, with_team};
 use plunge_amr::{Domain, Even, Field, Index, Interpolation, Location, Mesh, Patch, Side, Stencil, Wall, Walls};
 use proptest::prelude::*;
 
@@ -15,6 +16,8 @@ in_2d_and_3d!(
     limited_ghosts_make_no_new_extremum,
     a_sparse_field_gathers_as_if_its_missing_patches_were_zero,
     seams_alone_get_the_bits_of_a_whole_restriction,
+    a_line_and_a_part_of_a_tile_get_the_bits_of_a_whole_halo,
+    halos_that_are_sent_together_are_those_sent_apart,
 );
 
 #[derive(Clone, Copy, Debug)]
@@ -168,6 +171,44 @@ fn seams_alone_get_the_bits_of_a_whole_restriction<const D: usize>() {
             assert!(
                 patch.cells().faces(axis).indices().all(|face| faces[axis][patch][face] == whole[axis][patch][face])
             );
+        }
+    });
+}
+
+fn a_line_and_a_part_of_a_tile_get_the_bits_of_a_whole_halo<const D: usize>() {
+    check::<D, _>((domains::<D>(), marks(3), 1..=4, 0..=D), |(domain, marks, width, location)| {
+        let (mesh, location) = (refined(domain, 3, &marks), locations::<D>().nth(location).unwrap());
+        let (field, walls) = (noise(&mesh, location, 0.0), Wall::Value(0.25));
+        let full = mesh.halo(&field, Stencil::full(width), &walls);
+        for axis in 0..D {
+            let line = mesh.halo(&field, Stencil::line(axis, width), &walls);
+            for patch in mesh.all().iter() {
+                let (whole, along) = (full.gather(patch), line.gather(patch));
+                let wanted = location.of(patch.cells()).extended(axis, width, width);
+                let mut part = Block::new(whole.region());
+                part.fill(whole.region(), 7.0);
+                full.gather_part(patch, wanted, &mut part);
+                assert!(wanted.indices().all(|index| along[index] == whole[index] && part[index] == whole[index]));
+                assert!(whole.region().indices().all(|index| wanted.contains(index) || part[index] == 7.0));
+            }
+        }
+    });
+}
+
+fn halos_that_are_sent_together_are_those_sent_apart<const D: usize>() {
+    with_team(3, |ranks| {
+        let mut mesh = Mesh::<D>::shared(domain(first([40, 35, 20]), first([true, false, false])), 2, ranks);
+        mesh.regrid(|tags| mark(tags, &[(1, [0.1; 3], [0.6; 3])]));
+        mesh.balance(|_| 1.0);
+        let fields = [Location::Cell, Location::Face(1), Location::Cell].map(|location| noise(&mesh, location, 0.5));
+        // They reach different ranks, and are read in another order than they were sent in.
+        let stencils = [Stencil::line(0, 3), Stencil::full(2), Stencil::NEAREST];
+        let start = || from_fn::<_, 3, _>(|n| mesh.halo(&fields[n], stencils[n], &Even));
+        let (together, apart) = (mesh.together(start), start());
+        for (n, patch) in [2, 0, 1].into_iter().flat_map(|n| mesh.all().iter().map(move |patch| (n, patch))) {
+            let (ours, theirs) = (together[n].gather(patch), apart[n].gather(patch));
+            let read = fields[n].location().of(patch.cells()).extended(0, 1, 1);
+            assert!(read.indices().all(|index| ours[index] == theirs[index]));
         }
     });
 }

@@ -21,6 +21,7 @@ in_2d_and_3d!(
     the_operator_is_symmetric_and_positive,
     a_projection_leaves_the_divergence_at_the_tolerance,
     threads_do_not_change_a_bit,
+    what_lent_fields_held_does_not_change_a_bit,
 );
 
 /// Open at the top of the second axis, like a tank.
@@ -205,6 +206,19 @@ fn threads_do_not_change_a_bit<const D: usize>() {
         (x.checksum(&mesh), solved.residual.to_bits())
     };
     assert_eq!(with_threads(1, run).unwrap(), with_threads(2, run).unwrap());
+}
+
+fn what_lent_fields_held_does_not_change_a_bit<const D: usize>() {
+    let mesh = l_shaped(1, [false; D]);
+    let (mut poisson, rhs) = (solver(&mesh, tank(), &heavy_drop(&mesh)), noise(&mesh, Location::Cell, 0.0));
+    let (own, _) = solve(&mesh, &mut poisson, &rhs, 1e-8).unwrap();
+
+    let mut lent = [0, 1, D - 1].map(|axis| noise(&mesh, Location::Face(axis), 1.0).relocated(&mesh, Location::Cell));
+    let mut x = Field::new(&mesh, Location::Cell);
+    poisson
+        .solve_in(&mesh, (&mut x, &mut lent), 1e-8, &mut (), &|patch, region, b| b.copy(region, rhs[patch].view()))
+        .unwrap();
+    assert_eq!(x.checksum(&mesh), own.checksum(&mesh));
 }
 
 fn with_diagonal<const D: usize>(mesh: &Mesh<D>, diagonal: impl Fn([f64; D]) -> f64 + Sync) -> Poisson<D> {

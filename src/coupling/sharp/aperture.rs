@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Patch, Tile, moved};
+use plunge_amr::{Block, Patch, Region, Side, Tile, max_of, moved};
 
 use super::joints::{Joints, rise};
 use crate::math::{clamp, max, mean, min, select};
@@ -39,22 +39,42 @@ fn step(distance: f64) -> f64 {
     select(distance > 0.0, tail, 1.0 - tail)
 }
 
-/// The solid shares of a patch's faces, from the distance on its cells and a [`MARGIN`], and the distance anywhere. A shell's
-/// half thickness is `known`, and any other is sounded.
+/// The cells of a patch that may have a face with a solid share, from the distance on them and one more all around.
+pub fn reached_cells<const D: usize>(patch: &Patch<D>, psi: &Block<D>) -> Region<D> {
+    let reach = (HALF_WIDTH + 0.5) * patch.spacing().into_iter().fold(0.0, max);
+    let mut cells = patch.cells().grown(1);
+    let is_clear = |cells| max_of(cells, psi.view(), |psi| -psi) < -reach;
+    if is_clear(cells) {
+        return Region::EMPTY;
+    }
+    for axis in (0..D).rev() {
+        while is_clear(cells.end(axis, Side::Low)) {
+            cells.lo[axis] += 1;
+        }
+        while is_clear(cells.end(axis, Side::High)) {
+            cells.hi[axis] -= 1;
+        }
+    }
+    cells.grown(1).intersection(patch.cells())
+}
+
+/// The solid shares of a patch's faces, from the distance on its cells and a [`MARGIN`], and the distance anywhere. They are zero
+/// beyond the [reached](reached_cells) `cells`. A shell's half thickness is `known`, and any other is sounded.
 pub fn solid_shares<const D: usize>(
-    patch: &Patch<D>,
+    (patch, cells): (&Patch<D>, Region<D>),
     psi: &Block<D>,
     distance: impl Fn([f64; D]) -> f64,
     known: Option<f64>,
 ) -> [Block<D>; D] {
     let cell = patch.spacing().into_iter().fold(0.0, max);
-    let (rounded, around) = (round_edges(patch, psi, cell), patch.cells().grown(1));
-    let half_thickness = known.map_or_else(|| sound(patch, psi, cell, distance), |half| Tile::filled(around, half));
-    let (per_cell, joints) = (cell.recip(), Joints::new(patch, psi, cell));
+    let (rounded, around) = (round_edges(cells.grown(2), psi, cell), cells.grown(1));
+    let half_thickness =
+        known.map_or_else(|| sound((patch, around), psi, cell, distance), |half| Tile::filled(around, half));
+    let (per_cell, joints) = (cell.recip(), Joints::new((patch, cells), psi, cell));
     from_fn(|axis| {
         let mut share = Block::new(patch.cells().faces(axis));
         share.set(
-            share.region(),
+            cells.faces(axis),
             (rounded.line(axis, -2), psi.line(axis, -2), half_thickness.line(axis, -1)),
             #[inline(always)]
             move |([a, b, c, d], [before, low, high, after], [first, second])| {
@@ -72,7 +92,7 @@ pub fn solid_shares<const D: usize>(
                 1.0 - (1.0 - solid) * (1.0 - seal)
             },
         );
-        share.update(share.region(), joints.on(axis).view(), max);
+        share.update(cells.faces(axis), joints.on(axis).view(), max);
         share
     })
 }
@@ -86,15 +106,15 @@ pub fn whole_shares<const D: usize>(patch: &Patch<D>, psi: &Block<D>) -> [Block<
     })
 }
 
-/// The distance with a continuous slope, two cells around the patch.
+/// The distance with a continuous slope.
 ///
 /// Where a slope jumps by J at m cells from a cell, the second differences over one and two cells are e1 = J (1 - m) and
 /// e2 = e1 + J. Adding e1^2 / 4J turns the kink into a parabola, and changes a smooth distance by only h^2 kappa / 12,
 /// which is most of what the step would make a curved hull too fat by.
-fn round_edges<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: f64) -> Tile<D> {
-    let mut rounded = Tile::new(patch.cells().grown(2));
+fn round_edges<const D: usize>(cells: Region<D>, psi: &Block<D>, cell: f64) -> Tile<D> {
+    let mut rounded = Tile::new(cells);
     rounded.set(
-        patch.cells().grown(2),
+        cells,
         from_fn::<_, D, _>(|axis| psi.line(axis, -2)),
         #[inline(always)]
         move |lines: [[f64; 5]; D]| {
@@ -109,13 +129,18 @@ fn round_edges<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: f64) -> T
     rounded
 }
 
-/// Half the body's thickness under the surface that is nearest to each cell, one cell around the patch. It is found
+/// Half the body's thickness under the surface that is nearest to each of some cells. It is found
 /// from the distance at a point [`SOUNDING`] cells under that surface, and is no less than half of that at an edge of 90
 /// degrees or more.
-fn sound<const D: usize>(patch: &Patch<D>, psi: &Block<D>, cell: f64, distance: impl Fn([f64; D]) -> f64) -> Tile<D> {
-    let (mut half_thickness, depth) = (Tile::new(patch.cells().grown(1)), SOUNDING * cell);
+fn sound<const D: usize>(
+    (patch, cells): (&Patch<D>, Region<D>),
+    psi: &Block<D>,
+    cell: f64,
+    distance: impl Fn([f64; D]) -> f64,
+) -> Tile<D> {
+    let (mut half_thickness, depth) = (Tile::new(cells), SOUNDING * cell);
     let size = |vector: [f64; D]| vector.iter().map(|part| part * part).sum::<f64>().sqrt();
-    half_thickness.set_each(patch.cells().grown(1), |index| {
+    half_thickness.set_each(cells, |index| {
         if psi[index].abs() > (HALF_WIDTH + 0.5) * cell {
             return depth;
         }

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use glam::DVec3;
-use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Stencil, Tally, Tile};
+use plunge_amr::{Block, Even, FaceField, Field, Halo, Mesh, Patch, Region, Stencil, Tally, Tile};
 
 use super::Hull;
 use super::hull::Part;
@@ -24,7 +24,7 @@ const STRONGEST: f64 = 30.0;
 pub struct Sheared<'a, const D: usize> {
     pub mixture: &'a Mixture<'a, D>,
     /// At the middle of the step, with a halo.
-    pub middle: &'a [Halo<'a, D>; D],
+    pub middle: &'a [Halo<'a, D, f32>; D],
     /// At its end, but for the pressure, and what that pressure's gradient is divided by.
     pub velocity: &'a FaceField<D>,
     pub inertia: &'a FaceField<D>,
@@ -34,10 +34,10 @@ pub struct Sheared<'a, const D: usize> {
 }
 
 impl<const D: usize> Hull<D> {
-    /// The drag per unit of slip and of volume on the faces of a patch's leaf bounds that are normal to an axis. A body must be
+    /// The drag per unit of slip and of volume on the faces of some cells that are normal to an axis. A body must be
     /// [on](Self::on) the patch.
-    pub fn drag(&self, patch: &Patch<D>, axis: usize, viscosity: &Block<D>) -> Tile<D> {
-        let (faces, per_area) = (patch.leaf_bounds().faces(axis), patch.spacing().map(|h| 1.0 / (h * h)));
+    pub fn drag(&self, (patch, cells): (&Patch<D>, Region<D>), axis: usize, viscosity: &Block<D>) -> Tile<D> {
+        let (faces, per_area) = (cells.faces(axis), patch.spacing().map(|h| 1.0 / (h * h)));
         let (mut psi, mut drag) = (Tile::new(faces.grown(1)), Tile::new(faces));
         psi.set(faces.grown(1), self.on(patch).expect("a body is there").distance.line(axis, -1), mean);
         let most = STRONGEST * per_area.into_iter().fold(0.0, max);
@@ -57,17 +57,17 @@ impl<const D: usize> Hull<D> {
     pub fn shear_loads(&self, mesh: &Mesh<D>, solids: Solids, flow: &Sheared<D>) -> Vec<Load> {
         let (loads, pressure) = (Tally::new(solids.iter().count()), mesh.halo(flow.pressure, Stencil::NEAREST, &Even));
         mesh.level(mesh.levels() - 1).for_each((), |patch, ()| {
-            let Some(near) = self.on(patch) else { return };
-            let (mu, p) = (flow.mixture.on(patch).viscosity(patch), pressure.gather(patch));
-            let mut force: [_; D] = from_fn(|axis| Tile::filled(patch.cells().faces(axis), 0.0));
-            let middle = flow.middle.each_ref().map(|halo| halo.gather(patch));
+            let Some((near, cells)) = self.reached(patch) else { return };
+            let (mu, p) = (flow.mixture.on(patch).viscosity(cells), pressure.gather_around(patch, cells));
+            let mut force: [_; D] = from_fn(|axis| Tile::filled(cells.faces(axis), 0.0));
+            let middle = flow.middle.each_ref().map(|halo| halo.gather_around(patch, cells));
             add_stress(patch, &mu, &middle, 1.0, &mut force.each_mut().map(|tile| &mut **tile));
             for axis in 0..D {
-                let (faces, scale) = (patch.cells().faces(axis), flow.dt / patch.spacing()[axis]);
-                let mut slip = near.velocity(patch, axis, |body| (*solids.motion(body)).into());
+                let (faces, scale) = (cells.faces(axis), flow.dt / patch.spacing()[axis]);
+                let mut slip = near.velocity(cells, axis, |body| (*solids.motion(body)).into());
                 let inputs = (flow.velocity[axis][patch].view(), flow.inertia[axis][patch].view(), p.line(axis, -1));
                 slip.update(faces, inputs, move |wall, (u, rho, [low, high])| u - scale * (high - low) / rho - wall);
-                let (drag, solid) = (self.drag(patch, axis, &mu), self.solid(axis)[patch].view());
+                let (drag, solid) = (self.drag((patch, cells), axis, &mu), self.solid(axis)[patch].view());
                 force[axis].update(faces, (drag.view(), slip.view(), solid), |stress, (drag, slip, solid)| {
                     stress + select((solid > 0.0) & (solid <= CLOSED), (1.0 - solid) / solid * drag * slip, 0.0)
                 });
@@ -81,8 +81,8 @@ impl<const D: usize> Hull<D> {
 /// A body's share of a force per unit volume on the low faces of a patch's cells.
 fn share_of<const D: usize>(patch: &Patch<D>, part: &Part<D>, force: &[Tile<D>; D]) -> Load {
     let mut load = Load::default();
-    for start in patch.cells().rows() {
-        let length = patch.cells().extent(0);
+    for start in part.cells.rows() {
+        let length = part.cells.extent(0);
         let rows: [_; D] = from_fn(|axis| (part.shares[axis].row(start, length), force[axis].row(start, length)));
         for i in (0..length).filter(|&i| rows.iter().any(|(shares, _)| shares[i] > 0.0)) {
             let cell = plunge_amr::moved(start, 0, i as i32);

@@ -7,11 +7,11 @@ use std::array::from_fn;
 
 use glam::{DQuat, DVec3};
 use plunge_amr::{
-    Beyond, Block, Even, FaceField, Field, Index, Location, Mesh, PATCH_SIZE, Patch, Regrid, Stencil, Tile,
+    Beyond, Block, Even, FaceField, Field, Index, Location, Mesh, PATCH_SIZE, Patch, Region, Regrid, Stencil, Tile,
 };
 use plunge_amr::{max_of, moved};
 
-use super::aperture::{HALF_WIDTH, solid_shares, whole_shares};
+use super::aperture::{HALF_WIDTH, reached_cells, solid_shares, whole_shares};
 use super::distance::Distance;
 use crate::body::{Load, Twist};
 use crate::math::{max, min, to_vector};
@@ -28,6 +28,8 @@ pub struct Hull<const D: usize> {
     faces: FaceField<D>,
     cells: Field<D>,
     is_near: Vec<bool>,
+    /// By patch, a box around the cells of which any face has a solid share.
+    reached: Vec<Region<D>>,
     patches: Vec<Near<D>>,
 }
 
@@ -47,6 +49,8 @@ pub struct Part<const D: usize> {
     pub body: usize,
     /// Of each face, the share that moves with it.
     pub shares: [Block<D>; D],
+    /// A box around the cells that have such a face.
+    pub cells: Region<D>,
     /// Its rows of B: for each cell at its surface, the load of a unit of pressure there.
     pub rows: Vec<(Index<D>, Load)>,
     /// Whether it is sealed to a wall or to another body, so that the fluid does not surround it.
@@ -56,9 +60,9 @@ pub struct Part<const D: usize> {
 }
 
 impl<const D: usize> Part<D> {
-    fn new(body: usize, solid: Solid, patch: &Patch<D>, shares: [Block<D>; D]) -> Self {
+    fn new(body: usize, solid: Solid, (patch, cells): (&Patch<D>, Region<D>), shares: [Block<D>; D]) -> Self {
         let offsets = from_fn(|axis| from_fn(|n| solid.offset(patch.center([n as i32; D]))[axis]));
-        Self { body, shares, rows: Vec::new(), is_sealed: false, offsets }
+        Self { body, shares, cells, rows: Vec::new(), is_sealed: false, offsets }
     }
 
     /// From the centre of mass to a cell. A face lies off its cell along its normal alone, which changes neither its
@@ -80,10 +84,10 @@ impl<const D: usize> Near<D> {
         distances.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a body is near").1
     }
 
-    /// The bodies' own velocity on the faces of a patch's leaf bounds that are normal to an axis, or zero where they have no
+    /// The bodies' own velocity on the faces of some cells that are normal to an axis. It means nothing where they have no
     /// share. `velocity` gives each body's.
-    pub fn velocity(&self, patch: &Patch<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
-        let faces = patch.leaf_bounds().faces(axis);
+    pub fn velocity(&self, cells: Region<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
+        let faces = cells.faces(axis);
         let (mut sums, mut own) = (None, Tile::new(faces));
         for part in &self.parts {
             let twist = velocity(part.body);
@@ -114,6 +118,7 @@ impl<const D: usize> Hull<D> {
             faces: from_fn(|axis| Field::sparse(mesh, Location::Face(axis))),
             cells: Field::sparse(mesh, Location::Cell),
             is_near: vec![false; mesh.patch_count()],
+            reached: vec![Region::EMPTY; mesh.patch_count()],
             patches: (0..mesh.patch_count()).map(|_| Near::default()).collect(),
         }
     }
@@ -123,6 +128,7 @@ impl<const D: usize> Hull<D> {
         self.faces.iter_mut().chain([&mut self.cells]).for_each(|field| regrid.resize(field));
         regrid.resize_list(&mut self.is_near);
         regrid.resize_list(&mut self.patches);
+        self.reached = vec![Region::EMPTY; regrid.mesh().patch_count()];
     }
 
     /// The bodies near a patch, if there are any.
@@ -137,6 +143,13 @@ impl<const D: usize> Hull<D> {
         self.near(patch).filter(|near| !near.parts.is_empty())
     }
 
+    /// A box around the cells of a patch's leaf bounds that have a face with a solid share, if any may.
+    #[inline]
+    pub fn reached(&self, patch: &Patch<D>) -> Option<(&Near<D>, Region<D>)> {
+        let cells = self.reached[patch.id()].intersection(patch.leaf_bounds());
+        (!cells.is_empty()).then(|| (&self.patches[patch.id()], cells))
+    }
+
     /// Each body's part of a patch.
     #[inline]
     pub fn parts(&self, patch: &Patch<D>) -> &[Part<D>] {
@@ -149,19 +162,21 @@ impl<const D: usize> Hull<D> {
     }
 
     pub fn space(&self) -> Space<'_, D> {
-        Space { faces: &self.faces, cells: &self.cells }
+        Space { faces: &self.faces, cells: &self.cells, reached: &self.reached }
     }
 
     /// Collective.
     pub fn barriers<'a>(&'a self, mesh: &'a Mesh<D>, tilt: Tilt<D>) -> Barriers<'a, D> {
-        let halos = self.faces.each_ref().map(|solid| mesh.halo(solid, Stencil::star(BARRIER_REACH), &Even));
+        let halos =
+            mesh.together(|| from_fn(|axis| mesh.halo(&self.faces[axis], Stencil::line(axis, BARRIER_REACH), &Even)));
         Barriers { tilt, bodies: Some((halos, &self.is_near)) }
     }
 
     /// Puts the bodies in these poses. Covered patches get them too, for the halos of others.
     pub fn place(&mut self, mesh: &Mesh<D>, solids: Solids) {
-        let outputs = (self.faces.each_mut(), &mut self.cells, &mut self.is_near, &mut self.patches);
-        mesh.all().for_each(outputs, |patch, (mut faces, cells, is_near, near)| {
+        let outputs =
+            (self.faces.each_mut(), &mut self.cells, (&mut self.is_near, &mut self.reached), &mut self.patches);
+        mesh.all().for_each(outputs, |patch, (mut faces, cells, (is_near, reached), near)| {
             let reach = (HALF_WIDTH + 1.0) * patch.spacing().into_iter().fold(0.0, max);
             let around = patch.cells().grown(BARRIER_REACH);
             let candidates = || {
@@ -180,6 +195,7 @@ impl<const D: usize> Hull<D> {
                     near.combine(patch, solids, &mut faces, patch.level() + 1 == mesh.levels());
                 }
             }
+            *reached = near.parts.iter().fold(Region::EMPTY, |all, part| all.bounds_with(part.cells));
             if !*is_near {
                 faces.into_iter().chain([cells]).for_each(|block| *block = Block::default());
             }
@@ -191,8 +207,8 @@ impl<const D: usize> Near<D> {
     /// Takes in a body if it is near, and adds it to the solid share of the `cells`, which are empty until then.
     fn add(&mut self, mesh: &Mesh<D>, patch: &Patch<D>, (body, solid): (usize, Solid), cells: &mut Block<D>) {
         let (distance, cell) = (Distance::new(solid, mesh.domain(), patch), patch.spacing().into_iter().fold(0.0, max));
-        let least = |psi: &Tile<D>, cells| -max_of(cells, psi.view(), |psi| -psi);
-        let Some(psi) = distance.around(patch).filter(|psi| least(psi, psi.region()) < HALF_WIDTH * cell) else {
+        let least = |psi: &Tile<D>| -max_of(psi.region(), psi.view(), |psi| -psi);
+        let Some(psi) = distance.around(patch).filter(|psi| least(psi) < HALF_WIDTH * cell) else {
             return;
         };
         let (own, around, share) = (patch.cells(), patch.cells().grown(3), sharp_share(patch));
@@ -202,14 +218,15 @@ impl<const D: usize> Near<D> {
         }
         cells.update(own, psi.view(), move |solid, psi| min(solid + share(psi), 1.0));
         self.distance.update(around, psi.view(), min);
-        if least(&psi, own.grown(1)) > (HALF_WIDTH + 0.5) * cell {
+        let reached = reached_cells(patch, &psi);
+        if reached.is_empty() {
             return;
         }
         let shares = match patch.level() + 1 == mesh.levels() {
-            true => solid_shares(patch, &psi, |point| distance.at(point), solid.body.half_thickness()),
+            true => solid_shares((patch, reached), &psi, |point| distance.at(point), solid.body.half_thickness()),
             false => whole_shares(patch, &psi),
         };
-        let mut part = Part::new(body, solid, patch, shares);
+        let mut part = Part::new(body, solid, (patch, reached), shares);
         for (axis, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| !solid.body.is_halved_along(axis)) {
             let wall = own.faces(axis).end(axis, side);
             if solid.body.can_be_free() {
@@ -269,7 +286,7 @@ impl<const D: usize> Near<D> {
         };
         let areas = to_vector(patch.spacing().map(|h| patch.cell_volume() / h));
         let mut rows = Vec::new();
-        patch.cells().for_each(|cell| {
+        group.iter().fold(Region::EMPTY, |all, part| all.bounds_with(part.cells)).for_each(|cell| {
             let mut force = rise(part, cell);
             if group.len() > 1 {
                 let presence = |part: &Part<D>| rise(part, cell).length() + 1e-9 * part.shares[0][cell];

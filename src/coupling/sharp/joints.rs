@@ -18,15 +18,15 @@ pub struct Joints<'a, const D: usize> {
     psi: &'a Block<D>,
     cells: Region<D>,
     per_cell: f64,
-    /// One cell around the patch: the unit normal, and the square of the central gradient.
+    /// One cell around those: the unit normal, and the square of the central gradient.
     normals: [Tile<D>; D],
     flatness: Tile<D>,
 }
 
 impl<'a, const D: usize> Joints<'a, D> {
-    /// From a body's distance, two cells around the patch or more.
-    pub fn new(patch: &Patch<D>, psi: &'a Block<D>, cell: f64) -> Self {
-        let (around, scales) = (patch.cells().grown(1), patch.spacing().map(f64::recip));
+    /// From a body's distance, two cells around these `cells` or more.
+    pub fn new((patch, cells): (&Patch<D>, Region<D>), psi: &'a Block<D>, cell: f64) -> Self {
+        let (around, scales) = (cells.grown(1), patch.spacing().map(f64::recip));
         let (mut normals, [mut per_length, mut flatness]) =
             (from_fn(|_| Tile::new(around)), [(); 2].map(|()| Tile::new(around)));
         for axis in 0..D {
@@ -40,7 +40,7 @@ impl<'a, const D: usize> Joints<'a, D> {
         flatness.set(around, from_fn::<_, D, _>(|a| psi.line(a, -1)), move |lines: [[f64; 3]; D]| {
             (0..D).fold(0.0, |sum, a| sum + (0.5 * scales[a] * (lines[a][2] - lines[a][0])).powi(2))
         });
-        Self { psi, cells: patch.cells(), per_cell: cell.recip(), normals, flatness }
+        Self { psi, cells, per_cell: cell.recip(), normals, flatness }
     }
 
     /// The least solid share of the faces that are normal to an axis.

@@ -55,7 +55,8 @@ impl<const D: usize> Open<'_, D> {
     fn budget(&self, patch: &Patch<D>, holds: impl Fn(Index<D>) -> bool, motion: &Motion<D>) -> [f64; 3] {
         let [mut growth, mut slack, mut vents] = [0.0; 3];
         for axis in 0..D {
-            let bodies = self.0.on(patch).map(|near| near.velocity(patch, axis, |body| motion.bodies[body]));
+            let bodies =
+                self.0.on(patch).map(|near| near.velocity(patch.leaf_bounds(), axis, |body| motion.bodies[body]));
             let mut add = |face: Index<D>, side: Side, [solid, open]: [f64; 2]| {
                 let weight = patch.weight(patch.position(Location::Face(axis), face)[0]);
                 let area = weight * patch.cell_volume() / patch.spacing()[axis];

@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use glam::{DMat3, DVec3};
-use plunge_amr::{Block, FaceField, Halo, Index, Location, Mesh, Patch, Region, Tally, Tile, moved};
+use plunge_amr::{Block, FaceField, Halo, Index, Location, Mesh, Patch, Region, Scalar, Tally, Tile, moved};
 
 use crate::body::Load;
 use crate::coupling::sweep;
@@ -98,7 +98,7 @@ impl Screens {
         &self,
         mesh: &Mesh<D>,
         solids: Solids,
-        (mixture, velocity): (&Mixture<D>, &[Halo<D>; D]),
+        (mixture, velocity): (&Mixture<D>, &[Halo<D, f32>; D]),
         gravity: [f64; D],
     ) -> Vec<Vec<Resistance<D>>> {
         let mut all = Vec::new();
@@ -111,12 +111,12 @@ impl Screens {
                 let solid = solids.get(screen.body);
                 if solid.is_near(patch, patch.cells().grown(2), 0.0) {
                     let (phases, velocity) = (mixture.on(patch), velocity.each_ref().map(|halo| halo.gather(patch)));
-                    let density = from_fn(|axis| phases.density(patch.cells().faces(axis), axis));
+                    let density = from_fn(|axis| phases.density(patch, axis));
                     resistances.push(screen.resistance(
                         patch,
                         screen.spread(mesh, patch, solid),
                         solid,
-                        [&density, &velocity],
+                        (&density, &velocity),
                         gravity,
                     ));
                 }
@@ -126,11 +126,11 @@ impl Screens {
     }
 
     /// Sets the loads to those at a velocity. Collective.
-    pub fn load<const D: usize>(
+    pub fn load<const D: usize, T: Scalar>(
         &mut self,
         mesh: &Mesh<D>,
         solids: Solids,
-        velocity: &FaceField<D>,
+        velocity: &FaceField<D, T>,
         screened: &mut Screened<D>,
     ) {
         if self.screens.is_empty() {
@@ -141,7 +141,7 @@ impl Screens {
             for Resistance { body, push, drag, weight } in &screened.resistances[patch.id()] {
                 let (solid, mut load, mut rate) = (solids.get(*body), Load::default(), 0.0);
                 for (face, a) in patch.cells().indices().flat_map(|face| (0..D).map(move |axis| (face, axis))) {
-                    let u = velocity[a][patch][face];
+                    let u = velocity[a][patch][face].into();
                     let place = patch.position(Location::Face(a), face);
                     let (unit, volume) =
                         (Load::at(solid.offset(place), DVec3::AXES[a]), patch.cell_volume() * sweep(patch, place[0]));
@@ -206,7 +206,7 @@ impl Screen {
         patch: &Patch<D>,
         tensors: [Vec<DMat3>; D],
         solid: Solid,
-        [density, velocity]: [&[Tile<D>; D]; 2],
+        (density, velocity): (&[Tile<D>; D], &[Tile<D, f32>; D]),
         gravity: [f64; D],
     ) -> Resistance<D> {
         let [mut push, mut drag, mut weight] = [(); 3].map(|()| from_fn(|axis| Block::new(patch.cells().faces(axis))));
@@ -218,8 +218,13 @@ impl Screen {
                     continue;
                 }
                 let sides = |b: usize, cell: Index<D>| velocity[b][cell] + velocity[b][moved(cell, b, 1)];
-                let u =
-                    |b| if b == a { velocity[a][face] } else { (sides(b, face) + sides(b, moved(face, a, -1))) / 4.0 };
+                let u = |b| {
+                    f64::from(if b == a {
+                        velocity[a][face]
+                    } else {
+                        (sides(b, face) + sides(b, moved(face, a, -1))) / 4.0
+                    })
+                };
                 let own = solid.motion.velocity_at(solid.offset(patch.position(Location::Face(a), face)));
                 let (slip, rho) = (to_vector::<D>(from_fn(u)) - own, density[a][face]);
                 let strength = rho * self.loss * (slip.dot(tensor * slip).max(0.0) / area).sqrt();

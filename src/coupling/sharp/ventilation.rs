@@ -86,7 +86,7 @@ impl<const D: usize> Ventilation<D> {
     /// Collective.
     pub fn find(mesh: &Mesh<D>, hull: &Hull<D>, (fluids, atmosphere): (&Fluids, Atmosphere), flow: &Wetted<D>) -> Self {
         let [pressure, level_set] =
-            [flow.pressure, flow.level_set].map(|field| mesh.halo(field, Stencil::full(1), &Even));
+            mesh.together(|| [flow.pressure, flow.level_set].map(|field| mesh.halo(field, Stencil::full(1), &Even)));
         let (mut conductance, cell_size) = (Field::sparse(mesh, Location::Cell), fluids.ramp.cell);
         let weight = atmosphere.weight.length() * fluids.liquid.density / fluids.gas.density;
         let least_suction = LEAST_HEAD * weight * cell_size;

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Stencil, Tile};
+use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Region, Stencil, Tile};
 
 use super::joints::rise;
 use super::{Hull, Ventilation};
@@ -36,31 +36,38 @@ pub struct Wetting<'a, const D: usize> {
 impl<const D: usize> Wetting<'_, D> {
     /// One upwind sweep, from a restricted level set. It leaves the covered cells to be restricted. Collective.
     pub fn sweep(&self, mesh: &Mesh<D>, level_set: &mut Field<D>, spare: &mut Field<D>) {
-        let [phi, pressure] = [&*level_set, self.pressure].map(|field| mesh.halo(field, Stencil::star(1), &Even));
-        let ventilated =
-            self.ventilation.is_anywhere.then(|| mesh.halo(&self.ventilation.conductance, Stencil::full(1), &Even));
-        let is_swept = |patch: &Patch<D>| self.hull.on(patch).is_some() && self.band.near(patch).is_some();
+        let ([phi, pressure], ventilated) = mesh.together(|| {
+            let ventilated = || mesh.halo(&self.ventilation.conductance, Stencil::full(1), &Even);
+            (
+                [&*level_set, self.pressure].map(|field| mesh.halo(field, Stencil::star(1), &Even)),
+                self.ventilation.is_anywhere.then(ventilated),
+            )
+        });
+        let swept = |patch: &Patch<D>| self.band.near(patch).and(self.hull.reached(patch)).map(|(_, cells)| cells);
         mesh.leaves().for_each(&mut *spare, |patch, out| {
-            if is_swept(patch) {
+            if let Some(cells) = swept(patch) {
                 self.continue_inwards(
-                    patch,
-                    [&phi, &pressure].map(|halo| halo.gather_around(patch, patch.leaf_bounds())),
+                    (patch, cells),
+                    [&phi, &pressure].map(|halo| halo.gather_around(patch, cells)),
                     out,
                 );
-                ventilated.iter().for_each(|ventilated| self.dry(patch, ventilated, &level_set[patch], out));
+                ventilated.iter().for_each(|ventilated| self.dry((patch, cells), ventilated, &level_set[patch], out));
             }
         });
         drop((phi, pressure));
-        mesh.leaves().for_each((level_set, spare), |patch, (level_set, out)| {
-            if is_swept(patch) {
-                std::mem::swap(level_set, out);
-            }
+        mesh.leaves().for_each(level_set, |patch, level_set| {
+            swept(patch).inspect(|&cells| level_set.copy(cells, spare[patch].view()));
         });
     }
 
     /// Where the hull is pressed, towards the liquid. Elsewhere only in cells that are wholly closed, and only as far as
     /// still water's slope.
-    fn continue_inwards(&self, patch: &Patch<D>, [phi, pressure]: [Tile<D>; 2], out: &mut Block<D>) {
+    fn continue_inwards(
+        &self,
+        (patch, cells): (&Patch<D>, Region<D>),
+        [phi, pressure]: [Tile<D>; 2],
+        out: &mut Block<D>,
+    ) {
         let (psi, per_length) =
             (&self.hull.on(patch).expect("a body is there").distance, patch.spacing().map(f64::recip));
         let (cell, strength, band) = (patch.spacing().into_iter().fold(0.0, max), self.strength, self.band.width);
@@ -71,7 +78,7 @@ impl<const D: usize> Wetting<'_, D> {
             ([psi, &phi, &pressure].map(|block| block.line(a, -1)), self.hull.solid(a)[patch].line(a, 0))
         });
         out.set(
-            patch.leaf_bounds(),
+            cells,
             (lines, self.ventilation.atmosphere.pressures(patch).view()),
             #[inline(always)]
             move |(lines, gas): ([Line; D], f64)| {
@@ -108,9 +115,14 @@ impl<const D: usize> Wetting<'_, D> {
     }
 
     /// Puts gas into the hull beside the ventilated cells.
-    fn dry(&self, patch: &Patch<D>, ventilated: &Halo<D>, level_set: &Block<D>, out: &mut Block<D>) {
-        let (mut beside, mut cells) =
-            (ventilated.gather_around(patch, patch.leaf_bounds()), patch.leaf_bounds().grown(1));
+    fn dry(
+        &self,
+        (patch, cells): (&Patch<D>, Region<D>),
+        ventilated: &Halo<D>,
+        level_set: &Block<D>,
+        out: &mut Block<D>,
+    ) {
+        let (mut beside, mut cells) = (ventilated.gather_around(patch, cells), cells.grown(1));
         for axis in 0..D {
             cells = cells.extended(axis, -1, -1);
             let mut wider = Tile::new(cells);

@@ -1,18 +1,19 @@
 //! The flow at the middle of a step, before the step is taken.
 
-use plunge_amr::{FaceField, Field, Mesh};
+use plunge_amr::{Field, Mesh};
 
 use super::projection::Projected;
 use super::state::FastState;
-use crate::scheme::state::Buffers;
+use crate::flow::Singles;
+use crate::scheme::buffers::Buffers;
 use crate::scheme::world::Cycle;
 
 /// What a cycle takes the middle of the step to be, on every patch.
 pub struct Estimate<const D: usize> {
     /// The velocity there, which has no divergence.
-    pub carrier: FaceField<D>,
+    pub carrier: Singles<D>,
     /// The velocity that the fluid at each face will have by then.
-    pub carried: FaceField<D>,
+    pub carried: Singles<D>,
     /// The guess that the projection starts from.
     pub pressure: Field<D>,
 }
@@ -26,7 +27,8 @@ impl<const D: usize> Estimate<D> {
         cycle: Cycle,
         buffers: &mut Buffers<D>,
     ) -> Self {
-        let (mut carrier, mut carried, mut pressure) = (buffers.faces(mesh), buffers.faces(mesh), buffers.cells(mesh));
+        let (mut carrier, mut carried, mut pressure) =
+            (buffers.singles(mesh), buffers.singles(mesh), buffers.cells(mesh));
         let (other_velocity, acceleration, other_pressure, [onwards, ahead]) = match latest {
             Some(latest) => (&latest.velocity, &latest.acceleration, &latest.pressure, [-0.5, -1.0]),
             None => (&state.old_velocity, &state.acceleration, &state.old_pressure, [0.5 * cycle.ratio, cycle.ratio]),
@@ -38,8 +40,11 @@ impl<const D: usize> Estimate<D> {
             |patch, (carrier, carried, pressure)| {
                 for a in 0..D {
                     let (faces, velocity) = (patch.cells().faces(a), state.velocity[a][patch].view());
-                    carrier[a].set(faces, [velocity, other_velocity[a][patch].view()], away(onwards));
-                    carried[a].set(faces, (velocity, acceleration[a][patch].view()), move |(u, a)| u + half_step * a);
+                    carrier[a]
+                        .set(faces, [velocity, other_velocity[a][patch].view()], move |two| away(onwards)(two) as f32);
+                    carried[a].set(faces, (velocity, acceleration[a][patch].view()), move |(u, a)| {
+                        (u + half_step * f64::from(a)) as f32
+                    });
                 }
                 pressure.set(
                     patch.cells(),

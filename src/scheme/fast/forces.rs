@@ -1,6 +1,6 @@
 //! From the transported momentum to the velocity at the end of the step, but for the pressure.
 
-use plunge_amr::{Block, FaceField, Field, Halo, Mesh, Patch, Poisson, Regrid, Tally};
+use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Poisson, Regrid, Tally, Tile};
 
 use super::model::Model;
 use super::turbulence::WallLayer;
@@ -10,9 +10,9 @@ use crate::coupling::sharp::{Hull, Resistance, Screened, Screens, Sheared};
 use crate::flow::TooStiff;
 use crate::flow::reflux::is_booked;
 use crate::flow::viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, stiffness};
-use crate::flow::{Contour, Diffusion, Implicit, Interface, Mixture, Phases, Step, velocity_halos};
+use crate::flow::{Contour, Diffusion, Implicit, Interface, Phases, Singles, Step, velocity_halos};
 use crate::math::{max, select};
-use crate::scheme::state::Buffers;
+use crate::scheme::buffers::Buffers;
 use crate::surface::{Band, Ramp, Solids};
 
 /// A face whose density has changed by more than this factor since the middle of the step holds other fluid than the
@@ -30,9 +30,9 @@ pub struct Provisional<const D: usize> {
     pub velocity: FaceField<D>,
     /// What the pressure's gradient is divided by: the density, and the implicit drag of walls and zones.
     pub inertia: FaceField<D>,
-    pub density: FaceField<D>,
+    pub density: Singles<D>,
     /// The velocity that transport alone gave, or NaN where the acceleration is not to be kept.
-    pub coasting: FaceField<D>,
+    pub coasting: Singles<D>,
 }
 
 /// What the forces of a step depend on.
@@ -42,7 +42,7 @@ pub struct Setting<'a, const D: usize> {
     /// The bodies at the end of the step, if there are any.
     pub bodies: Option<(&'a Hull<D>, Solids<'a>)>,
     /// At the start of the step, and at its middle.
-    pub velocities: [&'a FaceField<D>; 2],
+    pub velocities: (&'a FaceField<D>, &'a Singles<D>),
     /// At the middle of the step.
     pub level_set: &'a Field<D>,
     /// The latest.
@@ -81,8 +81,10 @@ impl<const D: usize> Forces<D> {
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
     ) -> Result<(Provisional<D>, Vec<Load>, Screened<D>), TooStiff> {
         let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
-        let (mixture, walls) = (model.fluids.mixture(mesh, band, level_set, 1), model.boundaries.at(step.middle()));
-        let middle = velocity_halos(mesh, velocities[1], 1, &walls);
+        let walls = model.boundaries.at(step.middle());
+        let (mixture, middle) = mesh.together(|| {
+            (model.fluids.mixture(mesh, band, level_set, 1), velocity_halos(mesh, velocities.1, 1, &walls))
+        });
         let solids = setting.bodies.map_or(Solids::new(mesh.domain(), &[], &[]), |(_, solids)| solids);
         let resistances = self.screens.resistances(mesh, solids, (&mixture, &middle), model.gravity);
         let layer = model.turbulence.map(|turbulence| WallLayer {
@@ -92,17 +94,13 @@ impl<const D: usize> Forces<D> {
             bodies: setting.bodies,
             loads: Tally::new(solids.iter().count()),
         });
-        let (mut velocity, mut inertia, mut coasting) = (momentum, buffers.faces(mesh), buffers.faces(mesh));
-        let outputs = (velocity.each_mut(), inertia.each_mut(), coasting.each_mut());
-        let [stiffness] = mesh.leaves().max(outputs, |patch, (momentum, inertia, coasting)| {
-            let density = density.each_ref().map(|density| &density[patch]);
-            let resistances = resistances.get(patch.id()).map_or(&[][..], Vec::as_slice);
-            [setting.add_local_forces(
-                patch,
-                (&mixture, &middle),
-                (density, resistances, layer.as_ref()),
-                [momentum, inertia, coasting],
-            )]
+        let (mut velocity, mut inertia) = (momentum, density);
+        let [mut density, mut coasting] = [(); 2].map(|()| buffers.singles(mesh));
+        let outputs = ([velocity.each_mut(), inertia.each_mut()], [density.each_mut(), coasting.each_mut()]);
+        let [stiffness] = mesh.leaves().max(outputs, |patch, (flow, kept)| {
+            let (phases, resistances) = (mixture.on(patch), resistances.get(patch.id()).map_or(&[][..], Vec::as_slice));
+            let u = middle.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
+            [setting.add_local_forces(patch, (&phases, &u), (resistances, layer.as_ref()), flow, kept)]
         });
 
         let is_stiff = stiffness > EXPLICIT_LIMIT;
@@ -114,7 +112,8 @@ impl<const D: usize> Forces<D> {
             interface.accelerate(mesh, &Contour { level_set, is_mixed, poisson, dt: step.dt }, &mut velocity);
         }
         if is_stiff {
-            let (viscosity, boundaries) = (&|patch: &Patch<D>| mixture.on(patch).viscosity(patch), &model.boundaries);
+            let (viscosity, boundaries) =
+                (&|patch: &Patch<D>| mixture.on(patch).viscosity(patch.leaf_bounds()), &model.boundaries);
             let pressure = (pressure, &*poisson);
             let equation =
                 Diffusion { viscosity, boundaries, density: &inertia, velocities, pressure, step, stiffness };
@@ -135,56 +134,64 @@ impl<const D: usize> Forces<D> {
             shear.iter_mut().zip(loads.totals(mesh.communicator())).for_each(|(sum, load)| *sum += Load::from(load));
         }
         let mut screened = Screened { resistances, loads: Vec::new() };
-        self.screens.load(mesh, solids, velocities[1], &mut screened);
+        self.screens.load(mesh, solids, velocities.1, &mut screened);
         Ok((Provisional { velocity, inertia, density, coasting }, shear, screened))
     }
 }
 
 impl<const D: usize> Setting<'_, D> {
-    /// Turns a patch's momentum into a velocity, with the forces that need no solve. Returns the viscous term's stiffness.
+    /// Turns a patch's momentum into a velocity and its density into an inertia, with the forces that need no solve. `u` is the
+    /// velocity at the middle of the step. Returns the viscous term's stiffness.
     fn add_local_forces(
         &self,
         patch: &Patch<D>,
-        (mixture, middle): (&Mixture<D>, &[Halo<D>; D]),
-        (density, resistances, layer): ([&Block<D>; D], &[Resistance<D>], Option<&WallLayer<D>>),
-        [mut momentum, mut inertia, coasting]: [[&mut Block<D>; D]; 3],
+        (phases, u): (&Phases<D>, &[Tile<D, f32>; D]),
+        (resistances, layer): (&[Resistance<D>], Option<&WallLayer<D>>),
+        [mut momentum, mut inertia]: [[&mut Block<D>; D]; 2],
+        [density, coasting]: [[&mut Block<D, f32>; D]; 2],
     ) -> f64 {
         let (Model { boundaries, zones, gravity, .. }, dt) = (self.model, self.step.dt);
-        let (phases, faces) = (mixture.on(patch), |axis| patch.leaf_bounds().faces(axis));
+        let faces = |axis| patch.leaf_bounds().faces(axis);
         for a in 0..D {
             // The weight is that of the level set's density, which alone is in balance with a pressure.
-            let (weighing, impulse) = (phases.density(faces(a), a), dt * gravity[a]);
-            coasting[a].set(faces(a), (momentum[a].view(), density[a].view(), weighing.view()), |(m, rho, middle)| {
-                select((rho < SAME_FLUID * middle) & (middle < SAME_FLUID * rho), m / rho, f64::NAN)
+            let (weighing, impulse) = (phases.density(patch, a), dt * gravity[a]);
+            coasting[a].set(faces(a), (momentum[a].view(), inertia[a].view(), weighing.view()), |(m, rho, middle)| {
+                select((rho < SAME_FLUID * middle) & (middle < SAME_FLUID * rho), m / rho, f64::NAN) as f32
             });
-            momentum[a].update(faces(a), weighing.view(), move |m, rho| m + impulse * rho);
-            inertia[a].copy(faces(a), density[a].view());
+            density[a].set(faces(a), inertia[a].view(), |rho| rho as f32);
+            if impulse != 0.0 {
+                momentum[a].update(faces(a), weighing.view(), move |m, rho| m + impulse * rho);
+            }
+            boundaries.push(patch, a, dt, (inertia[a], &u[a]), momentum[a]);
         }
 
-        let u = middle.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds()));
-        let bodies = self.bodies.and_then(|(hull, solids)| Some((hull, hull.on(patch)?, solids)));
-        if let Some(drag) = layer.and_then(|layer| layer.drag(patch, &phases, &u)) {
-            (0..D).for_each(|a| drag.apply(a, dt, density[a], [&mut *momentum[a], &mut *inertia[a]]));
+        // The stress is the Laplacian only in one fluid, without divergence. Transport books the whole stress for refluxing.
+        let bodies = self.bodies.and_then(|(hull, solids)| Some((hull, hull.reached(patch)?, solids)));
+        let is_plain = bodies.is_none() && !patch.is_revolved() && !(layer.is_some() && is_booked(patch));
+        let mu =
+            if is_plain { phases.mixed(patch) } else { Some(patch.leaf_bounds()) }.map(|cells| phases.viscosity(cells));
+        let mut most = 0.0;
+        if let Some(mu) = &mu {
+            add_stress(patch, mu, u, dt, &mut momentum);
+            most = stiffness(patch, mu, inertia.each_ref().map(|rho| &**rho), dt);
         }
-        // Transport books the whole stress for refluxing.
-        let is_refluxed = layer.is_some() && is_booked(patch);
-        let stiffness = match phases {
-            Phases::One(fluid) if bodies.is_none() && !patch.is_revolved() && !is_refluxed => {
-                (0..D).map(|a| add_laplacian(patch, (a, faces(a)), fluid, &u[a], dt, momentum[a])).fold(0.0, max)
+        for a in (0..D).filter(|_| is_plain) {
+            for (faces, fluid) in phases.pure(patch, a) {
+                most = max(most, add_laplacian(patch, (a, faces), fluid, &u[a], dt, momentum[a]));
             }
-            _ => {
-                let mu = phases.viscosity(patch);
-                add_stress(patch, &mu, &u, dt, &mut momentum);
-                for (a, (hull, near, solids)) in (0..D).filter_map(|a| Some((a, bodies?))) {
-                    let (drag, wall) =
-                        (hull.drag(patch, a, &mu), near.velocity(patch, a, |n| (*solids.motion(n)).into()));
-                    momentum[a].update(faces(a), (drag.view(), wall.view()), move |m, (drag, u)| m + dt * drag * u);
-                    inertia[a].update(faces(a), drag.view(), move |rho, drag| rho + dt * drag);
-                }
-                stiffness(patch, &mu, density, dt)
-            }
-        };
+        }
 
+        if let Some(drag) = layer.and_then(|layer| layer.drag(patch, phases, u)) {
+            (0..D).for_each(|a| drag.apply(a, dt, [&mut *momentum[a], &mut *inertia[a]]));
+        }
+        if let Some(((hull, (near, cells), solids), mu)) = bodies.zip(mu) {
+            for a in 0..D {
+                let (drag, wall) =
+                    (hull.drag((patch, cells), a, &mu), near.velocity(cells, a, |n| (*solids.motion(n)).into()));
+                momentum[a].update(cells.faces(a), (drag.view(), wall.view()), move |m, (drag, u)| m + dt * drag * u);
+                inertia[a].update(cells.faces(a), drag.view(), move |rho, drag| rho + dt * drag);
+            }
+        }
         for (Resistance { push, drag, .. }, a) in resistances.iter().flat_map(|one| (0..D).map(move |a| (one, a))) {
             momentum[a].update(faces(a), push[a].view(), move |m, push| m + dt * push);
             inertia[a].update(faces(a), drag[a].view(), move |rho, drag| rho + dt * drag);
@@ -192,10 +199,9 @@ impl<const D: usize> Setting<'_, D> {
         zones.iter().for_each(|zones| zones.drag_on(patch, self.step, &mut momentum, &mut inertia));
         let walls = boundaries.at(self.step.end());
         for a in 0..D {
-            boundaries.push(patch, a, dt, [density[a], &self.velocities[1][a][patch]], momentum[a]);
             momentum[a].update(faces(a), inertia[a].view(), |m, rho| m / rho);
             walls[a].impose(patch, momentum[a]);
         }
-        stiffness
+        most
     }
 }

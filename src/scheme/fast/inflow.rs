@@ -1,8 +1,9 @@
 //! What comes in through the sides of the domain.
 
-use plunge_amr::{Beyond, Block, FaceField, Field, Location, Mesh, Patch, Side, Tile, moved};
+use plunge_amr::{Beyond, Block, Field, Location, Mesh, Patch, Side, Tile, moved};
 
 use super::surface::Surface;
+use crate::flow::Singles;
 use crate::math::clamp;
 use crate::surface::{Band, Smoothing, distance_by, initial_distance};
 
@@ -15,7 +16,7 @@ impl<const D: usize> Surface<'_, D> {
     pub fn admit(
         &self,
         mesh: &Mesh<D>,
-        velocity: &FaceField<D>,
+        velocity: &Singles<D>,
         (middle, end): (&Field<D>, &mut Field<D>),
         content: &mut Field<D>,
     ) {
@@ -24,7 +25,7 @@ impl<const D: usize> Surface<'_, D> {
                 let cells = patch.leaf_bounds().intersection(patch.cells().end(axis, side));
                 let faces = cells.shifted(moved([0; D], axis, side as i32));
                 let mut flux = Tile::new(faces);
-                flux.copy(faces, velocity[axis][patch].view());
+                flux.set(faces, velocity[axis][patch].view(), f64::from);
                 if let Some(hull) = self.hull.filter(|hull| hull.on(patch).is_some()) {
                     flux.update(faces, hull.solid(axis)[patch].view(), |u, solid| (1.0 - solid) * u);
                 }
@@ -46,7 +47,7 @@ impl<const D: usize> Surface<'_, D> {
                         phi[cell] = match named {
                             Some(inflow) => {
                                 let given = distance_by(&inflow.fluid, (place, self.step.middle()), size);
-                                let travel = velocity[axis][patch][face].abs() * self.step.dt;
+                                let travel = f64::from(velocity[axis][patch][face].abs()) * self.step.dt;
                                 self.bring_in(patch, (cell, axis, side), [given, travel], end);
                                 given
                             }

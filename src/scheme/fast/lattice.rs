@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use plunge_amr::{Block, Region, Scalar, Tile};
+use plunge_amr::{Block, Index, Region, Tile};
 
 use crate::flow::blend_between;
 
 /// Loops run over whole vectors of this many.
-const LANES: usize = 8;
+const LANES: usize = 16;
 
 pub type Array<const D: usize> = Tile<D, f32>;
 
@@ -19,15 +19,12 @@ pub type Array<const D: usize> = Tile<D, f32>;
 pub struct Lattice<const D: usize>(pub Region<D>);
 
 impl<const D: usize> Lattice<D> {
-    /// With room for the last vector to run over.
     pub fn array(self) -> Array<D> {
-        Tile::new(self.0.extended(D - 1, 0, 2))
+        Tile::new(self.0)
     }
 
     pub fn filled(self, value: f32) -> Array<D> {
-        let mut array = self.array();
-        flat_mut(&mut array).fill(value);
-        array
+        Tile::filled(self.0, value)
     }
 
     /// From a block over the same box.
@@ -42,8 +39,8 @@ impl<const D: usize> Lattice<D> {
         let mut array = self.array();
         for run in self.runs(faces) {
             blend_between(
-                &mut flat_mut(&mut array)[run.clone()],
-                line(flat(ramp), &run, self.stride(axis), -1),
+                &mut array.values_mut()[run.clone()],
+                line(ramp.values(), &run, self.stride(axis), -1),
                 liquid_and_gas,
             );
         }
@@ -54,21 +51,19 @@ impl<const D: usize> Lattice<D> {
         (0..axis).map(|a| self.0.extent(a)).product()
     }
 
+    /// The place of an index in the list.
+    #[inline(always)]
+    pub fn place(self, index: Index<D>) -> usize {
+        (0..D).rev().fold(0, |place, a| place * self.0.extent(a) + (index[a] - self.0.lo[a]) as usize)
+    }
+
     /// For each plane of a region, the stretch of the list from its first value to its last.
     pub fn runs(self, region: Region<D>) -> impl Iterator<Item = Range<usize>> {
-        let first: usize = (0..D).map(|a| (region.lo[a] - self.0.lo[a]) as usize * self.stride(a)).sum();
+        let first = self.place(region.lo);
         let length = ((region.extent(1) - 1) * self.stride(1) + region.extent(0)).next_multiple_of(LANES);
         let (planes, stride) = (if D == 3 { region.extent(D - 1) } else { 1 }, self.stride(D - 1));
         (0..planes).map(move |k| first + k * stride).map(move |start| start..start + length)
     }
-}
-
-pub fn flat<const D: usize, T: Scalar>(block: &Block<D, T>) -> &[T] {
-    block.row(block.region().lo, block.region().count())
-}
-
-pub fn flat_mut<const D: usize>(block: &mut Block<D, f32>) -> &mut [f32] {
-    block.row_mut(block.region().lo, block.region().count())
 }
 
 /// A run, shifted by `from`, `from + 1`, ... strides.

@@ -30,7 +30,8 @@ use surface::{Moved, Surface};
 use transport::Transport;
 pub use turbulence::wall_friction;
 
-use super::state::{Buffers, State};
+use super::buffers::Buffers;
+use super::state::State;
 use super::step::step;
 use super::timed::Timed;
 use super::{Breakdown, Fields, PhaseSeconds, Plan, Scheme, World};
@@ -38,7 +39,7 @@ use crate::coupling::sharp::{Anchor, Hull, Hydrostatics, Pockets};
 use crate::flow::reflux::Reflux;
 use crate::flow::{Speeds, Step};
 use crate::math::to_vector;
-use crate::surface::{Account, Band, Extent, Pools, Smoothing, Solids, sharp_share};
+use crate::surface::{Account, Band, Extent, Smoothing, Solids, sharp_share};
 
 pub struct Fast<const D: usize> {
     model: Model<D>,
@@ -67,7 +68,6 @@ struct Workspace<const D: usize> {
     reflux: Reflux<D>,
     forces: Forces<D>,
     poisson: Poisson<D>,
-    pools: Pools<D>,
     pockets: Pockets<D>,
 }
 
@@ -98,17 +98,19 @@ impl<const D: usize> Scheme<D> for Fast<D> {
 
     fn eddy_viscosity(&self, mesh: &Mesh<D>, time: f64) -> Option<Field<D>> {
         let Self { model: Model { fluids, boundaries, turbulence, .. }, state, band, sharp, .. } = self;
+        let carrier = &turbulence.map(|_| state.rounded_velocity(mesh))?;
         let transport = Transport {
             fluids,
             mixture: &fluids.mixture(mesh, band, &state.level_set, transport::HALO),
             boundaries,
-            carrier: &state.velocity,
+            carrier,
             acceleration: &state.acceleration,
-            carried: &state.velocity,
+            velocity: &state.velocity,
+            carried: carrier,
             order: from_fn(|axis| axis),
             step: Step { start: time, dt: 1.0 / self.speeds.rate.max(1e-9) },
         };
-        turbulence.map(|_| transport.eddy_viscosity(mesh, &transport.closure(sharp.as_ref().map(|sharp| &sharp.hull))))
+        Some(transport.eddy_viscosity(mesh, &transport.closure(sharp.as_ref().map(|sharp| &sharp.hull))))
     }
 
     fn follow(&mut self, regrid: &Regrid<D>, time: f64) {
@@ -116,12 +118,11 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         self.compressible.iter_mut().for_each(|fluids| fluids.follow(regrid, &self.model.boundaries, time));
         self.band.find(regrid.mesh(), &self.state.level_set);
         self.sharp.iter_mut().for_each(|sharp| sharp.hull.follow(regrid));
-        let Workspace { buffers, reflux, forces, poisson, pools, pockets } = &mut self.work;
+        let Workspace { buffers, reflux, forces, poisson, pockets } = &mut self.work;
         buffers.follow(regrid);
         reflux.follow(regrid);
         forces.follow(regrid);
         poisson.resize(regrid);
-        pools.follow(regrid);
         pockets.follow(regrid);
     }
 
@@ -194,12 +195,13 @@ impl<const D: usize> Scheme<D> for Fast<D> {
 
     fn repeat_pass(&mut self, &mut World { mesh, .. }: &mut World<D>, pass: &str) {
         let Self { model, state, band, work, .. } = self;
-        let (order, step, velocity) = (from_fn(|axis| axis), Step::START, &state.velocity);
+        // Any values serve, and these are in single precision.
+        let (order, step, carrier) = (from_fn(|axis| axis), Step::START, &state.acceleration);
         match pass {
             "level set" => {
                 let surface = Surface { model, band, hull: None, step };
                 let Moved { end, middle } =
-                    surface.advect(mesh, &state.level_set, [velocity; 2], order, &mut work.buffers);
+                    surface.advect(mesh, &state.level_set, (&state.velocity, carrier), order, &mut work.buffers);
                 work.buffers.put_cells([end, middle]);
             }
             "transport" => {
@@ -210,9 +212,10 @@ impl<const D: usize> Scheme<D> for Fast<D> {
                     fluids,
                     mixture,
                     boundaries,
-                    carrier: velocity,
+                    carrier,
                     acceleration,
-                    carried: velocity,
+                    velocity: &state.velocity,
+                    carried: carrier,
                     order,
                     step,
                 };

@@ -17,9 +17,9 @@ use super::model::Model;
 use crate::body::{Load, Twist};
 use crate::coupling::Bodies;
 use crate::coupling::sharp::{Constraint, DRAINED, Schur};
-use crate::flow::{Speeds, Step, level_pressure, restrict_fluxes};
+use crate::flow::{Singles, Speeds, Step, level_pressure, restrict_fluxes};
 use crate::math::{max, mean, min, select};
-use crate::scheme::state::Buffers;
+use crate::scheme::buffers::Buffers;
 use crate::surface::CLOSED;
 
 /// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
@@ -35,10 +35,10 @@ const MOST_SOLVES: usize = 30;
 /// The flow at the end of a step.
 pub struct Projected<const D: usize> {
     pub velocity: FaceField<D>,
-    pub acceleration: FaceField<D>,
+    pub acceleration: Singles<D>,
     pub pressure: Field<D>,
-    /// As it was carried. The next step starts from the level set's.
-    pub density: FaceField<D>,
+    /// As it was carried, outside the bodies. The next step starts from the level set's.
+    pub density: Singles<D>,
     pub speeds: Speeds,
     /// For each body, B^T p.
     pub loads: Vec<Load>,
@@ -50,7 +50,8 @@ pub struct Projected<const D: usize> {
 
 impl<const D: usize> Projected<D> {
     pub fn discard(self, buffers: &mut Buffers<D>) {
-        buffers.put_faces([self.velocity, self.acceleration, self.density]);
+        buffers.put_faces([self.velocity]);
+        buffers.put_singles([self.acceleration, self.density]);
         buffers.put_cells([self.pressure]);
         self.linear.into_iter().for_each(|linear| linear.discard(buffers));
     }
@@ -86,7 +87,7 @@ impl<const D: usize> Projection<'_, D> {
     pub fn run(
         &self,
         mesh: &Mesh<D>,
-        Provisional { velocity: mut flux, mut inertia, density, coasting }: Provisional<D>,
+        Provisional { velocity: mut flux, mut inertia, mut density, coasting }: Provisional<D>,
         mut pressure: Field<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
     ) -> Result<Projected<D>, Stalled> {
@@ -111,9 +112,13 @@ impl<const D: usize> Projection<'_, D> {
             None => Verdict::default(),
         };
         let (gives_way, mut iterations, mut solves) = (linearise(&pressure, &mut linear, false).is_anywhere, 0, 0);
+        let mut inertia = Some(inertia);
         let (mut solved, abruptness) = loop {
             let terms = Terms { flux: &flux, velocities: &velocities, linear: linear.as_ref(), gives_way };
-            let solved = self.solve(mesh, terms, &inertia, poisson, &mut pressure)?;
+            inertia.iter().for_each(|inertia| self.set_coefficients(mesh, terms, inertia, poisson));
+            // Only compressible fluids take more than one solve. Otherwise the solver can have the inertia's memory.
+            buffers.put_faces(inertia.take_if(|_| linear.is_none()));
+            let solved = self.solve(mesh, terms, (poisson, buffers), &mut pressure)?;
             (iterations, solves) = (iterations + solved.iterations, solves + 1);
             if solves == MOST_SOLVES {
                 // The result is still that of a linear law, and asks for shorter steps.
@@ -125,6 +130,7 @@ impl<const D: usize> Projection<'_, D> {
             }
         };
         solved.iterations = iterations;
+        buffers.put_faces(inertia);
         poisson.add_gradient(mesh, &pressure, -dt, &mut flux);
         restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
 
@@ -153,13 +159,28 @@ impl<const D: usize> Projection<'_, D> {
         let (mut velocity, mut acceleration) = (flux, coasting);
         let speeds = Speeds { divergence, ..self.widen(mesh, &density, &mut velocity, &mut acceleration) };
         if let Some(constraint) = &self.constraint {
-            let walls = self.model.boundaries.at(self.step.end());
-            constraint.hull.extend(mesh, (&density, &walls), (&velocities, self.strength), &mut velocity, &mut inertia);
+            let (walls, mut spare) = (self.model.boundaries.at(self.step.end()), buffers.faces(mesh));
+            constraint.hull.extend(
+                mesh,
+                (&mut density, &walls),
+                (&velocities, self.strength),
+                &mut velocity,
+                &mut spare,
+            );
+            buffers.put_faces([spare]);
         }
         restrict_fluxes(mesh, &mut velocity, Mesh::restrict_faces);
         mesh.restrict_faces(&mut acceleration);
-        buffers.put_faces([inertia]);
         Ok(Projected { velocity, acceleration, pressure, density, speeds, loads, solved, linear, abruptness })
+    }
+
+    fn set_coefficients(&self, mesh: &Mesh<D>, terms: Terms<D>, inertia: &FaceField<D>, poisson: &mut Poisson<D>) {
+        let ventilation = self.constraint.as_ref().and_then(|constraint| constraint.ventilation);
+        if terms.gives_way || ventilation.is_some_and(|cells| cells.is_anywhere) {
+            poisson.set_coefficients(mesh, inertia, |patch| self.diagonal(mesh, patch, terms));
+        } else {
+            poisson.set_density(mesh, inertia);
+        }
     }
 
     /// Of the linear equation.
@@ -167,26 +188,20 @@ impl<const D: usize> Projection<'_, D> {
         &self,
         mesh: &Mesh<D>,
         terms: Terms<D>,
-        inertia: &FaceField<D>,
-        poisson: &mut Poisson<D>,
+        (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
         pressure: &mut Field<D>,
     ) -> Result<Solved, Stalled> {
-        let (dt, constraint) = (self.step.dt, self.constraint.as_ref());
-        if terms.gives_way
-            || constraint.and_then(|constraint| constraint.ventilation).is_some_and(|cells| cells.is_anywhere)
-        {
-            poisson.set_coefficients(mesh, inertia, |patch| self.diagonal(mesh, patch, terms));
-        } else {
-            poisson.set_density(mesh, inertia);
-        }
-        let yielding = constraint.filter(|constraint| constraint.yields);
+        let (dt, yielding) = (self.step.dt, self.constraint.as_ref().filter(|constraint| constraint.yields));
         let mut schur =
             yielding.map(|constraint| Schur::new(constraint.hull, self.bodies, self.model.fluids.densities()[1]));
         let extra: &mut dyn ExtraTerm<D> = if let Some(schur) = &mut schur { schur } else { &mut () };
-        poisson.solve_with(mesh, pressure, self.tolerance / (dt * dt), extra, &|patch, cells, rhs| {
+        let (mut scratch, tolerance) = (from_fn(|_| buffers.cells(mesh)), self.tolerance / (dt * dt));
+        let solved = poisson.solve_in(mesh, (pressure, &mut scratch), tolerance, extra, &|patch, cells, rhs| {
             self.imbalance(mesh, (patch, cells), terms, None, rhs);
             rhs.apply(cells, move |imbalance| imbalance * (-1.0 / dt));
-        })
+        });
+        buffers.put_cells(scratch);
+        solved
     }
 
     /// Turns the velocity into the flux through the open share of each face, and the inertia into that of the flux.
@@ -194,8 +209,9 @@ impl<const D: usize> Projection<'_, D> {
         let Some(Constraint { hull, .. }) = self.constraint else { return };
         let inside = INSIDE * self.model.fluids.densities()[1];
         mesh.leaves().for_each((velocity.each_mut(), inertia.each_mut()), |patch, (velocity, inertia)| {
-            for a in (0..D).filter(|_| hull.on(patch).is_some()) {
-                let (faces, solid) = (patch.leaf_bounds().faces(a), hull.solid(a)[patch].view());
+            let Some((_, cells)) = hull.reached(patch) else { return };
+            for a in 0..D {
+                let (faces, solid) = (cells.faces(a), hull.solid(a)[patch].view());
                 velocity[a].update(faces, solid, |u, solid| (1.0 - solid) * u);
                 inertia[a].update(faces, solid, move |rho, solid| min(rho / (1.0 - solid), max(inside, 1e3 * rho)));
             }
@@ -250,11 +266,11 @@ impl<const D: usize> Projection<'_, D> {
     fn widen(
         &self,
         mesh: &Mesh<D>,
-        density: &FaceField<D>,
+        density: &Singles<D>,
         flux: &mut FaceField<D>,
-        coasting: &mut FaceField<D>,
+        coasting: &mut Singles<D>,
     ) -> Speeds {
-        let (per_step, heavy) = (self.step.dt.recip(), HEAVY * self.model.fluids.densities()[1]);
+        let (per_step, heavy) = (self.step.dt.recip() as f32, HEAVY * self.model.fluids.densities()[1]);
         let [squared, liquid, all, sides] =
             mesh.leaves().max((flux.each_mut(), coasting.each_mut()), |patch, (velocity, coasting)| {
                 let hull =
@@ -271,7 +287,7 @@ impl<const D: usize> Projection<'_, D> {
                             .update(faces, solid[a], |flux, solid| select(solid > DRAINED, 0.0, flux / (1.0 - solid)));
                     }
                     coasting[a].update(faces, (velocity[a].view(), solid[a]), move |coasting, (u, solid)| {
-                        if coasting.is_nan() | (solid > CLOSED) { 0.0 } else { (u - coasting) * per_step }
+                        select(coasting.is_nan() | (solid > CLOSED), 0.0, (u as f32 - coasting) * per_step)
                     });
                 }
                 for &cells in patch.leaves() {
@@ -295,15 +311,19 @@ impl<const D: usize> Projection<'_, D> {
                     for a in 0..D {
                         let (faces, inputs) =
                             (cells.faces(a), (velocity[a].view(), solid[a], density[a][patch].view()));
-                        let is_heavy = move |solid: f64, rho: f64| (rho >= heavy) & (solid <= 1.0 - OPEN);
+                        let is_heavy = move |solid: f64, rho: f32| (f64::from(rho) >= heavy) & (solid <= 1.0 - OPEN);
                         let liquid = max_of(
                             faces,
                             inputs,
                             move |(u, solid, rho)| if is_heavy(solid, rho) { u.abs() } else { -1.0 },
                         );
                         most[1] = max(most[1], liquid * per_length[a]);
-                        most[2] =
-                            max(most[2], max_of(faces, inputs, move |(u, solid, _)| speed(u, solid)) * per_length[a]);
+                        if most[1] < 0.0 {
+                            most[2] = max(
+                                most[2],
+                                max_of(faces, inputs, move |(u, solid, _)| speed(u, solid)) * per_length[a],
+                            );
+                        }
                     }
                 }
                 [most[0], most[1], most[2], self.model.boundaries.rate(patch, self.step.end())]

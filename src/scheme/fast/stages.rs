@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::mem::replace;
 
-use plunge_amr::{FaceField, Field, Mesh, Patch, Solved};
+use plunge_amr::{Field, Mesh, Patch, Solved};
 
 use super::compressible::{self, Prepared, Purpose};
 use super::estimate::Estimate;
@@ -16,8 +16,8 @@ use super::transport::{self, Transport};
 use super::{Fast, Sharp, Workspace};
 use crate::body::{Load, Twist};
 use crate::coupling::sharp::{Constraint, GivesWay, Hull, Screened, Ventilation, Wetted};
-use crate::flow::Boundaries;
-use crate::scheme::state::Buffers;
+use crate::flow::{Boundaries, Singles};
+use crate::scheme::buffers::Buffers;
 use crate::scheme::step::Stages;
 use crate::scheme::world::Cycle;
 use crate::scheme::{Breakdown, Plan, World};
@@ -34,7 +34,7 @@ pub struct Advected<const D: usize>(Estimated<D>, Moved<D>);
 /// What has moved the fluids through the step.
 pub struct Motion<const D: usize> {
     /// The velocity at its middle.
-    carrier: FaceField<D>,
+    carrier: Singles<D>,
     level_set: Moved<D>,
 }
 
@@ -102,7 +102,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
     fn advect_level_set(&mut self, world: &mut World<D>, cycle: Cycle, from: Estimated<D>) -> Advected<D> {
         let Self { model, state, band, sharp, work, .. } = self;
         let surface = Surface { model, band, hull: sharp.as_ref().map(|sharp| &sharp.hull), step: cycle.step };
-        let velocities = [&state.velocity, &from.0.carrier];
+        let velocities = (&state.velocity, &from.0.carrier);
         let level_set = surface.advect(world.mesh, &state.level_set, velocities, order(cycle), &mut work.buffers);
         Advected(from, level_set)
     }
@@ -117,6 +117,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
             boundaries,
             carrier: &carrier,
             acceleration: latest.as_ref().map_or(&state.acceleration, |flow| &flow.acceleration),
+            velocity: &state.velocity,
             carried: &carried,
             order: order(cycle),
             step: cycle.step,
@@ -124,7 +125,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let (mut density, mut momentum) = (work.buffers.faces(mesh), work.buffers.faces(mesh));
         let closure = turbulence.map(|_| transport.closure(sharp.as_ref().map(|sharp| &sharp.hull)));
         transport.run(mesh, closure.as_ref(), &mut work.reflux, &mut density, &mut momentum);
-        work.buffers.put_faces([carried]);
+        work.buffers.put_singles([carried]);
         Carried { conserved: Conserved { density, momentum }, motion: Motion { carrier, level_set }, pressure, latest }
     }
 
@@ -165,7 +166,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
             model,
             band,
             bodies: sharp.as_ref().map(|sharp| (&sharp.hull, world.bodies.at_end(mesh))),
-            velocities: [&state.velocity, &motion.carrier],
+            velocities: (&state.velocity, &motion.carrier),
             level_set: &motion.level_set.middle,
             pressure: latest.as_ref().map_or(&state.pressure, |flow| &flow.pressure),
             step: cycle.step,
@@ -231,7 +232,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let Plan { step, courant, .. } = plan;
         world.bodies.finish(step);
         let Projected { flow, motion: Motion { carrier, level_set: Moved { mut end, middle } }, mut contact } = result;
-        let (mesh, Self { model, state, band, sharp, compressible, work: Workspace { buffers, pools, .. }, .. }) =
+        let (mesh, Self { model, state, band, sharp, compressible, work: Workspace { buffers, .. }, .. }) =
             (world.mesh, &mut *self);
         let surface = Surface { model, band, hull: sharp.as_ref().map(|sharp| &sharp.hull), step };
         surface.reshape(
@@ -247,12 +248,13 @@ impl<const D: usize> Stages<D> for Fast<D> {
         {
             fluids.strain_liquid(mesh, (prepared, linear, step.dt), (&flow.pressure, &mut state.content), buffers);
         }
-        let restored = surface.restore(mesh, pools, &mut end, &mut state.content);
+        let restored = surface.restore(mesh, &mut end, &mut state.content, buffers);
         band.find(mesh, &end);
 
         let old_velocity = replace(&mut state.old_velocity, replace(&mut state.velocity, flow.velocity));
         let old_pressure = replace(&mut state.old_pressure, replace(&mut state.pressure, flow.pressure));
-        buffers.put_faces([carrier, flow.density, old_velocity, replace(&mut state.acceleration, flow.acceleration)]);
+        buffers.put_faces([old_velocity]);
+        buffers.put_singles([carrier, flow.density, replace(&mut state.acceleration, flow.acceleration)]);
         buffers.put_cells([middle, old_pressure, replace(&mut state.level_set, end)]);
         if let Some((fluids, prepared)) = compressible.as_mut().zip(contact.compression) {
             let last = plan.cycles().last().expect("a step has a cycle");
@@ -290,7 +292,7 @@ impl<const D: usize> Fast<D> {
 
 impl<const D: usize> Motion<D> {
     fn discard(self, buffers: &mut Buffers<D>) {
-        buffers.put_faces([self.carrier]);
+        buffers.put_singles([self.carrier]);
         buffers.put_cells([self.level_set.end, self.level_set.middle]);
     }
 }

@@ -15,9 +15,10 @@ use crate::coupling::Bodies;
 use crate::coupling::sharp::{Anchor, Constraint, Hull, Hydrostatics, Pockets, Ventilation};
 use crate::flow::reflux::Reflux;
 use crate::flow::{GivenSurface, Speeds, Step, given_velocity};
-use crate::scheme::state::{Buffers, State};
+use crate::scheme::buffers::Buffers;
+use crate::scheme::state::State;
 use crate::scheme::{Breakdown, World};
-use crate::surface::{Account, Band, Heaviside, Pools};
+use crate::surface::{Account, Band, Heaviside};
 
 /// The sweeps that make a formula a distance throughout the band.
 const SWEEPS: usize = 4 * Band::CELLS as usize;
@@ -42,7 +43,6 @@ impl<const D: usize> Fast<D> {
             reflux: Reflux::new(mesh),
             forces: Forces::new(case, mesh, solids),
             poisson: Poisson::new(mesh, model.boundaries.open()).reducing_by(EXTRAPOLATION),
-            pools: Pools::new(mesh),
             pockets: Pockets::default(),
         };
         let state = FastState { velocity, level_set, ..FastState::zeros(mesh) };
@@ -61,22 +61,23 @@ impl<const D: usize> Fast<D> {
             self.shape_surface(world, false);
         }
         let Self { model, state, band, sharp, compressible, work: Workspace { buffers, poisson, .. }, .. } = self;
-        let [mut velocity, mut density, mut coasting] = [(); 3].map(|()| buffers.faces(mesh));
+        let [mut velocity, mut inertia] = [(); 2].map(|()| buffers.faces(mesh));
+        let [mut density, mut coasting] = [(); 2].map(|()| buffers.singles(mesh));
         let (mixture, walls) = (model.fluids.mixture(mesh, band, &state.level_set, 1), model.boundaries.at(step.end()));
-        let outputs = (velocity.each_mut(), density.each_mut(), coasting.each_mut());
-        mesh.leaves().for_each(outputs, |patch, (velocity, density, coasting)| {
+        let outputs = (velocity.each_mut(), inertia.each_mut(), density.each_mut(), coasting.each_mut());
+        mesh.leaves().for_each(outputs, |patch, (velocity, inertia, density, coasting)| {
             let phases = mixture.on(patch);
             for a in 0..D {
                 let faces = patch.leaf_bounds().faces(a);
                 velocity[a].copy(faces, state.velocity[a][patch].view());
                 walls[a].impose(patch, velocity[a]);
-                density[a].copy(faces, phases.density(faces, a).view());
-                coasting[a].fill(faces, f64::NAN);
+                inertia[a].copy(faces, phases.density(patch, a).view());
+                density[a].set(faces, inertia[a].view(), |rho| rho as f32);
+                coasting[a].fill(faces, f32::NAN);
             }
         });
         model.zones.iter().for_each(|zones| zones.admit(mesh, step.end(), model.boundaries.open(), &mut velocity));
-        let (predicted, mut pressure) =
-            (Provisional { velocity, inertia: density.clone(), density, coasting }, buffers.cells(mesh));
+        let (predicted, mut pressure) = (Provisional { velocity, inertia, density, coasting }, buffers.cells(mesh));
         mesh.all().for_each(&mut pressure, |patch, pressure| pressure.fill(patch.cells(), 0.0));
         let velocities = solids.iter().map(|solid| (*solid.motion).into()).collect();
         let anchored = sharp.as_ref().map(|sharp| {
@@ -116,7 +117,8 @@ impl<const D: usize> Fast<D> {
             }
         }
         state.old_velocity.clone_from(&flow.velocity);
-        buffers.put_faces([std::mem::replace(&mut state.velocity, flow.velocity), flow.acceleration, flow.density]);
+        buffers.put_faces([std::mem::replace(&mut state.velocity, flow.velocity)]);
+        buffers.put_singles([flow.acceleration, flow.density]);
         buffers.put_cells([flow.pressure]);
         self.speeds = flow.speeds;
         Ok(flow.solved)
@@ -150,7 +152,7 @@ impl<const D: usize> Fast<D> {
 
     /// Makes a formula's level set a distance, and opens the books on the liquid.
     fn shape_surface(&mut self, world: &World<D>, knows_pressure: bool) {
-        let Self { model, state, band, sharp, work: Workspace { buffers, pools, .. }, .. } = self;
+        let Self { model, state, band, sharp, work: Workspace { buffers, .. }, .. } = self;
         let (mesh, hull) = (world.mesh, sharp.as_ref().map(|sharp| &sharp.hull));
         let mut ventilation = hull
             .filter(|_| knows_pressure)
@@ -168,7 +170,7 @@ impl<const D: usize> Fast<D> {
             if hull.is_some() {
                 // This moves no pool, but dries what lies wholly inside a body.
                 surface.measure(mesh, &state.level_set, &mut state.content);
-                surface.restore(mesh, pools, &mut state.level_set, &mut state.content);
+                surface.restore(mesh, &mut state.level_set, &mut state.content, buffers);
             }
             mesh.restrict(&mut state.level_set);
             band.find(mesh, &state.level_set);

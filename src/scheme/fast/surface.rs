@@ -4,9 +4,9 @@ use plunge_amr::{FaceField, Field, Mesh, Patch, Tile, sum_of};
 
 use super::model::Model;
 use crate::coupling::sharp::{Hull, Ventilation, Wetting};
-use crate::flow::Step;
+use crate::flow::{Singles, Step};
 use crate::math::clamp;
-use crate::scheme::state::Buffers;
+use crate::scheme::buffers::Buffers;
 use crate::surface::{Advection, Band, Barriers, Extent, Gauge, Liquid, Moments, Pools, Smoothing, redistance};
 
 /// The level set after it has been carried through a step, and at the step's middle. Both are restricted.
@@ -45,7 +45,7 @@ impl<const D: usize> Surface<'_, D> {
         &self,
         mesh: &Mesh<D>,
         start: &Field<D>,
-        velocities: [&FaceField<D>; 2],
+        velocities: (&FaceField<D>, &Singles<D>),
         order: [usize; D],
         buffers: &mut Buffers<D>,
     ) -> Moved<D> {
@@ -90,12 +90,12 @@ impl<const D: usize> Surface<'_, D> {
     pub fn restore(
         &self,
         mesh: &Mesh<D>,
-        pools: &mut Pools<D>,
         level_set: &mut Field<D>,
         content: &mut Field<D>,
+        buffers: &mut Buffers<D>,
     ) -> f64 {
         let (gauge, band) = (self.gauge(), self.band.width);
-        pools.find(mesh, &Liquid { level_set, owed: content, gauge });
+        let pools = Pools::find(mesh, &Liquid { level_set, owed: content, gauge }, buffers.cells(mesh));
         let [restored] = mesh.leaves().sum((&mut *level_set, &mut *content), |patch, (level_set, content)| {
             let Some(cells) = self.band.near(patch) else {
                 gauge.measure(patch, level_set, content);
@@ -113,6 +113,7 @@ impl<const D: usize> Surface<'_, D> {
             }
             [restored]
         });
+        buffers.put_cells([pools.into_labels()]);
         mesh.restrict(level_set);
         mesh.restrict(content);
         restored

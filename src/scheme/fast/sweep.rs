@@ -4,7 +4,7 @@
 use multiversion::multiversion;
 use plunge_amr::Region;
 
-use super::lattice::{Array, Lattice, cut, flat, flat_mut, line};
+use super::lattice::{Array, Lattice, cut, line};
 use crate::math::{clamp, max, min, select};
 
 /// The values that a sweep reads to either side of a control volume.
@@ -43,52 +43,55 @@ pub struct Sweep<'a, const D: usize> {
 }
 
 impl<const D: usize> Sweep<'_, D> {
-    pub fn run(&self, from: &Contents<D>, size: &mut Array<D>) -> (Contents<D>, Fluxes<D>) {
+    /// From the volumes' contents and sizes to the new ones.
+    pub fn run(&self, from: &Contents<D>, size: &Array<D>) -> (Contents<D>, Array<D>, Fluxes<D>) {
         // The velocity stands in for what is never read.
         let u = &from.velocity;
         match (&from.density, self.centring) {
-            (Some(density), None) => self.exchange::<true, false>([density, u, u], size),
-            (None, None) => self.exchange::<false, false>([u, u, u], size),
-            (Some(density), Some(centring)) => self.exchange::<true, true>([density, u, centring], size),
-            (None, Some(centring)) => self.exchange::<false, true>([u, u, centring], size),
+            (Some(density), None) => self.exchange::<true, false>([size, density, u, u]),
+            (None, None) => self.exchange::<false, false>([size, u, u, u]),
+            (Some(density), Some(centring)) => self.exchange::<true, true>([size, density, u, centring]),
+            (None, Some(centring)) => self.exchange::<false, true>([size, u, u, centring]),
         }
     }
 
     fn exchange<const IS_MIXED: bool, const IS_CENTRED: bool>(
         &self,
-        inputs: [&Array<D>; 3],
-        size: &mut Array<D>,
-    ) -> (Contents<D>, Fluxes<D>) {
+        inputs: [&Array<D>; 4],
+    ) -> (Contents<D>, Array<D>, Fluxes<D>) {
         let Self { lattice, region, .. } = *self;
-        let [mut swept, mut momentum, mut velocity, mut mass, mut density] = [(); 5].map(|()| lattice.array());
-        let (stride, [rho, u, centring], size) =
-            (lattice.stride(self.axis), inputs.map(|input| flat(input)), flat_mut(size));
-        for run in lattice.runs(region.faces(self.axis)) {
-            let carrier = line(flat(self.carrier), &run, lattice.stride(self.component), -1);
-            let [swept, mass, momentum] =
-                [&mut swept, &mut mass, &mut momentum].map(|out| &mut flat_mut(out)[run.clone()]);
-            let around = (
-                [&*size, centring].map(|two| line(two, &run, stride, -1)),
-                line(rho, &run, stride, -2),
-                line(u, &run, stride, -2),
-            );
-            cross_sides::<IS_MIXED, IS_CENTRED>(swept, mass, momentum, (carrier, self.most), around);
-        }
+        let [mut swept, mut momentum, mut velocity, mut sizes, mut mass, mut density] =
+            [(); 6].map(|()| lattice.array());
+        let (stride, [size, rho, u, centring]) = (lattice.stride(self.axis), inputs.map(|input| input.values()));
+        let mut sides = lattice.runs(region.faces(self.axis)).peekable();
         for run in lattice.runs(region) {
-            let fluxes = [&swept, &mass, &momentum].map(|flux| line(flat(flux), &run, stride, 0));
-            let [density, velocity] = [&mut density, &mut velocity].map(|out| &mut flat_mut(out)[run.clone()]);
-            let before = ([rho, centring].map(|own| &own[run.clone()]), line(u, &run, stride, -1));
-            settle_volumes::<IS_MIXED, IS_CENTRED>(&mut size[run], density, velocity, before, fluxes, self.bounds);
+            // Each plane is settled as soon as its fluxes are known, while they are in the cache.
+            while let Some(run) = sides.next_if(|sides| sides.start <= run.start + stride) {
+                let carrier = line(self.carrier.values(), &run, lattice.stride(self.component), -1);
+                let [swept, mass, momentum] =
+                    [&mut swept, &mut mass, &mut momentum].map(|out| &mut out.values_mut()[run.clone()]);
+                let around = (
+                    [size, centring].map(|two| line(two, &run, stride, -1)),
+                    line(rho, &run, stride, -2),
+                    line(u, &run, stride, -2),
+                );
+                cross_sides::<IS_MIXED, IS_CENTRED>(swept, mass, momentum, (carrier, self.most), around);
+            }
+            let fluxes = [&swept, &mass, &momentum].map(|flux| line(flux.values(), &run, stride, 0));
+            let [sizes, density, velocity] =
+                [&mut sizes, &mut density, &mut velocity].map(|out| &mut out.values_mut()[run.clone()]);
+            let before = ([size, rho, centring].map(|own| &own[run.clone()]), line(u, &run, stride, -1));
+            settle_volumes::<IS_MIXED, IS_CENTRED>(sizes, density, velocity, before, fluxes, self.bounds);
         }
         let mass = if IS_MIXED { mass } else { swept };
-        (Contents { density: IS_MIXED.then_some(density), velocity }, Fluxes { mass, momentum })
+        (Contents { density: IS_MIXED.then_some(density), velocity }, sizes, Fluxes { mass, momentum })
     }
 }
 
 type Around<'a> = ([[&'a [f32]; 2]; 2], [&'a [f32]; 4], [&'a [f32]; 4]);
 
 /// The volume, the mass and the momentum that cross each side, from the sizes, centrings, densities and velocities around it.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn cross_sides<const IS_MIXED: bool, const IS_CENTRED: bool>(
     swept: &mut [f32],
     mass: &mut [f32],
@@ -114,20 +117,20 @@ fn cross_sides<const IS_MIXED: bool, const IS_CENTRED: bool>(
 }
 
 /// What those fluxes make of each control volume.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn settle_volumes<const IS_MIXED: bool, const IS_CENTRED: bool>(
     sizes: &mut [f32],
     density: &mut [f32],
     velocity: &mut [f32],
-    before: ([&[f32]; 2], [&[f32]; 3]),
+    before: ([&[f32]; 3], [&[f32]; 3]),
     fluxes: [[&[f32]; 2]; 3],
     bounds: [f32; 2],
 ) {
-    let (([rho, centring], [behind, u, ahead]), [[v0, v1], [m0, m1], [p0, p1]]) = (before, fluxes);
+    let (([size, rho, centring], [behind, u, ahead]), [[v0, v1], [m0, m1], [p0, p1]]) = (before, fluxes);
     let (count, density, velocity) = (sizes.len(), &mut density[..sizes.len()], &mut velocity[..sizes.len()]);
-    cut!(count; rho, centring, behind, u, ahead, v0, v1, m0, m1, p0, p1);
+    cut!(count; size, rho, centring, behind, u, ahead, v0, v1, m0, m1, p0, p1);
     for i in 0..count {
-        let (size, swept, u) = (sizes[i], [v0[i], v1[i]], u[i]);
+        let (size, swept, u) = (size[i], [v0[i], v1[i]], u[i]);
         let volume = size - (swept[1] - swept[0]);
         let (mut moved, mut mass, mut is_enough) = (swept, volume, volume > LEAST_SIZE * size);
         if IS_MIXED {

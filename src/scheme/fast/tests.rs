@@ -73,13 +73,14 @@ fn a_step_keeps_mass_and_momentum<const D: usize>(setting: &str, [mass, momentum
     Blob::<D>::new(SHEARED, setting).run(|mesh, Fast { model, state, band, .. }, flow| {
         let mixture = model.fluids.mixture(mesh, band, &state.level_set, 1);
         for axis in 0..D {
-            let mut density = state.velocity[axis].clone();
-            mesh.leaves().for_each(&mut density, |patch, density| {
+            let [mut old, mut new] = [(); 2].map(|()| state.velocity[axis].clone());
+            mesh.leaves().for_each([&mut old, &mut new], |patch, [old, new]| {
                 let faces = patch.leaf_bounds().faces(axis);
-                density.copy(faces, mixture.on(patch).density(faces, axis).view());
+                old.copy(faces, mixture.on(patch).density(patch, axis).view());
+                new.set(faces, flow.density[axis][patch].view(), f64::from);
             });
-            let before = totals(mesh, &density, &state.velocity[axis], axis);
-            let after = totals(mesh, &flow.density[axis], &flow.velocity[axis], axis);
+            let before = totals(mesh, &old, &state.velocity[axis], axis);
+            let after = totals(mesh, &new, &flow.velocity[axis], axis);
             let changes = [0, 1].map(|n| (after[n] / before[n] - 1.0).abs());
             assert!(changes[0] < mass && changes[1] < momentum, "the totals changed by {changes:?}");
         }

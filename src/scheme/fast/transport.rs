@@ -6,14 +6,14 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, FaceField, Field, Halo, Index, Interpolation, Location, Mesh, Patch, Stencil, Tile};
+use plunge_amr::{Block, FaceField, Field, Halo, Index, Interpolation, Location, Mesh, Patch, Region, Stencil};
 
 use super::lattice::{Array, Lattice};
 use super::sweep::{Contents, Fluxes, REACH, Sweep};
 use super::turbulence::{Closure, Terms};
 use crate::coupling::sharp::Hull;
 use crate::flow::reflux::{self, Page, Reflux};
-use crate::flow::{Boundaries, Fluids, Mixture, Phases, Step};
+use crate::flow::{Boundaries, Fluids, Mixture, Phases, Singles, Step};
 use crate::math::{clamp, max};
 use crate::surface::MOST_COURANT;
 
@@ -29,11 +29,13 @@ pub struct Transport<'a, const D: usize> {
     pub mixture: &'a Mixture<'a, D>,
     pub boundaries: &'a Boundaries<D>,
     /// The velocity at the middle of the step.
-    pub carrier: &'a FaceField<D>,
+    pub carrier: &'a Singles<D>,
     /// The estimate a of the acceleration, and u + a dt / 2: what the forces give in the first half of the step is
     /// carried too. That makes the step of second order. The same momentum is then taken out again.
-    pub acceleration: &'a FaceField<D>,
-    pub carried: &'a FaceField<D>,
+    pub acceleration: &'a Singles<D>,
+    pub carried: &'a Singles<D>,
+    /// That u, at the start of the step.
+    pub velocity: &'a FaceField<D>,
     pub order: [usize; D],
     pub step: Step,
 }
@@ -53,18 +55,22 @@ impl<'a, const D: usize> Transport<'a, D> {
         density: &mut FaceField<D>,
         momentum: &mut FaceField<D>,
     ) {
-        let (walls, stencil) =
-            (self.boundaries.at(self.step.middle()), Stencil::full(HALO).with(Interpolation::Smooth));
-        let [carrier, carried] =
-            [self.carrier, self.carried].map(|faces| from_fn::<_, D, _>(|a| mesh.halo(&faces[a], stencil, &walls[a])));
+        let walls = self.boundaries.at(self.step.middle());
+        let [carrier, carried] = mesh.together(|| {
+            [(self.carrier, HALO), (self.carried, REACH)].map(|(faces, width)| {
+                from_fn::<_, D, _>(|a| {
+                    mesh.halo(&faces[a], Stencil::full(width).with(Interpolation::Smooth), &walls[a])
+                })
+            })
+        });
         let outputs = (density.each_mut(), momentum.each_mut(), reflux.pages());
         mesh.leaves().for_each(outputs, |patch, (density, momentum, mut pages)| {
             let lattice = Lattice(patch.leaf_bounds().grown(HALO));
-            let carriers = from_fn(|b| self.shares(patch, lattice, b, &carrier[b]));
-            let phases = self.mixture.on(patch);
+            let carriers = from_fn(|b| self.shares(patch, lattice, (b, closure.is_some()), &carrier[b]));
+            let (phases, ones) = (self.mixture.on(patch), lattice.filled(1.0));
             let (units, ramp) = match &phases {
                 Phases::One(fluid) => (Units::One(fluid.density), None),
-                Phases::Both(level_set, fluids) => (
+                Phases::Both(level_set, fluids, _) => (
                     Units::Both(fluids.densities()),
                     Some(lattice.convert(level_set, move |phi| fluids.ramp.line(phi))),
                 ),
@@ -76,17 +82,25 @@ impl<'a, const D: usize> Transport<'a, D> {
                 let around = patch.leaf_bounds().faces(a).grown(REACH);
                 let start = Contents {
                     density: ramp.as_ref().map(|ramp| lattice.blend(around, a, ramp, densities)),
-                    velocity: lattice.convert(&gather(patch, lattice, &carried[a]), |u| u),
+                    velocity: gather(patch, (lattice, around), &carried[a]),
                 };
-                let (mut end, mut fluxes) =
-                    self.sweep(patch, (lattice, a), (&carriers, centring.as_ref().map(|all| &all[a])), &start, units);
+                let rings = patch.is_revolved().then(|| {
+                    let mut sizes = lattice.array();
+                    sizes.set_each(around, |face| max(radius(patch, a, face).abs(), 0.5) as f32);
+                    sizes
+                });
+                let (flow, sizes) =
+                    ((&carriers, centring.as_ref().map(|all| &all[a])), rings.as_ref().unwrap_or(&ones));
+                let (mut end, mut fluxes) = self.sweep(patch, (lattice, a), flow, (&start, sizes), units);
                 eddies.iter().for_each(|stress| stress.accelerate(a, &mut end));
                 self.write(patch, a, units, [&start, &end], [density[a], momentum[a]]);
                 if reflux::is_booked(patch) {
                     // The molecular stress acts later, with the other forces, and is only booked here.
                     viscous.iter().for_each(|stress| stress.accelerate(a, &mut end));
                     eddies.iter().chain(&viscous).for_each(|stress| stress.add_to(a, &mut fluxes));
-                    book(patch, a, &mut pages[a], (fluxes, units.scale()), [&start, &end], &self.carried[a][patch]);
+                    let (u, acceleration) = (&self.velocity[a][patch], &self.acceleration[a][patch]);
+                    let exact = |face| u[face] + 0.5 * self.step.dt * f64::from(acceleration[face]);
+                    book(patch, (lattice, a), &mut pages[a], (fluxes, units.scale()), [&start, &end], exact);
                 }
             }
         });
@@ -102,22 +116,35 @@ impl<'a, const D: usize> Transport<'a, D> {
         let mut field = Field::new(mesh, Location::Cell);
         mesh.leaves().for_each(&mut field, |patch, out| {
             let lattice = Lattice(patch.leaf_bounds().grown(HALO));
-            let (carriers, phases) = (from_fn(|b| self.shares(patch, lattice, b, &carrier[b])), self.mixture.on(patch));
+            let (carriers, phases) =
+                (from_fn(|b| self.shares(patch, lattice, (b, true), &carrier[b])), self.mixture.on(patch));
             closure.on(patch, (lattice, &carriers), &phases).show_viscosity(out);
         });
         mesh.restrict(&mut field);
         field
     }
 
-    /// Half the share of a control volume that a component of the carrier sweeps. In a revolved domain it is times the
-    /// radius.
-    fn shares(&self, patch: &Patch<D>, lattice: Lattice<D>, b: usize, carrier: &Halo<D>) -> Array<D> {
-        let (mut speeds, scale) = (gather(patch, lattice, carrier), self.step.dt / patch.spacing()[b]);
+    /// Half the share of a control volume that a component of the carrier sweeps, where the sweeps read it, and the turbulence
+    /// model if it is `for_eddies` too. In a revolved domain it is times the radius.
+    fn shares(
+        &self,
+        patch: &Patch<D>,
+        lattice: Lattice<D>,
+        (b, for_eddies): (usize, bool),
+        carrier: &Halo<D, f32>,
+    ) -> Array<D> {
+        let (unread, later) =
+            (HALO - 1 - i32::from(for_eddies), self.order.iter().rev().take_while(|&&axis| axis != b));
+        let faces = later.fold(lattice.0.grown(-unread).faces(b), |faces, &axis| faces.extended(axis, unread, unread));
+        let (mut shares, scale) =
+            (gather(patch, (lattice, faces), carrier), (self.step.dt / patch.spacing()[b]) as f32);
         if patch.is_revolved() {
-            let most = MOST_COURANT / scale;
-            lattice.0.for_each(|face| speeds[face] = radius(patch, b, face).abs() * clamp(speeds[face], -most, most));
+            let most = MOST_COURANT as f32 / scale;
+            faces
+                .for_each(|face| shares[face] = radius(patch, b, face).abs() as f32 * clamp(shares[face], -most, most));
         }
-        lattice.convert(&speeds, move |speed| 0.5 * scale * speed)
+        shares.apply(lattice.0.with(D - 1, faces.lo[D - 1]..faces.hi[D - 1]), move |speed| 0.5 * scale * speed);
+        shares
     }
 
     /// Along each axis in turn. Each sweep uses up the halo along its own.
@@ -126,24 +153,21 @@ impl<'a, const D: usize> Transport<'a, D> {
         patch: &Patch<D>,
         (lattice, component): (Lattice<D>, usize),
         (carriers, centring): (&[Array<D>; D], Option<&Array<D>>),
-        start: &Contents<D>,
+        (start, sizes): (&Contents<D>, &Array<D>),
         units: Units,
     ) -> (Contents<D>, [Fluxes<D>; D]) {
         let mut region = patch.leaf_bounds().faces(component).grown(REACH);
-        let (mut size, mut most) = (lattice.filled(1.0), MOST_COURANT as f32);
-        if patch.is_revolved() {
-            size.set_each(region, |face| max(radius(patch, component, face).abs(), 0.5) as f32);
-            most = f32::INFINITY;
-        }
+        let most = if patch.is_revolved() { f32::INFINITY } else { MOST_COURANT as f32 };
         let bounds = self.fluids.densities().map(|density| (density / units.scale()) as f32);
         let (mut latest, mut fluxes) = (None, [const { None }; D]);
         for axis in self.order {
             region = region.extended(axis, -REACH, -REACH);
             let sweep = Sweep { lattice, component, axis, region, carrier: &carriers[axis], most, bounds, centring };
-            let (contents, flux) = sweep.run(latest.as_ref().unwrap_or(start), &mut size);
-            (latest, fluxes[axis]) = (Some(contents), Some(flux));
+            let (contents, sizes) = latest.as_ref().map_or((start, sizes), |(contents, sizes)| (contents, sizes));
+            let (contents, sizes, flux) = sweep.run(contents, sizes);
+            (latest, fluxes[axis]) = (Some((contents, sizes)), Some(flux));
         }
-        (latest.expect("there is an axis"), fluxes.map(|flux| flux.expect("every axis is swept")))
+        (latest.expect("there is an axis").0, fluxes.map(|flux| flux.expect("every axis is swept")))
     }
 
     /// The change is added to the velocity in double precision.
@@ -156,10 +180,10 @@ impl<'a, const D: usize> Transport<'a, D> {
         out: [&mut Block<D>; 2],
     ) {
         let (faces, half_step, [density, momentum]) = (patch.leaf_bounds().faces(a), 0.5 * self.step.dt, out);
-        let given = [self.carried, self.acceleration].map(|field| field[a][patch].view());
+        let given = (self.velocity[a][patch].view(), self.acceleration[a][patch].view());
         let inputs = (given, [&start.velocity, &end.velocity].map(|u| u.view()));
-        let of = move |[before, after]: [f64; 2], ([u, a], [from, to]): ([f64; 2], [f32; 2])| {
-            after * (u + f64::from(to - from)) - before * half_step * a
+        let of = move |[before, after]: [f64; 2], ((u, a), [from, to]): ((f64, f32), [f32; 2])| {
+            after * (u + f64::from(to - from)) + (after - before) * half_step * f64::from(a)
         };
         let (Units::Both([light, heavy]), Some(before), Some(after)) = (units, &start.density, &end.density) else {
             let rho = units.scale();
@@ -192,10 +216,15 @@ impl Units {
     }
 }
 
-fn gather<const D: usize>(patch: &Patch<D>, lattice: Lattice<D>, halo: &Halo<D>) -> Tile<D> {
-    let mut tile = Tile::new(lattice.0);
-    halo.gather_into(patch, &mut tile);
-    tile
+/// Sets only some `faces` of an array.
+fn gather<const D: usize>(
+    patch: &Patch<D>,
+    (lattice, faces): (Lattice<D>, Region<D>),
+    halo: &Halo<D, f32>,
+) -> Array<D> {
+    let mut array = lattice.array();
+    halo.gather_part(patch, faces, &mut array);
+    array
 }
 
 /// Of a face normal to an axis, in cells.
@@ -203,14 +232,15 @@ fn radius<const D: usize>(patch: &Patch<D>, axis: usize, face: Index<D>) -> f64 
     patch.position(Location::Face(axis), face)[0] / patch.spacing()[0]
 }
 
-/// Records a component's fluxes, which are `scale` times those given, and how its faces have changed.
+/// Records a component's fluxes, which are `scale` times those given, and how its faces have changed. `exact` is the
+/// carried velocity on the patch's own faces, before it was rounded.
 fn book<const D: usize>(
     patch: &Patch<D>,
-    a: usize,
+    (lattice, a): (Lattice<D>, usize),
     [mass, momentum]: &mut [Page<D>; 2],
     (mut fluxes, scale): ([Fluxes<D>; D], f64),
     [start, end]: [&Contents<D>; 2],
-    carried: &Block<D>,
+    exact: impl Fn(Index<D>) -> f64,
 ) {
     for (b, Fluxes { mass, momentum }) in fluxes.iter_mut().enumerate().filter(|_| patch.is_revolved()) {
         // The books are kept as in the plane. A side lies half a cell before its face.
@@ -218,18 +248,32 @@ fn book<const D: usize>(
         let sides = patch.leaf_bounds().faces(a).faces(b);
         [mass, momentum].into_iter().for_each(|flux| sides.for_each(|side| flux[side] /= radius(side)));
     }
-    let density = |at: &Contents<D>, face| at.density.as_ref().map_or(1.0, |density| f64::from(density[face]));
-    let change = |face| density(end, face) - density(start, face);
-    reflux::record(mass, patch, a, |b, side| fluxes[b].mass[side].into(), [scale; D], Some(change));
+    let (masses, momenta) =
+        (fluxes.each_ref().map(|f| f.mass.values()), fluxes.each_ref().map(|f| f.momentum.values()));
+    let (before, after) = (start.velocity.values(), end.velocity.values());
+    let densities = start.density.as_ref().zip(end.density.as_ref()).map(|(start, end)| [start.values(), end.values()]);
+    let density = |place: usize| densities.map_or([1.0; 2], |[start, end]| [start[place].into(), end[place].into()]);
+    let change = |place| density(place)[1] - density(place)[0];
+    reflux::record(
+        mass,
+        patch,
+        a,
+        |b, side| masses[b][lattice.place(side)].into(),
+        [scale; D],
+        Some(|face| change(lattice.place(face))),
+    );
 
     // What the mass brings at the velocity there is taken in double precision. Beside a liquid's fluxes, the rounding would
     // otherwise be a large part of a gas's momentum.
     let last = patch.leaf_bounds().faces(a).hi.map(|i| i - 1);
     let flux = |b: usize, side: Index<D>| {
-        let (mass, face) = (fluxes[b].mass[side], from_fn(|axis| side[axis].min(last[axis])));
-        f64::from(mass) * carried[face] + f64::from(fluxes[b].momentum[side] - mass * start.velocity[face])
+        let face = from_fn(|axis| side[axis].min(last[axis]));
+        let (place, rounded) = (lattice.place(side), before[lattice.place(face)]);
+        f64::from(masses[b][place]) * exact(face) + f64::from(momenta[b][place] - masses[b][place] * rounded)
     };
-    let gain =
-        |face| change(face) * carried[face] + density(end, face) * f64::from(end.velocity[face] - start.velocity[face]);
+    let gain = |face| {
+        let place = lattice.place(face);
+        change(place) * exact(face) + density(place)[1] * f64::from(after[place] - before[place])
+    };
     reflux::record(momentum, patch, a, flux, [scale; D], Some(gain));
 }

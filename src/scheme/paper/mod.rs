@@ -16,7 +16,8 @@ use plunge_amr::{Block, Checkpoint, CheckpointWriter, Mesh, Patch, Poisson, Regr
 pub use state::PaperState;
 use transport::{Conserved, Transport};
 
-use super::state::{Buffers, State};
+use super::buffers::Buffers;
+use super::state::State;
 use super::step::{Stages, step};
 use super::timed::Timed;
 use super::{Breakdown, Fields, PhaseSeconds, Plan, Scheme, World};

@@ -25,7 +25,7 @@ impl<const D: usize> Paper<D> {
         let (Dragged { mut momentum, inertia }, walls) = (flow, self.boundaries.at(step.end()));
         mesh.leaves().for_each(momentum.each_mut(), |patch, blocks| {
             for (axis, block) in blocks.into_iter().enumerate() {
-                self.boundaries.push(patch, axis, step.dt, [&density[axis][patch], &middle[axis][patch]], block);
+                self.boundaries.push(patch, axis, step.dt, (&density[axis][patch], &middle[axis][patch]), block);
                 block.update(patch.leaf_bounds().faces(axis), inertia[axis][patch].view(), |momentum, rho| {
                     momentum / rho
                 });

@@ -150,7 +150,7 @@ impl<const D: usize> Stages<D> for Paper<D> {
                 viscosity: &|patch| viscosity.on(patch, patch.leaf_bounds()),
                 boundaries,
                 density: &flow.inertia,
-                velocities: [&state.velocity, &setting.carrier],
+                velocities: (&state.velocity, &setting.carrier),
                 pressure: (&setting.pressure, poisson),
                 step,
                 stiffness,

@@ -11,7 +11,7 @@ use plunge_amr::{Block, Even, FaceField, Halo, Line, Location, Mesh, Patch, Regi
 use crate::flow::reflux::{self, Reflux};
 use crate::flow::{Boundaries, Materials, Step, Viscosity, velocity_halos};
 use crate::math::{max, mean, min, times_sign};
-use crate::scheme::state::Buffers;
+use crate::scheme::buffers::Buffers;
 use crate::surface::Band;
 
 /// What a step's transport starts from.

@@ -4,6 +4,7 @@ use std::io::{Error, ErrorKind, Result};
 use std::path::Path;
 
 use super::{CHECKSUM, code, corners, count};
+use crate::block::Scalar;
 use crate::comm::SingleProcess;
 use crate::field::Field;
 use crate::mesh::{Mesh, PATCH_SIZE, Patch};
@@ -50,14 +51,21 @@ impl<'a, const D: usize> CheckpointWriter<'a, D> {
 
     /// Adds a field's values on every level, covered patches too.
     pub fn field(&mut self, name: &str, field: &Field<D>) -> Result<()> {
+        self.widened_field(name, field)
+    }
+
+    /// The same for a field in either precision. The file holds it in double precision.
+    pub fn widened_field<T: Scalar>(&mut self, name: &str, field: &Field<D, T>) -> Result<()> {
         let (mesh, location, path) = (self.mesh, field.location(), self.path("fields", name)?);
         self.file.group(&path, &[])?;
         self.whole(&format!("{path}/location"), &[code(location)])?;
         let values = |patches: &[Patch<D>]| {
-            let mut values = Vec::with_capacity(count(patches, location));
+            let mut values = Vec::<f64>::with_capacity(count(patches, location));
             for patch in patches {
                 let region = location.of(patch.cells());
-                region.rows().for_each(|start| values.extend_from_slice(field[patch].row(start, region.extent(0))));
+                for start in region.rows() {
+                    values.extend(field[patch].row(start, region.extent(0)).iter().map(|&value| value.into()));
+                }
             }
             values
         };

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Scalar, Stencil, Tile, max_of};
 
 use crate::case::Case;
 use crate::math::{max, min, select};
@@ -51,7 +51,7 @@ impl<const D: usize> Liquid<D> {
     }
 
     /// Sets `to` to the strain after a velocity has carried it, by upwind differences. Collective.
-    pub fn carry(&self, mesh: &Mesh<D>, velocity: &FaceField<D>, dt: f64, mut to: Field<D>) -> Field<D> {
+    pub fn carry<T: Scalar>(&self, mesh: &Mesh<D>, velocity: &FaceField<D, T>, dt: f64, mut to: Field<D>) -> Field<D> {
         let halo = mesh.halo(&self.state.strain, Stencil::star(1), &Even);
         mesh.leaves().for_each(&mut to, |patch, to| {
             let (strain, scales) = (halo.gather_around(patch, patch.leaf_bounds()), patch.spacing().map(|h| dt / h));
@@ -60,11 +60,12 @@ impl<const D: usize> Liquid<D> {
                 patch.leaf_bounds(),
                 lines,
                 #[inline(always)]
-                move |lines: [([f64; 3], [f64; 2]); D]| {
+                move |lines: [([f64; 3], [T; 2]); D]| {
                     let (own, mut gain, mut share) = (lines[0].0[1], 0.0, 0.0);
                     for a in 0..D {
                         let ([before, _, after], [low, high]) = lines[a];
-                        let (from_below, from_above) = (scales[a] * max(low, 0.0), -scales[a] * min(high, 0.0));
+                        let (from_below, from_above) =
+                            (scales[a] * max(low.into(), 0.0), -scales[a] * min(high.into(), 0.0));
                         gain += from_below * (before - own) + from_above * (after - own);
                         share += from_below + from_above;
                     }

@@ -13,7 +13,9 @@ use std::io;
 
 use gas::{Gas, History};
 use liquid::Liquid;
-use plunge_amr::{Block, Checkpoint, CheckpointWriter, FaceField, Field, Location, Mesh, Patch, Regrid, Tile, max_of};
+use plunge_amr::{
+    Block, Checkpoint, CheckpointWriter, FaceField, Field, Location, Mesh, Patch, Regrid, Scalar, Tile, max_of,
+};
 use pockets::{Pockets, Survey};
 use setting::Shares;
 pub use setting::{Purpose, Setting};
@@ -23,7 +25,8 @@ use crate::case::{Case, Elasticity};
 use crate::coupling::sharp::Atmosphere;
 use crate::flow::{Boundaries, Step};
 use crate::math::{max, select};
-use crate::scheme::state::{Buffers, State};
+use crate::scheme::buffers::Buffers;
+use crate::scheme::state::State;
 use crate::surface::Solids;
 
 /// In a step, the pressure of a compressible cell should change by no more than this share of its absolute value.
@@ -122,11 +125,11 @@ impl<const D: usize> Compressible<D> {
     }
 
     /// `carrier` is the velocity at the middle of the step. Collective.
-    pub fn prepare(
+    pub fn prepare<T: Scalar>(
         &mut self,
         mesh: &Mesh<D>,
         setting: Setting<D>,
-        (solids, carrier): (Solids, &FaceField<D>),
+        (solids, carrier): (Solids, &FaceField<D, T>),
         buffers: &mut Buffers<D>,
     ) -> Prepared<D> {
         Prepared {

@@ -62,7 +62,7 @@ impl<const D: usize> Closure<'_, D> {
         let ramp = self.fluids.ramp.on(patch);
         let lines = |level_set: &Block<D>| flow.0.convert(level_set, move |phi| ramp.line(phi));
         let ramp = match phases {
-            Phases::Both(level_set, _) => Some(lines(level_set)),
+            Phases::Both(level_set, ..) => Some(lines(level_set)),
             Phases::One(_) => self.mixture.gather(patch).map(|level_set| lines(&level_set)),
         };
         Local { closure: self, patch, flow, phases, ramp }

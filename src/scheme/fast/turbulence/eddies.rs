@@ -9,7 +9,7 @@ use std::array::from_fn;
 use multiversion::multiversion;
 use plunge_amr::Patch;
 
-use super::super::lattice::{Array, Lattice, cut, flat, flat_mut, line};
+use super::super::lattice::{Array, Lattice, cut, line};
 use crate::math::{clamp, min};
 
 /// C. It is half of what the model has with a scheme that does not dissipate at all.
@@ -33,17 +33,17 @@ pub fn viscosity<const D: usize>(
     let scales = from_fn(|i| from_fn(|k| if i == k { 2.0 } else { (h[i] / h[k]) as f32 }));
     for run in lattice.runs(cells) {
         let pair = |i: usize, k: usize| match i == k {
-            true => line(flat(&carriers[i]), &run, lattice.stride(k), 0),
-            false => [-1, 1].map(|from| line::<1>(flat(&centres[i]), &run, lattice.stride(k), from)[0]),
+            true => line(carriers[i].values(), &run, lattice.stride(k), 0),
+            false => [-1, 1].map(|from| line::<1>(centres[i].values(), &run, lattice.stride(k), from)[0]),
         };
         let pairs = from_fn(|i| from_fn(|k| pair(i, k)));
-        minimum_dissipation(&mut flat_mut(&mut viscosity)[run.clone()], pairs, (scales, weights, most));
+        minimum_dissipation(&mut viscosity.values_mut()[run.clone()], pairs, (scales, weights, most));
     }
     viscosity
 }
 
 /// g_ik dt is `scales[i][k]` times the difference of `pairs[i][k]`.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn minimum_dissipation(out: &mut [f32], pairs: [[[&[f32]; 2]; 3]; 3], constants: ([[f32; 3]; 3], [f32; 3], f32)) {
     let (
         [[[a0, a1], [b0, b1], [c0, c1]], [[d0, d1], [e0, e1], [f0, f1]], [[g0, g1], [h0, h1], [i0, i1]]],

@@ -42,9 +42,9 @@ pub struct WallDrag<const D: usize> {
 
 impl<const D: usize> WallLayer<'_, D> {
     /// From a velocity with a ghost, unless no wall is near. It also adds to the bodies' loads.
-    pub fn drag(&self, patch: &Patch<D>, phases: &Phases<D>, velocity: &[Tile<D>; D]) -> Option<WallDrag<D>> {
+    pub fn drag(&self, patch: &Patch<D>, phases: &Phases<D>, velocity: &[Tile<D, f32>; D]) -> Option<WallDrag<D>> {
         let (bounds, mut drag) = (patch.leaf_bounds(), None);
-        let velocity = |cell| to_vector::<D>(from_fn(|a| mean([0, 1].map(|n| velocity[a][moved(cell, a, n)]))));
+        let velocity = |cell| to_vector::<D>(from_fn(|a| mean([0, 1].map(|n| velocity[a][moved(cell, a, n)].into()))));
         // A halo has no corners.
         let is_known =
             |cell: Index<D>| (0..D).filter(|&a| cell[a] < bounds.lo[a] || cell[a] >= bounds.hi[a]).count() < 2;
@@ -112,13 +112,12 @@ impl<const D: usize> WallDrag<D> {
         (0..D).for_each(|a| self.push[a][cell] += rate * wall[a]);
     }
 
-    /// Adds it, as an implicit drag, to the faces that are normal to an axis.
-    pub fn apply(&self, axis: usize, dt: f64, density: &Block<D>, [momentum, inertia]: [&mut Block<D>; 2]) {
+    /// Adds it, as an implicit drag, to the faces that are normal to an axis. Their inertia is still their density.
+    pub fn apply(&self, axis: usize, dt: f64, [momentum, inertia]: [&mut Block<D>; 2]) {
         let faces = self.rate.region().grown(-1).faces(axis);
-        for (out, values) in [(momentum, &self.push[axis]), (inertia, &self.rate)] {
-            out.update(faces, (density.view(), values.line(axis, -1)), move |sum, (rho, two)| {
-                sum + dt * rho * mean(two)
-            });
-        }
+        momentum.update(faces, (inertia.view(), self.push[axis].line(axis, -1)), move |m, (rho, push)| {
+            m + dt * rho * mean(push)
+        });
+        inertia.update(faces, self.rate.line(axis, -1), move |rho, rate| rho + dt * rho * mean(rate));
     }
 }

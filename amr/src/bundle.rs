@@ -1,0 +1,84 @@
+//! Several exchanges in one message to each rank.
+
+use std::collections::BTreeMap;
+use std::mem::take;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::comm::{Communicator, Message, Pending};
+use crate::mesh::Mesh;
+
+/// The bundle that a mesh is filling, if any.
+#[derive(Default)]
+pub(crate) struct Bundler(Mutex<Option<Arc<Mutex<Bundle>>>>);
+
+#[derive(Default)]
+struct Bundle {
+    /// By rank, the words of each exchange in turn.
+    outgoing: BTreeMap<usize, Vec<u64>>,
+    /// For each exchange, the ranks that it reads from and how many words.
+    expected: Vec<Vec<(usize, usize)>>,
+    pending: Option<Pending>,
+    /// For each exchange, until it takes them.
+    arrived: Vec<Vec<Vec<u64>>>,
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Calls `start`, and sends the [halos](Self::halo) and [arrivals](crate::FluxRegister::arrivals) that it makes in one
+    /// message to each rank. It must return them unread, and make no other exchange. Collective.
+    pub fn together<R>(&self, start: impl FnOnce() -> R) -> R {
+        if self.comm.size() == 1 || locked(&self.bundler.0).is_some() {
+            return start();
+        }
+        let bundle = locked(&self.bundler.0).insert(Arc::default()).clone();
+        let started = start();
+        *locked(&self.bundler.0) = None;
+        locked(&bundle).send(&*self.comm);
+        started
+    }
+
+    /// As the communicator's `post`, but into the open bundle if there is one.
+    pub(crate) fn post(&self, messages: Vec<Message>, expected: Vec<(usize, usize)>) -> Pending {
+        let Some(bundle) = locked(&self.bundler.0).clone() else { return self.comm.post(messages, &expected) };
+        let number = locked(&bundle).add(messages, expected);
+        Box::new(move || locked(&bundle).receive(number))
+    }
+}
+
+impl Bundle {
+    /// Returns the exchange's number.
+    fn add(&mut self, messages: Vec<Message>, expected: Vec<(usize, usize)>) -> usize {
+        messages.into_iter().for_each(|(rank, words)| self.outgoing.entry(rank).or_default().extend(words));
+        self.expected.push(expected);
+        self.expected.len() - 1
+    }
+
+    /// By rank, the words that all exchanges expect.
+    fn lengths(&self) -> BTreeMap<usize, usize> {
+        let mut lengths = BTreeMap::new();
+        self.expected.iter().flatten().for_each(|&(rank, words)| *lengths.entry(rank).or_default() += words);
+        lengths
+    }
+
+    fn send(&mut self, comm: &dyn Communicator) {
+        if !self.expected.is_empty() {
+            self.pending = Some(comm.post(Vec::from_iter(take(&mut self.outgoing)), &Vec::from_iter(self.lengths())));
+        }
+    }
+
+    fn receive(&mut self, number: usize) -> Vec<Vec<u64>> {
+        if let Some(wait) = self.pending.take() {
+            let messages = wait();
+            let mut unread: BTreeMap<_, _> =
+                self.lengths().into_keys().zip(messages.iter().map(Vec::as_slice)).collect();
+            let mut part = |&(rank, words): &(usize, usize)| {
+                unread.get_mut(&rank).and_then(|rest| rest.split_off(..words)).expect("it was expected").to_vec()
+            };
+            self.arrived = self.expected.iter().map(|parts| parts.iter().map(&mut part).collect()).collect();
+        }
+        take(self.arrived.get_mut(number).expect("an exchange was read before `Mesh::together` had sent it"))
+    }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
