@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
@@ -87,7 +87,10 @@ def interfoam(bench: Bench) -> Iterator[Measure]:
         print("interfoam is left out: it needs interFoam, from Debian's openfoam", file=sys.stderr)
         return
     adaptive, uniform = DAM_BREAK, DAM_BREAK.set(UNIFORM)
-    times = [bench.time_interfoam() / bench.run(adaptive).seconds for _ in range(bench.repeats)]
+    # A run of a second meets only a moment of the machine's noise, where interFoam's averages over it.
+    times = [
+        bench.time_interfoam() / fmean(bench.run(adaptive).seconds for _ in range(10)) for _ in range(bench.repeats)
+    ]
     yield Measure("interFoam's time over the adaptive run's", times, "≥ 60")
     ours, reference = (fronts(bench.run(setup.set("output.every=0.025"))) for setup in (adaptive, uniform))
     yield Measure(

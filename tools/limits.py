@@ -124,7 +124,7 @@ def excesses() -> Iterator[tuple[str, Trial, str]]:
     yield "table file", Trial(command=COMPARE, length=(256 << 20) + 1), "over 256 MiB"
     yield "table cells", Trial(data=(b"1," * 19 + b"1\n") * 1_000_001, command=COMPARE), "20 million cells"
     yield "table line", Trial(data=b"1," * (1 << 19) + b"1", command=COMPARE), "over 1 MiB"
-    yield "cells in all", setting("grid.cells=[3280, 3280]", "grid.levels=1"), "this process may use"
+    yield "cells in all", setting("grid.cells=[3470, 3470]", "grid.levels=1"), "this process may use"
 
 
 READERS: dict[str, tuple[int, Callable[[int], Trial]]] = {
