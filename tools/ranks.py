@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from runs import add_binary_option
@@ -21,9 +22,11 @@ DROP = (
     "grid.levels=3",
     "body.sphere.position=[0.2,0.2,0.36]",
     "time.step=1e-4",
-    "time.max_steps=10",
+    "time.max_steps=20",
 )
 SPLASH = ("cylinder.toml", "body.cylinder.position=[1.1,0.4]", "body.cylinder.velocity=[0,-3.08]", "time.end=0.06")
+# Ranks wait for whichever core is slower at the moment, so one pair of timings says little.
+PAIRS = 5
 ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", **os.environ}
 
 
@@ -31,7 +34,7 @@ ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 
 BASIN = """domain.size = [10.56, 10.24, 2.56]
 grid = { cells = [1056, 1024, 256], levels = 5 }
 liquid.level = 1.28
-body = [{ shape = "sphere", diameter = 0.4, density = 500, position = [5.1, 5.2, 1.595], velocity = [0, 0, -3] }]
+body = [{ shape = "sphere", diameter = 0.4, density = 500, position = [5.1, 5.2, 1.54], velocity = [0, 0, -3] }]
 time = { end = 1, step = 1e-3 }
 output = { every = 1, fields = ["liquid"], pictures = 0 }
 """
@@ -43,7 +46,7 @@ def mpirun(binary: Path, ranks: int, case: Path, folder: Path) -> list[str]:
 
 
 def large_run(binary: Path, scratch: Path) -> None:
-    """Ten steps on 2 ranks, and then one more from their checkpoint, on 2 ranks and on 3."""
+    """Ten steps with a regrid on 2 ranks, and then one more from their checkpoint, on 2 ranks and on 3."""
     case = scratch / "basin.toml"
     case.write_text(BASIN, encoding="utf-8")
 
@@ -53,6 +56,8 @@ def large_run(binary: Path, scratch: Path) -> None:
         summary = json.loads((scratch / folder / "summary.json").read_text())
         figures = ("max_cells", "steps", "step_seconds", "wall_seconds", "peak_memory_bytes", "state_hash")
         print(f"{ranks} ranks:", ", ".join(f"{name} {summary[name]}" for name in figures), flush=True)
+        if summary["cell_steps"] == summary["steps"] * summary["max_cells"]:
+            sys.exit("no regrid changed the mesh")
         return str(summary["state_hash"])
 
     run(2, "two", 10)
@@ -91,11 +96,12 @@ def main() -> None:
         with tempfile.TemporaryDirectory(dir=arguments.large) as scratch:
             return large_run(binary, Path(scratch))
 
-    singles = side_by_side(binary, DROP, [1, 1])
-    one, joint = singles[0], sum(map(rate, singles))
+    shares = []
+    for _ in range(PAIRS):
+        (one, other), (two,) = side_by_side(binary, DROP, [1, 1]), side_by_side(binary, DROP, [2])
+        shares.append(rate(two) / (rate(one) + rate(other)))
     print(f"1 rank: {one['max_cells']} cells, {one['peak_memory_bytes'] / one['max_cells']:.0f} bytes a cell")
-    (two,) = side_by_side(binary, DROP, [2])
-    print(f"2 ranks: {rate(two) / joint:.0%} of two single runs side by side, which do {joint:.3g} cell-steps a second")
+    print(f"2 ranks: {median(shares):.0%} of two single runs side by side, from {min(shares):.0%} to {max(shares):.0%}")
     (four,) = side_by_side(binary, DROP, [4])
     print(f"4 ranks: the largest has {four['peak_memory_bytes'] / one['peak_memory_bytes']:.1%} of one rank's memory")
     if not one["state_hash"] == two["state_hash"] == four["state_hash"]:

@@ -36,7 +36,7 @@ struct Machine {
     #[arg(long, default_value_t = 1.0)]
     bandwidth: f64,
     /// Microseconds of arithmetic for a cell-step
-    #[arg(long, default_value_t = 0.35)]
+    #[arg(long, default_value_t = 0.31)]
     cell_step: f64,
 }
 
