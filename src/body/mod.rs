@@ -69,11 +69,6 @@ pub struct RigidBody {
 }
 
 impl RigidBody {
-    /// Half the thickness that the flow sees, if it is a shell throughout.
-    pub fn half_thickness(&self) -> Option<f64> {
-        if let Shape::Faceted(solid) = &self.shape { solid.half_thickness() } else { None }
-    }
-
     /// The body at t = 0. Its accelerations are zero until [`Self::start`].
     pub fn new(spec: &case::Body) -> Self {
         let (shape, distance) = (spec.shape.clone(), spec.distance());

@@ -4,7 +4,11 @@ use super::error::Result;
 use super::reader::Item;
 use super::{Boundary, Case, Elasticity, Scheme, Vent, bodies};
 
-pub(super) fn elasticity(liquid: &Item, gas: &Item) -> Result<Elasticity> {
+/// That of water at 20 degrees, in Pa.
+const WATER_VAPOUR: f64 = 2339.0;
+
+/// The gas is compressible unless the case says otherwise, or it has none, or its scheme cannot do that: `is_usual` says so.
+pub(super) fn elasticity(liquid: &Item, gas: &Item, is_usual: bool) -> Result<Elasticity> {
     let (ambient, vapour) = (gas.implied("pressure")?.number()?, liquid.get("vapour_pressure"));
     let vapour_pressure = vapour.as_ref().map(Item::number).transpose()?;
     if let Some(item) = vapour.filter(|_| vapour_pressure >= Some(ambient)) {
@@ -12,13 +16,18 @@ pub(super) fn elasticity(liquid: &Item, gas: &Item) -> Result<Elasticity> {
             .fault(format!("the liquid would boil, since `gas.pressure` is only {ambient} Pa"))
             .help("both are absolute"));
     }
+    let compressible = gas.optional("compressible", Item::flag)?;
+    let is_gas_compressible = compressible.unwrap_or(is_usual);
+    let start = gas.optional("start", |item| Ok(item.word()? == "balanced"))?;
+    // Under less than that the liquid is no water, and is taken to part only in a vacuum.
+    let usual_vapour = if ambient > WATER_VAPOUR { WATER_VAPOUR } else { 0.0 };
     Ok(Elasticity {
         ambient,
         gamma: gas.implied("gamma")?.number()?,
-        is_gas_compressible: gas.implied("compressible")?.flag()?,
-        starts_balanced: gas.implied("start")?.word()? == "balanced",
+        is_gas_compressible,
+        starts_balanced: start.unwrap_or(compressible.is_none()),
         sound_speed: liquid.optional("sound_speed", Item::number)?,
-        vapour_pressure,
+        vapour_pressure: vapour_pressure.or((is_gas_compressible && is_usual).then_some(usual_vapour)),
     })
 }
 

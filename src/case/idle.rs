@@ -1,9 +1,9 @@
 //! Warnings about keys that do nothing in their case.
 
-use super::Case;
 use super::error::Result;
 use super::keys::{KEYS, Need};
 use super::reader::Item;
+use super::{Case, Scheme};
 
 /// How each of these warnings goes on after its key.
 pub(crate) const NO_EFFECT: &str = "this has no effect";
@@ -36,6 +36,7 @@ fn lack(case: &Case, need: Need) -> Option<&'static str> {
         Need::Body => case.bodies.is_empty().then_some("without a body"),
         Need::CompressibleGas => (!case.elasticity.is_gas_compressible).then_some("without `gas.compressible`"),
         Need::Turbulence => case.turbulence.is_none().then_some("without `turbulence.model = \"les\"`"),
+        Need::Sharp => (case.time.scheme == Scheme::Paper).then_some("without the \"sharp\" coupling"),
         Need::Levels => (case.grid.levels == 1).then_some("on one level; see `grid.levels`"),
     }
 }

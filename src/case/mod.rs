@@ -147,8 +147,8 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     let gas = tables::fluid(&root.table("gas")?)?;
     let surface_tension = liquid_table.value("surface_tension")?.number()?;
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
-    let has_interface =
-        !body_tables.is_empty() || !matches!(filling, Filling::Full) || inflows.iter().any(Inflow::may_be_gas);
+    let has_gas = !matches!(filling, Filling::Full) || inflows.iter().any(Inflow::may_be_gas);
+    let has_interface = !body_tables.is_empty() || has_gas;
     let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
     let time = time::read(
@@ -177,7 +177,11 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         liquid,
         gas,
         surface_tension,
-        elasticity: compressibility::elasticity(&liquid_table, &root.table("gas")?)?,
+        elasticity: compressibility::elasticity(
+            &liquid_table,
+            &root.table("gas")?,
+            has_gas && time.scheme == Scheme::Fast,
+        )?,
         turbulence: None,
         vents: Vec::new(),
         filling,

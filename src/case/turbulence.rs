@@ -1,4 +1,4 @@
-//! `[turbulence]`, and the Reynolds numbers that say whether it is wanted.
+//! `[turbulence]`, and the Reynolds numbers of the bodies.
 
 use glam::DVec3;
 
@@ -27,20 +27,10 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
     let wake = root.table("grid")?.optional("wake", Item::flag)?;
     case.grid.follows_wake = wake.unwrap_or(case.turbulence.is_some() && !case.bodies.is_empty());
 
-    let tables = root.tables("body")?.into_iter().chain([table]);
-    for item in tables.filter_map(|table| table.get("roughness")).filter(|_| case.turbulence.is_some()) {
+    let tables = root.tables("body")?.into_iter().chain(case.turbulence.map(|_| table));
+    for item in tables.filter_map(|table| table.get("roughness")).filter(|_| case.time.scheme == Scheme::Fast) {
         if item.number()? > case.cell() {
             item.warn("the roughness is higher than a cell, where no wall law holds; it is in metres");
-        }
-    }
-    for (table, body) in root.tables("body")?.iter().zip(&case.bodies).filter(|_| case.turbulence.is_none()) {
-        if let Some(passage) = Some(case.passage(body)).filter(|passage| passage.is_sustained && passage.wants_model())
-        {
-            table.warn(format!(
-                "the liquid passes it at a Reynolds number of {:.1e}, so its friction will be far too low; set \
-                 `turbulence.model = \"les\"`",
-                passage.reynolds
-            ));
         }
     }
     Ok(())
@@ -54,12 +44,10 @@ pub(crate) struct Passage {
     pub length: f64,
     /// It is infinite without viscosity.
     pub reynolds: f64,
-    /// Whether the speed is kept up, as in a tow, for more than the body's length. That of a fall or of waves is not.
-    pub is_sustained: bool,
 }
 
 impl Passage {
-    pub fn wants_model(self) -> bool {
+    pub fn is_turbulent(self) -> bool {
         (TRANSITION..f64::INFINITY).contains(&self.reynolds)
     }
 }
@@ -83,7 +71,6 @@ impl Case {
             if slip.is_finite() { slip } else { DVec3::ZERO }
         };
         let slips: Vec<_> = (0..=TIMES).map(slip_at).collect();
-        let mean = slips.iter().sum::<DVec3>() / slips.len() as f64;
 
         let (level, gravity) =
             (if let Filling::Level(level) = self.filling { level } else { f64::MAX }, self.domain.gravity.length());
@@ -95,13 +82,10 @@ impl Case {
         let fastest = passing.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
 
         let length = (high - low).min(self.domain.size).dot(fastest.normalize_or(DVec3::X).abs());
-        let is_held = (0..3).all(|a| mean[a] == 0.0 || !matches!(body.freedom[a], Freedom::Free));
-        let travel = if self.has_gas() { mean.reject_from(up) } else { mean }.length() * self.time.end;
         Passage {
             speed: fastest.length(),
             length,
             reynolds: self.liquid.density * fastest.length() * length / self.liquid.viscosity,
-            is_sustained: is_held && travel > length,
         }
     }
 }

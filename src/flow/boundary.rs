@@ -103,24 +103,26 @@ impl<const D: usize> Boundaries<D> {
     /// Adds the push of the pressure outside the open sides. The projection then takes it to be zero there.
     ///
     /// What enters comes from rest, and has paid for its speed with rho u^2/2 of that pressure. Without that, an inflow
-    /// would bring its kinetic energy for free, and jets through an open top would grow without end.
-    pub fn push<T: Scalar>(
+    /// would bring its kinetic energy for free, and jets through an open top would grow without end. That is a quadratic
+    /// drag, whose rate is taken from a `velocity` and added to the `inertia`, so it is stable however fast the gas is.
+    pub fn push(
         &self,
         patch: &Patch<D>,
         axis: usize,
         dt: f64,
-        (density, velocity): (&Block<D>, &Block<D, T>),
+        velocity: &Block<D>,
         momentum: &mut Block<D>,
+        inertia: &mut Block<D>,
     ) {
         for (_, side) in patch.sides(Beyond::Wall).filter(|&(a, side)| a == axis && self.open()[a][side as usize]) {
-            let outwards = f64::from(side.sign());
+            let (outwards, scale) = (f64::from(side.sign()), 2.0 * dt / patch.spacing()[axis]);
             for face in
                 patch.cells().faces(axis).end(axis, side).intersection(patch.leaf_bounds().faces(axis)).indices()
             {
-                let inflow = (outwards * velocity[face].into()).min(0.0);
+                let drag = 0.5 * scale * inertia[face] * (-outwards * velocity[face]).max(0.0);
                 let outside = self.ambient.pressure(patch, patch.position(Location::Face(axis), face));
-                momentum[face] -=
-                    outwards * dt * (outside - 0.5 * density[face] * inflow * inflow) / (0.5 * patch.spacing()[axis]);
+                momentum[face] -= outwards * scale * outside;
+                inertia[face] += drag;
             }
         }
     }

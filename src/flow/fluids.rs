@@ -99,6 +99,14 @@ impl<const D: usize> Phases<D> {
         }
     }
 
+    /// The fluid that has most of a cell's mass.
+    #[inline]
+    pub fn dominant(&self, cell: Index<D>) -> Fluid {
+        let Self::Both(level_set, Fluids { liquid, gas, ramp }, _) = self else { return self.fluid(cell) };
+        let share = ramp.at(level_set[cell]);
+        if share * gas.density > (1.0 - share) * liquid.density { *gas } else { *liquid }
+    }
+
     /// The cells of a patch that have more than one fluid around them, if any.
     pub fn mixed(&self, patch: &Patch<D>) -> Option<Region<D>> {
         match self {

@@ -4,7 +4,6 @@
 use plunge_amr::{Even, FaceField, Field, Interpolation, Location, Mesh, Patch, Poisson, Regrid, Stencil, Tile};
 
 use crate::case::Case;
-use crate::math::mean;
 use crate::surface::{Smoothing, curvature};
 
 pub struct Interface<const D: usize, S> {
@@ -85,11 +84,11 @@ impl<const D: usize, S: Smoothing> Interface<D, S> {
     /// acceleration is even across the surface (Brackbill, Kothe and Zemach 1992).
     fn add_surface_tension(&mut self, mesh: &Mesh<D>, contour: &Contour<D>, velocity: &mut FaceField<D>) {
         let (Contour { level_set, poisson, dt, .. }, [liquid, gas]) = (*contour, self.densities);
-        let (lean, impulse) = ((liquid - gas) / (liquid + gas), dt * self.tension);
+        let (lean, impulse) = (S::TENSION_LEAN * (liquid - gas) / (liquid + gas), dt * self.tension);
         mesh.all().for_each(&mut self.potential, |patch, step| {
             let smoothing = self.smoothing.on(patch);
             step.set(patch.cells(), level_set[patch].view(), move |phi| {
-                let share = smoothing.at(-(phi + lean * S::TENSION_DEPTH * smoothing.width()));
+                let share = smoothing.at(-phi);
                 share * (1.0 - lean * (1.0 - share))
             });
         });
@@ -97,12 +96,16 @@ impl<const D: usize, S: Smoothing> Interface<D, S> {
         poisson.add_force(mesh, &self.potential, velocity, |patch| {
             (contour.is_mixed)(patch).then_some(())?;
             let (level, cells) = (level.gather_around(patch, patch.leaf_bounds()), patch.leaf_bounds().grown(1));
-            let (mut kappa, reach) =
-                (Tile::new(cells), 2.0 * (1.0 + S::TENSION_DEPTH) * self.smoothing.on(patch).width());
+            let (mut kappa, reach) = (Tile::new(cells), 2.0 * self.smoothing.on(patch).width());
             kappa.set_each(cells, |cell| if level[cell].abs() < reach { curvature(patch, &level, cell) } else { 0.0 });
             Some(std::array::from_fn(|axis| {
                 let mut factor = Tile::new(patch.leaf_bounds().faces(axis));
-                factor.set(patch.leaf_bounds().faces(axis), kappa.line(axis, -1), move |kappa| impulse * mean(kappa));
+                let smoothing = self.smoothing.on(patch);
+                factor.set(
+                    patch.leaf_bounds().faces(axis),
+                    (kappa.line(axis, -1), level.line(axis, -1)),
+                    move |(kappa, phi)| impulse * smoothing.curvature_between(phi, kappa),
+                );
                 factor
             }))
         });

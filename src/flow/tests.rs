@@ -18,7 +18,7 @@ pub fn blob<const D: usize>(velocity: [&str; 3], overrides: &[String]) -> (Case,
              boundary.default = 'periodic'
              grid = {{ cells = {cells:?}, levels = 3 }}
              liquid = {{ region = 'sqrt((x - 0.36)^2 + (y - 0.42)^2 + ({depth})^2) - 0.2', velocity = {:?}, viscosity = 0 }}
-             gas = {{ density = 1, viscosity = 0 }}
+             gas = {{ density = 1, viscosity = 0, compressible = false }}
              time.end = 1",
             &velocity[..D]
         );

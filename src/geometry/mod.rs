@@ -7,6 +7,7 @@ mod faceted;
 mod facets;
 mod hollows;
 mod hydrostatics;
+mod midsurface;
 mod outline;
 mod revolved;
 #[cfg(test)]
@@ -25,6 +26,7 @@ pub use distance::SignedDistance;
 pub use faceted::{Defect, Faceted, Place};
 pub use hollows::Hollows;
 pub use hydrostatics::Holds;
+pub use midsurface::Midsurface;
 pub use outline::Outline;
 pub use revolved::whole_section;
 

@@ -13,8 +13,9 @@ use crate::geometry::Shape;
 use crate::simulation::Simulation;
 
 /// The second adds links, shapes from files, and the peaks of pressure on the bodies. The third adds the fast scheme's
-/// fields, and the pressure's part of each load.
-const FORMAT_VERSION: u32 = 3;
+/// fields, and the pressure's part of each load. The fourth adds the fluids' rate of compression, whether
+/// the gas has books, and the time that the state lags the clock by.
+const FORMAT_VERSION: u32 = 4;
 const CASE: &str = "case";
 
 pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journal: &mut Journal) -> Result<()> {

@@ -67,11 +67,10 @@ fn body<const D: usize>(body: &RigidBody, spec: &Body, case: &Case, mesh: &Mesh<
 
 fn reynolds(body: &Body, case: &Case) -> Option<(&'static str, String)> {
     let passage = Some(case.passage(body)).filter(|passage| passage.speed > 0.0 && passage.reynolds.is_finite())?;
-    let verdict = match (passage.wants_model(), case.turbulence.is_some(), passage.is_sustained) {
-        (false, ..) => "its boundary layer is laminar",
-        (_, true, _) => "the wall law gives its friction",
-        (.., true) => "its friction needs `turbulence.model = \"les\"`",
-        _ => "`turbulence.model = \"les\"` would add its friction, which is small beside a slam",
+    let verdict = match (passage.is_turbulent(), case.time.scheme) {
+        (false, _) => "its boundary layer is laminar",
+        (true, crate::case::Scheme::Fast) => "the wall law gives its friction",
+        (true, crate::case::Scheme::Paper) => "its friction needs the \"sharp\" coupling",
     };
     let [speed, length] = [passage.speed, passage.length].map(|value| format!("{value:.2e}").parse().unwrap_or(value));
     Some(("Reynolds number", format!("{:.1e}, at {speed} m/s over {length} m; {verdict}", passage.reynolds)))

@@ -22,6 +22,9 @@ impl<const D: usize> Simulation<D> {
         }
         let until = self.next_release(until).unwrap_or(until);
         let (number, step) = (self.clock.steps + 1, self.clock.next(self.pace, until));
+        if self.clock.skips(step, self.pace, until.min(last)) {
+            return Ok(());
+        }
         let outcome = self.advance(step, until).map_err(|cause| self.blame_sides(cause, step.end()));
         outcome.map_err(|cause| Failure { step: number, time: step.start, cause })
     }

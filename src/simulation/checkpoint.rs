@@ -53,7 +53,7 @@ impl<const D: usize> Figures<D> {
             &mut self.totals;
         let PhaseSeconds { flow, surface, coupling, regrid } = seconds;
         let groups = [
-            Group::new("clock", self.clock.state()),
+            self.clock.state(version),
             Group::new("pace", vec![&mut self.rate, &mut self.travel])
                 .and((version >= 3).then_some(&mut self.pace))
                 .and(&mut self.flying),

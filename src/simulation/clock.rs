@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec3;
 use plunge_amr::Mesh;
 
-use super::numbers::Number;
+use super::numbers::Group;
 use crate::case::{Case, Time};
 use crate::flow::Step;
 
@@ -15,11 +15,16 @@ const GROWTH: f64 = 1.2;
 const DIFFUSION_NUMBER: f64 = 8.0;
 /// Over this many steps, the way to a time that must be met is shared out evenly, so that none is a sliver.
 const LANDING_STEPS: f64 = 8.0;
+/// A step under this share of the natural one would lose its changes in the rounding of single precision. It is put off, and
+/// taken with the next.
+const SLIVER: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct Clock {
     settings: Time,
     pub time: f64,
+    /// How far the state is behind that time, after slivers.
+    pub lag: f64,
     pub steps: u64,
     /// The last step; zero before the first.
     pub dt: f64,
@@ -51,6 +56,7 @@ impl Clock {
         Self {
             settings: case.time.clone(),
             time: 0.0,
+            lag: 0.0,
             steps: 0,
             dt: 0.0,
             natural: 0.0,
@@ -61,8 +67,9 @@ impl Clock {
     }
 
     /// What a checkpoint keeps. The rest follows from the case.
-    pub fn state(&mut self) -> Vec<&mut dyn Number> {
-        vec![&mut self.time, &mut self.steps, &mut self.dt, &mut self.natural, &mut self.longest]
+    pub fn state(&mut self, version: u32) -> Group<'_> {
+        Group::new("clock", vec![&mut self.time, &mut self.steps, &mut self.dt, &mut self.natural, &mut self.longest])
+            .and((version >= 4).then_some(&mut self.lag))
     }
 
     pub fn is_fixed(&self) -> bool {
@@ -94,11 +101,20 @@ impl Clock {
 
     /// The next step. It lands on `until` when that is near; a fixed step is shortened only for the end of the run.
     pub fn next(&self, rate: f64, until: f64) -> Step {
-        let natural = self.natural_step(rate);
-        let remaining = if self.is_fixed() { self.settings.end } else { until } - self.time;
+        let (natural, start) = (self.natural_step(rate), self.time - self.lag);
+        let remaining = if self.is_fixed() { self.settings.end } else { until } - start;
         let count = (remaining / natural - 1e-6).ceil().max(1.0);
         let is_whole = self.is_fixed() && (remaining / natural - count).abs() < 1e-6;
-        Step { start: self.time, dt: if count <= LANDING_STEPS && !is_whole { remaining / count } else { natural } }
+        Step { start, dt: if count <= LANDING_STEPS && !is_whole { remaining / count } else { natural } }
+    }
+
+    /// Moves the time on to `until` without a step, if the one from [`Self::next`] is a sliver, and says whether it did.
+    pub fn skips(&mut self, step: Step, rate: f64, until: f64) -> bool {
+        let is_sliver = step.dt < SLIVER * self.natural_step(rate);
+        if is_sliver {
+            (self.time, self.lag) = (until, until - step.start);
+        }
+        is_sliver
     }
 
     /// Whether a step that has failed may be shortened to this one. Steps that close in on a time which none can pass must
@@ -127,7 +143,7 @@ impl Clock {
         self.natural = self.natural_step(rate);
         self.longest = self.longest.max(self.natural);
         self.time = if (step.end() - until).abs() < 1e-5 * step.dt { until } else { step.end() };
-        self.dt = step.dt;
+        (self.dt, self.lag) = (step.dt, 0.0);
         self.steps += 1;
     }
 }

@@ -161,6 +161,20 @@ fn a_fixed_step_that_breaks_down_leaves_the_state_as_it_was() {
     }
 }
 
+#[test]
+fn slivers_of_time_leave_the_load_alone_and_are_not_lost() {
+    let mut simulation = Simulation::<2>::new(&Case::parse(ROUND, &[]).unwrap()).unwrap();
+    (0..30).for_each(|_| simulation.step(1.0).unwrap());
+    let (start, dt, before) = (simulation.time(), simulation.dt(), simulation.bodies.all[0].clone());
+    simulation.step(start.next_up()).unwrap();
+    for n in 1..=40 {
+        simulation.step(start + 2e-4 * dt * f64::from(n)).unwrap();
+        assert!((simulation.bodies.all[0].load.force.y / before.load.force.y - 1.0).abs() < 0.15);
+    }
+    let fall = (simulation.bodies.all[0].motion.center.y - before.motion.center.y) / before.motion.velocity.y;
+    assert!((fall / (simulation.time() - start) - 1.0).abs() < 0.2);
+}
+
 /// Once the pools are warm: the bytes that a step without a regrid allocates for each cell, and whether a regrid does.
 fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> (f64, bool) {
     let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();

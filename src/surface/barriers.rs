@@ -9,7 +9,9 @@ use crate::case::{Boundary, Case};
 use crate::math::to_array;
 
 /// A face that is more solid than this is a barrier.
-pub const CLOSED: f64 = 1.0 - 1e-3;
+pub const CLOSED: f64 = 0.98;
+/// A face that is more solid than this lies inside the hull's true outline.
+pub const NARROW: f64 = 0.7;
 /// In cells: a distance that changes by more across a closed face belongs to another surface.
 pub const JUMP: f64 = 2.0;
 /// The faces that a stencil reaches past a patch.

@@ -43,6 +43,13 @@ impl<const D: usize> Gauge<'_, D> {
         share
     }
 
+    /// The part of that which is liquid.
+    pub fn liquid_share(self, patch: &Patch<D>, level_set: &Block<D>) -> Tile<D> {
+        let (mut liquid, share) = (self.open_share(patch), self.share(patch));
+        liquid.update(patch.leaf_bounds(), level_set.view(), move |room, phi| room * share(phi));
+        liquid
+    }
+
     /// Whether each cell's [room](Self::room) is 1.
     fn is_plain(self, patch: &Patch<D>) -> bool {
         !patch.is_revolved() && self.space.is_none_or(|space| !space.cells.holds(patch))

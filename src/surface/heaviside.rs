@@ -72,7 +72,7 @@ impl Heaviside {
 }
 
 impl Smoothing for Heaviside {
-    const TENSION_DEPTH: f64 = 0.0;
+    const TENSION_LEAN: f64 = 1.0;
 
     #[inline]
     fn on<const D: usize>(self, patch: &Patch<D>) -> Self {

@@ -23,7 +23,7 @@ use std::array::from_fn;
 
 pub use advection::{Advection, MOST_COURANT};
 pub use band::Band;
-pub use barriers::{Barriers, CLOSED, JUMP, REACH as BARRIER_REACH, Tilt};
+pub use barriers::{Barriers, CLOSED, JUMP, NARROW, REACH as BARRIER_REACH, Tilt};
 pub use extent::{Account, Extent, Moments};
 pub use gauge::{Gauge, Space, sharp_share};
 use glam::DVec3;

@@ -9,7 +9,7 @@ use std::array::from_fn;
 use plunge_amr::{Block, CellSet, Components, Field, Index, Mesh, Patch, Region};
 use plunge_amr::{max_of, moved, sum_of};
 
-use super::{Gauge, Smoothing};
+use super::{CLOSED, Gauge, Smoothing};
 use crate::math::{clamp, max};
 
 /// In cells: a pool takes in the gas up to this far from it, which is a cell more than has any of its density.
@@ -18,8 +18,6 @@ const SKIN: f64 = 2.5;
 const MOST_SHIFT: f64 = 0.5;
 const TOLERANCE: f64 = 1e-4;
 const MOST_ITERATIONS: usize = 5;
-/// A face that is more solid than this joins no pools.
-const MOST_SOLID: f64 = 0.98;
 
 /// The liquid after it has moved.
 pub struct Liquid<'a, const D: usize> {
@@ -74,7 +72,7 @@ impl<const D: usize> CellSet<D> for Liquid<'_, D> {
 
     #[inline]
     fn is_open(&self, patch: &Patch<D>, axis: usize, face: Index<D>) -> bool {
-        self.gauge.space.is_none_or(|space| !space.cells.holds(patch) || space.faces[axis][patch][face] <= MOST_SOLID)
+        self.gauge.space.is_none_or(|space| !space.cells.holds(patch) || space.faces[axis][patch][face] <= CLOSED)
     }
 }
 

@@ -33,7 +33,8 @@ impl Ramp {
 }
 
 impl Smoothing for Ramp {
-    const TENSION_DEPTH: f64 = 0.5;
+    /// Calibrated on an oscillating drop.
+    const TENSION_LEAN: f64 = 0.63;
 
     #[inline]
     fn on<const D: usize>(self, patch: &Patch<D>) -> Self {
@@ -60,6 +61,15 @@ impl Smoothing for Ramp {
     #[inline(always)]
     fn between(self, [a, b]: [f64; 2]) -> f64 {
         mean_of_clamped(self.line(a), self.line(b))
+    }
+
+    /// The force is then grad (kappa H) - H grad kappa, with the face's own H. What the pressure cannot balance is in proportion
+    /// to the face's density, however narrow the ramp.
+    #[inline(always)]
+    fn curvature_between(self, distances: [f64; 2], [first, second]: [f64; 2]) -> f64 {
+        let [low, high] = distances.map(|distance| self.at(distance));
+        let share = select((high - low).abs() > 1e-9, (high - self.between(distances)) / (high - low), 0.5);
+        first + share * (second - first)
     }
 }
 

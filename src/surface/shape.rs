@@ -11,10 +11,9 @@ pub fn gradient<const D: usize>(patch: &Patch<D>, level: &Block<D>, cell: Index<
     to_vector::<D>(from_fn(|a| (level[moved(cell, a, 1)] - level[moved(cell, a, -1)]) / (2.0 * patch.spacing()[a])))
 }
 
-/// The sum of the principal curvatures at the point of the surface that is nearest to a cell; positive on a drop.
-/// It is limited to what the cells can show.
-pub fn curvature<const D: usize>(patch: &Patch<D>, level: &Block<D>, cell: Index<D>) -> f64 {
-    let (h, gradient) = (patch.spacing(), gradient(patch, level, cell));
+/// The second derivatives.
+pub fn hessian<const D: usize>(patch: &Patch<D>, level: &Block<D>, cell: Index<D>) -> DMat3 {
+    let h = patch.spacing();
     let second = |a: usize, b: usize| {
         let at = |along_a, along_b| level[moved(moved(cell, a, along_a), b, along_b)];
         match a == b {
@@ -23,7 +22,13 @@ pub fn curvature<const D: usize>(patch: &Patch<D>, level: &Block<D>, cell: Index
             false => ((at(1, 1) + at(-1, -1)) - (at(1, -1) + at(-1, 1))) / (4.0 * h[a] * h[b]),
         }
     };
-    let mut hessian = DMat3::from_cols_array_2d(&from_fn(|a| from_fn(|b| second(a, b))));
+    DMat3::from_cols_array_2d(&from_fn(|a| from_fn(|b| second(a, b))))
+}
+
+/// The sum of the principal curvatures at the point of the surface that is nearest to a cell; positive on a drop.
+/// It is limited to what the cells can show.
+pub fn curvature<const D: usize>(patch: &Patch<D>, level: &Block<D>, cell: Index<D>) -> f64 {
+    let (h, gradient, mut hessian) = (patch.spacing(), gradient(patch, level, cell), hessian(patch, level, cell));
     if patch.is_revolved() {
         hessian.z_axis.z = gradient.x / patch.center(cell)[0];
     }

@@ -4,9 +4,9 @@ use plunge_amr::Patch;
 
 /// A step from 0 to 1 as a distance passes zero.
 pub trait Smoothing: Copy + Send + Sync {
-    /// How far into the heavier fluid the surface tension is moved, over the [width](Self::width). A narrow step has too
-    /// little mass on its light side to bear that force.
-    const TENSION_DEPTH: f64;
+    /// From 0 to 1: how far surface tension leans towards the heavier fluid. That calms the lighter one, and slows capillary
+    /// waves by an error of first order.
+    const TENSION_LEAN: f64;
 
     /// The step across the liquid's surface on a patch.
     fn on<const D: usize>(self, patch: &Patch<D>) -> Self;
@@ -21,4 +21,10 @@ pub trait Smoothing: Copy + Send + Sync {
 
     /// On the face between two cells.
     fn between(self, distances: [f64; 2]) -> f64;
+
+    /// On that face, the curvature that multiplies the step's gradient, from those in the two cells.
+    #[inline(always)]
+    fn curvature_between(self, _distances: [f64; 2], curvatures: [f64; 2]) -> f64 {
+        crate::math::mean(curvatures)
+    }
 }

@@ -9,7 +9,7 @@ fn entry(scale: f64, origin: f64) -> String {
         "domain = {{ size = [{0}, {0}], origin = [{origin}, {origin}] }}
          grid = {{ cells = [96, 96], levels = 2 }}
          liquid = {{ level = {1}, viscosity = {2} }}
-         gas.viscosity = {3}
+         gas = {{ viscosity = {3}, pressure = {9} }}
          body = [{{ shape = 'circle', diameter = {4}, density = 500, position = [{5}, {6}], velocity = [0, {7}], free = ['y'] }}]
          time.end = {8}
          output.every = 0",
@@ -22,6 +22,7 @@ fn entry(scale: f64, origin: f64) -> String {
         origin + 0.4803 * scale,
         -0.7 * scale.sqrt(),
         0.1 * scale.sqrt(),
+        1e5 * scale,
     )
 }
 

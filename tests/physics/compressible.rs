@@ -218,6 +218,30 @@ fn a_flat_drop_without_these_models_says_what_it_needs() {
 }
 
 #[test]
+fn air_that_is_not_pressed_costs_no_steps_by_default() {
+    let steps = |overrides: &[&str]| run(ENTRY, overrides).summary()["steps"].as_f64().unwrap();
+    assert_near(steps(&[]) / steps(&["gas.compressible=false"]), 1.0, 0.02);
+}
+
+#[test]
+fn water_bears_no_suction_beyond_its_vapour_s_by_default() {
+    // Holding on to a plate 4 m wide at 200 m/s^2 would take a suction of 400 kPa.
+    let case =
+        "domain.size = [12, 8]\nboundary.y_max = 'open'\ngrid.cells = [96, 64]\nliquid.level = 4\noutput.every = 0
+        body = [{ shape = 'box', size = [4, 3], position = [6, 4.5], free = [], prescribed.y = '200*t' }]
+        probe = [{ name = 'p', kind = 'pressure', position = [6, 2.9] }]\ntime = { end = 0.01, max_step = 1e-3 }";
+    assert_near(run(case, &[]).last("probes.csv", "p"), 2339.0 - ATMOSPHERE, 0.25 * ATMOSPHERE);
+    assert!(run(case, &["gas.compressible=false"]).last("probes.csv", "p") < -3.0 * ATMOSPHERE);
+}
+
+#[test]
+fn trapped_air_starts_in_balance_by_default() {
+    let case = "domain.size = [1, 2]\nboundary.y_max = 'open'\ngrid.cells = [32, 64]\ntime.end = 0.3\noutput.every = 0
+        liquid.region = 'max(y - 1.8, 0.15 - abs(y - 0.45))'";
+    assert!(largest(run(case, &[]).column("history.csv", "max_speed")) < 1e-3);
+}
+
+#[test]
 fn a_restart_changes_no_bit() {
     let sets = [
         "vent.hatch.area=0.002",

@@ -12,6 +12,8 @@ mod rest;
 mod round;
 mod sharp;
 mod slamming;
+mod steps;
+mod streams;
 mod thin;
 mod turbulence;
 mod two_fluids;
@@ -26,4 +28,10 @@ fn probes(kind: &str, places: &[Vec<f64>]) -> String {
 
 fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().map(f64::abs).fold(0.0, f64::max)
+}
+
+/// The root mean square of what alternates from one value to the next, over their mean size.
+fn zigzag(values: &[f64]) -> f64 {
+    let squares: f64 = values.windows(3).map(|three| (three[1] - three[0].midpoint(three[2])).powi(2)).sum();
+    0.5 * (squares * values.len() as f64).sqrt() / values.iter().map(|value| value.abs()).sum::<f64>()
 }

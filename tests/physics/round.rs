@@ -128,17 +128,13 @@ fn a_drop_oscillates_at_rayleigh_s_frequency() {
         "domain = { size = [2, 2], gravity = 0, axisymmetric = true }\nboundary.default = 'slip'\ngrid.cells = [64, 64]
         liquid = { region = 'hypot(x*1.02, y/1.0404) - 1', surface_tension = 1000 }\noutput.every = 0\ntime.end = 2.6
         probe = [{ name = 'top', kind = 'surface', position = [0] }]";
-    let period = |cells: &str| {
+    for cells in ["grid.cells=[32, 32]", "grid.cells=[64, 64]"] {
         let run = run(case, &[cells]);
         let (times, heights) = (run.column("probes.csv", "t"), run.column("probes.csv", "top"));
         let lowest = (0..times.len()).min_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap();
         assert_near(heights[lowest], 0.96, 0.006);
         // omega^2 = 8 sigma / (rho R^3). The pole moves at omega times the amplitude, and nothing grows beside that.
         assert!(largest(run.column("history.csv", "max_speed")) < 1.2 * 0.04 * 8f64.sqrt());
-        times[lowest] * 8f64.sqrt() / PI
-    };
-    // The force acts a cell inside the liquid, which is an error of first order.
-    let [coarse, fine] = ["grid.cells=[32, 32]", "grid.cells=[64, 64]"].map(period);
-    assert_near(fine, 1.0, 0.06);
-    assert_near(2.0 * fine - coarse, 1.0, 0.015);
+        assert_near(times[lowest] * 8f64.sqrt() / PI, 1.0, 0.03);
+    }
 }

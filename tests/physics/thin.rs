@@ -31,21 +31,17 @@ fn a_thin_plate_has_its_true_buoyancy() {
 }
 
 #[test]
-fn a_can_with_a_skirt_of_a_third_of_a_cell_holds_most_of_its_air() {
+fn a_can_with_a_skirt_of_a_third_of_a_cell_holds_its_air() {
     let case = "domain = { size = [6.4, 9.6], origin = [0, -6.4], axisymmetric = true }\nboundary.y_max = 'open'
-        grid.cells = [64, 96]\nliquid.level = 0\ntime.end = 6\noutput.every = 0
-        body = [{ shape = 'polygon', points = [[0, 2], [1.52, 2], [1.52, 0], [1.55, 0], [1.55, 2.03], [0, 2.03]], position = [0, -0.5], free = [], prescribed = { y = '-0.6*sin(pi*min(t, 4)/4)^2' } }]
+        grid.cells = [64, 96]\nliquid.level = 0\ntime.end = 4\noutput.every = 0
+        body = [{ shape = 'polygon', points = [[0, 2], [1.52, 2], [1.52, 0], [1.55, 0], [1.55, 2.03], [0, 2.03]], position = [0, -0.5], free = [], prescribed = { y = '-0.8*sin(pi*t/4)^2' } }]
         gas = { compressible = true, gamma = 1 }";
     let run = run(case, &[]);
-    // Its lid stops 0.3 m over the water. Boyle's law gives the height h of the air: h (p0 + rho g (h - 0.3)) = 1.5 p0.
+    // Its lid ends 0.1 m under water. Boyle's law gives the height h of the air: h (p0 + rho g (0.1 + h)) = 1.5 p0.
     let head: f64 = 101_325.0 / 9810.0;
-    let height = (((head - 0.3).powi(2) + 6.0 * head).sqrt() - head + 0.3) / 2.0;
-    let buoyancy = 9810.0 * PI * (1.52 * 1.52 * (height - 0.3) + (1.55 * 1.55 - 1.52 * 1.52) * 1.7);
-    // The water in it goes on heaving, so the force is averaged over the last two seconds.
-    let (times, force) = (run.column(BODY, "t"), run.column(BODY, "fy"));
-    let impulse: f64 = (1..times.len()).map(|n| force[n] * (times[n] - times[n - 1].max(4.0)).max(0.0)).sum();
-    // At 15 cells in radius it is up to 17% low. Without its air it would be 94% low.
-    assert_near(impulse / 2.0 / buoyancy, 1.0, 0.2);
+    let height = (((head + 0.1).powi(2) + 6.0 * head).sqrt() - head - 0.1) / 2.0;
+    let steel = PI * (1.55 * 1.55 * 2.03 - 1.52 * 1.52 * 2.0);
+    assert_near(run.last(BODY, "fy") / (9810.0 * (PI * 1.52 * 1.52 * height + steel)), 1.0, 0.08);
 }
 
 #[test]
@@ -126,6 +122,20 @@ fn a_thin_tank_rolls_across_the_seams_between_patches() {
         largest(run.column("history.csv", "max_speed")) < 2.0
             && run.summary()["warnings"].as_array().unwrap().len() == 1
     );
+}
+
+#[test]
+fn a_thin_tank_keeps_its_liquid_through_ten_periods_of_roll() {
+    let case = "domain = { size = [1.28, 0.768], origin = [-0.64, -0.192] }\nboundary.y_max = 'open'\ngrid.cells = [80, 48]
+        liquid.region = '1'\ntime.end = 15.7\noutput = { every = 0, pictures = 0 }
+        body = [{ shape = 'polygon', points = [[-0.45, 0.4], [-0.45, 0], [0.45, 0], [0.45, 0.4]], thickness = 0.002, fill = 0.08, position = [0, 0], free = [], prescribed = { rz = '0.2*sin(4*t)' } }]";
+    let run = run(case, &[]);
+    let volumes = run.column("history.csv", "liquid_volume");
+    assert!(largest(volumes.iter().map(|volume| volume / volumes[0] - 1.0)) < 1e-3);
+    // None has leaked to the floor, since the tank still bears its weight.
+    let weights = run.column(BODY, "fy");
+    let late = &weights[weights.len() * 9 / 10..];
+    assert_near(late.iter().sum::<f64>() / late.len() as f64 / weights[0], 1.0, 0.05);
 }
 
 #[test]

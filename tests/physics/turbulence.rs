@@ -77,11 +77,8 @@ fn a_restart_changes_no_bit_with_a_wall_law_and_a_wake() {
 }
 
 #[test]
-fn a_fast_hull_without_a_model_is_told_of_one() {
-    let sandbox = Sandbox::new(PLATE);
-    let check = |overrides: &[&str]| {
-        sandbox.plunge(&[&["check", "tank.toml", "--set=time.end=9"], &set(overrides)[..]].concat())
-    };
-    assert!(check(&["turbulence="]).expect(0, "turbulence.model").stdout.contains("Reynolds"));
-    assert!(!check(&[]).stderr.contains("turbulence.model"));
+fn a_hull_has_its_friction_without_a_model_of_the_eddies() {
+    let shear = |overrides: &[&str]| run(PLATE, overrides).last("body-body.csv", "shear_fx");
+    assert_near(shear(&["turbulence="]) / shear(&[]), 1.0, 1e-3);
+    assert!(shear(&["turbulence=", "body.body.roughness=0.005"]) > 2.0 * shear(&[]));
 }

@@ -7,7 +7,7 @@ const METHODS: [&str; 3] = ["coupling.method=sharp", "coupling.method=brinkman",
 
 /// A lid from wall to wall that comes down on air and water.
 const PISTON: &str = "domain.size = [1, 1]\ngrid = { cells = [32, 32], levels = 2 }\nliquid.level = 0.4\ntime.end = 0.1
-    output.every = 0\nbody = [{ shape = 'box', size = [1.2, 0.15], position = [0.5, 0.7], free = [], prescribed.y = -0.1 }]";
+    gas.compressible = false\noutput.every = 0\nbody = [{ shape = 'box', size = [1.2, 0.15], position = [0.5, 0.7], free = [], prescribed.y = -0.1 }]";
 
 fn check(case: &str, overrides: &[&str]) -> Exit {
     Sandbox::new(case).plunge(&[&["check", "tank.toml"], &set(overrides)[..]].concat())

@@ -62,6 +62,7 @@ pub enum Need {
     Levels,
     CompressibleGas,
     Turbulence,
+    Sharp,
 }
 
 pub const fn key(path: &'static str, kind: Kind, meaning: &'static str) -> Key {

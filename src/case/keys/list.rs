@@ -70,15 +70,15 @@ pub static KEYS: &[Key] = &[
     key("liquid.current", VECTOR, "A horizontal current of both fluids. It needs no waves").unit("m/s"),
 
     key("liquid.sound_speed", POSITIVE, "It makes the liquid [compressible](compressibility.md#the-liquid)").unit("m/s"),
-    key("liquid.vapour_pressure", NON_NEGATIVE, "The absolute pressure at which it [cavitates](compressibility.md#the-liquid)").unit("Pa"),
+    key("liquid.vapour_pressure", NON_NEGATIVE, "The absolute pressure at which it [cavitates](compressibility.md#the-liquid)").unit("Pa").otherwise("water's 2339 with a compressible gas, and else none"),
     key("gas", Table, "The lighter fluid"),
     key("gas.density", POSITIVE, "The gas's density").unit("kg/m³").or("1.2").needs(Need::Surface),
     key("gas.viscosity", NON_NEGATIVE, "Its dynamic viscosity").unit("Pa s").or("1.8e-5").needs(Need::Surface),
 
-    key("gas.compressible", Flag, "Whether it is [a polytropic gas](compressibility.md#the-gas)").or("false").needs(Need::Surface),
+    key("gas.compressible", Flag, "Whether it is [a polytropic gas](compressibility.md#the-gas)").otherwise("true with the fast scheme").needs(Need::Surface),
     key("gas.pressure", POSITIVE, "The absolute pressure at which outputs read zero").unit("Pa").or("101325.0"),
     key("gas.gamma", from(1.0, 2.0), "The polytropic exponent. 1 is isothermal").or("1.4").needs(Need::Surface),
-    key("gas.start", Choice(&["uniform", "balanced"]), "Whether all of it starts at `pressure`, or each pocket in balance with the liquid").or("\"uniform\"").needs(Need::CompressibleGas),
+    key("gas.start", Choice(&["uniform", "balanced"]), "Whether all of it starts at `pressure`, or each pocket in balance with the liquid").otherwise("\"uniform\" if `compressible` is given, and else \"balanced\"").needs(Need::CompressibleGas),
 
     key("turbulence", Table, "What the grid does not resolve"),
     key("turbulence.model", Choice(&["none", "les"]), "[Large-eddy simulation](turbulence.md), with a wall law").or("\"none\""),
@@ -134,7 +134,7 @@ pub static KEYS: &[Key] = &[
     key("body.motion", Text, "A file of [recorded displacements](records.md#a-recorded-motion)"),
     key("body.release", NON_NEGATIVE, "Until then, what is free is locked").unit("s").otherwise("0"),
     key("body.whole", Flag, "Whether a body with nothing free that a [plane of symmetry](bodies.md#walls-and-symmetry) halves reports the loads on all of it").otherwise("false"),
-    key("body.roughness", NON_NEGATIVE, "Its equivalent sand roughness, for [the wall law](turbulence.md#the-wall-law)").unit("m").or("0.0").needs(Need::Turbulence),
+    key("body.roughness", NON_NEGATIVE, "Its equivalent sand roughness, for [the wall law](turbulence.md#the-wall-law)").unit("m").or("0.0").needs(Need::Sharp),
     key("body.restitution", from(0.0, 1.0), "In a [contact](bodies.md#contact)").otherwise("the other body's, or 0"),
     key("body.friction", NON_NEGATIVE, "Coulomb's coefficient in a contact").otherwise("the other body's, or 0.5"),
 

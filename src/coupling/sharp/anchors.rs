@@ -13,6 +13,9 @@ use crate::geometry::Shape;
 use crate::math::to_array;
 use crate::surface::Solids;
 
+/// In cells: how far a hollow has room for gas above the place of its anchor.
+const HEADROOM: f64 = 2.5;
+
 /// Such a place.
 pub struct Anchor {
     body: usize,
@@ -23,15 +26,17 @@ pub struct Anchor {
 impl Anchor {
     pub fn all(case: &Case) -> Vec<Self> {
         let (mut anchors, elasticity) = (Vec::new(), case.elasticity);
-        for (n, body) in
-            case.bodies.iter().enumerate().filter(|_| !elasticity.is_gas_compressible && case.vents.is_empty())
-        {
+        let (up, gas_gives_way) =
+            (DVec3::AXES[case.dimension - 1], elasticity.is_gas_compressible || !case.vents.is_empty());
+        for (n, body) in case.bodies.iter().enumerate() {
             // The cavities of any other shape have been made solid.
             let is_shell = matches!(&body.shape, Shape::Faceted(solid) if solid.sheets().is_some());
-            if body.porosity == 0.0 && (is_shell || matches!(body.contents, Contents::Filled(_))) {
-                let hollows = body.shape.hollows(DVec3::AXES[case.dimension - 1]);
-                let tops = hollows.map_or_else(Vec::new, |hollows| hollows.sealed_tops());
-                anchors.extend(tops.into_iter().map(|top| Self { body: n, offset: top - body.center_of_mass() }));
+            let level = if let Contents::Filled(level) = body.contents { Some(level) } else { None };
+            if body.porosity == 0.0 && (is_shell && !gas_gives_way || level.is_some()) {
+                let tops = body.shape.hollows(up).map_or_else(Vec::new, |hollows| hollows.sealed_tops());
+                let is_full = |top: &DVec3| level.is_some_and(|level| level > top.dot(up) + HEADROOM * case.cell());
+                let rigid = tops.into_iter().filter(|top| !gas_gives_way || is_full(top));
+                anchors.extend(rigid.map(|top| Self { body: n, offset: top - body.center_of_mass() }));
             }
         }
         anchors

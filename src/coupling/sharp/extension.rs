@@ -1,94 +1,102 @@
 //! The fluid's velocity, continued into the bodies.
 //!
 //! Transport reads closed faces, and some of them open during a step. With the body's velocity in them, a hull would
-//! drag a layer of fluid along, whatever the viscosity, and be kicked by each face that closes.
+//! drag a layer of fluid along, whatever the viscosity, and be kicked by each face that closes. A nearly closed face holds
+//! too little fluid for its own velocity to mean much, and transport would pass that on as if the face were full.
 
 use std::array::from_fn;
 
 use plunge_amr::{Block, Even, FaceField, Mesh, Outputs, Patch, Region, Stencil, Tile, Walls};
 
-use super::{DRAINED, Hull};
+use super::Hull;
 use crate::body::Twist;
 use crate::flow::Singles;
-use crate::math::select;
+use crate::math::{max, select};
 use crate::surface::CLOSED;
 
 /// As far as transport reaches. Deeper faces move with the body.
 const LAYERS: i32 = 2;
+/// The open share at which a face of liquid goes halfway to its neighbours' velocity in a full step. It was calibrated on slams
+/// with short steps: with less a thin plate's load has spikes, and with more a wedge's is too high.
+const HALF_HELD: f64 = 0.04;
+/// The rate is in proportion to the density, down to this share of the liquid's.
+const IN_GAS: f64 = 0.05;
+/// The weight of the second layer of neighbours beside the first. It only serves faces whose first layer is closed.
+const FAR: f64 = 1e-3;
 
-impl<const D: usize> Hull<D> {
-    /// Gives each closed face the mean of its known neighbours, weighted by their density, a layer at a time.
+/// What the velocity is continued with.
+pub struct Extension<'a, const D: usize, W> {
+    pub hull: &'a Hull<D>,
+    pub walls: &'a [W; D],
+    /// Each body's velocity.
+    pub bodies: &'a [Twist],
+    /// Of the heavier fluid.
+    pub density: f64,
+    /// Up to 1, in proportion to the step.
+    pub strength: f64,
+}
+
+impl<const D: usize, W: Walls<D>> Extension<'_, D, W> {
+    /// Relaxes each face towards the mean around it, in which a face counts for the mass that it holds, chi rho.
     ///
-    /// One that is not yet drained goes only a share of the way there, `strength`. All of it would change the flux in every
-    /// step, which is a force that grows as the step shrinks. The `density` is left zero on the closed faces. Collective.
-    pub fn extend(
-        &self,
-        mesh: &Mesh<D>,
-        (density, walls): (&mut Singles<D>, &[impl Walls<D>; D]),
-        (bodies, strength): (&[Twist], f64),
-        velocity: &mut FaceField<D>,
-        spare: &mut FaceField<D>,
-    ) {
-        self.on_reached_faces(mesh, density.each_mut(), |patch, (axis, faces), density| {
-            density.update(faces, self.solid(axis)[patch].view(), |rho, solid| select(solid > CLOSED, 0.0, rho));
+    /// The rate grows without bound as a face closes, and is none on an open one. It is less in gas, whose escape from under
+    /// a hull would otherwise be cut off early. The `density` is left multiplied by chi. Collective.
+    pub fn run(&self, mesh: &Mesh<D>, density: &mut Singles<D>, velocity: &mut FaceField<D>, spare: &mut FaceField<D>) {
+        let hull = self.hull;
+        self.on_reached_faces(mesh, density.each_mut(), |patch, axis, faces, density| {
+            density.update(faces, hull.solid(axis)[patch].view(), |rho, solid| rho * (1.0 - solid) as f32);
         });
         let stencil = Stencil::full(LAYERS);
         let halos: [_; D] = mesh.together(|| {
-            from_fn(|a| (mesh.halo(&density[a], stencil, &Even), mesh.halo(&velocity[a], stencil, &walls[a])))
+            from_fn(|a| (mesh.halo(&density[a], stencil, &Even), mesh.halo(&velocity[a], stencil, &self.walls[a])))
         });
-        self.on_reached_faces(mesh, spare.each_mut(), |patch, (axis, faces), out| {
+        let (rate, per_density) = (max(self.strength, 1e-6) * HALF_HELD.powi(4), self.density.recip());
+        self.on_reached_faces(mesh, spare.each_mut(), |patch, axis, faces, out| {
             let (cells, (rho, u)) = (faces.extended(axis, 0, -1), &halos[axis]);
-            let rigid = self.on(patch).expect("a body is there").velocity(cells, axis, |body| bodies[body]);
-            let own = (self.solid(axis)[patch].view(), velocity[axis][patch].view());
+            let rigid = hull.on(patch).expect("a body is there").velocity(cells, axis, |body| self.bodies[body]);
+            let own = (hull.solid(axis)[patch].view(), velocity[axis][patch].view());
             if patch.level() + 1 < mesh.levels() {
                 return out.set(faces, (own, rigid.view()), |((solid, u), rigid)| select(solid > CLOSED, rigid, u));
             }
             let around = faces.grown(LAYERS);
-            let (mut mass, mut momentum) = (Tile::new(around), u.gather_around(patch, cells));
-            mass.set(around, rho.gather_around(patch, cells).view(), f64::from);
-            momentum.update(around, mass.view(), |u, mass| mass * u);
-            for region in (0..LAYERS).rev().map(|layer| faces.grown(layer)) {
-                (momentum, mass) = (spread(region, &mass, &momentum), spread(region, &mass, &mass));
-            }
-            out.set(
-                faces,
-                (own, mass.view(), momentum.view(), rigid.view()),
-                move |((solid, u), mass, momentum, rigid)| {
-                    let continued = select(mass > 0.0, momentum / mass, rigid);
-                    let share = if solid > DRAINED { 1.0 } else { strength };
-                    select(solid > CLOSED, u + share * (continued - u), u)
-                },
-            );
+            let (mut held, mut momentum) = (Tile::new(around), u.gather_around(patch, cells));
+            held.set(around, rho.gather_around(patch, cells).view(), f64::from);
+            momentum.update(around, held.view(), |u, mass| mass * u);
+            let [mass, momentum] =
+                [&held, &momentum].map(|values| spread(faces, FAR, &spread(faces.grown(1), 1.0, values)));
+            let inputs = (own, [&held, &mass, &momentum, &rigid].map(|values| values.view()));
+            out.set(faces, inputs, move |((solid, u), [held, mass, momentum, rigid])| {
+                let (open, continued) = (1.0 - solid, select(mass > 0.0, momentum / mass, rigid));
+                let pull = rate * solid * max(held * per_density / max(open, 1e-12), IN_GAS);
+                u + pull / (pull + open.powi(4)) * (continued - u)
+            });
         });
         drop(halos);
-        self.on_reached_faces(mesh, velocity.each_mut(), |patch, (axis, faces), u| {
+        self.on_reached_faces(mesh, velocity.each_mut(), |patch, axis, faces, u| {
             u.copy(faces, spare[axis][patch].view())
         });
     }
 
-    /// Calls `f` for each axis with the faces of the cells that the bodies [reach](Self::reached) on each patch.
+    /// Calls `f` for each axis with the faces of the cells that the bodies [reach](Hull::reached) on each patch.
     fn on_reached_faces<O: Outputs>(
         &self,
         mesh: &Mesh<D>,
         outputs: [O; D],
-        f: impl Fn(&Patch<D>, (usize, Region<D>), O::Item) + Sync,
+        f: impl Fn(&Patch<D>, usize, Region<D>, O::Item) + Sync,
     ) {
+        let hull = self.hull;
         mesh.leaves().for_each(outputs, |patch, blocks| {
-            let Some((_, cells)) = self.reached(patch) else { return };
-            blocks.into_iter().enumerate().for_each(|(axis, block)| f(patch, (axis, cells.faces(axis)), block));
+            let Some((_, cells)) = hull.reached(patch) else { return };
+            blocks.into_iter().enumerate().for_each(|(axis, block)| f(patch, axis, cells.faces(axis), block));
         });
     }
 }
 
-/// Some values, with the sum of their neighbours' wherever there is no mass.
-fn spread<const D: usize>(region: Region<D>, mass: &Block<D>, values: &Block<D>) -> Tile<D> {
+/// Each value, and its neighbours' times a `weight`.
+fn spread<const D: usize>(region: Region<D>, weight: f64, values: &Block<D>) -> Tile<D> {
     let mut spread = Tile::new(region);
-    spread.set(
-        region,
-        (mass.view(), from_fn::<_, D, _>(|b| values.line(b, -1))),
-        |(mass, lines): (f64, [[f64; 3]; D])| {
-            select(mass > 0.0, lines[0][1], (0..D).fold(0.0, |sum, b| sum + (lines[b][0] + lines[b][2])))
-        },
-    );
+    spread.set(region, from_fn::<_, D, _>(|b| values.line(b, -1)), move |lines: [[f64; 3]; D]| {
+        lines[0][1] + weight * (0..D).fold(0.0, |sum, b| sum + (lines[b][0] + lines[b][2]))
+    });
     spread
 }

@@ -13,12 +13,12 @@ use plunge_amr::{max_of, moved};
 
 use super::aperture::{HALF_WIDTH, reached_cells, solid_shares, whole_shares};
 use super::distance::Distance;
+use super::thin::{Thin, midsurfaces};
 use crate::body::{Load, Twist};
+use crate::geometry::Midsurface;
 use crate::math::{max, min, to_vector};
 use crate::surface::{BARRIER_REACH, Barriers, Solid, Solids, Space, Tilt, sharp_share};
 
-/// A face that is more solid than this holds too little fluid to have a velocity of its own.
-pub const DRAINED: f64 = 1.0 - 1e-6;
 /// How much of a face stays open between a free body and one that it touches. The grid would otherwise seal fluid into a
 /// gap that it cannot resolve, and nothing could land.
 const GAP: f64 = 0.25;
@@ -31,6 +31,8 @@ pub struct Hull<const D: usize> {
     /// By patch, a box around the cells of which any face has a solid share.
     reached: Vec<Region<D>>,
     patches: Vec<Near<D>>,
+    /// By body.
+    midsurfaces: Vec<Option<Midsurface>>,
 }
 
 /// The bodies near one patch.
@@ -38,6 +40,8 @@ pub struct Hull<const D: usize> {
 pub struct Near<const D: usize> {
     /// To the nearest of them, on the cells and three more all around.
     pub distance: Block<D>,
+    /// On the same cells, if a thin part is near: 1 in its middle, and 0 from a few cells away.
+    pub thinness: Option<Block<D>>,
     /// Of those that close any of its faces.
     pub parts: Vec<Part<D>>,
     /// Those that might reach it, with their poses. While these stay the same, so does all else.
@@ -112,9 +116,10 @@ impl<const D: usize> Near<D> {
 }
 
 impl<const D: usize> Hull<D> {
-    /// Without any body, until [`Self::place`].
-    pub fn new(mesh: &Mesh<D>) -> Self {
+    /// For the bodies as they start. None is on the grid until [`Self::place`].
+    pub fn new(mesh: &Mesh<D>, solids: Solids) -> Self {
         Self {
+            midsurfaces: midsurfaces(mesh, solids),
             faces: from_fn(|axis| Field::sparse(mesh, Location::Face(axis))),
             cells: Field::sparse(mesh, Location::Cell),
             is_near: vec![false; mesh.patch_count()],
@@ -189,7 +194,8 @@ impl<const D: usize> Hull<D> {
             if !poses().eq(near.poses.iter().copied()) {
                 *near = Near { poses: poses().collect(), ..Near::default() };
                 *cells = Block::default();
-                candidates().for_each(|(n, solid)| near.add(mesh, patch, (n, solid), cells));
+                candidates()
+                    .for_each(|(n, solid)| near.add(mesh, patch, (n, solid), self.midsurfaces[n].as_ref(), cells));
                 *is_near = !cells.region().is_empty();
                 if *is_near {
                     near.combine(patch, solids, &mut faces, patch.level() + 1 == mesh.levels());
@@ -205,27 +211,40 @@ impl<const D: usize> Hull<D> {
 
 impl<const D: usize> Near<D> {
     /// Takes in a body if it is near, and adds it to the solid share of the `cells`, which are empty until then.
-    fn add(&mut self, mesh: &Mesh<D>, patch: &Patch<D>, (body, solid): (usize, Solid), cells: &mut Block<D>) {
+    fn add(
+        &mut self,
+        mesh: &Mesh<D>,
+        patch: &Patch<D>,
+        (body, solid): (usize, Solid),
+        midsurface: Option<&Midsurface>,
+        cells: &mut Block<D>,
+    ) {
         let (distance, cell) = (Distance::new(solid, mesh.domain(), patch), patch.spacing().into_iter().fold(0.0, max));
         let least = |psi: &Tile<D>| -max_of(psi.region(), psi.view(), |psi| -psi);
         let Some(psi) = distance.around(patch).filter(|psi| least(psi) < HALF_WIDTH * cell) else {
             return;
         };
         let (own, around, share) = (patch.cells(), patch.cells().grown(3), sharp_share(patch));
+        let is_finest = patch.level() + 1 == mesh.levels();
+        let thin = midsurface.filter(|_| is_finest).and_then(|midsurface| Thin::near(midsurface, solid, patch, around));
+        let walled = thin.map(|thin| thin.outline(patch, around, &psi));
+        let outline = walled.as_ref().map_or(&psi, |[outline, _]| outline);
+        if let Some([_, nearness]) = &walled {
+            self.thinness.get_or_insert_with(|| Block::new(around)).update(around, nearness.view(), max);
+        }
         if cells.region().is_empty() {
             (*cells, self.distance) = (Block::new(own), Block::new(around));
             self.distance.fill(around, f64::MAX);
         }
-        cells.update(own, psi.view(), move |solid, psi| min(solid + share(psi), 1.0));
-        self.distance.update(around, psi.view(), min);
-        let reached = reached_cells(patch, &psi);
+        cells.update(own, if thin.is_some_and(Thin::takes_room) { outline } else { &psi }.view(), move |solid, psi| {
+            min(solid + share(psi), 1.0)
+        });
+        self.distance.update(around, outline.view(), min);
+        let reached = reached_cells(patch, outline);
         if reached.is_empty() {
             return;
         }
-        let shares = match patch.level() + 1 == mesh.levels() {
-            true => solid_shares((patch, reached), &psi, |point| distance.at(point), solid.body.half_thickness()),
-            false => whole_shares(patch, &psi),
-        };
+        let shares = if is_finest { solid_shares(patch, reached, &psi, thin) } else { whole_shares(patch, &psi) };
         let mut part = Part::new(body, solid, (patch, reached), shares);
         for (axis, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| !solid.body.is_halved_along(axis)) {
             let wall = own.faces(axis).end(axis, side);

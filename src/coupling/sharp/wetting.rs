@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Region, Stencil, Tile};
 
-use super::joints::rise;
+use super::aperture::rise;
 use super::{Hull, Ventilation};
 use crate::flow::Fluids;
 use crate::math::{clamp, max, min, minmod, select};
@@ -16,8 +16,6 @@ use crate::surface::{Band, CLOSED, JUMP};
 
 /// In cells: the head of liquid that squeezes out a film of gas. No calm surface is near a pressure that high.
 const PRESSED: f64 = 3.0;
-/// A steeper level set has been left behind by a thin part that passed over the cell.
-const STEEPEST: f64 = 1.5;
 
 /// Through a cell along one axis: the hull's distance, the level set and the pressure, and its two faces' solid shares.
 type Line = ([[f64; 3]; 3], [f64; 2]);
@@ -103,13 +101,13 @@ impl<const D: usize> Wetting<'_, D> {
                         (excess + normal.abs() * (outside(pressure) - gas - head), min(solid, min(low, high)));
                 }
                 let slope = select(solid > CLOSED, slope, slope - across);
-                let shed = slope - clamp(slope, -STEEPEST, STEEPEST);
-                let open =
-                    select(excess > 0.0, shed + strength * min(-depth / cell, 1.0) * min(slope - shed, 0.0), shed);
-                let closed = select(excess > 0.0, slope, slope - minmod(slope, still));
+                let open = select(excess > 0.0, strength * min(-depth / cell, 1.0) * min(slope, 0.0), 0.0);
+                // A pressed hull's closed cells become liquid, and no more than that: still water's are as deep already.
+                let wetted = select(excess > 0.0, max(slope, min(-(PRESSED - 1.0) * cell - own, 0.0) * rate), 0.0);
+                let steep = slope - minmod(slope, still);
+                let closed = select(wetted < 0.0, min(wetted, steep), steep);
                 let change = select(solid > CLOSED, closed, open) / max(rate, 1.0 / cell);
-                let stray = stray(lines, per_length);
-                clamp(own + select(stray == 0.0, change, stray * cell), -band, band)
+                clamp(own + change, -band, band)
             },
         );
     }
@@ -130,24 +128,9 @@ impl<const D: usize> Wetting<'_, D> {
             beside = wider;
         }
         let psi = self.hull.on(patch).expect("a body is there").distance.view();
-        out.update(cells, (beside.view(), psi, level_set.view()), |continued, (beside, psi, phi)| {
-            if (beside > 0.0) & (psi < 0.0) { max(phi, -psi) } else { continued }
+        let strength = self.strength;
+        out.update(cells, (beside.view(), psi, level_set.view()), move |continued, (beside, psi, phi)| {
+            if (beside > 0.0) & (psi < 0.0) { phi + strength * max(-psi - phi, 0.0) } else { continued }
         });
     }
-}
-
-/// In cells: the least jump of the level set across a cell's open faces, if it jumps across all of them in one sense, and else
-/// zero. Such a cell has changed sides in the corner of a thin hull, where the normal does not show the way.
-#[inline(always)]
-fn stray<const D: usize>(lines: [Line; D], per_length: [f64; D]) -> f64 {
-    let (mut least, mut most) = (f64::MAX, f64::MIN);
-    for a in 0..D {
-        let ([_, [before, own, after], _], [low, high]) = lines[a];
-        for (other, solid) in [(before, low), (after, high)] {
-            let step = per_length[a] * (other - own);
-            least = select(solid > CLOSED, least, min(least, step));
-            most = select(solid > CLOSED, most, max(most, step));
-        }
-    }
-    select(least > most, 0.0, select(least > JUMP, least, select(most < -JUMP, most, 0.0)))
 }

@@ -18,6 +18,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use glam::{DMat3, DVec3};
 pub use samples::Samples;
 use sheets::Sheets;
+pub(super) use thickness::first_hit;
 pub use thickness::{PARALLEL, Thickness};
 pub use thin::Coarsening;
 
@@ -151,6 +152,11 @@ impl Faceted {
     /// The corners of the box around its sheets, if it has any, and their thickness.
     pub fn sheets(&self) -> Option<([DVec3; 2], f64)> {
         self.sheets.as_ref().map(|sheets| (sheets.middle.corners_of(sheets.middle.bounds()), sheets.thickness))
+    }
+
+    /// The middle surface of its sheets, if they are thinner than this.
+    pub(super) fn sheet_middles(&self, thickest: f64) -> &[Triangle] {
+        self.sheets.as_ref().filter(|sheets| sheets.thickness < thickest).map_or(&[], |sheets| &sheets.middle.all)
     }
 
     /// The surface of all but its sheets, unless there is nothing else.

@@ -81,9 +81,8 @@ impl Samples {
     pub(super) fn new(shape: &Faceted) -> Self {
         let (cell, cores) = (shape.cell, shape.cores().collect::<Vec<_>>());
         let lattice = Lattice::new(&shape.surface, cell, cores.iter().map(|&(_, half)| half).fold(0.0, f64::max));
-        let place = |steps: UVec3| lattice.origin + steps.as_dvec3() * lattice.step;
         let mut last = (DVec3::INFINITY, 0.0_f64);
-        let mut sample = |point: DVec3| {
+        let sample = |point: DVec3| {
             let plates = cores.iter().map(|(middle, half)| middle.distance(point, cell + half) - half);
             (plates.fold(shape.distance_to_solid(point, &mut last, HAIR * cell), f64::min) - HAIR * cell) as f32
         };
@@ -91,7 +90,23 @@ impl Samples {
             let mut parts = shape.solid().map(|solid| (solid, 0.0)).into_iter().chain(cores.iter().copied());
             parts.any(|(part, half)| part.distance(point, cell) < reach + half)
         };
+        Self::on(lattice, cell, sample, is_within)
+    }
 
+    /// Of the distance to some triangles, which has no sign.
+    pub fn around(surface: &Triangles, cell: f64, distance: impl Fn(DVec3) -> f64) -> Self {
+        let lattice = Lattice::new(surface, cell, cell);
+        Self::on(lattice, cell, |point| distance(point) as f32, |point, reach| distance(point) < reach + 0.5 * cell)
+    }
+
+    /// `is_within` tells whether the surface comes within some distance of a point.
+    fn on(
+        lattice: Lattice,
+        cell: f64,
+        mut sample: impl FnMut(DVec3) -> f32,
+        is_within: impl Fn(DVec3, f64) -> bool,
+    ) -> Self {
+        let place = |steps: UVec3| lattice.origin + steps.as_dvec3() * lattice.step;
         let (corners, points) = (lattice.bricks + 1, lattice.brick_points());
         let coarse: Vec<_> = indices(corners).map(|corner| sample(place(corner * BRICK))).collect();
         let (reach, mut fine) = (BAND * cell + lattice.brick_radius(), Vec::new());

@@ -51,11 +51,15 @@ impl Thickness {
     }
 }
 
-/// The first triangle that a ray from the surface meets, and how far along, if it is nearly square to the ray.
-pub(super) fn facing(surface: &Triangles, point: DVec3, way: DVec3) -> Option<(&Triangle, f64)> {
+/// The first triangle that a ray from the surface meets, and how far along.
+pub fn first_hit(surface: &Triangles, point: DVec3, way: DVec3) -> Option<(&Triangle, f64)> {
     let start = 1e-7 * surface.bounds().extents().length();
-    let hits = surface.hits(point, way).filter(|&(_, along)| along > start);
-    hits.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|(other, _)| normal(other).dot(way).abs() > PARALLEL)
+    surface.hits(point, way).filter(|&(_, along)| along > start).min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// The same, if it is nearly square to the ray.
+pub(super) fn facing(surface: &Triangles, point: DVec3, way: DVec3) -> Option<(&Triangle, f64)> {
+    first_hit(surface, point, way).filter(|(other, _)| normal(other).dot(way).abs() > PARALLEL)
 }
 
 /// Points that stand for equal areas, with their normals.

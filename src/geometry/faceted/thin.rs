@@ -87,11 +87,6 @@ impl Faceted {
         if is_inside || is_in_gap { -open } else { open }
     }
 
-    /// Half the thickness that the flow sees, if it is a shell throughout.
-    pub fn half_thickness(&self) -> Option<f64> {
-        self.solid().map_or_else(|| self.cores().last().map(|(_, half)| half), |_| None)
-    }
-
     /// The middles of its thickened plates and its sheets, each with half the thickness that the flow sees.
     pub(super) fn cores(&self) -> impl Iterator<Item = (&Triangles, f64)> {
         let least = self.least * self.cell;

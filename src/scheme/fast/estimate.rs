@@ -8,6 +8,9 @@ use crate::flow::Singles;
 use crate::scheme::buffers::Buffers;
 use crate::scheme::world::Cycle;
 
+/// The furthest that the last step's change is extrapolated, in lengths of that step. A short step's is mostly not its own.
+const FURTHEST: f64 = 2.0;
+
 /// What a cycle takes the middle of the step to be, on every patch.
 pub struct Estimate<const D: usize> {
     /// The velocity there, which has no divergence.
@@ -31,7 +34,12 @@ impl<const D: usize> Estimate<D> {
             (buffers.singles(mesh), buffers.singles(mesh), buffers.cells(mesh));
         let (other_velocity, acceleration, other_pressure, [onwards, ahead]) = match latest {
             Some(latest) => (&latest.velocity, &latest.acceleration, &latest.pressure, [-0.5, -1.0]),
-            None => (&state.old_velocity, &state.acceleration, &state.old_pressure, [0.5 * cycle.ratio, cycle.ratio]),
+            None => (
+                &state.old_velocity,
+                &state.acceleration,
+                &state.old_pressure,
+                [0.5, 1.0].map(|share| share * cycle.ratio.min(FURTHEST)),
+            ),
         };
         let (half_step, away) =
             (0.5 * cycle.step.dt, |share: f64| move |[now, other]: [f64; 2]| now + share * (now - other));

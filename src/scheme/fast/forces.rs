@@ -1,6 +1,9 @@
 //! From the transported momentum to the velocity at the end of the step, but for the pressure.
 
-use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Poisson, Regrid, Tally, Tile};
+use std::array::from_fn;
+
+use glam::DVec3;
+use plunge_amr::{Block, Even, FaceField, Field, Interpolation, Mesh, Patch, Poisson, Regrid, Stencil, Tally, Tile};
 
 use super::model::Model;
 use super::turbulence::WallLayer;
@@ -33,6 +36,13 @@ pub struct Provisional<const D: usize> {
     pub density: Singles<D>,
     /// The velocity that transport alone gave, or NaN where the acceleration is not to be kept.
     pub coasting: Singles<D>,
+}
+
+/// What viscosity and the wall layer put on a body.
+pub struct Friction {
+    pub load: Load,
+    /// The part of its force that counts as shear.
+    pub shear: DVec3,
 }
 
 /// What the forces of a step depend on.
@@ -79,7 +89,7 @@ impl<const D: usize> Forces<D> {
         Conserved { density, momentum }: Conserved<D>,
         setting: &Setting<D>,
         (poisson, buffers): (&mut Poisson<D>, &mut Buffers<D>),
-    ) -> Result<(Provisional<D>, Vec<Load>, Screened<D>), TooStiff> {
+    ) -> Result<(Provisional<D>, Vec<Friction>, Screened<D>), TooStiff> {
         let Setting { model, band, velocities, level_set, pressure, step, .. } = *setting;
         let walls = model.boundaries.at(step.middle());
         let (mixture, middle) = mesh.together(|| {
@@ -87,8 +97,14 @@ impl<const D: usize> Forces<D> {
         });
         let solids = setting.bodies.map_or(Solids::new(mesh.domain(), &[], &[]), |(_, solids)| solids);
         let resistances = self.screens.resistances(mesh, solids, (&mixture, &middle), model.gravity);
-        let layer = model.turbulence.map(|turbulence| WallLayer {
-            turbulence,
+        let layer = (model.turbulence.is_some() || setting.bodies.is_some()).then(|| WallLayer {
+            turbulence: model.turbulence,
+            velocity: mesh.together(|| {
+                from_fn(|a| mesh.halo(&velocities.1[a], Stencil::full(2).with(Interpolation::Smooth), &walls[a]))
+            }),
+            pressure: mesh.halo(pressure, Stencil::full(2), &Even),
+            gravity: model.gravity,
+            dt: step.dt,
             domain: mesh.domain(),
             boundaries: &model.boundaries,
             bodies: setting.bodies,
@@ -129,10 +145,15 @@ impl<const D: usize> Forces<D> {
             pressure,
             dt: step.dt,
         };
-        let mut shear = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
-        if let Some(WallLayer { loads, .. }) = layer.filter(|_| !shear.is_empty()) {
-            shear.iter_mut().zip(loads.totals(mesh.communicator())).for_each(|(sum, load)| *sum += Load::from(load));
-        }
+        let viscous = setting.bodies.map_or_else(Vec::new, |(hull, solids)| hull.shear_loads(mesh, solids, &flow));
+        let layers = layer
+            .filter(|_| !viscous.is_empty())
+            .map_or_else(Vec::new, |layer| layer.loads.totals(mesh.communicator()));
+        let friction = |(viscous, [load @ .., x, y, z]): (Load, [f64; 9])| Friction {
+            load: viscous + Load::from(load),
+            shear: viscous.force + DVec3::new(x, y, z),
+        };
+        let shear = viscous.into_iter().zip(layers).map(friction).collect();
         let mut screened = Screened { resistances, loads: Vec::new() };
         self.screens.load(mesh, solids, velocities.1, &mut screened);
         Ok((Provisional { velocity, inertia, density, coasting }, shear, screened))
@@ -162,12 +183,13 @@ impl<const D: usize> Setting<'_, D> {
             if impulse != 0.0 {
                 momentum[a].update(faces(a), weighing.view(), move |m, rho| m + impulse * rho);
             }
-            boundaries.push(patch, a, dt, (inertia[a], &u[a]), momentum[a]);
+            boundaries.push(patch, a, dt, &self.velocities.0[a][patch], momentum[a], inertia[a]);
         }
 
         // The stress is the Laplacian only in one fluid, without divergence. Transport books the whole stress for refluxing.
         let bodies = self.bodies.and_then(|(hull, solids)| Some((hull, hull.reached(patch)?, solids)));
-        let is_plain = bodies.is_none() && !patch.is_revolved() && !(layer.is_some() && is_booked(patch));
+        let is_plain =
+            bodies.is_none() && !patch.is_revolved() && !(self.model.turbulence.is_some() && is_booked(patch));
         let mu =
             if is_plain { phases.mixed(patch) } else { Some(patch.leaf_bounds()) }.map(|cells| phases.viscosity(cells));
         let mut most = 0.0;
@@ -181,7 +203,7 @@ impl<const D: usize> Setting<'_, D> {
             }
         }
 
-        if let Some(drag) = layer.and_then(|layer| layer.drag(patch, phases, u)) {
+        if let Some(drag) = layer.and_then(|layer| layer.drag(patch, phases)) {
             (0..D).for_each(|a| drag.apply(a, dt, [&mut *momentum[a], &mut *inertia[a]]));
         }
         if let Some(((hull, (near, cells), solids), mu)) = bodies.zip(mu) {

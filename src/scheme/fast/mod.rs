@@ -7,6 +7,8 @@ mod inflow;
 mod lattice;
 mod model;
 mod projection;
+mod remainder;
+mod splitting;
 mod stages;
 mod start;
 mod state;
@@ -69,6 +71,7 @@ struct Workspace<const D: usize> {
     forces: Forces<D>,
     poisson: Poisson<D>,
     pockets: Pockets<D>,
+    remainder: Option<Field<D>>,
 }
 
 impl<const D: usize> Scheme<D> for Fast<D> {
@@ -107,7 +110,6 @@ impl<const D: usize> Scheme<D> for Fast<D> {
             acceleration: &state.acceleration,
             velocity: &state.velocity,
             carried: carrier,
-            order: from_fn(|axis| axis),
             step: Step { start: time, dt: 1.0 / self.speeds.rate.max(1e-9) },
         };
         Some(transport.eddy_viscosity(mesh, &transport.closure(sharp.as_ref().map(|sharp| &sharp.hull))))
@@ -118,7 +120,7 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         self.compressible.iter_mut().for_each(|fluids| fluids.follow(regrid, &self.model.boundaries, time));
         self.band.find(regrid.mesh(), &self.state.level_set);
         self.sharp.iter_mut().for_each(|sharp| sharp.hull.follow(regrid));
-        let Workspace { buffers, reflux, forces, poisson, pockets } = &mut self.work;
+        let Workspace { buffers, reflux, forces, poisson, pockets, .. } = &mut self.work;
         buffers.follow(regrid);
         reflux.follow(regrid);
         forces.follow(regrid);
@@ -216,7 +218,6 @@ impl<const D: usize> Scheme<D> for Fast<D> {
                     acceleration,
                     velocity: &state.velocity,
                     carried: carrier,
-                    order,
                     step,
                 };
                 transport.run(mesh, None, &mut work.reflux, &mut density, &mut momentum);

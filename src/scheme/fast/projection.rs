@@ -11,25 +11,23 @@ use std::array::from_fn;
 use plunge_amr::{Block, ExtraTerm, FaceField, Field, Mesh, Patch, Poisson, Region, Solved, Stalled, Tile};
 use plunge_amr::{View, divergence, max_of};
 
-use super::compressible::{Compressible, Linear, Prepared, Setting, Verdict};
+use super::compressible::{Compressible, Linear, MISMATCH, Prepared, Setting};
 use super::forces::Provisional;
 use super::model::Model;
 use crate::body::{Load, Twist};
 use crate::coupling::Bodies;
-use crate::coupling::sharp::{Constraint, DRAINED, Schur};
+use crate::coupling::sharp::{Constraint, Extension, Schur};
 use crate::flow::{Singles, Speeds, Step, level_pressure, restrict_fluxes};
 use crate::math::{max, mean, min, select};
 use crate::scheme::buffers::Buffers;
-use crate::surface::CLOSED;
+use crate::surface::{CLOSED, NARROW};
 
 /// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
 /// continues that outside, and is a good guess when a cell opens.
 const INSIDE: f64 = 1e8;
-/// The faces that set the step have at least these shares of the heavier fluid's density, and of their area open.
+/// The faces that set the step are not [`NARROW`], and have at least this share of the heavier fluid's density.
 const HEAVY: f64 = 0.1;
-const OPEN: f64 = 0.3;
-/// Newton's method on a compressible fluid's r(p) stops when it is off by this share of a cell in a step, or after so many solves.
-const MISMATCH: f64 = 2e-4;
+/// Newton's method on a compressible fluid's r(p) stops after so many solves.
 const MOST_SOLVES: usize = 30;
 
 /// The flow at the end of a step.
@@ -37,13 +35,13 @@ pub struct Projected<const D: usize> {
     pub velocity: FaceField<D>,
     pub acceleration: Singles<D>,
     pub pressure: Field<D>,
-    /// As it was carried, outside the bodies. The next step starts from the level set's.
+    /// As it was carried, times the open share. The next step starts from the level set's.
     pub density: Singles<D>,
     pub speeds: Speeds,
     /// For each body, B^T p.
     pub loads: Vec<Load>,
     pub solved: Solved,
-    /// Of compressible fluids, at this pressure. See also [`Verdict`].
+    /// Of compressible fluids, at this pressure. See also [`super::compressible::Verdict`].
     pub linear: Option<Linear<D>>,
     pub abruptness: f64,
 }
@@ -63,6 +61,8 @@ pub struct Projection<'a, const D: usize> {
     pub constraint: Option<Constraint<'a, D>>,
     pub compressible: Option<(&'a Compressible<D>, Setting<'a, D>, &'a Prepared<D>)>,
     pub bodies: &'a Bodies,
+    /// The divergence that is to be left, if any.
+    pub remainder: Option<&'a Field<D>>,
     /// At the start of the step.
     pub level_set: &'a Field<D>,
     pub step: Step,
@@ -102,16 +102,10 @@ impl<const D: usize> Projection<'_, D> {
         let mut velocities = self.constraint.as_ref().map_or_else(Vec::new, |constraint| constraint.velocities.clone());
         let yielding = self.constraint.as_ref().filter(|constraint| constraint.yields);
         let mut linear = self.compressible.map(|_| Linear::new(mesh, buffers));
-        let linearise = |pressure: &Field<D>, linear: &mut Option<Linear<D>>, was_solved| match self
-            .compressible
-            .zip(linear.as_mut())
-        {
-            Some(((fluids, setting, prepared), linear)) => {
-                fluids.linearise(mesh, (setting, prepared), pressure, (linear, was_solved))
-            }
-            None => Verdict::default(),
-        };
-        let (gives_way, mut iterations, mut solves) = (linearise(&pressure, &mut linear, false).is_anywhere, 0, 0);
+        let gives_way = self.compressible.zip(linear.as_mut()).is_some_and(|((fluids, setting, prepared), linear)| {
+            fluids.linearise(mesh, setting, prepared, &pressure, linear)
+        });
+        let (mut iterations, mut solves) = (0, 0);
         let mut inertia = Some(inertia);
         let (mut solved, abruptness) = loop {
             let terms = Terms { flux: &flux, velocities: &velocities, linear: linear.as_ref(), gives_way };
@@ -120,11 +114,15 @@ impl<const D: usize> Projection<'_, D> {
             buffers.put_faces(inertia.take_if(|_| linear.is_none()));
             let solved = self.solve(mesh, terms, (poisson, buffers), &mut pressure)?;
             (iterations, solves) = (iterations + solved.iterations, solves + 1);
+            linear.iter_mut().for_each(|linear| linear.evaluate(mesh, &pressure));
             if solves == MOST_SOLVES {
                 // The result is still that of a linear law, and asks for shorter steps.
                 break (solved, 2.0);
             }
-            let verdict = linearise(&pressure, &mut linear, true);
+            let Some(((fluids, setting, prepared), linear)) = self.compressible.zip(linear.as_mut()) else {
+                break (solved, 0.0);
+            };
+            let verdict = fluids.judge(mesh, setting, prepared, &pressure, linear);
             if verdict.mismatch <= MISMATCH {
                 break (solved, verdict.abruptness);
             }
@@ -160,10 +158,10 @@ impl<const D: usize> Projection<'_, D> {
         let speeds = Speeds { divergence, ..self.widen(mesh, &density, &mut velocity, &mut acceleration) };
         if let Some(constraint) = &self.constraint {
             let (walls, mut spare) = (self.model.boundaries.at(self.step.end()), buffers.faces(mesh));
-            constraint.hull.extend(
+            let (hull, heaviest) = (constraint.hull, self.model.fluids.densities()[1]);
+            Extension { hull, walls: &walls, bodies: &velocities, density: heaviest, strength: self.strength }.run(
                 mesh,
-                (&mut density, &walls),
-                (&velocities, self.strength),
+                &mut density,
                 &mut velocity,
                 &mut spare,
             );
@@ -243,11 +241,9 @@ impl<const D: usize> Projection<'_, D> {
         out: &mut Block<D>,
     ) {
         divergence(patch, cells, flux, out);
-        if let Some(Linear { slope, offset, .. }) = linear {
-            let pressure = pressure.map_or(View::zeros(), |pressure| pressure[patch].view());
-            out.update(cells, [offset[patch].view(), slope[patch].view(), pressure], |sum, [offset, slope, p]| {
-                sum + offset + slope * p
-            });
+        self.remainder.iter().for_each(|left| out.update(cells, left[patch].view(), |sum, left| sum - left));
+        if let Some(Linear { offset, rate, .. }) = linear {
+            out.update(cells, if pressure.is_some() { rate } else { offset }[patch].view(), |sum, rate| sum + rate);
         }
         let Some(constraint) = &self.constraint else { return };
         constraint.hull.add_divergence(patch, velocities, f64::recip, out);
@@ -283,8 +279,7 @@ impl<const D: usize> Projection<'_, D> {
                 for a in 0..D {
                     let faces = patch.leaf_bounds().faces(a);
                     if hull.is_some() {
-                        velocity[a]
-                            .update(faces, solid[a], |flux, solid| select(solid > DRAINED, 0.0, flux / (1.0 - solid)));
+                        velocity[a].update(faces, solid[a], |flux, solid| flux / max(1.0 - solid, INSIDE.recip()));
                     }
                     coasting[a].update(faces, (velocity[a].view(), solid[a]), move |coasting, (u, solid)| {
                         select(coasting.is_nan() | (solid > CLOSED), 0.0, (u as f32 - coasting) * per_step)
@@ -297,7 +292,7 @@ impl<const D: usize> Projection<'_, D> {
                         most[0],
                         max_of(cells, sides, move |sides: [_; D]| sides.map(outside).iter().map(|u| u * u).sum()),
                     );
-                    let speed = |u: f64, solid: f64| if solid > 1.0 - OPEN { 0.0 } else { u.abs() };
+                    let speed = |u: f64, solid: f64| if solid > NARROW { 0.0 } else { u.abs() };
                     if self.model.sums_courant_numbers {
                         let rate = move |a: usize, (u, solid): ([f64; 2], [f64; 2])| {
                             max(speed(u[0], solid[0]), speed(u[1], solid[1])) * per_length[a]
@@ -311,7 +306,7 @@ impl<const D: usize> Projection<'_, D> {
                     for a in 0..D {
                         let (faces, inputs) =
                             (cells.faces(a), (velocity[a].view(), solid[a], density[a][patch].view()));
-                        let is_heavy = move |solid: f64, rho: f32| (f64::from(rho) >= heavy) & (solid <= 1.0 - OPEN);
+                        let is_heavy = move |solid: f64, rho: f32| (f64::from(rho) >= heavy) & (solid <= NARROW);
                         let liquid = max_of(
                             faces,
                             inputs,

@@ -7,9 +7,11 @@ use plunge_amr::{Field, Mesh, Patch, Solved};
 
 use super::compressible::{self, Prepared, Purpose};
 use super::estimate::Estimate;
-use super::forces::{Conserved, Provisional, Setting};
+use super::forces::{Conserved, Friction, Provisional, Setting};
 use super::model::Model;
 use super::projection::{self, Projection};
+use super::remainder::remainder;
+use super::splitting::offset_splitting;
 use super::state::FastState;
 use super::surface::{Moved, Surface};
 use super::transport::{self, Transport};
@@ -25,6 +27,9 @@ use crate::surface::Solids;
 
 /// A step that is this many times too long for its change of pressure is taken again.
 const MOST_ABRUPT: f64 = 3.0;
+
+/// A step of this [strength](Model::strength) or more leaves no [`remainder`]. The usual ones do not.
+const FADES: f64 = 0.5;
 
 /// The estimate, and the last cycle's flow that it came from.
 pub struct Estimated<const D: usize>(Estimate<D>, Option<projection::Projected<D>>);
@@ -50,9 +55,9 @@ pub struct Carried<const D: usize> {
 pub struct Contact<const D: usize> {
     ventilation: Option<Ventilation<D>>,
     compression: Option<Prepared<D>>,
-    /// For each body, the part of its load that is known by now, and the part of that which is shear.
+    /// For each body, the part of its load that is known by now, and the part of that which is friction.
     loads: Vec<Load>,
-    shear: Vec<Load>,
+    friction: Vec<Friction>,
     /// Of the perforated plates, whose loads are only estimated until the velocity is known.
     screened: Screened<D>,
 }
@@ -86,6 +91,20 @@ impl<const D: usize> Stages<D> for Fast<D> {
 
     fn move_bodies(&mut self, world: &mut World<D>, cycle: Cycle) -> Result<(), Breakdown> {
         world.move_bodies(cycle, true)?;
+        let kept = 1.0 - self.model.strength(cycle.courant, cycle.step.dt, self.model.fluids.ramp.cell) / FADES;
+        self.work.remainder = (kept > 0.0 && !cycle.is_trial).then(|| {
+            let (mesh, solids) = (world.mesh, world.bodies.at_start(world.mesh));
+            self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
+            remainder(
+                mesh,
+                &self.state,
+                self.compressible.as_ref().map(|fluids| &fluids.state.rate),
+                self.sharp.as_ref().map(|sharp| &sharp.hull),
+                solids,
+                kept,
+                &mut self.work.buffers,
+            )
+        });
         self.place_bodies(world, cycle.step.end())
     }
 
@@ -111,21 +130,22 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let Advected(Estimated(Estimate { carrier, carried, pressure }, latest), level_set) = from;
         let (mesh, Self { model: Model { fluids, boundaries, turbulence, .. }, state, band, sharp, work, .. }) =
             (world.mesh, self);
+        let mut swept = work.buffers.singles(mesh);
+        offset_splitting(mesh, &carrier, boundaries, cycle.step, &mut swept);
         let transport = Transport {
             fluids,
             mixture: &fluids.mixture(mesh, band, &state.level_set, transport::HALO),
             boundaries,
-            carrier: &carrier,
+            carrier: &swept,
             acceleration: latest.as_ref().map_or(&state.acceleration, |flow| &flow.acceleration),
             velocity: &state.velocity,
             carried: &carried,
-            order: order(cycle),
             step: cycle.step,
         };
         let (mut density, mut momentum) = (work.buffers.faces(mesh), work.buffers.faces(mesh));
         let closure = turbulence.map(|_| transport.closure(sharp.as_ref().map(|sharp| &sharp.hull)));
         transport.run(mesh, closure.as_ref(), &mut work.reflux, &mut density, &mut momentum);
-        work.buffers.put_singles([carried]);
+        work.buffers.put_singles([carried, swept]);
         Carried { conserved: Conserved { density, momentum }, motion: Motion { carrier, level_set }, pressure, latest }
     }
 
@@ -136,7 +156,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
                 ventilation: None,
                 compression: None,
                 loads: Vec::new(),
-                shear: Vec::new(),
+                friction: Vec::new(),
                 screened: Screened::default(),
             },
         );
@@ -171,11 +191,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
             pressure: latest.as_ref().map_or(&state.pressure, |flow| &flow.pressure),
             step: cycle.step,
         };
-        let (flow, shear, screened) =
+        let (flow, friction, screened) =
             work.forces.apply(mesh, conserved, &setting, (&mut work.poisson, &mut work.buffers))?;
         latest.into_iter().for_each(|flow| flow.discard(&mut work.buffers));
-        contact.loads.iter_mut().zip(&shear).for_each(|(load, &shear)| *load += shear);
-        Ok(Predicted { flow, motion, pressure, contact: Contact { shear, screened, ..contact } })
+        contact.loads.iter_mut().zip(&friction).for_each(|(load, friction)| *load += friction.load);
+        Ok(Predicted { flow, motion, pressure, contact: Contact { friction, screened, ..contact } })
     }
 
     fn project(
@@ -196,8 +216,9 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let setting = setting(model, state, sharp, &motion.level_set.end, cycle);
         let compressible =
             fluids.as_ref().zip(contact.compression.as_ref()).map(|(fluids, prepared)| (fluids, setting, prepared));
-        // A step that is short for the sake of sound has little divergence to tolerate.
-        let tolerance = tolerance * if fluids.is_some() { strength.max(1e-3) } else { 1.0 };
+        // The pressure's error is the residual over dt^2, so a short step has little divergence to tolerate.
+        let tolerance = tolerance * (strength / FADES).clamp(1e-3, 1.0).powi(2);
+        let remainder = work.remainder.take();
         let projection = Projection {
             model,
             constraint,
@@ -205,15 +226,21 @@ impl<const D: usize> Stages<D> for Fast<D> {
             bodies,
             level_set: &state.level_set,
             step,
+            remainder: remainder.as_ref(),
             strength,
             tolerance,
         };
         let flow = projection.run(world.mesh, flow, pressure, (&mut work.poisson, &mut work.buffers))?;
+        work.buffers.put_cells(remainder);
         let wanted = fluids.as_ref().map_or(f64::INFINITY, |fluids| fluids.resolving_step(step.dt, flow.abruptness));
         if step.dt > MOST_ABRUPT * wanted.max(cycle.shortest) {
             return Err(Breakdown::Abrupt { dt: wanted.max(cycle.shortest) });
         }
-        let solved = flow.solved;
+        let mut solved = flow.solved;
+        if cycle.is_trial && fluids.is_some() {
+            // The trial holds the fluids' rate of compression as it is, whether or not that sums to zero.
+            solved.unmatched = 0.0;
+        }
         Ok((Projected { flow, motion, contact }, solved))
     }
 
@@ -222,7 +249,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
         self.work.forces.screens.load(world.mesh, world.bodies.at_end(world.mesh), &from.flow.velocity, screened);
         for (n, (load, &pressure)) in screened.added_to(loads).into_iter().zip(&from.flow.loads).enumerate() {
             let load = load + pressure;
-            world.bodies.set_load(n, load, load.force - from.contact.shear[n].force);
+            world.bodies.set_load(n, load, load.force - from.contact.friction[n].shear);
         }
         world.bodies.advance();
         from
@@ -246,7 +273,13 @@ impl<const D: usize> Stages<D> for Fast<D> {
         if let Some(((fluids, prepared), linear)) =
             compressible.as_mut().zip(contact.compression.as_mut()).zip(flow.linear)
         {
-            fluids.strain_liquid(mesh, (prepared, linear, step.dt), (&flow.pressure, &mut state.content), buffers);
+            fluids.strain_liquid(
+                mesh,
+                (prepared, linear, step.dt),
+                (surface.gauge(), &end),
+                (&flow.pressure, &mut state.content),
+                buffers,
+            );
         }
         let restored = surface.restore(mesh, &mut end, &mut state.content, buffers);
         band.find(mesh, &end);
@@ -316,7 +349,7 @@ fn setting<'a, const D: usize>(
     }
 }
 
-/// The axes take turns to go first, which makes the splitting of second order.
+/// The axes take turns to move the level set first, which makes its splitting of second order.
 fn order<const D: usize>(cycle: Cycle) -> [usize; D] {
     from_fn(|n| if cycle.steps.is_multiple_of(2) { n } else { D - 1 - n })
 }

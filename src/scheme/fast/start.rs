@@ -34,7 +34,7 @@ impl<const D: usize> Fast<D> {
         let band = Band::new(Heaviside::of(case, mesh).widest(mesh).cell);
         let (velocity, level_set) = (given_velocity(case, mesh), GivenSurface::new(case, mesh).field(mesh, band.width));
         let sharp = (!bodies.all.is_empty()).then(|| Sharp {
-            hull: Hull::new(mesh),
+            hull: Hull::new(mesh, solids),
             anchors: Anchor::all(case),
             hydrostatics: Hydrostatics::new(solids, case.domain.axisymmetric, model.fluids, case.domain.gravity),
         });
@@ -44,6 +44,7 @@ impl<const D: usize> Fast<D> {
             forces: Forces::new(case, mesh, solids),
             poisson: Poisson::new(mesh, model.boundaries.open()).reducing_by(EXTRAPOLATION),
             pockets: Pockets::default(),
+            remainder: None,
         };
         let state = FastState { velocity, level_set, ..FastState::zeros(mesh) };
         let (speeds, account) = (Speeds::default(), Account::default());
@@ -103,13 +104,15 @@ impl<const D: usize> Fast<D> {
             bodies: world.bodies,
             level_set: &state.level_set,
             step,
+            remainder: None,
             strength: 0.0,
             tolerance,
         };
-        let flow = projection.run(mesh, predicted, pressure, (poisson, buffers))?;
+        let mut flow = projection.run(mesh, predicted, pressure, (poisson, buffers))?;
         drop(mixture);
         if let Some(prepared) = prepared {
             prepared.discard(buffers);
+            compressible.iter_mut().zip(&mut flow.linear).for_each(|(fluids, linear)| fluids.keep_rate(mesh, linear));
             if step.end() == 0.0 {
                 mesh.all().for_each(&mut state.old_pressure, |patch, rate| {
                     rate.set(patch.cells(), flow.pressure[patch].view(), |p| p / step.dt)
@@ -120,6 +123,7 @@ impl<const D: usize> Fast<D> {
         buffers.put_faces([std::mem::replace(&mut state.velocity, flow.velocity)]);
         buffers.put_singles([flow.acceleration, flow.density]);
         buffers.put_cells([flow.pressure]);
+        flow.linear.into_iter().for_each(|linear| linear.discard(buffers));
         self.speeds = flow.speeds;
         Ok(flow.solved)
     }

@@ -28,7 +28,7 @@ pub struct Transport<'a, const D: usize> {
     /// At the start of the step.
     pub mixture: &'a Mixture<'a, D>,
     pub boundaries: &'a Boundaries<D>,
-    /// The velocity at the middle of the step.
+    /// The velocity at the middle of the step, as [the sweeps](super::splitting) need it.
     pub carrier: &'a Singles<D>,
     /// The estimate a of the acceleration, and u + a dt / 2: what the forces give in the first half of the step is
     /// carried too. That makes the step of second order. The same momentum is then taken out again.
@@ -36,7 +36,6 @@ pub struct Transport<'a, const D: usize> {
     pub carried: &'a Singles<D>,
     /// That u, at the start of the step.
     pub velocity: &'a FaceField<D>,
-    pub order: [usize; D],
     pub step: Step,
 }
 
@@ -133,9 +132,8 @@ impl<'a, const D: usize> Transport<'a, D> {
         (b, for_eddies): (usize, bool),
         carrier: &Halo<D, f32>,
     ) -> Array<D> {
-        let (unread, later) =
-            (HALO - 1 - i32::from(for_eddies), self.order.iter().rev().take_while(|&&axis| axis != b));
-        let faces = later.fold(lattice.0.grown(-unread).faces(b), |faces, &axis| faces.extended(axis, unread, unread));
+        let (unread, later) = (HALO - 1 - i32::from(for_eddies), b + 1..D);
+        let faces = later.fold(lattice.0.grown(-unread).faces(b), |faces, axis| faces.extended(axis, unread, unread));
         let (mut shares, scale) =
             (gather(patch, (lattice, faces), carrier), (self.step.dt / patch.spacing()[b]) as f32);
         if patch.is_revolved() {
@@ -160,7 +158,7 @@ impl<'a, const D: usize> Transport<'a, D> {
         let most = if patch.is_revolved() { f32::INFINITY } else { MOST_COURANT as f32 };
         let bounds = self.fluids.densities().map(|density| (density / units.scale()) as f32);
         let (mut latest, mut fluxes) = (None, [const { None }; D]);
-        for axis in self.order {
+        for axis in 0..D {
             region = region.extended(axis, -REACH, -REACH);
             let sweep = Sweep { lattice, component, axis, region, carrier: &carriers[axis], most, bounds, centring };
             let (contents, sizes) = latest.as_ref().map_or((start, sizes), |(contents, sizes)| (contents, sizes));

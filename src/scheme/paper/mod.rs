@@ -91,7 +91,7 @@ impl<const D: usize> Paper<D> {
         let (mesh, solids, Workspace { hull, pockets, .. }) =
             (world.mesh, world.bodies.at_end(world.mesh), &mut self.work);
         let checked = pockets.check(mesh, solids, (&self.boundaries, time, None), || {
-            let hull = hull.get_or_insert_with(|| Hull::new(mesh));
+            let hull = hull.get_or_insert_with(|| Hull::new(mesh, solids));
             hull.place(mesh, solids);
             hull
         });
@@ -145,7 +145,7 @@ impl<const D: usize> Scheme<D> for Paper<D> {
         let scene = Scene { mesh, level_set: &self.state.level_set, solids };
         let immersion = Immersion { scene, materials: &self.materials, gravity: self.gravity, step: instant };
         let held = immersion.hold(Conserved { density: density.clone(), momentum });
-        let flow = self.divide_by_inertia(mesh, held, [&density, &self.state.velocity], instant);
+        let flow = self.divide_by_inertia(mesh, held, &self.state.velocity, instant);
 
         let mut pressure = self.state.pressure.clone();
         let (velocity, solved) = self.solve_pressure(mesh, flow, (&density, &mut pressure), step.dt, tolerance)?;

@@ -19,16 +19,14 @@ impl<const D: usize> Paper<D> {
         &self,
         mesh: &Mesh<D>,
         flow: Dragged<D>,
-        [density, middle]: [&FaceField<D>; 2],
+        middle: &FaceField<D>,
         step: Step,
     ) -> Provisional<D> {
-        let (Dragged { mut momentum, inertia }, walls) = (flow, self.boundaries.at(step.end()));
-        mesh.leaves().for_each(momentum.each_mut(), |patch, blocks| {
-            for (axis, block) in blocks.into_iter().enumerate() {
-                self.boundaries.push(patch, axis, step.dt, (&density[axis][patch], &middle[axis][patch]), block);
-                block.update(patch.leaf_bounds().faces(axis), inertia[axis][patch].view(), |momentum, rho| {
-                    momentum / rho
-                });
+        let (Dragged { mut momentum, mut inertia }, walls) = (flow, self.boundaries.at(step.end()));
+        mesh.leaves().for_each((momentum.each_mut(), inertia.each_mut()), |patch, (momentum, inertia)| {
+            for (axis, (block, inertia)) in momentum.into_iter().zip(inertia).enumerate() {
+                self.boundaries.push(patch, axis, step.dt, &middle[axis][patch], block, inertia);
+                block.update(patch.leaf_bounds().faces(axis), inertia.view(), |momentum, rho| momentum / rho);
                 walls[axis].impose(patch, block);
             }
         });

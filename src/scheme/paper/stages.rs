@@ -130,7 +130,7 @@ impl<const D: usize> Stages<D> for Paper<D> {
         let Staged { setting, level_set, flow: (mut dragged, stiffness) } = from;
         let (mesh, step, is_stiff) = (world.mesh, cycle.step, stiffness > EXPLICIT_LIMIT);
         self.zones.iter().for_each(|zones| zones.drag(mesh, step, &mut dragged.momentum, &mut dragged.inertia));
-        let mut flow = self.divide_by_inertia(mesh, dragged, [&setting.density, &setting.carrier], step);
+        let mut flow = self.divide_by_inertia(mesh, dragged, &setting.carrier, step);
 
         let Self { materials, boundaries, state, work: Workspace { interface, poisson, implicit, .. }, .. } = self;
         if is_stiff || interface.is_some() {

@@ -55,7 +55,7 @@ impl Gas {
     }
 
     #[inline(always)]
-    fn absolute(self, pressure: f64) -> f64 {
+    pub fn absolute(self, pressure: f64) -> f64 {
         max(self.ambient + pressure, LEAST * self.ambient)
     }
 
@@ -87,10 +87,10 @@ impl Gas {
         });
     }
 
-    /// Adds the tangent at the first of three pressures. The others are the last two steps'.
+    /// Sets the tangent at the first of three pressures. The others are the last two steps'.
     ///
     /// ln(a / b) is taken as (a - b) / sqrt(a b), which is right to third order and runs in vectors.
-    pub fn add_tangent<const D: usize>(
+    pub fn set_tangent<const D: usize>(
         self,
         cells: Region<D>,
         share: &Block<D>,
@@ -99,24 +99,20 @@ impl Gas {
         [slope, offset]: [&mut Block<D>; 2],
     ) {
         let [now, then] = history.weights().map(|weight| weight / self.gamma);
-        let [mut new, mut old, mut per_mean, mut own] = [(); 4].map(|()| Tile::new(cells));
-        old.set(cells, last.view(), move |p| self.absolute(p));
-        new.set(cells, [guess.view(), old.view()], move |[p, old]| max(self.ambient + p, LEAST_GUESS * old));
-        per_mean.set(cells, [new.view(), old.view(), share.view()], move |[new, old, share]| {
-            now * share / (new * old).sqrt()
+        // Differences need double precision, but what they are multiplied by does not.
+        let per_mean = |a: f64, b: f64| f64::from(1.0 / ((a * b) as f32).sqrt());
+        let new = move |guess: f64, last: f64| max(self.ambient + guess, LEAST_GUESS * self.absolute(last));
+        let mut secant = Tile::new(cells);
+        secant.set(cells, [guess.view(), last.view(), share.view()], move |[guess, last, share]| {
+            now * share * per_mean(new(guess, last), self.absolute(last))
         });
-        own.set(cells, [new.view(), old.view(), per_mean.view()], |[new, old, per_mean]| {
-            0.5 * per_mean * (new + old) / new
+        slope.set(cells, [guess.view(), last.view(), secant.view()], move |[guess, last, secant]| {
+            secant * f64::from(0.5 + 0.5 * self.absolute(last) as f32 / new(guess, last) as f32)
         });
-        slope.update(cells, own.view(), |sum, own| sum + own);
-        offset.update(
-            cells,
-            [new.view(), old.view(), per_mean.view(), own.view()],
-            move |sum, [new, old, per_mean, own]| sum + per_mean * (new - old) - own * (new - self.ambient),
-        );
-        offset.update(cells, [old.view(), before.view(), share.view()], move |sum, [old, before, share]| {
-            let before = self.absolute(before);
-            sum - then * share * (old - before) / (old * before).sqrt()
+        let inputs = [guess, last, before, share, &secant, slope].map(Block::view);
+        offset.set(cells, inputs, move |[guess, last, before, share, secant, slope]| {
+            let (new, old, before) = (new(guess, last), self.absolute(last), self.absolute(before));
+            secant * (new - old) - slope * (new - self.ambient) - then * share * (old - before) * per_mean(old, before)
         });
     }
 

@@ -6,16 +6,21 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Scalar, Stencil, Tile, max_of};
+use plunge_amr::{Block, Even, FaceField, Field, Location, Mesh, Patch, Scalar, Stencil, Tile, View, max_of};
 
+use super::setting::Setting;
 use crate::case::Case;
 use crate::math::{max, min, select};
 use crate::scheme::state::{State, field, state};
+use crate::surface::Gauge;
 
 /// A cell full of vapour is this share of the ambient pressure below the vapour's.
 const SAG: f64 = 1e-3;
 /// Liquid that is whole parts only this much further down. Its pressure is not known much more closely than that.
 const COHESION: f64 = 3.0 * SAG;
+
+/// A cell with less liquid than this has the pressure of its neighbours, and a void in it would be out of all proportion.
+const LEAST_SHARE: f64 = 0.25;
 
 state! {
     pub struct LiquidState {
@@ -25,6 +30,8 @@ state! {
 
 pub struct Liquid<const D: usize> {
     pub state: LiquidState<D>,
+    /// Whether the strain is anywhere other than zero. A step spends nothing on it until then.
+    pub is_strained: bool,
     /// 1 / (rho c^2), and the time that sound takes for a metre. Both may be zero.
     pub compliance: f64,
     slowness: f64,
@@ -40,7 +47,14 @@ impl<const D: usize> Liquid<D> {
             Some(pressure) => (pressure - elasticity.ambient, (SAG * elasticity.ambient).recip()),
             None => (0.0, 0.0),
         };
-        Self { state: State::zeros(mesh), compliance: slowness * slowness / case.liquid.density, slowness, vapour, sag }
+        Self {
+            state: State::zeros(mesh),
+            is_strained: false,
+            compliance: slowness * slowness / case.liquid.density,
+            slowness,
+            vapour,
+            sag,
+        }
     }
 
     pub fn start(&mut self, mesh: &Mesh<D>, pressure: &Field<D>) {
@@ -48,6 +62,25 @@ impl<const D: usize> Liquid<D> {
         mesh.all().for_each(&mut self.state.strain, |patch, strain| {
             strain.set(patch.cells(), pressure[patch].view(), move |p| -compliance * max(p, least));
         });
+        self.review(mesh);
+    }
+
+    /// Finds out whether it is strained. Collective.
+    pub fn review(&mut self, mesh: &Mesh<D>) {
+        let on = |patch: &Patch<D>| max_of(patch.leaf_bounds(), self.state.strain[patch].view(), f64::abs);
+        self.is_strained = self.compliance > 0.0 || mesh.leaves().max((), |patch, ()| [on(patch)])[0] > 0.0;
+    }
+
+    /// Whether a pressure would part any of it on a patch.
+    pub fn may_part(&self, patch: &Patch<D>, setting: Setting<D>, pressure: &Block<D>) -> bool {
+        let (cells, vapour) = (patch.leaf_bounds(), self.vapour);
+        self.sag > 0.0
+            && max_of(cells, pressure.view(), |p| -p) > -vapour
+            && max_of(
+                cells,
+                (setting.gauge.liquid_share(patch, &setting.level_set[patch]).view(), pressure.view()),
+                move |(share, p)| select(share > LEAST_SHARE, vapour - p, 0.0),
+            ) > 0.0
     }
 
     /// Sets `to` to the strain after a velocity has carried it, by upwind differences. Collective.
@@ -76,22 +109,29 @@ impl<const D: usize> Liquid<D> {
         to
     }
 
-    /// Sets `parted` to 1 where a pressure has parted the liquid, and to 0 elsewhere. If `was_solved`, it comes as it was for
+    /// Sets `parted` to 1 where a pressure has parted the cells' `share` of liquid, and to 0 elsewhere. If `was_solved`, it comes as it was for
     /// that pressure's solve.
-    pub fn find_voids(&self, patch: &Patch<D>, pressure: &Block<D>, parted: &mut Block<D>, was_solved: bool) {
+    pub fn find_voids(
+        &self,
+        patch: &Patch<D>,
+        share: &Block<D>,
+        pressure: &Block<D>,
+        parted: &mut Block<D>,
+        was_solved: bool,
+    ) {
         if !was_solved {
             parted.fill(patch.leaf_bounds(), 1.0);
         }
         let (vapour, cohesion) = (self.vapour, COHESION / (SAG * self.sag));
-        parted.update(patch.leaf_bounds(), pressure.view(), move |was, p| {
-            select(p < select(was > 0.0, vapour, vapour - cohesion), 1.0, 0.0)
+        parted.update(patch.leaf_bounds(), (share.view(), pressure.view()), move |was, (share, p)| {
+            select((share > LEAST_SHARE) & (p < select(was > 0.0, vapour, vapour - cohesion)), 1.0, 0.0)
         });
     }
 
     /// Adds the tangent, for each cell's share of liquid, its carried strain and whether it has parted.
-    pub fn add_tangent(&self, patch: &Patch<D>, dt: f64, blocks: [&Block<D>; 3], [slope, offset]: [&mut Block<D>; 2]) {
+    pub fn add_tangent(&self, patch: &Patch<D>, dt: f64, inputs: [View<D>; 3], [slope, offset]: [&mut Block<D>; 2]) {
         let (&Self { compliance, vapour, sag, .. }, per_time) = (self, lag(patch, self.slowness, dt).recip());
-        let (cells, inputs) = (patch.leaf_bounds(), blocks.map(Block::view));
+        let cells = patch.leaf_bounds();
         slope
             .update(cells, inputs, move |sum, [share, _, parted]| sum + per_time * share * (compliance + parted * sag));
         offset.update(cells, inputs, move |sum, [share, strain, parted]| {
@@ -104,26 +144,26 @@ impl<const D: usize> Liquid<D> {
         &mut self,
         mesh: &Mesh<D>,
         dt: f64,
-        [carried, parted, pressure]: [&Field<D>; 3],
+        carried: Option<&Field<D>>,
+        gauge: Gauge<D>,
+        [level_set, parted, pressure]: [&Field<D>; 3],
         content: &mut Field<D>,
     ) {
         let Self { compliance, slowness, vapour, sag, .. } = *self;
         mesh.leaves().for_each((&mut self.state.strain, content), |patch, (strain, content)| {
             let (cells, share) = (patch.leaf_bounds(), dt / lag(patch, slowness, dt));
-            strain.set(
-                cells,
-                [&carried[patch], &parted[patch], &pressure[patch], content].map(Block::view),
-                move |[strain, parted, p, content]| {
-                    // Where there is no liquid, nothing resists the void.
-                    let void = select(content > 0.0, parted * sag * (vapour - p), 0.0);
-                    strain + share * (void - compliance * p - strain)
-                },
-            );
-            content.update(cells, [strain.view(), carried[patch].view()], |content, [new, old]| {
-                content * (1.0 + (new - old))
+            let carried = carried.map_or(View::zeros(), |carried| carried[patch].view());
+            strain.set(cells, [carried, parted[patch].view(), pressure[patch].view()], move |[strain, parted, p]| {
+                strain + share * (parted * sag * (vapour - p) - compliance * p - strain)
+            });
+            let mut liquid = Tile::new(cells);
+            gauge.measure(patch, &level_set[patch], &mut liquid);
+            content.update(cells, [liquid.view(), strain.view(), carried], |content, [liquid, new, old]| {
+                content + liquid * (new - old)
             });
         });
         mesh.restrict(&mut self.state.strain);
+        self.review(mesh);
     }
 
     /// As a share of its cell, for the cells' `content` of liquid. Collective.
@@ -136,7 +176,7 @@ impl<const D: usize> Liquid<D> {
             patch.unweigh(Location::Cell, cells, &mut void);
             patch.leaves().iter().map(|&leaf| max_of(leaf, void.view(), |void| void)).fold(0.0, max)
         };
-        if self.sag > 0.0 { mesh.leaves().max((), |patch, ()| [on(patch)])[0] } else { 0.0 }
+        if self.sag > 0.0 && self.is_strained { mesh.leaves().max((), |patch, ()| [on(patch)])[0] } else { 0.0 }
     }
 }
 

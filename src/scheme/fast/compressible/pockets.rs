@@ -10,22 +10,23 @@ use plunge_amr::{Beyond, Block, CellSet, Components, Field, Index, Location, Mes
 use plunge_amr::{max_of, moved, sum_of};
 
 use super::gas::{Gas, History};
-use super::setting::{Setting, Shares};
+use super::setting::Setting;
 use super::vents::{Intake, VentReading, Vents};
 use crate::case::{Boundary, Case};
 use crate::coupling::sharp::Atmosphere;
 use crate::flow::Boundaries;
 use crate::math::{clamp, max, select};
 use crate::scheme::state::{State, field, state};
-use crate::surface::{Smoothing, Solids};
+use crate::surface::{NARROW, Smoothing, Solids};
 
 /// In cells: a pocket takes in the liquid up to this far from it, and its core lies this far from the liquid.
 const SKIN: f64 = 0.75;
 const CORE: f64 = 1.5;
 /// A pocket whose core has less than this share of its volume is too thin for that volume to be measured.
 const LEAST_CORE: f64 = 0.1;
-/// A face that is more solid than this joins no pockets.
-const MOST_SOLID: f64 = 0.7;
+/// Over the ambient pressure: the books cost a tenth of a step, and are not opened until some gas has been pressed or drawn by
+/// this much. Before that it keeps its volume by itself.
+const PRESSED: f64 = 2e-3;
 /// The share of a pocket's drift that a step makes up. More would feed its ringing. And the most drift that counts.
 const RELAXATION: f64 = 0.03;
 const MOST_DRIFT: f64 = 0.1;
@@ -45,6 +46,8 @@ state! {
 
 pub struct Pockets<const D: usize> {
     pub state: GasState<D>,
+    /// Whether the books are kept. The state means nothing while they are not.
+    pub is_open: bool,
     pub vents: Vents,
     components: Components<D>,
     gas: Option<Gas>,
@@ -58,6 +61,15 @@ pub struct Survey {
     pockets: Vec<Pocket>,
     /// Of the vents that open into one.
     draughts: Vec<Draught>,
+}
+
+impl Survey {
+    /// Whether any pocket is sealed, and large enough to have books. Collective.
+    pub fn has_books<const D: usize>(&self, mesh: &Mesh<D>) -> bool {
+        let mut any = [f64::from(self.pockets.iter().any(|pocket| pocket.is_booked))];
+        mesh.communicator().max(&mut any);
+        any[0] > 0.0
+    }
 }
 
 struct Draught {
@@ -120,7 +132,7 @@ impl<const D: usize> CellSet<D> for Gaseous<'_, D> {
 
     #[inline]
     fn is_open(&self, patch: &Patch<D>, axis: usize, face: Index<D>) -> bool {
-        self.0.gauge.space.is_none_or(|space| !space.cells.holds(patch) || space.faces[axis][patch][face] <= MOST_SOLID)
+        self.0.gauge.space.is_none_or(|space| !space.cells.holds(patch) || space.faces[axis][patch][face] <= NARROW)
     }
 }
 
@@ -133,7 +145,15 @@ impl<const D: usize> Pockets<D> {
             })
         });
         let (vents, atmosphere) = (Vents::new(case, gas), Atmosphere::new(case));
-        Self { state: State::zeros(mesh), vents, components: Components::new(mesh), gas, atmosphere, leaks }
+        Self {
+            state: State::zeros(mesh),
+            is_open: false,
+            vents,
+            components: Components::new(mesh),
+            gas,
+            atmosphere,
+            leaks,
+        }
     }
 
     pub fn follow(&mut self, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64) {
@@ -141,12 +161,42 @@ impl<const D: usize> Pockets<D> {
         self.components.resize(regrid);
     }
 
+    /// Opens the books if the state calls for that, and closes them once nothing does. `is_wanted` says that they are needed
+    /// anyway. Collective.
+    pub fn review(&mut self, mesh: &Mesh<D>, setting: Setting<D>, is_wanted: bool) {
+        let is_pressed = |gas: Gas| {
+            let [most] = mesh.leaves().max((), |patch, ()| {
+                let (depth, phi) = (CORE * setting.gauge.ramp.on(patch).cell, setting.level_set[patch].view());
+                let inputs = (phi, setting.state.pressure[patch].view());
+                let of = move |(phi, p): (f64, f64)| select(phi > depth, p.abs(), 0.0);
+                match setting.gauge.space.filter(|space| space.cells.holds(patch)) {
+                    Some(space) => {
+                        [max_of(patch.leaf_bounds(), (inputs, space.cells[patch].view()), move |(inputs, solid)| {
+                            (1.0 - solid) * of(inputs)
+                        })]
+                    }
+                    None => [max_of(patch.leaf_bounds(), inputs, of)],
+                }
+            });
+            most > PRESSED * gas.ambient
+        };
+        let is_open = is_wanted || !self.vents.all.is_empty() || self.gas.is_some_and(is_pressed);
+        if is_open && !self.is_open {
+            self.open(mesh, setting);
+        }
+        self.is_open = is_open;
+    }
+
     /// Gives each cell the mass of its pressure. Collective.
-    pub fn start(&mut self, mesh: &Mesh<D>, setting: Setting<D>) {
+    fn open(&mut self, mesh: &Mesh<D>, setting: Setting<D>) {
+        mesh.all().for_each(&mut self.state.drift, |patch, drift| drift.fill(patch.cells(), 0.0));
         let gas = self.gas;
         mesh.leaves().for_each(&mut self.state.mass, |patch, mass| {
             mass.copy(patch.leaf_bounds(), setting.state.pressure[patch].view());
-            weigh(gas, patch, &weighted(patch, Shares::new(patch, setting).gas), mass);
+            match setting.gas(patch) {
+                Some(share) => weigh(gas, patch, &weighted(patch, share), mass),
+                None => mass.fill(patch.leaf_bounds(), 0.0),
+            }
         });
         mesh.restrict(&mut self.state.mass);
     }
@@ -160,7 +210,8 @@ impl<const D: usize> Pockets<D> {
                 return;
             }
             let (cells, labels) = (patch.leaf_bounds(), self.components.labels(patch).view());
-            let (share, outside) = (Shares::new(patch, setting).gas, self.atmosphere.pressures(patch));
+            let (share, outside) =
+                (setting.gas(patch).unwrap_or_else(|| Tile::filled(cells, 0.0)), self.atmosphere.pressures(patch));
             let (depth, phi) = (CORE * setting.gauge.ramp.on(patch).cell, setting.level_set[patch].view());
             for piece in self.components.pieces(patch) {
                 let mut own = Tile::new(cells);
@@ -220,7 +271,7 @@ impl<const D: usize> Pockets<D> {
 
     /// The gas that a vent draws on, in each cell of a patch.
     fn drawn(&self, patch: &Patch<D>, setting: Setting<D>, draught: &Draught) -> Option<Tile<D>> {
-        let (mut drawn, share) = (draught.intake.weights(patch)?, Shares::new(patch, setting).gas);
+        let (mut drawn, share) = (draught.intake.weights(patch)?, setting.gas(patch)?);
         let own: Vec<_> = self
             .components
             .pieces(patch)
@@ -251,7 +302,7 @@ impl<const D: usize> Pockets<D> {
         (volume > 0.0).then(|| (volume, excess / volume))
     }
 
-    /// Adds the expansion that makes up for the drift.
+    /// Adds the expansion that makes up for the drift, for a pressure that comes this long after the last.
     pub fn add_drift(&self, patch: &Patch<D>, dt: f64, offset: &mut Block<D>) {
         offset.update(patch.leaf_bounds(), self.state.drift[patch].view(), move |sum, drift| {
             sum - RELAXATION / dt * drift
@@ -293,12 +344,12 @@ impl<const D: usize> Pockets<D> {
         let Self { state: GasState { mass, drift }, components, gas, atmosphere, .. } = self;
         // At first each cell gets the mass of its pressure, and its share in place of its drift.
         mesh.leaves().for_each((&mut *mass, &mut *drift), |patch, (mass, share)| {
-            let (cells, shares, p) = (patch.leaf_bounds(), Shares::new(patch, setting), state.pressure[patch].view());
-            share.copy(cells, shares.gas.view());
-            if !shares.has_gas {
-                return mass.fill(cells, 0.0);
-            }
-            let (weighted, outside) = (weighted(patch, shares.gas), atmosphere.pressures(patch));
+            let (cells, p) = (patch.leaf_bounds(), state.pressure[patch].view());
+            let Some(own) = setting.gas(patch) else {
+                return [mass, share].into_iter().for_each(|block| block.fill(cells, 0.0));
+            };
+            share.copy(cells, own.view());
+            let (weighted, outside) = (weighted(patch, own), atmosphere.pressures(patch));
             mass.set(cells, (p, state.old_pressure[patch].view()), move |(new, old)| new + onwards * (new - old));
             weigh(*gas, patch, &weighted, mass);
             for piece in components.pieces(patch).filter(|piece| pockets[piece.key].is_booked) {

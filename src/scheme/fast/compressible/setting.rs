@@ -6,6 +6,9 @@ use crate::flow::Step;
 use crate::scheme::fast::state::FastState;
 use crate::surface::Gauge;
 
+/// In cells: a film of gas that is thinner lies in the smoothed surface.
+const FILM: f64 = 1.5;
+
 /// What a projection is for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -27,19 +30,31 @@ pub struct Setting<'a, const D: usize> {
     pub purpose: Purpose,
 }
 
-/// Of each cell of a patch's leaf bounds.
-pub struct Shares<const D: usize> {
-    pub liquid: Tile<D>,
-    pub gas: Tile<D>,
-    pub has_gas: bool,
-}
+impl<const D: usize> Setting<'_, D> {
+    /// The same gas, as it gives way to pressure.
+    ///
+    /// Gas in the smoothed surface has much of the liquid's inertia, so a hull traps a film of it that real air would have left.
+    /// That film must be no cushion. The gas is therefore counted from [`FILM`] off the surface, and from two and three times that, and
+    /// extrapolated to it: a pocket has its true volume, and a thinner film has none.
+    pub fn cushion(self, patch: &Patch<D>) -> Option<Tile<D>> {
+        let (cells, phi, share) = (patch.leaf_bounds(), self.level_set[patch].view(), self.gauge.share(patch));
+        let cell = FILM * self.gauge.width(patch);
+        (phi.get(cells.lo) > 3.0 * cell || share(max_of(cells, phi, |phi| phi) - cell) < 1.0).then(|| {
+            let mut gas = self.gauge.open_share(patch);
+            gas.update(cells, phi, move |room, phi| {
+                room * (1.0 - 3.0 * (share(phi - cell) - share(phi - 2.0 * cell)) - share(phi - 3.0 * cell))
+            });
+            gas
+        })
+    }
 
-impl<const D: usize> Shares<D> {
-    pub fn new(patch: &Patch<D>, Setting { level_set, gauge, .. }: Setting<D>) -> Self {
-        let (cells, share) = (patch.leaf_bounds(), gauge.share(patch));
-        let (mut liquid, mut gas) = (Tile::new(cells), gauge.open_share(patch));
-        liquid.set(cells, (gas.view(), level_set[patch].view()), move |(room, phi)| room * share(phi));
-        gas.update(cells, liquid.view(), |room, liquid| room - liquid);
-        Self { has_gas: max_of(cells, gas.view(), |share| share) > 0.0, liquid, gas }
+    /// The share that is gas, unless the patch has nothing but liquid.
+    pub fn gas(self, patch: &Patch<D>) -> Option<Tile<D>> {
+        let (cells, phi, share) = (patch.leaf_bounds(), self.level_set[patch].view(), self.gauge.share(patch));
+        (share(phi.get(cells.lo)) < 1.0 || share(max_of(cells, phi, |phi| phi)) < 1.0).then(|| {
+            let mut gas = self.gauge.open_share(patch);
+            gas.update(cells, phi, move |room, phi| room * (1.0 - share(phi)));
+            gas
+        })
     }
 }

@@ -1,8 +1,9 @@
-//! Large-eddy simulation: a stress for the eddies that are smaller than a cell, and a law for the shear at walls.
+//! What the grid does not resolve: the boundary layer of a hull, and in a simulation of large eddies the smaller ones too.
 //! `docs/turbulence.md` has the equations.
 
 mod closure;
 mod eddies;
+mod separation;
 mod stress;
 mod wall_law;
 mod wall_layer;

@@ -1,4 +1,5 @@
-//! The wall law's shear, as a drag on the fluid that is nearest to a hull or a no-slip side.
+//! The wall law's shear, as a drag on the fluid that is nearest to a hull or a no-slip side. On a hull it also has the drag of
+//! [separation](super::separation).
 //!
 //! Each cell of the layer finds a shear from its own speed and height. Viscosity already gives the viscous part of that. The
 //! rest is spread over the layer with a weight that falls linearly from the wall, as the stress of the eddies that the grid
@@ -7,11 +8,12 @@
 use std::array::from_fn;
 
 use glam::DVec3;
-use plunge_amr::{Block, Domain, Index, Patch, Side, Tally, Tile, moved};
+use plunge_amr::{Block, Domain, Halo, Index, Patch, Side, Tally, Tile, moved};
 
+use super::separation::separation_rate;
 use super::wall_law::wall_friction;
 use crate::body::Load;
-use crate::case::Turbulence;
+use crate::case::{Fluid, Turbulence};
 use crate::coupling::sharp::Hull;
 use crate::coupling::sweep;
 use crate::flow::{Boundaries, Phases};
@@ -26,12 +28,20 @@ const DEEPEST: f64 = 1.5;
 const SMOOTHING: f64 = 0.125 / (THICKNESS * THICKNESS);
 
 pub struct WallLayer<'a, const D: usize> {
-    pub turbulence: Turbulence,
+    /// The sides have a layer only in a simulation of large eddies.
+    pub turbulence: Option<Turbulence>,
+    /// At the middle of the step, with a full halo of two cells.
+    pub velocity: [Halo<'a, D, f32>; D],
+    /// The latest, with the same halo.
+    pub pressure: Halo<'a, D>,
+    pub gravity: [f64; D],
+    pub dt: f64,
     pub domain: &'a Domain<D>,
     pub boundaries: &'a Boundaries<D>,
     pub bodies: Option<(&'a Hull<D>, Solids<'a>)>,
-    /// Of each body: what the drag takes from the fluid.
-    pub loads: Tally<6>,
+    /// Of each body: the load that the drag takes from the fluid, and the part of its force that is the law's shear. The rest stands
+    /// in for the pressure of a separated flow.
+    pub loads: Tally<9>,
 }
 
 /// On a patch's leaf bounds and the cells beside them. A unit of mass feels the force `push` - `rate` u.
@@ -41,42 +51,42 @@ pub struct WallDrag<const D: usize> {
 }
 
 impl<const D: usize> WallLayer<'_, D> {
-    /// From a velocity with a ghost, unless no wall is near. It also adds to the bodies' loads.
-    pub fn drag(&self, patch: &Patch<D>, phases: &Phases<D>, velocity: &[Tile<D, f32>; D]) -> Option<WallDrag<D>> {
-        let (bounds, mut drag) = (patch.leaf_bounds(), None);
-        let velocity = |cell| to_vector::<D>(from_fn(|a| mean([0, 1].map(|n| velocity[a][moved(cell, a, n)].into()))));
-        // A halo has no corners.
+    /// Unless no wall is near. It also adds to the bodies' loads.
+    pub fn drag(&self, patch: &Patch<D>, phases: &Phases<D>) -> Option<WallDrag<D>> {
+        let (bounds, mut drag, mut centres) = (patch.leaf_bounds(), None, None);
+        // A face's drag is the mean of its two cells', so those beyond a corner do not count.
         let is_known =
             |cell: Index<D>| (0..D).filter(|&a| cell[a] < bounds.lo[a] || cell[a] >= bounds.hi[a]).count() < 2;
-        // `height` is in cells of this `size`. Returns the force on a unit volume.
-        let mut add = |cell: Index<D>, [height, size]: [f64; 2], wall: DVec3, [roughness, share]: [f64; 2]| {
-            let (fluid, slip, y) = (phases.fluid(cell), velocity(cell) - wall, max(height, LOWEST) * size);
-            let excess = wall_friction(fluid, slip.length(), y, roughness) - fluid.viscosity / y;
-            let resistance = max(excess, 0.0) * share * (2.0 / THICKNESS) * (1.0 - max(height, 0.0) / THICKNESS) / size;
-            drag.get_or_insert_with(|| WallDrag::new(patch)).add(cell, resistance / fluid.density, wall);
-            resistance * slip
+        let gather = || {
+            from_fn::<_, D, _>(|a| {
+                let mut centres = Tile::new(bounds.grown(2));
+                let faces = self.velocity[a].gather_around(patch, bounds);
+                centres.set(bounds.grown(2), faces.line(a, 0), |[low, high]| mean([low.into(), high.into()]));
+                centres
+            })
         };
+        let velocity = |centres: &[Tile<D>; D], cell| to_vector::<D>(from_fn(|a| centres[a][cell]));
 
         let sides = (0..D).flat_map(|axis| Side::BOTH.map(|side| (axis, side)));
         for (axis, side) in sides.filter(|&(axis, side)| self.boundaries.is_no_slip(axis, side)) {
+            let Some(Turbulence { roughness, .. }) = self.turbulence else { break };
             let last = (self.domain.cells[axis] << patch.level()) as i32 - 1;
             for n in 0..THICKNESS as i32 {
                 let (at, around) =
                     (if side == Side::Low { n } else { last - n } - patch.corner()[axis], bounds.grown(1));
                 for cell in around.intersection(around.plane(axis, at)).indices().filter(|&cell| is_known(cell)) {
-                    add(
-                        cell,
-                        [f64::from(n) + 0.5, patch.spacing()[axis]],
-                        DVec3::ZERO,
-                        [self.turbulence.roughness, 1.0],
-                    );
+                    let speed = velocity(centres.get_or_insert_with(gather), cell).length();
+                    let rate =
+                        shear_rate(phases.fluid(cell), speed, f64::from(n) + 0.5, patch.spacing()[axis], roughness);
+                    drag.get_or_insert_with(|| WallDrag::new(patch)).add(cell, rate, DVec3::ZERO);
                 }
             }
         }
 
         let Some((hull, solids)) = self.bodies else { return drag };
         let Some(near) = hull.near(patch) else { return drag };
-        let (size, mut loads) = (patch.spacing().into_iter().fold(0.0, max), Vec::<(usize, Load)>::new());
+        let (size, mut loads) = (patch.spacing().into_iter().fold(0.0, max), Vec::<(usize, Load, DVec3)>::new());
+        let mut pressures = None;
         bounds.grown(1).for_each(|cell| {
             let height = near.distance[cell] / size;
             if height <= -DEEPEST || height >= THICKNESS || !is_known(cell) {
@@ -85,20 +95,42 @@ impl<const D: usize> WallLayer<'_, D> {
             let (center, body) = (patch.center(cell), near.nearest(solids, patch.center(cell)));
             let (solid, offset) = (solids.get(body), solids.get(body).offset(center));
             let wall = solid.motion.velocity_at(offset);
-            let force = add(cell, [height, size], wall, [solid.body.roughness, 1.0 / (1.0 + SMOOTHING)]);
+            let (fluid, centres) = (phases.dominant(cell), &*centres.get_or_insert_with(gather));
+            let slip = |other: Index<D>| {
+                let apart = to_vector::<D>(from_fn(|a| f64::from(other[a] - cell[a]) * patch.spacing()[a]));
+                velocity(centres, other) - solid.motion.velocity_at(offset + apart)
+            };
+            let shear = shear_rate(fluid, slip(cell).length(), height, size, solid.body.roughness) / (1.0 + SMOOTHING);
+            let p: &Tile<D> = pressures.get_or_insert_with(|| self.pressure.gather_around(patch, bounds));
+            let density = phases.fluid(cell).density;
+            let slope = |a: usize| (p[moved(cell, a, 1)] - p[moved(cell, a, -1)]) / (2.0 * patch.spacing()[a]);
+            let acceleration = to_vector::<D>(from_fn(|a| self.gravity[a] - slope(a) / density));
+            let rate = shear + separation_rate(patch, cell, fluid, near, slip, acceleration);
+            drag.get_or_insert_with(|| WallDrag::new(patch)).add(cell, rate, wall);
             if bounds.contains(cell) && patch.is_leaf(cell) {
                 let open = from_fn(|a| 1.0 - mean([0, 1].map(|n| hull.solid(a)[patch][moved(cell, a, n)])));
-                let load =
-                    Load::at(offset, force * to_vector::<D>(open) * patch.cell_volume() * sweep(patch, center[0]));
-                match loads.iter_mut().find(|(known, _)| *known == body) {
-                    Some((_, sum)) => *sum += load,
-                    None => loads.push((body, load)),
+                let mass = density * to_vector::<D>(open) * patch.cell_volume() * sweep(patch, center[0]);
+                let momentum = mass * slip(cell) / (1.0 + 0.5 * rate * self.dt);
+                let (load, shear) = (Load::at(offset, rate * momentum), shear * momentum);
+                match loads.iter_mut().find(|(known, ..)| *known == body) {
+                    Some((_, sum, sheared)) => (*sum, *sheared) = (*sum + load, *sheared + shear),
+                    None => loads.push((body, load, shear)),
                 }
             }
         });
-        loads.into_iter().for_each(|(body, load)| self.loads.add(body, load.into()));
+        for (body, load, shear) in loads {
+            let load = <[f64; 6]>::from(load);
+            self.loads.add(body, from_fn(|n| if n < 6 { load[n] } else { shear[n - 6] }));
+        }
         drag
     }
+}
+
+/// The rate, in 1/s, at which the law's shear slows the fluid at a `height` above a wall, in cells of some `size`.
+fn shear_rate(fluid: Fluid, speed: f64, height: f64, size: f64, roughness: f64) -> f64 {
+    let y = max(height, LOWEST) * size;
+    let excess = max(wall_friction(fluid, speed, y, roughness) - fluid.viscosity / y, 0.0);
+    excess * (2.0 / THICKNESS) * (1.0 - max(height, 0.0) / THICKNESS) / (size * fluid.density)
 }
 
 impl<const D: usize> WallDrag<D> {
