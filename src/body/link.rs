@@ -2,10 +2,18 @@
 
 use glam::{DQuat, DVec3};
 
-use super::line::pull;
+use super::line::{Stroke, pull, tautness};
 use super::mobility::{Column, Row};
+use super::root::root;
+use super::snap::{End, Swing};
 use super::{Load, Motion, RigidBody};
-use crate::case::{self, Formula, LinkKind, Spring};
+use crate::case::{self, Formula, Line, LinkKind, Spring};
+
+/// The radians of a taut line's vibration in a step, beyond which it is damped. Such a step could only alias it.
+const ALIASED: f64 = 4.0;
+/// A vibration whose impulse is more than this share of the line's own in a step is a bounce, and keeps its energy. A body that
+/// rebounds within one step has at least a half.
+const BOUNCE: f64 = 0.4;
 
 /// What a link did in the last step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,6 +66,9 @@ pub(super) struct Link {
     axes: [DVec3; 3],
     orientation: DQuat,
     pub reading: Reading,
+    /// In this step: a line's [`Stroke::bias`], and the impulse of its first equation in the latest solve.
+    pub bias: f64,
+    pub impulse: f64,
 }
 
 impl Link {
@@ -73,6 +84,8 @@ impl Link {
             axes: [axis, second, third].map(|axis| turn * axis),
             orientation: turn * body.motion.orientation,
             reading: Reading { stretch: spec.stretch, ..Reading::default() },
+            bias: 0.0,
+            impulse: 0.0,
         }
     }
 
@@ -101,6 +114,16 @@ impl Link {
         time + dt / 2.0 < self.spec.release
     }
 
+    /// Whether it is a line that only pulls.
+    pub fn can_snap(&self) -> bool {
+        matches!(self.spec.kind, LinkKind::Line { line: Line::Tether | Line::Mooring { .. }, .. })
+    }
+
+    pub fn shares_a_body(&self, other: &Self) -> bool {
+        let ends = |link: &Self| [link.spec.body].into_iter().chain(link.spec.to);
+        ends(self).any(|body| ends(other).any(|others| others == body))
+    }
+
     /// Adds its equations, made linear about the path's end.
     pub fn add_equations(&self, path: Path, equations: &mut Vec<Equation>) {
         let Path { middle, end, dt, .. } = path;
@@ -112,18 +135,21 @@ impl Link {
         let Spring { stiffness, damping } = self.spec.spring;
         match &self.spec.kind {
             LinkKind::Line { line, length } => {
-                let (lengths, span) = self.line(length, path);
-                let force = |shift| pull(*line, self.spec.spring, lengths, [span[0], span[1] + shift], dt).0;
-                let (along, now) = ((span[0] + span[1]).normalize_or(DVec3::X), force(DVec3::ZERO));
-                let nudge = 1e-7 * (lengths[0] + span[0].length() + span[1].length()).max(1e-9);
+                let stroke = self.stroke(length, path);
+                let [start, end] = stroke.spans;
+                let force = |shift| pull(*line, self.spec.spring, Stroke { spans: [start, end + shift], ..stroke }).0;
+                let (along, nudge) = (stroke.direction(), 1e-7 * stroke.size());
+                // An estimate that is slack says nothing of a line that pulled in the last solve, and Newton's method would
+                // cycle. It is then made linear further ahead, where it pulls as it did.
+                let pulled = if self.can_snap() { -self.impulse / (self.spec.share * dt) } else { 0.0 };
+                let tension = |ahead: f64| -force(ahead * along).dot(along);
+                let is_lost = pulled > 0.0 && tension(0.0) < pulled / 2.0;
+                let ahead = if is_lost { root(nudge, |ahead| tension(ahead) - pulled) } else { 0.0 } * along;
+                let there = force(ahead);
                 for direction in [along].into_iter().chain(<[_; 2]>::from(along.any_orthonormal_pair())) {
-                    let stiffness = (now - force(nudge * direction)).dot(direction) / nudge;
-                    let slope = if stiffness > 0.0 { stiffness * dt / 2.0 } else { 0.0 };
-                    add(
-                        self.row_at(middle, self.anchor_at(path.time + dt / 2.0), direction),
-                        now.dot(direction),
-                        slope,
-                    );
+                    let stiffness = ((there - force(ahead + nudge * direction)).dot(direction) / nudge).max(0.0);
+                    let now = (there + stiffness * ahead).dot(direction);
+                    add(self.row_at(middle, stroke.anchor, direction), now, stiffness * dt / 2.0);
                 }
             }
             LinkKind::Force { force, moment } => {
@@ -163,16 +189,74 @@ impl Link {
         };
         let load = equations.map(part).fold(Load::default(), |sum, part| sum + part);
         let (tension, power) = if let LinkKind::Line { line, length } = &self.spec.kind {
-            let (lengths, span) = self.line(length, path);
-            (
-                load.force.length().copysign(-load.force.dot(span[0] + span[1])),
-                pull(*line, spring, lengths, span, path.dt).1,
-            )
+            let stroke = self.stroke(length, path);
+            // A slack chain pulls downwards even if its anchor is above.
+            let sign = if let Line::Mooring { .. } = line { 1.0 } else { -load.force.dot(stroke.direction()) };
+            (load.force.length().copysign(sign), pull(*line, spring, stroke).1)
         } else {
             let rate = (stretch - before) / path.dt;
             (spring.stiffness * before.midpoint(stretch) + spring.damping * rate, spring.damping * rate * rate)
         };
         Reading { stretch, tension, power, load }
+    }
+
+    /// The bias that damps a taut line whose vibration is too fast for the step. It would otherwise ring for ever with the
+    /// errors of long steps, and show them as a snap.
+    pub fn damping_bias(&self, path: Path, bodies: &[RigidBody]) -> f64 {
+        let LinkKind::Line { line, length } = &self.spec.kind else { return 0.0 };
+        let stroke = self.stroke(length, path);
+        let (tension, stiffness) = tautness(*line, self.spec.spring, stroke, 0);
+        let frequency = (stiffness * self.mobility(stroke, path, bodies)).sqrt();
+        let (phase, mean) = (frequency * path.dt, self.reading.tension);
+        let amplitude = libm::hypot(tension - mean, stiffness * self.rates(length, path)[0] / frequency);
+        let is_aliased = self.can_snap() && phase > ALIASED && amplitude < BOUNCE * phase * mean;
+        if is_aliased { 1.0 - (ALIASED / phase).powi(2) } else { 0.0 }
+    }
+
+    /// What that bias takes from the final rate of the stretch, to bring it towards the mean rate.
+    pub fn damped_rate(&self, path: Path) -> f64 {
+        match &self.spec.kind {
+            LinkKind::Line { length, .. } if self.bias > 0.0 => {
+                let [start, end] = self.stroke(length, path).stretches();
+                self.bias * (self.rates(length, path)[1] - (end - start) / path.dt)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// How it swings along a path, if it is a line.
+    pub fn swing(&self, path: Path, bodies: &[RigidBody]) -> Option<Swing> {
+        let LinkKind::Line { line, length } = &self.spec.kind else { return None };
+        let (stroke, spring, rates) = (self.stroke(length, path), self.spec.spring, self.rates(length, path));
+        let ends = [0, 1].map(|end| {
+            let (tension, stiffness) = tautness(*line, spring, stroke, end);
+            End { tension, stiffness, rate: rates[end] }
+        });
+        Some(Swing {
+            link: self.index,
+            mean: pull(*line, spring, stroke).0.length(),
+            ends,
+            damping: if ends.iter().any(|end| end.tension > 0.0) { spring.damping } else { 0.0 },
+            mobility: self.mobility(stroke, path, bodies),
+        })
+    }
+
+    /// The acceleration of a line's stretch that a unit of tension would give its bodies, if nothing else held them.
+    fn mobility(&self, stroke: Stroke, path: Path, bodies: &[RigidBody]) -> f64 {
+        let row = self.row_at(path.middle, stroke.anchor, stroke.direction());
+        self.spec.share * row.0.iter().map(|&(body, load)| bodies[body].mobility(load)).sum::<f64>()
+    }
+
+    /// The rates of a line's stretch at the start of a path and at its end. What a winch and a moving anchor add comes from a
+    /// difference within the step.
+    fn rates(&self, length: &Formula, path: Path) -> [f64; 2] {
+        let instant = 1e-3 * path.dt;
+        [(path.start, path.time, instant), (path.end, path.time + path.dt, -instant)].map(|(motions, time, instant)| {
+            let span = |time: f64| self.span_from(self.anchor_at(time), motions);
+            let stretch = |time: f64| span(time).length() - length.at(time);
+            let row = self.row_at(motions, self.anchor_at(time), span(time).normalize_or_zero());
+            row.speed(motions) + (stretch(time + instant) - stretch(time)) / instant
+        })
     }
 
     fn equation(&self, row: Row, given: f64, speed: f64, softness: f64) -> Equation {
@@ -197,10 +281,7 @@ impl Link {
     /// At the end of a path.
     fn stretch(&self, path: Path) -> f64 {
         match &self.spec.kind {
-            LinkKind::Line { length, .. } => {
-                let ([_, length], [_, span]) = self.line(length, path);
-                span.length() - length
-            }
+            LinkKind::Line { length, .. } => self.stroke(length, path).stretches()[1],
             LinkKind::Slider => self.spec.stretch + self.axes(path.end)[0].dot(self.span(path.end)),
             LinkKind::Force { .. } => 0.0,
             LinkKind::Torsion | LinkKind::Hinge => {
@@ -220,13 +301,16 @@ impl Link {
         self.axes.map(|axis| self.other(motions).1 * axis)
     }
 
-    /// A line's unstretched length and its span, at the start of a path and at its end.
-    fn line(&self, length: &Formula, path: Path) -> ([f64; 2], [DVec3; 2]) {
+    /// How a line of this length moves along a path.
+    fn stroke(&self, length: &Formula, path: Path) -> Stroke {
         let ends = [(path.start, path.time), (path.end, path.time + path.dt)];
-        (
-            ends.map(|(_, time)| length.at(time)),
-            ends.map(|(motions, time)| self.span_from(self.anchor_at(time), motions)),
-        )
+        Stroke {
+            lengths: ends.map(|(_, time)| length.at(time)),
+            spans: ends.map(|(motions, time)| self.span_from(self.anchor_at(time), motions)),
+            anchor: self.anchor_at(path.time + path.dt / 2.0),
+            dt: path.dt,
+            bias: self.bias,
+        }
     }
 
     fn anchor_at(&self, time: f64) -> DVec3 {

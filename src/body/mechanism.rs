@@ -9,6 +9,7 @@ use glam::DVec3;
 use super::contact::{self, Contact, Obstacles, Trespass};
 use super::link::{Equation, Link, Path, Reading};
 use super::mobility::Mobility;
+use super::snap::Snaps;
 use super::{Load, Motion, RigidBody, Twist};
 use crate::case::LinkKind;
 use crate::case::{Case, Domain};
@@ -31,6 +32,7 @@ pub struct Mechanism {
     releases: Vec<f64>,
     domain: Domain,
     cell: f64,
+    snaps: Snaps,
 
     // The rest lasts for a step.
     gravity: DVec3,
@@ -39,6 +41,8 @@ pub struct Mechanism {
     start: Vec<Motion>,
     /// At constant velocities.
     middle: Vec<Motion>,
+    /// At the end of a step that is only tried.
+    tried: Vec<Motion>,
     /// How far the contacts have been looked for.
     reach: f64,
     contacts: Vec<Contact>,
@@ -66,9 +70,11 @@ impl Mechanism {
             domain: case.domain.clone(),
             gravity: case.domain.gravity,
             cell: case.cell(),
+            snaps: Snaps::new(case.links.len()),
             time: 0.0,
             dt: 0.0,
             middle: start.clone(),
+            tried: start.clone(),
             start,
             reach: 0.0,
             contacts: Vec::with_capacity(contacts),
@@ -81,13 +87,22 @@ impl Mechanism {
         }
     }
 
-    /// Of each link. They are all that lasts from one step to the next.
+    /// One for each link. Only they and the memory of snaps last from one step to the next.
     pub fn readings(&self) -> impl Iterator<Item = &Reading> {
         self.links.iter().map(|link| &link.reading)
     }
 
     pub fn readings_mut(&mut self) -> impl Iterator<Item = &mut Reading> {
         self.links.iter_mut().map(|link| &mut link.reading)
+    }
+
+    /// The memory of snaps as numbers, for a checkpoint. There are none without a line that can snap.
+    pub fn snap_memory(&self) -> Vec<f64> {
+        if self.links.iter().any(Link::can_snap) { self.snaps.numbers() } else { Vec::new() }
+    }
+
+    pub fn restore_snap_memory(&mut self, numbers: &[f64]) {
+        self.snaps.restore(numbers);
     }
 
     /// Puts a steady load on a body, in place of the last one.
@@ -117,6 +132,29 @@ impl Mechanism {
         self.obstacles.are_joined(a, b, 0.0)
     }
 
+    /// The `whole` step from `time`, or the part of it that resolves the snap of a line. It tries steps with the bodies alone,
+    /// under the latest loads, so it foresees all that they do to each other.
+    pub fn resolving_step(&mut self, bodies: &mut [RigidBody], loads: &[Load], time: f64, whole: f64) -> f64 {
+        if !self.links.iter().any(Link::can_snap) {
+            return whole;
+        }
+        let (mut dt, mut end) = (self.snaps.first_try(&self.links, whole), std::mem::take(&mut self.tried));
+        // The step itself reports a trespass.
+        while self.begin(bodies, time, dt).is_ok() {
+            // The trial must show what the step would damp.
+            self.links.iter_mut().for_each(|link| link.bias = 0.0);
+            self.advance(bodies, loads, &mut end);
+            let path = Path { start: &self.start, middle: &self.middle, end: &end, time, dt };
+            let links = self.links.iter().filter(|link| link.holds(time, dt));
+            if !self.snaps.halves(links.filter_map(|link| link.swing(path, bodies)), &self.links, dt) {
+                break;
+            }
+            dt /= 2.0;
+        }
+        self.tried = end;
+        dt
+    }
+
     /// Starts a step: holds or frees each body, and finds what it may touch.
     pub fn begin(&mut self, bodies: &mut [RigidBody], time: f64, dt: f64) -> Result<(), Trespass> {
         (self.time, self.dt, self.gravity) = (time, dt, self.domain.gravity_at(time + dt / 2.0));
@@ -125,6 +163,8 @@ impl Mechanism {
             self.start[n] = body.motion;
             self.middle[n] = body.motion.midway(&body.coasted(time, dt));
         }
+        let path = Path { start: &self.start, middle: &self.middle, end: &self.start, time, dt };
+        self.links.iter_mut().for_each(|link| link.bias = link.damping_bias(path, bodies));
         self.look_around(bodies, 2.0 * self.cell).map_or(Ok(()), Err)
     }
 
@@ -212,6 +252,7 @@ impl Mechanism {
         let (time, dt) = (self.time, self.dt);
         self.impulses.fill(Load::default());
         self.equations.clear();
+        self.links.iter_mut().for_each(|link| link.impulse = 0.0);
         for contact in &mut self.contacts {
             contact.least = -2.0 * contact.gap / dt - contact.rows[0].speed(&self.start);
         }
@@ -238,6 +279,9 @@ impl Mechanism {
                 link.add_equations(path, &mut self.equations);
             }
             self.solve();
+            for own in self.equations.chunk_by(|a, b| a.link == b.link) {
+                self.links[own[0].link].impulse = own[0].impulse;
+            }
         }
     }
 
@@ -246,6 +290,10 @@ impl Mechanism {
         self.equations.retain(|equation| equation.softness > 0.0);
         for equation in &mut self.equations {
             (equation.given, equation.speed) = (equation.impulse, equation.row.speed(end));
+        }
+        let path = Path { start: &self.start, middle: &self.middle, end, time: self.time, dt: self.dt };
+        for own in self.equations.chunk_by_mut(|a, b| a.link == b.link) {
+            own[0].speed -= self.links[own[0].link].damped_rate(path);
         }
         for link in self.links.iter().filter(|link| link.holds(self.time, self.dt)) {
             link.add_joint(end, &mut self.equations);

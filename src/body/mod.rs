@@ -9,6 +9,8 @@ mod load;
 mod mechanism;
 mod mobility;
 mod motion;
+mod root;
+mod snap;
 #[cfg(test)]
 mod tests;
 

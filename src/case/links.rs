@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Body, Course, Formula, Line, Link, LinkKind, Spring, Tank, bodies, symmetry};
+use super::{Body, Course, Formula, Line, Link, LinkKind, Spring, Tank, bodies, ground, symmetry};
 
 /// Each kind, with the keys that it takes besides those of every link.
 const KINDS: [(&str, &str); 7] = [
@@ -81,10 +81,10 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     let kind = match word {
         "spring" => line(Line::Spring)?,
         "tether" => line(Line::Tether)?,
-        "mooring" if span[up] <= 0.0 => {
-            return Err(table.key_fault("anchor", "it must be below the line's point on the body"));
+        "mooring" => {
+            let bed = ground::bed(ends[0], ends[1], tank, bodies);
+            line(Line::Mooring { weight: table.require("weight")?.number()?, up, bed })?
         }
-        "mooring" => line(Line::Mooring { weight: table.require("weight")?.number()?, up })?,
         "torsion" => LinkKind::Torsion,
         "hinge" => LinkKind::Hinge,
         "slider" => LinkKind::Slider,

@@ -11,6 +11,7 @@ mod document;
 mod error;
 mod formula;
 mod grid;
+mod ground;
 mod idle;
 mod keys;
 mod limits;

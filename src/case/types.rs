@@ -317,10 +317,11 @@ pub(crate) enum Line {
     Spring,
     /// It only pulls.
     Tether,
-    /// With its weight in N/m, and the axis that points up.
+    /// With its weight in N/m, the axis that points up, and the height of the bed on which it may lie.
     Mooring {
         weight: f64,
         up: usize,
+        bed: f64,
     },
 }
 

@@ -25,6 +25,7 @@ impl<const D: usize> Simulation<D> {
         if self.clock.skips(step, self.pace, until.min(last)) {
             return Ok(());
         }
+        let step = self.resolve_snaps(step);
         let outcome = self.advance(step, until).map_err(|cause| self.blame_sides(cause, step.end()));
         outcome.map_err(|cause| Failure { step: number, time: step.start, cause })
     }

@@ -3,6 +3,7 @@
 use super::failure::Cause;
 use super::state::Simulation;
 use crate::body::Trespass;
+use crate::coupling::Bodies;
 use crate::flow::Step;
 use crate::scheme::timed;
 
@@ -13,6 +14,16 @@ impl<const D: usize> Simulation<D> {
         let between =
             self.bodies.mechanism.releases().filter(|time| (self.time() + sliver..until - sliver).contains(time));
         between.reduce(f64::min).filter(|_| !self.clock.is_fixed())
+    }
+
+    /// The step, or as much of it as resolves the snap of a line. The clock's own pace stays as it is.
+    pub(super) fn resolve_snaps(&mut self, step: Step) -> Step {
+        if self.clock.is_fixed() {
+            return step;
+        }
+        let Bodies { all, loads, mechanism, .. } = &mut self.bodies;
+        let dt = timed(&mut self.totals.seconds.coupling, || mechanism.resolving_step(all, loads, step.start, step.dt));
+        Step { dt, ..step }
     }
 
     pub(super) fn begin_bodies(&mut self, step: Step) -> Result<(), Cause> {

@@ -21,6 +21,8 @@ use crate::surface::Account;
 
 /// The loads that a program has set, each after the index of its body. A run has none.
 const DRIVES: &str = "drives";
+/// What the choice of the step remembers of the lines. Without it, their next swing is resolved anew.
+const SNAPS: &str = "snaps";
 
 /// The state, apart from the mesh and its fields.
 struct Figures<const D: usize> {
@@ -104,8 +106,10 @@ impl<const D: usize> Simulation<D> {
             .drives()
             .flat_map(|(body, load)| [body as f64].into_iter().chain(<[f64; 6]>::from(load)));
         let drives: Vec<_> = drives.collect();
-        if !drives.is_empty() {
-            file.numbers(DRIVES, &drives)?;
+        for (name, numbers) in [(DRIVES, drives), (SNAPS, self.bodies.mechanism.snap_memory())] {
+            if !numbers.is_empty() {
+                file.numbers(name, &numbers)?;
+            }
         }
         Figures::of(self).groups(u32::MAX).try_for_each(|group| group.save(file, self.mesh.communicator()))
     }
@@ -121,6 +125,7 @@ impl<const D: usize> Simulation<D> {
         for &[body, ref load @ ..] in file.numbers(DRIVES).unwrap_or_default().as_chunks::<7>().0 {
             (body < all.len() as f64).then(|| mechanism.drive(all, body as usize, (*load).into()));
         }
+        mechanism.restore_snap_memory(&file.numbers(SNAPS).unwrap_or_default());
         let mut figures = Figures::of(&simulation);
         figures.groups(file.format_version()).try_for_each(|group| group.restore(file))?;
         let Figures { clock, rate, pace, travel, flying, account, record, totals, mut bodies } = figures;

@@ -120,9 +120,139 @@ fn a_mooring_line_pulls_as_a_catenary() {
         let (anchor, length) = (DVec2::splat(0.5) - (top - foot) - lying * DVec2::X, arc - below + lying);
         let line =
             format!("kind = 'mooring', anchor = {anchor}, length = {length}, weight = {weight}, stiffness = 1e10");
-        let run = run(&square(&line, "end = 1, max_steps = 1"), &["body.body.free=[]"]);
+        let floor = format!("domain.origin=[0, {}]", anchor.y);
+        let run = run(&square(&line, "end = 1, max_steps = 1"), &["body.body.free=[]", &floor]);
         assert_near(run.last(LINKS, "a_fx"), -weight * a, 1e-5);
         assert_near(run.last(LINKS, "a_fy"), -weight * arc, 1e-5);
+    }
+}
+
+#[test]
+fn a_mooring_line_to_a_quay_hangs_down_to_the_floor_or_the_seabed() {
+    // The same curve, with its lowest point between the ends. Any length may lie on a bed there.
+    let (weight, a) = (20.0, 0.2);
+    let curve = |s: f64| dvec2(a * (s / a).asinh(), a.hypot(s) - a);
+    let to_floor = (0.7_f64.powi(2) - a * a).sqrt();
+    let quay = format!("[[0, {0}], [0.9, {0}], [0.9, 0.8], [1, 0.8]]", 0.5 - curve(0.4).y);
+    let seabed = ["body.bed.shape=seabed".into(), format!("body.bed.points={quay}")];
+    for (near, far, lying, ground) in
+        [(0.4, 0.3, 0.0, &[][..]), (0.1, 0.9, 0.0, &[]), (to_floor, 0.2, 0.3, &[]), (0.4, 0.9, 0.1, &seabed)]
+    {
+        let anchor = DVec2::splat(0.5) + curve(far) - curve(-near) + lying * DVec2::X;
+        let length = near + far + lying;
+        let line =
+            format!("kind = 'mooring', anchor = {anchor}, length = {length}, weight = {weight}, stiffness = 1e10");
+        let overrides: Vec<_> = ground.iter().map(String::as_str).chain(["body.body.free=[]"]).collect();
+        let run = run(&square(&line, "end = 1, max_steps = 1"), &overrides);
+        assert_near(run.last(LINKS, "a_fx"), weight * a, 1e-5);
+        assert_near(run.last(LINKS, "a_fy"), -weight * near, 1e-5);
+        assert_near(run.last(LINKS, "a_tension"), weight * a.hypot(near), 1e-5);
+    }
+}
+
+/// The highest tension of a spring that stops a weight with this kinetic energy.
+fn snap_load(weight: f64, stiffness: f64, energy: f64) -> f64 {
+    weight + (weight * weight + 2.0 * stiffness * energy).sqrt()
+}
+
+#[track_caller]
+fn assert_snaps(run: &Sandbox, load: f64, most_steps: usize) {
+    let tensions = run.column(LINKS, "a_tension");
+    assert!(tensions.len() <= most_steps, "it took {} steps", tensions.len());
+    assert_near(largest(tensions) / load, 1.0, 0.035);
+}
+
+#[test]
+fn the_step_resolves_a_snap_of_any_stiffness_from_any_drop() {
+    for kind in ["kind = 'tether'", "kind = 'mooring', weight = 1e-3"] {
+        for (stiffness, drop) in [(1e4, 0.1), (1e6, 0.0), (1e7, 0.2), (1e9, 0.002), (1e12, 0.15)] {
+            let line = format!("{kind}, anchor = [0.5, 0.9], length = {}, stiffness = {stiffness}", 0.4 + drop);
+            let run = run(&square(&line, "end = 0.25"), &["grid.cells=[16, 16]"]);
+            assert_snaps(&run, snap_load(10.0 * G, stiffness, 10.0 * G * drop), 250);
+        }
+    }
+}
+
+#[test]
+fn the_step_resolves_a_snap_after_a_release_by_a_winch_on_a_damper_and_on_four_lines() {
+    let tether = "kind = 'tether', anchor = [0.5, 0.9], length = 0.401, stiffness = 1e8";
+    let case = square(tether, "end = 0.52");
+    assert_snaps(&run(&case, &["body.body.release=0.5"]), snap_load(10.0 * G, 1e8, 0.01 * G), 120);
+
+    // A winch at 0.5 m/s snatches the body from the floor.
+    let winch = ["body.body.position=[0.5, 0.15]", "link.a.length=1 - 0.5*t"];
+    assert_snaps(&run(&case, &winch), snap_load(10.0 * G, 1e8, 1.25), 120);
+
+    // With twice the critical damping, the highest force is the damper's at the first touch.
+    let damped = ["link.a.length=0.6", "link.a.damping=1.3e5"];
+    assert_snaps(&run(&case, &damped), 1.3e5 * (0.4 * G).sqrt(), 150);
+
+    let lines = ["a", "b", "c", "d"].map(|name| format!("{{ name = '{name}', body = 'body', {tether} }}"));
+    let four = [&format!("link=[{}]", lines.join(", ")), "time.end=0.02"];
+    assert_snaps(&run(&case, &four), snap_load(10.0 * G, 4e8, 0.01 * G) / 4.0, 120);
+}
+
+#[test]
+fn the_step_resolves_a_snap_in_3d_and_in_a_skipped_flight() {
+    let case = vacuum(3)
+        + "time.end = 0.16\nbody = [{ shape = 'sphere', diameter = 0.3, mass = 5, position = [0.5, 0.5, 0.6] }]
+        link = [{ name = 'a', kind = 'tether', body = 'body', anchor = [0.5, 0.5, 1], length = 0.5, stiffness = 1e8 }]";
+    assert_snaps(&run(&case, &[]), snap_load(5.0 * G, 1e8, 0.5 * G), 100);
+
+    let case = square("kind = 'tether', anchor = [0.5, 2], length = 0.7, stiffness = 1e8", "end = 0.3");
+    let flight = ["domain.size=[1, 2]", "grid.cells=[32, 64]", "body.body.position=[0.5, 1.5]", "liquid.level=0.2"];
+    let run = run(&case, &[&flight[..], &["liquid.density=1000", "time.skip_flight=true"]].concat());
+    assert_snaps(&run, snap_load(10.0 * G, 1e8, 2.0 * G), 100);
+    assert_eq!(run.last(BODY, "fy"), 0.0);
+}
+
+#[test]
+fn a_snap_under_water_stops_the_added_mass_too() {
+    let case = "domain = { size = [2, 2], gravity = 0 }\nboundary.default = 'slip'\ngrid.cells = [96, 96]
+        time.end = 0.06\noutput.every = 0
+        body = [{ shape = 'circle', diameter = 0.4, density = 500, position = [1, 1], velocity = [0, -1] }]
+        link = [{ name = 'a', kind = 'tether', body = 'body', anchor = [1, 2], length = 1.04, stiffness = 1e8 }]";
+    // A circle that fills the share c of a square has the added mass (1 + c) / (1 - c) of its own volume (Rayleigh 1892).
+    let (area, share) = (PI * 0.04, PI * 0.01);
+    let mass = area * (500.0 + 1000.0 * (1.0 + share) / (1.0 - share));
+    assert_snaps(&run(case, &[]), (1e8 * mass).sqrt(), 120);
+}
+
+#[test]
+fn a_line_that_rings_on_or_stays_slack_costs_few_steps() {
+    let steps = |line: &str, overrides: &[&str]| run(&square(line, "end = 5"), overrides).column(LINKS, "t").len();
+    let at_rest = steps("kind = 'force', force = [0, 98.1]", &[]);
+    let slack = "kind = 'tether', anchor = [0.5, 0.9], length = 0.7501, stiffness = 1e9";
+    assert!(steps(slack, &["body.body.position=[0.5, 0.15]"]) <= at_rest + 1);
+    // Each of these could swing 2,500 times, and the last two go slack in every swing.
+    for (kind, length) in [("'tether'", 0.4), ("'tether'", 0.40001), ("'mooring', weight = 1e-3", 0.40001)] {
+        let steps = steps(&format!("kind = {kind}, anchor = [0.5, 0.9], length = {length}, stiffness = 1e8"), &[]);
+        assert!(steps < 2 * at_rest, "{steps} steps, and {at_rest} at rest");
+    }
+}
+
+#[test]
+fn a_stiff_line_that_swings_or_hoists_smoothly_shows_no_false_snap() {
+    // From 37 degrees, a pendulum's highest tension is m g (3 - 2 cos). Its own inertia is slight.
+    let bob = ["body.body.position=[0.32, 0.5]", "body.body.inertia=0.01", "body.body.angle=-36.8699"];
+    for kind in ["'tether'", "'mooring', weight = 1e-3"] {
+        let line =
+            format!("kind = {kind}, point = [0, 0.1], anchor = [0.5, 0.74], length = 0.199999992, stiffness = 1e10");
+        assert_snaps(&run(&square(&line, "end = 1.5"), &bob), 14.0 * G, 250);
+    }
+    let crane = "kind = 'tether', anchor = [0.5, '0.9 + 0.05*(1 - cos(3*t))'], length = 0.399998974, stiffness = 1e8";
+    assert_snaps(&run(&square(crane, "end = 4"), &[]), 10.0 * (G + 0.45), 150);
+}
+
+#[test]
+fn a_run_that_is_resumed_in_a_snap_goes_on_as_it_would_have() {
+    let case = square("kind = 'tether', anchor = [0.5, 0.9], length = 0.4001, stiffness = 1e8", "end = 0.2");
+    let whole = run(&case, &[]);
+    let first = whole.column(LINKS, "a_tension").iter().position(|&tension| tension > 0.0).unwrap();
+    for steps in [first + 3, first + 30] {
+        let cut = run(&case, &[&format!("time.max_steps={steps}")]);
+        cut.resume(&[]).expect(0, "finished");
+        assert_eq!(cut.summary()["state_hash"], whole.summary()["state_hash"]);
     }
 }
 
@@ -186,7 +316,7 @@ fn a_link_that_makes_no_sense_is_refused() {
         ("kind = 'spring', anchor = [0, 0], stiffness = 1, weight = 1", "not a key of a 2D spring"),
         ("kind = 'spring', anchor = [0, 0], stiffness = 1, to = 'body'", "two different bodies"),
         ("kind = 'tether', anchor = [0, 0], stiffness = 1", "link.a.length"),
-        ("kind = 'mooring', anchor = [0, 1], stiffness = 1, length = 1, weight = 1", "below"),
+        ("kind = 'mooring', anchor = [0, 1], stiffness = 1, length = 1", "link.a.weight"),
         ("kind = 'hinge'", "needs a place"),
         ("kind = 'slider', axis = [0, 0]", "no direction"),
         ("kind = 'force', force = ['1/t', 0]", "not finite"),
