@@ -61,6 +61,8 @@ def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
     reader.SetFileName(str(frame.path))
     reader.Update()
     mesh = reader.GetOutputDataObject(0)
+    if not mesh.CheckValidity():
+        yield "VTK finds its levels inconsistent"
     origin, size = (np.array(run.case["domain"][key]) for key in ("origin", "size"))
     dimension, finest = len(size), max(size / run.case["grid"]["cells"])
 

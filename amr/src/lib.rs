@@ -84,7 +84,7 @@ pub use poisson::{ExtraTerm, Poisson, Solved, Stalled, divergence};
 pub use reflux::{Arrivals, Crossing, FluxRegister, Ledger};
 pub use region::{Index, Region, Side, moved};
 pub use regrid::{Regrid, Tags, TooLarge, Workload};
-pub use store::{Checkpoint, CheckpointWriter, Chombo, Frame, agree, write_series};
+pub use store::{Checkpoint, CheckpointWriter, Chombo, Frame, agree, sync, write_series};
 pub use tally::Tally;
 #[doc(hidden)]
 pub use traffic::{Operation, Traffic};

@@ -272,7 +272,7 @@ pub fn publish(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let write = || {
         let mut file = File::create(&draft)?;
         file.write_all(contents.as_ref())?;
-        file.sync_data()?;
+        plunge_amr::sync(&file)?;
         fs::rename(&draft, path)
     };
     write().inspect_err(|_| drop(fs::remove_file(&draft))).map_err(cannot_write(path))

@@ -74,7 +74,7 @@ impl Series {
     /// Flushes, and waits until the rows are on the disk.
     pub fn sync(&mut self) -> Result<()> {
         self.flush()?;
-        self.file.sync_data().map_err(cannot_write(&self.path))
+        plunge_amr::sync(&self.file).map_err(cannot_write(&self.path))
     }
 
     /// Cuts off what follows the last row that counts.

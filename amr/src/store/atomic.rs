@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Result};
+use std::io::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
 
 /// The name of a file while it is being written.
@@ -23,7 +23,7 @@ impl AtomicWrite {
     /// The same, but it does not wait for the new name to reach the disk.
     pub fn rename(&self, previous: Option<&Path>) -> Result<()> {
         let (path, temporary) = (&self.0, temporary(&self.0));
-        File::options().write(true).open(&temporary)?.sync_all()?;
+        sync(&File::options().write(true).open(&temporary)?)?;
         if let Some(previous) = previous
             && path.try_exists()?
         {
@@ -40,11 +40,33 @@ impl Drop for AtomicWrite {
     }
 }
 
-fn sync_folder_of(path: &Path) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    File::open(folder).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
-        // Windows and some network file systems cannot do it.
-        ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+/// Waits until a file's contents are on the disk. Some network and user-space file systems have no way to do that, which is no
+/// error.
+pub fn sync(file: &File) -> Result<()> {
+    file.sync_all().or_else(|error| match error.kind() {
+        ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
         _ => Err(error),
     })
+}
+
+fn sync_folder_of(path: &Path) -> Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Windows does not open a folder.
+    let is_barred = |error: &Error| error.kind() == ErrorKind::PermissionDenied;
+    File::open(folder)
+        .and_then(|folder| sync(&folder))
+        .or_else(|error| if is_barred(&error) { Ok(()) } else { Err(error) })
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::os::fd::OwnedFd;
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_synced_is_no_error() {
+        let pipe = File::from(OwnedFd::from(std::io::pipe().unwrap().1));
+        assert!(pipe.sync_all().is_err() && sync(&pipe).is_ok());
+    }
 }

@@ -8,6 +8,7 @@ use std::io::{Error, ErrorKind, Read, Result, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::agree::{agree, on_first_rank};
+use super::atomic::sync;
 use super::checksum::Checksum;
 use super::{BATCH, Share};
 use crate::comm::Communicator;
@@ -24,7 +25,7 @@ pub(super) fn apply(comm: &dyn Communicator, path: &Path) -> Result<()> {
     on_first_rank(comm, || {
         let mut file = File::options().write(true).open(path)?;
         file.write_all([MAGIC, file.metadata()?.len().to_le_bytes(), checksum.to_le_bytes()].as_flattened())?;
-        file.sync_all()
+        sync(&file)
     })
 }
 

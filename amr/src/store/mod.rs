@@ -17,6 +17,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use agree::agree;
+pub use atomic::sync;
 pub use checkpoint::{Checkpoint, CheckpointWriter};
 pub use chombo::Chombo;
 pub use vtkhdf::{Frame, write_series};

@@ -103,7 +103,7 @@ pub fn write_series(path: impl AsRef<Path>, frames: &[(impl AsRef<str>, f64)]) -
 /// Writes all but the fields.
 fn write_hierarchy<const D: usize>(mesh: &Mesh<D>, file: &mut Writer) -> Result<()> {
     let in_3d = |vector: [f64; D], z: f64| -> [f64; 3] { from_fn(|a| vector.get(a).copied().unwrap_or(z)) };
-    let (origin, thickness) = (in_3d(mesh.domain().origin, 0.0), mesh.finest_spacing()[0]);
+    let origin = in_3d(mesh.domain().origin, 0.0);
     let attributes = [
         ("Version", Attribute::Integers(&[1, 0])),
         ("Type", Attribute::Ascii("OverlappingAMR")),
@@ -113,7 +113,9 @@ fn write_hierarchy<const D: usize>(mesh: &Mesh<D>, file: &mut Writer) -> Result<
 
     (0..levels_in_use(mesh)).try_for_each(|level| {
         let group = format!("VTKHDF/Level{level}");
-        file.group(&group, &[("Spacing", Attribute::Reals(&in_3d(mesh.spacing(level), thickness)))])?;
+        // VTK wants every spacing to halve from level to level, also that across a 2D frame.
+        let spacing = in_3d(mesh.spacing(level), mesh.spacing(level)[0]);
+        file.group(&group, &[("Spacing", Attribute::Reals(&spacing))])?;
         let cells = mesh.level(level).iter().map(|patch| patch.cells().shifted(patch.corner()));
         let bounds: Vec<[[i32; 2]; 3]> =
             cells.map(|cells| from_fn(|a| if a < D { [cells.lo[a], cells.hi[a] - 1] } else { [0, 0] })).collect();
