@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockError};
 
 use plunge::Quantity;
 use pyo3::prelude::*;
@@ -24,10 +25,10 @@ macro_rules! either {
     };
 }
 
-#[pyclass(module = "plunge._core")]
+#[pyclass(frozen, module = "plunge._core")]
 pub struct Simulation {
     case: plunge::Case,
-    state: State,
+    state: RwLock<State>,
     pool: Threads,
 }
 
@@ -52,6 +53,26 @@ impl Threads {
     }
 }
 
+impl Simulation {
+    fn read(&self) -> PyResult<RwLockReadGuard<'_, State>> {
+        self.state.try_read().map_err(unavailable)
+    }
+
+    fn write(&self) -> PyResult<RwLockWriteGuard<'_, State>> {
+        self.state.try_write().map_err(unavailable)
+    }
+}
+
+/// To wait for the other thread instead would give a state from whichever step it had reached.
+fn unavailable<T>(error: TryLockError<T>) -> PyErr {
+    match error {
+        TryLockError::WouldBlock => refused(
+            "another thread is using this simulation; use it between that thread's steps, with a `threading.Lock`",
+        ),
+        TryLockError::Poisoned(_) => failed("an earlier call on this simulation broke off, so its state is lost"),
+    }
+}
+
 #[pymethods]
 impl Simulation {
     #[new]
@@ -63,7 +84,7 @@ impl Simulation {
             2 => plunge::Simulation::new(&case).map(|state| State::Plane(state.into())),
             _ => plunge::Simulation::new(&case).map(|state| State::Space(state.into())),
         };
-        Ok(Self { state: py.detach(|| pool.install(start)).map_err(refused)?, case, pool })
+        Ok(Self { state: py.detach(|| pool.install(start)).map_err(refused)?.into(), case, pool })
     }
 
     fn dimension(&self) -> usize {
@@ -74,31 +95,32 @@ impl Simulation {
         self.case.end_time()
     }
 
-    fn time(&self) -> f64 {
-        either!(&self.state, simulation => simulation.time())
+    fn time(&self) -> PyResult<f64> {
+        Ok(either!(&*self.read()?, simulation => simulation.time()))
     }
 
-    fn steps(&self) -> u64 {
-        either!(&self.state, simulation => simulation.steps())
+    fn steps(&self) -> PyResult<u64> {
+        Ok(either!(&*self.read()?, simulation => simulation.steps()))
     }
 
-    fn state_hash(&self, py: Python) -> u64 {
-        py.detach(|| self.pool.install(|| either!(&self.state, simulation => simulation.state_hash())))
+    fn state_hash(&self, py: Python) -> PyResult<u64> {
+        let state = &*self.read()?;
+        Ok(py.detach(|| self.pool.install(|| either!(state, simulation => simulation.state_hash()))))
     }
 
-    fn step(&mut self, py: Python, until: f64) -> PyResult<()> {
-        let Self { state, pool, .. } = self;
+    fn step(&self, py: Python, until: f64) -> PyResult<()> {
+        let (state, pool) = (&mut *self.write()?, &self.pool);
         py.detach(|| pool.install(|| either!(state, simulation => simulation.step(until)))).map_err(failed)
     }
 
     /// Its mass, and its position, angle, velocity, angular velocity, force and moment.
     fn body(&self, name: &str) -> PyResult<(Option<f64>, [[f64; 3]; 6])> {
-        let body = either!(&self.state, simulation => simulation.body(name)).map_err(refused)?;
+        let body = either!(&*self.read()?, simulation => simulation.body(name)).map_err(refused)?;
         Ok((body.mass, [body.position, body.angle, body.velocity, body.angular_velocity, body.force, body.moment]))
     }
 
-    fn set_load(&mut self, name: &str, force: [f64; 3], moment: [f64; 3]) -> PyResult<()> {
-        either!(&mut self.state, simulation => simulation.set_load(name, force, moment)).map_err(refused)
+    fn set_load(&self, name: &str, force: [f64; 3], moment: [f64; 3]) -> PyResult<()> {
+        either!(&mut *self.write()?, simulation => simulation.set_load(name, force, moment)).map_err(refused)
     }
 
     /// The points' coordinates and the values are the bytes of doubles.
@@ -110,16 +132,18 @@ impl Simulation {
             _ => return Err(refused(format!("there is no field `{name}`; sample `pressure`, `velocity` or `liquid`"))),
         };
         let numbers: Vec<_> = points.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect();
-        let sample = || either!(&self.state, simulation => simulation.sample(quantity, numbers.as_chunks().0));
+        let state = &*self.read()?;
+        let sample = || either!(state, simulation => simulation.sample(quantity, numbers.as_chunks().0));
         Ok(py.detach(|| self.pool.install(sample)).map_err(refused)?.into_iter().flat_map(f64::to_ne_bytes).collect())
     }
 
     fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.pool.install(|| either!(&self.state, simulation => simulation.save(&path)))).map_err(failed)
+        let state = &*self.read()?;
+        py.detach(|| self.pool.install(|| either!(state, simulation => simulation.save(&path)))).map_err(failed)
     }
 
-    fn restore(&mut self, py: Python, path: PathBuf) -> PyResult<()> {
-        let Self { case, state, pool } = self;
+    fn restore(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let (Self { case, pool, .. }, state) = (self, &mut *self.write()?);
         let restore =
             || either!(state, simulation => plunge::Simulation::restore(case, &path).map(|saved| **simulation = saved));
         py.detach(|| pool.install(restore)).map_err(refused)

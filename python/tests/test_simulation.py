@@ -59,3 +59,14 @@ def test_simulations_step_side_by_side_with_the_same_bits_on_any_threads(drop):
 
     with ThreadPoolExecutor(2) as pool:
         assert set(pool.map(outcome, [1, 1, 2, 3])) == {outcome(1), outcome(2)} == {outcome(None)}
+
+
+def test_reading_a_simulation_that_another_thread_steps_is_refused_in_plain_words(drop):
+    simulation = plunge.Simulation(drop, threads=1, set={"grid.cells": [128, 192]})
+    with ThreadPoolExecutor(1) as pool:
+        stepping = pool.submit(simulation.advance)
+        with pytest.raises(plunge.InputError, match="another thread"):
+            while not stepping.done():
+                simulation.body("disc")
+        stepping.result()
+    assert simulation.time == simulation.end_time
