@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 /// The most of a case file.
 const TEXT_BYTES: u64 = 4 << 20;
 
@@ -18,28 +20,20 @@ pub fn read(path: &Path) -> io::Result<(String, Option<String>)> {
     if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok((text, doubt)) }
 }
 
-/// The text of some bytes, and a warning if their encoding had to be guessed.
+/// The text of some bytes, and a warning if their encoding had to be guessed. A byte-order mark settles it.
 pub fn decode(bytes: &[u8]) -> (String, Option<String>) {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    // TOML starts with an ASCII character, so UTF-16 without a byte-order mark shows a zero byte at once.
-    match bytes {
-        [0xff, 0xfe, ..] | [_, 0, ..] => (utf16(u16::from_le_bytes), None),
-        [0xfe, 0xff, ..] | [0, _, ..] => (utf16(u16::from_be_bytes), None),
-        _ => match str::from_utf8(bytes) {
-            Ok(text) => (text.into(), None),
-            Err(error) => {
-                let line = bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count();
-                let doubt = format!("line {line} is not UTF-8, so the file was read as Windows-1252; save it as UTF-8");
-                (bytes.iter().copied().map(windows_1252).collect(), Some(doubt))
-            }
-        },
+    let valid = Encoding::utf8_valid_up_to(bytes);
+    // Text starts with an ASCII character, so UTF-16 without a mark shows a zero byte at once.
+    let (text, encoding, _) = match bytes {
+        [_, 0, ..] => UTF_16LE,
+        [0, _, ..] => UTF_16BE,
+        _ if valid == bytes.len() => UTF_8,
+        _ => WINDOWS_1252,
     }
-}
-
-/// Windows-1252 is Latin-1 except from 0x80 to 0x9f.
-fn windows_1252(byte: u8) -> char {
-    let special = byte.checked_sub(0x80).and_then(|index| "€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ".chars().nth(index.into()));
-    special.unwrap_or(byte.into())
+    .decode(bytes);
+    let doubt = (encoding == WINDOWS_1252).then(|| {
+        let line = bytes[..valid].split(|&byte| byte == b'\n').count();
+        format!("line {line} is not UTF-8, so the file was read as Windows-1252; save it as UTF-8")
+    });
+    (text.into(), doubt)
 }
