@@ -19,6 +19,8 @@ pub struct Spline {
     degree: usize,
     knots: Vec<f64>,
     coefficients: Vec<f64>,
+    /// Whether it is zero after its span.
+    is_stopped: bool,
 }
 
 impl Spline {
@@ -52,6 +54,9 @@ impl Spline {
 
     /// Beyond its span it is constant.
     pub fn at(&self, x: f64) -> f64 {
+        if self.is_stopped && x > self.span()[1] {
+            return 0.0;
+        }
         let x = x.clamp(self.span()[0], self.span()[1]);
         let first = self.knots[self.degree + 1..self.coefficients.len()].partition_point(|&knot| knot <= x);
         self.basis(first, x).iter().zip(&self.coefficients[first..]).map(|(weight, value)| weight * value).sum()
@@ -59,14 +64,26 @@ impl Spline {
 
     /// Of a spline of degree 1 or more.
     pub fn derivative(&self) -> Self {
-        let Self { degree, knots, coefficients } = self;
+        let Self { degree, knots, coefficients, .. } = self;
         let slope =
             |n: usize| *degree as f64 * (coefficients[n] - coefficients[n - 1]) / (knots[n + degree] - knots[n]);
         Self {
             degree: degree - 1,
             knots: knots[1..knots.len() - 1].into(),
             coefficients: (1..coefficients.len()).map(slope).collect(),
+            ..*self
         }
+    }
+
+    /// The same curve, moved along both axes.
+    pub fn shifted(&self, x: f64, y: f64) -> Self {
+        let moved = |values: &[f64], by: f64| values.iter().map(|value| value + by).collect();
+        Self { knots: moved(&self.knots, x), coefficients: moved(&self.coefficients, y), ..*self }
+    }
+
+    /// The same curve, but zero after its last abscissa.
+    pub fn stopped(self) -> Self {
+        Self { is_stopped: true, ..self }
     }
 
     pub fn is_finite(&self) -> bool {
@@ -96,7 +113,7 @@ impl Spline {
         let [first, last] = [0, count - 1].map(|n| std::iter::repeat_n(samples[n][0], degree + 1));
         let knots: Vec<_> = first.chain(inner).chain(last).collect();
         let size = knots.len() - degree - 1;
-        let mut spline = Self { degree, knots, coefficients: vec![0.0; size] };
+        let mut spline = Self { degree, knots, coefficients: vec![0.0; size], is_stopped: false };
 
         let (mut rows, mut first) = (vec![Band::default(); size], 0);
         for &[x, mut y] in samples {

@@ -267,3 +267,30 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_default_wave_is_the_stream_function_s_wherever_stokes_series_misses_it() {
+    let flume = "domain.size = [30, 1]\ngrid.cells = [960, 32]\nliquid.level = 0.5\ntime.end = 1\n[waves]";
+    let sea = |change: &str| parse(flume, change).unwrap().waves.unwrap().sea;
+    // The first is near an Ursell number of 40.
+    for wave in
+        ["waves.height=0.28 waves.period=2", "waves.height=0.15 waves.period=1", "waves.height=0.01 waves.period=1"]
+    {
+        assert!(sea(&format!("{wave} waves.kind=stream")).misfit(&sea(wave), 0.5) <= 2e-3, "{wave}");
+    }
+    let series = parse(flume, "waves.height=0.28 waves.period=2 waves.kind=stokes").unwrap();
+    assert!(series.warnings().iter().any(|warning| warning.contains("Stokes' series misses")));
+}
+
+#[test]
+fn a_wave_record_may_have_a_clock_and_a_zero_of_its_own() {
+    let (file, omega) = (tempfile::NamedTempFile::new().unwrap(), std::f64::consts::TAU / 1.2);
+    let rows =
+        (0..=240).map(|n| f64::from(n) / 20.0).map(|t| format!("{},{}\n", 3600.0 + t, 0.5 + 0.025 * (omega * t).cos()));
+    std::fs::write(&file, rows.collect::<String>()).unwrap();
+    let flume =
+        "domain.size = [9, 1]\ngrid.cells = [288, 32]\nliquid.level = 0.5\ntime.end = 12\nwaves.kind = 'record'";
+    let waves = Case::parse(flume, &[format!("waves.file={:?}", file.path())]).unwrap().waves.unwrap();
+    let start: f64 = waves.sea.waves.iter().map(|wave| wave.elevation * wave.phase.cos()).sum();
+    assert!((waves.ramp - 2.4).abs() < 0.01 && (start - 0.025).abs() < 5e-4, "{} s and {start} m", waves.ramp);
+}

@@ -1,5 +1,7 @@
 //! `[waves]`.
 
+use std::f64::consts::TAU;
+
 use glam::DVec3;
 
 use super::error::Result;
@@ -8,9 +10,15 @@ use super::reader::Item;
 use super::records::{self, Files};
 use super::{Case, Waves, Zone, sides};
 use crate::sea::{Sea, Water};
+use crate::spline::Spline;
 
 /// Ursell's number from which Stokes' series grows crests in the troughs.
 const SHALLOW: f64 = 40.0;
+/// Stokes' series is as good as the stream function while it misses that wave by no more than the first share. From the second,
+/// a case that asks for it gets a warning.
+const MISFIT: [f64; 2] = [2e-3, 0.03];
+/// Waves that are shorter than this many cells would look like longer ones on the grid.
+const ALIASED: f64 = 2.0;
 /// A record's waves that are shorter than this many cells are left out.
 const SHORTEST: f64 = 8.0;
 
@@ -47,7 +55,7 @@ pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
         return Err(table.key_fault("heading", "waves in 2D have no heading").help("`side` says where they come from"));
     }
 
-    let ((level, water), kind) = (water(table, case, direction)?, table.value("kind")?.word()?);
+    let ((level, water), kind) = (water(table, case, direction)?, table.or("kind", "stream").word()?);
     if let Some((key, kinds)) = OPTIONS.iter().find(|(key, kinds)| !kinds.contains(&kind) && table.get(key).is_some()) {
         let kinds = kinds.join("\", \"");
         return Err(table.key_fault(key, format!("an option of \"{kinds}\", and the kind is \"{kind}\"")));
@@ -55,7 +63,7 @@ pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
     let Described { mut sea, item, heights } = match kind {
         "record" => recorded(table, case, water, files)?,
         "solitary" => solitary(table, water)?,
-        _ => periodic(table, kind, water)?,
+        _ => periodic(table, kind, water, case.cell())?,
     };
     judge_height(&item, case, &sea, (level, water), heights)?;
 
@@ -105,7 +113,7 @@ fn position(item: &Item, case: &Case) -> Result<DVec3> {
     Ok(place - case.domain.origin)
 }
 
-fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water) -> Result<Described<'a>> {
+fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water, cell: f64) -> Result<Described<'a>> {
     let (item, period_item) = (table.require("height")?, table.require("period")?);
     let (height, period) = (item.number()?, period_item.number()?);
     let swept_back = || period_item.fault("waves this short cannot travel against `liquid.current`");
@@ -114,20 +122,51 @@ fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water) -> Result<Described<
         "linear" => low,
         "irregular" => {
             let peakedness = table.value("peakedness")?.number()?;
-            Sea::irregular(water, height, period, peakedness, table.value("seed")?.whole()? as u64)
-                .ok_or_else(swept_back)?
+            let sea = Sea::irregular(water, height, period, peakedness, table.value("seed")?.whole()? as u64);
+            let mut sea = sea.ok_or_else(swept_back)?;
+            sea.waves.retain(|wave| wave.wavenumber * ALIASED * cell < TAU);
+            sea
         }
-        "stokes" if water.ursell(height, low.wavelength) <= SHALLOW => {
-            Sea::stokes(water, height, period).ok_or_else(swept_back)?
-        }
-        _ => Sea::stream(water, height, &low).ok_or_else(|| {
-            let limit = water.breaking_height(low.wavelength);
-            item.fault(format!("no steady wave this high and long was found: they break from about {limit:.3} m"))
-                .help("use lower or shorter waves, or kind = \"solitary\"")
-        })?,
+        _ => steady(table, kind, water, height, &low)?,
     };
     // The highest of some hundred irregular waves.
     Ok(Described { sea, item, heights: [height, height * if kind == "irregular" { 1.6 } else { 1.0 }] })
+}
+
+/// A regular wave of finite height, with the period of a `low` one. Without a `kind`, the better theory gives it.
+fn steady(table: &Item, kind: &str, water: Water, height: f64, low: &Sea) -> Result<Sea> {
+    let (given, item) = (table.get("kind"), table.require("height")?);
+    let is_allowed = (given.is_none() || kind == "stokes") && water.ursell(height, low.wavelength) <= SHALLOW;
+    let series = is_allowed.then(|| Sea::stokes(water, height, low.period)).flatten();
+    let series = match (series, Sea::stream(water, height, low)) {
+        (None, Some(exact)) => return Ok(exact),
+        (Some(series), Some(exact)) => {
+            let misfit = exact.misfit(&series, water.depth);
+            match given {
+                None if misfit > MISFIT[0] => return Ok(exact),
+                Some(kind) if misfit > MISFIT[1] => kind.warn(format!(
+                    "Stokes' series misses this wave's crest or its velocity by {:.0}%; \"stream\" does not",
+                    100.0 * misfit
+                )),
+                _ => {}
+            }
+            series
+        }
+        (Some(series), None) => {
+            if height <= water.breaking_height(series.wavelength) {
+                item.warn("no steady wave this high was found, so these are of Stokes' series, and may break");
+            }
+            series
+        }
+        (None, None) => {
+            let limit = water.breaking_height(low.wavelength);
+            return Err(item
+                .fault(format!("no steady wave this high and long was found: they break from about {limit:.3} m"))
+                .help("use lower or shorter waves, or kind = \"solitary\""));
+        }
+    };
+    table.or("kind", "stokes").rewrite("stokes");
+    Ok(series)
 }
 
 fn solitary<'a>(table: &Item<'a>, water: Water) -> Result<Described<'a>> {
@@ -145,23 +184,49 @@ fn recorded<'a>(table: &Item<'a>, case: &Case, water: Water, files: Files) -> Re
     let recording = records::read(&item, (files, true), |sheet| {
         Ok(vec![("", records::one_column(sheet, column.as_deref())?, Some("m"))])
     })?;
-    let curve = &recording.curves[0].1;
-    records::check_span(&item, curve, end)?;
-    let heights = || (0..=10_000).map(|n| curve.at(end * f64::from(n) / 1e4));
-    let [low, high] = [heights().fold(f64::MAX, f64::min), heights().fold(f64::MIN, f64::max)];
-    if low.max(-high) >= 0.5 * (high - low) {
-        let cause = format!("during the run the record stays between {} and {} m", low as f32, high as f32);
-        return Err(item.fault(cause).help("give the height of the waves' surface above the still level"));
+    let curve = aligned(&item, &recording.curves[0].1);
+    records::check_span(&item, &curve, end)?;
+    let [low, high, _] = statistics(&curve, curve.span());
+    if high - low < 1e-9 * water.depth {
+        return Err(item.fault("the record is level, so it has no waves"));
     }
-    let (sea, kept) = Sea::recorded(water, curve, end, case.domain.size.max_element(), SHORTEST * case.cell())
-        .map_err(|cause| item.fault(cause))?;
+    let length = case.domain.size.max_element();
+    let (mut sea, kept) =
+        Sea::recorded(water, &curve, end, length, SHORTEST * case.cell()).map_err(|cause| item.fault(cause))?;
     if kept < 0.98 {
         let lost = 100.0 * (1.0 - kept);
         item.warn(format!(
             "{lost:.0}% of the record's energy is in waves too short for the grid, or too many to follow"
         ));
     }
+    let [low, high, _] = statistics(&curve, [0.0, end.max(sea.period)]);
+    sea.crest = Some(high);
     Ok(Described { sea, item, heights: [high - low; 2] })
+}
+
+/// A record in the run's time, and above the still level. A gauge has a clock and a zero of its own.
+fn aligned(item: &Item, curve: &Spline) -> Spline {
+    let ([first, last], [low, high, mean]) = (curve.span(), statistics(curve, curve.span()));
+    let start = if first > 1e-9 * (last - first) || last <= 0.0 { first } else { 0.0 };
+    if start != 0.0 {
+        item.warn(format!("the record starts at {start} s, which is taken for t = 0"));
+    }
+    let level = if low.max(-high) >= 0.5 * (high - low) { mean } else { 0.0 };
+    if level != 0.0 {
+        let [low, high, mean] = [low, high, mean].map(|height| height as f32);
+        item.warn(format!(
+            "the record stays between {low} and {high} m, so its mean of {mean} m is taken for the still level"
+        ));
+    }
+    curve.shifted(-start, -level)
+}
+
+/// The least, the greatest and the mean value between two times.
+fn statistics(curve: &Spline, [first, last]: [f64; 2]) -> [f64; 3] {
+    const COUNT: u32 = 100_003;
+    let values = (0..COUNT).map(|n| curve.at(first + (last - first) * f64::from(n) / f64::from(COUNT - 1)));
+    values
+        .fold([f64::MAX, f64::MIN, 0.0], |[low, high, mean], z| [low.min(z), high.max(z), mean + z / f64::from(COUNT)])
 }
 
 /// Refuses waves that leave the domain, and warns of those that break or that the grid hardly sees.

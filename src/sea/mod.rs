@@ -1,5 +1,7 @@
 //! Wave theories. Each gives a sea as a sum of sinusoids that travel one way; none knows the mesh.
 
+mod fourier;
+mod prediction;
 mod record;
 mod spectrum;
 mod stokes;
@@ -99,6 +101,16 @@ impl Sea {
     /// At the still level, under a typical crest.
     pub fn orbital_speed(&self) -> f64 {
         self.waves.iter().map(|wave| wave.speed * wave.speed).sum::<f64>().sqrt()
+    }
+
+    /// How far another regular wave is from this one: the largest share by which it misses the length, the height of the
+    /// crest or the velocity there.
+    pub fn misfit(&self, other: &Self, depth: f64) -> f64 {
+        let figures = |sea: &Self| {
+            let crest: f64 = sea.waves.iter().map(|wave| wave.elevation).sum();
+            [sea.wavelength, crest, sea.waves.iter().map(|wave| wave.speeds(crest, depth)[0]).sum()]
+        };
+        figures(self).into_iter().zip(figures(other)).map(|(own, other)| (other / own - 1.0).abs()).fold(0.0, f64::max)
     }
 
     pub fn linear(water: Water, height: f64, period: f64) -> Option<Self> {

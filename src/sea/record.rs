@@ -2,16 +2,21 @@
 
 use std::f64::consts::TAU;
 
-use glam::DVec2;
-
-use super::{Sea, Water, Wave, ramp};
+use super::{Sea, Water, Wave, fourier, prediction, ramp};
 use crate::spline::Spline;
 
-/// The most frequencies that are looked at, and the most waves that are kept.
-const MOST_FREQUENCIES: f64 = 16_000.0;
+/// The fewest and the most samples of a transform, and the most waves that are kept.
+const SAMPLES: [f64; 2] = [256.0, 262_144.0];
 const MOST_WAVES: usize = 2000;
 /// The share of the energy that may be left out, in the lowest waves.
 const NEGLIGIBLE: f64 = 1e-4;
+/// In periods: the time in which the record fades away, so that it can repeat without a jump.
+const FADE: f64 = 4.0;
+/// In units of sqrt(length / g) of the tank: how far beyond the run the record still counts for its period.
+const REACH: f64 = 30.0;
+/// In the logarithm of the frequency: the width of a bin of the spectrum. It is smoothed over so many bins to either side.
+const BIN: f64 = 0.02;
+const SMOOTHING: usize = 20;
 
 impl Sea {
     /// From t = 0 to `end`, in a tank of some `length`, and without waves shorter than `shortest`. Also returns the share of
@@ -23,24 +28,30 @@ impl Sea {
         length: f64,
         shortest: f64,
     ) -> Result<(Self, f64), String> {
-        // Before and after the run the record fades away, so that it can repeat without a jump.
-        let margin = 0.1 * end + 8.0 * (length / water.gravity).sqrt();
-        let (duration, [first, last]) = (end + 2.0 * margin, record.span());
-        let height = |time: f64| {
-            let edge = time.clamp(first, last);
-            (2.0 * record.at(edge) - record.at(2.0 * edge - time)) * ramp(1.0 + time.min(end - time) / margin)
-        };
-        let frequencies = (duration * (water.phase_speed(TAU / shortest) + water.current.max(0.0)) / shortest).ceil();
-        let count = 4 * frequencies.min(MOST_FREQUENCIES) as usize;
-        let heights: Vec<_> = (0..count).map(|n| height(duration * n as f64 / count as f64 - margin)).collect();
+        // This rate gives four samples in a period of the shortest waves.
+        let rate = 4.0 * (water.phase_speed(TAU / shortest) + water.current.max(0.0)) / shortest;
+        let peak = peak_frequency(record, end, REACH * (length / water.gravity).sqrt(), rate);
+        let typical = peak.and_then(|peak| water.airy(0.0, peak, 0.0));
+        let typical = typical.ok_or("the record has no waves that this tank and grid can carry")?;
+        let (wavelength, period) = (TAU / typical.wavenumber, TAU / typical.frequency);
 
-        let (mean, energy) = heights.iter().fold((0.0, 0.0), |(mean, energy), z| (mean + z, energy + z * z));
-        let (mean, energy) = (mean / count as f64, energy / count as f64);
-        let mut lines: Vec<_> = (1..=count / 4).zip(transform(&heights, count / 4)).collect();
+        // The tank holds what has passed the gauge, and what is still to pass it. Groups move at over half the crests' speed.
+        let margin = (2.0 * length / wavelength + FADE) * period;
+        let (duration, count) = (end + 2.0 * margin, sample_count((end + 2.0 * margin) * rate));
+        let times: Vec<_> = (0..count).map(|n| duration * n as f64 / count as f64 - margin).collect();
+        let (level, mut heights) = continued(record, &times);
+        for (height, time) in heights.iter_mut().zip(times) {
+            *height *= ramp((margin + time.min(end - time)) / (FADE * period));
+        }
+
+        let mean = heights.iter().sum::<f64>() / count as f64;
+        let energy = heights.iter().map(|height| (height - mean).powi(2)).sum::<f64>() / count as f64;
+        let mut lines: Vec<_> = (1..).zip(fourier::harmonics(&heights)).collect();
         lines.sort_by(|a, b| b.1.length_squared().total_cmp(&a.1.length_squared()));
-        let (mut waves, mut kept) = (Vec::new(), mean * mean);
+        lines.retain(|&(n, _)| f64::from(n) / duration <= rate / 4.0);
+        let (mut waves, mut kept) = (Vec::new(), 0.0);
         for &(n, line) in lines.iter().take(MOST_WAVES) {
-            let frequency = TAU * n as f64 / duration;
+            let frequency = TAU * f64::from(n) / duration;
             let wave = water.airy(line.length(), frequency, line.to_angle() - frequency * margin);
             kept += wave.map_or(0.0, |wave| wave.elevation * wave.elevation / 2.0);
             waves.extend(wave);
@@ -48,28 +59,64 @@ impl Sea {
                 break;
             }
         }
-        // The fourth power finds the peak of a ragged spectrum (Young 1995).
-        let weight = |wave: &Wave| (wave.elevation * wave.elevation / energy).powi(4);
-        let peak =
-            waves.iter().map(|wave| weight(wave) * wave.frequency).sum::<f64>() / waves.iter().map(weight).sum::<f64>();
-        let typical = water.airy(0.0, peak, 0.0).ok_or("the record has no waves that this tank and grid can carry")?;
-        waves.push(Wave { elevation: mean, speed: mean * (water.gravity / water.depth).sqrt(), ..Wave::default() });
-        Ok((Self::of(waves, TAU / typical.wavenumber, TAU / peak, 0.0), kept / energy))
+        // The mean is a wave of infinite length.
+        let elevation = level + mean;
+        waves.push(Wave { elevation, speed: elevation * (water.gravity / water.depth).sqrt(), ..Wave::default() });
+        Ok((Self::of(waves, wavelength, period, 0.0), if energy > 0.0 { kept / energy } else { 1.0 }))
     }
 }
 
-/// The complex amplitudes of the first harmonics of some samples, by Goertzel's recurrence on several at once.
-fn transform(samples: &[f64], harmonics: usize) -> Vec<DVec2> {
-    const LANES: usize = 16;
-    let turn = |n: usize| DVec2::from_angle(TAU * n as f64 / samples.len() as f64);
-    let batch = |first: usize| {
-        let turns: [_; LANES] = std::array::from_fn(|lane| turn(first + lane));
-        let (twice, mut latest, mut before) = (turns.map(|turn| 2.0 * turn.x), [0.0; LANES], [0.0; LANES]);
-        for sample in samples.iter().rev() {
-            (before, latest) = (latest, std::array::from_fn(|n| sample + twice[n] * latest[n] - before[n]));
-        }
-        let sum = move |n: usize| DVec2::new(latest[n] - turns[n].x * before[n], turns[n].y * before[n]);
-        (0..LANES).map(move |n| 2.0 * sum(n) / samples.len() as f64)
+fn sample_count(wanted: f64) -> usize {
+    (wanted.clamp(SAMPLES[0], SAMPLES[1]) as usize).next_power_of_two()
+}
+
+/// The record's median, and its heights above that at some even times. Where it has none, they are predicted.
+fn continued(record: &Spline, times: &[f64]) -> (f64, Vec<f64>) {
+    let [before, until] = record.span().map(|edge| times.partition_point(|&time| time < edge));
+    let mut heights: Vec<_> = times[before..until].iter().map(|&time| record.at(time)).collect();
+    let mut sorted = heights.clone();
+    sorted.sort_by(f64::total_cmp);
+    let median = sorted.get(sorted.len() / 2).copied().unwrap_or(record.at(0.0));
+    heights.iter_mut().for_each(|height| *height -= median);
+    for count in [times.len() - until, before] {
+        prediction::extend(&mut heights, count);
+        heights.reverse();
+    }
+    (median, heights)
+}
+
+/// In rad/s: that of the peak of the record's spectrum, during a run and for up to `reach` around it. `rate` samples a second
+/// are enough.
+fn peak_frequency(record: &Spline, end: f64, reach: f64, rate: f64) -> Option<f64> {
+    let (first, last) = (record.span()[0].max(-reach), record.span()[1].min(end + reach));
+    let (duration, count) = (last - first, sample_count((last - first) * rate));
+    let times = || (0..count).map(|n| first + duration * (n as f64 + 0.5) / count as f64);
+    let window =
+        |time: f64| ramp((time - first).min(last - time) / (0.1 * duration)) * ramp(1.0 + time.min(end - time) / reach);
+    let mean = times().map(|time| window(time) * record.at(time)).sum::<f64>() / times().map(window).sum::<f64>();
+    // The zeros after it sample the spectrum more finely.
+    let mut heights: Vec<_> = times().map(|time| window(time) * (record.at(time) - mean)).collect();
+    heights.resize(4 * count, 0.0);
+
+    // Each bin holds its energy, and the energy times the frequency.
+    let mut bins = vec![[0.0; 2]; 1 + (libm::log(count as f64) / BIN) as usize];
+    for (n, line) in (1..).map(f64::from).zip(fourier::harmonics(&heights)) {
+        let [energy, moment] = &mut bins[(libm::log(n) / BIN) as usize];
+        *energy += line.length_squared();
+        *moment += line.length_squared() * TAU * n / (4.0 * duration);
+    }
+    let smoothed = |value: &dyn Fn(usize) -> f64, bin: usize| -> f64 {
+        (0..bins.len()).map(|n| SMOOTHING.saturating_sub(n.abs_diff(bin)) as f64 * value(n)).sum()
     };
-    (1..=harmonics).step_by(LANES).flat_map(batch).take(harmonics).collect()
+    // A drift has a high density but little energy, so the peak is sought around the band that has the most.
+    let bands = (0..bins.len()).map(|bin| (bin, smoothed(&|n| bins[n][0], bin)));
+    let (fullest, most) = bands.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let density = |n: usize| bins[n][0] / most * libm::exp(BIN * (fullest as f64 - n as f64));
+    let (mut energy, mut moment) = (0.0, 0.0);
+    for bin in (0..bins.len()).filter(|bin| bin.abs_diff(fullest) <= 2 * SMOOTHING) {
+        // A high power of the density finds the peak of a ragged spectrum (Young 1995).
+        let weight = smoothed(&density, bin).powi(7);
+        (energy, moment) = (energy + weight * bins[bin][0], moment + weight * bins[bin][1]);
+    }
+    Some(moment / energy).filter(|peak| peak.is_finite())
 }

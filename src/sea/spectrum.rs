@@ -4,9 +4,18 @@ use std::f64::consts::TAU;
 
 use super::{Sea, Water};
 
-const COUNT: usize = 100;
-/// In peak frequencies. These hold over 97% of the energy.
-const RANGE: [f64; 2] = [0.6, 2.5];
+/// In peak frequencies: the range that holds over 97% of the energy, and its number of even bands.
+const MAIN: ([f64; 2], u32) = ([0.6, 2.5], 100);
+/// The same for the tail, whose bands widen. It holds a sixth of the second moment, on which the mean period depends.
+const TAIL: ([f64; 2], u32) = ([2.5, 10.0], 30);
+
+/// The lowest frequency and the width of each band.
+fn bands() -> impl Iterator<Item = [f64; 2]> {
+    let (([low, high], count), ([start, end], tail)) = (MAIN, TAIL);
+    let (width, ratio) = ((high - low) / f64::from(count), libm::pow(end / start, f64::from(tail).recip()));
+    let widening = move |n| [1.0, ratio - 1.0].map(|share| share * start * libm::pow(ratio, f64::from(n)));
+    (0..count).map(move |n| [low + width * f64::from(n), width]).chain((0..tail).map(widening))
+}
 
 /// The spectrum's shape, at a multiple of its peak frequency.
 pub(super) fn jonswap(frequency: f64, peakedness: f64) -> f64 {
@@ -29,11 +38,11 @@ impl Sea {
             let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
             (mixed ^ (mixed >> 31)) as f64 / u64::MAX as f64
         };
-        let draw = |n: usize| {
-            let frequency = RANGE[0] + (RANGE[1] - RANGE[0]) * (n as f64 + random()) / COUNT as f64;
-            water.airy(jonswap(frequency, peakedness).sqrt(), frequency * TAU / period, TAU * random())
+        let draw = |[lowest, width]: [f64; 2]| {
+            let frequency = lowest + width * random();
+            water.airy((jonswap(frequency, peakedness) * width).sqrt(), frequency * TAU / period, TAU * random())
         };
-        let mut waves: Vec<_> = (0..COUNT).filter_map(draw).collect();
+        let mut waves: Vec<_> = bands().filter_map(draw).collect();
         let variance: f64 = waves.iter().map(|wave| wave.elevation * wave.elevation / 2.0).sum();
         for wave in &mut waves {
             wave.elevation *= height / (4.0 * variance.sqrt());

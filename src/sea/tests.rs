@@ -1,4 +1,8 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
 use super::*;
+use crate::spline::Spline;
 
 fn water(depth: f64, current: f64) -> Water {
     Water { depth, gravity: 9.81, current }
@@ -50,9 +54,6 @@ fn an_irregular_sea_has_its_height_and_follows_its_seed() {
     };
     let heights = record(1);
     assert!((4.0 * (heights.iter().map(|z| z * z).sum::<f64>() / 2e4).sqrt() / 2.0 - 1.0).abs() < 0.02);
-    // JONSWAP's mean time between upward crossings is 0.777 peak periods, and more without the shortest waves.
-    let crossings = heights.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
-    assert!((0.777..0.87).contains(&(2e4 / 8.0 / crossings as f64)));
     assert!(heights == record(1) && heights != record(2));
 }
 
@@ -81,15 +82,67 @@ fn a_solitary_wave_has_its_height_and_fenton_s_speed() {
     }
 }
 
+/// The height of the surface.
+fn at(waves: &[Wave], x: f64, t: f64) -> f64 {
+    waves.iter().map(|wave| wave.elevation * (wave.wavenumber * x - wave.frequency * t + wave.phase).cos()).sum()
+}
+
+/// What a gauge at x = 0 records from some time on, twenty times a second.
+fn gauge(waves: &[Wave], start: f64, seconds: u32) -> Spline {
+    Spline::smooth(
+        &(0..=20 * seconds).map(|n| f64::from(n) / 20.0).map(|t| [t, at(waves, 0.0, start + t)]).collect::<Vec<_>>(),
+    )
+}
+
+#[test]
+fn an_irregular_sea_has_the_mean_period_of_dnv_rp_c205() {
+    for gamma in [1.0_f64, 3.3, 7.0] {
+        let waves = Sea::irregular(water(200.0, 0.0), 2.0, 8.0, gamma, 1).unwrap().waves;
+        let moment = |n| waves.iter().map(|wave| wave.elevation.powi(2) * wave.frequency.powi(n)).sum::<f64>();
+        let expected = 8.0 * (0.6673 + 0.05037 * gamma - 0.006230 * gamma.powi(2) + 0.0003341 * gamma.powi(3));
+        let share = TAU * (moment(0) / moment(2)).sqrt() / expected;
+        assert!((share - 1.0).abs() < 0.01, "{share} at {gamma}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_stretch_of_a_long_record_has_its_period(
+        seed in 0..1000_u64, start in 0.0..1e4, seconds in 36..120_u32, mean in -0.02..0.02,
+    ) {
+        let water = water(2.0, 0.0);
+        let mut waves = Sea::irregular(water, 0.06, 1.2, 3.3, seed).unwrap().waves;
+        // Twenty rows a second do not resolve the shortest.
+        waves.retain(|wave| wave.frequency < 3.0 * TAU);
+        waves.push(Wave { elevation: mean, ..Wave::default() });
+        let record = gauge(&waves, start, seconds);
+        let (sea, _) = Sea::recorded(water, &record, seconds.into(), 9.0, 0.1).unwrap();
+        prop_assert!((sea.period / 1.2 - 1.0).abs() < 0.1, "{}", sea.period);
+        for t in (0..=seconds).map(f64::from) {
+            prop_assert!((at(&sea.waves, 0.0, t) - record.at(t)).abs() < 0.003, "at {t} s");
+        }
+    }
+
+    #[test]
+    fn a_regular_record_fills_the_tank_from_any_phase(phase in 0.0..TAU, seconds in 10..20_u32, mean in -0.02..0.02) {
+        let water = water(0.5, 0.0);
+        let waves = [water.airy(0.025, TAU / 1.2, phase).unwrap(), Wave { elevation: mean, ..Wave::default() }];
+        let (sea, _) = Sea::recorded(water, &gauge(&waves, 0.0, seconds), seconds.into(), 9.0, 0.2).unwrap();
+        prop_assert!((sea.period / 1.2 - 1.0).abs() < 0.01, "{}", sea.period);
+        for x in (0..36).map(|n| f64::from(n) / 4.0) {
+            prop_assert!((at(&sea.waves, x, 0.0) - at(&waves, x, 0.0)).abs() < 0.002, "at {x} m");
+        }
+    }
+}
+
 #[test]
 fn a_record_s_waves_add_up_to_it_and_travel_on_at_their_own_speeds() {
     let water = water(2.0, 0.0);
-    let at = |waves: &[Wave], x: f64, t: f64| -> f64 {
-        waves.iter().map(|wave| wave.elevation * (wave.wavenumber * x - wave.frequency * t + wave.phase).cos()).sum()
-    };
     let pair = [water.airy(0.02, 5.0, 1.0).unwrap(), water.airy(0.01, 7.3, -2.0).unwrap()];
     let samples: Vec<_> = (0..=600).map(|n| f64::from(n) / 20.0).map(|t| [t, at(&pair, 0.0, t)]).collect();
-    let (sea, kept) = Sea::recorded(water, &crate::spline::Spline::smooth(&samples), 30.0, 10.0, 0.1).unwrap();
+    let (sea, kept) = Sea::recorded(water, &Spline::smooth(&samples), 30.0, 10.0, 0.1).unwrap();
     for t in (0..300).map(|n| f64::from(n) / 10.0) {
         assert!((at(&sea.waves, 0.0, t) - at(&pair, 0.0, t)).abs() < 1.5e-3, "at {t} s");
         assert!(!(10.0..=25.0).contains(&t) || (at(&sea.waves, 2.0, t) - at(&pair, 2.0, t)).abs() < 1e-3, "at {t} s");

@@ -63,8 +63,7 @@ pub fn design(source: &Source, request: &Request) -> Result<(Rao, Vec<Member>), 
             .height
             .or(tree["waves"]["height"].as_f64())
             .unwrap_or((HEIGHT[0] * given.cell()).min(HEIGHT[1] * length));
-        let kind =
-            tree["waves"]["kind"].as_str().filter(|kind| ["linear", "stream"].contains(kind)).unwrap_or("stokes");
+        let kind = tree["waves"]["kind"].as_str().filter(|kind| ["linear", "stream"].contains(kind)).unwrap_or("");
         let mut set: Vec<_> =
             ["ramp", "phase", "peakedness", "seed", "file", "column"].map(|key| format!("waves.{key}=")).into();
         set.extend([format!("waves.kind={kind}"), format!("waves.period={period}"), format!("waves.height={height}")]);
