@@ -22,13 +22,13 @@ pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
     read_all(path).map(|(Text { triangles, .. }, doubt)| (triangles, doubt))
 }
 
-/// The same, with its quadrilaterals left whole.
+/// The same, with its faces left whole.
 pub(super) fn read_faces(path: &Path) -> Result<(Vec<Vec<DVec3>>, Option<String>)> {
-    let (Text { triangles, quadrilaterals, .. }, doubt) = read_all(path)?;
+    let (Text { triangles, polygons, .. }, doubt) = read_all(path)?;
     let (mut faces, mut next) = (Vec::new(), 0);
-    for (halves, corners) in quadrilaterals {
-        faces.extend(triangles[next..halves.start].iter().map(Vec::from).chain([corners.into()]));
-        next = halves.end;
+    for (parts, corners) in polygons {
+        faces.extend(triangles[next..parts.start].iter().map(Vec::from).chain([corners]));
+        next = parts.end;
     }
     faces.extend(triangles[next..].iter().map(Vec::from));
     Ok((faces, doubt))
@@ -158,8 +158,8 @@ fn text(mut file: impl BufRead) -> Result<Text> {
 #[derive(Default)]
 struct Text {
     triangles: Vec<Triangle>,
-    /// Each with the triangles that it was cut into.
-    quadrilaterals: Vec<(Range<usize>, [DVec3; 4])>,
+    /// The faces with more than three corners, each with the triangles that it was cut into.
+    polygons: Vec<(Range<usize>, Vec<DVec3>)>,
     /// An OBJ file's, so far.
     vertices: Vec<DVec3>,
     /// Of the face that is being read.
@@ -191,6 +191,17 @@ impl Text {
         let mut words = code.split_whitespace();
         let first = words.next().unwrap_or_default();
         let is = |keyword: &str| first.eq_ignore_ascii_case(keyword);
+        // Some exporters write `end loop`, `end_loop` or a bare `end`.
+        let ended =
+            first.split_at_checked(3).filter(|(start, _)| start.eq_ignore_ascii_case("end")).map(|(_, rest)| {
+                Some(rest.trim_start_matches('_'))
+                    .filter(|rest| !rest.is_empty())
+                    .or(words.clone().next())
+                    .unwrap_or("solid")
+            });
+        let ends = |part: &str| {
+            ended.and_then(|word| word.get(..part.len())).is_some_and(|word| word.eq_ignore_ascii_case(part))
+        };
         if is("vertex") {
             self.corners.push(point(words)?);
             self.is_in_solid = true;
@@ -200,20 +211,22 @@ impl Text {
             for word in words.take(limits::CORNERS + 1) {
                 self.corners.push(self.vertex(word).ok_or_else(|| format!("`{word}` is no vertex so far"))?);
             }
-        } else if is("endsolid") || is("end") {
+        } else if ends("solid") {
             self.is_in_solid = false;
         }
         if self.corners.len() > limits::CORNERS {
             return Err(format!("a face may have at most {} corners", limits::CORNERS));
         }
-        if is("f") || is("endloop") {
+        if is("f") || ends("loop") || ends("facet") && !self.corners.is_empty() {
             let first = self.triangles.len();
             match self.corners.len() {
                 0..3 => return Err("a face needs three corners".into()),
                 3 => self.triangles.extend(fan(&self.corners)),
                 _ => self.triangles.extend(fill(&self.corners)),
             }
-            self.quadrilaterals.extend(self.corners[..].try_into().map(|four| (first..self.triangles.len(), four)));
+            if self.corners.len() > 3 {
+                self.polygons.push((first..self.triangles.len(), self.corners.clone()));
+            }
             self.corners.clear();
         }
         Ok(())

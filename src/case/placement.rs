@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::error::Result;
 use super::reader::Item;
 use super::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Freedom, Mass, limits};
+use crate::geometry::triangles::area;
 use crate::geometry::{Place, Shape};
 
 /// The cells across a body from which its loads can be trusted.
@@ -14,10 +15,14 @@ const VAST: f64 = 5.0;
 /// Over sqrt(size / g): the time in which a body that was dropped has bobbed up and slowed down.
 const SETTLING: f64 = 20.0;
 
+/// In cells, and as a share of its width: a porous body that is thicker than both is no plate.
+const PLATE: [f64; 2] = [2.0, 0.05];
+
 const TRUE_MASS: &str = "its mass and its buoyancy are the true ones";
 
 pub(super) fn check(table: &Item, body: &Body, case: &Case) -> Result<()> {
     check_bounds(table, body, case)?;
+    check_porosity(table, body, case)?;
     check_resolution(table, body, case)?;
     check_facets(table, body, case)?;
     check_fill(table, body, case)?;
@@ -128,6 +133,26 @@ fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
             .warn(format!("a detail near {place} m is only {cells:.2} cells thick, and the flow will pass through it"));
     }
     Ok(())
+}
+
+/// The loss through a porous block grows with the way through it, which the law of a thin plate does not know.
+fn check_porosity(table: &Item, body: &Body, case: &Case) -> Result<()> {
+    if body.porosity == 0.0 {
+        return Ok(());
+    }
+    let side = body.shape.sides().iter().map(area).sum::<f64>() / 2.0;
+    let (thickness, width) = (body.shape.volume() / side, if case.dimension == 2 { side } else { side.sqrt() });
+    let most = (PLATE[0] * case.cell()).max(PLATE[1] * width);
+    if thickness <= most {
+        return Ok(());
+    }
+    let cause = format!(
+        "only a thin plate can be perforated, and this body is a block: its mean thickness is {thickness:.3} m, and a \
+         plate's is up to {most:.3} m here"
+    );
+    Err(table
+        .key_fault("porosity", cause)
+        .help("give each perforated wall as a plate, or as a shell with a `thickness`"))
 }
 
 fn check_fill(table: &Item, body: &Body, case: &Case) -> Result<()> {

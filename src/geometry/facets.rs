@@ -14,9 +14,8 @@ const SIDES: u32 = 384;
 impl Shape {
     /// Its surface in pieces of up to about this size: the centre and the outward area of each. A sheet has two sides.
     pub fn elements(&self, size: f64, is_planar: bool) -> Vec<[DVec3; 2]> {
-        let facets = if let Self::Faceted(solid) = self { solid.sides().into() } else { self.facets() };
         let mut elements = Vec::new();
-        for facet in facets.iter() {
+        for facet in self.sides().iter() {
             pieces(facet, size, is_planar, &mut |piece| {
                 let area: DVec3 = fan(piece).map(|part| area_vector(&part)).sum();
                 let moment: DVec3 = fan(piece).map(|part| area_vector(&part).length() * middle(&part)).sum();
@@ -26,6 +25,11 @@ impl Shape {
             });
         }
         elements
+    }
+
+    /// Its true surface, with both sides of each sheet. That of a 2D shape is one metre long.
+    pub fn sides(&self) -> Cow<'_, [Triangle]> {
+        if let Self::Faceted(solid) = self { solid.sides().into() } else { self.facets() }
     }
 
     /// A 2D shape gives only its sides, one metre long.

@@ -48,6 +48,8 @@ fn every_format_gives_the_same_cube() {
         binary_stl(&cube),
         text.to_uppercase().replace('\n', "\r\n").replace('.', ",").into(),
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.replace("end", "end ").into(),
+        text.replace(" endloop\n", "").replace("endsolid", "End_Solid").into(),
         text.into(),
         obj.into(),
         obj.replace('\n', "\r\n").replace("f 1 4 3 2", " f\t1\\\r\n4 \\ \r\n3 2").into(),

@@ -55,6 +55,21 @@ fn a_cavity_that_is_partly_filled_adds_weight_and_a_free_surface() {
 }
 
 #[test]
+fn a_cavity_whose_wall_faces_inwards_needs_no_mending() {
+    let wall = cuboid(dvec3(0.25, 0.25, 0.15)).into_iter().map(|[a, b, c]| [a, c, b]).collect();
+    let vessel = binary_stl(&[cuboid(dvec3(0.5, 0.5, 0.45)), wall].concat());
+    let exit = with_part(TANK, &vessel).plunge(&["check", "tank.toml", "--set", "body.body.fill=0"]).expect(0, "");
+    assert!(exit.stdout.contains("0.103125 m^3") && !exit.stderr.contains("mended"), "{exit:?}");
+}
+
+#[test]
+fn a_porous_block_is_refused_and_a_perforated_plate_is_not() {
+    let porous = ["body.body.porosity=0.3"];
+    assert_checked(&cuboid(dvec3(0.5, 0.5, 0.2)), &porous, &["only a thin plate can be perforated"]);
+    assert_checked(&cuboid(dvec3(0.5, 0.5, 0.02)), &porous, &["0.0035 m^3"]);
+}
+
+#[test]
 fn half_a_shape_is_mirrored() {
     let half = moved(&cuboid(dvec3(0.5, 0.125, 0.25)), dvec3(0.0, 0.0625, 0.0));
     let open: Vec<_> = half.iter().copied().filter(|side| side.iter().any(|corner| corner.y > 0.0)).collect();

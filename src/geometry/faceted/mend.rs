@@ -18,8 +18,15 @@ pub struct Shell {
     pub triangles: Vec<Triangle>,
     /// Zero for a sheet: one that is flat, or has a hole that is neither small nor flat.
     pub volume: f64,
+    /// How many of the file's triangles faced outwards, and how many inwards.
+    pub facing: [usize; 2],
+}
+
+impl Shell {
     /// Whether most of it faced inwards in the file.
-    pub was_inverted: bool,
+    pub fn was_inverted(&self) -> bool {
+        self.facing[1] > self.facing[0]
+    }
 }
 
 pub fn shells(mesh: &Welded, repairs: &mut Repairs) -> Result<Vec<Shell>, Defect> {
@@ -39,7 +46,7 @@ pub fn shells(mesh: &Welded, repairs: &mut Repairs) -> Result<Vec<Shell>, Defect
         }
     }
 
-    let (mut shells, mut lids, mut turned) = (Vec::new(), Vec::new(), 0);
+    let (mut shells, mut lids) = (Vec::new(), Vec::new());
     for (faces, rim) in groups.iter().zip(rims) {
         let triangle = |&face: &usize| {
             let [a, b, c] = mesh.faces[face].map(|vertex| mesh.at(vertex));
@@ -59,16 +66,12 @@ pub fn shells(mesh: &Welded, repairs: &mut Repairs) -> Result<Vec<Shell>, Defect
         }
         let inverted = faces.iter().filter(|&&face| is_turned[face] != (volume < 0.0)).count();
         if volume != 0.0 {
-            turned += inverted;
             lids.extend(holes.iter().map(|hole| (ring_area(hole).length(), box_around(hole))));
         }
         triangles.retain(|triangle| area(triangle) > 1e-16 * mesh.size * mesh.size);
-        shells.push(Shell { triangles, volume: volume.abs(), was_inverted: 2 * inverted > faces.len() });
+        shells.push(Shell { triangles, volume: volume.abs(), facing: [faces.len() - inverted, inverted] });
     }
 
-    if turned > 0 {
-        repairs.push(format!("{turned} triangles were turned to face outwards"));
-    }
     if let Some((_, largest)) = lids.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
         let which = if lids.len() == 1 {
             "a hole was closed,".into()

@@ -34,6 +34,7 @@ pub fn unite(
     let scene = Scene { all: &all, company: Company::new(&all, &owners), owners: &owners, touch };
 
     let (mut outer, mut first, mut overlaps, mut hidden, mut cavity) = (Vec::new(), 0, 0, 0, None);
+    let mut turned = 0;
     for shell in &solids {
         let (count, mut is_whole) = (outer.len(), true);
         let range = first..first + shell.triangles.len();
@@ -51,11 +52,13 @@ pub fn unite(
                 outer.extend(if covered.is_empty() { vec![all.all[n]] } else { shown });
             }
         }
+        // The wall of a cavity rightly faces inwards, so only the triangles that disagree with the rest of it are at fault.
+        turned += if outer.len() > count { shell.facing[1] } else { shell.facing[0].min(shell.facing[1]) };
         if outer.len() > count {
             overlaps += usize::from(!is_whole);
         } else if keeps_cavities && all.winding(scene.beside(&shell.triangles[0], 1.0)) == 1 {
             outer.extend(shell.triangles.iter().map(|&[a, b, c]| [a, c, b]));
-        } else if shell.was_inverted != largest.was_inverted {
+        } else if shell.was_inverted() != largest.was_inverted() {
             cavity = Some(middle(&shell.triangles[0]));
         } else {
             hidden += 1;
@@ -63,6 +66,9 @@ pub fn unite(
     }
     if outer.is_empty() {
         return Err(Defect::Empty);
+    }
+    if turned > 0 {
+        repairs.push(format!("{turned} triangles were turned to face outwards"));
     }
     if overlaps > 0 {
         repairs.push("parts that overlap were united".into());
