@@ -3,6 +3,7 @@
 use glam::{BVec3, DMat3, DQuat, DVec3};
 
 use super::error::{Result, suggest};
+use super::motion::Followed;
 use super::reader::Item;
 use super::records::Files;
 use super::{Body, Contents, FREEDOMS, Freedom, Mass, Material, Tank, motion, shapes, symmetry};
@@ -81,8 +82,10 @@ fn body(table: &Item, name: String, tank: Tank, (files, end): (Files, f64)) -> R
     } else {
         symmetry::planes(&shape, position, orientation, tank)
     };
-    let freedom = freedom(table, dimension, mirrors, (files, end))?;
-    let (velocity, angular_velocity) = velocities(table, dimension, &freedom)?;
+    let followed =
+        table.optional("motion", |item| motion::read(item, axes(dimension), (files, end)))?.unwrap_or_default();
+    let freedom = freedom(table, dimension, mirrors, &followed)?;
+    let (velocity, angular_velocity) = velocities(table, dimension, &freedom, &followed)?;
     let mass = mass(table, dimension, is_revolved)?;
     let release = table.optional("release", Item::number)?.unwrap_or(0.0);
     let material = Material {
@@ -169,8 +172,12 @@ fn spell_about_axes(value: DVec3, dimension: usize) -> toml::Value {
     if dimension == 2 { value.z.into() } else { value.to_array().to_vec().into() }
 }
 
-fn freedom(table: &Item, dimension: usize, mirrors: BVec3, records: (Files, f64)) -> Result<[Freedom; 6]> {
-    let axes = if dimension == 2 { &PLANAR_FREEDOMS[..] } else { &FREEDOMS };
+fn axes(dimension: usize) -> &'static [(&'static str, usize)] {
+    if dimension == 2 { &PLANAR_FREEDOMS } else { &FREEDOMS }
+}
+
+fn freedom(table: &Item, dimension: usize, mirrors: BVec3, followed: &[Followed]) -> Result<[Freedom; 6]> {
+    let axes = axes(dimension);
     let mut freedom = [const { Freedom::Locked }; 6];
     let prescribed = table.table("prescribed")?;
     for (key, item) in prescribed.entries() {
@@ -183,13 +190,13 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, records: (Files, f64)
         }
         freedom[axis] = Freedom::Prescribed(item.formula_in_time()?);
     }
-    for (axis, velocity) in table.optional("motion", |item| motion::read(item, axes, records))?.unwrap_or_default() {
+    for &Followed { axis, ref velocity, .. } in followed.iter().filter(|followed| followed.is_recorded) {
         if matches!(freedom[axis], Freedom::Prescribed(_)) {
             return Err(prescribed
                 .key_fault(FREEDOMS[axis].0, "the record in `motion` also moves this")
                 .help("keep one of the two"));
         }
-        freedom[axis] = Freedom::Prescribed(velocity);
+        freedom[axis] = Freedom::Prescribed(velocity.clone());
     }
     // A bed stays where it is, and so does a body with a record and no mass.
     let is_weightless = table.get("motion").is_some() && table.get("mass").or(table.get("density")).is_none();
@@ -208,11 +215,16 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, records: (Files, f64)
             }
         }
     }
+    for Followed { axis, velocity, .. } in followed {
+        if matches!(freedom[*axis], Freedom::Locked) {
+            freedom[*axis] = Freedom::Prescribed(velocity.clone());
+        }
+    }
     Ok(freedom)
 }
 
-/// The initial velocity and angular velocity. A prescribed component starts at its formula's value.
-fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<(DVec3, DVec3)> {
+/// The initial velocity and angular velocity. A prescribed component starts at the value of its formula or its record.
+fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6], followed: &[Followed]) -> Result<(DVec3, DVec3)> {
     let start = freedom.each_ref().map(|freedom| match freedom {
         Freedom::Prescribed(formula) => Some(formula.at(0.0)),
         _ => None,
@@ -226,7 +238,13 @@ fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6]) -> Result<
     for (name, axis) in FREEDOMS {
         let Some(start) = start[axis] else { continue };
         let value = std::mem::replace(&mut given[axis / 3][axis % 3], start);
-        if (value - start).abs() > 1e-6 * start.abs() + 1e-12 {
+        if let Some(record) = followed.iter().find(|record| record.axis == axis) {
+            // A list must hold something for a recorded component, so a zero says nothing.
+            if value != 0.0 && (value - start).abs() > record.slack {
+                let cause = format!("{name} starts at {value}, but the record in `motion` starts it at {start:.3}");
+                return Err(items[axis / 3].fault(cause).help("write 0 there, and the record counts"));
+            }
+        } else if (value - start).abs() > 1e-6 * start.abs() + 1e-12 {
             let cause = format!("{name} starts at {value}, but its prescribed formula gives {start} at t = 0");
             return Err(items[axis / 3].fault(cause).help(format!("write {start} there, or leave this key out")));
         }

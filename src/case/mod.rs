@@ -29,6 +29,7 @@ mod probes;
 mod reader;
 mod records;
 mod seabed;
+mod seabed_file;
 mod shapes;
 mod sides;
 mod symmetry;

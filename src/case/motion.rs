@@ -7,7 +7,7 @@ use super::formula::Function;
 use super::reader::Item;
 use super::records::{self, Files};
 use super::{Formula, Variable};
-use crate::sheet::Sheet;
+use crate::sheet::{Column, Sheet};
 use crate::spline::Spline;
 
 /// The turns are about the fixed x, y and z in that order, after the body's `angle`. These are the angular velocities that
@@ -18,18 +18,41 @@ const SPINS: [&str; 3] = [
     "pi/180*(drz(t) - drx(t)*sin(pi/180*(ary(t) - ary(0))))",
 ];
 
-/// The degrees of freedom, among these `axes`, that the record in an item's file prescribes, with their velocities.
-pub(super) fn read(
-    item: &Item,
-    axes: &[(&'static str, usize)],
-    (files, end): (Files, f64),
-) -> Result<Vec<(usize, Formula)>> {
+/// What seakeeping calls the degrees of freedom in 3D, and in a plane that is along the ship or across it.
+const SHIP: [&str; 6] = ["surge", "sway", "heave", "roll", "pitch", "yaw"];
+const PLANAR_SHIP: [(&str, usize); 5] = [("surge", 0), ("sway", 0), ("heave", 1), ("roll", 5), ("pitch", 5)];
+/// A speed that is under this share of a record's highest is none.
+const AT_REST: f64 = 0.05;
+
+/// The velocity along or about one of the fixed axes.
+pub(super) struct Followed {
+    pub axis: usize,
+    pub velocity: Formula,
+    /// Whether the file has its column. Turns about two axes also make the body spin about the third, unless that is free.
+    pub is_recorded: bool,
+    /// How far a velocity at t = 0 may be from its own.
+    pub slack: f64,
+}
+
+/// The degrees of freedom, among these `axes`, that the record in an item's file moves.
+pub(super) fn read(item: &Item, axes: &[(&'static str, usize)], (files, end): (Files, f64)) -> Result<Vec<Followed>> {
     let recording = records::read(item, (files, true), |sheet| columns(item, sheet, axes))?;
     let (mut functions, curves) = (Vec::new(), &recording.curves);
     let curve = |name: &str| curves.iter().find(|(own, _)| *own == name).map(|(_, curve)| curve.clone());
-    for &(name, _) in &super::FREEDOMS {
+    // The slack of the translations, in m/s, and that of the turns, in degrees a second.
+    let slacks = [false, true].map(|is_turn| {
+        let alike = curves.iter().filter(|(name, _)| name.starts_with('r') == is_turn);
+        AT_REST * alike.map(|(_, curve)| highest(&curve.derivative())).fold(0.0, f64::max)
+    });
+    for &(name, axis) in &super::FREEDOMS {
         let curve = curve(name).unwrap_or_else(|| Arc::new(Spline::linear(&[[0.0; 2], [end, 0.0]])));
-        records::check_span(item, &curve, end)?;
+        let (mut rate, [_, last]) = (curve.derivative(), curve.span());
+        if last < (1.0 - 1e-9) * end && rate.at(last).abs() <= slacks[axis / 3] + 1e-12 {
+            records::check_span(item, &curve, last.max(f64::MIN_POSITIVE))?;
+            rate = rate.stopped();
+        } else {
+            records::check_span(item, &curve, end)?;
+        }
         let reach = (0..=100).map(|n| curve.at(end * f64::from(n) / 100.0).abs()).fold(0.0, f64::max);
         if curve.at(0.0).abs() > 0.01 * reach {
             item.warn(format!(
@@ -37,16 +60,24 @@ pub(super) fn read(
                 curve.at(0.0) as f32
             ));
         }
-        functions.push(Function { name: format!("d{name}"), curve: Arc::new(curve.derivative()) });
+        functions.push(Function { name: format!("d{name}"), curve: Arc::new(rate) });
         functions.push(Function { name: format!("a{name}"), curve });
     }
     let turns = curves.iter().filter(|(name, _)| name.starts_with('r')).count();
     let moved = axes.iter().filter(|&&(name, axis)| curve(name).is_some() || axis >= 3 && turns > 1);
     let velocity = |&(name, axis): &(&str, usize)| {
         let text = if axis < 3 { &format!("d{name}(t)") } else { SPINS[axis - 3] };
-        (axis, Formula::parse_with(text, &[Variable::T], &functions).expect("these formulas are valid"))
+        let velocity = Formula::parse_with(text, &[Variable::T], &functions).expect("these formulas are valid");
+        let slack = if axis < 3 { slacks[0] } else { slacks[1].to_radians() };
+        Followed { axis, velocity, is_recorded: curve(name).is_some(), slack }
     };
     Ok(moved.map(velocity).collect())
+}
+
+/// The largest magnitude on a curve.
+fn highest(curve: &Spline) -> f64 {
+    let [first, last] = curve.span();
+    (0..=10_007).map(|n| curve.at(first + (last - first) * f64::from(n) / 10_007.0).abs()).fold(0.0, f64::max)
 }
 
 fn columns<'a>(
@@ -54,23 +85,45 @@ fn columns<'a>(
     sheet: &'a Sheet,
     axes: &[(&'static str, usize)],
 ) -> Result<Vec<records::Wanted<'a>>, String> {
-    let (mut wanted, mut strangers) = (Vec::<records::Wanted>::new(), Vec::new());
-    for column in sheet.columns.iter().filter(|&column| column != sheet.times()) {
-        match axes.iter().find(|(name, _)| column.is_called(name)) {
-            Some((name, _)) if wanted.iter().any(|other| other.0 == *name) => {
-                return Err(format!("two columns are called `{name}`"));
+    let others: Vec<_> = sheet.columns.iter().filter(|&column| column != sheet.times()).collect();
+    let list = |axes: &[(&str, usize)]| axes.iter().map(|(name, _)| *name).collect::<Vec<_>>().join("`, `");
+    let (names, translations) = (list(axes), axes.iter().filter(|(_, axis)| *axis < 3).count());
+    let mut moved: Vec<((&'static str, usize), &Column)> = Vec::new();
+    if sheet.has_headings() {
+        let mut strangers = Vec::new();
+        for column in others {
+            let Some(freedom) = freedom(column, axes) else {
+                strangers.push(column.label());
+                continue;
+            };
+            // A file may also have a column under Plunge's own name, which then counts.
+            if !column.is_called(freedom.0) && sheet.columns.iter().any(|other| other.is_called(freedom.0)) {
+                strangers.push(column.label());
+                continue;
+            } else if let Some((_, other)) = moved.iter().find(|(own, _)| *own == freedom) {
+                return Err(format!("two columns are for `{}`: {} and {}", freedom.0, other.label(), column.label()));
+            } else if translations == 2 && column.is_called("pitch") {
+                item.warn(format!("{} is taken for `rz`, which is counter-clockwise", column.label()));
             }
-            Some(&(name, axis)) => wanted.push((name, column, Some(if axis < 3 { "m" } else { "°" }))),
-            None => strangers.push(column.label()),
+            moved.push((freedom, column));
         }
+        if !strangers.is_empty() {
+            item.warn(format!("only `{names}` move this body, so these are not used: {}", strangers.join(", ")));
+        }
+    } else if [translations, axes.len()].contains(&others.len()) {
+        item.warn(format!("it has no headings, so its columns are taken for `t`, `{}`", list(&axes[..others.len()])));
+        moved.extend(axes.iter().copied().zip(others));
     }
-    let names = axes.iter().map(|(name, _)| *name).collect::<Vec<_>>().join("`, `");
-    if wanted.is_empty() || axes.iter().any(|(name, _)| sheet.times().is_called(name)) {
-        return Err(format!("it needs a row of headings: `t`, and any of `{names}`"));
+    if moved.is_empty() || freedom(sheet.times(), axes).is_some() {
+        return Err(format!("it needs a row of headings that says what moves: `t`, and any of `{names}`"));
     }
-    if !strangers.is_empty() {
-        item.warn(format!("only `{names}` move this body, so these are not used: {}", strangers.join(", ")));
-    }
-    wanted.sort_by_key(|(name, ..)| *name);
-    Ok(wanted)
+    moved.sort_by_key(|((name, _), _)| *name);
+    Ok(moved.into_iter().map(|((name, axis), column)| (name, column, Some(if axis < 3 { "m" } else { "°" }))).collect())
+}
+
+/// The one among these `axes` that a column's heading names.
+fn freedom(column: &Column, axes: &[(&'static str, usize)]) -> Option<(&'static str, usize)> {
+    let ship = if axes.len() == SHIP.len() { SHIP.into_iter().zip(0..).collect() } else { PLANAR_SHIP.to_vec() };
+    let &(_, axis) = axes.iter().chain(&ship).find(|(name, _)| column.is_called(name))?;
+    Some(super::FREEDOMS[axis])
 }

@@ -143,7 +143,7 @@ fn samples(item: &Item, sheet: &Sheet, column: &Column, unit: Option<&str>) -> R
 
 /// From a column's unit to Plunge's, which is the `wanted` one if there is one.
 pub(super) fn factor(item: &Item, column: &Column, wanted: Option<&str>) -> Result<f64, String> {
-    let (Some(given), label) = (column.unit().filter(|unit| !["-", "1"].contains(unit)), column.label()) else {
+    let (Some(given), label) = (column.unit(), column.label()) else {
         return Ok(1.0);
     };
     match (units::resolve(given), wanted) {
@@ -156,7 +156,10 @@ pub(super) fn factor(item: &Item, column: &Column, wanted: Option<&str>) -> Resu
             }
             Ok(size)
         }
-        (None, _) => {
+        (None, Some(wanted)) => Err(format!(
+            "the unit `{given}` of {label} is not known; give the column in {wanted}, or in another common unit"
+        )),
+        (None, None) => {
             item.warn(format!("the unit `{given}` of {label} is not known, so its numbers are taken as they stand"));
             Ok(1.0)
         }

@@ -6,11 +6,11 @@ use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 use super::error::Result;
 use super::reader::Item;
 use super::records::Files;
+use super::seabed_file::{self, Soundings, Vertical};
 use super::shapes::scale;
-use super::{Tank, limits, mesh_file, points_file};
+use super::{Tank, limits, mesh_file};
 use crate::geometry::Faceted;
 use crate::geometry::triangles::{Triangle, box_around};
-use crate::sheet::Sheet;
 
 /// In cells: how far the bed reaches under the floor and past the sides, at least.
 const MARGIN: f64 = 8.0;
@@ -76,25 +76,37 @@ fn from_file(table: &Item, item: &Item, (tank, files): (Tank, Files), height: f6
         let scale = scale(table, None)?;
         return Ok(Top::Surface(triangles.iter().map(|triangle| triangle.map(|corner| scale * corner)).collect()));
     }
-    let read = || {
-        let sheet = Sheet::read(&path)?;
-        let named = |names: &[&str]| points_file::named(&sheet, names);
-        let (depth, heights) = (named(&["depth"]), named(&["z", super::AXES[up], "height", "elevation"]));
-        let columns: Option<Vec<_>> =
-            super::AXES[..up].iter().map(|axis| named(&[axis])).chain([depth.or(heights)]).collect();
-        let (across, last) = (super::AXES[..up].join("`, `"), super::AXES[up]);
-        let columns = columns.ok_or(format!("it needs the headings `{across}`, and `depth` or `{last}`"))?;
-        points_file::read(&sheet, &columns).map(|(points, unit)| (points, unit, depth.is_some()))
-    };
-    let (mut points, unit, has_depths) = read().map_err(|cause| item.unreadable(&path, cause))?;
+    let Soundings { mut points, unit, verticals } =
+        seabed_file::read(&path, tank.dimension, table.get("scale").is_some())
+            .map_err(|cause| item.unreadable(&path, cause))?;
     let scale = scale(table, unit)?;
     points.iter_mut().for_each(|point| *point *= scale);
-    if has_depths {
-        let level = tank.level.ok_or_else(|| item.fault("depths count from `liquid.level`, which is not given"))?;
-        if points.iter().all(|point| point[up] <= 0.0) {
-            return Err(item.fault("no depth is positive").help("head heights with `z`, and depths with `depth`"));
-        }
-        points.iter_mut().for_each(|point| point[up] = level - height - point[up]);
+    let in_shape = |vertical: Vertical, value: f64| match vertical {
+        Vertical::Height => Some(value),
+        Vertical::Depth => Some(tank.level? - height - value),
+        Vertical::Elevation => Some(tank.level? - height + value),
+    };
+    let bounds = box_around(&points);
+    let is_under_water = |vertical: &&Vertical| {
+        let [Some(a), Some(b)] = [bounds.mins[up], bounds.maxs[up]].map(|value| in_shape(**vertical, value)) else {
+            return false;
+        };
+        height + a.max(b) > tank.domain.origin[up] && tank.level.is_none_or(|level| height + a.min(b) < level)
+    };
+    let vertical = *verticals.iter().find(is_under_water).unwrap_or(&verticals[0]);
+    if verticals.len() > 1 {
+        let meaning = match vertical {
+            Vertical::Height => "heights",
+            Vertical::Depth => "depths below `liquid.level`",
+            Vertical::Elevation => "heights above `liquid.level`",
+        };
+        item.warn(format!("no heading says `depth` or `{}`, so its values are taken for {meaning}", super::AXES[up]));
+    } else if vertical == Vertical::Depth && bounds.maxs[up] <= 0.0 {
+        return Err(item.fault("no depth is positive").help("head heights with `z`, and depths with `depth`"));
+    }
+    for point in &mut points {
+        let unset = || item.fault("depths count from `liquid.level`, which is not given");
+        point[up] = in_shape(vertical, point[up]).ok_or_else(unset)?;
     }
     Ok(Top::Points(points))
 }

@@ -125,7 +125,9 @@ fn polygon(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
         (item.list()?.iter().map(|point| point.vector(2)).collect::<Result<Vec<_>>>()?, None, String::new())
     } else {
         let path = files.locate(&item)?;
-        let read = |sheet: Sheet| points_file::read(&sheet, &points_file::corner_columns(&sheet)?);
+        let read = |sheet: Sheet| {
+            points_file::read(&sheet, &points_file::corner_columns(&sheet)?, table.get("scale").is_some())
+        };
         let (corners, unit) = Sheet::read(&path).and_then(read).map_err(|cause| item.unreadable(&path, cause))?;
         (corners, unit, format!("{} is no solid: ", path.display()))
     };

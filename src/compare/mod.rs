@@ -136,6 +136,9 @@ impl Comparison {
                 Ok(factor)
             }
             Some(_) => Err(format!("{label} is in {given}, and the run's is in {unit}; give the factor with {option}")),
+            None if units::is_known(unit) => {
+                Err(format!("the unit `{given}` of {label} is not known; give the factor to {unit} with {option}"))
+            }
             None => {
                 self.notes
                     .push(format!("{label} is taken to be in {unit}; if `{given}` is another unit, add {option}"));

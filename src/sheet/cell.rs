@@ -13,7 +13,7 @@ pub enum Decimal {
     /// As in 1.234,5
     #[value(alias = ",")]
     Comma,
-    /// Whichever a number has, so that none has groups.
+    /// Whichever a number must have. One that could have either has that of its neighbours.
     #[value(skip)]
     Either,
 }
@@ -46,7 +46,7 @@ impl Cell {
 
     pub fn value(&self, mark: Decimal) -> Option<f64> {
         match mark {
-            Decimal::Either => self.values[usize::from(self.text.contains(',') && !self.text.contains('.'))],
+            Decimal::Either => self.values[0].or(self.values[1]),
             _ => self.values[mark as usize],
         }
     }

@@ -1,12 +1,16 @@
 //! A user's table of measurements, of a record or of points: where its header and its data are, and the numbers in its columns.
 
 mod cell;
+mod grid;
+mod header;
 mod rows;
 
 use std::path::Path;
 
 use cell::Cell;
 pub use cell::Decimal;
+pub use grid::Grid;
+use header::{Header, is_unit};
 use rows::Row;
 
 use crate::suggest::suggest;
@@ -49,12 +53,12 @@ impl Column {
     }
 
     pub fn unit(&self) -> Option<&str> {
-        self.unit.as_deref()
+        self.unit.as_deref().filter(|unit| !["-", "1"].contains(unit))
     }
 
     /// Unless what looks like one is part of this name, as in a probe `p_in`.
     pub fn unit_beside(&self, name: &str) -> Option<&str> {
-        self.unit.as_deref().filter(|unit| self.heading != name || !name.ends_with(unit))
+        self.unit().filter(|unit| self.heading != name || !name.ends_with(unit))
     }
 
     pub fn label(&self) -> String {
@@ -79,28 +83,28 @@ impl Sheet {
         let first = above.iter().position(starts).filter(|_| indices.len() > 1);
         let first = first.ok_or("no two columns hold mostly numbers")?;
 
-        let header = find_header(&above[..first], &indices, width);
+        let header = header::find(&above[..first], &indices, width);
         let is_started = |row: &Row| !row.is_comment && row.has(indices[0], Cell::is_number);
-        let start = header.map_or(above.iter().position(is_started).unwrap_or(first), |[_, last]| last + 1);
+        let start = header.as_ref().map_or(above.iter().position(is_started).unwrap_or(first), |header| header.end);
         let rows: Vec<_> = above.split_off(start).into_iter().filter(|row| !row.is_comment).collect();
         let column = |index: usize| {
             let text = |row: usize| above[row].cells.get(index).map_or("", |cell| &cell.text);
             let (heading, below) =
-                header.map_or(("", ""), |[names, last]| (text(names), if last > names { text(last) } else { "" }));
+                header.as_ref().map_or(("", ""), |header| (text(header.names), header.units.map_or("", text)));
             let (name, unit) = units::split(heading);
-            let below = Some(below.trim_matches(['[', ']', '(', ')'])).filter(|unit| !unit.is_empty());
+            let below = Some(below.trim_matches(['[', ']', '(', ')']).trim()).filter(|unit| !unit.is_empty());
             let in_cells = rows.iter().find_map(|row| row.cells.get(index)?.unit.as_deref());
             Column {
                 index,
                 heading: heading.into(),
                 name: name.into(),
-                unit: in_cells.or(below).or(unit).map(String::from),
+                unit: in_cells.or(beside(below, unit)).map(String::from),
             }
         };
         // The numbers of some may all be above the header.
         let is_used = |&index: &usize| rows.iter().any(|row| row.has(index, Cell::is_number));
         let mut columns: Vec<_> = indices.into_iter().filter(is_used).map(column).collect();
-        if let Some([names, _]) = header {
+        if let Some(Header { names, .. }) = header {
             check_widths(&rows, above[names].cells.len(), separator)?;
             // Data frames are saved with their row numbers under no heading.
             if columns.len() > 2 && columns[0].heading.is_empty() {
@@ -112,9 +116,20 @@ impl Sheet {
         Ok(Self { columns, rows, separator, spoilt_title: above.last().filter(is_spoilt).map(|row| row.line) })
     }
 
+    pub fn has_headings(&self) -> bool {
+        self.columns.iter().any(|column| !column.heading.is_empty())
+    }
+
     /// The line above the data, if it was taken for a title but could be a row with a mistake in it.
     pub fn spoilt_title(&self) -> Option<usize> {
         self.spoilt_title
+    }
+
+    /// The line from which only remarks and totals follow the data.
+    pub fn footer(&self) -> Option<usize> {
+        let is_words = |row: &&Row| row.cells[0].is_text() && row.cells[0].text.starts_with(char::is_alphabetic);
+        let is_remark = |row: &&Row| is_words(row) && !row.has(self.columns[0].index, Cell::is_number);
+        self.rows.iter().rev().take_while(is_remark).last().map(|row| row.line)
     }
 
     /// The first that has a number in a column.
@@ -160,6 +175,7 @@ impl Sheet {
     pub fn points(&self, columns: [&Column; 2], mark: Option<Decimal>) -> Result<(Vec<[f64; 2]>, Vec<usize>), String> {
         let [time, value] = columns.map(|column| mark.map_or_else(|| self.mark(column), Ok));
         let (marks, blank) = ([time?, value?], Cell::default());
+        let shown = columns.map(|column| self.mark(column));
         let end = self.rows.iter().rposition(|row| row.has(columns[0].index, Cell::is_number)).unwrap_or(0);
         let (mut points, mut skipped) = (Vec::new(), Vec::new());
         for (number, row) in self.rows.iter().enumerate() {
@@ -176,7 +192,8 @@ impl Sheet {
             }
             let read = |n: usize| {
                 let place = || format!("line {}: `{}` in {}", row.line, cells[n].text, columns[n].label());
-                match cells[n].value(marks[n]) {
+                let is_in_doubt = marks[n] == Decimal::Either && cells[n].is_ambiguous();
+                match cells[n].value(if is_in_doubt { shown[n].clone()? } else { marks[n] }) {
                     Some(_) if cells[n].unit.is_some() && cells[n].unit != columns[n].unit => {
                         Err(format!("{} has another unit than the rows above it", place()))
                     }
@@ -199,19 +216,28 @@ impl Sheet {
         let shown = |column: &Column| cells(column.index).find_map(|(_, cell)| cell.mark());
         let mut others: Vec<_> = self.columns.iter().filter_map(shown).collect();
         others.dedup();
-        match (shown(column), &others[..], cells(column.index).find(|(_, cell)| cell.is_ambiguous())) {
-            (Some(mark), ..) | (_, &[mark], _) => Ok(mark),
-            (.., None) => Ok(Decimal::Point),
-            // Only where semicolons separate is a point likely to group thousands.
-            (_, [], Some((_, cell))) if self.separator != b';' && cell.text.contains('.') => Ok(Decimal::Point),
-            (.., Some((line, cell))) => {
-                let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
-                Err(format!(
-                    "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
-                     does not show which it has; {AMBIGUOUS}",
-                    cell.text
-                ))
-            }
+        shown(column).map_or_else(|| unshown_mark(cells(column.index), &others, self.separator), Ok)
+    }
+}
+
+/// The decimal mark of some cells, each with its line, that do not show it. `others` are those that the rest of the file shows.
+fn unshown_mark<'a>(
+    mut cells: impl Iterator<Item = (usize, &'a Cell)>,
+    others: &[Decimal],
+    separator: u8,
+) -> Result<Decimal, String> {
+    match (others, cells.find(|(_, cell)| cell.is_ambiguous())) {
+        (&[mark], _) => Ok(mark),
+        (_, None) => Ok(Decimal::Point),
+        // Only where semicolons separate is a point likely to group thousands.
+        ([], Some((_, cell))) if separator != b';' && cell.text.contains('.') => Ok(Decimal::Point),
+        (_, Some((line, cell))) => {
+            let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
+            Err(format!(
+                "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
+                 does not show which it has; {AMBIGUOUS}",
+                cell.text
+            ))
         }
     }
 }
@@ -220,23 +246,9 @@ fn texts(row: &Row) -> Vec<&str> {
     row.cells.iter().map(|cell| &*cell.text).collect()
 }
 
-fn is_unit(text: &str) -> bool {
-    text.starts_with(['[', '(']) || units::is_known(text) || ["", "-"].contains(&text)
-}
-
-/// Among the rows above the data, that of the names and the last of the header, which may hold units.
-fn find_header(above: &[Row], columns: &[usize], width: usize) -> Option<[usize; 2]> {
-    let is_names = |row: &Row| {
-        let names = columns.iter().filter(|&&column| row.has(column, Cell::is_text)).count();
-        names >= 2 && !row.has(columns[0], Cell::is_number) && (!row.is_comment || row.cells.len() == width)
-    };
-    let has_units = |row: &Row| columns.iter().all(|&n| row.cells.get(n).is_none_or(|cell| is_unit(&cell.text)));
-    let last = above.iter().rposition(is_names)?;
-    Some(match (last.checked_sub(1), above.get(last + 1)) {
-        (Some(names), _) if has_units(&above[last]) && is_names(&above[names]) => [names, last],
-        (_, Some(next)) if has_units(next) => [last, last + 1],
-        _ => [last; 2],
-    })
+/// Of the text under a heading and the unit in it, the one that is a known unit, or else either.
+fn beside<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
+    [below, within].into_iter().flatten().find(|unit| units::is_known(unit)).or(below).or(within)
 }
 
 /// Decimal commas between separating commas would be read as other numbers.

@@ -23,6 +23,7 @@ mod responses;
 mod resume;
 mod sizes;
 mod studies;
+mod tables;
 
 /// A disc just above the water, on two levels.
 const DROP: &str = r#"
