@@ -4,10 +4,15 @@ pub const FORMULA_LENGTH: usize = 4096;
 /// The brackets and operations that a formula may have open at once.
 pub const FORMULA_NESTING: usize = 32;
 
+pub const STEPS: f64 = 1e9;
 pub const FRAMES: f64 = 100_000.0;
 
 pub const MESH_BYTES: u64 = 1_500_000_000;
 pub const TRIANGLES: usize = 5_000_000;
+/// Of a structural deck: the files in all, and how deep they are included.
+pub const INCLUDES: [usize; 2] = [10_000, 32];
+/// Its parts and instances.
+pub const PARTS: usize = 100_000;
 /// Of a polygon, or of one face of a mesh.
 pub const CORNERS: usize = 20_000;
 /// No coordinate of a shape is this large, and products of ones that were would overflow.

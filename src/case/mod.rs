@@ -6,7 +6,7 @@
 mod bodies;
 mod changes;
 mod compressibility;
-mod deck_file;
+mod deck;
 mod document;
 mod error;
 mod formula;
@@ -42,6 +42,7 @@ mod types;
 mod unknown;
 mod varying;
 mod waves;
+mod wetted;
 
 use std::path::Path;
 

@@ -9,8 +9,8 @@ use glam::DVec3;
 use super::error::Result;
 use super::reader::Item;
 use super::records::Files;
-use super::{Case, PanelMesh, Panels, bodies, deck_file, limits, mesh_file};
-use crate::geometry::triangles::{area, fan};
+use super::{Case, PanelMesh, Panels, bodies, deck, limits, mesh_file, wetted};
+use crate::geometry::triangles::{fill, ring_area};
 
 /// In cells, and as a share of the body's size: an element that is further than both from the surface is not on it.
 const OFF: [f64; 2] = [2.0, 0.05];
@@ -33,9 +33,13 @@ pub(super) fn read(tables: &[Item], case: &Case, files: Files) -> Result<Vec<Pan
         let mesh = match known {
             Some(known) => known.mesh.clone(),
             None => {
-                let path = files.locate(&item)?;
-                let mut mesh = from_file(&item, &path).map_err(|cause| item.unreadable(&path, cause))?;
+                let (path, sets) = (files.locate(&item)?, table.optional("set", set_names)?.unwrap_or_default());
+                let mut mesh = from_file(&item, &path, &sets).map_err(|cause| item.unreadable(&path, cause))?;
                 mesh.nodes.iter_mut().for_each(|(_, place)| *place *= scale);
+                mesh.unit = mesh.unit.and(Some(scale));
+                if sets.is_empty() {
+                    mesh.members = wetted::members(&mesh, case, &case.bodies[body]);
+                }
                 check_fit(&item, &mesh, case, body)?;
                 Arc::new(mesh)
             }
@@ -45,11 +49,24 @@ pub(super) fn read(tables: &[Item], case: &Case, files: Files) -> Result<Vec<Pan
     Ok(all)
 }
 
-fn from_file(item: &Item, path: &Path) -> std::io::Result<PanelMesh> {
-    if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("inp")) {
-        return deck_file::read(path);
+fn set_names(item: &Item) -> Result<Vec<String>> {
+    let name = |item: &Item| item.text().map(String::from);
+    match item.list() {
+        Ok(items) if items.is_empty() => Err(item.expected("the name of an element set, or a list of them")),
+        Ok(items) => items.iter().map(name).collect(),
+        Err(_) => Ok(vec![name(item)?]),
     }
-    let (faces, doubt) = mesh_file::read_faces(path)?;
+}
+
+fn from_file(item: &Item, path: &Path, sets: &[String]) -> Result<PanelMesh, String> {
+    if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("inp")) {
+        let (mesh, doubt) = deck::read(path, sets)?;
+        doubt.iter().for_each(|doubt| item.warn(doubt));
+        return Ok(PanelMesh { unit: Some(1.0), ..mesh });
+    } else if !sets.is_empty() {
+        return Err("only a deck, whose name ends in `.inp`, has the element sets that `set` names".into());
+    }
+    let (faces, doubt) = mesh_file::read_faces(path).map_err(|error| error.to_string())?;
     doubt.iter().for_each(|doubt| item.warn(doubt));
     let (mut mesh, mut known) = (PanelMesh::default(), HashMap::new());
     for (face, number) in faces.iter().zip(1..) {
@@ -70,9 +87,9 @@ fn check_fit(item: &Item, mesh: &PanelMesh, case: &Case, body: usize) -> Result<
     let (body, mut areas) = (&case.bodies[body], [0.0; 2]);
     let (distance, size) = (body.distance(), body.shape.radius_about(body.center_of_mass()));
     let most = case.panel_reach(size);
-    for corners in mesh.polygons() {
+    for corners in mesh.wetted() {
         let centre = case.in_flow(corners.iter().sum::<DVec3>() / corners.len() as f64);
-        areas[usize::from(distance.at(centre).abs() > most)] += fan(&corners).map(|part| area(&part)).sum::<f64>();
+        areas[usize::from(distance.at(centre).abs() > most)] += ring_area(&corners).length();
     }
     let total = areas[0] + areas[1];
     if areas[1] >= 0.5 * total {
@@ -87,6 +104,12 @@ fn check_fit(item: &Item, mesh: &PanelMesh, case: &Case, body: usize) -> Result<
             most as f32
         ));
     }
+    if let [first, ..] = mesh.members[..] {
+        let (count, first) = (mesh.members.len(), mesh.label(first));
+        item.warn(format!(
+            "members inside the hull take no pressure: {count} of its elements, from {first}; a deck's `set` names those that do"
+        ));
+    }
     Ok(())
 }
 
@@ -94,6 +117,40 @@ impl PanelMesh {
     /// The corners of each element.
     pub fn polygons(&self) -> impl Iterator<Item = Vec<DVec3>> {
         self.elements.iter().map(|(_, corners)| corners.iter().map(|&node| self.nodes[node as usize].1).collect())
+    }
+
+    pub fn is_wetted(&self, element: usize) -> bool {
+        self.members.binary_search(&element).is_err()
+    }
+
+    /// The corners of each element that takes pressure.
+    pub fn wetted(&self) -> impl Iterator<Item = Vec<DVec3>> {
+        self.polygons().enumerate().filter(|&(n, _)| self.is_wetted(n)).map(|(_, corners)| corners)
+    }
+
+    /// What its file calls an element.
+    pub fn label(&self, element: usize) -> String {
+        self.labels.get(element).cloned().unwrap_or(self.elements[element].0.to_string())
+    }
+
+    /// An element's corners, or those of its triangles if it has more than four.
+    pub fn parts(&self, corners: &[u32]) -> Vec<Vec<u32>> {
+        if corners.len() <= 4 {
+            return vec![corners.into()];
+        }
+        let places: Vec<_> = corners.iter().map(|&node| self.nodes[node as usize].1).collect();
+        let key = |place: &DVec3| place.to_array().map(f64::to_bits);
+        let nodes: HashMap<_, _> = places.iter().map(key).zip(corners.iter().copied()).collect();
+        fill(&places).iter().map(|triangle| triangle.iter().map(|corner| nodes[&key(corner)]).collect()).collect()
+    }
+
+    /// The mesh of a run of version 0.1, which counted each triangle of a face with more than four corners as an element.
+    pub fn with_faces_cut(&self) -> Self {
+        let parts =
+            |(n, (_, corners)): (usize, &(u32, Vec<u32>))| self.parts(corners).into_iter().map(move |part| (n, part));
+        let (owners, parts): (Vec<_>, Vec<_>) = self.elements.iter().enumerate().flat_map(parts).unzip();
+        let members = (0..owners.len()).filter(|&n| !self.is_wetted(owners[n])).collect();
+        Self { nodes: self.nodes.clone(), elements: (1..).zip(parts).collect(), members, ..Self::default() }
     }
 
     /// Figures that tell it from another.

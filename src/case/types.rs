@@ -491,8 +491,14 @@ pub(crate) struct Panels {
 pub(crate) struct PanelMesh {
     /// Each with its number, in the frame of the body's shape.
     pub nodes: Vec<(u32, DVec3)>,
-    /// Each with its number, and its three or four corners as places in the list of nodes.
+    /// Each with its number, and its corners as places in the list of nodes.
     pub elements: Vec<(u32, Vec<u32>)>,
+    /// The places in that list of the members inside the hull, which take no pressure. They rise.
+    pub members: Vec<usize>,
+    /// What an assembly calls each element. It is empty for any other mesh.
+    pub labels: Vec<String>,
+    /// The metres in a structural deck's unit of length.
+    pub unit: Option<f64>,
 }
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];

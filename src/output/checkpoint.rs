@@ -36,9 +36,10 @@ fn begin<'a, const D: usize>(simulation: &'a Simulation<D>, path: &Path) -> Resu
     simulation.write_state(&mut file).map(|()| file)
 }
 
-/// Opens a checkpoint that `case` can go on from, and returns it with the case that wrote it.
-fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkpoint, Case)> {
+/// Opens a checkpoint that `case` can go on from, and returns it with the case that wrote it and the one to go on with.
+fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkpoint, Case, Case)> {
     let file = Checkpoint::open(path, comm)?;
+    let case = &with_saved_panels(case, &file);
     let refusal = |cause: String| Error::other(format!("{} {cause}", path.display()));
     if file.format_version() > FORMAT_VERSION {
         return Err(refusal(format!(
@@ -54,7 +55,21 @@ fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkp
     let former = case.parse_former(&file.text(CASE)?);
     let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
     case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
-    Ok((file, former))
+    Ok((file, former, case.clone()))
+}
+
+/// A run that began with the faces of its panels cut into triangles goes on so, since its series has their columns.
+fn with_saved_panels(case: &Case, file: &Checkpoint) -> Case {
+    let mut case = case.clone();
+    for (n, Panels { mesh, .. }) in case.panels.iter_mut().enumerate() {
+        let saved = file.numbers(&format!("panel_mesh_{n}")).unwrap_or_default();
+        if let Some(cut) =
+            (saved != mesh.fingerprint()).then(|| mesh.with_faces_cut()).filter(|cut| saved == cut.fingerprint())
+        {
+            *mesh = Arc::new(cut);
+        }
+    }
+    case
 }
 
 impl<const D: usize> Simulation<D> {
@@ -70,7 +85,8 @@ impl<const D: usize> Simulation<D> {
     /// If `D` is not the case's dimension.
     pub fn restore(case: &Case, path: &Path) -> Result<Self> {
         assert_eq!(D, case.dimension, "the case has another dimension");
-        Self::read_state(case, &open(path, case, Arc::new(SingleProcess))?.0, u64::MAX)
+        let (file, _, case) = open(path, case, Arc::new(SingleProcess))?;
+        Self::read_state(&case, &file, u64::MAX)
     }
 }
 
@@ -85,8 +101,8 @@ pub struct Saved<const D: usize> {
 impl<const D: usize> Saved<D> {
     /// Reads a checkpoint that `case` is to go on from. Only a damaged file gives `InvalidData`.
     pub fn read(folder: &Folder, path: &Path, case: &Case, most_patches: u64) -> Result<Self> {
-        let (file, former) = open(path, case, folder.communicator().clone())?;
-        let simulation = Simulation::read_state(case, &file, most_patches)?;
+        let (file, former, case) = open(path, case, folder.communicator().clone())?;
+        let simulation = Simulation::read_state(&case, &file, most_patches)?;
         Ok(Self { former, journal: Journal::restore(&simulation, &file)?, simulation })
     }
 }
@@ -98,7 +114,10 @@ pub fn has_same_inputs(folder: &Folder, case: &Case) -> Option<bool> {
     }
     let file =
         folder.checkpoints().iter().find_map(|path| Checkpoint::open(path, folder.communicator().clone()).ok())?;
-    Some(inputs(case).all(|(name, _, fingerprint)| file.numbers(&name).is_ok_and(|saved| saved == fingerprint)))
+    Some(
+        inputs(&with_saved_panels(case, &file))
+            .all(|(name, _, fingerprint)| file.numbers(&name).is_ok_and(|saved| saved == fingerprint)),
+    )
 }
 
 /// For each mesh, polygon and record: its name in the file, what a message calls it, and figures that tell it from another.

@@ -5,6 +5,7 @@ mod common;
 
 mod check;
 mod compare;
+mod decks;
 mod design;
 mod examples;
 mod exits;

@@ -225,6 +225,15 @@ fn assert_continues(fixture: &str) {
 }
 
 #[test]
+fn a_run_that_cut_the_faces_of_its_panels_into_triangles_goes_on_with_those() {
+    let sandbox = with_fixture("cut-panels");
+    fs::create_dir_all(sandbox.path("out/tank/panels/floor")).unwrap();
+    fs::rename(sandbox.path("out/tank/pressure.csv"), sandbox.path("out/tank/panels/floor/pressure.csv")).unwrap();
+    sandbox.resume(&["panels.floor.file=out/tank/floor.obj", "time.max_steps=4"]).expect(0, "at step 2,");
+    assert_eq!(sandbox.header("panels/floor/pressure.csv"), "t,fx,fy,fz,p1,p2,p3");
+}
+
+#[test]
 fn a_run_from_before_the_fast_scheme_goes_on_with_today_s_defaults() {
     let sandbox = with_fixture("checkpoint-2");
     sandbox.write("tank.toml", &sandbox.output("case.toml").replace("cfl = 0.3\ncycles = 2\n", ""));

@@ -68,6 +68,7 @@ fn type_of(kind: &Kind, path: &str) -> Value {
         }
         Kind::Vector(item) => vector(item),
         Kind::List(item) => list(type_of(item, path)),
+        Kind::Either(Kind::Text, item) => json!({ "anyOf": [type_of(item, path), list(type_of(item, path))] }),
         Kind::Either(single, item) => json!({ "anyOf": [type_of(single, path), vector(item)] }),
     }
 }

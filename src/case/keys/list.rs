@@ -85,7 +85,7 @@ pub static KEYS: &[Key] = &[
     key("turbulence.roughness", NON_NEGATIVE, "The equivalent sand roughness of the no-slip sides").unit("m").or("0.0").needs(Need::Turbulence),
 
     key("waves", Table, "[Waves](open-water.md#waves) that come from one side"),
-    key("waves.kind", Choice(&["linear", "stokes", "irregular", "stream", "solitary", "record"]), "[The theory](open-water.md#waves)").or("\"stokes\""),
+    key("waves.kind", Choice(&["linear", "stokes", "irregular", "stream", "solitary", "record"]), "[The theory](open-water.md#waves)").otherwise("\"stream\", or \"stokes\" where that is as good"),
     key("waves.height", POSITIVE, "From trough to crest, or the significant height. All but a record need it").unit("m"),
     key("waves.period", POSITIVE, "At a fixed point, or of the spectrum's peak. All but a record and a solitary wave need it").unit("s"),
     key("waves.file", Text, "With \"record\", [the surface's height](records.md#waves-from-a-record) in time"),
@@ -203,6 +203,7 @@ pub static KEYS: &[Key] = &[
     key("panels.name", Text, "Of their folder").required(),
     key("panels.body", Text, "The name of the body that they lie on").required(),
     key("panels.file", Text, "[A mesh of its surface](design-loads.md#panel-loads), in the frame of its shape: STL, OBJ or `.inp`").required(),
+    key("panels.set", Either(&Text, &Text), "The names of the [element sets](design-loads.md#structural-decks) that take pressure").otherwise("the wetted shell"),
     key("panels.scale", from(1e-9, 1e9), "The length of a unit of that file").unit("m").or("1.0"),
     key("panels.every", POSITIVE, "The time between the rows of their series. It does not change the steps").unit("s").otherwise("`end`/100"),
 ];

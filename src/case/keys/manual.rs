@@ -28,6 +28,7 @@ fn values(kind: &Kind) -> String {
         Kind::Vector(item) => values(item) + " an axis",
         Kind::List(item @ Kind::Choice(_)) => format!("any of {}", values(item)),
         Kind::List(item) => format!("a list, each item {}", values(item)),
+        Kind::Either(Kind::Text, _) => "a name, or a list of them".into(),
         Kind::Either(single, _) => values(single) + ", or a vector",
     }
 }

@@ -1,13 +1,12 @@
 //! The files of a set of panels that are written when a job ends: for ParaView, and for CalculiX and Abaqus.
 
-use std::fmt::Write;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Error, Result};
 use std::path::{Path, PathBuf};
 
 use super::super::folder::{cannot_write, publish};
 use super::super::polydata::PolyData;
-use super::{PanelLoads, Worst};
+use super::PanelLoads;
 
 pub const FOLDER: &str = "panels";
 pub const SERIES: &str = "pressure.csv";
@@ -56,45 +55,5 @@ impl PanelLoads {
         arrays.iter().try_for_each(|(name, values)| file.add_values(name, 1, values.iter().copied()))?;
         file.add_labels("element", &mesh.elements.iter().map(|&(number, _)| number).collect::<Vec<_>>());
         Ok(file.encode())
-    }
-
-    /// The elements that have an area, by their place in the list.
-    fn loaded(&self) -> impl Iterator<Item = (usize, &(u32, Vec<u32>))> {
-        let least = 1e-9 * self.quadrature.areas.iter().map(|area| area.length()).fold(0.0, f64::max);
-        self.spec.mesh.elements.iter().enumerate().filter(move |&(n, _)| self.quadrature.areas[n].length() > least)
-    }
-
-    fn mesh_deck(&self) -> String {
-        let (mesh, mut text) = (
-            &self.spec.mesh,
-            String::from("** In metres, in the frame of the body's shape.\n*NODE, NSET=PANEL_NODES\n"),
-        );
-        for (number, place) in &mesh.nodes {
-            let _ = writeln!(text, "{number}, {:.9e}, {:.9e}, {:.9e}", place.x, place.y, place.z);
-        }
-        let shells = self.loaded().map(|(_, (number, corners))| {
-            let mut nodes: Vec<_> = corners.iter().map(|&node| mesh.nodes[node as usize].0.to_string()).collect();
-            nodes.dedup();
-            nodes.truncate(nodes.len() - usize::from(nodes.first() == nodes.last()));
-            (nodes.len(), format!("{number}, {}\n", nodes.join(", ")))
-        });
-        let shells: Vec<_> = shells.collect();
-        for count in [3, 4].into_iter().filter(|&count| shells.iter().any(|&(own, _)| own == count)) {
-            let _ = writeln!(text, "*ELEMENT, TYPE=S{count}, ELSET=PANELS");
-            text.extend(shells.iter().filter(|&&(own, _)| own == count).map(|(_, line)| line.as_str()));
-        }
-        text
-    }
-
-    /// On a shell, a positive load acts along the normal that the order of its nodes gives.
-    fn load_deck(&self, Worst { time, pressures, .. }: &Worst) -> String {
-        let mut text = format!(
-            "** The pressures on `{}` at t = {time:.6} s, in Pa. Include this in a step.\n*DLOAD\n",
-            self.spec.name
-        );
-        for (n, (number, _)) in self.loaded() {
-            let _ = writeln!(text, "{number}, P, {:.6e}", -self.quadrature.senses[n] * pressures[n]);
-        }
-        text
     }
 }

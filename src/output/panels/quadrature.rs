@@ -36,7 +36,7 @@ impl Quadrature {
         let reach = case.panel_reach(body.shape.radius_about(body.center_of_mass()));
         // A mesh that encloses a solid has an element for each side of a plate.
         let is_shell = matches!(&body.shape, Shape::Faceted(solid) if solid.sheets().is_some());
-        let outwards = enclosure(mesh.polygons()).filter(|_| !is_shell);
+        let outwards = enclosure(mesh.wetted()).filter(|_| !is_shell);
         let mut own = Self {
             points: Vec::new(),
             weights: Vec::new(),
@@ -48,7 +48,7 @@ impl Quadrature {
             let area: DVec3 = fan(&corners).map(|part| area_vector(&part)).sum();
             // Each point's weight is positive if it lies on the side that the corners' order points to.
             let first = own.points.len();
-            for triangle in fan(&corners).filter(|_| area.length() > 0.0) {
+            for triangle in fan(&corners).filter(|_| area.length() > 0.0 && mesh.is_wetted(element)) {
                 pieces(&triangle, PIECE * cell, false, &mut |piece| {
                     let parts =
                         || fan(piece).map(|part| (area_vector(&part).dot(area) / area.length_squared(), middle(&part)));
