@@ -27,17 +27,21 @@ POLYGON = FLAT + "body = [{ shape = 'polygon', file = 'data', position = [0.5, 0
 MESH = """domain.size = [1, 1, 1]\ngrid.cells = [16, 16, 16]\ntime.end = 1
 body = [{ shape = 'mesh', file = 'data', position = [0.5, 0.5, 0.5], density = 500 }]"""
 MOTION = FLAT + "body = [{ shape = 'circle', diameter = 0.2, position = [0.5, 0.5], motion = 'data' }]"
+PANELS = """domain.size = [1, 1, 1]\ngrid.cells = [16, 16, 16]\ntime.end = 1
+body = [{ shape = 'sphere', diameter = 0.5, position = [0.5, 0.5, 0.5], free = [] }]
+panels = [{ name = 'p', body = 'body', file = 'deck.inp' }]"""
 COMPARE = ("compare", "run", "data", "--series", "max_speed", "--column", "2")
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A case, a file named `data` that is then extended with zeros to `length`, and a command."""
+    """A case, a file of some `name` that is then extended with zeros to `length`, and a command."""
 
     case: str = FLAT
     data: bytes = b""
     command: tuple[str, ...] = ("check", "case.toml")
     length: int = 0
+    name: str = "data"
 
     def perform(self, binary: Path, folder: Path) -> tuple[int, str, float, float]:
         """The exit code, the messages, the CPU seconds and the peak megabytes."""
@@ -47,8 +51,8 @@ class Trial:
             resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS))
 
         (folder / "case.toml").write_text(self.case)
-        (folder / "data").write_bytes(self.data)
-        os.truncate(folder / "data", max(self.length, len(self.data)))
+        (folder / self.name).write_bytes(self.data)
+        os.truncate(folder / self.name, max(self.length, len(self.data)))
         # A child of this process would count this one's memory as its own.
         command: list[str | Path] = ["time", "--format=%U %S %M", binary, *self.command]
         process = subprocess.run(command, cwd=folder, capture_output=True, text=True, preexec_fn=cap)
@@ -118,6 +122,12 @@ def excesses() -> Iterator[tuple[str, Trial, str]]:
     for name, cells, words in (("sampled distance", 2400, "the limit is 4"), ("cells on a mesh", 2048, "may use")):
         fine = ("check", "case.toml", f"--set=grid.cells={[cells] * 3}")
         yield name, Trial(MESH, binary_stl(1000), fine), words
+    yield "deck file", Trial(PANELS, length=1_500_000_001, name="deck.inp"), "1.5 GB"
+    elements = b"*ELEMENT, TYPE=S3\n" + b"1, 1, 2, 3\n" * count
+    yield "deck elements", Trial(PANELS, elements, name="deck.inp"), "5000000 elements"
+    yield "deck parts", Trial(PANELS, b"*PART, NAME=P\n" * 100_001, name="deck.inp"), "100000 parts"
+    yield "deck includes", Trial(PANELS, b"*INCLUDE, INPUT=case.toml\n" * 10_000, name="deck.inp"), "10000 files"
+    yield "steps", setting("time={ end = 1, step = 0.9e-9 }"), "the limit is 1e9"
     yield "cells on an axis", setting("grid.cells=[1048577, 2]"), "1048576"
     yield "levels", setting("grid.levels=17"), "16"
     yield "frames", setting("output.every=0.9999e-5"), "100000"

@@ -208,6 +208,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     }
     open_water::read_beaches(&root, &mut case)?;
     varying::check(&root, &record.formulas.take(), &case)?;
+    time::check_count(&root, &case)?;
     compressibility::read(&root, &mut case)?;
     turbulence::read(&root, &mut case)?;
     for (table, body) in body_tables.iter().zip(&case.bodies) {

@@ -1,9 +1,8 @@
 //! The table `[time]`: the scheme, and the length of its steps.
 
 use super::error::Result;
-use super::keys;
 use super::reader::Item;
-use super::{Coupling, Scheme, Time};
+use super::{Case, Coupling, Scheme, Time, keys, limits};
 
 pub(super) const PAPER_TOLERANCE: f64 = 1e-5;
 
@@ -15,10 +14,10 @@ pub(crate) fn usual_limit(key: &str) -> f64 {
 /// `method` is the item that names the coupling.
 pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<Time> {
     let (scheme, is_inherited) = scheme(table, (coupling, method), has_bodies)?;
-    let limits = ["step", "cfl", "courant"].map(|key| table.get(key));
+    let given = ["step", "cfl", "courant"].map(|key| table.get(key));
     // A run's own case names the limit that it ran with, and an override may choose another.
-    let is_replaced = is_inherited || limits[1].as_ref().is_some_and(Item::is_overridden);
-    let courant = match &limits[2] {
+    let is_replaced = is_inherited || given[1].as_ref().is_some_and(Item::is_overridden);
+    let courant = match &given[2] {
         Some(item) if is_replaced && !item.is_overridden() => {
             item.remove();
             None
@@ -35,7 +34,7 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
     table.exclusive("step", "cfl").and(table.exclusive("step", "max_step"))?;
     let end = table.require("end")?.number()?;
     let step = table.optional("step", Item::number)?;
-    let is_summed = scheme == Scheme::Paper || limits[1].is_some();
+    let is_summed = scheme == Scheme::Paper || given[1].is_some();
     let courant = match (step, is_summed) {
         (Some(_), _) => usual_limit(if is_summed { "cfl" } else { "courant" }),
         (None, true) => summed_limit(&table.value("cfl")?, scheme)?,
@@ -90,4 +89,37 @@ fn summed_limit(item: &Item, scheme: Scheme) -> Result<f64> {
         item.warn(format!("{cfl} is above 1/3, so {risk}"));
     }
     Ok(cfl)
+}
+
+impl Case {
+    /// Roughly the speed of a fall through the domain, if anything in it can fall.
+    pub(crate) fn fall_speed(&self) -> f64 {
+        let pulls = (0..=100).map(|n| self.domain.gravity_at(self.time.end * f64::from(n) / 100.0));
+        let drop = pulls.map(|gravity| gravity.abs().dot(self.domain.size)).fold(0.0, f64::max);
+        if self.has_gas() || !self.bodies.is_empty() { (2.0 * drop).sqrt() } else { 0.0 }
+    }
+}
+
+/// Refuses a run of so many steps that it would never end, unless something else stops it.
+pub(super) fn check_count(root: &Item, case: &Case) -> Result<()> {
+    let (time, falling) = (&case.time, case.time.courant * case.cell() / case.fall_speed());
+    let (table, key, step) = match (time.step, time.max_step) {
+        (Some(step), _) => ("time", "step", step),
+        (_, Some(step)) if step < falling => ("time", "max_step", step),
+        _ => ("domain", "gravity", falling),
+    };
+    let (count, end) = (time.end / step, time.end);
+    if count <= limits::STEPS {
+        return Ok(());
+    }
+    let item = root.table(table)?.require(key).or_else(|_| root.table("time")?.require("end"))?;
+    let cause = format!(
+        "with steps of about {step:.1e} s, a run of {end:?} s takes {count:.1e} steps, and the limit is {:e}",
+        limits::STEPS
+    );
+    if time.max_steps.is_some() || root.table("output")?.value("wall_minutes")?.number()? > 0.0 {
+        item.warn(cause + "; it will stop long before its end");
+        return Ok(());
+    }
+    Err(item.fault(cause).help("check the units, or stop the run with `time.max_steps`"))
 }

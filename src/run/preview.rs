@@ -165,9 +165,7 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
 
 /// A rough number of steps to the end, at the speed of the fastest body or of a fall through the domain.
 fn steps<const D: usize>(case: &Case, mesh: &Mesh<D>) -> f64 {
-    let is_still = !case.has_gas() && case.bodies.is_empty();
-    let fall = if is_still { 0.0 } else { (2.0 * case.domain.gravity.abs().dot(case.domain.size)).sqrt() };
-    let speed = case.bodies.iter().map(|body| body.velocity.length()).fold(fall, f64::max);
+    let speed = case.bodies.iter().map(|body| body.velocity.length()).fold(case.fall_speed(), f64::max);
     let stable = case.time.courant * mesh.finest_spacing()[D - 1] / speed;
     let limits = [case.time.max_step, case.output.every, Some(case.time.end)];
     (case.time.end / case.time.step.unwrap_or(limits.into_iter().flatten().fold(stable, f64::min))).ceil()

@@ -61,6 +61,15 @@ fn what_would_iterate_for_ever_is_refused() {
 }
 
 #[test]
+fn a_run_of_over_a_billion_steps_is_refused_unless_something_stops_it() {
+    for (key, value) in [("time.step", "1e-12"), ("time.max_step", "1e-12"), ("domain.gravity", "1e20")] {
+        let change = format!("{key}={value}");
+        check(DROP, &[&change]).expect(2, key).expect(2, "the limit is 1e9");
+        check(DROP, &[&change, "time.max_steps=5"]).expect(0, "long before its end");
+    }
+}
+
+#[test]
 fn a_key_that_does_nothing_draws_a_warning_but_not_in_the_run_s_own_case() {
     let case = "domain.size = [1, 1]\ngrid.cells = [16, 16]\ntime = { end = 1, max_steps = 1 }\noutput.every = 0\n";
     assert!(!check(case, &[]).stderr.contains("warning"));

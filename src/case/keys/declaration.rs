@@ -158,7 +158,11 @@ impl Display for Bounds {
             (Included(least), Unbounded) => write!(f, "a number of {} or more", short(least)),
             (Included(least), Included(most)) => write!(f, "a number from {} to {}", short(least), short(most)),
             (Excluded(low), Excluded(high)) => write!(f, "a number between {} and {}", short(low), short(high)),
-            (low, high) => write!(f, "a number within {low:?} and {high:?}"),
+            (Included(least), Excluded(limit)) => write!(f, "a number from {} to below {}", short(least), short(limit)),
+            (Excluded(low), Included(most)) => write!(f, "a number above {} and up to {}", short(low), short(most)),
+            (Excluded(low), Unbounded) => write!(f, "a number above {}", short(low)),
+            (Unbounded, Included(most)) => write!(f, "a number up to {}", short(most)),
+            (Unbounded, Excluded(limit)) => write!(f, "a number below {}", short(limit)),
         }
     }
 }
