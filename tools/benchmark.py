@@ -127,7 +127,7 @@ def crowds(bench: Bench) -> Iterator[Measure]:
 
 def compressible(bench: Bench) -> Iterator[Measure]:
     for name, setup in (("2D", SPLASH), ("3D", Setup(example("sphere"), ("time.end=0.04", "output.every=0")))):
-        costs = [soft.cost / stiff.cost for stiff, soft in bench.in_turn(setup, setup.set("gas.compressible=true"))]
+        costs = [soft.cost / stiff.cost for stiff, soft in bench.in_turn(setup.set("gas.compressible=false"), setup)]
         yield Measure(f"a cell-step with compressible air over one without, {name}", costs, "≤ 1.3")
 
 

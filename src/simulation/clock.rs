@@ -87,11 +87,11 @@ impl Clock {
         })
     }
 
-    /// The longest step that the fluids allow, if adding it to the time would soon change nothing.
+    /// The longest step that the fluids allow, if the run would need over a billion of them.
     pub fn vanishing_step(&self) -> Option<f64> {
         let Time { end, step, max_steps, max_step, .. } = self.settings;
         let is_natural = step.is_none() && max_steps.is_none() && max_step != Some(self.ceiling);
-        (is_natural && self.ceiling < f64::EPSILON * end).then_some(self.ceiling)
+        (is_natural && self.ceiling < 1e-9 * end).then_some(self.ceiling)
     }
 
     /// Whether the step has shrunk so far that the flow must have diverged.
@@ -142,8 +142,9 @@ impl Clock {
     pub fn tick(&mut self, step: Step, rate: f64, until: f64) {
         self.natural = self.natural_step(rate);
         self.longest = self.longest.max(self.natural);
-        self.time = if (step.end() - until).abs() < 1e-5 * step.dt { until } else { step.end() };
-        (self.dt, self.lag) = (step.dt, 0.0);
+        let end = if (step.end() - until).abs() < 1e-5 * step.dt { until } else { step.end() };
+        self.time = self.time.max(end);
+        (self.dt, self.lag) = (step.dt, self.time - end);
         self.steps += 1;
     }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::common::{Sandbox, assert_near, run};
+use crate::largest;
 
 const ATMOSPHERE: f64 = 101_325.0;
 
