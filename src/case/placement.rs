@@ -6,7 +6,7 @@ use super::error::Result;
 use super::reader::Item;
 use super::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Freedom, Mass, limits};
 use crate::geometry::triangles::area;
-use crate::geometry::{Place, Shape};
+use crate::geometry::{Midsurface, Place, Shape};
 
 /// The cells across a body from which its loads can be trusted.
 const RESOLVED: f64 = 4.0;
@@ -18,6 +18,7 @@ const SETTLING: f64 = 20.0;
 /// In cells, and as a share of its width: a porous body that is thicker than both is no plate.
 const PLATE: [f64; 2] = [2.0, 0.05];
 
+const WALL: f64 = 2.0 * Midsurface::HALF_THICKNESS;
 const TRUE_MASS: &str = "its mass and its buoyancy are the true ones";
 
 pub(super) fn check(table: &Item, body: &Body, case: &Case) -> Result<()> {
@@ -112,15 +113,13 @@ fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
         let cause = format!("its distance would take {size:.1} GB on this grid, and the limit is {most}");
         return Err(table.fault(cause).help("cut off what lies outside the tank, or use fewer cells"));
     }
-    let (cells, span) = (body.least_thickness / case.cell(), |[low, high]: [DVec3; 2]| {
-        format!("from {} to {} m", Place(low), Place(high))
-    });
+    let span = |[low, high]: [DVec3; 2]| format!("from {} to {} m", Place(low), Place(high));
     let sheets = solid.sheets().filter(|&(_, thickness)| thickness < body.least_thickness);
     let thin = [("plates or edges", solid.coarsening().plates()), ("shell", sheets.map(|(corners, _)| corners))];
     for (what, corners) in
         thin.into_iter().filter_map(|(what, corners)| Some((what, corners?))).filter(|_| body.porosity == 0.0)
     {
-        table.warn(format!("the flow sees the thin {what} {} as {cells:.1} cells thick; {TRUE_MASS}", span(corners)));
+        table.warn(format!("the flow sees the thin {what} {} as {WALL} cells thick; {TRUE_MASS}", span(corners)));
     }
     if let Some(corners) = solid.coarsening().gaps() {
         table.warn(format!("gaps under a quarter of a cell, {}, are closed to the flow", span(corners)));
@@ -187,10 +186,7 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
             Shape::Faceted(_) => return Ok(()),
             _ if body.porosity > 0.0 => return Ok(()),
             _ if body.distance().growth(&body.shape) > 0.0 => {
-                let cells = body.least_thickness / case.cell();
-                table.warn(format!(
-                    "the body is {across:.2} cells thick, and the flow sees it as {cells:.1}; {TRUE_MASS}"
-                ));
+                table.warn(format!("the body is {across:.2} cells thick, and the flow sees it as {WALL}; {TRUE_MASS}"));
                 return Ok(());
             }
             _ => {}

@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 
 use super::Shape;
 use super::faceted::{PARALLEL, Samples, first_hit};
-use super::triangles::{Triangles, fan, normal, pieces, ring_area};
+use super::triangles::{Triangles, area, fan, normal, pieces, ring_area};
 
 /// In cells: a part that is thicker closes the faces in it without help.
 const THICKEST: f64 = 3.9;
@@ -101,7 +101,8 @@ impl Midsurface {
 /// Calls `each` with pieces of the surface that lies halfway between the two sides of each thin part.
 fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3], Growth)) {
     let (up, size) = if solid.is_planar { (DVec3::Y, cell / 8.0) } else { (DVec3::Z, cell) };
-    for triangle in &solid.all {
+    // A sliver's normal is only rounding.
+    for triangle in solid.all.iter().filter(|triangle| area(triangle) > 1e-9 * cell * cell) {
         let outwards = normal(triangle);
         pieces(triangle, size, solid.is_planar, &mut |piece| {
             let point = centre(piece, false);

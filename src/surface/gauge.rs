@@ -3,7 +3,7 @@
 use plunge_amr::{Block, FaceField, Field, Location, Patch, Region, Tile};
 
 use super::{Ramp, Smoothing};
-use crate::math::{clamp, max};
+use crate::math::{clamp, max, min};
 
 /// What the bodies leave to the fluids.
 #[derive(Clone, Copy)]
@@ -43,9 +43,23 @@ impl<const D: usize> Gauge<'_, D> {
         share
     }
 
+    /// The same, but no more than the cell's most open face. Fluid that is shut in has no pressure of its own.
+    pub fn connected_share(self, patch: &Patch<D>) -> Tile<D> {
+        let mut share = self.open_share(patch);
+        if let Some(space) = self.space.filter(|space| space.cells.holds(patch)) {
+            let cells = space.reached[patch.id()].intersection(patch.leaf_bounds());
+            let mut least = Tile::filled(cells, 1.0);
+            for (a, solid) in space.faces.iter().enumerate() {
+                least.update(cells, solid[patch].line(a, 0), |least, [low, high]| min(least, min(low, high)));
+            }
+            share.update(cells, least.view(), |share, least| min(share, 1.0 - least));
+        }
+        share
+    }
+
     /// The part of that which is liquid.
     pub fn liquid_share(self, patch: &Patch<D>, level_set: &Block<D>) -> Tile<D> {
-        let (mut liquid, share) = (self.open_share(patch), self.share(patch));
+        let (mut liquid, share) = (self.connected_share(patch), self.share(patch));
         liquid.update(patch.leaf_bounds(), level_set.view(), move |room, phi| room * share(phi));
         liquid
     }

@@ -47,6 +47,7 @@ fn a_towed_wedge_has_the_smooth_drag_of_one_in_a_stream() {
 #[test]
 fn a_thin_plate_has_its_lift_under_tow_and_in_a_stream() {
     // By the theory of thin aerofoils its coefficient is 2 pi sin(alpha), which it has nearly reached after three chords.
+    // The strength at edges was calibrated on this plate.
     let lift = 0.5 * 1000.0 * 9.0 * 0.4 * TAU * 8_f64.to_radians().sin();
     for run in towed_and_held("shape = 'box', size = [0.4, 0.004], angle = 8") {
         assert_near(mean_from(&run, "fy", 0.25) / lift, 1.0, 0.12);

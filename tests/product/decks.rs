@@ -62,12 +62,12 @@ fn each_instance_gets_the_pressure_where_it_is_placed_under_its_own_name() {
 
 #[test]
 fn a_face_with_five_corners_is_one_panel() {
-    let obj = "v -.2 -.2 -.2\nv 0 -.2 -.2\nv .1 0 -.2\nv 0 .2 -.2\nv -.2 .2 -.2\nv .2 -.2 -.2\nv .2 .2 -.2\nv .2 .2 0\nv .2 -.2 0
+    let obj = "v -.2 -.2 -.2\nv 0 -.2 -.2\nv .1 0 -.2\nv 0 .2 -.2\nv -.2 .2 -.2\nv .2 -.2 -.2\nv .2 .2 -.2\nv .2 .2 -.1\nv .2 -.2 -.1
         f 1 2 3 4 5\nf 6 7 8 9";
     let sandbox = loaded(&[("floor.obj", obj)], &["panels.p.file=floor.obj"], "finished");
     assert_eq!(sandbox.header(SERIES), "t,fx,fy,fz,p1,p2");
     assert_near(sandbox.last(SERIES, "fz") / (0.1 * FLOOR), 1.0, 0.01);
-    assert_near(sandbox.last(SERIES, "p2") / FLOOR, 0.5, 0.01);
+    assert_near(sandbox.last(SERIES, "p2") / FLOOR, 0.75, 0.01);
     // A deck has no such element, so its further triangles come after the last.
     assert_eq!(loads(&sandbox).0, ["1", "3", "4", "2"]);
 }

@@ -11,7 +11,7 @@ use plunge_amr::{
 };
 use plunge_amr::{max_of, moved};
 
-use super::aperture::{HALF_WIDTH, reached_cells, solid_shares, whole_shares};
+use super::aperture::{HALF_WIDTH, reached_cells, solid_share, solid_shares, whole_shares};
 use super::distance::Distance;
 use super::thin::{Thin, midsurfaces};
 use crate::body::{Load, Twist};
@@ -251,6 +251,10 @@ impl<const D: usize> Near<D> {
             if solid.body.can_be_free() {
                 // A body that lies on a wall does not take the wall with it when it leaves.
                 part.shares[axis].fill(wall, 0.0);
+                // Nor is it deeper beside the wall than half a cell, however thick the flow sees it, or it could not land.
+                for along in (0..D).filter(|&along| along != axis && thin.is_some()) {
+                    part.shares[along].apply(own.faces(along).end(axis, side), |share| min(share, solid_share(-0.5)));
+                }
             }
             part.is_sealed |= max_of(wall, part.shares[axis].view(), |share| share) > 0.0;
         }

@@ -125,7 +125,7 @@ impl Gas {
         [slope, offset]: [&mut Block<D>; 2],
     ) {
         let (cells, depth) = (patch.leaf_bounds(), setting.gauge.ramp.on(patch).width());
-        let (strength, room) = (HOLD * self.compliance() / setting.step.dt, setting.gauge.open_share(patch));
+        let (strength, room) = (HOLD * self.compliance() / setting.step.dt, setting.gauge.connected_share(patch));
         slope.set(cells, (setting.level_set[patch].view(), room.view()), move |(phi, room)| {
             select(phi > depth, strength * room, 0.0)
         });

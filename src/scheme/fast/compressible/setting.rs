@@ -40,7 +40,7 @@ impl<const D: usize> Setting<'_, D> {
         let (cells, phi, share) = (patch.leaf_bounds(), self.level_set[patch].view(), self.gauge.share(patch));
         let cell = FILM * self.gauge.width(patch);
         (phi.get(cells.lo) > 3.0 * cell || share(max_of(cells, phi, |phi| phi) - cell) < 1.0).then(|| {
-            let mut gas = self.gauge.open_share(patch);
+            let mut gas = self.gauge.connected_share(patch);
             gas.update(cells, phi, move |room, phi| {
                 room * (1.0 - 3.0 * (share(phi - cell) - share(phi - 2.0 * cell)) - share(phi - 3.0 * cell))
             });
@@ -52,7 +52,7 @@ impl<const D: usize> Setting<'_, D> {
     pub fn gas(self, patch: &Patch<D>) -> Option<Tile<D>> {
         let (cells, phi, share) = (patch.leaf_bounds(), self.level_set[patch].view(), self.gauge.share(patch));
         (share(phi.get(cells.lo)) < 1.0 || share(max_of(cells, phi, |phi| phi)) < 1.0).then(|| {
-            let mut gas = self.gauge.open_share(patch);
+            let mut gas = self.gauge.connected_share(patch);
             gas.update(cells, phi, move |room, phi| room * (1.0 - share(phi)));
             gas
         })

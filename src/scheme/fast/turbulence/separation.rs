@@ -11,13 +11,13 @@ use plunge_amr::{Index, Patch, moved};
 
 use crate::case::Fluid;
 use crate::coupling::sharp::{Near, outwards, solid_share};
-use crate::math::{max, min, to_vector};
+use crate::math::{clamp, max, min, to_vector};
 
 /// The rate over the deceleration, on a closed face. It was calibrated on a circle's drag.
 const STRENGTH: f64 = 1.0;
-/// What that gains in a thin part. The grid rounds its edges off, and the flow must leave them all the same. It was calibrated on a
-/// plate's lift.
-const AT_EDGES: f64 = 4.0;
+/// The same at the edge of a thin part, where the outline's radius is under two cells. The grid rounds that off, and the flow must
+/// leave it all the same. It was calibrated on a plate's lift.
+const AT_EDGES: f64 = 3.0;
 /// A deceleration counts up to this many times what the pressure accounts for. Any more is the work of friction.
 const BY_PRESSURE: f64 = 2.0;
 /// Viscosity keeps the layer attached up to a deceleration of this many times nu / h^2. A grid that resolves the layer stays
@@ -47,6 +47,13 @@ pub fn separation_rate<const D: usize>(
     let excess =
         |deceleration: f64| max(deceleration - ATTACHED * fluid.viscosity / (fluid.density * size * size), 0.0);
     let thinness = near.thinness.as_ref().map_or(0.0, |thinness| thinness[cell]);
+    let bend = |a: usize| {
+        let [low, high] = [-1, 1].map(|side| near.distance[moved(cell, a, side)]);
+        (low - 2.0 * near.distance[cell] + high) * size / (h[a] * h[a])
+    };
+    // The wall about a thin part is blunter than the part, and the flow must not leave it anywhere but at an edge.
+    let (bluff, edge) = (max(1.0 - 2.0 * thinness, 0.0), clamp(3.0 * (0..D).map(bend).sum::<f64>() - 0.5, 0.0, 1.0));
     solid
-        * (STRENGTH * excess(min(deceleration, BY_PRESSURE * by_pressure)) + AT_EDGES * thinness * excess(deceleration))
+        * (STRENGTH * bluff * excess(min(deceleration, BY_PRESSURE * by_pressure))
+            + AT_EDGES * thinness * edge * excess(deceleration))
 }
