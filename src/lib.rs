@@ -69,6 +69,7 @@ mod spline;
 mod study;
 mod suggest;
 mod surface;
+mod undisturbed;
 mod units;
 mod version;
 

@@ -38,6 +38,9 @@ impl Case {
         if self.output.format != former.output.format {
             changes.push("output.format has changed, and a run's frames must all be alike".into());
         }
+        if self.output.start != former.output.start && !self.panels.is_empty() {
+            changes.push("output.start has changed, and the panels' worst instants have counted from it".into());
+        }
         if changes.is_empty() { Ok(()) } else { Err(format!("belongs to another case:\n  {}", changes.join("\n  "))) }
     }
 }

@@ -9,7 +9,7 @@ use glam::DVec3;
 use super::error::Result;
 use super::reader::Item;
 use super::records::Files;
-use super::{Case, PanelMesh, Panels, bodies, deck, limits, mesh_file, wetted};
+use super::{Case, PanelMesh, Panels, bodies, deck, limits, mesh_file, polyline, wetted};
 use crate::geometry::triangles::{fill, ring_area};
 
 /// In cells, and as a share of the body's size: an element that is further than both from the surface is not on it.
@@ -28,6 +28,14 @@ pub(super) fn read(tables: &[Item], case: &Case, files: Files) -> Result<Vec<Pan
         if case.time.end / every > limits::FRAMES + 0.5 {
             return Err(interval.fault(format!("this would write more than {} instants", limits::FRAMES)));
         }
+        table.exclusive("points", "file")?;
+        table.exclusive("points", "set")?;
+        if let Some(item) = table.get("points") {
+            let mesh = Arc::new(polyline::read(&item, table.value("scale")?.number()?, case)?);
+            check_fit(&item, &mesh, case, body)?;
+            all.push(Panels { name, body, mesh, is_polyline: true, every });
+            continue;
+        }
         let (item, scale) = (table.require("file")?, table.value("scale")?.number()?);
         let known = files.known.and_then(|case| case.panels.iter().find(|known| known.name == name));
         let mesh = match known {
@@ -44,7 +52,7 @@ pub(super) fn read(tables: &[Item], case: &Case, files: Files) -> Result<Vec<Pan
                 Arc::new(mesh)
             }
         };
-        all.push(Panels { name, body, mesh, every });
+        all.push(Panels { name, body, mesh, is_polyline: false, every });
     }
     Ok(all)
 }
@@ -95,7 +103,7 @@ fn check_fit(item: &Item, mesh: &PanelMesh, case: &Case, body: usize) -> Result<
     if areas[1] >= 0.5 * total {
         let help = "give the mesh in the frame of the body's shape, and its `scale` if it is not in metres";
         return Err(item.fault(format!("most of this mesh is not on the surface of `{}`", body.name)).help(help));
-    } else if total > limits::PANEL_CELLS * case.cell().powi(2) {
+    } else if total > limits::PANEL_CELLS * case.cell().powi(if case.is_planar() { 1 } else { 2 }) {
         return Err(item.fault(format!("the mesh has the area of more than {} cells' faces", limits::PANEL_CELLS)));
     } else if areas[1] > 0.0 {
         let share = 100.0 * areas[1] / total;

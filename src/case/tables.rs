@@ -147,7 +147,11 @@ pub(super) fn output(table: &Item, end: f64, is_turbulent: bool) -> Result<Outpu
     // Only the figures that are read from the series use it.
     table.optional("filter", Item::number)?;
     let pictures = table.value("pictures")?.whole()?;
-    Ok(Output { every, fields, format, pictures, checkpoint_minutes, wall_minutes })
+    let start = table.implied("start")?.number()?;
+    if start >= end {
+        return Err(table.key_fault("start", format!("the run ends at {end} s, so no time would count")));
+    }
+    Ok(Output { every, fields, format, pictures, start, checkpoint_minutes, wall_minutes })
 }
 
 /// Chombo's format has one spacing a level, and counts cells from zero.

@@ -405,6 +405,8 @@ pub(crate) struct Output {
     pub format: FieldFormat,
     /// The intervals into which the animation's pictures divide the run; 0 for no animation.
     pub pictures: usize,
+    /// The time from which extremes and statistics count.
+    pub start: f64,
     /// Wall time between checkpoints, if they have a timer.
     pub checkpoint_minutes: Option<f64>,
     /// Wall time after which a job stops.
@@ -483,6 +485,8 @@ pub(crate) struct Panels {
     pub name: String,
     pub body: usize,
     pub mesh: Arc<PanelMesh>,
+    /// Whether the mesh stands for a polyline in 2D.
+    pub is_polyline: bool,
     /// Seconds between the rows of its series.
     pub every: f64,
 }

@@ -14,9 +14,19 @@ const SIDES: u32 = 384;
 impl Shape {
     /// Its surface in pieces of up to about this size: the centre and the outward area of each. A sheet has two sides.
     pub fn elements(&self, size: f64, is_planar: bool) -> Vec<[DVec3; 2]> {
+        self.trimmed_elements(size, is_planar, <[DVec3]>::to_vec)
+    }
+
+    /// The same for the part of each facet that `trim` leaves.
+    pub fn trimmed_elements(
+        &self,
+        size: f64,
+        is_planar: bool,
+        trim: impl Fn(&[DVec3]) -> Vec<DVec3>,
+    ) -> Vec<[DVec3; 2]> {
         let mut elements = Vec::new();
         for facet in self.sides().iter() {
-            pieces(facet, size, is_planar, &mut |piece| {
+            pieces(&trim(facet), size, is_planar, &mut |piece| {
                 let area: DVec3 = fan(piece).map(|part| area_vector(&part)).sum();
                 let moment: DVec3 = fan(piece).map(|part| area_vector(&part).length() * middle(&part)).sum();
                 if area.length() > 1e-9 * size * size {

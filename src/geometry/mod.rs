@@ -9,6 +9,7 @@ mod hollows;
 mod hydrostatics;
 mod midsurface;
 mod outline;
+mod plan;
 mod revolved;
 #[cfg(test)]
 mod tests;

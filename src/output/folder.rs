@@ -164,7 +164,7 @@ impl Folder {
     }
 
     pub(super) fn write_summary(&self, summary: &Summary) -> Result<()> {
-        self.publish(SUMMARY, &format!("{:#}\n", summary.to_json()?))
+        self.publish(SUMMARY, &format!("{:#}\n", summary.to_json()))
     }
 
     /// All ranks take part in `write`.

@@ -4,7 +4,6 @@ use std::io::Result;
 
 use plunge_amr::{Checkpoint, CheckpointWriter, Communicator};
 
-use super::extremes::Extremes;
 use super::hazards::Hazards;
 use super::panels::PanelLoads;
 use super::skin::Skin;
@@ -17,8 +16,6 @@ const PEAKS: &str = "peak_pressures";
 pub struct Journal {
     /// The time of each frame so far.
     pub frames: Vec<f64>,
-    /// Of each body.
-    pub extremes: Vec<Extremes>,
     pub skin: Skin,
     pub surfaces: Surfaces,
     pub panels: Vec<PanelLoads>,
@@ -38,11 +35,9 @@ pub struct Effort {
 
 impl Journal {
     pub fn new<const D: usize>(simulation: &Simulation<D>) -> Self {
-        let extremes = simulation.bodies.all.iter().map(|body| Extremes::new(body.motion.center[D - 1])).collect();
         let (case, skin) = (&simulation.case, Skin::new(&simulation.case));
         Self {
             frames: Vec::new(),
-            extremes,
             surfaces: Surfaces::new(case, &skin),
             skin,
             panels: case.panels.iter().map(|spec| PanelLoads::new(spec, case)).collect(),
@@ -54,7 +49,7 @@ impl Journal {
     pub fn restore<const D: usize>(simulation: &Simulation<D>, file: &Checkpoint) -> Result<Self> {
         let mut journal =
             Self { frames: file.numbers(FRAMES)?, hazards: Hazards::restore(file), ..Self::new(simulation) };
-        journal.groups().try_for_each(|group| group.restore(file))?;
+        journal.effort.group().restore(file)?;
         if file.format_version() > 1 {
             journal.surfaces.resume(file.numbers(PEAKS)?);
         }
@@ -67,14 +62,13 @@ impl Journal {
         self.hazards.save(file)?;
         self.panels.iter_mut().enumerate().try_for_each(|(n, panels)| panels.group(n).save(file, comm))?;
         file.numbers(PEAKS, self.surfaces.peaks(comm))?;
-        self.groups().try_for_each(|group| group.save(file, comm))
+        self.effort.group().save(file, comm)
     }
+}
 
-    fn groups(&mut self) -> impl Iterator<Item = Group<'_>> {
-        let Effort { wall_seconds, step_seconds, output_seconds, peak_memory } = &mut self.effort;
-        let extremes = self.extremes.iter_mut().enumerate();
-        extremes
-            .map(|(n, extremes)| Group::new(format!("extremes_{n}"), extremes.state()))
-            .chain([Group::local("effort", vec![wall_seconds, step_seconds, output_seconds, peak_memory])])
+impl Effort {
+    fn group(&mut self) -> Group<'_> {
+        let Self { wall_seconds, step_seconds, output_seconds, peak_memory } = self;
+        Group::local("effort", vec![wall_seconds, step_seconds, output_seconds, peak_memory])
     }
 }

@@ -5,7 +5,6 @@
 mod animation;
 mod checkpoint;
 mod columns;
-mod extremes;
 mod fields;
 pub mod folder;
 mod hazards;
@@ -14,6 +13,7 @@ mod journal;
 mod lettering;
 mod lock;
 mod machine;
+mod notes;
 mod panels;
 mod picture;
 mod polydata;
@@ -35,7 +35,6 @@ use animation::Animation;
 pub use animation::{CAPTION, Film};
 pub use checkpoint::{Saved, checkpoint_bytes_per_cell, has_same_inputs};
 use columns::Table;
-pub use extremes::Extremes;
 pub use fields::frame_bytes_per_cell;
 pub use folder::Folder;
 use journal::Journal;
@@ -43,7 +42,7 @@ pub use machine::{Share, forget_peak_memory};
 use panels::PanelLoads;
 use serde_json::Value;
 use series::Series;
-pub use summary::{Ending, Summary};
+pub use summary::{Ending, Summary, merge};
 pub use surfaces::Surfaces;
 
 use crate::case::{Case, OutputField};
@@ -148,9 +147,6 @@ impl Recorder {
         })?;
         surfaces.observe(simulation, skin);
         self.journal.hazards.observe(simulation);
-        for (extremes, body) in self.journal.extremes.iter_mut().zip(&simulation.bodies.all) {
-            extremes.observe(time, body.motion.center[D - 1], -body.motion.velocity[D - 1], body.load.force.length());
-        }
         self.count_output(start);
         Ok(())
     }

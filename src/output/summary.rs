@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::extremes::Extremes;
 use super::journal::Journal;
-use super::panels::PanelLoads;
-use crate::body::RigidBody;
+use super::notes::notes;
 use crate::simulation::Simulation;
 use crate::version::{FEATURES, VERSION};
 
@@ -51,8 +49,8 @@ pub struct Summary {
     liquid_volume_drift: Option<f64>,
     liquid_volume_restored: Option<f64>,
     state_hash: String,
-    pub bodies: BTreeMap<String, BodySummary>,
-    pub panels: BTreeMap<String, Value>,
+    bodies: BTreeMap<String, BodySummary>,
+    panels: BTreeMap<String, Value>,
     /// What was read from the series: more keys, at the top and for each body.
     #[serde(skip)]
     pub figures: Value,
@@ -68,27 +66,22 @@ struct Phases {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct BodySummary {
+struct BodySummary {
     mass: Option<f64>,
     volume: f64,
-    impact_time: Option<f64>,
-    impact_speed: Option<f64>,
-    pub lowest_position: f64,
-    pub lowest_time: f64,
-    pub peak_force: f64,
 }
 
 impl Summary {
     /// Collective.
     pub(super) fn new<const D: usize>(
         simulation: &Simulation<D>,
-        Journal { effort, extremes, hazards, panels, .. }: &Journal,
+        Journal { effort, hazards, panels, .. }: &Journal,
         threads: usize,
         ending: Ending,
     ) -> Self {
         let (totals, account) = (&simulation.totals, simulation.fields().account);
         let ratio = |part: f64, whole: f64| Some(part / whole).filter(|ratio| ratio.is_finite());
-        let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter().zip(extremes));
+        let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter());
         let (status, message) = match ending {
             Ending::Finished => ("finished", None),
             Ending::Stopped(cause) => ("stopped", cause),
@@ -132,21 +125,27 @@ impl Summary {
             liquid_volume_drift: drift,
             liquid_volume_restored: restored,
             state_hash: format!("{:016x}", simulation.state_hash()),
-            bodies: bodies.map(|(body, extremes)| (body.name.clone(), BodySummary::new(body, extremes))).collect(),
-            panels: panels.iter().map(PanelLoads::figures).collect(),
+            bodies: bodies
+                .map(|body| (body.name.clone(), BodySummary { mass: body.mass(), volume: body.volume() }))
+                .collect(),
+            panels: panels.iter().map(|panels| panels.figures(simulation)).collect(),
             figures: Value::Null,
         }
     }
 
-    pub(super) fn to_json(&self) -> serde_json::Result<Value> {
-        fn merge(tree: &mut Value, more: &Value) {
-            for (key, value) in more.as_object().into_iter().flatten() {
-                if tree[key].is_object() { merge(&mut tree[key], value) } else { tree[key] = value.clone() }
-            }
-        }
-        let mut tree = serde_json::to_value(self)?;
+    /// As the file has it.
+    pub fn to_json(&self) -> Value {
+        let mut tree = json!(self);
         merge(&mut tree, &self.figures);
-        Ok(tree)
+        tree["notes"] = notes(&tree).into();
+        tree
+    }
+}
+
+/// Adds the keys of one tree to another, at any depth.
+pub fn merge(tree: &mut Value, more: &Value) {
+    for (key, value) in more.as_object().into_iter().flatten() {
+        if tree[key].is_object() { merge(&mut tree[key], value) } else { tree[key] = value.clone() }
     }
 }
 
@@ -158,18 +157,4 @@ fn doubts(drift: Option<f64>, restored: Option<f64>) -> impl Iterator<Item = Str
         format!("{:.1}% of the liquid's volume had to be restored: a finer grid loses less", 100.0 * share)
     });
     drift.into_iter().chain(restored)
-}
-
-impl BodySummary {
-    fn new(body: &RigidBody, extremes: &Extremes) -> Self {
-        Self {
-            mass: body.mass(),
-            volume: body.volume(),
-            impact_time: extremes.impact().map(|impact| impact.time),
-            impact_speed: extremes.impact().map(|impact| impact.value),
-            lowest_position: extremes.lowest.value,
-            lowest_time: extremes.lowest.time,
-            peak_force: extremes.peak_force,
-        }
-    }
 }

@@ -1,19 +1,29 @@
-//! What happens to a body or a line in a run: it enters the water and leaves it, or goes slack and snaps.
+//! What happens to a body or a line in a run: it hits the water and leaves it, or goes slack and snaps.
 
 use super::Series;
 
+/// A peak of speed is over once the speed has fallen by this share of it.
+const DROP: f64 = 0.02;
 /// A body has left the water once its wetted area is under this share of the most so far. Drops stay on it for longer.
 const DRAINED: f64 = 0.03;
 /// Over a line's mean tension: it is slack below the first, and taut again above the second.
 const SLACK: [f64; 2] = [0.01, 0.1];
 
-/// When a body that starts dry first meets the liquid, from its wetted area.
-pub fn entry_time(wetted: &Series) -> Option<f64> {
-    let row = wetted.values.iter().position(|&area| area > 0.0).filter(|&row| row > 0)?;
-    Some(wetted.times[row])
+/// The time and the size of the first peak of downward speed, from the upward velocity.
+pub fn impact(velocity: &Series) -> Option<[f64; 2]> {
+    let (mut fastest, mut latest) = ([0.0; 2], 0.0);
+    for [time, upward] in velocity.points() {
+        latest = -upward;
+        if latest > fastest[1] {
+            fastest = [time, latest];
+        } else if fastest[1] > 0.0 && latest <= (1.0 - DROP) * fastest[1] {
+            break;
+        }
+    }
+    Some(fastest).filter(|&[_, speed]| speed > 0.0 && latest < speed)
 }
 
-/// When it first leaves the liquid.
+/// When a body first leaves the liquid, from its wetted area.
 pub fn exit_time(wetted: &Series) -> Option<f64> {
     let mut most = 0.0_f64;
     let is_drained = |&[_, area]: &[f64; 2]| {
@@ -39,11 +49,10 @@ pub struct Slack {
 }
 
 pub fn slack(tension: &Series) -> Slack {
-    let steps = || tension.times.array_windows().map(|[start, end]| end - start).zip(&tension.values[1..]);
-    let mean = steps().map(|(dt, value)| dt * value).sum::<f64>() / tension.end().max(f64::MIN_POSITIVE);
-    let mut is_slack = tension.values.get(1).is_some_and(|&first| first <= SLACK[0] * mean);
+    let (steps, [mean, _]) = (|| tension.weighted().filter(|&(_, dt)| dt > 0.0), tension.mean_and_deviation());
+    let mut is_slack = steps().next().is_some_and(|(first, _)| first <= SLACK[0] * mean);
     let (mut found, mut was_slack) = (Slack::default(), is_slack);
-    for (dt, &value) in steps() {
+    for (value, dt) in steps() {
         let goes_slack = !is_slack && value <= SLACK[0] * mean;
         is_slack = goes_slack || is_slack && value <= SLACK[1] * mean;
         was_slack |= is_slack;
@@ -54,4 +63,30 @@ pub fn slack(tension: &Series) -> Slack {
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The time of the impact, with a downward speed a second.
+    fn impact_time(speeds: &[f64]) -> Option<f64> {
+        let times = (0..).take(speeds.len()).map(f64::from).collect();
+        impact(&Series::new("vy".into(), times, speeds.iter().map(|speed| -speed).collect())).map(|[time, _]| time)
+    }
+
+    #[test]
+    fn the_impact_is_the_first_peak_that_is_more_than_a_wiggle() {
+        assert_eq!(impact_time(&[0.0, 1.0, 0.99, 2.0, 1.0, 3.0, 0.0]), Some(3.0));
+    }
+
+    #[test]
+    fn a_slight_fall_at_the_end_makes_a_peak() {
+        assert_eq!(impact_time(&[0.0, 1.0, 0.999]), Some(1.0));
+    }
+
+    #[test]
+    fn a_body_that_never_slows_on_its_way_down_has_no_impact() {
+        assert_eq!([[0.0, 1.0, 2.0], [1.0; 3], [0.0, -1.0, -2.0]].map(|speeds| impact_time(&speeds)), [None; 3]);
+    }
 }

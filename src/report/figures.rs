@@ -1,116 +1,163 @@
-//! The part of the summary that is read from the series: entry and exit, filtered peaks, and the extremes of probes and links.
+//! The part of the summary that is read from the series: the extremes and the statistics of bodies, probes and links.
 
 use serde_json::{Map, Value, json};
 
-use super::series::bounds;
-use super::{Results, Series, events};
+use super::statistics::Extreme;
+use super::{Results, Series, Topic, events};
+use crate::signal::low_pass;
 
-/// A slam is over when the body has gone in by this share of its width.
-const SLAM_DEPTH: f64 = 0.5;
+/// The key under which figures say which of their extremes lie at the start or the end of the run.
+pub const AT_EDGE: &str = "at_edge";
+
+/// An object of the summary, while it is filled.
+#[derive(Default)]
+struct Figures {
+    values: Map<String, Value>,
+    edges: Map<String, Value>,
+}
+
+impl Figures {
+    fn put(&mut self, key: &str, value: impl Into<Value>) {
+        self.values.insert(key.into(), value.into());
+    }
+
+    fn put_extreme(&mut self, key: &str, extreme: Option<Extreme>) {
+        self.put(key, extreme.map(|extreme| extreme.value));
+        self.edges.extend(extreme.and_then(|extreme| extreme.edge).map(|edge| (key.into(), json!(edge))));
+    }
+
+    /// The least value and the largest, with `min` and `max` between the two parts of their keys.
+    fn put_bounds(&mut self, before: &str, after: &str, series: Option<&Series>) -> Option<[Extreme; 2]> {
+        let extremes = series.map(Series::extremes);
+        for (n, word) in ["min", "max"].into_iter().enumerate() {
+            self.put_extreme(&format!("{before}{word}{after}"), extremes.map(|both| both[n]));
+        }
+        extremes
+    }
+
+    /// The value of largest size, its time, and the same through the filter.
+    fn put_peak(&mut self, key: &str, series: Option<&Series>) {
+        let peak = |series: &Series| series.extreme(series.peak());
+        self.put_extreme(key, series.map(peak));
+        self.put(&format!("{key}_time"), series.map(|series| peak(series).time));
+        self.put_extreme(&format!("filtered_{key}"), series.and_then(Series::smooth).as_ref().map(peak));
+    }
+
+    fn put_moments(&mut self, series: Option<&Series>) {
+        let moments = series.map(Series::mean_and_deviation);
+        self.put("mean", moments.map(|both| both[0]));
+        self.put("std", moments.map(|both| both[1]));
+    }
+
+    /// Those of a probe or a tension, whose keys end in a `suffix`.
+    fn of_reading(series: Option<&Series>, suffix: &str) -> Self {
+        let mut figures = Self::default();
+        figures.put_bounds("", suffix, series);
+        figures.put_peak(&format!("peak{suffix}"), series);
+        figures.put_bounds("filtered_", suffix, series.and_then(Series::smooth).as_ref());
+        figures.put_moments(series);
+        figures
+    }
+}
+
+impl From<Figures> for Value {
+    fn from(mut figures: Figures) -> Self {
+        figures.values.insert(AT_EDGE.into(), figures.edges.into());
+        figures.values.into()
+    }
+}
 
 impl Results {
     /// With the keys of `summary.json`. What does not exist is null.
-    pub fn figures(&self) -> Value {
-        let bodies: Map<_, _> = self.bodies().map(|body| (body.into(), self.body_figures(body))).collect();
+    pub(super) fn find_figures(&self) -> Value {
+        let bodies: Map<_, _> = self.bodies().map(|body| (body.into(), self.body_figures(body).into())).collect();
         let probes: Map<_, _> =
-            self.probes().map(|(probe, kind)| (probe.into(), self.probe_figures(probe, &kind))).collect();
-        let links: Map<_, _> = self.links().map(|(link, kind)| (link.into(), self.link_figures(link, &kind))).collect();
+            self.probes().map(|(probe, kind)| (probe.into(), self.probe_figures(probe, &kind).into())).collect();
+        let links: Map<_, _> =
+            self.links().map(|(link, kind)| (link.into(), self.link_figures(link, &kind).into())).collect();
         json!({ "bodies": bodies, "probes": probes, "links": links })
     }
 
-    /// The components whose names start so.
-    fn vector(&self, start: &str) -> Vec<&Series> {
-        self.axes().iter().filter_map(|axis| self.find(&format!("{start}{axis}"))).collect()
+    /// The names of a vector's components, which start so.
+    pub fn vector(&self, start: &str) -> Vec<String> {
+        self.axes().iter().map(|axis| format!("{start}{axis}")).collect()
     }
 
-    fn body_figures(&self, body: &str) -> Value {
-        let wetted = self.find(&format!("{body}.wetted_area"));
-        let entry = wetted.and_then(events::entry_time);
-        let speed =
-            |time| self.vector(&format!("{body}.v")).iter().map(|part| part.at(time).powi(2)).sum::<f64>().sqrt();
-        json!({
-            "entry_time": entry,
-            "entry_speed": entry.map(speed),
-            "exit_time": wetted.and_then(events::exit_time),
-            "slamming_coefficient": entry.and_then(|time| self.slamming_coefficient(body, time)),
-            "filtered_peak_force": magnitude(&self.vector(&format!("{body}.f"))).and_then(|force| filtered_peak(&force)),
-        })
+    /// The columns of a body's motion, and then those of its load.
+    pub fn components(&self) -> Vec<String> {
+        let turns = if self.axes().len() == 2 { &["z"] } else { self.axes() };
+        let pair = |(linear, angular): (&str, &'static str)| {
+            self.vector(linear).into_iter().chain(turns.iter().map(move |axis| format!("{angular}{axis}")))
+        };
+        [("", "r"), ("v", "w"), ("a", "alpha_"), ("f", "m")].into_iter().flat_map(pair).collect()
     }
 
-    /// The greatest upward force of the slam over rho V^2 A / 2, for the downward speed and the plan area at the entry. There is
-    /// none for an entry so slow that buoyancy could match that.
-    fn slamming_coefficient(&self, body: &str, entry: f64) -> Option<f64> {
-        let [height, speed, force] = ["", "v", "f"].map(|kind| self.find(&format!("{body}.{kind}{}", self.up())));
-        let (height, speed, area) = (height?, -speed?.at(entry), self.find(&format!("{body}.plan_area"))?.at(entry));
-        let depth = SLAM_DEPTH * if self.spanned("whole", "plane") == "plane" { area } else { area.sqrt() };
-        let gravity = &self.case["domain"]["gravity"];
-        let gravity = gravity.as_f64().or(gravity[self.axes().len() - 1].as_f64()).unwrap_or(0.0).abs();
-        let slam = force?.points().take_while(|&[time, _]| height.at(time) > height.at(entry) - depth);
-        let dynamic = 0.5 * self.case["liquid"]["density"].as_f64()? * speed * speed * area;
-        Some(bounds(slam.map(|[_, force]| force))[1] / dynamic).filter(|_| speed > (2.0 * gravity * depth).sqrt())
+    /// One series, or the magnitude of several, from `output.start` on.
+    pub fn counted(&self, names: &[String]) -> Option<Series> {
+        let parts: Option<Vec<_>> = names.iter().map(|name| self.find(name)).collect();
+        Series::magnitude(&parts?)?.since(self.start())
+    }
+
+    fn body_figures(&self, body: &str) -> Figures {
+        let (mut figures, up) = (Figures::default(), self.up());
+        let impact = self.find(&format!("{body}.v{up}")).and_then(events::impact);
+        figures.put("impact_time", impact.map(|[time, _]| time));
+        figures.put("impact_speed", impact.map(|[_, speed]| speed));
+        let lowest = self.counted(&[format!("{body}.{up}")]).map(|height| height.extremes()[0]);
+        figures.put_extreme("lowest_position", lowest);
+        figures.put("lowest_time", lowest.map(|lowest| lowest.time));
+        figures.put_peak("peak_force", self.counted(&self.vector(&format!("{body}.f"))).as_ref());
+        figures.put("exit_time", self.find(&format!("{body}.wetted_area")).and_then(events::exit_time));
+        for column in self.components() {
+            figures.put(&column, self.find(&format!("{body}.{column}")).map(|series| self.component_figures(series)));
+        }
+        figures
+    }
+
+    fn component_figures(&self, series: &Series) -> Figures {
+        let filter = || Some(low_pass(&series.times, &series.values, self.cutoff()?));
+        let counted =
+            Series { filtered: series.filtered.clone().or_else(filter), ..series.clone() }.since(self.start());
+        let (mut figures, counted) = (Figures::default(), counted.as_ref());
+        let extremes = figures.put_bounds("", "", counted);
+        figures.put("min_time", extremes.map(|both| both[0].time));
+        figures.put("max_time", extremes.map(|both| both[1].time));
+        figures.put_bounds("filtered_", "", counted.and_then(Series::smooth).as_ref());
+        figures.put_moments(counted);
+        if matches!(series.topic, Topic::Loads | Topic::Links) {
+            figures.put("impulse", counted.map(Series::integral));
+        }
+        figures
     }
 
     /// Those of a vector are of its magnitude, with those of its components under their axes.
-    fn probe_figures(&self, probe: &str, kind: &str) -> Value {
+    fn probe_figures(&self, probe: &str, kind: &str) -> Figures {
+        let of = |names: &[String]| Figures::of_reading(self.counted(names).as_ref(), "");
         if !["velocity", "acceleration"].contains(&kind) {
-            return self.find(probe).map_or(Value::Null, |series| extremes(series, "").into());
+            return of(&[probe.into()]);
         }
         let parts = self.vector(&format!("{probe}_"));
-        let mut figures = magnitude(&parts).map(|size| extremes(&size, "")).unwrap_or_default();
-        figures.extend(self.axes().iter().zip(parts).map(|(axis, part)| (axis.to_string(), extremes(part, "").into())));
-        figures.into()
+        let mut figures = of(&parts);
+        self.axes().iter().zip(parts).for_each(|(axis, part)| figures.put(axis, of(&[part])));
+        figures
     }
 
-    fn link_figures(&self, link: &str, kind: &str) -> Value {
-        let [tension, stretch] = ["tension", "stretch"].map(|part| self.find(&format!("{link}_{part}")));
-        let mut figures = tension.map(|tension| extremes(tension, "_tension")).unwrap_or_default();
-        figures.insert(
-            "peak_force".into(),
-            json!(magnitude(&self.vector(&format!("{link}_f"))).map(|force| force.peak())),
-        );
-        if let Some([least, most]) = stretch.map(Series::bounds) {
-            figures.extend([("min_stretch".into(), json!(least)), ("max_stretch".into(), json!(most))]);
+    fn link_figures(&self, link: &str, kind: &str) -> Figures {
+        let [tension, stretch] = ["tension", "stretch"].map(|part| self.counted(&[format!("{link}_{part}")]));
+        let mut figures = Figures::of_reading(tension.as_ref(), "_tension");
+        figures.put_peak("peak_force", self.counted(&self.vector(&format!("{link}_f"))).as_ref());
+        figures.put_bounds("", "_stretch", stretch.as_ref());
+        if events::can_slacken(kind) {
+            let slack = tension.as_ref().map(events::slack);
+            figures.put("slack_events", slack.as_ref().map(|slack| slack.events));
+            figures.put("slack_seconds", slack.as_ref().map(|slack| slack.seconds));
+            figures.put("snap_load", slack.and_then(|slack| slack.snap_load));
         }
-        if let Some(slack) = tension.filter(|_| events::can_slacken(kind)).map(events::slack) {
-            let more = [
-                ("slack_events", json!(slack.events)),
-                ("slack_seconds", json!(slack.seconds)),
-                ("snap_load", json!(slack.snap_load)),
-            ];
-            figures.extend(more.map(|(key, value)| (key.into(), value)));
+        for column in self.components().iter().filter(|column| column.starts_with(['f', 'm'])) {
+            if let Some(series) = self.find(&format!("{link}_{column}")) {
+                figures.put(column, self.component_figures(series));
+            }
         }
-        figures.into()
+        figures
     }
-}
-
-/// Of a vector, raw and from its filtered components.
-fn magnitude(parts: &[&Series]) -> Option<Series> {
-    let size = |parts: Vec<&Vec<f64>>| {
-        (0..parts[0].len()).map(|n| parts.iter().map(|part| part[n].powi(2)).sum::<f64>().sqrt()).collect()
-    };
-    let (&first, filtered) = (parts.first()?, parts.iter().map(|part| part.filtered.as_ref()).collect::<Option<_>>());
-    Some(Series {
-        values: size(parts.iter().map(|part| &part.values).collect()),
-        filtered: filtered.map(size),
-        ..first.clone()
-    })
-}
-
-fn filtered_peak(series: &Series) -> Option<f64> {
-    let [least, most] = bounds(series.filtered.as_ref()?.iter().copied());
-    Some(if -least > most { least } else { most })
-}
-
-/// Each key has the `name` in it.
-fn extremes(series: &Series, name: &str) -> Map<String, Value> {
-    let ([least, most], peak) = (series.bounds(), series.peak());
-    let time = series.points().find(|&[_, value]| value == peak).map(|[time, _]| time);
-    let figures = [
-        (format!("min{name}"), Some(least)),
-        (format!("max{name}"), Some(most)),
-        (format!("peak{name}"), Some(peak)),
-        (format!("peak{name}_time"), time),
-        (format!("filtered_peak{name}"), filtered_peak(series)),
-    ];
-    figures.into_iter().map(|(key, value)| (key, json!(value))).collect()
 }

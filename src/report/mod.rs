@@ -11,6 +11,7 @@ mod quantities;
 mod results;
 pub mod sections;
 mod series;
+mod statistics;
 mod table;
 mod text;
 
@@ -24,6 +25,7 @@ pub use quantities::Quantity;
 pub use results::Results;
 use sections::COSTS;
 pub use series::{Series, Topic, bounds, with_unit};
+pub use statistics::Edge;
 pub use table::Table;
 pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, plus_minus, short};
 
@@ -45,23 +47,20 @@ pub fn label(folder: &Path) -> String {
 
 pub fn of_run(run: &Results) -> Page {
     let mut page = Page::new(if run.title().is_empty() { &run.label } else { run.title() }, &describe(run));
-    page.warnings(&run.warnings());
-    let quantities: Vec<_> = run
-        .quantities
-        .iter()
-        .filter(|quantity| quantity.is_apt)
-        .filter_map(|quantity| Some((quantity.value?, quantity)))
-        .collect();
+    page.warnings(&[run.warnings(), run.notes()].concat());
+    let mut quantities = Results::apt_quantities(&[run]);
+    quantities.retain(|quantity| !quantity.is_statistic);
     let is_brief = quantities.len() <= MOST_CARDS;
-    let cards = quantities.into_iter().filter(|_| is_brief).map(|(value, Quantity { name, unit, .. })| {
+    let cards = quantities.iter().filter(|_| is_brief).map(|quantity @ Quantity { name, unit, value, .. }| {
         let label = name.rsplit_once('.').map(|(owner, what)| format!("{owner}: {}", what.replace('_', " ")));
-        (label.unwrap_or(name.clone()), format!("{} {unit}", digits(value, 4)))
+        (label.unwrap_or(name.clone()), format!("{} {unit}", quantity.show(*value, 4)))
     });
     let costs = COSTS.into_iter().filter(|&(label, _)| !["status", "steps"].contains(&label));
     page.cards(cards.chain(costs.filter_map(|(label, figure)| Some((label.into(), figure(run)?)))));
     if !is_brief {
-        page.table(&sections::quantity_table(&[run]));
+        page.table(&sections::table_of(&quantities, &[run]));
     }
+    sections::add_statistics(&mut page, run);
     add_animations(&mut page, &[run]);
     sections::add_series(&mut page, &[run]);
     page.listing("The case as run", &run.text);

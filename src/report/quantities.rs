@@ -1,14 +1,19 @@
-//! The few numbers that a run comes down to.
+//! The numbers that a run comes down to, under the names by which studies take them.
 
 use serde_json::Value;
 
+use super::figures::AT_EDGE;
 use super::results::items;
 use super::series::{Series, with_unit};
-use super::{Results, events};
-use crate::output::Extremes;
+use super::statistics::Edge;
+use super::{Results, Topic, digits, events, or_none};
 
+/// A load under this share of the body's others, or an extreme under this share of the opposite one, says little.
+const SLIGHT: f64 = 0.01;
+
+#[derive(Clone)]
 pub struct Quantity {
-    /// As `cylinder.impact_speed`, `gauge.peak` or `u_x.final`.
+    /// As `cylinder.impact_speed`, `cylinder.fy.max`, `gauge.peak` or `u_x.final`.
     pub name: String,
     pub unit: &'static str,
     /// Absent if it did not happen.
@@ -17,6 +22,12 @@ pub struct Quantity {
     pub scale: f64,
     /// Whether it says something about this run. Only such are shown, but files hold them all.
     pub is_apt: bool,
+    /// Whether it is one of the many that every series has, such as a mean.
+    pub is_statistic: bool,
+    /// The end of the run at which it lies, if it is an extreme there.
+    pub edge: Option<Edge>,
+    /// The series that it is read from, or the components of that.
+    pub series: Vec<String>,
 }
 
 impl Quantity {
@@ -27,7 +38,7 @@ impl Quantity {
 
     /// For an axis, as "Impact speed".
     pub fn meaning(&self) -> String {
-        let what = self.kind().replace('_', " ").replace("final", "final value");
+        let what = self.kind().replace('_', " ").replace("final", "final value").replace("std", "standard deviation");
         what[..1].to_uppercase() + &what[1..]
     }
 
@@ -36,14 +47,58 @@ impl Quantity {
         with_unit(&self.name, self.unit)
     }
 
-    fn new(owner: &str, what: &str, unit: &'static str, value: Option<f64>, scale: Option<f64>) -> Self {
-        Self {
-            name: format!("{owner}.{what}"),
+    /// A value of it, to so many digits unless it is a count.
+    pub fn show(&self, value: Option<f64>, count: usize) -> String {
+        or_none(
+            value,
+            |value| if self.kind().ends_with("_events") { format!("{value:.0}") } else { digits(value, count) },
+        )
+    }
+
+    /// Whether a study that compares runs lists it unasked.
+    pub fn is_listed(&self) -> bool {
+        self.is_apt || !self.is_statistic
+    }
+
+    /// The name of its counterpart without the filter, if it is filtered.
+    pub fn raw_name(&self) -> Option<String> {
+        let (owner, kind) = self.name.rsplit_once('.')?;
+        Some(format!("{owner}.{}", kind.strip_prefix("filtered_")?))
+    }
+
+    fn scaled(self, scale: Option<f64>) -> Self {
+        Self { scale: scale.unwrap_or(self.scale), ..self }
+    }
+}
+
+/// An object of the summary, with what its quantities share.
+struct Owner<'a> {
+    name: &'a str,
+    figures: &'a Value,
+    series: Vec<String>,
+}
+
+impl Owner<'_> {
+    fn quantity(&self, key: &str, unit: &'static str) -> Quantity {
+        let value = self.figures[key].as_f64();
+        Quantity {
+            name: format!("{}.{key}", self.name),
             unit,
             value,
-            scale: scale.or(value).map_or(0.0, f64::abs),
-            is_apt: true,
+            scale: value.map_or(0.0, f64::abs),
+            // A component that symmetry keeps at zero says nothing.
+            is_apt: value != Some(0.0) || !key.contains("peak"),
+            is_statistic: false,
+            edge: serde_json::from_value(self.figures[AT_EDGE][key].clone()).ok(),
+            series: self.series.clone(),
         }
+    }
+
+    fn statistic(&self, key: &str, unit: &'static str) -> Quantity {
+        let quantity = Quantity { is_apt: false, is_statistic: true, ..self.quantity(key, unit) };
+        // A mean may vanish, where the deviation does not.
+        let deviation = self.figures["std"].as_f64().filter(|_| key == "mean").unwrap_or(0.0);
+        Quantity { scale: quantity.scale.max(deviation), ..quantity }
     }
 }
 
@@ -51,124 +106,166 @@ impl Results {
     /// Their names depend on the case alone.
     pub(super) fn find_quantities(&self) -> Vec<Quantity> {
         let mut all: Vec<_> = self.bodies().flat_map(|body| self.of_body(body)).collect();
-        for (probe, kind) in self.probes() {
-            let (columns, unit) = match kind.as_str() {
-                "velocity" => (self.axes().iter().map(|axis| format!("{probe}_{axis}")).collect(), "m/s"),
-                "acceleration" => continue,
-                "surface" => (vec![probe.into()], "m"),
-                _ => (vec![probe.into()], "Pa"),
-            };
-            for column in columns {
-                let series = self.find(&column);
-                let peak = series.map(|series| if kind == "surface" { series.bounds()[1] } else { series.peak() });
-                let scale = series.map(|series| series.scale);
-                all.push(Quantity::new(&column, "peak", unit, peak, scale));
-                all.push(Quantity::new(&column, "final", unit, series.map(Series::last), scale));
-            }
+        all.extend(self.probes().flat_map(|(probe, kind)| self.of_probe(probe, &kind)));
+        if all.is_empty() {
+            return self.of_fluids();
         }
-        if all.is_empty() { self.of_fluids() } else { all.into_iter().chain(self.design_quantities()).collect() }
-    }
-
-    /// Those of the [figures](Self::figures) that a study may follow.
-    fn design_quantities(&self) -> Vec<Quantity> {
-        let (figures, force, mut all) = (self.figures(), self.spanned("N", "N/m"), Vec::new());
-        let mut add = |figures: &Value, owner: &str, keys: &[(&str, &'static str)]| {
-            let keys = keys.iter().filter(|(key, _)| self.cutoff().is_some() || !key.starts_with("filtered"));
-            all.extend(keys.map(|&(key, unit)| Quantity::new(owner, key, unit, figures[key].as_f64(), None)));
-        };
-        for body in self.bodies() {
-            let keys = [("entry_time", "s"), ("entry_speed", "m/s"), ("exit_time", "s"), ("slamming_coefficient", "")];
-            add(&figures["bodies"][body], body, if self.has_surface() { &keys } else { &[] });
-            add(&figures["bodies"][body], body, &[("filtered_peak_force", force)]);
-        }
-        for (probe, kind) in self.probes() {
-            let (own, keys) = (&figures["probes"][probe], [("peak", "m/s²"), ("filtered_peak", "m/s²")]);
-            if kind == "acceleration" {
-                add(own, probe, &keys);
-                self.axes().iter().for_each(|&axis| add(&own[axis], &format!("{probe}_{axis}"), &keys));
-            } else if kind == "pressure" {
-                add(own, probe, &[("filtered_peak", "Pa")]);
-            }
-        }
-        for (link, kind) in self.links().filter(|(_, kind)| kind != "force") {
-            let unit = self.find(&format!("{link}_tension")).map_or(force, |series| series.unit);
-            add(&figures["links"][link], link, &[("peak_tension", unit), ("filtered_peak_tension", unit)]);
-            if events::can_slacken(&kind) {
-                add(&figures["links"][link], link, &[("slack_events", ""), ("snap_load", force)]);
-            }
-        }
-        for panels in items(&self.case["panels"]).filter_map(|panels| panels["name"].as_str()) {
-            add(&self.summary["panels"][panels], panels, &[("peak_panel_force", "N"), ("peak_panel_pressure", "Pa")]);
-        }
-        // A component that symmetry keeps at zero says nothing.
-        all.iter_mut().for_each(|own| own.is_apt = own.value != Some(0.0) || !own.kind().contains("peak"));
+        all.extend(self.links().flat_map(|(link, kind)| self.of_link(link, &kind)));
+        all.extend(items(&self.case["panels"]).flat_map(|panels| self.of_panels(panels)));
+        all.retain(|quantity| self.cutoff().is_some() || quantity.raw_name().is_none());
         all
     }
 
     /// Those of [`Self::common_quantities`] that are worth showing.
     pub fn apt_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
-        let is_apt = |name: &str| runs.iter().flat_map(|run| &run.quantities).any(|own| own.name == name && own.is_apt);
+        let is_apt = |name: &str| runs.iter().any(|run| run.quantity(name).is_some_and(|own| own.is_apt));
         Self::common_quantities(runs).into_iter().filter(|quantity| is_apt(&quantity.name)).collect()
     }
 
+    pub fn quantity(&self, name: &str) -> Option<&Quantity> {
+        self.quantities.iter().find(|own| own.name == name)
+    }
+
     pub fn value(&self, quantity: &str) -> Option<f64> {
-        self.quantities.iter().find(|own| own.name == quantity)?.value
+        self.quantity(quantity)?.value
     }
 
     /// Those that have a value in some run, each once.
     pub fn common_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
-        let mut found: Vec<&Quantity> = Vec::new();
-        for quantity in runs.iter().flat_map(|run| &run.quantities).filter(|quantity| quantity.value.is_some()) {
-            if !found.iter().any(|known| known.name == quantity.name) {
-                found.push(quantity);
-            }
-        }
-        found
+        let mut known = std::collections::HashSet::new();
+        let all = runs.iter().flat_map(|run| &run.quantities);
+        all.filter(|quantity| quantity.value.is_some() && known.insert(&quantity.name)).collect()
     }
 
-    /// Those of the summary, but found from the series, so that a run that has not ended has them too.
-    fn of_body(&self, body: &str) -> [Quantity; 4] {
-        let column = |kind: &str, axis: &str| self.find(&format!("{body}.{kind}{axis}"));
-        let (height, velocity) = (column("", self.up()), column("v", self.up()));
-        let forces: Vec<_> = self.axes().iter().filter_map(|axis| column("f", axis)).collect();
-        let extremes = height.zip(velocity).map(|(height, velocity)| {
-            let mut extremes = Extremes::new(height.values[0]);
-            for (row, [time, height]) in height.points().enumerate() {
-                let force = forces.iter().map(|force| force.values[row].powi(2)).sum::<f64>().sqrt();
-                extremes.observe(time, height, -velocity.values[row], force);
-            }
-            extremes
-        });
-        let (extremes, impact) = (extremes.as_ref(), extremes.as_ref().and_then(Extremes::impact));
+    fn of_body(&self, name: &str) -> Vec<Quantity> {
+        let (figures, stored, up) = (&self.figures["bodies"][name], &self.summary["bodies"][name], self.up());
+        let from = |figures, column: &str| Owner { name, figures, series: vec![format!("{name}.{column}{up}")] };
+        let force = Owner { name, figures, series: self.vector(&format!("{name}.f")) };
+        let (unit, travel) =
+            (self.spanned("N", "N/m"), self.counted(&from(figures, "").series).map(|height| height.range()));
+
         // The first peak of downward speed is an impact only if the water causes it.
-        let wetted = column("wetted_area", "");
-        let entry = wetted.and_then(events::entry_time).zip(velocity).map(|(time, velocity)| -velocity.at(time));
-        let is_apt = wetted.is_none()
-            || impact.zip(entry).is_some_and(|(impact, speed)| (impact.value / speed - 1.0).abs() < 0.1);
-        [
-            Quantity { is_apt, ..Quantity::new(body, "impact_time", "s", impact.map(|impact| impact.time), None) },
-            Quantity { is_apt, ..Quantity::new(body, "impact_speed", "m/s", impact.map(|impact| impact.value), None) },
-            Quantity::new(body, "peak_force", self.spanned("N", "N/m"), extremes.map(|all| all.peak_force), None),
-            Quantity {
-                is_apt: height.is_some_and(|height| height.range() > 0.0),
-                ..Quantity::new(
-                    body,
-                    "lowest_position",
-                    "m",
-                    extremes.map(|all| all.lowest.value),
-                    height.map(Series::range),
-                )
-            },
-        ]
+        let entry = stored["entry_time"].as_f64().zip(self.find(&format!("{name}.v{up}"))).map(|(time, v)| -v.at(time));
+        let is_apt = self.find(&format!("{name}.wetted_area")).is_none()
+            || figures["impact_speed"]
+                .as_f64()
+                .zip(entry)
+                .is_some_and(|(peak, entry)| (peak / entry - 1.0).abs() < 0.1);
+        let lowest = from(figures, "").quantity("lowest_position", "m").scaled(travel);
+        let mut all = vec![
+            Quantity { is_apt, ..from(figures, "v").quantity("impact_time", "s") },
+            Quantity { is_apt, ..from(figures, "v").quantity("impact_speed", "m/s") },
+            Quantity { is_apt: true, ..force.quantity("peak_force", unit) },
+            force.quantity("filtered_peak_force", unit),
+            Quantity { is_apt: travel > Some(0.0), ..lowest },
+        ];
+        if self.has_surface() {
+            all.extend([
+                from(stored, "").quantity("entry_time", "s"),
+                from(stored, "v").quantity("entry_speed", "m/s"),
+                from(figures, "").quantity("exit_time", "s"),
+                from(stored, "f").quantity("slamming_coefficient", ""),
+            ]);
+        }
+        for column in self.components() {
+            all.extend(self.of_component(name, &column, format!("{name}.{column}"), &figures[&column]));
+        }
+        all
+    }
+
+    /// Those of a `column` of a body or a link, whose series has a name of its own.
+    fn of_component(&self, owner: &str, column: &str, series: String, figures: &Value) -> Vec<Quantity> {
+        let (name, found) = (&format!("{owner}.{column}"), self.find(&series));
+        let (owner, unit) = (Owner { name, figures, series: vec![series] }, found.map_or("", |series| series.unit));
+        let [least, most] = ["min", "max"].map(|key| figures[key].as_f64().unwrap_or(0.0));
+        let is_load = found.is_some_and(|series| series.topic == Topic::Loads && most - least > SLIGHT * series.scale);
+        let travel = found.filter(|series| !series.has_zero()).map(|_| most - least);
+        let extreme = |key| {
+            let own = owner.statistic(key, unit).scaled(travel);
+            Quantity { is_apt: is_load && own.scale > SLIGHT * most.max(-least), ..own }
+        };
+        let mut all = Vec::from(["min", "max", "filtered_min", "filtered_max"].map(extreme));
+        all.extend([owner.statistic("mean", unit).scaled(travel), owner.statistic("std", unit)]);
+        all.extend(["min_time", "max_time"].map(|key| owner.statistic(key, "s")));
+        if column.starts_with(['f', 'm']) {
+            let unit =
+                if column.starts_with('f') { self.spanned("N s", "N s/m") } else { self.spanned("N m s", "N m s/m") };
+            let scale = owner.statistic("mean", unit).scale * (self.time() - self.start());
+            all.push(Quantity { is_apt: is_load, scale, ..owner.statistic("impulse", unit) });
+        }
+        all
+    }
+
+    fn of_probe(&self, probe: &str, kind: &str) -> Vec<Quantity> {
+        let (figures, parts) = (&self.figures["probes"][probe], self.vector(&format!("{probe}_")));
+        let whole = |series| Owner { name: probe, figures, series };
+        let components = self.axes().iter().zip(&parts);
+        let components =
+            components.map(|(&axis, name)| Owner { name, figures: &figures[axis], series: vec![name.clone()] });
+        let (owners, unit): (Vec<_>, _) = match kind {
+            "velocity" => (components.collect(), "m/s"),
+            "acceleration" => ([whole(parts.clone())].into_iter().chain(components).collect(), "m/s²"),
+            "surface" => (vec![whole(vec![probe.into()])], "m"),
+            _ => (vec![whole(vec![probe.into()])], "Pa"),
+        };
+        let mut all = Vec::new();
+        for owner in owners {
+            let series = self.find(owner.name).filter(|_| kind != "acceleration");
+            // The components of a velocity share a scale, and that of a surface is its range.
+            let scale = series.filter(|_| kind != "pressure").map(|series| series.scale);
+            let peak = owner.quantity(if kind == "surface" { "max" } else { "peak" }, unit).scaled(scale);
+            if kind == "acceleration" {
+                all.push(peak);
+            } else {
+                let last =
+                    Quantity { value: series.map(Series::last), scale: peak.scale, ..owner.quantity("final", unit) };
+                all.extend([Quantity { name: format!("{}.peak", owner.name), is_apt: true, ..peak }, last]);
+            }
+            all.extend(["min", "max", "mean"].map(|key| owner.statistic(key, unit).scaled(scale)));
+            all.push(owner.statistic("std", unit));
+            if ["pressure", "acceleration"].contains(&kind) {
+                all.push(owner.quantity("filtered_peak", unit));
+                all.extend(["filtered_min", "filtered_max"].map(|key| owner.statistic(key, unit)));
+            }
+        }
+        all
+    }
+
+    fn of_link(&self, name: &str, kind: &str) -> Vec<Quantity> {
+        let (figures, force, mut all) = (&self.figures["links"][name], self.spanned("N", "N/m"), Vec::new());
+        let owner = Owner { name, figures, series: vec![format!("{name}_tension")] };
+        if kind != "force" {
+            let unit = self.find(&owner.series[0]).map_or(force, |series| series.unit);
+            all.extend(["peak_tension", "filtered_peak_tension"].map(|key| owner.quantity(key, unit)));
+            all.extend(["min_tension", "max_tension", "mean", "std"].map(|key| owner.statistic(key, unit)));
+        }
+        if events::can_slacken(kind) {
+            all.extend([owner.quantity("slack_events", ""), owner.quantity("snap_load", force)]);
+        }
+        for column in self.components().iter().filter(|column| column.starts_with(['f', 'm'])) {
+            all.extend(self.of_component(name, column, format!("{name}_{column}"), &figures[column]));
+        }
+        all
+    }
+
+    fn of_panels(&self, panels: &Value) -> [Quantity; 3] {
+        let name = panels["name"].as_str().unwrap_or_default();
+        let owner = Owner { name, figures: &self.summary["panels"][name], series: Vec::new() };
+        let force = if panels["points"].is_null() { "N" } else { self.spanned("N", "N/m") };
+        [("peak_panel_force", force), ("peak_panel_dynamic_force", force), ("peak_panel_pressure", "Pa")]
+            .map(|(key, unit)| owner.quantity(key, unit))
     }
 
     /// For a case without bodies and probes.
     fn of_fluids(&self) -> Vec<Quantity> {
-        if !self.has_surface() {
-            return vec![Quantity::new("max_speed", "final", "m/s", self.find("max_speed").map(Series::last), None)];
-        }
-        let names: Vec<_> = self.axes().iter().map(|axis| format!("liquid_centroid_{axis}")).collect();
+        let (names, unit) =
+            if self.has_surface() { (self.vector("liquid_centroid_"), "m") } else { (vec!["max_speed".into()], "m/s") };
         let travel = names.iter().filter_map(|name| self.find(name)).map(Series::range).reduce(f64::max);
-        names.iter().map(|name| Quantity::new(name, "final", "m", self.find(name).map(Series::last), travel)).collect()
+        let last = |name: &String| {
+            let figures = &serde_json::json!({ "final": self.find(name).map(Series::last) });
+            let owner = Owner { name, figures, series: vec![name.clone()] };
+            owner.quantity("final", unit).scaled(travel.filter(|_| self.has_surface()))
+        };
+        names.iter().map(last).collect()
     }
 }

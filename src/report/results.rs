@@ -24,6 +24,8 @@ pub struct Results {
     /// Null until a job has ended.
     pub summary: Value,
     pub series: Vec<Series>,
+    /// The part of the summary that the series give, so a run that has not ended has it too.
+    pub figures: Value,
     pub quantities: Vec<Quantity>,
 }
 
@@ -31,8 +33,7 @@ impl Results {
     /// Of a case that has not started.
     pub fn blank(text: &str) -> Result<Self> {
         let case = serde_json::to_value(text.parse::<toml::Table>().map_err(Error::other)?)?;
-        let run = Self { text: text.into(), case, ..Self::default() };
-        Ok(Self { quantities: run.find_quantities(), ..run })
+        Ok(Self { text: text.into(), case, ..Self::default() }.concluded())
     }
 
     pub fn read(folder: &Path, label: &str) -> Result<Self> {
@@ -68,7 +69,12 @@ impl Results {
             _ => series,
         };
         run.series = all.into_iter().map(dated).collect();
-        Ok(Self { quantities: run.find_quantities(), ..run })
+        Ok(run.concluded())
+    }
+
+    fn concluded(mut self) -> Self {
+        self.figures = self.find_figures();
+        Self { quantities: self.find_quantities(), ..self }
     }
 
     pub fn title(&self) -> &str {
@@ -121,6 +127,11 @@ impl Results {
         self.case["output"]["filter"].as_f64()
     }
 
+    /// The time from which extremes and statistics count.
+    pub fn start(&self) -> f64 {
+        self.case["output"]["start"].as_f64().unwrap_or(0.0)
+    }
+
     /// The name of each, and its kind in lower case.
     pub fn links(&self) -> impl Iterator<Item = (&str, String)> {
         named(&self.case["link"])
@@ -142,6 +153,11 @@ impl Results {
     /// The first unit for a whole body, and the second, which is per metre of span, in a plane 2D case.
     pub fn spanned(&self, whole: &'static str, per_metre: &'static str) -> &'static str {
         if self.axes().len() == 2 && self.case["domain"]["axisymmetric"] != true { per_metre } else { whole }
+    }
+
+    /// The summary's sentences about peaks at the start or the end.
+    pub fn notes(&self) -> Vec<String> {
+        items(&self.summary["notes"]).filter_map(Value::as_str).map(String::from).collect()
     }
 
     /// Reasons to doubt it, the gravest first.

@@ -1,9 +1,9 @@
 //! The parts that the pages of runs, overlays and studies share.
 
 use super::plot::{COLORS, Curve, Plot, STYLES, Style};
-use super::series::{Series, Topic};
+use super::series::{Series, Topic, with_unit};
 use super::text::{count, digits, duration, in_units, or_none, percent};
-use super::{Page, Results, Table};
+use super::{Edge, Page, Quantity, Results, Table};
 
 pub const PHASES: [&str; 5] = ["flow", "surface", "coupling", "regrid", "output"];
 /// Of one topic. A case with hundreds of probes has them all in its own file.
@@ -28,7 +28,7 @@ pub fn warnings(runs: &[&Results]) -> Vec<String> {
 
 /// With the label of its run.
 pub fn each_warning<'a>(runs: &[&'a Results]) -> impl Iterator<Item = (String, &'a str)> {
-    runs.iter().flat_map(|run| run.warnings().into_iter().map(|warning| (warning, &*run.label)))
+    runs.iter().flat_map(|run| run.warnings().into_iter().chain(run.notes()).map(|warning| (warning, &*run.label)))
 }
 
 /// Each warning once, with the runs that have it unless all do.
@@ -48,12 +48,47 @@ pub fn grouped<'a>(warnings: impl Iterator<Item = (String, &'a str)>, runs: usiz
 
 /// A row a quantity, and a column a run.
 pub fn quantity_table(runs: &[&Results]) -> Table {
+    table_of(&Results::apt_quantities(runs), runs)
+}
+
+/// The same for some of the quantities.
+pub fn table_of(quantities: &[&Quantity], runs: &[&Results]) -> Table {
     let mut table = Table::new(["quantity"].into_iter().chain(runs.iter().map(|run| &*run.label)));
-    for quantity in Results::apt_quantities(runs) {
-        table
-            .add(quantity.label(), runs.iter().map(|run| or_none(run.value(&quantity.name), |value| digits(value, 5))));
+    for quantity in quantities {
+        table.add(quantity.label(), runs.iter().map(|run| quantity.show(run.value(&quantity.name), 5)));
     }
     table
+}
+
+/// A row for each component, probe and tension that moves, and a column for each statistic.
+pub fn add_statistics(page: &mut Page, run: &Results) {
+    let all = ["min", "max", "filtered_min", "filtered_max", "mean", "std", "impulse"];
+    let keys = all.into_iter().filter(|key| run.cutoff().is_some() || !key.starts_with("filtered"));
+    let mut table = Table::new(["series".into()].into_iter().chain(keys.clone().map(|key| key.replace('_', " "))));
+    for mean in run.quantities.iter().filter(|quantity| quantity.kind() == "mean" && quantity.value.is_some()) {
+        if mean.series.iter().filter_map(|name| run.find(name)).all(Series::is_still) {
+            continue;
+        }
+        let owner = mean.name.trim_end_matches(".mean");
+        let cell = |key: &str| {
+            let own = ["", "_tension"].into_iter().find_map(|end| run.quantity(&format!("{owner}.{key}{end}")));
+            let edge = match own.and_then(|own| own.edge) {
+                Some(Edge::Start) => " (start)",
+                Some(Edge::End) => " (end)",
+                None => "",
+            };
+            or_none(own.and_then(|own| own.value), |value| digits(value, 4)) + edge
+        };
+        table.add(with_unit(owner, mean.unit), keys.clone().map(cell));
+    }
+    if !table.rows.is_empty() {
+        page.heading("Extremes and statistics");
+        page.table(&table);
+        page.note(&format!(
+            "From t = {} s on. An impulse has its load's unit times a second. An extreme that is marked lies at the start or the end.",
+            super::short(run.start())
+        ));
+    }
 }
 
 /// A row a run.

@@ -38,6 +38,8 @@ pub struct Series {
     pub scale: f64,
     /// Rising, and never empty.
     pub times: Rc<[f64]>,
+    /// Each value stands for the time from one of these to the next.
+    pub spans: Rc<[f64]>,
     pub values: Vec<f64>,
     /// The same through the case's filter, if it has one and these are loads.
     pub filtered: Option<Vec<f64>>,
@@ -90,20 +92,25 @@ impl Series {
 
     /// For values that belong to the middle of each step, and not to its end. They are filtered at a `cutoff`, if there is one.
     pub(super) fn at_middles(self, cutoff: Option<f64>) -> Self {
-        let middles = self.times.array_windows().map(|[start, end]| start.midpoint(*end));
-        let times: Rc<[f64]> = [self.times[0]].into_iter().chain(middles).collect();
-        Self { filtered: cutoff.map(|cutoff| signal::low_pass(&times, &self.values, cutoff)), times, ..self }
+        let times: Rc<[f64]> = self.spans[..self.values.len()].into();
+        let spans = self.times[..1].iter().chain(&*self.times).copied().collect();
+        Self { filtered: cutoff.map(|cutoff| signal::low_pass(&times, &self.values, cutoff)), times, spans, ..self }
     }
 
     /// Over the time that both cover. The mean is over time, so short steps weigh no more than long ones.
     pub fn distance(&self, other: &Self) -> Option<Distance> {
-        let end = self.end().min(other.end());
-        let mut times: Vec<_> = self.times.iter().chain(&*other.times).copied().filter(|&time| time <= end).collect();
+        self.distance_within(other, self.times[0].max(other.times[0]), self.end().min(other.end()))
+    }
+
+    /// The same between two times.
+    pub fn distance_within(&self, other: &Self, start: f64, end: f64) -> Option<Distance> {
+        let rows = self.times.iter().chain(&*other.times).copied().filter(|time| (start..end).contains(time));
+        let mut times: Vec<_> = rows.chain([start, end]).collect();
         times.sort_by(f64::total_cmp);
         let gaps: Vec<_> = times.into_iter().map(|time| (time, self.at(time) - other.at(time))).collect();
         // The integral of the square of a straight line.
         let piece = |&[(start, a), (stop, b)]: &[(f64, f64); 2]| (stop - start) * (a * a + a * b + b * b) / 3.0;
-        let rms = (gaps.array_windows().map(piece).sum::<f64>() / end).sqrt();
+        let rms = (gaps.array_windows().map(piece).sum::<f64>() / (end - start)).sqrt();
         let (peak_time, peak) = gaps.into_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
         rms.is_finite().then_some(Distance { rms, peak: peak.abs(), peak_time })
     }
@@ -148,8 +155,10 @@ pub fn read(path: &Path) -> Result<Vec<Series>> {
 }
 
 impl Series {
-    fn new(column: String, times: Rc<[f64]>, values: Vec<f64>) -> Self {
+    pub fn new(column: String, times: Rc<[f64]>, values: Vec<f64>) -> Self {
         let (name, family) = (column.clone(), column.clone());
+        let middles = times.array_windows().map(|[start, end]| start.midpoint(*end));
+        let spans = [times[0]].into_iter().chain(middles).chain(times.last().copied()).collect();
         Self {
             name,
             column,
@@ -159,6 +168,7 @@ impl Series {
             unit: "",
             scale: 0.0,
             times,
+            spans,
             values,
             filtered: None,
         }

@@ -1,5 +1,6 @@
 //! A whole run, from a case to a folder of results.
 
+mod entry;
 mod memory;
 mod outcome;
 mod preview;
@@ -21,11 +22,12 @@ pub use outcome::Outcome;
 use plunge_amr::{Communicator, SingleProcess, agree};
 pub use preview::{Preview, check};
 use schedule::Schedule;
+use serde_json::Value;
 pub use source::Source;
 use watch::{Call, Watch};
 
 use crate::case::Case;
-use crate::output::{Ending, Folder, Recorder, Share};
+use crate::output::{Ending, Folder, Recorder, Share, merge};
 use crate::report;
 use crate::simulation::Simulation;
 
@@ -131,13 +133,13 @@ fn run_in<const D: usize>(
     lock.doubt.iter().for_each(|doubt| observe(Event::Warning(doubt)));
     let mut run = start::start::<D>(case, options, room, began, &mut observe)?;
     let watch = Watch::new(&case.output, options, options.job_began.unwrap_or(began));
-    let figures = || report::Results::read(&options.folder, "").map(|run| run.figures());
+    let read_figures = || report::Results::read(&options.folder, "").map(|run| figures(case, &run));
     let summary = match run.march(watch, room, &mut observe) {
-        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending, figures),
+        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending, read_figures),
         Err(error) => {
             // The first failure is the one to report.
             let _ = run.recorder.write_picture(&run.simulation, true);
-            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()), figures);
+            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()), read_figures);
             Err(error)
         }
     };
@@ -146,6 +148,13 @@ fn run_in<const D: usize>(
         _ => {}
     }
     summary.map(|summary| Outcome::new(summary, case)).map_err(failed)
+}
+
+/// What the summary takes from the series.
+fn figures(case: &Case, run: &report::Results) -> Value {
+    let mut figures = run.figures.clone();
+    case.bodies.iter().for_each(|body| merge(&mut figures["bodies"][&body.name], &entry::figures(case, body, run)));
+    figures
 }
 
 /// A run under way.

@@ -113,6 +113,12 @@ impl Sea {
         figures(self).into_iter().zip(figures(other)).map(|(own, other)| (other / own - 1.0).abs()).fold(0.0, f64::max)
     }
 
+    /// The speed of its energy in water of this depth, by linear theory.
+    pub fn group_speed(&self, depth: f64) -> f64 {
+        let twice = 2.0 * TAU / self.wavelength * depth;
+        0.5 * self.wavelength / self.period * (1.0 + twice / libm::sinh(twice))
+    }
+
     pub fn linear(water: Water, height: f64, period: f64) -> Option<Self> {
         let wave = water.airy(height / 2.0, TAU / period, 0.0)?;
         Some(Self::of(vec![wave], TAU / wave.wavenumber, period, 0.0))

@@ -17,9 +17,18 @@ pub struct Decay {
     /// As it is seen, and as it would be without damping.
     pub period: f64,
     pub natural_period: f64,
-    /// p1 and p2. The second needs three swings.
+    /// Unless the swings grow.
+    pub damping: Option<Damping>,
+}
+
+/// Neither part is negative.
+#[derive(Clone, Copy)]
+pub struct Damping {
+    /// p1 and p2. The second needs swings of different sizes.
     pub linear: f64,
     pub quadratic: Option<f64>,
+    /// Whether the best line had a negative part, which is then held at zero while the other is fitted alone.
+    pub is_constrained: bool,
 }
 
 impl Decay {
@@ -43,8 +52,17 @@ impl Decay {
         let halves = turns.array_windows().zip(swings).map(|([a, b], swing)| (b[0] - a[0]) * swing);
         let period = 2.0 * halves.sum::<f64>() / swings.iter().sum::<f64>();
         let natural_period = period * (1.0 - ratio * ratio).sqrt();
-        let linear = 4.0 * PI / natural_period * (ratio - slope.unwrap_or(0.0) * amplitude);
-        Some(Self { turns, ratios, period, natural_period, linear, quadratic: slope.map(|slope| 0.75 * PI * slope) })
+        let (intercept, fitted) = match slope {
+            Some(slope) if slope < 0.0 => (ratio, Some(0.0)),
+            Some(slope) if slope * amplitude > ratio => (0.0, Some(mean(&|a, own| a * own) / mean(&|a, _| a * a))),
+            _ => (ratio - slope.unwrap_or(0.0) * amplitude, slope),
+        };
+        let damping = (ratio >= 0.0).then(|| Damping {
+            linear: 4.0 * PI / natural_period * intercept,
+            quadratic: fitted.map(|slope| 0.75 * PI * slope),
+            is_constrained: fitted != slope,
+        });
+        Some(Self { turns, ratios, period, natural_period, damping })
     }
 }
 
@@ -88,7 +106,24 @@ mod tests {
         let thin = |all: &[f64]| all.iter().step_by(700).copied().collect::<Vec<_>>();
         let decay = Decay::of(&thin(&times), &thin(&values)).unwrap();
         assert!((decay.natural_period * 3.0 / (2.0 * PI) - 1.0).abs() < 1e-3);
-        assert!((decay.linear / 0.2 - 1.0).abs() < 0.01 && (decay.quadratic.unwrap() / 0.1 - 1.0).abs() < 0.02);
+        let damping = decay.damping.unwrap();
+        assert!((damping.linear / 0.2 - 1.0).abs() < 0.01 && (damping.quadratic.unwrap() / 0.1 - 1.0).abs() < 0.02);
+    }
+
+    #[test]
+    fn no_damping_is_negative() {
+        let times = uneven_times(20.0, 20_000);
+        let damping = |envelope: fn(f64) -> f64| {
+            Decay::of(&times, &times.iter().map(|&t| envelope(t) * (6.0 * t).sin()).collect::<Vec<_>>())
+                .unwrap()
+                .damping
+        };
+        // A cubic damping bends the line so that it would start below zero, and dry friction makes it fall.
+        let cubic = damping(|t| (1.0 + 0.1 * t).sqrt().recip()).unwrap();
+        assert!(cubic.is_constrained && cubic.linear == 0.0 && cubic.quadratic > Some(0.0));
+        let friction = damping(|t| 1.0 - 0.03 * t).unwrap();
+        assert!(friction.is_constrained && friction.linear > 0.0 && friction.quadratic == Some(0.0));
+        assert!(damping(|t| 1.0 + 0.03 * t).is_none());
     }
 
     #[test]

@@ -202,7 +202,8 @@ fn verdict(rows: &[Row], runs: &[&Results]) -> Option<String> {
         percent(best.cell_steps / uniform.cell_steps),
     );
     let (run, reference) = (runs.iter().find(|run| run.label == best.run)?, runs.last()?);
-    let names = reference.quantities.iter().map(|quantity| &quantity.name).filter(|_| run.label != reference.label);
+    let names = reference.quantities.iter().filter(|quantity| quantity.is_listed() && run.label != reference.label);
+    let names = names.map(|quantity| &quantity.name);
     let shares = names.filter_map(|name| Some((differences::relative(name, run, reference)?, name)));
     if let Some((share, name)) = shares.max_by(|a, b| a.0.total_cmp(&b.0)) {
         text += &format!(

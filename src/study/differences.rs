@@ -7,7 +7,7 @@ use crate::report::{Quantity, Results, Table, Topic, digits, or_none, percent, s
 
 /// How far a run's value is from the reference's, as a share of the latter's scale.
 pub fn relative(name: &str, run: &Results, reference: &Results) -> Option<f64> {
-    let Quantity { value, scale, .. } = reference.quantities.iter().find(|quantity| quantity.name == name)?;
+    let Quantity { value, scale, .. } = reference.quantity(name)?;
     share(run.value(name)? - (*value)?, *scale)
 }
 
@@ -20,9 +20,9 @@ pub fn share(difference: f64, scale: f64) -> Option<f64> {
 pub fn of_quantities(others: &[&Results], reference: &Results) -> (Part, Value) {
     let mut table = Table::new(["quantity", &reference.label].into_iter().chain(others.iter().map(|run| &*run.label)));
     let mut entries = Vec::new();
-    for quantity in Results::common_quantities(&[reference]) {
+    for quantity in Results::common_quantities(&[reference]).into_iter().filter(|quantity| quantity.is_listed()) {
         let shares: Vec<_> = others.iter().map(|run| relative(&quantity.name, run, reference)).collect();
-        let value = or_none(quantity.value, |value| digits(value, 5));
+        let value = quantity.show(quantity.value, 5);
         table.add(quantity.label(), [value].into_iter().chain(shares.iter().map(|&share| or_none(share, percent))));
         for (run, share) in others.iter().zip(shares) {
             entries.push(json!({"quantity": quantity.name, "runs": [run.label, reference.label], "relative": share}));

@@ -5,7 +5,7 @@ use serde_json::{Map, json};
 
 use super::analysis::{Analysis, Part};
 use super::member::Member;
-use crate::report::{Curve, Plot, Quantity, Results, Style, Table, digits, or_none, short, with_unit};
+use crate::report::{Curve, Plot, Quantity, Results, Style, Table, digits, short, with_unit};
 use crate::run::{RunError, Source, refused};
 
 #[derive(clap::Args)]
@@ -44,26 +44,18 @@ impl Phase {
             .collect();
         let Some(&(_, first)) = runs.first() else { return analysis };
         let quantities = Results::apt_quantities(&runs.iter().map(|&(_, run)| run).collect::<Vec<_>>());
-        let is_load =
-            |quantity: &Quantity| ["peak", "snap_load", "slamming"].iter().any(|word| quantity.kind().contains(word));
-        // Where a load is filtered, that is the one to design with.
-        let is_raw = |quantity: &Quantity| {
-            let twin = format!(
-                "{}filtered_{}",
-                &quantity.name[..quantity.name.len() - quantity.kind().len()],
-                quantity.kind()
-            );
-            quantities.iter().any(|other| other.name == twin)
+        let is_load = |quantity: &Quantity| {
+            ["peak", "snap_load", "slamming", "min", "max"].iter().any(|word| quantity.kind().contains(word))
         };
+        // Where a load is filtered, that is the one to design with.
+        let is_raw =
+            |quantity: &Quantity| quantities.iter().any(|other| other.raw_name().as_ref() == Some(&quantity.name));
 
         let mut worst = Table::new(["load", "worst", "at the phase (°)", "mildest", "the worst run"]);
         let mut all = Table::new(["phase (°)".into()].into_iter().chain(runs.iter().map(|&(phase, _)| short(phase))));
         let (mut plots, mut results) = (Vec::new(), Map::new());
         for &quantity in &quantities {
-            all.add(
-                quantity.label(),
-                runs.iter().map(|(_, run)| or_none(run.value(&quantity.name), |value| digits(value, 4))),
-            );
+            all.add(quantity.label(), runs.iter().map(|(_, run)| quantity.show(run.value(&quantity.name), 4)));
             let mut values: Vec<_> =
                 runs.iter().filter_map(|&(phase, run)| Some((phase, run.value(&quantity.name)?, run))).collect();
             if !is_load(quantity) || is_raw(quantity) || values.iter().all(|one| one.1.abs() <= 1e-9 * quantity.scale) {
@@ -78,7 +70,12 @@ impl Phase {
                 curves,
                 ..Plot::default()
             });
-            values.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            let severity = |value: f64| match quantity.kind().trim_start_matches("filtered_") {
+                "min" => -value,
+                "max" => value,
+                _ => value.abs(),
+            };
+            values.sort_by(|a, b| severity(a.1).total_cmp(&severity(b.1)));
             let ((_, mildest, _), (phase, value, run)) = (values[0], values[values.len() - 1]);
             let folder = run.folder.file_name().unwrap_or_default().to_string_lossy();
             worst.add(quantity.label(), [digits(value, 4), short(phase), digits(mildest, 4), folder.to_string()]);

@@ -100,6 +100,9 @@ impl Record {
         }
         let runs: Vec<_> = self.started().into_iter().filter(|run| !self.plan.is_stand_in(run)).collect();
         if let Some(last) = runs.last() {
+            if matches!(self.plan.kind, Kind::Refine(_)) {
+                sections::add_statistics(&mut page, last);
+            }
             add_animations(&mut page, &runs);
             sections::add_series(&mut page, &runs);
             page.table(&sections::cost_table(&runs));

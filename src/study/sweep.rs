@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::analysis::{Analysis, Part};
 use super::member::Member;
-use crate::report::{Curve, Plot, Quantity, Results, Style, Table, digits, listed, or_none, sections, with_unit};
+use crate::report::{Curve, Plot, Quantity, Results, Style, Table, listed, sections, with_unit};
 use crate::run::{RunError, Source, refused};
 
 const COUPLINGS: &str = "coupling.method=sharp,brinkman,immersed-boundary";
@@ -123,10 +123,7 @@ impl Sweep {
         if runs.len() > MOST_COLUMNS {
             table = Table::new(["run".into()].into_iter().chain(quantities.iter().map(|quantity| quantity.label())));
             for run in &runs {
-                table.add(
-                    &run.label,
-                    quantities.iter().map(|one| or_none(run.value(&one.name), |value| digits(value, 5))),
-                );
+                table.add(&run.label, quantities.iter().map(|one| one.show(run.value(&one.name), 5)));
             }
         }
         let plots = quantities.iter().filter_map(|quantity| self.plot(quantity, finished)).collect();

@@ -238,3 +238,9 @@ impl Exit {
 pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
+
+/// A number of a summary, by a path such as `/bodies/disc/fy/max`.
+#[track_caller]
+pub fn figure(summary: &Value, path: &str) -> f64 {
+    summary.pointer(path).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {path} in {summary:#}"))
+}

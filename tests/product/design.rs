@@ -2,19 +2,13 @@
 
 use std::f64::consts::{PI, TAU};
 
-use serde_json::Value;
-
-use crate::common::{Sandbox, assert_near, run, set};
+use crate::common::{Sandbox, assert_near, figure, run, set};
 
 /// A heavy disc in a gas, which hardly loads it.
 const IN_AIR: &str = "domain.size = [2, 4]\ngrid.cells = [32, 64]\nliquid = { density = 1e-3, viscosity = 0 }
     time = { end = 0.2, max_step = 0.002 }\noutput.every = 0
     body = [{ name = 'disc', shape = 'circle', diameter = 0.5, mass = 100, position = [1, 3] }]
     probe = [{ name = 'seat', kind = 'acceleration', body = 'disc', position = [0.2, 0] }]";
-
-fn figure(summary: &Value, path: &str) -> f64 {
-    summary.pointer(path).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {path} in {summary:#}"))
-}
 
 #[test]
 fn an_accelerometer_reads_g_at_rest_nothing_in_free_fall_and_the_centripetal_term() {
@@ -66,7 +60,9 @@ fn the_water_dates_entry_and_exit() {
 fn a_mass_that_bounces_on_a_tether_has_its_slack_events_and_its_snap_load() {
     let tether =
         "link=[{ name = 'rope', kind = 'tether', body = 'disc', anchor = [1, 3.5], length = 0.7, stiffness = 1e6 }]";
-    let summary = run(IN_AIR, &[tether, "time.end=1.2", "time.max_step=0.001"]).summary();
+    let sandbox = run(IN_AIR, &[tether, "time.end=1.2", "time.max_step=0.001"]);
+    let (summary, page) = (sandbox.summary(), sandbox.output("report.html"));
+    assert!(page.contains("slack events</dt><dd>3 </dd>"), "a count has no decimals");
     // It falls 0.2 m in 0.2 s, and is back there every 0.44 s.
     let (weight, fall) = (981.0, (0.4 / 9.81_f64).sqrt());
     assert_eq!(summary["links"]["rope"]["slack_events"], 3);

@@ -60,12 +60,15 @@ fn the_summary_has_every_key() {
         keys(&summary),
         "format_version version features title status message warnings time steps cell_steps step_seconds wall_seconds phase_seconds \
          peak_memory_bytes max_cells ranks threads load_imbalance pressure_iterations_per_solve liquid_volume_drift \
-         liquid_volume_restored state_hash bodies panels probes links"
+         liquid_volume_restored state_hash bodies panels probes links notes"
     );
     assert_eq!(keys(&summary["phase_seconds"]), "flow surface coupling regrid output");
-    let body = "mass volume impact_time impact_speed lowest_position lowest_time peak_force entry_time entry_speed exit_time \
-                slamming_coefficient filtered_peak_force";
+    let body = "mass volume impact_time impact_speed lowest_position lowest_time peak_force peak_force_time filtered_peak_force \
+                exit_time x y rz vx vy wz ax ay alpha_z fx fy mz at_edge entry_time entry_speed entry_vertical_speed \
+                projected_area slamming_coefficient";
     assert_eq!(keys(&summary["bodies"]["disc"]), body);
+    let component = "min max min_time max_time filtered_min filtered_max mean std impulse at_edge";
+    assert_eq!(keys(&summary["bodies"]["disc"]["fy"]), component);
     assert_eq!(summary["status"], "finished");
     assert_eq!(summary["state_hash"].as_str().unwrap().len(), 16);
 }

@@ -7,6 +7,7 @@ mod check;
 mod compare;
 mod decks;
 mod design;
+mod entry;
 mod examples;
 mod exits;
 mod files;
@@ -23,6 +24,7 @@ mod reports;
 mod responses;
 mod resume;
 mod sizes;
+mod statistics;
 mod studies;
 mod tables;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::common::{Sandbox, assert_near, set};
+use crate::common::{Sandbox, assert_near, figure, run, set};
 
 /// A tilted box dives into the water.
 const DIVE: &str = "domain.size = [1, 1, 1]\nboundary.z_max = 'open'\ngrid.cells = [40, 40, 40]\nliquid.level = 0.5
@@ -73,4 +73,57 @@ fn a_deck_keeps_its_elements_numbers() {
 #[test]
 fn a_mesh_in_other_units_is_refused() {
     dive().run(&set(&["panels.fine.scale=1000"])).expect(2, "not on the surface of `box`");
+}
+
+/// A box that floats 0.2 m deep, with two panels along its bottom and one up its side.
+const SECTION: &str = "domain.size = [1, 1]\nboundary = { default = 'slip', y_max = 'open' }\ngrid.cells = [40, 40]
+    liquid.level = 0.5\ngas.density = 0.01\ntime = { end = 1, max_steps = 3 }\noutput = { every = 0, pictures = 0 }
+    body = [{ name = 'box', shape = 'box', size = [0.6, 0.4], position = [0, 0.5], free = [] }]
+    panels = [{ name = 'hull', body = 'box', points = [[0, -0.2], [0.1, -0.2], [0.3, -0.2], [0.3, -0.1]] }]";
+
+#[test]
+fn the_segments_of_a_polyline_have_the_hydrostatic_pressure_in_a_plane_and_about_an_axis() {
+    let revolved = [
+        "domain.axisymmetric=true",
+        "body=[{ name = 'box', shape = 'cylinder', diameter = 0.6, length = 0.4, position = [0, 0.5], free = [] }]",
+    ];
+    for (overrides, area) in [(&[][..], 0.3), (&revolved, std::f64::consts::PI * 0.09)] {
+        let sandbox = run(SECTION, overrides);
+        for (column, expected) in [("p1", 0.2), ("p2", 0.2), ("p3", 0.15), ("fy", 0.2 * area)] {
+            assert_near(sandbox.last("panels/hull/pressure.csv", column) / (9810.0 * expected), 1.0, 0.01);
+        }
+    }
+    for (points, words) in [
+        ("[[0, -0.2]]", "two points"),
+        ("[[0, -0.2], [0, -0.2]]", "no length"),
+        ("[[2, 2], [3, 2]]", "not on the surface"),
+    ] {
+        Sandbox::new(SECTION).run(&set(&[&format!("panels.hull.points={points}")])).expect(2, words);
+    }
+}
+
+#[test]
+fn the_worst_force_on_half_a_hull_is_at_its_slam_and_not_at_its_deepest() {
+    let wedge = "body=[{ name = 'box', shape = 'polygon', position = [0, 1.55], velocity = [0, -1.5], free = [],
+        points = [[0, 0], [0.3, 0.15], [0.3, 1.2], [-0.3, 1.2], [-0.3, 0.15]] }]";
+    let dive = [
+        wedge,
+        "panels.hull.points=[[0, 0], [0.3, 0.15], [0.3, 1.2]]",
+        "domain.size=[2, 3]",
+        "grid.cells=[48, 72]",
+        "liquid.level=1.5",
+        "time={ end = 0.6 }",
+    ];
+    let sandbox = run(SECTION, &dive);
+    let (summary, forces) =
+        (sandbox.summary(), ["fx", "fy"].map(|column| sandbox.last("panels/hull/pressure.csv", column)));
+    // The keel is in at 0.033 s, and the chine is at the still level at 0.133 s.
+    assert!((0.033..0.14).contains(&figure(&summary, "/panels/hull/peak_panel_force_time")), "{summary:#}");
+    assert!(forces[0].hypot(forces[1]) > figure(&summary, "/panels/hull/peak_panel_force"));
+
+    let later = run(SECTION, &[&dive[..], &["output.start=0.3"]].concat()).summary();
+    assert!(
+        ["force", "pressure"].iter().all(|key| figure(&later, &format!("/panels/hull/peak_panel_{key}_time")) >= 0.3)
+    );
+    assert_eq!(later["panels"]["hull"]["at_edge"]["peak_panel_pressure"], "end");
 }

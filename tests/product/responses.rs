@@ -43,6 +43,38 @@ fn radiation_gives_a_circle_s_added_mass_and_no_damping_far_from_a_surface() {
     assert_near(found["damping"].as_f64().unwrap() / (mass * PI), 0.0, 0.02);
 }
 
+/// A box that turns about the world's x alone.
+const YAWED: &str = "domain = { size = [1, 1, 1], gravity = 0 }\nboundary.default = 'slip'\ngrid.cells = [12, 12, 12]
+    time.end = 1\noutput.pictures = 0
+    body = [{ shape = 'box', size = [0.4, 0.5, 0.3], density = 500, position = [0.5, 0.5, 0.5], free = ['rx'] }]";
+
+#[test]
+fn a_yawed_box_has_the_added_inertia_of_the_same_solid_without_yaw() {
+    let inertia = |overrides: &str| {
+        let sandbox = Sandbox::new(YAWED);
+        study(&sandbox, &format!("radiation --dof rx --periods 1 --cycles 7 {overrides}")).expect(0, "");
+        results(&sandbox)["coefficients"][0]["added_mass"].as_f64().unwrap()
+    };
+    let plain = inertia("");
+    for twin in ["--set body.body.angle=[0,0,180]", "--set body.body.angle=[0,0,90] --set body.body.size=[0.5,0.4,0.3]"]
+    {
+        assert_near(inertia(twin) / plain, 1.0, 1e-3);
+    }
+}
+
+#[test]
+fn decay_recovers_a_torsion_spring_on_a_yawed_box() {
+    let spring =
+        "link = [{ name = 'bar', kind = 'torsion', body = 'body', axis = [1, 0, 0], stiffness = 25, damping = 0.25 }]";
+    let sandbox = Sandbox::new(&format!("{YAWED}\nliquid = {{ density = 1e-3, viscosity = 0 }}\n{spring}"));
+    study(&sandbox, "decay --dof rx --cycles 4 --set body.body.angle=[0,0,90]").expect(0, "");
+    // The sides across the world's x are now those of 0.4 m and 0.3 m.
+    let (decay, inertia) = (&results(&sandbox)["decay"], 30.0 * (0.16 + 0.09) / 12.0_f64);
+    for (key, expected) in [("natural_period", TAU * (inertia / 25.0).sqrt()), ("linear_damping", 0.25)] {
+        assert_near(decay[key].as_f64().unwrap() / expected, 1.0, 0.02);
+    }
+}
+
 /// A float far smaller than waves of 2 s.
 const FLOAT: &str = "domain = { size = [20, 1.5], origin = [-10, -1] }\nboundary = { default = 'slip', y_max = 'open' }
     grid.cells = [320, 24]\nliquid = { level = 0, viscosity = 0 }\ntime.end = 1

@@ -190,6 +190,7 @@ pub static KEYS: &[Key] = &[
     key("output.format", Choice(&["vtkhdf", "chombo"]), "For ParaView, or [for yt and VisIt](outputs.md#chombo-frames)").or("\"vtkhdf\""),
     key("output.pictures", Whole(0, 10_000), "The [animation](outputs.md#report-and-animation) has this many after the first, and 0 makes none").or("60"),
     key("output.filter", POSITIVE, "The cutoff of [the filter](design-loads.md#the-filter) for the filtered figures. The series stay raw").unit("Hz"),
+    key("output.start", NON_NEGATIVE, "The summary's [extremes and statistics](design-loads.md#extremes-and-statistics) count from this time").unit("s").or("0"),
     key("output.checkpoint_minutes", NON_NEGATIVE, "The wall time between [checkpoints](cluster.md#checkpoints), or 0 for no timer").unit("minutes").or("10"),
     key("output.wall_minutes", NON_NEGATIVE, "The wall time after which a job writes a checkpoint and stops, or 0 for no limit").unit("minutes").or("0"),
 
@@ -202,7 +203,8 @@ pub static KEYS: &[Key] = &[
     key("panels", Tables(100), "Meshes on whose elements the pressure is written"),
     key("panels.name", Text, "Of their folder").required(),
     key("panels.body", Text, "The name of the body that they lie on").required(),
-    key("panels.file", Text, "[A mesh of its surface](design-loads.md#panel-loads), in the frame of its shape: STL, OBJ or `.inp`").required(),
+    key("panels.file", Text, "[A mesh of its surface](design-loads.md#panel-loads), in the frame of its shape: STL, OBJ or `.inp`"),
+    key("panels.points", List(&Vector(&from(-COORDINATE, COORDINATE))), "In 2D, in place of `file`: [a polyline](design-loads.md#panels-in-2d) whose segments are the panels").unit("m"),
     key("panels.set", Either(&Text, &Text), "The names of the [element sets](design-loads.md#structural-decks) that take pressure").otherwise("the wetted shell"),
     key("panels.scale", from(1e-9, 1e9), "The length of a unit of that file").unit("m").or("1.0"),
     key("panels.every", POSITIVE, "The time between the rows of their series. It does not change the steps").unit("s").otherwise("`end`/100"),

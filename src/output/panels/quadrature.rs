@@ -19,7 +19,7 @@ const THIN: f64 = 2.5;
 
 pub struct Quadrature {
     /// In the shape's frame.
-    points: Vec<DVec3>,
+    pub points: Vec<DVec3>,
     /// For each point, its element and its weight in that element's mean.
     weights: Vec<(usize, f64)>,
     /// Of each element: its area, pointing to the side that its pressure comes from.
@@ -49,7 +49,7 @@ impl Quadrature {
             // Each point's weight is positive if it lies on the side that the corners' order points to.
             let first = own.points.len();
             for triangle in fan(&corners).filter(|_| area.length() > 0.0 && mesh.is_wetted(element)) {
-                pieces(&triangle, PIECE * cell, false, &mut |piece| {
+                pieces(&triangle, PIECE * cell, case.is_planar(), &mut |piece| {
                     let parts =
                         || fan(piece).map(|part| (area_vector(&part).dot(area) / area.length_squared(), middle(&part)));
                     let share: f64 = parts().map(|(share, _)| share).sum();
@@ -81,14 +81,22 @@ impl Quadrature {
         let (mesh, body) = (&simulation.mesh, &simulation.bodies.all[body]);
         self.sampler
             .locate(mesh, self.points.iter().map(|&point| in_domain(mesh.domain(), body, body.to_world(point))));
-        let (values, mut means) =
-            (self.sampler.gather(simulation, Quantity::Pressure, self.points.len()), vec![0.0; self.areas.len()]);
-        for (&(element, weight), value) in
-            self.weights.iter().zip(values).filter(|&(_, value)| value != Sampler::UNSEEN)
-        {
-            means[element] += weight * value;
+        let values = self.sampler.gather(simulation, Quantity::Pressure, self.points.len());
+        self.means(values.into_iter().map(|value| (value != Sampler::UNSEEN).then_some(value)))
+    }
+
+    /// On each element, from the values at those points that have one.
+    pub fn means(&self, values: impl Iterator<Item = Option<f64>>) -> Vec<f64> {
+        let mut means = vec![0.0; self.areas.len()];
+        for (&(element, weight), value) in self.weights.iter().zip(values) {
+            means[element] += weight * value.unwrap_or(0.0);
         }
         means
+    }
+
+    /// The resultant of pressures on the elements, in the shape's frame.
+    pub fn force(&self, pressures: &[f64]) -> DVec3 {
+        pressures.iter().zip(&self.areas).map(|(&p, &area)| -p * area).sum()
     }
 }
 

@@ -11,7 +11,7 @@ use serde_json::json;
 use super::super::analysis::{Analysis, Part};
 use super::super::member::Member;
 use super::mode::Choice;
-use super::{positive, tank, timing};
+use super::{positive, response, tank, timing};
 use crate::case::Freedom;
 use crate::report::{Curve, Plot, Results, Style, Table, digits, percent, with_unit};
 use crate::run::{RunError, Source, refused};
@@ -93,7 +93,9 @@ impl Decay {
         let (subtitle, name) =
             (format!("Free decay of {} in {}", self.body, self.dof), format!("{}.{}", self.body, self.dof));
         let mut analysis = Analysis { subtitle, warnings: self.doubts.clone(), ..Analysis::default() };
-        let Some((run, series)) = runs.first().and_then(|run| Some((*run, run.find(&name)?))) else { return analysis };
+        let Some((run, series)) = runs.first().and_then(|run| Some((*run, response(run, &name)?))) else {
+            return analysis;
+        };
         let Some(decay) = signal::Decay::of(&series.times, &series.values) else {
             let cause = "turns fewer than three times, so it has no period: it is damped too strongly, or needs a longer `--period`";
             analysis.warnings.push(format!("{name} {cause}"));
@@ -102,7 +104,8 @@ impl Decay {
 
         // The series of a turn is in degrees, and its coefficients are for radians.
         let (is_turn, omega) = (self.dof.starts_with('r'), TAU / decay.natural_period);
-        let quadratic = decay.quadratic.map(|p2| if is_turn { p2.to_degrees() } else { p2 });
+        let (linear, p2) = (decay.damping.map(|own| own.linear), decay.damping.and_then(|own| own.quadratic));
+        let quadratic = p2.map(|p2| if is_turn { p2.to_degrees() } else { p2 });
         let inertia = self.stiffness.map(|stiffness| stiffness / (omega * omega));
         let units = match is_turn {
             true => [
@@ -118,11 +121,11 @@ impl Decay {
         let figures = [
             ("natural_period", "s", Some(decay.natural_period)),
             ("damped_period", "s", Some(decay.period)),
-            ("damping_ratio", "", Some(decay.linear / (2.0 * omega))),
-            ("p1", "1/s", Some(decay.linear)),
+            ("damping_ratio", "", linear.map(|p1| p1 / (2.0 * omega))),
+            ("p1", "1/s", linear),
             ("p2", units[0], quadratic),
             ("total_inertia", units[1], inertia),
-            ("linear_damping", units[2], inertia.map(|inertia| inertia * decay.linear)),
+            ("linear_damping", units[2], inertia.zip(linear).map(|(inertia, p1)| inertia * p1)),
             ("quadratic_damping", units[3], inertia.zip(quadratic).map(|(inertia, p2)| inertia * p2)),
         ];
         let (known, mut table) = (
@@ -136,23 +139,34 @@ impl Decay {
         analysis.results = json!({ "decay": analysis.rows_as_json()[0], "turning_points": decay.turns });
 
         let line =
-            |amplitude: f64| decay.linear / (2.0 * omega) + decay.quadratic.unwrap_or(0.0) * amplitude / (0.375 * TAU);
+            |amplitude: f64| linear.unwrap_or(0.0) / (2.0 * omega) + p2.unwrap_or(0.0) * amplitude / (0.375 * TAU);
         let mean = |f: &dyn Fn(f64, f64) -> f64| {
             decay.ratios.iter().map(|&[a, ratio]| f(a, ratio)).sum::<f64>() / decay.ratios.len() as f64
         };
         let (ratio, scatter) = (mean(&|_, ratio| ratio), mean(&|a, ratio| (ratio - line(a)).powi(2)).sqrt());
-        analysis.findings.push(format!(
-            "The natural period is {} s, and the swings have on average {} of critical damping.",
-            digits(decay.natural_period, 4),
-            percent(ratio)
-        ));
-        if scatter > SCATTER * ratio.abs() {
+        let period = format!("The natural period is {} s", digits(decay.natural_period, 4));
+        analysis.findings.push(match decay.damping {
+            Some(_) => format!("{period}, and the swings have on average {} of critical damping.", percent(ratio)),
+            None => format!("{period}."),
+        });
+        if decay.damping.is_some_and(|damping| damping.is_constrained) {
+            let [held, other] = if linear == Some(0.0) { ["linear", "quadratic"] } else { ["quadratic", "linear"] };
+            analysis.warnings.push(format!(
+                "the swings show no {held} damping: a free fit would make it negative, so it is held at 0 and the {other} one is fitted alone"
+            ));
+        }
+        if decay.damping.is_none() {
+            analysis.warnings.push(
+                "the swings grow, so there is no damping to give: another motion, or an echo from the tank, feeds them"
+                    .into(),
+            );
+        } else if scatter > SCATTER * ratio.abs() {
             let share = percent(scatter / ratio.abs());
             analysis.warnings.push(format!("the swings scatter by {share} about the law that is fitted: another motion, or an echo from the tank, is mixed in"));
         } else if decay.ratios.len() < 4 {
             analysis.warnings.push("there are too few swings to tell linear from quadratic damping well".into());
         }
-        analysis.parts = vec![Part { heading: "Decay", table, note: NOTE.into(), plots: plots(series, &decay, line) }];
+        analysis.parts = vec![Part { heading: "Decay", table, note: NOTE.into(), plots: plots(&series, &decay, line) }];
         analysis
     }
 }

@@ -10,7 +10,7 @@ use glam::DVec2;
 
 use super::positive;
 use crate::case::Case;
-use crate::report::{Curve, Plot, Series, Style, percent};
+use crate::report::{Curve, Plot, Results, Series, Style, percent};
 use crate::signal::first_harmonic;
 
 /// A fit whose two halves differ by more than this share has not settled.
@@ -36,7 +36,23 @@ fn timing(case: &Case, period: f64, cycles: u32) -> Vec<String> {
         .into_iter()
         .chain(step)
         .chain(frames)
+        .chain((case.output.start > 0.0).then(|| "output.start=".into()))
         .collect()
+}
+
+/// A series of a run. In 3D, `BODY.rx` and its like stand for the turn about that axis of the world since the start, as the
+/// degrees of freedom do. The file's Euler angles are that only for a body that starts unturned.
+fn response(run: &Results, name: &str) -> Option<Series> {
+    let series = run.find(name)?.clone();
+    let turn = name.rsplit_once(".r").filter(|_| series.meaning == "Angle" && run.axes().len() == 3);
+    let Some((body, axis)) = turn else { return Some(series) };
+    let rate = run.find(&format!("{body}.w{axis}"))?;
+    let steps = rate.times.array_windows().zip(rate.values.array_windows());
+    let angles = steps.scan(0.0, |angle: &mut f64, ([start, end], [first, last])| {
+        *angle += (end - start) * first.midpoint(*last);
+        Some(angle.to_degrees())
+    });
+    Some(Series { values: [0.0].into_iter().chain(angles).collect(), ..series })
 }
 
 /// The complex amplitude of a series over its last periods, and how far those of the window's two halves are apart.

@@ -3,8 +3,9 @@
 use glam::{DQuat, DVec3};
 
 use crate::body::{Load, RigidBody};
-use crate::case::{Body, Case, Contents, FREEDOMS, Filling, Line, Link, LinkKind};
+use crate::case::{Body, Case, FREEDOMS, Filling, Line, Link, LinkKind};
 use crate::suggest::suggest;
+use crate::undisturbed::{Hull, pressure_at};
 
 #[derive(clap::Args)]
 pub struct Choice {
@@ -89,36 +90,22 @@ impl Mode<'_> {
 
     /// Of still liquid on the body, or on its part in the domain if its series are of that, over displacements up to `reach`.
     pub fn hydrostatic_stiffness(&self, reach: f64) -> f64 {
-        let (Case { domain, liquid, gas, .. }, body) = (self.case, self.body);
-        let (up, weight) = ((-domain.gravity).normalize_or_zero(), domain.gravity.length());
-        let (level, above) = match self.case.filling {
-            Filling::Level(level) => (level, gas.density),
-            _ => (0.0, liquid.density),
-        };
+        let (case, body) = (self.case, self.body);
         let radius = body.shape.radius_about(body.center_of_mass());
         let size = (0.3 * reach * if self.is_turn() { radius } else { 1.0 })
-            .max(radius / if self.case.dimension == 2 { 2e4 } else { 300.0 });
-        let dry = body.shape.hollows(body.orientation.inverse() * up).filter(|_| body.contents != Contents::Flooded);
-        let is_in = |point: DVec3| {
-            (0..self.case.dimension)
-                .all(|a| body.mirrors.test(a) || (0.0..=domain.size[a]).contains(&(point - domain.origin)[a]))
+            .max(radius / if case.dimension == 2 { 2e4 } else { 300.0 });
+        let (hull, up) = (Hull::new(case, body, size), (-case.domain.gravity).normalize_or_zero());
+        let pressure = |place: DVec3| match case.filling {
+            Filling::Level(level) => pressure_at(case, level - up.dot(place)),
+            _ => case.liquid.density * case.domain.gravity.dot(place),
         };
-        let mut elements = body.shape.elements(size, self.case.dimension == 2);
-        elements.retain(|&[point, area]| {
-            is_in(body.to_world(point)) && dry.as_ref().is_none_or(|dry| dry.beside(point, area.normalize()).is_none())
-        });
         let load = |displacement: f64| {
             let (turn, shift) = self.pose(displacement);
             let on = |&[point, area]: &[DVec3; 2]| {
-                let (place, ring) = (
-                    turn * body.to_world(point) + shift,
-                    if body.is_revolved { std::f64::consts::PI * point.x.abs() } else { 1.0 },
-                );
-                let depth = level - up.dot(place);
-                let pressure = weight * depth * if depth > 0.0 { liquid.density } else { above };
-                self.work(place, -(1.0 - body.porosity) * pressure * ring * (turn * body.orientation * area))
+                let place = turn * body.to_world(point) + shift;
+                self.work(place, -pressure(place) * (turn * body.orientation * area))
             };
-            elements.iter().map(on).sum::<f64>()
+            hull.elements.iter().map(on).sum::<f64>()
         };
         // Over 0.87 of its amplitude, a cubic has the slope of its first harmonic.
         (load(-0.87 * reach) - load(0.87 * reach)) / (1.74 * reach)

@@ -11,7 +11,7 @@ use serde_json::json;
 use super::super::analysis::{Analysis, Part};
 use super::super::member::Member;
 use super::mode::{Choice, Mode};
-use super::{Fit, over_periods, positive, ratio, sorted, tank, timing, unsettled};
+use super::{Fit, SETTLED, over_periods, positive, ratio, response, sorted, tank, timing, unsettled};
 use crate::case::Case;
 use crate::report::{Results, Table, digits, percent, short, with_unit};
 use crate::run::{RunError, Source, refused};
@@ -131,17 +131,27 @@ impl Radiation {
                 .add(short(forcing.period), figures.map(|value| digits(value, 4)).into_iter().chain([percent(change)]));
             analysis.warnings.extend(forcing.doubts.iter().map(|doubt| format!("{}: {doubt}", run.label)));
             analysis.warnings.extend(unsettled(&run.label, "the load", change));
+            if damping.is_nan() {
+                let cause =
+                    "the load feeds the motion, so there is no damping to give: an echo or a transient is in the fit";
+                analysis.warnings.push(format!("{}: {cause}", run.label));
+            }
             let names = ["added_mass", "damping", "hydrostatic_stiffness", "amplitude"].map(String::from);
             analysis
                 .add_row(run, [("period".into(), forcing.period)].into_iter().chain(names.into_iter().zip(figures)));
             found.push([forcing.period, added_mass, damping]);
         }
         let plot = |(n, name): (usize, &str)| {
-            over_periods(name.into(), with_unit(name, units[n]), found.iter().map(|row| [row[0], row[n + 1]]))
+            over_periods(
+                name.into(),
+                with_unit(name, units[n]),
+                found.iter().map(|row| [row[0], row[n + 1]]).filter(|point| point[1].is_finite()),
+            )
         };
         let note = format!(
             "The parts of the load that follow the acceleration and the velocity, over the last {FITTED} periods, without the \
-             hydrostatic one. The damping is that of the waves and of viscosity, at this amplitude. Turns are about the centre of mass."
+             hydrostatic one. The damping is that of the waves and of viscosity, at this amplitude, and is 0 if it is \
+             too small to measure. Turns are about the world's axes through the centre of mass."
         );
         analysis.results = json!({ "coefficients": analysis.rows_as_json() });
         analysis.parts = vec![Part {
@@ -156,11 +166,14 @@ impl Radiation {
     /// The added mass, the damping, and the share by which they change within the fit.
     fn coefficients(&self, &Forcing { period, stiffness, .. }: &Forcing, run: &Results) -> Option<[f64; 3]> {
         let load = self.dof.strip_prefix('r').map_or(format!("f{}", self.dof), |axis| format!("m{axis}"));
-        let [motion, load] = [&self.dof, &load].map(|column| run.find(&format!("{}.{column}", self.body)));
-        let (window, omega) = ((FITTED, load?.end()), TAU / period);
-        let (motion, load) = (Fit::new(motion?, period, window).amplitude, Fit::new(load?, period, window));
+        let [motion, load] = [&self.dof, &load].map(|column| response(run, &format!("{}.{column}", self.body)));
+        let (motion, load) = (motion?, load?);
+        let (window, omega) = ((FITTED, load.end()), TAU / period);
+        let (motion, load) = (Fit::new(&motion, period, window).amplitude, Fit::new(&load, period, window));
         let motion = if self.dof.starts_with('r') { motion * 1.0_f64.to_radians() } else { motion };
         let dynamic = ratio(load.amplitude, motion) + glam::DVec2::X * stiffness;
-        Some([dynamic.x / (omega * omega), -dynamic.y / omega, load.change / (dynamic.length() * motion.length())])
+        // No body gains energy from still water. A little of that is the error of the phase, and more leaves no damping known.
+        let damping = if dynamic.y > SETTLED * dynamic.length() { f64::NAN } else { (-dynamic.y / omega).max(0.0) };
+        Some([dynamic.x / (omega * omega), damping, load.change / (dynamic.length() * motion.length())])
     }
 }

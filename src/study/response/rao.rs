@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::super::analysis::{Analysis, Part};
 use super::super::member::Member;
-use super::{Fit, over_periods, positive, sorted, tank, timing, unsettled};
+use super::{Fit, over_periods, positive, response, sorted, tank, timing, unsettled};
 use crate::case::{AXES, Case, FREEDOMS, Freedom};
 use crate::report::{Results, Table, digits, short, with_unit};
 use crate::run::{RunError, Source, refused};
@@ -113,8 +113,12 @@ impl Rao {
         let mut analysis =
             Analysis { subtitle: "Response amplitudes and phases in regular waves".into(), ..Analysis::default() };
         let Some(first) = runs.first() else { return analysis };
-        let responses: Vec<_> =
-            self.responses.iter().filter_map(|name| first.find(name)).filter(|series| series.range() > 0.0).collect();
+        let responses: Vec<_> = self
+            .responses
+            .iter()
+            .filter_map(|name| response(first, name))
+            .filter(|series| series.range() > 0.0)
+            .collect();
         let unit = |unit: &str| if unit.contains('/') { format!("{unit} per m") } else { format!("{unit}/m") };
         let heads =
             responses.iter().flat_map(|series| [with_unit(&series.name, &unit(series.unit)), "phase (°)".into()]);
@@ -123,7 +127,8 @@ impl Rao {
         for (sea, run) in
             self.seas.iter().filter_map(|one| Some((one, *runs.iter().find(|run| run.label == one.label)?)))
         {
-            let fit = |name: &str| run.find(name).map(|series| Fit::new(series, sea.period, (FITTED, series.end())));
+            let fit =
+                |name: &str| response(run, name).map(|series| Fit::new(&series, sea.period, (FITTED, series.end())));
             let Some(fits) = responses.iter().map(|series| fit(&series.name)).collect::<Option<Vec<_>>>() else {
                 continue;
             };

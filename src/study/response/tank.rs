@@ -1,7 +1,5 @@
 //! Whether a tank lets waves of a period leave.
 
-use std::f64::consts::TAU;
-
 use crate::case::{AXES, Body, Boundary, Case, Filling};
 use crate::report::{listed, short};
 use crate::sea::{Sea, Water};
@@ -13,12 +11,10 @@ const SHORTEST_BEACH: f64 = 0.75;
 pub fn waves(case: &Case, period: f64) -> Option<[f64; 2]> {
     let (Filling::Level(level), up) = (&case.filling, case.dimension - 1) else { return None };
     let water = Water { depth: level - case.domain.origin[up], gravity: -case.domain.gravity[up], current: 0.0 };
-    let length = Some(water)
+    let sea = Some(water)
         .filter(|water| water.gravity > 0.0 && water.depth > 0.0)
-        .and_then(|water| Sea::linear(water, 1.0, period))?
-        .wavelength;
-    let twice = 2.0 * TAU / length * water.depth;
-    Some([length, 0.5 * length / period * (1.0 + twice / libm::sinh(twice))])
+        .and_then(|water| Sea::linear(water, 1.0, period))?;
+    Some([sea.wavelength, sea.group_speed(water.depth)])
 }
 
 /// Warnings about the sides whose echo reaches a body before the run ends, and about a zone that it is in.
