@@ -41,6 +41,7 @@ impl Advice {
         let floor = |trend: &Trend| match trend.convergence {
             _ if !parameter.has_order() => trend.finest().map(|_| 0.0),
             Convergence::Converging(_) => trend.gci,
+            Convergence::Unsettled | Convergence::Initial => None,
             _ => trend.spread.map(|spread| SPREADS * spread).filter(|&error| error <= tolerance),
         };
         let (judged, unjudged): (Vec<&Trend>, Vec<_>) = trends.iter().partition(|trend| floor(trend).is_some());
@@ -88,7 +89,7 @@ impl Advice {
 /// How much finer than the best run one must be for its error bar to be the tolerance.
 fn factor(trend: &Trend, tolerance: f64) -> f64 {
     let law = trend.gci.zip(trend.convergence.estimate());
-    law.map_or(0.0, |(gci, estimate)| libm::pow(gci / tolerance, 1.0 / estimate.trusted_order()))
+    law.map_or(0.0, |(gci, estimate)| libm::pow(gci / tolerance, 1.0 / estimate.error_bar_order))
 }
 
 impl Needed {

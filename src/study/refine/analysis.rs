@@ -5,9 +5,10 @@ use serde_json::json;
 
 use super::advice::Advice;
 use super::convergence::Convergence;
+use super::evidence::Evidence;
 use super::parameter::Parameter;
 use super::trend::Trend;
-use crate::report::{Results, Table, bounds, digits, or_none, percent, with_unit};
+use crate::report::{Edge, Quantity, Results, Series, Table, bounds, or_none, percent, with_unit};
 use crate::study::analysis::{Analysis, Part};
 use crate::study::differences::{self, SCALES, share};
 
@@ -31,21 +32,24 @@ impl Refinement {
         let mut analysis = Analysis { subtitle: what.into(), ..Analysis::default() };
         let Some((&best, others)) = runs.split_last() else { return analysis };
         let uneven = differences::uneven_ends(runs);
-        let trends = self.trends(runs, uneven.is_none());
+        let all = self.trends(runs, uneven.is_none());
+        let trends: Vec<_> = all.iter().filter(|trend| trend.listed).collect();
         if runs.len() < 3 {
             analysis.warnings.push("Fewer than three runs have finished, so nothing is known of convergence.".into());
         }
         let advice = self.tolerance.filter(|_| uneven.is_none() && runs.len() >= 3).map(|tolerance| {
-            let is_judged = |trend: &&Trend| self.judged.is_empty() || self.judged.contains(&trend.name);
-            Advice::new(self.vary, tolerance, &trends.iter().filter(is_judged).collect::<Vec<_>>(), runs)
+            let is_judged = |trend: &&Trend| {
+                self.judged.contains(&trend.name) || self.judged.is_empty() && trend.convergence != Convergence::Initial
+            };
+            Advice::new(self.vary, tolerance, &trends.iter().copied().filter(is_judged).collect::<Vec<_>>(), runs)
         });
         analysis.warnings.extend(uneven);
         analysis.findings.extend(advice.iter().flat_map(|advice| advice.sentences.clone()));
 
         let plots = trends.iter().map(|trend| trend.plot(self.vary, runs)).collect();
         let (part, quantities) = if self.vary.has_order() {
-            analysis.findings.extend(trends.iter().filter(|_| runs.len() >= 3).filter_map(Trend::finding));
-            (convergence_part(&trends, runs), json!(trends))
+            analysis.findings.extend(trends.iter().filter(|_| runs.len() >= 3).filter_map(|trend| trend.finding()));
+            (convergence_part(&trends, runs), json!(all))
         } else {
             let change = |trend: &Trend| {
                 others.iter().filter_map(|run| differences::relative(&trend.name, run, best)).reduce(f64::max)
@@ -71,28 +75,55 @@ impl Refinement {
 
     fn trends(&self, runs: &[&Results], are_comparable: bool) -> Vec<Trend> {
         let finest_first: Vec<_> = runs.iter().rev().copied().collect();
-        let spacings = runs.last_chunk().map(|finest: &[_; 3]| finest.map(|run| self.vary.of(run).0));
+        let triple = runs.last_chunk::<3>().filter(|_| are_comparable && self.vary.has_order());
         let trends = Results::common_quantities(&finest_first).into_iter().map(|quantity| {
             let (values, scale) =
                 (runs.iter().map(|run| run.value(&quantity.name)).collect::<Vec<_>>(), quantity.scale);
             let finest = values.last_chunk().and_then(|&[a, b, c]| Some([a?, b?, c?])).filter(|_| are_comparable);
-            let triple = spacings.zip(finest).filter(|_| self.vary.has_order());
-            let convergence = triple.map_or(Convergence::Unknown, |(h, values)| Convergence::new(h, values, scale));
+            let convergence =
+                triple.map_or(Convergence::Unknown, |runs| judge(quantity, runs, runs.map(|run| self.vary.of(run).0)));
             let gci = convergence.estimate().and_then(|estimate| share(estimate.error_bar, scale));
             let spread =
                 finest.map(|values| bounds(values.into_iter())).and_then(|[least, most]| share(most - least, scale));
             let (name, unit, meaning) = (quantity.name.clone(), quantity.unit, quantity.meaning());
-            Trend { name, unit, meaning, values, scale, convergence, gci, spread }
+            let listed = self.judged.contains(&name)
+                || runs.iter().filter_map(|run| run.quantity(&name)).any(Quantity::is_listed);
+            Trend { name, unit, meaning, listed, edge: quantity.edge, values, scale, convergence, gci, spread }
         });
         trends.collect()
     }
 }
 
-fn convergence_part(trends: &[Trend], runs: &[&Results]) -> Part {
+/// From its values in the three finest runs, and all else that those say about it.
+fn judge(quantity: &Quantity, runs: &[&Results; 3], spacings: [f64; 3]) -> Convergence {
+    let of_values = |name: &str| {
+        let [coarse, middle, fine] = runs.map(|run| run.value(name));
+        let values = [coarse?, middle?, fine?];
+        Some((Convergence::new(spacings, values, quantity.scale), values))
+    };
+    let series = || quantity.series.iter().filter_map(|name| runs[2].find(name));
+    let is_noise = quantity.is_statistic && series().all(Series::is_still);
+    let is_load =
+        series().all(|series| series.has_zero() && !["Velocity", "Angular velocity"].contains(&series.meaning));
+    match of_values(&quantity.name) {
+        None => Convergence::Unknown,
+        _ if is_load && quantity.edge == Some(Edge::Start) => Convergence::Initial,
+        Some((Convergence::Converging(_), _)) if is_noise => Convergence::Unknown,
+        Some((Convergence::Converging(estimate), values)) => {
+            let raw = quantity.raw_name().and_then(|name| of_values(&name));
+            let is_raw_astray = raw.is_some_and(|(raw, _)| raw.estimate().is_none());
+            Evidence::new(quantity, runs, spacings, is_raw_astray).weigh(estimate, spacings, values)
+        }
+        Some((other, _)) => other,
+    }
+}
+
+fn convergence_part(trends: &[&Trend], runs: &[&Results]) -> Part {
     let labels = runs.iter().map(|run| &*run.label);
     let mut table = Table::new(["quantity"].into_iter().chain(labels).chain(["trend", "order", "estimate", "GCI"]));
     for trend in trends {
-        let (estimate, show) = (trend.convergence.estimate(), |value| or_none(value, |value| digits(value, 5)));
+        let Some(quantity) = runs.iter().find_map(|run| run.quantity(&trend.name)) else { continue };
+        let (estimate, show) = (trend.convergence.estimate(), |value| quantity.show(value, 5));
         let judgement = [
             trend.convergence.word().trim_start_matches("is ").into(),
             or_none(estimate.map(|estimate| estimate.order), |order| format!("{order:.2}")),
@@ -103,7 +134,8 @@ fn convergence_part(trends: &[Trend], runs: &[&Results]) -> Part {
     }
     let note = format!(
         "The observed order, Richardson's estimate of the limit, and the grid convergence index (GCI), which is the \
-         error bar of the finest run, come from the three finest runs (Celik et al. 2008). {SCALES}"
+         error bar of the finest run, come from the three finest runs (Celik et al. 2008). The bar is wider than theirs \
+         unless the series converge at second order too. {SCALES}"
     );
     Part { heading: "Convergence", table, note, plots: Vec::new() }
 }

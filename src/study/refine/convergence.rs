@@ -21,6 +21,10 @@ pub enum Convergence {
     Diverging,
     /// Only the two finest values are the same, which may be chance.
     Stalled,
+    /// The values seem to converge, but the series that they are read from do not.
+    Unsettled,
+    /// It is the extreme of a load at the start of the run, so it tells of the initial state.
+    Initial,
     Identical,
     /// There are not three values to compare.
     Unknown,
@@ -32,38 +36,58 @@ pub struct Estimate {
     pub extrapolated: f64,
     /// To either side of the finest value: the grid convergence index, before it is made relative.
     pub error_bar: f64,
+    /// The power of the spacing with which the bar shrinks.
+    pub error_bar_order: f64,
 }
 
 impl Estimate {
-    /// The order that the estimate and the error bar rest on.
+    /// The order that the estimate rests on.
     pub fn trusted_order(&self) -> f64 {
-        if self.order > HIGHEST_CREDIBLE_ORDER { FORMAL_ORDER } else { self.order }
+        trusted(self.order)
     }
+}
+
+fn trusted(order: f64) -> f64 {
+    if order > HIGHEST_CREDIBLE_ORDER { FORMAL_ORDER } else { order }
+}
+
+/// With f = f0 + C h^p at three spacings, the coarse change over the fine one. It rises with p.
+fn ratio_of_changes([h3, h2, h1]: [f64; 3], order: f64) -> f64 {
+    let (r32, r21) = (libm::pow(h3 / h2, order), libm::pow(h2 / h1, order));
+    r21 * (r32 - 1.0) / (r21 - 1.0)
+}
+
+/// The order that gives such a ratio, unless the changes hardly shrink.
+pub fn observed_order(spacings: [f64; 3], ratio: f64) -> Option<f64> {
+    let [order, _] = (0..60).fold([LOWEST_ORDER, 64.0], |[low, high], _| {
+        let middle = (low + high) / 2.0;
+        if ratio_of_changes(spacings, middle) < ratio { [middle, high] } else { [low, middle] }
+    });
+    (ratio > ratio_of_changes(spacings, LOWEST_ORDER)).then_some(order)
 }
 
 impl Convergence {
     /// From the values at three spacings, which fall.
-    pub fn new([h3, h2, h1]: [f64; 3], [f3, f2, f1]: [f64; 3], scale: f64) -> Self {
-        let (coarse, fine, r32, r21) = (f3 - f2, f2 - f1, h3 / h2, h2 / h1);
+    pub fn new(spacings: [f64; 3], [f3, f2, f1]: [f64; 3], scale: f64) -> Self {
+        let (coarse, fine, r21) = (f3 - f2, f2 - f1, spacings[1] / spacings[2]);
         let is_nothing = |change: f64| change.abs() <= ROUNDING * scale.max(f1.abs());
-        // With f = f0 + C h^p, this is the coarse change over the fine one. It rises with p.
-        let ratio = |p: f64| libm::pow(r21, p) * (libm::pow(r32, p) - 1.0) / (libm::pow(r21, p) - 1.0);
         match (is_nothing(coarse), is_nothing(fine)) {
             (true, true) => return Self::Identical,
             (false, true) => return Self::Stalled,
             (false, false) if coarse / fine < 0.0 => return Self::Oscillating,
-            _ if coarse / fine <= ratio(LOWEST_ORDER) => return Self::Diverging,
             _ => {}
         }
-        let [order, _] = (0..60).fold([LOWEST_ORDER, 64.0], |[low, high], _| {
-            let middle = (low + high) / 2.0;
-            if ratio(middle) < coarse / fine { [middle, high] } else { [low, middle] }
-        });
-        let trusted = Estimate { order, extrapolated: f1, error_bar: 0.0 }.trusted_order();
+        let Some(order) = observed_order(spacings, coarse / fine) else { return Self::Diverging };
+        let trusted = trusted(order);
         let error = |change: f64| change / (libm::pow(r21, trusted) - 1.0);
         // At the observed order this is the fine change. At a lower one it is what the coarse change leads one to expect.
-        let expected = coarse / ratio(trusted);
-        Self::Converging(Estimate { order, extrapolated: f1 - error(fine), error_bar: SAFETY * error(expected).abs() })
+        let expected = coarse / ratio_of_changes(spacings, trusted);
+        Self::Converging(Estimate {
+            order,
+            extrapolated: f1 - error(fine),
+            error_bar: SAFETY * error(expected).abs(),
+            error_bar_order: trusted,
+        })
     }
 
     pub fn estimate(self) -> Option<Estimate> {
@@ -76,6 +100,8 @@ impl Convergence {
             Self::Oscillating => "oscillates",
             Self::Diverging => "diverges",
             Self::Stalled => "stalls",
+            Self::Unsettled => "is not converged",
+            Self::Initial => "is at the start",
             Self::Identical => "is identical",
             Self::Unknown => "is unknown",
         }

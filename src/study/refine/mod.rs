@@ -3,6 +3,7 @@
 mod advice;
 mod analysis;
 mod convergence;
+mod evidence;
 mod parameter;
 mod trend;
 
@@ -38,8 +39,8 @@ pub struct Request {
     /// Name the cheapest run whose errors are within this, as in 1% or 0.01, or estimate the one that would be
     #[arg(long, value_name = "SHARE", value_parser = tolerance)]
     tolerance: Option<f64>,
-    /// Hold only these to the tolerance, as in cylinder.lowest_position [default: all]
-    #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "tolerance")]
+    /// List these too, and hold only these to the tolerance, as in cylinder.fy.max [default: all that are listed]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
     quantity: Vec<String>,
 }
 

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::convergence::{Convergence, FORMAL_ORDER};
+use super::convergence::Convergence;
 use super::parameter::Parameter;
-use crate::report::{Curve, Plot, Results, Style, or_none, percent, plus_minus, with_unit};
+use crate::report::{Curve, Edge, Plot, Results, Style, or_none, percent, plus_minus, with_unit};
 
 #[derive(Serialize)]
 pub struct Trend {
@@ -12,6 +12,10 @@ pub struct Trend {
     pub unit: &'static str,
     #[serde(skip)]
     pub meaning: String,
+    /// Whether the study's table and findings have it.
+    pub listed: bool,
+    /// The end of the finest run at which it lies, if it is an extreme there.
+    pub edge: Option<Edge>,
     pub values: Vec<Option<f64>>,
     /// What its errors are relative to.
     pub scale: f64,
@@ -30,19 +34,24 @@ impl Trend {
 
     pub fn finding(&self) -> Option<String> {
         let Self { name, unit, .. } = self;
+        let caveat = match self.edge {
+            Some(Edge::Start) => " It lies at the start of the run.",
+            Some(Edge::End) => " It lies at the end of the run, so a longer run may reach more.",
+            None => "",
+        };
         let how = match self.convergence {
             Convergence::Converging(estimate) => {
                 let value = plus_minus(self.finest()?, estimate.error_bar);
-                let doubt = if estimate.trusted_order() == estimate.order {
-                    String::new()
-                } else {
-                    format!(" So high an order will not last, so the error bar is that of order {FORMAL_ORDER}.")
-                };
                 let figure = format!("{value} {unit}");
                 return Some(format!(
-                    "{name} converges at order {:.2}: it is {}.{doubt}",
+                    "{name} converges at order {:.2}: it is {}.{caveat}",
                     estimate.order,
                     figure.trim_end()
+                ));
+            }
+            Convergence::Initial => {
+                return Some(format!(
+                    "{name} lies at the start of the run, so it tells of the initial state and is not judged."
                 ));
             }
             Convergence::Identical => return Some(format!("{name} is the same in the three finest runs.")),
@@ -51,11 +60,16 @@ impl Trend {
             }
             Convergence::Unknown => return None,
             Convergence::Oscillating => "oscillates",
+            Convergence::Unsettled => {
+                "seems to converge, but its series does not come closer on the finer pair of runs"
+            }
             Convergence::Diverging => "diverges: refining does not make its changes shrink",
             Convergence::Stalled => "is the same in only the two finest runs, which may be chance",
         };
         let spread = or_none(self.spread, percent);
-        Some(format!("{name} {how}. It has no error bar; the three finest runs span {spread}."))
+        Some(format!(
+            "{name} {how}. It is not converged, and has no error bar; the three finest runs span {spread}.{caveat}"
+        ))
     }
 
     pub fn plot(&self, parameter: Parameter, runs: &[&Results]) -> Plot {
