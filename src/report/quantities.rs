@@ -8,7 +8,7 @@ use super::series::{Series, with_unit};
 use super::statistics::Edge;
 use super::{Results, Topic, digits, events, or_none};
 
-/// A load under this share of the body's others, or an extreme under this share of the opposite one, says little.
+/// A load under this share of the others, or an extreme under this share of the opposite one, says little.
 const SLIGHT: f64 = 0.01;
 
 #[derive(Clone)]
@@ -167,8 +167,12 @@ impl Results {
                 from(stored, "f").quantity("slamming_coefficient", ""),
             ]);
         }
+        // A body that hardly feels the fluids, such as a skid in the air, would crowd the tables.
+        let peak = |body: &str| self.figures["bodies"][body]["peak_force"].as_f64().unwrap_or(0.0);
+        let is_loaded = self.bodies().all(|other| peak(name) >= SLIGHT * peak(other));
         for column in self.components() {
-            all.extend(self.of_component(name, &column, format!("{name}.{column}"), &figures[&column]));
+            let own = self.of_component(name, &column, format!("{name}.{column}"), &figures[&column]);
+            all.extend(own.into_iter().map(|own| Quantity { is_apt: own.is_apt && is_loaded, ..own }));
         }
         all
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Series;
 
 /// A series has left an extreme once it is this share of its range away from it. The ripple of a load is smaller.
-const LEFT: f64 = 0.05;
+const LEFT: f64 = 0.1;
 /// A load whose range is under this share of its size is steady, so the time of its extremes says nothing.
 const STEADY: f64 = 0.01;
 
