@@ -23,8 +23,9 @@ const CHINE_SETBACK: f64 = 0.75;
 const CHINE_DEPTH: f64 = 1.63;
 /// In cells: how far a plate's middle goes on into a corner, or into a thicker part.
 const ROOT: f64 = 2.5;
-/// In cells: how much thinner than a plate the wall in a tapering edge is, to each side. It need not be watertight.
-const SLIMMING: f64 = 0.5;
+/// In cells: how much thinner than a plate the wall in a tapering edge is, to each side. It need not be watertight, and a blunter
+/// one would give a slender hull a drag.
+const SLIMMING: f64 = 1.0;
 /// In cells: a way that comes this near to the shape is barred.
 const GRAZING: f64 = 0.05;
 

@@ -3,7 +3,7 @@
 use plunge_amr::{Block, FaceField, Field, Location, Patch, Region, Tile};
 
 use super::{Ramp, Smoothing};
-use crate::math::{clamp, max, min};
+use crate::math::{clamp, max};
 
 /// What the bodies leave to the fluids.
 #[derive(Clone, Copy)]
@@ -11,6 +11,8 @@ pub struct Space<'a, const D: usize> {
     /// Of each face and each cell, the share that is solid. They are sparse, and held on the same patches.
     pub faces: &'a FaceField<D>,
     pub cells: &'a Field<D>,
+    /// Each cell's again, with the walls that the flow sees about thin edges.
+    pub walled: &'a Field<D>,
     /// By patch: no face of any other cell has a solid share.
     pub reached: &'a [Region<D>],
 }
@@ -43,18 +45,10 @@ impl<const D: usize> Gauge<'_, D> {
         share
     }
 
-    /// The same, but no more than the cell's most open face. Fluid that is shut in has no pressure of its own.
+    /// The same, without the walls about thin parts. Fluid in those is shut in, and has no pressure of its own.
     pub fn connected_share(self, patch: &Patch<D>) -> Tile<D> {
-        let mut share = self.open_share(patch);
-        if let Some(space) = self.space.filter(|space| space.cells.holds(patch)) {
-            let cells = space.reached[patch.id()].intersection(patch.leaf_bounds());
-            let mut least = Tile::filled(cells, 1.0);
-            for (a, solid) in space.faces.iter().enumerate() {
-                least.update(cells, solid[patch].line(a, 0), |least, [low, high]| min(least, min(low, high)));
-            }
-            share.update(cells, least.view(), |share, least| min(share, 1.0 - least));
-        }
-        share
+        let space = self.space.map(|space| Space { cells: space.walled, ..space });
+        Self { space, ..self }.open_share(patch)
     }
 
     /// The part of that which is liquid.

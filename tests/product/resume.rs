@@ -194,7 +194,7 @@ fn each_job_under_wall_minutes_gets_further_and_exits_with_3() {
 
 #[test]
 fn a_checkpoint_of_every_format_version_opens_and_continues() {
-    ["checkpoint-1", "checkpoint-2", "checkpoint-3"].into_iter().for_each(assert_continues);
+    ["checkpoint-1", "checkpoint-2", "checkpoint-3", "checkpoint-4"].into_iter().for_each(assert_continues);
 }
 
 fn with_fixture(fixture: &str) -> Sandbox {

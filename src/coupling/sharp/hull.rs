@@ -27,6 +27,8 @@ pub struct Hull<const D: usize> {
     /// The solid share of each face, and by a sharp measure that of each cell. They are held where a body is near.
     faces: FaceField<D>,
     cells: Field<D>,
+    /// See [`Space::walled`].
+    walled: Field<D>,
     is_near: Vec<bool>,
     /// By patch, a box around the cells of which any face has a solid share.
     reached: Vec<Region<D>>,
@@ -122,6 +124,7 @@ impl<const D: usize> Hull<D> {
             midsurfaces: midsurfaces(mesh, solids),
             faces: from_fn(|axis| Field::sparse(mesh, Location::Face(axis))),
             cells: Field::sparse(mesh, Location::Cell),
+            walled: Field::sparse(mesh, Location::Cell),
             is_near: vec![false; mesh.patch_count()],
             reached: vec![Region::EMPTY; mesh.patch_count()],
             patches: (0..mesh.patch_count()).map(|_| Near::default()).collect(),
@@ -130,7 +133,7 @@ impl<const D: usize> Hull<D> {
 
     /// The bodies must then be placed again.
     pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.faces.iter_mut().chain([&mut self.cells]).for_each(|field| regrid.resize(field));
+        self.faces.iter_mut().chain([&mut self.cells, &mut self.walled]).for_each(|field| regrid.resize(field));
         regrid.resize_list(&mut self.is_near);
         regrid.resize_list(&mut self.patches);
         self.reached = vec![Region::EMPTY; regrid.mesh().patch_count()];
@@ -167,7 +170,7 @@ impl<const D: usize> Hull<D> {
     }
 
     pub fn space(&self) -> Space<'_, D> {
-        Space { faces: &self.faces, cells: &self.cells, reached: &self.reached }
+        Space { faces: &self.faces, cells: &self.cells, walled: &self.walled, reached: &self.reached }
     }
 
     /// Collective.
@@ -179,9 +182,13 @@ impl<const D: usize> Hull<D> {
 
     /// Puts the bodies in these poses. Covered patches get them too, for the halos of others.
     pub fn place(&mut self, mesh: &Mesh<D>, solids: Solids) {
-        let outputs =
-            (self.faces.each_mut(), &mut self.cells, (&mut self.is_near, &mut self.reached), &mut self.patches);
-        mesh.all().for_each(outputs, |patch, (mut faces, cells, (is_near, reached), near)| {
+        let outputs = (
+            self.faces.each_mut(),
+            [&mut self.cells, &mut self.walled],
+            (&mut self.is_near, &mut self.reached),
+            &mut self.patches,
+        );
+        mesh.all().for_each(outputs, |patch, (mut faces, [cells, walled], (is_near, reached), near)| {
             let reach = (HALF_WIDTH + 1.0) * patch.spacing().into_iter().fold(0.0, max);
             let around = patch.cells().grown(BARRIER_REACH);
             let candidates = || {
@@ -199,11 +206,16 @@ impl<const D: usize> Hull<D> {
                 *is_near = !cells.region().is_empty();
                 if *is_near {
                     near.combine(patch, solids, &mut faces, patch.level() + 1 == mesh.levels());
+                    let share = sharp_share(patch);
+                    walled.clone_from(cells);
+                    if near.thinness.is_some() {
+                        walled.update(patch.cells(), near.distance.view(), move |solid, psi| max(solid, share(psi)));
+                    }
                 }
             }
             *reached = near.parts.iter().fold(Region::EMPTY, |all, part| all.bounds_with(part.cells));
             if !*is_near {
-                faces.into_iter().chain([cells]).for_each(|block| *block = Block::default());
+                faces.into_iter().chain([cells, walled]).for_each(|block| *block = Block::default());
             }
         });
     }

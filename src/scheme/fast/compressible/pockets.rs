@@ -7,7 +7,7 @@
 use std::array::from_fn;
 
 use plunge_amr::{Beyond, Block, CellSet, Components, Field, Index, Location, Mesh, Patch, Regrid, Side, Tile};
-use plunge_amr::{max_of, moved, sum_of};
+use plunge_amr::{View, max_of, moved, sum_of};
 
 use super::gas::{Gas, History};
 use super::setting::Setting;
@@ -88,7 +88,7 @@ struct Pocket {
     /// Whether it is sealed and its volume can be measured, and whether the step follows it.
     is_booked: bool,
     is_large: bool,
-    /// Its mean over the outside's, in the last step and the one before.
+    /// The mean of its core's over the outside's, in the last step and the one before.
     pressures: [f64; 2],
 }
 
@@ -171,7 +171,7 @@ impl<const D: usize> Pockets<D> {
                 let of = move |(phi, p): (f64, f64)| select(phi > depth, p.abs(), 0.0);
                 match setting.gauge.space.filter(|space| space.cells.holds(patch)) {
                     Some(space) => {
-                        [max_of(patch.leaf_bounds(), (inputs, space.cells[patch].view()), move |(inputs, solid)| {
+                        [max_of(patch.leaf_bounds(), (inputs, space.walled[patch].view()), move |(inputs, solid)| {
                             (1.0 - solid) * of(inputs)
                         })]
                     }
@@ -212,7 +212,6 @@ impl<const D: usize> Pockets<D> {
             let (cells, labels) = (patch.leaf_bounds(), self.components.labels(patch).view());
             let (share, outside) =
                 (setting.gas(patch).unwrap_or_else(|| Tile::filled(cells, 0.0)), self.atmosphere.pressures(patch));
-            let (depth, phi) = (CORE * setting.gauge.ramp.on(patch).cell, setting.level_set[patch].view());
             for piece in self.components.pieces(patch) {
                 let mut own = Tile::new(cells);
                 own.set(cells, (labels, share.view()), move |(label, share)| select(label == piece.label, share, 0.0));
@@ -222,8 +221,9 @@ impl<const D: usize> Pockets<D> {
                 };
                 let (leak, section) = (sides.map(on).sum(), sum_of(cells, own.view(), |share| share));
                 let own = weighted(patch, own);
+                let core = core(patch, setting, &own);
                 let excess = |p: &Field<D>| {
-                    sum_of(cells, [own.view(), p[patch].view(), outside.view()], |[share, p, outside]| {
+                    sum_of(cells, [core.view(), p[patch].view(), outside.view()], |[share, p, outside]| {
                         share * (p - outside)
                     })
                 };
@@ -232,7 +232,7 @@ impl<const D: usize> Pockets<D> {
                         select(label == piece.label, mass, 0.0)
                     }),
                     sum_of(cells, own.view(), |share| share),
-                    sum_of(cells, (own.view(), phi), move |(share, phi)| select(phi > depth, share, 0.0)),
+                    sum_of(cells, core.view(), |share| share),
                     excess(&state.pressure),
                     excess(&state.old_pressure),
                     section,
@@ -244,7 +244,7 @@ impl<const D: usize> Pockets<D> {
         let large = (LARGE * setting.gauge.ramp.cell).powi(D as i32);
         let pocket = |[mass, volume, core, last, before, section, leak]: [f64; 7]| {
             let is_booked = self.gas.is_some() && leak == 0.0 && mass > 0.0 && core > LEAST_CORE * volume;
-            let pressures = [last, before].map(|sum| if volume > 0.0 { sum / volume } else { 0.0 });
+            let pressures = [last, before].map(|sum| if core > 0.0 { sum / core } else { 0.0 });
             Pocket { mass, is_booked, is_large: is_booked && section > large, pressures }
         };
         let pockets = sums.totals(comm).into_iter().map(pocket).collect();
@@ -342,16 +342,17 @@ impl<const D: usize> Pockets<D> {
 
         let (sums, state, onwards) = (self.components.tally(), setting.state, 0.5 * history.dt / history.latest);
         let Self { state: GasState { mass, drift }, components, gas, atmosphere, .. } = self;
-        // At first each cell gets the mass of its pressure, and its share in place of its drift.
+        // At first each cell gets the mass of its pressure, and the share that gives way in place of its drift.
         mesh.leaves().for_each((&mut *mass, &mut *drift), |patch, (mass, share)| {
             let (cells, p) = (patch.leaf_bounds(), state.pressure[patch].view());
             let Some(own) = setting.gas(patch) else {
                 return [mass, share].into_iter().for_each(|block| block.fill(cells, 0.0));
             };
-            share.copy(cells, own.view());
+            share.copy(cells, setting.cushion(patch).as_ref().map_or(View::zeros(), |cushion| cushion.view()));
             let (weighted, outside) = (weighted(patch, own), atmosphere.pressures(patch));
             mass.set(cells, (p, state.old_pressure[patch].view()), move |(new, old)| new + onwards * (new - old));
             weigh(*gas, patch, &weighted, mass);
+            let core = core(patch, setting, &weighted);
             for piece in components.pieces(patch).filter(|piece| pockets[piece.key].is_booked) {
                 let (labels, own) = (components.labels(patch).view(), move |label: f64, term: f64| {
                     select(label == piece.label, term, 0.0)
@@ -359,7 +360,8 @@ impl<const D: usize> Pockets<D> {
                 let terms = [
                     sum_of(cells, (labels, mass.view()), move |(label, mass)| own(label, mass)),
                     sum_of(cells, (labels, weighted.view()), move |(label, share)| own(label, share)),
-                    sum_of(cells, (labels, weighted.view(), p, outside.view()), move |(label, share, p, outside)| {
+                    sum_of(cells, (labels, core.view()), move |(label, share)| own(label, share)),
+                    sum_of(cells, (labels, core.view(), p, outside.view()), move |(label, share, p, outside)| {
                         own(label, share * (p - outside))
                     }),
                 ];
@@ -385,18 +387,18 @@ impl<const D: usize> Pockets<D> {
         ringing
     }
 
-    /// From each pocket's mass by its pressure, its volume, and its excess pressure times that. Returns each one's true mass
+    /// From each pocket's mass by its pressure, its volume, its core's, and its excess pressure times that. Returns each one's true mass
     /// over the first, if it has books, and the ringing. Collective.
     fn close_books(
         &self,
         mesh: &Mesh<D>,
         survey: &Survey,
-        sums: &[[f64; 3]],
+        sums: &[[f64; 4]],
         history: History,
     ) -> (Vec<Option<f64>>, f64) {
         let mut ringing = [0.0];
-        let close = |(key, (pocket, &[held, volume, excess])): (usize, (&Pocket, &[f64; 3]))| {
-            let pressure = (volume > 0.0).then(|| excess / volume)?;
+        let close = |(key, (pocket, &[held, volume, core, excess])): (usize, (&Pocket, &[f64; 4]))| {
+            let pressure = (core > 0.0).then(|| excess / core)?;
             if let Some(gas) = self.gas.filter(|_| pocket.is_large && history.earlier > 0.0) {
                 let [last, before] = pocket.pressures;
                 let bend = pressure - last - (last - before) * history.latest / history.earlier;
@@ -411,6 +413,14 @@ impl<const D: usize> Pockets<D> {
         mesh.communicator().max(&mut ringing);
         (ratios, ringing[0])
     }
+}
+
+/// The part of a `share` of gas that is in a pocket's core. Nearer to the liquid it has the liquid's pressure.
+fn core<const D: usize>(patch: &Patch<D>, setting: Setting<D>, share: &Block<D>) -> Tile<D> {
+    let (mut core, depth) = (Tile::new(patch.leaf_bounds()), CORE * setting.gauge.ramp.on(patch).cell);
+    let inputs = (share.view(), setting.level_set[patch].view());
+    core.set(patch.leaf_bounds(), inputs, move |(share, phi)| select(phi > depth, share, 0.0));
+    core
 }
 
 fn weighted<const D: usize>(patch: &Patch<D>, mut share: Tile<D>) -> Tile<D> {
