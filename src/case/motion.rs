@@ -47,7 +47,7 @@ pub(super) fn read(item: &Item, axes: &[(&'static str, usize)], (files, end): (F
     for &(name, axis) in &super::FREEDOMS {
         let curve = curve(name).unwrap_or_else(|| Arc::new(Spline::linear(&[[0.0; 2], [end, 0.0]])));
         let (mut rate, [_, last]) = (curve.derivative(), curve.span());
-        if last < (1.0 - 1e-9) * end && rate.at(last).abs() <= slacks[axis / 3] + 1e-12 {
+        if last < (1.0 - 1e-9) * end && (recording.ends_still || rate.at(last).abs() <= slacks[axis / 3] + 1e-12) {
             records::check_span(item, &curve, last.max(f64::MIN_POSITIVE))?;
             rate = rate.stopped();
         } else {

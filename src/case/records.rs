@@ -50,8 +50,10 @@ pub(super) fn read(
             let path = files.locate(item)?;
             let read = || {
                 let (sheet, mut checksum, mut curves) = (Sheet::read(&path)?, 0, Vec::new());
+                let mut ends_still = true;
                 for (name, column, unit) in choose(&sheet)? {
                     let samples = samples(item, &sheet, column, unit)?;
+                    ends_still &= matches!(samples[..], [.., [_, a], [_, b], [_, c]] if a == b && b == c);
                     checksum = samples
                         .as_flattened()
                         .iter()
@@ -60,7 +62,7 @@ pub(super) fn read(
                         .fold(checksum, mix);
                     curves.push((name, Arc::new(curve(item, column, &samples, is_smooth)?)));
                 }
-                Ok(Recording { key: item.key().into(), curves, checksum })
+                Ok(Recording { key: item.key().into(), curves, checksum, ends_still })
             };
             read().map_err(|cause: String| item.unreadable(&path, cause))?
         }

@@ -82,6 +82,8 @@ pub(crate) struct Recording {
     pub curves: Vec<(&'static str, Arc<Spline>)>,
     /// Of the numbers that they were drawn through.
     pub checksum: u64,
+    /// Whether its last three rows are the same.
+    pub ends_still: bool,
 }
 
 /// A side that says which fluid comes in through it.

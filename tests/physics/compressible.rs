@@ -264,3 +264,13 @@ fn what_cannot_be_modelled_is_refused() {
     refuses(&["vent.v.area=1", "vent.v.position=[0.5, 0.9]", "boundary.y_max=slip"], "this tank is closed");
     refuses(&["vent.v.area=1", "vent.v.position=[0.5, 1.9]"], "outside the domain");
 }
+
+#[test]
+fn a_film_under_a_box_in_a_closed_tank_does_not_ring() {
+    let case =
+        "domain.size = [2, 1.5]\ngrid.cells = [32, 24]\nliquid.level = 0.8\ntime = { end = 0.1, max_step = 2e-4 }
+        body = [{ shape = 'box', size = [0.5, 0.3], density = 500, position = [1, 1.1], velocity = [0, -1.5] }]
+        output.every = 0";
+    let peak = |gas: &str| largest(run(case, &[gas]).column("body-body.csv", "fy"));
+    assert!(peak("gas.compressible=true") < 1.2 * peak("gas.compressible=false"));
+}

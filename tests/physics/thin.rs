@@ -152,3 +152,10 @@ fn liquid_in_a_closed_vessel_sloshes_at_its_period() {
     let weight = run.column(BODY, "fy").iter().rev().take(points.len()).sum::<f64>() / points.len() as f64;
     assert_near(-weight / (9810.0 * 0.6 * 0.2), 1.0, 0.05);
 }
+
+#[test]
+fn a_steel_plate_that_falls_flat_on_the_water_sinks() {
+    let case = "domain.size = [4, 3]\nboundary.y_max = 'open'\ngrid.cells = [128, 96]\nliquid.level = 1.5\ntime.end = 3
+        body = [{ shape = 'box', size = [1, 0.004], density = 7800, position = [2, 1.7] }]\noutput.every = 0";
+    assert!(run(case, &[]).last("body-body.csv", "y") < 1.43);
+}

@@ -87,6 +87,9 @@ fn a_motion_that_ends_at_rest_holds_its_last_pose() {
     assert_near(sandbox.last(BODY, "x"), 2.1, 1e-5);
     assert_near(sandbox.last(BODY, "rz"), 10.0, 1e-3);
     assert_eq!(["vx", "wz"].map(|name| sandbox.last(BODY, name)), [0.0; 2]);
+    // The curve through these rows still rings at their end.
+    let ramp: String = (0..15).map(|n| format!("{},{}\n", 0.05 * f64::from(n), 0.025 * f64::from(n.min(8)))).collect();
+    assert_near(moved(&format!("t,x\n{ramp}"), &["time.end=1"]).last(BODY, "x"), 2.2, 2e-3);
 }
 
 #[test]

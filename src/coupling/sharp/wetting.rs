@@ -14,7 +14,9 @@ use crate::flow::Fluids;
 use crate::math::{clamp, max, min, minmod, select};
 use crate::surface::{Band, CLOSED, JUMP};
 
-/// In cells: the head of liquid that squeezes out a film of gas. No calm surface is near a pressure that high.
+/// In cells: the head of liquid that squeezes out a film of gas, beyond the depth that the level set shows, and at most. No calm
+/// surface is near a pressure that high.
+const BEYOND_DEPTH: f64 = 0.5;
 const PRESSED: f64 = 3.0;
 
 /// Through a cell along one axis: the hull's distance, the level set and the pressure, and its two faces' solid shares.
@@ -71,7 +73,7 @@ impl<const D: usize> Wetting<'_, D> {
         let (cell, strength, band) = (patch.spacing().into_iter().fold(0.0, max), self.strength, self.band.width);
         let weight = self.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
         let up = self.gravity.map(|g| if weight > 0.0 { -g / weight } else { 0.0 });
-        let head = PRESSED * self.fluids.liquid.density * weight * self.fluids.ramp.cell;
+        let (unit, width) = (self.fluids.liquid.density * weight, self.fluids.ramp.cell);
         let lines = from_fn::<_, D, _>(|a| {
             ([psi, &phi, &pressure].map(|block| block.line(a, -1)), self.hull.solid(a)[patch].line(a, 0))
         });
@@ -97,6 +99,7 @@ impl<const D: usize> Wetting<'_, D> {
                     (slope, across) =
                         (slope + normal.abs() * step, across + select(is_other, normal.abs() * step, 0.0));
                     (still, rate) = (still + normal * up[a], rate + normal.abs() * per_length[a]);
+                    let head = unit * min(BEYOND_DEPTH * width + max(-outside(phi), 0.0), PRESSED * width);
                     (excess, solid) =
                         (excess + normal.abs() * (outside(pressure) - gas - head), min(solid, min(low, high)));
                 }
