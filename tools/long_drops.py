@@ -30,12 +30,25 @@ def is_flung(trial: Trial) -> bool:
     return bool(speeds.max() > 2 * math.sqrt(speeds[0] ** 2 + 2 * GRAVITY * size[-1]))
 
 
+def sloshing(trial: Trial) -> float:
+    """The most liquid that the body's energy could drive out through upright open sides, and in again."""
+    size, sides = trial.case["domain"]["size"], trial.case["boundary"]
+    if trial.code or list(sides.values()).count("open") == 1:
+        return 0
+    series, area = trial.run.series("body-a"), math.prod(size[:-1])
+    axes = "xyz"[: len(size)]
+    # The body does no more work than that of the load on it, and a level that is off by d holds rho g A d^2 / 2.
+    power = np.sum([series[f"f{axis}"] * series[f"v{axis}"] for axis in axes], axis=0)
+    work = max(-np.cumsum(power[1:] * np.diff(series["t"])).min(), 0)
+    return 2 * math.sqrt(2 * work * area / (1000 * GRAVITY))
+
+
 def judge(bench: Bench, seed: int, dimension: int) -> list[Verdict]:
     case = make(seed, dimension)
     with bench.trial(case) as trial:
         # A body may glide or drift out through an open side, which ends its run.
         has_left = trial.code == 1 and "which is no wall" in trial.errors
-        fault = None if has_left else trial.fault()
+        fault = None if has_left else trial.fault(sloshing(trial))
         if not fault and is_flung(trial):
             fault = "the body was flung faster than its energy allows"
     outcome = "ended as the body left the tank" if has_left else "finished"

@@ -56,15 +56,18 @@ class Trial:
     code: int
     errors: str
 
-    def fault(self) -> str | None:
-        """Says if the run failed, wrote a number that is not finite, or lost or gained liquid."""
+    def fault(self, exchanged: float = 0) -> str | None:
+        """Says if the run failed, wrote a number that is not finite, or lost or gained liquid.
+
+        A volume of liquid that may be `exchanged` through open sides is no loss or gain.
+        """
         if self.code:
             return f"exit {self.code}: {self.errors.rpartition('error:')[2][-400:].strip()}"
         for path in self.run.folder.glob("*.csv"):
             if not all(np.isfinite(column).all() for column in self.run.series(path.stem).values()):
                 return f"{path.name} is not finite"
         is_open = "beach" in self.case or "open" in self.case["boundary"].values()
-        drift = np.ptp(self.run.series("history")["liquid_volume"]) / tank_volume(self.case)
+        drift = (np.ptp(self.run.series("history")["liquid_volume"]) - exchanged) / tank_volume(self.case)
         if drift > MOST_DRIFT["open" if is_open else "closed"]:
             return f"the liquid drifted by {drift:.2%} of the tank"
         return None
