@@ -13,6 +13,8 @@ def make(seed: int, dimension: int) -> Table:
     dice, axes = random.Random(f"{dimension}D {seed}"), "xyz"[:dimension]
     cells, cell = ([160, 112], 1 / 48) if dimension == 2 else ([48, 48, 48], 1 / 20)
     body = (section if dimension == 2 else solid)(dice, dice.uniform(0.35, 0.6))
+    if body["shape"] == "cone" and body["diameter"] * math.tan(math.radians(body["deadrise"])) < 3.5 * cell:
+        body["deadrise"] = 30  # A flatter one is refused as too thin for the grid.
     if dice.random() < 0.5:
         angles = [dice.choice([0, dice.uniform(-180, 180)]) for _ in range(3)]
         body["angle"] = angles[0] if dimension == 2 else angles

@@ -4,12 +4,14 @@ use plunge_amr::{Block, Patch, Region, Tile, max_of};
 
 use super::setting::Setting;
 use crate::case::Elasticity;
-use crate::math::{max, select};
+use crate::math::{clamp, max, select};
 use crate::surface::Smoothing;
 
 /// The least absolute pressure, over the ambient one, and the least guess, over the last pressure.
 const LEAST: f64 = 1e-3;
 const LEAST_GUESS: f64 = 0.1;
+/// The most of the last step's change of ln P that counts. One that the step did not resolve, as near a vacuum, is no trend.
+const MOST_TREND: f64 = 0.3;
 /// At t = 0 the gas is this many times as soft, which holds it at its own pressure.
 const HOLD: f64 = 1e6;
 
@@ -112,7 +114,8 @@ impl Gas {
         let inputs = [guess, last, before, share, &secant, slope].map(Block::view);
         offset.set(cells, inputs, move |[guess, last, before, share, secant, slope]| {
             let (new, old, before) = (new(guess, last), self.absolute(last), self.absolute(before));
-            secant * (new - old) - slope * (new - self.ambient) - then * share * (old - before) * per_mean(old, before)
+            let trend = clamp((old - before) * per_mean(old, before), -MOST_TREND, MOST_TREND);
+            secant * (new - old) - slope * (new - self.ambient) - then * share * trend
         });
     }
 
