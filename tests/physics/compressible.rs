@@ -274,3 +274,14 @@ fn a_film_under_a_box_in_a_closed_tank_does_not_ring() {
     let peak = |gas: &str| largest(run(case, &[gas]).column("body-body.csv", "fy"));
     assert!(peak("gas.compressible=true") < 1.2 * peak("gas.compressible=false"));
 }
+
+#[test]
+fn a_flat_bottom_lands_on_a_cushion_that_is_thinner_than_a_cell() {
+    // The air's ringing lasts milliseconds. On rigid air the same impulse would come in a step or two.
+    let case = include_str!("../../cases/flat-drop.toml").replace("sound_speed", "#");
+    let run = run(&case, &["time.end=0.027", "output.every=0"]);
+    let (times, forces) = (run.column("body-box.csv", "t"), run.column("body-box.csv", "fy"));
+    let peak = largest(forces.iter().copied());
+    let high: Vec<_> = times.iter().zip(&forces).filter(|&(_, &force)| force > 0.5 * peak).collect();
+    assert!(high[high.len() - 1].0 - high[0].0 > 1e-3);
+}

@@ -208,7 +208,15 @@ impl<const D: usize> Compressible<D> {
             let [change, parts] = mesh.leaves().max((), |patch, ()| {
                 let parts =
                     self.liquid.as_ref().is_some_and(|liquid| liquid.may_part(patch, setting, &pressure[patch]));
-                [self.change_in_gas(patch, setting, setting.cushion(patch).as_ref(), pressure), f64::from(parts)]
+                [
+                    self.change_in_gas(
+                        patch,
+                        setting,
+                        setting.cushion(patch, self.elasticity.ambient).as_ref(),
+                        pressure,
+                    ),
+                    f64::from(parts),
+                ]
             });
             // The gas's law is off its tangent by less than the square of the relative distance from the tangent's point.
             let mismatch = (change + linear.reach).powi(2);
@@ -252,7 +260,7 @@ impl<const D: usize> Compressible<D> {
         let outputs = (&mut linear.slope, &mut linear.offset, &mut linear.parted);
         let [slope, reach, mismatch, abruptness] = mesh.leaves().max(outputs, |patch, (slope, offset, parted)| {
             let (p, dt) = (pressure[patch].view(), setting.step.dt);
-            let gas = setting.cushion(patch);
+            let gas = setting.cushion(patch, self.elasticity.ambient);
             self.set_tangent(patch, setting, gas.as_ref(), &pressure[patch], [slope, offset]);
             if let Some(liquid) = liquid.filter(|_| matches!(setting.purpose, Purpose::Step(_))) {
                 let (share, strain) = (

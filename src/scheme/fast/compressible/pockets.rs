@@ -348,7 +348,8 @@ impl<const D: usize> Pockets<D> {
             let Some(own) = setting.gas(patch) else {
                 return [mass, share].into_iter().for_each(|block| block.fill(cells, 0.0));
             };
-            share.copy(cells, setting.cushion(patch).as_ref().map_or(View::zeros(), |cushion| cushion.view()));
+            let cushion = gas.and_then(|gas| setting.cushion(patch, gas.ambient));
+            share.copy(cells, cushion.as_ref().map_or(View::zeros(), |cushion| cushion.view()));
             let (weighted, outside) = (weighted(patch, own), atmosphere.pressures(patch));
             mass.set(cells, (p, state.old_pressure[patch].view()), move |(new, old)| new + onwards * (new - old));
             weigh(*gas, patch, &weighted, mass);
