@@ -11,7 +11,7 @@ def case(text: str, cutoff: float) -> str:
 TUNING = {
     "driven wedge": case(
         """domain = { size = [2, 2], origin = [0, -1.5] }
-        grid = { cells = [192, 192], surface = 'near-bodies' }
+        grid = { cells = [192, 192] }
         liquid.level = 0
         time.end = 0.09
         probe = [{ name = 'p', kind = 'pressure', body = 'b', position = [0.25, 0.1166] }]
@@ -95,7 +95,7 @@ TUNING = {
     ),
     "flared bow": case(
         """domain = { size = [24, 32], origin = [0, -18] }
-        grid = { cells = [192, 256], surface = 'near-bodies' }
+        grid = { cells = [192, 256] }
         liquid.level = 0
         time.end = 1.5
         probe = [{ name = 'low', kind = 'pressure', body = 'b', position = [2.25, 5.5] },
@@ -126,7 +126,7 @@ TUNING = {
 HELD_OUT = {
     "heeled wedge": case(
         """domain = { size = [3, 2], origin = [-1.5, -1.25] }
-        grid = { cells = [240, 160], surface = 'near-bodies' }
+        grid = { cells = [240, 160] }
         liquid.level = 0
         time.end = 0.12
         probe = [{ name = 'seat', kind = 'acceleration', body = 'b', position = [0.2, 0.2] }]
@@ -197,7 +197,7 @@ HELD_OUT = {
     ),
     "lowered pipe": case(
         """domain = { size = [8, 8], origin = [0, -5] }
-        grid = { cells = [160, 160], surface = 'near-bodies' }
+        grid = { cells = [160, 160] }
         liquid.level = 0
         time.end = 1.6
         body = [{ name = 'b', shape = 'circle', diameter = 2, mass = 5000, position = [0, 1.6], velocity = [0, -1.2] }]

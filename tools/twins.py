@@ -65,6 +65,10 @@ def one_level(scene: Scene) -> Pair:
     return scene.case, changed(scene.case, grid={"levels": 1})
 
 
+def everywhere(scene: Scene) -> Pair:
+    return scene.case, changed(scene.case, grid={"surface": "everywhere"})
+
+
 def larger(scene: Scene) -> Pair:
     """Thirty times the size, at the same numbers of Froude, Reynolds and Euler."""
     lengths = ["size", "level", "position", "diameter", "width", "length", "points", "thickness", "height", "x_max"]
@@ -109,7 +113,7 @@ def slab(scene: Scene) -> Pair | None:
     return flat, twin | {"body": [extruded(body) for body in flat["body"]]}
 
 
-TWINS: list[Callable[[Scene], Pair | None]] = [short_steps, frames, shifted, moving, gas, one_level, larger, slab]
+TWINS: list[Callable[[Scene], Pair | None]] = [short_steps, frames, shifted, moving, gas, one_level, everywhere, larger, slab]
 
 
 def mass_dimension(case: Table) -> int:

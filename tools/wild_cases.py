@@ -78,7 +78,7 @@ def fluids(draw: Draw) -> None:
     if draw.chance(0.2):
         liquid["surface_tension"] = 0.07
     if draw.chance(0.25):
-        draw.case["grid"]["surface"] = "near-bodies"
+        draw.case["grid"]["surface"] = "everywhere"
     draw.case["gas"] = {"density": draw.spread(0.5, 100)}
 
 

@@ -9,14 +9,28 @@ use super::{Case, Scheme};
 const FREE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
 
 impl Case {
+    /// This case as it goes on from a run of `former`, which keeps the mesh that was chosen for it.
+    pub(crate) fn with_mesh_of(mut self, former: &Case) -> Self {
+        let [old, mut new] = [former, &self].map(Case::tree);
+        let has_other_defaults = self.grid.defaults.iter().any(|&key| new["grid"][key] != old["grid"][key]);
+        self.grid.defaults.iter().for_each(|&key| new["grid"][key] = old["grid"][key].clone());
+        if has_other_defaults && is_same(&new["grid"], &old["grid"]) {
+            (self.grid, self.as_run) = (former.grid.clone(), new.to_string());
+        }
+        self
+    }
+
+    fn tree(&self) -> Table {
+        self.as_run.parse().expect("the case as run is TOML")
+    }
+
     /// Whether a run of `former` can go on as this case. If not, the error completes a sentence about the file that
     /// holds `former`, and names each key that stands in the way as `--set` spells it.
     ///
     /// A run that `predates_schemes` takes this case's scheme. If that is the fast one, it also takes its limit, its
     /// cycles and its tolerance in place of the paper's defaults.
     pub(crate) fn check_continues(&self, former: &Case, predates_schemes: bool) -> Result<(), String> {
-        let [mut old, mut new] =
-            [former, self].map(|case| Value::Table(case.as_run.parse::<Table>().expect("the case as run is TOML")));
+        let [mut old, mut new] = [former, self].map(|case| Value::Table(case.tree()));
         if predates_schemes {
             let (is_fast, time) = (self.time.scheme == Scheme::Fast, &former.time);
             let (has_limit, has_cycles) = (is_fast && time.courant == usual_limit("cfl"), is_fast && time.cycles == 2);

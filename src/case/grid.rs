@@ -3,12 +3,26 @@
 use plunge_amr::PATCH_SIZE;
 
 use super::error::Result;
+use super::limits::LEVELS;
 use super::reader::Item;
-use super::{AXES, Domain, Grid, RefineBox};
+use super::{AXES, Domain, Grid, RefineBox, Scheme};
 
 /// `has_interface` says whether there is a liquid surface or a body to refine around.
-pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interface: bool) -> Result<Grid> {
-    let is_graded = table.value("surface")?.word()? == "near-bodies";
+pub(super) fn read(
+    table: &Item,
+    dimension: usize,
+    domain: &Domain,
+    has_interface: bool,
+    scheme: Scheme,
+) -> Result<Grid> {
+    let defaults = ["surface", "levels"].into_iter().filter(|key| table.get(key).is_none()).collect();
+    let is_paper = scheme == Scheme::Paper;
+    let is_graded = table.or("surface", if is_paper { "everywhere" } else { "near-bodies" }).word()? == "near-bodies";
+    let impacts = table.implied("impact_levels")?;
+    let impact_levels = impacts.whole()?;
+    if is_paper && impact_levels > 0 {
+        return Err(impacts.fault("the paper's scheme has no impact levels").help("use the \"sharp\" coupling"));
+    }
     let counts = table.require("cells")?;
     let asked = counts.per_axis(dimension, Item::whole)?;
     let vorticity = table.optional("vorticity", Item::number)?;
@@ -17,7 +31,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let is_tagged =
         has_interface || vorticity.is_some() || table.optional("wake", Item::flag)? == Some(true) || !boxes.is_empty();
 
-    let depth = table.or("levels", if is_tagged { default_levels(&asked, is_graded) } else { 1 });
+    let depth = table.or("levels", if is_tagged { default_levels(&asked, is_graded, scheme) } else { 1 });
     let levels = depth.whole()?;
     let Some(fitted) = fit(&asked, levels) else {
         let most = (1..levels).rfind(|&fewer| fit(&asked, fewer).is_some()).unwrap_or(1);
@@ -34,7 +48,7 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
 
     let widths = || (0..dimension).map(|axis| domain.size[axis] / fitted[axis] as f64);
     let (narrowest, widest) = (widths().fold(f64::INFINITY, f64::min), widths().fold(0.0, f64::max));
-    if narrowest <= 1e-12 * (domain.origin.abs() + domain.size).max_element() {
+    if narrowest / f64::from(1 << impact_levels) <= 1e-12 * (domain.origin.abs() + domain.size).max_element() {
         return Err(counts.fault("the cells are too small to tell apart at the domain's coordinates"));
     }
     if widest > 4.0 * (1.0 + 1e-12) * narrowest {
@@ -44,10 +58,30 @@ pub(super) fn read(table: &Item, dimension: usize, domain: &Domain, has_interfac
     let mut cells = [1; 3];
     cells[..dimension].copy_from_slice(&fitted);
     let refine = boxes.iter().map(|table| refine_box(table, dimension, domain, levels)).collect::<Result<_>>()?;
-    Ok(Grid { cells, levels, buffer, is_graded: is_graded && levels > 1, vorticity, follows_wake: false, refine })
+    Ok(Grid {
+        cells,
+        levels,
+        impact_levels,
+        defaults,
+        buffer,
+        is_graded: is_graded && levels > 1,
+        vorticity,
+        follows_wake: false,
+        refine,
+    })
 }
 
 impl Grid {
+    /// The levels that a mesh has room for.
+    pub fn depth(&self) -> usize {
+        self.levels + self.impact_levels
+    }
+
+    /// Whether the surface, and with the fast scheme a hull, may cross from one level to another.
+    pub fn crosses_levels(&self) -> bool {
+        self.is_graded || self.impact_levels > 0
+    }
+
     /// The longest side of the finest cells.
     pub(super) fn cell(&self, domain: &Domain) -> f64 {
         (0..3).map(|axis| domain.size[axis] / self.cells[axis] as f64).fold(0.0, f64::max)
@@ -61,14 +95,15 @@ fn by(cells: &[usize]) -> String {
 
 /// The most that divide the cells and leave 16 coarse cells on every axis, or 4 if the surface `is_graded`. Beyond 4
 /// levels or 16 cells, one is added only while it pays, which is while the coarsest has the cells of over 16 patches.
-fn default_levels(cells: &[usize], is_graded: bool) -> u32 {
+fn default_levels(cells: &[usize], is_graded: bool, scheme: Scheme) -> u32 {
     let suits = |levels: u32| {
         let ratio = 1 << (levels - 1);
         let leaves = |least: usize| cells.iter().all(|count| count % ratio == 0 && count / ratio >= least);
         let patches = cells.iter().map(|count| (2 * count / ratio) as f64 / f64::from(PATCH_SIZE)).product::<f64>();
         levels <= 4 && leaves(16) || patches > 16.0 && leaves(if is_graded { 4 } else { 16 })
     };
-    (2..=6).rfind(|&levels| suits(levels)).unwrap_or(1)
+    let most = if is_graded && scheme == Scheme::Fast { LEVELS } else { 6 };
+    (2..=most).rfind(|&levels| suits(levels)).unwrap_or(1)
 }
 
 /// The nearest multiples of 2^(levels - 1), if they leave 2 coarse cells on every axis.

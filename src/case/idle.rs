@@ -37,6 +37,6 @@ fn lack(case: &Case, need: Need) -> Option<&'static str> {
         Need::CompressibleGas => (!case.elasticity.is_gas_compressible).then_some("without `gas.compressible`"),
         Need::Turbulence => case.turbulence.is_none().then_some("without `turbulence.model = \"les\"`"),
         Need::Sharp => (case.time.scheme == Scheme::Paper).then_some("without the \"sharp\" coupling"),
-        Need::Levels => (case.grid.levels == 1).then_some("on one level; see `grid.levels`"),
+        Need::Levels => (case.grid.depth() == 1).then_some("on one level; see `grid.levels`"),
     }
 }

@@ -21,3 +21,5 @@ pub const COORDINATE: f64 = 1e12;
 pub const PANEL_CELLS: f64 = 2e6;
 /// Of one shape's sampled distance.
 pub const SAMPLE_BYTES: f64 = 4e9;
+/// Of the mesh, not counting impact levels.
+pub const LEVELS: u32 = 16;

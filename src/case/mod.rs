@@ -50,6 +50,7 @@ use std::path::Path;
 pub use error::CaseError;
 use error::{Result, Source};
 pub(crate) use formula::{Formula, Variable};
+use glam::DVec3;
 pub(crate) use idle::NO_EFFECT;
 pub(crate) use keys::json_schema;
 pub(crate) use polyline::SECTORS;
@@ -115,6 +116,22 @@ impl Case {
         !matches!(self.filling, Filling::Full) || has_fill || self.inflows.iter().any(Inflow::may_be_gas)
     }
 
+    /// Whether the mesh follows estimates of the error.
+    pub(crate) fn follows_error(&self) -> bool {
+        self.grid.is_graded && self.time.scheme == Scheme::Fast
+    }
+
+    /// The waves, if no seabed changes them on their way. They are then known throughout the tank.
+    pub(crate) fn incident_waves(&self) -> Option<&Waves> {
+        let length = |body: &Body, direction: DVec3| {
+            let (low, high) = body.shape.bounds(body.position, body.orientation);
+            (high - low).dot(direction.abs())
+        };
+        let is_bed =
+            |body: &Body, waves: &Waves| body.is_fixed() && length(body, waves.direction) > 0.5 * waves.sea.wavelength;
+        self.waves.as_ref().filter(|waves| !self.bodies.iter().any(|body| is_bed(body, waves)))
+    }
+
     /// Whether anything is tagged for the finer levels.
     pub(crate) fn is_refined(&self) -> bool {
         let has_interface = !self.bodies.is_empty() || self.has_gas();
@@ -154,13 +171,13 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
     let has_gas = !matches!(filling, Filling::Full) || inflows.iter().any(Inflow::may_be_gas);
     let has_interface = !body_tables.is_empty() || has_gas;
-    let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface)?;
     let coupling = tables::coupling(&root.table("coupling")?)?;
     let time = time::read(
         &root.table("time")?,
         (&coupling, &root.table("coupling")?.value("method")?),
         !body_tables.is_empty(),
     )?;
+    let grid = grid::read(&root.table("grid")?, dimension, &domain, has_interface, time.scheme)?;
     let level = if let Filling::Level(level) = filling { Some(level) } else { None };
     let is_sharp = matches!(coupling, Coupling::Sharp);
     let tank = Tank { dimension, domain: &domain, boundary: &boundary, cell: grid.cell(&domain), level, is_sharp };

@@ -27,10 +27,13 @@ pub(super) fn read_beaches(root: &Item, case: &mut Case) -> Result<()> {
     sides::check_sides(&table, case.dimension)?;
     for (key, axis, is_high) in sides::all(case.dimension) {
         let Some(item) = table.get(&key) else { continue };
-        // One that the waves run along must not take them away.
-        let has_waves = case.waves.is_some() && axis != case.zones[0].axis && axis + 1 < case.dimension;
+        // A beach absorbs only what differs from the waves, if it knows them. One that they run along must not take them away.
+        let is_beside = case.waves.is_some() && axis != case.zones[0].axis;
+        let has_waves = axis + 1 < case.dimension && (is_beside || case.incident_waves().is_some());
         add_zone(&item, case, Zone { axis, is_high, length: item.number()?, has_waves, rate: 0.0 })?;
-        if let Some(waves) = case.waves.as_ref().filter(|_| axis == case.zones[0].axis) {
+        // In 2D the waves that a body scatters do not spread, and are as high at the beach as they were at the body.
+        let takes_whole_waves = !has_waves || case.dimension == 2 && !case.bodies.is_empty();
+        if let Some(waves) = case.waves.as_ref().filter(|_| !is_beside && takes_whole_waves) {
             warn_if_short(&item, item.number()?, waves.sea.wavelength);
         }
     }

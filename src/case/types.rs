@@ -116,9 +116,13 @@ pub(crate) struct Grid {
     /// On the finest level; multiples of 2^(levels - 1). The third is 1 in 2D.
     pub cells: [usize; 3],
     pub levels: usize,
+    /// Beyond the finest level, around impacts.
+    pub impact_levels: usize,
+    /// Which of `surface` and `levels` the case leaves to Plunge.
+    pub defaults: Vec<&'static str>,
     /// Cells around everything that is tagged.
     pub buffer: i32,
-    /// Whether the surface may leave the finest level where it is calm and far from the bodies.
+    /// Whether the surface may leave the finest level where it is calm, and with the fast scheme the hulls too.
     pub is_graded: bool,
     /// Vorticity, in 1/s, from which a cell belongs on the finest level.
     pub vorticity: Option<f64>,

@@ -17,15 +17,8 @@ pub(super) fn check(root: &Item, formulas: &[Used], case: &Case) -> Result<()> {
         }
     }
     let (is_paper, help) = (case.time.scheme == Scheme::Paper, "use the \"sharp\" coupling and the \"fast\" scheme");
-    if case.domain.varying_gravity.is_some() {
-        let fault = |cause| root.table("domain").map(|table| table.key_fault("gravity", cause));
-        if is_paper {
-            return Err(fault("the paper's scheme has steady gravity")?.help(help));
-        } else if case.grid.is_graded {
-            return Err(
-                fault("a surface that leaves the finest level needs steady gravity")?.help("leave out `grid.surface`")
-            );
-        }
+    if is_paper && case.domain.varying_gravity.is_some() {
+        return Err(root.table("domain")?.key_fault("gravity", "the paper's scheme has steady gravity").help(help));
     }
     if let Some(inflow) = case.inflows.first().filter(|_| is_paper) {
         let (key, ..) = sides::all(3).nth(2 * inflow.axis + usize::from(inflow.is_high)).expect("there are six sides");

@@ -8,7 +8,7 @@ use super::error::Result;
 use super::open_water::{add_zone, warn_if_short, water};
 use super::reader::Item;
 use super::records::{self, Files};
-use super::{Case, Waves, Zone, sides};
+use super::{Case, Scheme, Waves, Zone, sides};
 use crate::sea::{Sea, Water};
 use crate::spline::Spline;
 
@@ -22,6 +22,9 @@ const ALIASED: f64 = 2.0;
 /// A record's waves that are shorter than this many cells are left out.
 const SHORTEST: f64 = 8.0;
 
+/// With fewer cells along their length on the finest level, waves lose over a fortieth of their height in each wavelength.
+const FEWEST_CELLS: f64 = 32.0;
+
 /// The keys that only some kinds take, with those kinds.
 const OPTIONS: [(&str, &[&str]); 7] = [
     ("peakedness", &["irregular"]),
@@ -33,11 +36,11 @@ const OPTIONS: [(&str, &[&str]); 7] = [
     ("phase", &["linear", "stokes", "stream", "irregular"]),
 ];
 
-/// A sea, with the item that sets its height, its usual height and the highest that it has.
+/// A sea, with the item that sets its height, and the highest wave that it has.
 struct Described<'a> {
     sea: Sea,
     item: Item<'a>,
-    heights: [f64; 2],
+    highest: f64,
 }
 
 pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
@@ -60,12 +63,12 @@ pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
         let kinds = kinds.join("\", \"");
         return Err(table.key_fault(key, format!("an option of \"{kinds}\", and the kind is \"{kind}\"")));
     }
-    let Described { mut sea, item, heights } = match kind {
+    let Described { mut sea, item, highest } = match kind {
         "record" => recorded(table, case, water, files)?,
         "solitary" => solitary(table, water)?,
         _ => periodic(table, kind, water, case.cell())?,
     };
-    judge_height(&item, case, &sea, (level, water), heights)?;
+    judge_height(&item, case, &sea, (level, water), highest)?;
 
     let zone = table.or("zone", (sea.wavelength * 1e3).ceil() / 1e3);
     let length = zone.number()?;
@@ -130,7 +133,7 @@ fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water, cell: f64) -> Result
         _ => steady(table, kind, water, height, &low)?,
     };
     // The highest of some hundred irregular waves.
-    Ok(Described { sea, item, heights: [height, height * if kind == "irregular" { 1.6 } else { 1.0 }] })
+    Ok(Described { sea, item, highest: height * if kind == "irregular" { 1.6 } else { 1.0 } })
 }
 
 /// A regular wave of finite height, with the period of a `low` one. Without a `kind`, the better theory gives it.
@@ -176,7 +179,7 @@ fn solitary<'a>(table: &Item<'a>, water: Water) -> Result<Described<'a>> {
         item.fault("no solitary wave of this height was found")
             .help(format!("keep it under 0.7 of the depth, which is {} m", water.depth as f32))
     };
-    Ok(Described { sea: Sea::solitary(water, height).ok_or_else(refusal)?, item, heights: [height; 2] })
+    Ok(Described { sea: Sea::solitary(water, height).ok_or_else(refusal)?, item, highest: height })
 }
 
 fn recorded<'a>(table: &Item<'a>, case: &Case, water: Water, files: Files) -> Result<Described<'a>> {
@@ -201,7 +204,7 @@ fn recorded<'a>(table: &Item<'a>, case: &Case, water: Water, files: Files) -> Re
     }
     let [low, high, _] = statistics(&curve, [0.0, end.max(sea.period)]);
     sea.crest = Some(high);
-    Ok(Described { sea, item, heights: [high - low; 2] })
+    Ok(Described { sea, item, highest: high - low })
 }
 
 /// A record in the run's time, and above the still level. A gauge has a clock and a zero of its own.
@@ -230,13 +233,7 @@ fn statistics(curve: &Spline, [first, last]: [f64; 2]) -> [f64; 3] {
 }
 
 /// Refuses waves that leave the domain, and warns of those that break or that the grid hardly sees.
-fn judge_height(
-    item: &Item,
-    case: &Case,
-    sea: &Sea,
-    (level, water): (f64, Water),
-    [usual, highest]: [f64; 2],
-) -> Result<()> {
+fn judge_height(item: &Item, case: &Case, sea: &Sea, (level, water): (f64, Water), highest: f64) -> Result<()> {
     let (up, domain) = (case.dimension - 1, &case.domain);
     let crest = sea.crest.unwrap_or(highest / 2.0);
     if highest - crest >= water.depth || crest >= domain.origin[up] + domain.size[up] - level {
@@ -248,12 +245,12 @@ fn judge_height(
     if highest > limit {
         item.warn(format!("waves of {highest:.3} m will break: at this period and depth they do from {limit:.3} m"));
     }
-    let spacing = |axis: usize| domain.size[axis] / case.grid.cells[axis] as f64;
-    let (across, along) = (usual / spacing(up), sea.wavelength / (0..=up).map(spacing).fold(0.0, f64::max));
-    if across < 4.0 || along < 60.0 {
+    // The paper's smoothing is wider, and needs more cells.
+    let (along, least) =
+        (sea.wavelength / case.cell(), if case.time.scheme == Scheme::Paper { 2.0 } else { 1.0 } * FEWEST_CELLS);
+    if along < least {
         item.warn(format!(
-            "the grid has {across:.1} cells over the waves' height and {along:.0} along their length; \
-             with fewer than 4 and 60 they fade and slow down"
+            "the grid has {along:.0} cells along the waves' length; with fewer than {least} they fade and slow down"
         ));
     }
     Ok(())

@@ -3,7 +3,7 @@
 
 use plunge_amr::{Even, FaceField, Field, Interpolation, Location, Mesh, Patch, Poisson, Regrid, Stencil, Tile};
 
-use crate::case::Case;
+use crate::case::{Case, Scheme};
 use crate::surface::{Smoothing, curvature};
 
 pub struct Interface<const D: usize, S> {
@@ -11,7 +11,7 @@ pub struct Interface<const D: usize, S> {
     /// Of the liquid and the gas.
     densities: [f64; 2],
     tension: f64,
-    /// Its magnitude, if the surface crosses levels, and zero otherwise.
+    /// Its magnitude, if the paper's surface crosses levels, and zero otherwise.
     gravity: f64,
     /// Scratch.
     potential: Field<D>,
@@ -31,8 +31,8 @@ pub struct Contour<'a, const D: usize> {
 impl<const D: usize, S: Smoothing> Interface<D, S> {
     /// If the case has any such force.
     pub fn new(case: &Case, mesh: &Mesh<D>, smoothing: S) -> Option<Self> {
-        let (tension, gravity) =
-            (case.surface_tension, if case.grid.is_graded { case.domain.gravity.length() } else { 0.0 });
+        let is_balanced = case.grid.is_graded && case.time.scheme == Scheme::Paper;
+        let (tension, gravity) = (case.surface_tension, if is_balanced { case.domain.gravity.length() } else { 0.0 });
         (tension > 0.0 || gravity > 0.0).then(|| {
             let (densities, potential) = ([case.liquid.density, case.gas.density], Field::new(mesh, Location::Cell));
             Self { smoothing, densities, tension, gravity, potential }

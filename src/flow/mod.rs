@@ -8,6 +8,7 @@ mod materials;
 mod measure;
 mod projection;
 pub mod reflux;
+mod spread;
 mod start;
 #[cfg(test)]
 pub mod tests;
@@ -23,6 +24,7 @@ pub use materials::Materials;
 pub use measure::{Speeds, vorticity};
 use plunge_amr::{FaceField, Field, Mesh};
 pub use projection::{level_pressure, restrict_fluxes};
+pub use spread::spread;
 pub use start::{GivenSurface, given_velocity};
 pub use viscosity::Viscosity;
 pub use zones::Zones;

@@ -52,7 +52,7 @@ impl<'a, const D: usize> GivenSurface<'a, D> {
                 filled.extend(held(up, height));
             }
         }
-        Self { case, cell: Heaviside::new(mesh).cell, zones: Zones::developed(case, mesh), dry, filled }
+        Self { case, cell: Heaviside::of(case, mesh).cell, zones: Zones::developed(case, mesh), dry, filled }
     }
 
     /// Whether [`Self::on`] is a distance as it stands, or nearly.

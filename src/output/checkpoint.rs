@@ -15,7 +15,7 @@ use crate::simulation::Simulation;
 /// The second adds links, shapes from files, and the peaks of pressure on the bodies. The third adds the fast scheme's
 /// fields, and the pressure's part of each load. The fourth adds the fluids' rate of compression, whether
 /// the gas has books, and the time that the state lags the clock by.
-const FORMAT_VERSION: u32 = 4;
+const FORMAT_VERSION: u32 = 5;
 const CASE: &str = "case";
 
 pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journal: &mut Journal) -> Result<()> {
@@ -39,7 +39,7 @@ fn begin<'a, const D: usize>(simulation: &'a Simulation<D>, path: &Path) -> Resu
 /// Opens a checkpoint that `case` can go on from, and returns it with the case that wrote it and the one to go on with.
 fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkpoint, Case, Case)> {
     let file = Checkpoint::open(path, comm)?;
-    let case = &with_saved_panels(case, &file);
+    let case = with_saved_panels(case, &file);
     let refusal = |cause: String| Error::other(format!("{} {cause}", path.display()));
     if file.format_version() > FORMAT_VERSION {
         return Err(refusal(format!(
@@ -49,13 +49,14 @@ fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkp
     }
     // This comes first, because the former case is read with the present files.
     let has_changed = |(name, _, own): &(String, String, Vec<f64>)| file.numbers(name).is_ok_and(|saved| saved != *own);
-    if let Some((_, what, _)) = inputs(case).find(has_changed) {
+    if let Some((_, what, _)) = inputs(&case).find(has_changed) {
         return Err(refusal(format!("belongs to another case: {what} has changed")));
     }
     let former = case.parse_former(&file.text(CASE)?);
     let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
+    let case = case.with_mesh_of(&former);
     case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
-    Ok((file, former, case.clone()))
+    Ok((file, former, case))
 }
 
 /// A run that began with the faces of its panels cut into triangles goes on so, since its series has their columns.

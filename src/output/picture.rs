@@ -205,8 +205,10 @@ impl<const D: usize> View<D> {
     fn new(simulation: &Simulation<D>) -> Self {
         let Simulation { case, mesh, bodies, .. } = simulation;
         let (domain, h, cells) = (mesh.domain(), mesh.finest_spacing(), window::cells(simulation));
+        let ratio = 1 << case.grid.impact_levels;
+        let cells = cells.map(|cells| cells.start * ratio..cells.end * ratio);
         let lengths: [_; 2] = from_fn(|n| cells[n].len() as f64 * h[Self::AXES[n]]);
-        let pixel = (lengths[0] / SIZE[0]).max(lengths[1] / SIZE[1]).max(h[0].min(h[D - 1]) / PER_CELL);
+        let pixel = (lengths[0] / SIZE[0]).max(lengths[1] / SIZE[1]).max(h[0].min(h[D - 1]) * ratio as f64 / PER_CELL);
         let size = lengths.map(|length| ((length / pixel).round() as usize).max(1));
         let (mut origin, mut layer) = (domain.origin, 0);
         (0..2).for_each(|n| origin[Self::AXES[n]] += cells[n].start as f64 * h[Self::AXES[n]]);
@@ -214,7 +216,7 @@ impl<const D: usize> View<D> {
             let offset = bodies.all.first().map_or(domain.size[1] / 2.0, |body| body.motion.center.y - origin[1]);
             let offset = if domain.periodic[1] { offset.rem_euclid(domain.size[1]) } else { offset };
             origin[1] += offset.clamp(0.0, domain.size[1]);
-            layer = ((offset / h[1]) as usize).min(case.grid.cells[1] - 1);
+            layer = ((offset / h[1]) as usize).min(case.grid.cells[1] * ratio - 1);
         }
         Self { size, origin, step: from_fn(|n| lengths[n] / size[n] as f64), cells, finest: mesh.levels() - 1, layer }
     }

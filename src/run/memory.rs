@@ -66,7 +66,7 @@ pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: S
     let room = Room { patches: ((bytes - shapes) / patch_bytes(case)) as u64, bytes, ranks };
     let along = |axis: usize, level: usize| (case.grid.cells[axis] >> (levels - 1 - level)).div_ceil(PATCH_SIZE as _);
     let whole = |level: usize| (0..D).map(|axis| along(axis, level) as u64).product::<u64>();
-    if (0..levels).map(whole).sum::<u64>() <= room.patches {
+    if case.grid.impact_levels == 0 && (0..levels).map(whole).sum::<u64>() <= room.patches {
         return Ok(room);
     }
     let patches = |depth| match depth {
@@ -87,7 +87,7 @@ fn truncated(case: &Case, levels: usize) -> Case {
     grid.cells = grid.cells.map(|count| (count / ratio).max(1));
     grid.refine.iter_mut().for_each(|zone| zone.level = zone.level.min(levels - 1));
     grid.vorticity = grid.vorticity.map(|threshold| threshold / ratio as f64);
-    grid.levels = levels;
+    (grid.levels, grid.impact_levels) = (levels, if ratio > 1 { 0 } else { grid.impact_levels });
     // Sampling a shape for the finest cells can take minutes.
     for body in case.bodies.iter_mut().filter(|_| ratio > 1) {
         if let Shape::Faceted(solid) = &mut body.shape {

@@ -50,7 +50,7 @@ fn body<const D: usize>(body: &RigidBody, spec: &Body, case: &Case, mesh: &Mesh<
     let (span, turning_axes) = if case.is_planar() { ("/m", 2..3) } else { ("", 0..3) };
     let given = |value: Option<String>| value.unwrap_or("not given".into());
     let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
-    let cell = mesh.finest_spacing().into_iter().fold(0.0, f64::max);
+    let cell = mesh.spacing(case.grid.levels - 1).into_iter().fold(0.0, f64::max);
     let center = to_array::<D>(body.motion.center).map(|x| if x.abs() < 1e-12 * body.radius() { 0.0 } else { x });
     let mut rows = vec![
         ("mass", given(body.mass().map(|mass| format!("{} kg{span}", rounded(mass))))),
@@ -131,13 +131,16 @@ fn afloat(body: &RigidBody, contents: Contents, case: &Case) -> Vec<(&'static st
 fn grid<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
     let (finest, cells) = (&case.grid.cells[..D], mesh.leaf_count());
     let share = cells as f64 / finest.iter().map(|&count| count as f64).product::<f64>();
-    let rows = vec![
-        ("levels", mesh.levels().to_string()),
+    let mut rows = vec![
+        ("levels", case.grid.levels.to_string()),
         ("finest level", finest.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")),
-        ("finest cell", format!("{} m", list(&mesh.finest_spacing(), " x "))),
+        ("finest cell", format!("{} m", list(&mesh.spacing(case.grid.levels - 1), " x "))),
         ("coarsest cell", format!("{} m", list(&mesh.spacing(0), " x "))),
         ("cells at start", format!("{cells}, {:.1}% of a uniform grid", 100.0 * share)),
     ];
+    if case.grid.impact_levels > 0 {
+        rows.insert(3, ("at impacts", format!("{} m", list(&mesh.finest_spacing(), " x "))));
+    }
     ("grid".into(), rows)
 }
 

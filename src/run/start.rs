@@ -33,6 +33,7 @@ pub fn start<const D: usize>(
     let place = options.folder.display();
     match find(case, &folder, room, began, observe) {
         Ok(Found::Checkpoint(mut run)) => {
+            let case = &run.simulation.case;
             folder.check(case, true).and_then(|()| folder.prepare(case)).map_err(refused)?;
             let (steps, time) = (run.simulation.steps(), run.simulation.time());
             observe(Event::Note(&format!("resuming {place} at step {steps}, t = {time:.5} s")));

@@ -44,6 +44,15 @@ pub trait Scheme<const D: usize>: Send + Sync {
     /// and when bodies join the flow.
     fn project_velocity(&mut self, world: &mut World<D>, step: Step, tolerance: f64) -> Result<(), Breakdown>;
 
+    /// Before the mesh may change its levels.
+    fn prepare_regrid(&mut self, _world: &mut World<D>) {}
+
+    /// After that, whether it did or not, and before any patch changes rank. `last` is the latest step. Returns the cells a second that
+    /// the liquid crosses, if it may now be on other levels.
+    fn finish_regrid(&mut self, _world: &mut World<D>, _last: Step, _tolerance: f64) -> Result<Option<f64>, Breakdown> {
+        Ok(None)
+    }
+
     /// See [`super::step::step`].
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown>;
 

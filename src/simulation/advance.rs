@@ -1,8 +1,8 @@
 //! Around the time step: its length, the regrid before it, and another try if it fails.
 
 use super::failure::{Cause, Failure};
+use super::refinement;
 use super::state::Simulation;
-use super::{grading, refinement};
 use crate::flow::Step;
 use crate::scheme::{Breakdown, Plan, World};
 
@@ -36,8 +36,8 @@ impl<const D: usize> Simulation<D> {
             true => self.fly(wanted, Self::take_step).map(|(taken, is_clear)| (taken, !is_clear))?,
             false => (self.take_step(wanted)?, false),
         };
-        let Plan { step, courant, cycles, .. } = plan;
-        self.travel += if self.case.grid.is_graded { courant.max(grading::LEAST_TRAVEL) } else { courant };
+        let Plan { step, steps: number, courant, cycles, .. } = plan;
+        self.travel += refinement::travel(&self.case, number, courant);
         self.clock.tick(step, self.pace, until);
         if step.dt < wanted.dt && !self.is_flying {
             self.clock.slow_down();
@@ -62,6 +62,12 @@ impl<const D: usize> Simulation<D> {
         if self.travel >= refinement::TRAVEL {
             self.adapt()?;
             self.balance();
+            // A new level may need a shorter step.
+            let natural = self.clock.natural_step(self.pace);
+            if natural < (1.0 - 1e-6) * step.dt && !self.is_flying {
+                step.dt = natural;
+                self.begin_bodies(step)?;
+            }
         }
         // Bodies in flight have crossed the whole step already.
         let (mut first, mut retries) = (None, if self.is_flying { RETRIES } else { 0 });

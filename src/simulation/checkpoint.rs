@@ -116,7 +116,7 @@ impl<const D: usize> Simulation<D> {
 
     /// The saved state, shared among the ranks that have opened the file, if their memory holds its patches.
     pub(crate) fn read_state(case: &Case, file: &Checkpoint, most_patches: u64) -> Result<Self> {
-        let mesh = file.mesh(start::domain(case), case.grid.levels)?;
+        let mesh = file.mesh(start::domain(case), case.grid.depth())?;
         if mesh.total_patches() > most_patches {
             return Err(Error::new(ErrorKind::OutOfMemory, "the checkpoint's mesh does not fit in memory"));
         }

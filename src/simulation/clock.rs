@@ -33,13 +33,16 @@ pub struct Clock {
     longest: f64,
     /// Cells a second squared that gravity gives at most, summed over the axes.
     acceleration: f64,
-    /// The longest step that the case, its viscosity and its surface tension allow.
-    ceiling: f64,
+    /// The longest steps that the viscosity and the surface tension allow.
+    diffusive: f64,
+    capillary: f64,
+    /// Those three are for the cells of `grid.cells`. The smallest that the mesh has are this many times as fine, or 1.
+    refinement: f64,
 }
 
 impl Clock {
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
-        let h = mesh.finest_spacing();
+        let h = mesh.spacing(case.grid.levels - 1);
         let is_full = !case.has_gas();
         let falls = !is_full || !case.bodies.is_empty();
         let pull = |gravity: DVec3| (0..D).map(|axis| gravity[axis].abs() / h[axis]).sum::<f64>();
@@ -52,7 +55,6 @@ impl Clock {
         // The shortest capillary wave crosses half a cell (Brackbill, Kothe and Zemach 1992).
         let tension = if is_full { 0.0 } else { case.surface_tension };
         let capillary = ((case.liquid.density + case.gas.density) * shortest.powi(3) / (4.0 * PI * tension)).sqrt();
-        let ceiling = diffusive.min(capillary).min(case.time.max_step.unwrap_or(f64::INFINITY));
         Self {
             settings: case.time.clone(),
             time: 0.0,
@@ -62,8 +64,21 @@ impl Clock {
             natural: 0.0,
             longest: 0.0,
             acceleration,
-            ceiling,
+            diffusive,
+            capillary,
+            refinement: refinement(case, mesh),
         }
+    }
+
+    /// After a regrid.
+    pub fn follow<const D: usize>(&mut self, case: &Case, mesh: &Mesh<D>) {
+        self.refinement = refinement(case, mesh);
+    }
+
+    /// The longest step that the case, its viscosity and its surface tension allow.
+    fn ceiling(&self) -> f64 {
+        let (ratio, given) = (self.refinement, self.settings.max_step.unwrap_or(f64::INFINITY));
+        (self.diffusive / (ratio * ratio)).min(self.capillary / (ratio * ratio.sqrt())).min(given)
     }
 
     /// What a checkpoint keeps. The rest follows from the case.
@@ -80,18 +95,18 @@ impl Clock {
     pub fn natural_step(&self, rate: f64) -> f64 {
         // The root of (rate + acceleration dt) dt = cfl.
         let cfl = self.settings.courant;
-        let stable = 2.0 * cfl / (rate + (rate * rate + 4.0 * cfl * self.acceleration).sqrt());
+        let stable = 2.0 * cfl / (rate + (rate * rate + 4.0 * cfl * self.refinement * self.acceleration).sqrt());
         self.settings.step.unwrap_or_else(|| match self.steps {
-            0 => (0.1 * stable).min(1e-3 * self.settings.end).min(self.ceiling),
-            _ => stable.min(GROWTH * self.natural).min(self.ceiling),
+            0 => (0.1 * stable).min(1e-3 * self.settings.end).min(self.ceiling()),
+            _ => stable.min(GROWTH * self.natural).min(self.ceiling()),
         })
     }
 
     /// The longest step that the fluids allow, if the run would need over a billion of them.
     pub fn vanishing_step(&self) -> Option<f64> {
         let Time { end, step, max_steps, max_step, .. } = self.settings;
-        let is_natural = step.is_none() && max_steps.is_none() && max_step != Some(self.ceiling);
-        (is_natural && self.ceiling < 1e-9 * end).then_some(self.ceiling)
+        let is_natural = step.is_none() && max_steps.is_none() && max_step != Some(self.ceiling());
+        (is_natural && self.ceiling() < 1e-9 * end).then_some(self.ceiling())
     }
 
     /// Whether the step has shrunk so far that the flow must have diverged.
@@ -147,4 +162,9 @@ impl Clock {
         (self.dt, self.lag) = (step.dt, self.time - end);
         self.steps += 1;
     }
+}
+
+/// How many times as fine as the cells of `grid.cells` the smallest of a mesh are, or 1.
+pub fn refinement<const D: usize>(case: &Case, mesh: &Mesh<D>) -> f64 {
+    f64::from(1 << (mesh.top_level() + 1).saturating_sub(case.grid.levels))
 }

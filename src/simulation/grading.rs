@@ -1,4 +1,4 @@
-//! With `grid.surface = "near-bodies"`: the level that each part of the surface is on.
+//! With `grid.surface = "near-bodies"` and the paper's scheme: the level that each part of the surface is on.
 
 use plunge_amr::{Even, FaceField, Field, Interpolation, Stencil, Tags, Tile, moved};
 
@@ -19,8 +19,6 @@ pub const CORE: f64 = 3.0;
 /// The surface is finest within this many finest cells of a body, and within the body's own thickness: a coarser one
 /// there would change its added mass.
 const NEAR: f64 = 16.0;
-/// A calm surface crosses hardly any cells while a wave grows on it, so a step counts as at least this many.
-pub const LEAST_TRAVEL: f64 = 0.15;
 
 pub fn tag_surface<const D: usize>(
     tags: &Tags<D>,

@@ -21,8 +21,11 @@ mod sampling;
 mod start;
 mod state;
 mod steering;
+mod tagging;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod wave_tests;
 
 pub(crate) use checks::check_overlap;
 pub use failure::Failure;

@@ -25,8 +25,13 @@ impl<const D: usize> Simulation<D> {
         };
     }
 
+    /// That of `grid.cells`, or the last impact level that has patches.
+    fn finest_level(&self) -> usize {
+        self.mesh.top_level().max(self.case.grid.levels - 1)
+    }
+
     pub(super) fn body_rate(&self, body: &RigidBody) -> f64 {
-        let (h, rim) = (self.mesh.finest_spacing(), body.motion.angular_velocity.length() * body.radius());
+        let (h, rim) = (self.mesh.spacing(self.finest_level()), body.motion.angular_velocity.length() * body.radius());
         match self.case.time.is_summed {
             true => (0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum(),
             false => (body.motion.velocity.length() + rim) / h.into_iter().fold(f64::INFINITY, f64::min),
@@ -35,9 +40,9 @@ impl<const D: usize> Simulation<D> {
 
     /// That of the fastest body near the surface.
     fn wet_body_rate(&self) -> f64 {
-        let (fields, solids, cell) = (self.fields(), self.bodies.at_start(&self.mesh), self.case.cell());
-        self.mesh.level(self.mesh.levels() - 1).max((), |patch, ()| {
-            let Some(cells) = fields.band.near(patch) else { return [0.0] };
+        let (fields, solids) = (self.fields(), self.bodies.at_start(&self.mesh));
+        self.mesh.level(self.finest_level()).max((), |patch, ()| {
+            let (Some(cells), cell) = (fields.band.near(patch), patch.cell_size()) else { return [0.0] };
             let surface = || cells.indices().filter(|&index| fields.level_set[patch][index].abs() < cell);
             let is_wet = |solid: &Solid| surface().any(|index| solid.distance(patch.center(index)) < NEAR * cell);
             [solids

@@ -9,7 +9,8 @@ use super::clock::Clock;
 use super::failure::{Cause, Failure};
 use super::record::{Record, Totals};
 use super::state::Simulation;
-use super::{balance, checks, grading, refinement};
+use super::tagging::Flow;
+use super::{balance, checks, refinement};
 use crate::case::{Boundary, Case};
 use crate::coupling::Bodies;
 use crate::flow::{Boundaries, GivenSurface, Speeds, Step, given_velocity};
@@ -30,33 +31,18 @@ pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
 
 /// The mesh at t = 0, without any field.
 pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) -> Mesh<D> {
-    let mut mesh = Mesh::shared(domain(case), case.grid.levels, comm);
+    let mut mesh = Mesh::shared(domain(case), case.grid.depth(), comm);
     let (bodies, boundaries, surface) =
         (Bodies::new(case), Boundaries::new(case, &mesh), GivenSurface::new(case, &mesh));
     // Each pass sees more finely what the last one tagged.
-    for _ in (0..=case.grid.levels).filter(|_| case.grid.levels > 1) {
+    for _ in (0..=case.grid.depth()).filter(|_| case.grid.depth() > 1) {
         let regrid = mesh.regrid(|tags| {
             let mesh = tags.mesh();
-            if case.grid.is_graded {
-                let level_set = surface.field(mesh, case.domain.size.length());
-                grading::tag_surface(tags, case, &level_set, &given_velocity(case, mesh), bodies.at_start(mesh));
-            } else {
-                mesh.leaves().for_each((), |patch, ()| {
-                    let distance = surface.on(patch);
-                    refinement::tag_level_set(tags, &case.grid, patch, |cell| distance[cell]);
-                });
-            }
-            refinement::tag_bodies_and_boxes(tags, case, bodies.at_start(mesh));
-            if case.grid.vorticity.is_some() || case.grid.follows_wake {
-                let (velocity, level_set) =
-                    (given_velocity(case, mesh), surface.field(mesh, case.domain.size.length()));
-                refinement::tag_vorticity(
-                    tags,
-                    case,
-                    (&velocity, &level_set, bodies.at_start(mesh)),
-                    (&boundaries, 0.0),
-                );
-            }
+            let (velocity, level_set) = (given_velocity(case, mesh), surface.field(mesh, case.domain.size.length()));
+            let (solids, boundaries) = (bodies.at_start(mesh), &boundaries);
+            let flow =
+                Flow { velocity: &velocity, level_set: &level_set, pressure: None, solids, boundaries, time: 0.0 };
+            refinement::tag(tags, case, flow, mesh.leaves());
         });
         if regrid.is_none() {
             break;
@@ -110,7 +96,7 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// Projects the given velocity, and finds the pressure and the loads that go with it.
-    fn settle(&mut self) -> Result<(), Cause> {
+    pub(super) fn settle(&mut self) -> Result<(), Cause> {
         checks::finite(&self.mesh, self.fields().level_set, "liquid.region")?;
         self.fields().velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
         self.clock.vanishing_step().map_or(Ok(()), |step| Err(Cause::Endless(step)))?;

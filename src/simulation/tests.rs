@@ -85,6 +85,14 @@ fn ranks_change_no_bit_in_open_water_or_about_an_axis() {
 }
 
 #[test]
+fn ranks_change_no_bit_among_impact_levels() {
+    let text = ROUND.replace("levels = 3", "levels = 3, impact_levels = 2");
+    let (hash, _, has_changed) = outcome::<2>(&text, "sharp", 120, 1);
+    assert!(has_changed);
+    assert_eq!(outcome::<2>(&text, "sharp", 120, 5).0, hash);
+}
+
+#[test]
 fn ranks_change_no_bit_of_compressible_fluids_a_vent_or_a_flight() {
     let cushioned = include_str!("../../cases/flat-drop.toml").replace("[256, 256]", "[96, 96]");
     let vented = include_str!("../../cases/vented-can.toml").replace("position = [0, 0.4]", "position = [0, -0.5]");

@@ -1,4 +1,4 @@
-//! `plunge study cost`: the uniform grid and each number of levels, at one finest spacing.
+//! `plunge study cost`: the uniform grid, each number of levels, and the surface refined everywhere, at one finest spacing.
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -45,23 +45,23 @@ pub(super) fn design(
     let case = source.load(&[])?;
     let most = request.levels.iter().max().map(|&most| usize::from(most)).unwrap_or(usual_levels(&case));
     let deepest = deepest(source, &case, most)?;
-    let counts =
-        (1..=most).rev().filter(|&n| n == 1 || request.levels.is_empty() || request.levels.contains(&(n as u8)));
+    let counts = (2..=most).rev().filter(|&n| request.levels.is_empty() || request.levels.contains(&(n as u8)));
+    let adaptive = counts.map(|levels| (with_levels(&deepest, levels), false));
+    let everywhere = deepest.grid.is_graded.then(|| (everywhere(&deepest), false));
     let mut cost = Cost { cells: grids::cells(&deepest).into(), uniform_memory: None, left_out: Vec::new() };
     let mut runs = Vec::new();
-    for levels in counts {
-        let member = with_levels(&deepest, levels);
+    for (member, is_uniform) in adaptive.chain(everywhere).chain([(with_levels(&deepest, 1), true)]) {
         let cause = match check_memory(&source.load(&member.set)?, options) {
             Err(error) if runs.is_empty() => return Err(error),
             Err(_) => "would not fit in memory",
-            Ok(()) if levels == 1 && request.estimate_uniform => "was not asked for",
+            Ok(()) if is_uniform && request.estimate_uniform => "was not asked for",
             Ok(()) => {
                 runs.push(member);
                 continue;
             }
         };
         cost.left_out.push(format!("The run `{}` {cause}.", member.label));
-        if levels == 1 {
+        if is_uniform {
             let ranks = options.communicator.size() as f64;
             cost.uniform_memory = Some(memory_needed(&deepest, cost.count()) / ranks);
             runs.push(stand_in(&deepest, cost.count(), ranks));
@@ -93,6 +93,13 @@ pub(super) fn with_levels(deepest: &Case, levels: usize) -> Member {
     set.extend(grids::boxes(deepest, levels));
     let label = if levels == 1 { "uniform".into() } else { format!("{levels} levels") };
     Member::new(label, &format!("levels-{levels}"), set)
+}
+
+/// The run whose surface and hulls are all on the finest level.
+fn everywhere(deepest: &Case) -> Member {
+    let mut set = with_levels(deepest, deepest.grid.levels).set;
+    set.push("grid.surface=everywhere".into());
+    Member::new("everywhere".into(), "everywhere", set)
 }
 
 /// A coarser uniform run. It times a uniform cell-step, which costs less than an adaptive one.
@@ -195,7 +202,7 @@ fn verdict(rows: &[Row], runs: &[&Results]) -> Option<String> {
     let (uniform, adaptive) = rows.split_last()?;
     let best = adaptive.iter().min_by(|a, b| a.step_seconds.total_cmp(&b.step_seconds))?;
     let mut text = format!(
-        "The fastest adaptive run has {}. It is {}{} times as fast as the uniform grid, on {} of its cell-steps.",
+        "The fastest adaptive run is `{}`. It is {}{} times as fast as the uniform grid, on {} of its cell-steps.",
         best.run,
         if uniform.estimated { "an estimated " } else { "" },
         digits(best.speed_up?, 2),

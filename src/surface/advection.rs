@@ -19,6 +19,8 @@ pub struct Advection<'a, const D: usize> {
     pub barriers: &'a Barriers<'a, D>,
     /// At the start of the step, and at its middle.
     pub velocities: (&'a FaceField<D>, &'a FaceField<D, f32>),
+    /// That at the middle with which the surface itself moves.
+    pub own: &'a FaceField<D, f32>,
     pub dt: f64,
 }
 
@@ -40,7 +42,7 @@ impl<const D: usize> Advection<'_, D> {
                 (self.velocities.0[axis][patch].line(axis, 0), self.velocities.1[axis][patch].line(axis, 0));
             to.set(
                 cells,
-                (from, rises.line(axis, -2), carrier),
+                (from, rises.line(axis, -2), self.own[axis][patch].line(axis, 0)),
                 #[inline(always)]
                 move |(phi, rises, [low, high])| {
                     // Back along the path, to second order.

@@ -32,12 +32,14 @@ pub struct Heaviside {
 impl Heaviside {
     const CELLS: f64 = 2.0;
 
+    /// On the finest level.
+    #[cfg(test)]
     pub fn new<const D: usize>(mesh: &Mesh<D>) -> Self {
         Self::over(mesh.finest_spacing(), false)
     }
 
     pub fn of<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
-        Self::over(mesh.finest_spacing(), case.grid.is_graded)
+        Self::over(mesh.spacing(case.grid.levels - 1), case.grid.is_graded)
     }
 
     fn over<const D: usize>(spacing: [f64; D], is_graded: bool) -> Self {

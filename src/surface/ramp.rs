@@ -11,18 +11,36 @@ use crate::math::{clamp, max, min, select};
 /// A step that rises linearly from 0 to 1 across the surface.
 #[derive(Clone, Copy, Debug)]
 pub struct Ramp {
-    /// The longest side of a cell.
+    /// The longest side of a cell of the level that holds the surface.
     pub cell: f64,
-    /// Whether that is a cell of whatever level the surface is on, and not always of the finest.
-    is_graded: bool,
+    /// That of the finest level, not counting impact levels.
+    finest: f64,
+    /// Whether coarser levels hold the surface too.
+    pub is_graded: bool,
+    width: f64,
 }
 
 impl Ramp {
-    /// To either side. With one cell, waves inside the smoothed layer can keep themselves going.
+    /// In finest cells, to either side. With one, a slam's load ripples.
     pub const CELLS: f64 = 1.25;
+    /// The same on a coarser level. A cell's share of liquid is then that of a sharp surface. A wider ramp damps waves.
+    const NARROW: f64 = 0.5;
 
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
-        Self { cell: mesh.finest_spacing().into_iter().fold(0.0, max), is_graded: case.grid.is_graded }
+        let finest = mesh.spacing(case.grid.levels - 1).into_iter().fold(0.0, max);
+        Self { cell: finest, finest, is_graded: case.grid.is_graded, width: 0.0 }.over(finest)
+    }
+
+    /// On cells whose longest side is this.
+    pub fn over(self, cell: f64) -> Self {
+        let cell = if self.is_graded { cell } else { min(cell, self.finest) };
+        let ramp = Self { cell, ..self };
+        Self { width: if ramp.is_narrow() { Self::NARROW } else { Self::CELLS } * cell, ..ramp }
+    }
+
+    /// Whether it is that of a coarse level.
+    pub fn is_narrow(self) -> bool {
+        self.cell > 1.5 * self.finest
     }
 
     /// The step, before it is clamped.
@@ -38,12 +56,12 @@ impl Smoothing for Ramp {
 
     #[inline]
     fn on<const D: usize>(self, patch: &Patch<D>) -> Self {
-        if self.is_graded { Self { cell: patch.spacing().into_iter().fold(0.0, max), ..self } } else { self }
+        self.over(patch.cell_size())
     }
 
     #[inline(always)]
     fn width(self) -> f64 {
-        Self::CELLS * self.cell
+        self.width
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ mod bodies;
 mod common;
 mod compressible;
 mod flight;
+mod mesh;
 mod one_fluid;
 mod open_water;
 mod records;

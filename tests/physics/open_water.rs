@@ -40,12 +40,12 @@ fn still_water_stays_still_where_its_surface_leaves_a_refined_left_half() {
 }
 
 #[test]
-fn the_volume_is_exact_where_the_edge_of_a_level_runs_along_the_surface() {
-    // The box ends a third of a coarse cell below the surface.
+fn the_edge_of_a_level_does_not_run_along_the_surface_and_the_volume_is_exact() {
+    // The box ends a third of a coarse cell below the surface, so the next row of patches comes too.
     let case = "domain.size = [2, 1]\nliquid.level = 0.52\ntime = { end = 1, max_steps = 1 }\noutput.every = 0
         grid = { cells = [128, 64], levels = 3, surface = 'near-bodies', refine = [{ min = [0, 0], max = [2, 0.4], level = 2 }] }";
     let run = run(case, &[]);
-    assert_eq!(run.last("history.csv", "cells"), 64.0 * 16.0 + 32.0 * 8.0);
+    assert_eq!(run.last("history.csv", "cells"), 64.0 * 32.0);
     assert_near(run.last("history.csv", "liquid_volume"), 1.04, 1e-9);
 }
 
@@ -127,8 +127,9 @@ fn waves_follow_their_heading() {
 fn waves_that_will_not_work_are_named_before_the_run() {
     let check = |change| Sandbox::new(FLUME).plunge(&[&["check", "tank.toml"], &set(&[change])[..]].concat());
     check("waves.height=0.15").expect(0, "will break");
-    check("waves.height=0.03").expect(0, "1.8 cells over the waves' height");
-    check("beach.x_max=0.5").expect(0, "will reflect");
+    check("grid.cells=[96, 18]").expect(0, "24 cells along the waves' length");
+    assert!(!check("waves.height=0.03").expect(0, "").stderr.contains("warning"));
+    check("waves.zone=0.5").expect(0, "will reflect");
     check("waves.zone=2.6").expect(2, "leave nothing");
     check("beach.x_min=1").expect(2, "waves.zone");
     check("waves.seed=3").expect(2, "irregular");

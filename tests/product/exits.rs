@@ -43,7 +43,9 @@ fn a_guessed_encoding_is_named_with_its_line() {
 fn a_grid_beyond_the_machine_s_memory_is_refused() {
     let sandbox = Sandbox::new(STILL);
     for command in ["check", "run"] {
-        sandbox.plunge(&[command, "tank.toml", "--set", "grid.cells=[1048576, 1048576]"]).expect(2, "of memory");
+        sandbox
+            .plunge(&[command, "tank.toml", "--set", "grid.cells=[1048576, 1048576]", "--set", "grid.levels=6"])
+            .expect(2, "of memory");
     }
     assert_eq!(sandbox.list("."), ["tank.toml"]);
 }

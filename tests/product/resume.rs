@@ -194,7 +194,9 @@ fn each_job_under_wall_minutes_gets_further_and_exits_with_3() {
 
 #[test]
 fn a_checkpoint_of_every_format_version_opens_and_continues() {
-    ["checkpoint-1", "checkpoint-2", "checkpoint-3", "checkpoint-4"].into_iter().for_each(assert_continues);
+    ["checkpoint-1", "checkpoint-2", "checkpoint-3", "checkpoint-4", "checkpoint-5"]
+        .into_iter()
+        .for_each(assert_continues);
 }
 
 fn with_fixture(fixture: &str) -> Sandbox {
@@ -231,6 +233,16 @@ fn a_run_that_cut_the_faces_of_its_panels_into_triangles_goes_on_with_those() {
     fs::rename(sandbox.path("out/tank/pressure.csv"), sandbox.path("out/tank/panels/floor/pressure.csv")).unwrap();
     sandbox.resume(&["panels.floor.file=out/tank/floor.obj", "time.max_steps=4"]).expect(0, "at step 2,");
     assert_eq!(sandbox.header("panels/floor/pressure.csv"), "t,fx,fy,fz,p1,p2,p3");
+}
+
+#[test]
+fn a_run_keeps_the_mesh_that_was_the_default_when_it_began() {
+    let sandbox = with_fixture("checkpoint-3");
+    sandbox.write("tank.toml", &sandbox.output("case.toml").replace("surface = \"everywhere\"\n", ""));
+    assert!(!sandbox.read("tank.toml").contains("everywhere"));
+    sandbox.resume(&["time.max_steps=12"]).expect(0, "at step 10,");
+    assert!(sandbox.output("case.toml").contains("everywhere"));
+    assert_refused(&sandbox, &["time.max_steps=14", "grid.surface=near-bodies"], &["grid.surface was"]);
 }
 
 #[test]

@@ -105,23 +105,33 @@ fn each_other_parameter_is_refined_towards_the_best_run() {
 }
 
 #[test]
+fn a_study_of_impact_levels_halves_the_cell_at_impacts_from_run_to_run() {
+    let sandbox = Sandbox::new(DROP);
+    study(&sandbox, "refine", "--vary impact_levels --set time.max_steps=3").expect(0, "report.html");
+    assert_eq!(each(&sandbox, "label"), json!(["impact_levels 0", "impact_levels 1", "impact_levels 2"]));
+    assert!(sandbox.output("report.html").contains("Convergence with the impact levels"));
+    study(&sandbox, "refine", "--vary courant --values 0,0.1,0.2").expect(2, "positive");
+}
+
+#[test]
 fn a_cost_study_has_each_level_count_at_one_spacing_and_can_estimate_the_uniform_run() {
     let (sandbox, grid) = (Sandbox::new(DROP), "--set grid.cells=[128,128] --set grid.levels=3 --set time.end=0.005");
     let exit = study(&sandbox, "cost", grid).expect(0, "");
     assert!(exit.stdout.contains("times as fast as the uniform grid") && !exit.stdout.contains("estimate"));
-    assert_eq!(each(&sandbox, "label"), json!(["3 levels", "2 levels", "uniform"]));
+    assert_eq!(each(&sandbox, "label"), json!(["3 levels", "2 levels", "everywhere", "uniform"]));
     let results = &file(&sandbox, "study.json")["results"];
     let figure = |run: usize, key: &str| results["costs"][run][key].as_f64().unwrap();
-    assert!(figure(0, "max_cells") < figure(2, "max_cells") && figure(2, "max_cells") == 128.0 * 128.0);
-    assert_near(figure(0, "speed_up"), figure(2, "step_seconds") / figure(0, "step_seconds"), 1e-12);
+    assert!(figure(0, "max_cells") <= figure(2, "max_cells") && figure(2, "max_cells") < figure(3, "max_cells"));
+    assert!(figure(3, "max_cells") == 128.0 * 128.0);
+    assert_near(figure(0, "speed_up"), figure(3, "step_seconds") / figure(0, "step_seconds"), 1e-12);
     let height = results["series"].as_array().unwrap().iter().find(|series| series["series"] == "disc.y").unwrap();
     assert_near(height["relative"].as_f64().unwrap(), 0.0, 0.01);
 
     let exit = study(&sandbox, "cost", &format!("{grid} --levels 3 --estimate-uniform")).expect(0, "");
     assert!(exit.stdout.contains("uniform (estimate)") && sandbox.output("report.html").contains("is an estimate"));
-    let estimate = &file(&sandbox, "study.json")["results"]["costs"][1];
+    let estimate = &file(&sandbox, "study.json")["results"]["costs"][2];
     assert_eq!(estimate["estimated"], true);
-    assert_near(estimate["cell_steps"].as_f64().unwrap() / figure(2, "cell_steps"), 1.0, 0.15);
+    assert_near(estimate["cell_steps"].as_f64().unwrap() / figure(3, "cell_steps"), 1.0, 0.15);
 }
 
 #[test]
@@ -131,7 +141,7 @@ fn a_uniform_run_that_fits_no_machine_is_estimated() {
     let options = "--levels 15 --set grid.cells=[262144,262144] --set time.max_steps=1 --set output.pictures=0";
     let exit = study(&sandbox, "cost", options).expect(0, "");
     assert!(exit.stdout.contains("`uniform` would not fit in memory") && exit.stdout.contains("uniform (estimate)"));
-    assert_eq!(file(&sandbox, "study.json")["results"]["costs"][1]["max_cells"], 262_144.0_f64.powi(2));
+    assert_eq!(file(&sandbox, "study.json")["results"]["costs"][2]["max_cells"], 262_144.0_f64.powi(2));
 }
 
 #[test]

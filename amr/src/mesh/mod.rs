@@ -158,6 +158,11 @@ impl<const D: usize> Mesh<D> {
         self.spacing(self.levels() - 1)
     }
 
+    /// The finest level on which any rank has patches.
+    pub fn top_level(&self) -> usize {
+        self.top - self.base
+    }
+
     /// Whether any level but the coarsest has patches.
     pub fn is_refined(&self) -> bool {
         self.top() > self.base

@@ -123,6 +123,14 @@ impl<const D: usize> Patch<D> {
         })
     }
 
+    /// As the patch at its place in another mesh does.
+    pub(crate) fn meets_the_same_levels(&self, other: &Self) -> bool {
+        let finer = |seam: &Seam<D>| (seam.fine, seam.cells);
+        self.beyond == other.beyond
+            && self.leaves == other.leaves
+            && self.seams.iter().map(finer).eq(other.seams.iter().map(finer))
+    }
+
     /// Its entry in a `Vec` of [`Mesh::patch_count`] entries. A regrid changes it.
     #[inline]
     pub fn id(&self) -> usize {
@@ -200,6 +208,12 @@ impl<const D: usize> Patch<D> {
     #[inline]
     pub fn spacing(&self) -> [f64; D] {
         self.spacing
+    }
+
+    /// The longest side of a cell.
+    #[inline]
+    pub fn cell_size(&self) -> f64 {
+        self.spacing.into_iter().fold(0.0, f64::max)
     }
 
     /// The volume of a cell; in 2D its area.

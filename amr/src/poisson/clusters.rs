@@ -7,6 +7,7 @@
 
 use smallvec::SmallVec;
 
+use super::cuts::Cuts;
 use crate::block::Block;
 use crate::group::for_each_group;
 use crate::halo::Around;
@@ -33,6 +34,7 @@ impl<const D: usize> Cluster<D> {
         patch: &Patch<D>,
         (conductance, diagonal): ([&Block<D, f32>; D], Option<&Block<D, f32>>),
         inverse_diagonal: &Block<D, f32>,
+        cuts: &Cuts,
         clusters: &mut Vec<Self>,
     ) {
         clusters.clear();
@@ -55,7 +57,8 @@ impl<const D: usize> Cluster<D> {
                     sum + diagonal.map_or(0.0, |d| f64::from(d[cell]))
                 };
                 let conductance = of_face(first, (axis, side));
-                if cells.indices().any(|cell| others(cell) < WEAK * conductance)
+                if !cuts.has(side, group)
+                    && cells.indices().any(|cell| others(cell) < WEAK * conductance)
                     && clusters.iter().all(|cluster| cluster.cells.intersection(cells).is_empty())
                 {
                     let resistances = cells.indices().map(|cell| others(cell).recip()).collect();

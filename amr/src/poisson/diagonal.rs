@@ -7,7 +7,7 @@ use crate::mesh::{Mesh, Patch};
 use crate::regrid::Regrid;
 
 /// Gives d on the leaf bounds of a patch, or `None` if it is zero there.
-pub(super) type Coefficient<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<Tile<D>> + Sync + 'a;
+pub type Coefficient<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<Tile<D>> + Sync + 'a;
 
 #[derive(Default)]
 pub(super) struct Diagonal<const D: usize> {

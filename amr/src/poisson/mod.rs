@@ -1,6 +1,7 @@
 //! The variable-coefficient Poisson equation on the composite grid, by preconditioned conjugate gradients.
 
 mod clusters;
+mod cuts;
 mod diagonal;
 mod operator;
 mod stencil;
@@ -16,6 +17,7 @@ use crate::mesh::{Mesh, Patch};
 use crate::reflux::FluxRegister;
 use crate::region::Region;
 use crate::regrid::Regrid;
+use diagonal::Coefficient;
 use operator::Laplacian;
 use v_cycle::VCycle;
 
@@ -128,8 +130,7 @@ impl<const D: usize> Poisson<D> {
 
     /// Sets rho from its values on the faces of the leaves, which are positive, and d to zero.
     pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
-        self.operator.diagonal.clear();
-        self.operator.set_density(mesh, density);
+        self.set_obstructed(mesh, density, None, None);
     }
 
     /// Sets rho, and d too, which the multigrid sees on every grid. `diagonal` gives d, which is not negative, on the
@@ -140,8 +141,23 @@ impl<const D: usize> Poisson<D> {
         density: &FaceField<D>,
         diagonal: impl Fn(&Patch<D>) -> Option<Tile<D>> + Sync,
     ) {
-        self.operator.diagonal.set(mesh, &diagonal);
-        self.operator.set_density(mesh, density);
+        self.set_obstructed(mesh, density, None, Some(&diagonal));
+    }
+
+    /// Either of those, where solids may close a share of each face, which rho includes. `solid` is that share, and may be
+    /// [sparse](Field::sparse). The fine faces of a coarse one that has any do not share their gradient.
+    pub fn set_obstructed(
+        &mut self,
+        mesh: &Mesh<D>,
+        density: &FaceField<D>,
+        solid: Option<&FaceField<D>>,
+        diagonal: Option<&Coefficient<D>>,
+    ) {
+        match diagonal {
+            Some(diagonal) => self.operator.diagonal.set(mesh, diagonal),
+            None => self.operator.diagonal.clear(),
+        }
+        self.operator.set_density(mesh, density, solid);
     }
 
     /// Adds `factor` grad x / rho to the faces of the leaves.

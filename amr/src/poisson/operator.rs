@@ -1,13 +1,15 @@
 //! The composite operator A x = d x - div (grad x / rho), and the gradient that goes with it.
 //!
 //! Across a coarse face all its fine faces share one gradient, (coarse cell - mean of the fine cells) / 1.5 h, and one
-//! coefficient, 1 / mean(rho) (Losasso, Fedkiw and Osher 2006). That keeps A symmetric.
+//! coefficient, 1 / mean(rho) (Losasso, Fedkiw and Osher 2006). That keeps A symmetric. Where a solid cuts the coarse face, some
+//! of the fine cells may have no other way in or out, so each fine face has its own gradient and coefficient.
 //!
 //! In a revolved domain each row and each coefficient has its ring's weight, and the mean of the fine cells is weighted.
 
 use std::array::from_fn;
 
 use super::clusters::Cluster;
+use super::cuts::Cuts;
 use super::diagonal::Diagonal;
 use super::stencil::{outflow, set_rows};
 use crate::block::{Block, Scalar, Tile};
@@ -41,6 +43,7 @@ pub(super) struct Laplacian<const D: usize> {
     pub inverse_diagonal: Field<D, f32>,
     /// By patch.
     pub clusters: Vec<Vec<Cluster<D>>>,
+    cuts: Vec<Cuts>,
     /// By axis and side: whether x is zero on that wall. Nothing flows through the others.
     pub open: [[bool; 2]; D],
 }
@@ -49,7 +52,14 @@ impl<const D: usize> Laplacian<D> {
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let conductance = from_fn(|axis| Field::for_multigrid(mesh, Location::Face(axis)));
         let inverse_diagonal = Field::for_multigrid(mesh, Location::Cell);
-        Self { conductance, diagonal: Diagonal::default(), inverse_diagonal, clusters: Vec::new(), open }
+        Self {
+            conductance,
+            diagonal: Diagonal::default(),
+            inverse_diagonal,
+            clusters: Vec::new(),
+            cuts: Vec::new(),
+            open,
+        }
     }
 
     pub fn resize(&mut self, regrid: &Regrid<D>) {
@@ -57,13 +67,19 @@ impl<const D: usize> Laplacian<D> {
         self.diagonal.resize(regrid);
     }
 
-    pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>) {
-        mesh.leaves().for_each(self.conductance.each_mut(), |patch, mut inverse| {
+    pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>, solid: Option<&FaceField<D>>) {
+        self.cuts.clear();
+        self.cuts.resize(mesh.patch_count(), Cuts::default());
+        mesh.leaves().for_each((self.conductance.each_mut(), &mut self.cuts), |patch, (mut inverse, cuts)| {
+            let solid = solid.filter(|solid| solid[0].holds(patch));
             for axis in 0..D {
                 inverse[axis].set(patch.leaf_bounds().faces(axis), density[axis][patch].view(), |rho| 1.0 / rho as f32);
             }
             for (axis, side) in patch.sides(Beyond::Coarser) {
                 for_each_group(patch.cells().faces(axis).end(axis, side), axis, |group| {
+                    if solid.is_some_and(|solid| group.sum(|face| solid[axis][patch][face]) > 0.0) {
+                        return cuts.add(side, group);
+                    }
                     let mean = group.mean(|face| density[axis][patch][face]);
                     group.for_each(|face| inverse[axis][face] = 1.0 / mean as f32);
                 });
@@ -95,7 +111,13 @@ impl<const D: usize> Laplacian<D> {
                     if d > 0.0 { 1.0 / (rest + d) } else { inverse }
                 });
             }
-            Cluster::find(patch, (conductance.map(|block| &*block), d), inverse_diagonal, clusters);
+            Cluster::find(
+                patch,
+                (conductance.map(|block| &*block), d),
+                inverse_diagonal,
+                &self.cuts[patch.id()],
+                clusters,
+            );
         });
     }
 
@@ -122,7 +144,7 @@ impl<const D: usize> Laplacian<D> {
     /// Sets `out` to A x on the leaves of a patch, but for the fluxes that the register has to settle.
     pub fn apply(&self, patch: &Patch<D>, halo: &Halo<D>, out: &mut Block<D>, mut ledger: Ledger<D>) {
         let mut strays = halo.strays(patch);
-        strays.iter_mut().for_each(|ghosts| share_gradients(patch, halo.own(patch), ghosts));
+        strays.iter_mut().for_each(|ghosts| self.share_gradients(patch, halo.own(patch), ghosts));
         let x = halo.around(patch, &strays);
         set_rows(out, patch.leaf_bounds(), (self.on(patch), &x), [], |_, outflow, []| outflow);
         self.diagonal.add(patch, 1.0, halo.own(patch), out);
@@ -145,7 +167,7 @@ impl<const D: usize> Laplacian<D> {
             self.add_scaled_gradient(mesh, &halo, faces, &factors);
         } else {
             mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
-                let x = gather_shared(patch, &halo);
+                let x = self.gather_shared(patch, &halo);
                 for (axis, faces) in faces.into_iter().enumerate() {
                     let scale = factor * patch.spacing()[axis];
                     let inputs = (self.conductance[axis][patch].view(), x.line(axis, -1));
@@ -164,7 +186,7 @@ impl<const D: usize> Laplacian<D> {
     fn add_scaled_gradient(&self, mesh: &Mesh<D>, halo: &Halo<D>, faces: &mut FaceField<D>, factors: &Factors<D>) {
         mesh.leaves().for_each(faces.each_mut(), |patch, faces| {
             let Some(mut factors) = factors(patch) else { return };
-            let x = gather_shared(patch, halo);
+            let x = self.gather_shared(patch, halo);
             for (axis, faces) in faces.into_iter().enumerate() {
                 let (region, h) = (patch.leaf_bounds().faces(axis), patch.spacing()[axis]);
                 patch.unweigh(Location::Face(axis), region, &mut factors[axis]);
@@ -175,30 +197,34 @@ impl<const D: usize> Laplacian<D> {
             }
         });
     }
+
+    fn gather_shared(&self, patch: &Patch<D>, halo: &Halo<D>) -> Tile<D> {
+        let mut x = halo.gather(patch);
+        self.share_gradients(patch, halo.own(patch), &mut x);
+        x
+    }
+
+    /// Changes the ghosts so that all the fine faces of a whole coarse face have the same difference.
+    fn share_gradients(&self, patch: &Patch<D>, x: &Block<D>, ghosts: &mut Block<D>) {
+        let cuts = &self.cuts[patch.id()];
+        for (axis, side) in patch.sides(Beyond::Coarser) {
+            for_each_group(patch.cells().end(axis, side), axis, |group| {
+                if cuts.has(side, group) {
+                    return;
+                }
+                let radius = |cell| patch.center(cell)[0];
+                let mean = match patch.is_revolved() {
+                    true => group.sum(|cell| radius(cell) * x[cell]) / group.sum(radius),
+                    false => group.mean(|cell| x[cell]),
+                };
+                group.for_each(|cell| ghosts[moved(cell, axis, side.sign())] += x[cell] - mean);
+            });
+        }
+    }
 }
 
 /// A factor for each face of a patch's leaf bounds, or `None` if all are zero.
 pub(super) type Factors<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<[Tile<D>; D]> + Sync + 'a;
-
-fn gather_shared<const D: usize>(patch: &Patch<D>, halo: &Halo<D>) -> Tile<D> {
-    let mut x = halo.gather(patch);
-    share_gradients(patch, halo.own(patch), &mut x);
-    x
-}
-
-/// Changes the ghosts so that all the fine faces of a coarse face have the same difference.
-fn share_gradients<const D: usize>(patch: &Patch<D>, x: &Block<D>, ghosts: &mut Block<D>) {
-    for (axis, side) in patch.sides(Beyond::Coarser) {
-        for_each_group(patch.cells().end(axis, side), axis, |group| {
-            let radius = |cell| patch.center(cell)[0];
-            let mean = match patch.is_revolved() {
-                true => group.sum(|cell| radius(cell) * x[cell]) / group.sum(radius),
-                false => group.mean(|cell| x[cell]),
-            };
-            group.for_each(|cell| ghosts[moved(cell, axis, side.sign())] += x[cell] - mean);
-        });
-    }
-}
 
 /// Turns 1 / rho into the conductance.
 fn divide_by_lengths<const D: usize>(

@@ -21,6 +21,8 @@ pub struct Regrid<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     /// For each patch, its id before, if this rank had it.
     previous: Vec<Option<usize>>,
+    /// For each patch, whether this rank had it with the same levels around it and over it.
+    is_as_before: Vec<bool>,
     /// That of the mesh before.
     old_stamp: u64,
     /// The mesh before, if the other patches come from other ranks. Otherwise they are new.
@@ -75,9 +77,15 @@ impl<const D: usize> Mesh<D> {
 
     fn change(&mut self, grids: Vec<Grid<D>>, is_migration: bool) -> Regrid<'_, D> {
         let new = self.with_grids(grids);
-        let previous = new.patches.iter().map(|patch| self.id(patch.grid, patch.place())).collect();
+        let previous: Vec<_> = new.patches.iter().map(|patch| self.id(patch.grid, patch.place())).collect();
+        let is_as_before = new
+            .patches
+            .iter()
+            .zip(&previous)
+            .map(|(patch, id)| id.is_some_and(|id| patch.meets_the_same_levels(&self.patches[id])))
+            .collect();
         let old = replace(self, new);
-        Regrid { mesh: self, previous, old_stamp: old.stamp, migrated_from: is_migration.then_some(old) }
+        Regrid { mesh: self, previous, is_as_before, old_stamp: old.stamp, migrated_from: is_migration.then_some(old) }
     }
 }
 
@@ -148,9 +156,14 @@ impl<const D: usize> Regrid<'_, D> {
         }
     }
 
-    /// To this rank.
-    fn is_new(&self, patch: &Patch<D>) -> bool {
+    /// Whether this rank did not have a patch before.
+    pub fn is_new(&self, patch: &Patch<D>) -> bool {
         self.previous[patch.id()].is_none()
+    }
+
+    /// Whether a patch is new, or has other levels around it or over it than it had.
+    pub fn has_changed(&self, patch: &Patch<D>) -> bool {
+        !self.is_as_before[patch.id()]
     }
 
     fn migrate<T: Scalar>(&self, old: &Mesh<D>, field: &mut Field<D, T>) {

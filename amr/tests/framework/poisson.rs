@@ -19,6 +19,7 @@ in_2d_and_3d!(
     a_nan_stalls_the_solve_and_is_located,
     an_unreachable_tolerance_ends_at_round_off,
     the_operator_is_symmetric_and_positive,
+    a_solid_that_cuts_the_levels_keeps_it_symmetric_and_solvable,
     a_projection_leaves_the_divergence_at_the_tolerance,
     threads_do_not_change_a_bit,
     what_lent_fields_held_does_not_change_a_bit,
@@ -177,6 +178,25 @@ fn the_operator_is_symmetric_and_positive<const D: usize>() {
         let product = |x, y| integral(&mesh, [x, &apply(&mesh, &poisson, y)], |_, [x, image]| x * image);
         let energy = product(&x, &x);
         assert!(energy > 0.0 && (product(&x, &y) - product(&y, &x)).abs() < 1e-13 * energy);
+    });
+}
+
+fn a_solid_that_cuts_the_levels_keeps_it_symmetric_and_solvable<const D: usize>() {
+    check::<D, _>((domains::<D>(), marks(3), 0.0..0.5), |(domain, marks, height)| {
+        let (mesh, width) = (refined(domain, 3, &marks), 0.05);
+        let share = |point| {
+            let [x, y] = first(std::array::from_fn(|a| fractions(&domain, point)[a % D]));
+            (0.5 + (height + 0.2 * (TAU * x).sin() - y) / width).clamp(0.0, 1.0)
+        };
+        let [solid, density] =
+            [faces_from_fn(&mesh, share), faces_from_fn(&mesh, |point| 1.0 / (1.0 + 1e-8 - share(point)))];
+        let mut poisson = Poisson::new(&mesh, [[true; 2]; D]);
+        poisson.set_obstructed(&mesh, &density, Some(&solid), None);
+        let [x, y] = [1.0, 2.0].map(|seed| noise(&mesh, Location::Cell, seed));
+        let product = |x, y| integral(&mesh, [x, &apply(&mesh, &poisson, y)], |_, [x, image]| x * image);
+        assert!((product(&x, &y) - product(&y, &x)).abs() < 1e-13 * product(&x, &x));
+        let rhs = apply(&mesh, &poisson, &x);
+        assert!(solve(&mesh, &mut poisson, &rhs, 1e-4).unwrap().1.iterations < 60);
     });
 }
 

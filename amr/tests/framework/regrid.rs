@@ -13,10 +13,32 @@ use crate::fixtures::*;
 in_2d_and_3d!(
     levels_nest_and_cover_the_marked_boxes,
     marked_cells_and_their_buffer_are_refined,
+    tied_patches_come_together_and_a_regrid_knows_what_it_changed,
     a_regrid_keeps_the_sum_over_each_coarse_cell,
     a_regrid_keeps_a_flow_free_of_divergence,
     a_tracer_followed_by_refinement_keeps_its_total,
 );
+
+fn tied_patches_come_together_and_a_regrid_knows_what_it_changed<const D: usize>() {
+    let mut mesh = Mesh::new(domain([32; D], [false; D]), 2);
+    let (up, at) = (D - 1, |height| moved([3; D], D - 1, height - 3));
+    for (tied, expected) in [(3, 1), (7, 2)] {
+        let regrid = mesh.regrid(|tags| {
+            let patch = tags.mesh().level(0).iter().next().unwrap();
+            tags.refine(patch, 0, [at(3)]);
+            tags.tie(patch, 2, [at(tied)]);
+        });
+        let regrid = regrid.unwrap();
+        let fine: Vec<_> = regrid.mesh().level(1).iter().collect();
+        assert_eq!(fine.len(), expected);
+        assert!(fine.iter().all(|patch| regrid.has_changed(patch)));
+        assert_eq!(
+            fine.iter().filter(|patch| regrid.is_new(patch)).map(|patch| patch.corner()[up]).collect::<Vec<_>>(),
+            [16 * (expected as i32 - 1)]
+        );
+        assert!(regrid.mesh().level(0).iter().any(|patch| !regrid.has_changed(patch)));
+    }
+}
 
 fn sequences() -> impl Strategy<Value = Vec<Vec<Mark>>> {
     prop::collection::vec(marks(3), 3)

@@ -4,7 +4,7 @@ use std::ops::Bound::{Excluded, Included, Unbounded};
 
 use super::declaration::Kind::*;
 use super::declaration::{Bounds, Key, Kind, Need, key};
-use crate::case::limits::COORDINATE;
+use crate::case::limits::{COORDINATE, LEVELS};
 
 const NUMBER: Kind = Number(Bounds::ANY);
 const POSITIVE: Kind = Number(Bounds::POSITIVE);
@@ -12,7 +12,6 @@ const NON_NEGATIVE: Kind = Number(Bounds(Included(0.0), Unbounded));
 const VARYING: Kind = Varying(Bounds::ANY);
 const VARYING_SIZE: Kind = Varying(Bounds(Included(0.0), Unbounded));
 const VECTOR: Kind = Vector(&NUMBER);
-const LEVELS: u32 = 16;
 
 const fn from(least: f64, most: f64) -> Kind {
     Number(Bounds(Included(least), Included(most)))
@@ -51,8 +50,9 @@ pub static KEYS: &[Key] = &[
     key("grid", Table, "The adaptive mesh").required(),
     key("grid.cells", Vector(&Whole(2, 1 << 20)), "The cells along each axis, on the finest level").required(),
     key("grid.levels", Whole(1, LEVELS), "1 is uniform, and each further level halves the cell size").otherwise("[as many as pay](case.md#levels)"),
+    key("grid.impact_levels", Whole(0, 8), "Levels beyond that of `cells`, which [follow impacts](mesh.md#impact-levels) on hulls and walls").or("0").needs(Need::Surface),
     key("grid.buffer", Whole(3, 64), "The cells that are refined around everything that is tagged. The flow crosses two between regrids").or("3").needs(Need::Levels),
-    key("grid.surface", Choice(&["everywhere", "near-bodies"]), "[Where the surface is finest](open-water.md#a-coarse-far-surface)").or("\"everywhere\"").needs(Need::Levels),
+    key("grid.surface", Choice(&["everywhere", "near-bodies"]), "Whether the surface and the hulls are on the finest level everywhere, or [where the error asks for it](mesh.md)").otherwise("\"near-bodies\", or \"everywhere\" with the paper's scheme").needs(Need::Levels),
     key("grid.vorticity", POSITIVE, "Cells with more go to the finest level").unit("1/s").needs(Need::Levels),
     key("grid.wake", Flag, "Whether the fine levels [follow the wake](turbulence.md#wakes)").otherwise("true with a turbulence model and a body").needs(Need::Levels),
     key("grid.refine", Tables(1000), "Boxes that are always refined").needs(Need::Levels),

@@ -9,7 +9,7 @@ use std::array::from_fn;
 use plunge_amr::{Block, Patch, Region, Side, Tile, max_of, moved};
 
 use super::thin::Thin;
-use crate::math::{max, mean, min, select};
+use crate::math::{max, min, select};
 
 /// In cells: the step is flat from here on.
 pub const HALF_WIDTH: f64 = 1.5;
@@ -59,15 +59,6 @@ pub fn solid_shares<const D: usize>(
         share.set(faces, rounded.line(axis, -2), |[a, b, c, d]| 0.5625 * (b + c) - 0.0625 * (a + d));
         thin.iter().for_each(|thin| thin.deepen(patch, axis, faces, &mut share));
         share.apply(faces, move |psi| solid_share(per_cell * psi));
-        share
-    })
-}
-
-/// For a level that is too coarse to hold any of the surface: a face is closed or open.
-pub fn whole_shares<const D: usize>(patch: &Patch<D>, psi: &Block<D>) -> [Block<D>; D] {
-    from_fn(|axis| {
-        let mut share = Block::new(patch.cells().faces(axis));
-        share.set(share.region(), psi.line(axis, -1), |psi| f64::from(mean(psi) < 0.0));
         share
     })
 }

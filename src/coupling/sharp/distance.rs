@@ -38,6 +38,15 @@ impl<'a, const D: usize> Distance<'a, D> {
         distance
     }
 
+    /// As the next finer level sees it.
+    pub fn finer(self) -> Self {
+        Self { cell: 0.5 * self.cell, ..self }
+    }
+
+    pub fn cell(&self) -> f64 {
+        self.cell
+    }
+
     #[inline]
     pub fn at(&self, point: [f64; D]) -> f64 {
         if self.is_walled { self.through_walls(point, 0) } else { self.solid.distance(point) }

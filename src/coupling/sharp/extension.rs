@@ -6,13 +6,12 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, FaceField, Mesh, Outputs, Patch, Region, Stencil, Tile, Walls};
+use plunge_amr::{Even, FaceField, Mesh, Outputs, Patch, Region, Stencil, Tile, Walls};
 
-use super::Hull;
+use super::{Hull, Strength};
 use crate::body::Twist;
-use crate::flow::Singles;
+use crate::flow::{Singles, spread};
 use crate::math::{max, select};
-use crate::surface::CLOSED;
 
 /// As far as transport reaches. Deeper faces move with the body.
 const LAYERS: i32 = 2;
@@ -21,8 +20,6 @@ const LAYERS: i32 = 2;
 const HALF_HELD: f64 = 0.04;
 /// The rate is in proportion to the density, down to this share of the liquid's.
 const IN_GAS: f64 = 0.05;
-/// The weight of the second layer of neighbours beside the first. It only serves faces whose first layer is closed.
-const FAR: f64 = 1e-3;
 
 /// What the velocity is continued with.
 pub struct Extension<'a, const D: usize, W> {
@@ -33,7 +30,9 @@ pub struct Extension<'a, const D: usize, W> {
     /// Of the heavier fluid.
     pub density: f64,
     /// Up to 1, in proportion to the step.
-    pub strength: f64,
+    pub strength: &'a Strength<'a, D>,
+    /// Whether a hull may lie near another level, whose values the halos then read.
+    pub crosses_levels: bool,
 }
 
 impl<const D: usize, W: Walls<D>> Extension<'_, D, W> {
@@ -46,24 +45,24 @@ impl<const D: usize, W: Walls<D>> Extension<'_, D, W> {
         self.on_reached_faces(mesh, density.each_mut(), |patch, axis, faces, density| {
             density.update(faces, hull.solid(axis)[patch].view(), |rho, solid| rho * (1.0 - solid) as f32);
         });
+        if self.crosses_levels {
+            mesh.restrict_faces(density);
+            mesh.restrict_faces(velocity);
+        }
         let stencil = Stencil::full(LAYERS);
         let halos: [_; D] = mesh.together(|| {
             from_fn(|a| (mesh.halo(&density[a], stencil, &Even), mesh.halo(&velocity[a], stencil, &self.walls[a])))
         });
-        let (rate, per_density) = (max(self.strength, 1e-6) * HALF_HELD.powi(4), self.density.recip());
+        let (per_density, strength) = (self.density.recip(), self.strength);
         self.on_reached_faces(mesh, spare.each_mut(), |patch, axis, faces, out| {
             let (cells, (rho, u)) = (faces.extended(axis, 0, -1), &halos[axis]);
             let rigid = hull.on(patch).expect("a body is there").velocity(cells, axis, |body| self.bodies[body]);
             let own = (hull.solid(axis)[patch].view(), velocity[axis][patch].view());
-            if patch.level() + 1 < mesh.levels() {
-                return out.set(faces, (own, rigid.view()), |((solid, u), rigid)| select(solid > CLOSED, rigid, u));
-            }
-            let around = faces.grown(LAYERS);
+            let (around, rate) = (faces.grown(LAYERS), max(strength(patch), 1e-6) * HALF_HELD.powi(4));
             let (mut held, mut momentum) = (Tile::new(around), u.gather_around(patch, cells));
             held.set(around, rho.gather_around(patch, cells).view(), f64::from);
             momentum.update(around, held.view(), |u, mass| mass * u);
-            let [mass, momentum] =
-                [&held, &momentum].map(|values| spread(faces, FAR, &spread(faces.grown(1), 1.0, values)));
+            let [mass, momentum] = [&held, &momentum].map(|values| spread(faces, values));
             let inputs = (own, [&held, &mass, &momentum, &rigid].map(|values| values.view()));
             out.set(faces, inputs, move |((solid, u), [held, mass, momentum, rigid])| {
                 let (open, continued) = (1.0 - solid, select(mass > 0.0, momentum / mass, rigid));
@@ -90,13 +89,4 @@ impl<const D: usize, W: Walls<D>> Extension<'_, D, W> {
             blocks.into_iter().enumerate().for_each(|(axis, block)| f(patch, axis, cells.faces(axis), block));
         });
     }
-}
-
-/// Each value, and its neighbours' times a `weight`.
-fn spread<const D: usize>(region: Region<D>, weight: f64, values: &Block<D>) -> Tile<D> {
-    let mut spread = Tile::new(region);
-    spread.set(region, from_fn::<_, D, _>(|b| values.line(b, -1)), move |lines: [[f64; 3]; D]| {
-        lines[0][1] + weight * (0..D).fold(0.0, |sum, b| sum + (lines[b][0] + lines[b][2]))
-    });
-    spread
 }

@@ -56,7 +56,7 @@ impl<const D: usize> Hull<D> {
     /// each face, and the stress on the solid share. Collective.
     pub fn shear_loads(&self, mesh: &Mesh<D>, solids: Solids, flow: &Sheared<D>) -> Vec<Load> {
         let (loads, pressure) = (Tally::new(solids.iter().count()), mesh.halo(flow.pressure, Stencil::NEAREST, &Even));
-        mesh.level(mesh.levels() - 1).for_each((), |patch, ()| {
+        mesh.leaves().for_each((), |patch, ()| {
             let Some((near, cells)) = self.reached(patch) else { return };
             let (mu, p) = (flow.mixture.on(patch).viscosity(cells), pressure.gather_around(patch, cells));
             let mut force: [_; D] = from_fn(|axis| Tile::filled(cells.faces(axis), 0.0));
@@ -81,8 +81,8 @@ impl<const D: usize> Hull<D> {
 /// A body's share of a force per unit volume on the low faces of a patch's cells.
 fn share_of<const D: usize>(patch: &Patch<D>, part: &Part<D>, force: &[Tile<D>; D]) -> Load {
     let mut load = Load::default();
-    for start in part.cells.rows() {
-        let length = part.cells.extent(0);
+    let boxes = patch.leaves().iter().map(|leaf| leaf.intersection(part.cells)).filter(|cells| !cells.is_empty());
+    for (start, length) in boxes.flat_map(|cells| cells.rows().map(move |start| (start, cells.extent(0)))) {
         let rows: [_; D] = from_fn(|axis| (part.shares[axis].row(start, length), force[axis].row(start, length)));
         for i in (0..length).filter(|&i| rows.iter().any(|(shares, _)| shares[i] > 0.0)) {
             let cell = plunge_amr::moved(start, 0, i as i32);

@@ -11,8 +11,9 @@ use plunge_amr::{
 };
 use plunge_amr::{max_of, moved};
 
-use super::aperture::{HALF_WIDTH, reached_cells, solid_share, solid_shares, whole_shares};
+use super::aperture::{HALF_WIDTH, reached_cells, solid_share, solid_shares};
 use super::distance::Distance;
+use super::seams::Aperture;
 use super::thin::{Thin, midsurfaces};
 use crate::body::{Load, Twist};
 use crate::geometry::Midsurface;
@@ -33,8 +34,8 @@ pub struct Hull<const D: usize> {
     /// By patch, a box around the cells of which any face has a solid share.
     reached: Vec<Region<D>>,
     patches: Vec<Near<D>>,
-    /// By body.
-    midsurfaces: Vec<Option<Midsurface>>,
+    /// By level and body. The mesh keeps thin parts off the coarse levels, which have none.
+    midsurfaces: Vec<Vec<Option<Midsurface>>>,
 }
 
 /// The bodies near one patch.
@@ -118,10 +119,13 @@ impl<const D: usize> Near<D> {
 }
 
 impl<const D: usize> Hull<D> {
-    /// For the bodies as they start. None is on the grid until [`Self::place`].
-    pub fn new(mesh: &Mesh<D>, solids: Solids) -> Self {
+    /// For the bodies as they start, and a mesh whose levels from the `finest` on may hold thin parts. None is on the grid until
+    /// [`Self::place`].
+    pub fn new(mesh: &Mesh<D>, finest: usize, solids: Solids) -> Self {
         Self {
-            midsurfaces: midsurfaces(mesh, solids),
+            midsurfaces: (0..mesh.levels())
+                .map(|level| if level < finest { Vec::new() } else { midsurfaces(mesh, level, solids) })
+                .collect(),
             faces: from_fn(|axis| Field::sparse(mesh, Location::Face(axis))),
             cells: Field::sparse(mesh, Location::Cell),
             walled: Field::sparse(mesh, Location::Cell),
@@ -137,6 +141,11 @@ impl<const D: usize> Hull<D> {
         regrid.resize_list(&mut self.is_near);
         regrid.resize_list(&mut self.patches);
         self.reached = vec![Region::EMPTY; regrid.mesh().patch_count()];
+        regrid.mesh().all().for_each((&mut self.patches, &mut self.is_near), |patch, (near, is_near)| {
+            if regrid.has_changed(patch) {
+                (*near, *is_near) = (Near::default(), false);
+            }
+        });
     }
 
     /// The bodies near a patch, if there are any.
@@ -201,11 +210,13 @@ impl<const D: usize> Hull<D> {
             if !poses().eq(near.poses.iter().copied()) {
                 *near = Near { poses: poses().collect(), ..Near::default() };
                 *cells = Block::default();
-                candidates()
-                    .for_each(|(n, solid)| near.add(mesh, patch, (n, solid), self.midsurfaces[n].as_ref(), cells));
+                for (n, solid) in candidates() {
+                    let on = |level: usize| self.midsurfaces.get(level)?.get(n)?.as_ref();
+                    near.add(mesh, patch, (n, solid), [patch.level(), patch.level() + 1].map(on), cells);
+                }
                 *is_near = !cells.region().is_empty();
                 if *is_near {
-                    near.combine(patch, solids, &mut faces, patch.level() + 1 == mesh.levels());
+                    near.combine(patch, solids, &mut faces);
                     let share = sharp_share(patch);
                     walled.clone_from(cells);
                     if near.thinness.is_some() {
@@ -222,13 +233,14 @@ impl<const D: usize> Hull<D> {
 }
 
 impl<const D: usize> Near<D> {
-    /// Takes in a body if it is near, and adds it to the solid share of the `cells`, which are empty until then.
+    /// Takes in a body if it is near, and adds it to the solid share of the `cells`, which are empty until then. Its
+    /// middle surfaces are those of the patch's level and of the next.
     fn add(
         &mut self,
         mesh: &Mesh<D>,
         patch: &Patch<D>,
         (body, solid): (usize, Solid),
-        midsurface: Option<&Midsurface>,
+        [midsurface, finer]: [Option<&Midsurface>; 2],
         cells: &mut Block<D>,
     ) {
         let (distance, cell) = (Distance::new(solid, mesh.domain(), patch), patch.spacing().into_iter().fold(0.0, max));
@@ -237,8 +249,7 @@ impl<const D: usize> Near<D> {
             return;
         };
         let (own, around, share) = (patch.cells(), patch.cells().grown(3), sharp_share(patch));
-        let is_finest = patch.level() + 1 == mesh.levels();
-        let thin = midsurface.filter(|_| is_finest).and_then(|midsurface| Thin::near(midsurface, solid, patch, around));
+        let thin = midsurface.and_then(|midsurface| Thin::near(midsurface, solid, patch, around));
         let walled = thin.map(|thin| thin.outline(patch, around, &psi));
         let outline = walled.as_ref().map_or(&psi, |[outline, _]| outline);
         if let Some([_, nearness]) = &walled {
@@ -256,8 +267,13 @@ impl<const D: usize> Near<D> {
         if reached.is_empty() {
             return;
         }
-        let shares = if is_finest { solid_shares(patch, reached, &psi, thin) } else { whole_shares(patch, &psi) };
-        let mut part = Part::new(body, solid, (patch, reached), shares);
+        let mut part = Part::new(body, solid, (patch, reached), solid_shares(patch, reached, &psi, thin));
+        Aperture { distance, midsurface }.meet_coarser_level(patch, reached, &mut part.shares);
+        part.rows = Aperture { distance: distance.finer(), midsurface: finer }.meet_finer_level(
+            patch,
+            reached,
+            &mut part.shares,
+        );
         for (axis, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| !solid.body.is_halved_along(axis)) {
             let wall = own.faces(axis).end(axis, side);
             if solid.body.can_be_free() {
@@ -273,10 +289,10 @@ impl<const D: usize> Near<D> {
         self.parts.push(part);
     }
 
-    /// Sets the solid share of the faces, divides it among the bodies, and finds their rows if it is to.
+    /// Sets the solid share of the faces, divides it among the bodies, and finds their rows.
     ///
     /// The bodies that are not free seal against each other, and count as one.
-    fn combine(&mut self, patch: &Patch<D>, solids: Solids, faces: &mut [&mut Block<D>; D], has_rows: bool) {
+    fn combine(&mut self, patch: &Patch<D>, solids: Solids, faces: &mut [&mut Block<D>; D]) {
         let is_free = |part: &Part<D>| solids.get(part.body).body.can_be_free();
         for (axis, solid) in faces.iter_mut().enumerate() {
             let region = patch.cells().faces(axis);
@@ -305,10 +321,8 @@ impl<const D: usize> Near<D> {
                 });
             }
         }
-        if has_rows {
-            let rows: Vec<_> = self.parts.iter().map(|part| self.rows(patch, part, is_free)).collect();
-            self.parts.iter_mut().zip(rows).for_each(|(part, rows)| part.rows = rows);
-        }
+        let rows: Vec<_> = self.parts.iter().map(|part| self.rows(patch, part, is_free)).collect();
+        self.parts.iter_mut().zip(rows).for_each(|(part, rows)| part.rows.extend(rows));
     }
 
     /// A free body has a closed surface of its own, so a uniform pressure does not move it. Those that are not free
@@ -321,7 +335,8 @@ impl<const D: usize> Near<D> {
         };
         let areas = to_vector(patch.spacing().map(|h| patch.cell_volume() / h));
         let mut rows = Vec::new();
-        group.iter().fold(Region::EMPTY, |all, part| all.bounds_with(part.cells)).for_each(|cell| {
+        let cells = group.iter().fold(Region::EMPTY, |all, part| all.bounds_with(part.cells));
+        let mut add = |cell| {
             let mut force = rise(part, cell);
             if group.len() > 1 {
                 let presence = |part: &Part<D>| rise(part, cell).length() + 1e-9 * part.shares[0][cell];
@@ -334,7 +349,8 @@ impl<const D: usize> Near<D> {
                 let sweep = crate::coupling::sweep(patch, patch.center(cell)[0]);
                 rows.push((cell, Load::at(part.offset(cell), sweep * areas * force)));
             }
-        });
+        };
+        patch.leaves().iter().for_each(|leaf| leaf.intersection(cells).for_each(&mut add));
         rows
     }
 }

@@ -52,7 +52,7 @@ impl Hydrostatics {
         let (Fluids { liquid, gas, ramp }, wettings) = (self.fluids, self.wettings(mesh, hull, level_set, up));
         // By B: the loads of a unit weight up to the waterline and over all of the body, and the area under the former.
         let sums = self.sum(mesh, hull, |patch, part| {
-            let (mut loads, mut area) = ([Load::default(); 3], 0.0);
+            let (mut loads, mut area, ramp) = ([Load::default(); 3], 0.0, ramp.on(patch));
             // Moving along the waterline changes no buoyancy.
             let motion = Twist::from(*solids.motion(part.body));
             let motion = Twist { linear: motion.linear.project_onto_normalized(up), ..motion };
@@ -92,8 +92,8 @@ impl Hydrostatics {
         level_set: &Field<D>,
         up: DVec3,
     ) -> Vec<Wetting> {
-        let ramp = self.fluids.ramp;
         let sums = self.sum(mesh, hull, |patch, part| {
+            let ramp = self.fluids.ramp.on(patch);
             let [mut area, mut wet_area, mut waterline, mut heights] = [0.0; 4];
             for &(cell, row) in &part.rows {
                 let (own, phi) = (row.force.length(), level_set[patch][cell]);
@@ -120,7 +120,7 @@ impl Hydrostatics {
         terms: impl Fn(&Patch<D>, &Part<D>) -> [f64; N] + Sync,
     ) -> Vec<[f64; N]> {
         let sums = Tally::new(self.shapes.len());
-        mesh.level(mesh.levels() - 1).for_each((), |patch, ()| {
+        mesh.leaves().for_each((), |patch, ()| {
             hull.parts(patch).iter().for_each(|part| sums.add(part.body, terms(patch, part)));
         });
         sums.totals(mesh.communicator())

@@ -14,6 +14,7 @@ mod hydrostatics;
 mod pockets;
 mod schur;
 mod screens;
+mod seams;
 mod thin;
 mod ventilation;
 mod wetting;
@@ -31,6 +32,9 @@ pub use ventilation::{Atmosphere, Ventilation, Wetted};
 pub use wetting::Wetting;
 
 use crate::body::Twist;
+
+/// How far a step relaxes a field on a patch, up to 1.
+pub type Strength<'a, const D: usize> = dyn Fn(&plunge_amr::Patch<D>) -> f64 + Sync + 'a;
 
 /// What the bodies ask of a projection.
 pub struct Constraint<'a, const D: usize> {

@@ -141,8 +141,8 @@ impl<const D: usize> Hull<D> {
         let [all] = mesh.leaves().sum((), |patch, ()| {
             let volumes = pockets.pieces(patch).map(|piece| {
                 let holds = |cell| pockets.labels(patch)[cell] == piece.label;
-                budgets.add(piece.key, open.budget(patch, holds, motion));
-                let extent = self.extent(patch, holds);
+                let ([growth, slack, vents], extent) = (open.budget(patch, holds, motion), self.extent(patch, holds));
+                budgets.add(piece.key, [growth, slack, vents, extent[0] / patch.cell_volume()]);
                 extents.add(piece.key, extent);
                 extent[0]
             });
@@ -150,8 +150,8 @@ impl<const D: usize> Hull<D> {
         });
         let cell: f64 = mesh.finest_spacing().iter().product();
         let squeezed = budgets.totals(comm).into_iter().zip(extents.totals(comm)).filter_map(|(budget, extent)| {
-            let ([growth, slack, vents], [volume, moments @ ..]) = (budget, extent);
-            let is_squeezed = vents == 0.0 && growth.abs() > slack && volume > cell && volume < all - cell;
+            let ([growth, slack, vents, cells], [volume, moments @ ..]) = (budget, extent);
+            let is_squeezed = vents == 0.0 && growth.abs() > slack && cells > 1.0 && volume < all - cell;
             is_squeezed.then(|| [-volume, growth, moments[0] / volume, moments[1] / volume, moments[2] / volume])
         });
         // The greatest in dictionary order, an entry at a time, is the same on any ranks.

@@ -47,7 +47,7 @@ impl<const D: usize> Hull<D> {
     /// B^T p, for each of the bodies. Collective.
     pub fn pressure_loads(&self, mesh: &Mesh<D>, bodies: usize, pressure: &Field<D>) -> Vec<Load> {
         let loads = Tally::new(bodies);
-        mesh.level(mesh.levels() - 1).for_each((), |patch, ()| {
+        mesh.leaves().for_each((), |patch, ()| {
             for part in self.parts(patch) {
                 let push = |sum: Load, &(cell, row): &(_, Load)| sum + row * pressure[patch][cell];
                 loads.add(part.body, part.rows.iter().fold(Load::default(), push).into());

@@ -106,7 +106,7 @@ impl Screens {
             return all;
         }
         all.resize_with(mesh.patch_count(), Vec::new);
-        mesh.level(mesh.levels() - 1).for_each(&mut all, |patch, resistances: &mut Vec<_>| {
+        mesh.leaves().for_each(&mut all, |patch, resistances: &mut Vec<_>| {
             for screen in &self.screens {
                 let solid = solids.get(screen.body);
                 if solid.is_near(patch, patch.cells().grown(2), 0.0) {
@@ -137,10 +137,10 @@ impl Screens {
             return;
         }
         let sums = Tally::new(solids.iter().count());
-        mesh.level(mesh.levels() - 1).for_each((), |patch, ()| {
+        mesh.leaves().for_each((), |patch, ()| {
             for Resistance { body, push, drag, weight } in &screened.resistances[patch.id()] {
                 let (solid, mut load, mut rate) = (solids.get(*body), Load::default(), 0.0);
-                for (face, a) in patch.cells().indices().flat_map(|face| (0..D).map(move |axis| (face, axis))) {
+                for (face, a) in patch.leaf_cells().flat_map(|face| (0..D).map(move |axis| (face, axis))) {
                     let u = velocity[a][patch][face].into();
                     let place = patch.position(Location::Face(a), face);
                     let (unit, volume) =
@@ -212,7 +212,9 @@ impl Screen {
         let [mut push, mut drag, mut weight] = [(); 3].map(|()| from_fn(|axis| Block::new(patch.cells().faces(axis))));
         for a in 0..D {
             let faces = patch.cells().faces(a);
-            for (face, tensor) in faces.indices().map(|face| (face, tensors[a][rank(faces, face)])) {
+            for (face, tensor) in
+                patch.leaf_bounds().faces(a).indices().map(|face| (face, tensors[a][rank(faces, face)]))
+            {
                 let area = tensor.diagonal().element_sum();
                 if area <= 0.0 {
                     continue;

@@ -20,9 +20,9 @@ const STEEPENING: f64 = 0.55;
 /// In cells: how far the body's own sides retreat there, to make up for the wall. It was calibrated on wedges' slams.
 const RETREAT: f64 = 0.35;
 
-/// The middle surface of each body that has one.
-pub fn midsurfaces<const D: usize>(mesh: &Mesh<D>, solids: Solids) -> Vec<Option<Midsurface>> {
-    let (domain, cell) = (mesh.domain(), mesh.finest_spacing().into_iter().fold(0.0, max));
+/// The middle surface of each body that has one on a level.
+pub fn midsurfaces<const D: usize>(mesh: &Mesh<D>, level: usize, solids: Solids) -> Vec<Option<Midsurface>> {
+    let (domain, cell) = (mesh.domain(), mesh.spacing(level).into_iter().fold(0.0, max));
     let find = |(n, Solid { body, .. }): (usize, Solid)| {
         // A body that is not free is sealed to the walls and to others like it, so it has no free edge there.
         let clearance = |point: DVec3| {
@@ -46,6 +46,13 @@ fn nearness(distance: f64) -> f64 {
     max(1.0 - (distance * (1.0 / REACH)).powi(2), 0.0).powi(2)
 }
 
+/// What the step is taken of, from the distances to the body and to its middle surface.
+#[inline(always)]
+fn deepened(psi: f64, distance: f64, cell: f64) -> f64 {
+    let nearness = nearness(distance * cell.recip());
+    min(psi + RETREAT * cell * nearness, distance - Midsurface::HALF_THICKNESS * cell) * (1.0 + STEEPENING * nearness)
+}
+
 /// A middle surface that is near a patch.
 #[derive(Clone, Copy)]
 pub struct Thin<'a> {
@@ -55,6 +62,11 @@ pub struct Thin<'a> {
 }
 
 impl<'a> Thin<'a> {
+    /// On cells of some size.
+    pub fn new(midsurface: &'a Midsurface, solid: Solid<'a>, cell: f64) -> Self {
+        Self { midsurface, solid, cell }
+    }
+
     /// Unless it changes nothing on some cells of the patch.
     pub fn near<const D: usize>(
         midsurface: &'a Midsurface,
@@ -62,7 +74,7 @@ impl<'a> Thin<'a> {
         patch: &Patch<D>,
         cells: Region<D>,
     ) -> Option<Self> {
-        let thin = Self { midsurface, solid, cell: patch.spacing().into_iter().fold(0.0, max) };
+        let thin = Self::new(midsurface, solid, patch.cell_size());
         let [first, last] = [cells.lo, cells.hi.map(|i| i - 1)].map(|cell| to_vector(patch.center(cell)));
         let reach = 0.5 * first.distance(last) + (REACH + 1.0) * thin.cell;
         (thin.distance(first.midpoint(last).to_array()) < reach).then_some(thin)
@@ -85,12 +97,12 @@ impl<'a> Thin<'a> {
     /// Turns a body's distance into what the step is taken of, on some faces that are normal to an axis.
     pub fn deepen<const D: usize>(self, patch: &Patch<D>, axis: usize, faces: Region<D>, psi: &mut Block<D>) {
         let distances = self.distances(patch, Location::Face(axis), faces, psi);
-        let (per_cell, half, retreat) =
-            (self.cell.recip(), Midsurface::HALF_THICKNESS * self.cell, RETREAT * self.cell);
-        psi.update(faces, distances.view(), move |psi, distance| {
-            let nearness = nearness(distance * per_cell);
-            min(psi + retreat * nearness, distance - half) * (1.0 + STEEPENING * nearness)
-        });
+        psi.update(faces, distances.view(), move |psi, distance| deepened(psi, distance, self.cell));
+    }
+
+    /// The same at one point.
+    pub fn deepen_at<const D: usize>(self, point: [f64; D], psi: f64) -> f64 {
+        if psi.abs() < FAR * self.cell { deepened(psi, self.distance(point), self.cell) } else { psi }
     }
 
     /// To the middle surface. It lies in the body, so it is only looked up near the body's surface, where `psi` is small.

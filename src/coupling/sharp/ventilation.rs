@@ -87,10 +87,10 @@ impl<const D: usize> Ventilation<D> {
     pub fn find(mesh: &Mesh<D>, hull: &Hull<D>, (fluids, atmosphere): (&Fluids, Atmosphere), flow: &Wetted<D>) -> Self {
         let [pressure, level_set] =
             mesh.together(|| [flow.pressure, flow.level_set].map(|field| mesh.halo(field, Stencil::full(1), &Even)));
-        let (mut conductance, cell_size) = (Field::sparse(mesh, Location::Cell), fluids.ramp.cell);
+        let mut conductance = Field::sparse(mesh, Location::Cell);
         let weight = atmosphere.weight.length() * fluids.liquid.density / fluids.gas.density;
-        let least_suction = LEAST_HEAD * weight * cell_size;
-        let [any] = mesh.level(mesh.levels() - 1).max(&mut conductance, |patch, conductance| {
+        let [any] = mesh.leaves().max(&mut conductance, |patch, conductance| {
+            let (cell_size, least_suction) = (patch.cell_size(), LEAST_HEAD * weight * patch.cell_size());
             let (Some(near), mut around) = (hull.on(patch), None) else { return [0.0] };
             for (part, &(cell, _)) in near.parts.iter().flat_map(|part| part.rows.iter().map(move |row| (part, row))) {
                 if flow.level_set[patch][cell] >= WET * cell_size

@@ -9,7 +9,7 @@ use std::array::from_fn;
 use plunge_amr::{Block, Even, Field, Halo, Mesh, Patch, Region, Stencil, Tile};
 
 use super::aperture::rise;
-use super::{Hull, Ventilation};
+use super::{Hull, Strength, Ventilation};
 use crate::flow::Fluids;
 use crate::math::{clamp, max, min, minmod, select};
 use crate::surface::{Band, CLOSED, JUMP};
@@ -30,7 +30,7 @@ pub struct Wetting<'a, const D: usize> {
     pub fluids: &'a Fluids,
     pub gravity: [f64; D],
     /// Up to 1: how much of a film a step removes.
-    pub strength: f64,
+    pub strength: &'a Strength<'a, D>,
 }
 
 impl<const D: usize> Wetting<'_, D> {
@@ -70,10 +70,10 @@ impl<const D: usize> Wetting<'_, D> {
     ) {
         let (psi, per_length) =
             (&self.hull.on(patch).expect("a body is there").distance, patch.spacing().map(f64::recip));
-        let (cell, strength, band) = (patch.spacing().into_iter().fold(0.0, max), self.strength, self.band.width);
+        let (cell, strength, band) = (patch.cell_size(), (self.strength)(patch), self.band.width);
         let weight = self.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
         let up = self.gravity.map(|g| if weight > 0.0 { -g / weight } else { 0.0 });
-        let (unit, width) = (self.fluids.liquid.density * weight, self.fluids.ramp.cell);
+        let unit = self.fluids.liquid.density * weight;
         let lines = from_fn::<_, D, _>(|a| {
             ([psi, &phi, &pressure].map(|block| block.line(a, -1)), self.hull.solid(a)[patch].line(a, 0))
         });
@@ -99,7 +99,7 @@ impl<const D: usize> Wetting<'_, D> {
                     (slope, across) =
                         (slope + normal.abs() * step, across + select(is_other, normal.abs() * step, 0.0));
                     (still, rate) = (still + normal * up[a], rate + normal.abs() * per_length[a]);
-                    let head = unit * min(BEYOND_DEPTH * width + max(-outside(phi), 0.0), PRESSED * width);
+                    let head = unit * min(BEYOND_DEPTH * cell + max(-outside(phi), 0.0), PRESSED * cell);
                     (excess, solid) =
                         (excess + normal.abs() * (outside(pressure) - gas - head), min(solid, min(low, high)));
                 }
@@ -131,7 +131,7 @@ impl<const D: usize> Wetting<'_, D> {
             beside = wider;
         }
         let psi = self.hull.on(patch).expect("a body is there").distance.view();
-        let strength = self.strength;
+        let strength = (self.strength)(patch);
         out.update(cells, (beside.view(), psi, level_set.view()), move |continued, (beside, psi, phi)| {
             if (beside > 0.0) & (psi < 0.0) { phi + strength * max(-psi - phi, 0.0) } else { continued }
         });

@@ -119,6 +119,9 @@ impl<const D: usize> Forces<D> {
             [setting.add_local_forces(patch, (&phases, &u), (resistances, layer.as_ref()), flow, kept)]
         });
 
+        if model.crosses_levels {
+            setting.balance_seams(mesh, &mixture, &mut velocity, &mut inertia);
+        }
         let is_stiff = stiffness > EXPLICIT_LIMIT;
         if is_stiff || self.interface.is_some() {
             poisson.set_density(mesh, &inertia);

@@ -2,12 +2,15 @@
 
 pub(super) mod compressible;
 mod estimate;
+mod extrapolation;
 mod forces;
 mod inflow;
 mod lattice;
 mod model;
 mod projection;
 mod remainder;
+mod resettle;
+mod seams;
 mod splitting;
 mod stages;
 mod start;
@@ -27,6 +30,7 @@ pub use compressible::VentReading;
 use forces::Forces;
 use model::Model;
 use plunge_amr::{Block, Checkpoint, CheckpointWriter, Field, Mesh, Patch, Poisson, Regrid};
+use resettle::Weighed;
 pub use state::FastState;
 use surface::{Moved, Surface};
 use transport::Transport;
@@ -72,6 +76,8 @@ struct Workspace<const D: usize> {
     poisson: Poisson<D>,
     pockets: Pockets<D>,
     remainder: Option<Field<D>>,
+    /// Only during a regrid.
+    weighed: Option<Weighed<D>>,
 }
 
 impl<const D: usize> Scheme<D> for Fast<D> {
@@ -120,7 +126,8 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         self.compressible.iter_mut().for_each(|fluids| fluids.follow(regrid, &self.model.boundaries, time));
         self.band.find(regrid.mesh(), &self.state.level_set);
         self.sharp.iter_mut().for_each(|sharp| sharp.hull.follow(regrid));
-        let Workspace { buffers, reflux, forces, poisson, pockets, .. } = &mut self.work;
+        let Workspace { buffers, reflux, forces, poisson, pockets, weighed, .. } = &mut self.work;
+        weighed.iter_mut().for_each(|weighed| weighed.follow(regrid));
         buffers.follow(regrid);
         reflux.follow(regrid);
         forces.follow(regrid);
@@ -132,6 +139,17 @@ impl<const D: usize> Scheme<D> for Fast<D> {
         self.place_bodies(world, step.end())?;
         let solved = self.project_at_rest(world, step, tolerance)?;
         world.check_balance(&self.model.boundaries, solved, step)
+    }
+
+    fn prepare_regrid(&mut self, world: &mut World<D>) {
+        self.work.weighed = self.model.crosses_levels.then(|| self.weigh(world));
+    }
+
+    fn finish_regrid(&mut self, world: &mut World<D>, last: Step, tolerance: f64) -> Result<Option<f64>, Breakdown> {
+        let Some(mut before) = self.work.weighed.take() else { return Ok(None) };
+        let fitted = before.has_happened().then(|| self.fit_velocity(world, &mut before, last, tolerance)).transpose();
+        before.discard(&mut self.work.buffers);
+        Ok(fitted?.map(|()| self.liquid_rate(world.mesh)))
     }
 
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown> {

@@ -1,12 +1,12 @@
 //! What a case fixes for the fast scheme.
 
-use plunge_amr::Mesh;
+use plunge_amr::{Mesh, Patch};
 
 use crate::case::{Case, Filling, Inflow, Turbulence};
 use crate::coupling::sharp::{Atmosphere, Hull};
 use crate::flow::{Boundaries, Fluids, GivenSurface, Zones};
 use crate::math::to_array;
-use crate::surface::{Gauge, Heaviside, Tilt};
+use crate::surface::{Gauge, Heaviside, Ramp, Smoothing, Tilt};
 
 /// What relaxes a field has its full strength from this Courant number on. A surface at rest without gravity is left alone.
 const FULL_COURANT: f64 = 0.5;
@@ -31,6 +31,8 @@ pub struct Model<const D: usize> {
     pub inflows: Vec<Inflow>,
     /// Whether the level set starts as a distance.
     pub starts_level: bool,
+    /// Whether the surface and the hulls may cross from one level to another.
+    pub crosses_levels: bool,
     /// The case, if its gravity changes.
     unsteady: Option<Box<Case>>,
 }
@@ -50,6 +52,7 @@ impl<const D: usize> Model<D> {
             filling: case.filling.clone(),
             inflows: case.inflows.clone(),
             starts_level: GivenSurface::new(case, mesh).is_distance(),
+            crosses_levels: case.grid.crosses_levels(),
             unsteady: case.domain.varying_gravity.is_some().then(|| case.clone().into()),
         }
     }
@@ -62,16 +65,42 @@ impl<const D: usize> Model<D> {
         (self.atmosphere, self.boundaries) = (Atmosphere::new(case), Boundaries::new(case, mesh));
     }
 
-    /// Up to 1: how far a step relaxes a field, on cells of some size. It is in proportion to the step, so the result does
-    /// not depend on their number.
-    pub fn strength(&self, courant: f64, dt: f64, cell: f64) -> f64 {
-        let weight = self.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
-        ((courant + BUOYANT * dt * ((weight + CAPILLARY * self.capillarity / (cell * cell)) / cell).sqrt())
-            / FULL_COURANT)
-            .min(1.0)
+    /// For a step in which the flow crosses `courant` of the smallest cells.
+    pub fn relaxation(&self, mesh: &Mesh<D>, courant: f64, dt: f64) -> Relaxation {
+        let (ramp, weight) = (self.fluids.ramp, self.gravity.iter().map(|g| g * g).sum::<f64>().sqrt());
+        let smallest = ramp.over(mesh.spacing(mesh.top_level()).into_iter().fold(0.0, f64::max)).cell;
+        Relaxation { ramp, smallest, courant, dt, weight, capillarity: self.capillarity }
     }
 
     pub fn gauge<'a>(&self, hull: Option<&'a Hull<D>>) -> Gauge<'a, D> {
         Gauge { ramp: self.fluids.ramp, space: hull.map(Hull::space) }
+    }
+}
+
+/// How far a step relaxes a field, from 0 to 1. That is in proportion to the step, so the result does not depend on their number.
+#[derive(Clone, Copy)]
+pub struct Relaxation {
+    ramp: Ramp,
+    /// The size of the smallest cells, and how many of those the flow crosses.
+    smallest: f64,
+    courant: f64,
+    dt: f64,
+    weight: f64,
+    capillarity: f64,
+}
+
+impl Relaxation {
+    pub fn on<const D: usize>(self, patch: &Patch<D>) -> f64 {
+        self.over(self.ramp.on(patch).cell)
+    }
+
+    /// That on the smallest cells.
+    pub fn strongest(self) -> f64 {
+        self.over(self.smallest)
+    }
+
+    fn over(self, cell: f64) -> f64 {
+        let buoyant = BUOYANT * self.dt * ((self.weight + CAPILLARY * self.capillarity / (cell * cell)) / cell).sqrt();
+        ((self.courant * (self.smallest / cell) + buoyant) / FULL_COURANT).min(1.0)
     }
 }

@@ -13,7 +13,7 @@ use plunge_amr::{View, divergence, max_of};
 
 use super::compressible::{Compressible, Linear, MISMATCH, Prepared, Setting};
 use super::forces::Provisional;
-use super::model::Model;
+use super::model::{Model, Relaxation};
 use crate::body::{Load, Twist};
 use crate::coupling::Bodies;
 use crate::coupling::sharp::{Constraint, Extension, Schur};
@@ -66,8 +66,7 @@ pub struct Projection<'a, const D: usize> {
     /// At the start of the step.
     pub level_set: &'a Field<D>,
     pub step: Step,
-    /// By [`Model::strength`].
-    pub strength: f64,
+    pub relaxation: Relaxation,
     /// The most of |div u| dt that may be left.
     pub tolerance: f64,
 }
@@ -159,7 +158,8 @@ impl<const D: usize> Projection<'_, D> {
         if let Some(constraint) = &self.constraint {
             let (walls, mut spare) = (self.model.boundaries.at(self.step.end()), buffers.faces(mesh));
             let (hull, heaviest) = (constraint.hull, self.model.fluids.densities()[1]);
-            Extension { hull, walls: &walls, bodies: &velocities, density: heaviest, strength: self.strength }.run(
+            let (strength, crosses_levels) = (&|patch: &Patch<D>| self.relaxation.on(patch), self.model.crosses_levels);
+            Extension { hull, walls: &walls, bodies: &velocities, density: heaviest, strength, crosses_levels }.run(
                 mesh,
                 &mut density,
                 &mut velocity,
@@ -174,11 +174,10 @@ impl<const D: usize> Projection<'_, D> {
 
     fn set_coefficients(&self, mesh: &Mesh<D>, terms: Terms<D>, inertia: &FaceField<D>, poisson: &mut Poisson<D>) {
         let ventilation = self.constraint.as_ref().and_then(|constraint| constraint.ventilation);
-        if terms.gives_way || ventilation.is_some_and(|cells| cells.is_anywhere) {
-            poisson.set_coefficients(mesh, inertia, |patch| self.diagonal(mesh, patch, terms));
-        } else {
-            poisson.set_density(mesh, inertia);
-        }
+        let has_diagonal = terms.gives_way || ventilation.is_some_and(|cells| cells.is_anywhere);
+        let solid = self.constraint.as_ref().map(|constraint| constraint.hull.space().faces);
+        let diagonal = |patch: &Patch<D>| self.diagonal(mesh, patch, terms);
+        poisson.set_obstructed(mesh, inertia, solid, if has_diagonal { Some(&diagonal) } else { None });
     }
 
     /// Of the linear equation.

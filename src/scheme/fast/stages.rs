@@ -10,7 +10,7 @@ use super::estimate::Estimate;
 use super::forces::{Conserved, Friction, Provisional, Setting};
 use super::model::Model;
 use super::projection::{self, Projection};
-use super::remainder::remainder;
+use super::remainder::{confine, remainder};
 use super::splitting::offset_splitting;
 use super::state::FastState;
 use super::surface::{Moved, Surface};
@@ -28,7 +28,7 @@ use crate::surface::Solids;
 /// A step that is this many times too long for its change of pressure is taken again.
 const MOST_ABRUPT: f64 = 3.0;
 
-/// A step of this [strength](Model::strength) or more leaves no [`remainder`]. The usual ones do not.
+/// A step of this [strength](super::model::Relaxation) or more leaves no [`remainder`]. The usual ones do not.
 const FADES: f64 = 0.5;
 
 /// The estimate, and the last cycle's flow that it came from.
@@ -91,7 +91,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
 
     fn move_bodies(&mut self, world: &mut World<D>, cycle: Cycle) -> Result<(), Breakdown> {
         world.move_bodies(cycle, true)?;
-        let kept = 1.0 - self.model.strength(cycle.courant, cycle.step.dt, self.model.fluids.ramp.cell) / FADES;
+        let kept = 1.0 - self.model.relaxation(world.mesh, cycle.courant, cycle.step.dt).strongest() / FADES;
         self.work.remainder = (kept > 0.0 && !cycle.is_trial).then(|| {
             let (mesh, solids) = (world.mesh, world.bodies.at_start(world.mesh));
             self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
@@ -105,7 +105,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
                 &mut self.work.buffers,
             )
         });
-        self.place_bodies(world, cycle.step.end())
+        self.place_bodies(world, cycle.step.end())?;
+        if let Some((Sharp { hull, .. }, left)) = self.sharp.as_ref().zip(self.work.remainder.as_mut()) {
+            confine(world.mesh, self.model.gauge(Some(hull)), self.model.boundaries.is_closed(), left);
+        }
+        Ok(())
     }
 
     fn estimate_velocity(&mut self, world: &mut World<D>, cycle: Cycle, latest: Option<Projected<D>>) -> Estimated<D> {
@@ -212,12 +216,12 @@ impl<const D: usize> Stages<D> for Fast<D> {
             velocities: bodies.foresee(&contact.screened.added_to(&contact.loads), step),
             yields: true,
         });
-        let strength = model.strength(cycle.courant, step.dt, model.fluids.ramp.cell);
+        let relaxation = model.relaxation(world.mesh, cycle.courant, step.dt);
         let setting = setting(model, state, sharp, &motion.level_set.end, cycle);
         let compressible =
             fluids.as_ref().zip(contact.compression.as_ref()).map(|(fluids, prepared)| (fluids, setting, prepared));
         // The pressure's error is the residual over dt^2, so a short step has little divergence to tolerate.
-        let tolerance = tolerance * (strength / FADES).clamp(1e-3, 1.0).powi(2);
+        let tolerance = tolerance * (relaxation.strongest() / FADES).clamp(1e-3, 1.0).powi(2);
         let remainder = work.remainder.take();
         let projection = Projection {
             model,
@@ -227,7 +231,7 @@ impl<const D: usize> Stages<D> for Fast<D> {
             level_set: &state.level_set,
             step,
             remainder: remainder.as_ref(),
-            strength,
+            relaxation,
             tolerance,
         };
         let flow = projection.run(world.mesh, flow, pressure, (&mut work.poisson, &mut work.buffers))?;
@@ -262,10 +266,11 @@ impl<const D: usize> Stages<D> for Fast<D> {
         let (mesh, Self { model, state, band, sharp, compressible, work: Workspace { buffers, .. }, .. }) =
             (world.mesh, &mut *self);
         let surface = Surface { model, band, hull: sharp.as_ref().map(|sharp| &sharp.hull), step };
+        let relaxation = model.relaxation(mesh, courant, step.dt);
         surface.reshape(
             mesh,
             &mut end,
-            courant,
+            relaxation,
             contact.ventilation.as_ref().map(|cells| (&flow.pressure, cells)),
             buffers,
         );
@@ -291,7 +296,13 @@ impl<const D: usize> Stages<D> for Fast<D> {
         buffers.put_cells([middle, old_pressure, replace(&mut state.level_set, end)]);
         if let Some((fluids, prepared)) = compressible.as_mut().zip(contact.compression) {
             let last = plan.cycles().last().expect("a step has a cycle");
-            fluids.finish(mesh, setting(model, state, sharp, &state.level_set, last), prepared, flow.abruptness);
+            fluids.finish(
+                mesh,
+                setting(model, state, sharp, &state.level_set, last),
+                prepared,
+                flow.abruptness,
+                relaxation.strongest(),
+            );
         }
         self.account.restored += restored;
         self.speeds = flow.speeds;

@@ -1,11 +1,11 @@
 //! The fast scheme's state at t = 0, and from a checkpoint that is older than the scheme.
 
-use plunge_amr::{Mesh, Poisson, Solved, Stalled};
+use plunge_amr::{Field, Mesh, Poisson, Solved, Stalled};
 
 use super::compressible::{Compressible, Purpose, Setting};
 use super::forces::{Forces, Provisional};
 use super::model::Model;
-use super::projection::Projection;
+use super::projection::{Projected, Projection};
 use super::stages::ventilate;
 use super::state::FastState;
 use super::surface::Surface;
@@ -34,7 +34,7 @@ impl<const D: usize> Fast<D> {
         let band = Band::new(Heaviside::of(case, mesh).widest(mesh).cell);
         let (velocity, level_set) = (given_velocity(case, mesh), GivenSurface::new(case, mesh).field(mesh, band.width));
         let sharp = (!bodies.all.is_empty()).then(|| Sharp {
-            hull: Hull::new(mesh, solids),
+            hull: Hull::new(mesh, case.grid.levels - 1, solids),
             anchors: Anchor::all(case),
             hydrostatics: Hydrostatics::new(solids, case.domain.axisymmetric, model.fluids, case.domain.gravity),
         });
@@ -45,6 +45,7 @@ impl<const D: usize> Fast<D> {
             poisson: Poisson::new(mesh, model.boundaries.open()).reducing_by(EXTRAPOLATION),
             pockets: Pockets::default(),
             remainder: None,
+            weighed: None,
         };
         let state = FastState { velocity, level_set, ..FastState::zeros(mesh) };
         let (speeds, account) = (Speeds::default(), Account::default());
@@ -61,6 +62,33 @@ impl<const D: usize> Fast<D> {
         if step.end() == 0.0 {
             self.shape_surface(world, false);
         }
+        let mut flow = self.project_alone(world, step, None, tolerance)?;
+        let Self { state, compressible, work: Workspace { buffers, .. }, .. } = self;
+        if let Some((fluids, linear)) = compressible.as_mut().zip(flow.linear.as_mut()) {
+            fluids.keep_rate(mesh, linear);
+            if step.end() == 0.0 {
+                mesh.all().for_each(&mut state.old_pressure, |patch, rate| {
+                    rate.set(patch.cells(), flow.pressure[patch].view(), |p| p / step.dt)
+                });
+            }
+        }
+        state.old_velocity.clone_from(&flow.velocity);
+        std::mem::swap(&mut state.velocity, &mut flow.velocity);
+        let solved = flow.solved;
+        self.speeds = flow.speeds;
+        flow.discard(buffers);
+        Ok(solved)
+    }
+
+    /// The state's velocity, projected with no force and onto a hull that has been placed, but for a `remainder`.
+    pub(super) fn project_alone(
+        &mut self,
+        world: &World<D>,
+        step: Step,
+        remainder: Option<&Field<D>>,
+        tolerance: f64,
+    ) -> Result<Projected<D>, Stalled> {
+        let (mesh, solids) = (world.mesh, world.bodies.at_start(world.mesh));
         let Self { model, state, band, sharp, compressible, work: Workspace { buffers, poisson, .. }, .. } = self;
         let [mut velocity, mut inertia] = [(); 2].map(|()| buffers.faces(mesh));
         let [mut density, mut coasting] = [(); 2].map(|()| buffers.singles(mesh));
@@ -104,28 +132,13 @@ impl<const D: usize> Fast<D> {
             bodies: world.bodies,
             level_set: &state.level_set,
             step,
-            remainder: None,
-            strength: 0.0,
+            remainder,
+            relaxation: model.relaxation(mesh, 0.0, 0.0),
             tolerance,
         };
-        let mut flow = projection.run(mesh, predicted, pressure, (poisson, buffers))?;
-        drop(mixture);
-        if let Some(prepared) = prepared {
-            prepared.discard(buffers);
-            compressible.iter_mut().zip(&mut flow.linear).for_each(|(fluids, linear)| fluids.keep_rate(mesh, linear));
-            if step.end() == 0.0 {
-                mesh.all().for_each(&mut state.old_pressure, |patch, rate| {
-                    rate.set(patch.cells(), flow.pressure[patch].view(), |p| p / step.dt)
-                });
-            }
-        }
-        state.old_velocity.clone_from(&flow.velocity);
-        buffers.put_faces([std::mem::replace(&mut state.velocity, flow.velocity)]);
-        buffers.put_singles([flow.acceleration, flow.density]);
-        buffers.put_cells([flow.pressure]);
-        flow.linear.into_iter().for_each(|linear| linear.discard(buffers));
-        self.speeds = flow.speeds;
-        Ok(flow.solved)
+        let flow = projection.run(mesh, predicted, pressure, (poisson, buffers));
+        prepared.into_iter().for_each(|prepared| prepared.discard(buffers));
+        flow
     }
 
     /// `take` takes the trial step at t = 0.
@@ -167,7 +180,7 @@ impl<const D: usize> Fast<D> {
             surface.reshape(
                 mesh,
                 &mut state.level_set,
-                1.0,
+                model.relaxation(mesh, f64::INFINITY, 0.0),
                 ventilation.as_ref().map(|cells| (&state.pressure, cells)),
                 buffers,
             );

@@ -2,7 +2,8 @@
 
 use plunge_amr::{FaceField, Field, Mesh, Patch, Tile, sum_of};
 
-use super::model::Model;
+use super::extrapolation::continue_liquid;
+use super::model::{Model, Relaxation};
 use crate::coupling::sharp::{Hull, Ventilation, Wetting};
 use crate::flow::{Singles, Step};
 use crate::math::clamp;
@@ -51,7 +52,12 @@ impl<const D: usize> Surface<'_, D> {
     ) -> Moved<D> {
         let [mut end, mut spare, mut middle] = [(); 3].map(|()| buffers.cells(mesh));
         mesh.leaves().for_each(&mut middle, |patch, middle| middle.copy(patch.leaf_bounds(), start[patch].view()));
-        let advection = Advection { band: self.band, barriers: &self.barriers(mesh), velocities, dt: self.step.dt };
+        let (ramp, walls) = (self.model.fluids.ramp, self.model.boundaries.at(self.step.middle()));
+        let mut liquid = ramp.is_graded.then(|| buffers.singles(mesh));
+        liquid.iter_mut().for_each(|own| continue_liquid(mesh, ramp, start, &walls, velocities.1, self.step.dt, own));
+        let own = liquid.as_ref().unwrap_or(velocities.1);
+        let advection =
+            Advection { band: self.band, barriers: &self.barriers(mesh), velocities, own, dt: self.step.dt };
         advection.sweep(mesh, order[0], start, &mut end, &mut middle);
         for &axis in &order[1..] {
             advection.sweep(mesh, axis, &end, &mut spare, &mut middle);
@@ -59,6 +65,7 @@ impl<const D: usize> Surface<'_, D> {
         }
         mesh.restrict(&mut middle);
         buffers.put_cells([spare]);
+        buffers.put_singles(liquid);
         Moved { end, middle }
     }
 
@@ -68,18 +75,17 @@ impl<const D: usize> Surface<'_, D> {
         &self,
         mesh: &Mesh<D>,
         level_set: &mut Field<D>,
-        courant: f64,
+        relaxation: Relaxation,
         contact: Option<(&Field<D>, &Ventilation<D>)>,
         buffers: &mut Buffers<D>,
     ) {
         let (Model { fluids, gravity, .. }, mut spare) = (self.model, buffers.cells(mesh));
-        let strength = |cell: f64| self.model.strength(courant, self.step.dt, cell);
-        let on = |patch: &Patch<D>| strength(fluids.ramp.on(patch).cell);
-        redistance(mesh, self.band, Some(&self.barriers(mesh)), on, level_set, &mut spare);
+        let strength = &|patch: &Patch<D>| relaxation.on(patch);
+        redistance(mesh, self.band, Some(&self.barriers(mesh)), strength, level_set, &mut spare);
         std::mem::swap(level_set, &mut spare);
         if let Some((hull, (pressure, ventilation))) = self.hull.zip(contact) {
             mesh.restrict(level_set);
-            let (band, gravity, strength) = (self.band, *gravity, strength(fluids.ramp.cell));
+            let (band, gravity) = (self.band, *gravity);
             Wetting { hull, ventilation, band, pressure, fluids, gravity, strength }.sweep(mesh, level_set, &mut spare);
         }
         buffers.put_cells([spare]);

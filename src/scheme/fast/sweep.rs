@@ -36,6 +36,8 @@ pub struct Sweep<'a, const D: usize> {
     /// Half the share of a control volume that the carrying velocity sweeps, on its own faces, and the most that is swept.
     pub carrier: &'a Array<D>,
     pub most: f32,
+    /// 1, or more if the density is to be kept as steep as its bounds allow.
+    pub steepness: f32,
     /// Of the density.
     pub bounds: [f32; 2],
     /// On the faces, with a turbulence model: how far the flux of momentum goes over to the centred one.
@@ -75,7 +77,13 @@ impl<const D: usize> Sweep<'_, D> {
                     line(rho, &run, stride, -2),
                     line(u, &run, stride, -2),
                 );
-                cross_sides::<IS_MIXED, IS_CENTRED>(swept, mass, momentum, (carrier, self.most), around);
+                cross_sides::<IS_MIXED, IS_CENTRED>(
+                    swept,
+                    mass,
+                    momentum,
+                    (carrier, [self.most, self.steepness]),
+                    around,
+                );
             }
             let fluxes = [&swept, &mass, &momentum].map(|flux| line(flux.values(), &run, stride, 0));
             let [sizes, density, velocity] =
@@ -96,21 +104,23 @@ fn cross_sides<const IS_MIXED: bool, const IS_CENTRED: bool>(
     swept: &mut [f32],
     mass: &mut [f32],
     momentum: &mut [f32],
-    carrier: ([&[f32]; 2], f32),
+    carrier: ([&[f32]; 2], [f32; 2]),
     around: Around<'_>,
 ) {
-    let (([w0, w1], most), ([[low, high], [c0, c1]], [r0, r1, r2, r3], [u0, u1, u2, u3])) = (carrier, around);
+    let (([w0, w1], [most, steepness]), ([[low, high], [c0, c1]], [r0, r1, r2, r3], [u0, u1, u2, u3])) =
+        (carrier, around);
     let (count, mass, momentum) = (swept.len(), &mut mass[..swept.len()], &mut momentum[..swept.len()]);
     cut!(count; w0, w1, low, high, c0, c1, r0, r1, r2, r3, u0, u1, u2, u3);
     for i in 0..count {
         let (mut moved, mut held) = (clamp(w0[i] + w1[i], -most, most), [low[i], high[i]]);
         swept[i] = moved;
         if IS_MIXED {
-            (moved, held) = (flux(moved, held, [r0[i], r1[i], r2[i], r3[i]]), [held[0] * r1[i], held[1] * r2[i]]);
+            (moved, held) =
+                (flux(moved, held, [r0[i], r1[i], r2[i], r3[i]], steepness), [held[0] * r1[i], held[1] * r2[i]]);
             mass[i] = moved;
         }
         let u = [u0[i], u1[i], u2[i], u3[i]];
-        let limited = flux(moved, held, u);
+        let limited = flux(moved, held, u, 1.0);
         momentum[i] =
             if IS_CENTRED { limited + min(c0[i], c1[i]) * (moved * centred(swept[i], u) - limited) } else { limited };
     }
@@ -158,13 +168,13 @@ fn gain(fluxes: [f32; 2], moved: [f32; 2], own: f32) -> f32 {
 ///
 /// It is the mean of a parabola over what crosses (QUICKEST), limited so that it makes no new extremum (Leonard 1991).
 #[inline(always)]
-fn flux(moved: f32, held: [f32; 2], [a, b, c, d]: [f32; 4]) -> f32 {
+fn flux(moved: f32, held: [f32; 2], [a, b, c, d]: [f32; 4], steepness: f32) -> f32 {
     let pick = |forwards, backwards| select(moved > 0.0, forwards, backwards);
     let times_sign = |value: f32, sign: f32| f32::from_bits(value.to_bits() ^ (sign.to_bits() & 1 << 31));
     let (upwind, centre, downwind, held) = (pick(a, d), pick(b, c), pick(c, b), pick(held[0], held[1]));
     let (rise, left) = (centre - upwind, max(held - moved.abs(), 0.0));
     let (behind, ahead, stays) = (rise.abs(), times_sign(downwind - centre, rise), left / held);
-    let cubic = (1.0 / 6.0) * stays * ((1.0 + stays) * ahead + (2.0 - stays) * behind);
+    let cubic = (1.0 / 6.0) * steepness * stays * ((1.0 + stays) * ahead + (2.0 - stays) * behind);
     let excess = max(min(moved.abs() * min(cubic, ahead), left * behind), 0.0);
     moved * centre + times_sign(times_sign(excess, rise), moved)
 }

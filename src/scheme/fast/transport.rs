@@ -15,12 +15,17 @@ use crate::coupling::sharp::Hull;
 use crate::flow::reflux::{self, Page, Reflux};
 use crate::flow::{Boundaries, Fluids, Mixture, Phases, Singles, Step};
 use crate::math::{clamp, max};
-use crate::surface::MOST_COURANT;
+use crate::surface::{MOST_COURANT, Smoothing};
 
 /// The halo that the level set and the velocities need.
 pub const HALO: i32 = REACH + 1;
 /// The share of its mass that refluxing may take from a face, for each of its two cells.
 const MOST_LOSS: f64 = 0.45;
+
+/// For the vertical sweep through a narrow surface. A parabola would spread the liquid upwards, and taking it back would damp a wave.
+/// A horizontal face's share is that of a sharp surface, so its flux is the steepest that the bounds allow. A vertical one's is
+/// smoothed over two cells, and its factor was calibrated on a periodic wave of slope 0.1 with 32 cells.
+const STEEPNESS: [f32; 2] = [100.0, 1.7];
 
 /// What a step's transport starts from.
 pub struct Transport<'a, const D: usize> {
@@ -160,7 +165,10 @@ impl<'a, const D: usize> Transport<'a, D> {
         let (mut latest, mut fluxes) = (None, [const { None }; D]);
         for axis in 0..D {
             region = region.extended(axis, -REACH, -REACH);
-            let sweep = Sweep { lattice, component, axis, region, carrier: &carriers[axis], most, bounds, centring };
+            let is_sharp = axis == D - 1 && self.fluids.ramp.on(patch).is_narrow();
+            let steepness = if is_sharp { STEEPNESS[usize::from(component == axis)] } else { 1.0 };
+            let sweep =
+                Sweep { lattice, component, axis, region, carrier: &carriers[axis], most, steepness, bounds, centring };
             let (contents, sizes) = latest.as_ref().map_or((start, sizes), |(contents, sizes)| (contents, sizes));
             let (contents, sizes, flux) = sweep.run(contents, sizes);
             (latest, fluxes[axis]) = (Some((contents, sizes)), Some(flux));

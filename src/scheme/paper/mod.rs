@@ -91,7 +91,7 @@ impl<const D: usize> Paper<D> {
         let (mesh, solids, Workspace { hull, pockets, .. }) =
             (world.mesh, world.bodies.at_end(world.mesh), &mut self.work);
         let checked = pockets.check(mesh, solids, (&self.boundaries, time, None), || {
-            let hull = hull.get_or_insert_with(|| Hull::new(mesh, solids));
+            let hull = hull.get_or_insert_with(|| Hull::new(mesh, mesh.levels() - 1, solids));
             hull.place(mesh, solids);
             hull
         });

@@ -99,6 +99,9 @@ impl Needed {
             let (cells, levels) = (best.cells(), best.case["grid"]["levels"].as_u64()? as usize);
             let along_x = grids::at_least(&cells, levels, factor * cells[0] as f64);
             (format!("grid.cells={:?}", grids::scaled(&cells, along_x)), along_x as f64 / cells[0] as f64)
+        } else if parameter == Parameter::ImpactLevels {
+            let more = libm::log2(factor).ceil();
+            (format!("grid.impact_levels={}", best.case["grid"]["impact_levels"].as_f64()? + more), libm::exp2(more))
         } else {
             let key = ["step", "courant"].into_iter().find(|&key| !best.case["time"][key].is_null()).unwrap_or("cfl");
             (format!("time.{key}={}", short(parameter.of(best).0 / factor)), factor)

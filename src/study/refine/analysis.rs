@@ -25,6 +25,7 @@ impl Refinement {
         let what = match self.vary {
             Parameter::Grid => "Convergence with the grid",
             Parameter::Cfl | Parameter::Courant => "Convergence with the time step",
+            Parameter::ImpactLevels => "Convergence with the impact levels",
             Parameter::Levels => "Sensitivity to the number of levels",
             Parameter::Buffer => "Sensitivity to the tag buffer",
             Parameter::Vorticity => "Sensitivity to the vorticity threshold",

@@ -34,7 +34,7 @@ pub struct Request {
     #[arg(long, value_name = "R", value_parser = ratio)]
     ratio: Option<f64>,
     /// Three or more values, in place of --runs and --ratio. For a grid they are its cells along x
-    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = positive, conflicts_with_all = ["runs", "ratio"])]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = value, conflicts_with_all = ["runs", "ratio"])]
     values: Vec<f64>,
     /// Name the cheapest run whose errors are within this, as in 1% or 0.01, or estimate the one that would be
     #[arg(long, value_name = "SHARE", value_parser = tolerance)]
@@ -42,6 +42,11 @@ pub struct Request {
     /// List these too, and hold only these to the tolerance, as in cylinder.fy.max [default: all that are listed]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     quantity: Vec<String>,
+}
+
+/// Only a number of impact levels may be zero.
+fn value(text: &str) -> Result<f64, &'static str> {
+    if text.trim() == "0" { Ok(0.0) } else { positive(text) }
 }
 
 fn ratio(text: &str) -> Result<f64, &'static str> {
@@ -60,7 +65,7 @@ pub(super) fn design(source: &Source, request: &Request) -> Result<(Refinement, 
     let mut values = if request.values.is_empty() { request.usual_values(&case) } else { request.values.clone() };
     values.sort_by(f64::total_cmp);
     values.dedup();
-    if !matches!(request.vary, Parameter::Grid | Parameter::Buffer) {
+    if !matches!(request.vary, Parameter::Grid | Parameter::ImpactLevels | Parameter::Buffer) {
         values.reverse();
     }
     if values.len() < RUNS.into() {
@@ -84,6 +89,7 @@ pub(super) fn design(source: &Source, request: &Request) -> Result<(Refinement, 
             let deepest = cost::deepest(source, &case, values[0] as usize)?;
             Box::new(move |levels| cost::with_levels(&deepest, levels as usize))
         }
+        Parameter::ImpactLevels => Box::new(|value| setting("grid.impact_levels", value)),
         Parameter::Buffer => Box::new(|value| setting("grid.buffer", value)),
         Parameter::Vorticity => Box::new(|value| setting("grid.vorticity", value)),
     };
@@ -101,13 +107,17 @@ fn check(case: &Case, request: &Request) -> Result<(), String> {
     }
     let is_count = |value: &f64| value.fract() == 0.0 && *value < 1e7;
     Err(match request.vary {
-        Grid | Levels | Buffer if !request.values.iter().all(is_count) => {
+        _ if request.vary != ImpactLevels && request.values.contains(&0.0) => "--values: expected positive numbers",
+        ImpactLevels if !case.has_gas() => "the case has no surface, so nothing makes an impact",
+        Grid | Levels | ImpactLevels | Buffer if !request.values.iter().all(is_count) => {
             "--values: expected whole numbers of cells or levels"
         }
         Courant if case.time.is_summed || case.time.step.is_some() => {
             "the case's step is not set by `time.courant`; use --vary cfl"
         }
-        Levels if request.ratio.is_some() => "--ratio does not apply to levels; choose them with --runs or --values",
+        Levels | ImpactLevels if request.ratio.is_some() => {
+            "--ratio does not apply to levels; choose them with --runs or --values"
+        }
         Buffer | Vorticity if case.grid.levels == 1 => {
             "the case has one level, so nothing is tagged; set `grid.levels`"
         }
@@ -132,6 +142,10 @@ impl Request {
             }
             Parameter::Courant => factors.map(|factor| case.time.courant / factor).collect(),
             Parameter::Levels => (1..=self.runs.unwrap_or(cost::usual_levels(case) as u8)).map(f64::from).collect(),
+            Parameter::ImpactLevels => {
+                let runs = usize::from(self.runs.unwrap_or(RUNS));
+                ((grid.impact_levels + 1).saturating_sub(runs)..).take(runs).map(|levels| levels as f64).collect()
+            }
             Parameter::Buffer => factors.map(|factor| (f64::from(grid.buffer) * factor).round()).collect(),
             Parameter::Vorticity => factors.filter_map(|factor| Some(grid.vorticity? / factor)).collect(),
         }

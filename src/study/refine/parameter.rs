@@ -20,6 +20,10 @@ pub enum Parameter {
     /// Fewer and fewer levels, at one finest spacing
     #[value(alias = "grid.levels")]
     Levels,
+    /// The case's impact levels, and fewer or more
+    #[value(name = "impact_levels", aliases = ["impact-levels", "grid.impact_levels"])]
+    #[serde(rename = "impact_levels")]
+    ImpactLevels,
     /// The case's buffer around tagged cells, and wider ones
     #[value(alias = "grid.buffer")]
     Buffer,
@@ -33,6 +37,10 @@ impl Parameter {
     pub fn of(self, run: &Results) -> (f64, &'static str) {
         let number = |table: &str, key: &str| run.case[table][key].as_f64();
         let (value, label) = match self {
+            Self::ImpactLevels => {
+                let levels = number("grid", "impact_levels").unwrap_or(0.0);
+                (Some(Self::Grid.of(run).0 * libm::exp2(-levels)), "Cell at impacts (m)")
+            }
             Self::Grid => {
                 let side =
                     |(axis, cells): (usize, usize)| Some(run.case["domain"]["size"][axis].as_f64()? / cells as f64);
@@ -51,6 +59,6 @@ impl Parameter {
 
     /// Whether errors fall as a power of it.
     pub fn has_order(self) -> bool {
-        matches!(self, Self::Grid | Self::Cfl | Self::Courant)
+        matches!(self, Self::Grid | Self::ImpactLevels | Self::Cfl | Self::Courant)
     }
 }

@@ -3,6 +3,7 @@
 //! All of them add one term to the projection's constraint: div u + r(p) = 0, where r is the rate at which a cell's fluid
 //! shrinks or leaves. Made linear in p, it is a diagonal term of the pressure equation.
 
+mod choking;
 mod gas;
 mod liquid;
 mod pockets;
@@ -11,6 +12,7 @@ mod vents;
 
 use std::io;
 
+use choking::Choking;
 use gas::{Gas, History};
 use liquid::Liquid;
 use plunge_amr::{
@@ -48,6 +50,7 @@ pub struct Compressible<const D: usize> {
     elasticity: Elasticity,
     atmosphere: Atmosphere,
     gas: Option<Gas>,
+    choking: Choking<D>,
     liquid: Option<Liquid<D>>,
     /// If the gas is compressible or has vents.
     pockets: Option<Pockets<D>>,
@@ -126,7 +129,8 @@ impl<const D: usize> Compressible<D> {
         let liquid = elasticity.strains_liquid().then(|| Liquid::new(case, mesh));
         let pockets = (gas.is_some() || !case.vents.is_empty()).then(|| Pockets::new(case, mesh, gas));
         let in_gas = gas.map_or(0.0, |_| (elasticity.gamma * elasticity.ambient / case.gas.density).sqrt());
-        let acoustic_step = case.cell() / max(in_gas, elasticity.sound_speed.unwrap_or(0.0));
+        let acoustic_step =
+            mesh.finest_spacing().into_iter().fold(0.0, max) / max(in_gas, elasticity.sound_speed.unwrap_or(0.0));
         let (atmosphere, longest_step) = (Atmosphere::new(case), f64::INFINITY);
         (liquid.is_some() || pockets.is_some()).then(|| Self {
             state: State::zeros(mesh),
@@ -134,6 +138,7 @@ impl<const D: usize> Compressible<D> {
             elasticity,
             atmosphere,
             gas,
+            choking: Choking::new(mesh, elasticity.ambient),
             liquid,
             pockets,
             spacing: 0.0,
@@ -144,6 +149,7 @@ impl<const D: usize> Compressible<D> {
 
     pub fn follow(&mut self, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64) {
         self.state.follow(regrid, sides, time);
+        self.choking.state.follow(regrid, sides, time);
         self.liquid.iter_mut().for_each(|liquid| liquid.state.follow(regrid, sides, time));
         self.pockets.iter_mut().for_each(|pockets| pockets.follow(regrid, sides, time));
     }
@@ -212,7 +218,7 @@ impl<const D: usize> Compressible<D> {
                     self.change_in_gas(
                         patch,
                         setting,
-                        setting.cushion(patch, self.elasticity.ambient).as_ref(),
+                        setting.cushion(patch, self.choking.trapped(patch)).as_ref(),
                         pressure,
                     ),
                     f64::from(parts),
@@ -260,7 +266,7 @@ impl<const D: usize> Compressible<D> {
         let outputs = (&mut linear.slope, &mut linear.offset, &mut linear.parted);
         let [slope, reach, mismatch, abruptness] = mesh.leaves().max(outputs, |patch, (slope, offset, parted)| {
             let (p, dt) = (pressure[patch].view(), setting.step.dt);
-            let gas = setting.cushion(patch, self.elasticity.ambient);
+            let gas = setting.cushion(patch, self.choking.trapped(patch));
             self.set_tangent(patch, setting, gas.as_ref(), &pressure[patch], [slope, offset]);
             if let Some(liquid) = liquid.filter(|_| matches!(setting.purpose, Purpose::Step(_))) {
                 let (share, strain) = (
@@ -379,17 +385,28 @@ impl<const D: usize> Compressible<D> {
         linear.discard(buffers);
     }
 
-    /// Ends a step whose result is already the state. Collective.
-    pub fn finish(&mut self, mesh: &Mesh<D>, setting: Setting<D>, prepared: Prepared<D>, abruptness: f64) {
+    /// Ends a step of some `strength`, whose result is already the state. Collective.
+    pub fn finish(
+        &mut self,
+        mesh: &Mesh<D>,
+        setting: Setting<D>,
+        prepared: Prepared<D>,
+        abruptness: f64,
+        strength: f64,
+    ) {
         let (dt, Purpose::Step(last)) = (setting.step.dt, setting.purpose) else {
             unreachable!("only a step is finished")
         };
         let history = History::new(dt, last, self.spacing);
         let mut ringing = 0.0;
         if let Some(pockets) = &mut self.pockets {
-            prepared.survey.iter().for_each(|survey| ringing = pockets.finish(mesh, setting, survey, history));
+            prepared
+                .survey
+                .iter()
+                .for_each(|survey| ringing = pockets.finish(mesh, setting, survey, &self.choking, history));
             pockets.review(mesh, setting, prepared.survey.is_some_and(|survey| survey.has_books(mesh)));
         }
+        self.gas.inspect(|_| self.choking.finish(mesh, setting, strength));
         (self.spacing, self.longest_step) = (history.latest, self.resolving_step(dt, max(abruptness, ringing)));
     }
 
@@ -400,6 +417,7 @@ impl<const D: usize> Compressible<D> {
 
     pub fn save(&self, file: &mut CheckpointWriter<D>) -> io::Result<()> {
         self.state.save(file)?;
+        self.choking.state.save(file)?;
         file.numbers(BOOKS, &[self.pockets.as_ref().is_some_and(|pockets| pockets.is_open).into()])?;
         self.liquid.iter().try_for_each(|liquid| liquid.state.save(file))?;
         self.pockets.iter().try_for_each(|pockets| pockets.state.save(file))?;
@@ -411,6 +429,8 @@ impl<const D: usize> Compressible<D> {
         // Up to version 3 a run had only those of these models that its case named. The others start now, from rest.
         let (is_old, has) = (file.format_version() < 4, |name: &str| file.field(mesh, name, Location::Cell).is_ok());
         self.state.read(mesh, file)?;
+        self.choking.state.read(mesh, file)?;
+        self.choking.review(mesh);
         if let Some(liquid) = self.liquid.as_mut().filter(|_| !is_old || has("liquid_strain")) {
             liquid.state.read(mesh, file)?;
             liquid.review(mesh);
@@ -454,7 +474,8 @@ fn round_slope<const D: usize>(patch: &Patch<D>, dt: f64, pressure: &Block<D>, [
 /// How many numbers this adds to the state of each cell.
 pub fn numbers_per_cell(case: &Case) -> usize {
     let has_pockets = case.elasticity.is_gas_compressible || !case.vents.is_empty();
-    usize::from(has_pockets || case.elasticity.strains_liquid()) * CompressionState::<2>::NUMBERS
+    usize::from(has_pockets || case.elasticity.strains_liquid())
+        * (CompressionState::<2>::NUMBERS + choking::ChokingState::<2>::NUMBERS)
         + usize::from(case.elasticity.strains_liquid()) * liquid::LiquidState::<2>::NUMBERS
         + usize::from(has_pockets) * pockets::GasState::<2>::NUMBERS
 }

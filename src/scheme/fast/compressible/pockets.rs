@@ -9,6 +9,7 @@ use std::array::from_fn;
 use plunge_amr::{Beyond, Block, CellSet, Components, Field, Index, Location, Mesh, Patch, Regrid, Side, Tile};
 use plunge_amr::{View, max_of, moved, sum_of};
 
+use super::choking::Choking;
 use super::gas::{Gas, History};
 use super::setting::Setting;
 use super::vents::{Intake, VentReading, Vents};
@@ -331,7 +332,14 @@ impl<const D: usize> Pockets<D> {
 
     /// Reads the vents, and shares each pocket's mass out among its cells. Returns how many times too long the step was for the
     /// pockets' ringing. Collective.
-    pub fn finish(&mut self, mesh: &Mesh<D>, setting: Setting<D>, survey: &Survey, history: History) -> f64 {
+    pub fn finish(
+        &mut self,
+        mesh: &Mesh<D>,
+        setting: Setting<D>,
+        survey: &Survey,
+        choking: &Choking<D>,
+        history: History,
+    ) -> f64 {
         let (pockets, mut readings) = (&survey.pockets, vec![VentReading::default(); self.vents.all.len()]);
         for draught in &survey.draughts {
             let pressure = self.sound(mesh, setting, draught).map_or(0.0, |(_, pressure)| pressure);
@@ -348,7 +356,7 @@ impl<const D: usize> Pockets<D> {
             let Some(own) = setting.gas(patch) else {
                 return [mass, share].into_iter().for_each(|block| block.fill(cells, 0.0));
             };
-            let cushion = gas.and_then(|gas| setting.cushion(patch, gas.ambient));
+            let cushion = gas.and_then(|_| setting.cushion(patch, choking.trapped(patch)));
             share.copy(cells, cushion.as_ref().map_or(View::zeros(), |cushion| cushion.view()));
             let (weighted, outside) = (weighted(patch, own), atmosphere.pressures(patch));
             mass.set(cells, (p, state.old_pressure[patch].view()), move |(new, old)| new + onwards * (new - old));

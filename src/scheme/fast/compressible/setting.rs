@@ -1,16 +1,13 @@
 //! Where each fluid is, and what a projection is for.
 
-use plunge_amr::{Field, Patch, Tile, max_of};
+use plunge_amr::{Field, Patch, Tile, View, max_of};
 
 use crate::flow::Step;
-use crate::math::clamp;
 use crate::scheme::fast::state::FastState;
 use crate::surface::Gauge;
 
 /// In cells: a film of gas that is thinner lies in the smoothed surface.
-const FILM: f64 = 1.5;
-/// Over the ambient pressure: the excess at which escaping air reaches the speed of sound, and that from which a film counts whole.
-const CHOKED: [f64; 2] = [0.9, 1.4];
+pub const FILM: f64 = 1.5;
 
 /// What a projection is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,15 +37,14 @@ impl<const D: usize> Setting<'_, D> {
     /// That film must be no cushion. The gas is therefore counted from [`FILM`] off the surface, and from two and three times that, and
     /// extrapolated to it: a pocket has its true volume, and a thinner film has none.
     ///
-    /// Real air cannot leave once its flow is [`CHOKED`], so a film that is pressed beyond that counts whole.
-    pub fn cushion(self, patch: &Patch<D>, ambient: f64) -> Option<Tile<D>> {
+    /// The share of a film that is [`trapped`](super::choking) counts whole.
+    pub fn cushion(self, patch: &Patch<D>, trapped: View<D>) -> Option<Tile<D>> {
         let (cells, phi, share) = (patch.leaf_bounds(), self.level_set[patch].view(), self.gauge.share(patch));
-        let (cell, per_ambient) = (FILM * self.gauge.width(patch), ambient.recip());
+        let cell = FILM * self.gauge.width(patch);
         (phi.get(cells.lo) > 3.0 * cell || share(max_of(cells, phi, |phi| phi)) < 1.0).then(|| {
             let mut gas = self.gauge.connected_share(patch);
-            gas.update(cells, (phi, self.state.pressure[patch].view()), move |room, (phi, p)| {
+            gas.update(cells, (phi, trapped), move |room, (phi, trapped)| {
                 let thick = 1.0 - 3.0 * (share(phi - cell) - share(phi - 2.0 * cell)) - share(phi - 3.0 * cell);
-                let trapped = clamp((p * per_ambient - CHOKED[0]) * (CHOKED[1] - CHOKED[0]).recip(), 0.0, 1.0);
                 room * (thick + trapped * (1.0 - share(phi) - thick))
             });
             gas

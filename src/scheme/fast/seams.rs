@@ -1,0 +1,93 @@
+//! Gravity on the faces between two levels, where the surface or a hull crosses them.
+//!
+//! Elsewhere a face's weight is just the difference of still water's pressures. Here it is not, for two reasons. The surface is
+//! smoothed over cells of two sizes. And where a hull cuts a coarse face, each of the fine ones joins two cells that do not lie
+//! on its normal. These faces get what is lacking, so that still water stays still on any mesh.
+
+use std::array::from_fn;
+
+use plunge_amr::{Beyond, Block, Even, FaceField, Index, Mesh, Patch, Region, Side, Stencil, Tile, moved};
+
+use super::forces::Setting;
+use crate::flow::{Mixture, Phases};
+use crate::surface::Smoothing;
+
+impl<const D: usize> Setting<'_, D> {
+    /// Adds that to a velocity. The fine faces of a coarse one that is cut also get the mean of their `inertia`, as the others do in
+    /// the projection. Collective.
+    pub fn balance_seams(
+        &self,
+        mesh: &Mesh<D>,
+        mixture: &Mixture<D>,
+        velocity: &mut FaceField<D>,
+        inertia: &mut FaceField<D>,
+    ) {
+        let nearest = mesh.halo(self.level_set, Stencil::NEAREST, &Even);
+        mesh.leaves().for_each((velocity.each_mut(), inertia.each_mut()), |patch, (velocity, inertia)| {
+            if patch.sides(Beyond::Coarser).next().is_none() {
+                return;
+            }
+            let (phases, level_set) = (mixture.on(patch), nearest.gather(patch));
+            let hull = self.bodies.map(|(hull, _)| hull).filter(|hull| hull.reached(patch).is_some());
+            let mut densities: Option<[Tile<D>; D]> = None;
+            for (axis, side) in patch.sides(Beyond::Coarser) {
+                let (edge, face) = (patch.cells().end(axis, side), |cell| moved(cell, axis, side as i32));
+                // From the fine cells towards the coarse one, over the distance between them.
+                let scale = self.step.dt * f64::from(side.sign()) / (1.5 * patch.spacing()[axis]);
+                for cells in edge.coarsened().indices().map(|index| Region::single(index).refined().intersection(edge))
+                {
+                    let is_cut =
+                        hull.is_some_and(|hull| cells.indices().any(|cell| hull.solid(axis)[patch][face(cell)] > 0.0));
+                    let excess = self.excess_of_surface(patch, &level_set, cells, axis, side);
+                    if !is_cut && excess.is_none() {
+                        continue;
+                    }
+                    let densities = densities.get_or_insert_with(|| from_fn(|a| Phases::density(&phases, patch, a)));
+                    let mass = mean(cells, |cell| inertia[axis][face(cell)]);
+                    let liquid = mean(cells, |cell| densities[axis][face(cell)]) - self.model.fluids.gas.density;
+                    for cell in cells.indices() {
+                        let mut lack = excess.map_or(0.0, |[head, rise]| head + rise * liquid);
+                        if is_cut {
+                            lack -= self.head_over_middle(patch, densities, cell, axis);
+                            inertia[axis][face(cell)] = mass;
+                        }
+                        velocity[axis][face(cell)] += scale * lack / mass;
+                    }
+                }
+            }
+        });
+    }
+
+    /// From some fine `cells` to the coarse one on their `side`: the rise of the pressure that still water would have for this level
+    /// set, and that of the level set times gravity. They cancel where there is only one fluid, and then this is `None`.
+    fn excess_of_surface(
+        &self,
+        patch: &Patch<D>,
+        level_set: &Block<D>,
+        cells: Region<D>,
+        axis: usize,
+        side: Side,
+    ) -> Option<[f64; 2]> {
+        let fluids = self.model.fluids;
+        let [fine, coarse] = [1.0, 2.0].map(|size| fluids.ramp.over(size * patch.cell_size()));
+        let (own, other) = (mean(cells, |cell| level_set[cell]), level_set[moved(cells.lo, axis, side.sign())]);
+        (own.abs() < 4.0 * coarse.cell).then(|| {
+            let gravity = self.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
+            let depth = coarse.integral(-other) - mean(cells, |cell| fine.integral(-level_set[cell]));
+            [gravity * (fluids.liquid.density - fluids.gas.density) * depth, gravity * (other - own)]
+        })
+    }
+
+    /// How far still water's pressure in a fine cell exceeds the mean of those along its coarse face, which is normal to an axis.
+    fn head_over_middle(&self, patch: &Patch<D>, densities: &[Tile<D>; D], cell: Index<D>, axis: usize) -> f64 {
+        let along = |b: usize| {
+            let (is_upper, weight) = (cell[b] & 1, self.model.gravity[b] * patch.spacing()[b]);
+            (f64::from(is_upper) - 0.5) * weight * densities[b][moved(cell, b, 1 - is_upper)]
+        };
+        (0..D).filter(|&b| b != axis).map(along).sum()
+    }
+}
+
+fn mean<const D: usize>(cells: Region<D>, value: impl Fn(Index<D>) -> f64) -> f64 {
+    cells.indices().map(value).sum::<f64>() / cells.count() as f64
+}

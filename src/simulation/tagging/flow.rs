@@ -1,0 +1,165 @@
+//! The flow that a mesh is judged by, as a whole and around one patch.
+
+use std::array::from_fn;
+use std::cell::OnceCell;
+
+use glam::DVec3;
+use plunge_amr::{
+    Beyond, Block, Even, FaceField, Field, Halo, Index, Interpolation, Mesh, Patch, Region, Side, Stencil, Tile, Walls,
+};
+use plunge_amr::{max_of, moved};
+
+use crate::case::Case;
+use crate::flow::{Boundaries, velocity_halos};
+use crate::math::{max, mean, to_vector};
+use crate::surface::Solids;
+
+/// In cells: how far from a patch the hulls are looked for, and how far around it their distance is known.
+const REACH: f64 = 8.0;
+pub const MARGIN: i32 = 3;
+
+/// Every field is restricted.
+#[derive(Clone, Copy)]
+pub struct Flow<'a, const D: usize> {
+    pub velocity: &'a FaceField<D>,
+    pub level_set: &'a Field<D>,
+    /// Unless the run has yet to start.
+    pub pressure: Option<&'a Field<D>>,
+    pub solids: Solids<'a>,
+    pub boundaries: &'a Boundaries<D>,
+    pub time: f64,
+}
+
+impl<const D: usize> Flow<'_, D> {
+    /// The greatest difference along any axis between the velocities of the liquid and the bodies, which is the same in any frame.
+    /// It is never so small that round-off or still water's currents would count. Collective.
+    pub fn range_of_speeds(self, mesh: &Mesh<D>, case: &Case) -> f64 {
+        let extremes: [f64; 6] = mesh.leaves().max((), |patch, ()| {
+            from_fn(|n| {
+                let (axis, sign) = (n / 2 % D, if n % 2 == 0 { 1.0 } else { -1.0 });
+                let inputs = (self.velocity[axis][patch].view(), self.level_set[patch].view());
+                let liquid =
+                    |&leaf: &_| max_of(leaf, inputs, move |(u, phi)| if phi < 0.0 { sign * u } else { f64::MIN });
+                let bodies = self.solids.iter().map(|solid| sign * solid.motion.velocity[axis]);
+                patch.leaves().iter().map(liquid).chain(bodies).fold(f64::MIN, f64::max)
+            })
+        });
+        let ranges = extremes.as_chunks().0.iter().map(|[most, least]| (most + least).max(1e-3 * most.max(*least)));
+        ranges.fold((case.domain.gravity.length() * case.cell()).sqrt().max(1e-100), f64::max)
+    }
+}
+
+pub struct Halos<'a, const D: usize> {
+    level_set: Halo<'a, D>,
+    velocity: [Halo<'a, D>; D],
+    pressure: Option<Halo<'a, D>>,
+}
+
+impl<'a, const D: usize> Halos<'a, D> {
+    /// Collective.
+    pub fn new(mesh: &'a Mesh<D>, flow: Flow<'a, D>, walls: &'a [impl Walls<D>; D]) -> Self {
+        let velocity = velocity_halos(mesh, flow.velocity, 1, walls);
+        mesh.together(|| Self {
+            level_set: mesh.halo(flow.level_set, Stencil::full(1).with(Interpolation::Smooth), &Even),
+            pressure: flow.pressure.map(|pressure| mesh.halo(pressure, Stencil::star(1), &Even)),
+            velocity,
+        })
+    }
+}
+
+/// The flow on a patch and a cell around it.
+pub struct Local<'a, const D: usize> {
+    pub case: &'a Case,
+    pub patch: &'a Patch<D>,
+    pub flow: Flow<'a, D>,
+    /// The longest side of a cell.
+    pub size: f64,
+    /// The cells that have no neighbour on a coarser level, which judges the others.
+    pub inner: Region<D>,
+    /// Those that are not beside a side of the domain.
+    clear: Region<D>,
+    pub level_set: Tile<D>,
+    /// To the nearest hull, within the [`MARGIN`], if one is near.
+    pub hulls: Option<Tile<D>>,
+    halos: &'a Halos<'a, D>,
+    velocity: OnceCell<[Tile<D>; D]>,
+    pressure: OnceCell<Option<Tile<D>>>,
+}
+
+impl<'a, const D: usize> Local<'a, D> {
+    pub fn new(case: &'a Case, patch: &'a Patch<D>, flow: Flow<'a, D>, halos: &'a Halos<'a, D>) -> Self {
+        let size = patch.cell_size();
+        Self {
+            case,
+            patch,
+            flow,
+            size,
+            inner: without(patch, Beyond::Coarser),
+            clear: without(patch, Beyond::Wall),
+            level_set: halos.level_set.gather(patch),
+            hulls: flow
+                .solids
+                .near(patch, patch.cells(), REACH * size)
+                .next()
+                .and_then(|_| flow.solids.distances(patch, patch.cells().grown(MARGIN), REACH * size)),
+            halos,
+            velocity: OnceCell::new(),
+            pressure: OnceCell::new(),
+        }
+    }
+
+    /// In cells: the distance to the nearest hull, and that to the surface, which is negative in the liquid.
+    pub fn clearance(&self, cell: Index<D>) -> f64 {
+        self.hulls.as_ref().map_or(f64::INFINITY, |hulls| hulls[cell] / self.size)
+    }
+
+    pub fn height(&self, cell: Index<D>) -> f64 {
+        self.level_set[cell] / self.size
+    }
+
+    /// Whether a cell and its neighbours hold nothing but liquid.
+    pub fn is_open_liquid(&self, cell: Index<D>) -> bool {
+        self.height(cell) < -2.0 && self.clearance(cell) > 2.0
+    }
+
+    /// Whether both of a cell's neighbours along an axis are in the domain. A mirror image would make a kink of any slope.
+    pub fn is_clear(&self, cell: Index<D>, axis: usize) -> bool {
+        (self.clear.lo[axis]..self.clear.hi[axis]).contains(&cell[axis])
+    }
+
+    fn faces(&self) -> &[Tile<D>; D] {
+        self.velocity.get_or_init(|| self.halos.velocity.each_ref().map(|halo| halo.gather(self.patch)))
+    }
+
+    pub fn velocity(&self, cell: Index<D>) -> DVec3 {
+        to_vector::<D>(from_fn(|a| mean([0, 1].map(|n| self.faces()[a][moved(cell, a, n)]))))
+    }
+
+    pub fn velocity_bend(&self, cell: Index<D>) -> f64 {
+        self.faces().iter().map(|component| bend(component, cell, |a| self.is_clear(cell, a))).fold(0.0, max)
+    }
+
+    /// The pressure beyond the hydrostatic one, and its [`bend`].
+    pub fn pressure(&self, cell: Index<D>) -> Option<[f64; 2]> {
+        let pressure =
+            self.pressure.get_or_init(|| self.halos.pressure.as_ref().map(|halo| halo.gather(self.patch))).as_ref()?;
+        let weight = self.case.liquid.density * self.case.domain.gravity.length();
+        Some([
+            pressure[cell] - weight * max(-self.level_set[cell], 0.0),
+            bend(pressure, cell, |a| self.is_clear(cell, a)),
+        ])
+    }
+}
+
+/// The largest second difference at a place, along the axes that `count`.
+pub fn bend<const D: usize>(values: &Block<D>, at: Index<D>, count: impl Fn(usize) -> bool) -> f64 {
+    let along = |a: usize| (values[moved(at, a, -1)] + values[moved(at, a, 1)] - 2.0 * values[at]).abs();
+    (0..D).filter(|&a| count(a)).map(along).fold(0.0, max)
+}
+
+/// A patch's cells, less the layer on each side past which lies `what`.
+fn without<const D: usize>(patch: &Patch<D>, what: Beyond) -> Region<D> {
+    patch.sides(what).fold(patch.cells(), |cells, (axis, side)| {
+        cells.extended(axis, -i32::from(side == Side::Low), -i32::from(side == Side::High))
+    })
+}
