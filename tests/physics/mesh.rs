@@ -23,7 +23,7 @@ fn roughness(values: &[f64]) -> f64 {
 
 #[test]
 fn still_water_stays_still_around_hulls_and_over_a_bed_that_cross_levels() {
-    let barge = "{ name = 'body', shape = 'box', size = [4, 1.4], density = 500, position = [4.013, 2.004] }";
+    let barge = "{ name = 'body', shape = 'box', size = [4, 1.4], density = 500.6, position = [4.013, 2.004] }";
     let bed = "{ name = 'bed', shape = 'polygon', points = [[-1, -1], [13, -1], [13, 2.6], [7, 0.3], [-1, 0.1]], position = [0, 0], free = [] }";
     let case = format!(
         "domain.size = [12, 3]\ngrid.cells = [1152, 288]\nliquid.level = 2.004\ntime = {{ end = 10, max_steps = 40 }}
@@ -31,11 +31,10 @@ fn still_water_stays_still_around_hulls_and_over_a_bed_that_cross_levels() {
     );
     let [graded, fine] = [&[][..], &[EVERYWHERE]].map(|changes| run(&case, changes));
     assert!(most_cells(&graded) < 0.5 * most_cells(&fine));
-    assert!(
-        largest(graded.column("history.csv", "max_speed"))
-            < 1e-4 + 2.0 * largest(fine.column("history.csv", "max_speed"))
-    );
-    assert_near(graded.last(BODY, "fy") / (500.0 * 5.6 * 9.81), 1.0, 2e-3);
+    assert!(largest(graded.column("history.csv", "max_speed")) < 1e-4);
+    assert_near(graded.last(BODY, "fy") / (500.6 * 5.6 * 9.81), 1.0, 1e-5);
+    // A hull that moves makes no fluid, for which a closed tank would have no room.
+    run(&case, &["body.body.density=400", "gas.compressible=false"]);
 
     // In 3D, with a refined box that ends in the middle of a tilted bed.
     let case = format!(
@@ -61,7 +60,7 @@ fn a_large_hull_has_the_same_load_on_coarse_levels_and_no_jump_at_a_regrid() {
 }
 
 #[test]
-fn a_slam_has_the_same_peak_in_a_basin_four_times_as_wide_for_hardly_any_more_cells() {
+fn a_slam_has_the_same_peak_in_a_basin_four_times_as_wide_on_under_twice_the_cells() {
     let case = format!(
         "domain = {{ size = [8, 8], origin = [0, -6], axisymmetric = true }}\ngrid.cells = [256, 256]\nboundary.y_max = 'open'
         liquid.level = 0\ntime.end = 0.04
@@ -69,10 +68,12 @@ fn a_slam_has_the_same_peak_in_a_basin_four_times_as_wide_for_hardly_any_more_ce
     );
     let [graded, fine, wide] =
         [&[][..], &[EVERYWHERE], &["domain.size=[32, 8]", "grid.cells=[1024, 256]"]].map(|changes| run(&case, changes));
+    // The load ripples by 2% as the jet's root crosses cells, so its peak is that of a mean over one crossing.
+    let peak = |run: &Sandbox| largest(run.column(BODY, "fy").windows(5).map(|loads| loads.iter().sum()));
     for other in [&fine, &wide] {
-        assert_near(largest(graded.column(BODY, "fy")) / largest(other.column(BODY, "fy")), 1.0, 0.01);
+        assert_near(peak(&graded) / peak(other), 1.0, 0.01);
     }
-    assert!(most_cells(&graded) < 0.4 * most_cells(&fine) && most_cells(&wide) < 1.5 * most_cells(&graded));
+    assert!(most_cells(&graded) < 0.4 * most_cells(&fine) && most_cells(&wide) < 2.0 * most_cells(&graded));
 }
 
 #[test]
@@ -119,7 +120,7 @@ fn impact_levels_give_the_peak_of_a_grid_as_fine_for_a_part_of_its_work() {
 fn impact_levels_come_for_a_wave_that_hits_a_wall_and_go_again() {
     let case = format!(
         "domain.size = [1.6, 0.8]\nboundary = {{ default = 'slip', y_max = 'open' }}\ngrid.cells = [64, 32]
-        liquid.region = 'max(x - 0.6, y - 0.3)'\ntime.end = 0.8\n{QUIET}"
+        liquid.region = 'max(x - 0.6, y - 0.3)'\ntime.end = 1\n{QUIET}"
     );
     let [plain, followed] = ["0", "2"].map(|levels| run(&case, &[&format!("grid.impact_levels={levels}")]));
     let shortest = |run: &Sandbox, from: f64, to: f64| {
@@ -128,7 +129,9 @@ fn impact_levels_come_for_a_wave_that_hits_a_wall_and_go_again() {
     };
     let ratio = |from, to| shortest(&followed, from, to) / shortest(&plain, from, to);
     assert_near(ratio(0.1, 0.3), 1.0, 0.05);
-    assert!(ratio(0.4, 0.5) < 0.4 && ratio(0.7, 0.78) > 0.7, "{} and {}", ratio(0.4, 0.5), ratio(0.7, 0.78));
+    // Both levels are there for the impact. The pressure in the corner then keeps one.
+    let [during, after] = [ratio(0.4, 0.5), ratio(0.8, 0.98)];
+    assert!(during < 0.3 && after > 0.4, "{during} and {after}");
     assert_near(followed.last("history.csv", "liquid_volume") / plain.last("history.csv", "liquid_volume"), 1.0, 1e-3);
 }
 

@@ -1,7 +1,7 @@
 //! The bodies' part of the pressure equation: the rigid-body Schur complement B W B^T, where W is the inverse of their
 //! inertia, as their links and contacts leave it.
 
-use plunge_amr::{Block, ExtraTerm, Field, Mesh, Patch, Tally};
+use plunge_amr::{Block, ExtraTerm, Field, Mesh, Patch, Region, Tally};
 
 use super::Hull;
 use crate::body::{Load, RigidBody, Twist};
@@ -39,7 +39,7 @@ impl<const D: usize> ExtraTerm<D> for Schur<'_, D> {
     }
 
     fn add(&self, patch: &Patch<D>, image: &mut Block<D>) {
-        self.hull.add_divergence(patch, &self.accelerations, |_| 1.0, image);
+        self.hull.add_divergence((patch, patch.cells()), &self.accelerations, |_| 1.0, image);
     }
 }
 
@@ -56,11 +56,11 @@ impl<const D: usize> Hull<D> {
         loads.totals(mesh.communicator()).into_iter().map(Load::from).collect()
     }
 
-    /// Adds B V to the cells of a patch, times a factor that may depend on each cell's [weight](Patch::weight), which B
+    /// Adds B V to some cells of a patch, times a factor that may depend on each cell's [weight](Patch::weight), which B
     /// includes.
     pub fn add_divergence(
         &self,
-        patch: &Patch<D>,
+        (patch, cells): (&Patch<D>, Region<D>),
         velocities: &[Twist],
         factor: impl Fn(f64) -> f64,
         out: &mut Block<D>,
@@ -68,7 +68,7 @@ impl<const D: usize> Hull<D> {
         // A row is the load on half a body of revolution.
         let scale = if patch.is_revolved() { 2.0 } else { 1.0 } / patch.cell_volume();
         for part in self.parts(patch) {
-            for &(cell, row) in &part.rows {
+            for &(cell, row) in part.rows.iter().filter(|(cell, _)| cells.contains(*cell)) {
                 out[cell] += scale * factor(patch.weight(patch.center(cell)[0])) * row.power(&velocities[part.body]);
             }
         }

@@ -245,7 +245,7 @@ impl<const D: usize> Projection<'_, D> {
             out.update(cells, if pressure.is_some() { rate } else { offset }[patch].view(), |sum, rate| sum + rate);
         }
         let Some(constraint) = &self.constraint else { return };
-        constraint.hull.add_divergence(patch, velocities, f64::recip, out);
+        constraint.hull.add_divergence((patch, cells), velocities, f64::recip, out);
         if let Some((ventilation, diagonal)) = constraint.ventilation.zip(self.ventilated(mesh, patch, gives_way)) {
             let (mut excess, dt) = (ventilation.atmosphere.pressures(patch), self.step.dt);
             match pressure {

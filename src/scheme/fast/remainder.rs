@@ -39,7 +39,7 @@ pub fn remainder<const D: usize>(
     restrict_fluxes(mesh, &mut flux, Mesh::restrict_seams);
     mesh.leaves().for_each(&mut left, |patch, left| {
         divergence(patch, patch.leaf_bounds(), &flux, left);
-        hull.iter().for_each(|hull| hull.add_divergence(patch, &bodies, f64::recip, left));
+        hull.iter().for_each(|hull| hull.add_divergence((patch, patch.cells()), &bodies, f64::recip, left));
         compression
             .iter()
             .for_each(|rate| left.update(patch.leaf_bounds(), rate[patch].view(), |sum, rate| sum + rate));

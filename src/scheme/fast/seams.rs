@@ -44,11 +44,16 @@ impl<const D: usize> Setting<'_, D> {
                     }
                     let densities = densities.get_or_insert_with(|| from_fn(|a| Phases::density(&phases, patch, a)));
                     let mass = mean(cells, |cell| inertia[axis][face(cell)]);
-                    let liquid = mean(cells, |cell| densities[axis][face(cell)]) - self.model.fluids.gas.density;
+                    let density = mean(cells, |cell| densities[axis][face(cell)]);
+                    let liquid = density - self.model.fluids.gas.density;
                     for cell in cells.indices() {
                         let mut lack = excess.map_or(0.0, |[head, rise]| head + rise * liquid);
                         if is_cut {
                             lack -= self.head_over_middle(patch, densities, cell, axis);
+                            // A drag makes the inertia more than the density, and so the face falls more slowly.
+                            let own = densities[axis][face(cell)] / inertia[axis][face(cell)];
+                            velocity[axis][face(cell)] +=
+                                self.step.dt * self.model.gravity[axis] * (density / mass - own);
                             inertia[axis][face(cell)] = mass;
                         }
                         velocity[axis][face(cell)] += scale * lack / mass;

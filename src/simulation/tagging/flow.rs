@@ -9,9 +9,9 @@ use plunge_amr::{
 };
 use plunge_amr::{max_of, moved};
 
-use crate::case::Case;
+use crate::case::{Boundary, Case};
 use crate::flow::{Boundaries, velocity_halos};
-use crate::math::{max, mean, to_vector};
+use crate::math::{max, mean, min, to_vector};
 use crate::surface::Solids;
 
 /// In cells: how far from a patch the hulls are looked for, and how far around it their distance is known.
@@ -117,6 +117,25 @@ impl<'a, const D: usize> Local<'a, D> {
         self.level_set[cell] / self.size
     }
 
+    /// To the nearest hull or wall, within the [`MARGIN`].
+    pub fn distance_to_solids(&self) -> Tile<D> {
+        let (cells, domain) = (self.patch.cells().grown(MARGIN), &self.case.domain);
+        let mut distance = Tile::filled(cells, domain.size.length());
+        self.hulls.iter().for_each(|hulls| distance.copy(cells, hulls.view()));
+        for (axis, side) in (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]) {
+            let is_axis = domain.axisymmetric && (axis, side) == (0, 0);
+            let (wall, sign) = (domain.origin[axis] + side as f64 * domain.size[axis], 1.0 - 2.0 * side as f64);
+            let inwards = |cell: Index<D>| sign * (self.patch.center(cell)[axis] - wall);
+            if matches!(self.case.boundary[axis][side], Boundary::Slip | Boundary::NoSlip)
+                && !is_axis
+                && min(inwards(cells.lo), inwards(cells.hi)) < REACH * self.size
+            {
+                cells.for_each(|cell| distance[cell] = min(distance[cell], inwards(cell)));
+            }
+        }
+        distance
+    }
+
     /// Whether a cell and its neighbours hold nothing but liquid.
     pub fn is_open_liquid(&self, cell: Index<D>) -> bool {
         self.height(cell) < -2.0 && self.clearance(cell) > 2.0
@@ -143,10 +162,12 @@ impl<'a, const D: usize> Local<'a, D> {
     pub fn pressure(&self, cell: Index<D>) -> Option<[f64; 2]> {
         let pressure =
             self.pressure.get_or_init(|| self.halos.pressure.as_ref().map(|halo| halo.gather(self.patch))).as_ref()?;
+        // Deep in a smoothed hull the pressure is hardly determined.
+        let is_open = |a: usize| [-1, 1].into_iter().all(|n| self.clearance(moved(cell, a, n)) > -0.5);
         let weight = self.case.liquid.density * self.case.domain.gravity.length();
         Some([
             pressure[cell] - weight * max(-self.level_set[cell], 0.0),
-            bend(pressure, cell, |a| self.is_clear(cell, a)),
+            bend(pressure, cell, |a| self.is_clear(cell, a) && is_open(a)),
         ])
     }
 }

@@ -9,7 +9,7 @@ use crate::case::{Body, Contents, ProbeKind};
 use crate::math::{max, min, to_vector};
 use crate::surface::Solid;
 
-/// In cells: a part is thin unless it is this deep somewhere nearby. The smoothed hull is not closed any nearer to its surface.
+/// In cells: a part is thin unless it is this deep somewhere nearby, and so is a gap. The smoothed hull is not closed any nearer to its surface.
 const DEEP: f64 = 1.5;
 /// In finest cells: the most that a wet hull may leave a straight line from one cell to the next.
 const MOST_BEND: f64 = 0.25;
@@ -26,6 +26,9 @@ impl<const D: usize> Local<'_, D> {
         let (patch, finest) = (self.patch, self.case.cell());
         let near =
             self.flow.solids.iter().enumerate().filter(|(_, solid)| solid.is_near(patch, patch.cells(), self.size));
+        let mut into_fluid = self.distance_to_solids();
+        into_fluid.apply(patch.cells().grown(MARGIN), |distance| -distance);
+        let widest = least_around(patch.cells(), &into_fluid);
         for (n, solid) in near {
             let (spec, distance) = (&self.case.bodies[n], solid.distances(patch, patch.cells().grown(MARGIN)));
             let ([wet, dry], deepest) = (self.largest_cells(spec, solid), least_around(patch.cells(), &distance));
@@ -44,6 +47,7 @@ impl<const D: usize> Local<'_, D> {
                 let is_wet = height < 0.0;
                 if self.size > if is_wet { wet } else { dry }
                     || deepest[cell] > -DEEP * self.size
+                    || (is_outside || !spec.is_fixed()) && widest[cell] > -DEEP * self.size
                     || is_outside && height.abs() < NEAR
                     || is_outside
                         && is_wet

@@ -1,12 +1,12 @@
 //! Where the impact levels are: in a gap of gas that is closing, and around the peaks of the pressure on hulls and walls.
 
 use glam::DVec3;
-use plunge_amr::{Index, Tags, Tile};
+use plunge_amr::{Index, Tags};
 
 use super::allowance;
 use super::flow::{Flow, Halos, Local};
-use crate::case::{Boundary, Case};
-use crate::math::{max, min};
+use crate::case::Case;
+use crate::math::max;
 use crate::surface::gradient;
 
 /// In cells: a gap that is narrower is refined. It closes by up to two before the next regrid.
@@ -87,25 +87,6 @@ impl<const D: usize> Local<'_, D> {
             }
         });
         contacts
-    }
-
-    /// To the nearest hull or wall, on the patch and a cell around it.
-    fn distance_to_solids(&self) -> Tile<D> {
-        let (cells, domain) = (self.patch.cells().grown(1), &self.case.domain);
-        let mut distance = Tile::filled(cells, domain.size.length());
-        self.hulls.iter().for_each(|hulls| distance.copy(cells, hulls.view()));
-        for (axis, side) in (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]) {
-            let is_axis = domain.axisymmetric && (axis, side) == (0, 0);
-            let (wall, sign) = (domain.origin[axis] + side as f64 * domain.size[axis], 1.0 - 2.0 * side as f64);
-            let inwards = |cell: Index<D>| sign * (self.patch.center(cell)[axis] - wall);
-            if matches!(self.case.boundary[axis][side], Boundary::Slip | Boundary::NoSlip)
-                && !is_axis
-                && min(inwards(cells.lo), inwards(cells.hi)) < GAP * self.size
-            {
-                cells.for_each(|cell| distance[cell] = min(distance[cell], inwards(cell)));
-            }
-        }
-        distance
     }
 
     /// That of the hull or the wall which is at this distance from a cell.
