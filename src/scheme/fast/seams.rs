@@ -10,11 +10,11 @@ use plunge_amr::{Beyond, Block, Even, FaceField, Index, Mesh, Patch, Region, Sid
 
 use super::forces::Setting;
 use crate::flow::{Mixture, Phases};
+use crate::math::min;
 use crate::surface::Smoothing;
 
 impl<const D: usize> Setting<'_, D> {
-    /// Adds that to a velocity. The fine faces of a coarse one that is cut also get the mean of their `inertia`, as the others do in
-    /// the projection. Collective.
+    /// Adds that to a velocity. The fine faces of such a coarse one also share their `inertia`, as the projection has it. Collective.
     pub fn balance_seams(
         &self,
         mesh: &Mesh<D>,
@@ -43,24 +43,41 @@ impl<const D: usize> Setting<'_, D> {
                         continue;
                     }
                     let densities = densities.get_or_insert_with(|| from_fn(|a| Phases::density(&phases, patch, a)));
-                    let mass = mean(cells, |cell| inertia[axis][face(cell)]);
-                    let density = mean(cells, |cell| densities[axis][face(cell)]);
-                    let liquid = density - self.model.fluids.gas.density;
+                    let faces = cells.shifted(face([0; D]));
+                    let mass = self.share_inertia(faces, axis, &densities[axis], velocity[axis], inertia[axis]);
+                    let liquid = mean(faces, |face| densities[axis][face]) - self.model.fluids.gas.density;
                     for cell in cells.indices() {
                         let mut lack = excess.map_or(0.0, |[head, rise]| head + rise * liquid);
                         if is_cut {
                             lack -= self.head_over_middle(patch, densities, cell, axis);
-                            // A drag makes the inertia more than the density, and so the face falls more slowly.
-                            let own = densities[axis][face(cell)] / inertia[axis][face(cell)];
-                            velocity[axis][face(cell)] +=
-                                self.step.dt * self.model.gravity[axis] * (density / mass - own);
-                            inertia[axis][face(cell)] = mass;
                         }
                         velocity[axis][face(cell)] += scale * lack / mass;
                     }
                 }
             }
         });
+    }
+
+    /// Gives the fine `faces` of a coarse one the mean of their inertia, and returns it. What a light face gains comes with the
+    /// velocity of their mass. Otherwise fast gas would push as if it were liquid, and gain energy.
+    fn share_inertia(
+        &self,
+        faces: Region<D>,
+        axis: usize,
+        density: &Block<D>,
+        velocity: &mut Block<D>,
+        inertia: &mut Block<D>,
+    ) -> f64 {
+        let (mass, impulse) = (mean(faces, |face| inertia[face]), self.step.dt * self.model.gravity[axis]);
+        let common = mean(faces, |face| inertia[face] * velocity[face]) / mass;
+        let fall = impulse * mean(faces, |face| density[face]) / mass;
+        for face in faces.indices() {
+            // Under a drag, a face has fallen more slowly.
+            let relative = velocity[face] - impulse * density[face] / inertia[face] - (common - fall);
+            velocity[face] = common + relative * min(inertia[face] / mass, 1.0);
+            inertia[face] = mass;
+        }
+        mass
     }
 
     /// From some fine `cells` to the coarse one on their `side`: the rise of the pressure that still water would have for this level

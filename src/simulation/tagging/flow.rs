@@ -12,11 +12,15 @@ use plunge_amr::{max_of, moved};
 use crate::case::{Boundary, Case};
 use crate::flow::{Boundaries, velocity_halos};
 use crate::math::{max, mean, min, to_vector};
-use crate::surface::Solids;
+use crate::surface::{Solids, gradient};
 
 /// In cells: how far from a patch the hulls are looked for, and how far around it their distance is known.
 const REACH: f64 = 8.0;
 pub const MARGIN: i32 = 3;
+/// In cells: a gap of gas that is narrower is refined. It closes by up to two before the next regrid.
+pub const GAP: f64 = 6.0;
+/// The cosine of the widest angle between its two sides.
+const FACING: f64 = 0.5;
 
 /// Every field is restricted.
 #[derive(Clone, Copy)]
@@ -134,6 +138,12 @@ impl<'a, const D: usize> Local<'a, D> {
             }
         }
         distance
+    }
+
+    /// Whether the surface in a cell faces the solids with this `distance`, from under a [`GAP`] away.
+    pub fn faces_across_gap(&self, distance: &Block<D>, cell: Index<D>) -> bool {
+        let [to_gas, to_fluid] = [&self.level_set, distance].map(|values| gradient(self.patch, values, cell));
+        (0.0..GAP * self.size).contains(&distance[cell]) && to_gas.dot(to_fluid.normalize_or_zero()) < -FACING
     }
 
     /// Whether a cell and its neighbours hold nothing but liquid.

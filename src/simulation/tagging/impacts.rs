@@ -4,15 +4,11 @@ use glam::DVec3;
 use plunge_amr::{Index, Tags};
 
 use super::allowance;
-use super::flow::{Flow, Halos, Local};
+use super::flow::{Flow, GAP, Halos, Local};
 use crate::case::Case;
 use crate::math::max;
 use crate::surface::gradient;
 
-/// In cells: a gap that is narrower is refined. It closes by up to two before the next regrid.
-const GAP: f64 = 6.0;
-/// The cosine of the widest angle between its two sides.
-const FACING: f64 = 0.5;
 /// The shares of the highest from which these count: a gap's speed of closing, its pressure or suction, and a peak's pressure.
 const FAST: f64 = 0.3;
 const PRESSED: f64 = 0.03;
@@ -77,9 +73,9 @@ impl<const D: usize> Local<'_, D> {
             if !(0.0..GAP).contains(&clearance) {
                 return;
             }
-            let normal = gradient(patch, &distance, cell).normalize_or_zero();
-            let is_gap = (-1.0..0.0).contains(&height) && gradient(patch, &self.level_set, cell).dot(normal) < -FACING;
+            let is_gap = (-1.0..0.0).contains(&height) && self.faces_across_gap(&distance, cell);
             if is_gap || clearance < 1.5 {
+                let normal = gradient(patch, &distance, cell).normalize_or_zero();
                 let closing =
                     is_gap.then(|| (self.velocity_of_solid(cell, distance[cell]) - self.velocity(cell)).dot(normal));
                 let [excess, bend] = self.pressure(cell).unwrap_or_default();

@@ -27,7 +27,9 @@ impl<const D: usize> Local<'_, D> {
             }
             let is_steep = gradient(patch, &self.level_set, cell).normalize_or_zero()[D - 1] < LEVEL;
             let depth = patch.center(cell)[D - 1] - floor;
-            if is_short || is_steep || self.clearance(cell).min(depth.min(height - depth) / self.size) < NEAR {
+            let is_near = self.clearance(cell).min(depth.min(height - depth) / self.size) < NEAR
+                || self.hulls.as_ref().is_some_and(|hulls| self.faces_across_gap(hulls, cell));
+            if is_short || is_steep || is_near {
                 errors.too_coarse.push(cell);
             }
             let above = moved(cell, D - 1, 1);
