@@ -20,6 +20,8 @@ const LAYERS: i32 = 2;
 const HALF_HELD: f64 = 0.04;
 /// The rate is in proportion to the density, down to this share of the liquid's.
 const IN_GAS: f64 = 0.05;
+/// The solid share from which a face's own velocity counts for nothing, however short the step.
+const SHUT: f64 = 1.0 - 1e-6;
 
 /// What the velocity is continued with.
 pub struct Extension<'a, const D: usize, W> {
@@ -45,7 +47,17 @@ impl<const D: usize, W: Walls<D>> Extension<'_, D, W> {
         self.on_reached_faces(mesh, density.each_mut(), |patch, axis, faces, density| {
             density.update(faces, hull.solid(axis)[patch].view(), |rho, solid| rho * (1.0 - solid) as f32);
         });
+        let rigid = |patch: &Patch<D>, axis, faces: Region<D>| {
+            let near = hull.on(patch).expect("a body is there");
+            near.velocity(faces.extended(axis, 0, -1), axis, |body| self.bodies[body])
+        };
         if self.crosses_levels {
+            // The projection has left no velocity that means anything in a closed face, and the coarser level would average it.
+            self.on_reached_faces(mesh, velocity.each_mut(), |patch, axis, faces, u| {
+                let rigid = rigid(patch, axis, faces);
+                let inputs = (hull.solid(axis)[patch].view(), rigid.view());
+                u.update(faces, inputs, |u, (solid, rigid)| select(solid > SHUT, rigid, u));
+            });
             mesh.restrict_faces(density);
             mesh.restrict_faces(velocity);
         }
@@ -56,7 +68,7 @@ impl<const D: usize, W: Walls<D>> Extension<'_, D, W> {
         let (per_density, strength) = (self.density.recip(), self.strength);
         self.on_reached_faces(mesh, spare.each_mut(), |patch, axis, faces, out| {
             let (cells, (rho, u)) = (faces.extended(axis, 0, -1), &halos[axis]);
-            let rigid = hull.on(patch).expect("a body is there").velocity(cells, axis, |body| self.bodies[body]);
+            let rigid = rigid(patch, axis, faces);
             let own = (hull.solid(axis)[patch].view(), velocity[axis][patch].view());
             let (around, rate) = (faces.grown(LAYERS), max(strength(patch), 1e-6) * HALF_HELD.powi(4));
             let (mut held, mut momentum) = (Tile::new(around), u.gather_around(patch, cells));
