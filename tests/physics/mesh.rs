@@ -68,8 +68,7 @@ fn a_slam_has_the_same_peak_in_a_basin_four_times_as_wide_on_under_twice_the_cel
     );
     let [graded, fine, wide] =
         [&[][..], &[EVERYWHERE], &["domain.size=[32, 8]", "grid.cells=[1024, 256]"]].map(|changes| run(&case, changes));
-    // The load ripples by 2% as the jet's root crosses cells, so its peak is that of a mean over one crossing.
-    let peak = |run: &Sandbox| largest(run.column(BODY, "fy").windows(5).map(|loads| loads.iter().sum()));
+    let peak = |run: &Sandbox| largest(run.column(BODY, "fy"));
     for other in [&fine, &wide] {
         assert_near(peak(&graded) / peak(other), 1.0, 0.01);
     }
@@ -113,6 +112,7 @@ fn impact_levels_give_the_peak_of_a_grid_as_fine_for_a_part_of_its_work() {
     assert!(coarse < 0.7 * fine);
     assert_near(followed / fine, 1.0, 0.05);
     assert_near(followed / 38.9e3, 1.0, 0.2);
+    assert!(roughness(&runs[1].column(BODY, "fy")) < 0.03, "the load jumps at a regrid");
     assert!(most_cells(&runs[1]) < most_cells(&runs[2]));
 }
 

@@ -142,12 +142,12 @@ impl<const D: usize> Scheme<D> for Fast<D> {
     }
 
     fn prepare_regrid(&mut self, world: &mut World<D>) {
-        self.work.weighed = self.model.crosses_levels.then(|| self.weigh(world.mesh));
+        self.work.weighed = self.model.crosses_levels.then(|| self.weigh(world));
     }
 
     fn finish_regrid(&mut self, world: &mut World<D>, last: Step, tolerance: f64) -> Result<Option<f64>, Breakdown> {
-        let Some(before) = self.work.weighed.take() else { return Ok(None) };
-        let fitted = before.has_happened().then(|| self.fit_velocity(world, &before, last, tolerance)).transpose();
+        let Some(mut before) = self.work.weighed.take() else { return Ok(None) };
+        let fitted = before.has_happened().then(|| self.fit_velocity(world, &mut before, last, tolerance)).transpose();
         before.discard(&mut self.work.buffers);
         Ok(fitted?.map(|()| self.liquid_rate(world.mesh)))
     }

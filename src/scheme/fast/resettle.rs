@@ -2,13 +2,13 @@
 //!
 //! Both are smoothed over the cells of their level. Interpolation would hand the speed of the gas to faces that now hold liquid, and
 //! the flow would no longer pass round the hull. The next step would mend the latter with a spike in the load. So the velocity is
-//! carried over by its mass, and then projected onto the divergence that compression gives it, without any body feeling it.
+//! carried over by its mass, and then projected onto the divergence that it had, without any body feeling it.
 
 use std::array::from_fn;
 
-use plunge_amr::{Even, FaceField, Mesh, Patch, Regrid, Stencil, View, max_of};
+use plunge_amr::{Even, FaceField, Field, Mesh, Patch, Regrid, Stencil, View, max_of};
 
-use super::remainder::confine;
+use super::remainder::{confine, remainder};
 use super::{Fast, FastState};
 use crate::flow::{Step, restrict_fluxes, spread};
 use crate::math::{max, select};
@@ -16,10 +16,11 @@ use crate::scheme::buffers::Buffers;
 use crate::scheme::{Breakdown, World};
 use crate::surface::Smoothing;
 
-/// The fluids' density and momentum as they were before a regrid.
+/// The fluids' density, momentum and divergence as they were before a regrid.
 pub struct Weighed<const D: usize> {
     mass: FaceField<D>,
     momentum: FaceField<D>,
+    divergence: Field<D>,
     /// By patch, once it has happened.
     changes: Option<Vec<Change>>,
 }
@@ -34,7 +35,11 @@ enum Change {
 
 impl<const D: usize> Weighed<D> {
     pub fn follow(&mut self, regrid: &Regrid<D>) {
-        self.mass.iter_mut().chain(&mut self.momentum).for_each(|field| regrid.transfer(field, &Even));
+        self.mass
+            .iter_mut()
+            .chain(&mut self.momentum)
+            .chain([&mut self.divergence])
+            .for_each(|field| regrid.transfer(field, &Even));
         let changes = self.changes.insert(vec![Change::None; regrid.mesh().patch_count()]);
         for patch in regrid.mesh().all().iter().filter(|patch| regrid.has_changed(patch)) {
             changes[patch.id()] = if regrid.is_new(patch) { Change::New } else { Change::Levels };
@@ -55,13 +60,19 @@ impl<const D: usize> Weighed<D> {
 
     pub fn discard(self, buffers: &mut Buffers<D>) {
         buffers.put_faces([self.mass, self.momentum]);
+        buffers.put_cells([self.divergence]);
     }
 }
 
 impl<const D: usize> Fast<D> {
     /// Collective.
-    pub(super) fn weigh(&mut self, mesh: &Mesh<D>) -> Weighed<D> {
-        let Self { model, state, band, work, .. } = self;
+    pub(super) fn weigh(&mut self, world: &World<D>) -> Weighed<D> {
+        let (mesh, solids, Self { model, state, band, sharp, work, .. }) =
+            (world.mesh, world.bodies.at_start(world.mesh), self);
+        sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
+        let mut divergence =
+            remainder(mesh, state, None, sharp.as_ref().map(|sharp| &sharp.hull), solids, 1.0, &mut work.buffers);
+        mesh.restrict(&mut divergence);
         let [mut mass, mut momentum] = [(); 2].map(|()| work.buffers.faces(mesh));
         let mixture = model.fluids.mixture(mesh, band, &state.level_set, 1);
         mesh.leaves().for_each((mass.each_mut(), momentum.each_mut()), |patch, (mass, momentum)| {
@@ -73,14 +84,14 @@ impl<const D: usize> Fast<D> {
             }
         });
         [&mut mass, &mut momentum].into_iter().for_each(|field| mesh.restrict_faces(field));
-        Weighed { mass, momentum, changes: None }
+        Weighed { mass, momentum, divergence, changes: None }
     }
 
     /// `last` is the step before the regrid. Collective.
     pub(super) fn fit_velocity(
         &mut self,
         world: &World<D>,
-        before: &Weighed<D>,
+        before: &mut Weighed<D>,
         last: Step,
         tolerance: f64,
     ) -> Result<(), Breakdown> {
@@ -98,16 +109,16 @@ impl<const D: usize> Fast<D> {
         {
             return Ok(());
         }
-        // What else the velocity had lies in nearly closed cells. Finer ones could take it only with a jet.
-        let mut divergence = self.work.buffers.cells(mesh);
-        mesh.leaves().for_each(&mut divergence, |patch, divergence| {
-            let rate = self.compressible.as_ref().map_or(View::zeros(), |fluids| fluids.state.rate[patch].view());
-            divergence.set(patch.leaf_bounds(), rate, |rate: f64| -rate);
+        // All but the compression lay in nearly closed cells. Finer ones could take it only with a jet.
+        let Weighed { divergence, changes, .. } = before;
+        mesh.leaves().for_each(divergence, |patch, divergence| {
+            if changes.as_ref().is_some_and(|changes| changes[patch.id()] == Change::New) {
+                let rate = self.compressible.as_ref().map_or(View::zeros(), |fluids| fluids.state.rate[patch].view());
+                divergence.set(patch.leaf_bounds(), rate, |rate: f64| -rate);
+            }
         });
-        confine(mesh, self.model.gauge(hull), self.model.boundaries.is_closed(), &mut divergence);
-        let flow = self.project_alone(world, last, Some(&divergence), tolerance);
-        self.work.buffers.put_cells([divergence]);
-        let mut flow = flow?;
+        confine(mesh, self.model.gauge(hull), self.model.boundaries.is_closed(), &mut before.divergence);
+        let mut flow = self.project_alone(world, last, Some(&before.divergence), tolerance)?;
         let Self { state, work, .. } = self;
         mesh.all().for_each(state.old_velocity.each_mut(), |patch, old| {
             for (a, old) in old.into_iter().enumerate() {
