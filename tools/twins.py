@@ -113,7 +113,17 @@ def slab(scene: Scene) -> Pair | None:
     return flat, twin | {"body": [extruded(body) for body in flat["body"]]}
 
 
-TWINS: list[Callable[[Scene], Pair | None]] = [short_steps, frames, shifted, moving, gas, one_level, everywhere, larger, slab]
+TWINS: list[Callable[[Scene], Pair | None]] = [
+    short_steps,
+    frames,
+    shifted,
+    moving,
+    gas,
+    one_level,
+    everywhere,
+    larger,
+    slab,
+]
 
 
 def mass_dimension(case: Table) -> int:

@@ -15,6 +15,7 @@ import design_studies
 import figures
 import flow_studies
 import hull_studies
+import mesh_studies
 import record_studies
 import turbulence_studies
 import water_studies
@@ -64,6 +65,7 @@ def main() -> int:
         coupling_studies,
         body_studies,
         water_studies,
+        mesh_studies,
         record_studies,
         turbulence_studies,
     )

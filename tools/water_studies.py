@@ -205,9 +205,9 @@ def plan(references: References) -> dict[str, Study]:
         return Job(name, BASIN, (f"domain.{origin=}", f"domain.{size=}", f"grid.{cells=}", *overrides))
 
     basins = [
-        basin("basin", 4, NEAR_BODIES),
-        basin("basin-wide", 8, NEAR_BODIES),
-        basin("basin-fine", 4, "time.max_steps=1"),
+        basin("basin", 4),
+        basin("basin-wide", 8),
+        basin("basin-fine", 4, "grid.surface=everywhere", "time.max_steps=1"),
     ]
     cylinder = example("cylinder")
     paths = [
