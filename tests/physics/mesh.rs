@@ -163,3 +163,13 @@ fn the_paper_s_scheme_has_no_impact_levels() {
     let changes = ["--set", "grid.impact_levels=1", "--set", "coupling.method=brinkman"];
     Sandbox::new(WEDGE).run(&changes).expect(2, "no impact levels");
 }
+
+#[test]
+fn impact_levels_leave_a_thin_edge_alone_while_it_falls_through_air() {
+    let case = format!(
+        "domain.size = [4, 2]\ngrid = {{ cells = [256, 128], impact_levels = 1 }}\nliquid.level = 1
+        time = {{ end = 0.15, max_steps = 12 }}\n{QUIET}
+        body = [{{ shape = 'wedge', width = 0.8, deadrise = 15, position = [2, 1.06], velocity = [0, -3], mass = 80 }}]"
+    );
+    assert!(largest(run(&case, &[]).column(BODY, "fy")) < 150.0);
+}

@@ -186,7 +186,7 @@ fn a_solid_that_cuts_the_levels_keeps_it_symmetric_and_solvable<const D: usize>(
         let (mesh, width) = (refined(domain, 3, &marks), 0.05);
         let share = |point| {
             let [x, y]: [f64; 2] = first(std::array::from_fn(|a| fractions(&domain, point)[a % D]));
-            (0.5 + (height + 0.2 * (TAU * x).sin() - y) / width).clamp(0.0, 1.0)
+            f64::clamp(0.5 + (height + 0.2 * (TAU * x).sin() - y) / width, 0.0, 1.0)
         };
         let [solid, density] =
             [faces_from_fn(&mesh, share), faces_from_fn(&mesh, |point| 1.0 / (1.0 + 1e-8 - share(point)))];

@@ -21,6 +21,7 @@ mod sweep;
 mod tests;
 mod transport;
 mod turbulence;
+mod uncovering;
 
 use std::array::from_fn;
 use std::io;

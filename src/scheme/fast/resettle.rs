@@ -8,13 +8,12 @@ use std::array::from_fn;
 
 use plunge_amr::{Even, FaceField, Field, Mesh, Patch, Regrid, Stencil, View, max_of};
 
+use super::Fast;
 use super::remainder::{confine, remainder};
-use super::{Fast, FastState};
 use crate::flow::{Step, restrict_fluxes, spread};
 use crate::math::{max, select};
 use crate::scheme::buffers::Buffers;
 use crate::scheme::{Breakdown, World};
-use crate::surface::Smoothing;
 
 /// The fluids' density, momentum and divergence as they were before a regrid.
 pub struct Weighed<const D: usize> {
@@ -67,9 +66,10 @@ impl<const D: usize> Weighed<D> {
 impl<const D: usize> Fast<D> {
     /// Collective.
     pub(super) fn weigh(&mut self, world: &World<D>) -> Weighed<D> {
-        let (mesh, solids, Self { model, state, band, sharp, work, .. }) =
-            (world.mesh, world.bodies.at_start(world.mesh), self);
-        sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
+        let (mesh, solids) = (world.mesh, world.bodies.at_start(world.mesh));
+        self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
+        self.continue_pressure(mesh);
+        let Self { model, state, band, sharp, work, .. } = self;
         let mut divergence =
             remainder(mesh, state, None, sharp.as_ref().map(|sharp| &sharp.hull), solids, 1.0, &mut work.buffers);
         mesh.restrict(&mut divergence);
@@ -99,7 +99,7 @@ impl<const D: usize> Fast<D> {
         self.sharp.iter_mut().for_each(|sharp| sharp.hull.place(mesh, solids));
         let has_moved_mass = self.follow_mass(mesh, before);
         if has_moved_mass && self.compressible.is_some() {
-            self.free_gas(mesh, before);
+            self.free_gas(mesh, &|patch| before.change(patch) == Change::New);
         }
         let hull = self.sharp.as_ref().map(|sharp| &sharp.hull);
         let has_hull =
@@ -171,43 +171,6 @@ impl<const D: usize> Fast<D> {
             }
         }
         is_any > 0.0
-    }
-
-    /// Gas that lay in the smoothed surface had the liquid's pressure. Where a finer level has set it free, it gets that of the gas
-    /// beyond, or it would burst. Collective.
-    fn free_gas(&mut self, mesh: &Mesh<D>, before: &Weighed<D>) {
-        let Self { model, state: FastState { pressure, old_pressure, level_set, .. }, work, .. } = self;
-        let (level, mut freed) = (mesh.halo(level_set, Stencil::full(2), &Even), work.buffers.cells(mesh));
-        for pressure in [pressure, old_pressure] {
-            let halo = mesh.halo(pressure, Stencil::full(2), &Even);
-            mesh.leaves().for_each(&mut freed, |patch, freed| {
-                let (cells, ramp) = (patch.leaf_bounds(), model.fluids.ramp.on(patch));
-                freed.copy(cells, pressure[patch].view());
-                if before.change(patch) != Change::New {
-                    return;
-                }
-                let [mut is_beyond, mut beyond] = [&level, &halo].map(|halo| halo.gather_around(patch, cells));
-                let reach = ramp.over(2.0 * ramp.cell).width() + 0.5 * ramp.cell;
-                is_beyond.apply(cells.grown(2), move |phi| f64::from(phi > reach));
-                beyond.update(cells.grown(2), is_beyond.view(), |p, counts| p * counts);
-                let around = [&beyond, &is_beyond].map(|values| spread(cells, values));
-                freed.update(
-                    cells,
-                    (level_set[patch].view(), around.each_ref().map(|sum| sum.view())),
-                    move |p, (phi, [sum, count])| {
-                        select(
-                            (phi <= reach) & (count > 0.0),
-                            p + ramp.at(2.0 * phi - ramp.width()) * (sum / count - p),
-                            p,
-                        )
-                    },
-                );
-            });
-            drop(halo);
-            std::mem::swap(pressure, &mut freed);
-            mesh.restrict(pressure);
-        }
-        work.buffers.put_cells([freed]);
     }
 
     /// The most cells a second that the liquid crosses along an axis. Collective.

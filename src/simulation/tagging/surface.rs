@@ -7,7 +7,7 @@ use super::flow::Local;
 use crate::math::max;
 use crate::surface::gradient;
 
-/// In cells: the surface is refined this near to a hull, the floor or the roof, and a hull this near to the surface.
+/// In cells: the surface is refined this near to a hull or the floor, and a hull this near to the surface.
 pub const NEAR: f64 = 3.0;
 /// The cosine of the steepest surface that a coarse level can move.
 const LEVEL: f64 = 0.8;
@@ -27,7 +27,8 @@ impl<const D: usize> Local<'_, D> {
             }
             let is_steep = gradient(patch, &self.level_set, cell).normalize_or_zero()[D - 1] < LEVEL;
             let depth = patch.center(cell)[D - 1] - floor;
-            let is_near = self.clearance(cell).min(depth.min(height - depth) / self.size) < NEAR
+            let is_near = self.clearance(cell).min(depth / self.size) < NEAR
+                || height - depth < self.size
                 || self.hulls.as_ref().is_some_and(|hulls| self.faces_across_gap(hulls, cell));
             if is_short || is_steep || is_near {
                 errors.too_coarse.push(cell);
