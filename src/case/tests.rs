@@ -69,7 +69,8 @@ fn assert_refused(text: &str, overrides: &str, words: &[&str]) {
 
 /// Everything but the warnings. `Debug` prints floats exactly.
 fn contents(case: &Case) -> String {
-    format!("{:?}", Case { warnings: Vec::new(), ..case.clone() })
+    let grid = Grid { defaults: Vec::new(), ..case.grid.clone() };
+    format!("{:?}", Case { warnings: Vec::new(), grid, ..case.clone() })
 }
 
 #[test]
@@ -137,7 +138,7 @@ fn default_levels_never_change_the_cells() {
         ([440, 264], 4),
         ([128, 64], 3),
         ([512, 512], 4),
-        ([4096, 2048], 6),
+        ([4096, 2048], 7),
     ] {
         let grid = parse(DROP, &format!("grid.cells=[{},{}]", cells[0], cells[1])).unwrap().grid;
         assert_eq!((&grid.cells[..2], grid.levels), (&cells[..], levels));

@@ -210,8 +210,11 @@ fn a_step_of_the_paper_s_scheme_allocates_nothing_without_a_regrid() {
 
 #[test]
 fn a_fast_step_allocates_little_beside_its_fields() {
-    let flat = [SPLASH_2D, OPEN_WATER, ROUND, LANDING].map(|text| allocations::<2>(text, "sharp", 60));
-    for (bytes, has_regridded) in flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30)]) {
+    // A hull's lists do not shrink with the mesh around it, so the cases that are mostly hull have its cells everywhere.
+    let [landing, sphere] =
+        [LANDING, SPLASH_3D].map(|text| text.replace("grid = { ", "grid = { surface = 'everywhere', "));
+    let flat = [SPLASH_2D, OPEN_WATER, ROUND, &landing].map(|text| allocations::<2>(text, "sharp", 60));
+    for (bytes, has_regridded) in flat.into_iter().chain([allocations::<3>(&sphere, "sharp", 30)]) {
         // The fields take several hundred.
         assert!(has_regridded && bytes < 100.0, "{bytes}");
     }

@@ -173,3 +173,23 @@ fn impact_levels_leave_a_thin_edge_alone_while_it_falls_through_air() {
     );
     assert!(largest(run(&case, &[]).column(BODY, "fy")) < 150.0);
 }
+
+#[test]
+fn the_thin_rim_of_a_driven_cone_seals_no_pocket_between_levels() {
+    let case = format!(
+        "domain = {{ size = [2, 2], origin = [0, -1.5], gravity = 0, axisymmetric = true }}\nboundary.y_max = 'open'
+        grid = {{ cells = [64, 64], impact_levels = 2 }}\nliquid = {{ level = 0.003, viscosity = 0 }}\ntime.end = 0.145\n{QUIET}
+        body = [{{ shape = 'cone', diameter = 1, deadrise = 20, position = [0, 0.05], velocity = [0, -1], free = [] }}]"
+    );
+    assert!(run(&case, &[]).last(BODY, "fy") > 0.0);
+}
+
+#[test]
+fn an_oblique_current_stays_uniform_where_its_surface_crosses_levels() {
+    let case = format!(
+        "domain.size = [4, 4, 2]\nboundary = {{ default = 'periodic', z_min = 'slip', z_max = 'slip' }}
+        grid = {{ cells = [128, 128, 64], refine = [{{ min = [1.1, 1.1, 0.9], max = [1.3, 1.3, 1.1] }}] }}
+        liquid = {{ level = 1.013, current = [0.8, 0.6, 0] }}\ntime = {{ end = 100, max_steps = 60 }}\n{QUIET}"
+    );
+    assert_near(largest(run(&case, &[]).column("history.csv", "max_speed")), 1.0, 1e-4);
+}

@@ -322,7 +322,10 @@ impl<const D: usize> Near<D> {
             }
         }
         let rows: Vec<_> = self.parts.iter().map(|part| self.rows(patch, part, is_free)).collect();
-        self.parts.iter_mut().zip(rows).for_each(|(part, rows)| part.rows.extend(rows));
+        self.parts.iter_mut().zip(rows).for_each(|(part, mut rows)| {
+            rows.append(&mut part.rows);
+            part.rows = rows;
+        });
     }
 
     /// A free body has a closed surface of its own, so a uniform pressure does not move it. Those that are not free

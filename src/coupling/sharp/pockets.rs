@@ -57,9 +57,21 @@ impl<const D: usize> Open<'_, D> {
         for axis in 0..D {
             let bodies =
                 self.0.on(patch).map(|near| near.velocity(patch.leaf_bounds(), axis, |body| motion.bodies[body]));
+            let area = |face: Index<D>| {
+                patch.weight(patch.position(Location::Face(axis), face)[0]) * patch.cell_volume()
+                    / patch.spacing()[axis]
+            };
+            // An open face against a finer level may have closed fine ones, which the cell cannot count.
+            patch.for_each_crossing(|crossing| {
+                let (cell, face) = (crossing.coarse_side(), crossing.face);
+                if let Some(bodies) =
+                    bodies.as_ref().filter(|_| crossing.axis == axis && patch.leaf_bounds().contains(cell))
+                {
+                    slack += f64::from(holds(cell)) * self.solid(patch, axis, face) * area(face) * bodies[face].abs();
+                }
+            });
             let mut add = |face: Index<D>, side: Side, [solid, open]: [f64; 2]| {
-                let weight = patch.weight(patch.position(Location::Face(axis), face)[0]);
-                let area = weight * patch.cell_volume() / patch.spacing()[axis];
+                let area = area(face);
                 growth += f64::from(side.sign()) * area * (solid + open);
                 slack += area * (SLACK[0] * solid.abs() + SLACK[1] * open.abs());
             };

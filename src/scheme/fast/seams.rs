@@ -69,14 +69,14 @@ impl<const D: usize> Setting<'_, D> {
         inertia: &mut Block<D>,
     ) -> f64 {
         let (mass, impulse) = (mean(faces, |face| inertia[face]), self.step.dt * self.model.gravity[axis]);
-        let common = mean(faces, |face| inertia[face] * velocity[face]) / mass;
-        let fall = impulse * mean(faces, |face| density[face]) / mass;
-        for face in faces.indices() {
-            // Under a drag, a face has fallen more slowly.
-            let relative = velocity[face] - impulse * density[face] / inertia[face] - (common - fall);
-            velocity[face] = common + relative * min(inertia[face] / mass, 1.0);
-            inertia[face] = mass;
-        }
+        // Under a drag, a face has fallen more slowly.
+        faces.for_each(|face| velocity[face] -= impulse * density[face] / inertia[face]);
+        let of_mass = |velocity: &Block<D>| mean(faces, |face| inertia[face] * velocity[face]) / mass;
+        let common = of_mass(velocity);
+        faces.for_each(|face| velocity[face] = (velocity[face] - common) * min(inertia[face] / mass, 1.0));
+        let shift = common - of_mass(velocity) + impulse * mean(faces, |face| density[face]) / mass;
+        velocity.apply(faces, move |u| u + shift);
+        inertia.fill(faces, mass);
         mass
     }
 
