@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from pages import table_row
 from references import Curve, Table
 from runs import ROOT, Array, Run, launch
 
@@ -71,18 +70,18 @@ class Check:
     def missed(self) -> bool:
         return bool(self.bound) and not self.met
 
-    def row(self, case: str) -> str:
+    def row(self, case: str) -> list[str]:
         cost = ["", "", ""]
         if self.run.ended:
             grid, summary = self.run.case["grid"], self.run.summary
             levels = f", {grid['levels']} levels" if grid["levels"] > 1 else ""
             cost = [
                 " x ".join(map(str, grid["cells"])) + levels,
-                summary["steps"],
+                str(summary["steps"]),
                 f"{summary['cell_steps'] / 1e6:.3g}",
             ]
         verdict = "MISSED" if self.missed else "met" if self.bound else "reported"
-        return table_row([case, self.quantity, self.reference, self.result, self.bound, verdict, *cost])
+        return [case, self.quantity, self.reference, self.result, self.bound, verdict, *cost]
 
 
 def at_most(run: Run, quantity: str, reference: str, value: float, bound: float, unit: str = "") -> Check:

@@ -1,5 +1,6 @@
-"""The parts of a Markdown page that a tool writes."""
+"""The tables of the manual that a tool writes."""
 
+import csv
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,16 @@ def table_row(cells: Iterable[object]) -> str:
 
 def table(columns: list[str], rows: Iterable[str]) -> list[str]:
     return [table_row(columns), "|---" * len(columns) + "|", *rows]
+
+
+def update_rows(path: Path, columns: list[str], names: Iterable[str], rows: dict[str, list[list[str]]]) -> None:
+    """Writes a CSV file whose first column has these names. A name without new rows keeps its old ones."""
+    old = list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        for name in names:
+            writer.writerows(rows.get(name, [row for row in old if row[0] == name]))
 
 
 @dataclass(frozen=True)

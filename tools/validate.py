@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run the validation cases, judge them, and rewrite the table and the figures of docs/validation.md.
+"""Run the validation cases, judge them, and rewrite docs/validation/results.csv and the figures.
 
 Exits with 1 if a bound is missed.
 """
@@ -20,11 +20,11 @@ import record_studies
 import turbulence_studies
 import water_studies
 from checks import Study
-from pages import Block
+from pages import update_rows
 from references import References
 from runs import ROOT, add_binary_option, count
 
-PAGE = ROOT / "docs/validation.md"
+RESULTS = ROOT / "docs/validation/results.csv"
 COLUMNS = ["case", "quantity", "reference", "result", "bound", "verdict", "grid", "steps", "million cell-steps"]
 
 
@@ -85,8 +85,8 @@ def main() -> int:
                 runs[job].result()
             checks = list(study.checks(arguments.out))
             rows = [check.row(name) for check in checks]
-            print(*rows, sep="\n", flush=True)
-            Block(PAGE, "results").update(COLUMNS, studies, {name: rows})
+            print(*(" | ".join(row) for row in rows), sep="\n", flush=True)
+            update_rows(RESULTS, COLUMNS, studies, {name: rows})
             missed |= any(check.missed for check in checks)
     figures.draw(references, arguments.out)
     return int(missed)
