@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use std::panic;
 
 use crate::block::{Block, Scalar};
-use crate::mesh::{Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Mesh, Patch};
 use crate::parallel::Outputs;
 use crate::region::Region;
 
@@ -31,8 +31,8 @@ impl Location {
 
     /// The indices of a patch that is not cut short. Every block has room for them; what lies past a wall stays zero.
     #[inline]
-    pub(crate) fn of_whole_patch<const D: usize>(self) -> Region<D> {
-        self.of(Region::sized([PATCH_SIZE; D]))
+    pub(crate) fn of_whole_patch<const D: usize>(self, mesh: &Mesh<D>) -> Region<D> {
+        self.of(Region::sized([mesh.domain().patch_size; D]))
     }
 }
 
@@ -67,7 +67,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// Zeros.
     #[track_caller]
     pub fn new(mesh: &Mesh<D>, location: Location) -> Self {
-        Self::allocate(mesh, location, location.of_whole_patch(), mesh.base)
+        Self::allocate(mesh, location, location.of_whole_patch(mesh), mesh.base)
     }
 
     /// Zeros on the faces of every axis.
@@ -81,7 +81,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// The field cannot be restricted, transferred or stored.
     #[track_caller]
     pub fn sparse(mesh: &Mesh<D>, location: Location) -> Self {
-        Self { first_grid: mesh.base, ..Self::allocate(mesh, location, location.of_whole_patch(), usize::MAX) }
+        Self { first_grid: mesh.base, ..Self::allocate(mesh, location, location.of_whole_patch(mesh), usize::MAX) }
     }
 
     /// Makes it [sparse](Self::sparse), with zeros in memory on the patches that are `wanted`.
@@ -119,7 +119,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// Zeros, on the grids below the coarsest level too.
     #[track_caller]
     pub(crate) fn for_multigrid(mesh: &Mesh<D>, location: Location) -> Self {
-        Self::allocate(mesh, location, location.of_whole_patch(), 0)
+        Self::allocate(mesh, location, location.of_whole_patch(mesh), 0)
     }
 
     #[track_caller]
@@ -136,7 +136,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// Its memory as that of a field at another location, whose values are unspecified. It must not be sparse or private.
     pub fn relocated(mut self, mesh: &Mesh<D>, location: Location) -> Self {
         if location != self.location {
-            let shape = location.of_whole_patch();
+            let shape = location.of_whole_patch(mesh);
             (self.location, self.shape) = (location, shape);
             mesh.on_grids(self.first_grid..mesh.grids.len()).for_each(&mut self, |patch, block| {
                 block.reshape(shape);

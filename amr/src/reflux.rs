@@ -6,7 +6,7 @@ use crate::block::{Block, Scalar};
 use crate::exchange::{Inbox, Link, Purpose, Routes};
 use crate::field::Field;
 use crate::group::{for_each_group, with_constant};
-use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch, Seam};
+use crate::mesh::{Beyond, Mesh, Patch, Seam};
 use crate::parallel::Outputs;
 use crate::region::{Index, Region, Side, moved};
 use crate::regrid::Regrid;
@@ -85,7 +85,7 @@ impl<const D: usize, T: Scalar> FluxRegister<D, T> {
     /// An empty register.
     #[track_caller]
     pub fn new(mesh: &Mesh<D>) -> Self {
-        Self(Field::private(mesh, Region::sized([PATCH_SIZE / 2; D]).with(D - 1, 0..2 * D as i32)))
+        Self(Field::private(mesh, Region::sized([mesh.domain().patch_size / 2; D]).with(D - 1, 0..2 * D as i32)))
     }
 
     /// Follows a regrid.

@@ -13,8 +13,6 @@ use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
 use crate::parallel::Patches;
 use crate::region::{Index, Region, Side, moved};
 
-const SIZE: usize = PATCH_SIZE as usize;
-
 impl<const D: usize> Mesh<D> {
     /// Sets each covered cell to the mean of its fine cells, or each face under or beside a finer level to the mean of
     /// its fine faces. Collective.
@@ -149,7 +147,7 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
         let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
         let inbox = routes.post(mesh, &|id, region, out| {
             let mut means = Tile::new(region);
-            coarsen(&mut means, region, [0; D], (&patches[id - first], fine[id - first].view()), location);
+            coarsen(&mut means, region, [0; D], &patches[id - first], fine[id - first].view(), location);
             means.view().pack(region, out);
         });
         Self { location, patches, fine, routes, inbox }
@@ -159,7 +157,7 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
         for link in self.routes.plan(patch).links {
             match link.here().map(|id| id - self.patches[0].id()) {
                 Some(n) => {
-                    coarsen(block, link.region, link.shift, (&self.patches[n], self.fine[n].view()), self.location)
+                    coarsen(block, link.region, link.shift, &self.patches[n], self.fine[n].view(), self.location)
                 }
                 None => block.copy(link.region, self.inbox.mail(link)),
             }
@@ -167,34 +165,49 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
     }
 }
 
-/// Sets a region to the means of a fine patch, whose halved indices are `shift` more. It reads whole rows: past a wall
+/// Sets a region to the means of a fine patch's `values`, whose halved indices are `shift` more. It reads whole rows: past a wall
 /// they hold zeros, which is what an odd grid's last cell needs.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline]
 fn coarsen<const D: usize, T: Scalar>(
     out: &mut Block<D, T>,
     region: Region<D>,
     shift: Index<D>,
-    source: (&Patch<D>, View<D, T>),
+    fine: &Patch<D>,
+    values: View<D, T>,
     location: Location,
 ) {
-    let (last, fine) = (source.0.cells().hi, source.1);
+    let coarsen = if fine.size() == PATCH_SIZE { coarsen_patch::<D, 16, T> } else { coarsen_patch::<D, 8, T> };
+    coarsen(out, region, shift, fine.cells().hi, values, location);
+}
+
+/// The same for a patch of one size, whose cells end at `last`.
+#[multiversion(targets("x86_64+avx2"))]
+fn coarsen_patch<const D: usize, const SIZE: usize, T: Scalar>(
+    out: &mut Block<D, T>,
+    region: Region<D>,
+    shift: Index<D>,
+    last: Index<D>,
+    fine: View<D, T>,
+    location: Location,
+) {
     match location {
-        Location::Cell => coarsen_rows(out, region, shift, (last, fine), None),
+        Location::Cell => coarsen_rows::<D, SIZE, T>(out, region, shift, last, fine, None),
         Location::Face(axis) => with_constant::<D>(
             axis,
             #[inline(always)]
-            |axis| coarsen_rows(out, region, shift, (last, fine), Some(axis)),
+            |axis| coarsen_rows::<D, SIZE, T>(out, region, shift, last, fine, Some(axis)),
         ),
     }
 }
 
-/// The same, for cells or for the faces normal to an axis, of which the patch has up to `last`.
+/// The same for cells, or for the faces that are normal to an axis.
 #[inline(always)]
-fn coarsen_rows<const D: usize, T: Scalar>(
+fn coarsen_rows<const D: usize, const SIZE: usize, T: Scalar>(
     out: &mut Block<D, T>,
     region: Region<D>,
     shift: Index<D>,
-    (last, fine): (Index<D>, View<D, T>),
+    last: Index<D>,
+    fine: View<D, T>,
     axis: Option<usize>,
 ) {
     let (weight, length) = (T::of(if axis.is_some() { 2.0 } else { 1.0 } / f64::from(1 << D)), region.extent(0));
@@ -204,11 +217,11 @@ fn coarsen_rows<const D: usize, T: Scalar>(
             // On an odd grid the last coarse face is the last fine one.
             let (under, row) = (from_fn(|a| last[a].min(2 * (start[a] + shift[a]))), out.row_mut(start, length));
             if axis != Some(0) {
-                let sum: [T; SIZE] = sum_rows(fine, under, axis);
-                store::<_, { SIZE / 2 }>(row, from_fn(|i| weight * (sum[2 * i] + sum[2 * i + 1])));
-            } else if last[0] == PATCH_SIZE && length > 1 {
-                let sum: [T; SIZE + 1] = sum_rows(fine, under, None);
-                store::<_, { SIZE / 2 + 1 }>(row, from_fn(|i| weight * sum[2 * i]));
+                let sum = sum_rows(fine, under, SIZE, axis);
+                store(row, SIZE / 2, from_fn(|i| weight * (sum[2 * i] + sum[2 * i + 1])));
+            } else if last[0] == SIZE as i32 && length > 1 {
+                let sum = sum_rows(fine, under, SIZE + 1, None);
+                store(row, SIZE / 2 + 1, from_fn(|i| weight * sum[2 * i]));
             } else {
                 for (mean, i) in row.iter_mut().zip(0..) {
                     let first = moved(under, 0, (2 * i).min(last[0] - under[0]));
@@ -219,32 +232,36 @@ fn coarsen_rows<const D: usize, T: Scalar>(
     );
 }
 
-/// Fills a row with the first of some values. Most rows take all, and that needs no call.
+/// The most values in a coarse row under one fine patch.
+const ROW: usize = PATCH_SIZE as usize / 2 + 1;
+
+/// Fills a row with the first of some values. Most rows have the `usual` length, and that needs no call.
 #[inline(always)]
-fn store<T: Copy, const N: usize>(row: &mut [T], values: [T; N]) {
+fn store<T: Copy>(row: &mut [T], usual: usize, values: [T; ROW]) {
     #[cold]
     #[inline(never)]
     fn short<T: Copy>(row: &mut [T], values: &[T]) {
         row.copy_from_slice(&values[..row.len()]);
     }
-    match row.first_chunk_mut() {
-        Some(row) => *row = values,
+    match row.get_mut(..usual) {
+        Some(row) => row.copy_from_slice(&values[..usual]),
         None => short(row, &{ values }),
     }
 }
 
-/// The sum of the rows that share a coarse row with the one at `start`, not counting along the axis `skip`.
+/// The sum of the rows that share a coarse row with the one at `start`, not counting along the axis `skip`. Zeros follow it.
 #[inline(always)]
-fn sum_rows<const D: usize, T: Scalar, const N: usize>(
+fn sum_rows<const D: usize, T: Scalar>(
     fine: View<D, T>,
     start: Index<D>,
+    length: usize,
     skip: Option<usize>,
-) -> [T; N] {
+) -> [T; 2 * ROW] {
     let (along_y, along_z) = (skip != Some(1), D == 3 && skip != Some(2));
-    let row = |j: bool, k: bool| &fine.row(moved(moved(start, 1, j.into()), 2, k.into()), N)[..N];
+    let row = |j: bool, k: bool| &fine.row(moved(moved(start, 1, j.into()), 2, k.into()), length)[..length];
     let [a, b, c, d] = [row(false, false), row(along_y, false), row(false, along_z), row(along_y, along_z)];
-    let mut sum = [T::default(); N];
-    for i in 0..N {
+    let mut sum = [T::default(); 2 * ROW];
+    for i in 0..length {
         let [first, second] = if along_y { [a[i] + b[i], c[i] + d[i]] } else { [a[i], c[i]] };
         sum[i] = if along_z { first + second } else { first };
     }

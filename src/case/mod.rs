@@ -61,6 +61,12 @@ pub use types::Case;
 pub(crate) use types::*;
 
 use crate::encoding;
+use plunge_amr::PATCH_SIZE;
+
+/// Small patches pay from this many levels on, around bodies whose radius is under this many finest cells. Both were timed on a
+/// sphere, a buoy and a ship.
+const MANY_LEVELS: usize = 5;
+const SMALL_BODY: f64 = 80.0;
 
 impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
@@ -119,6 +125,15 @@ impl Case {
     /// Whether the mesh follows estimates of the error.
     pub(crate) fn follows_error(&self) -> bool {
         self.grid.is_graded && self.time.scheme == Scheme::Fast
+    }
+
+    /// The cells along a patch's side. Around small bodies in a large 3D tank most cells only nest each level in the next. Patches
+    /// of half the size then save two thirds of the cells, which outweighs their double cost.
+    pub(crate) fn patch_size(&self) -> i32 {
+        let is_small = |body: &Body| body.shape.radius_about(body.shape.centroid()) < SMALL_BODY * self.cell();
+        let has_regions = self.grid.follows_wake || self.grid.vorticity.is_some() || !self.grid.refine.is_empty();
+        let is_nested = self.dimension == 3 && self.follows_error() && self.grid.levels >= MANY_LEVELS && !has_regions;
+        if is_nested && self.bodies.iter().all(is_small) { PATCH_SIZE / 2 } else { PATCH_SIZE }
     }
 
     /// The waves, if no seabed changes them on their way. They are then known throughout the tank.

@@ -101,9 +101,9 @@ pub struct Saved<const D: usize> {
 
 impl<const D: usize> Saved<D> {
     /// Reads a checkpoint that `case` is to go on from. Only a damaged file gives `InvalidData`.
-    pub fn read(folder: &Folder, path: &Path, case: &Case, most_patches: u64) -> Result<Self> {
+    pub fn read(folder: &Folder, path: &Path, case: &Case, most_cells: u64) -> Result<Self> {
         let (file, former, case) = open(path, case, folder.communicator().clone())?;
-        let simulation = Simulation::read_state(&case, &file, most_patches)?;
+        let simulation = Simulation::read_state(&case, &file, most_cells)?;
         Ok(Self { former, journal: Journal::restore(&simulation, &file)?, simulation })
     }
 }

@@ -107,7 +107,7 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
             };
             ramp.entry(share)
         };
-        let is_large = f64::from(plunge_amr::PATCH_SIZE) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
+        let is_large = f64::from(patch.size()) * patch.spacing()[0] >= LEAST_PATCH * view.pixel();
         for (leaf, span) in leaves {
             let mut drawn = Part::new(span.clone());
             let within = |cells: Region<D>| view.pixels(patch, cells.intersection(leaf));

@@ -45,9 +45,8 @@ pub fn add(page: &mut Page, runs: &[&Results]) {
     let blue =
         if first.has_surface() { "Liquid is blue" } else { "Darker blue is faster, up to each instant's top speed," };
     page.note(&format!(
-        "{plane}{blue} and bodies are orange. The lines are the edges of the mesh's patches, which have {} cells a \
-         side. A run's folder has all its pictures in {ANIMATION}.",
-        plunge_amr::PATCH_SIZE
+        "{plane}{blue} and bodies are orange. The lines are the edges of the mesh's patches. A run's folder has all its \
+         pictures in {ANIMATION}."
     ));
 }
 

@@ -18,14 +18,14 @@ use crate::simulation::initial_mesh;
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
     // What the stages' scratch takes besides the state, as measured.
     let scratch = match case.time.scheme {
+        // A cell of a small patch has a larger share of the halos and the faces.
+        Scheme::Fast if case.patch_size() < PATCH_SIZE => [560; 2],
+        // A regrid holds the flow from before it.
+        Scheme::Fast if case.grid.crosses_levels() => [320, 370],
         Scheme::Fast => [280, 300],
         Scheme::Paper => [324, 368],
     };
     cells * (size_of::<f64>() * numbers_per_cell(case) + scratch[case.dimension() - 2]) as f64
-}
-
-fn patch_bytes(case: &Case) -> f64 {
-    memory_needed(case, f64::from(PATCH_SIZE).powi(case.dimension() as i32))
 }
 
 /// Every rank holds these.
@@ -34,17 +34,18 @@ fn shape_bytes(case: &Case) -> f64 {
     case.bodies.iter().map(|body| bytes(&body.shape)).sum()
 }
 
-/// The bytes that one process needs for a mesh of this many patches.
-pub fn needed(case: &Case, patches: f64) -> f64 {
+/// The bytes that one process needs for a mesh whose patches have room for this many cells.
+pub fn needed(case: &Case, cells: f64) -> f64 {
     // The program itself, and its buffers for output.
     const BASE: f64 = 20e6;
-    BASE + patches * patch_bytes(case) + shape_bytes(case)
+    BASE + memory_needed(case, cells) + shape_bytes(case)
 }
 
 /// What the ranks' memory holds, if they share a mesh evenly. It displays as the end of a complaint.
 #[derive(Clone, Copy)]
 pub struct Room {
-    pub patches: u64,
+    /// Each patch counts whole, even if it is cut short.
+    pub cells: u64,
     bytes: f64,
     ranks: usize,
 }
@@ -63,18 +64,20 @@ impl fmt::Display for Room {
 pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: Share) -> Result<Room, RunError> {
     let (ranks, levels) = (comm.size(), case.grid.levels);
     let (bytes, shapes) = (share.memory * ranks as f64, shape_bytes(case) * ranks as f64);
-    let room = Room { patches: ((bytes - shapes) / patch_bytes(case)) as u64, bytes, ranks };
-    let along = |axis: usize, level: usize| (case.grid.cells[axis] >> (levels - 1 - level)).div_ceil(PATCH_SIZE as _);
-    let whole = |level: usize| (0..D).map(|axis| along(axis, level) as u64).product::<u64>();
-    if case.grid.impact_levels == 0 && (0..levels).map(whole).sum::<u64>() <= room.patches {
+    let room = Room { cells: ((bytes - shapes) / memory_needed(case, 1.0)) as u64, bytes, ranks };
+    let along = |axis: usize, level: usize| {
+        (case.grid.cells[axis] >> (levels - 1 - level)).next_multiple_of(case.patch_size() as _)
+    };
+    let whole = |level: usize| (0..D).map(|axis| along(axis, level) as f64).product::<f64>();
+    if case.grid.impact_levels == 0 && (0..levels).map(whole).sum::<f64>() <= room.cells as f64 {
         return Ok(room);
     }
-    let patches = |depth| match depth {
+    let cells = |depth| match depth {
         1 => whole(0),
-        _ => initial_mesh::<D>(&truncated(case, depth), comm.clone()).total_patches(),
+        _ => initial_mesh::<D>(&truncated(case, depth), comm.clone()).capacity() as f64,
     };
-    (1..=levels).map(patches).find(|&patches| patches > room.patches).map_or(Ok(room), |patches| {
-        let least = in_units(patches as f64 * patch_bytes(case) + shapes);
+    (1..=levels).map(cells).find(|&cells| cells > room.cells as f64).map_or(Ok(room), |cells| {
+        let least = in_units(memory_needed(case, cells) + shapes);
         let cure = "use fewer cells, or more memory";
         Err(refused(format!("grid.cells: the grid needs at least {least} of memory, and {room}; {cure}")))
     })

@@ -173,7 +173,7 @@ impl<const D: usize> Run<D> {
     fn march(&mut self, mut watch: Watch, room: Room, mut observe: impl FnMut(Event)) -> io::Result<Ending> {
         let Self { simulation, recorder, schedule, is_recorded, is_saved } = self;
         let first_step = simulation.steps();
-        simulation.most_patches = room.patches;
+        simulation.most_cells = room.cells;
         loop {
             let (time, steps) = (simulation.time(), simulation.steps());
             if !*is_recorded {

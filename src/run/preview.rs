@@ -159,7 +159,7 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
         .map(|panels| 130.0 * panels.mesh.elements.len() as f64 * (case.time.end / panels.every).min(steps));
     let disk = files + panels.sum::<f64>() + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
-        ("memory", in_units(memory::needed(case, mesh.total_patches() as f64))),
+        ("memory", in_units(memory::needed(case, mesh.capacity() as f64))),
         ("checkpoint", in_units(checkpoint)),
         ("disk", format!("{}, with {frames} frames", in_units(disk))),
     ];

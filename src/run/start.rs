@@ -80,7 +80,7 @@ fn find<const D: usize>(
         if !folder.holds(&path)? {
             continue;
         }
-        match Saved::read(folder, &path, case, room.patches) {
+        match Saved::read(folder, &path, case, room.cells) {
             Ok(Saved { former, simulation, journal }) => {
                 let recorder = Recorder::reopen(folder.clone(), &simulation, journal, began)?;
                 damage.iter().for_each(|error| observe(Event::Warning(&format!("{error}; using {}", path.display()))));

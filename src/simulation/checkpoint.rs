@@ -115,9 +115,9 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// The saved state, shared among the ranks that have opened the file, if their memory holds its patches.
-    pub(crate) fn read_state(case: &Case, file: &Checkpoint, most_patches: u64) -> Result<Self> {
+    pub(crate) fn read_state(case: &Case, file: &Checkpoint, most_cells: u64) -> Result<Self> {
         let mesh = file.mesh(start::domain(case), case.grid.depth())?;
-        if mesh.total_patches() > most_patches {
+        if mesh.capacity() > most_cells {
             return Err(Error::new(ErrorKind::OutOfMemory, "the checkpoint's mesh does not fit in memory"));
         }
         let mut simulation = Self::on_mesh(case, mesh);

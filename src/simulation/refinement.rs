@@ -131,7 +131,7 @@ impl<const D: usize> Simulation<D> {
         let rate = timed(&mut self.totals.seconds.regrid, || {
             scheme.prepare_regrid(&mut World { mesh, bodies });
             let (Fields { velocity, level_set, pressure, boundaries, .. }, time) = (scheme.fields(), clock.time);
-            let regrid = mesh.regrid_within(self.most_patches, |tags| {
+            let regrid = mesh.regrid_within(self.most_cells / mesh.domain().patch_cells() as u64, |tags| {
                 let solids = bodies.at_start(tags.mesh());
                 let flow = Flow { velocity, level_set, pressure: Some(pressure), solids, boundaries, time };
                 tag(tags, case, flow, tags.mesh().level(case.grid.levels - 1));

@@ -25,7 +25,7 @@ pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
     let cells = from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1));
     let mut domain = Domain::new(to_array(case.domain.origin), to_array(case.domain.size), cells);
     domain.periodic = from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic));
-    domain.revolved = case.domain.axisymmetric;
+    (domain.revolved, domain.patch_size) = (case.domain.axisymmetric, case.patch_size());
     domain
 }
 
@@ -89,7 +89,7 @@ impl<const D: usize> Simulation<D> {
             pace: 0.0,
             travel: 0.0,
             workload: balance::EVEN,
-            most_patches: u64::MAX,
+            most_cells: u64::MAX,
             bodies,
             mesh,
         }

@@ -29,8 +29,8 @@ pub struct Simulation<const D: usize> {
     pub(super) workload: Workload,
     /// Why the last step was taken shorter than it was first tried, if it was.
     pub(crate) setback: Option<String>,
-    /// The most that the memory holds.
-    pub(crate) most_patches: u64,
+    /// The largest [capacity](Mesh::capacity) that the memory holds.
+    pub(crate) most_cells: u64,
 }
 
 impl<const D: usize> Simulation<D> {

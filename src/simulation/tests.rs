@@ -111,6 +111,17 @@ fn ranks_change_no_bit_in_3d() {
 }
 
 #[test]
+fn ranks_change_no_bit_on_small_patches() {
+    let text = SPLASH_3D
+        .replace("[0.6, 0.2, 1.2]", "[1.6, 1.6, 1.6]")
+        .replace("[36, 12, 68], levels = 3", "[96, 96, 96], levels = 5");
+    assert_eq!(Case::parse(&text, &[]).unwrap().patch_size(), 8);
+    let (hash, _, has_changed) = outcome::<3>(&text, "sharp", 30, 1);
+    assert!(has_changed);
+    assert_eq!(outcome::<3>(&text, "sharp", 30, 5).0, hash);
+}
+
+#[test]
 fn ranks_change_no_bit_of_turbulence() {
     let [plane, space] = [SPLASH_2D, SPLASH_3D].map(|text| format!("turbulence.model = 'les'\n{text}"));
     assert_eq!(outcome::<2>(&plane, "sharp", 40, 5).0, outcome::<2>(&plane, "sharp", 40, 1).0);

@@ -3,7 +3,6 @@
 use super::Halo;
 use super::refine::inject;
 use crate::block::{Block, Scalar, Tile, View};
-use crate::field::Location;
 use crate::mesh::{Beyond, Patch};
 use crate::region::{Index, Region, Side};
 
@@ -37,7 +36,7 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
         if plan.gaps().len() == 0 && plan.links.iter().all(|link| link.here().is_some()) {
             return None;
         }
-        let mut tile = Tile::new(Location::Cell.of_whole_patch().grown(1));
+        let mut tile = Tile::new(Region::sized([patch.size(); D]).grown(1));
         for (gap, links) in plan.gaps() {
             inject(&mut tile, gap.region, source.inbox.view(&links[0], &source.field.blocks));
         }

@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::PATCH_SIZE;
 use crate::comm::Communicator;
 use crate::region::{Index, Region};
 
@@ -18,6 +17,7 @@ pub(crate) struct Grid<const D: usize> {
     pub cells: Index<D>,
     pub spacing: [f64; D],
     pub periodic: [bool; D],
+    pub patch_size: i32,
     /// The first Morton key of each rank but the first.
     pub cuts: Arc<[u128]>,
     /// Whether every place has a patch.
@@ -38,9 +38,9 @@ pub(crate) struct Piece<const D: usize> {
 
 impl<const D: usize> Grid<D> {
     /// A grid without patches.
-    pub fn new(cells: Index<D>, spacing: [f64; D], periodic: [bool; D]) -> Self {
+    pub fn new(cells: Index<D>, spacing: [f64; D], periodic: [bool; D], patch_size: i32) -> Self {
         let (places, numbers, nearby) = Default::default();
-        Self { cells, spacing, periodic, cuts: Arc::new([]), is_full: false, places, numbers, nearby }
+        Self { cells, spacing, periodic, patch_size, cuts: Arc::new([]), is_full: false, places, numbers, nearby }
     }
 
     /// The same cells and cuts, with this rank's patches at these places, each named once.
@@ -67,7 +67,7 @@ impl<const D: usize> Grid<D> {
     }
 
     fn lattice(&self) -> Region<D> {
-        Region::sized(self.cells.map(|n| (n + PATCH_SIZE - 1) / PATCH_SIZE))
+        Region::sized(self.cells.map(|n| (n + self.patch_size - 1) / self.patch_size))
     }
 
     /// The place that has `n` before it on the Morton curve.
@@ -117,13 +117,13 @@ impl<const D: usize> Grid<D> {
 
     /// The cells of a place. Those at the high walls are cut short.
     pub fn cells_of(&self, place: Index<D>) -> Region<D> {
-        let whole = Region { lo: place.map(|i| i * PATCH_SIZE), hi: place.map(|i| (i + 1) * PATCH_SIZE) };
+        let whole = Region { lo: place.map(|i| i * self.patch_size), hi: place.map(|i| (i + 1) * self.patch_size) };
         whole.intersection(Region::sized(self.cells))
     }
 
     /// The same, counted from the first of them.
     pub fn own_cells_of(&self, place: Index<D>) -> Region<D> {
-        self.cells_of(place).shifted(place.map(|i| -i * PATCH_SIZE))
+        self.cells_of(place).shifted(place.map(|i| -i * self.patch_size))
     }
 
     /// Calls `f` for each place that a region of cells touches. It wraps at periodic sides and ends at walls.
@@ -136,8 +136,10 @@ impl<const D: usize> Grid<D> {
             let shift: Index<D> = from_fn(|a| image[a] * self.cells[a]);
             let part = region.shifted(shift.map(|i| -i)).intersection(Region::sized(self.cells));
             if !part.is_empty() {
-                let places =
-                    Region { lo: part.lo.map(|i| i / PATCH_SIZE), hi: part.hi.map(|i| (i - 1) / PATCH_SIZE + 1) };
+                let places = Region {
+                    lo: part.lo.map(|i| i / self.patch_size),
+                    hi: part.hi.map(|i| (i - 1) / self.patch_size + 1),
+                };
                 places.indices().for_each(|place| f(Piece { place, image: self.cells_of(place).shifted(shift) }));
             }
         }
@@ -145,7 +147,7 @@ impl<const D: usize> Grid<D> {
 
     /// The place next to another across one of its sides, unless that is a wall.
     pub fn neighbour(&self, mut place: Index<D>, axis: usize, steps: i32) -> Option<Index<D>> {
-        let count = (self.cells[axis] + PATCH_SIZE - 1) / PATCH_SIZE;
+        let count = self.lattice().hi[axis];
         place[axis] += steps;
         let inside = (0..count).contains(&place[axis]);
         place[axis] = place[axis].rem_euclid(count);

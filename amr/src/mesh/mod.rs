@@ -20,8 +20,10 @@ use crate::exchange::Atlas;
 use crate::parallel::Patches;
 use crate::region::Index;
 
-/// Cells along each side of a patch.
+/// Cells along each side of a patch, unless the [domain](Domain::patch_size) halves that.
 pub const PATCH_SIZE: i32 = 16;
+
+pub(crate) const PATCH_SIZES: [i32; 2] = [PATCH_SIZE, PATCH_SIZE / 2];
 
 /// On fewer cells than this a rank would spend a multigrid sweep waiting for messages.
 const LEAST_CELLS: usize = 4096;
@@ -41,12 +43,20 @@ pub struct Domain<const D: usize> {
     /// In 2D: whether the first coordinate is a radius, from 0. [`crate::Poisson`] and [`crate::divergence`] then work
     /// on rings; all else is as in the plane, and [`Patch::weight`] gives the difference.
     pub revolved: bool,
+    /// Cells along each side of a patch: [`PATCH_SIZE`], or half of it. Small patches fit a small feature with fewer cells, each of
+    /// which costs more.
+    pub patch_size: i32,
 }
 
 impl<const D: usize> Domain<D> {
     /// A box with walls on all sides. Set its other fields to change that.
     pub fn new(origin: [f64; D], size: [f64; D], cells: [usize; D]) -> Self {
-        Self { origin, size, cells, periodic: [false; D], revolved: false }
+        Self { origin, size, cells, periodic: [false; D], revolved: false, patch_size: PATCH_SIZE }
+    }
+
+    /// The cells of a patch that is not cut short.
+    pub fn patch_cells(&self) -> usize {
+        (self.patch_size as usize).pow(D as u32)
     }
 }
 
@@ -72,7 +82,7 @@ impl<const D: usize> Mesh<D> {
     /// A mesh with room for this many levels, of which only the coarsest has patches so far.
     ///
     /// # Panics
-    /// Without a level or a cell, or with more than 2^30 cells along an axis of the finest level.
+    /// Without a level or a cell, with more than 2^30 cells along an axis of the finest level, or with patches of another size.
     pub fn new(domain: Domain<D>, levels: usize) -> Self {
         Self::shared(domain, levels, Arc::new(SingleProcess))
     }
@@ -82,16 +92,17 @@ impl<const D: usize> Mesh<D> {
         assert!((1..=30).contains(&levels), "a mesh has 1 to 30 levels");
         let fits = |count: &usize| (1..=1 << (31 - levels)).contains(count);
         assert!(domain.cells.iter().all(fits), "each level has 1 to 2^30 cells along an axis");
+        assert!(PATCH_SIZES.contains(&domain.patch_size), "a patch has 16 or 8 cells a side");
         let base = domain.cells.iter().map(|n| n.next_power_of_two().ilog2()).max().unwrap_or(0) as i32;
         let mut grids = Vec::<Grid<D>>::new();
         for level in -base..levels as i32 {
             let ratio = 2f64.powi(level);
             let cells = domain.cells.map(|n| (n as f64 * ratio).ceil() as i32);
-            let mut grid =
-                Grid::new(cells, from_fn(|a| domain.size[a] / domain.cells[a] as f64 / ratio), domain.periodic);
+            let spacing = from_fn(|a| domain.size[a] / domain.cells[a] as f64 / ratio);
+            let mut grid = Grid::new(cells, spacing, domain.periodic, domain.patch_size);
             match level {
                 // Multigrid's own grids gather onto fewer ranks as they shrink.
-                ..0 => grid = grid.filled(&*comm, LEAST_CELLS.div_ceil((PATCH_SIZE as usize).pow(D as u32))),
+                ..0 => grid = grid.filled(&*comm, LEAST_CELLS.div_ceil(domain.patch_cells())),
                 0 => grid = grid.filled(&*comm, 1),
                 _ => grid.cuts = grids[grids.len() - 1].finer_cuts(),
             }
@@ -183,6 +194,11 @@ impl<const D: usize> Mesh<D> {
         self.all().sum((), |_, ()| [1.0])[0] as u64
     }
 
+    /// The cells that those have room for. Collective.
+    pub fn capacity(&self) -> u64 {
+        self.total_patches() * self.domain.patch_cells() as u64
+    }
+
     /// This rank's patches of every level.
     pub fn all(&self) -> Patches<'_, D> {
         self.on_grids(self.base..self.grids.len())
@@ -205,7 +221,7 @@ impl<const D: usize> Mesh<D> {
             let along = |a: usize| ((point[a] - self.domain.origin[a]) / grid.spacing[a]).floor() as i32;
             let cell: Index<D> = from_fn(|a| along(a).clamp(0, grid.cells[a] - 1));
             let (patch, cell) =
-                (&self.patches[self.id(n, cell.map(|i| i / PATCH_SIZE))?], cell.map(|i| i % PATCH_SIZE));
+                (&self.patches[self.id(n, cell.map(|i| i / grid.patch_size))?], cell.map(|i| i % grid.patch_size));
             patch.is_leaf(cell).then_some((patch, cell))
         })
     }

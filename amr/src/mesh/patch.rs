@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use smallvec::SmallVec;
 
+use super::Mesh;
 use super::grid::Grid;
-use super::{Mesh, PATCH_SIZE};
 use crate::field::Location;
 use crate::region::{Index, Region, Side};
 
@@ -45,6 +45,7 @@ pub struct Patch<const D: usize> {
     id: usize,
     level: usize,
     corner: Index<D>,
+    size: i32,
     cells: Region<D>,
     spacing: [f64; D],
     origin: [f64; D],
@@ -76,7 +77,9 @@ impl<const D: usize> Patch<D> {
             id: mesh.id(grid, place).expect("the place holds a patch"),
             level: grid.saturating_sub(mesh.base),
             corner,
+            size: own.patch_size,
             cells,
+
             spacing: own.spacing,
             origin: mesh.domain.origin,
             revolved: mesh.domain.revolved,
@@ -119,7 +122,7 @@ impl<const D: usize> Patch<D> {
         Region::sized([2; D]).indices().filter_map(move |quadrant| {
             let place = from_fn(|a| 2 * own[a] + quadrant[a]);
             let cells = finer.own_cells_of(place);
-            (!cells.is_empty()).then(|| (place, cells.coarsened().shifted(quadrant.map(|i| i * PATCH_SIZE / 2))))
+            (!cells.is_empty()).then(|| (place, cells.coarsened().shifted(quadrant.map(|i| i * finer.patch_size / 2))))
         })
     }
 
@@ -148,7 +151,13 @@ impl<const D: usize> Patch<D> {
     }
 
     pub(crate) fn place(&self) -> Index<D> {
-        self.corner.map(|i| i / PATCH_SIZE)
+        self.corner.map(|i| i / self.size)
+    }
+
+    /// The cells along each of its sides, unless a wall cuts it short.
+    #[inline]
+    pub fn size(&self) -> i32 {
+        self.size
     }
 
     /// All its cells.

@@ -146,7 +146,7 @@ impl<const D: usize> Laplacian<D> {
         let mut strays = halo.strays(patch);
         strays.iter_mut().for_each(|ghosts| self.share_gradients(patch, halo.own(patch), ghosts));
         let x = halo.around(patch, &strays);
-        set_rows(out, patch.leaf_bounds(), (self.on(patch), &x), [], |_, outflow, []| outflow);
+        set_rows(out, patch.leaf_bounds(), self.on(patch), &x, [], |_, outflow, []| outflow);
         self.diagonal.add(patch, 1.0, halo.own(patch), out);
         ledger.record(
             patch,

@@ -11,8 +11,6 @@ use crate::kernel::keep_loop;
 use crate::mesh::PATCH_SIZE;
 use crate::region::{Region, moved};
 
-const SIZE: usize = PATCH_SIZE as usize;
-
 /// What flows out of a cell along one axis, from its two conductances and the three values that they join.
 #[inline(always)]
 pub(super) fn outflow<T: Scalar>([low, high]: [f32; 2], [before, x, after]: [T; 3]) -> T {
@@ -59,11 +57,27 @@ impl<'a, T: Scalar> Ghosts<'a, T> {
 }
 
 /// Sets the rows of `out` that `cells` touches to `f(x, A x, inputs)`. Past a wall A x counts as zero.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[inline]
 pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T; N]) -> T>(
     out: &mut Block<D, T>,
     cells: Region<D>,
-    (conductance, x): ([&Block<D, f32>; D], &Around<D, T>),
+    conductance: [&Block<D, f32>; D],
+    x: &Around<D, T>,
+    inputs: [&Block<D, T>; N],
+    f: F,
+) {
+    let is_whole = out.region().hi[0] == PATCH_SIZE;
+    let set = if is_whole { set_rows_of::<D, 16, N, T, F> } else { set_rows_of::<D, 8, N, T, F> };
+    set(out, cells, conductance, x, inputs, f);
+}
+
+/// The same for patches of one size.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn set_rows_of<const D: usize, const SIZE: usize, const N: usize, T: Scalar, F: Fn(T, T, [T; N]) -> T>(
+    out: &mut Block<D, T>,
+    cells: Region<D>,
+    conductance: [&Block<D, f32>; D],
+    x: &Around<D, T>,
     inputs: [&Block<D, T>; N],
     f: F,
 ) {
@@ -77,8 +91,8 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
     // Rows are read one value too far on both sides, and their ghosts are blended in. Hidden from the compiler, the
     // lanes' numbers stay a vector.
     let (lanes, last) = (black_box(from_fn::<T, SIZE, _>(|i| T::of(i as f64))), T::of(f64::from(x.cells.hi[0] - 1)));
-    let [mut head, mut tail] = [[T::default(); SIZE + 2]; 2];
-    head[1..].copy_from_slice(&own[..=SIZE]);
+    let [mut head, mut tail] = [[T::default(); PATCH_SIZE as usize + 2]; 2];
+    head[1..SIZE + 2].copy_from_slice(&own[..=SIZE]);
     tail[..=SIZE].copy_from_slice(&own[count - SIZE - 1..]);
     let range = |axis: usize| if axis < D { cells.lo[axis] as usize..cells.hi[axis] as usize } else { 0..1 };
     for k in range(2) {
@@ -87,13 +101,13 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
             // The remainders change nothing, and spare the bounds checks.
             let (j, k) = (j % SIZE, k % SIZE);
             let (at, start) = ([0, j, k], SIZE * (j + SIZE * k));
-            let row: &[T; SIZE + 2] = match start {
-                0 => &head,
-                _ if start == count - SIZE => &tail,
-                _ => part(own, start - 1),
+            let row = match start {
+                0 => &head[..SIZE + 2],
+                _ if start == count - SIZE => &tail[..SIZE + 2],
+                _ => &own[start - 1..][..SIZE + 2],
             };
             let (&[west], &[east]) = (sides[0][0].beside(j, k), sides[0][1].beside(j, k));
-            let faces: &[f32; SIZE + 1] = part(conductance[0], start + start / SIZE);
+            let faces = &conductance[0][start + start / SIZE..][..SIZE + 1];
             let (middle, mut sum): (&[T; SIZE], _) = (part(own, start), [T::default(); SIZE]);
             // All branches come before the arithmetic, or the compiler leaves half of that scalar.
             let (mut beside, mut between) = ([[middle; 2]; D], [[part::<_, SIZE>(faces, 0); 2]; D]);

@@ -2,6 +2,7 @@
 
 use super::operator::Laplacian;
 use super::stencil::set_rows;
+use crate::block::{Block, View};
 use crate::exchange::{Link, Plan, Purpose, Routes};
 use crate::field::{Field, Location};
 use crate::group::for_each_group;
@@ -103,7 +104,7 @@ impl<const D: usize> VCycle<D> {
         mesh.on_grid(grid).for_each(&mut self.spare, |patch, next| {
             let strays = halo.strays(patch);
             let (x, inputs) = (halo.around(patch, &strays), [&operator.inverse_diagonal[patch], &self.rhs[patch]]);
-            set_rows(next, patch.cells(), (operator.on(patch), &x), inputs, move |x, outflow, [inverse, b]| {
+            set_rows(next, patch.cells(), operator.on(patch), &x, inputs, move |x, outflow, [inverse, b]| {
                 x + weight * inverse * (b - outflow)
             });
             if let Some(d) = operator.diagonal.on(patch) {
@@ -125,7 +126,7 @@ impl<const D: usize> VCycle<D> {
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.register), |patch, (residual, mut ledger)| {
             let strays = halo.strays(patch);
             let x = halo.around(patch, &strays);
-            set_rows(residual, patch.cells(), (operator.on(patch), &x), [&self.rhs[patch]], |_, outflow, [b]| {
+            set_rows(residual, patch.cells(), operator.on(patch), &x, [&self.rhs[patch]], |_, outflow, [b]| {
                 b - outflow
             });
             operator.diagonal.add(patch, -1.0, halo.own(patch), residual);
@@ -138,7 +139,6 @@ impl<const D: usize> VCycle<D> {
 
     /// Past the grid's edge the correction is then fixed, so it goes into the right-hand side, and ghosts stay zero.
     fn add_coarse_correction(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize) {
-        const SIZE: usize = PATCH_SIZE as usize;
         let routes = mesh.parent_routes(grid);
         let inbox = routes.post_blocks(mesh, &self.correction.blocks);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.rhs), |patch, (sum, rhs)| {
@@ -155,23 +155,33 @@ impl<const D: usize> VCycle<D> {
                     },
                 );
             }
-            let (parent, length) = (values(&plan.links[0]), patch.cells().extent(0));
-            patch.cells().plane(0, 0).for_each(
-                #[inline(always)]
-                |start| {
-                    let (own, coarse) =
-                        (self.correction[patch].row(start, SIZE), parent.row(start.map(|i| i / 2), SIZE / 2));
-                    let row: [f32; SIZE] = std::array::from_fn(|i| own[i] + coarse[i / 2]);
-                    let out = sum.row_mut(start, SIZE);
-                    out.copy_from_slice(&row);
-                    if length < SIZE {
-                        out[length..].fill(0.0);
-                    }
-                },
-            );
+            let add_parent = if patch.size() == PATCH_SIZE { add_parent::<D, 16> } else { add_parent::<D, 8> };
+            add_parent(sum, patch.cells(), &self.correction[patch], values(&plan.links[0]));
         });
         self.correction.blocks[mesh.ids(grid)].swap_with_slice(&mut self.spare.blocks[mesh.ids(grid)]);
     }
+}
+
+/// Sets `sum` to a patch's `own` values plus those of the `parent` cell under each. It writes whole rows, with zeros past a wall.
+fn add_parent<const D: usize, const SIZE: usize>(
+    sum: &mut Block<D, f32>,
+    cells: Region<D>,
+    own: &Block<D, f32>,
+    parent: View<D, f32>,
+) {
+    let length = cells.extent(0);
+    cells.plane(0, 0).for_each(
+        #[inline(always)]
+        |start| {
+            let (own, coarse) = (own.row(start, SIZE), parent.row(start.map(|i| i / 2), SIZE / 2));
+            let row: [f32; SIZE] = std::array::from_fn(|i| own[i] + coarse[i / 2]);
+            let out = sum.row_mut(start, SIZE);
+            out.copy_from_slice(&row);
+            if length < SIZE {
+                out[length..].fill(0.0);
+            }
+        },
+    );
 }
 
 impl<const D: usize> Mesh<D> {
@@ -179,8 +189,8 @@ impl<const D: usize> Mesh<D> {
     /// grid's edge.
     pub(crate) fn parent_routes(&self, grid: usize) -> &Routes<D> {
         self.routes(Purpose::Parents(grid), grid..grid + 1, &|patch| {
-            let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % PATCH_SIZE));
-            let links = vec![Link::new(self, (grid - 1, parent), Region::sized([PATCH_SIZE / 2; D]), corner)];
+            let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % patch.size()));
+            let links = vec![Link::new(self, (grid - 1, parent), Region::sized([patch.size() / 2; D]), corner)];
             Plan { links, ..Plan::halo(self, patch, Location::Cell, Stencil::NEAREST) }
         })
     }

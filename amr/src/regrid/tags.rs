@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use hashbrown::HashSet;
 
 use crate::mesh::places::{self, Place};
-use crate::mesh::{Grid, Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Grid, Mesh, Patch};
 use crate::region::{Index, Region, moved};
 
 /// Cells of the coarser level that surround every patch, corners included: enough to interpolate the widest halo.
@@ -35,7 +35,7 @@ impl<'a, const D: usize> Tags<'a, D> {
     pub fn mark_cells(&self, patch: &Patch<D>, level: usize, buffer: i32, wanted: impl Fn(Index<D>) -> bool) {
         // A box for each quadrant is close enough, since whole patches follow.
         for quadrant in Region::sized([2; D]).indices() {
-            let quadrant = Region::sized([PATCH_SIZE / 2; D]).shifted(quadrant.map(|i| i * PATCH_SIZE / 2));
+            let quadrant = Region::sized([patch.size() / 2; D]).shifted(quadrant.map(|i| i * patch.size() / 2));
             let cells = patch.leaves().iter().flat_map(|leaf| leaf.intersection(quadrant).indices());
             let found = cells
                 .filter(|&cell| wanted(cell))
@@ -52,7 +52,7 @@ impl<'a, const D: usize> Tags<'a, D> {
     pub fn refine(&self, patch: &Patch<D>, buffer: i32, cells: impl IntoIterator<Item = Index<D>>) {
         let mut quadrants = [Region::EMPTY; 8];
         for cell in cells {
-            let quadrant = &mut quadrants[(0..D).map(|a| usize::from(2 * cell[a] >= PATCH_SIZE) << a).sum::<usize>()];
+            let quadrant = &mut quadrants[(0..D).map(|a| usize::from(2 * cell[a] >= patch.size()) << a).sum::<usize>()];
             *quadrant = quadrant.bounds_with(Region::single(cell));
         }
         for found in quadrants.into_iter().filter(|found| !found.is_empty()) {
@@ -74,8 +74,8 @@ impl<'a, const D: usize> Tags<'a, D> {
         let (up, grid, mut lower) = (D - 1, patch.grid + 1, HashSet::new());
         for cell in cells {
             let fine = Region::single(cell).shifted(patch.corner()).refined().extended(up, buffer, buffer);
-            let [first, last] = [fine.lo, fine.hi.map(|i| i - 1)].map(|cell| cell.map(|i| i.div_euclid(PATCH_SIZE)));
-            let is_inside = |&at: &i32| at >= 0 && (at + 1) * PATCH_SIZE < self.mesh.grids[grid].cells[up];
+            let [first, last] = [fine.lo, fine.hi.map(|i| i - 1)].map(|cell| cell.map(|i| i.div_euclid(patch.size())));
+            let is_inside = |&at: &i32| at >= 0 && (at + 1) * patch.size() < self.mesh.grids[grid].cells[up];
             lower.extend((first[up]..last[up]).filter(is_inside).map(|at| moved(first, up, at - first[up])));
         }
         self.ties.lock().expect("no thread panics while marking").extend(lower.into_iter().map(|place| (grid, place)));

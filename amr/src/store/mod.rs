@@ -23,14 +23,14 @@ pub use chombo::Chombo;
 pub use vtkhdf::{Frame, write_series};
 
 use crate::comm::Communicator;
-use crate::mesh::{Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Mesh, Patch};
 
 /// Cells that a rank holds in memory at once, on their way to or from a file.
 const BATCH: usize = 1 << 18;
 
 /// This rank's patches of a level, a batch at a time.
 fn batches<const D: usize>(mesh: &Mesh<D>, level: usize) -> impl Iterator<Item = &[Patch<D>]> {
-    mesh.level(level).patches.chunks(BATCH / (PATCH_SIZE as usize).pow(D as u32))
+    mesh.level(level).patches.chunks(BATCH / mesh.domain().patch_cells())
 }
 
 /// The number of levels that have patches, on any rank.

@@ -57,7 +57,13 @@ pub fn l_shaped<const D: usize>(scale: usize, periodic: [bool; D]) -> Mesh<D> {
 /// Domains from one cell up, often with a last patch that is whole or one cell thick.
 pub fn domains<const D: usize>() -> impl Strategy<Value = Domain<D>> {
     let cells = prop_oneof![3 => 1..if D == 2 { 70_usize } else { 36 }, 1 => 16..=17_usize, 1 => 1..4_usize];
-    (prop::array::uniform(cells), prop::array::uniform(any::<bool>())).prop_map(|(n, periodic)| domain(n, periodic))
+    (prop::array::uniform(cells), prop::array::uniform(any::<bool>()), any::<bool>()).prop_map(
+        |(n, periodic, is_halved)| {
+            let mut domain = domain(n, periodic);
+            domain.patch_size >>= i32::from(is_halved);
+            domain
+        },
+    )
 }
 
 /// A few small boxes, often at a side of the domain. The first is on the last level.

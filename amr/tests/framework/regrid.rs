@@ -3,9 +3,7 @@
 use std::array::from_fn;
 
 use hashbrown::HashSet;
-use plunge_amr::{
-    Even, FaceField, Field, FluxRegister, Index, Location, Mesh, PATCH_SIZE, Region, Stencil, Tags, Tile, moved,
-};
+use plunge_amr::{Even, FaceField, Field, FluxRegister, Index, Location, Mesh, Region, Stencil, Tags, Tile, moved};
 use proptest::prelude::*;
 
 use crate::fixtures::*;
@@ -47,11 +45,12 @@ fn sequences() -> impl Strategy<Value = Vec<Vec<Mark>>> {
 /// Whether a level holds all of some cells, counted across the level. Those past a wall do not count.
 fn holds<const D: usize>(mesh: &Mesh<D>, level: usize) -> impl Fn(Region<D>) -> bool {
     let corners: HashSet<_> = mesh.level(level).iter().map(|patch| patch.corner()).collect();
+    let size = mesh.domain().patch_size;
     let (periodic, count) = (mesh.domain().periodic, mesh.domain().cells.map(|n| (n as i32) << level));
     move |cells| {
         let wrapped = |cell: Index<D>| from_fn(|a| if periodic[a] { cell[a].rem_euclid(count[a]) } else { cell[a] });
         let mut inside = cells.indices().map(wrapped).filter(|&cell| Region::sized(count).contains(cell));
-        inside.all(|cell| corners.contains(&cell.map(|i| i - i % PATCH_SIZE)))
+        inside.all(|cell| corners.contains(&cell.map(|i| i - i % size)))
     }
 }
 

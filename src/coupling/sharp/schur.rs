@@ -69,7 +69,11 @@ impl<const D: usize> Hull<D> {
         let scale = if patch.is_revolved() { 2.0 } else { 1.0 } / patch.cell_volume();
         for part in self.parts(patch) {
             for &(cell, row) in part.rows.iter().filter(|(cell, _)| cells.contains(*cell)) {
-                out[cell] += scale * factor(patch.weight(patch.center(cell)[0])) * row.power(&velocities[part.body]);
+                let Twist { linear, angular } = velocities[part.body];
+                let speeds = <[f64; 6]>::from(Load { force: linear, moment: angular });
+                let flux =
+                    <[f64; 6]>::from(row).iter().zip(speeds).fold(0.0, |sum, (entry, speed)| sum + entry * speed);
+                out[cell] += scale * factor(patch.weight(patch.center(cell)[0])) * flux;
             }
         }
     }

@@ -209,6 +209,12 @@ impl<const D: usize> Setting<'_, D> {
         if let Some(drag) = layer.and_then(|layer| layer.drag(patch, phases)) {
             (0..D).for_each(|a| drag.apply(a, dt, [&mut *momentum[a], &mut *inertia[a]]));
         }
+
+        for (Resistance { push, drag, .. }, a) in resistances.iter().flat_map(|one| (0..D).map(move |a| (one, a))) {
+            momentum[a].update(faces(a), push[a].view(), move |m, push| m + dt * push);
+            inertia[a].update(faces(a), drag[a].view(), move |rho, drag| rho + dt * drag);
+        }
+        zones.iter().for_each(|zones| zones.drag_on(patch, self.step, &mut momentum, &mut inertia));
         if let Some(((hull, (near, cells), solids), mu)) = bodies.zip(mu) {
             for a in 0..D {
                 let (drag, wall) =
@@ -217,11 +223,6 @@ impl<const D: usize> Setting<'_, D> {
                 inertia[a].update(cells.faces(a), drag.view(), move |rho, drag| rho + dt * drag);
             }
         }
-        for (Resistance { push, drag, .. }, a) in resistances.iter().flat_map(|one| (0..D).map(move |a| (one, a))) {
-            momentum[a].update(faces(a), push[a].view(), move |m, push| m + dt * push);
-            inertia[a].update(faces(a), drag[a].view(), move |rho, drag| rho + dt * drag);
-        }
-        zones.iter().for_each(|zones| zones.drag_on(patch, self.step, &mut momentum, &mut inertia));
         let walls = boundaries.at(self.step.end());
         for a in 0..D {
             momentum[a].update(faces(a), inertia[a].view(), |m, rho| m / rho);

@@ -241,11 +241,12 @@ impl<const D: usize> Projection<'_, D> {
     ) {
         divergence(patch, cells, flux, out);
         self.remainder.iter().for_each(|left| out.update(cells, left[patch].view(), |sum, left| sum - left));
+        self.constraint.iter().for_each(|on| on.hull.add_divergence((patch, cells), velocities, f64::recip, out));
         if let Some(Linear { offset, rate, .. }) = linear {
             out.update(cells, if pressure.is_some() { rate } else { offset }[patch].view(), |sum, rate| sum + rate);
         }
         let Some(constraint) = &self.constraint else { return };
-        constraint.hull.add_divergence((patch, cells), velocities, f64::recip, out);
+
         if let Some((ventilation, diagonal)) = constraint.ventilation.zip(self.ventilated(mesh, patch, gives_way)) {
             let (mut excess, dt) = (ventilation.atmosphere.pressures(patch), self.step.dt);
             match pressure {

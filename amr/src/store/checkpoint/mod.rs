@@ -5,7 +5,7 @@
 //! | dataset | type | holds |
 //! |---|---|---|
 //! | `format_version` | u64 (1) | the version that the caller gave to its own contents |
-//! | `mesh/shape` | u64 (3 + D) | D, `PATCH_SIZE`, the levels that have patches, and the cells of level 0 on each axis |
+//! | `mesh/shape` | u64 (3 + D) | D, the patches' size, the levels that have patches, and the cells of level 0 on each axis |
 //! | `mesh/level<L>` | i32 (patches, D) | each patch's corner, in that level's cells, along the Morton curve |
 //! | `fields/<name>/location` | u64 (1) | 0 for cells, 1 + axis for faces |
 //! | `fields/<name>/level<L>` | f64 (values) | patch after patch, x fastest; a shared face is there once for each patch |

@@ -10,7 +10,7 @@ use rust_hdf5::{H5Dataset, H5File, Hdf5Error};
 use super::{CHECKSUM, code, corners, count};
 use crate::comm::{Communicator, SingleProcess};
 use crate::field::{Field, Location};
-use crate::mesh::{Domain, Mesh, PATCH_SIZE};
+use crate::mesh::{Domain, Mesh, PATCH_SIZES};
 use crate::store::checksum::Checksum;
 use crate::store::writer::Element;
 use crate::store::{Share, agree, batches, file_checksum, in_file, levels_in_use};
@@ -55,9 +55,10 @@ impl Checkpoint {
         self.whole(&format!("numbers/{name}"))
     }
 
-    /// A mesh with the stored patches, shared evenly among the ranks, and with room for this many levels.
+    /// A mesh with the stored patches, in their stored size, shared evenly among the ranks, and with room for this many levels.
     pub fn mesh<const D: usize>(&self, domain: Domain<D>, levels: usize) -> Result<Mesh<D>> {
-        let stored = self.levels_in_use(&domain)?;
+        let (stored, patch_size) = self.shape(&domain)?;
+        let domain = Domain { patch_size, ..domain };
         self.require(stored <= levels, || format!("it has {stored} levels, and the mesh has room for {levels}"))?;
         let mut wanted = Vec::new();
         for level in 1..stored {
@@ -110,21 +111,26 @@ impl Checkpoint {
         Ok(field)
     }
 
-    /// The number of stored levels, if they are levels of this domain.
-    fn levels_in_use<const D: usize>(&self, domain: &Domain<D>) -> Result<usize> {
+    /// The number of stored levels and the size of their patches, if they are levels of this domain.
+    fn shape<const D: usize>(&self, domain: &Domain<D>) -> Result<(usize, i32)> {
         let shape: Vec<_> = self.whole::<u64>("mesh/shape")?.into_iter().map(|n| n as usize).collect();
         let Some((&[dimensions, size, levels], cells)) = shape.split_first_chunk() else {
             return Err(self.error(ErrorKind::InvalidData, "`mesh/shape` is too short".into()));
         };
         self.require(dimensions == D, || format!("its mesh is {dimensions}D, not {D}D"))?;
-        self.require(size == PATCH_SIZE as usize, || format!("its patches are {size} cells wide, not {PATCH_SIZE}"))?;
+        self.require(PATCH_SIZES.map(|size| size as usize).contains(&size), || {
+            format!("its patches are {size} cells wide")
+        })?;
         self.require(cells == domain.cells, || format!("its mesh has {cells:?} cells, not {:?}", domain.cells))?;
-        Ok(levels)
+        Ok((levels, size as i32))
     }
 
     /// Compares checksums, so that no list of patches is read again.
     fn require_patches<const D: usize>(&self, mesh: &Mesh<D>) -> Result<()> {
-        let (stored, levels) = (self.levels_in_use(mesh.domain())?, levels_in_use(mesh));
+        let ((stored, size), levels) = (self.shape(mesh.domain())?, levels_in_use(mesh));
+        self.require(size == mesh.domain().patch_size, || {
+            format!("its patches are {size} cells wide, and those of the mesh are not")
+        })?;
         self.require(stored == levels, || format!("it has patches on {stored} levels, and the mesh on {levels}"))?;
         (0..levels).try_for_each(|level| {
             let (share, corners) = corners(mesh, level);
@@ -219,7 +225,7 @@ mod tests {
 
     #[test]
     fn a_stored_patch_must_lie_in_the_domain() {
-        let domain = Domain { origin: [0.0; 2], size: [1.0; 2], cells: [5, 3], periodic: [true; 2], revolved: false };
+        let domain = Domain::new([0.0; 2], [1.0; 2], [5, 3]);
         assert!(is_inside(&domain, 2, [0, 0]) && is_inside(&domain, 2, [19, 11]));
         for cell in [[20, 0], [0, 12], [-1, 0], [0, i32::MAX], [i32::MIN, 0]] {
             assert!(!is_inside(&domain, 2, cell), "{cell:?}");

@@ -7,7 +7,7 @@ use super::{CHECKSUM, code, corners, count};
 use crate::block::Scalar;
 use crate::comm::SingleProcess;
 use crate::field::Field;
-use crate::mesh::{Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Mesh, Patch};
 use crate::store::checksum::Checksum;
 use crate::store::writer::{Element, Writer};
 use crate::store::{Share, batches, levels_in_use};
@@ -28,7 +28,7 @@ impl<'a, const D: usize> CheckpointWriter<'a, D> {
             this.file.group(group, &[])?;
         }
         this.whole("format_version", &[u64::from(format_version)])?;
-        let shape = [D, PATCH_SIZE as usize, levels_in_use(mesh)].into_iter().chain(mesh.domain().cells);
+        let shape = [D, mesh.domain().patch_size as usize, levels_in_use(mesh)].into_iter().chain(mesh.domain().cells);
         this.whole("mesh/shape", &shape.map(|n| n as u64).collect::<Vec<_>>())?;
         for level in 0..levels_in_use(mesh) {
             let (share, corners) = corners(mesh, level);
