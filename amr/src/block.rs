@@ -3,9 +3,22 @@
 use std::cell::RefCell;
 use std::ops::{Add, Deref, DerefMut, IndexMut, Mul, Sub};
 
-use crate::aligned::Aligned;
+use aligned_vec::{ABox, AVec, ConstAlign};
+
 use crate::mesh::PATCH_SIZE;
 use crate::region::{Index, Region, moved};
+
+/// The bytes of a cache line. Arrays start on one, so that no vector of a block's rows straddles two.
+const CACHE_LINE: usize = 64;
+
+type Aligned<T> = ABox<[T], ConstAlign<CACHE_LINE>>;
+
+/// At least `count` zeros, in whole cache lines.
+#[inline]
+fn aligned_zeros<T: Scalar>(count: usize) -> Aligned<T> {
+    let count = count.checked_next_multiple_of(CACHE_LINE / size_of::<T>()).expect("a block fits in memory");
+    AVec::from_iter(CACHE_LINE, std::iter::repeat_n(T::default(), count)).into_boxed_slice()
+}
 
 /// `f64` or `f32`, and no other type.
 pub trait Scalar:
@@ -83,7 +96,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     /// # Panics
     /// If the region has more values than memory can be addressed for.
     pub fn new(region: Region<D>) -> Self {
-        Self { data: Aligned::zeros(region.count()), layout: Layout::dense(region) }
+        Self { data: aligned_zeros(region.count()), layout: Layout::dense(region) }
     }
 
     /// The indices that it holds.
@@ -132,7 +145,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
     /// Gives its memory to another region. The values are then unspecified.
     pub(crate) fn reshape(&mut self, region: Region<D>) {
         if self.data.len() < region.count() {
-            self.data = Aligned::zeros(region.count());
+            self.data = aligned_zeros(region.count());
         }
         self.layout = Layout::dense(region);
     }
@@ -240,10 +253,10 @@ impl<const D: usize, T: Scalar> Tile<D, T> {
     /// A tile over a region. Once the pool is warm this allocates nothing.
     #[inline(never)]
     pub fn new(region: Region<D>) -> Self {
-        let mut data = T::with_pool(Vec::pop).unwrap_or_default();
+        let mut data = T::with_pool(Vec::pop).unwrap_or_else(|| aligned_zeros(0));
         let length = region.count().max(Self::ROOM);
         if data.len() < length {
-            data = Aligned::zeros(length);
+            data = aligned_zeros(length);
         }
         if cfg!(debug_assertions) {
             data[..region.count()].fill(T::of(f64::NAN));
@@ -262,7 +275,7 @@ impl<const D: usize, T: Scalar> Tile<D, T> {
 impl<const D: usize, T: Scalar> Drop for Tile<D, T> {
     #[inline(never)]
     fn drop(&mut self) {
-        T::with_pool(|pool| pool.push(std::mem::take(&mut self.0.data)));
+        T::with_pool(|pool| pool.push(std::mem::replace(&mut self.0.data, aligned_zeros(0))));
     }
 }
 

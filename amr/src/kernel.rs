@@ -2,7 +2,7 @@
 //!
 //! A kernel is a closure from the values of its inputs at one index to a number. The loops here check bounds once,
 //! walk the rows in chunks, and are compiled for several CPUs. They never fuse or reorder arithmetic, so each CPU
-//! gives the same bits. The crate's only other `unsafe` aligns a block's memory, or calls MPI or parallel HDF5.
+//! gives the same bits. The crate's only other `unsafe` calls MPI or parallel HDF5.
 
 use std::array::from_fn;
 use std::mem::MaybeUninit;

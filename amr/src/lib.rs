@@ -43,7 +43,6 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
-mod aligned;
 mod block;
 mod bundle;
 mod comm;

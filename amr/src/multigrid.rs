@@ -211,9 +211,7 @@ fn prolong<const D: usize>(mesh: &Mesh<D>, grid: usize, walls: &dyn Walls<D>, fi
         plan
     });
     let source = Source::new(mesh, field, routes, walls, Interpolation::Smooth);
-    mesh.on_grid(grid).for_each(out, |patch, out| {
-        routes.plan(patch).gaps().for_each(|gap| source.fill(out, out.region(), patch, gap))
-    });
+    mesh.on_grid(grid).for_each(out, |patch, out| source.fill(out, out.region(), patch, routes.plan(patch)));
 }
 
 fn dot<const D: usize>(mesh: &Mesh<D>, a: &Field<D>, b: &Field<D>) -> f64 {

@@ -105,11 +105,6 @@ impl<const D: usize> Region<D> {
         Self { lo: from_fn(|a| self.lo[a].max(other.lo[a])), hi: from_fn(|a| self.hi[a].min(other.hi[a])) }
     }
 
-    /// Another name of [`Self::bounds_with`].
-    pub fn hull(self, other: Self) -> Self {
-        self.bounds_with(other)
-    }
-
     /// The smallest region that holds both.
     #[inline]
     pub fn bounds_with(self, other: Self) -> Self {

@@ -37,13 +37,8 @@ pub struct Traffic {
 }
 
 impl<const D: usize> Mesh<D> {
-    /// The rounds of messages of an operation on `f64` fields; as many on every rank. It makes the plans. Collective.
-    #[doc(hidden)]
-    pub fn traffic(&self, operation: Operation) -> Vec<Traffic> {
-        self.traffic_together(&[(operation, if matches!(operation, Operation::VCycle) { 4 } else { 8 })])
-    }
-
-    /// The same for operations with equally many rounds that are sent [together](Self::together), each with the bytes of a value.
+    /// The traffic in each round of operations that are sent [together](Self::together), which must have equally many rounds.
+    /// Each operation comes with the bytes of one of its values. This makes the plans. Collective.
     #[doc(hidden)]
     pub fn traffic_together(&self, operations: &[(Operation, usize)]) -> Vec<Traffic> {
         let operations: Vec<_> = operations.iter().map(|&(operation, size)| (self.rounds(operation), size)).collect();

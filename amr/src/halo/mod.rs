@@ -10,7 +10,7 @@ pub(crate) use plan::Gap;
 pub use walls::{Even, Wall, Walls};
 
 use crate::block::{Block, Scalar, Tile};
-use crate::exchange::{Inbox, Link, Plan, Purpose, Routes};
+use crate::exchange::{Inbox, Link, Plan, Purpose, Route, Routes};
 use crate::field::{Field, Location};
 use crate::mesh::{Mesh, Patch};
 use crate::region::Region;
@@ -145,23 +145,18 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
     pub fn gather_around(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D, T> {
         let wanted = self.stencil.around(self.source.field.location.of(cells));
         let mut tile = Tile::new(wanted);
-        self.gather_into(patch, &mut tile);
+        self.gather_part(patch, wanted, &mut tile);
         tile
     }
 
-    /// Fills a block of the caller's, which must reach into the patch and no further than the stencil.
-    pub fn gather_into(&self, patch: &Patch<D>, tile: &mut Block<D, T>) {
-        self.gather_part(patch, tile.region(), tile);
-    }
-
-    /// The same for a part of the block. The rest is left as it is.
+    /// Fills the `wanted` part of a caller's block. That part must reach into the patch, and no further than the stencil.
     pub fn gather_part(&self, patch: &Patch<D>, wanted: Region<D>, tile: &mut Block<D, T>) {
         let Source { mesh, field, walls, ref inbox, .. } = self.source;
         let (plan, location) = (self.routes.plan(patch), field.location);
         assert!(self.stencil.around(location.of(patch.cells())).encloses(wanted), "the halo is too narrow");
         let own = location.of(patch.cells()).intersection(wanted);
         tile.copy(own, field[patch].view_or_zeros());
-        plan.gaps().for_each(|gap| self.source.fill(tile, wanted, patch, gap));
+        self.source.fill(tile, wanted, patch, plan);
         for link in plan.links {
             let region = link.region.intersection(wanted);
             if !region.is_empty() {
@@ -194,14 +189,13 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
         Self { mesh, field, inbox: routes.post_blocks(mesh, &field.blocks), walls, interpolation }
     }
 
-    /// Fills as much of a gap as is `wanted`.
-    pub fn fill(
-        &self,
-        block: &mut Block<D, T>,
-        wanted: Region<D>,
-        patch: &Patch<D>,
-        (gap, links): (&Gap<D>, &[Link<D>]),
-    ) {
+    /// Fills the `wanted` part of each region that a patch's plan interpolates from the coarser level.
+    #[inline]
+    pub fn fill(&self, block: &mut Block<D, T>, wanted: Region<D>, patch: &Patch<D>, plan: Route<D>) {
+        plan.gaps().for_each(|(gap, links)| self.fill_one(block, wanted, patch, gap, links));
+    }
+
+    fn fill_one(&self, out: &mut Block<D, T>, wanted: Region<D>, patch: &Patch<D>, gap: &Gap<D>, links: &[Link<D>]) {
         let (region, location) = (gap.region.intersection(wanted), self.field.location);
         let values = |link| self.inbox.view(link, &self.field.blocks);
         if region.is_empty() {
@@ -209,18 +203,15 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
         }
         if self.interpolation == Interpolation::Constant {
             for link in links {
-                refine::inject(block, link.region.refined().intersection(region), values(link));
+                refine::inject(out, link.region.refined().intersection(region), values(link));
             }
             return;
         }
         let mut coarse = Tile::new(gap.coarse);
         links.iter().for_each(|link| coarse.copy(link.region, values(link)));
-        let (mesh, walls) = (self.mesh, self.walls);
-        Reflection { mesh, grid: patch.grid - 1, corner: patch.corner().map(|i| i / 2), location, walls }.fill(
-            &mut coarse,
-            gap.coarse,
-            gap.coarse,
-        );
-        refine::refine(block, region, coarse, location, self.interpolation);
+        let (grid, corner) = (patch.grid - 1, patch.corner().map(|i| i / 2));
+        let reflection = Reflection { mesh: self.mesh, grid, corner, location, walls: self.walls };
+        reflection.fill(&mut coarse, gap.coarse, gap.coarse);
+        refine::refine(out, region, coarse, location, self.interpolation);
     }
 }

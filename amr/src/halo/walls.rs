@@ -107,20 +107,14 @@ impl<const D: usize> Reflection<'_, D> {
                 for side in Side::BOTH.into_iter().filter(|&side| layer <= depths[side as usize]) {
                     let ghosts = span.plane(axis, inside.end(axis, side).lo[axis] + side.sign() * layer);
                     let reach = 2 * layer - i32::from(self.location != Location::Face(axis));
-                    self.fill_layer(block, ghosts, (axis, side), reach);
+                    self.fill_layer(block, ghosts, axis, side, reach);
                 }
             }
         }
     }
 
     /// Fills a layer of ghosts whose mirror images lie `reach` further in.
-    fn fill_layer<T: Scalar>(
-        &self,
-        block: &mut Block<D, T>,
-        ghosts: Region<D>,
-        (axis, side): (usize, Side),
-        reach: i32,
-    ) {
+    fn fill_layer<T: Scalar>(&self, block: &mut Block<D, T>, ghosts: Region<D>, axis: usize, side: Side, reach: i32) {
         let mirror = |index| moved(index, axis, -side.sign() * reach);
         let distance = f64::from(reach) * self.mesh.grids[self.grid].spacing[axis];
         match self.walls.wall(axis, side) {

@@ -97,7 +97,9 @@ impl<const D: usize> Patch<D> {
             None => patch.leaves.push(cells),
         }
         patch.leaf_bounds = patch.leaves.iter().fold(Region::EMPTY, |bounds, &leaf| bounds.bounds_with(leaf));
-        if patch.leaf_bounds.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum() && !patch.is_covered() {
+        if patch.leaf_bounds.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum::<usize>()
+            && !patch.is_covered()
+        {
             patch.leaves = SmallVec::from_elem(patch.leaf_bounds, 1);
         }
         patch
@@ -186,12 +188,6 @@ impl<const D: usize> Patch<D> {
     /// The smallest box around the leaves: where an update has to be computed.
     #[inline]
     pub fn leaf_bounds(&self) -> Region<D> {
-        self.leaf_bounds
-    }
-
-    /// Another name of [`Self::leaf_bounds`].
-    #[inline]
-    pub fn hull(&self) -> Region<D> {
         self.leaf_bounds
     }
 

@@ -32,7 +32,8 @@ impl<const D: usize> Cluster<D> {
     /// Replaces `clusters` by those of a patch. No two share a cell.
     pub fn find(
         patch: &Patch<D>,
-        (conductance, diagonal): ([&Block<D, f32>; D], Option<&Block<D, f32>>),
+        conductance: [&Block<D, f32>; D],
+        diagonal: Option<&Block<D, f32>>,
         inverse_diagonal: &Block<D, f32>,
         cuts: &Cuts,
         clusters: &mut Vec<Self>,
@@ -41,7 +42,7 @@ impl<const D: usize> Cluster<D> {
         // Room for the most that there can be, so that only a regrid allocates.
         let beside = patch.sides(Beyond::Coarser).map(|(axis, side)| patch.cells().end(axis, side).count());
         clusters.reserve_exact(beside.sum::<usize>() >> (D - 1));
-        let of_face = |cell, (axis, side): (usize, Side)| f64::from(conductance[axis][moved(cell, axis, side as i32)]);
+        let of_face = |cell, axis: usize, side: Side| f64::from(conductance[axis][moved(cell, axis, side as i32)]);
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let (layer, outer) = (patch.cells().end(axis, side), conductance[axis].view().step(axis, side as i32));
             if max_of(layer, (outer, inverse_diagonal.view()), |(c, inverse)| f64::from(c * inverse))
@@ -53,10 +54,10 @@ impl<const D: usize> Cluster<D> {
                 let (first, cells) = (group.first, group.region());
                 let others = |cell| -> f64 {
                     let faces = (0..D).flat_map(|a| Side::BOTH.map(|s| (a, s)));
-                    let sum: f64 = faces.filter(|&face| face != (axis, side)).map(|face| of_face(cell, face)).sum();
+                    let sum: f64 = faces.filter(|&face| face != (axis, side)).map(|(a, s)| of_face(cell, a, s)).sum();
                     sum + diagonal.map_or(0.0, |d| f64::from(d[cell]))
                 };
-                let conductance = of_face(first, (axis, side));
+                let conductance = of_face(first, axis, side);
                 if !cuts.has(side, group)
                     && cells.indices().any(|cell| others(cell) < WEAK * conductance)
                     && clusters.iter().all(|cluster| cluster.cells.intersection(cells).is_empty())

@@ -133,19 +133,9 @@ impl<const D: usize> Poisson<D> {
         self.set_obstructed(mesh, density, None, None);
     }
 
-    /// Sets rho, and d too, which the multigrid sees on every grid. `diagonal` gives d, which is not negative, on the
-    /// [leaf bounds](Patch::leaf_bounds) of a patch, or `None` if it is zero there.
-    pub fn set_coefficients(
-        &mut self,
-        mesh: &Mesh<D>,
-        density: &FaceField<D>,
-        diagonal: impl Fn(&Patch<D>) -> Option<Tile<D>> + Sync,
-    ) {
-        self.set_obstructed(mesh, density, None, Some(&diagonal));
-    }
-
-    /// Either of those, where solids may close a share of each face, which rho includes. `solid` is that share, and may be
-    /// [sparse](Field::sparse). The fine faces of a coarse one that has any do not share their gradient.
+    /// Sets all coefficients. `solid` is the share of each face that solids close, which rho must include; it may be
+    /// [sparse](Field::sparse). The fine faces of a coarse face that a solid cuts do not share their gradient.
+    /// `diagonal` gives d, which is not negative, on the [leaf bounds](Patch::leaf_bounds) of a patch, or `None` if it is zero there.
     pub fn set_obstructed(
         &mut self,
         mesh: &Mesh<D>,
@@ -188,35 +178,26 @@ impl<const D: usize> Poisson<D> {
         tolerance: f64,
         rhs: impl Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync,
     ) -> Result<Solved, Stalled> {
-        self.solve_with(mesh, x, tolerance, &mut (), &rhs)
-    }
-
-    /// As `solve`, with one more term in the operator.
-    pub fn solve_with(
-        &mut self,
-        mesh: &Mesh<D>,
-        x: &mut Field<D>,
-        tolerance: f64,
-        extra: &mut dyn ExtraTerm<D>,
-        rhs: &Rhs<D>,
-    ) -> Result<Solved, Stalled> {
         let mut vectors = self.vectors.take().unwrap_or_else(|| [(); 3].map(|()| Field::new(mesh, Location::Cell)));
-        let solved = self.solve_in(mesh, (x, &mut vectors), tolerance, extra, rhs);
+        let solved = self.solve_in(mesh, x, &mut vectors, tolerance, &mut (), &rhs);
         self.vectors = Some(vectors);
         solved
     }
 
-    /// As `solve_with`, in three cell fields of the caller's, which can use their memory for other things between solves.
+    /// As [`Self::solve`], with an extra term in the operator. The caller lends three cell fields as scratch.
     pub fn solve_in(
         &mut self,
         mesh: &Mesh<D>,
-        (x, [residual, direction, image]): (&mut Field<D>, &mut [Field<D>; 3]),
+        x: &mut Field<D>,
+        scratch: &mut [Field<D>; 3],
         tolerance: f64,
         extra: &mut dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> Result<Solved, Stalled> {
+        let [residual, direction, image] = scratch;
         extra.prepare(mesh, x);
-        let (mut solved, largest_rhs) = self.start(mesh, (x, [residual, image]), tolerance, extra, rhs);
+        let (mut solved, largest_rhs) = self.initial_residual(mesh, x, residual, image, extra, rhs);
+        self.remove_mean(mesh, residual, tolerance, &mut solved);
         let first = solved.residual;
         let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
         let (mut best, mut curvature) = (solved, 0.0);
@@ -234,14 +215,21 @@ impl<const D: usize> Poisson<D> {
                 return Err(stalled(mesh, residual, solved));
             }
             self.v_cycle.cycle(mesh, &self.operator, residual, 1.0 / solved.residual);
-            self.choose_direction(mesh, direction, (solved.iterations > 0).then_some((image, curvature)));
+            self.choose_direction(mesh, direction, image, (solved.iterations > 0).then_some(curvature));
             extra.prepare(mesh, direction);
             let slope;
-            [slope, curvature] = self.apply_to_direction(mesh, extra, [residual, direction], image);
+            [slope, curvature] = self.apply_to_direction(mesh, extra, residual, direction, image);
             if !(slope / curvature).is_finite() {
                 return Err(stalled(mesh, residual, solved));
             }
-            solved.residual = descend(mesh, [x, residual], [direction, image], slope / curvature);
+            let step = slope / curvature;
+            [solved.residual] = mesh.leaves().max([&mut *x, &mut *residual], |patch, [x, residual]| {
+                for &leaf in patch.leaves() {
+                    x.update(leaf, direction[patch].view(), move |x, d| x + step * d);
+                    residual.update(leaf, image[patch].view(), move |r, q| r - step * q);
+                }
+                [largest(patch, residual)]
+            });
             solved.iterations += 1;
             best = if solved.residual < best.residual { solved } else { best };
         }
@@ -258,12 +246,13 @@ impl<const D: usize> Poisson<D> {
         self.v_cycle.repeat_pass(mesh, &self.operator, pass);
     }
 
-    /// Sets the residual to b - A x. Also returns the largest b.
-    fn start(
+    /// Sets the residual to b - A x, and `image` to A x. Also returns the largest |b|.
+    fn initial_residual(
         &mut self,
         mesh: &Mesh<D>,
-        (x, [residuals, image]): (&Field<D>, [&mut Field<D>; 2]),
-        tolerance: f64,
+        x: &Field<D>,
+        residuals: &mut Field<D>,
+        image: &mut Field<D>,
         extra: &dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> (Solved, f64) {
@@ -272,8 +261,8 @@ impl<const D: usize> Poisson<D> {
             self.operator.apply(patch, &halo, image, ledger);
             extra.add(patch, image);
         });
-        let (arrivals, outputs) = (self.register.arrivals(mesh), (&mut *residuals, image));
-        let ([total], [mut residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
+        let (arrivals, outputs) = (self.register.arrivals(mesh), (residuals, image));
+        let ([total], [residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
             arrivals.settle(patch, image);
             for &leaf in patch.leaves() {
                 rhs(patch, leaf, residual);
@@ -287,20 +276,25 @@ impl<const D: usize> Poisson<D> {
         let closed = (0..D).all(|axis| domain.periodic[axis] || self.operator.open[axis] == [false; 2]);
         let is_singular = closed && self.operator.diagonal.is_zero();
         let unmatched = if is_singular { total / domain.size.iter().product::<f64>() } else { 0.0 };
+        (Solved { iterations: 0, residual, unmatched }, largest_rhs)
+    }
+
+    /// Makes a singular system solvable by taking the mean out of its residual, unless that mean is too small to matter.
+    fn remove_mean(&self, mesh: &Mesh<D>, residuals: &mut Field<D>, tolerance: f64, solved: &mut Solved) {
+        let Solved { residual, unmatched, .. } = *solved;
         if unmatched.abs() > (1e-3 * tolerance.min(residual)).max(1e-15 * residual) {
-            [residual] = mesh.leaves().max(residuals, |patch, residual| {
+            [solved.residual] = mesh.leaves().max(residuals, |patch, residual| {
                 patch.leaves().iter().for_each(|&leaf| residual.apply(leaf, move |r| r - unmatched));
                 [largest(patch, residual)]
             });
         }
-        (Solved { iterations: 0, residual, unmatched }, largest_rhs)
     }
 
     /// The V-cycle's correction, made conjugate to the `last` direction, whose image and curvature are given. This form
     /// (Notay 2000) does not need the preconditioner to be exactly linear, which in single precision it is not.
-    fn choose_direction(&self, mesh: &Mesh<D>, direction: &mut Field<D>, last: Option<(&Field<D>, f64)>) {
+    fn choose_direction(&self, mesh: &Mesh<D>, direction: &mut Field<D>, image: &Field<D>, curvature: Option<f64>) {
         let correction = &self.v_cycle.correction;
-        let Some((image, curvature)) = last else {
+        let Some(curvature) = curvature else {
             return mesh.all().for_each(direction, |patch, direction| {
                 direction.set(patch.cells(), correction[patch].view(), f64::from);
             });
@@ -320,7 +314,8 @@ impl<const D: usize> Poisson<D> {
         &mut self,
         mesh: &Mesh<D>,
         extra: &dyn ExtraTerm<D>,
-        [residual, direction]: [&Field<D>; 2],
+        residual: &Field<D>,
+        direction: &Field<D>,
         image: &mut Field<D>,
     ) -> [f64; 2] {
         let halo = Laplacian::halo(mesh, direction);
@@ -348,29 +343,9 @@ impl<const D: usize> Poisson<D> {
     }
 }
 
-/// Moves x along the direction, and returns the largest residual.
-fn descend<const D: usize>(
-    mesh: &Mesh<D>,
-    moved: [&mut Field<D>; 2],
-    [direction, image]: [&Field<D>; 2],
-    step: f64,
-) -> f64 {
-    mesh.leaves().max(moved, |patch, [x, residual]| {
-        for &leaf in patch.leaves() {
-            x.update(leaf, direction[patch].view(), move |x, d| x + step * d);
-            residual.update(leaf, image[patch].view(), move |r, q| r - step * q);
-        }
-        [largest(patch, residual)]
-    })[0]
-}
-
-fn stalled<const D: usize>(
-    mesh: &Mesh<D>,
-    residuals: &Field<D>,
-    Solved { iterations, residual, .. }: Solved,
-) -> Stalled {
+fn stalled<const D: usize>(mesh: &Mesh<D>, residuals: &Field<D>, solved: Solved) -> Stalled {
     let place = mesh.leaves().place_of_max(|patch, cell| residuals[patch][cell].abs());
-    Stalled { iterations, residual, place: place.to_vec() }
+    Stalled { iterations: solved.iterations, residual: solved.residual, place: place.to_vec() }
 }
 
 #[inline(always)]

@@ -52,14 +52,8 @@ impl<const D: usize> Laplacian<D> {
     pub fn new(mesh: &Mesh<D>, open: [[bool; 2]; D]) -> Self {
         let conductance = from_fn(|axis| Field::for_multigrid(mesh, Location::Face(axis)));
         let inverse_diagonal = Field::for_multigrid(mesh, Location::Cell);
-        Self {
-            conductance,
-            diagonal: Diagonal::default(),
-            inverse_diagonal,
-            clusters: Vec::new(),
-            cuts: Vec::new(),
-            open,
-        }
+        let (diagonal, clusters, cuts) = Default::default();
+        Self { conductance, diagonal, inverse_diagonal, clusters, cuts, open }
     }
 
     pub fn resize(&mut self, regrid: &Regrid<D>) {
@@ -85,8 +79,8 @@ impl<const D: usize> Laplacian<D> {
                 });
             }
             for axis in (0..D).filter(|_| patch.is_revolved()) {
-                let (faces, mut weight) =
-                    (patch.leaf_bounds().faces(axis), Tile::filled(patch.leaf_bounds().faces(axis), 1.0));
+                let faces = patch.leaf_bounds().faces(axis);
+                let mut weight = Tile::filled(faces, 1.0);
                 patch.weigh(Location::Face(axis), faces, &mut weight);
                 inverse[axis].update(faces, weight.view(), |inverse, weight| inverse * weight as f32);
             }
@@ -111,13 +105,8 @@ impl<const D: usize> Laplacian<D> {
                     if d > 0.0 { 1.0 / (rest + d) } else { inverse }
                 });
             }
-            Cluster::find(
-                patch,
-                (conductance.map(|block| &*block), d),
-                inverse_diagonal,
-                &self.cuts[patch.id()],
-                clusters,
-            );
+            let conductance = conductance.map(|block| &*block);
+            Cluster::find(patch, conductance, d, inverse_diagonal, &self.cuts[patch.id()], clusters);
         });
     }
 

@@ -45,14 +45,14 @@ impl<const D: usize> VCycle<D> {
     /// Sets `correction` to about A^-1 (scale x residual). The scale keeps the values in single precision's range.
     pub fn cycle(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, residual: &Field<D>, scale: f64) {
         for grid in (1..=mesh.top()).rev() {
-            self.start(mesh, operator, grid, (residual, scale), self.weights[0]);
+            self.start(mesh, operator, grid, residual, scale, self.weights[0]);
             for sweep in 1..SWEEPS {
                 self.smooth(mesh, operator, grid, self.weights[sweep]);
             }
             self.leave_residual(mesh, operator, grid);
         }
         // On a single cell, a sweep of weight 1 is the solution.
-        self.start(mesh, operator, 0, (residual, scale), 1.0);
+        self.start(mesh, operator, 0, residual, scale, 1.0);
         for grid in 1..=mesh.top() {
             self.add_coarse_correction(mesh, operator, grid);
             for sweep in 0..SWEEPS {
@@ -78,8 +78,15 @@ impl<const D: usize> VCycle<D> {
     }
 
     /// Collects a grid's right-hand side, from its leaves and from the finer grid, and sweeps once from zero.
-    fn start(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize, leaves: (&Field<D>, f64), weight: f32) {
-        let (residual, scale) = leaves;
+    fn start(
+        &mut self,
+        mesh: &Mesh<D>,
+        operator: &Laplacian<D>,
+        grid: usize,
+        residual: &Field<D>,
+        scale: f64,
+        weight: f32,
+    ) {
         let finer = &self.spare.blocks[mesh.ids(grid).end..];
         let (finer_residual, finer_flux) = mesh
             .together(|| (Means::new(mesh, grid, Location::Cell, finer), self.register.arrivals_on(mesh, Some(grid))));

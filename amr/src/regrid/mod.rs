@@ -123,12 +123,7 @@ impl<const D: usize> Regrid<'_, D> {
 
     /// Fills new patches so that each cell has the divergence of the coarse one under it. Faces that stay keep their
     /// values. The field must have been restricted.
-    pub fn transfer_faces(&self, faces: &mut FaceField<D>, walls: &[impl Walls<D>; D]) {
-        self.transfer_vector(faces, walls);
-    }
-
-    /// The same in either precision.
-    pub fn transfer_vector<T: Scalar>(&self, faces: &mut FaceField<D, T>, walls: &[impl Walls<D>; D]) {
+    pub fn transfer_faces<T: Scalar>(&self, faces: &mut FaceField<D, T>, walls: &[impl Walls<D>; D]) {
         if let Some(old) = &self.migrated_from {
             return faces.iter_mut().for_each(|field| self.migrate(old, field));
         }
@@ -194,7 +189,7 @@ impl<const D: usize> Regrid<'_, D> {
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
         let source = Source::new(mesh, field, routes, walls, Interpolation::Limited);
         mesh.on_grid(grid).for_each(&mut blocks, |patch, block| {
-            routes.plan(patch).gaps().for_each(|gap| source.fill(block, block.region(), patch, gap));
+            source.fill(block, block.region(), patch, routes.plan(patch));
         });
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
     }

@@ -8,6 +8,7 @@ use std::io::{Error, ErrorKind, Result};
 use std::path::Path;
 
 use rayon::prelude::*;
+use serde_json::json;
 
 use super::atomic::{AtomicWrite, temporary};
 use super::writer::{Attribute, Element, Writer};
@@ -84,19 +85,15 @@ impl<'a, const D: usize> Frame<'a, D> {
 /// Writes the index of a series from each frame's file name, relative to the index, and time. ParaView expects a name
 /// that ends in `.hdf.series`. It is for one rank to call.
 pub fn write_series(path: impl AsRef<Path>, frames: &[(impl AsRef<str>, f64)]) -> Result<()> {
-    let escape = |c: char| match c {
-        '"' | '\\' | ..' ' => format!("\\u{:04x}", c as u32),
-        _ => c.to_string(),
-    };
-    let entry = |name: &str, time: f64| {
+    let mut files = Vec::new();
+    for (name, time) in frames.iter().map(|(name, time)| (name.as_ref(), time)) {
         if !time.is_finite() {
             return Err(Error::new(ErrorKind::InvalidData, format!("the time of `{name}` is {time}")));
         }
-        Ok(format!("\n  {{\"name\": \"{}\", \"time\": {time:?}}}", name.chars().map(escape).collect::<String>()))
-    };
-    let files = frames.iter().map(|(name, time)| entry(name.as_ref(), *time)).collect::<Result<Vec<_>>>()?.join(",");
-    let (path, index) = (path.as_ref(), format!("{{\"file-series-version\": \"1.0\", \"files\": [{files}\n]}}\n"));
-    let atomic = AtomicWrite(path.into());
+        files.push(json!({"name": name, "time": time}));
+    }
+    let index = format!("{:#}\n", json!({"file-series-version": "1.0", "files": files}));
+    let (path, atomic) = (path.as_ref(), AtomicWrite(path.as_ref().into()));
     fs::write(temporary(path), index).and_then(|()| atomic.rename(None)).map_err(|error| in_file(path, error))
 }
 

@@ -42,7 +42,9 @@ impl Shape {
     /// Calls `f` with every value that the stencil promises, on every patch.
     fn visit<const D: usize>(
         self,
-        (mesh, field, walls): (&Mesh<D>, &Field<D>, &dyn Walls<D>),
+        mesh: &Mesh<D>,
+        field: &Field<D>,
+        walls: &dyn Walls<D>,
         mut f: impl FnMut(&Patch<D>, Index<D>, f64),
     ) {
         let halo = mesh.halo(field, self.stencil(), walls);
@@ -91,7 +93,7 @@ fn assert_linear_fields_are_exact<const D: usize>(mesh: &Mesh<D>, shapes: &[Shap
     for location in locations::<D>() {
         let field = Field::from_fn(mesh, location, |point| ramp.at(point));
         for shape in shapes {
-            shape.visit((mesh, &field, &ramp), |patch, index, value| {
+            shape.visit(mesh, &field, &ramp, |patch, index, value| {
                 let point = patch.position(location, index);
                 assert!(
                     (value - ramp.at(point)).abs() < 1e-12 || value.is_finite() && ramp.is_near_jump(point),
@@ -117,7 +119,7 @@ fn all_patches_gather_the_same_bits_at_a_position_and_its_periodic_images<const 
     check::<D, _>((cases::<D>(), 0..=D), |((domain, marks, shape), location)| {
         let (mesh, location) = (refined(domain, 3, &marks), locations::<D>().nth(location).unwrap());
         let mut seen = HashMap::new();
-        shape.visit((&mesh, &noise(&mesh, location, 0.0), &Wall::Value(0.25)), |patch, index, value| {
+        shape.visit(&mesh, &noise(&mesh, location, 0.0), &Wall::Value(0.25), |patch, index, value| {
             let position: Index<D> = from_fn(|a| {
                 let i = patch.corner()[a] + index[a];
                 if domain.periodic[a] { i.rem_euclid((domain.cells[a] as i32) << patch.level()) } else { i }
@@ -132,7 +134,7 @@ fn limited_ghosts_make_no_new_extremum<const D: usize>() {
     let mesh = l_shaped(1, [false; D]);
     let shape = Shape { width: 4, corners: true, interpolation: Interpolation::Limited };
     for location in [Location::Cell, Location::Face(1)] {
-        shape.visit((&mesh, &noise(&mesh, location, 0.0), &Even), |_, _, value| assert!(value.abs() <= 1.0));
+        shape.visit(&mesh, &noise(&mesh, location, 0.0), &Even, |_, _, value| assert!(value.abs() <= 1.0));
     }
 }
 
@@ -151,7 +153,7 @@ fn a_sparse_field_gathers_as_if_its_missing_patches_were_zero<const D: usize>() 
         }
         let [dense, sparse] = [dense, sparse].map(|field| {
             let mut values = Vec::new();
-            shape.visit((&mesh, &field, &Even), |_, _, value| values.push(value));
+            shape.visit(&mesh, &field, &Even, |_, _, value| values.push(value));
             values
         });
         assert!(dense == sparse);

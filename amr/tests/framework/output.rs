@@ -70,6 +70,6 @@ fn the_index_is_json_with_names_and_times() {
     write_series(&path, &[("a.hdf", 0.0), ("\"b\".hdf", 0.25)]).unwrap();
     assert!(write_series(&path, &[("c.hdf", f64::NAN)]).is_err());
     let text: String = fs::read_to_string(&path).unwrap().split_whitespace().collect();
-    let files = r#"[{"name":"a.hdf","time":0.0},{"name":"\u0022b\u0022.hdf","time":0.25}]"#;
+    let files = r#"[{"name":"a.hdf","time":0.0},{"name":"\"b\".hdf","time":0.25}]"#;
     assert_eq!(text, format!(r#"{{"file-series-version":"1.0","files":{files}}}"#));
 }

@@ -3,7 +3,9 @@
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use plunge_amr::{Beyond, FaceField, Field, Location, Mesh, Poisson, Solved, Stalled, Tile, divergence, with_threads};
+use plunge_amr::{
+    Beyond, FaceField, Field, Location, Mesh, Patch, Poisson, Solved, Stalled, Tile, divergence, with_threads,
+};
 use proptest::prelude::*;
 
 use crate::fixtures::*;
@@ -238,18 +240,19 @@ fn what_lent_fields_held_does_not_change_a_bit<const D: usize>() {
     let mut lent = [0, 1, D - 1].map(|axis| noise(&mesh, Location::Face(axis), 1.0).relocated(&mesh, Location::Cell));
     let mut x = Field::new(&mesh, Location::Cell);
     poisson
-        .solve_in(&mesh, (&mut x, &mut lent), 1e-8, &mut (), &|patch, region, b| b.copy(region, rhs[patch].view()))
+        .solve_in(&mesh, &mut x, &mut lent, 1e-8, &mut (), &|patch, region, b| b.copy(region, rhs[patch].view()))
         .unwrap();
     assert_eq!(x.checksum(&mesh), own.checksum(&mesh));
 }
 
 fn with_diagonal<const D: usize>(mesh: &Mesh<D>, diagonal: impl Fn([f64; D]) -> f64 + Sync) -> Poisson<D> {
     let mut poisson = Poisson::new(mesh, [[false; 2]; D]);
-    poisson.set_coefficients(mesh, &faces_from_fn(mesh, |_| 1.0), |patch| {
+    let coefficient = |patch: &Patch<D>| {
         let mut tile = Tile::new(patch.leaf_bounds());
         tile.set_each(patch.leaf_bounds(), |cell| diagonal(fractions(mesh.domain(), patch.center(cell))));
         Some(tile)
-    });
+    };
+    poisson.set_obstructed(mesh, &faces_from_fn(mesh, |_| 1.0), None, Some(&coefficient));
     poisson
 }
 

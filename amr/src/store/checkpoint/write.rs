@@ -49,13 +49,8 @@ impl<'a, const D: usize> CheckpointWriter<'a, D> {
         self.whole(&path, numbers)
     }
 
-    /// Adds a field's values on every level, covered patches too.
-    pub fn field(&mut self, name: &str, field: &Field<D>) -> Result<()> {
-        self.widened_field(name, field)
-    }
-
-    /// The same for a field in either precision. The file holds it in double precision.
-    pub fn widened_field<T: Scalar>(&mut self, name: &str, field: &Field<D, T>) -> Result<()> {
+    /// Adds a field's values on every level, covered patches too. The file holds them in double precision.
+    pub fn field<T: Scalar>(&mut self, name: &str, field: &Field<D, T>) -> Result<()> {
         let (mesh, location, path) = (self.mesh, field.location(), self.path("fields", name)?);
         self.file.group(&path, &[])?;
         self.whole(&format!("{path}/location"), &[code(location)])?;
