@@ -5,7 +5,7 @@ use std::ops::{Add, Deref, DerefMut, IndexMut, Mul, Sub};
 
 use aligned_vec::{ABox, AVec, ConstAlign};
 
-use crate::mesh::PATCH_SIZE;
+use crate::mesh::domain::PATCH_SIZE;
 use crate::region::{Index, Region, moved};
 
 /// The bytes of a cache line. Arrays start on one, so that no vector of a block's rows straddles two.

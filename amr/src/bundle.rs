@@ -5,11 +5,12 @@ use std::mem::take;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::comm::{Communicator, Message, Pending};
-use crate::mesh::Mesh;
 
-/// The bundle that a mesh is filling, if any.
-#[derive(Default)]
-pub(crate) struct Bundler(Mutex<Option<Arc<Mutex<Bundle>>>>);
+/// Posts a mesh's messages, or holds them back while a bundle is open.
+pub(crate) struct Bundler {
+    comm: Arc<dyn Communicator>,
+    open: Mutex<Option<Arc<Mutex<Bundle>>>>,
+}
 
 #[derive(Default)]
 struct Bundle {
@@ -22,23 +23,25 @@ struct Bundle {
     arrived: Vec<Vec<Vec<u64>>>,
 }
 
-impl<const D: usize> Mesh<D> {
-    /// Calls `start`, and sends the [halos](Self::halo) and [arrivals](crate::FluxRegister::arrivals) that it makes in one
-    /// message to each rank. It must return them unread, and make no other exchange. Collective.
+impl Bundler {
+    pub fn new(comm: Arc<dyn Communicator>) -> Self {
+        Self { comm, open: Mutex::default() }
+    }
+
     pub fn together<R>(&self, start: impl FnOnce() -> R) -> R {
-        if self.comm.size() == 1 || locked(&self.bundler.0).is_some() {
+        if self.comm.size() == 1 || locked(&self.open).is_some() {
             return start();
         }
-        let bundle = locked(&self.bundler.0).insert(Arc::default()).clone();
+        let bundle = locked(&self.open).insert(Arc::default()).clone();
         let started = start();
-        *locked(&self.bundler.0) = None;
+        *locked(&self.open) = None;
         locked(&bundle).send(&*self.comm);
         started
     }
 
     /// As the communicator's `post`, but into the open bundle if there is one.
-    pub(crate) fn post(&self, messages: Vec<Message>, expected: Vec<(usize, usize)>) -> Pending {
-        let Some(bundle) = locked(&self.bundler.0).clone() else { return self.comm.post(messages, &expected) };
+    pub fn post(&self, messages: Vec<Message>, expected: Vec<(usize, usize)>) -> Pending {
+        let Some(bundle) = locked(&self.open).clone() else { return self.comm.post(messages, &expected) };
         let number = locked(&bundle).add(messages, expected);
         Box::new(move || locked(&bundle).receive(number))
     }

@@ -7,9 +7,9 @@
 use std::collections::BTreeMap;
 
 use crate::block::Block;
-use crate::field::{Field, Location};
+use crate::field::Field;
 use crate::halo::{Stencil, Wall};
-use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
+use crate::mesh::{Beyond, Location, Mesh, PATCH_SIZE, Patch};
 use crate::region::{Index, Side, moved};
 use crate::regrid::Regrid;
 use crate::tally::Tally;

@@ -5,14 +5,13 @@
 
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
-use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::block::{Block, Scalar, View};
-use crate::comm::Pending;
-use crate::field::Location;
-use crate::halo::{Gap, MAX_WIDTH, Shape};
-use crate::mesh::{Mesh, Patch};
+use crate::bundle::Bundler;
+use crate::comm::{Communicator, Pending};
+use crate::mesh::grid::Grid;
+use crate::mesh::patch::Patch;
 use crate::region::{Index, Region};
 
 #[derive(Clone, Copy, Debug)]
@@ -36,9 +35,9 @@ pub(crate) struct Link<const D: usize> {
 }
 
 impl<const D: usize> Link<D> {
-    /// To the patch at a place, which must exist.
-    pub fn new(mesh: &Mesh<D>, (grid, place): (usize, Index<D>), region: Region<D>, shift: Index<D>) -> Self {
-        let source = mesh.id(grid, place).map_or(Source::Away { grid: grid as u8, place }, Source::Here);
+    /// A link to the patch at a place. `local_id` is that patch's id, if this rank holds it.
+    pub fn new(local_id: Option<usize>, grid: usize, place: Index<D>, region: Region<D>, shift: Index<D>) -> Self {
+        let source = local_id.map_or(Source::Away { grid: grid as u8, place }, Source::Here);
         Self { source, region, shift }
     }
 
@@ -47,6 +46,16 @@ impl<const D: usize> Link<D> {
     pub fn here(&self) -> Option<usize> {
         if let Source::Here(id) = self.source { Some(id) } else { None }
     }
+}
+
+/// A box that the patch's own level does not hold, and the coarser values that it is interpolated from.
+#[derive(Clone, Debug)]
+pub(crate) struct Gap<const D: usize> {
+    pub region: Region<D>,
+    /// Counted from the coarse cell under the patch's first.
+    pub coarse: Region<D>,
+    /// How many it has.
+    pub links: usize,
 }
 
 /// What one patch reads.
@@ -95,8 +104,9 @@ pub(crate) struct Routes<const D: usize> {
 }
 
 impl<const D: usize> Routes<D> {
-    /// Asks the ranks of `sources` for what these plans read there. The first is that of patch `first`. Collective.
-    pub fn new(sources: &Mesh<D>, first: usize, each: Vec<Plan<D>>) -> Self {
+    /// Asks the other ranks for what `each` plan reads there, starting with the plan of patch `first`. The links lead to
+    /// `grids`, on which this rank's ids begin at `ids`. Collective.
+    pub fn new(comm: &dyn Communicator, grids: &[Grid<D>], ids: &[usize], first: usize, each: Vec<Plan<D>>) -> Self {
         let (mut plans, mut starts) = (Plan::default(), vec![[0; 3]]);
         for Plan { links, gaps, under } in each {
             plans.links.extend(links);
@@ -107,7 +117,7 @@ impl<const D: usize> Routes<D> {
         let (mut requests, mut receives) = (BTreeMap::<usize, (usize, Vec<u64>)>::new(), Vec::new());
         for link in plans.links.iter_mut().chain(&mut plans.under) {
             if let Source::Away { grid, place } = link.source {
-                let rank = sources.grids[usize::from(grid)].owner(place);
+                let rank = grids[usize::from(grid)].owner(place);
                 let (message, words) = requests.entry(rank).or_insert_with(|| {
                     receives.push((rank, 0));
                     (receives.len() - 1, Vec::new())
@@ -119,10 +129,11 @@ impl<const D: usize> Routes<D> {
                 receives[*message].1 += theirs.count();
             }
         }
-        let requests = sources.comm.deliver(requests.into_iter().map(|(rank, (_, words))| (rank, words)).collect());
+        let requests = comm.deliver(requests.into_iter().map(|(rank, (_, words))| (rank, words)).collect());
         let parcel = |words: &[u64]| {
             let [place, lo, hi] = [0, 1, 2].map(|n| std::array::from_fn(|a| words[1 + n * D + a] as i32));
-            (sources.id(words[0] as usize, place).expect("a link leads to a patch"), Region { lo, hi })
+            let grid = words[0] as usize;
+            (ids[grid] + grids[grid].find(place).expect("a link leads to a patch"), Region { lo, hi })
         };
         let sends = requests.iter().map(|(rank, words)| (*rank, words.chunks(1 + 3 * D).map(parcel).collect()));
         Self { first, plans, starts, sends: sends.collect(), receives }
@@ -144,7 +155,7 @@ impl<const D: usize> Routes<D> {
     }
 
     /// Starts the messages. `pack` writes a region of a patch, the first axis running fastest.
-    pub fn post<T: Scalar>(&self, mesh: &Mesh<D>, pack: &dyn Fn(usize, Region<D>, &mut [T])) -> Inbox<T> {
+    pub fn post<T: Scalar>(&self, bundler: &Bundler, pack: &dyn Fn(usize, Region<D>, &mut [T])) -> Inbox<T> {
         let mut inbox = Inbox { pending: Mutex::new(None), messages: OnceLock::new(), values: PhantomData };
         if !self.sends.is_empty() || !self.receives.is_empty() {
             let words = |values: usize| (values * size_of::<T>()).div_ceil(8);
@@ -157,14 +168,14 @@ impl<const D: usize> Routes<D> {
                 (*rank, message)
             });
             let expected: Vec<_> = self.receives.iter().map(|&(rank, values)| (rank, words(values))).collect();
-            inbox.pending = Mutex::new(Some(mesh.post(messages.collect(), expected)));
+            inbox.pending = Mutex::new(Some(bundler.post(messages.collect(), expected)));
         }
         inbox
     }
 
     /// Starts the messages, with the values of these blocks as they are.
-    pub fn post_blocks<T: Scalar>(&self, mesh: &Mesh<D>, blocks: &[Block<D, T>]) -> Inbox<T> {
-        self.post(mesh, &|id, region, out| blocks[id].view_or_zeros().pack(region, out))
+    pub fn post_blocks<T: Scalar>(&self, bundler: &Bundler, blocks: &[Block<D, T>]) -> Inbox<T> {
+        self.post(bundler, &|id, region, out| blocks[id].view_or_zeros().pack(region, out))
     }
 }
 
@@ -208,87 +219,5 @@ impl<T> Drop for Inbox<T> {
         {
             wait();
         }
-    }
-}
-
-/// The kinds of routes that a mesh keeps.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose {
-    /// On every level.
-    Halo {
-        location: Location,
-        width: i32,
-        shape: Shape,
-        sloped: bool,
-    },
-    /// On every level: ledgers of finer patches, and high faces from the neighbours there.
-    Seams,
-    SharedFaces(usize),
-    /// On one grid, for multigrid.
-    GridHalo(usize),
-    GridSeams(usize),
-    Parents(usize),
-    GridStencil(usize),
-    GridProlongation(usize),
-    /// On one grid, from the finer one.
-    Restriction(usize, Location),
-    SeamFaces(usize, usize),
-    /// On one grid, for the patches that the last regrid made: from the coarser grid, and faces from neighbours.
-    Prolongation(usize, Location),
-    OldFaces(usize, usize),
-}
-
-/// A mesh's routes, each made when it is first needed.
-pub(crate) struct Atlas<const D: usize>(Vec<OnceLock<Routes<D>>>);
-
-impl<const D: usize> Atlas<D> {
-    const FOR_ALL_LEVELS: usize = 4 + 40 * MAX_WIDTH as usize;
-    const FOR_A_GRID: usize = 19;
-
-    pub fn new(grids: usize) -> Self {
-        Self((0..Self::FOR_ALL_LEVELS + grids * Self::FOR_A_GRID).map(|_| OnceLock::new()).collect())
-    }
-
-    fn slot(&self, purpose: Purpose) -> &OnceLock<Routes<D>> {
-        let number = |location| if let Location::Face(axis) = location { axis } else { 3 };
-        let on = |grid: usize, n: usize| Self::FOR_ALL_LEVELS + grid * Self::FOR_A_GRID + n;
-        &self.0[match purpose {
-            Purpose::SharedFaces(axis) => axis,
-            Purpose::Seams => 3,
-            Purpose::Halo { location, width, shape, sloped } => {
-                let shape = match shape {
-                    Shape::Line(axis) => axis,
-                    Shape::Star => 3,
-                    Shape::Full => 4,
-                };
-                4 + 40 * (width as usize - 1) + 10 * number(location) + 2 * shape + usize::from(sloped)
-            }
-            Purpose::GridHalo(grid) => on(grid, 0),
-            Purpose::GridSeams(grid) => on(grid, 1),
-            Purpose::Parents(grid) => on(grid, 2),
-            Purpose::Restriction(grid, location) => on(grid, 3 + number(location)),
-            Purpose::Prolongation(grid, location) => on(grid, 7 + number(location)),
-            Purpose::OldFaces(grid, axis) => on(grid, 11 + axis),
-            Purpose::SeamFaces(grid, axis) => on(grid, 14 + axis),
-            Purpose::GridStencil(grid) => on(grid, 17),
-            Purpose::GridProlongation(grid) => on(grid, 18),
-        }]
-    }
-}
-
-impl<const D: usize> Mesh<D> {
-    /// The routes for a purpose, whose plans `plan` makes for the patches of these grids. Collective.
-    pub(crate) fn routes(
-        &self,
-        purpose: Purpose,
-        grids: Range<usize>,
-        plan: &(dyn Fn(&Patch<D>) -> Plan<D> + Sync),
-    ) -> &Routes<D> {
-        self.atlas.slot(purpose).get_or_init(|| {
-            let (first, patches) = (self.ids(grids.start).start, self.on_grids(grids));
-            let mut plans = vec![Plan::default(); first + patches.patches.len()];
-            patches.for_each(&mut plans, |patch, slot| *slot = plan(patch));
-            Routes::new(self, first, plans.split_off(first))
-        })
     }
 }

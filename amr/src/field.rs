@@ -5,36 +5,9 @@ use std::ops::{Index, IndexMut};
 use std::panic;
 
 use crate::block::{Block, Scalar};
-use crate::mesh::{Mesh, Patch};
-use crate::parallel::Outputs;
+use crate::mesh::{Location, Mesh, Patch};
+use crate::outputs::Outputs;
 use crate::region::Region;
-
-/// Where in a cell a field's values lie.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Location {
-    /// At the centre.
-    Cell,
-    /// On the faces normal to this axis. Two patches that share a face each hold a copy.
-    Face(usize),
-}
-
-impl Location {
-    /// The indices of the values that belong to these cells.
-    #[inline]
-    pub fn of<const D: usize>(self, cells: Region<D>) -> Region<D> {
-        match self {
-            Location::Cell => cells,
-            Location::Face(axis) => cells.faces(axis),
-        }
-    }
-
-    /// The indices of a patch that is not cut short. Every block has room for them; what lies past a wall stays zero.
-    #[inline]
-    pub(crate) fn of_whole_patch<const D: usize>(self, mesh: &Mesh<D>) -> Region<D> {
-        self.of(Region::sized([mesh.domain().patch_size; D]))
-    }
-}
 
 /// A block of values for each patch of a mesh.
 ///
@@ -67,7 +40,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// Zeros.
     #[track_caller]
     pub fn new(mesh: &Mesh<D>, location: Location) -> Self {
-        Self::allocate(mesh, location, location.of_whole_patch(mesh), mesh.base)
+        Self::allocate(mesh, location, location.of_whole_patch(mesh.domain()), mesh.base)
     }
 
     /// Zeros on the faces of every axis.
@@ -81,7 +54,10 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// The field cannot be restricted, transferred or stored.
     #[track_caller]
     pub fn sparse(mesh: &Mesh<D>, location: Location) -> Self {
-        Self { first_grid: mesh.base, ..Self::allocate(mesh, location, location.of_whole_patch(mesh), usize::MAX) }
+        Self {
+            first_grid: mesh.base,
+            ..Self::allocate(mesh, location, location.of_whole_patch(mesh.domain()), usize::MAX)
+        }
     }
 
     /// Makes it [sparse](Self::sparse), with zeros in memory on the patches that are `wanted`.
@@ -119,7 +95,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// Zeros, on the grids below the coarsest level too.
     #[track_caller]
     pub(crate) fn for_multigrid(mesh: &Mesh<D>, location: Location) -> Self {
-        Self::allocate(mesh, location, location.of_whole_patch(mesh), 0)
+        Self::allocate(mesh, location, location.of_whole_patch(mesh.domain()), 0)
     }
 
     #[track_caller]
@@ -136,7 +112,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
     /// Its memory as that of a field at another location, whose values are unspecified. It must not be sparse or private.
     pub fn relocated(mut self, mesh: &Mesh<D>, location: Location) -> Self {
         if location != self.location {
-            let shape = location.of_whole_patch(mesh);
+            let shape = location.of_whole_patch(mesh.domain());
             (self.location, self.shape) = (location, shape);
             mesh.on_grids(self.first_grid..mesh.grids.len()).for_each(&mut self, |patch, block| {
                 block.reshape(shape);

@@ -5,10 +5,10 @@ use std::io::Result;
 use std::ops::{Deref, DerefMut};
 
 use crate::block::{Block, Tile};
-use crate::field::{Field, Location};
+use crate::field::Field;
 use crate::halo::{Halo, Stencil, Walls};
-use crate::mesh::{Mesh, Patch};
-use crate::parallel::Outputs;
+use crate::mesh::{Location, Mesh, Patch};
+use crate::outputs::Outputs;
 use crate::regrid::Regrid;
 use crate::store::{Checkpoint, CheckpointWriter, Frame};
 

@@ -1,14 +1,15 @@
 //! Geometric multigrid for an operator that the user supplies.
 
 use crate::block::{Block, Tile};
-use crate::exchange::{Plan, Purpose};
-use crate::field::{Field, Location};
+use crate::exchange::Plan;
+use crate::field::Field;
 use crate::halo::{Interpolation, Source, Stencil, Wall, Walls};
 use crate::kernel::{max_of, sum_of};
-use crate::mesh::{Mesh, Patch};
+use crate::mesh::{Location, Mesh, Patch};
 use crate::poisson::{Solved, Stalled};
 use crate::region::Side;
 use crate::regrid::Regrid;
+use crate::route_cache::Purpose;
 
 const MAX_ITERATIONS: usize = 200;
 /// Of the smoother, on each grid.

@@ -3,13 +3,14 @@
 use std::array::from_fn;
 
 use crate::block::{Block, Scalar};
-use crate::exchange::{Inbox, Link, Purpose, Routes};
+use crate::exchange::{Inbox, Routes};
 use crate::field::Field;
 use crate::group::{for_each_group, with_constant};
 use crate::mesh::{Beyond, Mesh, Patch, Seam};
-use crate::parallel::Outputs;
+use crate::outputs::{Outputs, Slices};
 use crate::region::{Index, Region, Side, moved};
 use crate::regrid::Regrid;
+use crate::route_cache::Purpose;
 
 /// A face between two levels, seen from one of them, with the coarse cell that it bounds.
 #[derive(Clone, Copy, Debug)]
@@ -101,7 +102,7 @@ impl<const D: usize, T: Scalar> FluxRegister<D, T> {
     /// The same, for the patches of one grid or of all levels.
     pub(crate) fn arrivals_on<'a>(&'a self, mesh: &'a Mesh<D>, grid: Option<usize>) -> Arrivals<'a, D, T> {
         let routes = mesh.seam_routes(grid);
-        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(mesh, &self.0.blocks) }
+        Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(&mesh.bundler, &self.0.blocks) }
     }
 }
 
@@ -112,7 +113,7 @@ impl<const D: usize> Mesh<D> {
         self.routes(grid.map_or(Purpose::Seams, Purpose::GridSeams), grids, &|patch| {
             let link = |seam: &Seam<D>| {
                 let [lo, last] = [seam.cells.lo, seam.cells.hi.map(|i| i - 1)].map(|cell| seam.entry(cell));
-                Link::new(self, (patch.grid + 1, seam.fine), Region { lo, hi: last.map(|i| i + 1) }, [0; D])
+                self.link(patch.grid + 1, seam.fine, Region { lo, hi: last.map(|i| i + 1) }, [0; D])
             };
             patch.seams.iter().map(link).collect()
         })
@@ -199,11 +200,11 @@ impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
 
 pub struct Ledgers<'a, const D: usize, T>(&'a mut [Block<D, T>]);
 
-impl<'a, const D: usize, T: Scalar> crate::parallel::Slices for Ledgers<'a, D, T> {
+impl<'a, const D: usize, T: Scalar> Slices for Ledgers<'a, D, T> {
     type Item = Ledger<'a, D, T>;
 
     fn take(&mut self, count: usize) -> Self {
-        Ledgers(crate::parallel::Slices::take(&mut self.0, count))
+        Ledgers(Slices::take(&mut self.0, count))
     }
 
     fn next(&mut self) -> Self::Item {

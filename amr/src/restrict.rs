@@ -6,12 +6,12 @@ use std::mem::take;
 use multiversion::multiversion;
 
 use crate::block::{Block, Scalar, Tile, View};
-use crate::exchange::{Inbox, Link, Plan, Purpose, Routes};
-use crate::field::{FaceField, Field, Location};
+use crate::exchange::{Inbox, Link, Plan, Routes};
+use crate::field::{FaceField, Field};
 use crate::group::{Group, with_constant};
-use crate::mesh::{Beyond, Mesh, PATCH_SIZE, Patch};
-use crate::parallel::Patches;
-use crate::region::{Index, Region, Side, moved};
+use crate::mesh::{Location, Mesh, PATCH_SIZE, Patch};
+use crate::region::{Index, Region, moved};
+use crate::route_cache::Purpose;
 
 impl<const D: usize> Mesh<D> {
     /// Sets each covered cell to the mean of its fine cells, or each face under or beside a finer level to the mean of
@@ -49,33 +49,11 @@ impl<const D: usize> Mesh<D> {
         self.take_means(faces.each_mut(), &|grid, location| self.restriction_routes(grid, location));
     }
 
-    /// Where two patches of a level share a face, gives both the value of the one on its high side. Two copies that
-    /// are advanced separately would otherwise drift apart from round-off. Restrict the seams afterwards. Collective.
-    pub fn reconcile<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
-        self.copy_links(from_fn(|axis| self.shared_face_routes(axis)), self.all(), faces.each_mut());
-    }
-
-    pub(crate) fn shared_face_routes(&self, axis: usize) -> &Routes<D> {
-        let plan = |patch: &Patch<D>| self.shared_faces(patch, axis, Side::High).into_iter().collect();
-        self.routes(Purpose::SharedFaces(axis), self.base..self.grids.len(), &plan)
-    }
-
-    /// The link to the neighbour's copy of the faces on one side of a patch.
-    pub(crate) fn shared_faces(&self, patch: &Patch<D>, axis: usize, side: Side) -> Option<Link<D>> {
-        let grid = &self.grids[patch.grid];
-        let next = grid
-            .neighbour(patch.place(), axis, side.sign())
-            .filter(|_| patch.beyond(axis, side) == Beyond::Neighbour)?;
-        let (own, theirs) =
-            (patch.cells().faces(axis).end(axis, side), grid.own_cells_of(next).faces(axis).end(axis, side.opposite()));
-        Some(Link::new(self, (patch.grid, next), own, moved([0; D], axis, theirs.lo[axis] - own.lo[axis])))
-    }
-
     /// To the patches of a grid from the finer one. A link's source indices are those of the fine patch, halved.
     pub(crate) fn restriction_routes(&self, grid: usize, location: Location) -> &Routes<D> {
         self.routes(Purpose::Restriction(grid, location), grid..grid + 1, &|patch| {
             let Some(finer) = self.grids.get(grid + 1) else { return Plan::default() };
-            let link = |place, region, shift| Link::new(self, (grid + 1, place), region, shift);
+            let link = |place, region, shift| self.link(grid + 1, place, region, shift);
             let children = patch.quadrants(finer).filter(|&(place, _)| finer.has(place));
             let children = children.map(|(place, cells)| link(place, location.of(cells), cells.lo.map(|i| -i)));
             children.chain(self.seam_faces(patch, location)).collect()
@@ -91,33 +69,8 @@ impl<const D: usize> Mesh<D> {
     fn seam_faces(&self, patch: &Patch<D>, location: Location) -> impl Iterator<Item = Link<D>> {
         patch.seams.iter().filter(move |seam| location == Location::Face(seam.axis)).map(|seam| {
             let shift = from_fn(|a| seam.fine_faces.lo[a] / 2 - seam.faces().lo[a]);
-            Link::new(self, (patch.grid + 1, seam.fine), seam.faces(), shift)
+            self.link(patch.grid + 1, seam.fine, seam.faces(), shift)
         })
-    }
-
-    /// Copies each patch's links into its own block, on one thread since it reads and writes the same field.
-    pub(crate) fn copy_links<T: Scalar, const N: usize>(
-        &self,
-        routes: [&Routes<D>; N],
-        patches: Patches<D>,
-        fields: [&mut Field<D, T>; N],
-    ) {
-        let inboxes: [_; N] = self.together(|| from_fn(|n| routes[n].post_blocks(self, &fields[n].blocks)));
-        for ((routes, inbox), field) in routes.into_iter().zip(&inboxes).zip(fields) {
-            for (patch, link) in
-                patches.iter().flat_map(|patch| routes.plan(patch).links.iter().map(move |link| (patch, link)))
-            {
-                match link.here().map(|id| field.blocks.get_disjoint_mut([patch.id(), id])) {
-                    Some(Ok([own, other])) => own.copy(link.region, other.view_or_zeros().at(link.shift)),
-                    // It comes from another rank, or from the patch itself round a periodic axis.
-                    _ => {
-                        let mut values = Tile::new(link.region);
-                        values.copy(link.region, inbox.view(link, &field.blocks));
-                        field[patch].copy(link.region, values.view());
-                    }
-                }
-            }
-        }
     }
 }
 
@@ -145,7 +98,7 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
         fine: &'a [Block<D, T>],
     ) -> Self {
         let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
-        let inbox = routes.post(mesh, &|id, region, out| {
+        let inbox = routes.post(&mesh.bundler, &|id, region, out| {
             let mut means = Tile::new(region);
             coarsen(&mut means, region, [0; D], &patches[id - first], fine[id - first].view(), location);
             means.view().pack(region, out);

@@ -7,8 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 use smallvec::SmallVec;
 
-use crate::mesh::Patch;
-use crate::parallel::Slices;
+use crate::mesh::patch::Patch;
+use crate::outputs::Slices;
 
 /// What is left of a stretch, with its outputs. No two share a cache line.
 #[repr(align(128))]

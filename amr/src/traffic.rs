@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use crate::exchange::Routes;
-use crate::field::Location;
 use crate::halo::Stencil;
-use crate::mesh::Mesh;
+use crate::mesh::{Location, Mesh};
 
 /// Something that reads across patches.
 #[derive(Clone, Copy, Debug)]

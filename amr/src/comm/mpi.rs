@@ -11,7 +11,7 @@ use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Source};
 
-use super::{Communicator, Courier, Message, Pending};
+use super::communicator::{Communicator, Courier, Message, Pending};
 
 /// Of expected messages. Deliveries take the two after it in turn, so that a fast rank's next one cannot be mistaken.
 const TAG: i32 = 0;

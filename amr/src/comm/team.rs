@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 
-use super::{Communicator, Courier, Message, Pending};
+use super::communicator::{Communicator, Courier, Message, Pending};
 use crate::parallel::with_threads;
 
 /// Runs `work` once for each of `size` ranks, side by side, and returns what each returned. A panic ends them all.

@@ -1,6 +1,6 @@
 //! The nearest cell past each side of a patch, read where it lies: a multigrid sweep costs less than a gather.
 
-use super::Halo;
+use super::gather::Halo;
 use super::refine::inject;
 use crate::block::{Block, Scalar, Tile, View};
 use crate::mesh::{Beyond, Patch};

@@ -2,21 +2,10 @@
 
 use std::array::from_fn;
 
-use super::{Interpolation, Shape, Stencil};
-use crate::exchange::{Link, Plan};
-use crate::field::Location;
-use crate::mesh::{Grid, Mesh, Patch};
+use super::stencil::{Interpolation, Shape, Stencil};
+use crate::exchange::{Gap, Link, Plan};
+use crate::mesh::{Grid, Location, Mesh, Patch};
 use crate::region::{Index, Region};
-
-/// A box that the patch's own level does not hold, and the coarser values that it is interpolated from.
-#[derive(Clone, Debug)]
-pub(crate) struct Gap<const D: usize> {
-    pub region: Region<D>,
-    /// Counted from the coarse cell under the patch's first.
-    pub coarse: Region<D>,
-    /// How many it has.
-    pub links: usize,
-}
 
 impl<const D: usize> Plan<D> {
     pub fn add_gap(&mut self, mesh: &Mesh<D>, patch: &Patch<D>, location: Location, region: Region<D>, sloped: bool) {
@@ -100,7 +89,7 @@ impl<const D: usize> Frame<'_, D> {
             let region = self.location.of(piece.image).shifted(self.corner.map(|i| -i)).intersection(region);
             if !region.is_empty() {
                 let exists = self.is_nest || grid.has(piece.place);
-                f(region, exists.then(|| Link::new(self.mesh, (self.grid, piece.place), region, shift)));
+                f(region, exists.then(|| self.mesh.link(self.grid, piece.place, region, shift)));
             }
         });
     }

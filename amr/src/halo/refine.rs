@@ -2,10 +2,10 @@
 
 use multiversion::multiversion;
 
-use super::Interpolation;
+use super::stencil::Interpolation;
 use crate::block::{Block, Layout, Scalar, Tile, View};
-use crate::field::Location;
 use crate::kernel::keep_loop;
+use crate::mesh::Location;
 use crate::region::Region;
 
 /// Gives each fine cell of a region the value of the coarse cell under it.

@@ -3,8 +3,7 @@
 use std::array::from_fn;
 
 use crate::block::{Block, Scalar};
-use crate::field::Location;
-use crate::mesh::Mesh;
+use crate::mesh::{Location, Mesh};
 use crate::region::{Index, Region, Side, moved};
 
 /// The condition on one side of the domain.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::comm::Communicator;
+use crate::comm::communicator::Communicator;
 use crate::region::{Index, Region};
 
 /// The cells of a level, and which places of its lattice hold a patch.

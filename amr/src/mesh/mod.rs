@@ -1,7 +1,9 @@
 //! The hierarchy of levels and patches. It holds no field data.
 
-mod grid;
-mod patch;
+pub(crate) mod domain;
+pub(crate) mod grid;
+pub(crate) mod location;
+pub(crate) mod patch;
 pub(crate) mod places;
 mod revolved;
 
@@ -10,55 +12,22 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use domain::{Domain, PATCH_SIZE};
+pub(crate) use domain::{MAX_WIDTH, PATCH_SIZES};
 pub(crate) use grid::{Grid, morton_key};
+pub use location::Location;
 pub(crate) use patch::Seam;
 pub use patch::{Beyond, Patch};
 
 use crate::bundle::Bundler;
 use crate::comm::{Communicator, SingleProcess};
-use crate::exchange::Atlas;
+use crate::exchange::{Link, Plan, Routes};
 use crate::parallel::Patches;
-use crate::region::Index;
-
-/// Cells along each side of a patch, unless the [domain](Domain::patch_size) halves that.
-pub const PATCH_SIZE: i32 = 16;
-
-pub(crate) const PATCH_SIZES: [i32; 2] = [PATCH_SIZE, PATCH_SIZE / 2];
+use crate::region::{Index, Region};
+use crate::route_cache::{Atlas, Purpose};
 
 /// On fewer cells than this a rank would spend a multigrid sweep waiting for messages.
 const LEAST_CELLS: usize = 4096;
-
-/// The box that a mesh fills.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Domain<const D: usize> {
-    /// The low corner.
-    pub origin: [f64; D],
-    /// The lengths of the sides.
-    pub size: [f64; D],
-    /// Cells of the coarsest level; any positive numbers.
-    pub cells: [usize; D],
-    /// Which axes wrap around.
-    pub periodic: [bool; D],
-    /// In 2D: whether the first coordinate is a radius, from 0. [`crate::Poisson`] and [`crate::divergence`] then work
-    /// on rings; all else is as in the plane, and [`Patch::weight`] gives the difference.
-    pub revolved: bool,
-    /// Cells along each side of a patch: [`PATCH_SIZE`], or half of it. Small patches fit a small feature with fewer cells, each of
-    /// which costs more.
-    pub patch_size: i32,
-}
-
-impl<const D: usize> Domain<D> {
-    /// A box with walls on all sides. Set its other fields to change that.
-    pub fn new(origin: [f64; D], size: [f64; D], cells: [usize; D]) -> Self {
-        Self { origin, size, cells, periodic: [false; D], revolved: false, patch_size: PATCH_SIZE }
-    }
-
-    /// The cells of a patch that is not cut short.
-    pub fn patch_cells(&self) -> usize {
-        (self.patch_size as usize).pow(D as u32)
-    }
-}
 
 /// Properly nested levels of patches, each twice as fine as the one before.
 pub struct Mesh<const D: usize> {
@@ -127,21 +96,9 @@ impl<const D: usize> Mesh<D> {
         }
         let mut hasher = DefaultHasher::new();
         grids.iter().for_each(|grid| grid.places().hash(&mut hasher));
-        let mut mesh = Self {
-            domain,
-            grids,
-            base,
-            top,
-            patches: Vec::new(),
-            starts,
-            stamp: hasher.finish(),
-            atlas,
-            comm,
-            bundler: Bundler::default(),
-        };
-        let places = mesh.grids.iter().enumerate().flat_map(|(n, grid)| grid.places().iter().map(move |&p| (n, p)));
-        mesh.patches = places.map(|(grid, place)| Patch::new(&mesh, grid, place)).collect();
-        mesh
+        let stamp = hasher.finish();
+        let patches = Patch::on_all_grids(&domain, &grids, base, stamp, comm.size());
+        Self { domain, grids, base, top, patches, starts, stamp, atlas, bundler: Bundler::new(comm.clone()), comm }
     }
 
     /// The box that it fills.
@@ -246,5 +203,36 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn on_grids(&self, grids: Range<usize>) -> Patches<'_, D> {
         let patches = &self.patches[self.starts[grids.start]..self.starts[grids.end]];
         Patches { patches, skip_covered: false, comm: &*self.comm }
+    }
+
+    /// Calls `start`, and sends the [halos](Self::halo) and [arrivals](crate::FluxRegister::arrivals) that it makes in one
+    /// message to each rank. It must return them unread, and make no other exchange. Collective.
+    pub fn together<R>(&self, start: impl FnOnce() -> R) -> R {
+        self.bundler.together(start)
+    }
+
+    /// A link to the patch at a place, which must exist.
+    pub(crate) fn link(&self, grid: usize, place: Index<D>, region: Region<D>, shift: Index<D>) -> Link<D> {
+        Link::new(self.id(grid, place), grid, place, region, shift)
+    }
+
+    /// The routes of plans that read this mesh, starting with the plan of patch `first`. Collective.
+    pub(crate) fn route(&self, first: usize, plans: Vec<Plan<D>>) -> Routes<D> {
+        Routes::new(&*self.comm, &self.grids, &self.starts, first, plans)
+    }
+
+    /// The routes for a purpose, whose plans `plan` makes for the patches of these grids. Collective.
+    pub(crate) fn routes(
+        &self,
+        purpose: Purpose,
+        grids: Range<usize>,
+        plan: &(dyn Fn(&Patch<D>) -> Plan<D> + Sync),
+    ) -> &Routes<D> {
+        self.atlas.slot(purpose).get_or_init(|| {
+            let (first, patches) = (self.ids(grids.start).start, self.on_grids(grids));
+            let mut plans = vec![Plan::default(); first + patches.patches.len()];
+            patches.for_each(&mut plans, |patch, slot| *slot = plan(patch));
+            self.route(first, plans.split_off(first))
+        })
     }
 }

@@ -4,9 +4,10 @@ use std::array::from_fn;
 
 use smallvec::SmallVec;
 
-use super::Mesh;
+use super::domain::Domain;
 use super::grid::Grid;
-use crate::field::Location;
+use super::location::Location;
+use super::places::Place;
 use crate::region::{Index, Region, Side};
 
 /// What lies past one side of a patch.
@@ -64,45 +65,53 @@ pub struct Patch<const D: usize> {
 }
 
 impl<const D: usize> Patch<D> {
-    pub(super) fn new(mesh: &Mesh<D>, grid: usize, place: Index<D>) -> Self {
-        let own = &mesh.grids[grid];
-        let corner = own.cells_of(place).lo;
-        let cells = own.own_cells_of(place);
-        let beyond = |axis, side: Side| match own.neighbour(place, axis, side.sign()) {
-            None => Beyond::Wall,
-            Some(next) if own.has(next) => Beyond::Neighbour,
-            Some(_) => Beyond::Coarser,
+    /// This rank's patches in the order of their ids. `base` is the grid of level 0, and `stamp` is the mesh's.
+    pub(super) fn on_all_grids(
+        domain: &Domain<D>,
+        grids: &[Grid<D>],
+        base: usize,
+        stamp: u64,
+        ranks: usize,
+    ) -> Vec<Self> {
+        let new = |(id, (grid, place)): (usize, Place<D>)| {
+            let own = &grids[grid];
+            let beyond = |axis, side: Side| match own.neighbour(place, axis, side.sign()) {
+                None => Beyond::Wall,
+                Some(next) if own.has(next) => Beyond::Neighbour,
+                Some(_) => Beyond::Coarser,
+            };
+            let mut patch = Self {
+                id,
+                level: grid.saturating_sub(base),
+                corner: own.cells_of(place).lo,
+                size: own.patch_size,
+                cells: own.own_cells_of(place),
+                spacing: own.spacing,
+                origin: domain.origin,
+                revolved: domain.revolved,
+                beyond: from_fn(|axis| Side::BOTH.map(|side| beyond(axis, side))),
+                leaves: SmallVec::new(),
+                leaf_bounds: Region::EMPTY,
+                grid,
+                stamp,
+                is_permanent: grid <= base && ranks == 1,
+                is_border: ranks > 1 && touches_another_rank(grids, grid, place),
+                seams: Vec::new(),
+            };
+            match grids.get(grid + 1) {
+                Some(finer) => patch.meet_finer_level(finer),
+                None => patch.leaves.push(patch.cells),
+            }
+            patch.leaf_bounds = patch.leaves.iter().fold(Region::EMPTY, |bounds, &leaf| bounds.bounds_with(leaf));
+            if patch.leaf_bounds.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum::<usize>()
+                && !patch.is_covered()
+            {
+                patch.leaves = SmallVec::from_elem(patch.leaf_bounds, 1);
+            }
+            patch
         };
-        let mut patch = Self {
-            id: mesh.id(grid, place).expect("the place holds a patch"),
-            level: grid.saturating_sub(mesh.base),
-            corner,
-            size: own.patch_size,
-            cells,
-
-            spacing: own.spacing,
-            origin: mesh.domain.origin,
-            revolved: mesh.domain.revolved,
-            beyond: from_fn(|axis| Side::BOTH.map(|side| beyond(axis, side))),
-            leaves: SmallVec::new(),
-            leaf_bounds: Region::EMPTY,
-            grid,
-            stamp: mesh.stamp,
-            is_permanent: grid <= mesh.base && mesh.comm.size() == 1,
-            is_border: mesh.comm.size() > 1 && touches_another_rank(mesh, grid, place),
-            seams: Vec::new(),
-        };
-        match mesh.grids.get(grid + 1) {
-            Some(finer) => patch.meet_finer_level(finer),
-            None => patch.leaves.push(cells),
-        }
-        patch.leaf_bounds = patch.leaves.iter().fold(Region::EMPTY, |bounds, &leaf| bounds.bounds_with(leaf));
-        if patch.leaf_bounds.count() == patch.leaves.iter().map(|leaf| leaf.count()).sum::<usize>()
-            && !patch.is_covered()
-        {
-            patch.leaves = SmallVec::from_elem(patch.leaf_bounds, 1);
-        }
-        patch
+        let places = grids.iter().enumerate().flat_map(|(n, grid)| grid.places().iter().map(move |&p| (n, p)));
+        places.enumerate().map(new).collect()
     }
 
     /// Finds the uncovered quadrants and their seams.
@@ -136,7 +145,7 @@ impl<const D: usize> Patch<D> {
             && self.seams.iter().map(finer).eq(other.seams.iter().map(finer))
     }
 
-    /// Its entry in a `Vec` of [`Mesh::patch_count`] entries. A regrid changes it.
+    /// Its entry in a `Vec` of [`Mesh::patch_count`](crate::Mesh::patch_count) entries. A regrid changes it.
     #[inline]
     pub fn id(&self) -> usize {
         self.id
@@ -256,10 +265,10 @@ impl<const D: usize> Patch<D> {
 }
 
 /// Whether another rank holds a patch near this place, on its grid or on those next to it.
-fn touches_another_rank<const D: usize>(mesh: &Mesh<D>, grid: usize, place: Index<D>) -> bool {
-    let (cells, mut touches) = (mesh.grids[grid].cells_of(place).grown(1), false);
+fn touches_another_rank<const D: usize>(grids: &[Grid<D>], grid: usize, place: Index<D>) -> bool {
+    let (cells, mut touches) = (grids[grid].cells_of(place).grown(1), false);
     for (n, cells) in [(grid.wrapping_sub(1), cells.coarsened()), (grid, cells), (grid + 1, cells.refined())] {
-        if let Some(other) = mesh.grids.get(n) {
+        if let Some(other) = grids.get(n) {
             other.for_each_piece(cells, |piece| touches |= other.has(piece.place) && other.find(piece.place).is_none());
         }
     }

@@ -3,9 +3,9 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
-use super::Grid;
-use crate::comm::Communicator;
-use crate::halo::MAX_WIDTH;
+use super::domain::MAX_WIDTH;
+use super::grid::Grid;
+use crate::comm::communicator::Communicator;
 use crate::region::Index;
 
 /// A place on a grid.

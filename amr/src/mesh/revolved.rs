@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::Patch;
+use super::location::Location;
+use super::patch::Patch;
 use crate::block::{Block, Tile};
-use crate::field::Location;
 use crate::region::Region;
 
 impl<const D: usize> Patch<D> {

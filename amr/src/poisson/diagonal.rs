@@ -1,9 +1,9 @@
 //! The term d x of the operator. It is zero on most patches of most problems, and only the others pay for it.
 
 use crate::block::{Block, Scalar, Tile};
-use crate::field::{Field, Location};
+use crate::field::Field;
 use crate::kernel::max_of;
-use crate::mesh::{Mesh, Patch};
+use crate::mesh::{Location, Mesh, Patch};
 use crate::regrid::Regrid;
 
 /// Gives d on the leaf bounds of a patch, or `None` if it is zero there.

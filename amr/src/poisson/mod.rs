@@ -11,9 +11,9 @@ pub use operator::divergence;
 pub(crate) use v_cycle::SWEEPS;
 
 use crate::block::{Block, Tile};
-use crate::field::{FaceField, Field, Location};
+use crate::field::{FaceField, Field};
 use crate::kernel::{max_of, sum_of};
-use crate::mesh::{Mesh, Patch};
+use crate::mesh::{Location, Mesh, Patch};
 use crate::reflux::FluxRegister;
 use crate::region::Region;
 use crate::regrid::Regrid;

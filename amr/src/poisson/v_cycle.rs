@@ -3,15 +3,16 @@
 use super::operator::Laplacian;
 use super::stencil::set_rows;
 use crate::block::{Block, View};
-use crate::exchange::{Link, Plan, Purpose, Routes};
-use crate::field::{Field, Location};
+use crate::exchange::{Plan, Routes};
+use crate::field::Field;
 use crate::group::for_each_group;
 use crate::halo::Stencil;
-use crate::mesh::{Beyond, Mesh, PATCH_SIZE};
+use crate::mesh::{Beyond, Location, Mesh, PATCH_SIZE};
 use crate::reflux::FluxRegister;
 use crate::region::{Region, moved};
 use crate::regrid::Regrid;
 use crate::restrict::Means;
+use crate::route_cache::Purpose;
 
 /// Smoothing sweeps on the way down, and again on the way up.
 pub(crate) const SWEEPS: usize = 3;
@@ -147,7 +148,7 @@ impl<const D: usize> VCycle<D> {
     /// Past the grid's edge the correction is then fixed, so it goes into the right-hand side, and ghosts stay zero.
     fn add_coarse_correction(&mut self, mesh: &Mesh<D>, operator: &Laplacian<D>, grid: usize) {
         let routes = mesh.parent_routes(grid);
-        let inbox = routes.post_blocks(mesh, &self.correction.blocks);
+        let inbox = routes.post_blocks(&mesh.bundler, &self.correction.blocks);
         mesh.on_grid(grid).for_each((&mut self.spare, &mut self.rhs), |patch, (sum, rhs)| {
             let (plan, values) = (routes.plan(patch), |link| inbox.view(link, &self.correction.blocks));
             for ((axis, side), (_, links)) in patch.sides(Beyond::Coarser).zip(plan.gaps()) {
@@ -197,7 +198,7 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn parent_routes(&self, grid: usize) -> &Routes<D> {
         self.routes(Purpose::Parents(grid), grid..grid + 1, &|patch| {
             let (parent, corner) = (patch.place().map(|i| i / 2), patch.corner().map(|i| i / 2 % patch.size()));
-            let links = vec![Link::new(self, (grid - 1, parent), Region::sized([patch.size() / 2; D]), corner)];
+            let links = vec![self.link(grid - 1, parent, Region::sized([patch.size() / 2; D]), corner)];
             Plan { links, ..Plan::halo(self, patch, Location::Cell, Stencil::NEAREST) }
         })
     }

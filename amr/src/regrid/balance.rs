@@ -1,6 +1,6 @@
 //! Sharing each level between the ranks by cost.
 
-use super::Regrid;
+use super::transfer::Regrid;
 use crate::mesh::{Grid, Mesh, Patch, morton_key, places};
 
 /// Patches move only if that takes this share off the busiest rank's load.

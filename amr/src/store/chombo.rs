@@ -6,8 +6,10 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::writer::{Attribute, Writer};
-use super::{Share, batches, levels_in_use, not_finite};
+use super::backend::Attribute;
+use super::errors::not_finite;
+use super::rows::{Share, batches, levels_in_use};
+use super::writer::Writer;
 use crate::block::Tile;
 use crate::mesh::{Mesh, Patch};
 use crate::region::{Index, Region};

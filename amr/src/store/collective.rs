@@ -19,8 +19,8 @@ use mpi::traits::{AsRaw, Communicator as _};
 use rustix::fs::{FallocateFlags, fallocate};
 use rustix::io::Errno;
 
-use super::agree::{agree, on_first_rank};
-use super::writer::{Attribute, Backend, Kind, with_type};
+use super::backend::{Attribute, Backend, Kind, with_type};
+use super::errors::{agree, on_first_rank};
 use crate::comm::Communicator;
 
 /// More bytes than it takes to describe a group or a dataset. Closing the file frees those that were not needed.

@@ -7,10 +7,10 @@ use std::fs::File;
 use std::io::{Error, ErrorKind, Read, Result, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::agree::{agree, on_first_rank};
 use super::atomic::sync;
 use super::checksum::Checksum;
-use super::{BATCH, Share};
+use super::errors::{agree, on_first_rank};
+use super::rows::{BATCH, Share};
 use crate::comm::Communicator;
 
 /// The bytes to leave free: the smallest user block.

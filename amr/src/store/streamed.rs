@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rust_hdf5::{CompoundType, DatatypeMessage, H5Dataset, H5File, H5Group, H5Type, Hdf5Error};
 
-use super::writer::{Attribute, Backend, Kind, with_type};
+use super::backend::{Attribute, Backend, Kind, with_type};
 use crate::comm::Communicator;
 
 pub(super) struct Streamed<'a> {

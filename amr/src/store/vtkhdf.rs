@@ -11,8 +11,10 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::atomic::{AtomicWrite, temporary};
-use super::writer::{Attribute, Element, Writer};
-use super::{Share, batches, in_file, levels_in_use, not_finite};
+use super::backend::{Attribute, Element};
+use super::errors::{in_file, not_finite};
+use super::rows::{Share, batches, levels_in_use};
+use super::writer::Writer;
 use crate::block::{Block, Tile};
 use crate::mesh::{Mesh, Patch};
 

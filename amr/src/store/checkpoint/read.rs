@@ -7,13 +7,15 @@ use std::sync::Arc;
 
 use rust_hdf5::{H5Dataset, H5File, Hdf5Error};
 
-use super::{CHECKSUM, code, corners, count};
+use super::format::{CHECKSUM, code, corners, count};
 use crate::comm::{Communicator, SingleProcess};
-use crate::field::{Field, Location};
-use crate::mesh::{Domain, Mesh, PATCH_SIZES};
+use crate::field::Field;
+use crate::mesh::{Domain, Location, Mesh, PATCH_SIZES};
+use crate::store::backend::Element;
 use crate::store::checksum::Checksum;
-use crate::store::writer::Element;
-use crate::store::{Share, agree, batches, file_checksum, in_file, levels_in_use};
+use crate::store::errors::{agree, in_file};
+use crate::store::file_checksum;
+use crate::store::rows::{Share, batches, levels_in_use};
 
 /// An open checkpoint, which any number of ranks may have written.
 ///

@@ -3,14 +3,15 @@
 use std::io::{Error, ErrorKind, Result};
 use std::path::Path;
 
-use super::{CHECKSUM, code, corners, count};
+use super::format::{CHECKSUM, code, corners, count};
 use crate::block::Scalar;
 use crate::comm::SingleProcess;
 use crate::field::Field;
 use crate::mesh::{Mesh, Patch};
+use crate::store::backend::Element;
 use crate::store::checksum::Checksum;
-use crate::store::writer::{Element, Writer};
-use crate::store::{Share, batches, levels_in_use};
+use crate::store::rows::{Share, batches, levels_in_use};
+use crate::store::writer::Writer;
 
 /// A checkpoint in the making. It appears when it is finished; dropped before that, it leaves nothing.
 ///

@@ -1,6 +1,7 @@
-//! One outcome for all ranks, so that none of them leaves while the others wait for it.
+//! Errors of files. All ranks get the same one, so that none of them leaves while the others wait for it.
 
 use std::io::{Error, ErrorKind, Result};
+use std::path::Path;
 
 use crate::comm::Communicator;
 
@@ -58,4 +59,13 @@ pub fn agree<T>(comm: &dyn Communicator, outcome: Result<T>) -> Result<T> {
 /// Does `work` on rank 0 alone, and tells all ranks how it went. Collective.
 pub(super) fn on_first_rank(comm: &dyn Communicator, work: impl FnOnce() -> Result<()>) -> Result<()> {
     agree(comm, if comm.rank() == 0 { work() } else { Ok(()) })
+}
+
+pub(super) fn not_finite<const D: usize>(field: &str, place: [f64; D]) -> Error {
+    Error::new(ErrorKind::InvalidData, format!("`{field}` is not finite at {place:.6?}"))
+}
+
+/// The same error, naming its file.
+pub(super) fn in_file(path: &Path, error: Error) -> Error {
+    Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
