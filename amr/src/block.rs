@@ -54,7 +54,7 @@ macro_rules! scalar {
 scalar!(f32);
 scalar!(f64);
 
-/// Where the indices of a region lie in memory. The first axis is contiguous.
+/// The layout of a region's values in memory. The first axis is contiguous.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout<const D: usize> {
     pub region: Region<D>,
@@ -64,11 +64,11 @@ pub(crate) struct Layout<const D: usize> {
 impl<const D: usize> Layout<D> {
     #[inline(always)]
     pub fn dense(region: Region<D>) -> Self {
-        // Bounds in the wrong order would come out in the right one, and far apart, if a view's shift wrapped one round.
+        // Reversed bounds are made equal. Otherwise a view's shift could wrap one of them round, and make a huge region.
         let region = Region { lo: region.lo, hi: std::array::from_fn(|axis| region.hi[axis].max(region.lo[axis])) };
         let mut strides = [1_usize; D];
         for axis in 1..D {
-            // That wraps only in a region that is empty, or that `Region::count` refuses.
+            // The product wraps only in a region that is empty, or that `Region::count` refuses.
             strides[axis] = strides[axis - 1].wrapping_mul(region.extent(axis - 1));
         }
         Self { region, strides }
@@ -110,7 +110,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         View { data: &self.data, layout: self.layout }
     }
 
-    /// The same, but a patch that a sparse field leaves out reads as zeros.
+    /// As [`Self::view`], but a patch that a sparse field leaves out reads as zeros.
     #[inline(always)]
     pub(crate) fn view_or_zeros(&self) -> View<'_, D, T> {
         if self.data.is_empty() { View::zeros() } else { self.view() }
@@ -122,7 +122,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         self.view().row(start, length)
     }
 
-    /// `length` values along the first axis, to change.
+    /// As [`Self::row`], but mutable.
     #[inline(always)]
     pub fn row_mut(&mut self, start: Index<D>, length: usize) -> &mut [T] {
         let offset = self.layout.offset(start);
@@ -136,7 +136,7 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         &self.data
     }
 
-    /// The same, to change.
+    /// As [`Self::values`], but mutable.
     #[inline(always)]
     pub fn values_mut(&mut self) -> &mut [T] {
         &mut self.data
@@ -197,7 +197,7 @@ pub struct View<'a, const D: usize, T = f64> {
 }
 
 impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
-    /// The first values of a slice, as those of a region.
+    /// Views the first values of a slice as those of a region.
     pub(crate) fn dense(data: &'a [T], region: Region<D>) -> Self {
         Self { data: &data[..region.count()], layout: Layout::dense(region) }
     }
@@ -223,7 +223,7 @@ impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
         self.at(moved([0; D], axis, steps))
     }
 
-    /// One value.
+    /// The value at an index.
     #[inline(always)]
     pub fn get(self, index: Index<D>) -> T {
         self.data[self.layout.offset(index)]
@@ -247,14 +247,14 @@ impl<'a, const D: usize, T: Scalar> View<'a, D, T> {
 pub struct Tile<const D: usize, T: Scalar = f64>(Block<D, T>);
 
 impl<const D: usize, T: Scalar> Tile<D, T> {
-    /// Room for a patch's faces with the widest halo. All tiles have it, so that any one can serve any request.
-    const ROOM: usize = (PATCH_SIZE as usize + 9).pow(D as u32);
+    /// Every tile can serve any patch: 4 ghosts on each side and 1 more face make 9 more values along an axis.
+    const CAPACITY: usize = (PATCH_SIZE as usize + 9).pow(D as u32);
 
     /// A tile over a region. Once the pool is warm this allocates nothing.
     #[inline(never)]
     pub fn new(region: Region<D>) -> Self {
         let mut data = T::with_pool(Vec::pop).unwrap_or_else(|| aligned_zeros(0));
-        let length = region.count().max(Self::ROOM);
+        let length = region.count().max(Self::CAPACITY);
         if data.len() < length {
             data = aligned_zeros(length);
         }

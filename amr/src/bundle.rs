@@ -14,12 +14,12 @@ pub(crate) struct Bundler {
 
 #[derive(Default)]
 struct Bundle {
-    /// By rank, the words of each exchange in turn.
+    /// For each rank, the words that the exchanges send to it, end to end.
     outgoing: BTreeMap<usize, Vec<u64>>,
     /// For each exchange, the ranks that it reads from and how many words.
     expected: Vec<Vec<(usize, usize)>>,
     pending: Option<Pending>,
-    /// For each exchange, until it takes them.
+    /// The messages of each exchange, until it takes them.
     arrived: Vec<Vec<Vec<u64>>>,
 }
 
@@ -48,14 +48,14 @@ impl Bundler {
 }
 
 impl Bundle {
-    /// Returns the exchange's number.
+    /// Adds an exchange, and returns its number in the bundle.
     fn add(&mut self, messages: Vec<Message>, expected: Vec<(usize, usize)>) -> usize {
         messages.into_iter().for_each(|(rank, words)| self.outgoing.entry(rank).or_default().extend(words));
         self.expected.push(expected);
         self.expected.len() - 1
     }
 
-    /// By rank, the words that all exchanges expect.
+    /// The number of words that the exchanges together expect from each rank.
     fn lengths(&self) -> BTreeMap<usize, usize> {
         let mut lengths = BTreeMap::new();
         self.expected.iter().flatten().for_each(|&(rank, words)| *lengths.entry(rank).or_default() += words);

@@ -15,8 +15,8 @@ use crate::regrid::Regrid;
 use crate::tally::Tally;
 
 /// The most cells that a patch has, and so the most pieces.
-const MOST_PIECES: usize = (PATCH_SIZE as usize).pow(3);
-/// A label holds a rank, one of its patches and one of that patch's pieces, in the 53 bits of an `f64`.
+const MAX_PIECES: usize = (PATCH_SIZE as usize).pow(3);
+/// A label holds a rank (19 bits), and one of its patches with one of that patch's pieces (34), exactly in an `f64`.
 const LABELS_PER_RANK: u64 = 1 << 34;
 
 /// A set of cells, and the faces through which they join.
@@ -76,14 +76,14 @@ pub struct Piece {
 /// ```
 pub struct Components<const D: usize> {
     labels: Field<D>,
-    /// By patch: how many pieces it has, and the pairs of labels that meet at its sides.
+    /// For each patch, how many pieces it has, and the pairs of labels that touch across its sides.
     counts: Vec<usize>,
-    meetings: Vec<Vec<[u64; 2]>>,
-    /// By patch, its first piece among the rank's.
+    contacts: Vec<Vec<[u64; 2]>>,
+    /// For each patch, the index of its first piece among this rank's pieces.
     firsts: Vec<usize>,
-    /// By piece.
+    /// For each piece, the key of its component.
     keys: Vec<usize>,
-    /// The components that span ranks have the first keys, the same everywhere.
+    /// The number of components that span ranks. They have the first keys, which are the same on every rank.
     shared: usize,
     count: usize,
     rank: u64,
@@ -95,14 +95,14 @@ impl<const D: usize> Components<D> {
         Self::with_labels(mesh, Field::new(mesh, Location::Cell))
     }
 
-    /// The same in a cell field of the caller's, whose values do not matter.
+    /// As [`Self::new`], with the labels in a cell field of the caller's, whose values do not matter.
     pub fn with_labels(mesh: &Mesh<D>, labels: Field<D>) -> Self {
         assert_eq!(labels.location(), Location::Cell, "labels are on cells");
-        let (counts, meetings, firsts, keys) = Default::default();
-        Self { labels, counts, meetings, firsts, keys, shared: 0, count: 0, rank: mesh.communicator().rank() as u64 }
+        let (counts, contacts, firsts, keys) = Default::default();
+        Self { labels, counts, contacts, firsts, keys, shared: 0, count: 0, rank: mesh.communicator().rank() as u64 }
     }
 
-    /// Gives that field back.
+    /// Gives back the field that holds the labels.
     pub fn into_labels(self) -> Field<D> {
         self.labels
     }
@@ -115,16 +115,16 @@ impl<const D: usize> Components<D> {
     /// Labels the cells of a set. Collective.
     pub fn find(&mut self, mesh: &Mesh<D>, set: &impl CellSet<D>) {
         self.counts.resize(mesh.patch_count(), 0);
-        self.meetings.resize_with(mesh.patch_count(), Vec::new);
+        self.contacts.resize_with(mesh.patch_count(), Vec::new);
         let rank = self.rank;
         mesh.all().for_each((&mut self.labels, &mut self.counts), |patch, (labels, count)| {
             *count = label_pieces(patch, set, first_label(rank, patch), labels);
         });
         let halo = mesh.halo(&self.labels, Stencil::NEAREST, &Wall::Blank);
-        mesh.all().for_each(&mut self.meetings, |patch, meetings| {
-            meetings.clear();
+        mesh.all().for_each(&mut self.contacts, |patch, contacts| {
+            contacts.clear();
             if self.counts[patch.id()] > 0 {
-                find_meetings(patch, set, &halo.gather(patch), meetings);
+                find_contacts(patch, set, &halo.gather(patch), contacts);
             }
         });
         drop(halo);
@@ -137,14 +137,14 @@ impl<const D: usize> Components<D> {
             total += self.counts[patch.id()];
         }
         let (mut pieces, mut foreign) = (DisjointSets::new(total), Vec::new());
-        for &[own, other] in mesh.all().iter().flat_map(|patch| &self.meetings[patch.id()]) {
+        for &[own, other] in mesh.all().iter().flat_map(|patch| &self.contacts[patch.id()]) {
             if other / LABELS_PER_RANK == rank {
                 pieces.unite(self.piece(own), self.piece(other));
             } else {
                 foreign.push([own, other]);
             }
         }
-        self.number(mesh, pieces, &foreign);
+        self.assign_keys(mesh, pieces, &foreign);
     }
 
     /// The label of each cell of a patch: zero if it is covered, or does not belong.
@@ -163,24 +163,24 @@ impl<const D: usize> Components<D> {
         Tally::partly_shared(self.count, self.shared)
     }
 
-    /// The place among this rank's pieces of the one with a label.
+    /// The index among this rank's pieces of the one with a label.
     fn piece(&self, label: u64) -> usize {
         let within = (label % LABELS_PER_RANK) as usize - 1;
-        self.firsts[within / MOST_PIECES] + within % MOST_PIECES
+        self.firsts[within / MAX_PIECES] + within % MAX_PIECES
     }
 
-    /// Gives each piece its key. `foreign` has the meetings with other ranks' pieces.
-    fn number(&mut self, mesh: &Mesh<D>, mut pieces: DisjointSets, foreign: &[[u64; 2]]) {
+    /// Gives each piece its key. `foreign` has the pairs of labels that touch across ranks.
+    fn assign_keys(&mut self, mesh: &Mesh<D>, mut pieces: DisjointSets, foreign: &[[u64; 2]]) {
         let comm = mesh.communicator();
         // Across ranks, a set of pieces goes by its rank and its root. Only its owner knows the root.
         let mut name = |label: u64| self.rank * LABELS_PER_RANK + pieces.root(self.piece(label)) as u64;
-        let mut letters = BTreeMap::<usize, Vec<u64>>::new();
+        let mut messages = BTreeMap::<usize, Vec<u64>>::new();
         for &[own, other] in foreign {
-            letters.entry((other / LABELS_PER_RANK) as usize).or_default().extend([name(own), other]);
+            messages.entry((other / LABELS_PER_RANK) as usize).or_default().extend([name(own), other]);
         }
-        let letters = comm.deliver(letters.into_iter().collect());
-        let meetings = letters.iter().flat_map(|(_, words)| words.as_chunks().0);
-        let mut pairs: Vec<_> = meetings.map(|&[theirs, own]| [theirs, name(own)]).collect();
+        let messages = comm.deliver(messages.into_iter().collect());
+        let contacts = messages.iter().flat_map(|(_, words)| words.as_chunks().0);
+        let mut pairs: Vec<_> = contacts.map(|&[theirs, own]| [theirs, name(own)]).collect();
         pairs.sort_unstable();
         pairs.dedup();
 
@@ -220,7 +220,7 @@ impl<const D: usize> Components<D> {
 }
 
 fn first_label<const D: usize>(rank: u64, patch: &Patch<D>) -> u64 {
-    rank * LABELS_PER_RANK + (patch.id() * MOST_PIECES) as u64 + 1
+    rank * LABELS_PER_RANK + (patch.id() * MAX_PIECES) as u64 + 1
 }
 
 /// Labels the pieces of a patch from `first` on, and counts them.
@@ -283,7 +283,7 @@ fn label_pieces<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, first: 
 }
 
 /// Lists the labels that meet across a patch's high sides, and across those that border a coarser level.
-fn find_meetings<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, labels: &Block<D>, out: &mut Vec<[u64; 2]>) {
+fn find_contacts<const D: usize>(patch: &Patch<D>, set: &impl CellSet<D>, labels: &Block<D>, out: &mut Vec<[u64; 2]>) {
     let ahead = patch.sides(Beyond::Neighbour).filter(|&(_, side)| side == Side::High);
     for (axis, side) in ahead.chain(patch.sides(Beyond::Coarser)) {
         let mut last = [0.0; 2];

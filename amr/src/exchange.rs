@@ -16,70 +16,70 @@ use crate::region::{Index, Region};
 
 #[derive(Clone, Copy, Debug)]
 enum Source<const D: usize> {
-    /// The id of one of this rank's patches.
-    Here(usize),
-    /// Another rank's patch, until the link is part of some [`Routes`].
-    Away { grid: u8, place: Index<D> },
-    /// Where the values then arrive.
-    Mail { message: u32, offset: usize },
+    /// The source is one of this rank's patches, with this id.
+    Local(usize),
+    /// The source is another rank's patch, and the link is not yet part of any [`Routes`].
+    Remote { grid: u8, place: Index<D> },
+    /// The source is another rank's patch, whose values arrive in this message at this offset.
+    Received { message: u32, offset: usize },
 }
 
 /// A box of values that another patch holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link<const D: usize> {
     source: Source<D>,
-    /// In the reader's indices.
+    /// The box, in the reader's indices.
     pub region: Region<D>,
-    /// From the reader's indices to the source's.
+    /// The source's index is the reader's plus this.
     pub shift: Index<D>,
 }
 
 impl<const D: usize> Link<D> {
     /// A link to the patch at a place. `local_id` is that patch's id, if this rank holds it.
     pub fn new(local_id: Option<usize>, grid: usize, place: Index<D>, region: Region<D>, shift: Index<D>) -> Self {
-        let source = local_id.map_or(Source::Away { grid: grid as u8, place }, Source::Here);
+        let source = local_id.map_or(Source::Remote { grid: grid as u8, place }, Source::Local);
         Self { source, region, shift }
     }
 
     /// The source's id, if this rank holds it.
     #[inline(always)]
-    pub fn here(&self) -> Option<usize> {
-        if let Source::Here(id) = self.source { Some(id) } else { None }
+    pub fn local_id(&self) -> Option<usize> {
+        if let Source::Local(id) = self.source { Some(id) } else { None }
     }
 }
 
-/// A box that the patch's own level does not hold, and the coarser values that it is interpolated from.
+/// A box that the patch's own level does not hold, and that is interpolated from the next coarser level.
 #[derive(Clone, Debug)]
-pub(crate) struct Gap<const D: usize> {
+pub(crate) struct CoarseFill<const D: usize> {
     pub region: Region<D>,
-    /// Counted from the coarse cell under the patch's first.
+    /// The coarse values that it reads, counted from the coarse cell under the patch's first cell.
     pub coarse: Region<D>,
-    /// How many it has.
+    /// The number of links that bring those values.
     pub links: usize,
 }
 
-/// What one patch reads.
+/// What one patch reads: boxes that it copies, and boxes that it interpolates.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan<const D: usize> {
     pub links: Vec<Link<D>>,
-    pub gaps: Vec<Gap<D>>,
-    /// The links of each gap in turn.
-    pub under: Vec<Link<D>>,
+    pub fills: Vec<CoarseFill<D>>,
+    /// The links of all coarse fills, end to end.
+    pub coarse_links: Vec<Link<D>>,
 }
 
-/// A plan, as [`Routes`] hold it.
+/// One patch's [`Plan`], borrowed from the [`Routes`] that hold it.
 #[derive(Clone, Copy)]
-pub(crate) struct Route<'a, const D: usize> {
+pub(crate) struct PlanRef<'a, const D: usize> {
     pub links: &'a [Link<D>],
-    gaps: &'a [Gap<D>],
-    under: &'a [Link<D>],
+    fills: &'a [CoarseFill<D>],
+    coarse_links: &'a [Link<D>],
 }
 
-impl<'a, const D: usize> Route<'a, D> {
-    /// Each with its links.
+impl<'a, const D: usize> PlanRef<'a, D> {
+    /// Each coarse fill, with the links that bring its coarse values.
     #[inline(always)]
-    pub fn gaps(mut self) -> impl ExactSizeIterator<Item = (&'a Gap<D>, &'a [Link<D>])> {
-        self.gaps.iter().map(move |gap| (gap, self.under.split_off(..gap.links).expect("a gap has its links")))
+    pub fn fills(mut self) -> impl ExactSizeIterator<Item = (&'a CoarseFill<D>, &'a [Link<D>])> {
+        self.fills.iter().map(move |fill| (fill, self.coarse_links.split_off(..fill.links).expect("it has its links")))
     }
 }
 
@@ -89,17 +89,25 @@ impl<const D: usize> FromIterator<Link<D>> for Plan<D> {
     }
 }
 
+/// A position in each of the three lists of a [`Plan`].
+#[derive(Clone, Copy, Debug, Default)]
+struct Offsets {
+    links: usize,
+    fills: usize,
+    coarse: usize,
+}
+
 /// The plans of a run of patches, and the messages that they take.
 #[derive(Debug)]
 pub(crate) struct Routes<const D: usize> {
     first: usize,
     /// The plans end to end, so that a loop over patches reads them as a stream. Scattered, each costs a cache miss.
     plans: Plan<D>,
-    /// Where each patch's part of those three lists starts, and the ends.
-    starts: Vec<[usize; 3]>,
+    /// Where each patch's part of `plans` starts. The last entry marks the ends.
+    starts: Vec<Offsets>,
     /// For each rank that reads here: the patches' ids, and the regions in their own indices.
     sends: Vec<(usize, Vec<(usize, Region<D>)>)>,
-    /// Each rank that is read from, with the number of values.
+    /// Each rank that this one reads from, with the number of values.
     receives: Vec<(usize, usize)>,
 }
 
@@ -107,16 +115,17 @@ impl<const D: usize> Routes<D> {
     /// Asks the other ranks for what `each` plan reads there, starting with the plan of patch `first`. The links lead to
     /// `grids`, on which this rank's ids begin at `ids`. Collective.
     pub fn new(comm: &dyn Communicator, grids: &[Grid<D>], ids: &[usize], first: usize, each: Vec<Plan<D>>) -> Self {
-        let (mut plans, mut starts) = (Plan::default(), vec![[0; 3]]);
-        for Plan { links, gaps, under } in each {
+        let (mut plans, mut starts) = (Plan::default(), vec![Offsets::default()]);
+        for Plan { links, fills, coarse_links } in each {
             plans.links.extend(links);
-            plans.gaps.extend(gaps);
-            plans.under.extend(under);
-            starts.push([plans.links.len(), plans.gaps.len(), plans.under.len()]);
+            plans.fills.extend(fills);
+            plans.coarse_links.extend(coarse_links);
+            let Plan { links, fills, coarse_links } = &plans;
+            starts.push(Offsets { links: links.len(), fills: fills.len(), coarse: coarse_links.len() });
         }
         let (mut requests, mut receives) = (BTreeMap::<usize, (usize, Vec<u64>)>::new(), Vec::new());
-        for link in plans.links.iter_mut().chain(&mut plans.under) {
-            if let Source::Away { grid, place } = link.source {
+        for link in plans.links.iter_mut().chain(&mut plans.coarse_links) {
+            if let Source::Remote { grid, place } = link.source {
                 let rank = grids[usize::from(grid)].owner(place);
                 let (message, words) = requests.entry(rank).or_insert_with(|| {
                     receives.push((rank, 0));
@@ -125,7 +134,7 @@ impl<const D: usize> Routes<D> {
                 let theirs = link.region.shifted(link.shift);
                 words.push(grid.into());
                 words.extend([place, theirs.lo, theirs.hi].as_flattened().iter().map(|&i| i as u64));
-                link.source = Source::Mail { message: *message as u32, offset: receives[*message].1 };
+                link.source = Source::Received { message: *message as u32, offset: receives[*message].1 };
                 receives[*message].1 += theirs.count();
             }
         }
@@ -140,10 +149,11 @@ impl<const D: usize> Routes<D> {
     }
 
     #[inline(always)]
-    pub fn plan(&self, patch: &Patch<D>) -> Route<'_, D> {
-        let (Plan { links, gaps, under }, n) = (&self.plans, patch.id() - self.first);
-        let part = |list: usize| self.starts[n][list]..self.starts[n + 1][list];
-        Route { links: &links[part(0)], gaps: &gaps[part(1)], under: &under[part(2)] }
+    pub fn plan(&self, patch: &Patch<D>) -> PlanRef<'_, D> {
+        let (Plan { links, fills, coarse_links }, n) = (&self.plans, patch.id() - self.first);
+        let (lo, hi) = (self.starts[n], self.starts[n + 1]);
+        let coarse_links = &coarse_links[lo.coarse..hi.coarse];
+        PlanRef { links: &links[lo.links..hi.links], fills: &fills[lo.fills..hi.fills], coarse_links }
     }
 
     /// The ranks that it sends to, and those that it reads from, each with the number of values.
@@ -198,16 +208,16 @@ impl<T: Scalar> Inbox<T> {
     /// The values of a link, in the reader's indices. `blocks` are this rank's.
     #[inline(always)]
     pub fn view<'a, const D: usize>(&'a self, link: &Link<D>, blocks: &'a [Block<D, T>]) -> View<'a, D, T> {
-        match link.here() {
+        match link.local_id() {
             Some(id) => blocks[id].view_or_zeros().at(link.shift),
-            None => self.mail(link),
+            None => self.received(link),
         }
     }
 
-    /// The same, for a link to another rank.
+    /// The values of a link to another rank. The first call waits for the messages.
     #[inline(never)]
-    pub fn mail<const D: usize>(&self, link: &Link<D>) -> View<'_, D, T> {
-        let Source::Mail { message, offset } = link.source else { unreachable!("the link is not routed") };
+    pub fn received<const D: usize>(&self, link: &Link<D>) -> View<'_, D, T> {
+        let Source::Received { message, offset } = link.source else { unreachable!("the link is not routed") };
         View::dense(&bytemuck::cast_slice(&self.messages()[message as usize])[offset..], link.region)
     }
 }

@@ -21,12 +21,12 @@ pub struct Field<const D: usize, T = f64> {
     pub(crate) shape: Region<D>,
     /// The coarsest grid that has values.
     pub(crate) first_grid: usize,
-    /// That of the mesh which it fits.
+    /// The stamp of the mesh that it fits.
     pub(crate) stamp: u64,
     label: Label,
 }
 
-/// What a message calls a field.
+/// How a panic's message names a field.
 #[derive(Clone, Copy, Debug)]
 enum Label {
     Name(&'static str),
@@ -37,7 +37,7 @@ enum Label {
 pub type FaceField<const D: usize, T = f64> = [Field<D, T>; D];
 
 impl<const D: usize, T: Scalar> Field<D, T> {
-    /// Zeros.
+    /// A field of zeros.
     #[track_caller]
     pub fn new(mesh: &Mesh<D>, location: Location) -> Self {
         Self::allocate(mesh, location, location.of_whole_patch(mesh.domain()), mesh.base)
@@ -92,7 +92,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
         field
     }
 
-    /// Zeros, on the grids below the coarsest level too.
+    /// A field of zeros that also covers multigrid's grids below level 0.
     #[track_caller]
     pub(crate) fn for_multigrid(mesh: &Mesh<D>, location: Location) -> Self {
         Self::allocate(mesh, location, location.of_whole_patch(mesh.domain()), 0)
@@ -109,7 +109,7 @@ impl<const D: usize, T: Scalar> Field<D, T> {
         Self { blocks, location, shape, first_grid, stamp: mesh.stamp, label }
     }
 
-    /// Its memory as that of a field at another location, whose values are unspecified. It must not be sparse or private.
+    /// Reuses its memory for a field at another location, whose values are unspecified. It must not be sparse or private.
     pub fn relocated(mut self, mesh: &Mesh<D>, location: Location) -> Self {
         if location != self.location {
             let shape = location.of_whole_patch(mesh.domain());
@@ -154,7 +154,7 @@ impl<const D: usize, T> Field<D, T> {
         }
     }
 
-    /// The same for one patch. What no regrid moves may be read from an earlier field.
+    /// Panics unless it fits a patch's mesh. A patch whose id no regrid changes may be read from an earlier field.
     #[inline(always)]
     fn check_on(&self, patch: &Patch<D>) {
         if self.stamp != patch.stamp && !patch.is_permanent {

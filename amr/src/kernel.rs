@@ -14,7 +14,7 @@ use crate::block::{Block, Layout, Scalar, View};
 use crate::region::Region;
 
 /// What a kernel reads at each index: a view, a [`Line`], or arrays and tuples of those. It is sealed.
-pub trait Input<const D: usize>: Trusted {
+pub trait Input<const D: usize>: BoundsChecked {
     /// What the closure receives.
     type Item;
     #[doc(hidden)]
@@ -24,12 +24,12 @@ pub trait Input<const D: usize>: Trusted {
     fn cursor(self, region: Region<D>) -> Self::Cursor;
 }
 
-/// Not exported, which seals [`Input`]: the loops rely on each input to check its own bounds.
-pub trait Trusted {}
+/// This is not exported, which seals [`Input`]: the loops rely on each input to check its own bounds.
+pub trait BoundsChecked {}
 
-impl<const D: usize, T> Trusted for View<'_, D, T> {}
-impl<const D: usize, T, const K: usize> Trusted for Line<'_, D, T, K> {}
-impl<I, const N: usize> Trusted for [I; N] {}
+impl<const D: usize, T> BoundsChecked for View<'_, D, T> {}
+impl<const D: usize, T, const K: usize> BoundsChecked for Line<'_, D, T, K> {}
+impl<I, const N: usize> BoundsChecked for [I; N] {}
 
 pub trait Cursor: Copy {
     type Item;
@@ -68,7 +68,7 @@ fn extents<const D: usize>(region: Region<D>) -> [usize; 3] {
 
 /// As `extents`, but where the rows of a plane follow each other without a gap in all the arrays, they count as one.
 #[inline(always)]
-fn joined<const D: usize>(region: Region<D>, arrays: impl Cursor) -> [usize; 3] {
+fn merged_extents<const D: usize>(region: Region<D>, arrays: impl Cursor) -> [usize; 3] {
     let [length, rows, planes] = extents(region);
     if arrays.has_pitch(length) { [length * rows, 1, planes] } else { [length, rows, planes] }
 }
@@ -127,14 +127,17 @@ fn array<T, const N: usize>(f: impl Fn(usize) -> T) -> [T; N] {
 }
 
 #[derive(Clone, Copy)]
-pub struct LineCursor<T, const K: usize>(Pointer<T>, usize);
+pub struct LineCursor<T, const K: usize> {
+    first: Pointer<T>,
+    stride: usize,
+}
 
 impl<T: Copy, const K: usize> Cursor for LineCursor<T, K> {
     type Item = [T; K];
 
     #[inline(always)]
     fn has_pitch(&self, pitch: usize) -> bool {
-        self.0.has_pitch(pitch)
+        self.first.has_pitch(pitch)
     }
 
     #[inline(always)]
@@ -142,7 +145,7 @@ impl<T: Copy, const K: usize> Cursor for LineCursor<T, K> {
         // SAFETY: the pointer was checked for the region extended by the line's length.
         array(
             #[inline(always)]
-            |n| unsafe { self.0.read([i + n * self.1, j, k]) },
+            |n| unsafe { self.first.read([i + n * self.stride, j, k]) },
         )
     }
 }
@@ -155,12 +158,10 @@ impl<const D: usize, T: Scalar, const K: usize> Input<D> for Line<'_, D, T, K> {
     fn cursor(self, region: Region<D>) -> Self::Cursor {
         let stride = self.first.parts().1.strides[self.axis];
         // An end that wrapped round would pass for one inside the block.
-        assert!(
-            i64::from(region.hi[self.axis]) + K as i64 - 1 <= i32::MAX.into(),
-            "a kernel reaches outside its block"
-        );
+        let end = i64::from(region.hi[self.axis]) + K as i64 - 1;
+        assert!(end <= i32::MAX.into(), "a kernel reaches outside its block");
         const { assert!(K > 0 && K <= i32::MAX as usize) };
-        LineCursor(self.first.cursor(region.extended(self.axis, 0, K as i32 - 1)), stride)
+        LineCursor { first: self.first.cursor(region.extended(self.axis, 0, K as i32 - 1)), stride }
     }
 }
 
@@ -212,7 +213,7 @@ macro_rules! tuple {
             }
         }
 
-        impl<$($part),+> Trusted for ($($part,)+) {}
+        impl<$($part),+> BoundsChecked for ($($part,)+) {}
 
         impl<const D: usize, $($part: Input<D>),+> Input<D> for ($($part,)+) {
             type Item = ($($part::Item,)+);
@@ -317,11 +318,11 @@ pub(crate) fn larger(best: f64, new: f64) -> f64 {
 
 /// Left alone, the compiler vectorises a loop over vectors a second time, into slow gathers. A fence stops that.
 #[inline(always)]
-pub(crate) fn keep_loop() {
+pub(crate) fn keep_loop_shape() {
     compiler_fence(Ordering::SeqCst);
 }
 
-/// `out` starts at the region, for which `inputs` was made.
+/// Sets each value of a region to `f(old value, inputs)`. `out` starts at the region, for which `inputs` was made.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn update_rows<const D: usize, T: Scalar, C: Cursor, F: Fn(T, C::Item) -> T>(
     out: &mut [T],
@@ -345,7 +346,7 @@ fn update_in_vectors<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F
     inputs: C,
     f: F,
 ) {
-    let [length, rows, planes] = joined(region, (Pointer { start: out.as_ptr(), strides }, inputs));
+    let [length, rows, planes] = merged_extents(region, (Pointer { start: out.as_ptr(), strides }, inputs));
     let out = out.as_mut_ptr();
     for k in 0..planes {
         for j in 0..rows {
@@ -354,7 +355,7 @@ fn update_in_vectors<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F
                 let row = out.add(j * strides[0] + k * strides[1]);
                 let Some(last) = length.checked_sub(LANES) else {
                     for i in 0..length {
-                        keep_loop();
+                        keep_loop_shape();
                         *row.add(i) = f(*row.add(i), inputs.read([i, j, k]));
                     }
                     continue;
@@ -362,7 +363,7 @@ fn update_in_vectors<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F
                 // The last vector may overlap the one before, so each is read before that one is written.
                 let (mut i, mut old) = (0, row.cast::<[T; LANES]>().read());
                 loop {
-                    keep_loop();
+                    keep_loop_shape();
                     let (next, mut new) = (last.min(i + LANES), old);
                     for lane in 0..LANES {
                         new[lane] = f(old[lane], inputs.read([i + lane, j, k]));
@@ -379,7 +380,7 @@ fn update_in_vectors<const D: usize, const LANES: usize, T: Scalar, C: Cursor, F
     }
 }
 
-/// As `update_rows`. Halos are many short copies, so a row is one move of a fixed size, or two that overlap.
+/// Copies a region. Halos are many short copies, so a row is one move of a fixed size, or two that overlap.
 #[multiversion(targets("x86_64+avx2"))]
 fn copy_rows<const D: usize, T: Copy>(out: &mut [T], strides: [usize; 2], region: Region<D>, source: Pointer<T>) {
     let [length, rows, planes] = extents(region);
@@ -387,7 +388,7 @@ fn copy_rows<const D: usize, T: Copy>(out: &mut [T], strides: [usize; 2], region
         ($($count:expr => $first:expr),+) => {
             for k in 0..planes {
                 for j in 0..rows {
-                    keep_loop();
+                    keep_loop_shape();
                     // SAFETY: both blocks hold the region, and they are distinct since one is borrowed mutably. Each
                     // move lies within a row.
                     unsafe {
@@ -421,14 +422,14 @@ fn fold_rows<const D: usize, C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -
     f: F,
     merge: M,
 ) -> f64 {
-    let [length, rows, planes] = joined(region, inputs);
-    // Two vectors, so that one need not wait for the other.
+    let [length, rows, planes] = merged_extents(region, inputs);
+    // Eight lanes make two vectors, so that one need not wait for the other.
     let (whole, mut lanes, mut rest) = (length / 8 * 8, [start; 8], start);
     for k in 0..planes {
         for j in 0..rows {
             let mut i = 0;
             while i < whole {
-                keep_loop();
+                keep_loop_shape();
                 for lane in 0..8 {
                     // SAFETY: `locate` checked that every input holds the region, and this is inside it.
                     lanes[lane] = merge(lanes[lane], f(unsafe { inputs.read([i + lane, j, k]) }));
@@ -438,7 +439,7 @@ fn fold_rows<const D: usize, C: Cursor, F: Fn(C::Item) -> f64, M: Fn(f64, f64) -
         }
         for i in whole..length {
             for j in 0..rows {
-                keep_loop();
+                keep_loop_shape();
                 // SAFETY: as above.
                 rest = merge(rest, f(unsafe { inputs.read([i, j, k]) }));
             }

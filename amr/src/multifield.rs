@@ -42,7 +42,7 @@ pub struct MultiField<const D: usize, const N: usize> {
 pub struct MultiHalo<'a, const D: usize, const N: usize>([Halo<'a, D>; N]);
 
 impl<const D: usize, const N: usize> MultiField<D, N> {
-    /// Zeros. The names are those in files and in messages.
+    /// Components of zeros. The names are those in files and in messages.
     pub fn new(mesh: &Mesh<D>, location: Location, names: [&'static str; N]) -> Self {
         Self { names, components: names.map(|name| Field::new(mesh, location).named(name)) }
     }
@@ -57,10 +57,8 @@ impl<const D: usize, const N: usize> MultiField<D, N> {
         let mut field = Self::new(mesh, location, names);
         mesh.leaves().for_each(&mut field, |patch, mut blocks| {
             for index in location.of(patch.cells()).indices() {
-                blocks
-                    .iter_mut()
-                    .zip(f(patch.position(location, index)))
-                    .for_each(|(block, value)| block[index] = value);
+                let values = f(patch.position(location, index));
+                blocks.iter_mut().zip(values).for_each(|(block, value)| block[index] = value);
             }
         });
         field.restrict(mesh);

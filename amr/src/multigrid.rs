@@ -3,7 +3,7 @@
 use crate::block::{Block, Tile};
 use crate::exchange::Plan;
 use crate::field::Field;
-use crate::halo::{Interpolation, Source, Stencil, Wall, Walls};
+use crate::halo::{Interpolation, Interpolator, Stencil, Wall, Walls};
 use crate::kernel::{max_of, sum_of};
 use crate::mesh::{Location, Mesh, Patch};
 use crate::poisson::{Solved, Stalled};
@@ -11,10 +11,11 @@ use crate::region::Side;
 use crate::regrid::Regrid;
 use crate::route_cache::Purpose;
 
+/// A solve that has not converged after this many iterations has [stalled](Stalled).
 const MAX_ITERATIONS: usize = 200;
-/// Of the smoother, on each grid.
+/// The number of smoothing sweeps on each grid, in one iteration.
 const SWEEPS: usize = 6;
-/// The weight of the default smoother.
+/// The weight of the default Jacobi smoother. 4/5 damps the short waves of the 2D five-point Laplacian best.
 const DAMPING: f64 = 0.8;
 /// What an operator may read. The interpolation must be linear in the data.
 const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
@@ -27,7 +28,7 @@ pub trait Operator<const D: usize>: Sync {
     /// Sets `out` to A x on the cells of a patch. `x` has a halo.
     fn apply(&self, patch: &Patch<D>, x: &Block<D>, out: &mut Block<D>);
 
-    /// Sets `out` to the factor of each cell's own value in that.
+    /// Sets `out` to the diagonal of A: the factor of each cell's own value in A x.
     fn diagonal(&self, patch: &Patch<D>, out: &mut Block<D>);
 
     /// The smoother: sets `out` to a better solution of A x = b than `x`, on the cells of a patch. It must be linear in
@@ -36,7 +37,7 @@ pub trait Operator<const D: usize>: Sync {
         let (cells, mut diagonal) = (patch.cells(), Tile::new(patch.cells()));
         self.apply(patch, x, out);
         self.diagonal(patch, &mut diagonal);
-        out.update(cells, [x.view(), b.view(), diagonal.view()], |image, [x, b, d]| x + DAMPING * (b - image) / d);
+        out.update(cells, [x.view(), b.view(), diagonal.view()], |product, [x, b, d]| x + DAMPING * (b - product) / d);
     }
 }
 
@@ -74,17 +75,17 @@ pub trait Operator<const D: usize>: Sync {
 /// assert!((u[patch][cell] - patch.center(cell)[0].cosh()).abs() < 1e-4);
 /// ```
 pub struct Multigrid<const D: usize> {
-    /// On every grid.
+    /// The residual b - A x, the correction and the smoother's next iterate, on every grid.
     residual: Field<D>,
     correction: Field<D>,
-    spare: Field<D>,
-    /// A times the correction; the direction of the last step, and A times that.
-    image: Field<D>,
+    scratch: Field<D>,
+    /// A times the correction, the direction of the last step, and A times that direction.
+    product: Field<D>,
     direction: Field<D>,
-    last_image: Field<D>,
+    last_product: Field<D>,
 }
 
-/// The conditions on a correction.
+/// The boundary conditions of a correction, which are the homogeneous form of the solution's.
 struct Homogeneous<'a, const D: usize>(&'a dyn Walls<D>);
 
 impl<const D: usize> Walls<D> for Homogeneous<'_, D> {
@@ -94,11 +95,11 @@ impl<const D: usize> Walls<D> for Homogeneous<'_, D> {
 }
 
 impl<const D: usize> Multigrid<D> {
-    /// The solver's scratch.
+    /// Allocates the solver's work fields.
     pub fn new(mesh: &Mesh<D>) -> Self {
-        let [residual, correction, spare, image, direction, last_image] =
+        let [residual, correction, scratch, product, direction, last_product] =
             [(); 6].map(|()| Field::for_multigrid(mesh, Location::Cell).named("of a Multigrid"));
-        Self { residual, correction, spare, image, direction, last_image }
+        Self { residual, correction, scratch, product, direction, last_product }
     }
 
     /// Zeros on every grid that an operator is applied on. Set the leaves, and [`Mesh::restrict`] fills the rest. Where a
@@ -110,8 +111,9 @@ impl<const D: usize> Multigrid<D> {
 
     /// Follows a regrid.
     pub fn resize(&mut self, regrid: &Regrid<D>) {
-        let Self { residual, correction, spare, image, direction, last_image } = self;
-        [residual, correction, spare, image, direction, last_image].into_iter().for_each(|field| regrid.resize(field));
+        let Self { residual, correction, scratch, product, direction, last_product } = self;
+        let fields = [residual, correction, scratch, product, direction, last_product];
+        fields.into_iter().for_each(|field| regrid.resize(field));
     }
 
     /// Improves `x`, which meets the `walls`, until no residual exceeds `tolerance`, and restricts it. Collective.
@@ -129,7 +131,7 @@ impl<const D: usize> Multigrid<D> {
             mesh.restrict(x);
             apply(mesh, operator, walls, x, &mut self.residual);
             let [residual] = mesh.leaves().max(&mut self.residual, |patch, r| {
-                r.update(patch.cells(), b[patch].view(), |image, b| b - image);
+                r.update(patch.cells(), b[patch].view(), |product, b| b - product);
                 [patch.leaves().iter().map(|&leaf| max_of(leaf, r.view(), f64::abs)).fold(0.0, f64::max)]
             });
             if residual <= tolerance {
@@ -139,7 +141,7 @@ impl<const D: usize> Multigrid<D> {
                 return Err(Stalled { iterations, residual, place });
             }
             self.cycle(mesh, operator, &Homogeneous(walls));
-            apply(mesh, operator, &Homogeneous(walls), &self.correction, &mut self.image);
+            apply(mesh, operator, &Homogeneous(walls), &self.correction, &mut self.product);
             last_norm = Some(self.descend(mesh, x, last_norm));
         }
         unreachable!("the iterations are capped")
@@ -147,45 +149,40 @@ impl<const D: usize> Multigrid<D> {
 
     /// Sets the correction to about A^-1 times the residual, and restricts it.
     fn cycle(&mut self, mesh: &Mesh<D>, operator: &dyn Operator<D>, walls: &dyn Walls<D>) {
-        let Self { residual, correction, spare, .. } = self;
+        let Self { residual, correction, scratch, .. } = self;
         mesh.restrict(residual);
         mesh.on_grid(0).for_each(&mut *correction, |patch, correction| correction.fill(patch.cells(), 0.0));
-        for grid in 0..=mesh.top() {
+        for grid in 0..=mesh.top {
             let adopt = |from: &mut Field<D>, to: &mut Field<D>| {
                 to.blocks[mesh.ids(grid)].swap_with_slice(&mut from.blocks[mesh.ids(grid)]);
             };
             if grid > 0 {
-                prolong(mesh, grid, walls, correction, spare);
-                adopt(spare, correction);
+                prolong(mesh, grid, walls, correction, scratch);
+                adopt(scratch, correction);
             }
             for _ in 0..SWEEPS {
                 let halo = mesh.halo_on_grid(grid, correction, STENCIL, walls);
-                mesh.on_grid(grid).for_each(&mut *spare, |patch, next| {
+                mesh.on_grid(grid).for_each(&mut *scratch, |patch, next| {
                     operator.relax(patch, &halo.gather(patch), &residual[patch], next);
                 });
                 drop(halo);
-                adopt(spare, correction);
+                adopt(scratch, correction);
             }
         }
         mesh.restrict(correction);
     }
 
-    /// Orthomin(1): makes the correction's image orthogonal to the last one, whose squared norm is given, and moves `x` to the
-    /// least residual along it. Returns its own squared norm.
+    /// Orthomin(1): makes A times the correction orthogonal to that of the last step, whose squared norm is given, and moves
+    /// `x` to the least residual along the new direction d. Returns |A d|^2.
     fn descend(&mut self, mesh: &Mesh<D>, x: &mut Field<D>, last_norm: Option<f64>) -> f64 {
-        let Self { residual, correction, image, direction, last_image, .. } = self;
-        let share = last_norm.map_or(0.0, |norm| dot(mesh, image, last_image) / norm);
-        for (new, old) in [(&*correction, &mut *direction), (&*image, &mut *last_image)] {
-            mesh.leaves().for_each(old, |patch, old| {
-                old.update(
-                    patch.cells(),
-                    new[patch].view(),
-                    move |old, new| if share == 0.0 { new } else { new - share * old },
-                );
-            });
+        let Self { residual, correction, product, direction, last_product, .. } = self;
+        let share = last_norm.map_or(0.0, |norm| dot(mesh, product, last_product) / norm);
+        for (new, old) in [(&*correction, &mut *direction), (&*product, &mut *last_product)] {
+            let orthogonalise = move |old: f64, new: f64| if share == 0.0 { new } else { new - share * old };
+            mesh.leaves().for_each(old, |patch, old| old.update(patch.cells(), new[patch].view(), orthogonalise));
         }
-        let norm = dot(mesh, last_image, last_image);
-        let step = dot(mesh, last_image, residual) / norm;
+        let norm = dot(mesh, last_product, last_product);
+        let step = dot(mesh, last_product, residual) / norm;
         mesh.leaves()
             .for_each(x, |patch, x| x.update(patch.cells(), direction[patch].view(), move |x, d| x + step * d));
         norm
@@ -208,10 +205,10 @@ fn apply<const D: usize>(
 fn prolong<const D: usize>(mesh: &Mesh<D>, grid: usize, walls: &dyn Walls<D>, field: &Field<D>, out: &mut Field<D>) {
     let routes = mesh.routes(Purpose::GridProlongation(grid), grid..grid + 1, &|patch| {
         let mut plan = Plan::default();
-        plan.add_gap(mesh, patch, Location::Cell, patch.cells(), true);
+        plan.add_fill(mesh, patch, Location::Cell, patch.cells(), true);
         plan
     });
-    let source = Source::new(mesh, field, routes, walls, Interpolation::Smooth);
+    let source = Interpolator::new(mesh, field, routes, walls, Interpolation::Smooth);
     mesh.on_grid(grid).for_each(out, |patch, out| source.fill(out, out.region(), patch, routes.plan(patch)));
 }
 

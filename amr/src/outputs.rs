@@ -3,7 +3,7 @@
 /// What a loop over patches writes: a field, a register or a `Vec` with an entry a patch, each borrowed mutably; an
 /// array or a tuple of those; or `()`. It is not for other crates to implement.
 pub trait Outputs {
-    /// One patch's share.
+    /// What the loop's closure gets for one patch.
     type Item;
     #[doc(hidden)]
     type Slices: Slices<Item = Self::Item>;

@@ -10,7 +10,7 @@ use crate::mesh::domain::PATCH_SIZE;
 use crate::mesh::patch::Patch;
 use crate::outputs::{Outputs, Slices};
 use crate::region::Index;
-use crate::shares::Shares;
+use crate::scheduler::Scheduler;
 
 /// Runs `work` on a pool of this many threads; 0 means one a core. Loops over patches inside it use that pool, and
 /// those outside any use rayon's global one.
@@ -32,11 +32,11 @@ pub struct Patches<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Patches<'a, D> {
-    /// Work on fewer cells than this is not worth handing to another thread.
+    /// Work on fewer than 2048 cells is not worth handing to another thread.
     const GRAIN: usize = 2048_usize.div_ceil((PATCH_SIZE as usize).pow(D as u32));
 
-    /// The patches after which messages get a chance to move on.
-    const BETWEEN_POLLS: usize = 8 * Self::GRAIN;
+    /// MPI is polled once in this many patches, so that messages move on while the interior is computed.
+    const PATCHES_PER_POLL: usize = 8 * Self::GRAIN;
 
     /// The patches one by one: coarse levels first, each along its Morton curve.
     pub fn iter(self) -> impl Iterator<Item = &'a Patch<D>> {
@@ -45,7 +45,7 @@ impl<'a, const D: usize> Patches<'a, D> {
 
     /// Calls `f` with each patch and its share of the outputs.
     pub fn for_each<O: Outputs>(self, outputs: O, f: impl Fn(&Patch<D>, O::Item) + Sync) {
-        self.fold::<_, 0, 0>(self.own(outputs), &|patch, item| {
+        self.fold::<_, 0, 0>(self.own_outputs(outputs), &|patch, item| {
             f(patch, item);
             ([], [])
         });
@@ -57,7 +57,7 @@ impl<'a, const D: usize> Patches<'a, D> {
         outputs: O,
         f: impl Fn(&Patch<D>, O::Item) -> ([f64; S], [f64; M]) + Sync,
     ) -> ([f64; S], [f64; M]) {
-        let (mut sums, mut maxima) = self.fold(self.own(outputs), &f);
+        let (mut sums, mut maxima) = self.fold(self.own_outputs(outputs), &f);
         if S > 0 {
             self.comm.sum(sums.as_flattened_mut());
         }
@@ -87,7 +87,7 @@ impl<'a, const D: usize> Patches<'a, D> {
 
     /// The centre of the uncovered cell where `f` is largest. It takes several slow passes: it is for messages.
     pub fn place_of_max(self, f: impl Fn(&Patch<D>, Index<D>) -> f64 + Sync) -> [f64; D] {
-        // The maximum of (value, x, y, z) in dictionary order, one entry a pass.
+        // This finds the maximum of (value, x, y, z) in dictionary order, one entry a pass.
         let mut best = Vec::new();
         for entry in 0..=D {
             let [next] = self.max((), |patch, ()| {
@@ -107,8 +107,8 @@ impl<'a, const D: usize> Patches<'a, D> {
         !(self.skip_covered && patch.is_covered())
     }
 
-    /// The outputs, from the first of these patches on.
-    fn own<O: Outputs>(self, outputs: O) -> O::Slices {
+    /// The outputs, without the entries that come before the first of these patches.
+    fn own_outputs<O: Outputs>(self, outputs: O) -> O::Slices {
         self.patches.first().inspect(|patch| outputs.check(patch.stamp));
         let mut slices = outputs.slices();
         slices.take(self.patches.first().map_or(0, Patch::id));
@@ -121,7 +121,7 @@ impl<'a, const D: usize> Patches<'a, D> {
         f: &Kernel<D, O::Item, S, M>,
     ) -> ([exact::Words; S], [f64; M]) {
         let workers = rayon::current_num_threads().min(self.patches.len() / Self::GRAIN).max(1);
-        let shares = Shares::new(self.patches, outputs, workers, Self::GRAIN.div_ceil(2));
+        let scheduler = Scheduler::new(self.patches, outputs, workers, Self::GRAIN.div_ceil(2));
         let totals = Mutex::new(([exact::ZERO; S], [f64::NEG_INFINITY; M]));
         on_workers(workers, &|| {
             let (mut sums, mut maxima) = ([exact::ZERO; S], [f64::NEG_INFINITY; M]);
@@ -132,13 +132,13 @@ impl<'a, const D: usize> Patches<'a, D> {
             };
             // Patches that read from other ranks come last, by when the messages have had time to arrive.
             let mut border = Vec::new();
-            for (patches, mut outputs) in shares.for_this_thread() {
+            for (patches, mut outputs) in scheduler.for_this_thread() {
                 for patch in patches {
                     match outputs.next() {
                         _ if !self.includes(patch) => {}
                         item if patch.is_border => border.push((patch, item)),
                         item => {
-                            if patch.id().is_multiple_of(Self::BETWEEN_POLLS) {
+                            if patch.id().is_multiple_of(Self::PATCHES_PER_POLL) {
                                 self.comm.progress();
                             }
                             work(patch, item);
@@ -147,9 +147,9 @@ impl<'a, const D: usize> Patches<'a, D> {
                 }
             }
             border.into_iter().for_each(|(patch, item)| work(patch, item));
-            let totals = &mut *totals.lock().unwrap_or_else(PoisonError::into_inner);
-            exact::merge(totals.0.as_flattened_mut(), sums.as_flattened());
-            totals.1 = from_fn(|n| larger(totals.1[n], maxima[n]));
+            let (all_sums, all_maxima) = &mut *totals.lock().unwrap_or_else(PoisonError::into_inner);
+            exact::merge(all_sums.as_flattened_mut(), sums.as_flattened());
+            *all_maxima = from_fn(|n| larger(all_maxima[n], maxima[n]));
         });
         totals.into_inner().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,11 +1,11 @@
-//! Refluxing: through a boundary between levels, the coarse flux gives way to the sum of the fine ones.
+//! Refluxing: at a coarse-fine boundary, the sum of the fine fluxes replaces the coarse flux.
 
 use std::array::from_fn;
 
 use crate::block::{Block, Scalar};
 use crate::exchange::{Inbox, Routes};
+use crate::face_group::{for_each_group, with_constant_axis};
 use crate::field::Field;
-use crate::group::{for_each_group, with_constant};
 use crate::mesh::{Beyond, Mesh, Patch, Seam};
 use crate::outputs::{Outputs, Slices};
 use crate::region::{Index, Region, Side, moved};
@@ -46,7 +46,7 @@ impl<const D: usize> Patch<D> {
     pub fn for_each_crossing(&self, mut f: impl FnMut(Crossing<D>)) {
         for seam in &self.seams {
             let sign = -f64::from(seam.side.sign());
-            with_constant::<D>(
+            with_constant_axis::<D>(
                 seam.axis,
                 #[inline(always)]
                 |axis| {
@@ -99,7 +99,7 @@ impl<const D: usize, T: Scalar> FluxRegister<D, T> {
         self.arrivals_on(mesh, None)
     }
 
-    /// The same, for the patches of one grid or of all levels.
+    /// As [`Self::arrivals`], for the patches of one grid, or of all levels if none is given.
     pub(crate) fn arrivals_on<'a>(&'a self, mesh: &'a Mesh<D>, grid: Option<usize>) -> Arrivals<'a, D, T> {
         let routes = mesh.seam_routes(grid);
         Arrivals { ledgers: &self.0.blocks, routes, inbox: routes.post_blocks(&mesh.bundler, &self.0.blocks) }
@@ -144,7 +144,7 @@ impl<const D: usize, T: Scalar> Arrivals<'_, D, T> {
     pub(crate) fn for_each(&self, patch: &Patch<D>, mut f: impl FnMut(Index<D>, T)) {
         for (seam, link) in patch.seams.iter().zip(self.routes.plan(patch).links) {
             let ledger = self.inbox.view(link, self.ledgers);
-            with_constant::<D>(
+            with_constant_axis::<D>(
                 seam.axis,
                 #[inline(always)]
                 |axis| {
@@ -158,7 +158,7 @@ impl<const D: usize, T: Scalar> Arrivals<'_, D, T> {
     }
 }
 
-/// One patch's page of a [`FluxRegister`].
+/// One patch's part of a [`FluxRegister`].
 pub struct Ledger<'a, const D: usize, T = f64>(&'a mut Block<D, T>);
 
 impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
@@ -173,12 +173,12 @@ impl<const D: usize, T: Scalar> Ledger<'_, D, T> {
                 change[cell] = change[cell] - gain(crossing);
             },
         );
-        self.note(patch, gain);
+        self.record_fine(patch, gain);
     }
 
-    /// Notes the fluxes towards a coarser level.
+    /// Records the fluxes towards a coarser level. A coarse cell has 2^D times the volume of a fine one.
     #[inline]
-    pub(crate) fn note(&mut self, patch: &Patch<D>, gain: impl Fn(Crossing<D>) -> T) {
+    pub(crate) fn record_fine(&mut self, patch: &Patch<D>, gain: impl Fn(Crossing<D>) -> T) {
         let share = T::of(1.0 / f64::from(1 << D));
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let sign = f64::from(side.sign());

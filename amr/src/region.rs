@@ -133,7 +133,7 @@ impl<const D: usize> Region<D> {
         self.extended(axis, 0, 1)
     }
 
-    /// With another range along one axis.
+    /// The region with another range along one axis.
     #[inline]
     pub fn with(mut self, axis: usize, range: Range<i32>) -> Self {
         (self.lo[axis], self.hi[axis]) = (range.start, range.end);
@@ -152,7 +152,7 @@ impl<const D: usize> Region<D> {
         self.plane(axis, if side == Side::Low { self.lo[axis] } else { self.hi[axis] - 1 })
     }
 
-    /// Translated.
+    /// The region moved by an offset.
     #[inline(always)]
     pub fn shifted(self, by: Index<D>) -> Self {
         Self { lo: from_fn(|a| self.lo[a] + by[a]), hi: from_fn(|a| self.hi[a] + by[a]) }

@@ -1,4 +1,4 @@
-//! From fine levels to the coarse values that they cover.
+//! Restriction: averaging the fine levels down to the coarse values that they cover.
 
 use std::array::from_fn;
 use std::mem::take;
@@ -7,8 +7,8 @@ use multiversion::multiversion;
 
 use crate::block::{Block, Scalar, Tile, View};
 use crate::exchange::{Inbox, Link, Plan, Routes};
+use crate::face_group::{FaceGroup, with_constant_axis};
 use crate::field::{FaceField, Field};
-use crate::group::{Group, with_constant};
 use crate::mesh::{Location, Mesh, PATCH_SIZE, Patch};
 use crate::region::{Index, Region, moved};
 use crate::route_cache::Purpose;
@@ -17,26 +17,26 @@ impl<const D: usize> Mesh<D> {
     /// Sets each covered cell to the mean of its fine cells, or each face under or beside a finer level to the mean of
     /// its fine faces. Collective.
     pub fn restrict<T: Scalar>(&self, field: &mut Field<D, T>) {
-        self.take_means([field], &|grid, location| self.restriction_routes(grid, location));
+        self.average_down([field], &|grid, location| self.restriction_routes(grid, location));
     }
 
     /// Restricts only the faces at which uncovered cells meet a finer level, which costs far less. Collective.
     pub fn restrict_seams<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
-        self.take_means(faces.each_mut(), &|grid, location| self.seam_face_routes(grid, location));
+        self.average_down(faces.each_mut(), &|grid, location| self.seam_face_routes(grid, location));
     }
 
-    fn take_means<'a, T: Scalar, const N: usize>(
+    fn average_down<'a, T: Scalar, const N: usize>(
         &'a self,
         mut fields: [&mut Field<D, T>; N],
         routes: &dyn Fn(usize, Location) -> &'a Routes<D>,
     ) {
         fields.iter().for_each(|field| field.check(self.stamp));
-        for grid in (fields[0].first_grid..self.top()).rev() {
+        for grid in (fields[0].first_grid..self.top).rev() {
             let mut parts =
                 fields.each_mut().map(|field| (field.location, field.blocks.split_at_mut(self.ids(grid).end)));
             let fine = parts.each_mut().map(|(location, (_, fine))| (*location, &*take(fine)));
             let means = self.together(|| {
-                fine.map(|(location, fine)| Means::along(self, routes(grid, location), grid, location, fine))
+                fine.map(|(location, fine)| Restriction::by(self, routes(grid, location), grid, location, fine))
             });
             self.on_grid(grid).for_each(parts.map(|(_, (coarse, _))| coarse), |patch, blocks| {
                 means.iter().zip(blocks).for_each(|(means, block)| means.write(patch, block));
@@ -46,10 +46,10 @@ impl<const D: usize> Mesh<D> {
 
     /// Restricts every component.
     pub fn restrict_faces<T: Scalar>(&self, faces: &mut FaceField<D, T>) {
-        self.take_means(faces.each_mut(), &|grid, location| self.restriction_routes(grid, location));
+        self.average_down(faces.each_mut(), &|grid, location| self.restriction_routes(grid, location));
     }
 
-    /// To the patches of a grid from the finer one. A link's source indices are those of the fine patch, halved.
+    /// The routes to a grid's patches from the finer grid. A link's source indices are those of the fine patch, halved.
     pub(crate) fn restriction_routes(&self, grid: usize, location: Location) -> &Routes<D> {
         self.routes(Purpose::Restriction(grid, location), grid..grid + 1, &|patch| {
             let Some(finer) = self.grids.get(grid + 1) else { return Plan::default() };
@@ -60,7 +60,7 @@ impl<const D: usize> Mesh<D> {
         })
     }
 
-    /// The same for only the faces at the seams.
+    /// As [`Self::restriction_routes`], for only the faces at the seams.
     pub(crate) fn seam_face_routes(&self, grid: usize, location: Location) -> &Routes<D> {
         let Location::Face(axis) = location else { panic!("cells have no seams") };
         self.routes(Purpose::SeamFaces(grid, axis), grid..grid + 1, &|patch| self.seam_faces(patch, location).collect())
@@ -75,7 +75,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 /// The means of a finer grid's values, for the patches of one grid. Another rank sends means, not fine values.
-pub(crate) struct Means<'a, const D: usize, T> {
+pub(crate) struct Restriction<'a, const D: usize, T> {
     location: Location,
     /// The patches from the finer grid's first on, and their blocks.
     patches: &'a [Patch<D>],
@@ -84,19 +84,13 @@ pub(crate) struct Means<'a, const D: usize, T> {
     inbox: Inbox<T>,
 }
 
-impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
+impl<'a, const D: usize, T: Scalar> Restriction<'a, D, T> {
     /// `fine` holds the blocks that come after those of `grid`.
     pub fn new(mesh: &'a Mesh<D>, grid: usize, location: Location, fine: &'a [Block<D, T>]) -> Self {
-        Self::along(mesh, mesh.restriction_routes(grid, location), grid, location, fine)
+        Self::by(mesh, mesh.restriction_routes(grid, location), grid, location, fine)
     }
 
-    fn along(
-        mesh: &'a Mesh<D>,
-        routes: &'a Routes<D>,
-        grid: usize,
-        location: Location,
-        fine: &'a [Block<D, T>],
-    ) -> Self {
+    fn by(mesh: &'a Mesh<D>, routes: &'a Routes<D>, grid: usize, location: Location, fine: &'a [Block<D, T>]) -> Self {
         let (first, patches) = (mesh.ids(grid).end, &mesh.patches[mesh.ids(grid).end..]);
         let inbox = routes.post(&mesh.bundler, &|id, region, out| {
             let mut means = Tile::new(region);
@@ -108,18 +102,18 @@ impl<'a, const D: usize, T: Scalar> Means<'a, D, T> {
 
     pub fn write(&self, patch: &Patch<D>, block: &mut Block<D, T>) {
         for link in self.routes.plan(patch).links {
-            match link.here().map(|id| id - self.patches[0].id()) {
+            match link.local_id().map(|id| id - self.patches[0].id()) {
                 Some(n) => {
                     coarsen(block, link.region, link.shift, &self.patches[n], self.fine[n].view(), self.location)
                 }
-                None => block.copy(link.region, self.inbox.mail(link)),
+                None => block.copy(link.region, self.inbox.received(link)),
             }
         }
     }
 }
 
-/// Sets a region to the means of a fine patch's `values`, whose halved indices are `shift` more. It reads whole rows: past a wall
-/// they hold zeros, which is what an odd grid's last cell needs.
+/// Sets a region to the means of a fine patch's `values`, whose halved indices are `shift` more. It reads whole rows:
+/// past a wall they hold zeros, which is what an odd grid's last cell needs.
 #[inline]
 fn coarsen<const D: usize, T: Scalar>(
     out: &mut Block<D, T>,
@@ -133,7 +127,7 @@ fn coarsen<const D: usize, T: Scalar>(
     coarsen(out, region, shift, fine.cells().hi, values, location);
 }
 
-/// The same for a patch of one size, whose cells end at `last`.
+/// As [`coarsen`], for a patch of one size, whose cells end at `last`.
 #[multiversion(targets("x86_64+avx2"))]
 fn coarsen_patch<const D: usize, const SIZE: usize, T: Scalar>(
     out: &mut Block<D, T>,
@@ -145,7 +139,7 @@ fn coarsen_patch<const D: usize, const SIZE: usize, T: Scalar>(
 ) {
     match location {
         Location::Cell => coarsen_rows::<D, SIZE, T>(out, region, shift, last, fine, None),
-        Location::Face(axis) => with_constant::<D>(
+        Location::Face(axis) => with_constant_axis::<D>(
             axis,
             #[inline(always)]
             |axis| coarsen_rows::<D, SIZE, T>(out, region, shift, last, fine, Some(axis)),
@@ -153,7 +147,7 @@ fn coarsen_patch<const D: usize, const SIZE: usize, T: Scalar>(
     }
 }
 
-/// The same for cells, or for the faces that are normal to an axis.
+/// As [`coarsen_patch`], for cells if `axis` is `None`, and otherwise for the faces that are normal to it.
 #[inline(always)]
 fn coarsen_rows<const D: usize, const SIZE: usize, T: Scalar>(
     out: &mut Block<D, T>,
@@ -178,7 +172,7 @@ fn coarsen_rows<const D: usize, const SIZE: usize, T: Scalar>(
             } else {
                 for (mean, i) in row.iter_mut().zip(0..) {
                     let first = moved(under, 0, (2 * i).min(last[0] - under[0]));
-                    *mean = weight * Group { first, axis: 0 }.sum(|face| fine.get(face));
+                    *mean = weight * FaceGroup { first, axis: 0 }.sum(|face| fine.get(face));
                 }
             }
         },

@@ -25,11 +25,12 @@ impl<const D: usize> Mesh<D> {
     /// The link to the neighbour's copy of the faces on one side of a patch.
     pub(crate) fn shared_faces(&self, patch: &Patch<D>, axis: usize, side: Side) -> Option<Link<D>> {
         let grid = &self.grids[patch.grid];
-        let next = grid
-            .neighbour(patch.place(), axis, side.sign())
-            .filter(|_| patch.beyond(axis, side) == Beyond::Neighbour)?;
-        let (own, theirs) =
-            (patch.cells().faces(axis).end(axis, side), grid.own_cells_of(next).faces(axis).end(axis, side.opposite()));
+        let is_shared = patch.beyond(axis, side) == Beyond::Neighbour;
+        let next = grid.neighbour(patch.place(), axis, side.sign()).filter(|_| is_shared)?;
+        let (own, theirs) = (
+            patch.cells().faces(axis).end(axis, side),
+            grid.local_cells_of(next).faces(axis).end(axis, side.opposite()),
+        );
         Some(self.link(patch.grid, next, own, moved([0; D], axis, theirs.lo[axis] - own.lo[axis])))
     }
 
@@ -42,10 +43,9 @@ impl<const D: usize> Mesh<D> {
     ) {
         let inboxes: [_; N] = self.together(|| from_fn(|n| routes[n].post_blocks(&self.bundler, &fields[n].blocks)));
         for ((routes, inbox), field) in routes.into_iter().zip(&inboxes).zip(fields) {
-            for (patch, link) in
-                patches.iter().flat_map(|patch| routes.plan(patch).links.iter().map(move |link| (patch, link)))
-            {
-                match link.here().map(|id| field.blocks.get_disjoint_mut([patch.id(), id])) {
+            let links = patches.iter().flat_map(|patch| routes.plan(patch).links.iter().map(move |link| (patch, link)));
+            for (patch, link) in links {
+                match link.local_id().map(|id| field.blocks.get_disjoint_mut([patch.id(), id])) {
                     Some(Ok([own, other])) => own.copy(link.region, other.view_or_zeros().at(link.shift)),
                     // It comes from another rank, or from the patch itself round a periodic axis.
                     _ => {

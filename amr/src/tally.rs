@@ -23,7 +23,7 @@ pub struct Tally<const N: usize> {
 }
 
 impl<const N: usize> Tally<N> {
-    /// Zeros, for keys from 0 that mean the same on every rank.
+    /// Sums of zero, for keys from 0 that mean the same on every rank.
     pub fn new(keys: usize) -> Self {
         Self::partly_shared(keys, keys)
     }

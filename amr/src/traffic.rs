@@ -14,7 +14,7 @@ pub enum Operation {
     Halo(Location, Stencil),
     /// [`Mesh::restrict`].
     Restriction(Location),
-    /// The same, down to multigrid's last grid.
+    /// [`Mesh::restrict`], down to multigrid's last grid.
     DeepRestriction(Location),
     /// [`Mesh::restrict_seams`], for one component.
     SeamFaces(usize),
@@ -29,9 +29,9 @@ pub enum Operation {
 /// What a rank sends and receives in one round of messages.
 #[derive(Clone, Copy, Debug)]
 pub struct Traffic {
-    /// In the busier direction.
+    /// The number of messages, sent or received, whichever is larger.
     pub messages: usize,
-    /// In the busier direction.
+    /// The number of bytes, sent or received, whichever is larger.
     pub bytes: usize,
 }
 
@@ -43,9 +43,8 @@ impl<const D: usize> Mesh<D> {
         let operations: Vec<_> = operations.iter().map(|&(operation, size)| (self.rounds(operation), size)).collect();
         let round = |n: usize| {
             let (mut ranks, mut bytes) = ([HashSet::new(), HashSet::new()], [0; 2]);
-            for (routes, size) in
-                operations.iter().flat_map(|(rounds, size)| rounds[n].iter().map(move |routes| (routes, size)))
-            {
+            let sent = operations.iter().flat_map(|(rounds, size)| rounds[n].iter().map(move |routes| (routes, size)));
+            for (routes, size) in sent {
                 for (direction, volumes) in routes.volumes().into_iter().enumerate() {
                     bytes[direction] += size * volumes.iter().map(|(_, values)| values).sum::<usize>();
                     ranks[direction].extend(volumes.into_iter().map(|(rank, _)| rank));
@@ -59,13 +58,13 @@ impl<const D: usize> Mesh<D> {
     /// The routes that each round takes.
     fn rounds(&self, operation: Operation) -> Vec<Vec<&Routes<D>>> {
         let restriction =
-            |first, location| (first..self.top()).map(|grid| vec![self.restriction_routes(grid, location)]).collect();
+            |first, location| (first..self.top).map(|grid| vec![self.restriction_routes(grid, location)]).collect();
         match operation {
             Operation::Halo(location, stencil) => vec![vec![self.halo_routes(location, stencil)]],
             Operation::Restriction(location) => restriction(self.base, location),
             Operation::DeepRestriction(location) => restriction(0, location),
             Operation::SeamFaces(axis) => {
-                (self.base..self.top()).map(|grid| vec![self.seam_face_routes(grid, Location::Face(axis))]).collect()
+                (self.base..self.top).map(|grid| vec![self.seam_face_routes(grid, Location::Face(axis))]).collect()
             }
             Operation::SharedFaces(axis) => vec![vec![self.shared_face_routes(axis)]],
             Operation::Reflux => vec![vec![self.seam_routes(None)]],
@@ -76,7 +75,7 @@ impl<const D: usize> Mesh<D> {
                     let sweeps = vec![vec![self.grid_halo_routes(grid)]; 2 * crate::poisson::SWEEPS];
                     sweeps.into_iter().chain([down, vec![self.parent_routes(grid)]])
                 };
-                (1..=self.top()).flat_map(on_grid).collect()
+                (1..=self.top).flat_map(on_grid).collect()
             }
         }
     }

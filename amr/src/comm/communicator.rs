@@ -1,6 +1,6 @@
 //! The operations that a group of ranks must offer, and the trivial group of one.
 
-/// Words for, or from, a rank.
+/// The rank that a message goes to or comes from, and its words.
 pub(crate) type Message = (usize, Vec<u64>);
 
 /// Messages under way. Calling it waits for those that are expected, and returns them in the order they were asked for.
@@ -8,9 +8,9 @@ pub(crate) type Pending = Box<dyn FnOnce() -> Vec<Vec<u64>> + Send>;
 
 /// A group of processes. Those methods that speak of all of them are collective: all call them, in the same order.
 ///
-/// One comes from [`SingleProcess`], from [`with_team`](crate::with_team), or with the feature `mpi` from `Mpi::run`. Other crates cannot
-/// implement it.
-pub trait Communicator: Courier + Send + Sync {
+/// One comes from [`SingleProcess`], from [`with_team`](crate::with_team), or with the feature `mpi` from `Mpi::run`.
+/// Other crates cannot implement it.
+pub trait Communicator: PointToPoint + Send + Sync {
     /// This process, counted from 0.
     fn rank(&self) -> usize;
 
@@ -28,7 +28,7 @@ pub trait Communicator: Courier + Send + Sync {
 }
 
 /// Messages between two processes. It is not exported, which seals [`Communicator`].
-pub trait Courier {
+pub trait PointToPoint {
     /// All processes send messages that their receivers do not expect. Returns those for this one, by sender.
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message>;
 
@@ -40,7 +40,7 @@ pub trait Courier {
     fn progress(&self) {}
 }
 
-/// The group of one.
+/// The communicator of a serial run.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SingleProcess;
 
@@ -62,7 +62,7 @@ impl Communicator for SingleProcess {
     }
 }
 
-impl Courier for SingleProcess {
+impl PointToPoint for SingleProcess {
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
         messages
     }

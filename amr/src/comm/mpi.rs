@@ -11,12 +11,12 @@ use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Source};
 
-use super::communicator::{Communicator, Courier, Message, Pending};
+use super::communicator::{Communicator, Message, Pending, PointToPoint};
 
-/// Of expected messages. Deliveries take the two after it in turn, so that a fast rank's next one cannot be mistaken.
+/// The tag of `post`. `deliver` alternates between the next two, so that a fast rank's next delivery is not mistaken.
 const TAG: i32 = 0;
 
-/// How much may be on its way out before a sender waits.
+/// A sender waits once its unfinished sends exceed 8 MiB or 256 messages, which bounds the memory that they hold.
 const OUTBOX_WORDS: usize = 1 << 20;
 const OUTBOX_SENDS: usize = 256;
 
@@ -129,7 +129,7 @@ impl Communicator for Mpi {
     }
 }
 
-impl Courier for Mpi {
+impl PointToPoint for Mpi {
     /// The non-blocking consensus of Hoefler, Siebert and Lumsdaine (2010): its cost does not grow with the ranks that
     /// have nothing to say to this one.
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 
-use super::communicator::{Communicator, Courier, Message, Pending};
+use super::communicator::{Communicator, Message, Pending, PointToPoint};
 use crate::parallel::with_threads;
 
 /// Runs `work` once for each of `size` ranks, side by side, and returns what each returned. A panic ends them all.
@@ -20,30 +20,34 @@ use crate::parallel::with_threads;
 /// assert_eq!(cells, [64 * 64; 3]);
 /// ```
 pub fn with_team<R: Send>(size: usize, work: impl Fn(Arc<dyn Communicator>) -> R + Sync) -> Vec<R> {
-    let office = Arc::new(Office { boxes: (0..size).map(|_| Mailbox::default()).collect(), is_closed: false.into() });
+    let team = Arc::new(Team { mailboxes: (0..size).map(|_| Mailbox::default()).collect(), is_closed: false.into() });
     let run = |rank| {
-        let _guard = CloseOnPanic(&office);
-        with_threads(1, || work(Arc::new(Member { rank, office: office.clone() }))).expect("a thread starts")
+        let _guard = CloseOnPanic(&team);
+        with_threads(1, || work(Arc::new(Member { rank, team: team.clone() }))).expect("a thread starts")
     };
     std::thread::scope(|scope| {
         let threads: Vec<_> = (0..size).map(|rank| scope.spawn(move || run(rank))).collect();
-        threads
-            .into_iter()
-            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
+        let results = threads.into_iter().map(|thread| thread.join());
+        results.map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
     })
 }
 
-/// Letters of different kinds do not overtake, or stand in for, each other.
+/// As with MPI's tags, a receive matches only a message of its own kind.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Collective,
     Unexpected,
-    /// With its number among those between the same two ranks.
+    /// A message of `post`, with its number among those between the same two ranks.
     Expected(u64),
 }
 
-struct Letter {
+#[derive(PartialEq, Eq, Hash)]
+enum Direction {
+    Send,
+    Receive,
+}
+
+struct Envelope {
     from: usize,
     kind: Kind,
     words: Vec<u64>,
@@ -51,25 +55,25 @@ struct Letter {
 
 #[derive(Default)]
 struct Mailbox {
-    letters: Mutex<VecDeque<Letter>>,
+    queue: Mutex<VecDeque<Envelope>>,
     arrival: Condvar,
-    /// By peer, the messages that its owner has posted to it and from it.
-    counts: Mutex<hashbrown::HashMap<usize, [u64; 2]>>,
+    /// For each peer and direction, how many messages the owner has posted.
+    counts: Mutex<hashbrown::HashMap<(usize, Direction), u64>>,
 }
 
-struct Office {
-    boxes: Vec<Mailbox>,
+struct Team {
+    mailboxes: Vec<Mailbox>,
     is_closed: AtomicBool,
 }
 
-struct CloseOnPanic<'a>(&'a Office);
+struct CloseOnPanic<'a>(&'a Team);
 
 impl Drop for CloseOnPanic<'_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.is_closed.store(true, Ordering::SeqCst);
-            for mailbox in &self.0.boxes {
-                let _letters = mailbox.letters.lock();
+            for mailbox in &self.0.mailboxes {
+                let _queue = mailbox.queue.lock();
                 mailbox.arrival.notify_all();
             }
         }
@@ -79,28 +83,28 @@ impl Drop for CloseOnPanic<'_> {
 #[derive(Clone)]
 struct Member {
     rank: usize,
-    office: Arc<Office>,
+    team: Arc<Team>,
 }
 
 const POISONED: &str = "another rank has panicked";
 
 impl Member {
     fn send(&self, to: usize, kind: Kind, words: Vec<u64>) {
-        let mailbox = &self.office.boxes[to];
-        mailbox.letters.lock().expect(POISONED).push_back(Letter { from: self.rank, kind, words });
+        let mailbox = &self.team.mailboxes[to];
+        mailbox.queue.lock().expect(POISONED).push_back(Envelope { from: self.rank, kind, words });
         mailbox.arrival.notify_all();
     }
 
     fn receive(&self, from: usize, kind: Kind) -> Vec<u64> {
-        let mailbox = &self.office.boxes[self.rank];
-        let mut letters = mailbox.letters.lock().expect(POISONED);
+        let mailbox = &self.team.mailboxes[self.rank];
+        let mut queue = mailbox.queue.lock().expect(POISONED);
         loop {
-            let found = letters.iter().position(|letter| letter.from == from && letter.kind == kind);
-            if let Some(letter) = found.and_then(|n| letters.remove(n)) {
-                return letter.words;
+            let found = queue.iter().position(|message| message.from == from && message.kind == kind);
+            if let Some(message) = found.and_then(|n| queue.remove(n)) {
+                return message.words;
             }
-            assert!(!self.office.is_closed.load(Ordering::SeqCst), "{POISONED}");
-            letters = mailbox.arrival.wait(letters).expect(POISONED);
+            assert!(!self.team.is_closed.load(Ordering::SeqCst), "{POISONED}");
+            queue = mailbox.arrival.wait(queue).expect(POISONED);
         }
     }
 
@@ -127,10 +131,10 @@ impl Member {
         values.copy_from_slice(bytemuck::cast_slice(&words));
     }
 
-    /// The kind of the next message to (0) or from (1) a peer.
-    fn number(&self, peer: usize, direction: usize) -> Kind {
-        let mut counts = self.office.boxes[self.rank].counts.lock().expect(POISONED);
-        let count = &mut counts.entry(peer).or_default()[direction];
+    /// The kind of the next message to or from a peer.
+    fn next_kind(&self, peer: usize, direction: Direction) -> Kind {
+        let mut counts = self.team.mailboxes[self.rank].counts.lock().expect(POISONED);
+        let count = counts.entry((peer, direction)).or_default();
         *count += 1;
         Kind::Expected(*count)
     }
@@ -142,7 +146,7 @@ impl Communicator for Member {
     }
 
     fn size(&self) -> usize {
-        self.office.boxes.len()
+        self.team.mailboxes.len()
     }
 
     fn sum(&self, values: &mut [i64]) {
@@ -158,25 +162,26 @@ impl Communicator for Member {
     }
 }
 
-impl Courier for Member {
+impl PointToPoint for Member {
     fn deliver(&self, messages: Vec<Message>) -> Vec<Message> {
         messages.into_iter().for_each(|(to, words)| self.send(to, Kind::Unexpected, words));
         self.sum(&mut []);
-        let mut letters = self.office.boxes[self.rank].letters.lock().expect(POISONED);
-        let (arrived, others) = letters.drain(..).partition(|letter| letter.kind == Kind::Unexpected);
-        *letters = others;
-        drop(letters);
+        let mut queue = self.team.mailboxes[self.rank].queue.lock().expect(POISONED);
+        let (arrived, others) = queue.drain(..).partition(|message| message.kind == Kind::Unexpected);
+        *queue = others;
+        drop(queue);
         // Nobody starts the next delivery before everybody has emptied their box.
         self.sum(&mut []);
-        let mut arrived: Vec<_> = VecDeque::into_iter(arrived).map(|letter| (letter.from, letter.words)).collect();
+        let mut arrived: Vec<_> = VecDeque::into_iter(arrived).map(|message| (message.from, message.words)).collect();
         arrived.sort_by_key(|message| message.0);
         arrived
     }
 
     fn post(&self, messages: Vec<Message>, expected: &[(usize, usize)]) -> Pending {
-        messages.into_iter().for_each(|(to, words)| self.send(to, self.number(to, 0), words));
-        let (member, expected): (_, Vec<_>) =
-            (self.clone(), expected.iter().map(|&(from, _)| (from, self.number(from, 1))).collect());
+        messages.into_iter().for_each(|(to, words)| self.send(to, self.next_kind(to, Direction::Send), words));
+        let expected =
+            Vec::from_iter(expected.iter().map(|&(from, _)| (from, self.next_kind(from, Direction::Receive))));
+        let member = self.clone();
         Box::new(move || expected.into_iter().map(|(from, kind)| member.receive(from, kind)).collect())
     }
 }

@@ -1,18 +1,18 @@
 //! Gathering a patch and its ghost cells from its own level, the coarser level and the walls.
 
-use super::refine;
+use super::interpolate::{inject, interpolate};
 use super::stencil::{Interpolation, Shape, Stencil};
-use super::walls::{Reflection, Wall, Walls};
+use super::walls::{Wall, WallFill, Walls};
 use crate::block::{Block, Scalar, Tile};
-use crate::exchange::{Gap, Inbox, Link, Plan, Route, Routes};
+use crate::exchange::{Inbox, Plan, PlanRef, Routes};
 use crate::field::Field;
-use crate::mesh::{Location, MAX_WIDTH, Mesh, Patch};
+use crate::mesh::{Location, MAX_HALO_WIDTH, Mesh, Patch};
 use crate::region::Region;
 use crate::route_cache::Purpose;
 
 /// A field that is ready to be gathered. It reads covered values too, so restrict the field first.
 pub struct Halo<'a, const D: usize, T = f64> {
-    pub(super) source: Source<'a, D, T>,
+    pub(super) source: Interpolator<'a, D, T>,
     pub(super) routes: &'a Routes<D>,
     stencil: Stencil,
 }
@@ -26,14 +26,14 @@ impl<const D: usize> Mesh<D> {
         walls: &'a dyn Walls<D>,
     ) -> Halo<'a, D, T> {
         let routes = self.halo_routes(field.location, stencil);
-        let source = Source::new(self, field, routes, walls, stencil.interpolation);
+        let source = Interpolator::new(self, field, routes, walls, stencil.interpolation);
         Halo { source, routes, stencil }
     }
 
-    /// Multigrid's ghosts for the patches of one grid. Past a wall or the grid's edge they are zero.
+    /// The V-cycle's halo for the patches of one grid. Past a wall or a coarse-fine boundary its ghost cells are zero.
     pub(crate) fn grid_halo<'a, T: Scalar>(&'a self, grid: usize, field: &'a Field<D, T>) -> Halo<'a, D, T> {
         let routes = self.grid_halo_routes(grid);
-        let source = Source::new(self, field, routes, &Wall::Blank, Interpolation::Constant);
+        let source = Interpolator::new(self, field, routes, &Wall::Blank, Interpolation::Constant);
         Halo { source, routes, stencil: Stencil::NEAREST }
     }
 
@@ -47,7 +47,7 @@ impl<const D: usize> Mesh<D> {
     ) -> Halo<'a, D> {
         let plan = |patch: &Patch<D>| Plan::halo(self, patch, Location::Cell, stencil);
         let routes = self.routes(Purpose::GridStencil(grid), grid..grid + 1, &plan);
-        Halo { source: Source::new(self, field, routes, walls, stencil.interpolation), routes, stencil }
+        Halo { source: Interpolator::new(self, field, routes, walls, stencil.interpolation), routes, stencil }
     }
 
     pub(crate) fn grid_halo_routes(&self, grid: usize) -> &Routes<D> {
@@ -56,12 +56,12 @@ impl<const D: usize> Mesh<D> {
     }
 
     pub(crate) fn halo_routes(&self, location: Location, stencil: Stencil) -> &Routes<D> {
-        let (Stencil { width, shape, .. }, sloped) = (stencil, stencil.interpolation != Interpolation::Constant);
-        assert!((1..=MAX_WIDTH).contains(&width), "a halo is 1 to {MAX_WIDTH} cells wide");
+        let (Stencil { width, shape, .. }, has_slopes) = (stencil, stencil.interpolation != Interpolation::Constant);
+        assert!((1..=MAX_HALO_WIDTH).contains(&width), "a halo is 1 to {MAX_HALO_WIDTH} cells wide");
         assert!(!matches!(shape, Shape::Line(axis) if axis >= D), "a line runs along one of the mesh's axes");
-        assert!(location == Location::Cell || sloped, "faces have no constant interpolation");
+        assert!(location == Location::Cell || has_slopes, "faces have no constant interpolation");
         let plan = |patch: &Patch<D>| Plan::halo(self, patch, location, stencil);
-        self.routes(Purpose::Halo { location, width, shape, sloped }, self.base..self.grids.len(), &plan)
+        self.routes(Purpose::Halo { location, width, shape, has_slopes }, self.base..self.grids.len(), &plan)
     }
 }
 
@@ -81,7 +81,7 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
 
     /// Fills the `wanted` part of a caller's block. That part must reach into the patch, and no further than the stencil.
     pub fn gather_part(&self, patch: &Patch<D>, wanted: Region<D>, tile: &mut Block<D, T>) {
-        let Source { mesh, field, walls, ref inbox, .. } = self.source;
+        let Interpolator { mesh, field, walls, ref inbox, .. } = self.source;
         let (plan, location) = (self.routes.plan(patch), field.location);
         assert!(self.stencil.around(location.of(patch.cells())).encloses(wanted), "the halo is too narrow");
         let own = location.of(patch.cells()).intersection(wanted);
@@ -94,12 +94,12 @@ impl<const D: usize, T: Scalar> Halo<'_, D, T> {
             }
         }
         let span = if self.stencil.shape == Shape::Full { wanted } else { own };
-        Reflection { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(tile, wanted, span);
+        WallFill { mesh, grid: patch.grid, corner: patch.corner(), location, walls }.fill(tile, wanted, span);
     }
 }
 
-/// A field, with the values that some routes bring from other ranks, as the source of interpolated values.
-pub(crate) struct Source<'a, const D: usize, T> {
+/// Interpolates a field from the coarser level, with the values that some routes bring from other ranks.
+pub(crate) struct Interpolator<'a, const D: usize, T> {
     mesh: &'a Mesh<D>,
     pub(super) field: &'a Field<D, T>,
     pub(super) inbox: Inbox<T>,
@@ -107,7 +107,7 @@ pub(crate) struct Source<'a, const D: usize, T> {
     interpolation: Interpolation,
 }
 
-impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
+impl<'a, const D: usize, T: Scalar> Interpolator<'a, D, T> {
     pub fn new(
         mesh: &'a Mesh<D>,
         field: &'a Field<D, T>,
@@ -120,28 +120,25 @@ impl<'a, const D: usize, T: Scalar> Source<'a, D, T> {
     }
 
     /// Fills the `wanted` part of each region that a patch's plan interpolates from the coarser level.
-    #[inline]
-    pub fn fill(&self, block: &mut Block<D, T>, wanted: Region<D>, patch: &Patch<D>, plan: Route<D>) {
-        plan.gaps().for_each(|(gap, links)| self.fill_one(block, wanted, patch, gap, links));
-    }
-
-    fn fill_one(&self, out: &mut Block<D, T>, wanted: Region<D>, patch: &Patch<D>, gap: &Gap<D>, links: &[Link<D>]) {
-        let (region, location) = (gap.region.intersection(wanted), self.field.location);
-        let values = |link| self.inbox.view(link, &self.field.blocks);
-        if region.is_empty() {
-            return;
-        }
-        if self.interpolation == Interpolation::Constant {
-            for link in links {
-                refine::inject(out, link.region.refined().intersection(region), values(link));
+    pub fn fill(&self, block: &mut Block<D, T>, wanted: Region<D>, patch: &Patch<D>, plan: PlanRef<D>) {
+        let Self { mesh, field, walls, ref inbox, interpolation } = *self;
+        let (values, location) = (|link| inbox.view(link, &field.blocks), field.location);
+        for (fill, links) in plan.fills() {
+            let region = fill.region.intersection(wanted);
+            if region.is_empty() {
+                continue;
             }
-            return;
+            if interpolation == Interpolation::Constant {
+                for link in links {
+                    inject(block, link.region.refined().intersection(region), values(link));
+                }
+                continue;
+            }
+            let mut coarse = Tile::new(fill.coarse);
+            links.iter().for_each(|link| coarse.copy(link.region, values(link)));
+            let (grid, corner) = (patch.grid - 1, patch.corner().map(|i| i / 2));
+            WallFill { mesh, grid, corner, location, walls }.fill(&mut coarse, fill.coarse, fill.coarse);
+            interpolate(block, region, coarse, location, interpolation);
         }
-        let mut coarse = Tile::new(gap.coarse);
-        links.iter().for_each(|link| coarse.copy(link.region, values(link)));
-        let (grid, corner) = (patch.grid - 1, patch.corner().map(|i| i / 2));
-        let reflection = Reflection { mesh: self.mesh, grid, corner, location, walls: self.walls };
-        reflection.fill(&mut coarse, gap.coarse, gap.coarse);
-        refine::refine(out, region, coarse, location, self.interpolation);
     }
 }

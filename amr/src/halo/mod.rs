@@ -1,14 +1,14 @@
 //! Ghost fill: a patch's values, with those around it, gathered into a tile.
 
-mod around;
 mod gather;
+mod in_place;
+mod interpolate;
 mod plan;
-mod refine;
 pub(crate) mod stencil;
 mod walls;
 
-pub(crate) use around::Around;
 pub use gather::Halo;
-pub(crate) use gather::Source;
+pub(crate) use gather::Interpolator;
+pub(crate) use in_place::GhostViews;
 pub use stencil::{Interpolation, Stencil};
 pub use walls::{Even, Wall, Walls};

@@ -6,7 +6,7 @@ use crate::region::Region;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Interpolation {
-    /// The value of the coarse cell; for cell fields only.
+    /// Piecewise constant: a fine cell takes the value of the coarse one. This is for cell fields only.
     Constant,
     /// Linear in the data, and of third order.
     Smooth,
@@ -53,7 +53,7 @@ impl Stencil {
         Self { interpolation, ..self }
     }
 
-    /// The smallest box around what it reads for a region.
+    /// The smallest box that holds all that the stencil reads for a region.
     #[inline]
     pub(super) fn around<const D: usize>(self, region: Region<D>) -> Region<D> {
         match self.shape {

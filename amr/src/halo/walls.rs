@@ -84,8 +84,8 @@ impl<const D: usize> Walls<D> for [[Wall; 2]; D] {
 /// No slope across any wall.
 pub use Wall::Even;
 
-/// A block of a grid's values whose indices count from `corner`.
-pub(super) struct Reflection<'a, const D: usize> {
+/// Applies the boundary conditions to a block of a grid's values, whose indices count from `corner`.
+pub(super) struct WallFill<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub grid: usize,
     pub corner: Index<D>,
@@ -93,7 +93,7 @@ pub(super) struct Reflection<'a, const D: usize> {
     pub walls: &'a dyn Walls<D>,
 }
 
-impl<const D: usize> Reflection<'_, D> {
+impl<const D: usize> WallFill<'_, D> {
     /// Fills what the `held` part of a block has beyond walls, across the lateral extent of `span`.
     #[inline]
     pub fn fill<T: Scalar>(&self, block: &mut Block<D, T>, held: Region<D>, span: Region<D>) {
@@ -101,7 +101,7 @@ impl<const D: usize> Reflection<'_, D> {
         let inside = self.location.of(Region::sized(grid.cells)).shifted(self.corner.map(|i| -i));
         for axis in (0..D).filter(|&axis| !grid.periodic[axis]) {
             let depths = [inside.lo[axis] - held.lo[axis], held.hi[axis] - inside.hi[axis]];
-            // Layer by layer, since in a thin domain a mirror image can be a ghost of the other side.
+            // The layers are filled outwards, since in a thin domain a mirror image can be a ghost of the other side.
             for layer in 1..=depths[0].max(depths[1]) {
                 for side in Side::BOTH.into_iter().filter(|&side| layer <= depths[side as usize]) {
                     let ghosts = span.plane(axis, inside.end(axis, side).lo[axis] + side.sign() * layer);
@@ -120,9 +120,9 @@ impl<const D: usize> Reflection<'_, D> {
             Wall::Gradient(slope) => {
                 ghosts.indices().for_each(|i| block[i] = block[mirror(i)] + T::of(distance * slope))
             }
-            // The wall has the mean of a ghost and its image, and the slope between them.
+            // At the wall, u = (ghost + image) / 2 and du/dn = (ghost - image) / distance.
             Wall::Robin { a, b, c } => ghosts.indices().for_each(|i| {
-                let c = c.unwrap_or_else(|| self.walls.value(axis, side, self.foot(i, axis, side)));
+                let c = c.unwrap_or_else(|| self.walls.value(axis, side, self.wall_point(i, axis, side)));
                 let (of_ghost, of_image) = (0.5 * a + b / distance, 0.5 * a - b / distance);
                 block[i] = T::of(c / of_ghost) - T::of(of_image / of_ghost) * block[mirror(i)];
             }),
@@ -130,13 +130,13 @@ impl<const D: usize> Reflection<'_, D> {
             Wall::Even => reflect(block, ghosts, mirror, |image| image),
             Wall::Value(value) => reflect(block, ghosts, mirror, |image| T::of(2.0 * value) - image),
             Wall::Varying => ghosts.indices().for_each(|i| {
-                block[i] = T::of(2.0 * self.walls.value(axis, side, self.foot(i, axis, side))) - block[mirror(i)];
+                block[i] = T::of(2.0 * self.walls.value(axis, side, self.wall_point(i, axis, side))) - block[mirror(i)];
             }),
         }
     }
 
     /// The point of the wall that is nearest to a ghost.
-    fn foot(&self, index: Index<D>, axis: usize, side: Side) -> [f64; D] {
+    fn wall_point(&self, index: Index<D>, axis: usize, side: Side) -> [f64; D] {
         let (domain, spacing) = (self.mesh.domain(), self.mesh.grids[self.grid].spacing);
         from_fn(|a| {
             let within = if self.location == Location::Face(a) { 0.0 } else { 0.5 };

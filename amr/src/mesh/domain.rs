@@ -6,7 +6,7 @@ pub const PATCH_SIZE: i32 = 16;
 pub(crate) const PATCH_SIZES: [i32; 2] = [PATCH_SIZE, PATCH_SIZE / 2];
 
 /// The most ghost cells that a halo has past each side of a patch.
-pub(crate) const MAX_WIDTH: i32 = 4;
+pub(crate) const MAX_HALO_WIDTH: i32 = 4;
 
 /// The box that a mesh fills.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,10 +21,10 @@ pub struct Domain<const D: usize> {
     /// Which axes wrap around.
     pub periodic: [bool; D],
     /// In 2D: whether the first coordinate is a radius, from 0. [`crate::Poisson`] and [`crate::divergence`] then work
-    /// on rings; all else is as in the plane, and [`Patch::weight`] gives the difference.
+    /// on rings; all else is as in the plane, and [`crate::Patch::weight`] gives the difference.
     pub revolved: bool,
-    /// Cells along each side of a patch: [`PATCH_SIZE`], or half of it. Small patches fit a small feature with fewer cells, each of
-    /// which costs more.
+    /// Cells along each side of a patch: [`PATCH_SIZE`], or half of it. Small patches fit a small feature with fewer
+    /// cells, each of which costs more.
     pub patch_size: i32,
 }
 

@@ -1,4 +1,4 @@
-//! One level's lattice of patches, and which rank holds each place.
+//! One level's lattice of patches, and which rank holds each place. A place is a patch's index on that lattice.
 //!
 //! Ranks hold consecutive runs of the Morton curve, so a key for each rank says who holds any place. Beyond that a
 //! rank knows only its own patches and those that touch them.
@@ -19,18 +19,18 @@ pub(crate) struct Grid<const D: usize> {
     pub periodic: [bool; D],
     pub patch_size: i32,
     /// The first Morton key of each rank but the first.
-    pub cuts: Arc<[u128]>,
+    pub partition: Arc<[u128]>,
     /// Whether every place has a patch.
     pub is_full: bool,
-    /// This rank's, along the Morton curve.
+    /// The places of this rank's patches, along the Morton curve. `numbers` gives the position of each in this list.
     places: Vec<Index<D>>,
     numbers: HashMap<Index<D>, u32>,
-    /// Other ranks' patches near this one's.
+    /// The places of other ranks' patches that lie near this rank's.
     pub nearby: HashSet<Index<D>>,
 }
 
 /// The part of a region that falls on one place of the lattice.
-pub(crate) struct Piece<const D: usize> {
+pub(crate) struct Overlap<const D: usize> {
     pub place: Index<D>,
     /// The whole place, in the region's own indices: beyond a periodic side they are those of its image.
     pub image: Region<D>,
@@ -40,30 +40,30 @@ impl<const D: usize> Grid<D> {
     /// A grid without patches.
     pub fn new(cells: Index<D>, spacing: [f64; D], periodic: [bool; D], patch_size: i32) -> Self {
         let (places, numbers, nearby) = Default::default();
-        Self { cells, spacing, periodic, patch_size, cuts: Arc::new([]), is_full: false, places, numbers, nearby }
+        Self { cells, spacing, periodic, patch_size, partition: Arc::new([]), is_full: false, places, numbers, nearby }
     }
 
-    /// The same cells and cuts, with this rank's patches at these places, each named once.
+    /// A grid with the same cells and partition, and this rank's patches at these places, each named once.
     pub fn with_places(&self, places: impl IntoIterator<Item = Index<D>>) -> Self {
         let mut places: Vec<_> = places.into_iter().collect();
         places.sort_by_cached_key(|&place| morton_key(place));
         let numbers = places.iter().copied().zip(0..).collect();
-        Self { places, numbers, cuts: self.cuts.clone(), nearby: HashSet::new(), ..*self }
+        Self { places, numbers, partition: self.partition.clone(), nearby: HashSet::new(), ..*self }
     }
 
-    /// A patch at every place, shared evenly by as many ranks as can have `least` patches each.
+    /// Puts a patch at every place, shared evenly by as many ranks as can have `least` patches each.
     pub fn filled(self, comm: &dyn Communicator, least: usize) -> Self {
         let (count, ranks) = (self.lattice().count(), comm.size());
         let sharers = (count / least).clamp(1, ranks);
         let first = |rank: usize| count * (rank * sharers).div_ceil(ranks) / sharers;
         let cut = |rank| if first(rank) < count { morton_key(self.nth_place(first(rank))) } else { u128::MAX };
         let own = (first(comm.rank())..first(comm.rank() + 1)).map(|n| self.nth_place(n));
-        Self { cuts: (1..ranks).map(cut).collect(), is_full: true, ..self.with_places(own) }
+        Self { partition: (1..ranks).map(cut).collect(), is_full: true, ..self.with_places(own) }
     }
 
-    /// The cuts that put the next finer grid's patches with their parents.
-    pub fn finer_cuts(&self) -> Arc<[u128]> {
-        self.cuts.iter().map(|cut| cut.saturating_mul(8)).collect()
+    /// The partition that puts the next finer grid's patches with their parents. A Morton key gains 3 bits a level.
+    pub fn finer_partition(&self) -> Arc<[u128]> {
+        self.partition.iter().map(|cut| cut.saturating_mul(8)).collect()
     }
 
     fn lattice(&self) -> Region<D> {
@@ -92,7 +92,7 @@ impl<const D: usize> Grid<D> {
         &self.places
     }
 
-    /// Where among this rank's patches the one at this place is.
+    /// The position in [`Self::places`] of the patch at a place, if this rank holds it.
     pub fn find(&self, place: Index<D>) -> Option<usize> {
         self.numbers.get(&place).map(|&number| number as usize)
     }
@@ -108,11 +108,11 @@ impl<const D: usize> Grid<D> {
 
     /// The rank that holds a place, or would.
     pub fn owner(&self, place: Index<D>) -> usize {
-        if self.cuts.is_empty() {
+        if self.partition.is_empty() {
             return 0;
         }
         let key = morton_key(place);
-        self.cuts.partition_point(|&cut| cut <= key)
+        self.partition.partition_point(|&cut| cut <= key)
     }
 
     /// The cells of a place. Those at the high walls are cut short.
@@ -121,13 +121,13 @@ impl<const D: usize> Grid<D> {
         whole.intersection(Region::sized(self.cells))
     }
 
-    /// The same, counted from the first of them.
-    pub fn own_cells_of(&self, place: Index<D>) -> Region<D> {
+    /// The cells of a place, counted from the first of them.
+    pub fn local_cells_of(&self, place: Index<D>) -> Region<D> {
         self.cells_of(place).shifted(place.map(|i| -i * self.patch_size))
     }
 
     /// Calls `f` for each place that a region of cells touches. It wraps at periodic sides and ends at walls.
-    pub fn for_each_piece(&self, region: Region<D>, mut f: impl FnMut(Piece<D>)) {
+    pub fn for_each_overlap(&self, region: Region<D>, mut f: impl FnMut(Overlap<D>)) {
         let images: Region<D> = Region {
             lo: from_fn(|a| if self.periodic[a] { region.lo[a].div_euclid(self.cells[a]) } else { 0 }),
             hi: from_fn(|a| if self.periodic[a] { (region.hi[a] - 1).div_euclid(self.cells[a]) + 1 } else { 1 }),
@@ -140,7 +140,7 @@ impl<const D: usize> Grid<D> {
                     lo: part.lo.map(|i| i / self.patch_size),
                     hi: part.hi.map(|i| (i - 1) / self.patch_size + 1),
                 };
-                places.indices().for_each(|place| f(Piece { place, image: self.cells_of(place).shifted(shift) }));
+                places.indices().for_each(|place| f(Overlap { place, image: self.cells_of(place).shifted(shift) }));
             }
         }
     }

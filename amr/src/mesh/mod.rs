@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use domain::{Domain, PATCH_SIZE};
-pub(crate) use domain::{MAX_WIDTH, PATCH_SIZES};
+pub(crate) use domain::{MAX_HALO_WIDTH, PATCH_SIZES};
 pub(crate) use grid::{Grid, morton_key};
 pub use location::Location;
 pub(crate) use patch::Seam;
@@ -24,25 +24,25 @@ use crate::comm::{Communicator, SingleProcess};
 use crate::exchange::{Link, Plan, Routes};
 use crate::parallel::Patches;
 use crate::region::{Index, Region};
-use crate::route_cache::{Atlas, Purpose};
+use crate::route_cache::{Purpose, RouteCache};
 
-/// On fewer cells than this a rank would spend a multigrid sweep waiting for messages.
-const LEAST_CELLS: usize = 4096;
+/// On multigrid's grids below level 0, a rank with fewer cells than this would spend a sweep waiting for messages.
+const MIN_CELLS_PER_RANK: usize = 4096;
 
 /// Properly nested levels of patches, each twice as fine as the one before.
 pub struct Mesh<const D: usize> {
     domain: Domain<D>,
-    /// From a single cell up to the finest level. Those before `base` serve multigrid alone.
+    /// The grids from a single cell up to the finest level. Grid `base` is level 0, and those before it serve multigrid alone.
     pub(crate) grids: Vec<Grid<D>>,
     pub(crate) base: usize,
     /// The finest grid on which any rank has patches.
-    top: usize,
-    /// This rank's, grid by grid; `starts` has the first of each grid, and the end.
+    pub(crate) top: usize,
+    /// This rank's patches, grid by grid. `starts` has the id of each grid's first patch, and then their count.
     pub(crate) patches: Vec<Patch<D>>,
     starts: Vec<usize>,
-    /// A digest of their places. A field has that of the mesh which it fits.
+    /// A hash of the patches' places. A field keeps the stamp of its mesh, which shows when it has missed a regrid.
     pub(crate) stamp: u64,
-    pub(crate) atlas: Atlas<D>,
+    pub(crate) route_cache: RouteCache<D>,
     pub(crate) comm: Arc<dyn Communicator>,
     pub(crate) bundler: Bundler,
 }
@@ -71,34 +71,34 @@ impl<const D: usize> Mesh<D> {
             let mut grid = Grid::new(cells, spacing, domain.periodic, domain.patch_size);
             match level {
                 // Multigrid's own grids gather onto fewer ranks as they shrink.
-                ..0 => grid = grid.filled(&*comm, LEAST_CELLS.div_ceil(domain.patch_cells())),
+                ..0 => grid = grid.filled(&*comm, MIN_CELLS_PER_RANK.div_ceil(domain.patch_cells())),
                 0 => grid = grid.filled(&*comm, 1),
-                _ => grid.cuts = grids[grids.len() - 1].finer_cuts(),
+                _ => grid.partition = grids[grids.len() - 1].finer_partition(),
             }
             grids.push(grid);
         }
         Self::assemble(domain, grids, base as usize, comm)
     }
 
-    /// The same domain with other patches.
+    /// A mesh of the same domain with other patches. Collective.
     pub(crate) fn with_grids(&self, grids: Vec<Grid<D>>) -> Self {
         Self::assemble(self.domain, grids, self.base, self.comm.clone())
     }
 
     fn assemble(domain: Domain<D>, mut grids: Vec<Grid<D>>, base: usize, comm: Arc<dyn Communicator>) -> Self {
-        places::introduce(&*comm, &mut grids);
+        places::announce_patches(&*comm, &mut grids);
         let mut top = [grids.iter().rposition(|grid| !grid.places().is_empty()).unwrap_or(0) as f64];
         comm.max(&mut top);
-        let (top, atlas) = (top[0] as usize, Atlas::new(grids.len()));
+        let (top, route_cache) = (top[0] as usize, RouteCache::new(grids.len()));
         let mut starts = vec![0];
         for grid in &grids {
             starts.push(starts[starts.len() - 1] + grid.places().len());
         }
         let mut hasher = DefaultHasher::new();
         grids.iter().for_each(|grid| grid.places().hash(&mut hasher));
-        let stamp = hasher.finish();
+        let (stamp, bundler) = (hasher.finish(), Bundler::new(comm.clone()));
         let patches = Patch::on_all_grids(&domain, &grids, base, stamp, comm.size());
-        Self { domain, grids, base, top, patches, starts, stamp, atlas, bundler: Bundler::new(comm.clone()), comm }
+        Self { domain, grids, base, top, patches, starts, stamp, route_cache, bundler, comm }
     }
 
     /// The box that it fills.
@@ -133,7 +133,7 @@ impl<const D: usize> Mesh<D> {
 
     /// Whether any level but the coarsest has patches.
     pub fn is_refined(&self) -> bool {
-        self.top() > self.base
+        self.top > self.base
     }
 
     /// The length of a `Vec` with an entry for each [`Patch::id`].
@@ -146,12 +146,12 @@ impl<const D: usize> Mesh<D> {
         self.leaves().sum((), |patch, ()| [patch.leaves().iter().map(|leaf| leaf.count() as f64).sum()])[0] as u64
     }
 
-    /// The patches of every level and rank. Each takes the memory of a whole one, even if it is cut short. Collective.
+    /// The number of patches of all levels and ranks. Even one that is cut short takes a whole one's memory. Collective.
     pub fn total_patches(&self) -> u64 {
         self.all().sum((), |_, ()| [1.0])[0] as u64
     }
 
-    /// The cells that those have room for. Collective.
+    /// The number of cells that the patches of all levels and ranks have memory for. Collective.
     pub fn capacity(&self) -> u64 {
         self.total_patches() * self.domain.patch_cells() as u64
     }
@@ -181,11 +181,6 @@ impl<const D: usize> Mesh<D> {
                 (&self.patches[self.id(n, cell.map(|i| i / grid.patch_size))?], cell.map(|i| i % grid.patch_size));
             patch.is_leaf(cell).then_some((patch, cell))
         })
-    }
-
-    /// The finest grid that has patches.
-    pub(crate) fn top(&self) -> usize {
-        self.top
     }
 
     pub(crate) fn id(&self, grid: usize, place: Index<D>) -> Option<usize> {
@@ -228,7 +223,7 @@ impl<const D: usize> Mesh<D> {
         grids: Range<usize>,
         plan: &(dyn Fn(&Patch<D>) -> Plan<D> + Sync),
     ) -> &Routes<D> {
-        self.atlas.slot(purpose).get_or_init(|| {
+        self.route_cache.slot(purpose).get_or_init(|| {
             let (first, patches) = (self.ids(grids.start).start, self.on_grids(grids));
             let mut plans = vec![Plan::default(); first + patches.patches.len()];
             patches.for_each(&mut plans, |patch, slot| *slot = plan(patch));

@@ -21,11 +21,11 @@ pub enum Beyond {
     Wall,
 }
 
-/// A layer of uncovered cells that borders a patch of the next finer level.
+/// A coarse-fine boundary, seen from the coarse side: a layer of uncovered cells that borders a finer patch.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seam<const D: usize> {
     pub axis: usize,
-    /// Of the cells, on which the fine patch lies.
+    /// The side of the cells on which the fine patch lies.
     pub side: Side,
     pub cells: Region<D>,
     /// The place of the fine patch.
@@ -55,9 +55,9 @@ pub struct Patch<const D: usize> {
     leaves: SmallVec<[Region<D>; 2]>,
     leaf_bounds: Region<D>,
     pub(crate) grid: usize,
-    /// Its mesh's.
+    /// The stamp of its mesh.
     pub(crate) stamp: u64,
-    /// Whether every regrid leaves it its id.
+    /// Whether it keeps its id through every regrid.
     pub(crate) is_permanent: bool,
     /// Whether it reads anything from another rank.
     pub(crate) is_border: bool,
@@ -85,7 +85,7 @@ impl<const D: usize> Patch<D> {
                 level: grid.saturating_sub(base),
                 corner: own.cells_of(place).lo,
                 size: own.patch_size,
-                cells: own.own_cells_of(place),
+                cells: own.local_cells_of(place),
                 spacing: own.spacing,
                 origin: domain.origin,
                 revolved: domain.revolved,
@@ -120,7 +120,7 @@ impl<const D: usize> Patch<D> {
             self.leaves.push(cells);
             for (axis, side) in (0..D).flat_map(|axis| Side::BOTH.map(|side| (axis, side))) {
                 if let Some(fine) = finer.neighbour(place, axis, side.sign()).filter(|&next| finer.has(next)) {
-                    let fine_faces = finer.own_cells_of(fine).faces(axis).end(axis, side.opposite());
+                    let fine_faces = finer.local_cells_of(fine).faces(axis).end(axis, side.opposite());
                     self.seams.push(Seam { axis, side, cells: cells.end(axis, side), fine, fine_faces });
                 }
             }
@@ -132,12 +132,12 @@ impl<const D: usize> Patch<D> {
         let own = self.place();
         Region::sized([2; D]).indices().filter_map(move |quadrant| {
             let place = from_fn(|a| 2 * own[a] + quadrant[a]);
-            let cells = finer.own_cells_of(place);
+            let cells = finer.local_cells_of(place);
             (!cells.is_empty()).then(|| (place, cells.coarsened().shifted(quadrant.map(|i| i * finer.patch_size / 2))))
         })
     }
 
-    /// As the patch at its place in another mesh does.
+    /// Whether it has the same levels around it and over it as the patch at its place in another mesh.
     pub(crate) fn meets_the_same_levels(&self, other: &Self) -> bool {
         let finer = |seam: &Seam<D>| (seam.fine, seam.cells);
         self.beyond == other.beyond
@@ -151,7 +151,7 @@ impl<const D: usize> Patch<D> {
         self.id
     }
 
-    /// Counted from 0, the coarsest.
+    /// Its level, counted from 0 for the coarsest.
     pub fn level(&self) -> usize {
         self.level
     }
@@ -269,7 +269,7 @@ fn touches_another_rank<const D: usize>(grids: &[Grid<D>], grid: usize, place: I
     let (cells, mut touches) = (grids[grid].cells_of(place).grown(1), false);
     for (n, cells) in [(grid.wrapping_sub(1), cells.coarsened()), (grid, cells), (grid + 1, cells.refined())] {
         if let Some(other) = grids.get(n) {
-            other.for_each_piece(cells, |piece| touches |= other.has(piece.place) && other.find(piece.place).is_none());
+            other.for_each_overlap(cells, |part| touches |= other.has(part.place) && other.find(part.place).is_none());
         }
     }
     touches

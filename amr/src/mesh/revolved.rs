@@ -22,14 +22,14 @@ impl<const D: usize> Patch<D> {
         }
     }
 
-    /// Divides them by their weights. On the axis they become zero.
+    /// Divides some values by their weights. On the axis they become zero.
     pub fn unweigh(&self, location: Location, region: Region<D>, block: &mut Block<D>) {
         if let Some(per_radius) = self.per_radius(location, region) {
             block.update(region, per_radius.view(), |value, per_radius| value * per_radius * TAU.recip());
         }
     }
 
-    /// If the domain is revolved: 1 / r, and zero on the axis.
+    /// A tile of 1 / r, with zero on the axis, if the domain is revolved.
     #[inline]
     pub fn per_radius(&self, location: Location, region: Region<D>) -> Option<Tile<D>> {
         self.is_revolved().then(|| self.of_radius(location, region, |r| if r == 0.0 { 0.0 } else { r.recip() }))

@@ -11,10 +11,10 @@ pub type Coefficient<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<Tile<D>> 
 
 #[derive(Default)]
 pub(super) struct Diagonal<const D: usize> {
-    /// On every grid, times each cell's weight. It is made when first needed.
+    /// d times each cell's weight, on every grid. It is allocated when first needed.
     values: Option<Field<D, f32>>,
-    /// By patch, and on any patch of any rank.
-    is_held: Vec<bool>,
+    /// Whether d is positive somewhere on each patch, and on any patch of any rank.
+    is_positive: Vec<bool>,
     is_anywhere: bool,
 }
 
@@ -28,7 +28,7 @@ impl<const D: usize> Diagonal<D> {
         self.is_anywhere = false;
     }
 
-    /// A coarse cell gets the mean of its fine ones. Collective.
+    /// Sets d on the leaves, and gives each coarse cell the mean of its fine ones. Collective.
     pub fn set(&mut self, mesh: &Mesh<D>, coefficient: &Coefficient<D>) {
         let values = self.values.get_or_insert_with(|| Field::for_multigrid(mesh, Location::Cell));
         mesh.leaves().for_each(&mut *values, |patch, values| match coefficient(patch) {
@@ -39,10 +39,10 @@ impl<const D: usize> Diagonal<D> {
             None => values.fill(patch.leaf_bounds(), 0.0),
         });
         mesh.restrict(values);
-        self.is_held.resize(mesh.patch_count(), false);
-        let [largest] = mesh.on_grids(0..mesh.grids.len()).max(&mut self.is_held, |patch, is_held| {
+        self.is_positive.resize(mesh.patch_count(), false);
+        let [largest] = mesh.on_grids(0..mesh.grids.len()).max(&mut self.is_positive, |patch, is_positive| {
             let largest = max_of(patch.cells(), values[patch].view(), f64::from);
-            *is_held = largest > 0.0;
+            *is_positive = largest > 0.0;
             [largest]
         });
         self.is_anywhere = largest > 0.0;
@@ -52,10 +52,10 @@ impl<const D: usize> Diagonal<D> {
         !self.is_anywhere
     }
 
-    /// Unless it is zero on the patch.
+    /// The values of d on a patch, unless they are all zero.
     #[inline]
     pub fn on(&self, patch: &Patch<D>) -> Option<&Block<D, f32>> {
-        self.values.as_ref().filter(|_| self.is_anywhere && self.is_held[patch.id()]).map(|values| &values[patch])
+        self.values.as_ref().filter(|_| self.is_anywhere && self.is_positive[patch.id()]).map(|values| &values[patch])
     }
 
     /// Adds `factor` d x to the cells of a patch.

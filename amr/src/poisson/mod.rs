@@ -1,7 +1,7 @@
 //! The variable-coefficient Poisson equation on the composite grid, by preconditioned conjugate gradients.
 
 mod clusters;
-mod cuts;
+mod cut_faces;
 mod diagonal;
 mod operator;
 mod stencil;
@@ -21,11 +21,12 @@ use diagonal::Coefficient;
 use operator::Laplacian;
 use v_cycle::VCycle;
 
+/// A solve that has not converged after this many iterations has [stalled](Stalled).
 const MAX_ITERATIONS: usize = 300;
-/// Iterations without a better residual, after which a solve has stagnated.
-const PATIENCE: usize = 40;
-/// The most iterations that are added to reduce a residual that is within the tolerance.
-const FEW: usize = 3;
+/// A solve has stagnated after this many iterations without a better residual. It then ends, if that has fallen by 1e8.
+const STAGNATION_ITERATIONS: usize = 40;
+/// The most iterations that [`Poisson::reducing_by`] adds once the residual is within the tolerance.
+const MAX_EXTRA_ITERATIONS: usize = 3;
 
 /// Sets a block to the right-hand side on a region of a patch.
 type Rhs<'a, const D: usize> = dyn Fn(&Patch<D>, Region<D>, &mut Block<D>) + Sync + 'a;
@@ -34,7 +35,7 @@ type Rhs<'a, const D: usize> = dyn Fn(&Patch<D>, Region<D>, &mut Block<D>) + Syn
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Solved {
-    /// V-cycles used.
+    /// The number of iterations, each of which is one V-cycle.
     pub iterations: usize,
     /// The largest residual that is left.
     pub residual: f64,
@@ -47,11 +48,11 @@ pub struct Solved {
 #[error("the residual is still {residual:.3e} after {iterations} iterations")]
 #[non_exhaustive]
 pub struct Stalled {
-    /// V-cycles used.
+    /// The number of iterations, each of which is one V-cycle.
     pub iterations: usize,
     /// The largest residual, infinite if one is not a number.
     pub residual: f64,
-    /// Where that is.
+    /// The centre of the cell with that residual.
     pub place: Vec<f64>,
 }
 
@@ -62,7 +63,7 @@ pub trait ExtraTerm<const D: usize>: Sync {
     fn prepare(&mut self, mesh: &Mesh<D>, x: &Field<D>);
 
     /// Adds its value on the leaves of a patch, times each cell's [weight](Patch::weight).
-    fn add(&self, patch: &Patch<D>, image: &mut Block<D>);
+    fn add(&self, patch: &Patch<D>, product: &mut Block<D>);
 
     /// How many eigenvalues it lifts far above the others. Each takes an iteration before the solve gains anything.
     fn outliers(&self) -> usize {
@@ -70,7 +71,7 @@ pub trait ExtraTerm<const D: usize>: Sync {
     }
 }
 
-/// No term.
+/// The empty term adds nothing.
 impl<const D: usize> ExtraTerm<D> for () {
     fn prepare(&mut self, _: &Mesh<D>, _: &Field<D>) {}
 
@@ -99,10 +100,10 @@ impl<const D: usize> ExtraTerm<D> for () {
 pub struct Poisson<const D: usize> {
     operator: Laplacian<D>,
     v_cycle: VCycle<D>,
-    /// The residual, the direction, and A times that. They are made by the first solve that is lent none.
+    /// The residual, the search direction and A times that, which the first [`Self::solve`] allocates.
     vectors: Option<[Field<D>; 3]>,
     register: FluxRegister<D>,
-    /// See [`Self::reducing_by`].
+    /// The factor of [`Self::reducing_by`], or zero without one.
     least_reduction: f64,
 }
 
@@ -135,7 +136,7 @@ impl<const D: usize> Poisson<D> {
 
     /// Sets all coefficients. `solid` is the share of each face that solids close, which rho must include; it may be
     /// [sparse](Field::sparse). The fine faces of a coarse face that a solid cuts do not share their gradient.
-    /// `diagonal` gives d, which is not negative, on the [leaf bounds](Patch::leaf_bounds) of a patch, or `None` if it is zero there.
+    /// `diagonal` gives d >= 0 on the [leaf bounds](Patch::leaf_bounds) of a patch, or `None` if it is zero there.
     pub fn set_obstructed(
         &mut self,
         mesh: &Mesh<D>,
@@ -194,41 +195,42 @@ impl<const D: usize> Poisson<D> {
         extra: &mut dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> Result<Solved, Stalled> {
-        let [residual, direction, image] = scratch;
+        let [residual, direction, product] = scratch;
         extra.prepare(mesh, x);
-        let (mut solved, largest_rhs) = self.initial_residual(mesh, x, residual, image, extra, rhs);
+        let (mut solved, largest_rhs) = self.initial_residual(mesh, x, residual, product, extra, rhs);
         self.remove_mean(mesh, residual, tolerance, &mut solved);
         let first = solved.residual;
+        // No solve aims below the round-off of b or of the first residual, or near underflow.
         let round_off = (4.0 * f64::EPSILON * largest_rhs).max(1e-13 * first).max(1e-200);
         let (mut best, mut curvature) = (solved, 0.0);
         let reduced = tolerance.min(first / self.least_reduction);
         let outliers = extra.outliers();
         let goal = |iterations: usize| match iterations.checked_sub(outliers + 1) {
             None => round_off,
-            Some(more) => round_off.max(if more < FEW { reduced } else { tolerance }),
+            Some(more) => round_off.max(if more < MAX_EXTRA_ITERATIONS { reduced } else { tolerance }),
         };
         while solved.residual > goal(solved.iterations) {
-            if solved.iterations == best.iterations + PATIENCE && solved.residual < 1e-8 * first {
+            if solved.iterations == best.iterations + STAGNATION_ITERATIONS && solved.residual < 1e-8 * first {
                 break;
             }
             if solved.iterations == MAX_ITERATIONS {
                 return Err(stalled(mesh, residual, solved));
             }
             self.v_cycle.cycle(mesh, &self.operator, residual, 1.0 / solved.residual);
-            self.choose_direction(mesh, direction, image, (solved.iterations > 0).then_some(curvature));
+            self.choose_direction(mesh, direction, product, (solved.iterations > 0).then_some(curvature));
             extra.prepare(mesh, direction);
             let slope;
-            [slope, curvature] = self.apply_to_direction(mesh, extra, residual, direction, image);
-            if !(slope / curvature).is_finite() {
+            [slope, curvature] = self.apply_to_direction(mesh, extra, residual, direction, product);
+            let step = slope / curvature;
+            if !step.is_finite() {
                 return Err(stalled(mesh, residual, solved));
             }
-            let step = slope / curvature;
             [solved.residual] = mesh.leaves().max([&mut *x, &mut *residual], |patch, [x, residual]| {
                 for &leaf in patch.leaves() {
                     x.update(leaf, direction[patch].view(), move |x, d| x + step * d);
-                    residual.update(leaf, image[patch].view(), move |r, q| r - step * q);
+                    residual.update(leaf, product[patch].view(), move |r, q| r - step * q);
                 }
-                [largest(patch, residual)]
+                [max_norm(patch, residual)]
             });
             solved.iterations += 1;
             best = if solved.residual < best.residual { solved } else { best };
@@ -246,31 +248,31 @@ impl<const D: usize> Poisson<D> {
         self.v_cycle.repeat_pass(mesh, &self.operator, pass);
     }
 
-    /// Sets the residual to b - A x, and `image` to A x. Also returns the largest |b|.
+    /// Sets the residual to b - A x, and `product` to A x. Also returns the largest |b|.
     fn initial_residual(
         &mut self,
         mesh: &Mesh<D>,
         x: &Field<D>,
         residuals: &mut Field<D>,
-        image: &mut Field<D>,
+        product: &mut Field<D>,
         extra: &dyn ExtraTerm<D>,
         rhs: &Rhs<D>,
     ) -> (Solved, f64) {
         let halo = Laplacian::halo(mesh, x);
-        mesh.leaves().for_each((&mut *image, &mut self.register), |patch, (image, ledger)| {
-            self.operator.apply(patch, &halo, image, ledger);
-            extra.add(patch, image);
+        mesh.leaves().for_each((&mut *product, &mut self.register), |patch, (product, ledger)| {
+            self.operator.apply(patch, &halo, product, ledger);
+            extra.add(patch, product);
         });
-        let (arrivals, outputs) = (self.register.arrivals(mesh), (residuals, image));
-        let ([total], [residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, image)| {
-            arrivals.settle(patch, image);
+        let (arrivals, outputs) = (self.register.arrivals(mesh), (residuals, product));
+        let ([total], [residual, largest_rhs]) = mesh.leaves().reduce(outputs, |patch, (residual, product)| {
+            arrivals.settle(patch, product);
             for &leaf in patch.leaves() {
                 rhs(patch, leaf, residual);
                 patch.weigh(Location::Cell, leaf, residual);
             }
-            let largest_rhs = largest(patch, residual);
-            patch.leaves().iter().for_each(|&leaf| residual.update(leaf, image.view(), |b, image| b - image));
-            ([integral(patch, |leaf| sum_of(leaf, residual.view(), |r| r))], [largest(patch, residual), largest_rhs])
+            let largest_rhs = max_norm(patch, residual);
+            patch.leaves().iter().for_each(|&leaf| residual.update(leaf, product.view(), |b, product| b - product));
+            ([integral(patch, |leaf| sum_of(leaf, residual.view(), |r| r))], [max_norm(patch, residual), largest_rhs])
         });
         let domain = mesh.domain();
         let closed = (0..D).all(|axis| domain.periodic[axis] || self.operator.open[axis] == [false; 2]);
@@ -285,14 +287,14 @@ impl<const D: usize> Poisson<D> {
         if unmatched.abs() > (1e-3 * tolerance.min(residual)).max(1e-15 * residual) {
             [solved.residual] = mesh.leaves().max(residuals, |patch, residual| {
                 patch.leaves().iter().for_each(|&leaf| residual.apply(leaf, move |r| r - unmatched));
-                [largest(patch, residual)]
+                [max_norm(patch, residual)]
             });
         }
     }
 
-    /// The V-cycle's correction, made conjugate to the `last` direction, whose image and curvature are given. This form
+    /// Sets the direction to z - (z . A d) / (d . A d) d, from the V-cycle's correction z and the last direction d, if any. This form
     /// (Notay 2000) does not need the preconditioner to be exactly linear, which in single precision it is not.
-    fn choose_direction(&self, mesh: &Mesh<D>, direction: &mut Field<D>, image: &Field<D>, curvature: Option<f64>) {
+    fn choose_direction(&self, mesh: &Mesh<D>, direction: &mut Field<D>, product: &Field<D>, curvature: Option<f64>) {
         let correction = &self.v_cycle.correction;
         let Some(curvature) = curvature else {
             return mesh.all().for_each(direction, |patch, direction| {
@@ -300,7 +302,7 @@ impl<const D: usize> Poisson<D> {
             });
         };
         let [overlap] = mesh.leaves().sum((), |patch, ()| {
-            let inputs = (correction[patch].view(), image[patch].view());
+            let inputs = (correction[patch].view(), product[patch].view());
             [integral(patch, |leaf| sum_of(leaf, inputs, |(z, q)| f64::from(z) * q))]
         });
         let share = overlap / curvature;
@@ -309,21 +311,21 @@ impl<const D: usize> Poisson<D> {
         });
     }
 
-    /// Sets the image to A d, and returns d.r and d.A d.
+    /// Sets `product` to A d for the direction d, and returns the slope d . r and the curvature d . A d.
     fn apply_to_direction(
         &mut self,
         mesh: &Mesh<D>,
         extra: &dyn ExtraTerm<D>,
         residual: &Field<D>,
         direction: &Field<D>,
-        image: &mut Field<D>,
+        product: &mut Field<D>,
     ) -> [f64; 2] {
         let halo = Laplacian::halo(mesh, direction);
-        let outputs = (&mut *image, &mut self.register);
-        let [slope, curvature] = mesh.leaves().sum(outputs, |patch, (image, ledger)| {
-            self.operator.apply(patch, &halo, image, ledger);
-            extra.add(patch, image);
-            [&residual[patch], image].map(|other| {
+        let outputs = (&mut *product, &mut self.register);
+        let [slope, curvature] = mesh.leaves().sum(outputs, |patch, (product, ledger)| {
+            self.operator.apply(patch, &halo, product, ledger);
+            extra.add(patch, product);
+            [&residual[patch], product].map(|other| {
                 integral(patch, |leaf| sum_of(leaf, (direction[patch].view(), other.view()), |(d, other)| d * other))
             })
         });
@@ -331,10 +333,10 @@ impl<const D: usize> Poisson<D> {
             return [slope, curvature];
         }
         let arrivals = self.register.arrivals(mesh);
-        let [at_seams] = mesh.leaves().sum(image, |patch, image| {
+        let [at_seams] = mesh.leaves().sum(product, |patch, product| {
             let mut sum = 0.0;
             arrivals.for_each(patch, |cell, gain| {
-                image[cell] += gain;
+                product[cell] += gain;
                 sum += gain * direction[patch][cell];
             });
             [sum * patch.cell_volume()]
@@ -353,8 +355,8 @@ fn integral<const D: usize>(patch: &Patch<D>, sum: impl Fn(Region<D>) -> f64) ->
     patch.leaves().iter().map(|&leaf| sum(leaf)).sum::<f64>() * patch.cell_volume()
 }
 
-/// Without the weight that a revolved domain gives it, which is taken from the patch's middle.
-fn largest<const D: usize>(patch: &Patch<D>, block: &Block<D>) -> f64 {
+/// The largest magnitude on the leaves. In a revolved domain it is divided by the weight at the patch's middle.
+fn max_norm<const D: usize>(patch: &Patch<D>, block: &Block<D>) -> f64 {
     let weight = patch.weight(patch.center(patch.cells().hi.map(|i| i / 2))[0]);
     patch.leaves().iter().map(|&leaf| max_of(leaf, block.view(), f64::abs)).fold(0.0, f64::max) / weight
 }

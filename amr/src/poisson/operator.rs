@@ -9,13 +9,13 @@
 use std::array::from_fn;
 
 use super::clusters::Cluster;
-use super::cuts::Cuts;
+use super::cut_faces::CutFaces;
 use super::diagonal::Diagonal;
 use super::stencil::{outflow, set_rows};
 use crate::block::{Block, Scalar, Tile};
+use crate::face_group::for_each_group;
 use crate::field::{FaceField, Field};
-use crate::group::for_each_group;
-use crate::halo::{Around, Even, Halo, Stencil, Wall};
+use crate::halo::{Even, GhostViews, Halo, Stencil, Wall};
 use crate::mesh::{Beyond, Location, Mesh, Patch};
 use crate::reflux::Ledger;
 use crate::region::{Index, Region, moved};
@@ -39,11 +39,11 @@ pub(super) struct Laplacian<const D: usize> {
     /// 1 / (rho h gap) on each face, where gap is the distance between the two values that it joins.
     pub conductance: FaceField<D, f32>,
     pub diagonal: Diagonal<D>,
-    /// Of all of A.
+    /// 1 / the diagonal of the whole operator, d included.
     pub inverse_diagonal: Field<D, f32>,
-    /// By patch.
+    /// For each patch, the cells that the smoother relaxes together.
     pub clusters: Vec<Vec<Cluster<D>>>,
-    cuts: Vec<Cuts>,
+    cuts: Vec<CutFaces>,
     /// By axis and side: whether x is zero on that wall. Nothing flows through the others.
     pub open: [[bool; 2]; D],
 }
@@ -63,7 +63,7 @@ impl<const D: usize> Laplacian<D> {
 
     pub fn set_density(&mut self, mesh: &Mesh<D>, density: &FaceField<D>, solid: Option<&FaceField<D>>) {
         self.cuts.clear();
-        self.cuts.resize(mesh.patch_count(), Cuts::default());
+        self.cuts.resize(mesh.patch_count(), CutFaces::default());
         mesh.leaves().for_each((self.conductance.each_mut(), &mut self.cuts), |patch, (mut inverse, cuts)| {
             let solid = solid.filter(|solid| solid[0].holds(patch));
             for axis in 0..D {
@@ -110,7 +110,7 @@ impl<const D: usize> Laplacian<D> {
         });
     }
 
-    /// The ghosts that the stencil reads: the coarse cell's value past a level's edge, and zero past a wall.
+    /// The halo that the stencil reads: the coarse cell's value past a coarse-fine boundary, and zero past a wall.
     pub fn halo<'a, T: Scalar>(mesh: &'a Mesh<D>, x: &'a Field<D, T>) -> Halo<'a, D, T> {
         mesh.halo(x, Stencil::NEAREST, &Wall::Blank)
     }
@@ -121,7 +121,7 @@ impl<const D: usize> Laplacian<D> {
     }
 
     /// What the vector loops give for A x at one cell.
-    pub fn outflow_at(&self, patch: &Patch<D>, x: &Around<D, f32>, cell: Index<D>) -> f32 {
+    pub fn outflow_at(&self, patch: &Patch<D>, x: &GhostViews<D, f32>, cell: Index<D>) -> f32 {
         let along = |axis: usize| {
             let conductances = [0, 1].map(|n| self.conductance[axis][patch][moved(cell, axis, n)]);
             outflow(conductances, [-1, 0, 1].map(|n| x.get(moved(cell, axis, n), axis)))
@@ -132,9 +132,9 @@ impl<const D: usize> Laplacian<D> {
 
     /// Sets `out` to A x on the leaves of a patch, but for the fluxes that the register has to settle.
     pub fn apply(&self, patch: &Patch<D>, halo: &Halo<D>, out: &mut Block<D>, mut ledger: Ledger<D>) {
-        let mut strays = halo.strays(patch);
-        strays.iter_mut().for_each(|ghosts| self.share_gradients(patch, halo.own(patch), ghosts));
-        let x = halo.around(patch, &strays);
+        let mut copied = halo.copied_ghosts(patch);
+        copied.iter_mut().for_each(|ghosts| self.share_gradients(patch, halo.own(patch), ghosts));
+        let x = halo.ghost_views(patch, &copied);
         set_rows(out, patch.leaf_bounds(), self.on(patch), &x, [], |_, outflow, []| outflow);
         self.diagonal.add(patch, 1.0, halo.own(patch), out);
         ledger.record(
@@ -215,7 +215,7 @@ impl<const D: usize> Laplacian<D> {
 /// A factor for each face of a patch's leaf bounds, or `None` if all are zero.
 pub(super) type Factors<'a, const D: usize> = dyn Fn(&Patch<D>) -> Option<[Tile<D>; D]> + Sync + 'a;
 
-/// Turns 1 / rho into the conductance.
+/// Turns 1 / rho into the conductance 1 / (rho h gap). The gap is h in a level, 1.5 h to a coarser one, and h / 2 to a wall.
 fn divide_by_lengths<const D: usize>(
     mesh: &Mesh<D>,
     patch: &Patch<D>,

@@ -6,8 +6,8 @@ use std::hint::{black_box, select_unpredictable as select};
 use multiversion::multiversion;
 
 use crate::block::{Block, Scalar};
-use crate::halo::Around;
-use crate::kernel::keep_loop;
+use crate::halo::GhostViews;
+use crate::kernel::keep_loop_shape;
 use crate::mesh::PATCH_SIZE;
 use crate::region::{Region, moved};
 
@@ -37,13 +37,13 @@ fn values<const D: usize, const N: usize, T: Scalar>(blocks: [&Block<D, T>; N], 
 struct Ghosts<'a, T> {
     values: &'a [T],
     first: usize,
-    /// To those of the next row and plane.
+    /// The strides to the ghosts of the next row and of the next plane.
     steps: [usize; 2],
 }
 
 impl<'a, T: Scalar> Ghosts<'a, T> {
     #[inline(always)]
-    fn new<const D: usize>(x: &Around<'a, D, T>, axis: usize, side: usize) -> Self {
+    fn new<const D: usize>(x: &GhostViews<'a, D, T>, axis: usize, side: usize) -> Self {
         let (values, layout) = x.sides[axis][side].parts();
         let first = layout.offset(moved([0; D], axis, [-1, x.cells.hi[axis]][side]));
         let step = |a: usize| if a < D && a != axis { layout.strides[a] } else { 0 };
@@ -62,7 +62,7 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
     out: &mut Block<D, T>,
     cells: Region<D>,
     conductance: [&Block<D, f32>; D],
-    x: &Around<D, T>,
+    x: &GhostViews<D, T>,
     inputs: [&Block<D, T>; N],
     f: F,
 ) {
@@ -71,13 +71,13 @@ pub(super) fn set_rows<const D: usize, const N: usize, T: Scalar, F: Fn(T, T, [T
     set(out, cells, conductance, x, inputs, f);
 }
 
-/// The same for patches of one size.
+/// As [`set_rows`], for patches of one size.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn set_rows_of<const D: usize, const SIZE: usize, const N: usize, T: Scalar, F: Fn(T, T, [T; N]) -> T>(
     out: &mut Block<D, T>,
     cells: Region<D>,
     conductance: [&Block<D, f32>; D],
-    x: &Around<D, T>,
+    x: &GhostViews<D, T>,
     inputs: [&Block<D, T>; N],
     f: F,
 ) {
@@ -97,7 +97,7 @@ fn set_rows_of<const D: usize, const SIZE: usize, const N: usize, T: Scalar, F: 
     let range = |axis: usize| if axis < D { cells.lo[axis] as usize..cells.hi[axis] as usize } else { 0..1 };
     for k in range(2) {
         for j in range(1) {
-            keep_loop();
+            keep_loop_shape();
             // The remainders change nothing, and spare the bounds checks.
             let (j, k) = (j % SIZE, k % SIZE);
             let (at, start) = ([0, j, k], SIZE * (j + SIZE * k));

@@ -16,7 +16,7 @@ use crate::mesh::Mesh;
 #[error("the mesh would have {patches} patches")]
 #[non_exhaustive]
 pub struct TooLarge {
-    /// Of every level and rank.
+    /// The number of patches of all levels and ranks.
     pub patches: u64,
 }
 
@@ -41,7 +41,7 @@ impl<const D: usize> Mesh<D> {
         self.regrid_within(u64::MAX, mark).expect("no mesh has that many patches")
     }
 
-    /// The same, unless [`Self::total_patches`] would exceed `most`. The mesh then stays as it is. Collective.
+    /// As [`Self::regrid`], unless [`Self::total_patches`] would exceed `most`. The mesh then stays as it is. Collective.
     pub fn regrid_within(&mut self, most: u64, mark: impl FnOnce(&Tags<D>)) -> Result<Option<Regrid<'_, D>>, TooLarge> {
         let tags = Tags::new(self);
         mark(&tags);

@@ -9,14 +9,14 @@ use crate::mesh::places::{self, Place};
 use crate::mesh::{Grid, Mesh, Patch};
 use crate::region::{Index, Region, moved};
 
-/// Cells of the coarser level that surround every patch, corners included: enough to interpolate the widest halo.
+/// The proper-nesting width: this many coarse cells surround every patch, corners included, enough for the widest halo.
 const NESTING: i32 = 4;
 
 /// The regions that a regrid must refine. Loops over patches may mark them from any thread.
 pub struct Tags<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     places: Mutex<Vec<Place<D>>>,
-    /// Each is [tied](Self::tie) to the next along the last axis.
+    /// Each of these places is [tied](Self::tie) to the next one along the last axis.
     ties: Mutex<Vec<Place<D>>>,
 }
 
@@ -37,9 +37,7 @@ impl<'a, const D: usize> Tags<'a, D> {
         for quadrant in Region::sized([2; D]).indices() {
             let quadrant = Region::sized([patch.size() / 2; D]).shifted(quadrant.map(|i| i * patch.size() / 2));
             let cells = patch.leaves().iter().flat_map(|leaf| leaf.intersection(quadrant).indices());
-            let found = cells
-                .filter(|&cell| wanted(cell))
-                .fold(Region::EMPTY, |all, cell| all.bounds_with(Region::single(cell)));
+            let found = cells.filter(|&cell| wanted(cell)).map(Region::single).fold(Region::EMPTY, Region::bounds_with);
             if !found.is_empty() {
                 let found = (patch.level()..level).fold(found.shifted(patch.corner()), |cells, _| cells.refined());
                 self.mark(level, (level..patch.level()).fold(found, |cells, _| cells.coarsened()).grown(buffer));
@@ -47,8 +45,8 @@ impl<'a, const D: usize> Tags<'a, D> {
         }
     }
 
-    /// Asks for the next finer level on some cells of a patch, covered or not, and on `buffer` of that level's cells around them.
-    /// A level that judges all its own cells in this way gives the same answer whatever lies above it.
+    /// Asks for the next finer level on some cells of a patch, covered or not, and on `buffer` of that level's cells
+    /// around them. A level that judges all its own cells in this way gives the same answer whatever lies above it.
     pub fn refine(&self, patch: &Patch<D>, buffer: i32, cells: impl IntoIterator<Item = Index<D>>) {
         let mut quadrants = [Region::EMPTY; 8];
         for cell in cells {
@@ -67,9 +65,9 @@ impl<'a, const D: usize> Tags<'a, D> {
         }
     }
 
-    /// Keeps the next finer level from ending within `buffer` of its cells above or below some cells of a patch, along the last axis.
-    /// Its patches there come together or not at all, for whatever reason they come. This suits a layer that must not run along the edge
-    /// of a level.
+    /// Keeps the next finer level from ending within `buffer` of its cells above or below some cells of a patch, along
+    /// the last axis. Its patches there come together or not at all, for whatever reason they come. This suits a layer
+    /// that must not run along the edge of a level.
     pub fn tie(&self, patch: &Patch<D>, buffer: i32, cells: impl IntoIterator<Item = Index<D>>) {
         let (up, grid, mut lower) = (D - 1, patch.grid + 1, HashSet::new());
         for cell in cells {
@@ -99,7 +97,7 @@ impl<'a, const D: usize> Tags<'a, D> {
         if level > 0 {
             let grid = self.mesh.base + level;
             let mut places = self.places.lock().expect("no thread panics while marking");
-            self.mesh.grids[grid].for_each_piece(cells, |piece| places.push((grid, piece.place)));
+            self.mesh.grids[grid].for_each_overlap(cells, |overlap| places.push((grid, overlap.place)));
         }
     }
 
@@ -126,8 +124,8 @@ impl<'a, const D: usize> Tags<'a, D> {
             own.extend(to_owners(&mut tied));
             let grid = mesh.grids[n].with_places(own.into_iter().map(|(_, place)| place));
             for &place in grid.places() {
-                mesh.grids[n - 1].for_each_piece(grid.cells_of(place).coarsened().grown(NESTING), |piece| {
-                    wanted[n - 1].insert(piece.place);
+                mesh.grids[n - 1].for_each_overlap(grid.cells_of(place).coarsened().grown(NESTING), |overlap| {
+                    wanted[n - 1].insert(overlap.place);
                 });
             }
             grids.insert(mesh.base + 1, grid);

@@ -6,7 +6,7 @@ use super::solenoidal;
 use crate::block::{Block, Scalar};
 use crate::exchange::Plan;
 use crate::field::{FaceField, Field};
-use crate::halo::{Interpolation, Source, Walls};
+use crate::halo::{Interpolation, Interpolator, Walls};
 use crate::mesh::{Grid, Mesh, Patch};
 use crate::region::Side;
 use crate::route_cache::Purpose;
@@ -18,9 +18,9 @@ pub struct Regrid<'a, const D: usize> {
     previous: Vec<Option<usize>>,
     /// For each patch, whether this rank had it with the same levels around it and over it.
     is_as_before: Vec<bool>,
-    /// That of the mesh before.
+    /// The stamp of the old mesh.
     old_stamp: u64,
-    /// The mesh before, if the other patches come from other ranks. Otherwise they are new.
+    /// The old mesh, after a load balance: the patches that this rank did not have then come from other ranks.
     migrated_from: Option<Mesh<D>>,
 }
 
@@ -28,12 +28,9 @@ impl<const D: usize> Mesh<D> {
     pub(super) fn change(&mut self, grids: Vec<Grid<D>>, is_migration: bool) -> Regrid<'_, D> {
         let new = self.with_grids(grids);
         let previous: Vec<_> = new.patches.iter().map(|patch| self.id(patch.grid, patch.place())).collect();
-        let is_as_before = new
-            .patches
-            .iter()
-            .zip(&previous)
-            .map(|(patch, id)| id.is_some_and(|id| patch.meets_the_same_levels(&self.patches[id])))
-            .collect();
+        let as_before =
+            |patch: &Patch<D>| previous[patch.id()].is_some_and(|id| patch.meets_the_same_levels(&self.patches[id]));
+        let is_as_before = new.patches.iter().map(as_before).collect();
         let old = replace(self, new);
         Regrid { mesh: self, previous, is_as_before, old_stamp: old.stamp, migrated_from: is_migration.then_some(old) }
     }
@@ -54,7 +51,7 @@ impl<const D: usize> Regrid<'_, D> {
             self.previous.iter().map(|id| id.map_or_else(|| Block::new(shape), |id| take(&mut old[id]))).collect();
     }
 
-    /// The same for a list with an entry a patch: new patches get the default.
+    /// As [`Self::resize`], for a list with an entry a patch. New patches get the default.
     pub fn resize_list<T: Default>(&self, list: &mut Vec<T>) {
         *list = self.previous.iter().map(|id| id.map_or_else(T::default, |id| take(&mut list[id]))).collect();
     }
@@ -66,7 +63,7 @@ impl<const D: usize> Regrid<'_, D> {
             return self.migrate(old, field);
         }
         self.resize(field);
-        for grid in self.mesh.base + 1..=self.mesh.top() {
+        for grid in self.mesh.base + 1..=self.mesh.top {
             self.interpolate(grid, field, walls);
         }
     }
@@ -79,7 +76,7 @@ impl<const D: usize> Regrid<'_, D> {
         }
         let mesh = self.mesh;
         faces.iter_mut().for_each(|field| self.resize(field));
-        for grid in mesh.base + 1..=mesh.top() {
+        for grid in mesh.base + 1..=mesh.top {
             for (axis, field) in faces.iter_mut().enumerate() {
                 self.interpolate(grid, field, &walls[axis]);
                 // An old neighbour has the values to keep, and a new one has just interpolated the same as this one.
@@ -87,11 +84,8 @@ impl<const D: usize> Regrid<'_, D> {
                     let sides = Side::BOTH.into_iter().filter(|_| self.is_new(patch));
                     sides.filter_map(|side| mesh.shared_faces(patch, axis, side)).collect()
                 };
-                mesh.copy_links(
-                    [mesh.routes(Purpose::OldFaces(grid, axis), grid..grid + 1, &shared)],
-                    mesh.on_grid(grid),
-                    [field],
-                );
+                let routes = mesh.routes(Purpose::OldFaces(grid, axis), grid..grid + 1, &shared);
+                mesh.copy_links([routes], mesh.on_grid(grid), [field]);
             }
             mesh.on_grid(grid).for_each(faces.each_mut(), |patch, faces| {
                 if self.is_new(patch) {
@@ -120,7 +114,7 @@ impl<const D: usize> Regrid<'_, D> {
         let inbox = routes.post_blocks(&old.bundler, &field.blocks);
         self.resize(field);
         self.mesh.all().for_each(field, |patch, block| {
-            routes.plan(patch).links.iter().for_each(|link| block.copy(link.region, inbox.mail(link)));
+            routes.plan(patch).links.iter().for_each(|link| block.copy(link.region, inbox.received(link)));
         });
     }
 
@@ -129,14 +123,14 @@ impl<const D: usize> Regrid<'_, D> {
         let routes = mesh.routes(Purpose::Prolongation(grid, location), grid..grid + 1, &|patch| {
             let mut plan = Plan::default();
             if self.is_new(patch) {
-                plan.add_gap(mesh, patch, location, location.of(patch.cells()), true);
+                plan.add_fill(mesh, patch, location, location.of(patch.cells()), true);
             }
             plan
         });
         // The level's blocks leave the field for a moment, so that the coarser ones can be read.
         let mut blocks: Vec<_> = (0..mesh.patch_count()).map(|_| Block::default()).collect();
         blocks[mesh.ids(grid)].swap_with_slice(&mut field.blocks[mesh.ids(grid)]);
-        let source = Source::new(mesh, field, routes, walls, Interpolation::Limited);
+        let source = Interpolator::new(mesh, field, routes, walls, Interpolation::Limited);
         mesh.on_grid(grid).for_each(&mut blocks, |patch, block| {
             source.fill(block, block.region(), patch, routes.plan(patch));
         });

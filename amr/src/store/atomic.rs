@@ -9,7 +9,7 @@ pub(super) fn temporary(path: &Path) -> PathBuf {
     path.with_added_extension("tmp")
 }
 
-/// The duty to give a file under its temporary name the real one, or else to remove it.
+/// A guard that renames a file from its temporary name to this path, or removes it if it is dropped before that.
 pub(super) struct AtomicWrite(pub PathBuf);
 
 impl AtomicWrite {
@@ -20,7 +20,7 @@ impl AtomicWrite {
         previous.into_iter().chain([&*self.0]).try_for_each(sync_folder_of)
     }
 
-    /// The same, but it does not wait for the new name to reach the disk.
+    /// As [`Self::publish`], but it does not wait for the new name to reach the disk.
     pub fn rename(&self, previous: Option<&Path>) -> Result<()> {
         let (path, temporary) = (&self.0, temporary(&self.0));
         sync(&File::options().write(true).open(&temporary)?)?;

@@ -65,11 +65,11 @@ pub(super) enum Attribute<'a> {
     Real(f64),
     /// A compound of integers: their names, and their values.
     Record(&'a [&'a str], &'a [i32]),
-    /// The same of real numbers.
+    /// A compound of real numbers: their names, and their values.
     RealRecord(&'a [&'a str], &'a [f64]),
     Integers(&'a [i32]),
     Reals(&'a [f64]),
-    /// Of fixed length, padded with nulls.
+    /// A text of fixed length, padded with nulls.
     Ascii(&'a str),
 }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::backend::Attribute;
 use super::errors::not_finite;
-use super::rows::{Share, batches, levels_in_use};
+use super::rows::{RowRange, batches, levels_in_use};
 use super::writer::Writer;
 use crate::block::Tile;
 use crate::mesh::{Mesh, Patch};
@@ -29,11 +29,11 @@ const ROUNDING: f64 = 1e-6;
 pub struct Chombo<'a> {
     /// The name of each value of a cell, in ASCII.
     pub components: &'a [String],
-    /// Of the values.
+    /// The time of the values.
     pub time: f64,
     /// The number of steps that led to it.
     pub step: u64,
-    /// The length of the last.
+    /// The length of the last step.
     pub dt: f64,
 }
 
@@ -109,15 +109,15 @@ impl Chombo<'_> {
     ) -> Result<()> {
         let comm = mesh.communicator();
         let lengths = || mesh.level(level).iter().map(|patch| patch.cells().count() * self.components.len());
-        let share = Share::counted(comm, lengths().sum());
+        let share = RowRange::counted(comm, lengths().sum());
 
-        // Where each box's values end, after a zero.
+        // The offsets are a zero, and then the position at which each box's values end.
         let ends = lengths().scan(share.own.start as i64, |end, length| {
             *end += length as i64;
             Some(*end)
         });
         let offsets: Vec<_> = (comm.rank() == 0).then_some(0).into_iter().chain(ends).collect();
-        file.rows(&format!("level_{level}/data:offsets=0"), &Share::counted(comm, offsets.len()), 1, [Ok(offsets)])?;
+        file.rows(&format!("level_{level}/data:offsets=0"), &RowRange::counted(comm, offsets.len()), 1, [Ok(offsets)])?;
 
         let in_turn = |patch: &Patch<D>| {
             let (tiles, cells) = (values(patch), patch.cells());

@@ -31,14 +31,14 @@ pub(super) fn is_world(comm: &dyn Communicator) -> bool {
     let is_running = mpi::environment::is_initialized() && !mpi::environment::is_finalized();
     is_running && comm.size() > 1 && {
         let world = SimpleCommunicator::world();
-        let mut strangers = [i64::from((world.rank() as usize, world.size() as usize) != (comm.rank(), comm.size()))];
-        comm.sum(&mut strangers);
-        strangers == [0]
+        let mut mismatches = [i64::from((world.rank() as usize, world.size() as usize) != (comm.rank(), comm.size()))];
+        comm.sum(&mut mismatches);
+        mismatches == [0]
     }
 }
 
 pub(super) struct Collective<'a> {
-    room: Room<'a>,
+    reservation: Reservation<'a>,
     /// It comes before the file, so that it is closed first.
     dataset: Option<Dataset>,
     file: Option<File>,
@@ -49,17 +49,18 @@ impl<'a> Collective<'a> {
     pub fn create(comm: &'a dyn Communicator, path: &Path, user_block: u64) -> Result<Self> {
         // The system says better than the library why a file cannot be made, or why some rank cannot reach it.
         on_first_rank(comm, || fs::File::create(path).map(drop))?;
-        let mut room = Room { comm, file: agree(comm, fs::File::options().write(true).open(path))?, length: 0 };
-        room.reserve(user_block + METADATA)?;
+        let mut reservation =
+            Reservation { comm, file: agree(comm, fs::File::options().write(true).open(path))?, length: 0 };
+        reservation.reserve(user_block + METADATA)?;
 
         let mut options = File::with_options();
         options.with_fapl(|access| access.mpio(SimpleCommunicator::world().as_raw(), None));
         options.with_fcpl(|creation| creation.userblock(user_block).obj_track_times(false));
         let file = agree(comm, options.create(path).map_err(Error::other))?;
-        // That has emptied the file.
-        room.length = 0;
-        room.reserve(user_block + METADATA)?;
-        Ok(Self { room, dataset: None, file: Some(file) })
+        // The library has truncated the file, so its space must be reserved again.
+        reservation.length = 0;
+        reservation.reserve(user_block + METADATA)?;
+        Ok(Self { reservation, dataset: None, file: Some(file) })
     }
 
     fn file(&self) -> &File {
@@ -67,7 +68,7 @@ impl<'a> Collective<'a> {
     }
 
     fn add_dataset(&mut self, path: &str, element: &TypeDescriptor, shape: &[u64]) -> Result<()> {
-        self.room.reserve(METADATA + shape.iter().product::<u64>() * element.size() as u64)?;
+        self.reservation.reserve(METADATA + shape.iter().product::<u64>() * element.size() as u64)?;
         let builder = self.file().new_dataset_builder().fill_time(FillTime::Never).obj_track_times(false);
         let shape: Vec<_> = shape.iter().map(|&n| n as usize).collect();
         self.dataset = Some(builder.empty_as(element).shape(shape).create(path).map_err(Error::other)?);
@@ -85,7 +86,7 @@ impl Backend for Collective<'_> {
     }
 
     fn group(&mut self, path: &str, attributes: &[(&str, Attribute)]) -> Result<()> {
-        self.room.reserve(METADATA)?;
+        self.reservation.reserve(METADATA)?;
         let group = if path.is_empty() { self.file().group("/") } else { self.file().create_group(path) };
         let group = group.map_err(Error::other)?;
         attributes.iter().try_for_each(|&(name, value)| set(&group, name, value)).map_err(Error::other)
@@ -116,14 +117,14 @@ impl Backend for Collective<'_> {
 }
 
 /// The part of a file that is certain to fit on the disk.
-struct Room<'a> {
+struct Reservation<'a> {
     comm: &'a dyn Communicator,
     file: fs::File,
     length: u64,
 }
 
-impl Room<'_> {
-    /// Adds to it, if the file system can make such promises. Collective.
+impl Reservation<'_> {
+    /// Reserves more bytes, if the file system supports that. Collective.
     fn reserve(&mut self, bytes: u64) -> Result<()> {
         let allocate = || fallocate(&self.file, FallocateFlags::empty(), self.length, bytes);
         on_first_rank(self.comm, || match rustix::io::retry_on_intr(allocate) {
@@ -162,7 +163,7 @@ fn set_record<T: H5Type>(group: &Group, name: &str, members: &[&str], values: &[
     hdf5_metno::sync::sync(|| h5check(write()).map(drop))
 }
 
-/// Numbers with these names, packed.
+/// A packed compound type of numbers with these names.
 fn compound<T: H5Type>(members: &[&str]) -> TypeDescriptor {
     let field = |(n, name): (usize, &&str)| CompoundField::typed::<T>(name, n * size_of::<T>(), n);
     let fields = members.iter().enumerate().map(field).collect();

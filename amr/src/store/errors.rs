@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::comm::Communicator;
 
-/// The kinds that survive the journey between ranks. The first stands in for all the rest.
+/// The kinds of error that can be sent between ranks. Any other kind is sent as the first.
 const KINDS: &[ErrorKind] = {
     use ErrorKind::*;
     &[
@@ -65,7 +65,7 @@ pub(super) fn not_finite<const D: usize>(field: &str, place: [f64; D]) -> Error 
     Error::new(ErrorKind::InvalidData, format!("`{field}` is not finite at {place:.6?}"))
 }
 
-/// The same error, naming its file.
+/// Puts a file's path before an error's message.
 pub(super) fn in_file(path: &Path, error: Error) -> Error {
     Error::new(error.kind(), format!("{}: {error}", path.display()))
 }

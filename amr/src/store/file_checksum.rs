@@ -10,11 +10,11 @@ use std::path::Path;
 use super::atomic::sync;
 use super::checksum::Checksum;
 use super::errors::{agree, on_first_rank};
-use super::rows::{BATCH, Share};
+use super::rows::{BATCH, RowRange};
 use crate::comm::Communicator;
 
 /// The bytes to leave free: the smallest user block.
-pub(super) const ROOM: u64 = 512;
+pub(super) const USER_BLOCK: u64 = 512;
 /// The header is this, the length and the checksum, in little-endian words.
 const MAGIC: [u8; 8] = *b"AMRCHECK";
 const WORDS: u64 = 3;
@@ -40,7 +40,7 @@ pub(super) fn verify(comm: &dyn Communicator, path: &Path) -> Result<()> {
 fn read(path: &Path) -> Result<u64> {
     let (mut file, mut header) = (File::open(path)?, [[0; 8]; WORDS as usize]);
     let length = file.metadata()?.len();
-    if length < ROOM {
+    if length < USER_BLOCK {
         return Err(broken(format!("truncated: it has only {length} bytes")));
     }
     file.read_exact(header.as_flattened_mut())?;
@@ -58,7 +58,7 @@ fn read(path: &Path) -> Result<u64> {
 /// Reads this rank's part of what follows the header. Zeros fill the last word.
 fn checksum_of_share(comm: &dyn Communicator, path: &Path) -> Result<Checksum> {
     let mut file = File::open(path)?;
-    let words = Share::even(comm, file.metadata()?.len().div_ceil(8).saturating_sub(WORDS)).own;
+    let words = RowRange::even(comm, file.metadata()?.len().div_ceil(8).saturating_sub(WORDS)).own;
     file.seek(SeekFrom::Start(8 * (WORDS + words.start)))?;
     let (mut checksum, mut bytes) = (Checksum::starting_at(words.start), Vec::new());
     for start in words.clone().step_by(BATCH) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::comm::Communicator;
 use crate::mesh::{Mesh, Patch};
 
-/// Cells that a rank holds in memory at once, on their way to or from a file.
+/// The most cells that a rank buffers on their way to or from a file, which bounds that memory: 2 MiB for each `f64` value.
 pub(super) const BATCH: usize = 1 << 18;
 
 /// This rank's patches of a level, a batch at a time.
@@ -15,18 +15,18 @@ pub(super) fn batches<const D: usize>(mesh: &Mesh<D>, level: usize) -> impl Iter
 
 /// The number of levels that have patches, on any rank.
 pub(super) fn levels_in_use<const D: usize>(mesh: &Mesh<D>) -> usize {
-    mesh.top() - mesh.base + 1
+    mesh.top_level() + 1
 }
 
 /// One rank's rows of a dataset, which follow those of the lower ranks.
 #[derive(Clone, Debug)]
-pub(super) struct Share {
+pub(super) struct RowRange {
     pub own: Range<u64>,
     pub total: u64,
 }
 
-impl Share {
-    /// Each rank has as many rows as it says. Collective.
+impl RowRange {
+    /// Each rank has the number of rows that it gives. Collective.
     pub fn counted(comm: &dyn Communicator, rows: usize) -> Self {
         let counts = comm.gather_all(vec![rows as u64]);
         let start = counts[..comm.rank()].iter().sum();

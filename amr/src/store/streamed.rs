@@ -10,9 +10,9 @@ use crate::comm::Communicator;
 
 pub(super) struct Streamed<'a> {
     comm: &'a dyn Communicator,
-    /// On rank 0, until it is closed.
+    /// The file, which only rank 0 holds, until it is closed.
     file: Option<H5File>,
-    /// On rank 0, with its type and shape.
+    /// The latest dataset with its type and shape, which only rank 0 holds.
     dataset: Option<(H5Dataset, Kind, Vec<u64>)>,
 }
 
@@ -93,7 +93,7 @@ impl Backend for Streamed<'_> {
         }
         let mut outcome = self.put(first_row, rows, bytes);
         for (rank, &[first_row, rows, length]) in batches.as_chunks().0.iter().enumerate().skip(1) {
-            // One batch at a time, and after an error too, because its sender is waiting.
+            // Rank 0 receives one batch at a time, and after an error too, because the sender is waiting.
             if rows > 0 {
                 let length = length as usize;
                 let words = self.comm.post(Vec::new(), &[(rank, length.div_ceil(8))])();
@@ -121,7 +121,7 @@ impl Drop for Streamed<'_> {
     }
 }
 
-/// Numbers with these names, packed.
+/// A packed compound type of numbers with these names.
 fn compound<T: H5Type>(members: &[&str]) -> DatatypeMessage {
     let size = size_of::<T>() as u32;
     let members: Vec<_> = members.iter().zip(0..).map(|(&name, n)| (name.into(), T::hdf5_type(), size * n)).collect();

@@ -13,12 +13,12 @@ use serde_json::json;
 use super::atomic::{AtomicWrite, temporary};
 use super::backend::{Attribute, Element};
 use super::errors::{in_file, not_finite};
-use super::rows::{Share, batches, levels_in_use};
+use super::rows::{RowRange, batches, levels_in_use};
 use super::writer::Writer;
 use crate::block::{Block, Tile};
 use crate::mesh::{Mesh, Patch};
 
-/// The ghost type of a cell that VTK does not show.
+/// VTK's ghost type `HIDDENCELL`, for a cell that it does not show.
 const HIDDEN: u8 = 32;
 
 /// A file of cell values in single precision. It appears when it is finished; dropped before that, it leaves nothing.
@@ -79,7 +79,7 @@ impl<'a, const D: usize> Frame<'a, D> {
                 Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat().into_flattened())
             });
             let path = format!("VTKHDF/Level{level}/CellData/{name}");
-            self.file.rows(&path, &Share::counted(mesh.communicator(), cells), N, batches)
+            self.file.rows(&path, &RowRange::counted(mesh.communicator(), cells), N, batches)
         })
     }
 }
@@ -118,7 +118,7 @@ fn write_hierarchy<const D: usize>(mesh: &Mesh<D>, file: &mut Writer) -> Result<
         let cells = mesh.level(level).iter().map(|patch| patch.cells().shifted(patch.corner()));
         let bounds: Vec<[[i32; 2]; 3]> =
             cells.map(|cells| from_fn(|a| if a < D { [cells.lo[a], cells.hi[a] - 1] } else { [0, 0] })).collect();
-        let share = Share::counted(mesh.communicator(), bounds.len());
+        let share = RowRange::counted(mesh.communicator(), bounds.len());
         file.rows(&format!("{group}/AMRBox"), &share, 6, [Ok(bounds.into_flattened().into_flattened())])?;
         ["PointData", "FieldData", "CellData"].iter().try_for_each(|data| file.group(&format!("{group}/{data}"), &[]))
     })

@@ -9,7 +9,7 @@ use super::atomic::{AtomicWrite, temporary};
 use super::backend::{Attribute, Backend, Element};
 use super::errors::{agree, in_file, on_first_rank};
 use super::file_checksum;
-use super::rows::{BATCH, Share};
+use super::rows::{BATCH, RowRange};
 use super::streamed::Streamed;
 use crate::comm::{Communicator, SingleProcess};
 
@@ -23,7 +23,7 @@ pub(super) struct Writer<'a> {
     /// The paths of the groups and datasets so far.
     taken: HashSet<String>,
     backend: Box<dyn Backend + 'a>,
-    /// Rank 0's. It comes after the backend, so that the file is closed before it is removed.
+    /// Only rank 0 has this guard. It comes after the backend, so that the file is closed before it is removed.
     atomic: Option<AtomicWrite>,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Writer<'a> {
     /// Starts a file, with or without a [`file_checksum`].
     pub fn create(comm: &'a dyn Communicator, path: &Path, has_checksum: bool) -> Result<Self> {
         let atomic = (comm.rank() == 0).then(|| AtomicWrite(path.into()));
-        let backend = open(comm, &temporary(path), if has_checksum { file_checksum::ROOM } else { 0 });
+        let backend = open(comm, &temporary(path), if has_checksum { file_checksum::USER_BLOCK } else { 0 });
         let backend = backend.map_err(|error| in_file(path, error))?;
         Ok(Self { comm, path: path.into(), has_checksum, has_failed: false, taken: HashSet::new(), backend, atomic })
     }
@@ -46,7 +46,7 @@ impl<'a> Writer<'a> {
     pub fn whole<T: Element>(&mut self, path: &str, values: &[T]) -> Result<()> {
         let total = values.len() as u64;
         let own = if self.comm.rank() == 0 { values } else { &[] };
-        self.rows(path, &Share { own: 0..own.len() as u64, total }, 1, own.chunks(BATCH).map(|part| Ok(part.into())))
+        self.rows(path, &RowRange { own: 0..own.len() as u64, total }, 1, own.chunks(BATCH).map(|part| Ok(part.into())))
     }
 
     /// Adds a dataset with `width` values a row, which has one dimension if that is 1. The batches hold this rank's
@@ -54,7 +54,7 @@ impl<'a> Writer<'a> {
     pub fn rows<T: Element>(
         &mut self,
         path: &str,
-        share: &Share,
+        share: &RowRange,
         width: usize,
         batches: impl IntoIterator<Item = Result<Vec<T>>>,
     ) -> Result<()> {
@@ -81,7 +81,7 @@ impl<'a> Writer<'a> {
     pub fn records(&mut self, path: &str, members: &[&str], values: impl Iterator<Item = i32>) -> Result<()> {
         self.claim(path)?;
         let words: Vec<_> = values.map(Element::word).collect();
-        let total = Share::counted(self.comm, words.len() / members.len()).total;
+        let total = RowRange::counted(self.comm, words.len() / members.len()).total;
         let words = self.comm.deliver(vec![(0, words)]).into_iter().flat_map(|(_, words)| words);
         let values: Vec<_> = words.map(|word| word as i32).collect();
         self.attempt(|backend| backend.records(path, members, total, &values))

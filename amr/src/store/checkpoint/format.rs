@@ -19,22 +19,22 @@
 //! checkpoint that another program has edited does not open.
 
 use crate::mesh::{Location, Mesh, Patch};
-use crate::store::rows::Share;
+use crate::store::rows::RowRange;
 
 pub(super) const CHECKSUM: &str = "checksum";
 
 /// This rank's rows of `mesh/level<L>`, and what they hold. Collective.
-pub(super) fn corners<const D: usize>(mesh: &Mesh<D>, level: usize) -> (Share, Vec<i32>) {
+pub(super) fn corners<const D: usize>(mesh: &Mesh<D>, level: usize) -> (RowRange, Vec<i32>) {
     let corners: Vec<_> = mesh.level(level).iter().flat_map(Patch::corner).collect();
-    (Share::counted(mesh.communicator(), corners.len() / D), corners)
+    (RowRange::counted(mesh.communicator(), corners.len() / D), corners)
 }
 
 /// The number of values that a field has on these patches.
-pub(super) fn count<const D: usize>(patches: &[Patch<D>], location: Location) -> usize {
+pub(super) fn value_count<const D: usize>(patches: &[Patch<D>], location: Location) -> usize {
     patches.iter().map(|patch| location.of(patch.cells()).count()).sum()
 }
 
-pub(super) fn code(location: Location) -> u64 {
+pub(super) fn location_code(location: Location) -> u64 {
     match location {
         Location::Cell => 0,
         Location::Face(axis) => 1 + axis as u64,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rust_hdf5::{H5Dataset, H5File, Hdf5Error};
 
-use super::format::{CHECKSUM, code, corners, count};
+use super::format::{CHECKSUM, corners, location_code, value_count};
 use crate::comm::{Communicator, SingleProcess};
 use crate::field::Field;
 use crate::mesh::{Domain, Location, Mesh, PATCH_SIZES};
@@ -15,7 +15,7 @@ use crate::store::backend::Element;
 use crate::store::checksum::Checksum;
 use crate::store::errors::{agree, in_file};
 use crate::store::file_checksum;
-use crate::store::rows::{Share, batches, levels_in_use};
+use crate::store::rows::{RowRange, batches, levels_in_use};
 
 /// An open checkpoint, which any number of ranks may have written.
 ///
@@ -65,16 +65,14 @@ impl Checkpoint {
         let mut wanted = Vec::new();
         for level in 1..stored {
             let entry = self.entry(&format!("mesh/level{level}"))?;
-            let rows = Share::even(&*self.comm, entry.rows()).own;
+            let rows = RowRange::even(&*self.comm, entry.rows()).own;
             let mut checksum = Checksum::starting_at(rows.start * D as u64);
             let corners: Vec<i32> = self.agree(entry.read(rows, &mut checksum))?;
             self.agree(entry.verify(checksum.total(&*self.comm)))?;
             let corners = corners.as_chunks::<D>().0;
-            let outside =
-                || Error::new(ErrorKind::InvalidData, format!("a patch of level {level} is outside the domain"));
-            self.agree(
-                corners.iter().all(|&corner| is_inside(&domain, level, corner)).then_some(()).ok_or_else(outside),
-            )?;
+            let fault = || format!("a patch of level {level} is outside the domain");
+            let are_inside = corners.iter().all(|&corner| is_inside(&domain, level, corner));
+            self.agree(are_inside.then_some(()).ok_or_else(|| Error::new(ErrorKind::InvalidData, fault())))?;
             wanted.extend(corners.iter().map(|&corner| (level, corner)));
         }
         let mut mesh = Mesh::shared(domain, levels, self.comm.clone());
@@ -87,15 +85,16 @@ impl Checkpoint {
     /// A field, on a mesh that has the stored patches, however they are shared.
     pub fn field<const D: usize>(&self, mesh: &Mesh<D>, name: &str, location: Location) -> Result<Field<D>> {
         let stored = self.whole::<u64>(&format!("fields/{name}/location"))?;
-        self.require(stored == [code(location)], || format!("the location of `{name}` is not {location:?}"))?;
+        self.require(stored == [location_code(location)], || format!("the location of `{name}` is not {location:?}"))?;
         self.require_patches(mesh)?;
         let mut field = Field::new(mesh, location);
         for level in 0..levels_in_use(mesh) {
             let entry = self.entry(&format!("fields/{name}/level{level}"))?;
-            let mut next = Share::counted(mesh.communicator(), count(mesh.level(level).patches, location)).own.start;
+            let mut next =
+                RowRange::counted(mesh.communicator(), value_count(mesh.level(level).patches, location)).own.start;
             let mut checksum = Checksum::starting_at(next);
             self.agree(batches(mesh, level).try_for_each(|patches| {
-                let rows = next..next + count(patches, location) as u64;
+                let rows = next..next + value_count(patches, location) as u64;
                 next = rows.end;
                 let mut values = &entry.read::<f64>(rows, &mut checksum)?[..];
                 for patch in patches {
@@ -127,7 +126,7 @@ impl Checkpoint {
         Ok((levels, size as i32))
     }
 
-    /// Compares checksums, so that no list of patches is read again.
+    /// Fails unless the mesh has the stored patches. It compares checksums, so that no list of patches is read again.
     fn require_patches<const D: usize>(&self, mesh: &Mesh<D>) -> Result<()> {
         let ((stored, size), levels) = (self.shape(mesh.domain())?, levels_in_use(mesh));
         self.require(size == mesh.domain().patch_size, || {
@@ -164,7 +163,7 @@ impl Checkpoint {
         agree(&*self.comm, outcome.map_err(|error| in_file(&self.path, error)))
     }
 
-    /// For what the caller asks, which is the same on all ranks.
+    /// Checks the caller's request. That is the same on all ranks, so they need not agree on the outcome.
     fn require(&self, holds: bool, otherwise: impl FnOnce() -> String) -> Result<()> {
         if holds { Ok(()) } else { Err(self.error(ErrorKind::InvalidInput, otherwise())) }
     }
@@ -206,11 +205,8 @@ impl Entry {
 
     fn verify(&self, checksum: u64) -> Result<()> {
         let fault = || format!("corrupted: `{}` does not match its checksum", self.path);
-        if checksum == self.checksum || cfg!(fuzzing) {
-            Ok(())
-        } else {
-            Err(Error::new(ErrorKind::InvalidData, fault()))
-        }
+        let is_intact = checksum == self.checksum || cfg!(fuzzing);
+        if is_intact { Ok(()) } else { Err(Error::new(ErrorKind::InvalidData, fault())) }
     }
 }
 

@@ -3,14 +3,14 @@
 use std::io::{Error, ErrorKind, Result};
 use std::path::Path;
 
-use super::format::{CHECKSUM, code, corners, count};
+use super::format::{CHECKSUM, corners, location_code, value_count};
 use crate::block::Scalar;
 use crate::comm::SingleProcess;
 use crate::field::Field;
 use crate::mesh::{Mesh, Patch};
 use crate::store::backend::Element;
 use crate::store::checksum::Checksum;
-use crate::store::rows::{Share, batches, levels_in_use};
+use crate::store::rows::{RowRange, batches, levels_in_use};
 use crate::store::writer::Writer;
 
 /// A checkpoint in the making. It appears when it is finished; dropped before that, it leaves nothing.
@@ -54,9 +54,9 @@ impl<'a, const D: usize> CheckpointWriter<'a, D> {
     pub fn field<T: Scalar>(&mut self, name: &str, field: &Field<D, T>) -> Result<()> {
         let (mesh, location, path) = (self.mesh, field.location(), self.path("fields", name)?);
         self.file.group(&path, &[])?;
-        self.whole(&format!("{path}/location"), &[code(location)])?;
+        self.whole(&format!("{path}/location"), &[location_code(location)])?;
         let values = |patches: &[Patch<D>]| {
-            let mut values = Vec::<f64>::with_capacity(count(patches, location));
+            let mut values = Vec::<f64>::with_capacity(value_count(patches, location));
             for patch in patches {
                 let region = location.of(patch.cells());
                 for start in region.rows() {
@@ -66,7 +66,7 @@ impl<'a, const D: usize> CheckpointWriter<'a, D> {
             values
         };
         for level in 0..levels_in_use(mesh) {
-            let share = Share::counted(mesh.communicator(), count(mesh.level(level).patches, location));
+            let share = RowRange::counted(mesh.communicator(), value_count(mesh.level(level).patches, location));
             self.rows(&format!("{path}/level{level}"), &share, 1, batches(mesh, level).map(values))?;
         }
         Ok(())
@@ -102,7 +102,7 @@ impl<'a, const D: usize> CheckpointWriter<'a, D> {
     fn rows<T: Element>(
         &mut self,
         path: &str,
-        share: &Share,
+        share: &RowRange,
         width: usize,
         batches: impl IntoIterator<Item = Vec<T>>,
     ) -> Result<()> {

@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::stencil::Interpolation;
 use crate::block::{Block, Layout, Scalar, Tile, View};
-use crate::kernel::keep_loop;
+use crate::kernel::keep_loop_shape;
 use crate::mesh::Location;
 use crate::region::Region;
 
@@ -22,7 +22,7 @@ pub(crate) fn inject<const D: usize, T: Scalar>(fine: &mut Block<D, T>, region: 
 }
 
 /// Sets a region of `fine` from a coarse block that reaches one value past it on every side.
-pub(super) fn refine<const D: usize, T: Scalar>(
+pub(super) fn interpolate<const D: usize, T: Scalar>(
     fine: &mut Block<D, T>,
     region: Region<D>,
     mut coarse: Tile<D, T>,
@@ -36,16 +36,16 @@ pub(super) fn refine<const D: usize, T: Scalar>(
     }
     for axis in 0..D {
         coarse = match (location == Location::Face(axis), limited) {
-            (true, true) => along(&coarse, region, axis, |[_, a, b, _]| T::of(0.5) * (a + b)),
+            (true, true) => refine_axis(&coarse, region, axis, |[_, a, b, _]| T::of(0.5) * (a + b)),
             (true, false) => {
-                // In double precision, so that a uniform value in single precision stays exactly as it is.
+                // The cubic (9 (a + b) - (w + e)) / 16 is in double precision, so that a uniform `f32` stays exactly as it is.
                 let sum = |a: T, b: T| a.into() + b.into();
-                along(&coarse, region, axis, |[w, a, b, e]| T::of(0.5625 * sum(a, b) - 0.0625 * sum(w, e)))
+                refine_axis(&coarse, region, axis, |[w, a, b, e]| T::of(0.5625 * sum(a, b) - 0.0625 * sum(w, e)))
             }
             (false, true) => {
-                along(&coarse, region, axis, |[far, c, near]| c + T::of(0.25) * limited_slope(c - far, near - c))
+                refine_axis(&coarse, region, axis, |[far, c, near]| c + T::of(0.25) * limited_slope(c - far, near - c))
             }
-            (false, false) => along(&coarse, region, axis, |[far, c, near]| c + T::of(0.125) * (near - far)),
+            (false, false) => refine_axis(&coarse, region, axis, |[far, c, near]| c + T::of(0.125) * (near - far)),
         };
     }
     fine.copy(region, coarse.view());
@@ -65,7 +65,7 @@ fn limited_slope<T: Scalar>(a: T, b: T) -> T {
 ///
 /// The result covers `wanted` along that axis. Loops run across the ends of rows, and what they leave there means nothing.
 #[inline(always)]
-fn along<const D: usize, T: Scalar, const K: usize>(
+fn refine_axis<const D: usize, T: Scalar, const K: usize>(
     coarse: &Block<D, T>,
     wanted: Region<D>,
     axis: usize,
@@ -89,10 +89,10 @@ fn in_vectors<const D: usize, const LANES: usize, T: Scalar, const K: usize, F: 
     let range = if axis == 0 { 2 * region.lo[0]..2 * region.hi[0] } else { wanted.lo[axis]..wanted.hi[axis] };
     let mut fine = Tile::new(region.with(axis, range.clone()));
     let (count, out) = (fine.region().count(), fine.parts_mut().0);
-    // The low and the high fine values of a vector of lines. The last one runs over, into what is written next or is spare.
+    // This gives the low and the high fine values of a vector of lines. The last vector runs over, into unused room.
     macro_rules! halves {
         ($first:expr) => {{
-            keep_loop();
+            keep_loop_shape();
             let (mut lines, mut halves) = ([[T::default(); K]; LANES], [[T::default(); LANES]; 2]);
             for n in 0..K {
                 let values = &data[$first + n * strides[axis]..][..LANES];

@@ -6,14 +6,14 @@ use crate::block::Scalar;
 use crate::region::{Index, Region, moved};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Group<const D: usize> {
+pub(crate) struct FaceGroup<const D: usize> {
     pub first: Index<D>,
     /// The axis that the faces are normal to.
     pub axis: usize,
 }
 
-impl<const D: usize> Group<D> {
-    /// The axes along it, in the order in which restriction sums rows: both copies of a coarse face get the same bits.
+impl<const D: usize> FaceGroup<D> {
+    /// The tangential axes, in the order in which restriction sums rows, so that copies of a face get the same bits.
     #[inline(always)]
     fn lateral(self) -> [usize; 2] {
         if D == 2 { [1 - self.axis, 0] } else { [[1, 2], [2, 0], [1, 0]][self.axis] }
@@ -46,14 +46,14 @@ impl<const D: usize> Group<D> {
 
 /// Calls `f` with each group in a plane of fine indices that is normal to `axis`.
 #[inline(always)]
-pub(crate) fn for_each_group<const D: usize>(plane: Region<D>, axis: usize, mut f: impl FnMut(Group<D>)) {
-    with_constant::<D>(
+pub(crate) fn for_each_group<const D: usize>(plane: Region<D>, axis: usize, mut f: impl FnMut(FaceGroup<D>)) {
+    with_constant_axis::<D>(
         axis,
         #[inline(always)]
         |axis| {
             plane.coarsened().for_each(
                 #[inline(always)]
-                |index| f(Group { first: from_fn(|a| if a == axis { plane.lo[a] } else { 2 * index[a] }), axis }),
+                |index| f(FaceGroup { first: from_fn(|a| if a == axis { plane.lo[a] } else { 2 * index[a] }), axis }),
             );
         },
     );
@@ -61,7 +61,7 @@ pub(crate) fn for_each_group<const D: usize>(plane: Region<D>, axis: usize, mut 
 
 /// Calls `f(axis)`, compiled once for each axis, which turns its index arithmetic into constant steps.
 #[inline(always)]
-pub(crate) fn with_constant<const D: usize>(axis: usize, mut f: impl FnMut(usize)) {
+pub(crate) fn with_constant_axis<const D: usize>(axis: usize, mut f: impl FnMut(usize)) {
     match axis {
         0 => f(0),
         1 if D > 2 => f(1),
