@@ -5,6 +5,7 @@ use std::array::from_fn;
 pub use std::hint::select_unpredictable as select;
 
 use glam::DVec3;
+use nalgebra::{DMatrix, DVector};
 
 #[inline(always)]
 pub fn min<T: PartialOrd>(a: T, b: T) -> T {
@@ -55,22 +56,9 @@ pub fn to_array<const D: usize>(vector: DVec3) -> [f64; D] {
     from_fn(|axis| vector[axis])
 }
 
-/// The x for which `rows` x = `right`, by Gaussian elimination with partial pivoting, unless there is none.
-pub fn solve(mut rows: Vec<Vec<f64>>, mut right: Vec<f64>) -> Option<Vec<f64>> {
-    let size = right.len();
-    for n in 0..size {
-        let pivot = (n..size).max_by(|&a, &b| rows[a][n].abs().total_cmp(&rows[b][n].abs()))?;
-        rows.swap(n, pivot);
-        right.swap(n, pivot);
-        let (above, below) = rows.split_at_mut(n + 1);
-        for (m, row) in (n + 1..).zip(below) {
-            let factor = row[n] / above[n][n];
-            row.iter_mut().zip(&above[n]).for_each(|(value, pivot)| *value -= factor * pivot);
-            right[m] -= factor * right[n];
-        }
-    }
-    for n in (0..size).rev() {
-        right[n] = (right[n] - (n + 1..size).map(|m| rows[n][m] * right[m]).sum::<f64>()) / rows[n][n];
-    }
-    right.iter().all(|value| value.is_finite()).then_some(right)
+/// The x for which `rows` x = `right`, by LU decomposition with partial pivoting, unless there is none.
+pub fn solve(rows: Vec<Vec<f64>>, right: Vec<f64>) -> Option<Vec<f64>> {
+    let matrix = DMatrix::from_fn(right.len(), right.len(), |row, column| rows[row][column]);
+    let solution: Vec<f64> = matrix.lu().solve(&DVector::from_vec(right))?.data.into();
+    solution.iter().all(|value| value.is_finite()).then_some(solution)
 }
