@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use crate::encoding::LOST;
+
 /// The symbols of each unit, its names, the unit that Plunge writes for that quantity, and its size in the latter.
 const UNITS: &[(&str, &str, &str, f64)] = &[
     ("s", "sec secs second seconds", "s", 1.0),
@@ -98,14 +100,21 @@ pub fn is_known(unit: &str) -> bool {
     resolve(unit).is_some()
 }
 
+/// Whether a text is a known unit, or was one until its °, µ or ² was lost in decoding. [`resolve`] does not know the
+/// latter, so its column is not taken for one without a unit.
+pub fn is_unit(text: &str) -> bool {
+    let was_degrees = text.split('/').next().is_some_and(|first| first.trim().chars().eq([LOST]));
+    was_degrees || is_known(&text.replace(LOST, ""))
+}
+
 /// A heading's name and unit, as in "y [mm]", "y (mm)", "y / mm", "y in mm" or "y_mm". Only the last needs a unit that is known.
 pub fn split(heading: &str) -> (&str, Option<&str>) {
     let bracketed = heading.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']));
     // A lone letter is more often part of the name, as in `wave_h` or `gauge_S`.
-    let is_unit = |text: &str| is_known(text) && (text.len() > 1 || "smMgN".contains(text));
+    let is_suffix = |text: &str| is_unit(text) && (text.len() > 1 || "smMgN".contains(text));
     let trailing = || {
         let mut ends = heading.match_indices(['/', '_', ' ', ',']).map(|(at, _)| (&heading[..at], &heading[at + 1..]));
-        ends.find(|(_, unit)| is_unit(unit))
+        ends.find(|(_, unit)| is_suffix(unit))
     };
     let announced = || heading.split_once(" / ").or(heading.rsplit_once(" in "));
     match bracketed.or_else(trailing).or_else(announced) {
@@ -125,6 +134,15 @@ mod tests {
         }
         assert_eq!(split("u_x"), ("u_x", None));
         assert_eq!(["mm/s", "ms", "kPa", "m/s^2"].map(|unit| resolve(unit).unwrap().1), [1e-3, 1e-3, 1e3, 1.0]);
+    }
+
+    #[test]
+    fn a_unit_that_lost_a_sign_is_found_but_not_known() {
+        for (unit, separator) in ["µm", "°", "°/s", "m/s²", "µm/s²"].into_iter().zip(["_", " ", "_", ", ", " "]) {
+            let lost = unit.replace(['µ', '°', '²'], "\u{fffd}");
+            assert_eq!((split(&format!("y{separator}{lost}")), resolve(&lost)), (("y", Some(&*lost)), None));
+        }
+        assert_eq!(split("Pegel S\u{fffd}d").1, None);
     }
 
     #[test]

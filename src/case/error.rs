@@ -18,13 +18,6 @@ impl CaseError {
     pub(super) fn unreadable(name: &str, cause: &std::io::Error) -> Self {
         Self(format!("cannot read {name}: {cause}"))
     }
-
-    pub(super) fn noting(self, note: Option<&str>) -> Self {
-        match note {
-            Some(note) => Self(format!("{}\nnote: {note}", self.0)),
-            None => self,
-        }
-    }
 }
 
 /// Where a key or a value was written.

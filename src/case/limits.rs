@@ -1,5 +1,6 @@
 //! The most of each thing that a case may have. All are far above real use, and keep a refusal quick.
 
+pub const CASE_BYTES: u64 = 4 << 20;
 pub const FORMULA_LENGTH: usize = 4096;
 /// The brackets and operations that a formula may have open at once.
 pub const FORMULA_NESTING: usize = 32;

@@ -8,7 +8,8 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 use glam::DVec3;
 
-use super::{encoding, limits};
+use super::limits;
+use crate::encoding;
 use crate::geometry::triangles::{Triangle, fan, fill};
 
 /// The bytes of a binary STL file's header, and of each triangle.
@@ -50,7 +51,7 @@ fn read_all(path: &Path) -> Result<(Text, Option<String>)> {
         None if is_utf16 => {
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes)?;
-            (text(encoding::decode(&bytes).0.as_bytes())?, None)
+            (text(encoding::decode(&bytes).as_bytes())?, None)
         }
         None => (text(file)?, None),
     };

@@ -45,6 +45,8 @@ mod varying;
 mod waves;
 mod wetted;
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 pub use error::CaseError;
@@ -72,12 +74,8 @@ impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Case, CaseError> {
         let name = path.display().to_string();
-        let (text, doubt) = encoding::read(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
-        let files = Files { folder: path.parent().unwrap_or(path), known: None };
-        let mut case =
-            Self::from_text(&name, &text, overrides, files).map_err(|error| error.noting(doubt.as_deref()))?;
-        case.warnings.extend(doubt);
-        Ok(case)
+        let text = read_text(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
+        Self::from_text(&name, &text, overrides, Files { folder: path.parent().unwrap_or(path), known: None })
     }
 
     /// Checks a case given as text. Each override is a `KEY=VALUE`, as given to `--set`. Paths in it are relative
@@ -163,6 +161,16 @@ impl Case {
         let source = Source { name, text: &text, overrides };
         read(&source, files).map_err(|fault| source.explain(&fault))
     }
+}
+
+fn read_text(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limits::CASE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limits::CASE_BYTES {
+        return Err(io::Error::other(format!("it is over {} MiB, too large for a case", limits::CASE_BYTES >> 20)));
+    }
+    let text = encoding::decode(&bytes);
+    if text.contains('\0') { Err(io::Error::other("it is not a text file")) } else { Ok(text.into()) }
 }
 
 fn read(source: &Source, files: Files) -> Result<Case> {

@@ -11,6 +11,7 @@ use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_com
 use super::formula::{Formula, Function, Variable};
 use super::keys::{self, Bounds, Key, Kind};
 use super::types::{AXES, Course, Recording};
+use crate::{encoding, units};
 
 /// What reading leaves behind.
 pub(super) struct Record<'a> {
@@ -275,7 +276,7 @@ impl Item<'_> {
     /// Text that is safe in a file name and in a CSV header.
     pub fn name(&self) -> Result<String> {
         let name = self.text()?;
-        let is_safe = name.chars().all(|letter| letter.is_alphanumeric() || letter == '-' || letter == '_');
+        let is_safe = name.chars().all(|letter| encoding::is_alphanumeric(letter) || letter == '-' || letter == '_');
         if name.starts_with('-') {
             return Err(self.fault("a name cannot start with `-`").help("a spreadsheet would take it for a formula"));
         }
@@ -349,7 +350,7 @@ impl Item<'_> {
             return self.number_where("a finite number or a formula in quotes", |_| true).map(Formula::constant);
         };
         // In `2 x` the operator is missing, and in `2 m/s` it is not.
-        let has_unit = text.split_once(' ').is_some_and(|(_, rest)| crate::units::is_known(rest));
+        let has_unit = text.split_once(' ').is_some_and(|(_, rest)| units::is_known(rest));
         let fault = |error| if has_unit { self.with_unit_hint(self.fault(error)) } else { self.fault(error) };
         let formula = Formula::parse_with(text, variables, &self.functions()).map_err(fault)?;
         let bounds = if let Kind::Varying(bounds) = *self.kind.single() { Some(bounds) } else { None };

@@ -94,7 +94,7 @@ pub(super) fn define_tables(root: &Item, files: Files) -> Result<()> {
     for table in root.tables("table")? {
         let item = table.require("name")?;
         let name = item.name()?.to_lowercase();
-        if !name.starts_with(char::is_alphabetic) || name.contains('-') {
+        if name.starts_with(|first: char| first.is_numeric() || first == '_') || name.contains('-') {
             return Err(item.fault("a formula could not call it").help("start with a letter, and leave out `-`"));
         }
         if formula::is_reserved(&name) || root.functions().iter().any(|known| known.name == name) {

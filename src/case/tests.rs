@@ -224,15 +224,20 @@ fn a_doubtful_case_runs_with_a_warning() {
 fn every_common_encoding_gives_the_same_case() {
     let windows = format!("\u{feff}{}", DROP.replace('\n', "\r\n"));
     let file = tempfile::NamedTempFile::new().unwrap();
-    for bytes in [
-        windows.clone().into_bytes(),
-        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        DROP.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        DROP.chars().map(|letter| if letter == '–' { 0x96 } else { letter as u8 }).collect(),
+    let latin = |text: &str| text.chars().map(|letter| if letter == '–' { 0x96 } else { letter as u8 }).collect();
+    let named = DROP.replace("cylinder", "bøje") + "# 20 °C";
+    for (bytes, text) in [
+        (DROP.into(), DROP),
+        (windows.clone().into_bytes(), DROP),
+        (windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), DROP),
+        (windows.encode_utf16().flat_map(u16::to_be_bytes).collect(), DROP),
+        (latin(&named), &named.replace(['é', '–', 'ø'], "\u{fffd}")),
     ] {
-        std::fs::write(&file, bytes).unwrap();
-        assert_eq!(contents(&Case::load(file.path(), &[]).unwrap()), contents(&parse(DROP, "").unwrap()));
+        std::fs::write::<_, Vec<u8>>(&file, bytes).unwrap();
+        assert_eq!(contents(&Case::load(file.path(), &[]).unwrap()), contents(&parse(text, "").unwrap()));
     }
+    std::fs::write(&file, Vec::from_iter(DROP.encode_utf16().flat_map(u16::to_be_bytes))).unwrap();
+    assert!(Case::load(file.path(), &[]).unwrap_err().to_string().contains("not a text file"));
 }
 
 #[test]

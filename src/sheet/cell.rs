@@ -1,6 +1,6 @@
 //! What one cell of a user's table holds.
 
-use crate::units;
+use crate::{encoding, units};
 
 /// What people and programs write where a value is missing, in lower case.
 const MISSING: [&str; 10] = ["na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none", "missing"];
@@ -38,7 +38,7 @@ impl Cell {
         let end = plain.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1);
         let start = plain.find(|letter: char| !"0123456789+-.,eE ".contains(letter)).unwrap_or(end);
         let (number, unit) = match plain.split_at(start) {
-            (number, unit) if units::is_known(unit) => (number.trim_end(), Some(unit.into())),
+            (number, unit) if units::is_unit(unit) => (number.trim_end(), Some(unit.into())),
             _ => (&*plain, None),
         };
         Self { text: text.into(), values: [parse(number, '.', ','), parse(number, ',', '.')], unit }
@@ -57,7 +57,7 @@ impl Cell {
 
     /// Empty, a dash, or a word for "no value".
     pub fn is_missing(&self) -> bool {
-        !self.text.contains(char::is_alphanumeric) || MISSING.contains(&&*self.text.to_lowercase())
+        !self.text.contains(encoding::is_alphanumeric) || MISSING.contains(&&*self.text.to_lowercase())
     }
 
     pub fn is_text(&self) -> bool {

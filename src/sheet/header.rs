@@ -18,8 +18,8 @@ pub struct Header {
     pub end: usize,
 }
 
-pub fn is_unit(text: &str) -> bool {
-    text.starts_with(['[', '(']) || units::is_known(text) || ["", "-"].contains(&text)
+pub fn may_be_unit(text: &str) -> bool {
+    text.starts_with(['[', '(']) || units::is_unit(text) || ["", "-"].contains(&text)
 }
 
 /// For the `columns` that hold numbers, in a table of some `width`.
@@ -34,10 +34,10 @@ pub fn find(above: &[Row], columns: &[usize], width: usize) -> Option<Header> {
         let name = units::split(text).0.to_lowercase();
         USUAL.contains(&&*name) || TIMES.contains(&&*name) || name == "timestamp"
     };
-    let known = |row: usize| texts(row).filter(|text| !["", "-"].contains(text) && is_unit(text)).count();
+    let known = |row: usize| texts(row).filter(|text| !["", "-"].contains(text) && may_be_unit(text)).count();
     let has_usual_name = |row: &usize| texts(*row).any(is_usual);
     // One unit that is not known must not turn the others into names.
-    let has_units = |row: &usize| texts(*row).all(is_unit) || known(*row) > 0 && !has_usual_name(row);
+    let has_units = |row: &usize| texts(*row).all(may_be_unit) || known(*row) > 0 && !has_usual_name(row);
 
     let last = (0..above.len()).rfind(is_names)?;
     let first = last + 1 - (0..=last).rev().take(DEEPEST).take_while(is_names).count();
@@ -46,7 +46,7 @@ pub fn find(above: &[Row], columns: &[usize], width: usize) -> Option<Header> {
     let names = (first..=last).filter(is_filled).rfind(has_usual_name).or_else(over_units).unwrap_or(last);
     // A row under the names may have a single unit, and nothing in the other columns.
     let is_sparse =
-        |row: &usize| above[*row].numbers() == 0 && (has_units(row) || texts(*row).next().is_some_and(is_unit));
+        |row: &usize| above[*row].numbers() == 0 && (has_units(row) || texts(*row).next().is_some_and(may_be_unit));
     let end = (last + 1..above.len()).take(1).find(is_sparse).unwrap_or(last) + 1;
     Some(Header { names, units: (names + 1..end).rev().max_by_key(|&row| known(row)), end })
 }

@@ -10,9 +10,10 @@ use std::path::Path;
 use cell::Cell;
 pub use cell::Decimal;
 pub use grid::Grid;
-use header::{Header, is_unit};
+use header::{Header, may_be_unit};
 use rows::Row;
 
+use crate::encoding::{LOST, is_alphanumeric};
 use crate::suggest::suggest;
 use crate::units;
 
@@ -42,8 +43,12 @@ pub struct Column {
 }
 
 impl Column {
+    /// Ignores case and punctuation. A letter that was lost in decoding matches any that is not ASCII.
     pub fn is_called(&self, name: &str) -> bool {
-        let bare = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+        let has_lost = self.heading.contains(LOST) || name.contains(LOST);
+        let blur = |letter: char| if has_lost && !letter.is_ascii() { LOST } else { letter };
+        let bare =
+            |text: &str| String::from_iter(text.to_lowercase().chars().filter(|&c| is_alphanumeric(c)).map(blur));
         !self.heading.is_empty() && [&self.heading, &self.name].into_iter().any(|own| bare(own) == bare(name))
     }
 
@@ -180,7 +185,7 @@ impl Sheet {
         let (mut points, mut skipped) = (Vec::new(), Vec::new());
         for (number, row) in self.rows.iter().enumerate() {
             let cells = columns.map(|column| row.cells.get(column.index).unwrap_or(&blank));
-            let is_new = |n: usize| cells[n].text != columns[n].heading && !is_unit(&cells[n].text);
+            let is_new = |n: usize| cells[n].text != columns[n].heading && !may_be_unit(&cells[n].text);
             if number < end && row.numbers() == 0 && cells.iter().all(|cell| cell.is_text()) && (is_new(0) || is_new(1))
             {
                 return Err(format!("line {} starts another table; give each a file of its own", row.line));
@@ -248,7 +253,7 @@ fn texts(row: &Row) -> Vec<&str> {
 
 /// Of the text under a heading and the unit in it, the one that is a known unit, or else either.
 fn beside<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
-    [below, within].into_iter().flatten().find(|unit| units::is_known(unit)).or(below).or(within)
+    [below, within].into_iter().flatten().find(|unit| units::is_unit(unit)).or(below).or(within)
 }
 
 /// Decimal commas between separating commas would be read as other numbers.

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::cell::Cell;
-use crate::encoding::decode;
+use crate::encoding::{decode, is_alphanumeric};
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_LINE_BYTES: usize = 1 << 20;
@@ -84,7 +84,7 @@ fn text(path: &Path) -> Result<String, String> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         return Err("it is a workbook or an archive; save the sheet as CSV".into());
     }
-    let text = decode(&bytes).0.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode(&bytes).replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
         return Err("it is not a text file".into());
@@ -164,7 +164,7 @@ impl Parser {
             match fields.last_mut() {
                 _ if separator != ' ' => fields.push(field.into()),
                 // A unit belongs to the heading before it.
-                Some(last) if field.starts_with(['[', '(']) && last.ends_with(char::is_alphanumeric) => {
+                Some(last) if field.starts_with(['[', '(']) && last.ends_with(is_alphanumeric) => {
                     if Cell::new(last).is_number() { fields.push(field.into()) } else { last.extend([" ", &field]) }
                 }
                 _ if field.is_empty() => {}

@@ -97,7 +97,7 @@ impl Reader<'_> {
             let [count, depth] = limits::INCLUDES;
             return Err(format!("a deck may have {count} files, included up to {depth} deep"));
         }
-        Ok(encoding::decode(&fs::read(path).map_err(|error| error.to_string())?).0.replace("\r\n", "\n"))
+        Ok(encoding::decode(&fs::read(path).map_err(|error| error.to_string())?).replace("\r\n", "\n"))
     }
 
     fn keyword(&mut self, keyword: &Keyword) -> Result<(), String> {

@@ -13,6 +13,7 @@ use super::program::Operation::{self, Binary, Call, Constant, Unary};
 use super::program::{Function, STACK, Variable};
 use crate::case::error::{DECIMAL_COMMA, has_decimal_comma, suggest};
 use crate::case::limits::{FORMULA_LENGTH, FORMULA_NESTING};
+use crate::encoding;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{cause} (character {column} of the formula)")]
@@ -142,7 +143,7 @@ impl<'a> Parser<'a> {
             self.close()
         } else if self.rest.starts_with(is_decimal) {
             self.number()
-        } else if self.rest.starts_with(char::is_alphabetic) {
+        } else if self.rest.starts_with(encoding::is_alphanumeric) {
             self.name()
         } else {
             Err(self.expected("a number, a name or `(`"))
@@ -162,7 +163,7 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> Result {
-        let name = self.take(|letter| letter.is_alphanumeric() || letter == '_').to_lowercase();
+        let name = self.take(|letter| encoding::is_alphanumeric(letter) || letter == '_').to_lowercase();
         if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
             return self.call(&name, function);
         }
