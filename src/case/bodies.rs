@@ -3,16 +3,17 @@
 use glam::{BVec3, DMat3, DQuat, DVec3};
 
 use super::error::{Result, suggest};
-use super::motion::Followed;
+use super::files::Files;
+use super::motion::RecordedVelocity;
 use super::reader::Item;
-use super::records::Files;
-use super::{Body, Contents, FREEDOMS, Freedom, Mass, Material, Tank, motion, shapes, symmetry};
-use crate::geometry::{Shape, SignedDistance};
+use super::types::{Body, Contents, FREEDOMS, Freedom, Mass, Material, Tank};
+use super::{motion, shapes, symmetry};
+use crate::geometry::Shape;
 
 const PLANAR_FREEDOMS: [(&str, usize); 3] = [FREEDOMS[0], FREEDOMS[1], FREEDOMS[5]];
 
 /// `end` is the time until which a record must last.
-pub(super) fn read(tables: &[Item], tank: Tank, (files, end): (Files, f64)) -> Result<Vec<Body>> {
+pub(super) fn read(tables: &[Item], tank: Tank, files: Files, end: f64) -> Result<Vec<Body>> {
     let mut bodies: Vec<Body> = Vec::new();
     for (index, table) in tables.iter().enumerate() {
         let name = table.body_name(index).name()?;
@@ -20,7 +21,7 @@ pub(super) fn read(tables: &[Item], tank: Tank, (files, end): (Files, f64)) -> R
         if let Some(other) = bodies.iter().find(|other| other.name.to_lowercase() == name.to_lowercase()) {
             return Err(table.key_fault("name", format!("another body is already named `{}`", other.name)));
         }
-        bodies.push(body(table, name, tank, (files, end))?);
+        bodies.push(body(table, name, tank, files, end)?);
     }
     Ok(bodies)
 }
@@ -32,43 +33,7 @@ pub(super) fn index(item: &Item, bodies: &[Body]) -> Result<usize> {
     index.ok_or_else(|| item.fault(format!("there is no body `{name}`")).help(suggest(name, &names)))
 }
 
-impl Body {
-    /// In the shape's frame.
-    pub(crate) fn center_of_mass(&self) -> DVec3 {
-        match self.mass {
-            Some(Mass::Given { center: Some(center), .. }) => center,
-            _ if self.is_revolved => self.shape.revolved().1,
-            _ => self.shape.centroid(),
-        }
-    }
-
-    /// Without the holes of a perforated plate.
-    pub(crate) fn volume(&self) -> f64 {
-        (1.0 - self.porosity) * if self.is_revolved { self.shape.revolved().0 } else { self.shape.volume() }
-    }
-
-    /// To the shape as the flow sees it.
-    pub(crate) fn distance(&self) -> SignedDistance {
-        SignedDistance::thickened(&self.shape, self.least_thickness)
-    }
-
-    /// Where a point of the shape's frame is at the start.
-    pub(crate) fn to_world(&self, point: DVec3) -> DVec3 {
-        self.position + self.orientation * point
-    }
-
-    /// Whether it stays where it is, whatever acts on it.
-    pub(crate) fn is_fixed(&self) -> bool {
-        let is_locked = |freedom: &Freedom| matches!(freedom, Freedom::Locked);
-        self.freedom.iter().all(is_locked) && self.velocity == DVec3::ZERO && self.angular_velocity == DVec3::ZERO
-    }
-
-    pub(crate) fn has_free_axis(&self) -> bool {
-        self.freedom.iter().any(|freedom| matches!(freedom, Freedom::Free))
-    }
-}
-
-fn body(table: &Item, name: String, tank: Tank, (files, end): (Files, f64)) -> Result<Body> {
+fn body(table: &Item, name: String, tank: Tank, files: Files, end: f64) -> Result<Body> {
     let (shape, dimension) = (shapes::read(table, &name, tank, files)?, tank.dimension);
     let is_bed = table.require("shape")?.word()? == "seabed";
     let position = if is_bed { table.or("position", vec![0.0; dimension]) } else { table.require("position")? }
@@ -82,10 +47,10 @@ fn body(table: &Item, name: String, tank: Tank, (files, end): (Files, f64)) -> R
     } else {
         symmetry::planes(&shape, position, orientation, tank)
     };
-    let followed =
-        table.optional("motion", |item| motion::read(item, axes(dimension), (files, end)))?.unwrap_or_default();
-    let freedom = freedom(table, dimension, mirrors, &followed)?;
-    let (velocity, angular_velocity) = velocities(table, dimension, &freedom, &followed)?;
+    let recorded =
+        table.optional("motion", |item| motion::read(item, axes(dimension), files, end))?.unwrap_or_default();
+    let freedom = freedom(table, dimension, mirrors, &recorded)?;
+    let (velocity, angular_velocity) = velocities(table, dimension, &freedom, &recorded)?;
     let mass = mass(table, dimension, is_revolved)?;
     let release = table.optional("release", Item::number)?.unwrap_or(0.0);
     let material = Material {
@@ -176,7 +141,7 @@ fn axes(dimension: usize) -> &'static [(&'static str, usize)] {
     if dimension == 2 { &PLANAR_FREEDOMS } else { &FREEDOMS }
 }
 
-fn freedom(table: &Item, dimension: usize, mirrors: BVec3, followed: &[Followed]) -> Result<[Freedom; 6]> {
+fn freedom(table: &Item, dimension: usize, mirrors: BVec3, recorded: &[RecordedVelocity]) -> Result<[Freedom; 6]> {
     let axes = axes(dimension);
     let mut freedom = [const { Freedom::Locked }; 6];
     let prescribed = table.table("prescribed")?;
@@ -190,7 +155,7 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, followed: &[Followed]
         }
         freedom[axis] = Freedom::Prescribed(item.formula_in_time()?);
     }
-    for &Followed { axis, ref velocity, .. } in followed.iter().filter(|followed| followed.is_recorded) {
+    for &RecordedVelocity { axis, ref velocity, .. } in recorded.iter().filter(|recorded| recorded.has_column) {
         if matches!(freedom[axis], Freedom::Prescribed(_)) {
             return Err(prescribed
                 .key_fault(FREEDOMS[axis].0, "the record in `motion` also moves this")
@@ -199,8 +164,8 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, followed: &[Followed]
         freedom[axis] = Freedom::Prescribed(velocity.clone());
     }
     // A bed stays where it is, and so does a body with a record and no mass.
-    let is_weightless = table.get("motion").is_some() && table.get("mass").or(table.get("density")).is_none();
-    let is_held = is_weightless || table.require("shape")?.word()? == "seabed";
+    let is_massless = table.get("motion").is_some() && table.get("mass").or(table.get("density")).is_none();
+    let is_held = is_massless || table.require("shape")?.word()? == "seabed";
     let others = axes
         .iter()
         .filter(|(_, axis)| !is_held && matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));
@@ -215,7 +180,7 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, followed: &[Followed]
             }
         }
     }
-    for Followed { axis, velocity, .. } in followed {
+    for RecordedVelocity { axis, velocity, .. } in recorded {
         if matches!(freedom[*axis], Freedom::Locked) {
             freedom[*axis] = Freedom::Prescribed(velocity.clone());
         }
@@ -224,7 +189,12 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, followed: &[Followed]
 }
 
 /// The initial velocity and angular velocity. A prescribed component starts at the value of its formula or its record.
-fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6], followed: &[Followed]) -> Result<(DVec3, DVec3)> {
+fn velocities(
+    table: &Item,
+    dimension: usize,
+    freedom: &[Freedom; 6],
+    recorded: &[RecordedVelocity],
+) -> Result<(DVec3, DVec3)> {
     let start = freedom.each_ref().map(|freedom| match freedom {
         Freedom::Prescribed(formula) => Some(formula.at(0.0)),
         _ => None,
@@ -238,9 +208,9 @@ fn velocities(table: &Item, dimension: usize, freedom: &[Freedom; 6], followed: 
     for (name, axis) in FREEDOMS {
         let Some(start) = start[axis] else { continue };
         let value = std::mem::replace(&mut given[axis / 3][axis % 3], start);
-        if let Some(record) = followed.iter().find(|record| record.axis == axis) {
+        if let Some(record) = recorded.iter().find(|record| record.axis == axis) {
             // A list must hold something for a recorded component, so a zero says nothing.
-            if value != 0.0 && (value - start).abs() > record.slack {
+            if value != 0.0 && (value - start).abs() > record.tolerance {
                 let cause = format!("{name} starts at {value}, but the record in `motion` starts it at {start:.3}");
                 return Err(items[axis / 3].fault(cause).help("write 0 there, and the record counts"));
             }

@@ -3,10 +3,10 @@
 use toml::{Table, Value};
 
 use super::time::{PAPER_TOLERANCE, usual_limit};
-use super::{Case, Scheme};
+use super::types::{Case, Scheme};
 
 /// Keys that a run may change on its way. So may `time.end`, forwards.
-const FREE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
+const MAY_CHANGE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
 
 impl Case {
     /// This case as it goes on from a run of `former`, which keeps the mesh that was chosen for it.
@@ -62,7 +62,7 @@ impl Case {
 fn differences(key: &str, old: Option<&Value>, new: Option<&Value>) -> Vec<String> {
     let below = |name: &str| if key.is_empty() { name.to_owned() } else { format!("{key}.{name}") };
     match (old, new) {
-        _ if FREE.contains(&key) => Vec::new(),
+        _ if MAY_CHANGE.contains(&key) => Vec::new(),
         // A file may move. The checkpoint knows the shape or the record itself.
         (Some(Value::String(_)), Some(Value::String(_))) if key.ends_with(".file") || key.ends_with(".motion") => {
             Vec::new()

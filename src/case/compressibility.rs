@@ -1,14 +1,15 @@
 //! The keys of compressible fluids, and `[[vent]]`.
 
-use super::error::Result;
+use super::bodies;
+use super::error::{Result, USE_FAST_SCHEME};
 use super::reader::Item;
-use super::{Boundary, Case, Elasticity, Scheme, Vent, bodies};
+use super::types::{Boundary, Case, Elasticity, Scheme, Vent};
 
 /// That of water at 20 degrees, in Pa.
 const WATER_VAPOUR: f64 = 2339.0;
 
-/// The gas is compressible unless the case says otherwise, or it has none, or its scheme cannot do that: `is_usual` says so.
-pub(super) fn elasticity(liquid: &Item, gas: &Item, is_usual: bool) -> Result<Elasticity> {
+/// The gas is compressible unless the case says otherwise, or it has none, or its scheme cannot do that: `by_default` says so.
+pub(super) fn elasticity(liquid: &Item, gas: &Item, by_default: bool) -> Result<Elasticity> {
     let (ambient, vapour) = (gas.implied("pressure")?.number()?, liquid.get("vapour_pressure"));
     let vapour_pressure = vapour.as_ref().map(Item::number).transpose()?;
     if let Some(item) = vapour.filter(|_| vapour_pressure >= Some(ambient)) {
@@ -17,17 +18,17 @@ pub(super) fn elasticity(liquid: &Item, gas: &Item, is_usual: bool) -> Result<El
             .help("both are absolute"));
     }
     let compressible = gas.optional("compressible", Item::flag)?;
-    let is_gas_compressible = compressible.unwrap_or(is_usual);
+    let is_gas_compressible = compressible.unwrap_or(by_default);
     let start = gas.optional("start", |item| Ok(item.word()? == "balanced"))?;
     // Under less than that the liquid is no water, and is taken to part only in a vacuum.
-    let usual_vapour = if ambient > WATER_VAPOUR { WATER_VAPOUR } else { 0.0 };
+    let default_vapour = if ambient > WATER_VAPOUR { WATER_VAPOUR } else { 0.0 };
     Ok(Elasticity {
         ambient,
         gamma: gas.implied("gamma")?.number()?,
         is_gas_compressible,
         starts_balanced: start.unwrap_or(compressible.is_none()),
         sound_speed: liquid.optional("sound_speed", Item::number)?,
-        vapour_pressure: vapour_pressure.or((is_gas_compressible && is_usual).then_some(usual_vapour)),
+        vapour_pressure: vapour_pressure.or((is_gas_compressible && by_default).then_some(default_vapour)),
     })
 }
 
@@ -44,9 +45,9 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
     let compressible = gas.get("compressible").filter(|_| case.elasticity.is_gas_compressible);
     let asked = compressible.or(liquid.get("sound_speed")).or(liquid.get("vapour_pressure"));
     match asked.or(root.get("vent").filter(|_| !case.vents.is_empty())) {
-        Some(item) if case.time.scheme == Scheme::Paper => Err(item
-            .fault("the paper's scheme is incompressible")
-            .help("use the \"sharp\" coupling and the \"fast\" scheme")),
+        Some(item) if case.time.scheme == Scheme::Paper => {
+            Err(item.fault("the paper's scheme is incompressible").help(USE_FAST_SCHEME))
+        }
         _ => Ok(()),
     }
 }

@@ -127,6 +127,7 @@ pub(super) fn unit_hint(key: &str, value: &str) -> Option<String> {
     })
 }
 
+pub(super) const USE_FAST_SCHEME: &str = "use the \"sharp\" coupling and the \"fast\" scheme";
 pub(super) const DECIMAL_COMMA: &str = "this looks like a decimal comma: write a point, as in 1.5";
 
 /// Whether a comma stands between two digits, in a text where no point does.

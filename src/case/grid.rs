@@ -5,7 +5,7 @@ use plunge_amr::PATCH_SIZE;
 use super::error::Result;
 use super::limits::LEVELS;
 use super::reader::Item;
-use super::{AXES, Domain, Grid, RefineBox, Scheme};
+use super::types::{AXES, Domain, Grid, RefineBox, Scheme};
 
 /// `has_interface` says whether there is a liquid surface or a body to refine around.
 pub(super) fn read(
@@ -58,34 +58,8 @@ pub(super) fn read(
     let mut cells = [1; 3];
     cells[..dimension].copy_from_slice(&fitted);
     let refine = boxes.iter().map(|table| refine_box(table, dimension, domain, levels)).collect::<Result<_>>()?;
-    Ok(Grid {
-        cells,
-        levels,
-        impact_levels,
-        defaults,
-        buffer,
-        is_graded: is_graded && levels > 1,
-        vorticity,
-        follows_wake: false,
-        refine,
-    })
-}
-
-impl Grid {
-    /// The levels that a mesh has room for.
-    pub fn depth(&self) -> usize {
-        self.levels + self.impact_levels
-    }
-
-    /// Whether the surface, and with the fast scheme a hull, may cross from one level to another.
-    pub fn crosses_levels(&self) -> bool {
-        self.is_graded || self.impact_levels > 0
-    }
-
-    /// The longest side of the finest cells.
-    pub(super) fn cell(&self, domain: &Domain) -> f64 {
-        (0..3).map(|axis| domain.size[axis] / self.cells[axis] as f64).fold(0.0, f64::max)
-    }
+    let is_graded = is_graded && levels > 1;
+    Ok(Grid { cells, levels, impact_levels, defaults, buffer, is_graded, vorticity, follows_wake: false, refine })
 }
 
 /// Cell counts as "440 x 264".
@@ -109,11 +83,8 @@ fn default_levels(cells: &[usize], is_graded: bool, scheme: Scheme) -> u32 {
 /// The nearest multiples of 2^(levels - 1), if they leave 2 coarse cells on every axis.
 fn fit(cells: &[usize], levels: usize) -> Option<Vec<usize>> {
     let ratio = 1 << (levels - 1);
-    cells
-        .iter()
-        .map(|count| (count + ratio / 2) / ratio)
-        .map(|coarse| (coarse >= 2).then_some(coarse * ratio))
-        .collect()
+    let coarse = cells.iter().map(|count| (count + ratio / 2) / ratio);
+    coarse.map(|count| (count >= 2).then_some(count * ratio)).collect()
 }
 
 fn refine_box(table: &Item, dimension: usize, domain: &Domain, levels: usize) -> Result<RefineBox> {

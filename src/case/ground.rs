@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Body, Tank};
+use super::types::{Body, Tank};
 
 /// The places between a line's ends at which the ground is sounded.
 const SOUNDINGS: u32 = 33;

@@ -3,7 +3,7 @@
 use super::error::Result;
 use super::keys::{KEYS, Need};
 use super::reader::Item;
-use super::{Case, Scheme};
+use super::types::{Case, Scheme};
 
 /// How each of these warnings goes on after its key.
 pub(crate) const NO_EFFECT: &str = "this has no effect";
@@ -20,17 +20,19 @@ const ALWAYS_WRITTEN: [(&str, &str); 6] = [
 
 pub(super) fn check(root: &Item, case: &Case) -> Result<()> {
     let is_written = |(table, key)| root.get(table).is_some_and(|table| table.get(key).is_some());
-    let is_own = ALWAYS_WRITTEN.into_iter().all(is_written);
-    for (key, lack) in KEYS.iter().filter_map(|key| Some((key, lack(case, key.need?)?))) {
+    let is_as_run = ALWAYS_WRITTEN.into_iter().all(is_written);
+    for (key, unmet) in KEYS.iter().filter_map(|key| Some((key, unmet(case, key.need?)?))) {
         let tables = if key.table() == "body" { root.tables("body")? } else { vec![root.table(key.table())?] };
         let given = tables.iter().flat_map(|table| key.names().filter_map(|name| table.get(name)));
-        given.filter(|item| !is_own || item.is_overridden()).for_each(|item| item.warn(format!("{NO_EFFECT} {lack}")));
+        given
+            .filter(|item| !is_as_run || item.is_overridden())
+            .for_each(|item| item.warn(format!("{NO_EFFECT} {unmet}")));
     }
     Ok(())
 }
 
 /// How a case falls short of a need, if it does.
-fn lack(case: &Case, need: Need) -> Option<&'static str> {
+fn unmet(case: &Case, need: Need) -> Option<&'static str> {
     match need {
         Need::Surface => (!case.has_gas()).then_some("without `liquid.level` or `liquid.region`"),
         Need::Body => case.bodies.is_empty().then_some("without a body"),

@@ -10,8 +10,9 @@ pub const FRAMES: f64 = 100_000.0;
 
 pub const MESH_BYTES: u64 = 1_500_000_000;
 pub const TRIANGLES: usize = 5_000_000;
-/// Of a structural deck: the files in all, and how deep they are included.
-pub const INCLUDES: [usize; 2] = [10_000, 32];
+/// The files of a structural deck, and how deep they may be included.
+pub const DECK_FILES: usize = 10_000;
+pub const INCLUDE_DEPTH: usize = 32;
 /// Its parts and instances.
 pub const PARTS: usize = 100_000;
 /// Of a polygon, or of one face of a mesh.

@@ -3,8 +3,10 @@
 use glam::DVec3;
 
 use super::error::Result;
+use super::formula::Formula;
 use super::reader::Item;
-use super::{Body, Course, Formula, Line, Link, LinkKind, Spring, Tank, bodies, ground, symmetry};
+use super::types::{Body, Course, Line, Link, LinkKind, Spring, Tank};
+use super::{bodies, ground, symmetry};
 
 /// Each kind, with the keys that it takes besides those of every link.
 const KINDS: [(&str, &str); 7] = [
@@ -169,9 +171,6 @@ fn force(table: &Item, dimension: usize) -> Result<LinkKind> {
     if force.is_none() && moment.is_none() {
         return Err(table.fault("it needs a `force` or a `moment`"));
     }
-    let [force, moment] = [force, moment].map(|given| {
-        let mut given = given.into_iter().flatten();
-        [(); 3].map(|()| given.next().unwrap_or_else(zero))
-    });
+    let [force, moment] = [force, moment].map(|given| Course::new(given.unwrap_or_default()).0);
     Ok(LinkKind::Force { force: force.into(), moment: moment.into() })
 }

@@ -20,22 +20,22 @@ const MOST_PADDING: u64 = 4096;
 
 /// The triangles, and a warning if the file does not keep to its format.
 pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
-    read_all(path).map(|(Text { triangles, .. }, doubt)| (triangles, doubt))
+    read_all(path).map(|(MeshData { triangles, .. }, warning)| (triangles, warning))
 }
 
 /// The same, with its faces left whole.
 pub(super) fn read_faces(path: &Path) -> Result<(Vec<Vec<DVec3>>, Option<String>)> {
-    let (Text { triangles, polygons, .. }, doubt) = read_all(path)?;
+    let (MeshData { triangles, polygons, .. }, warning) = read_all(path)?;
     let (mut faces, mut next) = (Vec::new(), 0);
     for (parts, corners) in polygons {
         faces.extend(triangles[next..parts.start].iter().map(Vec::from).chain([corners]));
         next = parts.end;
     }
     faces.extend(triangles[next..].iter().map(Vec::from));
-    Ok((faces, doubt))
+    Ok((faces, warning))
 }
 
-fn read_all(path: &Path) -> Result<(Text, Option<String>)> {
+fn read_all(path: &Path) -> Result<(MeshData, Option<String>)> {
     let (mut file, length) = open(path)?;
     let mut start = Vec::new();
     file.by_ref().take(1 << 16).read_to_end(&mut start)?;
@@ -44,10 +44,9 @@ fn read_all(path: &Path) -> Result<(Text, Option<String>)> {
     let is_utf16 = matches!(start[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     let count = count.filter(|&count| is_exact(count) || !is_utf16 && start.contains(&0));
     let mut file = BufReader::with_capacity(1 << 16, Cursor::new(start).chain(file));
-    let (mesh, doubt) = match count {
-        Some(count) => {
-            binary(file, count, length).map(|(triangles, doubt)| (Text { triangles, ..Text::default() }, doubt))?
-        }
+    let (mesh, warning) = match count {
+        Some(count) => binary(file, count, length)
+            .map(|(triangles, warning)| (MeshData { triangles, ..MeshData::default() }, warning))?,
         None if is_utf16 => {
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes)?;
@@ -58,7 +57,7 @@ fn read_all(path: &Path) -> Result<(Text, Option<String>)> {
     if mesh.triangles.is_empty() {
         Err(Error::other("it has no triangles: is it STL or OBJ?"))
     } else {
-        Ok((mesh, doubt))
+        Ok((mesh, warning))
     }
 }
 
@@ -89,7 +88,7 @@ fn too_large(size: String) -> Error {
     Error::other(format!("it has {size}, and the limits are {limits}; export it more coarsely"))
 }
 
-fn is_sane(point: &DVec3) -> bool {
+fn is_in_range(point: &DVec3) -> bool {
     point.abs().cmplt(DVec3::splat(limits::COORDINATE)).all()
 }
 
@@ -117,9 +116,9 @@ fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(Vec<Tria
         // The first three numbers are a normal, which the corners' order makes needless.
         let value = |n: usize| f64::from(f32::from_le_bytes(record.as_chunks().0[n]));
         let corners = [3, 6, 9].map(|n| DVec3::new(value(n), value(n + 1), value(n + 2)));
-        let insane =
+        let out_of_range =
             || Error::other(format!("triangle {number} has a corner that is not a number, or is out of range"));
-        Some(corners).filter(|corners| corners.iter().all(is_sane)).ok_or_else(insane)
+        Some(corners).filter(|corners| corners.iter().all(is_in_range)).ok_or_else(out_of_range)
     };
     let (triangles, mut rest) = ((1..=count).map(triangle).collect::<Result<_>>()?, Vec::new());
     // Whole records that are not blank are triangles which the header has not counted.
@@ -128,17 +127,17 @@ fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(Vec<Tria
     {
         return Err(mismatch());
     }
-    let doubt = match (promised, rest.len()) {
+    let warning = match (promised, rest.len()) {
         (0, _) => Some(format!("its header counts no triangles, so the {count} that it has room for were read")),
         (_, 0) => None,
         (_, bytes) => Some(format!("{bytes} bytes after its last triangle were left out")),
     };
-    Ok((triangles, doubt))
+    Ok((triangles, warning))
 }
 
 /// The two text formats share no keyword, so one reader serves.
-fn text(mut file: impl BufRead) -> Result<Text> {
-    let (mut reader, mut bytes, mut number) = (Text::default(), Vec::new(), 0);
+fn text(mut file: impl BufRead) -> Result<MeshData> {
+    let (mut reader, mut bytes, mut number) = (MeshData::default(), Vec::new(), 0);
     while file.read_until(b'\n', &mut bytes)? > 0 {
         for line in String::from_utf8_lossy(&bytes).trim_end().split('\r') {
             number += 1;
@@ -157,7 +156,7 @@ fn text(mut file: impl BufRead) -> Result<Text> {
 }
 
 #[derive(Default)]
-struct Text {
+struct MeshData {
     triangles: Vec<Triangle>,
     /// The faces with more than three corners, each with the triangles that it was cut into.
     polygons: Vec<(Range<usize>, Vec<DVec3>)>,
@@ -170,7 +169,7 @@ struct Text {
     continued: String,
 }
 
-impl Text {
+impl MeshData {
     fn line(&mut self, line: &str) -> std::result::Result<(), String> {
         let code = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or_default();
         // In STL a backslash may end the name of a solid.
@@ -193,13 +192,11 @@ impl Text {
         let first = words.next().unwrap_or_default();
         let is = |keyword: &str| first.eq_ignore_ascii_case(keyword);
         // Some exporters write `end loop`, `end_loop` or a bare `end`.
-        let ended =
-            first.split_at_checked(3).filter(|(start, _)| start.eq_ignore_ascii_case("end")).map(|(_, rest)| {
-                Some(rest.trim_start_matches('_'))
-                    .filter(|rest| !rest.is_empty())
-                    .or(words.clone().next())
-                    .unwrap_or("solid")
-            });
+        let after_end = first.split_at_checked(3).filter(|(start, _)| start.eq_ignore_ascii_case("end"));
+        let ended = after_end.map(|(_, rest)| match rest.trim_start_matches('_') {
+            "" => words.clone().next().unwrap_or("solid"),
+            part => part,
+        });
         let ends = |part: &str| {
             ended.and_then(|word| word.get(..part.len())).is_some_and(|word| word.eq_ignore_ascii_case(part))
         };
@@ -236,12 +233,8 @@ impl Text {
     /// From `7`, `7/2/5` or, counted from the last, `-1`.
     fn vertex(&self, word: &str) -> Option<DVec3> {
         let number: isize = word.split('/').next()?.parse().ok()?;
-        let index = if number < 0 {
-            self.vertices.len().checked_add_signed(number)?
-        } else {
-            (number as usize).checked_sub(1)?
-        };
-        self.vertices.get(index).copied()
+        let index = if number < 0 { self.vertices.len() as isize + number } else { number - 1 };
+        self.vertices.get(usize::try_from(index).ok()?).copied()
     }
 }
 

@@ -6,7 +6,8 @@ use glam::DVec3;
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Boundary, Case, Domain, Filling, Zone, sides};
+use super::sides;
+use super::types::{AXES, Boundary, Case, Domain, Filling, Zone};
 use crate::sea::Water;
 
 pub(super) fn current(liquid: &Item, dimension: usize, domain: &Domain) -> Result<DVec3> {
@@ -82,9 +83,8 @@ pub(super) fn add_zone(item: &Item, case: &mut Case, mut zone: Zone) -> Result<(
     }
     let (total, size) = (zone.length + others().map(|other| other.length).sum::<f64>(), case.domain.size[axis]);
     if total >= size {
-        return Err(
-            item.fault(format!("zones of {total:.3} m leave nothing of the domain's {size} m along {}", AXES[axis]))
-        );
+        let cause = format!("zones of {total:.3} m leave nothing of the domain's {size} m along {}", AXES[axis]);
+        return Err(item.fault(cause));
     }
     zone.rate = STRENGTH * water.phase_speed(TAU / zone.length) / zone.length;
     case.zones.push(zone);

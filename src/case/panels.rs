@@ -7,13 +7,11 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::error::Result;
+use super::files::Files;
 use super::reader::Item;
-use super::records::Files;
-use super::{Case, PanelMesh, Panels, bodies, deck, limits, mesh_file, polyline, wetted};
-use crate::geometry::triangles::{fill, ring_area};
-
-/// In cells, and as a share of the body's size: an element that is further than both from the surface is not on it.
-const OFF: [f64; 2] = [2.0, 0.05];
+use super::types::{Case, PanelMesh, Panels};
+use super::{bodies, deck, limits, mesh_file, polyline, wetted};
+use crate::geometry::triangles::{corner_mean, ring_area};
 
 pub(super) fn read(tables: &[Item], case: &Case, files: Files) -> Result<Vec<Panels>> {
     let mut all: Vec<Panels> = Vec::new();
@@ -68,14 +66,14 @@ fn set_names(item: &Item) -> Result<Vec<String>> {
 
 fn from_file(item: &Item, path: &Path, sets: &[String]) -> Result<PanelMesh, String> {
     if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("inp")) {
-        let (mesh, doubt) = deck::read(path, sets)?;
-        doubt.iter().for_each(|doubt| item.warn(doubt));
+        let (mesh, warning) = deck::read(path, sets)?;
+        warning.iter().for_each(|warning| item.warn(warning));
         return Ok(PanelMesh { unit: Some(1.0), ..mesh });
     } else if !sets.is_empty() {
         return Err("only a deck, whose name ends in `.inp`, has the element sets that `set` names".into());
     }
-    let (faces, doubt) = mesh_file::read_faces(path).map_err(|error| error.to_string())?;
-    doubt.iter().for_each(|doubt| item.warn(doubt));
+    let (faces, warning) = mesh_file::read_faces(path).map_err(|error| error.to_string())?;
+    warning.iter().for_each(|warning| item.warn(warning));
     let (mut mesh, mut known) = (PanelMesh::default(), HashMap::new());
     for (face, number) in faces.iter().zip(1..) {
         let mut node = |&place: &DVec3| {
@@ -92,25 +90,22 @@ fn from_file(item: &Item, path: &Path, sets: &[String]) -> Result<PanelMesh, Str
 
 /// Refuses a mesh that does not lie on its body, or that is too large to sample.
 fn check_fit(item: &Item, mesh: &PanelMesh, case: &Case, body: usize) -> Result<()> {
-    let (body, mut areas) = (&case.bodies[body], [0.0; 2]);
+    let (body, mut on_body, mut off_body) = (&case.bodies[body], 0.0, 0.0);
     let (distance, size) = (body.distance(), body.shape.radius_about(body.center_of_mass()));
     let most = case.panel_reach(size);
     for corners in mesh.wetted() {
-        let centre = case.in_flow(corners.iter().sum::<DVec3>() / corners.len() as f64);
-        areas[usize::from(distance.at(centre).abs() > most)] += ring_area(&corners).length();
+        let centre = case.in_flow(corner_mean(&corners));
+        *if distance.at(centre).abs() > most { &mut off_body } else { &mut on_body } += ring_area(&corners).length();
     }
-    let total = areas[0] + areas[1];
-    if areas[1] >= 0.5 * total {
+    let total = on_body + off_body;
+    if off_body >= 0.5 * total {
         let help = "give the mesh in the frame of the body's shape, and its `scale` if it is not in metres";
         return Err(item.fault(format!("most of this mesh is not on the surface of `{}`", body.name)).help(help));
     } else if total > limits::PANEL_CELLS * case.cell().powi(if case.is_planar() { 1 } else { 2 }) {
         return Err(item.fault(format!("the mesh has the area of more than {} cells' faces", limits::PANEL_CELLS)));
-    } else if areas[1] > 0.0 {
-        let share = 100.0 * areas[1] / total;
-        item.warn(format!(
-            "{share:.1}% of its area is over {} m from the body's surface, and gets no load",
-            most as f32
-        ));
+    } else if off_body > 0.0 {
+        let (share, most) = (100.0 * off_body / total, most as f32);
+        item.warn(format!("{share:.1}% of its area is over {most} m from the body's surface, and gets no load"));
     }
     if let [first, ..] = mesh.members[..] {
         let (count, first) = (mesh.members.len(), mesh.label(first));
@@ -119,72 +114,4 @@ fn check_fit(item: &Item, mesh: &PanelMesh, case: &Case, body: usize) -> Result<
         ));
     }
     Ok(())
-}
-
-impl PanelMesh {
-    /// The corners of each element.
-    pub fn polygons(&self) -> impl Iterator<Item = Vec<DVec3>> {
-        self.elements.iter().map(|(_, corners)| corners.iter().map(|&node| self.nodes[node as usize].1).collect())
-    }
-
-    pub fn is_wetted(&self, element: usize) -> bool {
-        self.members.binary_search(&element).is_err()
-    }
-
-    /// The corners of each element that takes pressure.
-    pub fn wetted(&self) -> impl Iterator<Item = Vec<DVec3>> {
-        self.polygons().enumerate().filter(|&(n, _)| self.is_wetted(n)).map(|(_, corners)| corners)
-    }
-
-    /// What its file calls an element.
-    pub fn label(&self, element: usize) -> String {
-        self.labels.get(element).cloned().unwrap_or(self.elements[element].0.to_string())
-    }
-
-    /// An element's corners, or those of its triangles if it has more than four.
-    pub fn parts(&self, corners: &[u32]) -> Vec<Vec<u32>> {
-        if corners.len() <= 4 {
-            return vec![corners.into()];
-        }
-        let places: Vec<_> = corners.iter().map(|&node| self.nodes[node as usize].1).collect();
-        let key = |place: &DVec3| place.to_array().map(f64::to_bits);
-        let nodes: HashMap<_, _> = places.iter().map(key).zip(corners.iter().copied()).collect();
-        fill(&places).iter().map(|triangle| triangle.iter().map(|corner| nodes[&key(corner)]).collect()).collect()
-    }
-
-    /// The mesh of a run of version 0.1, which counted each triangle of a face with more than four corners as an element.
-    pub fn with_faces_cut(&self) -> Self {
-        let parts =
-            |(n, (_, corners)): (usize, &(u32, Vec<u32>))| self.parts(corners).into_iter().map(move |part| (n, part));
-        let (owners, parts): (Vec<_>, Vec<_>) = self.elements.iter().enumerate().flat_map(parts).unzip();
-        let members = (0..owners.len()).filter(|&n| !self.is_wetted(owners[n])).collect();
-        Self { nodes: self.nodes.clone(), elements: (1..).zip(parts).collect(), members, ..Self::default() }
-    }
-
-    /// Figures that tell it from another.
-    pub fn fingerprint(&self) -> Vec<f64> {
-        let places = self.polygons().flatten().zip(1..).map(|(place, n)| place * f64::from(n).sqrt()).sum::<DVec3>();
-        vec![
-            self.elements.iter().zip(1..).map(|(&(number, _), n)| f64::from(number) * f64::from(n)).sum(),
-            places.x,
-            places.y,
-            places.z,
-        ]
-    }
-}
-
-impl Case {
-    /// Where the flow has a point of a solid. A 2D shape stands for its extrusion along z, or for its revolution about y.
-    pub(crate) fn in_flow(&self, point: DVec3) -> DVec3 {
-        match (self.dimension, self.domain.axisymmetric) {
-            (3, _) => point,
-            (_, false) => point.with_z(0.0),
-            _ => DVec3::new(point.with_y(0.0).length(), point.y, 0.0),
-        }
-    }
-
-    /// How far an element of panels may be from the surface of a body of this radius.
-    pub(crate) fn panel_reach(&self, radius: f64) -> f64 {
-        (OFF[0] * self.cell()).max(OFF[1] * radius)
-    }
 }

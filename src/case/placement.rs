@@ -3,8 +3,9 @@
 use glam::DVec3;
 
 use super::error::Result;
+use super::limits;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Freedom, Mass, limits};
+use super::types::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Freedom, Mass};
 use crate::geometry::triangles::area;
 use crate::geometry::{Midsurface, Place, Shape};
 
@@ -15,8 +16,9 @@ const VAST: f64 = 5.0;
 /// Over sqrt(size / g): the time in which a body that was dropped has bobbed up and slowed down.
 const SETTLING: f64 = 20.0;
 
-/// In cells, and as a share of its width: a porous body that is thicker than both is no plate.
-const PLATE: [f64; 2] = [2.0, 0.05];
+/// A porous body is no plate if it is thicker than so many cells, and than this share of its width.
+const PLATE_CELLS: f64 = 2.0;
+const PLATE_SHARE: f64 = 0.05;
 
 const WALL: f64 = 2.0 * Midsurface::HALF_THICKNESS;
 const TRUE_MASS: &str = "its mass and its buoyancy are the true ones";
@@ -37,12 +39,8 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
     let (min, max) = body.shape.bounds(body.position, body.orientation);
     let (low, high, slack) = (domain.origin, domain.origin + domain.size, domain.slack());
     let extents = |axis: usize| {
-        format!(
-            "the body reaches from {} to {}, and {}",
-            min[axis] as f32,
-            max[axis] as f32,
-            domain.describe_axis(axis)
-        )
+        format!("the body reaches from {} to {}, and ", min[axis] as f32, max[axis] as f32)
+            + &domain.describe_axis(axis)
     };
     let is_periodic = |axis: usize| matches!(case.boundary[axis][0], Boundary::Periodic);
 
@@ -116,9 +114,8 @@ fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
     let span = |[low, high]: [DVec3; 2]| format!("from {} to {} m", Place(low), Place(high));
     let sheets = solid.sheets().filter(|&(_, thickness)| thickness < body.least_thickness);
     let thin = [("plates or edges", solid.coarsening().plates()), ("shell", sheets.map(|(corners, _)| corners))];
-    for (what, corners) in
-        thin.into_iter().filter_map(|(what, corners)| Some((what, corners?))).filter(|_| body.porosity == 0.0)
-    {
+    let thin = thin.into_iter().filter_map(|(what, corners)| Some((what, corners?)));
+    for (what, corners) in thin.filter(|_| body.porosity == 0.0) {
         table.warn(format!("the flow sees the thin {what} {} as {WALL} cells thick; {TRUE_MASS}", span(corners)));
     }
     if let Some(corners) = solid.coarsening().gaps() {
@@ -127,9 +124,8 @@ fn check_facets(table: &Item, body: &Body, case: &Case) -> Result<()> {
     if let Some((depth, place)) =
         solid.thickness.least.filter(|&(depth, _)| depth < case.cell() && solid.coarsening().plates().is_none())
     {
-        let (cells, place) = (depth / case.cell(), Place(place));
-        table
-            .warn(format!("a detail near {place} m is only {cells:.2} cells thick, and the flow will pass through it"));
+        let (cells, at) = (depth / case.cell(), Place(place));
+        table.warn(format!("a detail near {at} m is only {cells:.2} cells thick, and the flow will pass through it"));
     }
     Ok(())
 }
@@ -141,7 +137,7 @@ fn check_porosity(table: &Item, body: &Body, case: &Case) -> Result<()> {
     }
     let side = body.shape.sides().iter().map(area).sum::<f64>() / 2.0;
     let (thickness, width) = (body.shape.volume() / side, if case.dimension == 2 { side } else { side.sqrt() });
-    let most = (PLATE[0] * case.cell()).max(PLATE[1] * width);
+    let most = (PLATE_CELLS * case.cell()).max(PLATE_SHARE * width);
     if thickness <= most {
         return Ok(());
     }
@@ -194,16 +190,16 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
     }
     let needed: Vec<_> = axes().map(|(size, cells)| (RESOLVED * size / thickness).ceil().max(cells) as u64).collect();
     let cause = format!("the body's thinnest part is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
-    let cure = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
+    let advice = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
     // With the paper's couplings, one that is smoothed is nowhere wholly solid.
     if body.least_thickness == 0.0 {
         return Err(table
             .fault(cause)
-            .help(cure + if wide + 1 >= case.dimension { "; the \"sharp\" coupling takes any plate" } else { "" }));
+            .help(advice + if wide + 1 >= case.dimension { "; the \"sharp\" coupling takes any plate" } else { "" }));
     } else if thickness < body.least_thickness {
-        return Err(table.fault(cause + ", and it is no plate").help(cure));
+        return Err(table.fault(cause + ", and it is no plate").help(advice));
     }
-    table.warn(format!("{cause}; {cure}"));
+    table.warn(format!("{cause}; {advice}"));
     Ok(())
 }
 
@@ -215,7 +211,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
         if (0..3).any(|axis| matches!(body.freedom[3 + axis], Freedom::Free) && is_low(axis)) {
             table.warn(
                 "the body has under half the inertia of a uniform one; the `immersed-boundary` coupling can then diverge. \
-                 The cure is the `sharp` coupling: coupling.method = \"sharp\"",
+                 The advice is the `sharp` coupling: coupling.method = \"sharp\"",
             );
         }
     }
@@ -223,7 +219,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
     if ratio < 0.25 && body.has_free_axis() && matches!(case.coupling, Coupling::Brinkman { .. }) {
         table.warn(format!(
             "the body has {ratio:.3} of the liquid's density; below 0.25 the `brinkman` coupling accelerates it too \
-             fast and can diverge. The cure is the `sharp` coupling: coupling.method = \"sharp\""
+             fast and can diverge. The advice is the `sharp` coupling: coupling.method = \"sharp\""
         ));
     }
 }
@@ -241,12 +237,12 @@ fn check_rest(table: &Item, body: &Body, case: &Case) {
     let (low, high) = body.shape.bounds(body.position, body.orientation);
     let (size, gravity, up) = ((high - low).max_element(), case.domain.gravity.length(), case.dimension - 1);
     let is_slow = body.velocity.length_squared() < gravity * size;
-    let starts_afloat = matches!(case.filling, Filling::Level(level) if (low[up]..high[up]).contains(&level));
+    let starts_afloat = case.filling.level().is_some_and(|level| (low[up]..high[up]).contains(&level));
     let has_surface = !matches!(case.filling, Filling::Full) && gravity > 0.0;
     let comes_to_rest = is_slow && starts_afloat || case.time.end > SETTLING * (size / gravity).sqrt();
     if has_surface && density_ratio(body, case).is_some_and(|ratio| ratio < 1.0) && comes_to_rest {
         table.warn(format!(
-            "the body will float at low speeds, where the {fault} for no physical cause. The cure is the `sharp` \
+            "the body will float at low speeds, where the {fault} for no physical cause. The advice is the `sharp` \
              coupling: coupling.method = \"sharp\""
         ));
     }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use glam::DVec3;
 
+use super::limits;
 use crate::sheet::{Column, Decimal, Sheet};
 use crate::units;
 
@@ -63,7 +64,7 @@ pub(super) fn read(sheet: &Sheet, columns: &[&Column], has_scale: bool) -> Resul
 }
 
 pub(super) fn check_range(points: &[DVec3]) -> Result<(), String> {
-    match points.iter().find(|point| point.abs().max_element() >= super::limits::COORDINATE) {
+    match points.iter().find(|point| point.abs().max_element() >= limits::COORDINATE) {
         Some(point) => Err(format!("{:e} is no coordinate", point.abs().max_element())),
         None => Ok(()),
     }

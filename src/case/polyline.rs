@@ -4,7 +4,7 @@ use glam::{DQuat, DVec3};
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Case, PanelMesh};
+use super::types::{Case, PanelMesh};
 
 /// The panels of a body of revolution are one of so many sectors of it.
 pub(crate) const SECTORS: f64 = 360.0;

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::bodies;
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Domain, Probe, ProbeKind};
+use super::types::{AXES, Body, Domain, Probe, ProbeKind};
 
 pub(super) fn read(tables: &[Item], dimension: usize, domain: &Domain, bodies: &[Body]) -> Result<Vec<Probe>> {
     let mut probes: Vec<Probe> = Vec::new();
@@ -34,7 +35,7 @@ fn probe(table: &Item, dimension: usize, domain: &Domain, bodies: &[Body]) -> Re
         return Err(table.key_fault("name", "`t` is the time column of probes.csv"));
     }
     let kind = table.require("kind")?.choice(&[Pressure, Velocity, Surface, Acceleration])?;
-    let body = table.optional("body", |item| super::bodies::index(item, bodies))?;
+    let body = table.optional("body", |item| bodies::index(item, bodies))?;
 
     let item = table.require("position")?;
     if kind == Acceleration {

@@ -4,27 +4,24 @@ use std::cell::{Ref, RefCell};
 use std::fmt::Display;
 use std::path::Path;
 
-use glam::DVec3;
-
 use super::document::{Node, Value};
-use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, suggest, unit_hint};
-use super::formula::{Formula, Function, Variable};
+use super::error::{DECIMAL_COMMA, Fault, Origin, Result, Source, has_decimal_comma, unit_hint};
+use super::formula::{Formula, Function};
 use super::keys::{self, Bounds, Key, Kind};
-use super::types::{AXES, Course, Recording};
-use crate::{encoding, units};
+use super::types::Recording;
 
 /// What reading leaves behind.
-pub(super) struct Record<'a> {
+pub(super) struct Log<'a> {
     source: &'a Source<'a>,
     as_run: RefCell<toml::Value>,
     warnings: RefCell<Vec<String>>,
     functions: RefCell<Vec<Function>>,
     pub recordings: RefCell<Vec<Recording>>,
-    pub formulas: RefCell<Vec<Used>>,
+    pub formulas: RefCell<Vec<UsedFormula>>,
 }
 
 /// A formula that is still to be tried over the whole run.
-pub(super) struct Used {
+pub(super) struct UsedFormula {
     pub formula: Formula,
     /// Of a key that is usually a number.
     pub bounds: Option<Bounds>,
@@ -32,13 +29,13 @@ pub(super) struct Used {
     key: String,
 }
 
-impl Used {
+impl UsedFormula {
     pub fn fault(&self, cause: impl Display) -> Fault {
         Fault::new(self.origin.clone(), format!("{}: {cause}", self.key))
     }
 }
 
-impl<'a> Record<'a> {
+impl<'a> Log<'a> {
     pub fn new(source: &'a Source, tree: &Node) -> Self {
         let (warnings, functions, recordings, formulas) = Default::default();
         Self { source, as_run: tree.to_toml().into(), warnings, functions, recordings, formulas }
@@ -58,19 +55,19 @@ enum Step {
 
 /// A value or a table, with the way to it from the root.
 pub(super) struct Item<'a> {
-    node: Node,
+    pub node: Node,
     /// As `--set` spells it.
     key: String,
     steps: Vec<Step>,
     /// The path of its declaration, and the kind that this gives it.
-    path: &'static str,
-    kind: &'static Kind,
-    record: &'a Record<'a>,
+    pub path: &'static str,
+    pub kind: &'static Kind,
+    log: &'a Log<'a>,
 }
 
 impl<'a> Item<'a> {
-    pub fn root(tree: &Node, record: &'a Record) -> Self {
-        Self { node: tree.clone(), key: String::new(), steps: Vec::new(), path: "", kind: &Kind::Table, record }
+    pub fn root(tree: &Node, log: &'a Log) -> Self {
+        Self { node: tree.clone(), key: String::new(), steps: Vec::new(), path: "", kind: &Kind::Table, log }
     }
 
     fn below(&self, node: Node, key: String, step: Step) -> Self {
@@ -107,16 +104,22 @@ impl<'a> Item<'a> {
 
     /// The records that formulas may call.
     pub fn functions(&self) -> Ref<'_, Vec<Function>> {
-        self.record.functions.borrow()
+        self.log.functions.borrow()
     }
 
     pub fn define(&self, function: Function) {
-        self.record.functions.borrow_mut().push(function);
+        self.log.functions.borrow_mut().push(function);
+    }
+
+    /// Keeps a formula of this item, to be tried over the whole run once the run's length is known.
+    pub fn check_later(&self, formula: Formula, bounds: Option<Bounds>) {
+        let used = UsedFormula { formula, bounds, origin: self.node.origin.clone(), key: self.key.clone() };
+        self.log.formulas.borrow_mut().push(used);
     }
 
     /// Adds to the case's records.
     pub fn keep(&self, recording: Recording) {
-        self.record.recordings.borrow_mut().push(recording);
+        self.log.recordings.borrow_mut().push(recording);
     }
 
     /// A fault in one of this table's keys rather than its value. A key that is absent points at the table.
@@ -134,7 +137,7 @@ impl<'a> Item<'a> {
             Value::Table(_) => "a table".to_owned(),
         };
         let fault = self.fault(format!("expected {what}, found {found}"));
-        let spelling = self.record.source.spelling(&self.node.origin);
+        let spelling = self.log.source.spelling(&self.node.origin);
         // `[440,264]` is only tight; `[2,2, 1,32]` has two kinds of comma.
         let is_tight_list = self.is_list() && !spelling.contains(", ");
         if has_decimal_comma(spelling) && !is_tight_list {
@@ -145,7 +148,7 @@ impl<'a> Item<'a> {
     }
 
     /// If this is text with a number and a unit in it.
-    fn with_unit_hint(&self, fault: Fault) -> Fault {
+    pub fn with_unit_hint(&self, fault: Fault) -> Fault {
         match self.node.scalar().and_then(|value| unit_hint(&self.key, value.as_str()?)) {
             Some(hint) => fault.help(hint),
             None => fault,
@@ -153,7 +156,7 @@ impl<'a> Item<'a> {
     }
 
     pub fn warn(&self, message: impl Display) {
-        self.record.warnings.borrow_mut().push(format!("{}: {message}", self.key));
+        self.log.warnings.borrow_mut().push(format!("{}: {message}", self.key));
     }
 
     /// Puts `value` in this item's place in the case as run.
@@ -169,7 +172,7 @@ impl<'a> Item<'a> {
     }
 
     fn edit(&self, steps: &[Step], change: impl FnOnce(&mut toml::Value)) {
-        let mut as_run = self.record.as_run.borrow_mut();
+        let mut as_run = self.log.as_run.borrow_mut();
         let slot = steps.iter().try_fold(&mut *as_run, |parent, step| match step {
             Step::Key(key) => Some(parent.as_table_mut()?.entry(key).or_insert(toml::Table::new().into())),
             Step::Index(index) => parent.get_mut(index),
@@ -178,7 +181,7 @@ impl<'a> Item<'a> {
     }
 }
 
-/// Tables.
+/// Tables and lists.
 impl Item<'_> {
     pub fn get(&self, key: &str) -> Option<Self> {
         self.node.get(key).map(|node| self.child(key, node.clone()))
@@ -241,6 +244,20 @@ impl Item<'_> {
         matches!(self.node.origin, Origin::Override(_))
     }
 
+    pub fn is_list(&self) -> bool {
+        matches!(self.node.value, Value::List(_))
+    }
+
+    pub fn list(&self) -> Result<Vec<Self>> {
+        let Value::List(nodes) = &self.node.value else { return Err(self.expected("a list")) };
+        let item = |(index, node): (usize, &Node)| {
+            let is_table = matches!(node.value, Value::Table(_));
+            let key = if is_table { self.full_key(&node.label(&self.key, index)) } else { self.key.clone() };
+            self.below(node.clone(), key, Step::Index(index))
+        };
+        Ok(nodes.iter().enumerate().map(item).collect())
+    }
+
     pub fn is_table(&self) -> bool {
         matches!(self.node.value, Value::Table(_))
     }
@@ -264,145 +281,5 @@ impl Item<'_> {
     /// The name of this body, the `index`th, or its default.
     pub fn body_name(&self, index: usize) -> Self {
         self.or("name", self.node.label("body", index))
-    }
-}
-
-/// Values.
-impl Item<'_> {
-    pub fn text(&self) -> Result<&str> {
-        self.node.scalar().and_then(toml::Value::as_str).ok_or_else(|| self.expected("text in quotes"))
-    }
-
-    /// Text that is safe in a file name and in a CSV header.
-    pub fn name(&self) -> Result<String> {
-        let name = self.text()?;
-        let is_safe = name.chars().all(|letter| encoding::is_alphanumeric(letter) || letter == '-' || letter == '_');
-        if name.starts_with('-') {
-            return Err(self.fault("a name cannot start with `-`").help("a spreadsheet would take it for a formula"));
-        }
-        if is_safe && (1..=64).contains(&name.len()) {
-            return Ok(name.to_owned());
-        }
-        Err(self.expected("a name of 1 to 64 letters, digits, `-` or `_`").help("it goes into file and column names"))
-    }
-
-    pub fn flag(&self) -> Result<bool> {
-        self.node.scalar().and_then(toml::Value::as_bool).ok_or_else(|| self.expected("true or false"))
-    }
-
-    /// One of the declared words, in any letter case.
-    pub fn word(&self) -> Result<&'static str> {
-        self.choice(self.kind.words())
-    }
-
-    /// What stands for the word: `options` has one for each of the declared ones, in their order.
-    pub fn choice<T: Clone>(&self, options: &[T]) -> Result<T> {
-        assert_eq!(options.len(), self.kind.words().len(), "{}", self.path);
-        self.among(&self.kind.words().iter().copied().zip(options.iter().cloned()).collect::<Vec<_>>())
-    }
-
-    /// Where the case leaves only some of the words.
-    pub fn among<T: Clone>(&self, options: &[(&str, T)]) -> Result<T> {
-        let names: Vec<_> = options.iter().map(|(name, _)| *name).collect();
-        let word = self.text().map_err(|fault| fault.help(suggest("", &names)))?;
-        match names.iter().position(|name| name.eq_ignore_ascii_case(word.trim())) {
-            Some(index) => Ok(options[index].1.clone()),
-            None => Err(self.fault(format!("unknown value {word:?}")).help(suggest(word, &names))),
-        }
-    }
-
-    /// A finite number that passes `test`, which `what` puts in words.
-    fn number_where(&self, what: impl Display, test: impl Fn(f64) -> bool) -> Result<f64> {
-        let number = match self.node.scalar() {
-            Some(toml::Value::Integer(number)) => *number as f64,
-            Some(toml::Value::Float(number)) => *number,
-            Some(toml::Value::String(text)) if text.trim().parse().is_ok_and(f64::is_finite) => {
-                return Err(self.expected(what).help("leave out the quotes"));
-            }
-            _ => return Err(self.expected(what)),
-        };
-        if number.is_finite() && test(number) { Ok(number) } else { Err(self.expected(what)) }
-    }
-
-    /// Within its declared bounds.
-    pub fn number(&self) -> Result<f64> {
-        let (Kind::Number(bounds) | Kind::Varying(bounds)) = *self.kind.single() else {
-            unreachable!("{} is not declared as a number", self.path)
-        };
-        self.number_where(bounds, |number| bounds.contains(number))
-    }
-
-    /// Where the case leaves no room for zero.
-    pub fn positive(&self) -> Result<f64> {
-        self.number_where(Bounds::POSITIVE, |number| number > 0.0)
-    }
-
-    pub fn whole(&self) -> Result<usize> {
-        let Kind::Whole(least, most) = *self.kind.single() else {
-            unreachable!("{} is not declared as a whole number", self.path)
-        };
-        let test = |number: f64| number.fract() == 0.0 && (least.into()..=most.into()).contains(&number);
-        Ok(self.number_where(format!("a whole number from {least} to {most}"), test)? as usize)
-    }
-
-    pub fn formula(&self, variables: &[Variable]) -> Result<Formula> {
-        let Ok(text) = self.text() else {
-            return self.number_where("a finite number or a formula in quotes", |_| true).map(Formula::constant);
-        };
-        // In `2 x` the operator is missing, and in `2 m/s` it is not.
-        let has_unit = text.split_once(' ').is_some_and(|(_, rest)| units::is_known(rest));
-        let fault = |error| if has_unit { self.with_unit_hint(self.fault(error)) } else { self.fault(error) };
-        let formula = Formula::parse_with(text, variables, &self.functions()).map_err(fault)?;
-        let bounds = if let Kind::Varying(bounds) = *self.kind.single() { Some(bounds) } else { None };
-        let used = Used { formula: formula.clone(), bounds, origin: self.node.origin.clone(), key: self.key.clone() };
-        self.record.formulas.borrow_mut().push(used);
-        Ok(formula)
-    }
-
-    /// A number within its declared bounds, or a formula in `t`.
-    pub fn varying(&self) -> Result<Formula> {
-        if self.text().is_ok() { self.formula_in_time() } else { self.number().map(Formula::constant) }
-    }
-
-    /// One an axis, padded with zeros.
-    pub fn varying_vector(&self, axes: usize) -> Result<Course> {
-        let mut components = self.per_axis(axes, Self::varying)?.into_iter();
-        Ok(Course([(); 3].map(|()| components.next().unwrap_or(Formula::constant(0.0)))))
-    }
-
-    /// A formula in `t` that has a value at the start.
-    pub fn formula_in_time(&self) -> Result<Formula> {
-        let formula = self.formula(&[Variable::T])?;
-        let is_finite = formula.at(0.0).is_finite();
-        if is_finite { Ok(formula) } else { Err(self.fault("the formula is not finite at t = 0")) }
-    }
-
-    pub fn is_list(&self) -> bool {
-        matches!(self.node.value, Value::List(_))
-    }
-
-    pub fn list(&self) -> Result<Vec<Self>> {
-        let Value::List(nodes) = &self.node.value else { return Err(self.expected("a list")) };
-        let item = |(index, node): (usize, &Node)| {
-            let is_table = matches!(node.value, Value::Table(_));
-            let key = if is_table { self.full_key(&node.label(&self.key, index)) } else { self.key.clone() };
-            self.below(node.clone(), key, Step::Index(index))
-        };
-        Ok(nodes.iter().enumerate().map(item).collect())
-    }
-
-    /// A list with one value an axis.
-    pub fn per_axis<T>(&self, axes: usize, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
-        match self.list() {
-            Ok(items) if items.len() == axes => items.iter().map(read).collect(),
-            _ => Err(self.expected(format!("a list of {axes}, [{}]", AXES[..axes].join(", ")))),
-        }
-    }
-
-    /// A number an axis, padded with zeros.
-    pub fn vector(&self, axes: usize) -> Result<DVec3> {
-        let mut components = self.per_axis(axes, Self::number)?;
-        components.resize(3, 0.0);
-        Ok(DVec3::from_slice(&components))
     }
 }

@@ -1,12 +1,12 @@
 //! Records in files: `[[table]]`, a body's `motion` and the waves' `file`.
 
-use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
 use super::error::Result;
+use super::files::Files;
 use super::formula::{self, Function};
 use super::reader::Item;
-use super::{Case, Recording};
+use super::types::Recording;
 use crate::sheet::{Column, Sheet};
 use crate::spline::{Spline, range};
 use crate::units;
@@ -15,32 +15,19 @@ use crate::units;
 const SMOOTHED: f64 = 2e-3;
 const SWING: f64 = 0.1;
 
-/// Where the shapes and records that are in files come from.
-#[derive(Clone, Copy)]
-pub(super) struct Files<'a> {
-    /// What paths are relative to.
-    pub folder: &'a Path,
-    /// A case whose shapes and records stand for those of their namesakes.
-    pub known: Option<&'a Case>,
+/// A column to read.
+pub(super) struct Wanted<'a> {
+    pub name: &'static str,
+    pub column: &'a Column,
+    /// The unit that its values are converted to, if the key has one.
+    pub unit: Option<&'static str>,
 }
-
-impl Files<'_> {
-    /// The path that an item gives. The case as run, which is in another folder, gets the absolute one.
-    pub fn locate(self, item: &Item) -> Result<PathBuf> {
-        let path = self.folder.join(item.text()?);
-        let absolute = path::absolute(&path).map_err(|cause| item.unreadable(&path, cause))?;
-        item.rewrite(absolute.to_string_lossy().as_ref());
-        Ok(path)
-    }
-}
-
-/// A column to read: what it will be called, and the unit that it must have, if there is one.
-pub(super) type Wanted<'a> = (&'static str, &'a Column, Option<&'static str>);
 
 /// Reads the curves of the file that an item names, against its column of times. `choose` says which.
 pub(super) fn read(
     item: &Item,
-    (files, is_smooth): (Files, bool),
+    files: Files,
+    is_smooth: bool,
     choose: impl FnOnce(&Sheet) -> Result<Vec<Wanted>, String>,
 ) -> Result<Recording> {
     let known = files.known.and_then(|case| case.recordings.iter().find(|known| known.key == item.key()));
@@ -51,15 +38,11 @@ pub(super) fn read(
             let read = || {
                 let (sheet, mut checksum, mut curves) = (Sheet::read(&path)?, 0, Vec::new());
                 let mut ends_still = true;
-                for (name, column, unit) in choose(&sheet)? {
+                for Wanted { name, column, unit } in choose(&sheet)? {
                     let samples = samples(item, &sheet, column, unit)?;
                     ends_still &= matches!(samples[..], [.., [_, a], [_, b], [_, c]] if a == b && b == c);
-                    checksum = samples
-                        .as_flattened()
-                        .iter()
-                        .map(|x| x.to_bits())
-                        .chain(name.bytes().map(u64::from))
-                        .fold(checksum, mix);
+                    let numbers = samples.as_flattened().iter().map(|x| x.to_bits());
+                    checksum = numbers.chain(name.bytes().map(u64::from)).fold(checksum, mix);
                     curves.push((name, Arc::new(curve(item, column, &samples, is_smooth)?)));
                 }
                 Ok(Recording { key: item.key().into(), curves, checksum, ends_still })
@@ -71,8 +54,23 @@ pub(super) fn read(
     Ok(recording)
 }
 
+/// Reads the one curve that a table gives by its keys `file` and `column`.
+pub(super) fn read_curve(
+    table: &Item,
+    files: Files,
+    is_smooth: bool,
+    unit: Option<&'static str>,
+) -> Result<Arc<Spline>> {
+    let name =
+        table.optional("column", |item| item.text().map(String::from).or_else(|_| Ok(item.whole()?.to_string())))?;
+    let recording = read(&table.require("file")?, files, is_smooth, |sheet| {
+        Ok(vec![Wanted { name: "", column: one_column(sheet, name.as_deref())?, unit }])
+    })?;
+    Ok(recording.curves[0].1.clone())
+}
+
 /// The column that the case names, or else the only one beside the times.
-pub(super) fn one_column<'a>(sheet: &'a Sheet, name: Option<&str>) -> Result<&'a Column, String> {
+fn one_column<'a>(sheet: &'a Sheet, name: Option<&str>) -> Result<&'a Column, String> {
     let others: Vec<_> = sheet.columns.iter().filter(|&column| column != sheet.times()).collect();
     match (name.map(|name| sheet.column(name)).transpose()?, &others[..]) {
         (Some(column), _) if column == sheet.times() => Err(format!("{} holds the times", column.label())),
@@ -82,11 +80,6 @@ pub(super) fn one_column<'a>(sheet: &'a Sheet, name: Option<&str>) -> Result<&'a
             Err(format!("say with `column` which of {} to take", labels.join(", ")))
         }
     }
-}
-
-/// What the key `column` of a table says: a heading, or a number.
-pub(super) fn column_name(table: &Item) -> Result<Option<String>> {
-    table.optional("column", |item| item.text().map(String::from).or_else(|_| Ok(item.whole()?.to_string())))
 }
 
 /// Reads each `[[table]]`, and lets the formulas that are read from now on call it.
@@ -100,11 +93,8 @@ pub(super) fn define_tables(root: &Item, files: Files) -> Result<()> {
         if formula::is_reserved(&name) || root.functions().iter().any(|known| known.name == name) {
             return Err(item.fault(format!("`{name}` already has a meaning in formulas")));
         }
-        let (column, is_smooth) = (column_name(&table)?, table.value("interpolation")?.choice(&[true, false])?);
-        let recording = read(&table.require("file")?, (files, is_smooth), |sheet| {
-            Ok(vec![("", one_column(sheet, column.as_deref())?, None)])
-        })?;
-        root.define(Function { name, curve: recording.curves[0].1.clone() });
+        let is_smooth = table.value("interpolation")?.choice(&[true, false])?;
+        root.define(Function { name, curve: read_curve(&table, files, is_smooth, None)? });
     }
     Ok(())
 }
@@ -130,7 +120,7 @@ fn samples(item: &Item, sheet: &Sheet, column: &Column, unit: Option<&str>) -> R
         item.warn(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));
     }
     // A table may also be one of place.
-    let factors = [factor(item, sheet.times(), unit.and(Some("s")))?, factor(item, column, unit)?];
+    let factors = [unit_factor(item, sheet.times(), unit.and(Some("s")))?, unit_factor(item, column, unit)?];
     samples.iter_mut().for_each(|sample| *sample = [sample[0] * factors[0], sample[1] * factors[1]]);
     samples.sort_by(|a, b| a[0].total_cmp(&b[0]));
     samples.dedup();
@@ -144,7 +134,7 @@ fn samples(item: &Item, sheet: &Sheet, column: &Column, unit: Option<&str>) -> R
 }
 
 /// From a column's unit to Plunge's, which is the `wanted` one if there is one.
-pub(super) fn factor(item: &Item, column: &Column, wanted: Option<&str>) -> Result<f64, String> {
+fn unit_factor(item: &Item, column: &Column, wanted: Option<&str>) -> Result<f64, String> {
     let (Some(given), label) = (column.unit(), column.label()) else {
         return Ok(1.0);
     };

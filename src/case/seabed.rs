@@ -4,11 +4,11 @@ use glam::{DVec3, dvec2};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use super::error::Result;
+use super::files::{Files, scale};
 use super::reader::Item;
-use super::records::Files;
 use super::seabed_file::{self, Soundings, Vertical};
-use super::shapes::scale;
-use super::{Tank, limits, mesh_file};
+use super::types::{AXES, Tank};
+use super::{limits, mesh_file};
 use crate::geometry::Faceted;
 use crate::geometry::triangles::{Triangle, box_around};
 
@@ -27,7 +27,7 @@ pub(super) fn read(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
         let scale = scale(table, None)?;
         Top::Points(item.list()?.iter().map(|point| Ok(scale * point.vector(dimension)?)).collect::<Result<_>>()?)
     } else {
-        from_file(table, &item, (tank, files), position[up])?
+        from_file(table, &item, tank, files, position[up])?
     };
     if let (Top::Points(points), 2) = (&mut top, dimension) {
         if !points.is_sorted_by(|a, b| a.x <= b.x) {
@@ -35,11 +35,8 @@ pub(super) fn read(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
             points.sort_by(|a, b| a.x.total_cmp(&b.x));
         }
         if !(2..=limits::CORNERS).contains(&points.len()) {
-            return Err(refusal(&format!(
-                "it has {} points, and may have from 2 to {}",
-                points.len(),
-                limits::CORNERS
-            )));
+            let (count, most) = (points.len(), limits::CORNERS);
+            return Err(refusal(&format!("it has {count} points, and may have from 2 to {most}")));
         }
         let foot = [points.len() - 1, 0].map(|end| dvec2(points[end].x, base(points)));
         let corners = points.iter().map(|point| point.truncate()).chain(foot).collect();
@@ -67,12 +64,12 @@ enum Top {
 }
 
 /// In metres, for a shape whose origin is at this height.
-fn from_file(table: &Item, item: &Item, (tank, files): (Tank, Files), height: f64) -> Result<Top> {
+fn from_file(table: &Item, item: &Item, tank: Tank, files: Files, height: f64) -> Result<Top> {
     let (path, up) = (files.locate(item)?, tank.dimension - 1);
     let name = path.to_string_lossy().to_lowercase();
     if tank.dimension == 3 && [".stl", ".obj", ".gz"].iter().any(|end| name.ends_with(end)) {
-        let (triangles, doubt) = mesh_file::read(&path).map_err(|cause| item.unreadable(&path, cause))?;
-        doubt.iter().for_each(|doubt| item.warn(doubt));
+        let (triangles, warning) = mesh_file::read(&path).map_err(|cause| item.unreadable(&path, cause))?;
+        warning.iter().for_each(|warning| item.warn(warning));
         let scale = scale(table, None)?;
         return Ok(Top::Surface(triangles.iter().map(|triangle| triangle.map(|corner| scale * corner)).collect()));
     }
@@ -100,7 +97,7 @@ fn from_file(table: &Item, item: &Item, (tank, files): (Tank, Files), height: f6
             Vertical::Depth => "depths below `liquid.level`",
             Vertical::Elevation => "heights above `liquid.level`",
         };
-        item.warn(format!("no heading says `depth` or `{}`, so its values are taken for {meaning}", super::AXES[up]));
+        item.warn(format!("no heading says `depth` or `{}`, so its values are taken for {meaning}", AXES[up]));
     } else if vertical == Vertical::Depth && bounds.maxs[up] <= 0.0 {
         return Err(item.fault("no depth is positive").help("head heights with `z`, and depths with `depth`"));
     }

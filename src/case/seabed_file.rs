@@ -4,7 +4,8 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::{AXES, points_file};
+use super::points_file;
+use super::types::AXES;
 use crate::sheet::{Grid, Sheet};
 use crate::units;
 

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3, Vec2Swizzles};
 
 use super::error::Result;
+use super::files::{Files, scale};
 use super::reader::Item;
-use super::records::Files;
-use super::{Tank, limits, mesh_file, points_file, seabed};
+use super::types::Tank;
+use super::{limits, mesh_file, points_file, seabed};
 use crate::geometry::triangles::{Triangle, box_around};
 use crate::geometry::{Defect, Faceted, Shape, whole_section};
 use crate::sheet::Sheet;
@@ -16,13 +17,6 @@ const SIZES: [&str; 10] =
     ["diameter", "size", "width", "deadrise", "length", "points", "file", "scale", "mirror", "thickness"];
 /// A corner of half a shape is in the plane of symmetry if it is within this share of the shape's size.
 const ON_PLANE: f64 = 1e-4;
-
-impl Tank<'_> {
-    /// With `sharp`, the flow sees no plate as thinner than this. A thinner one could lie between the corners of a cell.
-    pub(super) fn least_thickness(self) -> f64 {
-        if self.is_sharp { (self.dimension as f64).sqrt() * self.cell } else { 0.0 }
-    }
-}
 
 pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> {
     let dimension = tank.dimension;
@@ -36,20 +30,19 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         None => Ok(()),
     };
     let length = |key| table.require(key)?.number();
+    let diameter = |sizes: &[&str]| takes(sizes).and(length("diameter"));
     let size = || table.require("size")?.vector(dimension);
     let deadrise = || table.require("deadrise")?.number().map(f64::to_radians);
     let is_revolved = tank.domain.axisymmetric;
     Ok(match (word, dimension) {
         ("seabed", _) => takes(&["points", "file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
         // These are the solids' sections.
-        ("sphere", _) if is_revolved => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("sphere", _) if is_revolved => Shape::Circle { diameter: diameter(&["diameter"])? },
         ("cone", _) if is_revolved => {
-            takes(&["diameter", "deadrise"])?;
-            Shape::Triangle { width: length("diameter")?, deadrise: deadrise()? }
+            Shape::Triangle { width: diameter(&["diameter", "deadrise"])?, deadrise: deadrise()? }
         }
         ("cylinder", _) if is_revolved => {
-            takes(&["diameter", "length"])?;
-            Shape::Rectangle { size: [length("diameter")?, length("length")?] }
+            Shape::Rectangle { size: [diameter(&["diameter", "length"])?, length("length")?] }
         }
         _ if is_revolved && word != "polygon" => {
             let help = "use \"sphere\", \"cone\", \"cylinder\" or \"polygon\"";
@@ -57,8 +50,8 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
                 .fault(format!("a {word} is no solid of revolution, and this case is axisymmetric"))
                 .help(help));
         }
-        ("circle", 2) => Shape::Circle { diameter: takes(&["diameter"]).and(length("diameter"))? },
-        ("sphere", 3) => Shape::Sphere { diameter: takes(&["diameter"]).and(length("diameter"))? },
+        ("circle", 2) => Shape::Circle { diameter: diameter(&["diameter"])? },
+        ("sphere", 3) => Shape::Sphere { diameter: diameter(&["diameter"])? },
         ("box", 2) => Shape::Rectangle { size: takes(&["size"]).and(size())?.truncate().to_array() },
         ("box", _) => Shape::Cuboid { size: takes(&["size"]).and(size())? },
         ("wedge", 2) => {
@@ -71,18 +64,15 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         }
         ("circle", _) => return Err(item.fault("a circle is 2D, and this case is 3D").help("use \"sphere\"")),
         ("sphere", _) => return Err(item.fault("a sphere is 3D, and this case is 2D").help("use \"circle\"")),
-        ("cone", 3) => {
-            takes(&["diameter", "deadrise"])?;
-            Shape::Cone { diameter: length("diameter")?, deadrise: deadrise()? }
-        }
-        ("cylinder", 3) => {
-            takes(&["diameter", "length"])?;
-            Shape::Cylinder { diameter: length("diameter")?, length: length("length")? }
-        }
+        ("cone", 3) => Shape::Cone { diameter: diameter(&["diameter", "deadrise"])?, deadrise: deadrise()? },
+        ("cylinder", 3) => Shape::Cylinder { diameter: diameter(&["diameter", "length"])?, length: length("length")? },
         ("cone", _) => return Err(item.fault("a cone is 3D, and this case is 2D").help("use \"wedge\"")),
         ("cylinder", _) => return Err(item.fault("a cylinder is 3D, and this case is 2D").help("use \"circle\"")),
-        ("polygon", 2) => takes(&SIZES[5..]).and_then(|()| faceted(table, name, tank, files))?,
-        ("mesh", 3) => takes(&SIZES[6..]).and_then(|()| faceted(table, name, tank, files))?,
+        ("polygon", 2) => takes(&["points", "file", "scale", "mirror", "thickness"])
+            .and_then(|()| faceted(table, name, tank, files))?,
+        ("mesh", 3) => {
+            takes(&["file", "scale", "mirror", "thickness"]).and_then(|()| faceted(table, name, tank, files))?
+        }
         ("polygon", _) => return Err(item.fault("a polygon is 2D, and this case is 3D").help("use \"mesh\"")),
         _ => return Err(item.fault("a mesh is 3D, and this case is 2D").help("use \"polygon\"")),
     })
@@ -107,18 +97,6 @@ fn faceted(table: &Item, name: &str, tank: Tank, files: Files) -> Result<Shape> 
     Ok(Shape::Faceted(Arc::new(solid.thickened(tank.least_thickness()))))
 }
 
-/// The metres in a unit of the shape. By default they are those of the unit that its file names, if it does.
-pub(super) fn scale(table: &Item, named: Option<f64>) -> Result<f64> {
-    let item = table.or("scale", named.unwrap_or(1.0));
-    let scale = item.number()?;
-    if let Some(named) = named.filter(|named| *named != 1.0 && (scale / named - 1.0).abs() > 1e-9) {
-        item.warn(format!(
-            "the file's headings name a unit of {named} m, but each counts as {scale} m, as this key says"
-        ));
-    }
-    Ok(scale)
-}
-
 fn polygon(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
     let item = table.get("points").map_or_else(|| table.require("file"), Ok)?;
     let (mut corners, unit, what) = if table.get("points").is_some() {
@@ -131,7 +109,7 @@ fn polygon(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
         let (corners, unit) = Sheet::read(&path).and_then(read).map_err(|cause| item.unreadable(&path, cause))?;
         (corners, unit, format!("{} is no solid: ", path.display()))
     };
-    let refusal = |defect: Defect| item.fault(format!("{what}{defect}")).help(cure(&defect));
+    let refusal = |defect: Defect| item.fault(format!("{what}{defect}")).help(advice(&defect));
     let (scale, thickness) = (scale(table, unit)?, table.optional("thickness", Item::number)?);
     let fewest = if thickness.is_some() { 2 } else { 3 };
     if !(fewest..=limits::CORNERS).contains(&corners.len()) {
@@ -171,9 +149,10 @@ fn polygon(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
 fn mesh(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
     let item = table.require("file")?;
     let (path, scale) = (files.locate(&item)?, scale(table, None)?);
-    let refusal = |defect: Defect| item.fault(format!("{} is no solid: {defect}", path.display())).help(cure(&defect));
-    let (mut triangles, doubt) = mesh_file::read(&path).map_err(|cause| item.unreadable(&path, cause))?;
-    doubt.iter().for_each(|doubt| item.warn(doubt));
+    let refusal =
+        |defect: Defect| item.fault(format!("{} is no solid: {defect}", path.display())).help(advice(&defect));
+    let (mut triangles, warning) = mesh_file::read(&path).map_err(|cause| item.unreadable(&path, cause))?;
+    warning.iter().for_each(|warning| item.warn(warning));
     if let Some(axis) = mirror(table, 3, triangles.as_flattened_mut())? {
         let flip = 1.0 - 2.0 * DVec3::AXES[axis];
         triangles.retain(|triangle| triangle.iter().any(|corner| corner[axis] != 0.0));
@@ -206,7 +185,7 @@ fn mirror(table: &Item, dimension: usize, corners: &mut [DVec3]) -> Result<Optio
     Ok(Some(axis))
 }
 
-fn cure(defect: &Defect) -> &'static str {
+fn advice(defect: &Defect) -> &'static str {
     match defect {
         Defect::Empty => "give its whole outline, or a `thickness` if it is a shell",
         Defect::OneSided(_) => "remove the faces that twist or cross there, and export the solid again",

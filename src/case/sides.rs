@@ -3,14 +3,18 @@
 use glam::DVec3;
 
 use super::error::Result;
+use super::formula::{Formula, Variable};
 use super::reader::Item;
-use super::{AXES, Boundary, Domain, Formula, Inflow, Variable};
+use super::types::{AXES, Boundary, Domain, Inflow};
+
+/// The key of a side, such as `x_min`.
+pub(super) fn key(axis: usize, is_high: bool) -> String {
+    format!("{}_{}", AXES[axis], if is_high { "max" } else { "min" })
+}
 
 /// Each side's key, axis, and whether it is the high one.
 pub(super) fn all(dimension: usize) -> impl Iterator<Item = (String, usize, bool)> {
-    (0..dimension).flat_map(|axis| {
-        [("min", false), ("max", true)].map(|(end, is_high)| (format!("{}_{end}", AXES[axis]), axis, is_high))
-    })
+    (0..dimension).flat_map(|axis| [false, true].map(|is_high| (key(axis, is_high), axis, is_high)))
 }
 
 /// `is_open_water` says whether there are waves or beaches.
@@ -29,7 +33,7 @@ pub(super) fn read(
     // A current passes through the sides that it meets, unless the case says otherwise.
     let passing = Boundary::Velocity(current.to_array()[..dimension].iter().map(|&u| Formula::constant(u)).collect());
     let sides = |(n, axis): (usize, &&str)| {
-        let keys = [format!("{axis}_min"), format!("{axis}_max")];
+        let keys = [key(n, false), key(n, true)];
         let is_wall = matches!(default, Boundary::NoSlip | Boundary::Slip);
         let default = if is_wall && current[n] != 0.0 { &passing } else { &default };
         let read = |key| Ok(table.optional(key, |item| side(item, dimension))?.unwrap_or_else(|| default.clone()));

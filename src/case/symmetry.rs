@@ -4,7 +4,7 @@ use glam::{BVec3, DQuat, DVec3};
 
 use super::error::Result;
 use super::reader::Item;
-use super::{AXES, Body, Boundary, FREEDOMS, Freedom, Link, Mass, Tank};
+use super::types::{AXES, Body, Boundary, FREEDOMS, Freedom, Link, Mass, Tank};
 use crate::geometry::Shape;
 
 /// How far from symmetric a body may be, as a share of its size. A mesh of a symmetric solid seldom is so exactly.

@@ -3,11 +3,11 @@
 use glam::DVec3;
 
 use super::error::Result;
-use super::formula::Variable;
+use super::formula::{Formula, Variable};
+use super::idle::NO_EFFECT;
+use super::limits;
 use super::reader::Item;
-use super::{
-    AXES, Coupling, Course, Domain, FieldFormat, Filling, Fluid, Formula, Grid, Kernel, Output, OutputField, limits,
-};
+use super::types::{Coupling, Course, Domain, FieldFormat, Filling, Fluid, Grid, Kernel, Output, OutputField};
 
 /// The dimension and the domain.
 pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
@@ -39,29 +39,6 @@ pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
         return Err(table.key_fault(key, "x is the distance from the axis of symmetry, so this must have x = 0"));
     }
     Ok((dimension, domain))
-}
-
-impl Domain {
-    pub fn gravity_at(&self, time: f64) -> DVec3 {
-        self.varying_gravity.as_ref().map_or(self.gravity, |course| course.at(time))
-    }
-
-    /// Whether gravity never has a part along an axis.
-    pub(super) fn is_level(&self, axis: usize) -> bool {
-        self.varying_gravity
-            .as_ref()
-            .map_or(self.gravity[axis] == 0.0, |course| course.0[axis].as_constant() == Some(0.0))
-    }
-
-    /// How far, in metres, rounding may push a point on a side out of the domain.
-    pub(crate) fn slack(&self) -> f64 {
-        1e-9 * self.size.max_element()
-    }
-
-    pub(super) fn describe_axis(&self, axis: usize) -> String {
-        let low = self.origin[axis];
-        format!("the domain has {} from {} to {}", AXES[axis], low as f32, (low + self.size[axis]) as f32)
-    }
 }
 
 pub(super) fn fluid(table: &Item) -> Result<Fluid> {
@@ -133,7 +110,7 @@ pub(super) fn output(table: &Item, end: f64, is_turbulent: bool) -> Result<Outpu
     for item in table.or("fields", all).list()? {
         let field = item.choice(&OutputField::ALL)?;
         if !exists(&field) {
-            item.warn(format!("{} without `turbulence.model = \"les\"`", super::NO_EFFECT));
+            item.warn(format!("{} without `turbulence.model = \"les\"`", NO_EFFECT));
             continue;
         }
         if fields.contains(&field) {

@@ -2,7 +2,8 @@
 
 use super::error::Result;
 use super::reader::Item;
-use super::{Case, Coupling, Scheme, Time, keys, limits};
+use super::types::{Case, Coupling, Scheme, Time};
+use super::{keys, limits};
 
 pub(super) const PAPER_TOLERANCE: f64 = 1e-5;
 
@@ -12,12 +13,12 @@ pub(crate) fn usual_limit(key: &str) -> f64 {
 }
 
 /// `method` is the item that names the coupling.
-pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<Time> {
-    let (scheme, is_inherited) = scheme(table, (coupling, method), has_bodies)?;
-    let given = ["step", "cfl", "courant"].map(|key| table.get(key));
+pub(super) fn read(table: &Item, coupling: &Coupling, method: &Item, has_bodies: bool) -> Result<Time> {
+    let (scheme, is_inherited) = scheme(table, coupling, method, has_bodies)?;
+    let (cfl, courant) = (table.get("cfl"), table.get("courant"));
     // A run's own case names the limit that it ran with, and an override may choose another.
-    let is_replaced = is_inherited || given[1].as_ref().is_some_and(Item::is_overridden);
-    let courant = match &given[2] {
+    let is_replaced = is_inherited || cfl.as_ref().is_some_and(Item::is_overridden);
+    let courant = match &courant {
         Some(item) if is_replaced && !item.is_overridden() => {
             item.remove();
             None
@@ -34,7 +35,7 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
     table.exclusive("step", "cfl").and(table.exclusive("step", "max_step"))?;
     let end = table.require("end")?.number()?;
     let step = table.optional("step", Item::number)?;
-    let is_summed = scheme == Scheme::Paper || given[1].is_some();
+    let is_summed = scheme == Scheme::Paper || cfl.is_some();
     let courant = match (step, is_summed) {
         (Some(_), _) => usual_limit(if is_summed { "cfl" } else { "courant" }),
         (None, true) => summed_limit(&table.value("cfl")?, scheme)?,
@@ -61,7 +62,7 @@ pub(super) fn read(table: &Item, (coupling, method): (&Coupling, &Item), has_bod
 }
 
 /// Also says whether the file names the other scheme, which an override of the coupling has set aside.
-fn scheme(table: &Item, (coupling, method): (&Coupling, &Item), has_bodies: bool) -> Result<(Scheme, bool)> {
+fn scheme(table: &Item, coupling: &Coupling, method: &Item, has_bodies: bool) -> Result<(Scheme, bool)> {
     let is_fast = matches!(coupling, Coupling::Sharp) || !has_bodies;
     let (own, name) = if is_fast { (Scheme::Fast, "fast") } else { (Scheme::Paper, "paper") };
     let item = table.or("scheme", name);
@@ -89,15 +90,6 @@ fn summed_limit(item: &Item, scheme: Scheme) -> Result<f64> {
         item.warn(format!("{cfl} is above 1/3, so {risk}"));
     }
     Ok(cfl)
-}
-
-impl Case {
-    /// Roughly the speed of a fall through the domain, if anything in it can fall.
-    pub(crate) fn fall_speed(&self) -> f64 {
-        let pulls = (0..=100).map(|n| self.domain.gravity_at(self.time.end * f64::from(n) / 100.0));
-        let drop = pulls.map(|gravity| gravity.abs().dot(self.domain.size)).fold(0.0, f64::max);
-        if self.has_gas() || !self.bodies.is_empty() { (2.0 * drop).sqrt() } else { 0.0 }
-    }
 }
 
 /// Refuses a run of so many steps that it would never end, unless something else stops it.

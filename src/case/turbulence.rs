@@ -2,9 +2,10 @@
 
 use glam::DVec3;
 
-use super::error::Result;
+use super::error::{Result, USE_FAST_SCHEME};
+use super::formula::Formula;
 use super::reader::Item;
-use super::{Body, Boundary, Case, Filling, Freedom, Scheme, Turbulence};
+use super::types::{Body, Boundary, Case, Freedom, Scheme, Turbulence};
 
 /// A flat plate's boundary layer is turbulent from about this Reynolds number on.
 const TRANSITION: f64 = 5e5;
@@ -20,9 +21,7 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
     let (model, roughness) = (table.implied("model")?, table.implied("roughness")?.number()?);
     case.turbulence = is_on(root)?.then_some(Turbulence { roughness });
     if case.turbulence.is_some() && case.time.scheme == Scheme::Paper {
-        return Err(model
-            .fault("the paper's scheme is laminar")
-            .help("use the \"sharp\" coupling and the \"fast\" scheme"));
+        return Err(model.fault("the paper's scheme is laminar").help(USE_FAST_SCHEME));
     }
     let wake = root.table("grid")?.optional("wake", Item::flag)?;
     case.grid.follows_wake = wake.unwrap_or(case.turbulence.is_some() && !case.bodies.is_empty());
@@ -55,7 +54,7 @@ impl Passage {
 impl Case {
     pub(crate) fn passage(&self, body: &Body) -> Passage {
         let (up, (low, high)) = (DVec3::AXES[self.dimension - 1], body.shape.bounds(body.position, body.orientation));
-        let vector = |formulas: &[super::Formula], time| {
+        let vector = |formulas: &[Formula], time| {
             DVec3::from_array([0, 1, 2].map(|a| formulas.get(a).map_or(0.0, |u| u.eval(low.midpoint(high), time))))
         };
         let slip_at = |n: u32| {
@@ -72,8 +71,7 @@ impl Case {
         };
         let slips: Vec<_> = (0..=TIMES).map(slip_at).collect();
 
-        let (level, gravity) =
-            (if let Filling::Level(level) = self.filling { level } else { f64::MAX }, self.domain.gravity.length());
+        let (level, gravity) = (self.filling.level().unwrap_or(f64::MAX), self.domain.gravity.length());
         let drops = matches!(body.freedom[self.dimension - 1], Freedom::Free);
         let fall = if drops { 2.0 * gravity * (low.dot(up) - level).max(0.0) } else { 0.0 };
         let entry = body.velocity.reject_from(up) - up * (body.velocity.dot(up).powi(2) + fall).sqrt();
@@ -82,10 +80,7 @@ impl Case {
         let fastest = passing.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
 
         let length = (high - low).min(self.domain.size).dot(fastest.normalize_or(DVec3::X).abs());
-        Passage {
-            speed: fastest.length(),
-            length,
-            reynolds: self.liquid.density * fastest.length() * length / self.liquid.viscosity,
-        }
+        let speed = fastest.length();
+        Passage { speed, length, reynolds: self.liquid.density * speed * length / self.liquid.viscosity }
     }
 }

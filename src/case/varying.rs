@@ -2,33 +2,41 @@
 
 use glam::DVec3;
 
-use super::error::Result;
-use super::reader::{Item, Used};
-use super::{Case, Scheme, sides};
+use super::error::{Result, USE_FAST_SCHEME};
+use super::idle::NO_EFFECT;
+use super::reader::{Item, UsedFormula};
+use super::sides;
+use super::types::{Case, Scheme};
 
 /// The times, after t = 0, at which a formula is tried.
 const TIMES: u32 = 1000;
 
-pub(super) fn check(root: &Item, formulas: &[Used], case: &Case) -> Result<()> {
+pub(super) fn check(root: &Item, formulas: &[UsedFormula], case: &Case) -> Result<()> {
     formulas.iter().try_for_each(|used| check_formula(used, case))?;
     for (table, function) in root.tables("table")?.iter().zip(root.functions().iter()) {
         if !formulas.iter().flat_map(|used| &used.formula.functions).any(|called| called.name == function.name) {
-            table.warn(format!("{} unless a formula calls `{}(t)`", super::NO_EFFECT, function.name));
+            table.warn(format!("{} unless a formula calls `{}(t)`", NO_EFFECT, function.name));
         }
     }
-    let (is_paper, help) = (case.time.scheme == Scheme::Paper, "use the \"sharp\" coupling and the \"fast\" scheme");
+    let is_paper = case.time.scheme == Scheme::Paper;
     if is_paper && case.domain.varying_gravity.is_some() {
-        return Err(root.table("domain")?.key_fault("gravity", "the paper's scheme has steady gravity").help(help));
+        return Err(root
+            .table("domain")?
+            .key_fault("gravity", "the paper's scheme has steady gravity")
+            .help(USE_FAST_SCHEME));
     }
     if let Some(inflow) = case.inflows.first().filter(|_| is_paper) {
-        let (key, ..) = sides::all(3).nth(2 * inflow.axis + usize::from(inflow.is_high)).expect("there are six sides");
-        return Err(root.table("boundary")?.key_fault(&key, "the paper's scheme takes no `fluid`").help(help));
+        let key = sides::key(inflow.axis, inflow.is_high);
+        return Err(root
+            .table("boundary")?
+            .key_fault(&key, "the paper's scheme takes no `fluid`")
+            .help(USE_FAST_SCHEME));
     }
     Ok(())
 }
 
 /// It stays within its key's bounds and within the records that it calls, at the domain's corners.
-fn check_formula(used: &Used, case: &Case) -> Result<()> {
+fn check_formula(used: &UsedFormula, case: &Case) -> Result<()> {
     let (domain, has_calls) = (&case.domain, !used.formula.functions.is_empty());
     let corners = if used.bounds.is_none() { (1 << case.dimension) * u32::from(has_calls) } else { 1 };
     let corner = |n: u32| domain.origin + domain.size * DVec3::from([0, 1, 2].map(|axis| f64::from(n >> axis & 1)));
@@ -40,10 +48,8 @@ fn check_formula(used: &Used, case: &Case) -> Result<()> {
                 let [first, last] = function.curve.span();
                 let (slack, name) = (1e-9 * (last - first), &function.name);
                 if argument > last + slack {
-                    let cause = format!(
-                        "the record `{name}` ends at {}, before the run does: it needs {}",
-                        last as f32, argument as f32
-                    );
+                    let [last, needed] = [last, argument].map(|x| x as f32);
+                    let cause = format!("the record `{name}` ends at {last}, before the run does: it needs {needed}");
                     fault = Some(used.fault(cause).help("shorten `time.end`, or give a longer record"));
                 } else if argument < first - slack {
                     let cause = format!("the record `{name}` starts at {}, and the run needs it earlier", first as f32);

@@ -5,22 +5,25 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use super::error::Result;
+use super::files::Files;
 use super::open_water::{add_zone, warn_if_short, water};
 use super::reader::Item;
-use super::records::{self, Files};
-use super::{Case, Scheme, Waves, Zone, sides};
+use super::records;
+use super::sides;
+use super::types::{Case, Scheme, Waves, Zone};
 use crate::sea::{Sea, Water};
 use crate::spline::Spline;
 
 /// Ursell's number from which Stokes' series grows crests in the troughs.
-const SHALLOW: f64 = 40.0;
-/// Stokes' series is as good as the stream function while it misses that wave by no more than the first share. From the second,
-/// a case that asks for it gets a warning.
-const MISFIT: [f64; 2] = [2e-3, 0.03];
+const MOST_URSELL: f64 = 40.0;
+/// By default, Stokes' series stands for the stream function's wave while it misses that by no more than this share.
+const STOKES_TOLERANCE: f64 = 2e-3;
+/// A case that asks for Stokes' series gets a warning if it misses by more than this share.
+const STOKES_WARNING: f64 = 0.03;
 /// Waves that are shorter than this many cells would look like longer ones on the grid.
-const ALIASED: f64 = 2.0;
+const NYQUIST_CELLS: f64 = 2.0;
 /// A record's waves that are shorter than this many cells are left out.
-const SHORTEST: f64 = 8.0;
+const SHORTEST_CELLS: f64 = 8.0;
 
 /// With fewer cells along their length on the finest level, waves lose over a fortieth of their height in each wavelength.
 const FEWEST_CELLS: f64 = 32.0;
@@ -37,7 +40,7 @@ const OPTIONS: [(&str, &[&str]); 7] = [
 ];
 
 /// A sea, with the item that sets its height, and the highest wave that it has.
-struct Described<'a> {
+struct SeaState<'a> {
     sea: Sea,
     item: Item<'a>,
     highest: f64,
@@ -63,12 +66,12 @@ pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
         let kinds = kinds.join("\", \"");
         return Err(table.key_fault(key, format!("an option of \"{kinds}\", and the kind is \"{kind}\"")));
     }
-    let Described { mut sea, item, highest } = match kind {
+    let SeaState { mut sea, item, highest } = match kind {
         "record" => recorded(table, case, water, files)?,
         "solitary" => solitary(table, water)?,
         _ => periodic(table, kind, water, case.cell())?,
     };
-    judge_height(&item, case, &sea, (level, water), highest)?;
+    check_height(&item, case, &sea, level, water, highest)?;
 
     let zone = table.or("zone", (sea.wavelength * 1e3).ceil() / 1e3);
     let length = zone.number()?;
@@ -80,13 +83,13 @@ pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
     let mut side = size / 2.0;
     side[axis] = if is_high { size[axis] } else { 0.0 };
     let nearest = direction.min(DVec3::ZERO).dot(size);
-    let usual = match (sea.single, is_developed) {
+    let default = match (sea.single, is_developed) {
         (Some(crest), false) => nearest - crest.reach,
         (Some(_), true) => side.dot(direction) + length + sea.wavelength / 2.0,
         _ if kind == "record" => side.dot(direction),
         _ => 0.0,
     };
-    let place = table.optional("position", |item| position(item, case))?.map_or(usual, |place| place.dot(direction));
+    let place = table.optional("position", |item| position(item, case))?.map_or(default, |place| place.dot(direction));
     if sea.single.is_some() && !is_developed && place > nearest - sea.wavelength / 2.0 {
         let help = "move it further out, or set `start = \"developed\"`";
         return Err(table.key_fault("position", "the wave would start in a tank that starts calm").help(help));
@@ -116,7 +119,7 @@ fn position(item: &Item, case: &Case) -> Result<DVec3> {
     Ok(place - case.domain.origin)
 }
 
-fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water, cell: f64) -> Result<Described<'a>> {
+fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water, cell: f64) -> Result<SeaState<'a>> {
     let (item, period_item) = (table.require("height")?, table.require("period")?);
     let (height, period) = (item.number()?, period_item.number()?);
     let swept_back = || period_item.fault("waves this short cannot travel against `liquid.current`");
@@ -127,27 +130,27 @@ fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water, cell: f64) -> Result
             let peakedness = table.value("peakedness")?.number()?;
             let sea = Sea::irregular(water, height, period, peakedness, table.value("seed")?.whole()? as u64);
             let mut sea = sea.ok_or_else(swept_back)?;
-            sea.waves.retain(|wave| wave.wavenumber * ALIASED * cell < TAU);
+            sea.waves.retain(|wave| wave.wavenumber * NYQUIST_CELLS * cell < TAU);
             sea
         }
         _ => steady(table, kind, water, height, &low)?,
     };
     // The highest of some hundred irregular waves.
-    Ok(Described { sea, item, highest: height * if kind == "irregular" { 1.6 } else { 1.0 } })
+    Ok(SeaState { sea, item, highest: height * if kind == "irregular" { 1.6 } else { 1.0 } })
 }
 
 /// A regular wave of finite height, with the period of a `low` one. Without a `kind`, the better theory gives it.
 fn steady(table: &Item, kind: &str, water: Water, height: f64, low: &Sea) -> Result<Sea> {
     let (given, item) = (table.get("kind"), table.require("height")?);
-    let is_allowed = (given.is_none() || kind == "stokes") && water.ursell(height, low.wavelength) <= SHALLOW;
+    let is_allowed = (given.is_none() || kind == "stokes") && water.ursell(height, low.wavelength) <= MOST_URSELL;
     let series = is_allowed.then(|| Sea::stokes(water, height, low.period)).flatten();
     let series = match (series, Sea::stream(water, height, low)) {
         (None, Some(exact)) => return Ok(exact),
         (Some(series), Some(exact)) => {
             let misfit = exact.misfit(&series, water.depth);
             match given {
-                None if misfit > MISFIT[0] => return Ok(exact),
-                Some(kind) if misfit > MISFIT[1] => kind.warn(format!(
+                None if misfit > STOKES_TOLERANCE => return Ok(exact),
+                Some(kind) if misfit > STOKES_WARNING => kind.warn(format!(
                     "Stokes' series misses this wave's crest or its velocity by {:.0}%; \"stream\" does not",
                     100.0 * misfit
                 )),
@@ -172,44 +175,41 @@ fn steady(table: &Item, kind: &str, water: Water, height: f64, low: &Sea) -> Res
     Ok(series)
 }
 
-fn solitary<'a>(table: &Item<'a>, water: Water) -> Result<Described<'a>> {
+fn solitary<'a>(table: &Item<'a>, water: Water) -> Result<SeaState<'a>> {
     let item = table.require("height")?;
     let height = item.number()?;
     let refusal = || {
         item.fault("no solitary wave of this height was found")
             .help(format!("keep it under 0.7 of the depth, which is {} m", water.depth as f32))
     };
-    Ok(Described { sea: Sea::solitary(water, height).ok_or_else(refusal)?, item, highest: height })
+    Ok(SeaState { sea: Sea::solitary(water, height).ok_or_else(refusal)?, item, highest: height })
 }
 
-fn recorded<'a>(table: &Item<'a>, case: &Case, water: Water, files: Files) -> Result<Described<'a>> {
-    let (item, column, end) = (table.require("file")?, records::column_name(table)?, case.time.end);
-    let recording = records::read(&item, (files, true), |sheet| {
-        Ok(vec![("", records::one_column(sheet, column.as_deref())?, Some("m"))])
-    })?;
-    let curve = aligned(&item, &recording.curves[0].1);
+fn recorded<'a>(table: &Item<'a>, case: &Case, water: Water, files: Files) -> Result<SeaState<'a>> {
+    let (item, end) = (table.require("file")?, case.time.end);
+    let curve = aligned(&item, &*records::read_curve(table, files, true, Some("m"))?);
     records::check_span(&item, &curve, end)?;
-    let [low, high, _] = statistics(&curve, curve.span());
+    let Statistics { low, high, .. } = statistics(&curve, curve.span());
     if high - low < 1e-9 * water.depth {
         return Err(item.fault("the record is level, so it has no waves"));
     }
     let length = case.domain.size.max_element();
     let (mut sea, kept) =
-        Sea::recorded(water, &curve, end, length, SHORTEST * case.cell()).map_err(|cause| item.fault(cause))?;
+        Sea::recorded(water, &curve, end, length, SHORTEST_CELLS * case.cell()).map_err(|cause| item.fault(cause))?;
     if kept < 0.98 {
         let lost = 100.0 * (1.0 - kept);
         item.warn(format!(
             "{lost:.0}% of the record's energy is in waves too short for the grid, or too many to follow"
         ));
     }
-    let [low, high, _] = statistics(&curve, [0.0, end.max(sea.period)]);
+    let Statistics { low, high, .. } = statistics(&curve, [0.0, end.max(sea.period)]);
     sea.crest = Some(high);
-    Ok(Described { sea, item, highest: high - low })
+    Ok(SeaState { sea, item, highest: high - low })
 }
 
 /// A record in the run's time, and above the still level. A gauge has a clock and a zero of its own.
 fn aligned(item: &Item, curve: &Spline) -> Spline {
-    let ([first, last], [low, high, mean]) = (curve.span(), statistics(curve, curve.span()));
+    let ([first, last], Statistics { low, high, mean }) = (curve.span(), statistics(curve, curve.span()));
     let start = if first > 1e-9 * (last - first) || last <= 0.0 { first } else { 0.0 };
     if start != 0.0 {
         item.warn(format!("the record starts at {start} s, which is taken for t = 0"));
@@ -224,16 +224,22 @@ fn aligned(item: &Item, curve: &Spline) -> Spline {
     curve.shifted(-start, -level)
 }
 
-/// The least, the greatest and the mean value between two times.
-fn statistics(curve: &Spline, [first, last]: [f64; 2]) -> [f64; 3] {
+struct Statistics {
+    low: f64,
+    high: f64,
+    mean: f64,
+}
+
+/// Samples a curve between two times.
+fn statistics(curve: &Spline, [first, last]: [f64; 2]) -> Statistics {
     const COUNT: u32 = 100_003;
-    let values = (0..COUNT).map(|n| curve.at(first + (last - first) * f64::from(n) / f64::from(COUNT - 1)));
-    values
-        .fold([f64::MAX, f64::MIN, 0.0], |[low, high, mean], z| [low.min(z), high.max(z), mean + z / f64::from(COUNT)])
+    let values = || (0..COUNT).map(|n| curve.at(first + (last - first) * f64::from(n) / f64::from(COUNT - 1)));
+    let mean = values().fold(0.0, |mean, z| mean + z / f64::from(COUNT));
+    Statistics { low: values().fold(f64::MAX, f64::min), high: values().fold(f64::MIN, f64::max), mean }
 }
 
 /// Refuses waves that leave the domain, and warns of those that break or that the grid hardly sees.
-fn judge_height(item: &Item, case: &Case, sea: &Sea, (level, water): (f64, Water), highest: f64) -> Result<()> {
+fn check_height(item: &Item, case: &Case, sea: &Sea, level: f64, water: Water, highest: f64) -> Result<()> {
     let (up, domain) = (case.dimension - 1, &case.domain);
     let crest = sea.crest.unwrap_or(highest / 2.0);
     if highest - crest >= water.depth || crest >= domain.origin[up] + domain.size[up] - level {

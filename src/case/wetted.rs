@@ -5,8 +5,10 @@
 
 use glam::DVec3;
 
-use super::{Body, Case, PanelMesh};
-use crate::geometry::triangles::{Triangles, area, box_around, distance, fan, middle, normal, pieces, ring_area};
+use super::types::{Body, Case, PanelMesh};
+use crate::geometry::triangles::{
+    Triangles, area, box_around, corner_mean, distance, fan, middle, normal, pieces, ring_area,
+};
 
 /// The cosine of the largest angle between the shell and the body's surface.
 const ALIGNED: f64 = 0.5;
@@ -19,13 +21,13 @@ enum Part {
     Shell,
     Member,
     /// It lies outside the body, and too far from it.
-    Astray,
+    OffBody,
 }
 
 /// The places in the mesh's list of the elements that are mostly members.
 pub(super) fn members(mesh: &PanelMesh, case: &Case, body: &Body) -> Vec<usize> {
     let elements = mesh.polygons().flat_map(|corners| fan(&corners).collect::<Vec<_>>());
-    let scene = Scene {
+    let classifier = Classifier {
         case,
         hull: Triangles::new(body.shape.sides().into_owned(), case.dimension == 2),
         elements: Triangles::new(elements.collect(), false),
@@ -37,17 +39,17 @@ pub(super) fn members(mesh: &PanelMesh, case: &Case, body: &Body) -> Vec<usize> 
         let (across, mut areas) = (ring_area(corners).normalize_or_zero(), [0.0; 3]);
         for triangle in fan(corners) {
             pieces(&triangle, size, false, &mut |piece| {
-                let centre = piece.iter().sum::<DVec3>() / piece.len() as f64;
-                areas[scene.part(centre, across) as usize] += fan(piece).map(|part| area(&part)).sum::<f64>();
+                areas[classifier.part(corner_mean(piece), across) as usize] +=
+                    fan(piece).map(|part| area(&part)).sum::<f64>();
             });
         }
-        let [shell, member, astray] = areas;
-        member > shell.max(astray)
+        let [shell, member, off_body] = areas;
+        member > shell.max(off_body)
     };
     mesh.polygons().enumerate().filter(|(_, corners)| is_member(corners)).map(|(n, _)| n).collect()
 }
 
-struct Scene<'a> {
+struct Classifier<'a> {
     case: &'a Case,
     /// The body's true surface, which no grid has thickened.
     hull: Triangles,
@@ -56,13 +58,13 @@ struct Scene<'a> {
     touch: f64,
 }
 
-impl Scene<'_> {
+impl Classifier<'_> {
     /// At a point of an element with this normal.
     fn part(&self, point: DVec3, across: DVec3) -> Part {
         let place = self.case.in_flow(point);
         let gap = self.hull.distance(place, self.reach);
         if gap > self.reach {
-            return if self.hull.winding(place) > 0 { Part::Member } else { Part::Astray };
+            return if self.hull.winding(place) > 0 { Part::Member } else { Part::OffBody };
         }
         // From the frame of the flow back to that of the mesh.
         let radial = if self.case.domain.axisymmetric { point.with_y(0.0).normalize_or_zero() } else { DVec3::X };

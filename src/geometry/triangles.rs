@@ -27,6 +27,11 @@ pub fn middle([a, b, c]: &Triangle) -> DVec3 {
     (a + b + c) / 3.0
 }
 
+/// The mean of a polygon's corners, which lies inside it if it is convex.
+pub fn corner_mean(polygon: &[DVec3]) -> DVec3 {
+    polygon.iter().sum::<DVec3>() / polygon.len() as f64
+}
+
 pub fn distance(&[a, b, c]: &Triangle, point: DVec3) -> f64 {
     parry3d_f64::shape::Triangle::new(a, b, c).distance_to_local_point(point, true)
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use glam::{DAffine3, DVec3};
 
 use super::model::{Listed, Member, Model, Reference, Role, Scope};
-use crate::case::{PanelMesh, limits};
+use crate::case::limits;
+use crate::case::types::PanelMesh;
 use crate::suggest::suggest;
 
 /// Something that lies in the model: an instance with its part, or the model's own mesh.
@@ -23,8 +24,12 @@ pub struct Assembly<'a> {
     instances: HashMap<String, usize>,
 }
 
-/// An element or a node: the place of its instance in the list, and its own number.
-type Id = (usize, u32);
+/// An element or a node, by the index of its instance in [`Assembly::all`] and its number there.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Id {
+    index: usize,
+    number: u32,
+}
 
 impl<'a> Assembly<'a> {
     pub fn new(model: &'a Model) -> Result<Self, String> {
@@ -48,9 +53,8 @@ impl<'a> Assembly<'a> {
                 _ => all.push(Placed { name: None, scopes: vec![scope], placement: DAffine3::IDENTITY }),
             }
         }
-        if all.iter().flat_map(|placed| &placed.scopes).map(|scope| scope.elements.len()).sum::<usize>()
-            > limits::TRIANGLES
-        {
+        let count: usize = all.iter().flat_map(|placed| &placed.scopes).map(|scope| scope.elements.len()).sum();
+        if count > limits::TRIANGLES {
             return Err(format!("there may be at most {} elements", limits::TRIANGLES));
         }
         Ok(Self { all, instances })
@@ -68,16 +72,16 @@ impl<'a> Assembly<'a> {
         let (mut mesh, mut places) = (PanelMesh::default(), HashMap::new());
         for (id, corners) in self.elements().filter(|(id, _)| sets.is_empty() || chosen.contains(id)) {
             let corner = |(instance, number): &Reference| {
-                let node = (self.index(instance.as_deref(), id.0)?, *number);
+                let node = Id { index: self.index(instance.as_deref(), id.index)?, number: *number };
                 let missing = || format!("element {} has the node {number}, which is not given", self.label(id));
                 let place = self.place(node).ok_or_else(missing)?;
                 Ok(*places.entry(node).or_insert_with(|| {
-                    mesh.nodes.push((node.1, place));
+                    mesh.nodes.push((node.number, place));
                     mesh.nodes.len() as u32 - 1
                 }))
             };
             let corners = corners.iter().map(corner).collect::<Result<_, String>>()?;
-            mesh.elements.push((id.1, corners));
+            mesh.elements.push((id.number, corners));
             mesh.labels.extend((!self.instances.is_empty()).then(|| self.label(id)));
         }
         make_unique(&mut mesh.nodes);
@@ -86,16 +90,13 @@ impl<'a> Assembly<'a> {
     }
 
     fn elements(&self) -> impl Iterator<Item = (Id, &'a [Reference])> {
-        self.all.iter().enumerate().flat_map(|(n, placed)| {
-            placed
-                .scopes
-                .iter()
-                .flat_map(|scope| &scope.elements)
-                .map(move |(number, corners)| ((n, *number), &corners[..]))
+        self.all.iter().enumerate().flat_map(|(index, placed)| {
+            let elements = placed.scopes.iter().flat_map(|scope| &scope.elements);
+            elements.map(move |(number, corners)| (Id { index, number: *number }, &corners[..]))
         })
     }
 
-    fn place(&self, (index, number): Id) -> Option<DVec3> {
+    fn place(&self, Id { index, number }: Id) -> Option<DVec3> {
         let Placed { scopes, placement, .. } = &self.all[index];
         scopes.iter().find_map(|scope| scope.nodes.get(&number)).map(|&place| placement.transform_point3(place))
     }
@@ -109,7 +110,7 @@ impl<'a> Assembly<'a> {
     }
 
     /// What the steps of the deck call an element.
-    fn label(&self, (index, number): Id) -> String {
+    fn label(&self, Id { index, number }: Id) -> String {
         let is_plain = |name: &str| name.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter));
         match self.all[index].name {
             Some(name) if is_plain(name) => format!("{name}.{number}"),
@@ -131,7 +132,7 @@ impl<'a> Assembly<'a> {
     }
 
     /// The shells, among these, that a set holds. A set of the model comes first, and then those of every instance.
-    fn members(&self, name: &str, shells: &BTreeSet<Id>) -> Result<Vec<Id>, String> {
+    fn members(&self, name: &str, shells: &BTreeSet<Id>) -> Result<BTreeSet<Id>, String> {
         let key = name.trim().replace('"', "").to_uppercase();
         let mut pending: Vec<_> = match self.find(0, &key) {
             Some(found) => vec![found],
@@ -148,9 +149,9 @@ impl<'a> Assembly<'a> {
             for Member(instance, listed) in self.set(own, set).into_iter().flatten() {
                 let index = self.index(instance.as_deref(), own)?;
                 match *listed {
-                    Listed::Numbers([first, last, step]) => {
-                        let range = shells.range((index, first)..=(index, last.max(first)));
-                        found.extend(range.filter(|(_, number)| (number - first) % step == 0));
+                    Listed::Numbers { first, last, step } => {
+                        let range = shells.range(Id { index, number: first }..=Id { index, number: last.max(first) });
+                        found.extend(range.filter(|id| (id.number - first) % step == 0));
                     }
                     Listed::Set(ref other) => {
                         let inner =
@@ -160,11 +161,7 @@ impl<'a> Assembly<'a> {
                 }
             }
         }
-        if found.is_empty() {
-            Err(format!("the set `{name}` has no shell elements"))
-        } else {
-            Ok(found.into_iter().collect())
-        }
+        if found.is_empty() { Err(format!("the set `{name}` has no shell elements")) } else { Ok(found) }
     }
 }
 

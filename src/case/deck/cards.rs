@@ -93,8 +93,8 @@ impl Reader<'_> {
             return Err(format!("it is over {} GB", limits::MESH_BYTES as f64 / 1e9));
         } else if self.open.iter().any(|open| open.canonicalize().ok() == path.canonicalize().ok()) {
             return Err("it includes itself".into());
-        } else if self.files > limits::INCLUDES[0] || self.open.len() > limits::INCLUDES[1] {
-            let [count, depth] = limits::INCLUDES;
+        } else if self.files > limits::DECK_FILES || self.open.len() > limits::INCLUDE_DEPTH {
+            let (count, depth) = (limits::DECK_FILES, limits::INCLUDE_DEPTH);
             return Err(format!("a deck may have {count} files, included up to {depth} deep"));
         }
         Ok(encoding::decode(&fs::read(path).map_err(|error| error.to_string())?).replace("\r\n", "\n"))

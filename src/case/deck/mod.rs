@@ -14,7 +14,7 @@ use std::path::Path;
 use assembly::Assembly;
 use model::Model;
 
-use super::PanelMesh;
+use super::types::PanelMesh;
 
 /// The shells of these element sets, or all if none is named, and a warning if solids were left out.
 pub(super) fn read(path: &Path, sets: &[String]) -> Result<(PanelMesh, Option<String>), String> {
@@ -23,11 +23,11 @@ pub(super) fn read(path: &Path, sets: &[String]) -> Result<(PanelMesh, Option<St
     model.end_section()?;
     let mesh = Assembly::new(&model)?.mesh(sets)?;
     let kinds = Vec::from_iter(model.solids).join(", ");
-    let doubt = (!kinds.is_empty() && sets.is_empty())
+    let warning = (!kinds.is_empty() && sets.is_empty())
         .then(|| format!("its solid elements ({kinds}) take no pressure; cover their wetted faces with a skin"));
     if mesh.elements.is_empty() {
         let cause = "it has no shell elements, such as S3, S4 or S8R";
-        return Err(doubt.map_or(cause.into(), |doubt| format!("{cause}, and {doubt}")));
+        return Err(warning.map_or(cause.into(), |warning| format!("{cause}, and {warning}")));
     }
-    Ok((mesh, doubt))
+    Ok((mesh, warning))
 }

@@ -58,11 +58,10 @@ pub struct Scope {
 pub enum Role {
     #[default]
     Model,
+    /// A mesh that instances place.
     Part,
-    Instance {
-        part: String,
-        placement: DAffine3,
-    },
+    /// A part in its place in the assembly.
+    Instance { part: String, placement: DAffine3 },
 }
 
 /// The number of a node, and its instance if it is in another.
@@ -72,26 +71,20 @@ pub type Reference = (Option<Box<str>>, u32);
 pub struct Member(pub Option<Box<str>>, pub Listed);
 
 pub enum Listed {
-    /// The first number, the last and the step.
-    Numbers([u32; 3]),
+    Numbers { first: u32, last: u32, step: u32 },
     Set(String),
 }
 
 /// What the data lines mean.
 #[derive(Default)]
 enum Section {
+    /// Each line is a node in these coordinates.
     Nodes(Coordinates),
     /// An element has so many nodes, of which the corners come first. `pending` holds the fields of one that is not yet whole.
-    Elements {
-        nodes: usize,
-        set: Option<String>,
-        pending: Vec<Reference>,
-    },
-    Set {
-        name: String,
-        instance: Option<Box<str>>,
-        is_generated: bool,
-    },
+    Elements { nodes: usize, set: Option<String>, pending: Vec<Reference> },
+    /// The lines list the members of a set, or give ranges of them if it `is_generated`.
+    Set { name: String, instance: Option<Box<str>>, is_generated: bool },
+    /// The lines of a `*SYSTEM` so far.
     System(Vec<Vec<f64>>),
     /// So many lines of it have been read.
     Placement(usize),
@@ -176,6 +169,7 @@ impl Model {
 
     fn data(&mut self, fields: &[&str]) -> Result<(), String> {
         let (scope, given) = (&mut self.scopes[self.current], || fields.iter().filter(|field| !field.is_empty()));
+        let single = |number| Listed::Numbers { first: number, last: number, step: 1 };
         match (&mut self.section, fields) {
             (Section::Nodes(coordinates), [number, place @ ..]) => {
                 // The last place that a node is given counts, as it does for the solvers.
@@ -191,10 +185,9 @@ impl Model {
                 } else if pending.len() == 1 + *nodes {
                     let (number, corners) = (pending[0].1, if matches!(nodes, 3 | 6) { 3 } else { 4 });
                     scope.elements.push((number, pending.drain(..).skip(1).take(corners).collect()));
-                    let members = set.as_ref().and_then(|name| scope.sets.get_mut(name));
-                    members
-                        .into_iter()
-                        .for_each(|members| members.push(Member(None, Listed::Numbers([number, number, 1]))));
+                    if let Some(members) = set.as_ref().and_then(|name| scope.sets.get_mut(name)) {
+                        members.push(Member(None, single(number)));
+                    }
                     self.element_count += 1;
                 }
                 if self.element_count > limits::TRIANGLES {
@@ -203,15 +196,15 @@ impl Model {
             }
             (Section::Set { name, instance, is_generated: true }, [first, rest @ ..]) => {
                 let step = rest.get(1).map_or(Ok(1), |step| whole(step))?.max(1);
-                let range = [whole(first)?, whole(rest.first().unwrap_or(first))?, step];
-                scope.sets.entry(name.clone()).or_default().push(Member(instance.clone(), Listed::Numbers(range)));
+                let range = Listed::Numbers { first: whole(first)?, last: whole(rest.first().unwrap_or(first))?, step };
+                scope.sets.entry(name.clone()).or_default().push(Member(instance.clone(), range));
             }
             (Section::Set { name, instance, .. }, _) => {
                 let member = |field: &&str| {
                     let (own, listed) = qualified(field);
                     // A dot may also be part of a set's name, so that is looked up whole.
                     match listed.parse() {
-                        Ok(number) => Member(own.or(instance.clone()), Listed::Numbers([number, number, 1])),
+                        Ok(number) => Member(own.or(instance.clone()), single(number)),
                         Err(_) => Member(instance.clone(), Listed::Set(field.replace('"', "").to_uppercase())),
                     }
                 };

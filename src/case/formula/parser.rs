@@ -60,16 +60,8 @@ pub(super) fn compile(
     variables: &[Variable],
     functions: &[Function],
 ) -> Result<(Vec<Operation>, Vec<Function>)> {
-    let mut parser = Parser {
-        text,
-        rest: text,
-        variables,
-        functions,
-        program: Vec::new(),
-        called: Vec::new(),
-        nesting: 0,
-        height: 0,
-    };
+    let (program, called) = Default::default();
+    let mut parser = Parser { text, rest: text, variables, functions, program, called, nesting: 0, height: 0 };
     if text.len() > FORMULA_LENGTH {
         return Err(parser.error(format!("a formula may have at most {FORMULA_LENGTH} characters")));
     }

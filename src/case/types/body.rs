@@ -1,0 +1,178 @@
+//! Rigid bodies, and the links that act on them.
+
+use glam::{BVec3, DMat3, DQuat, DVec3};
+
+use super::domain::Course;
+use crate::case::formula::Formula;
+use crate::geometry::{Shape, SignedDistance};
+
+pub(crate) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Body {
+    pub name: String,
+    pub shape: Shape,
+    /// Of the shape's origin.
+    pub position: DVec3,
+    pub orientation: DQuat,
+    /// Of the centre of mass.
+    pub velocity: DVec3,
+    pub angular_velocity: DVec3,
+    /// Absent only when no degree of freedom is free.
+    pub mass: Option<Mass>,
+    /// For x, y, z, rx, ry, rz. In 2D z, rx and ry are locked.
+    pub freedom: [Freedom; 6],
+    /// The axes normal to the slip walls that halve it, as planes of symmetry. Only a free body has any.
+    pub mirrors: BVec3,
+    /// Whether its shape is the section of a solid of revolution. The axis then counts as a mirror.
+    pub is_revolved: bool,
+    /// The time until which its free degrees of freedom are locked.
+    pub release: f64,
+    pub material: Material,
+    /// The flow sees no plate of it as thinner than this.
+    pub least_thickness: f64,
+    /// The open share of a perforated plate, or zero.
+    pub porosity: f64,
+    /// In metres of sand.
+    pub roughness: f64,
+    pub contents: Contents,
+}
+
+impl Body {
+    /// In the shape's frame.
+    pub(crate) fn center_of_mass(&self) -> DVec3 {
+        match self.mass {
+            Some(Mass::Given { center: Some(center), .. }) => center,
+            _ if self.is_revolved => self.shape.revolved().1,
+            _ => self.shape.centroid(),
+        }
+    }
+
+    /// Without the holes of a perforated plate.
+    pub(crate) fn volume(&self) -> f64 {
+        (1.0 - self.porosity) * if self.is_revolved { self.shape.revolved().0 } else { self.shape.volume() }
+    }
+
+    /// To the shape as the flow sees it.
+    pub(crate) fn distance(&self) -> SignedDistance {
+        SignedDistance::thickened(&self.shape, self.least_thickness)
+    }
+
+    /// Where a point of the shape's frame is at the start.
+    pub(crate) fn to_world(&self, point: DVec3) -> DVec3 {
+        self.position + self.orientation * point
+    }
+
+    /// Whether it stays where it is, whatever acts on it.
+    pub(crate) fn is_fixed(&self) -> bool {
+        let is_locked = |freedom: &Freedom| matches!(freedom, Freedom::Locked);
+        self.freedom.iter().all(is_locked) && self.velocity == DVec3::ZERO && self.angular_velocity == DVec3::ZERO
+    }
+
+    pub(crate) fn has_free_axis(&self) -> bool {
+        self.freedom.iter().any(|freedom| matches!(freedom, Freedom::Free))
+    }
+}
+
+/// In 2D, per metre of span.
+#[derive(Clone, Debug)]
+pub(crate) enum Mass {
+    /// A uniform body has this density, in kg/m³.
+    Density(f64),
+    /// `inertia` is the tensor about the shape's axes through the centre of mass; in 2D only its zz counts.
+    /// What is absent is that of a uniform body.
+    Given { mass: f64, inertia: Option<DMat3>, center: Option<DVec3> },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Freedom {
+    Free,
+    /// Keeps its initial velocity.
+    Locked,
+    /// Its velocity is this formula in `t`.
+    Prescribed(Formula),
+}
+
+/// What a body's hollows hold at the start.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Contents {
+    /// Whatever is outside at the same height.
+    Flooded,
+    Dry,
+    /// Liquid up to this height in the shape's frame.
+    Filled(f64),
+}
+
+/// What a body's surface does in a contact, as far as it is given.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Material {
+    pub restitution: Option<f64>,
+    pub friction: Option<f64>,
+}
+
+impl Material {
+    /// For a contact in which neither side gives one.
+    pub const RESTITUTION: f64 = 0.0;
+    pub const FRICTION: f64 = 0.5;
+}
+
+/// What ties a body to another or to the world, or pushes it.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub name: String,
+    pub kind: LinkKind,
+    /// Indices of bodies. Without a second, the link is to the world.
+    pub body: usize,
+    pub to: Option<usize>,
+    /// In the frame of the body's shape, and in that of the other's or the world's.
+    pub point: DVec3,
+    pub anchor: DVec3,
+    /// That of a line whose anchor moves.
+    pub moving_anchor: Option<Course>,
+    /// A unit vector, in the world at t = 0.
+    pub axis: DVec3,
+    pub spring: Spring,
+    /// At t = 0, in metres or radians.
+    pub stretch: f64,
+    /// The time at which it lets go; it may be infinite.
+    pub release: f64,
+    /// The share of it that planes of symmetry leave in the domain.
+    pub share: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum LinkKind {
+    /// From the anchor to the point, with an unstretched length.
+    Line { line: Line, length: Formula },
+    /// A spring and a damper about the axis.
+    Torsion,
+    /// A joint that leaves only the rotation about the axis free.
+    Hinge,
+    /// A joint that leaves only the translation along the axis free.
+    Slider,
+    /// Formulas in `t`, along and about the world's axes.
+    Force { force: Box<[Formula; 3]>, moment: Box<[Formula; 3]> },
+}
+
+impl LinkKind {
+    pub fn is_joint(&self) -> bool {
+        matches!(self, Self::Hinge | Self::Slider)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Line {
+    /// It pulls and pushes.
+    Spring,
+    /// It only pulls.
+    Tether,
+    /// With its weight in N/m, the axis that points up, and the height of the bed on which it may lie.
+    Mooring { weight: f64, up: usize, bed: f64 },
+}
+
+/// A spring with a damper beside it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spring {
+    pub stiffness: f64,
+    pub damping: f64,
+}
