@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use glam::{DQuat, DVec2, DVec3};
 
-use super::Shape;
 use super::revolved::volume_below;
+use super::shape::Shape;
 use super::triangles::{Triangle, area_vector, box_around, clip, fan, sides};
 
 /// The most triangles in a cluster that is not split.
@@ -18,14 +18,13 @@ type Wrench = [DVec3; 2];
 
 /// A shape, prepared for [`Self::below`].
 pub enum Buoyancy {
-    Disc {
-        radius: f64,
-    },
-    Ball {
-        radius: f64,
-    },
+    /// A circle of unit span.
+    Disc { radius: f64 },
+    /// A sphere, or a circle that stands for one.
+    Ball { radius: f64 },
     /// The outline of a section that turns about y.
     Revolved(Vec<[DVec2; 2]>),
+    /// Any other shape, by its triangles.
     Faceted(Box<Clusters>),
 }
 
@@ -104,16 +103,15 @@ impl Clusters {
         let Cluster { center, half, wrenches, ref members, halves } = self.clusters[cluster];
         let (depth, reach) = (|point: DVec3| level - up.dot(point), up.abs().dot(half));
         if depth(center) >= reach {
-            return total(
-                (-up).extend(level).to_array().into_iter().zip(wrenches).map(|(k, w)| w.map(|part| k * part)),
-            );
+            let coefficients = (-up).extend(level).to_array();
+            return total(coefficients.into_iter().zip(wrenches).map(|(k, wrench)| wrench.map(|part| k * part)));
         }
         match halves {
             _ if depth(center) <= -reach => Wrench::default(),
             Some(halves) => total(halves.into_iter().map(|half| self.load(half, up, level))),
             None => total(self.order[members.clone()].iter().map(|&n| {
                 let wet = clip(&self.facets()[n as usize], |point| -depth(point));
-                total(fan(&wet).map(|part| push(&part, depth)))
+                total(fan(&wet).map(|part| pressure_load(&part, depth)))
             })),
         }
     }
@@ -122,10 +120,8 @@ impl Clusters {
 /// Adds the cluster of these triangles, which start at `first` in the order, after its two halves.
 fn split(facets: &[Triangle], members: &mut [u32], first: usize, clusters: &mut Vec<Cluster>) -> usize {
     let facet = |n: &u32| &facets[*n as usize];
-    let (low, high) = members
-        .iter()
-        .map(|n| box_around(facet(n)))
-        .fold((DVec3::MAX, DVec3::MIN), |(low, high), own| (low.min(own.mins), high.max(own.maxs)));
+    let bounds = box_around(members.iter().flat_map(facet));
+    let (low, high) = (bounds.mins, bounds.maxs);
     let (count, axis) = (members.len(), (high - low).max_position());
     let halves = (count > LEAF).then(|| {
         let place = |n: &u32| facet(n).iter().map(|corner| corner[axis]).sum::<f64>();
@@ -135,7 +131,7 @@ fn split(facets: &[Triangle], members: &mut [u32], first: usize, clusters: &mut 
     });
     let wrenches = from_fn(|k| match halves {
         Some(halves) => total(halves.into_iter().map(|half| clusters[half].wrenches[k])),
-        None => total(members.iter().map(|n| push(facet(n), |point| point.extend(1.0)[k]))),
+        None => total(members.iter().map(|n| pressure_load(facet(n), |point| point.extend(1.0)[k]))),
     });
     let (center, half) = (low.midpoint(high), (high - low) / 2.0);
     clusters.push(Cluster { center, half, wrenches, members: first..first + count, halves });
@@ -143,13 +139,10 @@ fn split(facets: &[Triangle], members: &mut [u32], first: usize, clusters: &mut 
 }
 
 /// Of a linear pressure on a triangle. The middles of its sides integrate a quadratic exactly.
-fn push(triangle: &Triangle, pressure: impl Fn(DVec3) -> f64) -> Wrench {
+fn pressure_load(triangle: &Triangle, pressure: impl Fn(DVec3) -> f64) -> Wrench {
     let area = area_vector(triangle) / 3.0;
-    total(
-        sides(triangle)
-            .map(|(a, b)| a.midpoint(b))
-            .map(|point| [area, point.cross(area)].map(|v| -pressure(point) * v)),
-    )
+    let midpoints = sides(triangle).map(|(a, b)| a.midpoint(b));
+    total(midpoints.map(|point| [area, point.cross(area)].map(|v| -pressure(point) * v)))
 }
 
 fn total(wrenches: impl Iterator<Item = Wrench>) -> Wrench {

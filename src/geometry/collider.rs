@@ -9,11 +9,11 @@ use parry3d_f64::math::Pose;
 use parry3d_f64::query::{ContactManifold, DefaultQueryDispatcher, PersistentQueryDispatcher};
 use parry3d_f64::shape::{self as parry, PolygonalFeature, SharedShape};
 
-use super::triangles::{Triangles, area, normal};
-use super::{Faceted, Outline, Shape, SignedDistance, chine};
+use super::faceted::Faceted;
+use super::shape::{Shape, chine};
+use super::skin::Skin;
+use super::triangles::normal;
 
-/// A mesh with more triangles touches by its outline, so that a step costs the same however many it has.
-const MOST_TRIANGLES: usize = 4000;
 /// For one pair of shapes.
 const MOST_TOUCHES: usize = 16;
 
@@ -24,20 +24,11 @@ pub enum Collider {
     Faceted(Arc<Faceted>),
 }
 
-/// What a mesh or a polygon touches with.
-pub(super) struct Skin {
-    triangles: Triangles,
-    /// No more than about half a cell apart.
-    points: Vec<DVec3>,
-    distance: SignedDistance,
-    cell: f64,
-}
-
 /// A collider in the world.
 #[derive(Clone, Copy)]
 pub enum Placed<'a> {
     Convex(&'a dyn parry::Shape, Pose),
-    Faceted(&'a Arc<Faceted>, Pose),
+    Faceted(&'a Faceted, Pose),
 }
 
 /// A place where two shapes are near.
@@ -99,24 +90,6 @@ fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
     SharedShape::convex_mesh(corners.as_flattened().to_vec(), &faces).unwrap_or_else(plate)
 }
 
-impl Skin {
-    fn of(solid: &Arc<Faceted>) -> &Self {
-        solid.skin.get_or_init(|| {
-            let (distance, cell, surface) = (SignedDistance::Sampled(solid.samples()), solid.cell, &solid.surface);
-            let Outline { mut points, corners } = Outline::new(&distance, cell / 2.0);
-            let triangles = if surface.is_planar || surface.all.len() <= MOST_TRIANGLES {
-                points.extend(solid.corners());
-                surface.all.clone()
-            } else {
-                let quads = corners.as_chunks().0.iter().map(|quad| quad.map(|corner| points[corner as usize]));
-                let halves = quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
-                halves.filter(|half| area(half) > 1e-6 * cell * cell).collect()
-            };
-            Self { triangles: Triangles::new(triangles, surface.is_planar), points, distance, cell }
-        })
-    }
-}
-
 /// Finds touches, and keeps its memory from one search to the next.
 #[derive(Clone)]
 pub struct Feeler {
@@ -124,14 +97,19 @@ pub struct Feeler {
     manifold: ContactManifold<(), ()>,
     found: Vec<Touch>,
     /// For each of those, its distance from the ones that have been chosen.
-    apart: Vec<f64>,
+    separation: Vec<f64>,
 }
 
 impl Feeler {
     pub fn new(dimension: usize) -> Self {
         const ROOM: usize = 1024;
         let manifold = ContactManifold { points: Vec::with_capacity(MOST_TOUCHES), ..Default::default() };
-        Self { is_planar: dimension == 2, manifold, found: Vec::with_capacity(ROOM), apart: Vec::with_capacity(ROOM) }
+        Self {
+            is_planar: dimension == 2,
+            manifold,
+            found: Vec::with_capacity(ROOM),
+            separation: Vec::with_capacity(ROOM),
+        }
     }
 
     /// Places where a shape is within `reach` of a wall, which fills the space where normal . x < `offset`.
@@ -146,7 +124,7 @@ impl Feeler {
         match shape {
             Placed::Faceted(solid, _) => {
                 let is_low = |center: DVec3, half: DVec3| up.dot(center) - up.abs().dot(half) + lift < reach;
-                Skin::of(solid).triangles.in_boxes(is_low).flatten().for_each(add);
+                solid.skin().triangles.in_boxes(is_low).flatten().for_each(add);
             }
             Placed::Convex(shape, _) => match (shape.as_convex_polyhedron(), shape.as_polygonal_feature_map()) {
                 (Some(polyhedron), _) => polyhedron.points().iter().for_each(add),
@@ -166,43 +144,44 @@ impl Feeler {
     pub fn between(&mut self, first: Placed, second: Placed, reach: f64) -> &[Touch] {
         self.found.clear();
         match (first, second) {
-            (Placed::Convex(a, a_pose), Placed::Convex(b, b_pose)) => self.convex((a, a_pose), (b, b_pose), reach),
-            (Placed::Convex(a, a_pose), Placed::Faceted(b, b_pose)) => self.mixed((a, a_pose), (b, b_pose), reach),
+            (Placed::Convex(a, a_pose), Placed::Convex(b, b_pose)) => self.convex(a, a_pose, b, b_pose, reach),
+            (Placed::Convex(a, a_pose), Placed::Faceted(b, b_pose)) => self.mixed(a, a_pose, b.skin(), b_pose, reach),
             (Placed::Faceted(a, a_pose), Placed::Convex(b, b_pose)) => {
-                self.mixed((b, b_pose), (a, a_pose), reach);
+                self.mixed(b, b_pose, a.skin(), a_pose, reach);
                 self.reverse();
             }
             (Placed::Faceted(a, a_pose), Placed::Faceted(b, b_pose)) => {
-                self.faceted((b, b_pose), (a, a_pose), reach);
+                self.faceted(b.skin(), b_pose, a.skin(), a_pose, reach);
                 self.reverse();
-                self.faceted((a, a_pose), (b, b_pose), reach);
+                self.faceted(a.skin(), a_pose, b.skin(), b_pose, reach);
             }
         }
         self.choose()
     }
 
-    fn convex(&mut self, first: (&dyn parry::Shape, Pose), second: (&dyn parry::Shape, Pose), reach: f64) {
+    fn convex(&mut self, a: &dyn parry::Shape, a_pose: Pose, b: &dyn parry::Shape, b_pose: Pose, reach: f64) {
         // Nothing is carried over from the last search, which a restart would not have.
         self.manifold.clear();
         self.manifold.local_n1 = DVec3::ZERO;
-        let relative = first.1.inv_mul(&second.1);
+        let relative = a_pose.inv_mul(&b_pose);
         DefaultQueryDispatcher
-            .contact_manifold_convex_convex(&relative, first.0, second.0, None, None, reach, &mut self.manifold)
+            .contact_manifold_convex_convex(&relative, a, b, None, None, reach, &mut self.manifold)
             .expect("parry knows every pair of these shapes");
-        let normal = -(first.1.rotation * self.manifold.local_n1);
+        let normal = -(a_pose.rotation * self.manifold.local_n1);
         let near = self.manifold.points.iter().filter(|point| point.dist < reach);
-        self.found.extend(near.map(|point| Touch { point: first.1 * point.local_p1, normal, gap: point.dist }));
+        self.found.extend(near.map(|point| Touch { point: a_pose * point.local_p1, normal, gap: point.dist }));
     }
 
-    fn mixed(&mut self, convex: (&dyn parry::Shape, Pose), (solid, pose): (&Arc<Faceted>, Pose), reach: f64) {
-        let (skin, around) = (Skin::of(solid), convex.0.compute_aabb(&pose.inv_mul(&convex.1)).loosened(reach));
+    /// Tries a convex shape against each triangle of a skin that is near it.
+    fn mixed(&mut self, convex: &dyn parry::Shape, convex_pose: Pose, skin: &Skin, pose: Pose, reach: f64) {
+        let around = convex.compute_aabb(&pose.inv_mul(&convex_pose)).loosened(reach);
         let overlaps =
             |center: DVec3, half: DVec3| (center - around.center()).abs().cmple(half + around.half_extents()).all();
         for triangle @ &[a, b, c] in skin.triangles.in_boxes(overlaps) {
             let (known, outwards) = (self.found.len(), pose.rotation * normal(triangle));
-            self.convex(convex, (&parry::Triangle::new(a, b, c), pose), reach);
+            self.convex(convex, convex_pose, &parry::Triangle::new(a, b, c), pose, reach);
             // The normal must lead straight out of the surface, or an edge within a flat side would trip what slides.
-            let is_false = |touch: &mut Touch| match touch.normal.dot(outwards) {
+            let is_spurious = |touch: &mut Touch| match touch.normal.dot(outwards) {
                 ..=0.0 => true,
                 0.9999.. => {
                     touch.normal = outwards;
@@ -214,27 +193,27 @@ impl Feeler {
                     skin.triangles.distance(outside, f64::MAX) < 0.99999 * step
                 }
             };
-            self.found.extract_if(known.., is_false).for_each(drop);
+            self.found.extract_if(known.., is_spurious).for_each(drop);
         }
     }
 
     /// Two triangles that touch have no one normal, so this tries the first's points in the second's distance.
-    fn faceted(&mut self, first: (&Arc<Faceted>, Pose), second: (&Arc<Faceted>, Pose), reach: f64) {
-        let (relative, own, other) = (second.1.inv_mul(&first.1), Skin::of(first.0), Skin::of(second.0));
+    fn faceted(&mut self, own: &Skin, pose: Pose, other: &Skin, other_pose: Pose, reach: f64) {
+        let relative = other_pose.inv_mul(&pose);
         for &point in &own.points {
             let gap = other.distance.at(relative * point);
             if gap >= reach {
                 continue;
             }
             // The way to the second must lead straight out of the first, or a flat side would trip what slides on it.
-            let way = relative.rotation.inverse() * -other.distance.normal(relative * point, 0.1 * other.cell);
-            let outside = point + own.cell * way;
-            let way = match own.distance.at(outside) / own.cell {
-                0.999.. => way,
+            let direction = relative.rotation.inverse() * -other.distance.normal(relative * point, 0.1 * other.cell);
+            let outside = point + own.cell * direction;
+            let direction = match own.distance.at(outside) / own.cell {
+                0.999.. => direction,
                 0.9.. => own.distance.normal(outside, 0.1 * own.cell),
                 _ => continue,
             };
-            self.found.push(Touch { point: first.1 * point, normal: first.1.rotation * -way, gap });
+            self.found.push(Touch { point: pose * point, normal: pose.rotation * -direction, gap });
         }
     }
 
@@ -247,31 +226,31 @@ impl Feeler {
 
     /// Takes the nearest touch, and then again and again one that is both near and far from those taken.
     fn choose(&mut self) -> &[Touch] {
-        const NEARNESS: f64 = 8.0;
-        let Self { found, apart, is_planar, .. } = self;
+        const GAP_WEIGHT: f64 = 8.0;
+        let Self { found, separation, is_planar, .. } = self;
         found.retain_mut(|touch| {
             if *is_planar {
                 (touch.point.z, touch.normal.z) = (0.0, 0.0);
             }
             touch.normal.length_squared() > 0.5
         });
-        apart.clear();
-        apart.resize(found.len(), 0.0);
+        separation.clear();
+        separation.resize(found.len(), 0.0);
         let mut count = 0;
         while count < MOST_TOUCHES {
-            let merit = |n: &usize| apart[*n] - NEARNESS * found[*n].gap;
-            let is_new = |&n: &usize| count == 0 || apart[n] > 0.0;
+            let merit = |n: &usize| separation[*n] - GAP_WEIGHT * found[*n].gap;
+            let is_new = |&n: &usize| count == 0 || separation[n] > 0.0;
             let Some(best) = (count..found.len()).filter(is_new).max_by(|a, b| merit(a).total_cmp(&merit(b))) else {
                 break;
             };
             found.swap(count, best);
-            apart.swap(count, best);
+            separation.swap(count, best);
             let taken = found[count];
-            for (other, apart) in found.iter().zip(&mut *apart) {
+            for (other, separation) in found.iter().zip(&mut *separation) {
                 // One corner may touch two sides.
                 let turn = if other.normal.dot(taken.normal) < 0.9 { f64::MIN_POSITIVE } else { 0.0 };
                 let distance = other.point.distance(taken.point) + turn;
-                *apart = if count == 0 { distance } else { distance.min(*apart) };
+                *separation = if count == 0 { distance } else { distance.min(*separation) };
             }
             count += 1;
         }

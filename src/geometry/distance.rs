@@ -2,80 +2,34 @@
 
 use std::sync::Arc;
 
-use glam::{DQuat, DVec2, DVec3, Vec2Swizzles, Vec3Swizzles, dvec2, dvec3};
+use glam::{DVec2, DVec3, Vec2Swizzles, Vec3Swizzles, dvec2, dvec3};
 
-use super::faceted::{PARALLEL, Samples};
-use super::{Shape, chine, meridian};
+use super::samples::Samples;
 
 /// A shape's signed distance, with the trigonometry done beforehand: the form to keep for a loop over cells.
 #[derive(Clone, Debug)]
 pub enum SignedDistance {
-    Circle {
-        radius: f64,
-    },
-    Rectangle {
-        half: DVec2,
-    },
+    /// A disc about the origin.
+    Circle { radius: f64 },
+    /// `half` holds the half-lengths of its sides.
+    Rectangle { half: DVec2 },
     /// Its deck is raised by the `rim`, as are those of the other two with a chine.
-    Triangle {
-        chine: DVec2,
-        rim: f64,
-    },
-    Sphere {
-        radius: f64,
-    },
-    Cuboid {
-        half: DVec3,
-    },
-    Wedge {
-        chine: DVec2,
-        rim: f64,
-        half_length: f64,
-    },
-    Cone {
-        chine: DVec2,
-        rim: f64,
-    },
-    Cylinder {
-        half: DVec2,
-    },
+    Triangle { chine: DVec2, rim: f64 },
+    /// A ball about the origin.
+    Sphere { radius: f64 },
+    /// `half` holds the half-lengths of its edges.
+    Cuboid { half: DVec3 },
+    /// The triangle in the xz plane, extruded along y.
+    Wedge { chine: DVec2, rim: f64, half_length: f64 },
+    /// The triangle, revolved about z.
+    Cone { chine: DVec2, rim: f64 },
+    /// `half` holds its radius and half its length.
+    Cylinder { half: DVec2 },
+    /// The distance to a mesh or a polygon.
     Sampled(Arc<Samples>),
 }
 
-impl Shape {
-    /// Whether a point of its frame is inside it. That samples no distance.
-    pub fn encloses(&self, point: DVec3) -> bool {
-        match self {
-            Self::Faceted(solid) => solid.surface.winding(point) > 0,
-            _ => SignedDistance::new(self).at(point) < 0.0,
-        }
-    }
-}
-
 impl SignedDistance {
-    pub fn new(shape: &Shape) -> Self {
-        Self::thickened(shape, 0.0)
-    }
-
-    /// With no plate thinner than `least`. A wedge whose bottom is nearly parallel to its deck keeps the bottom, which is
-    /// what meets the water. A mesh or a polygon knows its own least thickness.
-    pub fn thickened(shape: &Shape, least: f64) -> Self {
-        let rim = |deadrise: f64| if libm::cos(deadrise) > PARALLEL { least } else { 0.0 };
-        match *shape {
-            Shape::Circle { diameter } => Self::Circle { radius: diameter / 2.0 },
-            Shape::Rectangle { size } => Self::Rectangle { half: DVec2::from(size).max(DVec2::splat(least)) / 2.0 },
-            Shape::Triangle { width, deadrise } => Self::Triangle { chine: chine(width, deadrise), rim: rim(deadrise) },
-            Shape::Sphere { diameter } => Self::Sphere { radius: diameter / 2.0 },
-            Shape::Cuboid { size } => Self::Cuboid { half: size.max(DVec3::splat(least)) / 2.0 },
-            Shape::Wedge { width, deadrise, length } => {
-                Self::Wedge { chine: chine(width, deadrise), rim: rim(deadrise), half_length: length.max(least) / 2.0 }
-            }
-            Shape::Cone { diameter, deadrise } => Self::Cone { chine: chine(diameter, deadrise), rim: rim(deadrise) },
-            Shape::Cylinder { diameter, length } => Self::Cylinder { half: dvec2(diameter, length.max(least)) / 2.0 },
-            Shape::Faceted(ref solid) => Self::Sampled(solid.samples()),
-        }
-    }
-
     /// The low and high corner of the box around it. A 2D shape has no extent in z.
     pub fn bounds(&self) -> (DVec3, DVec3) {
         let centred = |half: DVec3| (-half, half);
@@ -92,13 +46,6 @@ impl SignedDistance {
             Self::Cylinder { half } => centred(half.xxy()),
             Self::Sampled(ref samples) => samples.bounds(),
         }
-    }
-
-    /// How far it reaches past the shape that it was made of, at most.
-    pub fn growth(&self, shape: &Shape) -> f64 {
-        let ((low, high), own) = (shape.bounds(DVec3::ZERO, DQuat::IDENTITY), self.bounds());
-        let growth = (low - own.0).max(own.1 - high).length();
-        if growth > 1e-9 * low.distance(high) { growth } else { 0.0 }
     }
 
     /// The most that [`Self::at`] gives where the true distance is `distance`.
@@ -141,7 +88,7 @@ impl SignedDistance {
 
 /// The root that glam takes is a call, which would keep the loops over cells from being vectorised.
 #[inline(always)]
-pub(super) fn length(vector: DVec2) -> f64 {
+fn length(vector: DVec2) -> f64 {
     vector.length_squared().sqrt()
 }
 
@@ -170,4 +117,10 @@ fn triangle(point: DVec2, chine: DVec2, rim: f64) -> f64 {
         point.distance_squared(on_side).min(point.distance_squared(on_deck)).min(point.distance_squared(on_rim)).sqrt();
     let inside = point.y < chine.y + rim && point.x < chine.x && chine.perp_dot(point) > 0.0;
     if inside { -distance } else { distance }
+}
+
+/// A vector's distance from the z axis, and its height: its place in the section of a body of revolution.
+#[inline]
+pub(super) fn meridian(vector: DVec3) -> DVec2 {
+    dvec2(length(vector.xy()), vector.z)
 }

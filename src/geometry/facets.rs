@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
 
-use glam::{DQuat, DVec2, DVec3, dvec2, dvec3};
+use glam::{DQuat, DVec2, DVec3, Vec3Swizzles, dvec2, dvec3};
 
-use super::triangles::{Triangle, area_vector, fan, middle, pieces, sides};
-use super::{Shape, chine};
+use super::shape::{Shape, chine};
+use super::triangles::{Triangle, area_vector, fan, flattened, middle, pieces, prism_sides, ring_area, sides};
 
 /// Round shapes get this many sides, and lose about 1e-4 of their volume.
 const SIDES: u32 = 384;
@@ -17,7 +17,7 @@ impl Shape {
         self.trimmed_elements(size, is_planar, <[DVec3]>::to_vec)
     }
 
-    /// The same for the part of each facet that `trim` leaves.
+    /// As [`Self::elements`], for the part of each facet that `trim` leaves.
     pub fn trimmed_elements(
         &self,
         size: f64,
@@ -27,10 +27,10 @@ impl Shape {
         let mut elements = Vec::new();
         for facet in self.sides().iter() {
             pieces(&trim(facet), size, is_planar, &mut |piece| {
-                let area: DVec3 = fan(piece).map(|part| area_vector(&part)).sum();
+                let area = ring_area(piece);
                 let moment: DVec3 = fan(piece).map(|part| area_vector(&part).length() * middle(&part)).sum();
                 if area.length() > 1e-9 * size * size {
-                    elements.push([if is_planar { moment.with_z(0.0) } else { moment } / area.length(), area]);
+                    elements.push([flattened(moment, is_planar) / area.length(), area]);
                 }
             });
         }
@@ -40,6 +40,17 @@ impl Shape {
     /// Its true surface, with both sides of each sheet. That of a 2D shape is one metre long.
     pub fn sides(&self) -> Cow<'_, [Triangle]> {
         if let Self::Faceted(solid) = self { solid.sides().into() } else { self.facets() }
+    }
+
+    /// The section's outline, anticlockwise.
+    pub(super) fn edges(&self, turn: DQuat, origin: DVec3) -> Vec<[DVec2; 2]> {
+        let (facets, mut edges) = (self.facets(), Vec::new());
+        for facet in facets.iter() {
+            let top = facet.iter().map(|corner| corner.z).fold(f64::MIN, f64::max);
+            let lowest = sides(facet).filter(|(a, b)| a.z < top && b.z < top);
+            edges.extend(lowest.map(|(a, b)| [a, b].map(|corner| (turn * (corner - origin)).xy())));
+        }
+        edges
     }
 
     /// A 2D shape gives only its sides, one metre long.
@@ -70,12 +81,6 @@ impl Shape {
             ),
         })
     }
-}
-
-/// The sides of a prism along z, whose middle section is a counter-clockwise ring in the xy plane.
-pub(super) fn prism_sides(ring: &[DVec3], length: f64) -> Vec<Triangle> {
-    let half = DVec3::Z * length / 2.0;
-    sides(ring).flat_map(|(a, b)| [[a - half, b - half, b + half], [a - half, b + half, a + half]]).collect()
 }
 
 /// The same for a convex ring, with its ends.

@@ -5,7 +5,7 @@
 
 use glam::{DVec3, IVec3, ivec3};
 
-use super::SignedDistance;
+use super::distance::SignedDistance;
 
 /// The levels that are told apart in a cell's height.
 const STEPS: f64 = 4.0;
@@ -58,10 +58,8 @@ impl Lattice {
 
     fn neighbours(self, index: usize) -> impl Iterator<Item = usize> {
         let node = self.node(index);
-        IVec3::AXES
-            .into_iter()
-            .flat_map(move |axis| [node - axis, node + axis])
-            .filter_map(move |next| self.index(next))
+        let around = IVec3::AXES.into_iter().flat_map(move |axis| [node - axis, node + axis]);
+        around.filter_map(move |next| self.index(next))
     }
 }
 

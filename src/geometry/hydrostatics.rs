@@ -5,8 +5,9 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
 
 use super::facets::revolve;
-use super::triangles::{Triangle, area_vector, box_around, clip, fan, normal, pieces, sides};
-use super::{Hollows, Shape};
+use super::hollows::Hollows;
+use super::shape::Shape;
+use super::triangles::{Triangle, area_vector, box_around, clip, corner_mean, fan, flattened, normal, pieces, sides};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Floating {
@@ -44,7 +45,7 @@ impl Shape {
     pub fn floating(&self, turn: DQuat, center_of_mass: DVec3, share: f64) -> Floating {
         let facets: Vec<_> = self.facets().iter().map(|facet| facet.map(|x| turn * (x - center_of_mass))).collect();
         let volume = share * below(&facets, box_around(facets.as_flattened()).maxs.z).volume;
-        afloat(&[Wall { facets, rim: f64::NEG_INFINITY, cargo: 0.0 }], volume).expect("it displaces enough")
+        equilibrium(&[Wall { facets, rim: f64::NEG_INFINITY, cargo: 0.0 }], volume).expect("it displaces enough")
     }
 
     /// The same where the shape itself weighs as much as a `volume` of liquid, and its hollows stay dry until the liquid
@@ -80,21 +81,16 @@ impl Shape {
         } else {
             for facet in self.facets().iter() {
                 pieces(facet, size, is_planar, &mut |piece| {
-                    let point = piece.iter().sum::<DVec3>() / piece.len() as f64;
-                    add(
-                        if is_planar { point.with_z(0.0) } else { point },
-                        normal(facet),
-                        &fan(piece).collect::<Vec<_>>(),
-                    );
+                    add(flattened(corner_mean(piece), is_planar), normal(facet), &fan(piece).collect::<Vec<_>>());
                 });
             }
         }
-        afloat(&walls, volume)
+        equilibrium(&walls, volume)
     }
 }
 
 /// The centre of the shape's own mass is at the origin.
-fn afloat(walls: &[Wall], volume: f64) -> Option<Floating> {
+fn equilibrium(walls: &[Wall], volume: f64) -> Option<Floating> {
     let bounds = box_around(walls.iter().flat_map(|wall| wall.facets.as_flattened()));
     let range = [bounds.mins.z, bounds.maxs.z];
     let is_dry = |wall: &&Wall, level: f64| wall.rim > level;
@@ -104,18 +100,19 @@ fn afloat(walls: &[Wall], volume: f64) -> Option<Floating> {
     let floats = |level: f64| flux(wetted(level), level, |point| point.z - level) >= weight(level);
 
     // It displaces more as it sinks, until a hollow floods.
-    let mut stages: Vec<_> =
+    let mut flooding_levels: Vec<_> =
         walls.iter().map(|wall| wall.rim.next_down()).filter(|&rim| rim > range[0] && rim < range[1]).collect();
-    stages.sort_by(f64::total_cmp);
-    let top = stages.iter().copied().chain([range[1]]).find(|&level| floats(level))?;
-    let level = bisect([range[0], top], floats);
+    flooding_levels.sort_by(f64::total_cmp);
+    let top = flooding_levels.iter().copied().chain([range[1]]).find(|&level| floats(level))?;
+    let [low, high] = bisect([range[0], top], floats);
+    let level = low.midpoint(high);
 
     let (hull, weight) = (below(wetted(level), level), weight(level));
     let (mut mass_moment, mut waterplane) = (DVec3::ZERO, hull.waterplane);
     for wall in cargoes(level) {
         // A hollow's surface faces inwards, so its figures are negative.
-        let inner =
-            below(&wall.facets, bisect(range, |level| flux(&wall.facets, level, |x| level - x.z) >= wall.cargo));
+        let [low, high] = bisect(range, |level| flux(&wall.facets, level, |x| level - x.z) >= wall.cargo);
+        let inner = below(&wall.facets, low.midpoint(high));
         (mass_moment, waterplane) = (mass_moment - inner.moment, waterplane + inner.waterplane);
     }
     let (rise, [xx, yy, xy]) = ((hull.moment - mass_moment) / weight, (waterplane / weight).to_array());
@@ -128,13 +125,13 @@ fn afloat(walls: &[Wall], volume: f64) -> Option<Floating> {
     })
 }
 
-/// The level in a range from which a test is passed.
-fn bisect(mut range: [f64; 2], passes: impl Fn(f64) -> bool) -> f64 {
+/// Narrows a range to 2^-36 of its width, around the level from which a test is passed.
+pub(super) fn bisect(mut range: [f64; 2], passes: impl Fn(f64) -> bool) -> [f64; 2] {
     for _ in 0..36 {
         let level = range[0].midpoint(range[1]);
         range[usize::from(passes(level))] = level;
     }
-    range[0].midpoint(range[1])
+    range
 }
 
 /// What some facets and the plane at a level enclose.

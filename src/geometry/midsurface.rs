@@ -7,9 +7,10 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::Shape;
-use super::faceted::{PARALLEL, Samples, first_hit};
-use super::triangles::{Triangles, area, fan, normal, pieces, ring_area};
+use super::faceted::{PARALLEL, first_hit};
+use super::samples::Samples;
+use super::shape::Shape;
+use super::triangles::{Triangles, area, corner_mean, fan, flattened, normal, pieces, ring_area};
 
 /// In cells: a part that is thicker closes the faces in it without help.
 const THICKEST: f64 = 3.9;
@@ -65,7 +66,7 @@ impl Midsurface {
         };
         let distance = |point: DVec3| surface.distance(point, cell).min(clearance(point));
         let is_inner = |piece: &[DVec3], cells: f64| {
-            let (point, across) = (centre(piece, is_planar), ring_area(piece).normalize_or_zero());
+            let (point, across) = (flattened(corner_mean(piece), is_planar), ring_area(piece).normalize_or_zero());
             across != DVec3::ZERO && !is_near_edge(&distance, point, across, is_planar, cells, cell)
         };
         let (mut walls, mut edges, mut has_plates) = (Vec::new(), Vec::new(), false);
@@ -106,7 +107,7 @@ fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3
     for triangle in solid.all.iter().filter(|triangle| area(triangle) > 1e-9 * cell * cell) {
         let outwards = normal(triangle);
         pieces(triangle, size, solid.is_planar, &mut |piece| {
-            let point = centre(piece, false);
+            let point = corner_mean(piece);
             let Some((other, depth)) = first_hit(solid, point, -outwards) else { return };
             let cosine = -normal(other).dot(outwards);
             let half = |corner: DVec3| ((other[0] - corner).dot(normal(other)) / (1.0 + cosine)).max(0.0);
@@ -121,7 +122,14 @@ fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3
                 _ => Growth::Edge,
             };
             if let Growth::Plate = growth {
-                root(solid, centre(piece, solid.is_planar) - half(point) * outwards, outwards, half(point), cell, each);
+                extend_into_root(
+                    solid,
+                    flattened(point, solid.is_planar) - half(point) * outwards,
+                    outwards,
+                    half(point),
+                    cell,
+                    each,
+                );
             }
             each(&piece.iter().map(|&corner| corner - half(corner) * outwards).collect::<Vec<_>>(), growth);
         });
@@ -130,10 +138,17 @@ fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3
 
 /// Where a plate ends in a corner or in a thicker part, calls `each` with strips that carry its middle on from a `point`. They end
 /// `half` its thickness inside the solid, where the middle of a plate that it meets lies.
-fn root(solid: &Triangles, point: DVec3, across: DVec3, half: f64, cell: f64, each: &mut impl FnMut(&[DVec3], Growth)) {
+fn extend_into_root(
+    solid: &Triangles,
+    point: DVec3,
+    across: DVec3,
+    half: f64,
+    cell: f64,
+    each: &mut impl FnMut(&[DVec3], Growth),
+) {
     let step = if solid.is_planar { cell / 4.0 } else { cell };
-    for along in ways(across, solid.is_planar) {
-        let reach = |from: DVec3, way: DVec3| first_hit(solid, from, way).map_or(0.0, |(_, length)| length);
+    for along in directions(across, solid.is_planar) {
+        let reach = |from: DVec3, direction: DVec3| first_hit(solid, from, direction).map_or(0.0, |(_, length)| length);
         let length = (reach(point, along) - half).min(ROOT * cell);
         if length > 0.0 && reach(point + step.min(length) * along, across) > half + 0.5 * cell {
             let (side, end) = (0.5 * step * across.cross(along), point + length * along);
@@ -143,12 +158,12 @@ fn root(solid: &Triangles, point: DVec3, across: DVec3, half: f64, cell: f64, ea
 }
 
 /// Directions all round in the plane that is normal to `across`. A 2D shape has two.
-fn ways(across: DVec3, is_planar: bool) -> impl Iterator<Item = DVec3> {
+fn directions(across: DVec3, is_planar: bool) -> impl Iterator<Item = DVec3> {
     let ((u, v), count) =
         if is_planar { ((across.cross(DVec3::Z), DVec3::ZERO), 2) } else { (across.any_orthonormal_pair(), 12) };
     (0..count)
         .map(move |n| DVec2::from_angle(TAU * f64::from(n) / f64::from(count)))
-        .map(move |way| way.x * u + way.y * v)
+        .map(move |direction| direction.x * u + direction.y * v)
 }
 
 /// Whether a clear way leads from one side of a thin part to the other, round an edge within so many `cells` of a point.
@@ -174,11 +189,5 @@ fn is_near_edge(
         }
         true
     };
-    ways(across, is_planar).any(|along| is_clear(along, 1.0) && is_clear(along, -1.0))
-}
-
-/// The mean of a polygon's corners. That of a 2D shape's side is put in the plane.
-fn centre(polygon: &[DVec3], is_planar: bool) -> DVec3 {
-    let mean = polygon.iter().sum::<DVec3>() / polygon.len() as f64;
-    if is_planar { mean.with_z(0.0) } else { mean }
+    directions(across, is_planar).any(|along| is_clear(along, 1.0) && is_clear(along, -1.0))
 }

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use glam::{DVec3, IVec3, ivec3};
 
-use super::SignedDistance;
+use super::distance::SignedDistance;
 
 /// Roughly the most points in 3D, and the most steps along and across in 2D. A larger shape gets a coarser net.
 const MOST_POINTS: f64 = 2e5;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::{DQuat, DVec2, DVec3};
 
-use super::Shape;
+use super::shape::Shape;
 use super::triangles::{box_around, pieces, sides};
 
 /// The area is summed over so many strips.
@@ -16,9 +16,9 @@ impl Shape {
     /// The corners of its facets, and points on them that are no further apart than `spacing`, each once.
     pub fn points(&self, spacing: f64, is_planar: bool) -> Vec<DVec3> {
         let mut points = Vec::new();
-        self.facets()
-            .iter()
-            .for_each(|facet| pieces(facet, spacing, is_planar, &mut |piece| points.extend_from_slice(piece)));
+        for facet in self.facets().iter() {
+            pieces(facet, spacing, is_planar, &mut |piece| points.extend_from_slice(piece));
+        }
         points.iter_mut().filter(|_| is_planar).for_each(|point| point.z = 0.0);
         points.sort_unstable_by_key(|point| point.to_array().map(f64::to_bits));
         points.dedup();
@@ -95,12 +95,8 @@ mod tests {
         assert!((area / exact - 1.0).abs() < 1e-3, "{area}");
         assert!((Shape::Cuboid { size }.breadth(turn, false) - 1.0).abs() < 0.1);
 
-        let half = Shape::Sphere { diameter: 2.0 }.projected_area(
-            |point| point,
-            [DVec3::MIN.with_y(0.0), DVec3::MAX],
-            3,
-            false,
-        );
+        let positive_y = [DVec3::MIN.with_y(0.0), DVec3::MAX];
+        let half = Shape::Sphere { diameter: 2.0 }.projected_area(|point| point, positive_y, 3, false);
         let revolved = Shape::Circle { diameter: 2.0 }.projected_area(|point| point, everywhere, 2, true);
         assert!((half / PI - 0.5).abs() < 1e-3 && (revolved / PI - 1.0).abs() < 1e-3, "{half}, {revolved}");
     }

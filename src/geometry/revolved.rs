@@ -2,11 +2,10 @@
 
 use std::f64::consts::PI;
 
-use glam::{DQuat, DVec2, DVec3, Vec3Swizzles, dvec2};
+use glam::{DQuat, DVec2, DVec3, dvec2};
 
-use super::Shape;
-use super::hydrostatics::Floating;
-use super::triangles::sides;
+use super::hydrostatics::{Floating, bisect};
+use super::shape::Shape;
 
 /// What a section's outline gives below a level.
 #[derive(Default)]
@@ -31,31 +30,17 @@ impl Shape {
     /// As [`Self::floating`], with y up after the `turn`.
     pub fn floating_revolved(&self, turn: DQuat, center_of_mass: DVec3, share: f64) -> Floating {
         let (edges, (low, high)) = (self.edges(turn, center_of_mass), self.bounds(turn * -center_of_mass, turn));
-        let (volume, mut range) = (share * below(&edges, f64::INFINITY).volume, [low.y, high.y]);
-        for _ in 0..36 {
-            let level = range[0].midpoint(range[1]);
-            range[usize::from(below(&edges, level).volume >= volume)] = level;
-        }
-        let wet = below(&edges, range[0]);
+        let volume = share * below(&edges, f64::INFINITY).volume;
+        let [level, _] = bisect([low.y, high.y], |level| below(&edges, level).volume >= volume);
+        let wet = below(&edges, level);
         let metacentric = (wet.moment + wet.waterplane) / volume;
         Floating {
-            draught: range[0] - low.y,
-            height: -range[0],
+            draught: level - low.y,
+            height: -level,
             metacentric: [metacentric; 2],
             metacentric_x: metacentric,
             lever: 0.0,
         }
-    }
-
-    /// The section's outline, anticlockwise.
-    pub(super) fn edges(&self, turn: DQuat, origin: DVec3) -> Vec<[DVec2; 2]> {
-        let (facets, mut edges) = (self.facets(), Vec::new());
-        for facet in facets.iter() {
-            let top = facet.iter().map(|corner| corner.z).fold(f64::MIN, f64::max);
-            let lowest = sides(facet).filter(|(a, b)| a.z < top && b.z < top);
-            edges.extend(lowest.map(|(a, b)| [a, b].map(|corner| (turn * (corner - origin)).xy())));
-        }
-        edges
     }
 }
 

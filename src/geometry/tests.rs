@@ -1,6 +1,6 @@
-use std::f64::consts::{FRAC_PI_4, FRAC_PI_6, SQRT_2};
+use std::f64::consts::{FRAC_PI_4, FRAC_PI_6, PI, SQRT_2};
 
-use glam::dvec3;
+use glam::{DQuat, DVec3, Vec3Swizzles, dvec3};
 use proptest::prelude::*;
 
 use super::*;
@@ -49,7 +49,7 @@ fn corners(shape: &Shape) -> Vec<DVec3> {
     let section = |shape: Shape| corners(&shape).into_iter();
     match *shape {
         Shape::Circle { .. } | Shape::Sphere { .. } | Shape::Cone { .. } | Shape::Cylinder { .. } => vec![],
-        Shape::Faceted(ref solid) => solid.corners().collect(),
+        Shape::Faceted(ref solid) => solid.surface.corners().collect(),
         Shape::Rectangle { size: [x, y] } => {
             [(x, y), (-x, y), (x, -y), (-x, -y)].map(|(x, y)| dvec3(x, y, 0.0) / 2.0).into()
         }

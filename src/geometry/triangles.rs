@@ -32,6 +32,11 @@ pub fn corner_mean(polygon: &[DVec3]) -> DVec3 {
     polygon.iter().sum::<DVec3>() / polygon.len() as f64
 }
 
+/// Puts a vector in the xy plane if its shape is 2D.
+pub fn flattened(vector: DVec3, is_planar: bool) -> DVec3 {
+    if is_planar { vector.with_z(0.0) } else { vector }
+}
+
 pub fn distance(&[a, b, c]: &Triangle, point: DVec3) -> f64 {
     parry3d_f64::shape::Triangle::new(a, b, c).distance_to_local_point(point, true)
 }
@@ -61,16 +66,22 @@ pub fn fan(polygon: &[DVec3]) -> impl Iterator<Item = Triangle> {
     polygon.windows(2).skip(1).map(|pair| [polygon[0], pair[0], pair[1]])
 }
 
+/// The sides of a prism along z, whose middle section is a counter-clockwise ring in the xy plane.
+pub(super) fn prism_sides(ring: &[DVec3], length: f64) -> Vec<Triangle> {
+    let half = DVec3::Z * length / 2.0;
+    sides(ring).flat_map(|(a, b)| [[a - half, b - half, b + half], [a - half, b + half, a + half]]).collect()
+}
+
 /// Cuts a convex polygon into pieces that are no longer than `size` along any axis. The upright side of a 2D shape is not cut
 /// along z.
 pub fn pieces(polygon: &[DVec3], size: f64, is_planar: bool, each: &mut impl FnMut(&[DVec3])) {
     let bounds = box_around(polygon);
     let extents = if is_planar { bounds.extents().with_z(0.0) } else { bounds.extents() };
     let (axis, middle) = (extents.max_position(), bounds.center());
-    if polygon.len() < 3 || extents[axis] <= size {
-        return if polygon.len() >= 3 {
-            each(polygon)
-        };
+    if polygon.len() < 3 {
+        return;
+    } else if extents[axis] <= size {
+        return each(polygon);
     }
     for sign in [1.0, -1.0] {
         pieces(&clip(polygon, |point| sign * (point - middle)[axis]), size, is_planar, each);
@@ -112,9 +123,14 @@ impl Triangles {
         self.bounds
     }
 
-    /// Those of a box around some of them. A 2D shape's lie in the plane.
+    /// The corners of the triangles, each many times. A 2D shape's lie in the plane.
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> {
+        self.all.as_flattened().iter().map(|&corner| flattened(corner, self.is_planar))
+    }
+
+    /// The low and high corner of a box around some of them. A 2D shape's lie in the plane.
     pub fn corners_of(&self, around: Aabb) -> [DVec3; 2] {
-        [around.mins, around.maxs].map(|corner| if self.is_planar { corner.with_z(0.0) } else { corner })
+        [around.mins, around.maxs].map(|corner| flattened(corner, self.is_planar))
     }
 
     /// The indices of those that come within `reach` of the box around some points, and of some whose boxes do.
@@ -162,7 +178,7 @@ impl Triangles {
     /// may slip through a seam.
     pub fn winding(&self, point: DVec3) -> i32 {
         let count = |direction: DVec3| -> i32 {
-            let direction = if self.is_planar { direction.with_z(0.0) } else { direction };
+            let direction = flattened(direction, self.is_planar);
             let exits = |(triangle, _)| if area_vector(triangle).dot(direction) > 0.0 { 1 } else { -1 };
             self.hits(point, direction).map(exits).sum()
         };

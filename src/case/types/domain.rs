@@ -24,7 +24,7 @@ impl Domain {
     }
 
     /// Whether gravity never has a part along an axis.
-    pub(in crate::case) fn is_level(&self, axis: usize) -> bool {
+    pub fn is_level(&self, axis: usize) -> bool {
         self.varying_gravity
             .as_ref()
             .map_or(self.gravity[axis] == 0.0, |course| course.0[axis].as_constant() == Some(0.0))
@@ -36,7 +36,7 @@ impl Domain {
     }
 
     /// Says where the domain lies along an axis, for the help under an error.
-    pub(in crate::case) fn describe_axis(&self, axis: usize) -> String {
+    pub fn describe_axis(&self, axis: usize) -> String {
         let low = self.origin[axis];
         format!("the domain has {} from {} to {}", AXES[axis], low as f32, (low + self.size[axis]) as f32)
     }
@@ -120,7 +120,7 @@ impl Grid {
     }
 
     /// The longest side of the finest cells.
-    pub(in crate::case) fn cell(&self, domain: &Domain) -> f64 {
+    pub fn cell(&self, domain: &Domain) -> f64 {
         (0..3).map(|axis| domain.size[axis] / self.cells[axis] as f64).fold(0.0, f64::max)
     }
 }
@@ -135,7 +135,7 @@ pub(crate) struct RefineBox {
 
 /// What bodies and links are read against.
 #[derive(Clone, Copy)]
-pub(in crate::case) struct Tank<'a> {
+pub(crate) struct Tank<'a> {
     pub dimension: usize,
     pub domain: &'a Domain,
     pub boundary: &'a [[Boundary; 2]],
@@ -149,7 +149,7 @@ pub(in crate::case) struct Tank<'a> {
 
 impl Tank<'_> {
     /// With `sharp`, the flow sees no plate as thinner than this. A thinner one could lie between the corners of a cell.
-    pub(in crate::case) fn least_thickness(self) -> f64 {
+    pub fn least_thickness(self) -> f64 {
         if self.is_sharp { (self.dimension as f64).sqrt() * self.cell } else { 0.0 }
     }
 }

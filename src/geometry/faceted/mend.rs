@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use glam::DVec3;
 
+use super::defect::{Defect, Place, Repairs};
 use super::weld::{Side, Welded};
-use super::{Defect, Place, Repairs};
 use crate::geometry::triangles::{Triangle, area, area_vector, box_around, fill, middle, ring_area};
 
 /// A hole is small up to this share of the mesh's diagonal.
@@ -18,14 +18,15 @@ pub struct Shell {
     pub triangles: Vec<Triangle>,
     /// Zero for a sheet: one that is flat, or has a hole that is neither small nor flat.
     pub volume: f64,
-    /// How many of the file's triangles faced outwards, and how many inwards.
-    pub facing: [usize; 2],
+    /// How many of its triangles faced outwards in the file, and how many inwards.
+    pub outward: usize,
+    pub inward: usize,
 }
 
 impl Shell {
     /// Whether most of it faced inwards in the file.
     pub fn was_inverted(&self) -> bool {
-        self.facing[1] > self.facing[0]
+        self.inward > self.outward
     }
 }
 
@@ -69,14 +70,13 @@ pub fn shells(mesh: &Welded, repairs: &mut Repairs) -> Result<Vec<Shell>, Defect
             lids.extend(holes.iter().map(|hole| (ring_area(hole).length(), box_around(hole))));
         }
         triangles.retain(|triangle| area(triangle) > 1e-16 * mesh.size * mesh.size);
-        shells.push(Shell { triangles, volume: volume.abs(), facing: [faces.len() - inverted, inverted] });
+        shells.push(Shell { triangles, volume: volume.abs(), outward: faces.len() - inverted, inward: inverted });
     }
 
     if let Some((_, largest)) = lids.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
-        let which = if lids.len() == 1 {
-            "a hole was closed,".into()
-        } else {
-            format!("{} holes were closed, the largest", lids.len())
+        let which = match lids.len() {
+            1 => "a hole was closed,".into(),
+            count => format!("{count} holes were closed, the largest"),
         };
         repairs.push(format!("{which} from {} to {}", Place(largest.mins), Place(largest.maxs)));
     }

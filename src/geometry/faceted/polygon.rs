@@ -2,9 +2,10 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Defect, Faceted, moments};
-use crate::geometry::facets::prism_sides;
-use crate::geometry::triangles::{Triangles, ring_area, sides};
+use super::defect::Defect;
+use super::moments::Moments;
+use super::solid::Faceted;
+use crate::geometry::triangles::{Triangles, prism_sides, ring_area, sides};
 
 impl Faceted {
     /// The section with these corners, made `scale` times as large, for a grid with this finest cell. They may wind
@@ -26,13 +27,8 @@ impl Faceted {
         } else if area < 0.0 {
             ring.reverse();
         }
-        let sector = |(a, b): (DVec3, DVec3)| ((a - ring[0]).cross(b - ring[0]).z / 2.0, [a - ring[0], b - ring[0]]);
-        Ok(Self::new(
-            Triangles::new(prism_sides(&ring, 1.0), true),
-            moments(sides(&ring).map(sector), ring[0]),
-            None,
-            cell,
-        ))
+        let surface = Triangles::new(prism_sides(&ring, 1.0), true);
+        Ok(Self::new(Moments::of_outline(sides(&ring), ring[0]), surface, None, cell))
     }
 }
 

@@ -1,8 +1,10 @@
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
 
-use glam::{DQuat, DVec2, dvec2, dvec3};
+use glam::{DMat3, DQuat, DVec2, DVec3, dvec2, dvec3};
 
 use super::*;
+use crate::geometry::triangles::{Triangle, Triangles};
 use crate::geometry::{Shape, SignedDistance};
 
 const CELL: f64 = 0.1;
@@ -23,7 +25,7 @@ fn shape(solid: Faceted) -> Shape {
 #[track_caller]
 fn assert_mended(triangles: Vec<Triangle>, volume: f64, words: &str) {
     let (solid, repairs) = Faceted::mesh(triangles, 1.0, CELL, false).unwrap();
-    assert!((solid.volume - volume).abs() < 1e-4, "{} with {repairs:?}", solid.volume);
+    assert!((solid.moments.volume - volume).abs() < 1e-4, "{} with {repairs:?}", solid.moments.volume);
     assert!(repairs.join("; ").contains(words), "{repairs:?}");
 }
 
@@ -74,10 +76,10 @@ fn what_encloses_nothing_is_a_sheet_unless_it_is_one_sided() {
     let whole = cube(DVec3::splat(10.0));
     let corner = whole.iter().filter(|facet| (0..3).any(|axis| facet.iter().all(|corner| corner[axis] < 10.0)));
     let open = solid(corner.copied().collect());
-    assert!(open.volume < 1e-5 && open.centroid.abs_diff_eq(DVec3::splat(10.0 - 1.0 / 6.0), 1e-6));
+    assert!(open.moments.volume < 1e-5 && open.moments.centroid.abs_diff_eq(DVec3::splat(10.0 - 1.0 / 6.0), 1e-6));
     let fin = [dvec3(11.0, 10.0, 10.0), dvec3(14.0, 10.0, 10.0), dvec3(11.0, 13.0, 10.0)];
     let finned = solid([&whole[..], &[fin]].concat()).thickened(2.0 * CELL);
-    assert!((finned.volume - 1.0).abs() < 1e-4);
+    assert!((finned.moments.volume - 1.0).abs() < 1e-4);
     assert!((SignedDistance::new(&shape(finned)).at(dvec3(12.0, 11.0, 10.0 + 2.0 * CELL)) - CELL).abs() < 0.01 * CELL);
     // The Moebius strip of five triangles.
     let point = |n: usize| DVec2::from_angle(0.4 * PI * (n % 5) as f64).extend((n % 5 % 2) as f64);
@@ -148,8 +150,8 @@ fn a_sliver_has_few_others_to_be_tested_against_however_many_there_are() {
     for (is_centred, turn) in [(true, DQuat::IDENTITY), (true, turn), (false, turn)] {
         let triangles: Vec<_> = slivers(4000, is_centred).iter().map(|part| part.map(|corner| turn * corner)).collect();
         let surface = Triangles::new(triangles.clone(), false);
-        let company = company::Company::new(&surface, &vec![0; triangles.len()]);
-        let tests: usize = (0..triangles.len()).map(|n| company.of(n, 1e-6).len()).sum();
+        let broad_phase = broad_phase::BroadPhase::new(&surface, &vec![0; triangles.len()]);
+        let tests: usize = (0..triangles.len()).map(|n| broad_phase.candidates(n, 1e-6).len()).sum();
         assert!(tests < 100 * triangles.len(), "{} each", tests / triangles.len());
         assert_mended(triangles, 2.0 * PI, "");
     }
@@ -167,6 +169,6 @@ fn triangles_that_share_a_corner_are_cut_where_they_cross() {
     let looped =
         outline(&[(0.0, 0.0), (4.0, 0.0), (4.0, 4.0), (2.5, 4.0), (1.5, 5.0), (2.5, 5.0), (1.5, 4.0), (0.0, 4.0)]);
     let (solid, repairs) = Faceted::mesh(spindle(looped), 1.0, CELL, false).unwrap();
-    assert!((solid.volume - 2.0 * 16.25).abs() < 1e-4, "{} with {repairs:?}", solid.volume);
+    assert!((solid.moments.volume - 2.0 * 16.25).abs() < 1e-4, "{} with {repairs:?}", solid.moments.volume);
     assert!(!repairs.is_empty() && !repairs.concat().contains("doubt"), "{repairs:?}");
 }

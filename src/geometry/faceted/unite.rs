@@ -5,17 +5,18 @@
 
 use glam::DVec3;
 
-use super::company::Company;
+use super::broad_phase::BroadPhase;
+use super::defect::{Defect, Place, Repairs};
 use super::mend::Shell;
-use super::{Defect, Place, Repairs};
 use crate::geometry::triangles::{Triangle, Triangles, area, area_vector, clip, distance, fan, middle, normal, sides};
 
 /// Surfaces this near, as a share of the largest coordinate, coincide. STL files have single precision.
 const TOUCH: f64 = 5e-7;
 /// Sheets up to this share of the solid's area are flash from meshing.
-const FLASH: f64 = 0.01;
-/// Gaps in the outer surface that leave these shares of the volume in doubt draw a warning, and a refusal.
-const LEAKS: [f64; 2] = [1e-4, 0.05];
+const NEGLIGIBLE_AREA: f64 = 0.01;
+/// Gaps in the outer surface draw a warning if they leave this share of the volume in doubt, and a refusal from the next.
+const LEAK_WARNING: f64 = 1e-4;
+const LEAK_LIMIT: f64 = 0.05;
 
 /// Also returns the sheets that matter to the flow.
 pub fn unite(
@@ -31,7 +32,7 @@ pub fn unite(
     let all = Triangles::new(solids.iter().flat_map(|shell| &shell.triangles).copied().collect(), false);
     let owners: Vec<_> = solids.iter().enumerate().flat_map(|(n, shell)| vec![n; shell.triangles.len()]).collect();
     let touch = TOUCH * all.bounds().mins.abs().max(all.bounds().maxs.abs()).length();
-    let scene = Scene { all: &all, company: Company::new(&all, &owners), owners: &owners, touch };
+    let overlay = Overlay { all: &all, broad_phase: BroadPhase::new(&all, &owners), owners: &owners, touch };
 
     let (mut outer, mut first, mut overlaps, mut hidden, mut cavity) = (Vec::new(), 0, 0, 0, None);
     let mut turned = 0;
@@ -39,24 +40,24 @@ pub fn unite(
         let (count, mut is_whole) = (outer.len(), true);
         let range = first..first + shell.triangles.len();
         first = range.end;
-        let crossers: Vec<_> = range.clone().map(|n| scene.crossers(n)).collect();
+        let crossers: Vec<_> = range.clone().map(|n| overlay.crossers(n)).collect();
         if crossers.iter().all(Option::is_none) {
             // It touches nothing, so it is wholly hidden or not at all.
-            is_whole = solids.len() == 1 || all.winding(scene.beside(&shell.triangles[0], 1.0)) <= 0;
+            is_whole = solids.len() == 1 || all.winding(overlay.beside(&shell.triangles[0], 1.0)) <= 0;
             outer.extend(shell.triangles.iter().filter(|_| is_whole));
         } else {
             for (n, crossers) in range.zip(crossers) {
-                let pieces = scene.cut(n, crossers.unwrap_or_default());
-                let (shown, covered): (Vec<_>, Vec<_>) = pieces.iter().partition(|piece| scene.is_outer(piece, n));
+                let pieces = overlay.cut(n, crossers.unwrap_or_default());
+                let (shown, covered): (Vec<_>, Vec<_>) = pieces.iter().partition(|piece| overlay.is_outer(piece, n));
                 is_whole &= covered.iter().map(area).sum::<f64>() <= 1e-3 * area(&all.all[n]);
                 outer.extend(if covered.is_empty() { vec![all.all[n]] } else { shown });
             }
         }
         // The wall of a cavity rightly faces inwards, so only the triangles that disagree with the rest of it are at fault.
-        turned += if outer.len() > count { shell.facing[1] } else { shell.facing[0].min(shell.facing[1]) };
+        turned += if outer.len() > count { shell.inward } else { shell.outward.min(shell.inward) };
         if outer.len() > count {
             overlaps += usize::from(!is_whole);
-        } else if keeps_cavities && all.winding(scene.beside(&shell.triangles[0], 1.0)) == 1 {
+        } else if keeps_cavities && all.winding(overlay.beside(&shell.triangles[0], 1.0)) == 1 {
             outer.extend(shell.triangles.iter().map(|&[a, b, c]| [a, c, b]));
         } else if shell.was_inverted() != largest.was_inverted() {
             cavity = Some(middle(&shell.triangles[0]));
@@ -76,14 +77,16 @@ pub fn unite(
     if hidden > 0 {
         repairs.push(format!("{hidden} solids inside others were dropped"));
     }
-    repairs.extend(
-        cavity.map(|place| format!("a sealed cavity near {} was filled, since there is no `fill`", Place(place))),
-    );
+    if let Some(place) = cavity {
+        repairs.push(format!("a sealed cavity near {} was filled, since there is no `fill`", Place(place)));
+    }
 
     let surface = if outer == all.all { all } else { Triangles::new(outer, false) };
-    match doubt(&surface) {
-        doubt if doubt <= LEAKS[0] => {}
-        doubt if doubt <= LEAKS[1] => repairs.push(format!("gaps leave {:.2}% of its volume in doubt", 100.0 * doubt)),
+    match leakage(&surface) {
+        leakage if leakage <= LEAK_WARNING => {}
+        leakage if leakage <= LEAK_LIMIT => {
+            repairs.push(format!("gaps leave {:.2}% of its volume in doubt", 100.0 * leakage))
+        }
         _ => return Err(Defect::Tangled),
     }
     if are_large(&sheets, &surface, touch) {
@@ -95,7 +98,7 @@ pub fn unite(
 }
 
 /// By what share the volume differs as it is measured from each side of the bounding box. A closed surface has none.
-fn doubt(surface: &Triangles) -> f64 {
+fn leakage(surface: &Triangles) -> f64 {
     let [low, high] = [surface.bounds().mins, surface.bounds().maxs]
         .map(|side| surface.all.iter().map(|part| area_vector(part) * (middle(part) - side)).sum::<DVec3>());
     let (least, most) = (low.min(high).min_element(), low.max(high).max_element());
@@ -106,28 +109,28 @@ fn doubt(surface: &Triangles) -> f64 {
 fn are_large(sheets: &[Shell], surface: &Triangles, touch: f64) -> bool {
     let is_bare = |point| surface.winding(point) <= 0 && surface.distance(point, 0.0) > 4.0 * touch;
     let bare = sheets.iter().flat_map(|sheet| &sheet.triangles).filter(|part| is_bare(middle(part)));
-    bare.map(area).sum::<f64>() > FLASH * surface.all.iter().map(area).sum::<f64>()
+    bare.map(area).sum::<f64>() > NEGLIGIBLE_AREA * surface.all.iter().map(area).sum::<f64>()
 }
 
-struct Scene<'a> {
+struct Overlay<'a> {
     all: &'a Triangles,
-    company: Company<'a>,
+    broad_phase: BroadPhase<'a>,
     /// Each triangle's shell.
     owners: &'a [usize],
     touch: f64,
 }
 
-impl Scene<'_> {
+impl Overlay<'_> {
     /// The triangles that cross the `n`th. It is `None` if there are none and no other shell is near.
     fn crossers(&self, n: usize) -> Option<Vec<usize>> {
-        let (triangle, mut has_company) = (&self.all.all[n], false);
-        let mut others = self.company.of(n, 4.0 * self.touch);
+        let (triangle, mut is_near_other_shell) = (&self.all.all[n], false);
+        let mut others = self.broad_phase.candidates(n, 4.0 * self.touch);
         others.retain(|&m| {
-            has_company |= self.owners[m] != self.owners[n];
+            is_near_other_shell |= self.owners[m] != self.owners[n];
             self.crosses(&self.all.all[m], triangle, triangle)
         });
         others.sort_unstable();
-        (has_company || !others.is_empty()).then_some(others)
+        (is_near_other_shell || !others.is_empty()).then_some(others)
     }
 
     /// How far points are in front of a triangle's plane; exactly zero for those that touch it.
@@ -143,7 +146,8 @@ impl Scene<'_> {
             return false;
         }
         let line = normal(triangle).cross(normal(other)).normalize_or_zero();
-        let (own, others) = (stretch(piece, height, line), stretch(other, self.height(triangle), line));
+        let (own, others) =
+            (interval_in_plane(piece, height, line), interval_in_plane(other, self.height(triangle), line));
         own[0].max(others[0]) + self.touch < own[1].min(others[1])
     }
 
@@ -183,7 +187,7 @@ impl Scene<'_> {
 }
 
 /// From where to where along a line a convex polygon has no height.
-fn stretch(polygon: &[DVec3], height: impl Fn(DVec3) -> f64, line: DVec3) -> [f64; 2] {
+fn interval_in_plane(polygon: &[DVec3], height: impl Fn(DVec3) -> f64, line: DVec3) -> [f64; 2] {
     let zero = |(a, b): (DVec3, DVec3)| match (height(a), height(b)) {
         (0.0, _) => Some(a),
         (from, to) => (from * to < 0.0).then(|| a.lerp(b, from / (from - to))),
@@ -200,9 +204,9 @@ mod tests {
     #[test]
     fn a_gap_leaves_its_share_of_the_volume_in_doubt() {
         let mut cube: Vec<Triangle> = Shape::Cuboid { size: DVec3::ONE }.facets().into();
-        assert!(doubt(&Triangles::new(cube.clone(), false)) < 1e-15);
+        assert!(leakage(&Triangles::new(cube.clone(), false)) < 1e-15);
         // This takes a hundredth of one side's area away.
         cube[0][0] = cube[0][0].lerp(cube[0][1], 0.02);
-        assert!((doubt(&Triangles::new(cube, false)) - 0.01).abs() < 1e-12);
+        assert!((leakage(&Triangles::new(cube, false)) - 0.01).abs() < 1e-12);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use glam::DVec3;
 
-use super::Repairs;
+use super::defect::Repairs;
 use crate::geometry::triangles::{Triangle, Triangles, box_around, sides};
 
 /// As shares of the mesh's diagonal: the distance within which vertices on open edges are one, and the widest seam.
@@ -108,18 +108,18 @@ impl Welded {
     /// Returns how many vertices gave way to another.
     fn join_near_vertices(&mut self, open: &[Side]) -> usize {
         let (ends, tree) = self.ends(open);
-        let mut heirs: Vec<u32> = (0..self.vertices.len() as u32).collect();
+        let mut merged_into: Vec<u32> = (0..self.vertices.len() as u32).collect();
         for &end in &ends {
-            if heirs[end as usize] == end {
+            if merged_into[end as usize] == end {
                 for other in tree.near(&[self.at(end)], NEAR * self.size).into_iter().map(|n| ends[n]) {
-                    if other > end && heirs[other as usize] == other {
-                        heirs[other as usize] = end;
+                    if other > end && merged_into[other as usize] == other {
+                        merged_into[other as usize] = end;
                     }
                 }
             }
         }
-        self.faces.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = heirs[*vertex as usize]);
-        ends.iter().filter(|&&end| heirs[end as usize] != end).count()
+        self.faces.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = merged_into[*vertex as usize]);
+        ends.iter().filter(|&&end| merged_into[end as usize] != end).count()
     }
 
     /// Patches that were divided separately meet with vertices on each other's edges. This adds the slivers that give

@@ -12,7 +12,7 @@ use crate::geometry::triangles::{Triangle, Triangles, normal};
 /// Stands for a corner whose triangles may cross each other.
 const TANGLED: u32 = u32::MAX;
 
-pub struct Company<'a> {
+pub struct BroadPhase<'a> {
     surface: &'a Triangles,
     /// For each triangle, the numbers of its corners, which belong to one shell each.
     corners: Vec<[u32; 3]>,
@@ -20,7 +20,7 @@ pub struct Company<'a> {
     hubs: Vec<u32>,
 }
 
-impl<'a> Company<'a> {
+impl<'a> BroadPhase<'a> {
     /// `owners` are the triangles' shells.
     pub fn new(surface: &'a Triangles, owners: &[usize]) -> Self {
         let corners = corners(&surface.all, owners);
@@ -33,7 +33,7 @@ impl<'a> Company<'a> {
     }
 
     /// All others that come within `reach` of the `n`th, but for those that lie beside it round a corner; and some more.
-    pub fn of(&self, n: usize, reach: f64) -> Vec<usize> {
+    pub fn candidates(&self, n: usize, reach: f64) -> Vec<usize> {
         let (triangle, up) = (&self.surface.all[n], normal(&self.surface.all[n]));
         let is_shared = |corner: &u32| *corner != TANGLED && self.corners[n].contains(corner);
         let near = self.surface.tree.filter(|node, at| !is_shared(&self.hubs[at]) && node.is_near(triangle, up, reach));

@@ -4,16 +4,13 @@
 
 use glam::{DVec3, UVec3, uvec3};
 
-use super::Faceted;
-use crate::geometry::triangles::{Triangles, area};
+use super::triangles::{Triangles, area};
 
 /// Fine steps along a brick.
 const BRICK: u32 = 8;
 /// In the grid's cells: how far from the surface the fine lattice reaches, and how far around the shape the coarse one.
 const BAND: f64 = 2.5;
 const MARGIN: f64 = 8.0;
-/// The solid grows by this share of a cell, so that a flat side that lies on faces covers them, however it was rounded.
-const HAIR: f64 = 1e-4;
 const COARSE_ONLY: u32 = u32::MAX;
 
 #[derive(Debug)]
@@ -78,34 +75,27 @@ impl Samples {
         size_of::<f32>() as f64 * (2.0 * bricks + fine)
     }
 
-    pub(super) fn new(shape: &Faceted) -> Self {
-        let (cell, cores) = (shape.cell, shape.cores().collect::<Vec<_>>());
-        let lattice = Lattice::new(&shape.surface, cell, cores.iter().map(|&(_, half)| half).fold(0.0, f64::max));
-        let mut last = (DVec3::INFINITY, 0.0_f64);
-        let sample = |point: DVec3| {
-            let plates = cores.iter().map(|(middle, half)| middle.distance(point, cell + half) - half);
-            (plates.fold(shape.distance_to_solid(point, &mut last, HAIR * cell), f64::min) - HAIR * cell) as f32
-        };
-        let is_within = |point: DVec3, reach: f64| {
-            let mut parts = shape.solid().map(|solid| (solid, 0.0)).into_iter().chain(cores.iter().copied());
-            parts.any(|(part, half)| part.distance(point, cell) < reach + half)
-        };
-        Self::on(lattice, cell, sample, is_within)
-    }
-
     /// Of the distance to some triangles, which has no sign.
     pub fn around(surface: &Triangles, cell: f64, distance: impl Fn(DVec3) -> f64) -> Self {
-        let lattice = Lattice::new(surface, cell, cell);
-        Self::on(lattice, cell, |point| distance(point) as f32, |point, reach| distance(point) < reach + 0.5 * cell)
+        Self::new(
+            surface,
+            cell,
+            cell,
+            |point| distance(point) as f32,
+            |point, reach| distance(point) < reach + 0.5 * cell,
+        )
     }
 
-    /// `is_within` tells whether the surface comes within some distance of a point.
-    fn on(
-        lattice: Lattice,
+    /// Samples a shape that reaches past its `surface` by `growth`. `is_within` tells whether it comes within some distance
+    /// of a point.
+    pub(super) fn new(
+        surface: &Triangles,
         cell: f64,
+        growth: f64,
         mut sample: impl FnMut(DVec3) -> f32,
         is_within: impl Fn(DVec3, f64) -> bool,
     ) -> Self {
+        let lattice = Lattice::new(surface, cell, growth);
         let place = |steps: UVec3| lattice.origin + steps.as_dvec3() * lattice.step;
         let (corners, points) = (lattice.bricks + 1, lattice.brick_points());
         let coarse: Vec<_> = indices(corners).map(|corner| sample(place(corner * BRICK))).collect();

@@ -1,28 +1,52 @@
-//! Shells that are given by their middle surface.
+//! A solid from a mesh, from a shell's middle surface, or from the top of a seabed.
+
+use std::collections::HashSet;
 
 use glam::{DVec2, DVec3};
 
-use super::{Defect, Faceted, moments, volume_moments};
-use crate::geometry::facets::prism_sides;
-use crate::geometry::triangles::{Triangle, Triangles, area, box_around, normal, sides};
+use super::defect::{Defect, Repairs};
+use super::moments::Moments;
+use super::solid::{Faceted, Sheets};
+use super::{mend, unite, weld};
+use crate::geometry::triangles::{Triangle, Triangles, area, box_around, normal, prism_sides, sides};
 
 /// The share of its size that a sheet of no thickness is given, so that it has a centre and an inertia.
-pub(super) const FILM: f64 = 1e-6;
-
-/// The parts of a shape that has sheets.
-pub struct Sheets {
-    pub middle: Triangles,
-    pub thickness: f64,
-    /// The rest of it.
-    pub solid: Option<Triangles>,
-}
+const FILM: f64 = 1e-6;
 
 impl Faceted {
+    /// The solid that some triangles stand for, made `scale` times as large, for a grid with this finest cell. Its sealed
+    /// cavities are filled, unless it `keeps_cavities`.
+    pub fn mesh(
+        triangles: Vec<Triangle>,
+        scale: f64,
+        cell: f64,
+        keeps_cavities: bool,
+    ) -> Result<(Self, Repairs), Defect> {
+        let mut repairs = Repairs::default();
+        let welded = weld::weld(triangles, &mut repairs);
+        let shells = mend::shells(&welded, &mut repairs)?;
+        let (mut solid, mut sheets) = unite::unite(shells, keeps_cavities, &mut repairs)?;
+        if scale != 1.0 {
+            let enlarge = |all: &mut [Triangle]| all.as_flattened_mut().iter_mut().for_each(|corner| *corner *= scale);
+            enlarge(&mut sheets);
+            solid = solid.map(|Triangles { mut all, .. }| {
+                enlarge(&mut all);
+                Triangles::new(all, false)
+            });
+        }
+        if !sheets.is_empty() {
+            let thickness = FILM * box_around(sheets.as_flattened()).extents().length();
+            return Ok((Self::with_sheets(solid, sheets, thickness, cell), repairs));
+        }
+        let surface = solid.ok_or(Defect::Empty)?;
+        Ok((Self::new(Moments::of_surface(&surface), surface, None, cell), repairs))
+    }
+
     /// A shell about these triangles, for a grid with this finest cell.
     pub fn shell(mut triangles: Vec<Triangle>, thickness: f64, cell: f64) -> Result<Self, Defect> {
         let size = box_around(triangles.as_flattened()).extents().length();
         // One that a file has in both windings counts once.
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         triangles.retain(|triangle| {
             let mut corners = triangle.map(|corner| (corner + 0.0).to_array().map(f64::to_bits));
             corners.sort_unstable();
@@ -32,7 +56,7 @@ impl Faceted {
     }
 
     /// Each triangle of a sheet weighs and displaces as a prism does, so their volume is their area times their thickness.
-    pub(super) fn with_sheets(solid: Option<Triangles>, middle: Vec<Triangle>, thickness: f64, cell: f64) -> Self {
+    fn with_sheets(solid: Option<Triangles>, middle: Vec<Triangle>, thickness: f64, cell: f64) -> Self {
         let prism = |triangle: &Triangle| {
             let half = 0.5 * thickness * normal(triangle);
             let walls =
@@ -42,9 +66,8 @@ impl Faceted {
         };
         let all = solid.iter().flat_map(|solid| solid.all.iter().copied()).chain(middle.iter().flat_map(prism));
         let surface = Triangles::new(all.collect(), false);
-        let (moments, sheets) =
-            (volume_moments(&surface), Sheets { middle: Triangles::new(middle, false), thickness, solid });
-        Self::new(surface, moments, Some(sheets), cell)
+        let sheets = Sheets { middle: Triangles::new(middle, false), thickness, solid };
+        Self::new(Moments::of_surface(&surface), surface, Some(sheets), cell)
     }
 
     /// A 2D shell along these segments.
@@ -57,26 +80,24 @@ impl Faceted {
             [a + half, b + half, b - half, a - half]
         };
         let rings: Vec<_> = segments.iter().map(ring).collect();
-        let sector = |(a, b): (DVec3, DVec3)| ((a - apex).cross(b - apex).z / 2.0, [a - apex, b - apex]);
-        let moments = moments(rings.iter().flat_map(|ring| sides(ring).map(sector)), apex);
+        let moments = Moments::of_outline(rings.iter().flat_map(|ring| sides(ring)), apex);
         let middle = segments.iter().flat_map(|ends| prism_sides(ends, 1.0).into_iter().take(2));
         let sheets = Sheets { middle: Triangles::new(middle.collect(), true), thickness, solid: None };
         let surface = Triangles::new(rings.iter().flat_map(|ring| prism_sides(ring, 1.0)).collect(), true);
-        Ok(Self::new(surface, moments, Some(sheets), cell))
+        Ok(Self::new(moments, surface, Some(sheets), cell))
     }
 
     /// A bed: the solid under a surface, down to a level `base`.
     pub fn bed(top: Vec<Triangle>, base: f64, cell: f64) -> Result<Self, Defect> {
-        let (mesh, mut repairs) = (super::weld::weld(top, &mut Vec::new()), Vec::new());
+        let (mesh, mut repairs) = (weld::weld(top, &mut Vec::new()), Vec::new());
         let mut triangles: Vec<_> = mesh.faces.iter().map(|face| face.map(|vertex| mesh.at(vertex))).collect();
         for side in mesh.open_sides() {
             let (a, b) = (mesh.at(side.from), mesh.at(side.to));
             triangles.extend([[b, a, a.with_z(base)], [b, a.with_z(base), b.with_z(base)]]);
         }
         // Mending closes the flat hole that is left.
-        let shells = super::mend::shells(&super::weld::weld(triangles, &mut repairs), &mut repairs)?;
-        let surface = super::unite::unite(shells, false, &mut repairs)?.0.ok_or(Defect::Empty)?;
-        let moments = volume_moments(&surface);
-        Ok(Self::new(surface, moments, None, cell))
+        let shells = mend::shells(&weld::weld(triangles, &mut repairs), &mut repairs)?;
+        let surface = unite::unite(shells, false, &mut repairs)?.0.ok_or(Defect::Empty)?;
+        Ok(Self::new(Moments::of_surface(&surface), surface, None, cell))
     }
 }
