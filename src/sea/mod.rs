@@ -77,13 +77,8 @@ impl Water {
     /// A low wave.
     fn airy(self, elevation: f64, frequency: f64, phase: f64) -> Option<Wave> {
         let wavenumber = self.wavenumber(frequency, |k| self.phase_speed(k))?;
-        Some(Wave {
-            wavenumber,
-            frequency,
-            phase,
-            elevation,
-            speed: elevation * self.gravity / self.phase_speed(wavenumber),
-        })
+        let speed = elevation * self.gravity / self.phase_speed(wavenumber);
+        Some(Wave { wavenumber, frequency, phase, elevation, speed })
     }
 
     /// Ursell's number, which grows as waves feel the floor.

@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use super::{Sea, Water, Wave, fourier, prediction, ramp};
 use crate::spline::Spline;
 
-/// The fewest and the most samples of a transform, and the most waves that are kept.
-const SAMPLES: [f64; 2] = [256.0, 262_144.0];
+/// A transform has at least and at most so many samples.
+const FEWEST_SAMPLES: f64 = 256.0;
+const MOST_SAMPLES: f64 = 262_144.0;
 const MOST_WAVES: usize = 2000;
 /// The share of the energy that may be left out, in the lowest waves.
 const NEGLIGIBLE: f64 = 1e-4;
@@ -67,7 +68,7 @@ impl Sea {
 }
 
 fn sample_count(wanted: f64) -> usize {
-    (wanted.clamp(SAMPLES[0], SAMPLES[1]) as usize).next_power_of_two()
+    (wanted.clamp(FEWEST_SAMPLES, MOST_SAMPLES) as usize).next_power_of_two()
 }
 
 /// The record's median, and its heights above that at some even times. Where it has none, they are predicted.
@@ -98,25 +99,26 @@ fn peak_frequency(record: &Spline, end: f64, reach: f64, rate: f64) -> Option<f6
     let mut heights: Vec<_> = times().map(|time| window(time) * (record.at(time) - mean)).collect();
     heights.resize(4 * count, 0.0);
 
-    // Each bin holds its energy, and the energy times the frequency.
-    let mut bins = vec![[0.0; 2]; 1 + (libm::log(count as f64) / BIN) as usize];
+    // Each bin has its energy, and its moment: the energy times the frequency.
+    let bins = 1 + (libm::log(count as f64) / BIN) as usize;
+    let (mut energies, mut moments) = (vec![0.0; bins], vec![0.0; bins]);
     for (n, line) in (1..).map(f64::from).zip(fourier::harmonics(&heights)) {
-        let [energy, moment] = &mut bins[(libm::log(n) / BIN) as usize];
-        *energy += line.length_squared();
-        *moment += line.length_squared() * TAU * n / (4.0 * duration);
+        let bin = (libm::log(n) / BIN) as usize;
+        energies[bin] += line.length_squared();
+        moments[bin] += line.length_squared() * TAU * n / (4.0 * duration);
     }
     let smoothed = |value: &dyn Fn(usize) -> f64, bin: usize| -> f64 {
-        (0..bins.len()).map(|n| SMOOTHING.saturating_sub(n.abs_diff(bin)) as f64 * value(n)).sum()
+        (0..bins).map(|n| SMOOTHING.saturating_sub(n.abs_diff(bin)) as f64 * value(n)).sum()
     };
     // A drift has a high density but little energy, so the peak is sought around the band that has the most.
-    let bands = (0..bins.len()).map(|bin| (bin, smoothed(&|n| bins[n][0], bin)));
+    let bands = (0..bins).map(|bin| (bin, smoothed(&|n| energies[n], bin)));
     let (fullest, most) = bands.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let density = |n: usize| bins[n][0] / most * libm::exp(BIN * (fullest as f64 - n as f64));
+    let density = |n: usize| energies[n] / most * libm::exp(BIN * (fullest as f64 - n as f64));
     let (mut energy, mut moment) = (0.0, 0.0);
-    for bin in (0..bins.len()).filter(|bin| bin.abs_diff(fullest) <= 2 * SMOOTHING) {
+    for bin in (0..bins).filter(|bin| bin.abs_diff(fullest) <= 2 * SMOOTHING) {
         // A high power of the density finds the peak of a ragged spectrum (Young 1995).
         let weight = smoothed(&density, bin).powi(7);
-        (energy, moment) = (energy + weight * bins[bin][0], moment + weight * bins[bin][1]);
+        (energy, moment) = (energy + weight * energies[bin], moment + weight * moments[bin]);
     }
     Some(moment / energy).filter(|peak| peak.is_finite())
 }

@@ -4,14 +4,12 @@ use std::f64::consts::TAU;
 
 use super::{Sea, Water};
 
-/// In peak frequencies: the range that holds over 97% of the energy, and its number of even bands.
-const MAIN: ([f64; 2], u32) = ([0.6, 2.5], 100);
-/// The same for the tail, whose bands widen. It holds a sixth of the second moment, on which the mean period depends.
-const TAIL: ([f64; 2], u32) = ([2.5, 10.0], 30);
-
-/// The lowest frequency and the width of each band.
+/// The lowest frequency and the width of each band, in peak frequencies.
 fn bands() -> impl Iterator<Item = [f64; 2]> {
-    let (([low, high], count), ([start, end], tail)) = (MAIN, TAIL);
+    // This range holds over 97% of the energy, and has even bands.
+    let (low, high, count) = (0.6, 2.5, 100_u32);
+    // The tail has bands that widen. It holds a sixth of the second moment, on which the mean period depends.
+    let (start, end, tail) = (high, 10.0, 30_u32);
     let (width, ratio) = ((high - low) / f64::from(count), libm::pow(end / start, f64::from(tail).recip()));
     let widening = move |n| [1.0, ratio - 1.0].map(|share| share * start * libm::pow(ratio, f64::from(n)));
     (0..count).map(move |n| [low + width * f64::from(n), width]).chain((0..tail).map(widening))

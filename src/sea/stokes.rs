@@ -6,12 +6,12 @@ use super::{Sea, Water, Wave};
 
 /// Fenton's coefficients are rational functions of S = sech 2kd.
 #[derive(Clone, Copy)]
-struct Depth {
+struct Coefficients {
     kd: f64,
     s: f64,
 }
 
-impl Depth {
+impl Coefficients {
     fn new(kd: f64) -> Self {
         // Deeper water is no different, and would overflow.
         let kd = kd.min(20.0);
@@ -63,9 +63,9 @@ impl Depth {
 impl Sea {
     /// The current is the mean velocity at a point below the troughs.
     pub fn stokes(water: Water, height: f64, period: f64) -> Option<Self> {
-        let speed = |k: f64| water.phase_speed(k) * Depth::new(k * water.depth).speed_up(k * height / 2.0);
+        let speed = |k: f64| water.phase_speed(k) * Coefficients::new(k * water.depth).speed_up(k * height / 2.0);
         let k = water.wavenumber(TAU / period, speed)?;
-        let (depth, steepness) = (Depth::new(k * water.depth), k * height / 2.0);
+        let (depth, steepness) = (Coefficients::new(k * water.depth), k * height / 2.0);
         let harmonics = depth.elevations(steepness).into_iter().zip(depth.potentials(steepness)).zip(1..);
         let waves = harmonics.map(|((elevation, potential), n)| {
             let n = f64::from(n);

@@ -17,38 +17,46 @@ enum Kind {
     Solitary(f64),
 }
 
-/// The unknowns: k, U, the discharge Q and Bernoulli's constant R, then the B_j and the surface's heights.
+/// The unknowns of Newton's method.
 #[derive(Clone)]
-struct Solution(Vec<f64>);
+struct Solution {
+    wavenumber: f64,
+    /// U, the mean speed of the flow in the wave's frame.
+    speed: f64,
+    /// Q, the volume flux under the surface.
+    discharge: f64,
+    /// R, Bernoulli's constant.
+    head: f64,
+    /// The B_j, from j = 1.
+    coefficients: Vec<f64>,
+    /// The surface's heights above the floor, from the crest to the trough.
+    heights: Vec<f64>,
+}
 
 impl Solution {
     /// A wave of no height.
     fn flat(wavenumber: f64, terms: usize) -> Self {
         let speed = (libm::tanh(wavenumber) / wavenumber).sqrt();
-        Self(
-            [vec![wavenumber, speed, speed, 1.0 + speed * speed / 2.0], vec![0.0; terms], vec![1.0; terms + 1]]
-                .concat(),
-        )
+        let (coefficients, heights) = (vec![0.0; terms], vec![1.0; terms + 1]);
+        Self { wavenumber, speed, discharge: speed, head: 1.0 + speed * speed / 2.0, coefficients, heights }
     }
 
-    /// The four constants, the coefficients and the heights.
-    fn parts(&self) -> ([f64; 4], &[f64], &[f64]) {
-        let (constants, rest) = self.0.split_first_chunk().expect("there are four constants");
-        let (coefficients, heights) = rest.split_at(rest.len() / 2);
-        (*constants, coefficients, heights)
+    /// The unknowns in the order of the Jacobian's columns.
+    fn unknowns(&mut self) -> impl Iterator<Item = &mut f64> {
+        let constants = [&mut self.wavenumber, &mut self.speed, &mut self.discharge, &mut self.head];
+        constants.into_iter().chain(&mut self.coefficients).chain(&mut self.heights)
     }
 
     /// The surface's `j`th cosine coefficient.
     fn harmonic(&self, j: usize) -> f64 {
-        let (_, coefficients, heights) = self.parts();
-        let terms = coefficients.len();
+        let (terms, heights) = (self.coefficients.len(), &self.heights);
         let halved = |n: usize| if n == 0 || n == terms { 0.5 } else { 1.0 };
         let term = |m: usize| halved(m) * heights[m] * libm::cos(PI * (j * m) as f64 / terms as f64);
         2.0 * halved(j) * (0..=terms).map(term).sum::<f64>() / terms as f64
     }
 
     fn residuals(&self, kind: Kind, height: f64) -> Vec<f64> {
-        let ([k, speed, discharge, head], coefficients, heights) = self.parts();
+        let Self { wavenumber: k, speed, discharge, head, ref coefficients, ref heights } = *self;
         let terms = coefficients.len();
         let mut residuals = match kind {
             Kind::Train { frequency, current } => vec![k * (speed + current) - frequency, self.harmonic(0) - 1.0],
@@ -77,14 +85,14 @@ impl Solution {
                 return Some(self);
             }
             let mut rows = vec![Vec::new(); residuals.len()];
-            for n in 0..self.0.len() {
+            for n in 0..residuals.len() {
                 let mut nudged = self.clone();
-                nudged.0[n] += NUDGE;
+                *nudged.unknowns().nth(n)? += NUDGE;
                 let changes = nudged.residuals(kind, height).into_iter().zip(&residuals);
                 rows.iter_mut().zip(changes).for_each(|(row, (new, old))| row.push((new - old) / NUDGE));
             }
             let steps = crate::math::solve(rows, residuals)?;
-            self.0.iter_mut().zip(steps).for_each(|(value, step)| *value -= step);
+            self.unknowns().zip(steps).for_each(|(value, step)| *value -= step);
         }
         None
     }
@@ -96,28 +104,29 @@ impl Solution {
             return None;
         }
         let terms = (10.0 + 2.0 * ursell.sqrt()).clamp(12.0, 56.0) as usize;
-        let (mut reached, mut wanted) = ([0.0; 2], height * (4.0 / ursell).min(0.2));
-        let mut known = [(); 2].map(|()| Self::flat(wavenumber, terms));
-        let mut guess = known[0].clone();
-        guess.0[4] = wanted / 2.0 * guess.0[1] / libm::tanh(wavenumber);
-        (0..=terms).for_each(|m| guess.0[4 + terms + m] += wanted / 2.0 * libm::cos(PI * m as f64 / terms as f64));
+        let (mut reached, mut wanted) = (0.0, height * (4.0 / ursell).min(0.2));
+        let mut previous = Self::flat(wavenumber, terms);
+        let mut guess = previous.clone();
+        guess.coefficients[0] = wanted / 2.0 * guess.speed / libm::tanh(wavenumber);
+        (0..=terms).for_each(|m| guess.heights[m] += wanted / 2.0 * libm::cos(PI * m as f64 / terms as f64));
         loop {
-            known = [known[1].clone(), guess.refined(kind, wanted)?];
+            let mut latest = guess.refined(kind, wanted)?;
             if wanted == height {
-                let [_, solution] = known;
-                let falls = solution.parts().2.array_windows().all(|[a, b]| b - a < 5e-3 * height);
-                return falls.then_some(solution);
+                let falls = latest.heights.array_windows().all(|[a, b]| b - a < 5e-3 * height);
+                return falls.then_some(latest);
             }
-            reached = [reached[1], wanted];
-            wanted = (1.4 * wanted).min(wanted + 0.1 * height).min(height);
-            let share = (wanted - reached[0]) / (reached[1] - reached[0]);
-            guess = Self(known[0].0.iter().zip(&known[1].0).map(|(old, new)| old + share * (new - old)).collect());
+            // The next guess extrapolates the last two solutions linearly in the height.
+            let next = (1.4 * wanted).min(wanted + 0.1 * height).min(height);
+            let share = (next - reached) / (wanted - reached);
+            guess = previous;
+            guess.unknowns().zip(latest.unknowns()).for_each(|(old, new)| *old += share * (*new - *old));
+            (previous, reached, wanted) = (latest, wanted, next);
         }
     }
 
     /// On water of this depth, for crests that pass a fixed point at `celerity`, in units of `speed`.
-    fn sea(&self, [depth, speed]: [f64; 2], celerity: f64) -> Sea {
-        let ([k, ..], coefficients, heights) = self.parts();
+    fn sea(&self, depth: f64, speed: f64, celerity: f64) -> Sea {
+        let Self { wavenumber: k, ref coefficients, ref heights, .. } = *self;
         let harmonic = |(j, b): (usize, &f64)| Wave {
             wavenumber: j as f64 * k / depth,
             frequency: j as f64 * k * celerity * speed / depth,
@@ -143,7 +152,7 @@ impl Sea {
         let (frequency, current) = (TAU / low.period * depth / speed, water.current / speed);
         let solution =
             Solution::find(Kind::Train { frequency, current }, height / depth, TAU * depth / low.wavelength)?;
-        Some(solution.sea([depth, speed], solution.0[1] + current))
+        Some(solution.sea(depth, speed, solution.speed + current))
     }
 
     /// One period of a wave so long that its trough is flat, and at rest at the still level.
@@ -153,9 +162,9 @@ impl Sea {
         let decay = (0.75 * ratio).sqrt();
         let wavenumber = PI * decay / (5.0 * (1.0 + ratio).sqrt());
         let solution = Solution::find(Kind::Solitary(wavenumber), ratio, wavenumber)?;
-        let ([_, mean_speed, discharge, _], ..) = solution.parts();
+        let Solution { speed: mean_speed, discharge, .. } = solution;
         let celerity = discharge + water.current / speed;
-        let mut sea = solution.sea([depth, speed], celerity);
+        let mut sea = solution.sea(depth, speed, celerity);
         let (elevation, drift) = (depth * (solution.harmonic(0) - 1.0), speed * (discharge - mean_speed));
         sea.waves.push(Wave { elevation, speed: drift, ..Wave::default() });
         // Its length is that over which it is above a twentieth of its height.

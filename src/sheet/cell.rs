@@ -5,6 +5,9 @@ use crate::{encoding, units};
 /// What people and programs write where a value is missing, in lower case.
 const MISSING: [&str; 10] = ["na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none", "missing"];
 
+/// The cure for a file whose decimal mark is in doubt.
+pub const AMBIGUOUS: &str = "write one of its numbers with four decimals";
+
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Decimal {
     /// As in 1,234.5
@@ -21,8 +24,9 @@ pub enum Decimal {
 #[derive(Clone, Default)]
 pub struct Cell {
     pub text: String,
-    /// Its value with each decimal mark, if it is a number with that one.
-    values: [Option<f64>; 2],
+    /// Its value if the decimal mark is a point, and if it is a comma.
+    with_point: Option<f64>,
+    with_comma: Option<f64>,
     /// What follows the number.
     pub unit: Option<String>,
 }
@@ -31,8 +35,8 @@ impl Cell {
     pub fn new(text: &str) -> Self {
         let text = text.trim();
         if let Some(value) = text.parse().ok().filter(|value: &f64| value.is_finite() && !may_be_grouped(text)) {
-            let values = [Some(value), Some(value).filter(|_| !text.contains('.'))];
-            return Self { text: text.into(), values, unit: None };
+            let with_comma = Some(value).filter(|_| !text.contains('.'));
+            return Self { text: text.into(), with_point: Some(value), with_comma, unit: None };
         }
         let plain: String = text.trim_start_matches('\'').chars().map(in_ascii).collect();
         let end = plain.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1);
@@ -41,18 +45,19 @@ impl Cell {
             (number, unit) if units::is_unit(unit) => (number.trim_end(), Some(unit.into())),
             _ => (&*plain, None),
         };
-        Self { text: text.into(), values: [parse(number, '.', ','), parse(number, ',', '.')], unit }
+        Self { text: text.into(), with_point: parse(number, '.', ','), with_comma: parse(number, ',', '.'), unit }
     }
 
     pub fn value(&self, mark: Decimal) -> Option<f64> {
         match mark {
-            Decimal::Either => self.values[0].or(self.values[1]),
-            _ => self.values[mark as usize],
+            Decimal::Point => self.with_point,
+            Decimal::Comma => self.with_comma,
+            Decimal::Either => self.with_point.or(self.with_comma),
         }
     }
 
     pub fn is_number(&self) -> bool {
-        self.values != [None; 2]
+        self.value(Decimal::Either).is_some()
     }
 
     /// Empty, a dash, or a word for "no value".
@@ -66,16 +71,38 @@ impl Cell {
 
     /// The decimal mark that it must have, as 0.5 does and 1.234 does not.
     pub fn mark(&self) -> Option<Decimal> {
-        match self.values {
-            [Some(_), None] => Some(Decimal::Point),
-            [None, Some(_)] => Some(Decimal::Comma),
+        match (self.with_point, self.with_comma) {
+            (Some(_), None) => Some(Decimal::Point),
+            (None, Some(_)) => Some(Decimal::Comma),
             _ => None,
         }
     }
 
     /// Whether the decimal mark changes its value.
     pub fn is_ambiguous(&self) -> bool {
-        matches!(self.values, [Some(one), Some(other)] if one != other)
+        matches!((self.with_point, self.with_comma), (Some(one), Some(other)) if one != other)
+    }
+}
+
+/// The decimal mark of some cells, each with its line, that do not show it. `others` are those that the rest of the file shows.
+pub fn infer_mark<'a>(
+    mut cells: impl Iterator<Item = (usize, &'a Cell)>,
+    others: &[Decimal],
+    separator: u8,
+) -> Result<Decimal, String> {
+    match (others, cells.find(|(_, cell)| cell.is_ambiguous())) {
+        (&[mark], _) => Ok(mark),
+        (_, None) => Ok(Decimal::Point),
+        // Only where semicolons separate is a point likely to group thousands.
+        ([], Some((_, cell))) if separator != b';' && cell.text.contains('.') => Ok(Decimal::Point),
+        (_, Some((line, cell))) => {
+            let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
+            Err(format!(
+                "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
+                 does not show which it has; {AMBIGUOUS}",
+                cell.text
+            ))
+        }
     }
 }
 
@@ -110,11 +137,8 @@ fn parse(text: &str, mark: char, group: char) -> Option<f64> {
     let whole = groups.concat();
     let is_plain = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
     let value: f64 = format!("{whole}.{fraction}e{exponent}").parse().ok()?;
-    (is_plain && (groups.len() == 1 || is_grouped) && value.is_finite()).then_some(if negative.is_some() {
-        -value
-    } else {
-        value
-    })
+    let is_number = is_plain && (groups.len() == 1 || is_grouped) && value.is_finite();
+    is_number.then_some(if negative.is_some() { -value } else { value })
 }
 
 #[cfg(test)]
@@ -123,7 +147,7 @@ mod tests {
 
     #[test]
     fn numbers_are_read_as_each_locale_writes_them() {
-        let both = |text| Cell::new(text).values;
+        let both = |text| [Decimal::Point, Decimal::Comma].map(|mark| Cell::new(text).value(mark));
         for text in ["-1234.5", "−1,234.5", "(1 234.5)", "1'234.5-", "-1.2345D+03", "-１２３４.５", "-1234.5 mm"]
         {
             assert_eq!(both(text), [Some(-1234.5), None], "{text}");

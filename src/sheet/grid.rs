@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::cell::{Cell, Decimal};
+use super::cell::{Cell, Decimal, infer_mark};
 use super::rows::{self, Row};
-use super::unshown_mark;
 
 pub struct Grid {
     /// x, y and the value, wherever there is one.
@@ -23,7 +22,7 @@ impl Grid {
         let cells =
             || rows.iter().filter(|row| row.is_data()).flat_map(|row| row.cells.iter().map(|cell| (row.line, cell)));
         let shown: Vec<_> = cells().find_map(|(_, cell)| cell.mark()).into_iter().collect();
-        let mark = unshown_mark(cells(), &shown, separator)?;
+        let mark = infer_mark(cells(), &shown, separator)?;
         if setting(&rows, "ncols").is_some() { raster(&rows, mark).map(Some) } else { table(&rows, mark).transpose() }
     }
 }
@@ -82,16 +81,12 @@ fn raster(rows: &[Row], mark: Decimal) -> Result<Grid, String> {
             .map_or_else(|| Ok(require(&format!("{axis}llcorner"))? + size / 2.0), Ok::<_, String>)
     };
     let (left, bottom, blank) = (centre("x")?, centre("y")?, setting(rows, "nodata_value").unwrap_or(-9999.0));
-    let cells = rows
-        .iter()
-        .skip_while(|row| row.has(0, Cell::is_text))
-        .flat_map(|row| row.cells.iter().map(move |cell| value(row, cell, mark)));
+    let data = rows.iter().skip_while(|row| row.has(0, Cell::is_text));
+    let cells = data.flat_map(|row| row.cells.iter().map(move |cell| value(row, cell, mark)));
     let values: Vec<_> = cells.collect::<Result<_, _>>()?;
     if values.len() as f64 != columns * lines {
-        return Err(format!(
-            "as an Esri raster it should have {columns} x {lines} values, and it has {}",
-            values.len()
-        ));
+        let count = values.len();
+        return Err(format!("as an Esri raster it should have {columns} x {lines} values, and it has {count}"));
     }
     let point = |(n, value): (usize, Option<f64>)| {
         let (column, line) = (n as f64 % columns, (n as f64 / columns).floor());

@@ -1,10 +1,11 @@
 //! Which of the rows above the data hold the names of the columns, and their units.
 
-use super::TIMES;
 use super::cell::Cell;
 use super::rows::Row;
 use crate::units;
 
+/// The start of what a column of times is called, in lower case.
+pub const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];
 /// Besides those of time, the names that show a row to be the headings.
 const USUAL: [&str; 6] = ["t", "x", "y", "z", "depth", "heave"];
 /// Loggers write up to so many rows of names, descriptions, units and the like.

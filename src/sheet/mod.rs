@@ -7,21 +7,15 @@ mod rows;
 
 use std::path::Path;
 
-use cell::Cell;
-pub use cell::Decimal;
+pub use cell::{AMBIGUOUS, Decimal};
+use cell::{Cell, infer_mark};
 pub use grid::Grid;
-use header::{Header, may_be_unit};
+use header::{Header, TIMES, may_be_unit};
 use rows::Row;
 
 use crate::encoding::{LOST, is_alphanumeric};
 use crate::suggest::suggest;
 use crate::units;
-
-/// The start of what a column of times is called, in lower case.
-const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];
-
-/// The cure for a file whose decimal mark is in doubt.
-pub const AMBIGUOUS: &str = "write one of its numbers with four decimals";
 
 pub struct Sheet {
     /// Those that hold numbers.
@@ -78,7 +72,11 @@ impl Sheet {
         let Some(width) = data.iter().map(|row| row.cells.len()).max() else {
             let cause = "no row has two numbers, such as a time in seconds and a value";
             return Err(match above.last() {
-                Some(row) => format!("{cause}; line {} has {:?}", row.line, texts(row).join(" ")),
+                Some(row) => format!(
+                    "{cause}; line {} has {:?}",
+                    row.line,
+                    Vec::from_iter(row.cells.iter().map(|cell| &*cell.text)).join(" ")
+                ),
                 None => "it is empty".into(),
             });
         };
@@ -99,12 +97,8 @@ impl Sheet {
             let (name, unit) = units::split(heading);
             let below = Some(below.trim_matches(['[', ']', '(', ')']).trim()).filter(|unit| !unit.is_empty());
             let in_cells = rows.iter().find_map(|row| row.cells.get(index)?.unit.as_deref());
-            Column {
-                index,
-                heading: heading.into(),
-                name: name.into(),
-                unit: in_cells.or(beside(below, unit)).map(String::from),
-            }
+            let unit = in_cells.or(choose_unit(below, unit)).map(String::from);
+            Column { index, heading: heading.into(), name: name.into(), unit }
         };
         // The numbers of some may all be above the header.
         let is_used = |&index: &usize| rows.iter().any(|row| row.has(index, Cell::is_number));
@@ -221,38 +215,12 @@ impl Sheet {
         let shown = |column: &Column| cells(column.index).find_map(|(_, cell)| cell.mark());
         let mut others: Vec<_> = self.columns.iter().filter_map(shown).collect();
         others.dedup();
-        shown(column).map_or_else(|| unshown_mark(cells(column.index), &others, self.separator), Ok)
+        shown(column).map_or_else(|| infer_mark(cells(column.index), &others, self.separator), Ok)
     }
-}
-
-/// The decimal mark of some cells, each with its line, that do not show it. `others` are those that the rest of the file shows.
-fn unshown_mark<'a>(
-    mut cells: impl Iterator<Item = (usize, &'a Cell)>,
-    others: &[Decimal],
-    separator: u8,
-) -> Result<Decimal, String> {
-    match (others, cells.find(|(_, cell)| cell.is_ambiguous())) {
-        (&[mark], _) => Ok(mark),
-        (_, None) => Ok(Decimal::Point),
-        // Only where semicolons separate is a point likely to group thousands.
-        ([], Some((_, cell))) if separator != b';' && cell.text.contains('.') => Ok(Decimal::Point),
-        (_, Some((line, cell))) => {
-            let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
-            Err(format!(
-                "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
-                 does not show which it has; {AMBIGUOUS}",
-                cell.text
-            ))
-        }
-    }
-}
-
-fn texts(row: &Row) -> Vec<&str> {
-    row.cells.iter().map(|cell| &*cell.text).collect()
 }
 
 /// Of the text under a heading and the unit in it, the one that is a known unit, or else either.
-fn beside<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
+fn choose_unit<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
     [below, within].into_iter().flatten().find(|unit| units::is_unit(unit)).or(below).or(within)
 }
 

@@ -43,21 +43,21 @@ pub fn read(path: &Path) -> Result<(Vec<Row>, u8), String> {
     let text = text(path)?;
     // The more of the cells that are numbers, the better.
     let score = |separator| -> f64 {
-        let share = |row: Row| row.numbers() as f64 / (row.numbers() + texts(&row)) as f64;
+        let share = |row: Row| row.numbers() as f64 / (row.numbers() + count_texts(&row)) as f64;
         split(&text, separator, &[]).take(SAMPLE).filter(Row::is_data).map(share).sum()
     };
     let scored = SEPARATORS.map(|separator| (separator, score(separator)));
     let best = scored.iter().map(|(_, score)| *score).fold(0.0, f64::max);
     // A title or a total may favour a wrong separator by a row or two.
     let (separator, _) = scored.into_iter().find(|(_, score)| *score >= 0.8 * best).unwrap_or(scored[0]);
-    if extent(&text, separator.into()) > MAX_CELLS {
+    if count_cells(&text, separator.into()) > MAX_CELLS {
         return Err(too_large(&format!("has over {} million cells", MAX_CELLS / 1_000_000)));
     }
     Ok((split(&text, separator, &SEPARATORS).collect(), separator))
 }
 
 /// The rows times the cells of the widest, counted without parsing them.
-fn extent(text: &str, separator: char) -> usize {
+fn count_cells(text: &str, separator: char) -> usize {
     let width = |line: &str| match separator {
         ' ' => line.split_whitespace().count(),
         _ => line.split(separator).count(),
@@ -71,7 +71,7 @@ fn too_large(fault: &str) -> String {
     format!("it {fault}; keep only the rows and columns that are needed")
 }
 
-fn texts(row: &Row) -> usize {
+fn count_texts(row: &Row) -> usize {
     row.cells.iter().filter(|cell| cell.is_text()).count()
 }
 

@@ -4,7 +4,7 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use super::interpolate;
+use super::interpolation::interpolate;
 
 /// The series is first averaged over even intervals, of which there are so many in a period of the cutoff.
 const RATE: f64 = 100.0;
@@ -53,15 +53,13 @@ fn means(times: &[f64], values: &[f64], count: usize) -> Vec<f64> {
 /// One pass, by the bilinear transform. `warped` is the tangent of half the corner's angle in a sample.
 fn butterworth(samples: &mut [f64], warped: f64) {
     let scale = (1.0 + SQRT_2 * warped + warped * warped).recip();
-    let (gain, first, second) = (
-        warped * warped * scale,
-        2.0 * (warped * warped - 1.0) * scale,
-        (1.0 - SQRT_2 * warped + warped * warped) * scale,
-    );
+    let b0 = warped * warped * scale;
+    let a1 = 2.0 * (warped * warped - 1.0) * scale;
+    let a2 = (1.0 - SQRT_2 * warped + warped * warped) * scale;
     let (level, mut inputs, mut outputs) = (samples[0], [0.0; 2], [0.0; 2]);
     for sample in samples {
         let input = *sample - level;
-        let output = gain * (input + 2.0 * inputs[0] + inputs[1]) - first * outputs[0] - second * outputs[1];
+        let output = b0 * (input + 2.0 * inputs[0] + inputs[1]) - a1 * outputs[0] - a2 * outputs[1];
         (inputs, outputs, *sample) = ([input, inputs[0]], [output, outputs[0]], level + output);
     }
 }

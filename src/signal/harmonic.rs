@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
-use super::interpolate;
+use super::interpolation::interpolate;
 
 const SAMPLES: u32 = 256;
 

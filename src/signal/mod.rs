@@ -3,22 +3,12 @@
 mod decay;
 mod filter;
 mod harmonic;
+mod interpolation;
 
 pub use decay::Decay;
 pub use filter::low_pass;
 pub use harmonic::first_harmonic;
-
-/// Linear between the values, whose times rise, and constant beyond the ends.
-pub fn interpolate(times: &[f64], values: &[f64], time: f64) -> f64 {
-    match times.partition_point(|&row| row <= time) {
-        0 => values[0],
-        after if after == times.len() => values[after - 1],
-        after => {
-            let share = (time - times[after - 1]) / (times[after] - times[after - 1]);
-            values[after - 1] + share * (values[after] - values[after - 1])
-        }
-    }
-}
+pub use interpolation::interpolate;
 
 /// Rising times up to `end`, whose steps vary smoothly by a factor of five.
 #[cfg(test)]

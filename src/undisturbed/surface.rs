@@ -7,8 +7,9 @@ use glam::{DVec2, DVec3};
 use crate::case::{Case, Waves};
 use crate::sea::{Wave, ramp};
 
-/// The nodes of [`Surface::around`] in a wavelength, and the most along a side.
-const NODES: [f64; 2] = [128.0, 256.0];
+/// The lattice of [`Surface::around`] has so many intervals in a wavelength, and at most so many along a side.
+const PER_WAVELENGTH: f64 = 128.0;
+const MOST_INTERVALS: f64 = 256.0;
 
 pub struct Surface<'a> {
     case: &'a Case,
@@ -45,9 +46,9 @@ impl<'a> Surface<'a> {
 
     /// A quick [`Self::height`] for many points in a box, which is bilinear between the nodes of a lattice.
     pub fn around(&self, low: DVec3, high: DVec3, time: f64) -> impl Fn(DVec3) -> f64 + use<> {
-        let spacing = self.waves.map_or(f64::INFINITY, |waves| waves.sea.wavelength / NODES[0]);
+        let spacing = self.waves.map_or(f64::INFINITY, |waves| waves.sea.wavelength / PER_WAVELENGTH);
         let size = (high - low).truncate() * DVec2::new(1.0, f64::from(self.case.dimension == 3));
-        let counts = (size / spacing).ceil().clamp(DVec2::ONE, DVec2::splat(NODES[1]));
+        let counts = (size / spacing).ceil().clamp(DVec2::ONE, DVec2::splat(MOST_INTERVALS));
         let (step, [nx, ny]) = (size / counts, counts.to_array().map(|count| count as usize + 1));
         let node = |n: usize| low + (step * DVec2::new((n % nx) as f64, (n / nx) as f64)).extend(0.0);
         let heights: Vec<_> = (0..nx * ny).map(|n| self.height(node(n), time)).collect();
