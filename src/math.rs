@@ -27,7 +27,7 @@ pub fn median(a: f64, b: f64, c: f64) -> f64 {
     max(min(a, b), min(max(a, b), c))
 }
 
-/// The one nearer to zero if they have the same sign, else zero.
+/// The minmod limiter: the argument nearer to zero if both have the same sign, and else zero.
 #[inline(always)]
 pub fn minmod(a: f64, b: f64) -> f64 {
     median(a, b, 0.0)
@@ -44,7 +44,21 @@ pub fn mean([a, b]: [f64; 2]) -> f64 {
     0.5 * (a + b)
 }
 
-/// In 2D, z is zero.
+/// The least and the greatest of some values.
+pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// Halves a range so many times, around the value from which a test is passed.
+pub fn bisect(mut range: [f64; 2], halvings: u32, passes: impl Fn(f64) -> bool) -> [f64; 2] {
+    for _ in 0..halvings {
+        let middle = range[0].midpoint(range[1]);
+        range[usize::from(passes(middle))] = middle;
+    }
+    range
+}
+
+/// A point as a vector, whose z is zero in 2D.
 #[inline(always)]
 pub fn to_vector<const D: usize>(point: [f64; D]) -> DVec3 {
     DVec3::from_array(from_fn(|axis| if axis < D { point[axis] } else { 0.0 }))

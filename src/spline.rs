@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::math::extremes;
+
 /// The degree of a smooth curve. A motion's acceleration is then itself a cubic spline.
 const QUINTIC: usize = 5;
 /// A fit with fewer knots is taken if the variance that it leaves is at most this many times the noise's, and if it stays
@@ -52,7 +54,7 @@ impl Spline {
         [self.knots[0], self.knots[self.knots.len() - 1]]
     }
 
-    /// Beyond its span it is constant.
+    /// The curve's value, which is constant beyond its span.
     pub fn at(&self, x: f64) -> f64 {
         if self.is_stopped && x > self.span()[1] {
             return 0.0;
@@ -62,17 +64,13 @@ impl Spline {
         self.basis(first, x).iter().zip(&self.coefficients[first..]).map(|(weight, value)| weight * value).sum()
     }
 
-    /// Of a spline of degree 1 or more.
+    /// The derivative of a spline of degree 1 or more.
     pub fn derivative(&self) -> Self {
         let Self { degree, knots, coefficients, .. } = self;
         let slope =
             |n: usize| *degree as f64 * (coefficients[n] - coefficients[n - 1]) / (knots[n + degree] - knots[n]);
-        Self {
-            degree: degree - 1,
-            knots: knots[1..knots.len() - 1].into(),
-            coefficients: (1..coefficients.len()).map(slope).collect(),
-            ..*self
-        }
+        let coefficients = (1..coefficients.len()).map(slope).collect();
+        Self { degree: degree - 1, knots: knots[1..knots.len() - 1].into(), coefficients, ..*self }
     }
 
     /// The same curve, moved along both axes.
@@ -105,8 +103,8 @@ impl Spline {
         samples.array_windows().map(beyond).fold([0.0; 2], |worst, next| if next[1] > worst[1] { next } else { worst })
     }
 
-    /// With a knot at every `stride`th sample, but none near the ends. A stride of 1 interpolates. Givens rotations keep the
-    /// banded system triangular as each sample is added.
+    /// Fits a spline with a knot at every `stride`th sample, but none near the ends. A stride of 1 interpolates. Givens
+    /// rotations keep the banded system triangular as each sample is added.
     fn fit(samples: &[[f64; 2]], degree: usize, stride: usize) -> Self {
         let (count, margin) = (samples.len(), degree.div_ceil(2) * stride);
         let inner = (margin..count - margin).step_by(stride).filter(|_| count > degree + 1).map(|n| samples[n][0]);
@@ -156,10 +154,10 @@ impl Spline {
     }
 }
 
-/// From the least value to the greatest.
+/// The difference between the greatest value and the least.
 pub fn range(samples: &[[f64; 2]]) -> f64 {
-    let values = || samples.iter().map(|sample| sample[1]);
-    values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+    let [low, high] = extremes(samples.iter().map(|sample| sample[1]));
+    high - low
 }
 
 /// The power of ten that the values were rounded to, or zero. One that is coarse beside their range is meant.

@@ -52,7 +52,7 @@ const QUOTIENTS: [(&str, &str, &str, f64); 6] = [
 /// No unit has a longer name.
 const LONGEST: usize = 48;
 
-/// The unit of Plunge's for the same quantity, and how many of that make one of this.
+/// The unit that Plunge writes for the same quantity, and the size of this unit in that one.
 pub fn resolve(unit: &str) -> Option<(&'static str, f64)> {
     let unit = Some(unit).filter(|unit| unit.len() <= LONGEST)?.replace(" per ", "/").replace(" squared", "2");
     let unit = unit.replace([' ', '·', '^', '*', '.'], "").replace('²', "2").replace("⁻¹", "-1").replace('⁻', "-");
@@ -68,7 +68,7 @@ pub fn resolve(unit: &str) -> Option<(&'static str, f64)> {
     })
 }
 
-/// One with no `/`. Loggers write units in capitals, so letter case counts only where it tells two apart.
+/// Resolves a unit without a `/`. Loggers write units in capitals, so letter case counts only where it tells two apart.
 fn simple(unit: &str) -> Option<(&'static str, f64)> {
     let find = |is_same: fn(&str, &str) -> bool| {
         let words =
@@ -83,11 +83,8 @@ fn simple(unit: &str) -> Option<(&'static str, f64)> {
             let takes = |(symbols, ..): &&(&str, &str, &str, f64)| {
                 bases.split(' ').any(|base| symbols.split(' ').next() == Some(base))
             };
-            words(symbols, name)
-                .filter_map(rest)
-                .filter_map(bare)
-                .find(takes)
-                .map(|&(.., own, size)| (own, factor * size))
+            let &(.., own, size) = words(symbols, name).filter_map(rest).filter_map(bare).find(takes)?;
+            Some((own, factor * size))
         };
         PREFIXES.iter().find_map(prefixed).or(bare(unit).map(|&(.., own, size)| (own, size)))
     };

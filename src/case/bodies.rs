@@ -12,7 +12,7 @@ use crate::geometry::Shape;
 
 const PLANAR_FREEDOMS: [(&str, usize); 3] = [FREEDOMS[0], FREEDOMS[1], FREEDOMS[5]];
 
-/// `end` is the time until which a record must last.
+/// A recorded motion must last until the time `end`.
 pub(super) fn read(tables: &[Item], tank: Tank, files: Files, end: f64) -> Result<Vec<Body>> {
     let mut bodies: Vec<Body> = Vec::new();
     for (index, table) in tables.iter().enumerate() {
@@ -26,7 +26,7 @@ pub(super) fn read(tables: &[Item], tank: Tank, files: Files, end: f64) -> Resul
     Ok(bodies)
 }
 
-/// That of the body which an item names.
+/// The index of the body that an item names.
 pub(super) fn index(item: &Item, bodies: &[Body]) -> Result<usize> {
     let (name, names) = (item.text()?, bodies.iter().map(|body| body.name.as_str()).collect::<Vec<_>>());
     let index = names.iter().position(|known| *known == name);
@@ -36,17 +36,13 @@ pub(super) fn index(item: &Item, bodies: &[Body]) -> Result<usize> {
 fn body(table: &Item, name: String, tank: Tank, files: Files, end: f64) -> Result<Body> {
     let (shape, dimension) = (shapes::read(table, &name, tank, files)?, tank.dimension);
     let is_bed = table.require("shape")?.word()? == "seabed";
-    let position = if is_bed { table.or("position", vec![0.0; dimension]) } else { table.require("position")? }
-        .vector(dimension)?;
+    let position = if is_bed { table.or("position", vec![0.0; dimension]) } else { table.require("position")? };
+    let position = position.vector(dimension)?;
     let angle = about_axes(&table.or("angle", spell_about_axes(DVec3::ZERO, dimension)), dimension)?;
     let [x, y, z] = angle.to_array().map(f64::to_radians);
     let orientation = DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x);
     let is_revolved = tank.domain.axisymmetric;
-    let mirrors = if is_revolved {
-        BVec3::new(true, false, false)
-    } else {
-        symmetry::planes(&shape, position, orientation, tank)
-    };
+    let mirrors = symmetry::planes(&shape, position, orientation, tank);
     let recorded =
         table.optional("motion", |item| motion::read(item, axes(dimension), files, end))?.unwrap_or_default();
     let freedom = freedom(table, dimension, mirrors, &recorded)?;
@@ -82,9 +78,8 @@ fn body(table: &Item, name: String, tank: Tank, files: Files, end: f64) -> Resul
     let is_film =
         matches!(&body.shape, Shape::Faceted(solid) if solid.solid().is_none()) && table.get("thickness").is_none();
     if is_film && matches!(body.mass, Some(Mass::Density(_))) && body.has_free_axis() {
-        return Err(table
-            .key_fault("density", "the mesh is a sheet, which has no volume")
-            .help("give its `thickness`, or its `mass`"));
+        let cause = "the mesh is a sheet, which has no volume";
+        return Err(table.key_fault("density", cause).help("give its `thickness`, or its `mass`"));
     }
     if is_revolved {
         symmetry::check_revolved(table, &body)?;
@@ -128,7 +123,7 @@ fn contents(table: &Item, body: &Body, tank: Tank) -> Result<Contents> {
     Ok(Contents::Filled(item.number()?))
 }
 
-/// A quantity of rotation: one number, about z, in 2D and three in 3D.
+/// Reads an angle or an angular velocity: one number, about z, in 2D and three in 3D.
 fn about_axes(item: &Item, dimension: usize) -> Result<DVec3> {
     if dimension == 2 { Ok(DVec3::new(0.0, 0.0, item.number()?)) } else { item.vector(3) }
 }
@@ -157,18 +152,16 @@ fn freedom(table: &Item, dimension: usize, mirrors: BVec3, recorded: &[RecordedV
     }
     for &RecordedVelocity { axis, ref velocity, .. } in recorded.iter().filter(|recorded| recorded.has_column) {
         if matches!(freedom[axis], Freedom::Prescribed(_)) {
-            return Err(prescribed
-                .key_fault(FREEDOMS[axis].0, "the record in `motion` also moves this")
-                .help("keep one of the two"));
+            let cause = "the record in `motion` also moves this";
+            return Err(prescribed.key_fault(FREEDOMS[axis].0, cause).help("keep one of the two"));
         }
         freedom[axis] = Freedom::Prescribed(velocity.clone());
     }
     // A bed stays where it is, and so does a body with a record and no mass.
     let is_massless = table.get("motion").is_some() && table.get("mass").or(table.get("density")).is_none();
     let is_held = is_massless || table.require("shape")?.word()? == "seabed";
-    let others = axes
-        .iter()
-        .filter(|(_, axis)| !is_held && matches!(freedom[*axis], Freedom::Locked) && symmetry::allows(mirrors, *axis));
+    let is_left = |axis: usize| matches!(freedom[axis], Freedom::Locked) && symmetry::allows(mirrors, axis);
+    let others = axes.iter().filter(|(_, axis)| !is_held && is_left(*axis));
     for item in table.or("free", others.map(|(name, _)| *name).collect::<Vec<_>>()).list()? {
         let axis = item.among(axes)?;
         let name = FREEDOMS[axis].0;
@@ -244,7 +237,7 @@ fn mass(table: &Item, dimension: usize, is_revolved: bool) -> Result<Option<Mass
     Ok(Some(Mass::Given { mass, inertia, center }))
 }
 
-/// One moment in 2D. In 3D three, or the whole tensor.
+/// Reads one moment of inertia in 2D. In 3D it reads three, or the whole tensor.
 fn inertia(item: &Item, dimension: usize) -> Result<DMat3> {
     if dimension == 2 {
         return Ok(DMat3::from_diagonal(item.positive()? * DVec3::Z));

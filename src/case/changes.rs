@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use super::time::{PAPER_TOLERANCE, usual_limit};
 use super::types::{Case, Scheme};
 
-/// Keys that a run may change on its way. So may `time.end`, forwards.
+/// A run may be resumed with other values of these keys, but `time.end` may only grow.
 const MAY_CHANGE: [&str; 4] = ["title", "output", "time.max_steps", "time.end"];
 
 impl Case {
@@ -81,7 +81,7 @@ fn differences(key: &str, old: Option<&Value>, new: Option<&Value>) -> Vec<Strin
     }
 }
 
-/// Equality, in which 500 is 500.0.
+/// Compares two values, and takes 500 for 500.0.
 fn is_same(old: &Value, new: &Value) -> bool {
     match (old, new) {
         (Value::Integer(whole), Value::Float(real)) | (Value::Float(real), Value::Integer(whole)) => {
@@ -97,7 +97,7 @@ fn is_same(old: &Value, new: &Value) -> bool {
     }
 }
 
-/// Those of a list of bodies or probes.
+/// The names in a list of tables, such as the bodies or the probes, if each has one.
 fn names(list: &Value) -> Option<Vec<&str>> {
     list.as_array()?.iter().map(|table| table.get("name")?.as_str()).collect()
 }

@@ -5,22 +5,21 @@ use super::error::{Result, USE_FAST_SCHEME};
 use super::reader::Item;
 use super::types::{Boundary, Case, Elasticity, Scheme, Vent};
 
-/// That of water at 20 degrees, in Pa.
+/// The vapour pressure of water at 20 °C, in Pa.
 const WATER_VAPOUR: f64 = 2339.0;
 
-/// The gas is compressible unless the case says otherwise, or it has none, or its scheme cannot do that: `by_default` says so.
+/// The gas is compressible `by_default` if the case has gas and runs on the fast scheme.
 pub(super) fn elasticity(liquid: &Item, gas: &Item, by_default: bool) -> Result<Elasticity> {
     let (ambient, vapour) = (gas.implied("pressure")?.number()?, liquid.get("vapour_pressure"));
     let vapour_pressure = vapour.as_ref().map(Item::number).transpose()?;
     if let Some(item) = vapour.filter(|_| vapour_pressure >= Some(ambient)) {
-        return Err(item
-            .fault(format!("the liquid would boil, since `gas.pressure` is only {ambient} Pa"))
-            .help("both are absolute"));
+        let cause = format!("the liquid would boil, since `gas.pressure` is only {ambient} Pa");
+        return Err(item.fault(cause).help("both are absolute"));
     }
     let compressible = gas.optional("compressible", Item::flag)?;
     let is_gas_compressible = compressible.unwrap_or(by_default);
     let start = gas.optional("start", |item| Ok(item.word()? == "balanced"))?;
-    // Under less than that the liquid is no water, and is taken to part only in a vacuum.
+    // Below water's vapour pressure the liquid cannot be water, so it is taken to cavitate only in a vacuum.
     let default_vapour = if ambient > WATER_VAPOUR { WATER_VAPOUR } else { 0.0 };
     Ok(Elasticity {
         ambient,
@@ -58,9 +57,8 @@ fn vent(table: &Item, case: &Case) -> Result<Vent> {
         return Err(table.fault("a vent lets gas out, and this case has none").help("give `liquid.level`"));
     }
     if !case.boundary.iter().flatten().any(|side| matches!(side, Boundary::Open)) {
-        return Err(table
-            .fault("a vent leads to the outside air, and this tank is closed")
-            .help("make its top \"open\""));
+        let cause = "a vent leads to the outside air, and this tank is closed";
+        return Err(table.fault(cause).help("make its top \"open\""));
     }
     let (body, item) = (table.optional("body", |item| bodies::index(item, &case.bodies))?, table.require("position")?);
     let position = item.vector(case.dimension)?;

@@ -22,9 +22,9 @@ pub(super) enum Value {
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
-    /// In lower case, however it was written.
+    /// The key is in lower case, however it was written.
     pub key: String,
-    /// Of the key.
+    /// Where the key was written. The node knows where its value was.
     pub origin: Origin,
     pub node: Node,
 }

@@ -12,22 +12,16 @@ pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 /// Why a case was refused. It displays the key, the cause, the line or override at fault and, if known, the cure.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct CaseError(String);
-
-impl CaseError {
-    pub(super) fn unreadable(name: &str, cause: &std::io::Error) -> Self {
-        Self(format!("cannot read {name}: {cause}"))
-    }
-}
+pub struct CaseError(pub(super) String);
 
 /// Where a key or a value was written.
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
-    /// At these bytes of the file.
+    /// It is at these bytes of the file.
     File(Range<usize>),
-    /// In the override with this index.
+    /// It is in the override with this index.
     Override(usize),
-    /// Nowhere: a default, or a table that was left out.
+    /// It is a default, or a table that was left out.
     Absent,
 }
 
@@ -89,7 +83,7 @@ impl Source<'_> {
     }
 }
 
-/// Without its middle, if it quotes more than anyone would read.
+/// Cuts the middle out of a message that quotes more than anyone would read.
 fn abridged(text: &str) -> String {
     const END: usize = 300;
     if text.len() <= 3 * END {
@@ -132,10 +126,7 @@ pub(super) const DECIMAL_COMMA: &str = "this looks like a decimal comma: write a
 
 /// Whether a comma stands between two digits, in a text where no point does.
 pub(super) fn has_decimal_comma(text: &str) -> bool {
-    let joins_digits = |mark: u8| {
-        text.as_bytes()
-            .windows(3)
-            .any(|three| three[0].is_ascii_digit() && three[1] == mark && three[2].is_ascii_digit())
-    };
+    let joins = |mark, [a, b, c]: &[u8; 3]| a.is_ascii_digit() && *b == mark && c.is_ascii_digit();
+    let joins_digits = |mark: u8| text.as_bytes().array_windows().any(|three| joins(mark, three));
     joins_digits(b',') && !joins_digits(b'.')
 }

@@ -9,9 +9,9 @@ use super::types::Case;
 /// Where the shapes and records that are in files come from.
 #[derive(Clone, Copy)]
 pub(super) struct Files<'a> {
-    /// What paths are relative to.
+    /// Paths are relative to this folder.
     pub folder: &'a Path,
-    /// A case whose shapes and records stand for those of their namesakes.
+    /// The shapes and records of this case are used for those of the same name, whose files are then not read.
     pub known: Option<&'a Case>,
 }
 

@@ -11,7 +11,7 @@ use program::{Operation, STACK};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
-    /// In postfix order, with constants folded.
+    /// The operations are in postfix order, with constants folded.
     program: Vec<Operation>,
     /// The records that it calls.
     pub functions: Vec<Function>,
@@ -23,7 +23,7 @@ impl Formula {
         Self::parse_with(text, variables, &[])
     }
 
-    /// The same, where it may also call some records.
+    /// As [`Self::parse`], for a formula that may also call some records.
     pub fn parse_with(text: &str, variables: &[Variable], functions: &[Function]) -> Result<Self, FormulaError> {
         parser::compile(text, variables, functions).map(|(program, functions)| Self { program, functions })
     }
@@ -32,12 +32,12 @@ impl Formula {
         Self { program: vec![Operation::Constant(value)], functions: Vec::new() }
     }
 
-    /// Minus this.
+    /// This formula times -1.
     pub fn negated(mut self) -> Self {
-        match self.as_constant() {
-            Some(value) => return Self::constant(0.0 - value),
-            None => self.program.push(Operation::Unary(|value| -value)),
+        if let Some(value) = self.as_constant() {
+            return Self::constant(0.0 - value);
         }
+        self.program.push(Operation::Unary(|value| -value));
         self
     }
 
@@ -46,7 +46,7 @@ impl Formula {
         if let [Operation::Constant(value)] = self.program[..] { Some(value) } else { None }
     }
 
-    /// Of a formula in `t` alone.
+    /// The value of a formula that depends on `t` alone.
     pub fn at(&self, time: f64) -> f64 {
         self.eval(DVec3::ZERO, time)
     }
@@ -55,7 +55,7 @@ impl Formula {
         self.trace(position, time, |_, _| {})
     }
 
-    /// The same, and `called` sees each call of a record, with its argument.
+    /// As [`Self::eval`], but `called` sees each call of a record, with its argument.
     pub fn trace(&self, position: DVec3, time: f64, mut called: impl FnMut(&Function, f64)) -> f64 {
         let variables = [position.x, position.y, position.z, time];
         // The top of the stack stays in a register.

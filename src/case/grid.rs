@@ -7,7 +7,7 @@ use super::limits::LEVELS;
 use super::reader::Item;
 use super::types::{AXES, Domain, Grid, RefineBox, Scheme};
 
-/// `has_interface` says whether there is a liquid surface or a body to refine around.
+/// The case `has_interface` if there is a liquid surface or a body to refine around.
 pub(super) fn read(
     table: &Item,
     dimension: usize,
@@ -67,7 +67,7 @@ fn by(cells: &[usize]) -> String {
     cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")
 }
 
-/// The most that divide the cells and leave 16 coarse cells on every axis, or 4 if the surface `is_graded`. Beyond 4
+/// The most levels that divide the cells and leave 16 coarse cells on every axis, or 4 if the surface `is_graded`. Beyond 4
 /// levels or 16 cells, one is added only while it pays, which is while the coarsest has the cells of over 16 patches.
 fn default_levels(cells: &[usize], is_graded: bool, scheme: Scheme) -> u32 {
     let suits = |levels: u32| {

@@ -3,10 +3,11 @@
 use glam::DVec3;
 
 use super::types::{Body, Tank};
+use crate::math::bisect;
 
-/// The places between a line's ends at which the ground is sounded.
+/// The ground's height is sampled at so many places between a line's ends.
 const SOUNDINGS: u32 = 33;
-/// These find it to a billionth of the anchor's height above the floor.
+/// These find each height to a billionth of the anchor's height above the floor.
 const BISECTIONS: u32 = 30;
 
 /// The height of the lowest ground between the ends of a line, or of its anchor if that is lower. The ground is the floor,
@@ -21,17 +22,12 @@ pub(super) fn bed(fairlead: DVec3, anchor: DVec3, tank: Tank, bodies: &[Body]) -
         let is_solid = |height: f64| {
             let mut point = place;
             point[up] = height;
-            let holds = |body: &Body| body.shape.encloses(body.orientation.inverse() * (point - body.position));
-            bodies.iter().any(|body| body.is_fixed() && holds(body))
+            bodies.iter().any(|body| body.is_fixed() && body.shape.encloses(body.to_shape(point)))
         };
         if lowest <= floor || is_solid(lowest) {
             return lowest;
         }
-        let (mut low, mut high) = (floor, lowest);
-        for _ in 0..BISECTIONS {
-            let middle = low.midpoint(high);
-            (low, high) = if is_solid(middle) { (middle, high) } else { (low, middle) };
-        }
-        low
+        let [ground, _] = bisect([floor, lowest], BISECTIONS, |height| !is_solid(height));
+        ground
     })
 }

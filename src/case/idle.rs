@@ -5,10 +5,10 @@ use super::keys::{KEYS, Need};
 use super::reader::Item;
 use super::types::{Case, Scheme};
 
-/// How each of these warnings goes on after its key.
+/// Each of these warnings has these words after its key.
 pub(crate) const NO_EFFECT: &str = "this has no effect";
 
-/// Every release has written these into a run's own case, with all other defaults. Nobody types them all.
+/// Every release writes these keys into the case as run. Nobody types them all, so they show that a file is such a case.
 const ALWAYS_WRITTEN: [(&str, &str); 6] = [
     ("domain", "origin"),
     ("gas", "viscosity"),
@@ -24,9 +24,8 @@ pub(super) fn check(root: &Item, case: &Case) -> Result<()> {
     for (key, unmet) in KEYS.iter().filter_map(|key| Some((key, unmet(case, key.need?)?))) {
         let tables = if key.table() == "body" { root.tables("body")? } else { vec![root.table(key.table())?] };
         let given = tables.iter().flat_map(|table| key.names().filter_map(|name| table.get(name)));
-        given
-            .filter(|item| !is_as_run || item.is_overridden())
-            .for_each(|item| item.warn(format!("{NO_EFFECT} {unmet}")));
+        let typed = given.filter(|item| !is_as_run || item.is_overridden());
+        typed.for_each(|item| item.warn(format!("{NO_EFFECT} {unmet}")));
     }
     Ok(())
 }

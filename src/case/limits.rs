@@ -13,15 +13,15 @@ pub const TRIANGLES: usize = 5_000_000;
 /// The files of a structural deck, and how deep they may be included.
 pub const DECK_FILES: usize = 10_000;
 pub const INCLUDE_DEPTH: usize = 32;
-/// Its parts and instances.
+/// The parts and instances of a structural deck.
 pub const PARTS: usize = 100_000;
-/// Of a polygon, or of one face of a mesh.
+/// The corners of a polygon, or of one face of a mesh.
 pub const CORNERS: usize = 20_000;
 /// No coordinate of a shape is this large, and products of ones that were would overflow.
 pub const COORDINATE: f64 = 1e12;
 /// The area of one set of panels, in faces of cells.
 pub const PANEL_CELLS: f64 = 2e6;
-/// Of one shape's sampled distance.
+/// The memory of one shape's sampled distance.
 pub const SAMPLE_BYTES: f64 = 4e9;
-/// Of the mesh, not counting impact levels.
+/// The levels of the mesh, not counting impact levels.
 pub const LEVELS: u32 = 16;

@@ -94,7 +94,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     };
     if let LinkKind::Line { line: Line::Mooring { weight, .. }, length, .. } = &kind {
         let length = length.at(0.0);
-        // Their squares must be numbers too.
+        // The catenary squares these forces, and that must neither overflow nor underflow.
         let is_sane = |force: f64| (1e-100..1e100).contains(&force);
         if !is_sane(weight * length) || !is_sane(table.require("stiffness")?.number()? * length) {
             let cause = "its whole weight, or its `stiffness` times its `length`, is not from 1e-100 to 1e100 N";
@@ -107,13 +107,12 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
         LinkKind::Slider => table.value("stretch")?.number()?,
         LinkKind::Torsion | LinkKind::Hinge => table.value("stretch")?.number()?.to_radians(),
     };
-    let in_frame = |n: usize, point: DVec3| bodies[n].orientation.inverse() * (point - bodies[n].position);
     let link = Link {
         name,
         body,
         to,
-        point: in_frame(body, ends[0]),
-        anchor: to.map_or(ends[1], |n| in_frame(n, ends[1])),
+        point: bodies[body].to_shape(ends[0]),
+        anchor: to.map_or(ends[1], |n| bodies[n].to_shape(ends[1])),
         moving_anchor,
         axis: axis(table, &kind, dimension)?,
         spring: spring(table, word)?,
@@ -126,16 +125,15 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     Ok(Link { share: symmetry::share(&link, bodies, ends, tank), ..link })
 }
 
-/// Also refuses the keys of other kinds.
+/// Reads a link's kind, and refuses the keys of other kinds.
 fn kind(table: &Item, dimension: usize) -> Result<&'static str> {
     let (word, keys) = table.require("kind")?.choice(&KINDS)?;
     let keys: Vec<_> = keys.split(' ').filter(|&key| key != "axis" || dimension == 3 || word == "slider").collect();
-    match table.entries().find(|(key, _)| !keys.contains(&key.as_str()) && !COMMON.contains(&key.as_str())) {
-        Some((key, _)) => Err(table
-            .key_fault(&key, format!("not a key of a {dimension}D {word}"))
-            .help(format!("it takes `{}`", keys.join("`, `")))),
-        None => Ok(word),
+    if let Some((key, _)) = table.entries().find(|(key, _)| !keys.contains(&&**key) && !COMMON.contains(&&**key)) {
+        let help = format!("it takes `{}`", keys.join("`, `"));
+        return Err(table.key_fault(&key, format!("not a key of a {dimension}D {word}")).help(help));
     }
+    Ok(word)
 }
 
 fn axis(table: &Item, kind: &LinkKind, dimension: usize) -> Result<DVec3> {

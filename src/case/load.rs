@@ -18,7 +18,7 @@ impl Case {
     /// Reads and checks a case file. Each override is a `KEY=VALUE`, as given to `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Case, CaseError> {
         let name = path.display().to_string();
-        let text = read_text(path).map_err(|cause| CaseError::unreadable(&name, &cause))?;
+        let text = read_text(path).map_err(|cause| CaseError(format!("cannot read {name}: {cause}")))?;
         Self::from_text(&name, &text, overrides, Files { folder: path.parent().unwrap_or(path), known: None })
     }
 
@@ -84,7 +84,6 @@ fn read(source: &Source, files: Files) -> Result<Case> {
         tables::check_chombo(&root.table("output")?.require("format")?, dimension, &domain, &grid)?;
     }
     let probes = probes::read(&root.tables("probe")?, dimension, &domain, &bodies)?;
-
     let elasticity =
         compressibility::elasticity(&liquid_table, &root.table("gas")?, has_gas && time.scheme == Scheme::Fast)?;
 

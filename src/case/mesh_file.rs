@@ -23,7 +23,7 @@ pub(super) fn read(path: &Path) -> Result<(Vec<Triangle>, Option<String>)> {
     read_all(path).map(|(MeshData { triangles, .. }, warning)| (triangles, warning))
 }
 
-/// The same, with its faces left whole.
+/// As [`read`], but a face with more than three corners stays whole.
 pub(super) fn read_faces(path: &Path) -> Result<(Vec<Vec<DVec3>>, Option<String>)> {
     let (MeshData { triangles, polygons, .. }, warning) = read_all(path)?;
     let (mut faces, mut next) = (Vec::new(), 0);
@@ -45,8 +45,7 @@ fn read_all(path: &Path) -> Result<(MeshData, Option<String>)> {
     let count = count.filter(|&count| is_exact(count) || !is_utf16 && start.contains(&0));
     let mut file = BufReader::with_capacity(1 << 16, Cursor::new(start).chain(file));
     let (mesh, warning) = match count {
-        Some(count) => binary(file, count, length)
-            .map(|(triangles, warning)| (MeshData { triangles, ..MeshData::default() }, warning))?,
+        Some(count) => binary(file, count, length)?,
         None if is_utf16 => {
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes)?;
@@ -55,10 +54,9 @@ fn read_all(path: &Path) -> Result<(MeshData, Option<String>)> {
         None => (text(file)?, None),
     };
     if mesh.triangles.is_empty() {
-        Err(Error::other("it has no triangles: is it STL or OBJ?"))
-    } else {
-        Ok((mesh, warning))
+        return Err(Error::other("it has no triangles: is it STL or OBJ?"));
     }
+    Ok((mesh, warning))
 }
 
 /// A file's contents, unpacked if they are gzipped, and their length.
@@ -92,9 +90,9 @@ fn is_in_range(point: &DVec3) -> bool {
     point.abs().cmplt(DVec3::splat(limits::COORDINATE)).all()
 }
 
-/// From a file of this `length` whose header has `promised` so many triangles. Some exporters leave that at zero, and some
-/// pad the file.
-fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(Vec<Triangle>, Option<String>)> {
+/// Reads binary STL of this `length`, whose header has `promised` so many triangles. Some exporters leave that at zero,
+/// and some pad the file.
+fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(MeshData, Option<String>)> {
     let count = if promised == 0 { (length as usize - HEADER) / RECORD } else { promised };
     let expected = (HEADER + RECORD * count) as u64;
     let mismatch = || {
@@ -132,10 +130,10 @@ fn binary(mut file: impl Read, promised: usize, length: u64) -> Result<(Vec<Tria
         (_, 0) => None,
         (_, bytes) => Some(format!("{bytes} bytes after its last triangle were left out")),
     };
-    Ok((triangles, warning))
+    Ok((MeshData { triangles, ..MeshData::default() }, warning))
 }
 
-/// The two text formats share no keyword, so one reader serves.
+/// Reads ASCII STL or OBJ. The two share no keyword, so one reader serves.
 fn text(mut file: impl BufRead) -> Result<MeshData> {
     let (mut reader, mut bytes, mut number) = (MeshData::default(), Vec::new(), 0);
     while file.read_until(b'\n', &mut bytes)? > 0 {
@@ -160,9 +158,9 @@ struct MeshData {
     triangles: Vec<Triangle>,
     /// The faces with more than three corners, each with the triangles that it was cut into.
     polygons: Vec<(Range<usize>, Vec<DVec3>)>,
-    /// An OBJ file's, so far.
+    /// The vertices that an OBJ file has listed so far.
     vertices: Vec<DVec3>,
-    /// Of the face that is being read.
+    /// The corners of the face that is being read.
     corners: Vec<DVec3>,
     is_in_solid: bool,
     /// The lines of a statement so far, if the last ended in a backslash.
@@ -230,7 +228,7 @@ impl MeshData {
         Ok(())
     }
 
-    /// From `7`, `7/2/5` or, counted from the last, `-1`.
+    /// The vertex that a face names as `7`, as `7/2/5` or, counted from the last, as `-1`.
     fn vertex(&self, word: &str) -> Option<DVec3> {
         let number: isize = word.split('/').next()?.parse().ok()?;
         let index = if number < 0 { self.vertices.len() as isize + number } else { number - 1 };

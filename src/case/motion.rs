@@ -22,7 +22,7 @@ const ANGULAR_VELOCITIES: [&str; 3] = [
 /// What seakeeping calls the degrees of freedom in 3D, and in a plane that is along the ship or across it.
 const SHIP: [&str; 6] = ["surge", "sway", "heave", "roll", "pitch", "yaw"];
 const PLANAR_SHIP: [(&str, usize); 5] = [("surge", 0), ("sway", 0), ("heave", 1), ("roll", 5), ("pitch", 5)];
-/// A speed that is under this share of a record's highest is none.
+/// A body counts as at rest while its speed is under this share of the record's highest.
 const AT_REST: f64 = 0.05;
 
 /// The velocity along or about one of the fixed axes.
@@ -31,7 +31,7 @@ pub(super) struct RecordedVelocity {
     pub velocity: Formula,
     /// Whether the file has its column. Turns about two axes also make the body spin about the third, unless that is free.
     pub has_column: bool,
-    /// How far a velocity at t = 0 may be from its own.
+    /// A given initial velocity may differ from the record's by this much.
     pub tolerance: f64,
 }
 
@@ -45,7 +45,7 @@ pub(super) fn read(
     let recording = records::read(item, files, true, |sheet| columns(item, sheet, axes))?;
     let (mut functions, curves) = (Vec::new(), &recording.curves);
     let curve = |name: &str| curves.iter().find(|(own, _)| *own == name).map(|(_, curve)| curve.clone());
-    // The slack of the translations, in m/s, and that of the turns, in degrees a second.
+    // The tolerance of the translations is in m/s, and that of the rotations in degrees a second.
     let tolerances = [false, true].map(|is_turn| {
         let alike = curves.iter().filter(|(name, _)| name.starts_with('r') == is_turn);
         AT_REST * alike.map(|(_, curve)| highest(&curve.derivative())).fold(0.0, f64::max)
@@ -120,7 +120,7 @@ fn columns<'a>(item: &Item, sheet: &'a Sheet, axes: &[(&'static str, usize)]) ->
     Ok(moved.into_iter().map(|((name, axis), column)| Wanted { name, column, unit: unit(axis) }).collect())
 }
 
-/// The one among these `axes` that a column's heading names.
+/// The degree of freedom, among these `axes`, that a column's heading names.
 fn freedom(column: &Column, axes: &[(&'static str, usize)]) -> Option<(&'static str, usize)> {
     let ship = if axes.len() == SHIP.len() { SHIP.into_iter().zip(0..).collect() } else { PLANAR_SHIP.to_vec() };
     let &(_, axis) = axes.iter().chain(&ship).find(|(name, _)| column.is_called(name))?;

@@ -22,7 +22,7 @@ pub(super) fn current(liquid: &Item, dimension: usize, domain: &Domain) -> Resul
     Ok(current)
 }
 
-/// After the waves.
+/// Adds a zone for each beach. The waves must have been read.
 pub(super) fn read_beaches(root: &Item, case: &mut Case) -> Result<()> {
     let table = root.table("beach")?;
     sides::check_sides(&table, case.dimension)?;
@@ -66,7 +66,8 @@ pub(super) fn water(item: &Item, case: &Case, direction: DVec3) -> Result<(f64, 
 }
 
 pub(super) fn add_zone(item: &Item, case: &mut Case, mut zone: Zone) -> Result<()> {
-    /// In the time that a wave as long as the zone takes to cross it. Less lets it through, and more reflects it.
+    /// The relaxation rate times the time that a wave as long as the zone takes to cross it. Less lets the wave
+    /// through, and more reflects it.
     const STRENGTH: f64 = 24.0;
     let (axis, (_, water)) = (zone.axis, water(item, case, DVec3::ZERO)?);
     let others = || case.zones.iter().filter(|other| other.axis == axis);
@@ -77,9 +78,8 @@ pub(super) fn add_zone(item: &Item, case: &mut Case, mut zone: Zone) -> Result<(
         return Err(item.fault("that side is the axis of symmetry"));
     }
     if others().any(|other| other.is_high == zone.is_high) {
-        return Err(item
-            .fault("the waves come from this side, whose zone absorbs too")
-            .help("set its length with `waves.zone`"));
+        let cause = "the waves come from this side, whose zone absorbs too";
+        return Err(item.fault(cause).help("set its length with `waves.zone`"));
     }
     let (total, size) = (zone.length + others().map(|other| other.length).sum::<f64>(), case.domain.size[axis]);
     if total >= size {

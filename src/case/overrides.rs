@@ -84,9 +84,8 @@ impl<'a> Override<'a> {
             *node = self.empty_table();
         }
         let Value::Table(entries) = &mut node.value else {
-            return Err(self
-                .fault(&format!("`{}` is not a table", self.parts[..depth].join(".")))
-                .help("set it whole"));
+            let cause = format!("`{}` is not a table", self.parts[..depth].join("."));
+            return Err(self.fault(&cause).help("set it whole"));
         };
         let key = self.parts[depth].to_ascii_lowercase();
         let index = entries.iter().position(|entry| entry.key == key).unwrap_or(entries.len());

@@ -9,11 +9,11 @@ use super::types::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Free
 use crate::geometry::triangles::area;
 use crate::geometry::{Midsurface, Place, Shape};
 
-/// The cells across a body from which its loads can be trusted.
+/// A body's loads can be trusted if it is at least so many cells thick.
 const RESOLVED: f64 = 4.0;
 /// A file's shape that is this many times as large as the tank on every axis is more likely in other units than a bed.
 const VAST: f64 = 5.0;
-/// Over sqrt(size / g): the time in which a body that was dropped has bobbed up and slowed down.
+/// A dropped body has bobbed up and slowed down after this many times sqrt(size / g).
 const SETTLING: f64 = 20.0;
 
 /// A porous body is no plate if it is thicker than so many cells, and than this share of its width.
@@ -65,7 +65,7 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
         };
         return Err(table.fault(cause).help(help));
     }
-    // Files have single precision.
+    // STL files have single precision, so a mesh may overlap a side by its rounding.
     let rounding = if let Shape::Faceted(_) = body.shape { 1e-3 * case.cell() } else { 0.0 };
     let position = table.or("position", vec![0.0; case.dimension]);
     if let Some(axis) = (0..case.dimension).find(|&axis| max[axis] <= low[axis] || min[axis] >= high[axis]) {
@@ -75,9 +75,8 @@ fn check_bounds(table: &Item, body: &Body, case: &Case) -> Result<()> {
         for (side, overlap) in [("min", low[axis] - min[axis]), ("max", max[axis] - high[axis])] {
             if overlap > slack + rounding && !(body.mirrors.test(axis) && overlap > 0.4 * (max - min)[axis]) {
                 let cause = format!("a free body overlaps the side {}_{side}", AXES[axis]);
-                return Err(position.fault(cause).help(
-                    extents(axis) + "; move it, set `free = []`, or let a \"slip\" wall along gravity halve it",
-                ));
+                let help = "; move it, set `free = []`, or let a \"slip\" wall along gravity halve it";
+                return Err(position.fault(cause).help(extents(axis) + help));
             }
         }
     }
@@ -89,11 +88,10 @@ fn fills(body: &Body, case: &Case) -> bool {
     const POINTS: usize = 9;
     let mut shares = (0..POINTS.pow(case.dimension as u32))
         .map(|n| DVec3::from([0, 1, 2].map(|axis| (n / POINTS.pow(axis) % POINTS) as f64 / (POINTS - 1) as f64)));
-    let place = |share: DVec3| case.domain.origin + share * case.domain.size - body.position;
-    shares.all(|share| body.shape.encloses(body.orientation.inverse() * place(share)))
+    shares.all(|share| body.shape.encloses(body.to_shape(case.domain.origin + share * case.domain.size)))
 }
 
-/// For a shape that fits up to this scale.
+/// Suggests the units in which a file's shape would fit the tank, as it does up to this `scale`.
 fn advice_on_scale(most: f64) -> String {
     let units = [("millimetres", 0.001), ("centimetres", 0.01), ("inches", 0.0254)].into_iter();
     let fitting =
@@ -145,9 +143,8 @@ fn check_porosity(table: &Item, body: &Body, case: &Case) -> Result<()> {
         "only a thin plate can be perforated, and this body is a block: its mean thickness is {thickness:.3} m, and a \
          plate's is up to {most:.3} m here"
     );
-    Err(table
-        .key_fault("porosity", cause)
-        .help("give each perforated wall as a plate, or as a shell with a `thickness`"))
+    let help = "give each perforated wall as a plate, or as a shell with a `thickness`";
+    Err(table.key_fault("porosity", cause).help(help))
 }
 
 fn check_fill(table: &Item, body: &Body, case: &Case) -> Result<()> {
@@ -177,25 +174,21 @@ fn check_resolution(table: &Item, body: &Body, case: &Case) -> Result<()> {
     let wide = (0..case.dimension).filter(|&axis| (high - low)[axis] >= RESOLVED * case.cell()).count();
     let is_plate = wide + 1 >= case.dimension && body.least_thickness > 0.0;
     if is_plate && (body.porosity > 0.0 || thickness < body.least_thickness) {
-        match body.shape {
-            // Its facets tell where.
-            Shape::Faceted(_) => return Ok(()),
-            _ if body.porosity > 0.0 => return Ok(()),
-            _ if body.distance().growth(&body.shape) > 0.0 => {
-                table.warn(format!("the body is {across:.2} cells thick, and the flow sees it as {WALL}; {TRUE_MASS}"));
-                return Ok(());
-            }
-            _ => {}
+        // A mesh's own check says where it is thin.
+        if matches!(body.shape, Shape::Faceted(_)) || body.porosity > 0.0 {
+            return Ok(());
+        } else if body.distance().growth(&body.shape) > 0.0 {
+            table.warn(format!("the body is {across:.2} cells thick, and the flow sees it as {WALL}; {TRUE_MASS}"));
+            return Ok(());
         }
     }
     let needed: Vec<_> = axes().map(|(size, cells)| (RESOLVED * size / thickness).ceil().max(cells) as u64).collect();
     let cause = format!("the body's thinnest part is only {:.2} cells thick", (100.0 * across).floor() / 100.0);
     let advice = format!("{RESOLVED} cells across it need grid.cells = {needed:?}");
-    // With the paper's couplings, one that is smoothed is nowhere wholly solid.
+    // The paper's couplings smooth a body's outline, so one that is this thin would nowhere be wholly solid.
     if body.least_thickness == 0.0 {
-        return Err(table
-            .fault(cause)
-            .help(advice + if wide + 1 >= case.dimension { "; the \"sharp\" coupling takes any plate" } else { "" }));
+        let help = advice + if wide + 1 >= case.dimension { "; the \"sharp\" coupling takes any plate" } else { "" };
+        return Err(table.fault(cause).help(help));
     } else if thickness < body.least_thickness {
         return Err(table.fault(cause + ", and it is no plate").help(advice));
     }
@@ -211,7 +204,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
         if (0..3).any(|axis| matches!(body.freedom[3 + axis], Freedom::Free) && is_low(axis)) {
             table.warn(
                 "the body has under half the inertia of a uniform one; the `immersed-boundary` coupling can then diverge. \
-                 The advice is the `sharp` coupling: coupling.method = \"sharp\"",
+                 The cure is the `sharp` coupling: coupling.method = \"sharp\"",
             );
         }
     }
@@ -219,7 +212,7 @@ fn check_weight(table: &Item, body: &Body, case: &Case) {
     if ratio < 0.25 && body.has_free_axis() && matches!(case.coupling, Coupling::Brinkman { .. }) {
         table.warn(format!(
             "the body has {ratio:.3} of the liquid's density; below 0.25 the `brinkman` coupling accelerates it too \
-             fast and can diverge. The advice is the `sharp` coupling: coupling.method = \"sharp\""
+             fast and can diverge. The cure is the `sharp` coupling: coupling.method = \"sharp\""
         ));
     }
 }
@@ -242,7 +235,7 @@ fn check_rest(table: &Item, body: &Body, case: &Case) {
     let comes_to_rest = is_slow && starts_afloat || case.time.end > SETTLING * (size / gravity).sqrt();
     if has_surface && density_ratio(body, case).is_some_and(|ratio| ratio < 1.0) && comes_to_rest {
         table.warn(format!(
-            "the body will float at low speeds, where the {fault} for no physical cause. The advice is the `sharp` \
+            "the body will float at low speeds, where the {fault} for no physical cause. The cure is the `sharp` \
              coupling: coupling.method = \"sharp\""
         ));
     }

@@ -51,7 +51,7 @@ pub(super) fn read(sheet: &Sheet, columns: &[&Column], has_scale: bool) -> Resul
     for (axis, column) in columns.iter().enumerate().skip(1) {
         let (pairs, skipped) = sheet.points([columns[0], column], Some(Decimal::Either))?;
         if let Some(line) =
-            sheet.spoilt_title().or(skipped.first().copied().filter(|&line| Some(line) != sheet.footer()))
+            sheet.doubtful_title.or(skipped.first().copied().filter(|&line| Some(line) != sheet.footer()))
         {
             let what = if columns.len() == 2 { "two" } else { "three" };
             return Err(format!("line {line}: expected {what} numbers"));

@@ -10,7 +10,7 @@ use super::formula::{Formula, Function};
 use super::keys::{self, Bounds, Key, Kind};
 use super::types::Recording;
 
-/// What reading leaves behind.
+/// What is gathered while a case is read, beside its values.
 pub(super) struct Log<'a> {
     source: &'a Source<'a>,
     as_run: RefCell<toml::Value>,
@@ -23,7 +23,7 @@ pub(super) struct Log<'a> {
 /// A formula that is still to be tried over the whole run.
 pub(super) struct UsedFormula {
     pub formula: Formula,
-    /// Of a key that is usually a number.
+    /// The bounds of its key, if that is usually a number.
     pub bounds: Option<Bounds>,
     origin: Origin,
     key: String,
@@ -56,8 +56,8 @@ enum Step {
 /// A value or a table, with the way to it from the root.
 pub(super) struct Item<'a> {
     pub node: Node,
-    /// As `--set` spells it.
-    key: String,
+    /// Its full key, as `--set` spells it.
+    pub key: String,
     steps: Vec<Step>,
     /// The path of its declaration, and the kind that this gives it.
     pub path: &'static str,
@@ -95,11 +95,6 @@ impl<'a> Item<'a> {
 
     pub fn unreadable(&self, path: &Path, cause: impl Display) -> Fault {
         self.fault(format!("cannot read {}: {cause}", path.display()))
-    }
-
-    /// As `--set` spells it.
-    pub fn key(&self) -> &str {
-        &self.key
     }
 
     /// The records that formulas may call.
@@ -147,7 +142,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// If this is text with a number and a unit in it.
+    /// Adds advice on units to a fault, if this value is text with a number and a unit in it.
     pub fn with_unit_hint(&self, fault: Fault) -> Fault {
         match self.node.scalar().and_then(|value| unit_hint(&self.key, value.as_str()?)) {
             Some(hint) => fault.help(hint),

@@ -30,7 +30,7 @@ pub(super) fn read(
     is_smooth: bool,
     choose: impl FnOnce(&Sheet) -> Result<Vec<Wanted>, String>,
 ) -> Result<Recording> {
-    let known = files.known.and_then(|case| case.recordings.iter().find(|known| known.key == item.key()));
+    let known = files.known.and_then(|case| case.recordings.iter().find(|known| known.key == item.key));
     let recording = match known {
         Some(known) => known.clone(),
         None => {
@@ -45,7 +45,7 @@ pub(super) fn read(
                     checksum = numbers.chain(name.bytes().map(u64::from)).fold(checksum, mix);
                     curves.push((name, Arc::new(curve(item, column, &samples, is_smooth)?)));
                 }
-                Ok(Recording { key: item.key().into(), curves, checksum, ends_still })
+                Ok(Recording { key: item.key.clone(), curves, checksum, ends_still })
             };
             read().map_err(|cause: String| item.unreadable(&path, cause))?
         }
@@ -113,13 +113,13 @@ pub(super) fn check_span(item: &Item, curve: &Spline, end: f64) -> Result<()> {
     Ok(())
 }
 
-/// In Plunge's units, and in the order of time.
+/// The times and the values of a column, in Plunge's units and in the order of time.
 fn samples(item: &Item, sheet: &Sheet, column: &Column, unit: Option<&str>) -> Result<Vec<[f64; 2]>, String> {
     let (mut samples, skipped) = sheet.points([sheet.times(), column], None)?;
     if let [first, ..] = skipped[..] {
         item.warn(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));
     }
-    // A table may also be one of place.
+    // A `[[table]]` may be a function of position, so its first column need not be in seconds.
     let factors = [unit_factor(item, sheet.times(), unit.and(Some("s")))?, unit_factor(item, column, unit)?];
     samples.iter_mut().for_each(|sample| *sample = [sample[0] * factors[0], sample[1] * factors[1]]);
     samples.sort_by(|a, b| a[0].total_cmp(&b[0]));
@@ -133,7 +133,7 @@ fn samples(item: &Item, sheet: &Sheet, column: &Column, unit: Option<&str>) -> R
     Ok(samples)
 }
 
-/// From a column's unit to Plunge's, which is the `wanted` one if there is one.
+/// The factor from a column's unit to Plunge's, which must be the `wanted` one if there is one.
 fn unit_factor(item: &Item, column: &Column, wanted: Option<&str>) -> Result<f64, String> {
     let (Some(given), label) = (column.unit(), column.label()) else {
         return Ok(1.0);

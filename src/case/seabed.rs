@@ -12,7 +12,7 @@ use super::{limits, mesh_file};
 use crate::geometry::Faceted;
 use crate::geometry::triangles::{Triangle, box_around};
 
-/// In cells: how far the bed reaches under the floor and past the sides, at least.
+/// The bed reaches at least so many cells under the floor and past the sides.
 const MARGIN: f64 = 8.0;
 
 pub(super) fn read(table: &Item, tank: Tank, files: Files) -> Result<Faceted> {
@@ -63,7 +63,7 @@ enum Top {
     Surface(Vec<Triangle>),
 }
 
-/// In metres, for a shape whose origin is at this height.
+/// Reads the top of the bed in metres, in the frame of a shape whose origin is at this height.
 fn from_file(table: &Item, item: &Item, tank: Tank, files: Files, height: f64) -> Result<Top> {
     let (path, up) = (files.locate(item)?, tank.dimension - 1);
     let name = path.to_string_lossy().to_lowercase();
@@ -118,7 +118,7 @@ impl HasPosition for Sounding {
     }
 }
 
-/// Delaunay's triangles, as seen from above.
+/// The Delaunay triangulation of the points, as seen from above.
 fn triangulate(points: Vec<DVec3>) -> Result<Vec<Triangle>, String> {
     let mesh = DelaunayTriangulation::<_>::bulk_load_stable(points.into_iter().map(Sounding).collect());
     let mesh = mesh.map_err(|cause| cause.to_string())?;

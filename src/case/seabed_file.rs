@@ -12,11 +12,11 @@ use crate::units;
 /// What the last coordinate of the points means.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Vertical {
-    /// In the shape's frame.
+    /// It is a height in the shape's frame.
     Height,
-    /// Below the still level.
+    /// It is a depth below the still level.
     Depth,
-    /// Above the still level.
+    /// It is a height above the still level.
     Elevation,
 }
 
@@ -24,7 +24,7 @@ pub(super) struct Soundings {
     pub points: Vec<DVec3>,
     /// The metres in the unit that the file names.
     pub unit: Option<f64>,
-    /// The one that the file names, or else those that it may mean, from the likeliest.
+    /// The meaning that the file's headings give, or else those that it may have, from the likeliest.
     pub verticals: &'static [Vertical],
 }
 

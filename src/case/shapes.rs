@@ -31,11 +31,12 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
     };
     let length = |key| table.require(key)?.number();
     let diameter = |sizes: &[&str]| takes(sizes).and(length("diameter"));
+    let faceted = |sizes: &[&str]| takes(sizes).and_then(|()| faceted(table, name, tank, files));
     let size = || table.require("size")?.vector(dimension);
     let deadrise = || table.require("deadrise")?.number().map(f64::to_radians);
     let is_revolved = tank.domain.axisymmetric;
     Ok(match (word, dimension) {
-        ("seabed", _) => takes(&["points", "file", "scale"]).and_then(|()| faceted(table, name, tank, files))?,
+        ("seabed", _) => faceted(&["points", "file", "scale"])?,
         // These are the solids' sections.
         ("sphere", _) if is_revolved => Shape::Circle { diameter: diameter(&["diameter"])? },
         ("cone", _) if is_revolved => {
@@ -46,9 +47,8 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         }
         _ if is_revolved && word != "polygon" => {
             let help = "use \"sphere\", \"cone\", \"cylinder\" or \"polygon\"";
-            return Err(item
-                .fault(format!("a {word} is no solid of revolution, and this case is axisymmetric"))
-                .help(help));
+            let cause = format!("a {word} is no solid of revolution, and this case is axisymmetric");
+            return Err(item.fault(cause).help(help));
         }
         ("circle", 2) => Shape::Circle { diameter: diameter(&["diameter"])? },
         ("sphere", 3) => Shape::Sphere { diameter: diameter(&["diameter"])? },
@@ -68,11 +68,8 @@ pub(super) fn read(table: &Item, name: &str, tank: Tank, files: Files) -> Result
         ("cylinder", 3) => Shape::Cylinder { diameter: diameter(&["diameter", "length"])?, length: length("length")? },
         ("cone", _) => return Err(item.fault("a cone is 3D, and this case is 2D").help("use \"wedge\"")),
         ("cylinder", _) => return Err(item.fault("a cylinder is 3D, and this case is 2D").help("use \"circle\"")),
-        ("polygon", 2) => takes(&["points", "file", "scale", "mirror", "thickness"])
-            .and_then(|()| faceted(table, name, tank, files))?,
-        ("mesh", 3) => {
-            takes(&["file", "scale", "mirror", "thickness"]).and_then(|()| faceted(table, name, tank, files))?
-        }
+        ("polygon", 2) => faceted(&["points", "file", "scale", "mirror", "thickness"])?,
+        ("mesh", 3) => faceted(&["file", "scale", "mirror", "thickness"])?,
         ("polygon", _) => return Err(item.fault("a polygon is 2D, and this case is 3D").help("use \"mesh\"")),
         _ => return Err(item.fault("a mesh is 3D, and this case is 2D").help("use \"polygon\"")),
     })

@@ -48,7 +48,7 @@ pub(super) fn read(
     AXES[..dimension].iter().enumerate().map(sides).collect()
 }
 
-/// Of a table whose keys are sides.
+/// Refuses `z_min` and `z_max` in 2D, in a table whose keys are sides.
 pub(super) fn check_sides(table: &Item, dimension: usize) -> Result<()> {
     let stray = ["z_min", "z_max"].into_iter().find(|key| dimension == 2 && table.get(key).is_some());
     stray.map_or(Ok(()), |key| Err(table.key_fault(key, "a 2D case has no z axis").help("in 2D, y points up")))
@@ -75,16 +75,16 @@ fn side(item: &Item, dimension: usize) -> Result<Boundary> {
 /// The sides that name a `fluid`.
 pub(super) fn inflows(table: &Item, boundary: &[[Boundary; 2]]) -> Result<Vec<Inflow>> {
     let (dimension, mut inflows) = (boundary.len(), Vec::new());
+    let variables = [Variable::position(dimension), &[Variable::T]].concat();
     for (key, axis, is_high) in all(dimension) {
         let is_given = matches!(boundary[axis][usize::from(is_high)], Boundary::Velocity(_));
         let side = table.get(&key).or(table.get("default")).filter(|_| is_given);
         let Some(item) = side.and_then(|side| side.get("fluid")) else { continue };
+        let help = "give \"liquid\", \"gas\", or a formula that is negative in the liquid";
         let fluid = match item.text().map(|word| word.trim().to_lowercase()).as_deref() {
             Ok("liquid") => Formula::constant(-1.0),
             Ok("gas") => Formula::constant(1.0),
-            _ => item
-                .formula(&[Variable::position(dimension), &[Variable::T]].concat())
-                .map_err(|fault| fault.help("give \"liquid\", \"gas\", or a formula that is negative in the liquid"))?,
+            _ => item.formula(&variables).map_err(|fault| fault.help(help))?,
         };
         inflows.push(Inflow { axis, is_high, fluid });
     }

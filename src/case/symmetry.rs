@@ -10,7 +10,7 @@ use crate::geometry::Shape;
 /// How far from symmetric a body may be, as a share of its size. A mesh of a symmetric solid seldom is so exactly.
 const SKEW: f64 = 2e-3;
 
-/// The axes normal to the slip walls that lie along gravity and in the middle of a shape.
+/// The axes normal to the slip walls that lie along gravity and halve a shape. An axis of revolution counts as such a wall.
 pub(super) fn planes(shape: &Shape, position: DVec3, orientation: DQuat, tank: Tank) -> BVec3 {
     let (low, high) = shape.bounds(position, orientation);
     let halves = |axis: usize, end: usize| {
@@ -19,7 +19,7 @@ pub(super) fn planes(shape: &Shape, position: DVec3, orientation: DQuat, tank: T
         matches!(tank.boundary[axis][end], Boundary::Slip) && (low.midpoint(high)[axis] - wall).abs() <= slack
     };
     let is_mirror = |axis| axis < tank.dimension && tank.domain.is_level(axis) && (halves(axis, 0) || halves(axis, 1));
-    [0, 1, 2].map(is_mirror).into()
+    if tank.domain.axisymmetric { BVec3::new(true, false, false) } else { [0, 1, 2].map(is_mirror).into() }
 }
 
 /// Whether a degree of freedom keeps the symmetry: a shift along every plane, or a turn about its normal.
@@ -54,9 +54,8 @@ pub(super) fn check(table: &Item, body: &Body, tank: Tank) -> Result<()> {
         let is_askew = moments.any(|moment| moment.cross(normal).length() > SKEW * moment.length());
         if is_off(body.shape.centroid()) || is_off(body.center_of_mass()) || is_askew {
             let cause = format!("a slip wall halves the body in {}, but its two halves differ", AXES[axis]);
-            return Err(table
-                .fault(cause)
-                .help("make its shape, angle, centre of mass and inertia symmetric, or widen the domain"));
+            let help = "make its shape, angle, centre of mass and inertia symmetric, or widen the domain";
+            return Err(table.fault(cause).help(help));
         }
     }
     let Some(name) = asymmetric_motion(body) else { return Ok(()) };

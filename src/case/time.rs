@@ -61,7 +61,7 @@ pub(super) fn read(table: &Item, coupling: &Coupling, method: &Item, has_bodies:
     })
 }
 
-/// Also says whether the file names the other scheme, which an override of the coupling has set aside.
+/// Reads the scheme, and says whether the file names the other one, which an override of the coupling has set aside.
 fn scheme(table: &Item, coupling: &Coupling, method: &Item, has_bodies: bool) -> Result<(Scheme, bool)> {
     let is_fast = matches!(coupling, Coupling::Sharp) || !has_bodies;
     let (own, name) = if is_fast { (Scheme::Fast, "fast") } else { (Scheme::Paper, "paper") };

@@ -35,13 +35,13 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
     Ok(())
 }
 
-/// How fast the liquid goes past a body, as far as the case tells.
+/// The fastest flow past a body that the case lets one foresee: from its motion, its fall, an inflow, a current or waves.
 #[derive(Clone, Copy)]
 pub(crate) struct Passage {
     pub speed: f64,
-    /// The body's, along that way.
+    /// The body's length in the direction of that flow.
     pub length: f64,
-    /// It is infinite without viscosity.
+    /// The Reynolds number of that speed and length is infinite without viscosity.
     pub reynolds: f64,
 }
 

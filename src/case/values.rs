@@ -38,13 +38,13 @@ impl Item<'_> {
         self.choice(self.kind.words())
     }
 
-    /// What stands for the word: `options` has one for each of the declared ones, in their order.
+    /// The option that stands for the given word. `options` has one for each of the declared words, in their order.
     pub fn choice<T: Clone>(&self, options: &[T]) -> Result<T> {
         assert_eq!(options.len(), self.kind.words().len(), "{}", self.path);
         self.among(&self.kind.words().iter().copied().zip(options.iter().cloned()).collect::<Vec<_>>())
     }
 
-    /// Where the case leaves only some of the words.
+    /// As [`Self::choice`], where the rest of the case allows only some of the declared words.
     pub fn among<T: Clone>(&self, options: &[(&str, T)]) -> Result<T> {
         let names: Vec<_> = options.iter().map(|(name, _)| *name).collect();
         let word = self.text().map_err(|fault| fault.help(suggest("", &names)))?;
@@ -67,7 +67,7 @@ impl Item<'_> {
         if number.is_finite() && test(number) { Ok(number) } else { Err(self.expected(what)) }
     }
 
-    /// Within its declared bounds.
+    /// A number within its declared bounds.
     pub fn number(&self) -> Result<f64> {
         let (Kind::Number(bounds) | Kind::Varying(bounds)) = *self.kind.single() else {
             unreachable!("{} is not declared as a number", self.path)
@@ -75,7 +75,7 @@ impl Item<'_> {
         self.number_where(bounds, |number| bounds.contains(number))
     }
 
-    /// Where the case leaves no room for zero.
+    /// A number above zero, for a key whose declared bounds would also allow zero.
     pub fn positive(&self) -> Result<f64> {
         self.number_where(Bounds::POSITIVE, |number| number > 0.0)
     }
@@ -106,7 +106,7 @@ impl Item<'_> {
         if self.text().is_ok() { self.formula_in_time() } else { self.number().map(Formula::constant) }
     }
 
-    /// One an axis, padded with zeros.
+    /// A number or a formula in `t` for each axis, padded with zeros.
     pub fn varying_vector(&self, axes: usize) -> Result<Course> {
         self.per_axis(axes, Self::varying).map(Course::new)
     }
@@ -118,7 +118,7 @@ impl Item<'_> {
         if is_finite { Ok(formula) } else { Err(self.fault("the formula is not finite at t = 0")) }
     }
 
-    /// A list with one value an axis.
+    /// A list with one value for each axis.
     pub fn per_axis<T>(&self, axes: usize, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
         match self.list() {
             Ok(items) if items.len() == axes => items.iter().map(read).collect(),
@@ -126,7 +126,7 @@ impl Item<'_> {
         }
     }
 
-    /// A number an axis, padded with zeros.
+    /// A number for each axis, padded with zeros.
     pub fn vector(&self, axes: usize) -> Result<DVec3> {
         let mut components = self.per_axis(axes, Self::number)?;
         components.resize(3, 0.0);

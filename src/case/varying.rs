@@ -20,22 +20,17 @@ pub(super) fn check(root: &Item, formulas: &[UsedFormula], case: &Case) -> Resul
     }
     let is_paper = case.time.scheme == Scheme::Paper;
     if is_paper && case.domain.varying_gravity.is_some() {
-        return Err(root
-            .table("domain")?
-            .key_fault("gravity", "the paper's scheme has steady gravity")
-            .help(USE_FAST_SCHEME));
+        let cause = "the paper's scheme has steady gravity";
+        return Err(root.table("domain")?.key_fault("gravity", cause).help(USE_FAST_SCHEME));
     }
     if let Some(inflow) = case.inflows.first().filter(|_| is_paper) {
-        let key = sides::key(inflow.axis, inflow.is_high);
-        return Err(root
-            .table("boundary")?
-            .key_fault(&key, "the paper's scheme takes no `fluid`")
-            .help(USE_FAST_SCHEME));
+        let (key, cause) = (sides::key(inflow.axis, inflow.is_high), "the paper's scheme takes no `fluid`");
+        return Err(root.table("boundary")?.key_fault(&key, cause).help(USE_FAST_SCHEME));
     }
     Ok(())
 }
 
-/// It stays within its key's bounds and within the records that it calls, at the domain's corners.
+/// Checks that a formula stays within its key's bounds, and within the records that it calls, at the domain's corners.
 fn check_formula(used: &UsedFormula, case: &Case) -> Result<()> {
     let (domain, has_calls) = (&case.domain, !used.formula.functions.is_empty());
     let corners = if used.bounds.is_none() { (1 << case.dimension) * u32::from(has_calls) } else { 1 };

@@ -11,10 +11,11 @@ use super::reader::Item;
 use super::records;
 use super::sides;
 use super::types::{Case, Scheme, Waves, Zone};
+use crate::math::extremes;
 use crate::sea::{Sea, Water};
 use crate::spline::Spline;
 
-/// Ursell's number from which Stokes' series grows crests in the troughs.
+/// Above this Ursell number, Stokes' series grows false crests in the troughs.
 const MOST_URSELL: f64 = 40.0;
 /// By default, Stokes' series stands for the stream function's wave while it misses that by no more than this share.
 const STOKES_TOLERANCE: f64 = 2e-3;
@@ -110,7 +111,7 @@ pub(super) fn read(table: &Item, case: &mut Case, files: Files) -> Result<()> {
     Ok(())
 }
 
-/// From the domain's lowest corner.
+/// Reads `waves.position`, and measures it from the domain's lowest corner.
 fn position(item: &Item, case: &Case) -> Result<DVec3> {
     let place = match case.dimension {
         2 if !item.is_list() => item.number()? * DVec3::X,
@@ -135,7 +136,7 @@ fn periodic<'a>(table: &Item<'a>, kind: &str, water: Water, cell: f64) -> Result
         }
         _ => steady(table, kind, water, height, &low)?,
     };
-    // The highest of some hundred irregular waves.
+    // The highest of some hundred irregular waves is about 1.6 times the significant height.
     Ok(SeaState { sea, item, highest: height * if kind == "irregular" { 1.6 } else { 1.0 } })
 }
 
@@ -166,9 +167,8 @@ fn steady(table: &Item, kind: &str, water: Water, height: f64, low: &Sea) -> Res
         }
         (None, None) => {
             let limit = water.breaking_height(low.wavelength);
-            return Err(item
-                .fault(format!("no steady wave this high and long was found: they break from about {limit:.3} m"))
-                .help("use lower or shorter waves, or kind = \"solitary\""));
+            let cause = format!("no steady wave this high and long was found: they break from about {limit:.3} m");
+            return Err(item.fault(cause).help("use lower or shorter waves, or kind = \"solitary\""));
         }
     };
     table.or("kind", "stokes").rewrite("stokes");
@@ -178,10 +178,8 @@ fn steady(table: &Item, kind: &str, water: Water, height: f64, low: &Sea) -> Res
 fn solitary<'a>(table: &Item<'a>, water: Water) -> Result<SeaState<'a>> {
     let item = table.require("height")?;
     let height = item.number()?;
-    let refusal = || {
-        item.fault("no solitary wave of this height was found")
-            .help(format!("keep it under 0.7 of the depth, which is {} m", water.depth as f32))
-    };
+    let help = format!("keep it under 0.7 of the depth, which is {} m", water.depth as f32);
+    let refusal = || item.fault("no solitary wave of this height was found").help(help);
     Ok(SeaState { sea: Sea::solitary(water, height).ok_or_else(refusal)?, item, highest: height })
 }
 
@@ -207,7 +205,7 @@ fn recorded<'a>(table: &Item<'a>, case: &Case, water: Water, files: Files) -> Re
     Ok(SeaState { sea, item, highest: high - low })
 }
 
-/// A record in the run's time, and above the still level. A gauge has a clock and a zero of its own.
+/// Shifts a record to the run's time and to the still level, since a gauge has a clock and a zero of its own.
 fn aligned(item: &Item, curve: &Spline) -> Spline {
     let ([first, last], Statistics { low, high, mean }) = (curve.span(), statistics(curve, curve.span()));
     let start = if first > 1e-9 * (last - first) || last <= 0.0 { first } else { 0.0 };
@@ -234,8 +232,8 @@ struct Statistics {
 fn statistics(curve: &Spline, [first, last]: [f64; 2]) -> Statistics {
     const COUNT: u32 = 100_003;
     let values = || (0..COUNT).map(|n| curve.at(first + (last - first) * f64::from(n) / f64::from(COUNT - 1)));
-    let mean = values().fold(0.0, |mean, z| mean + z / f64::from(COUNT));
-    Statistics { low: values().fold(f64::MAX, f64::min), high: values().fold(f64::MIN, f64::max), mean }
+    let [low, high] = extremes(values());
+    Statistics { low, high, mean: values().fold(0.0, |mean, z| mean + z / f64::from(COUNT)) }
 }
 
 /// Refuses waves that leave the domain, and warns of those that break or that the grid hardly sees.
@@ -243,9 +241,8 @@ fn check_height(item: &Item, case: &Case, sea: &Sea, level: f64, water: Water, h
     let (up, domain) = (case.dimension - 1, &case.domain);
     let crest = sea.crest.unwrap_or(highest / 2.0);
     if highest - crest >= water.depth || crest >= domain.origin[up] + domain.size[up] - level {
-        return Err(item
-            .fault("the waves would reach the floor or the top of the domain")
-            .help(domain.describe_axis(up)));
+        let cause = "the waves would reach the floor or the top of the domain";
+        return Err(item.fault(cause).help(domain.describe_axis(up)));
     }
     let limit = water.breaking_height(sea.wavelength);
     if highest > limit {

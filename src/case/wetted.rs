@@ -12,7 +12,7 @@ use crate::geometry::triangles::{
 
 /// The cosine of the largest angle between the shell and the body's surface.
 const ALIGNED: f64 = 0.5;
-/// In cells: surfaces that are nearer than this coincide.
+/// Surfaces coincide if they are nearer than this share of a cell.
 const TOUCH: f64 = 1e-3;
 /// An element is judged in pieces that are as large as a cell, or as this share of it.
 const PIECE: f64 = 0.25;
@@ -24,7 +24,7 @@ enum Part {
     OffBody,
 }
 
-/// The places in the mesh's list of the elements that are mostly members.
+/// The indices of the elements that are mostly members.
 pub(super) fn members(mesh: &PanelMesh, case: &Case, body: &Body) -> Vec<usize> {
     let elements = mesh.polygons().flat_map(|corners| fan(&corners).collect::<Vec<_>>());
     let classifier = Classifier {
@@ -59,7 +59,7 @@ struct Classifier<'a> {
 }
 
 impl Classifier<'_> {
-    /// At a point of an element with this normal.
+    /// Classifies a point of an element whose normal is `across`.
     fn part(&self, point: DVec3, across: DVec3) -> Part {
         let place = self.case.in_flow(point);
         let gap = self.hull.distance(place, self.reach);

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use glam::{DQuat, DVec2, DVec3};
 
-use super::revolved::volume_below;
+use super::revolved::below;
 use super::shape::Shape;
 use super::triangles::{Triangle, area_vector, box_around, clip, fan, sides};
 
@@ -32,7 +32,7 @@ pub enum Buoyancy {
 /// waterline are opened.
 pub struct Clusters {
     shape: Shape,
-    /// Those of a built-in shape. A mesh keeps its own.
+    /// The facets of a built-in shape. A mesh keeps its own.
     facets: Vec<Triangle>,
     order: Vec<u32>,
     /// The root is last.
@@ -44,7 +44,7 @@ pub struct Clusters {
 struct Cluster {
     center: DVec3,
     half: DVec3,
-    /// Of the pressures x, y, z and 1.
+    /// The loads of the pressures p = x, y, z and 1, of which any hydrostatic pressure is a sum.
     wrenches: [Wrench; 4],
     members: Range<usize>,
     halves: Option<[usize; 2]>,
@@ -73,8 +73,8 @@ impl Buoyancy {
                 let depth = (level + radius).clamp(0.0, 2.0 * radius);
                 PI * depth * depth * (radius - depth / 3.0)
             }
-            Self::Revolved(ref edges) if up.y > 0.0 => volume_below(edges, level),
-            Self::Revolved(ref edges) => volume_below(edges, f64::INFINITY) - volume_below(edges, -level),
+            Self::Revolved(ref edges) if up.y > 0.0 => below(edges, level).volume,
+            Self::Revolved(ref edges) => below(edges, f64::INFINITY).volume - below(edges, -level).volume,
             Self::Faceted(ref tree) => {
                 return tree.load(tree.clusters.len() - 1, up, level).map(|part| tree.scale * part);
             }
@@ -89,7 +89,7 @@ impl Clusters {
         let mut tree = Self { shape: shape.clone(), facets, order: Vec::new(), clusters: Vec::new(), scale: 1.0 };
         let (mut order, mut clusters) = ((0..tree.facets().len() as u32).collect::<Vec<_>>(), Vec::new());
         split(tree.facets(), &mut order, 0, &mut clusters);
-        // The pressure x pushes against x with the volume.
+        // By Gauss's theorem, the force of the pressure p = x along x is minus the volume.
         let scale = shape.volume() / -clusters[clusters.len() - 1].wrenches[0][0].x;
         (tree.order, tree.clusters, tree.scale) = (order, clusters, scale);
         tree
@@ -138,7 +138,7 @@ fn split(facets: &[Triangle], members: &mut [u32], first: usize, clusters: &mut 
     clusters.len() - 1
 }
 
-/// Of a linear pressure on a triangle. The middles of its sides integrate a quadratic exactly.
+/// The load of a linear pressure on a triangle. The midpoints of its sides integrate a quadratic exactly.
 fn pressure_load(triangle: &Triangle, pressure: impl Fn(DVec3) -> f64) -> Wrench {
     let area = area_vector(triangle) / 3.0;
     let midpoints = sides(triangle).map(|(a, b)| a.midpoint(b));

@@ -14,12 +14,12 @@ use super::shape::{Shape, chine};
 use super::skin::Skin;
 use super::triangles::normal;
 
-/// For one pair of shapes.
+/// One pair of shapes has at most so many contact points.
 const MOST_TOUCHES: usize = 16;
 
 #[derive(Clone)]
 pub enum Collider {
-    /// With the way from parry's frame for the shape to ours.
+    /// The pose takes parry's frame for the shape to ours.
     Convex(SharedShape, Pose),
     Faceted(Arc<Faceted>),
 }
@@ -31,14 +31,14 @@ pub enum Placed<'a> {
     Faceted(&'a Faceted, Pose),
 }
 
-/// A place where two shapes are near.
+/// A contact point: a place where two shapes touch, or nearly do.
 #[derive(Clone, Copy, Debug)]
 pub struct Touch {
-    /// On the first.
+    /// The point lies on the first shape.
     pub point: DVec3,
     /// The direction in which the first would leave the second.
     pub normal: DVec3,
-    /// Negative if they overlap.
+    /// The distance between the two is negative if they overlap.
     pub gap: f64,
 }
 
@@ -68,7 +68,7 @@ impl Collider {
         }
     }
 
-    /// Turned, and with its origin at `position`.
+    /// Places it in the world, with its origin at `position`.
     pub fn at(&self, position: DVec3, orientation: DQuat) -> Placed<'_> {
         let pose = Pose::from_parts(position, orientation);
         match self {
@@ -78,7 +78,7 @@ impl Collider {
     }
 }
 
-/// From a chine, and the way from the middle section to an end.
+/// A wedge's prism, from one chine and the vector from the middle section to an end.
 fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
     let corners = [DVec3::ZERO, chine, chine.with_x(-chine.x)].map(|corner| [corner - half, corner + half]);
     let mut faces = [[0, 4, 2], [1, 3, 5], [0, 2, 3], [0, 3, 1], [2, 4, 5], [2, 5, 3], [4, 0, 1], [4, 1, 5]];
@@ -90,13 +90,13 @@ fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
     SharedShape::convex_mesh(corners.as_flattened().to_vec(), &faces).unwrap_or_else(plate)
 }
 
-/// Finds touches, and keeps its memory from one search to the next.
+/// Finds contact points, and keeps its buffers from one search to the next.
 #[derive(Clone)]
 pub struct Feeler {
     is_planar: bool,
     manifold: ContactManifold<(), ()>,
     found: Vec<Touch>,
-    /// For each of those, its distance from the ones that have been chosen.
+    /// The distance of each point that was found from the nearest that has been chosen.
     separation: Vec<f64>,
 }
 
@@ -224,7 +224,7 @@ impl Feeler {
         }
     }
 
-    /// Takes the nearest touch, and then again and again one that is both near and far from those taken.
+    /// Reduces the contact points by farthest-point sampling, which starts at the deepest and favours small gaps.
     fn choose(&mut self) -> &[Touch] {
         const GAP_WEIGHT: f64 = 8.0;
         let Self { found, separation, is_planar, .. } = self;

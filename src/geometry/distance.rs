@@ -13,7 +13,7 @@ pub enum SignedDistance {
     Circle { radius: f64 },
     /// `half` holds the half-lengths of its sides.
     Rectangle { half: DVec2 },
-    /// Its deck is raised by the `rim`, as are those of the other two with a chine.
+    /// The deck is raised by the `rim`, as are those of the wedge and the cone.
     Triangle { chine: DVec2, rim: f64 },
     /// A ball about the origin.
     Sphere { radius: f64 },
@@ -48,12 +48,12 @@ impl SignedDistance {
         }
     }
 
-    /// The most that [`Self::at`] gives where the true distance is `distance`.
+    /// The most that [`Self::at`] gives where the true distance is `distance`. A sampled distance may be too long.
     pub fn upper_bound(&self, distance: f64) -> f64 {
         if let Self::Sampled(samples) = self { length(dvec2(distance, samples.blur())) } else { distance }
     }
 
-    /// At a point in the shape's frame; negative inside. The 2D shapes ignore z.
+    /// The distance at a point in the shape's frame, negative inside. The 2D shapes ignore z.
     #[inline(always)]
     pub fn at(&self, point: DVec3) -> f64 {
         match *self {
@@ -71,13 +71,13 @@ impl SignedDistance {
         }
     }
 
-    /// The direction in which it grows, by differences over twice a `step`.
+    /// The unit gradient, by central differences over twice a `step`.
     pub fn normal(&self, point: DVec3, step: f64) -> DVec3 {
         let rise = |axis: DVec3| self.at(point + step * axis) - self.at(point - step * axis);
         DVec3::from(DVec3::AXES.map(rise)).normalize_or_zero()
     }
 
-    /// At `first`, and at points that follow it a `step` apart.
+    /// Fills in the distances at `first`, and at the points that follow it a `step` apart.
     pub fn along(&self, first: DVec3, step: DVec3, distances: &mut [f64]) {
         if let Self::Sampled(samples) = self {
             return samples.along(first, step, distances);
@@ -92,7 +92,7 @@ fn length(vector: DVec2) -> f64 {
     vector.length_squared().sqrt()
 }
 
-/// Apart, so that the loop over a built-in shape stays small enough to be compiled once for each.
+/// This is never inlined, so that the loop over a built-in shape stays small enough to be compiled once for each.
 #[inline(never)]
 fn sampled(samples: &Samples, point: DVec3) -> f64 {
     samples.at(point)

@@ -53,7 +53,7 @@ impl Shape {
         edges
     }
 
-    /// A 2D shape gives only its sides, one metre long.
+    /// The triangles that bound its volume. A 2D shape gives only its sides, one metre long.
     pub(super) fn facets(&self) -> Cow<'_, [Triangle]> {
         let rectangle = |size: DVec2| {
             [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)].map(|(x, y)| dvec3(x * size.x, y * size.y, 0.0))
@@ -83,7 +83,7 @@ impl Shape {
     }
 }
 
-/// The same for a convex ring, with its ends.
+/// The sides and the ends of a prism along z, whose middle section is a convex ring in the xy plane.
 fn prism(ring: &[DVec3], length: f64) -> Vec<Triangle> {
     let half = DVec3::Z * length / 2.0;
     let ends = fan(ring).flat_map(|[a, b, c]| [[a + half, b + half, c + half], [a - half, c - half, b - half]]);

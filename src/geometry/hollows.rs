@@ -7,13 +7,13 @@ use glam::{DVec3, IVec3, ivec3};
 
 use super::distance::SignedDistance;
 
-/// The levels that are told apart in a cell's height.
+/// The flood tells so many levels apart in a cell's height.
 const STEPS: f64 = 4.0;
-/// In cells: a hollow that is shallower is none.
+/// A hollow must be at least so many cells deep.
 const SHALLOWEST: f64 = 2.0;
-/// In cells: how far from the shape a point must be for the lattice's points around it to lie on its own side of any wall.
+/// This many cells from the shape, the lattice's points around a point all lie on its own side of any wall.
 const CLEAR: f64 = 0.7;
-/// In cells: how far a sealed hollow's top is from its walls.
+/// A sealed hollow's top is taken so many cells from its walls.
 const TOP: f64 = 3.0;
 /// The labels of points in the solid, of those that the flood has not reached, and of those outside. A hollow's is its index.
 const SOLID: u32 = u32::MAX;
@@ -26,7 +26,7 @@ pub struct Hollows {
     labels: Vec<u32>,
     /// For each hollow, the level of its rim along `up`. A sealed one's is infinite.
     pub rims: Vec<f64>,
-    /// In the shape's frame.
+    /// The direction that was taken for up, in the shape's frame.
     pub up: DVec3,
 }
 
@@ -64,7 +64,7 @@ impl Lattice {
 }
 
 impl Hollows {
-    /// No wall may be thinner than a cell.
+    /// Floods a lattice of this spacing. No wall of the shape may be thinner than a cell.
     pub(super) fn find(distance: SignedDistance, cell: f64, up: DVec3) -> Self {
         let (low, high) = distance.bounds();
         let margin = 1.5 * cell * DVec3::ONE.with_z(f64::from(high.z > low.z));
@@ -130,7 +130,7 @@ impl Hollows {
         (label != OUTSIDE).then_some(label as usize)
     }
 
-    /// For each sealed one, its highest point that is clear of the walls, or else the one that is furthest from them.
+    /// For each sealed hollow, its highest point that is clear of the walls, or else the one that is furthest from them.
     pub fn sealed_tops(&self) -> Vec<DVec3> {
         let place = |index: usize| self.lattice.place(self.lattice.node(index));
         let merit = |point: DVec3| [self.distance.at(point).min(TOP * self.lattice.cell), self.up.dot(point)];
@@ -145,7 +145,7 @@ impl Hollows {
         best.into_iter().zip(&self.rims).filter(|(_, rim)| rim.is_infinite()).map(|((_, top), _)| top).collect()
     }
 
-    /// The one that a point of the surface faces.
+    /// The hollow that a point of the surface faces.
     pub fn beside(&self, point: DVec3, outwards: DVec3) -> Option<usize> {
         self.at(point + 0.5 * self.lattice.cell * outwards)
     }

@@ -8,18 +8,22 @@ use super::facets::revolve;
 use super::hollows::Hollows;
 use super::shape::Shape;
 use super::triangles::{Triangle, area_vector, box_around, clip, corner_mean, fan, flattened, normal, pieces, sides};
+use crate::math::bisect;
+
+/// These find a level to 1.5e-11 of the shape's height.
+pub(super) const BISECTIONS: u32 = 36;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Floating {
-    /// From the lowest point up to the surface.
+    /// The depth of the lowest point below the surface.
     pub draught: f64,
-    /// Of the centre of mass, above the surface.
+    /// The height of the centre of mass above the surface.
     pub height: f64,
     /// The metacentric heights for a heel along the waterplane's two principal axes, the lesser first.
     pub metacentric: [f64; 2],
-    /// The one for a heel along x.
+    /// The metacentric height for a heel along x.
     pub metacentric_x: f64,
-    /// The level distance from the centre of mass to that of buoyancy.
+    /// The righting lever: the horizontal distance from the centre of mass to the centre of buoyancy.
     pub lever: f64,
 }
 
@@ -40,7 +44,7 @@ pub struct Holds<'a> {
 }
 
 impl Shape {
-    /// With a `share` of its volume, between 0 and 1, below the surface. `turn` takes the shape's frame to one in which
+    /// How it floats with a `share` of its volume below the surface. `turn` takes the shape's frame to one in which
     /// z is up, and in which a 2D shape's span is level.
     pub fn floating(&self, turn: DQuat, center_of_mass: DVec3, share: f64) -> Floating {
         let facets: Vec<_> = self.facets().iter().map(|facet| facet.map(|x| turn * (x - center_of_mass))).collect();
@@ -48,7 +52,7 @@ impl Shape {
         equilibrium(&[Wall { facets, rim: f64::NEG_INFINITY, cargo: 0.0 }], volume).expect("it displaces enough")
     }
 
-    /// The same where the shape itself weighs as much as a `volume` of liquid, and its hollows stay dry until the liquid
+    /// How it floats if it weighs as much as a `volume` of liquid, and its hollows stay dry until the liquid
     /// spills into them. The liquid in them counts in the centre of mass, and its free surface lowers the metacentre. There
     /// is none if it sinks.
     pub fn floating_hollow(&self, turn: DQuat, center_of_mass: DVec3, volume: f64, holds: Holds) -> Option<Floating> {
@@ -89,7 +93,7 @@ impl Shape {
     }
 }
 
-/// The centre of the shape's own mass is at the origin.
+/// Finds the level at which the walls displace `volume` and their cargo. The shape's own centre of mass is at the origin.
 fn equilibrium(walls: &[Wall], volume: f64) -> Option<Floating> {
     let bounds = box_around(walls.iter().flat_map(|wall| wall.facets.as_flattened()));
     let range = [bounds.mins.z, bounds.maxs.z];
@@ -104,14 +108,14 @@ fn equilibrium(walls: &[Wall], volume: f64) -> Option<Floating> {
         walls.iter().map(|wall| wall.rim.next_down()).filter(|&rim| rim > range[0] && rim < range[1]).collect();
     flooding_levels.sort_by(f64::total_cmp);
     let top = flooding_levels.iter().copied().chain([range[1]]).find(|&level| floats(level))?;
-    let [low, high] = bisect([range[0], top], floats);
+    let [low, high] = bisect([range[0], top], BISECTIONS, floats);
     let level = low.midpoint(high);
 
     let (hull, weight) = (below(wetted(level), level), weight(level));
     let (mut mass_moment, mut waterplane) = (DVec3::ZERO, hull.waterplane);
     for wall in cargoes(level) {
         // A hollow's surface faces inwards, so its figures are negative.
-        let [low, high] = bisect(range, |level| flux(&wall.facets, level, |x| level - x.z) >= wall.cargo);
+        let [low, high] = bisect(range, BISECTIONS, |level| flux(&wall.facets, level, |x| level - x.z) >= wall.cargo);
         let inner = below(&wall.facets, low.midpoint(high));
         (mass_moment, waterplane) = (mass_moment - inner.moment, waterplane + inner.waterplane);
     }
@@ -123,15 +127,6 @@ fn equilibrium(walls: &[Wall], volume: f64) -> Option<Floating> {
         metacentric_x: rise.z + xx,
         lever: rise.xy().length(),
     })
-}
-
-/// Narrows a range to 2^-36 of its width, around the level from which a test is passed.
-pub(super) fn bisect(mut range: [f64; 2], passes: impl Fn(f64) -> bool) -> [f64; 2] {
-    for _ in 0..36 {
-        let level = range[0].midpoint(range[1]);
-        range[usize::from(passes(level))] = level;
-    }
-    range
 }
 
 /// What some facets and the plane at a level enclose.

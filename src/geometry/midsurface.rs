@@ -12,25 +12,25 @@ use super::samples::Samples;
 use super::shape::Shape;
 use super::triangles::{Triangles, area, corner_mean, fan, flattened, normal, pieces, ring_area};
 
-/// In cells: a part that is thicker closes the faces in it without help.
+/// A part that is thicker than so many cells closes the faces in it without help.
 const THICKEST: f64 = 3.9;
 /// The cosines of the bluntest edge that counts as thin, 55 degrees, and of the steepest side that counts as level, 1 degree.
 const ACUTE: f64 = 0.574;
 const LEVEL: f64 = 0.99985;
-/// In cells: how far the surface is cut back. It was calibrated on the added mass of a disc, and at a chine on wedges' slams.
+/// The surface is cut back by so many cells, as calibrated on a disc's added mass, and at a chine on wedges' slams.
 const SETBACK: f64 = 1.85;
 const CHINE_SETBACK: f64 = 0.75;
-/// In cells: how far above a chine's bottom its middle lies. It was calibrated on the same wedges.
+/// A chine's middle lies so many cells above its bottom. This was calibrated on the same wedges.
 const CHINE_DEPTH: f64 = 1.63;
-/// In cells: how far a plate's middle goes on into a corner, or into a thicker part.
+/// A plate's middle goes on by up to so many cells into a corner, or into a thicker part.
 const ROOT: f64 = 2.5;
-/// In cells: how much thinner than a plate the wall in a tapering edge is, to each side. It need not be watertight, and a blunter
-/// one would give a slender hull a drag.
+/// The wall in a tapering edge is so many cells thinner than a plate's, to each side. It need not be watertight, and a
+/// blunter one would give a slender hull a drag.
 const SLIMMING: f64 = 1.0;
-/// In cells: a way that comes this near to the shape is barred.
+/// A path round an edge is blocked if it comes within this share of a cell of the shape.
 const GRAZING: f64 = 0.05;
 
-/// The distance to it, in the shape's frame.
+/// The sampled distance to the middle surface, in the shape's frame.
 pub struct Midsurface {
     samples: Samples,
     /// Whether the shape has plates, and not only edges.
@@ -40,20 +40,20 @@ pub struct Midsurface {
 /// How a thin part is made as thick as the flow needs.
 #[derive(Clone, Copy)]
 enum Growth {
-    /// To both sides.
+    /// A plate grows to both sides.
     Plate,
-    /// To both sides, and by less.
+    /// A tapering edge grows to both sides, but by less.
     Edge,
     /// A chine under a level deck grows into the deck, by this shift of its middle. Its bottom is what meets the water.
     Chine(DVec3),
 }
 
 impl Midsurface {
-    /// In cells: half the thickness of that wall.
+    /// Half the thickness of the wall that the flow sees about this surface, in cells.
     pub const HALF_THICKNESS: f64 = 1.5;
 
-    /// Unless the shape has no thin part on cells of this size. An edge is not free where it meets something else, to which
-    /// `clearance` gives the distance.
+    /// There is none if the shape has no thin part on these cells. An edge is not free where it meets something else,
+    /// to which `clearance` gives the distance.
     pub fn find(shape: &Shape, is_planar: bool, cell: f64, clearance: impl Fn(DVec3) -> f64) -> Option<Self> {
         let built_in;
         let (surface, solid, sheets) = match shape {
@@ -161,9 +161,8 @@ fn extend_into_root(
 fn directions(across: DVec3, is_planar: bool) -> impl Iterator<Item = DVec3> {
     let ((u, v), count) =
         if is_planar { ((across.cross(DVec3::Z), DVec3::ZERO), 2) } else { (across.any_orthonormal_pair(), 12) };
-    (0..count)
-        .map(move |n| DVec2::from_angle(TAU * f64::from(n) / f64::from(count)))
-        .map(move |direction| direction.x * u + direction.y * v)
+    let turns = (0..count).map(move |n| DVec2::from_angle(TAU * f64::from(n) / f64::from(count)));
+    turns.map(move |turn| turn.x * u + turn.y * v)
 }
 
 /// Whether a clear way leads from one side of a thin part to the other, round an edge within so many `cells` of a point.

@@ -11,7 +11,7 @@ use super::distance::SignedDistance;
 const MOST_POINTS: f64 = 2e5;
 const MOST_STEPS: f64 = 4e3;
 
-/// In the shape's frame.
+/// A net of points on the surface, in the shape's frame.
 #[derive(Default)]
 pub struct Outline {
     pub points: Vec<DVec3>,
@@ -21,7 +21,7 @@ pub struct Outline {
 }
 
 impl Outline {
-    /// With points about a `cell` apart.
+    /// Draws the net with its points about a `cell` apart.
     pub fn new(distance: &SignedDistance, cell: f64) -> Self {
         let (low, high) = distance.bounds();
         let (size, dimension) = (high - low, if high.z == low.z { 2 } else { 3 });

@@ -6,6 +6,7 @@ use glam::{DQuat, DVec2, DVec3};
 
 use super::shape::Shape;
 use super::triangles::{box_around, pieces, sides};
+use crate::math::extremes;
 
 /// The area is summed over so many strips.
 const STRIPS: usize = 400;
@@ -25,7 +26,7 @@ impl Shape {
         points
     }
 
-    /// Its least horizontal extent when it is turned so.
+    /// Its least horizontal extent at this orientation.
     pub fn breadth(&self, orientation: DQuat, is_planar: bool) -> f64 {
         let extent = |n: u32| {
             let direction =
@@ -46,7 +47,7 @@ impl Shape {
     ) -> f64 {
         let facets: Vec<_> = self.facets().iter().map(|facet| facet.map(&place)).collect();
         let cut = |ends: &mut dyn Iterator<Item = f64>| {
-            let [from, to] = ends.fold([f64::MAX, f64::MIN], |[from, to], x| [from.min(x), to.max(x)]);
+            let [from, to] = extremes(ends);
             [from.max(low.x), to.min(high.x)]
         };
         if dimension == 2 {

@@ -4,21 +4,22 @@ use std::f64::consts::PI;
 
 use glam::{DQuat, DVec2, DVec3, dvec2};
 
-use super::hydrostatics::{Floating, bisect};
+use super::hydrostatics::{BISECTIONS, Floating};
 use super::shape::Shape;
+use crate::math::bisect;
 
-/// What a section's outline gives below a level.
+/// The integrals over the part of the solid that lies below a level.
 #[derive(Default)]
-struct Integrals {
-    volume: f64,
-    /// Of the volume, about y = 0.
+pub(super) struct Integrals {
+    pub volume: f64,
+    /// The first moment of the volume about y = 0.
     moment: f64,
     /// The second moment of the area at the level, about a diameter.
     waterplane: f64,
 }
 
 impl Shape {
-    /// The volume and the centroid.
+    /// The volume and the centroid of the solid of revolution.
     pub fn revolved(&self) -> (f64, DVec3) {
         if let Self::Circle { diameter } = *self {
             return (Self::Sphere { diameter }.volume(), DVec3::ZERO);
@@ -31,7 +32,7 @@ impl Shape {
     pub fn floating_revolved(&self, turn: DQuat, center_of_mass: DVec3, share: f64) -> Floating {
         let (edges, (low, high)) = (self.edges(turn, center_of_mass), self.bounds(turn * -center_of_mass, turn));
         let volume = share * below(&edges, f64::INFINITY).volume;
-        let [level, _] = bisect([low.y, high.y], |level| below(&edges, level).volume >= volume);
+        let [level, _] = bisect([low.y, high.y], BISECTIONS, |level| below(&edges, level).volume >= volume);
         let wet = below(&edges, level);
         let metacentric = (wet.moment + wet.waterplane) / volume;
         Floating {
@@ -44,13 +45,8 @@ impl Shape {
     }
 }
 
-/// Of the solid whose section has this outline.
-pub(super) fn volume_below(edges: &[[DVec2; 2]], level: f64) -> f64 {
-    below(edges, level).volume
-}
-
-/// By Green's theorem. Simpson's rule is exact on a straight edge.
-fn below(edges: &[[DVec2; 2]], level: f64) -> Integrals {
+/// Integrates along the section's outline, by Green's theorem. Simpson's rule is exact on a straight edge.
+pub(super) fn below(edges: &[[DVec2; 2]], level: f64) -> Integrals {
     // The part of an edge on which a linear function is not negative.
     let clip = |[a, b]: [DVec2; 2], f: &dyn Fn(DVec2) -> f64| {
         let crossing = || a.lerp(b, f(a) / (f(a) - f(b)));
@@ -81,10 +77,8 @@ pub fn whole_section(mut corners: Vec<DVec2>) -> Option<Vec<DVec2>> {
     corners.rotate_left(first);
     let last = (1..count).find(|&n| corners[n].x <= 0.0)?;
     let mirrored = corners[1..last].iter().rev().map(|corner| dvec2(-corner.x, corner.y));
-    corners[last..]
-        .iter()
-        .all(|corner| corner.x == 0.0)
-        .then(|| corners[..=last].iter().copied().chain(mirrored).collect())
+    let stays_on_axis = corners[last..].iter().all(|corner| corner.x == 0.0);
+    stays_on_axis.then(|| corners[..=last].iter().copied().chain(mirrored).collect())
 }
 
 #[cfg(test)]

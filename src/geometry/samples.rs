@@ -6,9 +6,9 @@ use glam::{DVec3, UVec3, uvec3};
 
 use super::triangles::{Triangles, area};
 
-/// Fine steps along a brick.
+/// A brick has so many fine steps along each axis.
 const BRICK: u32 = 8;
-/// In the grid's cells: how far from the surface the fine lattice reaches, and how far around the shape the coarse one.
+/// The fine lattice reaches so many of the grid's cells from the surface, and the coarse one so many around the shape.
 const BAND: f64 = 2.5;
 const MARGIN: f64 = 8.0;
 const COARSE_ONLY: u32 = u32::MAX;
@@ -18,7 +18,7 @@ pub struct Samples {
     lattice: Lattice,
     cell: f64,
     coarse: Vec<f32>,
-    /// By a brick's low corner in `coarse`, where its values start in `fine`.
+    /// For each brick, indexed as its low corner is in `coarse`, the start of its values in `fine`.
     starts: Vec<u32>,
     fine: Vec<f32>,
     coarse_strides: UVec3,
@@ -33,17 +33,17 @@ struct Lattice {
     origin: DVec3,
     step: DVec3,
     per_length: DVec3,
-    /// None along z for a 2D shape.
+    /// The bricks along each axis. A 2D shape has none along z.
     bricks: UVec3,
     /// The last place in it, in fine steps.
     end: DVec3,
 }
 
 impl Lattice {
-    /// For a shape that reaches past its surface by `growth`.
+    /// The lattice for a shape that reaches past its surface by `growth`.
     fn new(surface: &Triangles, cell: f64, growth: f64) -> Self {
         let (used, steps_per_cell) = if surface.is_planar { (DVec3::ONE.with_z(0.0), 8.0) } else { (DVec3::ONE, 2.0) };
-        let (low, high) = (surface.bounds().mins - growth, surface.bounds().maxs + growth);
+        let (low, high) = (surface.bounds.mins - growth, surface.bounds.maxs + growth);
         let steps = ((high - low) / cell * steps_per_cell - 1e-3).ceil().max(DVec3::ONE);
         let step = (high - low) / steps;
         let bricks = ((steps + 2.0 * MARGIN * steps_per_cell) / f64::from(BRICK)).ceil() * used;
@@ -57,7 +57,7 @@ impl Lattice {
         self.bricks.min(UVec3::ONE) * BRICK + 1
     }
 
-    /// From a brick's centre to its corners.
+    /// The distance from a brick's centre to its corners.
     fn brick_radius(&self) -> f64 {
         self.step.length() * f64::from(BRICK) / 2.0
     }
@@ -67,7 +67,7 @@ impl Samples {
     /// An estimate of the memory that [`Self::new`] would take.
     pub(super) fn bytes(surface: &Triangles, cell: f64) -> f64 {
         let lattice =
-            Lattice::new(surface, cell, if surface.bounds().extents().min_element() < cell { cell } else { 0.0 });
+            Lattice::new(surface, cell, if surface.bounds.extents().min_element() < cell { cell } else { 0.0 });
         let bricks = (lattice.bricks.as_dvec3() + 1.0).element_product();
         let band = surface.all.iter().map(area).sum::<f64>() * 2.0 * (BAND * cell + lattice.brick_radius());
         let brick = DVec3::select(lattice.step.cmpgt(DVec3::ZERO), lattice.step * f64::from(BRICK), DVec3::ONE);
@@ -75,7 +75,7 @@ impl Samples {
         size_of::<f32>() as f64 * (2.0 * bricks + fine)
     }
 
-    /// Of the distance to some triangles, which has no sign.
+    /// Samples an unsigned distance to some triangles.
     pub fn around(surface: &Triangles, cell: f64, distance: impl Fn(DVec3) -> f64) -> Self {
         Self::new(
             surface,
@@ -127,7 +127,7 @@ impl Samples {
         self.lattice.brick_radius()
     }
 
-    /// At `first`, and at points that follow it a `step` apart. Away from the surface only every fourth is looked up.
+    /// The distances at `first` and at points a `step` apart. Far from the surface only every fourth is looked up.
     pub fn along(&self, first: DVec3, step: DVec3, distances: &mut [f64]) {
         const RUN: usize = 4;
         let (at, far) =
@@ -144,7 +144,7 @@ impl Samples {
         }
     }
 
-    /// Negative inside. Beyond the lattice it is a lower bound.
+    /// The distance is negative inside. Beyond the lattice it is a lower bound.
     #[inline(always)]
     pub fn at(&self, point: DVec3) -> f64 {
         let lattice = &self.lattice;
@@ -172,7 +172,7 @@ impl Samples {
     }
 }
 
-/// With x fastest.
+/// All indices below these counts, with x running fastest.
 fn indices(counts: UVec3) -> impl Iterator<Item = UVec3> {
     (0..counts.z).flat_map(move |z| (0..counts.y).flat_map(move |y| (0..counts.x).map(move |x| uvec3(x, y, z))))
 }

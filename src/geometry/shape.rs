@@ -26,14 +26,14 @@ pub enum Shape {
     Wedge { width: f64, deadrise: f64, length: f64 },
     /// Tip at the origin, pointing down z. `deadrise` is in radians.
     Cone { diameter: f64, deadrise: f64 },
-    /// Along z.
+    /// Its axis is z, and it is centred on the origin.
     Cylinder { diameter: f64, length: f64 },
     /// A mesh, or a polygon.
     Faceted(Arc<Faceted>),
 }
 
 impl Shape {
-    /// In 2D, the area.
+    /// The volume, or in 2D the area.
     pub fn volume(&self) -> f64 {
         match *self {
             Self::Circle { diameter } => PI / 4.0 * diameter.powi(2),
@@ -99,13 +99,13 @@ impl Shape {
         }
     }
 
-    /// As they lie when this direction of its frame is up, if it has any and the flow sees no wall of it as porous.
+    /// Its hollows, when this direction of its frame is up. There are none if the flow sees a wall of it as porous.
     pub fn hollows(&self, up: DVec3) -> Option<Arc<Hollows>> {
         let Self::Faceted(solid) = self else { return None };
         solid.hollows(up).filter(|hollows| !hollows.rims.is_empty())
     }
 
-    /// Whether a point of its frame is inside it. That samples no distance.
+    /// Whether a point of its frame is inside it. A mesh answers by its winding number, so its distance is not sampled.
     pub fn encloses(&self, point: DVec3) -> bool {
         match self {
             Self::Faceted(solid) => solid.surface.winding(point) > 0,
@@ -167,8 +167,8 @@ impl SignedDistance {
         Self::thickened(shape, 0.0)
     }
 
-    /// With no plate thinner than `least`. A wedge whose bottom is nearly parallel to its deck keeps the bottom, which is
-    /// what meets the water. A mesh or a polygon knows its own least thickness.
+    /// The distance with no plate thinner than `least`. A wedge whose bottom is nearly parallel to its deck keeps the
+    /// bottom, which is what meets the water. A mesh or a polygon knows its own least thickness.
     pub fn thickened(shape: &Shape, least: f64) -> Self {
         let rim = |deadrise: f64| if libm::cos(deadrise) > PARALLEL { least } else { 0.0 };
         match *shape {

@@ -6,7 +6,7 @@ use super::distance::SignedDistance;
 use super::outline::Outline;
 use super::triangles::{Triangles, area};
 
-/// A mesh with more triangles touches by its outline, so that a step costs the same however many it has.
+/// A mesh with more triangles makes contact by its outline, so that a step costs the same however many it has.
 const MOST_TRIANGLES: usize = 4000;
 
 pub struct Skin {

@@ -11,16 +11,16 @@ const LEAF: usize = 4;
 pub struct Tree {
     /// The triangles' indices, those of each node together.
     order: Vec<u32>,
-    /// Each is followed by its descendants.
+    /// The nodes are in depth-first order: each is followed by its descendants.
     nodes: Vec<Node>,
 }
 
 pub struct Node {
-    /// From the world into the box's frame, and its middle and half its size there.
+    /// The rotation from the world into the box's frame, and the box's centre and half its size there.
     frame: DMat3,
     centre: DVec3,
     half: DVec3,
-    /// Its triangles in the order, and the node after its last descendant.
+    /// The range of its triangles in `order`, and the index of the node after its last descendant.
     range: [u32; 2],
     next: u32,
 }
@@ -88,7 +88,7 @@ fn grow(triangles: &[[DVec3; 3]], members: &mut [(DVec3, u32)], start: usize, no
     let widen = |[low, high]: [DVec3; 2], point: DVec3| [low.min(frame * point), high.max(frame * point)];
     let nothing = [DVec3::INFINITY, DVec3::NEG_INFINITY];
     let [low, high] = members.iter().flat_map(|&(_, n)| triangles[n as usize]).fold(nothing, widen);
-    // Turning rounds.
+    // The box grows by the round-off of the rotation.
     let half = (high - low) / 2.0 + 1e-14 * low.abs().max(high.abs()).max_element();
     let (at, range) = (nodes.len(), [start, start + members.len()].map(|n| n as u32));
     nodes.push(Node { frame, centre: low.midpoint(high), half, range, next: 0 });
@@ -103,7 +103,7 @@ fn grow(triangles: &[[DVec3; 3]], members: &mut [(DVec3, u32)], start: usize, no
     nodes[at].next = nodes.len() as u32;
 }
 
-/// Into the axes along a triangle's longest side, across it, and normal to it.
+/// The rotation into the axes along a triangle's longest side, across it, and normal to it.
 fn frame(&[a, b, c]: &[DVec3; 3]) -> DMat3 {
     let longest = [b - a, c - b, a - c].into_iter().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
     let along = longest.and_then(DVec3::try_normalize).unwrap_or(DVec3::X);

@@ -7,7 +7,7 @@ use parry3d_f64::query::PointQuery;
 
 use super::tree::Tree;
 
-/// Counter-clockwise, seen from outside.
+/// The corners run counter-clockwise, seen from outside.
 pub type Triangle = [DVec3; 3];
 
 /// The outward normal, times the area.
@@ -111,16 +111,12 @@ pub struct Triangles {
     /// Whether they are the upright sides of a 2D shape.
     pub is_planar: bool,
     pub(super) tree: Tree,
-    bounds: Aabb,
+    pub bounds: Aabb,
 }
 
 impl Triangles {
     pub fn new(all: Vec<Triangle>, is_planar: bool) -> Self {
         Self { tree: Tree::new(&all), bounds: box_around(all.as_flattened()), all, is_planar }
-    }
-
-    pub fn bounds(&self) -> Aabb {
-        self.bounds
     }
 
     /// The corners of the triangles, each many times. A 2D shape's lie in the plane.
@@ -133,7 +129,7 @@ impl Triangles {
         [around.mins, around.maxs].map(|corner| flattened(corner, self.is_planar))
     }
 
-    /// The indices of those that come within `reach` of the box around some points, and of some whose boxes do.
+    /// The indices of the triangles that come within `reach` of the box around some points, and of some whose boxes do.
     pub fn near(&self, points: &[DVec3], reach: f64) -> Vec<usize> {
         let around = box_around(points).add_half_extents(DVec3::splat(reach));
         let radius = around.half_extents().length();
@@ -144,7 +140,7 @@ impl Triangles {
         found.filter(|&n| box_around(&self.all[n]).intersects(&around)).collect()
     }
 
-    /// Those whose boxes pass a test, which takes a box's centre and half its size, and passes any box around one.
+    /// The triangles whose boxes pass a test of centre and half-size. It must pass any box around one that passes.
     pub fn in_boxes(&self, test: impl Fn(DVec3, DVec3) -> bool + Copy) -> impl Iterator<Item = &Triangle> {
         let found = self.tree.filter(move |node, _| {
             let (centre, half) = node.upright();
@@ -156,8 +152,8 @@ impl Triangles {
         })
     }
 
-    /// To the nearest triangle. What exceeds `exact` may be 2% too long, which spares a search of all the triangles
-    /// that are about as far.
+    /// The distance to the nearest triangle. What exceeds `exact` may be 2% too long, which spares a search of all the
+    /// triangles that are about as far.
     pub fn distance(&self, point: DVec3, exact: f64) -> f64 {
         let relaxed = |least: f64| least + 0.02 * (least - exact).max(0.0);
         self.tree.least(|node| relaxed(node.distance(point)), |n| distance(&self.all[n], point))

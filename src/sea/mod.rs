@@ -11,12 +11,14 @@ mod tests;
 
 use std::f64::consts::{PI, TAU};
 
+use crate::math::bisect;
+
 /// The water that waves travel on.
 #[derive(Clone, Copy, Debug)]
 pub struct Water {
     pub depth: f64,
     pub gravity: f64,
-    /// Along the waves' direction.
+    /// The current's component along the waves' direction, in m/s.
     pub current: f64,
 }
 
@@ -35,14 +37,14 @@ pub struct Wave {
 #[derive(Clone, Debug)]
 pub struct Sea {
     pub waves: Vec<Wave>,
-    /// Those of the spectrum's peak, if there are many.
+    /// The length and the period are those of the spectrum's peak, if there are many waves.
     pub wavelength: f64,
     pub period: f64,
     /// The height above the still level up to which the waves' velocity may be continued. It is constant from there.
     pub ceiling: f64,
     /// The height of the crests, if it is well over half of the waves'.
     pub crest: Option<f64>,
-    /// If the water is still but for one crest.
+    /// The crest of a solitary wave, away from which the water is still.
     pub single: Option<Crest>,
 }
 
@@ -55,7 +57,7 @@ pub struct Crest {
 }
 
 impl Water {
-    /// The speed of a low wave relative to the water.
+    /// The speed of a linear wave relative to the water: c = sqrt(g tanh(k d) / k).
     pub fn phase_speed(self, wavenumber: f64) -> f64 {
         (self.gravity * libm::tanh(wavenumber * self.depth) / wavenumber).sqrt()
     }
@@ -65,23 +67,19 @@ impl Water {
     fn wavenumber(self, frequency: f64, speed: impl Fn(f64) -> f64) -> Option<f64> {
         let is_past = |k: f64| k * (speed(k) + self.current) > frequency;
         let first = frequency / ((self.gravity * self.depth).sqrt() + self.current.abs()) / 1.1;
-        let mut high = (1..2000).map(|n| first * 1.01_f64.powi(n)).find(|&k| is_past(k))?;
-        let mut low = high / 1.01;
-        for _ in 0..60 {
-            let middle = (low + high) / 2.0;
-            *if is_past(middle) { &mut high } else { &mut low } = middle;
-        }
-        Some(high)
+        let above = (1..2000).map(|n| first * 1.01_f64.powi(n)).find(|&k| is_past(k))?;
+        let [_, wavenumber] = bisect([above / 1.01, above], 60, is_past);
+        Some(wavenumber)
     }
 
-    /// A low wave.
+    /// A linear (Airy) wave of this amplitude, unless the current sweeps it back.
     fn airy(self, elevation: f64, frequency: f64, phase: f64) -> Option<Wave> {
         let wavenumber = self.wavenumber(frequency, |k| self.phase_speed(k))?;
         let speed = elevation * self.gravity / self.phase_speed(wavenumber);
         Some(Wave { wavenumber, frequency, phase, elevation, speed })
     }
 
-    /// Ursell's number, which grows as waves feel the floor.
+    /// The Ursell number H L^2 / d^3, which grows as waves feel the floor.
     pub fn ursell(self, height: f64, wavelength: f64) -> f64 {
         height * wavelength.powi(2) / self.depth.powi(3)
     }
@@ -93,7 +91,7 @@ impl Water {
 }
 
 impl Sea {
-    /// At the still level, under a typical crest.
+    /// The horizontal orbital speed at the still level, under a typical crest.
     pub fn orbital_speed(&self) -> f64 {
         self.waves.iter().map(|wave| wave.speed * wave.speed).sum::<f64>().sqrt()
     }

@@ -20,7 +20,7 @@ pub(super) fn extend(samples: &mut Vec<f64>, count: usize) {
     samples.iter_mut().for_each(|x| *x = x.clamp(HEADROOM * low, HEADROOM * high));
 }
 
-/// The a, with a_0 = 1, for which the sum of a_j x_(n - j) is least, forwards and backwards.
+/// The coefficients a, with a_0 = 1, for which the prediction error sum a_j x_(n - j) is least, forwards and backwards.
 fn burg(samples: &[f64]) -> Vec<f64> {
     let (mut forward, mut backward, mut filter) = (samples.to_vec(), samples.to_vec(), vec![1.0]);
     let floor = NOISE * samples.iter().map(|x| x * x).sum::<f64>() + f64::MIN_POSITIVE;

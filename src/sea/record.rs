@@ -11,17 +11,17 @@ const MOST_SAMPLES: f64 = 262_144.0;
 const MOST_WAVES: usize = 2000;
 /// The share of the energy that may be left out, in the lowest waves.
 const NEGLIGIBLE: f64 = 1e-4;
-/// In periods: the time in which the record fades away, so that it can repeat without a jump.
+/// The record fades away over so many periods, so that it can repeat without a jump.
 const FADE: f64 = 4.0;
-/// In units of sqrt(length / g) of the tank: how far beyond the run the record still counts for its period.
+/// The record counts for its peak period up to this many times sqrt(tank length / g) before and after the run.
 const REACH: f64 = 30.0;
-/// In the logarithm of the frequency: the width of a bin of the spectrum. It is smoothed over so many bins to either side.
+/// A bin of the spectrum has this width in the logarithm of the frequency, and is smoothed over so many to either side.
 const BIN: f64 = 0.02;
 const SMOOTHING: usize = 20;
 
 impl Sea {
-    /// From t = 0 to `end`, in a tank of some `length`, and without waves shorter than `shortest`. Also returns the share of
-    /// the record's energy that they have.
+    /// The sea from t = 0 to `end` in a tank of this `length`, without waves shorter than `shortest`. Also returns the
+    /// share of the record's energy that they have.
     pub fn recorded(
         water: Water,
         record: &Spline,
@@ -86,7 +86,7 @@ fn continued(record: &Spline, times: &[f64]) -> (f64, Vec<f64>) {
     (median, heights)
 }
 
-/// In rad/s: that of the peak of the record's spectrum, during a run and for up to `reach` around it. `rate` samples a second
+/// The peak frequency of the record in rad/s, during a run and for up to `reach` around it. `rate` samples a second
 /// are enough.
 fn peak_frequency(record: &Spline, end: f64, reach: f64, rate: f64) -> Option<f64> {
     let (first, last) = (record.span()[0].max(-reach), record.span()[1].min(end + reach));

@@ -25,7 +25,7 @@ impl Coefficients {
         polynomial / (scale * (1.0 - s).powi(a) * (3.0 + 2.0 * s).powi(b) * (4.0 + s).powi(c))
     }
 
-    /// The wave's speed over a low one's, at the steepness e = k H / 2.
+    /// The wave's speed over a linear wave's, at the steepness e = k H / 2.
     fn speed_up(self, e: f64) -> f64 {
         1.0 + e * e * self.ratio(&[2, 0, 7], 4.0, [2, 0, 0])
             + e.powi(4) * self.ratio(&[4, 32, -116, -400, -71, 146], 32.0, [5, 0, 0])
@@ -61,7 +61,7 @@ impl Coefficients {
 }
 
 impl Sea {
-    /// The current is the mean velocity at a point below the troughs.
+    /// A fifth-order wave, for which the current is the mean velocity at a fixed point below the troughs.
     pub fn stokes(water: Water, height: f64, period: f64) -> Option<Self> {
         let speed = |k: f64| water.phase_speed(k) * Coefficients::new(k * water.depth).speed_up(k * height / 2.0);
         let k = water.wavenumber(TAU / period, speed)?;

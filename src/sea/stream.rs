@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::{Crest, Sea, Water, Wave};
 
-/// What picks one wave of a height.
+/// The two conditions that, with the height, determine a wave.
 #[derive(Clone, Copy)]
 enum Kind {
     /// It passes with this frequency on this current, and has the mean depth.
@@ -97,7 +97,7 @@ impl Solution {
         None
     }
 
-    /// From a low wave of this wavenumber. The height grows in steps, so that the wave keeps a single crest.
+    /// Solves by continuation in the height, from a linear wave of this wavenumber, so that it keeps a single crest.
     fn find(kind: Kind, height: f64, wavenumber: f64) -> Option<Self> {
         let ursell = height * (TAU / wavenumber).powi(2);
         if ursell > 3e3 {
@@ -124,7 +124,7 @@ impl Solution {
         }
     }
 
-    /// On water of this depth, for crests that pass a fixed point at `celerity`, in units of `speed`.
+    /// The sea for these scales of `depth` and `speed`. Its crests pass a fixed point at `celerity` times `speed`.
     fn sea(&self, depth: f64, speed: f64, celerity: f64) -> Sea {
         let Self { wavenumber: k, ref coefficients, ref heights, .. } = *self;
         let harmonic = |(j, b): (usize, &f64)| Wave {

@@ -27,7 +27,7 @@ pub struct Cell {
     /// Its value if the decimal mark is a point, and if it is a comma.
     with_point: Option<f64>,
     with_comma: Option<f64>,
-    /// What follows the number.
+    /// The unit that follows the number, if any does.
     pub unit: Option<String>,
 }
 
@@ -60,7 +60,7 @@ impl Cell {
         self.value(Decimal::Either).is_some()
     }
 
-    /// Empty, a dash, or a word for "no value".
+    /// Whether it is empty, a dash, or a word for "no value".
     pub fn is_missing(&self) -> bool {
         !self.text.contains(encoding::is_alphanumeric) || MISSING.contains(&&*self.text.to_lowercase())
     }

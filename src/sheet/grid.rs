@@ -13,7 +13,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Nothing, if the file is not laid out as a grid.
+    /// Gives `None` if the file is not laid out as a grid.
     pub fn read(path: &Path) -> Result<Option<Self>, String> {
         let (mut rows, separator) = rows::read(path)?;
         rows.retain(|row| !row.is_comment);
@@ -66,13 +66,13 @@ fn table(rows: &[Row], mark: Decimal) -> Option<Result<Grid, String>> {
     Some(read().map(|points| Grid { points, label }))
 }
 
-/// One of the lines that start a raster.
+/// The value on the line of a raster's header that has this name.
 fn setting(rows: &[Row], name: &str) -> Option<f64> {
     let row = rows.iter().take(8).find(|row| row.cells[0].text.eq_ignore_ascii_case(name))?;
     row.cells.get(1)?.value(Decimal::Either)
 }
 
-/// Its values run along x, from the highest y down, and belong to the centres of its cells.
+/// Reads an Esri raster. Its values run along x, from the highest y down, and belong to the centres of its cells.
 fn raster(rows: &[Row], mark: Decimal) -> Result<Grid, String> {
     let require = |name: &str| setting(rows, name).ok_or(format!("as an Esri raster it needs `{name}`"));
     let (columns, lines, size) = (require("ncols")?, require("nrows")?, require("cellsize")?);

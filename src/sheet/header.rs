@@ -6,16 +6,16 @@ use crate::units;
 
 /// The start of what a column of times is called, in lower case.
 pub const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];
-/// Besides those of time, the names that show a row to be the headings.
+/// Besides the names of time, these show that a row holds the headings.
 const USUAL: [&str; 6] = ["t", "x", "y", "z", "depth", "heave"];
 /// Loggers write up to so many rows of names, descriptions, units and the like.
 const DEEPEST: usize = 4;
 
-/// Places among the rows.
+/// The indices of the header's rows.
 pub struct Header {
     pub names: usize,
     pub units: Option<usize>,
-    /// The row after it.
+    /// The first row after the header.
     pub end: usize,
 }
 
@@ -23,7 +23,7 @@ pub fn may_be_unit(text: &str) -> bool {
     text.starts_with(['[', '(']) || units::is_unit(text) || ["", "-"].contains(&text)
 }
 
-/// For the `columns` that hold numbers, in a table of some `width`.
+/// Finds the header above the `columns` that hold numbers, in a table of this `width`.
 pub fn find(above: &[Row], columns: &[usize], width: usize) -> Option<Header> {
     let texts = |row: usize| columns.iter().map(move |&n| above[row].cells.get(n).map_or("", |cell| &cell.text));
     let is_names = |row: &usize| {

@@ -18,18 +18,19 @@ use crate::suggest::suggest;
 use crate::units;
 
 pub struct Sheet {
-    /// Those that hold numbers.
+    /// Only the columns that hold numbers are listed.
     pub columns: Vec<Column>,
-    /// From the first row of data to the end of the file.
+    /// The rows run from the first with data to the end of the file.
     rows: Vec<Row>,
     separator: u8,
-    spoilt_title: Option<usize>,
+    /// The line above the data, if it was taken for a title but could be a row with a mistake in it.
+    pub doubtful_title: Option<usize>,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Column {
     index: usize,
-    /// Empty without a header.
+    /// The heading is empty if the table has no header.
     heading: String,
     /// The heading without its unit.
     name: String,
@@ -55,7 +56,7 @@ impl Column {
         self.unit.as_deref().filter(|unit| !["-", "1"].contains(unit))
     }
 
-    /// Unless what looks like one is part of this name, as in a probe `p_in`.
+    /// Its unit, unless what looks like one is part of this name, as in a probe `p_in`.
     pub fn unit_beside(&self, name: &str) -> Option<&str> {
         self.unit().filter(|unit| self.heading != name || !name.ends_with(unit))
     }
@@ -110,18 +111,13 @@ impl Sheet {
                 columns.remove(0);
             }
         }
-        let is_spoilt =
+        let is_doubtful =
             |row: &&Row| header.is_none() && !row.is_comment && row.cells.len() == width && row.numbers() > 0;
-        Ok(Self { columns, rows, separator, spoilt_title: above.last().filter(is_spoilt).map(|row| row.line) })
+        Ok(Self { columns, rows, separator, doubtful_title: above.last().filter(is_doubtful).map(|row| row.line) })
     }
 
     pub fn has_headings(&self) -> bool {
         self.columns.iter().any(|column| !column.heading.is_empty())
-    }
-
-    /// The line above the data, if it was taken for a title but could be a row with a mistake in it.
-    pub fn spoilt_title(&self) -> Option<usize> {
-        self.spoilt_title
     }
 
     /// The line from which only remarks and totals follow the data.
@@ -131,12 +127,12 @@ impl Sheet {
         self.rows.iter().rev().take_while(is_remark).last().map(|row| row.line)
     }
 
-    /// The first that has a number in a column.
+    /// The first line that has a number in a column.
     pub fn first_line(&self, column: &Column) -> Option<usize> {
         self.rows.iter().find(|row| row.has(column.index, Cell::is_number)).map(|row| row.line)
     }
 
-    /// By its heading, or by its number from 1.
+    /// Finds a column by its heading, or by its number from 1.
     pub fn column(&self, choice: &str) -> Result<&Column, String> {
         let find =
             |test: &dyn Fn(&Column) -> bool| self.columns.iter().filter(|column| test(column)).collect::<Vec<_>>();
@@ -157,7 +153,7 @@ impl Sheet {
         }
     }
 
-    /// The column that is called so or is in seconds, or else the first.
+    /// The column of times: one that is named for time or is in seconds, or else the first.
     pub fn times(&self) -> &Column {
         let is_named = |column: &&Column| {
             column.is_called("t") || TIMES.iter().any(|word| column.name.to_lowercase().starts_with(word))
@@ -219,12 +215,12 @@ impl Sheet {
     }
 }
 
-/// Of the text under a heading and the unit in it, the one that is a known unit, or else either.
+/// Chooses between the text under a heading and the unit within it: the one that is a unit, or else either.
 fn choose_unit<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
     [below, within].into_iter().flatten().find(|unit| units::is_unit(unit)).or(below).or(within)
 }
 
-/// Decimal commas between separating commas would be read as other numbers.
+/// Refuses rows with more values than headings, since decimal commas between separating commas would split their numbers.
 fn check_widths(rows: &[Row], headings: usize, separator: u8) -> Result<(), String> {
     let overflows = |row: &&Row| separator == b',' && row.cells.iter().skip(headings).any(Cell::is_number);
     rows.iter().find(overflows).map_or(Ok(()), |row| {

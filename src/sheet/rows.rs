@@ -10,15 +10,15 @@ use crate::encoding::{decode, is_alphanumeric};
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_LINE_BYTES: usize = 1 << 20;
 const MAX_CELLS: usize = 20_000_000;
-/// In the order that settles a tie. A space stands for any run of blanks.
+/// The earlier separator wins a tie. A space stands for any run of blanks.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
-/// The rows from which the separator is found.
+/// The separator is found from so many of the first rows.
 const SAMPLE: usize = 2000;
 
 pub struct Row {
-    /// Counted from 1.
+    /// Lines are counted from 1.
     pub line: usize,
-    /// Without the empty ones at the end.
+    /// Empty cells at the end are left out.
     pub cells: Vec<Cell>,
     pub is_comment: bool,
 }
@@ -141,7 +141,7 @@ impl Parser {
         Self { separator, reader: csv_core::ReaderBuilder::new().delimiter(separator).build() }
     }
 
-    /// Without the empty ones at the end.
+    /// The cells of a record, without the empty ones at its end.
     fn cells(&mut self, record: &str) -> Vec<Cell> {
         let mut cells: Vec<_> = match self.separator == b' ' || record.contains('"') {
             true => self.fields(record).iter().map(|field| Cell::new(field)).collect(),

@@ -5,8 +5,9 @@
 
 use std::f64::consts::PI;
 
-/// A swing that is less than this share of the first is noise, and one that is less than that ends the fit.
+/// A swing under this share of the largest excursion is noise.
 const NOISE: f64 = 0.005;
+/// A swing under this share of the first one ends the fit.
 const FADED: f64 = 0.04;
 
 pub struct Decay {
@@ -14,17 +15,17 @@ pub struct Decay {
     pub turns: Vec<[f64; 2]>,
     /// For each two swings in a row, their mean amplitude and the share of critical damping.
     pub ratios: Vec<[f64; 2]>,
-    /// As it is seen, and as it would be without damping.
+    /// The damped period, as it is seen, and the natural period T sqrt(1 - zeta^2).
     pub period: f64,
     pub natural_period: f64,
-    /// Unless the swings grow.
+    /// There is no damping if the swings grow.
     pub damping: Option<Damping>,
 }
 
-/// Neither part is negative.
+/// The coefficients of damping, of which neither is negative.
 #[derive(Clone, Copy)]
 pub struct Damping {
-    /// p1 and p2. The second needs swings of different sizes.
+    /// These are p1 and p2. The second needs swings of different sizes.
     pub linear: f64,
     pub quadratic: Option<f64>,
     /// Whether the best line had a negative part, which is then held at zero while the other is fitted alone.
@@ -32,7 +33,7 @@ pub struct Damping {
 }
 
 impl Decay {
-    /// Unless it turns fewer than three times.
+    /// Fits a series, unless it turns fewer than three times.
     pub fn of(times: &[f64], values: &[f64]) -> Option<Self> {
         let mut turns = turning_points(times, values);
         let swings: Vec<_> = turns.array_windows().map(|[a, b]| (b[1] - a[1]).abs()).collect();

@@ -8,7 +8,7 @@ use super::interpolation::interpolate;
 
 /// The series is first averaged over even intervals, of which there are so many in a period of the cutoff.
 const RATE: f64 = 100.0;
-/// In such periods: how far the series is mirrored beyond its ends.
+/// The series is mirrored beyond its ends for so many periods of the cutoff.
 const MARGIN: f64 = 4.0;
 const MOST_SAMPLES: f64 = 2e7;
 
@@ -37,7 +37,7 @@ pub fn low_pass(times: &[f64], values: &[f64], cutoff: f64) -> Vec<f64> {
     times.iter().map(|&time| interpolate(&centres, &samples, time)).collect()
 }
 
-/// Of the straight lines between the values, over even intervals. No impulse is lost, however short.
+/// The means of the straight lines between the values, over even intervals. No impulse is lost, however short.
 fn means(times: &[f64], values: &[f64], count: usize) -> Vec<f64> {
     let (step, mut sums) = ((times[times.len() - 1] - times[0]) / count as f64, vec![0.0; count]);
     for (&[start, end], &[first, last]) in times.array_windows().zip(values.array_windows()) {

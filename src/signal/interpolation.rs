@@ -1,6 +1,6 @@
 //! A series between its rows.
 
-/// Linear between the values, whose times rise, and constant beyond the ends.
+/// Interpolates linearly between the values, whose times rise. It is constant beyond the ends.
 pub fn interpolate(times: &[f64], values: &[f64], time: f64) -> f64 {
     match times.partition_point(|&row| row <= time) {
         0 => values[0],

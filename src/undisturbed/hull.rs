@@ -15,7 +15,7 @@ pub struct Hull {
 }
 
 impl Hull {
-    /// In elements of about this `size`. It has only what starts in the domain, unless the body's series are those of all of it.
+    /// Cuts it into elements of about this `size`. Only what starts in the domain is kept, but for mirrored halves.
     pub fn new(case: &Case, body: &Body, size: f64) -> Self {
         let (domain, dry) = (&case.domain, dry_hollows(case, body));
         let trim = |facet: &[DVec3]| {
@@ -34,7 +34,7 @@ impl Hull {
     }
 }
 
-/// Those of a body that the liquid outside it does not fill.
+/// The hollows of a body that the liquid outside it does not fill.
 pub fn dry_hollows(case: &Case, body: &Body) -> Option<Arc<Hollows>> {
     let up = body.orientation.inverse() * DVec3::AXES[case.dimension - 1];
     (body.contents != Contents::Flooded).then(|| body.shape.hollows(up))?

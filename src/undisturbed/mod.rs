@@ -15,7 +15,7 @@ pub fn pressure_at(case: &Case, depth: f64) -> f64 {
     case.domain.gravity.length() * depth * if is_gas { case.gas.density } else { case.liquid.density }
 }
 
-/// The same at a point of the world. It is zero if the liquid starts in a region, and so has no level that is known.
+/// The hydrostatic pressure at a point. It is zero if the liquid starts in a region, and so has no known level.
 pub fn still_pressure(case: &Case, point: DVec3) -> f64 {
     let (up, top) = ((-case.domain.gravity).normalize_or_zero(), case.domain.origin + case.domain.size);
     match case.filling {

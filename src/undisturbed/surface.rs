@@ -18,22 +18,22 @@ pub struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    /// With the case's waves, if it has any, about a still level.
+    /// The surface about a still level, with the case's waves if it has any.
     pub fn new(case: &'a Case, level: f64) -> Self {
         Self { case, level, waves: case.waves.as_ref() }
     }
 
-    /// No crest is higher.
+    /// A height that no crest exceeds.
     pub fn ceiling(&self) -> f64 {
         self.level + self.waves.iter().flat_map(|waves| &waves.sea.waves).map(|wave| wave.elevation.abs()).sum::<f64>()
     }
 
-    /// Its coordinate on the vertical line through a point.
+    /// The surface's height on the vertical line through a point.
     pub fn height(&self, point: DVec3, time: f64) -> f64 {
         self.level + self.phases(point, time).map(|(wave, phase)| wave.elevation * phase.x).sum::<f64>()
     }
 
-    /// That of the liquid at the surface, on the same line.
+    /// The liquid's velocity at the surface, on the vertical line through a point.
     pub fn velocity(&self, point: DVec3, time: f64) -> DVec3 {
         let Some(waves) = self.waves else { return self.case.current };
         let height = (self.height(point, time) - self.level).min(waves.sea.ceiling);

@@ -11,7 +11,7 @@ use crate::suggest::suggest;
 
 /// Something that lies in the model: an instance with its part, or the model's own mesh.
 struct Placed<'a> {
-    /// Only an instance has one.
+    /// Only an instance has a name.
     name: Option<&'a str>,
     scopes: Vec<&'a Scope>,
     placement: DAffine3,
@@ -101,7 +101,7 @@ impl<'a> Assembly<'a> {
         scopes.iter().find_map(|scope| scope.nodes.get(&number)).map(|&place| placement.transform_point3(place))
     }
 
-    /// That of an instance, or without a name one's `own`.
+    /// The index of the instance with this name, or `own` if no name is given.
     fn index(&self, instance: Option<&str>, own: usize) -> Result<usize, String> {
         let find = |name: &str| {
             self.instances.get(&name.to_uppercase()).copied().ok_or(format!("there is no instance `{name}`"))
@@ -131,7 +131,7 @@ impl<'a> Assembly<'a> {
         [(own, name)].into_iter().chain(splits).find(|&(index, name)| !self.set(index, name).is_empty())
     }
 
-    /// The shells, among these, that a set holds. A set of the model comes first, and then those of every instance.
+    /// The `shells` that a set holds. A set of the model goes before those of the instances, which all count together.
     fn members(&self, name: &str, shells: &BTreeSet<Id>) -> Result<BTreeSet<Id>, String> {
         let key = name.trim().replace('"', "").to_uppercase();
         let mut pending: Vec<_> = match self.find(0, &key) {

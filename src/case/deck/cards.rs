@@ -13,9 +13,9 @@ pub enum Card<'a> {
 }
 
 pub struct Keyword {
-    /// In capitals and without blanks, as are the names of the parameters.
+    /// The name is in capitals and without blanks, as are those of the parameters.
     pub name: String,
-    /// As it is written.
+    /// The name as the file spells it, for messages.
     pub spelling: String,
     parameters: Vec<(String, String)>,
 }
@@ -122,7 +122,7 @@ impl Reader<'_> {
     }
 }
 
-/// Commas separate them, except between quotes. Empty ones at the end are left out.
+/// Splits a line at the commas that are not between quotes. Empty fields at the end are left out.
 fn fields(line: &str) -> Vec<&str> {
     let mut is_quoted = false;
     let separates = |letter: char| {

@@ -47,8 +47,8 @@ impl Coordinates {
     }
 }
 
-/// From the lines of `*SYSTEM`: the origin and a point on the x-axis, and then a point in the xy plane. Without the second line
-/// z keeps its direction, and without the first point so does x.
+/// `*SYSTEM` gives the origin and a point on the x-axis, and on a second line a point in the xy plane. Without that
+/// line z keeps its direction, and without the first point so does x.
 pub fn system(lines: &[Vec<f64>]) -> Result<DAffine3, String> {
     let point = |line: usize, start: usize| {
         let given = lines.get(line).and_then(|line| line.get(start..)).filter(|rest| !rest.is_empty())?;
@@ -61,7 +61,7 @@ pub fn system(lines: &[Vec<f64>]) -> Result<DAffine3, String> {
     Ok(DAffine3::from_mat3_translation(DMat3::from_cols(x, z.cross(x), z), origin))
 }
 
-/// From the second line of `*INSTANCE`: a right-handed turn about the axis from one point to another, in degrees.
+/// The second line of `*INSTANCE` gives a right-handed rotation about the axis from one point to another, in degrees.
 pub fn rotation([ax, ay, az, bx, by, bz, angle]: [f64; 7]) -> Result<DAffine3, String> {
     if angle == 0.0 {
         return Ok(DAffine3::IDENTITY);

@@ -10,28 +10,15 @@ use crate::case::limits;
 
 /// The beginnings of the names of elements that are surfaces. Their number of nodes follows.
 const SURFACES: [&str; 6] = ["STRI", "M3D", "R3D", "CPS", "SFM3D", "S"];
-/// The same for elements that are solids.
+/// The beginnings of the names of solid elements.
 const SOLIDS: [&str; 3] = ["C3D", "SC", "CSS"];
 /// The keywords that make or move nodes or elements, and are not read.
-const UNREAD: [&str; 13] = [
-    "NGEN",
-    "NFILL",
-    "NCOPY",
-    "NMAP",
-    "ELGEN",
-    "ELCOPY",
-    "IMPERFECTION",
-    "IMPORT",
-    "ADJUST",
-    "PARAMETERSHAPEVARIATION",
-    "SYMMETRICMODELGENERATION",
-    "SUBSTRUCTUREPROPERTY",
-    "REFINEMESH",
-];
+const UNREAD: &str = "NGEN NFILL NCOPY NMAP ELGEN ELCOPY IMPERFECTION IMPORT ADJUST PARAMETERSHAPEVARIATION \
+                      SYMMETRICMODELGENERATION SUBSTRUCTUREPROPERTY REFINEMESH";
 
 #[derive(Default)]
 pub struct Model {
-    /// The first is the model's own, which is also the assembly's.
+    /// The first scope is the model's own, which is also the assembly's.
     pub scopes: Vec<Scope>,
     /// The kinds of solid element that it has.
     pub solids: BTreeSet<String>,
@@ -50,7 +37,7 @@ pub struct Scope {
     pub nodes: HashMap<u32, DVec3>,
     /// Each shell with its number and its corners.
     pub elements: Vec<(u32, Vec<Reference>)>,
-    /// By their names, in capitals.
+    /// The element sets are found by their names in capitals.
     pub sets: HashMap<String, Vec<Member>>,
 }
 
@@ -86,7 +73,7 @@ enum Section {
     Set { name: String, instance: Option<Box<str>>, is_generated: bool },
     /// The lines of a `*SYSTEM` so far.
     System(Vec<Vec<f64>>),
-    /// So many lines of it have been read.
+    /// The lines place an instance, and so many of them have been read.
     Placement(usize),
     #[default]
     Other,
@@ -146,7 +133,7 @@ impl Model {
                 self.section = Section::Placement(0);
             }
             "ENDPART" | "ENDINSTANCE" => (self.current, self.system) = (0, DAffine3::IDENTITY),
-            name if UNREAD.contains(&name) => return unread(),
+            name if UNREAD.split(' ').any(|known| known == name) => return unread(),
             _ => {}
         }
         Ok(())

@@ -85,7 +85,7 @@ struct Parser<'a> {
     program: Vec<Operation>,
     called: Vec<Function>,
     nesting: usize,
-    /// Of the stack, once the program so far has run.
+    /// The height of the stack once the program so far has run.
     height: usize,
 }
 

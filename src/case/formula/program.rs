@@ -32,14 +32,14 @@ pub enum Operation {
     Variable(Variable),
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
-    /// Of the formula's own function with this index.
+    /// Calls the record with this index among the formula's own.
     Call(usize),
 }
 
 /// A record that formulas may call by name.
 #[derive(Clone, Debug)]
 pub struct Function {
-    /// In lower case.
+    /// The name is in lower case.
     pub name: String,
     pub curve: Arc<Spline>,
 }

@@ -7,12 +7,12 @@ use std::ops::RangeBounds;
 const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
 
 pub struct Key {
-    /// As `--set` spells it, without any body's name. A last part of `SIDE` stands for each side of the domain.
+    /// The path is as `--set` spells it, without any body's name. A last part of `SIDE` stands for each side of the domain.
     pub path: &'static str,
     pub kind: Kind,
     pub absent: Absent,
     pub unit: &'static str,
-    /// In Markdown, with links to the manual's pages.
+    /// The meaning is in Markdown, with links to the manual's pages.
     pub meaning: &'static str,
     /// What the case must have for it to have any effect.
     pub need: Option<Need>,
@@ -20,7 +20,7 @@ pub struct Key {
 
 pub enum Kind {
     Table,
-    /// Written in double brackets, up to so many times.
+    /// A table in double brackets, which may be written up to so many times.
     Tables(usize),
     Text,
     Flag,
@@ -38,10 +38,10 @@ pub enum Kind {
     Formulas,
     /// A kind of boundary, or a table with a velocity.
     Side,
-    /// One for each axis.
+    /// A list with one item for each axis.
     Vector(&'static Kind),
     List(&'static Kind),
-    /// One, or a vector.
+    /// A single value of the first kind, or a list of the second.
     Either(&'static Kind, &'static Kind),
 }
 
@@ -108,7 +108,7 @@ impl Key {
 }
 
 impl Kind {
-    /// That of a value which is no list.
+    /// The kind that the key has when it is given as one value, and not as a list.
     pub fn single(&self) -> &Self {
         match self {
             Self::Either(single, _) => single,
@@ -118,7 +118,7 @@ impl Kind {
         }
     }
 
-    /// Those that a value may be.
+    /// The words that a value of this kind may be.
     pub fn words(&self) -> &'static [&'static str] {
         match self {
             Self::Choice(words) => words,
@@ -127,13 +127,13 @@ impl Kind {
         }
     }
 
-    /// That of a list's items.
+    /// The kind of a list's items.
     pub fn item(&self) -> &Self {
         if let Self::Vector(item) | Self::List(item) | Self::Either(_, item) = self { item } else { self }
     }
 }
 
-/// Of a finite number.
+/// The lower and the upper bound of a finite number.
 #[derive(Clone, Copy)]
 pub struct Bounds(pub Bound<f64>, pub Bound<f64>);
 

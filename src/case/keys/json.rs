@@ -37,9 +37,8 @@ fn property(key: &Key) -> Value {
 fn without_links(markdown: &str) -> String {
     let mut parts = markdown.split("](");
     let first = parts.next().unwrap_or_default();
-    parts
-        .fold(first.to_owned(), |text, part| text + part.split_once(')').map_or(part, |(_, rest)| rest))
-        .replace('[', "")
+    let plain = parts.fold(first.to_owned(), |text, part| text + part.split_once(')').map_or(part, |(_, rest)| rest));
+    plain.replace('[', "")
 }
 
 fn type_of(kind: &Kind, path: &str) -> Value {

@@ -12,15 +12,15 @@ pub(crate) const FREEDOMS: [(&str, usize); 6] = [("x", 0), ("y", 1), ("z", 2), (
 pub(crate) struct Body {
     pub name: String,
     pub shape: Shape,
-    /// Of the shape's origin.
+    /// Where the shape's origin is at the start.
     pub position: DVec3,
     pub orientation: DQuat,
-    /// Of the centre of mass.
+    /// The initial velocity of the centre of mass.
     pub velocity: DVec3,
     pub angular_velocity: DVec3,
-    /// Absent only when no degree of freedom is free.
+    /// It may be absent only if no degree of freedom is free.
     pub mass: Option<Mass>,
-    /// For x, y, z, rx, ry, rz. In 2D z, rx and ry are locked.
+    /// These are in the order of [`FREEDOMS`]. In 2D z, rx and ry are locked.
     pub freedom: [Freedom; 6],
     /// The axes normal to the slip walls that halve it, as planes of symmetry. Only a free body has any.
     pub mirrors: BVec3,
@@ -33,13 +33,13 @@ pub(crate) struct Body {
     pub least_thickness: f64,
     /// The open share of a perforated plate, or zero.
     pub porosity: f64,
-    /// In metres of sand.
+    /// The equivalent sand roughness, in metres.
     pub roughness: f64,
     pub contents: Contents,
 }
 
 impl Body {
-    /// In the shape's frame.
+    /// The centre of mass, in the shape's frame.
     pub(crate) fn center_of_mass(&self) -> DVec3 {
         match self.mass {
             Some(Mass::Given { center: Some(center), .. }) => center,
@@ -48,12 +48,12 @@ impl Body {
         }
     }
 
-    /// Without the holes of a perforated plate.
+    /// The displaced volume, without the holes of a perforated plate.
     pub(crate) fn volume(&self) -> f64 {
         (1.0 - self.porosity) * if self.is_revolved { self.shape.revolved().0 } else { self.shape.volume() }
     }
 
-    /// To the shape as the flow sees it.
+    /// The signed distance to the shape as the flow sees it, with its thin plates thickened.
     pub(crate) fn distance(&self) -> SignedDistance {
         SignedDistance::thickened(&self.shape, self.least_thickness)
     }
@@ -61,6 +61,11 @@ impl Body {
     /// Where a point of the shape's frame is at the start.
     pub(crate) fn to_world(&self, point: DVec3) -> DVec3 {
         self.position + self.orientation * point
+    }
+
+    /// Where a point of the world is in the shape's frame at the start.
+    pub(crate) fn to_shape(&self, point: DVec3) -> DVec3 {
+        self.orientation.inverse() * (point - self.position)
     }
 
     /// Whether it stays where it is, whatever acts on it.
@@ -74,7 +79,7 @@ impl Body {
     }
 }
 
-/// In 2D, per metre of span.
+/// In a plane 2D case, masses and inertias are per metre of span.
 #[derive(Clone, Debug)]
 pub(crate) enum Mass {
     /// A uniform body has this density, in kg/m³.
@@ -87,7 +92,7 @@ pub(crate) enum Mass {
 #[derive(Clone, Debug)]
 pub(crate) enum Freedom {
     Free,
-    /// Keeps its initial velocity.
+    /// It keeps its initial velocity.
     Locked,
     /// Its velocity is this formula in `t`.
     Prescribed(Formula),
@@ -96,10 +101,10 @@ pub(crate) enum Freedom {
 /// What a body's hollows hold at the start.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Contents {
-    /// Whatever is outside at the same height.
+    /// They hold the fluid that is outside at the same height.
     Flooded,
     Dry,
-    /// Liquid up to this height in the shape's frame.
+    /// They hold liquid up to this height in the shape's frame.
     Filled(f64),
 }
 
@@ -111,7 +116,7 @@ pub(crate) struct Material {
 }
 
 impl Material {
-    /// For a contact in which neither side gives one.
+    /// These hold for a contact in which neither side gives a value.
     pub const RESTITUTION: f64 = 0.0;
     pub const FRICTION: f64 = 0.5;
 }
@@ -121,18 +126,18 @@ impl Material {
 pub(crate) struct Link {
     pub name: String,
     pub kind: LinkKind,
-    /// Indices of bodies. Without a second, the link is to the world.
+    /// These are indices of bodies. Without a second one, the link is to the world.
     pub body: usize,
     pub to: Option<usize>,
-    /// In the frame of the body's shape, and in that of the other's or the world's.
+    /// `point` is in the frame of the body's shape, and `anchor` in that of the other body's shape, or in the world.
     pub point: DVec3,
     pub anchor: DVec3,
-    /// That of a line whose anchor moves.
+    /// The anchor as a function of time, if it moves.
     pub moving_anchor: Option<Course>,
     /// A unit vector, in the world at t = 0.
     pub axis: DVec3,
     pub spring: Spring,
-    /// At t = 0, in metres or radians.
+    /// The spring's extension at t = 0, in metres or radians.
     pub stretch: f64,
     /// The time at which it lets go; it may be infinite.
     pub release: f64,
@@ -142,7 +147,7 @@ pub(crate) struct Link {
 
 #[derive(Clone, Debug)]
 pub(crate) enum LinkKind {
-    /// From the anchor to the point, with an unstretched length.
+    /// A line runs from the anchor to the point, and has this unstretched length.
     Line { line: Line, length: Formula },
     /// A spring and a damper about the axis.
     Torsion,
@@ -150,7 +155,7 @@ pub(crate) enum LinkKind {
     Hinge,
     /// A joint that leaves only the translation along the axis free.
     Slider,
-    /// Formulas in `t`, along and about the world's axes.
+    /// A given force and moment are formulas in `t`, along and about the world's axes.
     Force { force: Box<[Formula; 3]>, moment: Box<[Formula; 3]> },
 }
 
@@ -166,7 +171,7 @@ pub(crate) enum Line {
     Spring,
     /// It only pulls.
     Tether,
-    /// With its weight in N/m, the axis that points up, and the height of the bed on which it may lie.
+    /// A catenary has its submerged weight in N/m, the axis that points up, and the height of the bed on which it may lie.
     Mooring { weight: f64, up: usize, bed: f64 },
 }
 

@@ -10,9 +10,9 @@ pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 pub(crate) struct Domain {
     pub origin: DVec3,
     pub size: DVec3,
-    /// At t = 0.
+    /// The acceleration of gravity at t = 0, in m/s².
     pub gravity: DVec3,
-    /// If it changes.
+    /// Gravity as a function of time, unless it is constant.
     pub varying_gravity: Option<Course>,
     /// Whether a 2D case stands for a solid of revolution about x = 0.
     pub axisymmetric: bool,
@@ -25,9 +25,8 @@ impl Domain {
 
     /// Whether gravity never has a part along an axis.
     pub fn is_level(&self, axis: usize) -> bool {
-        self.varying_gravity
-            .as_ref()
-            .map_or(self.gravity[axis] == 0.0, |course| course.0[axis].as_constant() == Some(0.0))
+        let is_zero = |course: &Course| course.0[axis].as_constant() == Some(0.0);
+        self.varying_gravity.as_ref().map_or(self.gravity[axis] == 0.0, is_zero)
     }
 
     /// How far, in metres, rounding may push a point on a side out of the domain.
@@ -42,7 +41,7 @@ impl Domain {
     }
 }
 
-/// A vector in time.
+/// A vector whose components are formulas in `t`.
 #[derive(Clone, Debug)]
 pub(crate) struct Course(pub [Formula; 3]);
 
@@ -69,7 +68,7 @@ pub(crate) enum Boundary {
     Slip,
     Periodic,
     Open,
-    /// A formula an axis, in position and time.
+    /// The velocity is prescribed, by one formula in position and time for each axis.
     Velocity(Vec<Formula>),
 }
 
@@ -78,7 +77,7 @@ pub(crate) enum Boundary {
 pub(crate) struct Inflow {
     pub axis: usize,
     pub is_high: bool,
-    /// In position and time, negative in the liquid.
+    /// This formula in position and time is negative where liquid comes in.
     pub fluid: Formula,
 }
 
@@ -90,14 +89,14 @@ impl Inflow {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
-    /// On the finest level; multiples of 2^(levels - 1). The third is 1 in 2D.
+    /// The counts on the finest level are multiples of 2^(levels - 1). The third is 1 in 2D.
     pub cells: [usize; 3],
     pub levels: usize,
-    /// Beyond the finest level, around impacts.
+    /// So many further levels are added around impacts.
     pub impact_levels: usize,
     /// Which of `surface` and `levels` the case leaves to Plunge.
     pub defaults: Vec<&'static str>,
-    /// Cells around everything that is tagged.
+    /// So many cells are refined around everything that is tagged.
     pub buffer: i32,
     /// Whether the surface may leave the finest level where it is calm, and with the fast scheme the hulls too.
     pub is_graded: bool,
@@ -129,11 +128,11 @@ impl Grid {
 pub(crate) struct RefineBox {
     pub min: DVec3,
     pub max: DVec3,
-    /// Counted from 0, the coarsest.
+    /// Levels count from 0, the coarsest.
     pub level: usize,
 }
 
-/// What bodies and links are read against.
+/// The parts of a case that are known by the time that its bodies and links are read.
 #[derive(Clone, Copy)]
 pub(crate) struct Tank<'a> {
     pub dimension: usize,
@@ -141,7 +140,7 @@ pub(crate) struct Tank<'a> {
     pub boundary: &'a [[Boundary; 2]],
     /// The longest side of the finest cells.
     pub cell: f64,
-    /// That of still liquid, if it is given.
+    /// The height of the still surface, if the case gives one.
     pub level: Option<f64>,
     /// Whether the coupling is `sharp`.
     pub is_sharp: bool,

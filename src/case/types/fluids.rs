@@ -14,11 +14,11 @@ pub(crate) struct Fluid {
 /// Large-eddy simulation, with a wall law.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turbulence {
-    /// Of the no-slip sides, in metres of sand.
+    /// The equivalent sand roughness of the no-slip sides, in metres.
     pub roughness: f64,
 }
 
-/// How the fluids give way to pressure.
+/// The compressibility of both fluids.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Elasticity {
     /// The absolute pressure at which outputs read zero.
@@ -27,7 +27,7 @@ pub(crate) struct Elasticity {
     pub is_gas_compressible: bool,
     /// Whether pockets start at the pressure of the liquid around them.
     pub starts_balanced: bool,
-    /// Of the liquid. The pressure is absolute.
+    /// The liquid's speed of sound, in m/s, and the absolute pressure at which it cavitates, in Pa.
     pub sound_speed: Option<f64>,
     pub vapour_pressure: Option<f64>,
 }
@@ -46,7 +46,7 @@ pub(crate) struct Vent {
     /// The index of the body that it is in; `position` is then in that shape's frame.
     pub body: Option<usize>,
     pub position: DVec3,
-    /// Its area times its coefficient of discharge.
+    /// The effective area, in m²: the orifice's area times its coefficient of discharge.
     pub area: f64,
     /// The share of it that planes of symmetry leave in the domain.
     pub share: f64,
@@ -56,9 +56,9 @@ pub(crate) struct Vent {
 #[derive(Clone, Debug)]
 pub(crate) enum Filling {
     Full,
-    /// Below this coordinate on the last axis.
+    /// The liquid lies below this coordinate on the last axis.
     Level(f64),
-    /// Where the formula is negative.
+    /// The liquid lies where the formula is negative.
     Region(Formula),
 }
 
@@ -72,21 +72,21 @@ impl Filling {
 #[derive(Clone, Debug)]
 pub(crate) struct Waves {
     pub sea: Sea,
-    /// In which they travel.
+    /// The unit vector along which the waves travel.
     pub direction: DVec3,
-    /// Seconds that they take to reach their height.
+    /// The time, in seconds, in which the waves grow to their full height.
     pub ramp: f64,
     /// Whether they fill the tank at t = 0.
     pub is_developed: bool,
 }
 
-/// A strip along a side in which the water is pulled towards the current, and perhaps the waves.
+/// A relaxation zone: a strip along a side in which the water is pulled towards the current, and perhaps the waves.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Zone {
     pub axis: usize,
     pub is_high: bool,
     pub length: f64,
     pub has_waves: bool,
-    /// Of the pull at the side, in 1/s.
+    /// The relaxation rate at the side itself, in 1/s.
     pub rate: f64,
 }

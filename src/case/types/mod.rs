@@ -17,8 +17,8 @@ use plunge_amr::PATCH_SIZE;
 use super::formula::Formula;
 use crate::spline::Spline;
 
-/// Small patches pay from this many levels on, around bodies whose radius is under this many finest cells. Both were timed on a
-/// sphere, a buoy and a ship.
+/// Patches of half the size pay from this many levels on, around bodies whose radius is under this many finest cells.
+/// Both were timed on a sphere, a buoy and a ship.
 const MANY_LEVELS: usize = 5;
 const SMALL_BODY: f64 = 80.0;
 /// A panel is off its body if it is further from the surface than so many cells, and than this share of the body's radius.
@@ -29,10 +29,9 @@ const PANEL_GAP_SHARE: f64 = 0.05;
 #[derive(Clone, Debug)]
 pub struct Case {
     pub(crate) title: String,
-    /// 2 or 3.
     pub(crate) dimension: usize,
     pub(crate) domain: Domain,
-    /// By axis, then low and high side.
+    /// Each axis has its low side and then its high side.
     pub(crate) boundary: Vec<[Boundary; 2]>,
     pub(crate) inflows: Vec<Inflow>,
     pub(crate) grid: Grid,
@@ -43,12 +42,12 @@ pub struct Case {
     pub(crate) turbulence: Option<Turbulence>,
     pub(crate) vents: Vec<Vent>,
     pub(crate) filling: Filling,
-    /// The fluids' initial velocity, a formula an axis.
+    /// The fluids' initial velocity has one formula for each axis.
     pub(crate) velocity: Vec<Formula>,
-    /// What both fluids start with besides, and what the zones keep up.
+    /// This uniform current is added to the initial velocity, and the relaxation zones keep it up.
     pub(crate) current: DVec3,
     pub(crate) waves: Option<Waves>,
-    /// That which makes the waves comes first.
+    /// The relaxation zones. The one that makes the waves comes first.
     pub(crate) zones: Vec<Zone>,
     pub(crate) bodies: Vec<Body>,
     pub(crate) links: Vec<Link>,
@@ -69,7 +68,7 @@ impl Case {
         self.grid.cell(&self.domain)
     }
 
-    /// 2 or 3.
+    /// The number of space dimensions: 2 or 3.
     pub fn dimension(&self) -> usize {
         self.dimension
     }
@@ -89,7 +88,7 @@ impl Case {
         &self.warnings
     }
 
-    /// Whether there is any, at the start or later.
+    /// Whether the tank holds gas at the start, or gas may flow in later.
     pub(crate) fn has_gas(&self) -> bool {
         let has_fill = self.bodies.iter().any(|body| matches!(body.contents, Contents::Filled(_)));
         !matches!(self.filling, Filling::Full) || has_fill || self.inflows.iter().any(Inflow::may_be_gas)
@@ -138,7 +137,7 @@ impl Case {
         if self.has_gas() || !self.bodies.is_empty() { (2.0 * drop).sqrt() } else { 0.0 }
     }
 
-    /// Where the flow has a point of a solid. A 2D shape stands for its extrusion along z, or for its revolution about y.
+    /// Maps a point of a solid to the flow. A 2D shape stands for its extrusion along z, or its revolution about y.
     pub(crate) fn in_flow(&self, point: DVec3) -> DVec3 {
         match (self.dimension, self.domain.axisymmetric) {
             (3, _) => point,
@@ -156,10 +155,10 @@ impl Case {
 /// The curves that were read from one file.
 #[derive(Clone, Debug)]
 pub(crate) struct Recording {
-    /// The one that names the file.
+    /// The key that names the file, as `--set` spells it.
     pub key: String,
     pub curves: Vec<(&'static str, Arc<Spline>)>,
-    /// Of the numbers that they were drawn through.
+    /// A checkpoint holds this checksum of the samples, to tell whether the file has changed.
     pub checksum: u64,
     /// Whether its last three rows are the same.
     pub ends_still: bool,

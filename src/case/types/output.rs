@@ -42,17 +42,13 @@ pub(crate) enum OutputField {
 }
 
 impl OutputField {
-    pub const ALL: [Self; 7] = [
-        Self::Velocity,
-        Self::Pressure,
-        Self::Liquid,
-        Self::Solid,
-        Self::Density,
-        Self::Vorticity,
-        Self::EddyViscosity,
-    ];
+    /// In the order of the words of `output.fields`.
+    pub const ALL: [Self; 7] = {
+        use OutputField::*;
+        [Velocity, Pressure, Liquid, Solid, Density, Vorticity, EddyViscosity]
+    };
 
-    /// In a case and in a frame.
+    /// Its name in a case and in a frame.
     pub fn name(self) -> &'static str {
         keys::find("output", "fields").expect("the key is declared").kind.item().words()[self as usize]
     }
@@ -96,11 +92,11 @@ pub(crate) struct Panels {
 
 #[derive(Debug, Default)]
 pub(crate) struct PanelMesh {
-    /// Each with its number, in the frame of the body's shape.
+    /// Each node has its number in the file, and its place in the frame of the body's shape.
     pub nodes: Vec<(u32, DVec3)>,
-    /// Each with its number, and its corners as places in the list of nodes.
+    /// Each element has its number in the file, and its corners as indices of `nodes`.
     pub elements: Vec<(u32, Vec<u32>)>,
-    /// The places in that list of the members inside the hull, which take no pressure. They rise.
+    /// The sorted indices of the elements that are structural members inside the hull, and so take no pressure.
     pub members: Vec<usize>,
     /// What an assembly calls each element. It is empty for any other mesh.
     pub labels: Vec<String>,
@@ -148,7 +144,7 @@ impl PanelMesh {
         Self { nodes: self.nodes.clone(), elements: (1..).zip(parts).collect(), members, ..Self::default() }
     }
 
-    /// Figures that tell it from another.
+    /// A checkpoint holds these weighted sums, to tell whether the mesh has changed.
     pub fn fingerprint(&self) -> Vec<f64> {
         let places = self.polygons().flatten().zip(1..).map(|(place, n)| place * f64::from(n).sqrt()).sum::<DVec3>();
         vec![

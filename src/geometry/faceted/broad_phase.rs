@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use crate::geometry::triangles::{Triangle, Triangles, normal};
 
-/// Stands for a corner whose triangles may cross each other.
+/// This number stands for a corner whose triangles may cross each other.
 const TANGLED: u32 = u32::MAX;
 
 pub struct BroadPhase<'a> {
@@ -21,7 +21,7 @@ pub struct BroadPhase<'a> {
 }
 
 impl<'a> BroadPhase<'a> {
-    /// `owners` are the triangles' shells.
+    /// `owners` gives the shell of each triangle.
     pub fn new(surface: &'a Triangles, owners: &[usize]) -> Self {
         let corners = corners(&surface.all, owners);
         let hub = |group: &[u32]| {
@@ -32,7 +32,7 @@ impl<'a> BroadPhase<'a> {
         Self { surface, hubs: surface.tree.groups().map(hub).collect(), corners }
     }
 
-    /// All others that come within `reach` of the `n`th, but for those that lie beside it round a corner; and some more.
+    /// The triangles that come within `reach` of the `n`th, and some more, but none that lies beside it round a corner.
     pub fn candidates(&self, n: usize, reach: f64) -> Vec<usize> {
         let (triangle, up) = (&self.surface.all[n], normal(&self.surface.all[n]));
         let is_shared = |corner: &u32| *corner != TANGLED && self.corners[n].contains(corner);

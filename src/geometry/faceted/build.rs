@@ -10,7 +10,7 @@ use super::solid::{Faceted, Sheets};
 use super::{mend, unite, weld};
 use crate::geometry::triangles::{Triangle, Triangles, area, box_around, normal, prism_sides, sides};
 
-/// The share of its size that a sheet of no thickness is given, so that it has a centre and an inertia.
+/// A sheet of no thickness is given this share of its size, so that it has a centre and an inertia.
 const FILM: f64 = 1e-6;
 
 impl Faceted {
@@ -45,7 +45,7 @@ impl Faceted {
     /// A shell about these triangles, for a grid with this finest cell.
     pub fn shell(mut triangles: Vec<Triangle>, thickness: f64, cell: f64) -> Result<Self, Defect> {
         let size = box_around(triangles.as_flattened()).extents().length();
-        // One that a file has in both windings counts once.
+        // A triangle that a file has in both windings counts once.
         let mut seen = HashSet::new();
         triangles.retain(|triangle| {
             let mut corners = triangle.map(|corner| (corner + 0.0).to_array().map(f64::to_bits));

@@ -7,16 +7,17 @@ use glam::DVec3;
 use super::defect::{Defect, Place, Repairs};
 use super::weld::{Side, Welded};
 use crate::geometry::triangles::{Triangle, area, area_vector, box_around, fill, middle, ring_area};
+use crate::math::extremes;
 
 /// A hole is small up to this share of the mesh's diagonal.
 const SMALL: f64 = 0.1;
 /// A larger one is flat if its rim stays this near a plane, as a share of its width. A deck with sheer is.
 const FLAT: f64 = 0.1;
 
-/// Faces that hang together by edges that no third face has.
+/// A connected set of faces, joined by edges that no third face has.
 pub struct Shell {
     pub triangles: Vec<Triangle>,
-    /// Zero for a sheet: one that is flat, or has a hole that is neither small nor flat.
+    /// The volume is zero for a sheet: a shell that is flat, or has a hole that is neither small nor flat.
     pub volume: f64,
     /// How many of its triangles faced outwards in the file, and how many inwards.
     pub outward: usize,
@@ -142,8 +143,8 @@ fn rings(edges: Vec<[u32; 2]>) -> Vec<Vec<u32>> {
 fn lid(rim: &[DVec3], size: f64) -> Option<Vec<Triangle>> {
     let (bounds, opening) = (box_around(rim), ring_area(rim));
     let (length, up) = (bounds.extents().length(), opening.normalize_or_zero());
-    let heights = rim.iter().map(|point| point.dot(up));
-    let warp = (heights.clone().fold(f64::MIN, f64::max) - heights.fold(f64::MAX, f64::min)) / 2.0;
+    let [low, high] = extremes(rim.iter().map(|point| point.dot(up)));
+    let warp = (high - low) / 2.0;
     let is_slit = opening.length() < 1e-4 * length * length;
     (length <= SMALL * size || is_slit || warp <= FLAT * opening.length() / length).then(|| fill(rim))
 }

@@ -15,7 +15,7 @@ pub struct Moments {
 impl Moments {
     /// Integrates over the inside of a closed surface in 3D.
     pub fn of_surface(surface: &Triangles) -> Self {
-        let apex = surface.bounds().center();
+        let apex = surface.bounds.center();
         let tetrahedron = |triangle: &Triangle| {
             let [a, b, c] = triangle.map(|corner| corner - apex);
             (a.dot(b.cross(c)) / 6.0, [a, b, c])

@@ -19,13 +19,13 @@ const HAIR: f64 = 1e-4;
 
 /// A solid in its own frame, with exact mass properties.
 pub struct Faceted {
-    /// That which bounds its volume. A polygon's is its sides, one metre long.
+    /// The surface that bounds its volume. A polygon's is its sides, one metre long.
     pub surface: Arc<Triangles>,
     pub moments: Moments,
     pub thickness: Thickness,
     /// The size of the grid's finest cells.
     cell: f64,
-    /// In cells: the flow sees no plate as thinner. With zero it sees the shape as it is.
+    /// The flow sees no plate as thinner than so many cells. With zero it sees the shape as it is.
     least: f64,
     sheets: Option<Arc<Sheets>>,
     cache: Cache,
@@ -44,7 +44,7 @@ struct Cache {
 pub(super) struct Sheets {
     pub middle: Triangles,
     pub thickness: f64,
-    /// The rest of it.
+    /// The surface of the rest of the shape, if there is any.
     pub solid: Option<Triangles>,
 }
 
@@ -76,7 +76,7 @@ impl Faceted {
 
     /// The corners of the box around its sheets, if it has any, and their thickness.
     pub fn sheets(&self) -> Option<([DVec3; 2], f64)> {
-        self.sheets.as_ref().map(|sheets| (sheets.middle.corners_of(sheets.middle.bounds()), sheets.thickness))
+        self.sheets.as_ref().map(|sheets| (sheets.middle.corners_of(sheets.middle.bounds), sheets.thickness))
     }
 
     /// The middle surface of its sheets, if they are thinner than this.
@@ -89,14 +89,14 @@ impl Faceted {
         self.sheets.as_ref().map_or(Some(&self.surface), |sheets| sheets.solid.as_ref())
     }
 
-    /// That surface, and each sheet twice.
+    /// The surface of its solid part, and both sides of each sheet.
     pub fn sides(&self) -> Vec<Triangle> {
         let sheets =
             self.sheets.iter().flat_map(|sheets| &sheets.middle.all).flat_map(|&[a, b, c]| [[a, b, c], [a, c, b]]);
         self.solid().into_iter().flat_map(|solid| solid.all.iter().copied()).chain(sheets).collect()
     }
 
-    /// Found when first needed, and only where no wall can be thinner than a cell.
+    /// Its hollows are found when first needed, and only if the flow sees no wall as thinner than a cell.
     pub fn hollows(&self, up: DVec3) -> Option<Arc<Hollows>> {
         if self.least == 0.0 && self.thickness.part < 2.0 * self.cell {
             return None;
@@ -158,7 +158,7 @@ impl Faceted {
         self.coarsening().middles.as_ref().map(|middles| (middles, least / 2.0)).into_iter().chain(sheets)
     }
 
-    /// Figures that tell one solid from another.
+    /// A checkpoint holds these moments, to tell whether the shape has changed.
     pub fn fingerprint(&self) -> Vec<f64> {
         let Moments { volume, centroid, covariance } = self.moments;
         [&[volume][..], &centroid.to_array(), &covariance.to_cols_array()].concat()

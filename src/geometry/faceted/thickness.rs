@@ -3,20 +3,21 @@
 use glam::DVec3;
 
 use crate::geometry::triangles::{Triangle, Triangles, area, normal};
+use crate::math::extremes;
 
 const SAMPLES: usize = 4096;
 /// The cosine of the largest angle between a plate's two sides: 15 degrees.
 pub const PARALLEL: f64 = 0.966;
-/// In cells: a gap that is narrower is closed.
+/// A gap that is narrower than this share of a cell is closed.
 pub const NARROW: f64 = 0.25;
-/// The share of the surface from which plates count as a part.
+/// Plates count as a part of the solid once they make up this share of its surface.
 const PART: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Thickness {
-    /// Of the thinnest part, or the least extent of the whole if that is less.
+    /// The thickness of the thinnest part, or the least extent of the whole if that is less.
     pub part: f64,
-    /// Of the thinnest plate, however small, and a point on it.
+    /// The thickness of the thinnest plate, however small, and a point on it.
     pub least: Option<(f64, DVec3)>,
     /// The width of the narrowest gap between two sides that face each other.
     pub gap: f64,
@@ -31,8 +32,7 @@ impl Thickness {
         plates.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let extent = |direction: DVec3| {
-            let heights = surface.all.as_flattened().iter().map(|corner| corner.dot(direction));
-            let [low, high] = heights.fold([f64::MAX, f64::MIN], |[low, high], h| [low.min(h), high.max(h)]);
+            let [low, high] = extremes(surface.all.as_flattened().iter().map(|corner| corner.dot(direction)));
             high - low
         };
         let axes = DVec3::AXES.into_iter().take(if surface.is_planar { 2 } else { 3 });
@@ -53,11 +53,11 @@ impl Thickness {
 
 /// The first triangle that a ray from the surface meets, and how far along.
 pub fn first_hit(surface: &Triangles, point: DVec3, way: DVec3) -> Option<(&Triangle, f64)> {
-    let start = 1e-7 * surface.bounds().extents().length();
+    let start = 1e-7 * surface.bounds.extents().length();
     surface.hits(point, way).filter(|&(_, along)| along > start).min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
-/// The same, if it is nearly square to the ray.
+/// As [`first_hit`], but only if that triangle is nearly normal to the ray.
 pub(super) fn facing(surface: &Triangles, point: DVec3, way: DVec3) -> Option<(&Triangle, f64)> {
     first_hit(surface, point, way).filter(|(other, _)| normal(other).dot(way).abs() > PARALLEL)
 }

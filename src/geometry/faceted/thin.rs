@@ -6,7 +6,6 @@ use parry3d_f64::bounding_volume::Aabb;
 use super::thickness::{NARROW, Thickness, facing};
 use crate::geometry::triangles::{Triangle, Triangles, corner_mean, fan, normal, pieces};
 
-/// What that takes.
 #[derive(Default)]
 pub struct Coarsening {
     /// The middles of the plates that are too thin.
@@ -53,10 +52,10 @@ impl Coarsening {
 
     /// The corners of the box around the plates that were thickened.
     pub fn plates(&self) -> Option<[DVec3; 2]> {
-        self.middles.as_ref().map(|middles| middles.corners_of(middles.bounds()))
+        self.middles.as_ref().map(|middles| middles.corners_of(middles.bounds))
     }
 
-    /// The same for the gaps that were closed.
+    /// The corners of the box around the gaps that were closed.
     pub fn gaps(&self) -> Option<[DVec3; 2]> {
         self.exposed.as_ref().map(|(surface, hidden)| surface.corners_of(*hidden))
     }

@@ -9,16 +9,17 @@ use super::broad_phase::BroadPhase;
 use super::defect::{Defect, Place, Repairs};
 use super::mend::Shell;
 use crate::geometry::triangles::{Triangle, Triangles, area, area_vector, clip, distance, fan, middle, normal, sides};
+use crate::math::extremes;
 
 /// Surfaces this near, as a share of the largest coordinate, coincide. STL files have single precision.
 const TOUCH: f64 = 5e-7;
-/// Sheets up to this share of the solid's area are flash from meshing.
+/// Sheets of up to this share of the solid's area are slivers left by meshing, and are dropped.
 const NEGLIGIBLE_AREA: f64 = 0.01;
 /// Gaps in the outer surface draw a warning if they leave this share of the volume in doubt, and a refusal from the next.
 const LEAK_WARNING: f64 = 1e-4;
 const LEAK_LIMIT: f64 = 0.05;
 
-/// Also returns the sheets that matter to the flow.
+/// Returns the outer surface of the shells that have a volume, and the sheets that matter to the flow.
 pub fn unite(
     shells: Vec<Shell>,
     keeps_cavities: bool,
@@ -31,7 +32,7 @@ pub fn unite(
     };
     let all = Triangles::new(solids.iter().flat_map(|shell| &shell.triangles).copied().collect(), false);
     let owners: Vec<_> = solids.iter().enumerate().flat_map(|(n, shell)| vec![n; shell.triangles.len()]).collect();
-    let touch = TOUCH * all.bounds().mins.abs().max(all.bounds().maxs.abs()).length();
+    let touch = TOUCH * all.bounds.mins.abs().max(all.bounds.maxs.abs()).length();
     let overlay = Overlay { all: &all, broad_phase: BroadPhase::new(&all, &owners), owners: &owners, touch };
 
     let (mut outer, mut first, mut overlaps, mut hidden, mut cavity) = (Vec::new(), 0, 0, 0, None);
@@ -99,13 +100,13 @@ pub fn unite(
 
 /// By what share the volume differs as it is measured from each side of the bounding box. A closed surface has none.
 fn leakage(surface: &Triangles) -> f64 {
-    let [low, high] = [surface.bounds().mins, surface.bounds().maxs]
+    let [low, high] = [surface.bounds.mins, surface.bounds.maxs]
         .map(|side| surface.all.iter().map(|part| area_vector(part) * (middle(part) - side)).sum::<DVec3>());
     let (least, most) = (low.min(high).min_element(), low.max(high).max_element());
     if least > 0.0 { 1.0 - least / most } else { 1.0 }
 }
 
-/// Whether some sheets are more than flash.
+/// Whether the sheets that lie outside the solid have more than a negligible area.
 fn are_large(sheets: &[Shell], surface: &Triangles, touch: f64) -> bool {
     let is_bare = |point| surface.winding(point) <= 0 && surface.distance(point, 0.0) > 4.0 * touch;
     let bare = sheets.iter().flat_map(|sheet| &sheet.triangles).filter(|part| is_bare(middle(part)));
@@ -192,8 +193,7 @@ fn interval_in_plane(polygon: &[DVec3], height: impl Fn(DVec3) -> f64, line: DVe
         (0.0, _) => Some(a),
         (from, to) => (from * to < 0.0).then(|| a.lerp(b, from / (from - to))),
     };
-    let places = sides(polygon).filter_map(zero).map(|point| point.dot(line));
-    places.fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place), high.max(place)])
+    extremes(sides(polygon).filter_map(zero).map(|point| point.dot(line)))
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::defect::Repairs;
 use crate::geometry::triangles::{Triangle, Triangles, box_around, sides};
 
-/// As shares of the mesh's diagonal: the distance within which vertices on open edges are one, and the widest seam.
+/// Vertices on open edges merge within the first share of the mesh's diagonal. Seams close up to the second.
 const NEAR: f64 = 1e-4;
 const SEAM: f64 = 2e-3;
 
@@ -18,7 +18,7 @@ pub struct Welded {
     pub size: f64,
 }
 
-/// One face's side.
+/// A half-edge: one side of one face.
 #[derive(Clone, Copy)]
 pub struct Side {
     pub from: u32,
@@ -27,7 +27,7 @@ pub struct Side {
 }
 
 impl Side {
-    /// The same for every side on one edge.
+    /// The two vertices in rising order, which are the same for every side on one edge.
     pub fn edge(&self) -> [u32; 2] {
         [self.from.min(self.to), self.from.max(self.to)]
     }
@@ -71,7 +71,7 @@ impl Welded {
         self.vertices[vertex as usize]
     }
 
-    /// Those of one edge come together.
+    /// The sides of all faces, sorted so that those of one edge come together.
     pub fn sides(&self) -> Vec<Side> {
         let faces = self.faces.iter().zip(0..);
         let mut all: Vec<_> =
@@ -80,7 +80,7 @@ impl Welded {
         all
     }
 
-    /// Those that are alone on their edge.
+    /// The sides that are alone on their edge, and so bound a hole.
     pub fn open_sides(&self) -> Vec<Side> {
         self.sides().chunk_by(|a, b| a.edge() == b.edge()).filter(|edge| edge.len() == 1).map(|edge| edge[0]).collect()
     }
@@ -105,7 +105,7 @@ impl Welded {
         (ends, tree)
     }
 
-    /// Returns how many vertices gave way to another.
+    /// Merges the near vertices of open sides, and returns how many were merged into another.
     fn join_near_vertices(&mut self, open: &[Side]) -> usize {
         let (ends, tree) = self.ends(open);
         let mut merged_into: Vec<u32> = (0..self.vertices.len() as u32).collect();
