@@ -5,6 +5,7 @@ use std::array::from_fn;
 pub use std::hint::select_unpredictable as select;
 
 use glam::DVec3;
+use nalgebra::{DMatrix, DVector};
 
 #[inline(always)]
 pub fn min<T: PartialOrd>(a: T, b: T) -> T {
@@ -26,7 +27,7 @@ pub fn median(a: f64, b: f64, c: f64) -> f64 {
     max(min(a, b), min(max(a, b), c))
 }
 
-/// The one nearer to zero if they have the same sign, else zero.
+/// The minmod limiter: the argument nearer to zero if both have the same sign, and else zero.
 #[inline(always)]
 pub fn minmod(a: f64, b: f64) -> f64 {
     median(a, b, 0.0)
@@ -43,7 +44,21 @@ pub fn mean([a, b]: [f64; 2]) -> f64 {
     0.5 * (a + b)
 }
 
-/// In 2D, z is zero.
+/// The least and the greatest of some values.
+pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// Halves a range so many times, around the value from which a test is passed.
+pub fn bisect(mut range: [f64; 2], halvings: u32, passes: impl Fn(f64) -> bool) -> [f64; 2] {
+    for _ in 0..halvings {
+        let middle = range[0].midpoint(range[1]);
+        range[usize::from(passes(middle))] = middle;
+    }
+    range
+}
+
+/// A point as a vector, whose z is zero in 2D.
 #[inline(always)]
 pub fn to_vector<const D: usize>(point: [f64; D]) -> DVec3 {
     DVec3::from_array(from_fn(|axis| if axis < D { point[axis] } else { 0.0 }))
@@ -55,22 +70,9 @@ pub fn to_array<const D: usize>(vector: DVec3) -> [f64; D] {
     from_fn(|axis| vector[axis])
 }
 
-/// The x for which `rows` x = `right`, by Gaussian elimination with partial pivoting, unless there is none.
-pub fn solve(mut rows: Vec<Vec<f64>>, mut right: Vec<f64>) -> Option<Vec<f64>> {
-    let size = right.len();
-    for n in 0..size {
-        let pivot = (n..size).max_by(|&a, &b| rows[a][n].abs().total_cmp(&rows[b][n].abs()))?;
-        rows.swap(n, pivot);
-        right.swap(n, pivot);
-        let (above, below) = rows.split_at_mut(n + 1);
-        for (m, row) in (n + 1..).zip(below) {
-            let factor = row[n] / above[n][n];
-            row.iter_mut().zip(&above[n]).for_each(|(value, pivot)| *value -= factor * pivot);
-            right[m] -= factor * right[n];
-        }
-    }
-    for n in (0..size).rev() {
-        right[n] = (right[n] - (n + 1..size).map(|m| rows[n][m] * right[m]).sum::<f64>()) / rows[n][n];
-    }
-    right.iter().all(|value| value.is_finite()).then_some(right)
+/// The x for which `rows` x = `right`, by LU decomposition with partial pivoting, unless there is none.
+pub fn solve(rows: Vec<Vec<f64>>, right: Vec<f64>) -> Option<Vec<f64>> {
+    let matrix = DMatrix::from_fn(right.len(), right.len(), |row, column| rows[row][column]);
+    let solution: Vec<f64> = matrix.lu().solve(&DVector::from_vec(right))?.data.into();
+    solution.iter().all(|value| value.is_finite()).then_some(solution)
 }

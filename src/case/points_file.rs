@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use glam::DVec3;
 
+use super::limits;
 use crate::sheet::{Column, Decimal, Sheet};
 use crate::units;
 
@@ -50,7 +51,7 @@ pub(super) fn read(sheet: &Sheet, columns: &[&Column], has_scale: bool) -> Resul
     for (axis, column) in columns.iter().enumerate().skip(1) {
         let (pairs, skipped) = sheet.points([columns[0], column], Some(Decimal::Either))?;
         if let Some(line) =
-            sheet.spoilt_title().or(skipped.first().copied().filter(|&line| Some(line) != sheet.footer()))
+            sheet.doubtful_title.or(skipped.first().copied().filter(|&line| Some(line) != sheet.footer()))
         {
             let what = if columns.len() == 2 { "two" } else { "three" };
             return Err(format!("line {line}: expected {what} numbers"));
@@ -63,7 +64,7 @@ pub(super) fn read(sheet: &Sheet, columns: &[&Column], has_scale: bool) -> Resul
 }
 
 pub(super) fn check_range(points: &[DVec3]) -> Result<(), String> {
-    match points.iter().find(|point| point.abs().max_element() >= super::limits::COORDINATE) {
+    match points.iter().find(|point| point.abs().max_element() >= limits::COORDINATE) {
         Some(point) => Err(format!("{:e} is no coordinate", point.abs().max_element())),
         None => Ok(()),
     }

@@ -7,29 +7,30 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::Shape;
-use super::faceted::{PARALLEL, Samples, first_hit};
-use super::triangles::{Triangles, area, fan, normal, pieces, ring_area};
+use super::faceted::{PARALLEL, first_hit};
+use super::samples::Samples;
+use super::shape::Shape;
+use super::triangles::{Triangles, area, corner_mean, fan, flattened, normal, pieces, ring_area};
 
-/// In cells: a part that is thicker closes the faces in it without help.
+/// A part that is thicker than so many cells closes the faces in it without help.
 const THICKEST: f64 = 3.9;
 /// The cosines of the bluntest edge that counts as thin, 55 degrees, and of the steepest side that counts as level, 1 degree.
 const ACUTE: f64 = 0.574;
 const LEVEL: f64 = 0.99985;
-/// In cells: how far the surface is cut back. It was calibrated on the added mass of a disc, and at a chine on wedges' slams.
+/// The surface is cut back by so many cells, as calibrated on a disc's added mass, and at a chine on wedges' slams.
 const SETBACK: f64 = 1.85;
 const CHINE_SETBACK: f64 = 0.75;
-/// In cells: how far above a chine's bottom its middle lies. It was calibrated on the same wedges.
+/// A chine's middle lies so many cells above its bottom. This was calibrated on the same wedges.
 const CHINE_DEPTH: f64 = 1.63;
-/// In cells: how far a plate's middle goes on into a corner, or into a thicker part.
+/// A plate's middle goes on by up to so many cells into a corner, or into a thicker part.
 const ROOT: f64 = 2.5;
-/// In cells: how much thinner than a plate the wall in a tapering edge is, to each side. It need not be watertight, and a blunter
-/// one would give a slender hull a drag.
+/// The wall in a tapering edge is so many cells thinner than a plate's, to each side. It need not be watertight, and a
+/// blunter one would give a slender hull a drag.
 const SLIMMING: f64 = 1.0;
-/// In cells: a way that comes this near to the shape is barred.
+/// A path round an edge is blocked if it comes within this share of a cell of the shape.
 const GRAZING: f64 = 0.05;
 
-/// The distance to it, in the shape's frame.
+/// The sampled distance to the middle surface, in the shape's frame.
 pub struct Midsurface {
     samples: Samples,
     /// Whether the shape has plates, and not only edges.
@@ -39,20 +40,20 @@ pub struct Midsurface {
 /// How a thin part is made as thick as the flow needs.
 #[derive(Clone, Copy)]
 enum Growth {
-    /// To both sides.
+    /// A plate grows to both sides.
     Plate,
-    /// To both sides, and by less.
+    /// A tapering edge grows to both sides, but by less.
     Edge,
     /// A chine under a level deck grows into the deck, by this shift of its middle. Its bottom is what meets the water.
     Chine(DVec3),
 }
 
 impl Midsurface {
-    /// In cells: half the thickness of that wall.
+    /// Half the thickness of the wall that the flow sees about this surface, in cells.
     pub const HALF_THICKNESS: f64 = 1.5;
 
-    /// Unless the shape has no thin part on cells of this size. An edge is not free where it meets something else, to which
-    /// `clearance` gives the distance.
+    /// There is none if the shape has no thin part on these cells. An edge is not free where it meets something else,
+    /// to which `clearance` gives the distance.
     pub fn find(shape: &Shape, is_planar: bool, cell: f64, clearance: impl Fn(DVec3) -> f64) -> Option<Self> {
         let built_in;
         let (surface, solid, sheets) = match shape {
@@ -65,7 +66,7 @@ impl Midsurface {
         };
         let distance = |point: DVec3| surface.distance(point, cell).min(clearance(point));
         let is_inner = |piece: &[DVec3], cells: f64| {
-            let (point, across) = (centre(piece, is_planar), ring_area(piece).normalize_or_zero());
+            let (point, across) = (flattened(corner_mean(piece), is_planar), ring_area(piece).normalize_or_zero());
             across != DVec3::ZERO && !is_near_edge(&distance, point, across, is_planar, cells, cell)
         };
         let (mut walls, mut edges, mut has_plates) = (Vec::new(), Vec::new(), false);
@@ -106,7 +107,7 @@ fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3
     for triangle in solid.all.iter().filter(|triangle| area(triangle) > 1e-9 * cell * cell) {
         let outwards = normal(triangle);
         pieces(triangle, size, solid.is_planar, &mut |piece| {
-            let point = centre(piece, false);
+            let point = corner_mean(piece);
             let Some((other, depth)) = first_hit(solid, point, -outwards) else { return };
             let cosine = -normal(other).dot(outwards);
             let half = |corner: DVec3| ((other[0] - corner).dot(normal(other)) / (1.0 + cosine)).max(0.0);
@@ -121,7 +122,14 @@ fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3
                 _ => Growth::Edge,
             };
             if let Growth::Plate = growth {
-                root(solid, centre(piece, solid.is_planar) - half(point) * outwards, outwards, half(point), cell, each);
+                extend_into_root(
+                    solid,
+                    flattened(point, solid.is_planar) - half(point) * outwards,
+                    outwards,
+                    half(point),
+                    cell,
+                    each,
+                );
             }
             each(&piece.iter().map(|&corner| corner - half(corner) * outwards).collect::<Vec<_>>(), growth);
         });
@@ -130,10 +138,17 @@ fn bisect_thin_parts(solid: &Triangles, cell: f64, each: &mut impl FnMut(&[DVec3
 
 /// Where a plate ends in a corner or in a thicker part, calls `each` with strips that carry its middle on from a `point`. They end
 /// `half` its thickness inside the solid, where the middle of a plate that it meets lies.
-fn root(solid: &Triangles, point: DVec3, across: DVec3, half: f64, cell: f64, each: &mut impl FnMut(&[DVec3], Growth)) {
+fn extend_into_root(
+    solid: &Triangles,
+    point: DVec3,
+    across: DVec3,
+    half: f64,
+    cell: f64,
+    each: &mut impl FnMut(&[DVec3], Growth),
+) {
     let step = if solid.is_planar { cell / 4.0 } else { cell };
-    for along in ways(across, solid.is_planar) {
-        let reach = |from: DVec3, way: DVec3| first_hit(solid, from, way).map_or(0.0, |(_, length)| length);
+    for along in directions(across, solid.is_planar) {
+        let reach = |from: DVec3, direction: DVec3| first_hit(solid, from, direction).map_or(0.0, |(_, length)| length);
         let length = (reach(point, along) - half).min(ROOT * cell);
         if length > 0.0 && reach(point + step.min(length) * along, across) > half + 0.5 * cell {
             let (side, end) = (0.5 * step * across.cross(along), point + length * along);
@@ -143,12 +158,11 @@ fn root(solid: &Triangles, point: DVec3, across: DVec3, half: f64, cell: f64, ea
 }
 
 /// Directions all round in the plane that is normal to `across`. A 2D shape has two.
-fn ways(across: DVec3, is_planar: bool) -> impl Iterator<Item = DVec3> {
+fn directions(across: DVec3, is_planar: bool) -> impl Iterator<Item = DVec3> {
     let ((u, v), count) =
         if is_planar { ((across.cross(DVec3::Z), DVec3::ZERO), 2) } else { (across.any_orthonormal_pair(), 12) };
-    (0..count)
-        .map(move |n| DVec2::from_angle(TAU * f64::from(n) / f64::from(count)))
-        .map(move |way| way.x * u + way.y * v)
+    let turns = (0..count).map(move |n| DVec2::from_angle(TAU * f64::from(n) / f64::from(count)));
+    turns.map(move |turn| turn.x * u + turn.y * v)
 }
 
 /// Whether a clear way leads from one side of a thin part to the other, round an edge within so many `cells` of a point.
@@ -174,11 +188,5 @@ fn is_near_edge(
         }
         true
     };
-    ways(across, is_planar).any(|along| is_clear(along, 1.0) && is_clear(along, -1.0))
-}
-
-/// The mean of a polygon's corners. That of a 2D shape's side is put in the plane.
-fn centre(polygon: &[DVec3], is_planar: bool) -> DVec3 {
-    let mean = polygon.iter().sum::<DVec3>() / polygon.len() as f64;
-    if is_planar { mean.with_z(0.0) } else { mean }
+    directions(across, is_planar).any(|along| is_clear(along, 1.0) && is_clear(along, -1.0))
 }

@@ -7,7 +7,7 @@ use parry3d_f64::query::PointQuery;
 
 use super::tree::Tree;
 
-/// Counter-clockwise, seen from outside.
+/// The corners run counter-clockwise, seen from outside.
 pub type Triangle = [DVec3; 3];
 
 /// The outward normal, times the area.
@@ -25,6 +25,16 @@ pub fn normal(triangle: &Triangle) -> DVec3 {
 
 pub fn middle([a, b, c]: &Triangle) -> DVec3 {
     (a + b + c) / 3.0
+}
+
+/// The mean of a polygon's corners, which lies inside it if it is convex.
+pub fn corner_mean(polygon: &[DVec3]) -> DVec3 {
+    polygon.iter().sum::<DVec3>() / polygon.len() as f64
+}
+
+/// Puts a vector in the xy plane if its shape is 2D.
+pub fn flattened(vector: DVec3, is_planar: bool) -> DVec3 {
+    if is_planar { vector.with_z(0.0) } else { vector }
 }
 
 pub fn distance(&[a, b, c]: &Triangle, point: DVec3) -> f64 {
@@ -56,16 +66,22 @@ pub fn fan(polygon: &[DVec3]) -> impl Iterator<Item = Triangle> {
     polygon.windows(2).skip(1).map(|pair| [polygon[0], pair[0], pair[1]])
 }
 
+/// The sides of a prism along z, whose middle section is a counter-clockwise ring in the xy plane.
+pub(super) fn prism_sides(ring: &[DVec3], length: f64) -> Vec<Triangle> {
+    let half = DVec3::Z * length / 2.0;
+    sides(ring).flat_map(|(a, b)| [[a - half, b - half, b + half], [a - half, b + half, a + half]]).collect()
+}
+
 /// Cuts a convex polygon into pieces that are no longer than `size` along any axis. The upright side of a 2D shape is not cut
 /// along z.
 pub fn pieces(polygon: &[DVec3], size: f64, is_planar: bool, each: &mut impl FnMut(&[DVec3])) {
     let bounds = box_around(polygon);
     let extents = if is_planar { bounds.extents().with_z(0.0) } else { bounds.extents() };
     let (axis, middle) = (extents.max_position(), bounds.center());
-    if polygon.len() < 3 || extents[axis] <= size {
-        return if polygon.len() >= 3 {
-            each(polygon)
-        };
+    if polygon.len() < 3 {
+        return;
+    } else if extents[axis] <= size {
+        return each(polygon);
     }
     for sign in [1.0, -1.0] {
         pieces(&clip(polygon, |point| sign * (point - middle)[axis]), size, is_planar, each);
@@ -95,7 +111,7 @@ pub struct Triangles {
     /// Whether they are the upright sides of a 2D shape.
     pub is_planar: bool,
     pub(super) tree: Tree,
-    bounds: Aabb,
+    pub bounds: Aabb,
 }
 
 impl Triangles {
@@ -103,16 +119,17 @@ impl Triangles {
         Self { tree: Tree::new(&all), bounds: box_around(all.as_flattened()), all, is_planar }
     }
 
-    pub fn bounds(&self) -> Aabb {
-        self.bounds
+    /// The corners of the triangles, each many times. A 2D shape's lie in the plane.
+    pub fn corners(&self) -> impl Iterator<Item = DVec3> {
+        self.all.as_flattened().iter().map(|&corner| flattened(corner, self.is_planar))
     }
 
-    /// Those of a box around some of them. A 2D shape's lie in the plane.
+    /// The low and high corner of a box around some of them. A 2D shape's lie in the plane.
     pub fn corners_of(&self, around: Aabb) -> [DVec3; 2] {
-        [around.mins, around.maxs].map(|corner| if self.is_planar { corner.with_z(0.0) } else { corner })
+        [around.mins, around.maxs].map(|corner| flattened(corner, self.is_planar))
     }
 
-    /// The indices of those that come within `reach` of the box around some points, and of some whose boxes do.
+    /// The indices of the triangles that come within `reach` of the box around some points, and of some whose boxes do.
     pub fn near(&self, points: &[DVec3], reach: f64) -> Vec<usize> {
         let around = box_around(points).add_half_extents(DVec3::splat(reach));
         let radius = around.half_extents().length();
@@ -123,7 +140,7 @@ impl Triangles {
         found.filter(|&n| box_around(&self.all[n]).intersects(&around)).collect()
     }
 
-    /// Those whose boxes pass a test, which takes a box's centre and half its size, and passes any box around one.
+    /// The triangles whose boxes pass a test of centre and half-size. It must pass any box around one that passes.
     pub fn in_boxes(&self, test: impl Fn(DVec3, DVec3) -> bool + Copy) -> impl Iterator<Item = &Triangle> {
         let found = self.tree.filter(move |node, _| {
             let (centre, half) = node.upright();
@@ -135,8 +152,8 @@ impl Triangles {
         })
     }
 
-    /// To the nearest triangle. What exceeds `exact` may be 2% too long, which spares a search of all the triangles
-    /// that are about as far.
+    /// The distance to the nearest triangle. What exceeds `exact` may be 2% too long, which spares a search of all the
+    /// triangles that are about as far.
     pub fn distance(&self, point: DVec3, exact: f64) -> f64 {
         let relaxed = |least: f64| least + 0.02 * (least - exact).max(0.0);
         self.tree.least(|node| relaxed(node.distance(point)), |n| distance(&self.all[n], point))
@@ -157,7 +174,7 @@ impl Triangles {
     /// may slip through a seam.
     pub fn winding(&self, point: DVec3) -> i32 {
         let count = |direction: DVec3| -> i32 {
-            let direction = if self.is_planar { direction.with_z(0.0) } else { direction };
+            let direction = flattened(direction, self.is_planar);
             let exits = |(triangle, _)| if area_vector(triangle).dot(direction) > 0.0 { 1 } else { -1 };
             self.hits(point, direction).map(exits).sum()
         };

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::cell::{Cell, Decimal};
+use super::cell::{Cell, Decimal, infer_mark};
 use super::rows::{self, Row};
-use super::unshown_mark;
 
 pub struct Grid {
     /// x, y and the value, wherever there is one.
@@ -14,7 +13,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Nothing, if the file is not laid out as a grid.
+    /// Gives `None` if the file is not laid out as a grid.
     pub fn read(path: &Path) -> Result<Option<Self>, String> {
         let (mut rows, separator) = rows::read(path)?;
         rows.retain(|row| !row.is_comment);
@@ -23,7 +22,7 @@ impl Grid {
         let cells =
             || rows.iter().filter(|row| row.is_data()).flat_map(|row| row.cells.iter().map(|cell| (row.line, cell)));
         let shown: Vec<_> = cells().find_map(|(_, cell)| cell.mark()).into_iter().collect();
-        let mark = unshown_mark(cells(), &shown, separator)?;
+        let mark = infer_mark(cells(), &shown, separator)?;
         if setting(&rows, "ncols").is_some() { raster(&rows, mark).map(Some) } else { table(&rows, mark).transpose() }
     }
 }
@@ -67,13 +66,13 @@ fn table(rows: &[Row], mark: Decimal) -> Option<Result<Grid, String>> {
     Some(read().map(|points| Grid { points, label }))
 }
 
-/// One of the lines that start a raster.
+/// The value on the line of a raster's header that has this name.
 fn setting(rows: &[Row], name: &str) -> Option<f64> {
     let row = rows.iter().take(8).find(|row| row.cells[0].text.eq_ignore_ascii_case(name))?;
     row.cells.get(1)?.value(Decimal::Either)
 }
 
-/// Its values run along x, from the highest y down, and belong to the centres of its cells.
+/// Reads an Esri raster. Its values run along x, from the highest y down, and belong to the centres of its cells.
 fn raster(rows: &[Row], mark: Decimal) -> Result<Grid, String> {
     let require = |name: &str| setting(rows, name).ok_or(format!("as an Esri raster it needs `{name}`"));
     let (columns, lines, size) = (require("ncols")?, require("nrows")?, require("cellsize")?);
@@ -82,16 +81,12 @@ fn raster(rows: &[Row], mark: Decimal) -> Result<Grid, String> {
             .map_or_else(|| Ok(require(&format!("{axis}llcorner"))? + size / 2.0), Ok::<_, String>)
     };
     let (left, bottom, blank) = (centre("x")?, centre("y")?, setting(rows, "nodata_value").unwrap_or(-9999.0));
-    let cells = rows
-        .iter()
-        .skip_while(|row| row.has(0, Cell::is_text))
-        .flat_map(|row| row.cells.iter().map(move |cell| value(row, cell, mark)));
+    let data = rows.iter().skip_while(|row| row.has(0, Cell::is_text));
+    let cells = data.flat_map(|row| row.cells.iter().map(move |cell| value(row, cell, mark)));
     let values: Vec<_> = cells.collect::<Result<_, _>>()?;
     if values.len() as f64 != columns * lines {
-        return Err(format!(
-            "as an Esri raster it should have {columns} x {lines} values, and it has {}",
-            values.len()
-        ));
+        let count = values.len();
+        return Err(format!("as an Esri raster it should have {columns} x {lines} values, and it has {count}"));
     }
     let point = |(n, value): (usize, Option<f64>)| {
         let (column, line) = (n as f64 % columns, (n as f64 / columns).floor());

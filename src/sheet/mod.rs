@@ -7,34 +7,30 @@ mod rows;
 
 use std::path::Path;
 
-use cell::Cell;
-pub use cell::Decimal;
+pub use cell::{AMBIGUOUS, Decimal};
+use cell::{Cell, infer_mark};
 pub use grid::Grid;
-use header::{Header, is_unit};
+use header::{Header, TIMES, may_be_unit};
 use rows::Row;
 
+use crate::encoding::{LOST, is_alphanumeric};
 use crate::suggest::suggest;
 use crate::units;
 
-/// The start of what a column of times is called, in lower case.
-const TIMES: [&str; 6] = ["time", "zeit", "temps", "tiempo", "tempo", "tijd"];
-
-/// The cure for a file whose decimal mark is in doubt.
-pub const AMBIGUOUS: &str = "write one of its numbers with four decimals";
-
 pub struct Sheet {
-    /// Those that hold numbers.
+    /// Only the columns that hold numbers are listed.
     pub columns: Vec<Column>,
-    /// From the first row of data to the end of the file.
+    /// The rows run from the first with data to the end of the file.
     rows: Vec<Row>,
     separator: u8,
-    spoilt_title: Option<usize>,
+    /// The line above the data, if it was taken for a title but could be a row with a mistake in it.
+    pub doubtful_title: Option<usize>,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Column {
     index: usize,
-    /// Empty without a header.
+    /// The heading is empty if the table has no header.
     heading: String,
     /// The heading without its unit.
     name: String,
@@ -42,8 +38,12 @@ pub struct Column {
 }
 
 impl Column {
+    /// Ignores case and punctuation. A letter that was lost in decoding matches any that is not ASCII.
     pub fn is_called(&self, name: &str) -> bool {
-        let bare = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+        let has_lost = self.heading.contains(LOST) || name.contains(LOST);
+        let blur = |letter: char| if has_lost && !letter.is_ascii() { LOST } else { letter };
+        let bare =
+            |text: &str| String::from_iter(text.to_lowercase().chars().filter(|&c| is_alphanumeric(c)).map(blur));
         !self.heading.is_empty() && [&self.heading, &self.name].into_iter().any(|own| bare(own) == bare(name))
     }
 
@@ -56,7 +56,7 @@ impl Column {
         self.unit.as_deref().filter(|unit| !["-", "1"].contains(unit))
     }
 
-    /// Unless what looks like one is part of this name, as in a probe `p_in`.
+    /// Its unit, unless what looks like one is part of this name, as in a probe `p_in`.
     pub fn unit_beside(&self, name: &str) -> Option<&str> {
         self.unit().filter(|unit| self.heading != name || !name.ends_with(unit))
     }
@@ -73,7 +73,11 @@ impl Sheet {
         let Some(width) = data.iter().map(|row| row.cells.len()).max() else {
             let cause = "no row has two numbers, such as a time in seconds and a value";
             return Err(match above.last() {
-                Some(row) => format!("{cause}; line {} has {:?}", row.line, texts(row).join(" ")),
+                Some(row) => format!(
+                    "{cause}; line {} has {:?}",
+                    row.line,
+                    Vec::from_iter(row.cells.iter().map(|cell| &*cell.text)).join(" ")
+                ),
                 None => "it is empty".into(),
             });
         };
@@ -94,12 +98,8 @@ impl Sheet {
             let (name, unit) = units::split(heading);
             let below = Some(below.trim_matches(['[', ']', '(', ')']).trim()).filter(|unit| !unit.is_empty());
             let in_cells = rows.iter().find_map(|row| row.cells.get(index)?.unit.as_deref());
-            Column {
-                index,
-                heading: heading.into(),
-                name: name.into(),
-                unit: in_cells.or(beside(below, unit)).map(String::from),
-            }
+            let unit = in_cells.or(choose_unit(below, unit)).map(String::from);
+            Column { index, heading: heading.into(), name: name.into(), unit }
         };
         // The numbers of some may all be above the header.
         let is_used = |&index: &usize| rows.iter().any(|row| row.has(index, Cell::is_number));
@@ -111,18 +111,13 @@ impl Sheet {
                 columns.remove(0);
             }
         }
-        let is_spoilt =
+        let is_doubtful =
             |row: &&Row| header.is_none() && !row.is_comment && row.cells.len() == width && row.numbers() > 0;
-        Ok(Self { columns, rows, separator, spoilt_title: above.last().filter(is_spoilt).map(|row| row.line) })
+        Ok(Self { columns, rows, separator, doubtful_title: above.last().filter(is_doubtful).map(|row| row.line) })
     }
 
     pub fn has_headings(&self) -> bool {
         self.columns.iter().any(|column| !column.heading.is_empty())
-    }
-
-    /// The line above the data, if it was taken for a title but could be a row with a mistake in it.
-    pub fn spoilt_title(&self) -> Option<usize> {
-        self.spoilt_title
     }
 
     /// The line from which only remarks and totals follow the data.
@@ -132,12 +127,12 @@ impl Sheet {
         self.rows.iter().rev().take_while(is_remark).last().map(|row| row.line)
     }
 
-    /// The first that has a number in a column.
+    /// The first line that has a number in a column.
     pub fn first_line(&self, column: &Column) -> Option<usize> {
         self.rows.iter().find(|row| row.has(column.index, Cell::is_number)).map(|row| row.line)
     }
 
-    /// By its heading, or by its number from 1.
+    /// Finds a column by its heading, or by its number from 1.
     pub fn column(&self, choice: &str) -> Result<&Column, String> {
         let find =
             |test: &dyn Fn(&Column) -> bool| self.columns.iter().filter(|column| test(column)).collect::<Vec<_>>();
@@ -158,7 +153,7 @@ impl Sheet {
         }
     }
 
-    /// The column that is called so or is in seconds, or else the first.
+    /// The column of times: one that is named for time or is in seconds, or else the first.
     pub fn times(&self) -> &Column {
         let is_named = |column: &&Column| {
             column.is_called("t") || TIMES.iter().any(|word| column.name.to_lowercase().starts_with(word))
@@ -180,7 +175,7 @@ impl Sheet {
         let (mut points, mut skipped) = (Vec::new(), Vec::new());
         for (number, row) in self.rows.iter().enumerate() {
             let cells = columns.map(|column| row.cells.get(column.index).unwrap_or(&blank));
-            let is_new = |n: usize| cells[n].text != columns[n].heading && !is_unit(&cells[n].text);
+            let is_new = |n: usize| cells[n].text != columns[n].heading && !may_be_unit(&cells[n].text);
             if number < end && row.numbers() == 0 && cells.iter().all(|cell| cell.is_text()) && (is_new(0) || is_new(1))
             {
                 return Err(format!("line {} starts another table; give each a file of its own", row.line));
@@ -216,42 +211,16 @@ impl Sheet {
         let shown = |column: &Column| cells(column.index).find_map(|(_, cell)| cell.mark());
         let mut others: Vec<_> = self.columns.iter().filter_map(shown).collect();
         others.dedup();
-        shown(column).map_or_else(|| unshown_mark(cells(column.index), &others, self.separator), Ok)
+        shown(column).map_or_else(|| infer_mark(cells(column.index), &others, self.separator), Ok)
     }
 }
 
-/// The decimal mark of some cells, each with its line, that do not show it. `others` are those that the rest of the file shows.
-fn unshown_mark<'a>(
-    mut cells: impl Iterator<Item = (usize, &'a Cell)>,
-    others: &[Decimal],
-    separator: u8,
-) -> Result<Decimal, String> {
-    match (others, cells.find(|(_, cell)| cell.is_ambiguous())) {
-        (&[mark], _) => Ok(mark),
-        (_, None) => Ok(Decimal::Point),
-        // Only where semicolons separate is a point likely to group thousands.
-        ([], Some((_, cell))) if separator != b';' && cell.text.contains('.') => Ok(Decimal::Point),
-        (_, Some((line, cell))) => {
-            let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| cell.value(mark).unwrap_or_default());
-            Err(format!(
-                "line {line}: `{}` is {point} with a decimal point and {comma} with a decimal comma, and the file \
-                 does not show which it has; {AMBIGUOUS}",
-                cell.text
-            ))
-        }
-    }
+/// Chooses between the text under a heading and the unit within it: the one that is a unit, or else either.
+fn choose_unit<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
+    [below, within].into_iter().flatten().find(|unit| units::is_unit(unit)).or(below).or(within)
 }
 
-fn texts(row: &Row) -> Vec<&str> {
-    row.cells.iter().map(|cell| &*cell.text).collect()
-}
-
-/// Of the text under a heading and the unit in it, the one that is a known unit, or else either.
-fn beside<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
-    [below, within].into_iter().flatten().find(|unit| units::is_known(unit)).or(below).or(within)
-}
-
-/// Decimal commas between separating commas would be read as other numbers.
+/// Refuses rows with more values than headings, since decimal commas between separating commas would split their numbers.
 fn check_widths(rows: &[Row], headings: usize, separator: u8) -> Result<(), String> {
     let overflows = |row: &&Row| separator == b',' && row.cells.iter().skip(headings).any(Cell::is_number);
     rows.iter().find(overflows).map_or(Ok(()), |row| {

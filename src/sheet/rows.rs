@@ -5,20 +5,20 @@ use std::io::Read;
 use std::path::Path;
 
 use super::cell::Cell;
-use crate::encoding::decode;
+use crate::encoding::{decode, is_alphanumeric};
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_LINE_BYTES: usize = 1 << 20;
 const MAX_CELLS: usize = 20_000_000;
-/// In the order that settles a tie. A space stands for any run of blanks.
+/// The earlier separator wins a tie. A space stands for any run of blanks.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
-/// The rows from which the separator is found.
+/// The separator is found from so many of the first rows.
 const SAMPLE: usize = 2000;
 
 pub struct Row {
-    /// Counted from 1.
+    /// Lines are counted from 1.
     pub line: usize,
-    /// Without the empty ones at the end.
+    /// Empty cells at the end are left out.
     pub cells: Vec<Cell>,
     pub is_comment: bool,
 }
@@ -43,21 +43,21 @@ pub fn read(path: &Path) -> Result<(Vec<Row>, u8), String> {
     let text = text(path)?;
     // The more of the cells that are numbers, the better.
     let score = |separator| -> f64 {
-        let share = |row: Row| row.numbers() as f64 / (row.numbers() + texts(&row)) as f64;
+        let share = |row: Row| row.numbers() as f64 / (row.numbers() + count_texts(&row)) as f64;
         split(&text, separator, &[]).take(SAMPLE).filter(Row::is_data).map(share).sum()
     };
     let scored = SEPARATORS.map(|separator| (separator, score(separator)));
     let best = scored.iter().map(|(_, score)| *score).fold(0.0, f64::max);
     // A title or a total may favour a wrong separator by a row or two.
     let (separator, _) = scored.into_iter().find(|(_, score)| *score >= 0.8 * best).unwrap_or(scored[0]);
-    if extent(&text, separator.into()) > MAX_CELLS {
+    if count_cells(&text, separator.into()) > MAX_CELLS {
         return Err(too_large(&format!("has over {} million cells", MAX_CELLS / 1_000_000)));
     }
     Ok((split(&text, separator, &SEPARATORS).collect(), separator))
 }
 
 /// The rows times the cells of the widest, counted without parsing them.
-fn extent(text: &str, separator: char) -> usize {
+fn count_cells(text: &str, separator: char) -> usize {
     let width = |line: &str| match separator {
         ' ' => line.split_whitespace().count(),
         _ => line.split(separator).count(),
@@ -71,7 +71,7 @@ fn too_large(fault: &str) -> String {
     format!("it {fault}; keep only the rows and columns that are needed")
 }
 
-fn texts(row: &Row) -> usize {
+fn count_texts(row: &Row) -> usize {
     row.cells.iter().filter(|cell| cell.is_text()).count()
 }
 
@@ -84,7 +84,7 @@ fn text(path: &Path) -> Result<String, String> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         return Err("it is a workbook or an archive; save the sheet as CSV".into());
     }
-    let text = decode(&bytes).0.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode(&bytes).replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
         return Err("it is not a text file".into());
@@ -141,7 +141,7 @@ impl Parser {
         Self { separator, reader: csv_core::ReaderBuilder::new().delimiter(separator).build() }
     }
 
-    /// Without the empty ones at the end.
+    /// The cells of a record, without the empty ones at its end.
     fn cells(&mut self, record: &str) -> Vec<Cell> {
         let mut cells: Vec<_> = match self.separator == b' ' || record.contains('"') {
             true => self.fields(record).iter().map(|field| Cell::new(field)).collect(),
@@ -164,7 +164,7 @@ impl Parser {
             match fields.last_mut() {
                 _ if separator != ' ' => fields.push(field.into()),
                 // A unit belongs to the heading before it.
-                Some(last) if field.starts_with(['[', '(']) && last.ends_with(char::is_alphanumeric) => {
+                Some(last) if field.starts_with(['[', '(']) && last.ends_with(is_alphanumeric) => {
                     if Cell::new(last).is_number() { fields.push(field.into()) } else { last.extend([" ", &field]) }
                 }
                 _ if field.is_empty() => {}

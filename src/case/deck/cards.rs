@@ -13,9 +13,9 @@ pub enum Card<'a> {
 }
 
 pub struct Keyword {
-    /// In capitals and without blanks, as are the names of the parameters.
+    /// The name is in capitals and without blanks, as are those of the parameters.
     pub name: String,
-    /// As it is written.
+    /// The name as the file spells it, for messages.
     pub spelling: String,
     parameters: Vec<(String, String)>,
 }
@@ -93,11 +93,11 @@ impl Reader<'_> {
             return Err(format!("it is over {} GB", limits::MESH_BYTES as f64 / 1e9));
         } else if self.open.iter().any(|open| open.canonicalize().ok() == path.canonicalize().ok()) {
             return Err("it includes itself".into());
-        } else if self.files > limits::INCLUDES[0] || self.open.len() > limits::INCLUDES[1] {
-            let [count, depth] = limits::INCLUDES;
+        } else if self.files > limits::DECK_FILES || self.open.len() > limits::INCLUDE_DEPTH {
+            let (count, depth) = (limits::DECK_FILES, limits::INCLUDE_DEPTH);
             return Err(format!("a deck may have {count} files, included up to {depth} deep"));
         }
-        Ok(encoding::decode(&fs::read(path).map_err(|error| error.to_string())?).0.replace("\r\n", "\n"))
+        Ok(encoding::decode(&fs::read(path).map_err(|error| error.to_string())?).replace("\r\n", "\n"))
     }
 
     fn keyword(&mut self, keyword: &Keyword) -> Result<(), String> {
@@ -122,7 +122,7 @@ impl Reader<'_> {
     }
 }
 
-/// Commas separate them, except between quotes. Empty ones at the end are left out.
+/// Splits a line at the commas that are not between quotes. Empty fields at the end are left out.
 fn fields(line: &str) -> Vec<&str> {
     let mut is_quoted = false;
     let separates = |letter: char| {
