@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::output::folder::cannot_write;
+use crate::output::disk::cannot_write;
 use crate::run::{RunError, refused};
 use crate::suggest::suggest;
 

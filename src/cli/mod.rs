@@ -21,7 +21,7 @@ use plunge_amr::{Communicator, SingleProcess};
 use progress::Meter;
 
 use crate::case::{Case, json_schema};
-use crate::output::folder::REPORT;
+use crate::output::layout::REPORT;
 use crate::report::listed;
 use crate::run::{self, Event, RunError, RunOptions, failed};
 use crate::study::{self, Ending};

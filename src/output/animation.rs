@@ -2,14 +2,13 @@
 //!
 //! A comment before each picture, `plunge VERSION TIME BYTES`, lets a resumed run and a report take the file apart.
 
-use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{Error, Result, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::folder::cannot_write;
-use super::lettering::{INK, PAPER, Picture};
+use super::disk::cannot_write;
+use super::raster::{PAPER, Picture};
 use crate::case::Case;
 
 const MARK: &str = "plunge 1";
@@ -17,7 +16,7 @@ const MARK: &str = "plunge 1";
 const HEADER: usize = 13 + 768 + 19;
 const COMMENT: [u8; 2] = [0x21, 0xfe];
 const TRAILER: u8 = 0x3b;
-/// Hundredths of a second for each picture.
+/// Each picture is shown for this many hundredths of a second.
 const DELAY: u16 = 8;
 /// The rows under a picture that give its time.
 pub const CAPTION: usize = 24;
@@ -33,7 +32,7 @@ pub fn is_due(case: &Case, time: f64, dt: f64) -> bool {
 pub struct Animation {
     path: PathBuf,
     palette: Vec<u8>,
-    /// Of its pictures.
+    /// The width and height of its pictures, with the caption.
     size: [usize; 2],
     /// Where the last picture ends, and its time.
     last: Option<(usize, f64)>,
@@ -62,7 +61,7 @@ impl Animation {
             return Ok(());
         }
         if self.last.is_none() {
-            self.size = [picture.width, picture.pixels.len() / picture.width + CAPTION];
+            self.size = [picture.width, picture.height() + CAPTION];
         }
         let picture = captioned(fitted(picture, [self.size[0], self.size[1].saturating_sub(CAPTION)]), time);
         let still = encode(picture, &self.palette).map_err(Error::other)?;
@@ -77,6 +76,7 @@ impl Animation {
         Ok(())
     }
 
+    /// Replaces all from `start` on by these bytes and the trailer.
     fn end_with(&self, start: usize, bytes: &[u8]) -> Result<()> {
         let write = || {
             let mut file = File::options().write(true).create(true).truncate(false).open(&self.path)?;
@@ -96,7 +96,7 @@ pub struct Film {
 }
 
 impl Film {
-    /// Nothing if the file is missing, or has no picture in this version's format.
+    /// Returns nothing if the file is missing, or has no picture in this version's format.
     pub fn read(path: &Path) -> Option<Self> {
         let bytes = fs::read(path).ok()?;
         let picture_at = |at: usize| {
@@ -127,9 +127,9 @@ impl Film {
     }
 }
 
-/// To the size that a film has, which may have been begun with another view. It keeps its shape.
+/// Scales a picture to the animation's size, which an earlier job with another view may have set. It keeps its shape.
 fn fitted(picture: Picture, [width, height]: [usize; 2]) -> Picture {
-    let own = [picture.width, picture.pixels.len() / picture.width];
+    let own = [picture.width, picture.height()];
     if own == [width, height] {
         return picture;
     }
@@ -143,9 +143,10 @@ fn fitted(picture: Picture, [width, height]: [usize; 2]) -> Picture {
 
 fn captioned(mut picture: Picture, time: f64) -> Picture {
     let text = if time == 0.0 || time >= 1e-3 { format!("t = {time:.4} s") } else { format!("t = {time:.2e} s") };
-    let (dot, top) = (if picture.width > 12 * (text.len() + 1) { 2 } else { 1 }, picture.pixels.len() / picture.width);
+    let scale = if picture.width > 12 * (text.len() + 1) { 2 } else { 1 };
+    let top = picture.height();
     picture.pixels.resize((top + CAPTION) * picture.width, PAPER);
-    picture.write([2 * dot, top + (CAPTION - 7 * dot) / 2], dot, &text, INK);
+    picture.write(2 * scale, top + (CAPTION - 7 * scale) / 2, scale, &text);
     picture
 }
 
@@ -153,12 +154,7 @@ fn encode(Picture { width, pixels }: Picture, palette: &[u8]) -> std::result::Re
     let (width, height) = (width as u16, (pixels.len() / width) as u16);
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, palette)?;
     encoder.set_repeat(gif::Repeat::Infinite)?;
-    encoder.write_frame(&gif::Frame {
-        width,
-        height,
-        delay: DELAY,
-        buffer: Cow::Owned(pixels),
-        ..Default::default()
-    })?;
+    let buffer = pixels.into();
+    encoder.write_frame(&gif::Frame { width, height, delay: DELAY, buffer, ..Default::default() })?;
     encoder.into_inner()
 }

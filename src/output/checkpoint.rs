@@ -1,20 +1,21 @@
 //! `checkpoint.h5`: the case, the simulation's state and the journal.
 
-use std::io::{Error, Result};
+use std::io::Result;
 use std::path::Path;
 use std::sync::Arc;
 
 use plunge_amr::{Checkpoint, CheckpointWriter, Communicator, SingleProcess};
 
-use super::folder::{Folder, cannot_write};
+use super::disk::{cannot_write, refusal};
+use super::folder::Folder;
 use super::journal::Journal;
 use crate::case::{Case, Panels, Recording};
 use crate::geometry::Shape;
 use crate::simulation::Simulation;
 
-/// The second adds links, shapes from files, and the peaks of pressure on the bodies. The third adds the fast scheme's
-/// fields, and the pressure's part of each load. The fourth adds the fluids' rate of compression, whether
-/// the gas has books, and the time that the state lags the clock by.
+/// Version 2 adds links, shapes from files, and the peaks of pressure on the bodies. Version 3 adds the fast scheme's
+/// fields, and the pressure's part of each load. Version 4 adds the fluids' rate of compression, whether the gas is
+/// accounted for, and the time by which the state lags the clock. Version 5 adds the trapped gas.
 const FORMAT_VERSION: u32 = 5;
 const CASE: &str = "case";
 
@@ -32,7 +33,7 @@ pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journa
 fn begin<'a, const D: usize>(simulation: &'a Simulation<D>, path: &Path) -> Result<CheckpointWriter<'a, D>> {
     let mut file = CheckpointWriter::create(&simulation.mesh, path, FORMAT_VERSION)?;
     file.text(CASE, &simulation.case.to_toml())?;
-    inputs(&simulation.case).try_for_each(|(name, _, fingerprint)| file.numbers(&name, &fingerprint))?;
+    inputs(&simulation.case).try_for_each(|input| file.numbers(&input.dataset, &input.fingerprint))?;
     simulation.write_state(&mut file).map(|()| file)
 }
 
@@ -40,22 +41,23 @@ fn begin<'a, const D: usize>(simulation: &'a Simulation<D>, path: &Path) -> Resu
 fn open(path: &Path, case: &Case, comm: Arc<dyn Communicator>) -> Result<(Checkpoint, Case, Case)> {
     let file = Checkpoint::open(path, comm)?;
     let case = with_saved_panels(case, &file);
-    let refusal = |cause: String| Error::other(format!("{} {cause}", path.display()));
-    if file.format_version() > FORMAT_VERSION {
-        return Err(refusal(format!(
-            "has format version {}, and this Plunge reads up to {FORMAT_VERSION}: resume it with a newer one",
-            file.format_version()
+    let refuse = |cause: String| refusal(path, &cause);
+    let version = file.format_version();
+    if version > FORMAT_VERSION {
+        let cure = "resume it with a newer one";
+        return Err(refuse(format!(
+            "has format version {version}, and this Plunge reads up to {FORMAT_VERSION}: {cure}"
         )));
     }
     // This comes first, because the former case is read with the present files.
-    let has_changed = |(name, _, own): &(String, String, Vec<f64>)| file.numbers(name).is_ok_and(|saved| saved != *own);
-    if let Some((_, what, _)) = inputs(&case).find(has_changed) {
-        return Err(refusal(format!("belongs to another case: {what} has changed")));
+    let has_changed = |input: &Input| file.numbers(&input.dataset).is_ok_and(|saved| saved != input.fingerprint);
+    if let Some(input) = inputs(&case).find(has_changed) {
+        return Err(refuse(format!("belongs to another case: {} has changed", input.description)));
     }
     let former = case.parse_former(&file.text(CASE)?);
-    let former = former.map_err(|error| refusal(format!("has a case that this Plunge refuses: {error}")))?;
+    let former = former.map_err(|error| refuse(format!("has a case that this Plunge refuses: {error}")))?;
     let case = case.with_mesh_of(&former);
-    case.check_continues(&former, file.format_version() < 3).map_err(refusal)?;
+    case.check_continues(&former, version < 3).map_err(refuse)?;
     Ok((file, former, case))
 }
 
@@ -64,9 +66,8 @@ fn with_saved_panels(case: &Case, file: &Checkpoint) -> Case {
     let mut case = case.clone();
     for (n, Panels { mesh, .. }) in case.panels.iter_mut().enumerate() {
         let saved = file.numbers(&format!("panel_mesh_{n}")).unwrap_or_default();
-        if let Some(cut) =
-            (saved != mesh.fingerprint()).then(|| mesh.with_faces_cut()).filter(|cut| saved == cut.fingerprint())
-        {
+        let cut = (saved != mesh.fingerprint()).then(|| mesh.with_faces_cut());
+        if let Some(cut) = cut.filter(|cut| saved == cut.fingerprint()) {
             *mesh = Arc::new(cut);
         }
     }
@@ -115,26 +116,29 @@ pub fn has_same_inputs(folder: &Folder, case: &Case) -> Option<bool> {
     }
     let file =
         folder.checkpoints().iter().find_map(|path| Checkpoint::open(path, folder.communicator().clone()).ok())?;
-    Some(
-        inputs(&with_saved_panels(case, &file))
-            .all(|(name, _, fingerprint)| file.numbers(&name).is_ok_and(|saved| saved == fingerprint)),
-    )
+    let is_same = |input: Input| file.numbers(&input.dataset).is_ok_and(|saved| saved == input.fingerprint);
+    Some(inputs(&with_saved_panels(case, &file)).all(is_same))
 }
 
-/// For each mesh, polygon and record: its name in the file, what a message calls it, and figures that tell it from another.
-fn inputs(case: &Case) -> impl Iterator<Item = (String, String, Vec<f64>)> {
-    let shapes = case.bodies.iter().enumerate().filter_map(|(n, body)| match &body.shape {
-        Shape::Faceted(solid) => {
-            Some((format!("shape_{n}"), format!("the shape in body.{}.file", body.name), solid.fingerprint()))
-        }
-        _ => None,
+/// A mesh, a polygon or a record that a case reads from another file.
+struct Input {
+    dataset: String,
+    description: String,
+    fingerprint: Vec<f64>,
+}
+
+fn inputs(case: &Case) -> impl Iterator<Item = Input> {
+    let input = |dataset, description, fingerprint| Input { dataset, description, fingerprint };
+    let shapes = case.bodies.iter().enumerate().filter_map(move |(n, body)| {
+        let Shape::Faceted(solid) = &body.shape else { return None };
+        Some(input(format!("shape_{n}"), format!("the shape in body.{}.file", body.name), solid.fingerprint()))
     });
-    let panels = case.panels.iter().enumerate().map(|(n, Panels { name, mesh, .. })| {
-        (format!("panel_mesh_{n}"), format!("the mesh in panels.{name}.file"), mesh.fingerprint())
+    let panels = case.panels.iter().enumerate().map(move |(n, Panels { name, mesh, .. })| {
+        input(format!("panel_mesh_{n}"), format!("the mesh in panels.{name}.file"), mesh.fingerprint())
     });
-    shapes.chain(panels).chain(case.recordings.iter().enumerate().map(|(n, Recording { key, checksum, .. })| {
+    shapes.chain(panels).chain(case.recordings.iter().enumerate().map(move |(n, Recording { key, checksum, .. })| {
         let halves = [(checksum >> 32) as u32, *checksum as u32].map(f64::from);
-        (format!("recording_{n}"), format!("the record in {key}"), halves.into())
+        input(format!("recording_{n}"), format!("the record in {key}"), halves.into())
     }))
 }
 

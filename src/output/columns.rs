@@ -2,14 +2,12 @@
 
 use glam::DVec3;
 
-use super::probes;
 use super::skin::Areas;
+use super::{layout, probes};
 use crate::body::{Reading, RigidBody};
-use crate::case::{Case, Link, LinkKind};
-use crate::math::to_array;
+use crate::case::{AXES, Case, Link, LinkKind};
 use crate::simulation::Simulation;
 
-const AXES: [&str; 3] = ["x", "y", "z"];
 const HISTORY: &str = "t,dt,cells,liquid_volume,max_speed,max_divergence,pressure_iterations";
 const BODY_2D: &str = "t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz";
 const BODY_3D: &str =
@@ -22,22 +20,27 @@ pub enum Table {
     Probes,
     Links,
     Vents,
-    /// The one with this index.
+    /// The series of the body with this index.
     Body(usize),
 }
 
 impl Table {
-    /// Those that a case writes.
+    /// The tables that a case writes.
     pub fn all(case: &Case) -> impl Iterator<Item = Self> {
-        let probes = (!case.probes.is_empty()).then_some(Self::Probes);
-        let links = (!case.links.is_empty()).then_some(Self::Links);
-        let vents = (!case.vents.is_empty()).then_some(Self::Vents);
-        [Self::History]
-            .into_iter()
-            .chain(probes)
-            .chain(links)
-            .chain(vents)
-            .chain((0..case.bodies.len()).map(Self::Body))
+        let counts =
+            [(Self::Probes, case.probes.len()), (Self::Links, case.links.len()), (Self::Vents, case.vents.len())];
+        let optional = counts.into_iter().filter(|&(_, count)| count > 0).map(|(table, _)| table);
+        [Self::History].into_iter().chain(optional).chain((0..case.bodies.len()).map(Self::Body))
+    }
+
+    pub fn file(self, case: &Case) -> String {
+        match self {
+            Self::History => layout::HISTORY.into(),
+            Self::Probes => layout::PROBES.into(),
+            Self::Links => layout::LINKS.into(),
+            Self::Vents => layout::VENTS.into(),
+            Self::Body(index) => layout::body_file(&case.bodies[index].name),
+        }
     }
 
     pub fn columns(self, case: &Case) -> Vec<String> {
@@ -57,11 +60,8 @@ impl Table {
                 split("t").chain(case.links.iter().flat_map(names)).collect()
             }
             Self::Vents => {
-                let names = case
-                    .vents
-                    .iter()
-                    .flat_map(|vent| ["flow", "pressure", "power"].map(|part| format!("{}_{part}", vent.name)));
-                split("t").chain(names).collect()
+                let names = |vent: &str| ["flow", "pressure", "power"].map(|part| format!("{vent}_{part}"));
+                split("t").chain(case.vents.iter().flat_map(|vent| names(&vent.name))).collect()
             }
             Self::Body(_) => {
                 let parts = ["pressure", "shear"]
@@ -82,15 +82,13 @@ impl Table {
             Self::Links => (simulation.case.links.iter().zip(simulation.bodies.mechanism.readings()))
                 .flat_map(|(spec, reading)| link(spec, reading, D).map(|(_, value)| value))
                 .collect(),
-            Self::Vents => simulation
-                .scheme
-                .vents()
-                .iter()
-                .flat_map(|vent| [vent.flow, vent.pressure, vent.flow * vent.pressure])
-                .collect(),
+            Self::Vents => {
+                let vents = simulation.scheme.vents();
+                vents.iter().flat_map(|vent| [vent.flow, vent.pressure, vent.flow * vent.pressure]).collect()
+            }
             Self::Body(n) => {
-                [body::<D>(&simulation.bodies.all[n]), vec![simulation.load_time(), areas[n].wetted, areas[n].plan]]
-                    .concat()
+                let Areas { wetted, plan } = areas[n];
+                [body(&simulation.bodies.all[n], D), vec![simulation.load_time(), wetted, plan]].concat()
             }
         };
         [vec![simulation.time()], values].concat()
@@ -116,7 +114,7 @@ fn link(spec: &Link, reading: &Reading, dimension: usize) -> impl Iterator<Item 
     spring.filter(move |_| has_spring).chain(force).chain(moment.filter(move |_| has_moment))
 }
 
-fn body<const D: usize>(body: &RigidBody) -> Vec<f64> {
+fn body(body: &RigidBody, dimension: usize) -> Vec<f64> {
     let motion = &body.motion;
     let pairs = [
         (motion.center, DVec3::from_array(motion.angle.to_array().map(f64::to_degrees))),
@@ -124,8 +122,9 @@ fn body<const D: usize>(body: &RigidBody) -> Vec<f64> {
         (body.acceleration, body.angular_acceleration),
         (body.load.force, body.load.moment),
     ];
-    let parts = [body.pressure_force, body.load.force - body.pressure_force].into_iter().flat_map(to_array::<D>);
-    if D == 2 {
+    let parts = [body.pressure_force, body.load.force - body.pressure_force];
+    let parts = parts.into_iter().flat_map(|force| force.to_array().into_iter().take(dimension));
+    if dimension == 2 {
         return pairs.into_iter().flat_map(|(linear, angular)| [linear.x, linear.y, angular.z]).chain(parts).collect();
     }
     let [x, y, z, w] = motion.orientation.to_array();

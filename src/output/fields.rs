@@ -5,7 +5,7 @@ use std::path::Path;
 
 use plunge_amr::{Chombo, Frame, Patch, Tile};
 
-use crate::case::{Case, FieldFormat, OutputField};
+use crate::case::{AXES, Case, FieldFormat, OutputField};
 use crate::flow::{velocity_halos, vorticity};
 use crate::math::mean;
 use crate::simulation::Simulation;
@@ -86,7 +86,7 @@ fn components(field: OutputField, dimension: usize) -> usize {
 fn component_names(field: OutputField, dimension: usize) -> Vec<String> {
     match components(field, dimension) {
         1 => vec![field.name().into()],
-        count => ["x", "y", "z"][..count].iter().map(|axis| format!("{}_{axis}", field.name())).collect(),
+        count => AXES[..count].iter().map(|axis| format!("{}_{axis}", field.name())).collect(),
     }
 }
 

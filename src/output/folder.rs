@@ -1,33 +1,16 @@
 //! The run folder: which files are Plunge's, and how they are replaced. The first rank does the work for all.
 
-use std::fs::{self, File};
-use std::io::{Error, ErrorKind, Result, Write};
+use std::fs;
+use std::io::Result;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use plunge_amr::{Communicator, agree};
 
-use super::columns::Table;
+use super::disk::{cannot_write, publish, refusal, try_writing};
+use super::layout::*;
 use super::lock::Lock;
-use super::panels;
-use super::summary::Summary;
 use crate::case::{Case, FieldFormat};
-
-pub const CASE: &str = "case.toml";
-pub const SUMMARY: &str = "summary.json";
-pub const HISTORY: &str = "history.csv";
-pub const PROBES: &str = "probes.csv";
-pub const ANIMATION: &str = "animation.gif";
-pub const SCENE: &str = "scene.gif";
-pub const REPORT: &str = "report.html";
-pub const COMPARISON: &str = "compare.html";
-pub const LINKS: &str = "links.csv";
-pub const VENTS: &str = "vents.csv";
-const INDEX: &str = "fields.hdf.series";
-const FIELDS: &str = "fields";
-const SURFACE_INDEX: &str = "surfaces.vtp.series";
-const CHECKPOINT: &str = "checkpoint.h5";
-const PREVIOUS: &str = "checkpoint.previous.h5";
 
 #[derive(Clone)]
 pub struct Folder {
@@ -49,7 +32,7 @@ impl Folder {
         agree(&*self.communicator, if self.communicator.rank() == 0 { work() } else { Ok(T::default()) })
     }
 
-    /// The first rank's answer, on all.
+    /// Gives every rank the first rank's answer.
     pub fn ask_first(&self, question: impl FnOnce() -> Result<bool>) -> Result<bool> {
         let mut answer = [f64::from(self.on_first(question)?)];
         self.communicator.max(&mut answer);
@@ -65,7 +48,7 @@ impl Folder {
         self.on_first(|| Lock::take(&self.root))
     }
 
-    /// The latest, and the one before.
+    /// The paths of the latest checkpoint and of the one before it.
     pub fn checkpoints(&self) -> [PathBuf; 2] {
         [CHECKPOINT, PREVIOUS].map(|name| self.root.join(name))
     }
@@ -74,32 +57,33 @@ impl Folder {
     pub fn check(&self, case: &Case, may_replace: bool) -> Result<()> {
         self.on_first(|| {
             let (root, old) = (&self.root, self.old_files(case));
-            // A draft is never the user's, and needs no leave to go.
-            let drafts = self.drafts();
-            let refuse = |path: &Path, cause: &str| Err(Error::other(format!("{} {cause}", path.display())));
+            // A temporary file is never the user's, so it may be removed without --force.
+            let temporaries = self.temporaries();
             let mut directories = [root.clone()].into_iter().chain(case.output.every.map(|_| root.join(FIELDS)));
             if let Some(path) = directories.find(|path| path.exists() && !path.is_dir()) {
-                return refuse(&path, "is not a folder; move it, or choose another --out");
+                return Err(refusal(&path, "is not a folder; move it, or choose another --out"));
             }
             if let Some(path) = old.iter().find(|path| path.is_dir()) {
-                return refuse(path, "is a folder, where the run writes a file; move it, or choose another --out");
+                return Err(refusal(
+                    path,
+                    "is a folder, where the run writes a file; move it, or choose another --out",
+                ));
             }
-            match old.iter().find(|path| !may_replace && !drafts.contains(path)) {
-                Some(_) if root.join(CASE).exists() && root.join(HISTORY).exists() => refuse(
+            match old.iter().find(|path| !may_replace && !temporaries.contains(path)) {
+                Some(_) if holds_run(root) => Err(refusal(
                     root,
                     "already holds a run; continue it with --resume, replace it with --force, or choose another --out",
-                ),
-                Some(path) => refuse(path, "would be replaced; allow that with --force, or choose another --out"),
+                )),
+                Some(path) => Err(refusal(path, "would be replaced; allow that with --force, or choose another --out")),
                 None => Ok(()),
             }
         })
     }
 
-    /// Of a folder without checkpoints: whether it holds a run of this case that never came to write one. Any other
-    /// run is an error.
+    /// Whether a folder without checkpoints holds a run of this case that was killed before its first. Any other run is
+    /// an error.
     pub fn holds_false_start(&self, case: &Case) -> Result<bool> {
         self.ask_first(|| {
-            let refusal = |path: &Path, cause: &str| Error::other(format!("{} {cause}", path.display()));
             let status = former_summary(&self.root).and_then(|mut summary| summary.remove("status"));
             if status.is_some_and(|status| status == "finished" || status == "stopped") {
                 return Err(refusal(&self.root, "holds a run whose checkpoints are gone"));
@@ -139,42 +123,19 @@ impl Folder {
         self.write_index(times, format)?;
         self.on_first(|| {
             let later = frames(&self.root).filter(|&(number, _)| number >= times.len()).map(|(_, path)| path);
-            let derived = panels::own_files(&self.root).filter(|path| !path.ends_with(panels::SERIES));
+            let derived = panel_files(&self.root).filter(|path| !path.ends_with(PANEL_SERIES));
             let ended = [SUMMARY, REPORT].map(|name| self.root.join(name));
-            self.remove(ended.into_iter().chain(self.drafts()).chain(later).chain(derived))
+            self.remove(ended.into_iter().chain(self.temporaries()).chain(later).chain(derived))
         })
-    }
-
-    pub(super) fn series(&self, table: Table, case: &Case) -> PathBuf {
-        match table {
-            Table::History => self.root.join(HISTORY),
-            Table::Probes => self.root.join(PROBES),
-            Table::Links => self.root.join(LINKS),
-            Table::Vents => self.root.join(VENTS),
-            Table::Body(index) => self.root.join(body_file(&case.bodies[index].name)),
-        }
     }
 
     pub(super) fn root(&self) -> &Path {
         &self.root
     }
 
-    pub(super) fn write_case(&self, case: &Case) -> Result<()> {
-        self.publish(CASE, &case.to_toml())
-    }
-
-    pub(super) fn write_summary(&self, summary: &Summary) -> Result<()> {
-        self.publish(SUMMARY, &format!("{:#}\n", summary.to_json()))
-    }
-
     /// All ranks take part in `write`.
-    pub(super) fn write_frame(
-        &self,
-        number: usize,
-        format: FieldFormat,
-        write: impl FnOnce(&Path) -> Result<()>,
-    ) -> Result<()> {
-        let (fields, path) = (self.root.join(FIELDS), self.root.join(frame_file(number, format)));
+    pub(super) fn write_frame(&self, name: &str, write: &dyn Fn(&Path) -> Result<()>) -> Result<()> {
+        let (fields, path) = (self.root.join(FIELDS), self.root.join(name));
         // Not the folders above it: if the run's own is gone, so are its series, and that must be an error.
         let make = || if fields.is_dir() { Ok(()) } else { fs::create_dir(&fields) };
         self.on_first(|| make().map_err(cannot_write(&fields)))?;
@@ -212,38 +173,23 @@ impl Folder {
         })
     }
 
-    fn publish(&self, name: &str, text: &str) -> Result<()> {
+    pub(super) fn publish(&self, name: &str, text: &str) -> Result<()> {
         self.on_first(|| publish(&self.root.join(name), text))
     }
 
-    /// Those that a new run replaces. Checkpoints come before the series, which they are of no use without.
+    /// The files that a new run replaces. Checkpoints come before the series, without which they are useless.
     fn old_files(&self, case: &Case) -> Vec<PathBuf> {
         let bodies = case.bodies.iter().map(|body| body.name.clone()).chain(former_bodies(&self.root, case));
-        let names = [
-            SUMMARY,
-            REPORT,
-            COMPARISON,
-            PREVIOUS,
-            CHECKPOINT,
-            CASE,
-            HISTORY,
-            PROBES,
-            LINKS,
-            VENTS,
-            INDEX,
-            SURFACE_INDEX,
-            ANIMATION,
-            SCENE,
-        ]
-        .map(String::from)
-        .into_iter();
+        let reports = [SUMMARY, REPORT, COMPARISON];
+        let results = [CASE, HISTORY, PROBES, LINKS, VENTS, INDEX, SURFACE_INDEX, ANIMATION, SCENE];
+        let names = reports.into_iter().chain([PREVIOUS, CHECKPOINT]).chain(results).map(String::from);
         let paths = names.chain(bodies.map(|name| body_file(&name))).map(|name| self.root.join(name));
-        let paths = paths.chain(self.drafts()).filter(|path| path.symlink_metadata().is_ok());
-        paths.chain(frames(&self.root).map(|(_, path)| path)).chain(panels::own_files(&self.root)).collect()
+        let paths = paths.chain(self.temporaries()).filter(|path| path.symlink_metadata().is_ok());
+        paths.chain(frames(&self.root).map(|(_, path)| path)).chain(panel_files(&self.root)).collect()
     }
 
     /// The temporary names that a killed job may leave.
-    fn drafts(&self) -> [PathBuf; 6] {
+    fn temporaries(&self) -> [PathBuf; 6] {
         [CHECKPOINT, INDEX, SURFACE_INDEX, CASE, SUMMARY, REPORT]
             .map(|name| self.root.join(name).with_added_extension("tmp"))
     }
@@ -259,63 +205,11 @@ impl Folder {
             // This fails, as it should, if anything is left there.
             let _ = fs::remove_dir(&fields);
         }
-        for path in paths.iter().filter(|path| path.starts_with(self.root.join(panels::FOLDER))) {
+        for path in paths.iter().filter(|path| path.starts_with(self.root.join(PANELS))) {
             path.ancestors().skip(1).take(2).for_each(|folder| drop(fs::remove_dir(folder)));
         }
         Ok(())
     }
-}
-
-/// Writes a file under a temporary name first, so that a reader never sees half of it.
-pub fn publish(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let draft = path.with_added_extension("tmp");
-    let write = || {
-        let mut file = File::create(&draft)?;
-        file.write_all(contents.as_ref())?;
-        plunge_amr::sync(&file)?;
-        fs::rename(&draft, path)
-    };
-    write().inspect_err(|_| drop(fs::remove_file(&draft))).map_err(cannot_write(path))
-}
-
-/// Puts an error as a failure to write this path, which it may name already.
-pub fn cannot_write(path: &Path) -> impl Fn(Error) -> Error {
-    move |error| {
-        let (place, cause) = (format!("{}: ", path.display()), error.to_string());
-        let is_limited = error.kind() == ErrorKind::FileTooLarge && !cause.contains("ulimit");
-        let cure = if is_limited { "; `ulimit -f` or the file system limits the size of a file" } else { "" };
-        Error::new(error.kind(), format!("cannot write {place}{}{cure}", cause.strip_prefix(&place).unwrap_or(&cause)))
-    }
-}
-
-pub fn try_writing(directory: &Path) -> Result<()> {
-    let draft = directory.join(".plunge.tmp");
-    fs::write(&draft, "\n").and(fs::remove_file(&draft)).map_err(cannot_write(directory))
-}
-
-pub fn body_file(name: &str) -> String {
-    format!("body-{name}.csv")
-}
-
-fn frame_file(number: usize, format: FieldFormat) -> String {
-    format!("{FIELDS}/frame-{number:05}.{}", if format == FieldFormat::Chombo { "hdf5" } else { "hdf" })
-}
-
-fn surface_file(number: usize) -> String {
-    format!("{FIELDS}/surface-{number:05}.vtp")
-}
-
-/// The frames and surfaces in a folder by number, and any that a killed run left half written.
-fn frames(root: &Path) -> impl Iterator<Item = (usize, PathBuf)> {
-    let number = |path: &Path| {
-        let name = path.file_name()?.to_str()?;
-        let name = name.strip_suffix(".tmp").unwrap_or(name);
-        let number = name.split(['-', '.']).nth(1)?.parse().ok()?;
-        let [vtk, chombo] = [FieldFormat::VtkHdf, FieldFormat::Chombo].map(|format| frame_file(number, format));
-        [vtk, chombo, surface_file(number)].iter().any(|own| Path::new(own).ends_with(name)).then_some(number)
-    };
-    let entries = fs::read_dir(root.join(FIELDS)).into_iter().flatten().flatten();
-    entries.filter_map(move |entry| Some((number(&entry.path())?, entry.path())))
 }
 
 fn former_summary(root: &Path) -> Option<serde_json::Map<String, serde_json::Value>> {

@@ -11,9 +11,10 @@ use crate::scheme::point;
 use crate::simulation::Simulation;
 
 const NAME: &str = "hazards";
-const MOST_MACH: f64 = 0.3;
-/// Over the ambient pressure.
-const MOST_PRESSED: f64 = 0.1;
+/// The usual limit of incompressible flow.
+const MAX_MACH: f64 = 0.3;
+/// The largest gauge pressure in an incompressible gas, as a share of the ambient pressure.
+const MAX_GAS_PRESSURE: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 enum Hazard {
@@ -25,31 +26,31 @@ enum Hazard {
 
 const ALL: [Hazard; 4] = [Hazard::FastGas, Hazard::Tension, Hazard::PressedGas, Hazard::Cavity];
 
-/// For each hazard that has come up: when it first did, and where it was worst then.
+/// For each hazard that has come up, `[t, x, y, z]`: when it first did, and where it was worst then.
 #[derive(Default)]
 pub struct Hazards([Option<[f64; 4]>; 4]);
 
 impl Hazards {
-    /// Collective.
+    /// Looks for the hazards that have not come up yet. Collective.
     pub fn observe<const D: usize>(&mut self, simulation: &Simulation<D>) {
         let (case, mesh, fields) = (&simulation.case, &simulation.mesh, simulation.fields());
         let (elasticity, ambient) = (case.elasticity, case.elasticity.ambient);
-        let is_stiff = !elasticity.is_gas_compressible && case.has_gas();
-        let fastest = MOST_MACH * (elasticity.gamma * ambient / case.gas.density).sqrt();
-        let applies = [
-            is_stiff && simulation.record.speeds.speed > fastest,
-            elasticity.vapour_pressure.is_none(),
-            is_stiff,
-            true,
-        ];
+        let is_incompressible = !elasticity.is_gas_compressible && case.has_gas();
+        let speed_limit = MAX_MACH * (elasticity.gamma * ambient / case.gas.density).sqrt();
+        let applies = |hazard: &Hazard| match hazard {
+            Hazard::FastGas => is_incompressible && simulation.record.speeds.speed > speed_limit,
+            Hazard::Tension => elasticity.vapour_pressure.is_none(),
+            Hazard::PressedGas => is_incompressible,
+            Hazard::Cavity => true,
+        };
         // Gas that is nearer to the liquid than this has the liquid's pressure.
         let depth = case.cell();
-        // Each is over its limit where this is above 1.
-        let of_pressure = move |hazard, (p, phi): (f64, f64)| match hazard {
+        // The pressure over the hazard's limit for it, so that values above 1 are out of range.
+        let of_pressure = move |hazard, p: f64, phi: f64| match hazard {
             Hazard::Tension => select(phi < 0.0, -p / ambient, 0.0),
-            _ => select(phi > depth, p.abs() / (MOST_PRESSED * ambient), 0.0),
+            _ => select(phi > depth, p.abs() / (MAX_GAS_PRESSURE * ambient), 0.0),
         };
-        for hazard in ALL.into_iter().filter(|&hazard| applies[hazard as usize]) {
+        for hazard in ALL.into_iter().filter(applies) {
             if self.0[hazard as usize].is_some() {
                 continue;
             }
@@ -58,10 +59,10 @@ impl Hazards {
                 let (p, phi) = (fields.pressure[patch][cell], fields.level_set[patch][cell]);
                 let excess = match hazard {
                     Hazard::FastGas => {
-                        f64::from(phi > 0.0) * (0..D).map(|a| speed(a).powi(2)).sum::<f64>().sqrt() / fastest
+                        f64::from(phi > 0.0) * (0..D).map(|a| speed(a).powi(2)).sum::<f64>().sqrt() / speed_limit
                     }
                     Hazard::Cavity => return -p,
-                    _ => of_pressure(hazard, (p, phi)),
+                    _ => of_pressure(hazard, p, phi),
                 };
                 let is_outside =
                     || simulation.bodies.at_start(mesh).iter().all(|solid| solid.distance(patch.center(cell)) > 0.0);
@@ -69,12 +70,14 @@ impl Hazards {
             };
             let worst = |patch: &Patch<D>| {
                 let inputs = (fields.pressure[patch].view(), fields.level_set[patch].view());
+                // A vector loop rules most patches out. Each arm has its own closure, so that the loop has no branch.
+                let cells = patch.leaf_bounds();
                 let may_be = match hazard {
                     Hazard::Tension => {
-                        max_of(patch.leaf_bounds(), inputs, move |inputs| of_pressure(Hazard::Tension, inputs)) > 1.0
+                        max_of(cells, inputs, move |(p, phi)| of_pressure(Hazard::Tension, p, phi)) > 1.0
                     }
                     Hazard::PressedGas => {
-                        max_of(patch.leaf_bounds(), inputs, move |inputs| of_pressure(Hazard::PressedGas, inputs)) > 1.0
+                        max_of(cells, inputs, move |(p, phi)| of_pressure(Hazard::PressedGas, p, phi)) > 1.0
                     }
                     _ => true,
                 };
@@ -85,11 +88,9 @@ impl Hazards {
                 _ => mesh.leaves().max((), |patch, ()| [worst(patch)])[0],
             };
             if worst > 1.0 {
-                let place = mesh.leaves().place_of_max(excess);
-                self.0[hazard as usize] =
-                    Some(from_fn(
-                        |n| if n == 0 { simulation.time() } else { place.get(n - 1).copied().unwrap_or(0.0) },
-                    ));
+                let mut onset = [simulation.time(), 0.0, 0.0, 0.0];
+                onset[1..=D].copy_from_slice(&mesh.leaves().place_of_max(excess));
+                self.0[hazard as usize] = Some(onset);
             }
         }
     }
@@ -107,8 +108,8 @@ impl Hazards {
                     ("a void of vapour outgrew its cell", "`liquid.vapour_pressure` models only thin cavities")
                 }
             };
-            let first = first?;
-            Some(format!("at t = {:.6} s {what} near {}: {cure}", first[0], point(&first[1..=dimension])))
+            let [time, place @ ..] = first?;
+            Some(format!("at t = {time:.6} s {what} near {}: {cure}", point(&place[..dimension])))
         })
     }
 

@@ -1,4 +1,4 @@
-//! Where the flow that a point of a body meets is computed.
+//! The periodic and mirror images of a body's points, for those that lie outside the domain.
 
 use glam::DVec3;
 use plunge_amr::Domain;
@@ -19,7 +19,7 @@ pub fn in_domain<const D: usize>(domain: &Domain<D>, body: &RigidBody, mut point
     Some(point)
 }
 
-/// By axis, -1 if the image of a point is its mirror image, and else 1.
+/// The factor for each component of a vector at a point's image: -1 if the image is mirrored along that axis, or 1.
 pub fn mirroring(body: &RigidBody, point: DVec3, image: DVec3) -> DVec3 {
     let is_mirrored =
         |axis: usize| body.is_halved_along(axis) && (image[axis] - point[axis]).abs() > 1e-9 * body.radius();

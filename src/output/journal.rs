@@ -23,13 +23,13 @@ pub struct Journal {
     pub effort: Effort,
 }
 
-/// What a run has spent.
+/// The time and memory that a run has taken, over all its jobs.
 #[derive(Default)]
 pub struct Effort {
     pub wall_seconds: f64,
     pub step_seconds: f64,
     pub output_seconds: f64,
-    /// The largest rank's, in bytes; zero if the system does not tell.
+    /// The peak of the largest rank in bytes, or zero if the system does not tell.
     pub peak_memory: u64,
 }
 

@@ -14,10 +14,10 @@ const TRIES: usize = 10;
 #[derive(Default)]
 pub struct Lock {
     file: Option<(File, PathBuf)>,
-    /// From the innermost outwards.
+    /// The folders that were made for the lock, from the innermost outwards.
     made: Vec<PathBuf>,
     /// Why it keeps no other job out, if the file system has no locks.
-    pub doubt: Option<String>,
+    pub warning: Option<String>,
 }
 
 impl Lock {
@@ -28,7 +28,7 @@ impl Lock {
 
     fn take_with(root: &Path, try_lock: impl Fn(&File) -> std::result::Result<(), TryLockError>) -> Result<Self> {
         let missing = root.ancestors().take_while(|folder| folder.symlink_metadata().is_err());
-        let mut lock = Self { file: None, made: missing.map(PathBuf::from).collect(), doubt: None };
+        let mut lock = Self { file: None, made: missing.map(PathBuf::from).collect(), warning: None };
         let path = root.join(LOCK);
         for _ in 0..TRIES {
             let open = |()| File::options().write(true).create(true).truncate(false).open(&path);
@@ -43,7 +43,8 @@ impl Lock {
                 }
                 Err(TryLockError::Error(error)) => {
                     let place = root.display();
-                    lock.doubt = Some(format!("{place} cannot be locked ({error}): start no other job in that folder"));
+                    lock.warning =
+                        Some(format!("{place} cannot be locked ({error}): start no other job in that folder"));
                 }
                 // Its last holder has removed the file since it was opened.
                 Ok(()) if identity(file.metadata()) != identity(path.metadata()) => continue,
@@ -93,7 +94,7 @@ mod tests {
     fn a_file_system_without_locks_lets_a_job_in_with_a_warning() {
         let scratch = tempfile::tempdir().unwrap();
         let lock = Lock::take_with(scratch.path(), |_| Err(TryLockError::Error(ErrorKind::Unsupported.into())));
-        assert!(lock.unwrap().doubt.as_ref().is_some_and(|doubt| doubt.contains("cannot be locked")));
+        assert!(lock.unwrap().warning.as_ref().is_some_and(|text| text.contains("cannot be locked")));
         assert_eq!(scratch.path().read_dir().unwrap().count(), 0);
     }
 }

@@ -1,4 +1,7 @@
-//! What the operating system says about memory and cores, where it has `/proc`.
+//! What the operating system says about memory and cores.
+//!
+//! `sysinfo` does not tell a process's peak memory, its affinity, its `ulimit`, or which ranks share a control group.
+//! Those come from `/proc` and `/sys`, where they exist.
 
 use std::fs::{self, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -7,6 +10,7 @@ use std::path::Path;
 use std::thread::available_parallelism;
 
 use plunge_amr::Communicator;
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 /// What one rank may use of its node.
 #[derive(Clone, Copy)]
@@ -33,7 +37,10 @@ impl Share {
         let [by_mask, by_quota] = [ranks_with(comm, (&node, mask)), ranks_with(comm, (&node, quota.group))];
         let cores = (allowed / by_mask).min(if usable < allowed { usable / by_quota } else { usable });
 
-        let total = bytes("/proc/meminfo", "MemTotal:").unwrap_or(f64::INFINITY);
+        let system =
+            System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
+        let total = system.map(|system| system.total_memory()).ok().filter(|&bytes| bytes > 0);
+        let total = total.map_or(f64::INFINITY, |bytes| bytes as f64);
         let shares =
             [total / ranks_with(comm, &node) as f64, memory.value / ranks_with(comm, (node, memory.group)) as f64];
         let mut least = [-shares.into_iter().fold(process_limit(), f64::min)];
@@ -44,7 +51,8 @@ impl Share {
 
 /// The most bytes that any rank has held, or zero. Collective.
 pub fn peak_memory(comm: &dyn Communicator) -> u64 {
-    let mut peak = [bytes("/proc/self/status", "VmHWM:").unwrap_or(0.0)];
+    let kibibytes = entry("/proc/self/status", "VmHWM:").and_then(|text| text.parse().ok());
+    let mut peak = [1024.0 * kibibytes.unwrap_or(0.0)];
     comm.max(&mut peak);
     peak[0] as u64
 }
@@ -63,7 +71,7 @@ pub fn forget_peak_memory() {
     let _ = fs::write("/proc/self/clear_refs", "5");
 }
 
-/// What tells a file from every other on this node, whatever its name, where the system has such numbers.
+/// A file's device and inode, where the system has such numbers.
 pub type Identity = Option<(u64, u64)>;
 
 pub fn identity(metadata: std::io::Result<Metadata>) -> Identity {
@@ -76,27 +84,32 @@ pub fn identity(metadata: std::io::Result<Metadata>) -> Identity {
 }
 
 pub fn host_name() -> String {
-    entry("/proc/sys/kernel/hostname", "").unwrap_or("another host, or this one".into())
+    System::host_name().unwrap_or("another host, or this one".into())
 }
 
-/// A limit of a control group: its controller and file in the first version, and its file in the second.
-type LimitFiles = (&'static str, &'static str, &'static str);
-const MEMORY: LimitFiles = ("memory", "memory.limit_in_bytes", "memory.max");
-const QUOTA: LimitFiles = ("cpu", "cpu.cfs_quota_us", "cpu.max");
+/// The files that hold a limit in versions 1 and 2 of Linux's control groups.
+#[derive(Clone, Copy)]
+struct LimitFiles {
+    controller: &'static str,
+    v1: &'static str,
+    v2: &'static str,
+}
+const MEMORY: LimitFiles = LimitFiles { controller: "memory", v1: "memory.limit_in_bytes", v2: "memory.max" };
+const QUOTA: LimitFiles = LimitFiles { controller: "cpu", v1: "cpu.cfs_quota_us", v2: "cpu.max" };
 
 struct Limit {
     value: f64,
-    /// Its path will not do: each container sees its own group as the root.
+    /// The group is known by its inode, because each container sees its own group at the root's path.
     group: Identity,
 }
 
-/// Among the control groups above a process, which `groups` lists as `/proc/self/cgroup` does.
-fn tightest(root: &Path, groups: &str, (controller, old, new): LimitFiles) -> Limit {
+/// The tightest limit of the control groups above a process, which `groups` lists as `/proc/self/cgroup` does.
+fn tightest(root: &Path, groups: &str, LimitFiles { controller, v1, v2 }: LimitFiles) -> Limit {
     let own = groups.lines().filter_map(|line| {
         let (controllers, path) = line.split_once(':')?.1.split_once(":/")?;
-        let is_old = controllers.split(',').any(|name| name == controller);
-        let place = if is_old { (root.join(controller), old) } else { (root.into(), new) };
-        (is_old || controllers.is_empty()).then_some((place, Path::new(path)))
+        let is_v1 = controllers.split(',').any(|name| name == controller);
+        let place = if is_v1 { (root.join(controller), v1) } else { (root.into(), v2) };
+        (is_v1 || controllers.is_empty()).then_some((place, Path::new(path)))
     });
     let read = |group: &Path, file: &str| {
         let value = fs::read_to_string(group.join(file)).ok()?.split_whitespace().next()?.parse().ok()?;
@@ -106,7 +119,7 @@ fn tightest(root: &Path, groups: &str, (controller, old, new): LimitFiles) -> Li
     limits.min_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(Limit { value: f64::INFINITY, group: None })
 }
 
-/// What `ulimit -v` and `ulimit -d` leave.
+/// The bytes that `ulimit -v` and `ulimit -d` leave for fields.
 fn process_limit() -> f64 {
     // They also count what the code, the stacks and the allocator have only reserved.
     const RESERVED: f64 = 250e6;
@@ -121,10 +134,7 @@ fn ranks_with(comm: &dyn Communicator, value: impl Hash) -> usize {
     comm.gather_all(vec![hasher.finish()]).into_iter().filter(|&other| other == hasher.finish()).count()
 }
 
-fn bytes(file: &str, key: &str) -> Option<f64> {
-    Some(1024.0 * entry(file, key)?.parse::<f64>().ok()?)
-}
-
+/// The first word after `key`, on the line of a file that starts with it.
 fn entry(file: &str, key: &str) -> Option<String> {
     let text = fs::read_to_string(file).ok()?;
     Some(text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.into())

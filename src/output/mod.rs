@@ -1,16 +1,17 @@
-//! What a run leaves behind. The [`Recorder`] takes values from the simulation, and only the [`Folder`] names files.
+//! What a run leaves behind. The [`Recorder`] takes values from the simulation, and the [`Folder`] replaces files.
 //!
 //! Both are collective: every rank makes the same calls, and gets the same errors.
 
 mod animation;
 mod checkpoint;
 mod columns;
+pub mod disk;
 mod fields;
-pub mod folder;
+mod folder;
 mod hazards;
 mod images;
 mod journal;
-mod lettering;
+pub mod layout;
 mod lock;
 mod machine;
 mod notes;
@@ -18,6 +19,7 @@ mod panels;
 mod picture;
 mod polydata;
 mod probes;
+mod raster;
 mod scene;
 mod series;
 mod shear;
@@ -57,10 +59,10 @@ pub struct Recorder {
     /// On the first rank, one for each table and then one for each set of panels. The others have none.
     series: Vec<Series>,
     flushed: Instant,
-    /// The slice, and the 3D scene.
-    animations: [Animation; 2],
+    slice: Animation,
+    scene: Animation,
     journal: Journal,
-    /// Up to when the journal has counted wall time.
+    /// The journal has counted the wall time up to this instant.
     counted: Instant,
 }
 
@@ -68,11 +70,11 @@ impl Recorder {
     /// Writes the case and starts every series, for a job that began at `start`.
     pub fn create<const D: usize>(folder: Folder, simulation: &Simulation<D>, start: Instant) -> Result<Self> {
         let case = &simulation.case;
-        folder.write_case(case)?;
-        let create = |table: Table| Series::create(folder.series(table, case), table.columns(case));
+        folder.publish(layout::CASE, &case.to_toml())?;
         let (journal, root) = (Journal::new(simulation), folder.root());
+        let create = |table: Table| Series::create(root.join(table.file(case)), table.columns(case));
         let of_panels = |panels: &PanelLoads| {
-            fs::create_dir_all(panels.folder(root)).map_err(folder::cannot_write(&panels.folder(root)))?;
+            fs::create_dir_all(panels.folder(root)).map_err(disk::cannot_write(&panels.folder(root)))?;
             Series::create(panels.series(root), panels.columns())
         };
         let series =
@@ -81,9 +83,9 @@ impl Recorder {
     }
 
     fn new(folder: Folder, series: Vec<Series>, journal: Journal, start: Instant) -> Self {
-        let films = [(folder::ANIMATION, picture::palette()), (folder::SCENE, scene::palette())];
-        let animations = films.map(|(name, palette)| Animation::new(folder.root().join(name), palette));
-        Self { folder, series, flushed: start, animations, journal, counted: start }
+        let slice = Animation::new(folder.root().join(layout::ANIMATION), picture::palette());
+        let scene = Animation::new(folder.root().join(layout::SCENE), scene::palette());
+        Self { folder, series, flushed: start, slice, scene, journal, counted: start }
     }
 
     /// Finds a checkpoint's place in every series. It changes nothing: [`Self::rewind`] does.
@@ -94,14 +96,10 @@ impl Recorder {
         start: Instant,
     ) -> Result<Self> {
         let (case, step, time) = (&simulation.case, simulation.steps(), simulation.time());
-        let reopen = |table: Table| Series::reopen(folder.series(table, case), table.columns(case), step, time);
+        let root = folder.root();
+        let reopen = |table: Table| Series::reopen(root.join(table.file(case)), table.columns(case), step, time);
         let of_panels = |panels: &PanelLoads| {
-            Series::reopen(
-                panels.series(folder.root()),
-                panels.columns(),
-                panels.rows.saturating_sub(1),
-                panels.last_row,
-            )
+            Series::reopen(panels.series(root), panels.columns(), panels.rows.saturating_sub(1), panels.last_row)
         };
         let series =
             folder.on_first(|| Table::all(case).map(reopen).chain(journal.panels.iter().map(of_panels)).collect())?;
@@ -112,11 +110,11 @@ impl Recorder {
     pub fn rewind<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
         let case = &simulation.case;
         self.folder.rewind(&self.journal.frames, case.output.format)?;
-        self.folder.on_first(|| {
-            self.animations.iter_mut().try_for_each(|film| film.rewind(case, simulation.time(), simulation.dt()))
-        })?;
+        for animation in [&mut self.slice, &mut self.scene] {
+            self.folder.on_first(|| animation.rewind(case, simulation.time(), simulation.dt()))?;
+        }
         self.folder.on_first(|| self.series.iter().try_for_each(Series::trim))?;
-        self.folder.write_case(case)
+        self.folder.publish(layout::CASE, &case.to_toml())
     }
 
     pub fn count_step(&mut self, took: Duration) {
@@ -162,10 +160,10 @@ impl Recorder {
         let (start, case, time) = (Instant::now(), &simulation.case, simulation.time());
         if case.output.pictures > 0 && (is_last || animation::is_due(case, time, simulation.dt())) {
             let picture = picture::draw(simulation);
-            self.folder.on_first(|| self.animations[0].append(picture, time))?;
+            self.folder.on_first(|| self.slice.append(picture, time))?;
             if D == 3 && scene::is_wanted(case) {
                 let picture = scene::draw(simulation, &mut self.journal.skin);
-                self.folder.on_first(|| self.animations[1].append(picture, time))?;
+                self.folder.on_first(|| self.scene.append(picture, time))?;
             }
             self.count_output(start);
         }
@@ -189,7 +187,7 @@ impl Recorder {
         simulation: &Simulation<D>,
         threads: usize,
         ending: Ending,
-        read_figures: impl FnOnce() -> Result<Value>,
+        read_figures: &dyn Fn() -> Result<Value>,
     ) -> Result<Summary> {
         let flushed = self.folder.on_first(|| self.series.iter_mut().try_for_each(Series::flush));
         let mut fields = simulation.case.output.fields.clone();
@@ -198,21 +196,22 @@ impl Recorder {
             fields.retain(|&field| field != OutputField::Pressure);
             let _ = self.write_fields(simulation, &fields);
         }
-        let written = flushed.and(
-            self.folder
-                .on_first(|| self.journal.panels.iter().try_for_each(|panels| panels.write_files(self.folder.root()))),
-        );
+        let write_panels = || self.journal.panels.iter().try_for_each(|panels| panels.write_files(self.folder.root()));
+        let written = flushed.and(self.folder.on_first(write_panels));
         self.count_job();
         let mut summary = Summary::new(simulation, &self.journal, threads, ending);
         let read = self.folder.on_first(read_figures).map(|figures| summary.figures = figures);
-        written.and(read).and(self.folder.write_summary(&summary)).map(|()| summary)
+        let text = format!("{:#}\n", summary.to_json());
+        written.and(read).and(self.folder.publish(layout::SUMMARY, &text)).map(|()| summary)
     }
 
     fn write_fields<const D: usize>(&mut self, simulation: &Simulation<D>, fields: &[OutputField]) -> Result<()> {
         let (start, time, frames) = (Instant::now(), simulation.time(), &mut self.journal.frames);
         if frames.last() != Some(&time) {
             let format = simulation.case.output.format;
-            self.folder.write_frame(frames.len(), format, |path| fields::write(simulation, fields, path))?;
+            self.folder.write_frame(&layout::frame_file(frames.len(), format), &|path| {
+                fields::write(simulation, fields, path)
+            })?;
             let surfaces = &mut self.journal.surfaces;
             if !surfaces.is_empty() && fields.contains(&OutputField::Pressure) {
                 let file = surfaces.gather(simulation, &mut self.journal.skin)?;

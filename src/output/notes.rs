@@ -8,7 +8,7 @@ const NOTABLE: f64 = 0.25;
 const PEAKS: [&str; 5] = ["peak_force", "peak", "peak_tension", "peak_panel_force", "peak_panel_pressure"];
 const MOST_NAMES: usize = 6;
 
-/// For a summary.
+/// One sentence for each end of the run at which a summary has peaks.
 pub fn notes(summary: &Value) -> Vec<String> {
     let edges =
         [("start", "A later `output.start` leaves the initial state out"), ("end", "A longer run may reach more")];

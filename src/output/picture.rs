@@ -5,18 +5,18 @@ use std::ops::Range;
 
 use plunge_amr::{Even, Location, Patch, Region, Stencil, moved};
 
-use super::lettering::{Color, INK, PAPER, Picture, blend};
+use super::raster::{Color, INK, PAPER, Picture, blend};
 use super::window;
 use crate::case::Case;
 use crate::math::{mean, to_vector};
-use crate::simulation::Simulation;
-use crate::simulation::{indices, interpolate};
+use crate::simulation::{Simulation, indices, interpolate};
 use crate::surface::Layers;
 
-/// The most pixels of a picture's width and height, and across a finest cell.
-const SIZE: [f64; 2] = [960.0, 640.0];
+/// The largest picture, and the most pixels across a finest cell.
+const MAX_WIDTH: f64 = 960.0;
+const MAX_HEIGHT: f64 = 640.0;
 const PER_CELL: f64 = 8.0;
-/// Pixels from an outline to where it has faded.
+/// An outline fades out over this many pixels.
 const FADE: f64 = 1.4;
 /// Patches of fewer pixels than this are not outlined.
 const LEAST_PATCH: f64 = 4.0;
@@ -45,7 +45,7 @@ impl Ramp {
 
 const RAMPS: [[Color; 3]; 4] =
     [[GAS, SURFACE, LIQUID], [GAS, HULL, BODY], [LIQUID, HULL, BODY], [GAS, LIQUID, SURFACE]];
-/// Of a ramp. The palette has each shade twice: plain, and under a patch's edge.
+/// The number of shades in a ramp. The palette has each twice: plain, and under a patch's edge.
 const SHADES: usize = 17;
 
 /// Red, green and blue of 256 entries.
@@ -67,7 +67,7 @@ fn shows_speed(case: &Case) -> bool {
     !case.has_gas()
 }
 
-/// Collective; every rank gets the whole picture.
+/// Draws the slice. Every rank gets the whole picture. Collective.
 pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
     let (Simulation { case, mesh, bodies, record, .. }, flow) = (simulation, simulation.fields());
     let view = View::new(simulation);
@@ -155,9 +155,9 @@ fn add_ruler(picture: &mut Picture, pixel: f64) {
     let decade = libm::exp10(libm::log10(100.0 * pixel).floor());
     let length = decade * [5.0, 2.0, 1.0].into_iter().find(|n| n * decade <= 100.0 * pixel).unwrap_or(1.0);
     let end = 10 + (length / pixel).round() as usize;
-    if picture.width >= 240 && picture.pixels.len() >= 60 * picture.width {
+    if picture.width >= 240 && picture.height() >= 60 {
         (10..end).flat_map(|x| [(x, 16), (x, 17)]).for_each(|(x, y)| picture.set(x, y, INK));
-        picture.write([end + 8, 10], 2, &format!("{} m", length as f32), INK);
+        picture.write(end + 8, 10, 2, &format!("{} m", length as f32));
     }
 }
 
@@ -192,7 +192,7 @@ struct View<const D: usize> {
     /// Where pixel (0, 0) has its corner, and a pixel's sides.
     origin: [f64; D],
     step: [f64; 2],
-    /// Those of the finest level that it shows.
+    /// The range of finest cells that the picture shows.
     cells: Span,
     finest: usize,
     /// The finest cell along y that the plane cuts, in 3D.
@@ -208,7 +208,8 @@ impl<const D: usize> View<D> {
         let ratio = 1 << case.grid.impact_levels;
         let cells = cells.map(|cells| cells.start * ratio..cells.end * ratio);
         let lengths: [_; 2] = from_fn(|n| cells[n].len() as f64 * h[Self::AXES[n]]);
-        let pixel = (lengths[0] / SIZE[0]).max(lengths[1] / SIZE[1]).max(h[0].min(h[D - 1]) * ratio as f64 / PER_CELL);
+        let smallest = h[0].min(h[D - 1]) * ratio as f64 / PER_CELL;
+        let pixel = (lengths[0] / MAX_WIDTH).max(lengths[1] / MAX_HEIGHT).max(smallest);
         let size = lengths.map(|length| ((length / pixel).round() as usize).max(1));
         let (mut origin, mut layer) = (domain.origin, 0);
         (0..2).for_each(|n| origin[Self::AXES[n]] += cells[n].start as f64 * h[Self::AXES[n]]);

@@ -34,12 +34,12 @@ pub fn read<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
 /// What an accelerometer reads in the middle of the last step, in the shape's axes: the acceleration of its point, less gravity.
 fn specific_force<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> DVec3 {
     let body = &simulation.bodies.all[probe.body.expect("an accelerometer has a body")];
-    let (half, turning) = (simulation.dt() / 2.0, body.angular_acceleration);
-    let spin = body.motion.angular_velocity - half * turning;
+    let (half, alpha) = (simulation.dt() / 2.0, body.angular_acceleration);
+    let omega = body.motion.angular_velocity - half * alpha;
     let orientation =
-        DQuat::from_scaled_axis(-half * spin.midpoint(body.motion.angular_velocity)) * body.motion.orientation;
+        DQuat::from_scaled_axis(-half * omega.midpoint(body.motion.angular_velocity)) * body.motion.orientation;
     let arm = orientation * (probe.position - body.center_of_mass());
-    let acceleration = body.acceleration + turning.cross(arm) + spin.cross(spin.cross(arm));
+    let acceleration = body.acceleration + alpha.cross(arm) + omega.cross(omega.cross(arm));
     orientation.inverse() * (acceleration - simulation.case.domain.gravity_at(simulation.load_time()))
 }
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Error, Result, Write};
 use std::path::PathBuf;
 
-use super::folder::cannot_write;
+use super::disk::cannot_write;
 
 pub struct Series {
     path: PathBuf,

@@ -11,21 +11,21 @@ use crate::math::to_vector;
 use crate::scheme::wall_friction;
 use crate::simulation::{Quantity, Sampler, Simulation};
 
-/// In cells: the middle of the layer that the law acts on, by its weight.
+/// The velocity is read this many cells off the wall, at the centroid of the layer that the wall law acts on.
 const HEIGHT: f64 = 1.0;
 
 #[derive(Default)]
 pub struct Shear {
-    /// On the body, in Pa.
+    /// The shear stress on the body, in Pa.
     pub stress: DVec3,
-    /// Of the place that the speed is read at.
+    /// The height at which the velocity is read, in wall units.
     pub y_plus: f64,
 }
 
-/// The points are in their shapes' frames. Outside the domain there is none. Collective.
+/// The shear at points in their shapes' frames. It is zero outside the domain. Collective.
 pub fn at<const D: usize>(simulation: &Simulation<D>, points: &[(&RigidBody, DVec3)]) -> Vec<Shear> {
-    let (mesh, fluids, mut sampler) =
-        (&simulation.mesh, Fluids::new(&simulation.case, &simulation.mesh), Sampler::default());
+    let (mesh, mut sampler) = (&simulation.mesh, Sampler::default());
+    let fluids = Fluids::new(&simulation.case, mesh);
     let height = HEIGHT * fluids.ramp.cell;
     let above = |&(body, point): &(&RigidBody, DVec3)| {
         let normal = body.normal(point, 0.1 * fluids.ramp.cell);

@@ -9,20 +9,20 @@ use crate::geometry::Outline;
 use crate::simulation::{Quantity, Sampler, Simulation};
 
 pub struct Skin {
-    /// Of each body.
+    /// One outline for each body.
     pub outlines: Vec<Outline>,
     /// For all their points in turn, the outward area that each stands for, and its size.
     areas: Vec<(DVec3, f64)>,
-    /// It holds those points where the bodies were last observed.
+    /// It holds the points where they were at the last call of [`Self::locate`].
     pub sampler: Sampler,
     level_set: Vec<f64>,
 }
 
-/// Those of a body, in square metres, or in a plane 2D case in metres.
+/// A body's areas, in m², or in m²/m in a plane 2D case.
 #[derive(Clone, Copy)]
 pub struct Areas {
     pub wetted: f64,
-    /// Of what faces downwards, as seen from below.
+    /// The area of what faces downwards, projected on a horizontal plane.
     pub plan: f64,
 }
 
@@ -39,12 +39,12 @@ impl Skin {
         self.areas.len()
     }
 
-    /// At a point, in its shape's frame.
+    /// The outward normal at a point, in its shape's frame.
     pub fn normal(&self, point: usize) -> DVec3 {
         self.areas[point].0.normalize_or(DVec3::Z)
     }
 
-    /// Of all outlines in turn, in their shapes' frames.
+    /// The points of all outlines in turn, in their shapes' frames.
     pub fn points<'a, const D: usize>(
         &'a self,
         simulation: &'a Simulation<D>,
@@ -56,14 +56,13 @@ impl Skin {
     /// Gives the sampler the points where they are now.
     pub fn locate<const D: usize>(&mut self, simulation: &Simulation<D>) {
         let (mesh, mut sampler) = (&simulation.mesh, std::mem::take(&mut self.sampler));
-        sampler.locate(
-            mesh,
-            self.points(simulation).map(|(body, point)| in_domain(mesh.domain(), body, body.to_world(point))),
-        );
+        let images = self.points(simulation).map(|(body, point)| in_domain(mesh.domain(), body, body.to_world(point)));
+        sampler.locate(mesh, images);
         self.sampler = sampler;
     }
 
-    /// Of each body, after [`Self::locate`]. A place is wet from half a cell outside the liquid on. Collective.
+    /// Each body's areas, after [`Self::locate`]. A point is wet by the share 1/2 - phi/h, clamped to [0, 1].
+    /// Collective.
     pub fn areas<const D: usize>(&mut self, simulation: &Simulation<D>) -> Vec<Areas> {
         if self.outlines.is_empty() {
             return Vec::new();
@@ -73,18 +72,16 @@ impl Skin {
         // Whole numbers have the same sum in any order, and so on any ranks.
         let (unit, mut sums) =
             (1e-7 * case.cell().powi(if case.is_planar() { 1 } else { 2 }), vec![[0; 2]; self.outlines.len()]);
-        for ((body, outline), sums) in simulation.bodies.all.iter().zip(&self.outlines).zip(&mut sums) {
+        for ((body, outline), [wetted, plan]) in simulation.bodies.all.iter().zip(&self.outlines).zip(&mut sums) {
             let down = body.motion.orientation.inverse() * -DVec3::AXES[D - 1];
-            for (&(area, size), &phi) in
-                points.by_ref().take(outline.points.len()).filter(|&(_, &phi)| phi != Sampler::UNSEEN)
-            {
-                sums[0] += (size * (0.5 - phi / case.cell()).clamp(0.0, 1.0) / unit) as i64;
-                sums[1] += (area.dot(down).max(0.0) / unit) as i64;
+            let own = points.by_ref().take(outline.points.len());
+            for (&(area, size), &phi) in own.filter(|&(_, &phi)| phi != Sampler::UNSEEN) {
+                *wetted += (size * (0.5 - phi / case.cell()).clamp(0.0, 1.0) / unit) as i64;
+                *plan += (area.dot(down).max(0.0) / unit) as i64;
             }
         }
         simulation.mesh.communicator().sum(sums.as_flattened_mut());
-        sums.into_iter()
-            .map(|[wetted, plan]| Areas { wetted: unit * wetted as f64, plan: unit * plan as f64 })
-            .collect()
+        let areas = |[wetted, plan]: [i64; 2]| Areas { wetted: unit * wetted as f64, plan: unit * plan as f64 };
+        sums.into_iter().map(areas).collect()
     }
 }

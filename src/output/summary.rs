@@ -11,14 +11,14 @@ use crate::simulation::Simulation;
 use crate::version::{FEATURES, VERSION};
 
 const FORMAT_VERSION: u32 = 1;
-/// Shares of the liquid's volume above which a result is in doubt.
-const MOST_DRIFT: f64 = 0.01;
-const MOST_RESTORED: f64 = 0.05;
+/// A run draws a warning if a larger share of the liquid's volume has drifted, or had to be restored.
+const MAX_DRIFT: f64 = 0.01;
+const MAX_RESTORED: f64 = 0.05;
 
 /// How a job came to its end.
 pub enum Ending {
     Finished,
-    /// Early, with a checkpoint, and with a cause unless it was asked to.
+    /// The job stopped early with a checkpoint. It has a cause unless it was asked to stop.
     Stopped(Option<String>),
     Failed(String),
 }
@@ -32,7 +32,7 @@ pub struct Summary {
     title: String,
     pub status: &'static str,
     pub message: Option<String>,
-    /// The case's, and then the run's own.
+    /// The case's warnings, and then the run's own.
     pub warnings: Vec<String>,
     pub time: f64,
     pub steps: u64,
@@ -72,7 +72,7 @@ struct BodySummary {
 }
 
 impl Summary {
-    /// Collective.
+    /// Gathers the summary from all ranks. Collective.
     pub(super) fn new<const D: usize>(
         simulation: &Simulation<D>,
         Journal { effort, hazards, panels, .. }: &Journal,
@@ -89,6 +89,7 @@ impl Summary {
         };
         let drift = ratio(simulation.record.liquid.volume - account.initial, account.initial);
         let restored = ratio(account.restored, account.initial);
+        let warnings = volume_warnings(drift, restored).chain(hazards.warnings(&simulation.case));
         Self {
             format_version: FORMAT_VERSION,
             version: VERSION,
@@ -96,14 +97,7 @@ impl Summary {
             title: simulation.case.title.clone(),
             status,
             message,
-            warnings: simulation
-                .case
-                .warnings()
-                .iter()
-                .cloned()
-                .chain(doubts(drift, restored))
-                .chain(hazards.warnings(&simulation.case))
-                .collect(),
+            warnings: simulation.case.warnings().iter().cloned().chain(warnings).collect(),
             time: simulation.time(),
             steps: simulation.steps(),
             cell_steps: totals.cell_steps,
@@ -133,7 +127,7 @@ impl Summary {
         }
     }
 
-    /// As the file has it.
+    /// The tree that `summary.json` holds.
     pub fn to_json(&self) -> Value {
         let mut tree = json!(self);
         merge(&mut tree, &self.figures);
@@ -149,11 +143,11 @@ pub fn merge(tree: &mut Value, more: &Value) {
     }
 }
 
-fn doubts(drift: Option<f64>, restored: Option<f64>) -> impl Iterator<Item = String> {
-    let drift = drift.filter(|drift| drift.abs() > MOST_DRIFT).map(|drift| {
+fn volume_warnings(drift: Option<f64>, restored: Option<f64>) -> impl Iterator<Item = String> {
+    let drift = drift.filter(|drift| drift.abs() > MAX_DRIFT).map(|drift| {
         format!("the liquid's volume changed by {:+.1}%: check what crosses the boundaries", 100.0 * drift)
     });
-    let restored = restored.filter(|&share| share > MOST_RESTORED).map(|share| {
+    let restored = restored.filter(|&share| share > MAX_RESTORED).map(|share| {
         format!("{:.1}% of the liquid's volume had to be restored: a finer grid loses less", 100.0 * share)
     });
     drift.into_iter().chain(restored)

@@ -10,7 +10,7 @@ use super::skin::Skin;
 use crate::case::{Case, OutputField};
 use crate::simulation::{Quantity, Sampler, Simulation};
 
-/// For each point of the [`Skin`], as far as this rank has seen it. It is empty for a case that does not write them.
+/// The pressure at each point of the [`Skin`] that this rank has seen. It is empty if the case writes no surfaces.
 pub struct Surfaces {
     latest: Vec<f64>,
     peaks: Vec<f64>,
@@ -27,7 +27,7 @@ impl Surfaces {
         self.peaks.is_empty()
     }
 
-    /// Those of all ranks.
+    /// The peaks over all ranks. Collective.
     pub fn peaks(&mut self, comm: &dyn Communicator) -> &[f64] {
         if !self.is_empty() {
             comm.max(&mut self.peaks);
@@ -50,7 +50,7 @@ impl Surfaces {
         }
     }
 
-    /// With the present values of all ranks. Collective.
+    /// The file of the bodies' surfaces, with the present values of all ranks. Collective.
     pub fn gather<const D: usize>(&mut self, simulation: &Simulation<D>, skin: &mut Skin) -> Result<PolyData> {
         skin.locate(simulation);
         self.observe(simulation, skin);

@@ -29,7 +29,7 @@ pub use statistics::Edge;
 pub use table::Table;
 pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, plus_minus, short};
 
-use crate::output::folder::REPORT;
+use crate::output::layout::REPORT;
 
 /// The most figures that stand as cards. More make a table.
 const MOST_CARDS: usize = 16;

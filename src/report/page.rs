@@ -7,7 +7,7 @@ use std::path::Path;
 use super::plot::Plot;
 use super::table::Table;
 use super::text::escape;
-use crate::output::folder::publish;
+use crate::output::disk::publish;
 use crate::version::VERSION;
 
 /// How every page starts, and so how a file is known to be one.

@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::text::escape;
 use super::{Page, Results, short};
-use crate::output::folder::{ANIMATION, SCENE};
+use crate::output::layout::{ANIMATION, SCENE};
 use crate::output::{CAPTION, Film};
 
 /// The bytes of all pictures of a page, which grow by a third as text. Beyond that, pictures are left out.

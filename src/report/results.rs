@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Quantity;
 use super::series::{self, Series};
-use crate::output::folder::{CASE, HISTORY, LINKS, PROBES, SUMMARY, VENTS, body_file};
+use crate::output::layout::{CASE, HISTORY, LINKS, PROBES, SUMMARY, VENTS, body_file};
 
 /// The newest version of the summary that this reads.
 const SUMMARY_VERSION: u64 = 1;

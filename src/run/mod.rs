@@ -130,16 +130,16 @@ fn run_in<const D: usize>(
     let began = Instant::now();
     let room = memory::check::<D>(case, &options.communicator, share)?;
     let lock = options.files().lock().map_err(refused)?;
-    lock.doubt.iter().for_each(|doubt| observe(Event::Warning(doubt)));
+    lock.warning.iter().for_each(|warning| observe(Event::Warning(warning)));
     let mut run = start::start::<D>(case, options, room, began, &mut observe)?;
     let watch = Watch::new(&case.output, options, options.job_began.unwrap_or(began));
     let read_figures = || report::Results::read(&options.folder, "").map(|run| figures(case, &run));
     let summary = match run.march(watch, room, &mut observe) {
-        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending, read_figures),
+        Ok(ending) => run.recorder.finish(&run.simulation, threads, ending, &read_figures),
         Err(error) => {
             // The first failure is the one to report.
             let _ = run.recorder.write_picture(&run.simulation, true);
-            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()), read_figures);
+            let _ = run.recorder.finish(&run.simulation, threads, Ending::Failed(error.to_string()), &read_figures);
             Err(error)
         }
     };

@@ -20,8 +20,8 @@ use std::time::{Duration, Instant};
 pub use plan::{Design, Plan};
 pub use record::Record;
 
-use crate::output::folder::HISTORY;
 use crate::output::forget_peak_memory;
+use crate::output::layout::HISTORY;
 use crate::run::{self, Event, RunError, RunOptions, failed, refused};
 
 /// Writing the study's files after each run may take this share of the time.

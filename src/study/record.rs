@@ -8,7 +8,8 @@ use serde_json::{Map, Value, json};
 use super::analysis::{Analysis, Part};
 use super::member::Member;
 use super::plan::{Kind, PLAN, Plan};
-use crate::output::folder::{REPORT, publish};
+use crate::output::disk::publish;
+use crate::output::layout::REPORT;
 use crate::report::{Page, Results, add_animations, sections};
 use crate::version::VERSION;
 

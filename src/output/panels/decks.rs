@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{PanelLoads, Worst};
+use super::loads::{PanelLoads, Worst};
 use crate::units;
 
 /// An element as a deck has it.

@@ -2,34 +2,15 @@
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Error, Result};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::super::folder::{cannot_write, publish};
-use super::super::polydata::PolyData;
-use super::PanelLoads;
-
-pub const FOLDER: &str = "panels";
-pub const SERIES: &str = "pressure.csv";
-/// The columns before the elements'.
-pub(super) const LEADING: [&str; 4] = ["t", "fx", "fy", "fz"];
-const INDEX: &str = "pressure.vtp.series";
-const ENVELOPE: &str = "worst.vtp";
-const MESH: &str = "mesh.inp";
-const DECKS: [&str; 2] = ["worst-force.inp", "worst-pressure.inp"];
-
-/// Those that a run has written under its folder, for any panels.
-pub fn own_files(root: &Path) -> impl Iterator<Item = PathBuf> {
-    let list = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-    list(root.join(FOLDER)).filter(|folder| folder.join(SERIES).is_file()).flat_map(list).filter(|path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let name = name.strip_suffix(".tmp").unwrap_or(&name);
-        let is_instant = name.strip_prefix("pressure-").and_then(|rest| rest.strip_suffix(".vtp")?.parse::<u32>().ok());
-        is_instant.is_some() || [SERIES, INDEX, ENVELOPE, MESH].contains(&name) || DECKS.contains(&name)
-    })
-}
+use super::loads::{LEADING, PanelLoads};
+use crate::output::disk::{cannot_write, publish};
+use crate::output::layout::{FORCE_DECK, PANEL_ENVELOPE, PANEL_INDEX, PANEL_MESH, PRESSURE_DECK};
+use crate::output::polydata::PolyData;
 
 impl PanelLoads {
-    /// From the series, which must have been flushed.
+    /// Writes them from the series, which must have been flushed.
     pub fn write_files(&self, root: &Path) -> Result<()> {
         let (folder, mut instants) = (self.folder(root), Vec::new());
         for line in BufReader::new(File::open(self.series(root))?).lines().skip(1) {
@@ -40,12 +21,14 @@ impl PanelLoads {
             fs::write(folder.join(&name), text).map_err(cannot_write(&folder.join(&name)))?;
             instants.push((name, row[0]));
         }
-        plunge_amr::write_series(folder.join(INDEX), &instants).map_err(cannot_write(&folder.join(INDEX)))?;
-        let [force, pressure] = self.worst.each_ref().map(|worst| &worst.pressures[..]);
+        plunge_amr::write_series(folder.join(PANEL_INDEX), &instants)
+            .map_err(cannot_write(&folder.join(PANEL_INDEX)))?;
+        let [force, pressure] = [&self.worst_force, &self.worst_pressure].map(|worst| &worst.pressures[..]);
         let arrays = [("pressure", force), ("pressure_at_its_peak", pressure), ("peak_pressure", &self.peaks)];
-        publish(&folder.join(ENVELOPE), self.polydata(&arrays)?)?;
-        publish(&folder.join(MESH), self.mesh_deck())?;
-        DECKS.iter().zip(&self.worst).try_for_each(|(name, worst)| publish(&folder.join(name), self.load_deck(worst)))
+        publish(&folder.join(PANEL_ENVELOPE), self.polydata(&arrays)?)?;
+        publish(&folder.join(PANEL_MESH), self.mesh_deck())?;
+        publish(&folder.join(FORCE_DECK), self.load_deck(&self.worst_force))?;
+        publish(&folder.join(PRESSURE_DECK), self.load_deck(&self.worst_pressure))
     }
 
     fn polydata(&self, arrays: &[(&str, &[f64])]) -> Result<String> {

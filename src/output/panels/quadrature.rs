@@ -5,26 +5,28 @@
 
 use glam::DVec3;
 
-use super::super::images::in_domain;
 use crate::case::{Case, Panels};
 use crate::geometry::triangles::{area_vector, fan, middle, pieces};
 use crate::geometry::{Shape, SignedDistance};
+use crate::output::images::in_domain;
 use crate::simulation::{Quantity, Sampler, Simulation};
 
-/// In cells: the longest side of a piece, and the step of a search along a normal.
+/// The longest side of a piece, in cells.
 const PIECE: f64 = 0.8;
+/// The step of a search along a normal, in cells.
 const STEP: f64 = 0.1;
-/// In cells: a part that is no thicker is a plate.
+/// A part is a plate if it is no thicker than this many cells.
 const THIN: f64 = 2.5;
 
+#[derive(Default)]
 pub struct Quadrature {
-    /// In the shape's frame.
+    /// The points at which the pressure is read, in the shape's frame.
     pub points: Vec<DVec3>,
     /// For each point, its element and its weight in that element's mean.
     weights: Vec<(usize, f64)>,
-    /// Of each element: its area, pointing to the side that its pressure comes from.
+    /// Each element's area vector, which points to the side that its pressure comes from.
     pub areas: Vec<DVec3>,
-    /// Of each element: 1 if its corners run anticlockwise as seen from that side, and else -1.
+    /// For each element, 1 if its corners run anticlockwise as seen from that side, and else -1.
     pub senses: Vec<f64>,
     sampler: Sampler,
 }
@@ -36,18 +38,12 @@ impl Quadrature {
         let reach = case.panel_reach(body.shape.radius_about(body.center_of_mass()));
         // A mesh that encloses a solid has an element for each side of a plate.
         let is_shell = matches!(&body.shape, Shape::Faceted(solid) if solid.sheets().is_some());
-        let outwards = enclosure(mesh.wetted()).filter(|_| !is_shell);
-        let mut own = Self {
-            points: Vec::new(),
-            weights: Vec::new(),
-            areas: Vec::new(),
-            senses: Vec::new(),
-            sampler: Sampler::default(),
-        };
+        let outwards = outward_sign(mesh.wetted()).filter(|_| !is_shell);
+        let mut quadrature = Self::default();
         for (element, corners) in mesh.polygons().enumerate() {
             let area: DVec3 = fan(&corners).map(|part| area_vector(&part)).sum();
             // Each point's weight is positive if it lies on the side that the corners' order points to.
-            let first = own.points.len();
+            let first = quadrature.points.len();
             for triangle in fan(&corners).filter(|_| area.length() > 0.0 && mesh.is_wetted(element)) {
                 pieces(&triangle, PIECE * cell, case.is_planar(), &mut |piece| {
                     let parts =
@@ -62,21 +58,21 @@ impl Quadrature {
                         (None, _) => [surface.nearest(place, normal, reach), None],
                     };
                     for (point, sign) in sides.into_iter().flatten() {
-                        own.points.push(point);
-                        own.weights.push((element, sign * share));
+                        quadrature.points.push(point);
+                        quadrature.weights.push((element, sign * share));
                     }
                 });
             }
-            let weights = &mut own.weights[first..];
+            let weights = &mut quadrature.weights[first..];
             let sense = if weights.iter().map(|(_, weight)| weight).sum::<f64>() < -0.5 { -1.0 } else { 1.0 };
             weights.iter_mut().for_each(|(_, weight)| *weight *= sense);
-            own.senses.push(sense);
-            own.areas.push(sense * area);
+            quadrature.senses.push(sense);
+            quadrature.areas.push(sense * area);
         }
-        own
+        quadrature
     }
 
-    /// The mean on each element. What is outside the domain counts as zero. Collective.
+    /// The mean pressure on each element. What is outside the domain counts as zero. Collective.
     pub fn pressures<const D: usize>(&mut self, simulation: &Simulation<D>, body: usize) -> Vec<f64> {
         let (mesh, body) = (&simulation.mesh, &simulation.bodies.all[body]);
         self.sampler
@@ -85,7 +81,7 @@ impl Quadrature {
         self.means(values.into_iter().map(|value| (value != Sampler::UNSEEN).then_some(value)))
     }
 
-    /// On each element, from the values at those points that have one.
+    /// The mean on each element, from the values at the points. A point without a value counts as zero.
     pub fn means(&self, values: impl Iterator<Item = Option<f64>>) -> Vec<f64> {
         let mut means = vec![0.0; self.areas.len()];
         for (&(element, weight), value) in self.weights.iter().zip(values) {
@@ -101,7 +97,7 @@ impl Quadrature {
 }
 
 /// If the polygons close on themselves: 1 if they face outwards, and else -1.
-fn enclosure(polygons: impl Iterator<Item = Vec<DVec3>>) -> Option<f64> {
+fn outward_sign(polygons: impl Iterator<Item = Vec<DVec3>>) -> Option<f64> {
     let (mut sum, mut total, mut volume) = (DVec3::ZERO, 0.0, 0.0);
     for triangle in polygons.flat_map(|corners| fan(&corners).collect::<Vec<_>>()) {
         let area = area_vector(&triangle);
@@ -110,7 +106,7 @@ fn enclosure(polygons: impl Iterator<Item = Vec<DVec3>>) -> Option<f64> {
     (sum.length() < 1e-6 * total).then_some(volume.signum())
 }
 
-/// That of a body, as the flow sees it. Its points come with the side of an element that they are on: 1 along its normal, or -1.
+/// A body's surface as the flow sees it. A point on it comes with its side of an element: 1 along the normal, or -1.
 struct Surface {
     distance: SignedDistance,
     cell: f64,
@@ -128,6 +124,7 @@ impl Surface {
         Some([exit(1.0)?, exit(-1.0)?]).filter(|[(a, _), (b, _)]| a.distance(*b) < THIN * self.cell)
     }
 
+    /// Projects a point onto the surface, unless it is further away than `reach`.
     fn nearest(&self, mut point: DVec3, normal: DVec3, reach: f64) -> Option<(DVec3, f64)> {
         (self.distance.at(point).abs() <= reach).then_some(())?;
         let rise = self.distance.at(point + self.cell * normal) - self.distance.at(point - self.cell * normal);

@@ -5,9 +5,9 @@
 
 use glam::{BVec3, DVec3};
 
-use super::super::images::in_domain;
 use super::quadrature::Quadrature;
 use crate::case::{Boundary, Case, Panels};
+use crate::output::images::in_domain;
 use crate::simulation::Simulation;
 use crate::undisturbed::{dry_hollows, still_pressure};
 
@@ -37,12 +37,9 @@ impl Resultant {
             if domain.axisymmetric { axis != 1 } else { axis + 1 < case.dimension && (cuts(0) || cuts(1)) }
         };
         let cut = BVec3::from([0, 1, 2].map(is_cut));
-        let area = |across: BVec3| {
-            quadrature
-                .areas
-                .iter()
-                .map(|&area| DVec3::select(across, DVec3::ZERO, body.orientation * area).length())
-                .sum::<f64>()
+        let area = |across: BVec3| -> f64 {
+            let projected = |&area: &DVec3| DVec3::select(across, DVec3::ZERO, body.orientation * area).length();
+            quadrature.areas.iter().map(projected).sum()
         };
         let (dry, distance) = (dry_hollows(case, body), body.distance());
         let is_outside = |&point: &DVec3| {
@@ -65,9 +62,8 @@ impl Resultant {
         let (case, body) = (&simulation.case, &simulation.bodies.all[self.body]);
         let is_seen = |place| in_domain(simulation.mesh.domain(), body, place).is_some();
         let still = quadrature.points.iter().zip(&self.is_outside).map(|(&point, &is_outside)| {
-            Some(body.to_world(point))
-                .filter(|&place| is_outside && is_seen(place))
-                .map(|place| still_pressure(case, place))
+            let place = body.to_world(point);
+            (is_outside && is_seen(place)).then(|| still_pressure(case, place))
         });
         let force = quadrature.force(pressures) - quadrature.force(&quadrature.means(still));
         DVec3::select(self.balanced, DVec3::ZERO, body.motion.orientation * force).length()

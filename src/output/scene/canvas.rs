@@ -3,9 +3,9 @@
 use glam::{DMat3, DVec2, DVec3};
 use plunge_amr::Communicator;
 
-/// In degrees, from the -y axis towards +x: where the views look from.
+/// The direction that the views look from, in degrees from the -y axis towards +x.
 const AZIMUTH: f64 = 25.0;
-/// In the camera's axes.
+/// The direction of the light, in the camera's axes.
 const LIGHT: DVec3 = DVec3::new(-0.42, 0.52, 0.744);
 
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ pub struct Vertex {
 #[derive(Clone, Copy)]
 pub struct Camera {
     center: DVec3,
-    /// To right, up, and towards the eye.
+    /// The rotation from the world's axes to the camera's: right, up, and towards the eye.
     turn: DMat3,
     /// Pixels in a metre.
     scale: f64,
@@ -31,15 +31,11 @@ impl Camera {
     pub fn new(center: DVec3, reach: f64, elevation: f64, size: [usize; 2]) -> Self {
         let (round, rise) = (DVec2::from_angle(AZIMUTH.to_radians()), DVec2::from_angle(elevation.to_radians()));
         let (right, eye) = (round.extend(0.0), (-round.perp() * rise.x).extend(rise.y));
-        Self {
-            center,
-            turn: DMat3::from_cols(right, eye.cross(right), eye).transpose(),
-            scale: size[0] as f64 / (2.0 * reach),
-            size,
-        }
+        let turn = DMat3::from_cols(right, eye.cross(right), eye).transpose();
+        Self { center, turn, scale: size[0] as f64 / (2.0 * reach), size }
     }
 
-    /// In pixels: from the left, from the top, and towards the eye.
+    /// A point's distances in pixels: from the left, from the top, and towards the eye.
     fn project(&self, point: DVec3) -> DVec3 {
         let seen = self.scale * (self.turn * (point - self.center));
         DVec3::new(self.size[0] as f64 / 2.0 + seen.x, self.size[1] as f64 / 2.0 - seen.y, seen.z)
@@ -65,12 +61,11 @@ impl Canvas {
 
     /// The nearness and the colour of what is there.
     pub fn at(&self, x: usize, y: usize) -> Option<(f64, u8)> {
-        Some(self.pixels[y * self.camera.size[0] + x])
-            .filter(|&pixel| pixel > f64::MIN)
-            .map(|pixel| (pixel, pixel.rem_euclid(256.0) as u8))
+        let pixel = self.pixels[y * self.camera.size[0] + x];
+        (pixel > f64::MIN).then(|| (pixel, pixel.rem_euclid(256.0) as u8))
     }
 
-    /// With those of all ranks.
+    /// Keeps the nearest of all ranks' pixels. Collective.
     pub fn merge(&mut self, comm: &dyn Communicator) {
         comm.max(&mut self.pixels);
     }
@@ -84,9 +79,8 @@ impl Canvas {
         if span(0).is_empty() || span(1).is_empty() {
             return;
         }
-        let lights = quad
-            .map(|vertex| camera.turn * vertex.normal)
-            .map(|normal| (normal * normal.z.signum()).dot(LIGHT).max(0.0));
+        let normals = quad.map(|vertex| camera.turn * vertex.normal);
+        let lights = normals.map(|normal| (normal * normal.z.signum()).dot(LIGHT).max(0.0));
         for triangle in [[0, 1, 2], [0, 2, 3]] {
             let [a, b, c] = triangle.map(|n| corners[n].truncate());
             let area = (b - a).perp_dot(c - a);

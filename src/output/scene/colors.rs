@@ -1,6 +1,6 @@
 //! The palette of the 3D picture. A light or a share is from 0 to 1.
 
-use super::super::lettering::{Color, INK, PAPER, blend};
+use crate::output::raster::{Color, INK, PAPER, blend};
 
 /// The pressure runs through these, from the least to the greatest.
 const HEAT: [Color; 5] = [[68, 24, 110], [160, 42, 118], [228, 84, 72], [251, 168, 58], [253, 245, 160]];
@@ -15,7 +15,7 @@ fn step(share: f64, count: usize) -> u8 {
     (share.clamp(0.0, 1.0) * (count - 1) as f64).round() as u8
 }
 
-pub fn pressed(light: f64, share: f64) -> u8 {
+pub fn pressure(light: f64, share: f64) -> u8 {
     SHADES as u8 * step(share, HUES) + step(light, SHADES)
 }
 
@@ -24,7 +24,7 @@ pub fn liquid(light: f64) -> u8 {
 }
 
 /// The same liquid, where a hull lies under it.
-pub fn veiling(liquid: u8) -> u8 {
+pub fn over_hull(liquid: u8) -> u8 {
     liquid + LIGHTS as u8
 }
 
@@ -46,11 +46,6 @@ pub fn palette() -> Vec<u8> {
         .into_iter()
         .flat_map(|[dark, bright]| shares(LIGHTS).map(move |light| blend(dark, bright, light * light)));
     const { assert!(SKY + 1 == PAPER && PAPER + 1 == INK) };
-    pressed
-        .chain([[244, 248, 251], [255; 3], [30, 41, 59]])
-        .chain(lit)
-        .chain(std::iter::repeat([0; 3]))
-        .take(256)
-        .flatten()
-        .collect()
+    let sky_paper_ink = [[244, 248, 251], [255; 3], [30, 41, 59]];
+    pressed.chain(sky_paper_ink).chain(lit).chain(std::iter::repeat([0; 3])).take(256).flatten().collect()
 }

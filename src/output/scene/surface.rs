@@ -6,7 +6,7 @@ use glam::DVec3;
 use plunge_amr::{Block, Even, Index, Patch, Region, Stencil, moved};
 
 use super::canvas::{Canvas, Vertex};
-use super::{colors, mirrored};
+use super::colors;
 use crate::body::RigidBody;
 use crate::math::to_vector;
 use crate::simulation::Simulation;
@@ -46,8 +46,8 @@ fn net<const D: usize>(patch: &Patch<D>, phi: &Block<D>) -> Vec<[Vertex; 4]> {
     for (cell, axis) in patch.leaf_cells().flat_map(|cell| (0..D).map(move |axis| (cell, axis))) {
         if (phi[cell] < 0.0) != (phi[moved(cell, axis, 1)] < 0.0) {
             let corner =
-                |(b, c): (i32, i32)| vertex(patch, phi, moved(moved(cell, (axis + 1) % D, b), (axis + 2) % D, c));
-            quads.push([(-1, -1), (0, -1), (0, 0), (-1, 0)].map(corner));
+                |[b, c]: [i32; 2]| vertex(patch, phi, moved(moved(cell, (axis + 1) % D, b), (axis + 2) % D, c));
+            quads.push([[-1, -1], [0, -1], [0, 0], [-1, 0]].map(corner));
         }
     }
     quads
@@ -61,9 +61,12 @@ fn vertex<const D: usize>(patch: &Patch<D>, phi: &Block<D>, first: Index<D>) -> 
         (mean, slope) = (mean + value / 8.0, slope + value * to_vector(step.map(|n| f64::from(n) - 0.5)) / (2.0 * h));
     });
     let shift = (-mean * slope / slope.length_squared().max(1e-6)).clamp(-h / 2.0, h / 2.0);
-    Vertex {
-        place: to_vector(patch.center(first)) + h / 2.0 + shift,
-        normal: slope.normalize_or(DVec3::Z),
-        values: [0.0; 2],
-    }
+    let place = to_vector(patch.center(first)) + h / 2.0 + shift;
+    Vertex { place, normal: slope.normalize_or(DVec3::Z), values: [0.0; 2] }
+}
+
+/// The image of a point in the planes of symmetry that are given, by axis.
+fn mirrored(point: DVec3, planes: [Option<f64>; 2]) -> DVec3 {
+    let mirror = |axis: usize| planes[axis].map_or(point[axis], |plane| 2.0 * plane - point[axis]);
+    DVec3::new(mirror(0), mirror(1), point.z)
 }
