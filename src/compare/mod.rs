@@ -43,10 +43,8 @@ pub struct Request {
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .ok_or("expected a number with a decimal point, as in -0.5")
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite());
+    value.ok_or("expected a number with a decimal point, as in -0.5")
 }
 
 fn factor(text: &str) -> Result<f64, &'static str> {
@@ -71,7 +69,7 @@ impl Comparison {
         let errors = Table::new(["run", "series", "rms error", "peak error", "at t (s)", "points"]);
         let mut comparison = Self { errors, notes: Vec::new(), plots: Vec::new() };
         for (column, series) in pairs(&sheet, times, runs[0], request)? {
-            let points = comparison.measurements(&sheet, [times, column], series, request).map_err(in_file)?;
+            let points = comparison.measurements(&sheet, times, column, series, request).map_err(in_file)?;
             comparison.add(runs, series, &points)?;
         }
         Ok(comparison)
@@ -91,42 +89,35 @@ impl Comparison {
         page
     }
 
-    /// In the run's units, and in the order of time.
+    /// The measured points in the run's units, in the order of time.
     fn measurements(
         &mut self,
         sheet: &Sheet,
-        columns @ [times, values]: [&Column; 2],
+        times: &Column,
+        values: &Column,
         series: &Series,
         request: &Request,
     ) -> Result<Vec<[f64; 2]>, String> {
-        self.notes.push(format!(
-            "{} is compared with {}, at the times in {}",
-            series.name,
-            values.label(),
-            times.label()
-        ));
+        let (time_label, label) = (times.label(), values.label());
+        self.notes.push(format!("{} is compared with {label}, at the times in {time_label}", series.name));
         let (mut points, skipped) = sheet
-            .points(columns, request.decimal)
+            .points([times, values], request.decimal)
             .map_err(|cause| cause.replace(AMBIGUOUS, "add --decimal point or --decimal comma"))?;
         if let [first, ..] = skipped[..] {
             self.notes
                 .push(format!("rows without a time or a value are left out: {}, from line {first}", skipped.len()));
         }
-        let time_scale = request.time_scale.map_or_else(|| self.convert(times, ["t", "s"], "--time-scale"), Ok)?;
-        let scale = request.scale.map_or_else(|| self.convert(values, [&series.column, series.unit], "--scale"), Ok)?;
+        let time_scale = request.time_scale.map_or_else(|| self.convert(times, "t", "s", "--time-scale"), Ok)?;
+        let scale = request.scale.map_or_else(|| self.convert(values, &series.column, series.unit, "--scale"), Ok)?;
         for [time, value] in &mut points {
             (*time, *value) = (*time * time_scale + request.time_shift, *value * scale + request.shift);
         }
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        if points.is_empty() {
-            Err(format!("no row has both {} and {}", times.label(), values.label()))
-        } else {
-            Ok(points)
-        }
+        if points.is_empty() { Err(format!("no row has both {time_label} and {label}")) } else { Ok(points) }
     }
 
     /// The factor from a column's unit to that of the run's column of this name.
-    fn convert(&mut self, column: &Column, [name, unit]: [&str; 2], option: &str) -> Result<f64, String> {
+    fn convert(&mut self, column: &Column, name: &str, unit: &str, option: &str) -> Result<f64, String> {
         let Some(given) = column.unit_beside(name).filter(|&given| given != unit) else { return Ok(1.0) };
         let label = column.label();
         match units::resolve(given) {
@@ -147,41 +138,47 @@ impl Comparison {
         }
     }
 
+    /// Adds the errors and the plots of one series in every run.
     fn add(&mut self, runs: &[&Results], like: &Series, points: &[[f64; 2]]) -> Result<(), String> {
         let (name, mut curves, mut errors, mut end) = (&like.name, Vec::new(), Vec::new(), 0.0_f64);
         for (n, run) in runs.iter().enumerate() {
             let series = run.find(name).ok_or_else(|| format!("{} has no series `{name}`", run.label))?;
             // A time that was scaled may miss the run's ends by a rounding error.
             let covers = |point: &&[f64; 2]| (-1e-9..=1.0 + 1e-9).contains(&(point[0] / series.end()));
-            let gaps: Vec<_> =
+            let residuals: Vec<_> =
                 points.iter().filter(covers).map(|&[time, value]| [time, series.at(time) - value]).collect();
             let span = format!("{}, which goes from 0 to {} s", run.label, short(series.end()));
-            let Some(&[peak_time, peak]) = gaps.iter().max_by(|a, b| a[1].abs().total_cmp(&b[1].abs())) else {
+            let Some(&[peak_time, peak]) = residuals.iter().max_by(|a, b| a[1].abs().total_cmp(&b[1].abs())) else {
                 let [first, last] = bounds(points.iter().map(|point| point[0])).map(short);
                 let help = "see --time-shift, --time-scale and --time-column";
                 return Err(format!("the measurements, from {first} to {last} s, lie outside {span}; {help}"));
             };
-            if gaps.len() < points.len() {
-                self.notes.push(format!("{} of {} points lie outside {span}", points.len() - gaps.len(), points.len()));
+            if residuals.len() < points.len() {
+                self.notes.push(format!(
+                    "{} of {} points lie outside {span}",
+                    points.len() - residuals.len(),
+                    points.len()
+                ));
             }
-            let rms = (gaps.iter().map(|gap| gap[1] * gap[1]).sum::<f64>() / gaps.len() as f64).sqrt();
+            let rms = (residuals.iter().map(|[_, error]| error * error).sum::<f64>() / residuals.len() as f64).sqrt();
             if !rms.is_finite() {
                 return Err(format!("the measurement at {} s is too large to compare", short(peak_time)));
             }
-            let figures = [digits(rms, 5), digits(peak.abs(), 5), short(peak_time), gaps.len().to_string()];
+            let figures = [digits(rms, 5), digits(peak.abs(), 5), short(peak_time), residuals.len().to_string()];
             self.errors.add(&run.label, [with_unit(name, series.unit)].into_iter().chain(figures));
             end = end.max(series.end());
             curves.push(Curve::new(&run.label, Style::Line(n), series.points()));
-            errors.push(Curve::new(&run.label, if gaps.len() > 60 { Style::Line(n) } else { Style::Joined(n) }, gaps));
+            errors.push(Curve::new(
+                &run.label,
+                if residuals.len() > 60 { Style::Line(n) } else { Style::Joined(n) },
+                residuals,
+            ));
         }
         let shown = points.iter().copied().filter(|point| (0.0..=end * (1.0 + 1e-9)).contains(&point[0]));
         curves.push(Curve::new("measured", Style::Measured, shown));
         self.plots.push(Plot::over_time(name, like.axis(), curves));
-        self.plots.push(Plot::over_time(
-            format!("Error of {name}"),
-            with_unit("Run less measurement", like.unit),
-            errors,
-        ));
+        let axis = with_unit("Run less measurement", like.unit);
+        self.plots.push(Plot::over_time(format!("Error of {name}"), axis, errors));
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use serde_json::Value;
 const NOTABLE: f64 = 0.25;
 /// The keys of the peaks that are always named.
 const PEAKS: [&str; 5] = ["peak_force", "peak", "peak_tension", "peak_panel_force", "peak_panel_pressure"];
-const MOST_NAMES: usize = 6;
+const MAX_NAMES: usize = 6;
 
 /// One sentence for each end of the run at which a summary has peaks.
 pub fn notes(summary: &Value) -> Vec<String> {
@@ -14,8 +14,8 @@ pub fn notes(summary: &Value) -> Vec<String> {
         [("start", "A later `output.start` leaves the initial state out"), ("end", "A longer run may reach more")];
     let note = |(edge, advice): (&str, &str)| {
         let names = peaks_at(summary, edge);
-        let more = names.len().checked_sub(MOST_NAMES).filter(|&more| more > 0).map(|more| format!("{more} more"));
-        let names: Vec<_> = names.into_iter().take(MOST_NAMES).chain(more).collect();
+        let more = names.len().checked_sub(MAX_NAMES).filter(|&more| more > 0).map(|more| format!("{more} more"));
+        let names: Vec<_> = names.into_iter().take(MAX_NAMES).chain(more).collect();
         (!names.is_empty()).then(|| format!("Peaks at the {edge} of the run: {}. {advice}.", names.join(", ")))
     };
     edges.into_iter().filter_map(note).collect()

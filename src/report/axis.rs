@@ -6,14 +6,14 @@ const INTERVALS: f64 = 6.0;
 pub struct Axis {
     least: f64,
     most: f64,
-    /// The value and text of each.
+    /// The value and the text of each tick.
     pub ticks: Vec<(f64, String)>,
-    /// Of the ten that the texts are to be multiplied by.
+    /// The texts are to be multiplied by ten to this power.
     pub exponent: i32,
 }
 
 impl Axis {
-    /// One that holds these values, with a margin of this share of their range at each end.
+    /// An axis that holds these bounds, with a margin of this share of their range at each end.
     pub fn new([least, most]: [f64; 2], margin: f64) -> Self {
         let size = least.abs().max(most.abs());
         let [least, most] = match most - least {
@@ -35,7 +35,7 @@ impl Axis {
         Self { least, most, ticks, exponent }
     }
 
-    /// From 0 at its start to 1 at its end.
+    /// A value's place along the axis, from 0 at its start to 1 at its end.
     pub fn share(&self, value: f64) -> f64 {
         (value - self.least) / (self.most - self.least)
     }

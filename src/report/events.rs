@@ -1,26 +1,27 @@
 //! What happens to a body or a line in a run: it hits the water and leaves it, or goes slack and snaps.
 
-use super::Series;
+use super::series::Series;
 
 /// A peak of speed is over once the speed has fallen by this share of it.
 const DROP: f64 = 0.02;
 /// A body has left the water once its wetted area is under this share of the most so far. Drops stay on it for longer.
 const DRAINED: f64 = 0.03;
-/// Over a line's mean tension: it is slack below the first, and taut again above the second.
-const SLACK: [f64; 2] = [0.01, 0.1];
+/// A line is slack below the first share of its mean tension, and taut again above the second.
+const SLACK: f64 = 0.01;
+const TAUT: f64 = 0.1;
 
 /// The time and the size of the first peak of downward speed, from the upward velocity.
 pub fn impact(velocity: &Series) -> Option<[f64; 2]> {
-    let (mut fastest, mut latest) = ([0.0; 2], 0.0);
+    let (mut peak_time, mut peak, mut latest) = (0.0, 0.0, 0.0);
     for [time, upward] in velocity.points() {
         latest = -upward;
-        if latest > fastest[1] {
-            fastest = [time, latest];
-        } else if fastest[1] > 0.0 && latest <= (1.0 - DROP) * fastest[1] {
+        if latest > peak {
+            (peak_time, peak) = (time, latest);
+        } else if peak > 0.0 && latest <= (1.0 - DROP) * peak {
             break;
         }
     }
-    Some(fastest).filter(|&[_, speed]| speed > 0.0 && latest < speed)
+    (peak > 0.0 && latest < peak).then_some([peak_time, peak])
 }
 
 /// When a body first leaves the liquid, from its wetted area.
@@ -50,11 +51,11 @@ pub struct Slack {
 
 pub fn slack(tension: &Series) -> Slack {
     let (steps, [mean, _]) = (|| tension.weighted().filter(|&(_, dt)| dt > 0.0), tension.mean_and_deviation());
-    let mut is_slack = steps().next().is_some_and(|(first, _)| first <= SLACK[0] * mean);
+    let mut is_slack = steps().next().is_some_and(|(first, _)| first <= SLACK * mean);
     let (mut found, mut was_slack) = (Slack::default(), is_slack);
     for (value, dt) in steps() {
-        let goes_slack = !is_slack && value <= SLACK[0] * mean;
-        is_slack = goes_slack || is_slack && value <= SLACK[1] * mean;
+        let goes_slack = !is_slack && value <= SLACK * mean;
+        is_slack = goes_slack || is_slack && value <= TAUT * mean;
         was_slack |= is_slack;
         found.events += u32::from(goes_slack);
         found.seconds += if is_slack { dt } else { 0.0 };

@@ -2,8 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
+use super::events;
+use super::results::Results;
+use super::series::{Series, Topic};
 use super::statistics::Extreme;
-use super::{Results, Series, Topic, events};
 use crate::signal::low_pass;
 
 /// The key under which figures say which of their extremes lie at the start or the end of the run.
@@ -26,12 +28,11 @@ impl Figures {
         self.edges.extend(extreme.and_then(|extreme| extreme.edge).map(|edge| (key.into(), json!(edge))));
     }
 
-    /// The least value and the largest, with `min` and `max` between the two parts of their keys.
-    fn put_bounds(&mut self, before: &str, after: &str, series: Option<&Series>) -> Option<[Extreme; 2]> {
+    /// Puts the least and the largest value, with `min` and `max` between the two parts of their keys.
+    fn put_bounds(&mut self, prefix: &str, suffix: &str, series: Option<&Series>) -> Option<[Extreme; 2]> {
         let extremes = series.map(Series::extremes);
-        for (n, word) in ["min", "max"].into_iter().enumerate() {
-            self.put_extreme(&format!("{before}{word}{after}"), extremes.map(|both| both[n]));
-        }
+        self.put_extreme(&format!("{prefix}min{suffix}"), extremes.map(|[min, _]| min));
+        self.put_extreme(&format!("{prefix}max{suffix}"), extremes.map(|[_, max]| max));
         extremes
     }
 
@@ -40,21 +41,21 @@ impl Figures {
         let peak = |series: &Series| series.extreme(series.peak());
         self.put_extreme(key, series.map(peak));
         self.put(&format!("{key}_time"), series.map(|series| peak(series).time));
-        self.put_extreme(&format!("filtered_{key}"), series.and_then(Series::smooth).as_ref().map(peak));
+        self.put_extreme(&format!("filtered_{key}"), series.and_then(Series::low_passed).as_ref().map(peak));
     }
 
     fn put_moments(&mut self, series: Option<&Series>) {
         let moments = series.map(Series::mean_and_deviation);
-        self.put("mean", moments.map(|both| both[0]));
-        self.put("std", moments.map(|both| both[1]));
+        self.put("mean", moments.map(|[mean, _]| mean));
+        self.put("std", moments.map(|[_, deviation]| deviation));
     }
 
-    /// Those of a probe or a tension, whose keys end in a `suffix`.
+    /// The figures of a probe or a tension, whose keys end in `suffix`.
     fn of_reading(series: Option<&Series>, suffix: &str) -> Self {
         let mut figures = Self::default();
         figures.put_bounds("", suffix, series);
         figures.put_peak(&format!("peak{suffix}"), series);
-        figures.put_bounds("filtered_", suffix, series.and_then(Series::smooth).as_ref());
+        figures.put_bounds("filtered_", suffix, series.and_then(Series::low_passed).as_ref());
         figures.put_moments(series);
         figures
     }
@@ -68,7 +69,7 @@ impl From<Figures> for Value {
 }
 
 impl Results {
-    /// With the keys of `summary.json`. What does not exist is null.
+    /// The figures under the keys of `summary.json`. What does not exist is null.
     pub(super) fn find_figures(&self) -> Value {
         let bodies: Map<_, _> = self.bodies().map(|body| (body.into(), self.body_figures(body).into())).collect();
         let probes: Map<_, _> =
@@ -78,32 +79,12 @@ impl Results {
         json!({ "bodies": bodies, "probes": probes, "links": links })
     }
 
-    /// The names of a vector's components, which start so.
-    pub fn vector(&self, start: &str) -> Vec<String> {
-        self.axes().iter().map(|axis| format!("{start}{axis}")).collect()
-    }
-
-    /// The columns of a body's motion, and then those of its load.
-    pub fn components(&self) -> Vec<String> {
-        let turns = if self.axes().len() == 2 { &["z"] } else { self.axes() };
-        let pair = |(linear, angular): (&str, &'static str)| {
-            self.vector(linear).into_iter().chain(turns.iter().map(move |axis| format!("{angular}{axis}")))
-        };
-        [("", "r"), ("v", "w"), ("a", "alpha_"), ("f", "m")].into_iter().flat_map(pair).collect()
-    }
-
-    /// One series, or the magnitude of several, from `output.start` on.
-    pub fn counted(&self, names: &[String]) -> Option<Series> {
-        let parts: Option<Vec<_>> = names.iter().map(|name| self.find(name)).collect();
-        Series::magnitude(&parts?)?.since(self.start())
-    }
-
     fn body_figures(&self, body: &str) -> Figures {
         let (mut figures, up) = (Figures::default(), self.up());
         let impact = self.find(&format!("{body}.v{up}")).and_then(events::impact);
         figures.put("impact_time", impact.map(|[time, _]| time));
         figures.put("impact_speed", impact.map(|[_, speed]| speed));
-        let lowest = self.counted(&[format!("{body}.{up}")]).map(|height| height.extremes()[0]);
+        let lowest = self.counted(&[format!("{body}.{up}")]).map(|height| height.extremes()).map(|[min, _]| min);
         figures.put_extreme("lowest_position", lowest);
         figures.put("lowest_time", lowest.map(|lowest| lowest.time));
         figures.put_peak("peak_force", self.counted(&self.vector(&format!("{body}.f"))).as_ref());
@@ -120,9 +101,9 @@ impl Results {
             Series { filtered: series.filtered.clone().or_else(filter), ..series.clone() }.since(self.start());
         let (mut figures, counted) = (Figures::default(), counted.as_ref());
         let extremes = figures.put_bounds("", "", counted);
-        figures.put("min_time", extremes.map(|both| both[0].time));
-        figures.put("max_time", extremes.map(|both| both[1].time));
-        figures.put_bounds("filtered_", "", counted.and_then(Series::smooth).as_ref());
+        figures.put("min_time", extremes.map(|[min, _]| min.time));
+        figures.put("max_time", extremes.map(|[_, max]| max.time));
+        figures.put_bounds("filtered_", "", counted.and_then(Series::low_passed).as_ref());
         figures.put_moments(counted);
         if matches!(series.topic, Topic::Loads | Topic::Links) {
             figures.put("impulse", counted.map(Series::integral));
@@ -130,7 +111,7 @@ impl Results {
         figures
     }
 
-    /// Those of a vector are of its magnitude, with those of its components under their axes.
+    /// A vector's figures are those of its magnitude, with each component's under its axis.
     fn probe_figures(&self, probe: &str, kind: &str) -> Figures {
         let of = |names: &[String]| Figures::of_reading(self.counted(names).as_ref(), "");
         if !["velocity", "acceleration"].contains(&kind) {
@@ -153,7 +134,7 @@ impl Results {
             figures.put("slack_seconds", slack.as_ref().map(|slack| slack.seconds));
             figures.put("snap_load", slack.and_then(|slack| slack.snap_load));
         }
-        for column in self.components().iter().filter(|column| column.starts_with(['f', 'm'])) {
+        for column in &self.by_dof("f", "m") {
             if let Some(series) = self.find(&format!("{link}_{column}")) {
                 figures.put(column, self.component_figures(series));
             }

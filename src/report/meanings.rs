@@ -15,12 +15,12 @@ impl Results {
                 Some("r") => (Motion, "Angle", "°"),
                 Some("w") => (Motion, "Angular velocity", "rad/s"),
                 Some("alpha_") => (Other, "Angular acceleration", "rad/s²"),
-                Some("f") => (Loads, "Force", self.spanned("N", "N/m")),
-                Some("pressure_f") => (Other, "Pressure force", self.spanned("N", "N/m")),
-                Some("shear_f") => (Other, "Shear force", self.spanned("N", "N/m")),
-                Some("m") => (Loads, "Moment", self.spanned("N m", "N m/m")),
-                _ if series.column == "wetted_area" => (Motion, "Wetted area", self.spanned("m²", "m²/m")),
-                _ if series.column == "plan_area" => (Other, "Plan area", self.spanned("m²", "m²/m")),
+                Some("f") => (Loads, "Force", self.unit("N", "N/m")),
+                Some("pressure_f") => (Other, "Pressure force", self.unit("N", "N/m")),
+                Some("shear_f") => (Other, "Shear force", self.unit("N", "N/m")),
+                Some("m") => (Loads, "Moment", self.unit("N m", "N m/m")),
+                _ if series.column == "wetted_area" => (Motion, "Wetted area", self.unit("m²", "m²/m")),
+                _ if series.column == "plan_area" => (Other, "Plan area", self.unit("m²", "m²/m")),
                 _ if series.column == "load_time" => (Other, "Time", "s"),
                 _ if series.column.starts_with('q') => (Other, "Quaternion", ""),
                 _ => (Loads, "Value", ""),
@@ -51,11 +51,11 @@ impl Results {
         columns.into_iter().map(|series| {
             let (name, part) = series.column.rsplit_once('_').unwrap_or_default();
             let turns = self.links().any(|(own, kind)| own == name && ["torsion", "hinge"].contains(&&*kind));
-            let (force, moment) = (self.spanned("N", "N/m"), self.spanned("N m", "N m/m"));
+            let (force, moment) = (self.unit("N", "N/m"), self.unit("N m", "N m/m"));
             let (meaning, unit) = match part {
                 "stretch" => ("Stretch", if turns { "°" } else { "m" }),
                 "tension" => ("Tension", if turns { moment } else { force }),
-                "power" => ("Power", self.spanned("W", "W/m")),
+                "power" => ("Power", self.unit("W", "W/m")),
                 "fx" | "fy" | "fz" => ("Force", force),
                 _ => ("Moment", moment),
             };
@@ -68,9 +68,9 @@ impl Results {
         columns.into_iter().map(|series| {
             let (name, part) = series.column.rsplit_once('_').unwrap_or_default();
             let (meaning, unit) = match part {
-                "flow" => ("Flow", self.spanned("m³/s", "m²/s")),
+                "flow" => ("Flow", self.unit("m³/s", "m²/s")),
                 "pressure" => ("Pressure", "Pa"),
-                _ => ("Power", self.spanned("W", "W/m")),
+                _ => ("Power", self.unit("W", "W/m")),
             };
             let (family, scale) = (format!("{name}: {part}"), series.peak().abs());
             Series { topic: Topic::Vents, family, meaning, unit, scale, ..series }
@@ -89,14 +89,8 @@ impl Results {
             let own: Vec<_> = columns.by_ref().take(count).collect();
             let size = |series: &Series| if kind == "surface" { series.range() } else { series.peak().abs() };
             let (topic, scale) = (Topic::Probes, own.iter().map(size).fold(0.0, f64::max));
-            described.extend(own.into_iter().map(|series| Series {
-                topic,
-                family: family.clone(),
-                meaning,
-                unit,
-                scale,
-                ..series
-            }));
+            let describe = |series| Series { topic, family: family.clone(), meaning, unit, scale, ..series };
+            described.extend(own.into_iter().map(describe));
         }
         described
     }
@@ -109,7 +103,7 @@ impl Results {
             "dt" => (Health, "Time step".into(), "Step", "s"),
             "max_speed" => (Health, "Fastest fluid".into(), "Speed", "m/s"),
             "pressure_iterations" => (Health, "Pressure solver".into(), "Iterations a step", ""),
-            "liquid_volume" => (Other, "Liquid volume".into(), "Volume", self.spanned("m³", "m³/m")),
+            "liquid_volume" => (Other, "Liquid volume".into(), "Volume", self.unit("m³", "m³/m")),
             "max_divergence" => (Other, "Largest divergence".into(), "Divergence", "1/s"),
             column if column.contains("_centroid_") => {
                 let topic = if is_alone && column.starts_with("liquid") { Motion } else { Other };

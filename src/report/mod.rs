@@ -3,11 +3,13 @@
 mod axis;
 mod events;
 mod figures;
+mod load;
 mod meanings;
 mod page;
 mod player;
 mod plot;
 mod quantities;
+mod quantity;
 mod results;
 pub mod sections;
 mod series;
@@ -21,18 +23,18 @@ use std::path::Path;
 pub use page::{Page, check_replaceable};
 pub use player::add as add_animations;
 pub use plot::{Curve, Plot, Style};
-pub use quantities::Quantity;
+pub use quantity::Quantity;
 pub use results::Results;
 use sections::COSTS;
-pub use series::{Series, Topic, bounds, with_unit};
+pub use series::{Series, Topic, bounds};
 pub use statistics::Edge;
 pub use table::Table;
-pub use text::{NONE, count, digits, duration, in_units, listed, or_none, percent, plus_minus, short};
+pub use text::{NONE, byte_size, count, digits, duration, listed, or_none, percent, plus_minus, short, with_unit};
 
 use crate::output::layout::REPORT;
 
 /// The most figures that stand as cards. More make a table.
-const MOST_CARDS: usize = 16;
+const MAX_CARDS: usize = 16;
 
 /// Writes the report of the run in a folder, into that folder.
 pub fn write(folder: &Path) -> Result<()> {
@@ -48,9 +50,9 @@ pub fn label(folder: &Path) -> String {
 pub fn of_run(run: &Results) -> Page {
     let mut page = Page::new(if run.title().is_empty() { &run.label } else { run.title() }, &describe(run));
     page.warnings(&[run.warnings(), run.notes()].concat());
-    let mut quantities = Results::apt_quantities(&[run]);
+    let mut quantities = Results::relevant_quantities(&[run]);
     quantities.retain(|quantity| !quantity.is_statistic);
-    let is_brief = quantities.len() <= MOST_CARDS;
+    let is_brief = quantities.len() <= MAX_CARDS;
     let cards = quantities.iter().filter(|_| is_brief).map(|quantity @ Quantity { name, unit, value, .. }| {
         let label = name.rsplit_once('.').map(|(owner, what)| format!("{owner}: {}", what.replace('_', " ")));
         (label.unwrap_or(name.clone()), format!("{} {unit}", quantity.show(*value, 4)))

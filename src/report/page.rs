@@ -14,7 +14,7 @@ use crate::version::VERSION;
 const START: &str = "<!DOCTYPE html>\n<html lang=\"en\" data-generator=\"Plunge\">";
 /// Even a fault in the page could not reach the network.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
-/// The points of all curves together, which take 12 bytes each.
+/// The most points of all curves together. Each takes 12 bytes of the page.
 const POINTS: usize = 90_000;
 
 pub struct Page {
@@ -33,7 +33,7 @@ impl Page {
         Self { title: title.into(), blocks: vec![Block::Html(header)] }
     }
 
-    /// For markup whose text is escaped already.
+    /// Adds markup whose text is escaped already.
     pub(super) fn html(&mut self, html: String) {
         self.blocks.push(Block::Html(html));
     }

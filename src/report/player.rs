@@ -2,21 +2,22 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::text::escape;
-use super::{Page, Results, short};
+use super::page::Page;
+use super::results::Results;
+use super::text::{escape, short};
 use crate::output::layout::{ANIMATION, SCENE};
 use crate::output::{CAPTION, Film};
 
 /// The bytes of all pictures of a page, which grow by a third as text. Beyond that, pictures are left out.
 const BYTES: usize = 2_400_000;
-const MOST_FILMS: usize = 6;
+const MAX_FILMS: usize = 6;
 
 pub fn add(page: &mut Page, runs: &[&Results]) {
     let read = |name| runs.iter().filter_map(move |&run| Some((run, Film::read(&run.folder.join(name))?)));
     // One run has both its films, and of several the scenes say more.
-    let scenes: Vec<_> = read(SCENE).take(MOST_FILMS).collect();
+    let scenes: Vec<_> = read(SCENE).take(MAX_FILMS).collect();
     let has_scenes = !scenes.is_empty();
-    let slices: Vec<_> = read(ANIMATION).take(if has_scenes && runs.len() > 1 { 0 } else { MOST_FILMS }).collect();
+    let slices: Vec<_> = read(ANIMATION).take(if has_scenes && runs.len() > 1 { 0 } else { MAX_FILMS }).collect();
     let (has_slices, films) = (!slices.is_empty(), scenes.into_iter().chain(slices).collect::<Vec<_>>());
     let Some(&(first, _)) = films.first() else { return };
     let share = |film: &Film| BYTES * film.bytes() / films.iter().map(|(_, film)| film.bytes()).sum::<usize>();
@@ -53,7 +54,7 @@ pub fn add(page: &mut Page, runs: &[&Results]) {
 fn figure(run: &Results, film: &Film, budget: usize, is_labelled: bool) -> String {
     let (mut stills, [width, height]) = (film.stills(), film.size());
     let (count, bytes) = (stills.len(), stills.iter().map(|(_, still)| still.len()).sum::<usize>());
-    // Evenly spread, with the last one.
+    // The pictures that stay are evenly spread, and include the last.
     let (stride, mut left) = (bytes.div_ceil(budget), count);
     stills.retain(|_| {
         left -= 1;
@@ -61,10 +62,8 @@ fn figure(run: &Results, film: &Film, budget: usize, is_labelled: bool) -> Strin
     });
     let image = |(n, (time, still)): (usize, &(f64, Vec<u8>))| {
         let (hidden, still) = (if n == stills.len() / 2 { "" } else { " hidden" }, BASE64_STANDARD.encode(still));
-        format!(
-            "<img{hidden} data-time=\"{time:e}\" alt=\"t = {} s\" src=\"data:image/gif;base64,{still}\">\n",
-            short(*time)
-        )
+        let alt = format!("t = {} s", short(*time));
+        format!("<img{hidden} data-time=\"{time:e}\" alt=\"{alt}\" src=\"data:image/gif;base64,{still}\">\n")
     };
     let caption = if is_labelled { format!("<figcaption>{}</figcaption>", escape(&run.label)) } else { String::new() };
     format!(

@@ -5,7 +5,7 @@ use super::series::bounds;
 use super::text::escape;
 
 const WIDTH: f64 = 480.0;
-/// Of the frame around the curves.
+/// The height of the frame around the curves, in SVG units like all lengths here.
 const HEIGHT: f64 = 230.0;
 const RIGHT: f64 = WIDTH - 26.0;
 /// The height of a line of text, and about the width of a letter.
@@ -13,7 +13,7 @@ const LINE: f64 = 19.0;
 const LETTER: f64 = 7.4;
 const LONGEST_LABEL: usize = 46;
 
-/// Okabe and Ito's, which those who confuse red and green can tell apart.
+/// Okabe and Ito's colours, which those who confuse red and green can tell apart.
 pub const COLORS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const INK: &str = "#1e293b";
 const DASHES: [&str; 3] = ["none", "7 3", "2 3"];
@@ -22,23 +22,23 @@ pub const STYLES: usize = COLORS.len() * DASHES.len();
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
-    /// With the colour and dashes of this number.
+    /// A line with the colour and the dashes of this number.
     Line(usize),
-    /// The same, as the background of another.
+    /// A pale line, as the background of another.
     Faint(usize),
     /// Values that stand alone, joined to guide the eye.
     Joined(usize),
     Dots,
     Measured,
     Guide,
-    /// From its first point to its second.
+    /// A bar from the first point to the second.
     ErrorBar,
-    /// In this number's colour. Each two points are the ends of a bar.
+    /// Bars in this number's colour. Each pair of points gives the ends of one.
     Bars(usize),
 }
 
 pub struct Curve {
-    /// For the legend; empty to stay out of it.
+    /// Its name in the legend, or empty to stay out of it.
     pub name: String,
     pub style: Style,
     pub points: Vec<[f64; 2]>,
@@ -63,8 +63,12 @@ pub struct Plot {
 }
 
 impl Plot {
+    pub fn new(title: impl Into<String>, x: &str, y: String, curves: Vec<Curve>) -> Self {
+        Self { title: title.into(), x: x.into(), y, curves, rows: Vec::new() }
+    }
+
     pub fn over_time(title: impl Into<String>, y: String, curves: Vec<Curve>) -> Self {
-        Self { title: title.into(), x: "Time (s)".into(), y, curves, ..Self::default() }
+        Self::new(title, "Time (s)", y, curves)
     }
 
     /// A bar for each name.
@@ -128,7 +132,7 @@ impl Plot {
         [x, y]
     }
 
-    /// It flows from `start`. Returns it with the height of the whole plot.
+    /// The legend, which flows from `start`, and the height of the whole plot with it.
     fn legend(&self, start: [f64; 2]) -> (String, f64) {
         let (mut svg, [mut x, mut y]) = (String::new(), start);
         for curve in self.curves.iter().filter(|curve| !curve.name.is_empty()) {

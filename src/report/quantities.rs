@@ -1,75 +1,15 @@
-//! The numbers that a run comes down to, under the names by which studies take them.
+//! Which quantities a run has, from its figures and its summary.
 
 use serde_json::Value;
 
+use super::events;
 use super::figures::AT_EDGE;
-use super::results::items;
-use super::series::{Series, with_unit};
-use super::statistics::Edge;
-use super::{Results, Topic, digits, events, or_none};
+use super::quantity::Quantity;
+use super::results::{Results, items};
+use super::series::{Series, Topic};
 
 /// A load under this share of the others, or an extreme under this share of the opposite one, says little.
 const SLIGHT: f64 = 0.01;
-
-#[derive(Clone)]
-pub struct Quantity {
-    /// As `cylinder.impact_speed`, `cylinder.fy.max`, `gauge.peak` or `u_x.final`.
-    pub name: String,
-    pub unit: &'static str,
-    /// Absent if it did not happen.
-    pub value: Option<f64>,
-    /// What its errors are relative to. For a height, whose zero is arbitrary, that is the range of its series.
-    pub scale: f64,
-    /// Whether it says something about this run. Only such are shown, but files hold them all.
-    pub is_apt: bool,
-    /// Whether it is one of the many that every series has, such as a mean.
-    pub is_statistic: bool,
-    /// The end of the run at which it lies, if it is an extreme there.
-    pub edge: Option<Edge>,
-    /// The series that it is read from, or the components of that.
-    pub series: Vec<String>,
-}
-
-impl Quantity {
-    /// Its name without its owner's.
-    pub fn kind(&self) -> &str {
-        self.name.rsplit('.').next().unwrap_or_default()
-    }
-
-    /// For an axis, as "Impact speed".
-    pub fn meaning(&self) -> String {
-        let what = self.kind().replace('_', " ").replace("final", "final value").replace("std", "standard deviation");
-        what[..1].to_uppercase() + &what[1..]
-    }
-
-    /// Its name with its unit.
-    pub fn label(&self) -> String {
-        with_unit(&self.name, self.unit)
-    }
-
-    /// A value of it, to so many digits unless it is a count.
-    pub fn show(&self, value: Option<f64>, count: usize) -> String {
-        or_none(
-            value,
-            |value| if self.kind().ends_with("_events") { format!("{value:.0}") } else { digits(value, count) },
-        )
-    }
-
-    /// Whether a study that compares runs lists it unasked.
-    pub fn is_listed(&self) -> bool {
-        self.is_apt || !self.is_statistic
-    }
-
-    /// The name of its counterpart without the filter, if it is filtered.
-    pub fn raw_name(&self) -> Option<String> {
-        let (owner, kind) = self.name.rsplit_once('.')?;
-        Some(format!("{owner}.{}", kind.strip_prefix("filtered_")?))
-    }
-
-    fn scaled(self, scale: Option<f64>) -> Self {
-        Self { scale: scale.unwrap_or(self.scale), ..self }
-    }
-}
 
 /// An object of the summary, with what its quantities share.
 struct Owner<'a> {
@@ -87,7 +27,7 @@ impl Owner<'_> {
             value,
             scale: value.map_or(0.0, f64::abs),
             // A component that symmetry keeps at zero says nothing.
-            is_apt: value != Some(0.0) || !key.contains("peak"),
+            is_relevant: value != Some(0.0) || !key.contains("peak"),
             is_statistic: false,
             edge: serde_json::from_value(self.figures[AT_EDGE][key].clone()).ok(),
             series: self.series.clone(),
@@ -95,7 +35,7 @@ impl Owner<'_> {
     }
 
     fn statistic(&self, key: &str, unit: &'static str) -> Quantity {
-        let quantity = Quantity { is_apt: false, is_statistic: true, ..self.quantity(key, unit) };
+        let quantity = Quantity { is_relevant: false, is_statistic: true, ..self.quantity(key, unit) };
         // A mean may vanish, where the deviation does not.
         let deviation = self.figures["std"].as_f64().filter(|_| key == "mean").unwrap_or(0.0);
         Quantity { scale: quantity.scale.max(deviation), ..quantity }
@@ -103,7 +43,7 @@ impl Owner<'_> {
 }
 
 impl Results {
-    /// Their names depend on the case alone.
+    /// All of the run's quantities. Their names depend on the case alone.
     pub(super) fn find_quantities(&self) -> Vec<Quantity> {
         let mut all: Vec<_> = self.bodies().flat_map(|body| self.of_body(body)).collect();
         all.extend(self.probes().flat_map(|(probe, kind)| self.of_probe(probe, &kind)));
@@ -116,48 +56,25 @@ impl Results {
         all
     }
 
-    /// Those of [`Self::common_quantities`] that are worth showing.
-    pub fn apt_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
-        let is_apt = |name: &str| runs.iter().any(|run| run.quantity(name).is_some_and(|own| own.is_apt));
-        Self::common_quantities(runs).into_iter().filter(|quantity| is_apt(&quantity.name)).collect()
-    }
-
-    pub fn quantity(&self, name: &str) -> Option<&Quantity> {
-        self.quantities.iter().find(|own| own.name == name)
-    }
-
-    pub fn value(&self, quantity: &str) -> Option<f64> {
-        self.quantity(quantity)?.value
-    }
-
-    /// Those that have a value in some run, each once.
-    pub fn common_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
-        let mut known = std::collections::HashSet::new();
-        let all = runs.iter().flat_map(|run| &run.quantities);
-        all.filter(|quantity| quantity.value.is_some() && known.insert(&quantity.name)).collect()
-    }
-
     fn of_body(&self, name: &str) -> Vec<Quantity> {
         let (figures, stored, up) = (&self.figures["bodies"][name], &self.summary["bodies"][name], self.up());
         let from = |figures, column: &str| Owner { name, figures, series: vec![format!("{name}.{column}{up}")] };
         let force = Owner { name, figures, series: self.vector(&format!("{name}.f")) };
         let (unit, travel) =
-            (self.spanned("N", "N/m"), self.counted(&from(figures, "").series).map(|height| height.range()));
+            (self.unit("N", "N/m"), self.counted(&from(figures, "").series).map(|height| height.range()));
 
         // The first peak of downward speed is an impact only if the water causes it.
         let entry = stored["entry_time"].as_f64().zip(self.find(&format!("{name}.v{up}"))).map(|(time, v)| -v.at(time));
-        let is_apt = self.find(&format!("{name}.wetted_area")).is_none()
-            || figures["impact_speed"]
-                .as_f64()
-                .zip(entry)
-                .is_some_and(|(peak, entry)| (peak / entry - 1.0).abs() < 0.1);
+        let peak_speed = figures["impact_speed"].as_f64();
+        let is_relevant = self.find(&format!("{name}.wetted_area")).is_none()
+            || peak_speed.zip(entry).is_some_and(|(peak, entry)| (peak / entry - 1.0).abs() < 0.1);
         let lowest = from(figures, "").quantity("lowest_position", "m").scaled(travel);
         let mut all = vec![
-            Quantity { is_apt, ..from(figures, "v").quantity("impact_time", "s") },
-            Quantity { is_apt, ..from(figures, "v").quantity("impact_speed", "m/s") },
-            Quantity { is_apt: true, ..force.quantity("peak_force", unit) },
+            Quantity { is_relevant, ..from(figures, "v").quantity("impact_time", "s") },
+            Quantity { is_relevant, ..from(figures, "v").quantity("impact_speed", "m/s") },
+            Quantity { is_relevant: true, ..force.quantity("peak_force", unit) },
             force.quantity("filtered_peak_force", unit),
-            Quantity { is_apt: travel > Some(0.0), ..lowest },
+            Quantity { is_relevant: travel > Some(0.0), ..lowest },
         ];
         if self.has_surface() {
             all.extend([
@@ -172,12 +89,12 @@ impl Results {
         let is_loaded = self.bodies().all(|other| peak(name) >= SLIGHT * peak(other));
         for column in self.components() {
             let own = self.of_component(name, &column, format!("{name}.{column}"), &figures[&column]);
-            all.extend(own.into_iter().map(|own| Quantity { is_apt: own.is_apt && is_loaded, ..own }));
+            all.extend(own.into_iter().map(|own| Quantity { is_relevant: own.is_relevant && is_loaded, ..own }));
         }
         all
     }
 
-    /// Those of a `column` of a body or a link, whose series has a name of its own.
+    /// The statistics of a `column` of a body or a link, whose series has a name of its own.
     fn of_component(&self, owner: &str, column: &str, series: String, figures: &Value) -> Vec<Quantity> {
         let (name, found) = (&format!("{owner}.{column}"), self.find(&series));
         let (owner, unit) = (Owner { name, figures, series: vec![series] }, found.map_or("", |series| series.unit));
@@ -186,16 +103,15 @@ impl Results {
         let travel = found.filter(|series| !series.has_zero()).map(|_| most - least);
         let extreme = |key| {
             let own = owner.statistic(key, unit).scaled(travel);
-            Quantity { is_apt: is_load && own.scale > SLIGHT * most.max(-least), ..own }
+            Quantity { is_relevant: is_load && own.scale > SLIGHT * most.max(-least), ..own }
         };
         let mut all = Vec::from(["min", "max", "filtered_min", "filtered_max"].map(extreme));
         all.extend([owner.statistic("mean", unit).scaled(travel), owner.statistic("std", unit)]);
         all.extend(["min_time", "max_time"].map(|key| owner.statistic(key, "s")));
         if column.starts_with(['f', 'm']) {
-            let unit =
-                if column.starts_with('f') { self.spanned("N s", "N s/m") } else { self.spanned("N m s", "N m s/m") };
+            let unit = if column.starts_with('f') { self.unit("N s", "N s/m") } else { self.unit("N m s", "N m s/m") };
             let scale = owner.statistic("mean", unit).scale * (self.time() - self.start());
-            all.push(Quantity { is_apt: is_load, scale, ..owner.statistic("impulse", unit) });
+            all.push(Quantity { is_relevant: is_load, scale, ..owner.statistic("impulse", unit) });
         }
         all
     }
@@ -223,7 +139,7 @@ impl Results {
             } else {
                 let last =
                     Quantity { value: series.map(Series::last), scale: peak.scale, ..owner.quantity("final", unit) };
-                all.extend([Quantity { name: format!("{}.peak", owner.name), is_apt: true, ..peak }, last]);
+                all.extend([Quantity { name: format!("{}.peak", owner.name), is_relevant: true, ..peak }, last]);
             }
             all.extend(["min", "max", "mean"].map(|key| owner.statistic(key, unit).scaled(scale)));
             all.push(owner.statistic("std", unit));
@@ -236,7 +152,7 @@ impl Results {
     }
 
     fn of_link(&self, name: &str, kind: &str) -> Vec<Quantity> {
-        let (figures, force, mut all) = (&self.figures["links"][name], self.spanned("N", "N/m"), Vec::new());
+        let (figures, force, mut all) = (&self.figures["links"][name], self.unit("N", "N/m"), Vec::new());
         let owner = Owner { name, figures, series: vec![format!("{name}_tension")] };
         if kind != "force" {
             let unit = self.find(&owner.series[0]).map_or(force, |series| series.unit);
@@ -246,7 +162,7 @@ impl Results {
         if events::can_slacken(kind) {
             all.extend([owner.quantity("slack_events", ""), owner.quantity("snap_load", force)]);
         }
-        for column in self.components().iter().filter(|column| column.starts_with(['f', 'm'])) {
+        for column in &self.by_dof("f", "m") {
             all.extend(self.of_component(name, column, format!("{name}_{column}"), &figures[column]));
         }
         all
@@ -255,12 +171,12 @@ impl Results {
     fn of_panels(&self, panels: &Value) -> [Quantity; 3] {
         let name = panels["name"].as_str().unwrap_or_default();
         let owner = Owner { name, figures: &self.summary["panels"][name], series: Vec::new() };
-        let force = if panels["points"].is_null() { "N" } else { self.spanned("N", "N/m") };
+        let force = if panels["points"].is_null() { "N" } else { self.unit("N", "N/m") };
         [("peak_panel_force", force), ("peak_panel_dynamic_force", force), ("peak_panel_pressure", "Pa")]
             .map(|(key, unit)| owner.quantity(key, unit))
     }
 
-    /// For a case without bodies and probes.
+    /// The final centroid or speed, for a case without bodies and probes.
     fn of_fluids(&self) -> Vec<Quantity> {
         let (names, unit) =
             if self.has_surface() { (self.vector("liquid_centroid_"), "m") } else { (vec!["max_speed".into()], "m/s") };

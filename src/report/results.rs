@@ -1,17 +1,12 @@
-//! A run as its folder tells it, whether it has ended or not.
+//! A run's case, summary, series and quantities, and the questions that reports ask of them.
 
-use std::fs;
-use std::io::{Error, ErrorKind, Result};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
-use super::Quantity;
-use super::series::{self, Series};
-use crate::output::layout::{CASE, HISTORY, LINKS, PROBES, SUMMARY, VENTS, body_file};
-
-/// The newest version of the summary that this reads.
-const SUMMARY_VERSION: u64 = 1;
+use super::quantity::Quantity;
+use super::series::Series;
+use super::text::short;
 
 #[derive(Default)]
 pub struct Results {
@@ -21,7 +16,7 @@ pub struct Results {
     /// The case as run, as text and as a tree. It is not checked again, so a report needs none of its other files.
     pub text: String,
     pub case: Value,
-    /// Null until a job has ended.
+    /// It is null until a job has ended.
     pub summary: Value,
     pub series: Vec<Series>,
     /// The part of the summary that the series give, so a run that has not ended has it too.
@@ -30,58 +25,11 @@ pub struct Results {
 }
 
 impl Results {
-    /// Of a case that has not started.
-    pub fn blank(text: &str) -> Result<Self> {
-        let case = serde_json::to_value(text.parse::<toml::Table>().map_err(Error::other)?)?;
-        Ok(Self { text: text.into(), case, ..Self::default() }.concluded())
-    }
-
-    pub fn read(folder: &Path, label: &str) -> Result<Self> {
-        if !(folder.join(CASE).is_file() && folder.join(HISTORY).is_file()) {
-            let cause = if folder.is_dir() { "holds no run or study" } else { "is not a folder" };
-            let help = "give the folder that `plunge run` or `plunge study` wrote, such as out/cylinder";
-            return Err(Error::new(ErrorKind::NotFound, format!("{} {cause}; {help}", folder.display())));
-        }
-        let unreadable =
-            |name: &str, error| Error::other(format!("cannot read {}: {error}", folder.join(name).display()));
-        let blank = fs::read_to_string(folder.join(CASE)).and_then(|text| Self::blank(&text));
-        let mut run =
-            Self { label: label.into(), folder: folder.into(), ..blank.map_err(|error| unreadable(CASE, error))? };
-        run.summary = read_summary(folder).map_err(|error| unreadable(SUMMARY, error))?;
-
-        let mut all = Vec::new();
-        for body in run.bodies() {
-            all.extend(run.describe_body(body, series::read(&folder.join(body_file(body)))?));
-        }
-        if items(&run.case["link"]).next().is_some() {
-            all.extend(run.describe_links(series::read(&folder.join(LINKS))?));
-        }
-        if items(&run.case["vent"]).next().is_some() {
-            all.extend(run.describe_vents(series::read(&folder.join(VENTS))?));
-        }
-        if run.probes().next().is_some() {
-            all.extend(run.describe_probes(series::read(&folder.join(PROBES))?));
-        }
-        all.extend(series::read(&folder.join(HISTORY))?.into_iter().map(|series| run.describe_history(series)));
-        let dated = |series: Series| match series.meaning {
-            "Force" | "Moment" | "Acceleration" | "Pressure" | "Tension" => series.at_middles(run.cutoff()),
-            "Pressure force" | "Shear force" | "Angular acceleration" | "Power" | "Flow" => series.at_middles(None),
-            _ => series,
-        };
-        run.series = all.into_iter().map(dated).collect();
-        Ok(run.concluded())
-    }
-
-    fn concluded(mut self) -> Self {
-        self.figures = self.find_figures();
-        Self { quantities: self.find_quantities(), ..self }
-    }
-
     pub fn title(&self) -> &str {
         self.case["title"].as_str().unwrap_or_default()
     }
 
-    /// That of the summary, or "unfinished" without one.
+    /// The summary's status, or "unfinished" without a summary.
     pub fn status(&self) -> &str {
         self.summary["status"].as_str().unwrap_or("unfinished")
     }
@@ -99,12 +47,55 @@ impl Results {
         self.series.iter().find(|series| series.name == name)
     }
 
+    pub fn quantity(&self, name: &str) -> Option<&Quantity> {
+        self.quantities.iter().find(|quantity| quantity.name == name)
+    }
+
+    pub fn value(&self, quantity: &str) -> Option<f64> {
+        self.quantity(quantity)?.value
+    }
+
+    /// The quantities that have a value in some run, each once.
+    pub fn common_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
+        let mut known = std::collections::HashSet::new();
+        let all = runs.iter().flat_map(|run| &run.quantities);
+        all.filter(|quantity| quantity.value.is_some() && known.insert(&quantity.name)).collect()
+    }
+
+    /// The common quantities that are relevant in some run.
+    pub fn relevant_quantities<'a>(runs: &[&'a Self]) -> Vec<&'a Quantity> {
+        let is_relevant = |name: &str| runs.iter().any(|run| run.quantity(name).is_some_and(|own| own.is_relevant));
+        Self::common_quantities(runs).into_iter().filter(|quantity| is_relevant(&quantity.name)).collect()
+    }
+
+    /// The names of a vector's components, as `fx` and `fy` for the prefix `f`.
+    pub fn vector(&self, prefix: &str) -> Vec<String> {
+        self.axes().iter().map(|axis| format!("{prefix}{axis}")).collect()
+    }
+
+    /// The columns of a body's motion, and then those of its load.
+    pub fn components(&self) -> Vec<String> {
+        [self.by_dof("", "r"), self.by_dof("v", "w"), self.by_dof("a", "alpha_"), self.by_dof("f", "m")].concat()
+    }
+
+    /// The names of a linear and an angular vector's components, one for each degree of freedom.
+    pub fn by_dof(&self, linear: &str, angular: &str) -> Vec<String> {
+        let turns = if self.axes().len() == 2 { vec![format!("{angular}z")] } else { self.vector(angular) };
+        [self.vector(linear), turns].concat()
+    }
+
+    /// One series, or the magnitude of several, from `output.start` on.
+    pub fn counted(&self, names: &[String]) -> Option<Series> {
+        let parts: Option<Vec<_>> = names.iter().map(|name| self.find(name)).collect();
+        Series::magnitude(&parts?)?.since(self.start())
+    }
+
     /// A column of the history, even if a probe has its name.
     pub fn history(&self, column: &str) -> Option<&Series> {
         self.series.iter().rfind(|series| series.name == column)
     }
 
-    /// How far it has come.
+    /// The simulated time that it has reached, in seconds.
     pub fn time(&self) -> f64 {
         self.history("dt").map_or(0.0, Series::end)
     }
@@ -113,7 +104,7 @@ impl Results {
         &["x", "y", "z"][..if self.case["domain"]["size"][2].is_null() { 2 } else { 3 }]
     }
 
-    /// On the finest level.
+    /// The number of cells along each axis of the finest level.
     pub fn cells(&self) -> Vec<usize> {
         items(&self.case["grid"]["cells"]).filter_map(|count| Some(count.as_f64()? as usize)).collect()
     }
@@ -122,7 +113,7 @@ impl Results {
         self.axes()[self.axes().len() - 1]
     }
 
-    /// Of the case's filter, in Hz.
+    /// The cut-off frequency of the case's filter, in Hz.
     pub fn cutoff(&self) -> Option<f64> {
         self.case["output"]["filter"].as_f64()
     }
@@ -132,7 +123,7 @@ impl Results {
         self.case["output"]["start"].as_f64().unwrap_or(0.0)
     }
 
-    /// The name of each, and its kind in lower case.
+    /// Each link's name, and its kind in lower case.
     pub fn links(&self) -> impl Iterator<Item = (&str, String)> {
         named(&self.case["link"])
     }
@@ -145,13 +136,13 @@ impl Results {
         items(&self.case["body"]).filter_map(|body| body["name"].as_str())
     }
 
-    /// The name of each, and its kind in lower case.
+    /// Each probe's name, and its kind in lower case.
     pub fn probes(&self) -> impl Iterator<Item = (&str, String)> {
         named(&self.case["probe"])
     }
 
-    /// The first unit for a whole body, and the second, which is per metre of span, in a plane 2D case.
-    pub fn spanned(&self, whole: &'static str, per_metre: &'static str) -> &'static str {
+    /// Chooses the unit: that of a whole body, or in a plane 2D case that per metre of span.
+    pub fn unit(&self, whole: &'static str, per_metre: &'static str) -> &'static str {
         if self.axes().len() == 2 && self.case["domain"]["axisymmetric"] != true { per_metre } else { whole }
     }
 
@@ -160,9 +151,9 @@ impl Results {
         items(&self.summary["notes"]).filter_map(Value::as_str).map(String::from).collect()
     }
 
-    /// Reasons to doubt it, the gravest first.
+    /// The reasons to doubt the run, the gravest first.
     pub fn warnings(&self) -> Vec<String> {
-        let place = format!("t = {} s", super::short(self.time()));
+        let place = format!("t = {} s", short(self.time()));
         let ending = match self.status() {
             "finished" => None,
             "stopped" => Some(format!("the run stopped early, at {place}, and can be resumed")),
@@ -170,18 +161,6 @@ impl Results {
             _ => Some(format!("the run is still going, or was killed: this shows it up to {place}")),
         };
         ending.into_iter().chain(items(&self.summary["warnings"]).filter_map(Value::as_str).map(String::from)).collect()
-    }
-}
-
-fn read_summary(folder: &Path) -> Result<Value> {
-    let summary: Value = match fs::read(folder.join(SUMMARY)) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Value::Null),
-        bytes => serde_json::from_slice(&bytes?)?,
-    };
-    match summary["format_version"].as_u64() {
-        Some(..=SUMMARY_VERSION) => Ok(summary),
-        Some(version) => Err(Error::other(format!("it has format version {version}, which needs a newer Plunge"))),
-        None => Err(Error::other("it has no format version")),
     }
 }
 

@@ -1,13 +1,17 @@
 //! The parts that the pages of runs, overlays and studies share.
 
+use super::page::Page;
 use super::plot::{COLORS, Curve, Plot, STYLES, Style};
-use super::series::{Series, Topic, with_unit};
-use super::text::{count, digits, duration, in_units, or_none, percent};
-use super::{Edge, Page, Quantity, Results, Table};
+use super::quantity::Quantity;
+use super::results::Results;
+use super::series::{Series, Topic};
+use super::statistics::Edge;
+use super::table::Table;
+use super::text::{NONE, byte_size, count, digits, duration, or_none, percent, short, with_unit};
 
 pub const PHASES: [&str; 5] = ["flow", "surface", "coupling", "regrid", "output"];
-/// Of one topic. A case with hundreds of probes has them all in its own file.
-const MOST_PLOTS: usize = 48;
+/// The most plots of one topic. A case with hundreds of probes has them all in its CSV file.
+const MAX_PLOTS: usize = 48;
 
 /// A label, and how a run's value is written.
 type Figure = (&'static str, fn(&Results) -> Option<String>);
@@ -17,7 +21,7 @@ pub const COSTS: [Figure; 6] = [
     ("steps", |run| Some(count(run.history("dt")?.values.len() as f64 - 1.0))),
     ("most cells", |run| Some(count(run.history("cells")?.peak()))),
     ("time stepping", |run| run.figure("step_seconds").map(duration)),
-    ("memory", |run| run.figure("peak_memory_bytes").map(in_units)),
+    ("memory", |run| run.figure("peak_memory_bytes").map(byte_size)),
     ("volume drift", |run| volume_drift(run)?.last().map(|[_, drift]| percent(drift / 100.0))),
     ("status", |run| Some(run.status().into())),
 ];
@@ -26,7 +30,7 @@ pub fn warnings(runs: &[&Results]) -> Vec<String> {
     grouped(each_warning(runs), runs.len())
 }
 
-/// With the label of its run.
+/// Each warning of each run, with the run's label.
 pub fn each_warning<'a>(runs: &[&'a Results]) -> impl Iterator<Item = (String, &'a str)> {
     runs.iter().flat_map(|run| run.warnings().into_iter().chain(run.notes()).map(|warning| (warning, &*run.label)))
 }
@@ -46,12 +50,12 @@ pub fn grouped<'a>(warnings: impl Iterator<Item = (String, &'a str)>, runs: usiz
     found.into_iter().map(line).collect()
 }
 
-/// A row a quantity, and a column a run.
+/// A table with a row for each relevant quantity, and a column for each run.
 pub fn quantity_table(runs: &[&Results]) -> Table {
-    table_of(&Results::apt_quantities(runs), runs)
+    table_of(&Results::relevant_quantities(runs), runs)
 }
 
-/// The same for some of the quantities.
+/// The same table for the given quantities.
 pub fn table_of(quantities: &[&Quantity], runs: &[&Results]) -> Table {
     let mut table = Table::new(["quantity"].into_iter().chain(runs.iter().map(|run| &*run.label)));
     for quantity in quantities {
@@ -86,16 +90,16 @@ pub fn add_statistics(page: &mut Page, run: &Results) {
         page.table(&table);
         page.note(&format!(
             "From t = {} s on. An impulse has its load's unit times a second. An extreme that is marked lies at the start or the end.",
-            super::short(run.start())
+            short(run.start())
         ));
     }
 }
 
-/// A row a run.
+/// A table with a row for each run, and a column for each cost.
 pub fn cost_table(runs: &[&Results]) -> Table {
     let mut table = Table::new(["run"].into_iter().chain(COSTS.map(|(label, _)| label)));
     for run in runs {
-        table.add(&run.label, COSTS.map(|(_, figure)| figure(run).unwrap_or(super::NONE.into())));
+        table.add(&run.label, COSTS.map(|(_, figure)| figure(run).unwrap_or(NONE.into())));
     }
     table
 }
@@ -106,13 +110,8 @@ pub fn add_series(page: &mut Page, runs: &[&Results]) {
         page.note(&format!("The curves are those of the first {STYLES} runs. `plunge report` overlays any others."));
     }
     let runs = &runs[..runs.len().min(STYLES)];
-    for (topic, heading) in [
-        (Topic::Motion, "Motion"),
-        (Topic::Loads, "Loads"),
-        (Topic::Links, "Links"),
-        (Topic::Vents, "Vents"),
-        (Topic::Probes, "Probes"),
-    ] {
+    let topics = [Topic::Motion, Topic::Loads, Topic::Links, Topic::Vents, Topic::Probes];
+    for (topic, heading) in topics.into_iter().zip(["Motion", "Loads", "Links", "Vents", "Probes"]) {
         let mut plots = plots(runs, topic);
         if plots.is_empty() {
             continue;
@@ -125,14 +124,12 @@ pub fn add_series(page: &mut Page, runs: &[&Results]) {
             && let Some(cutoff) = run.cutoff()
             && moving(runs, topic).iter().any(|series| series.filtered.is_some())
         {
-            page.note(&format!(
-                "Faint curves are raw, and the strong ones over them are filtered at {} Hz.",
-                super::short(cutoff)
-            ));
+            let cutoff = short(cutoff);
+            page.note(&format!("Faint curves are raw, and the strong ones over them are filtered at {cutoff} Hz."));
         }
-        if plots.len() > MOST_PLOTS {
-            page.note(&format!("These are the first {MOST_PLOTS} of {} plots. The CSV files have all.", plots.len()));
-            plots.truncate(MOST_PLOTS);
+        if plots.len() > MAX_PLOTS {
+            page.note(&format!("These are the first {MAX_PLOTS} of {} plots. The CSV files have all.", plots.len()));
+            plots.truncate(MAX_PLOTS);
         }
         page.plots(plots);
     }
@@ -192,13 +189,13 @@ fn plots(runs: &[&Results], topic: Topic) -> Vec<Plot> {
     all.chunk_by(|a, b| a.family == b.family).flat_map(|family| family.chunks(COLORS.len())).map(plot).collect()
 }
 
-/// In percent.
+/// The change of the liquid's volume over time, in percent.
 fn volume_drift(run: &Results) -> Option<Vec<[f64; 2]>> {
     let volume = run.history("liquid_volume").filter(|volume| run.has_surface() && volume.values[0] > 0.0)?;
     Some(volume.points().map(|[time, value]| [time, 100.0 * (value / volume.values[0] - 1.0)]).collect())
 }
 
-/// For one run a bar a phase, and for several a bar a run.
+/// The wall time by phase: a bar for each phase of a single run, or a stacked bar for each of several runs.
 fn phases(runs: &[&Results]) -> Option<Plot> {
     let seconds = |run: &Results| PHASES.map(|phase| run.figure(&format!("phase_seconds/{phase}")).unwrap_or(0.0));
     let runs: Vec<_> = runs.iter().filter(|run| run.figure("step_seconds").is_some()).collect();

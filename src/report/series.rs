@@ -5,13 +5,14 @@ use std::io::{BufRead, BufReader, Error, Result};
 use std::path::Path;
 use std::rc::Rc;
 
+use super::text::with_unit;
 use crate::signal;
 
 /// A series that moves by less than this share of its scale shows only noise.
 const NOISE: f64 = 1e-4;
 
 /// Where a series belongs in a report.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Topic {
     Motion,
     Loads,
@@ -19,13 +20,14 @@ pub enum Topic {
     Vents,
     Probes,
     Health,
-    /// Nowhere, though it can be compared with measurements.
+    /// It has no plot, but can be compared with measurements.
+    #[default]
     Other,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Series {
-    /// As the user gives it: `BODY.COLUMN`, or a column of the probes or the history.
+    /// The name that the user gives: `BODY.COLUMN`, or a column of the probes or the history.
     pub name: String,
     pub column: String,
     pub topic: Topic,
@@ -36,12 +38,12 @@ pub struct Series {
     pub unit: &'static str,
     /// The size against which it is small or large.
     pub scale: f64,
-    /// Rising, and never empty.
+    /// The times rise, and there is at least one.
     pub times: Rc<[f64]>,
     /// Each value stands for the time from one of these to the next.
     pub spans: Rc<[f64]>,
     pub values: Vec<f64>,
-    /// The same through the case's filter, if it has one and these are loads.
+    /// The values after the case's low-pass filter, if it has one and these are loads.
     pub filtered: Option<Vec<f64>>,
 }
 
@@ -54,6 +56,13 @@ pub struct Distance {
 }
 
 impl Series {
+    pub fn new(column: String, times: Rc<[f64]>, values: Vec<f64>) -> Self {
+        let (name, family) = (column.clone(), column.clone());
+        let middles = times.array_windows().map(|[start, end]| start.midpoint(*end));
+        let spans = [times[0]].into_iter().chain(middles).chain(times.last().copied()).collect();
+        Self { name, column, family, meaning: "Value", times, spans, values, ..Self::default() }
+    }
+
     pub fn points(&self) -> impl Iterator<Item = [f64; 2]> {
         self.times.iter().zip(&self.values).map(|(&time, &value)| [time, value])
     }
@@ -72,7 +81,8 @@ impl Series {
     }
 
     pub fn range(&self) -> f64 {
-        self.bounds()[1] - self.bounds()[0]
+        let [min, max] = self.bounds();
+        max - min
     }
 
     /// The value of largest size, with its sign.
@@ -85,24 +95,24 @@ impl Series {
         self.range() <= NOISE * self.scale
     }
 
-    /// Linear between rows, and constant beyond the ends.
+    /// Interpolates linearly between rows. It is constant beyond the ends.
     pub fn at(&self, time: f64) -> f64 {
         signal::interpolate(&self.times, &self.values, time)
     }
 
-    /// For values that belong to the middle of each step, and not to its end. They are filtered at a `cutoff`, if there is one.
+    /// Moves the values to the middle of each step, and filters them if there is a `cutoff`.
     pub(super) fn at_middles(self, cutoff: Option<f64>) -> Self {
         let times: Rc<[f64]> = self.spans[..self.values.len()].into();
         let spans = self.times[..1].iter().chain(&*self.times).copied().collect();
         Self { filtered: cutoff.map(|cutoff| signal::low_pass(&times, &self.values, cutoff)), times, spans, ..self }
     }
 
-    /// Over the time that both cover. The mean is over time, so short steps weigh no more than long ones.
+    /// The distance over the time that both cover. The mean is over time, so short steps weigh no more than long ones.
     pub fn distance(&self, other: &Self) -> Option<Distance> {
         self.distance_within(other, self.times[0].max(other.times[0]), self.end().min(other.end()))
     }
 
-    /// The same between two times.
+    /// The distance between two times.
     pub fn distance_within(&self, other: &Self, start: f64, end: f64) -> Option<Distance> {
         let rows = self.times.iter().chain(&*other.times).copied().filter(|time| (start..end).contains(time));
         let mut times: Vec<_> = rows.chain([start, end]).collect();
@@ -115,14 +125,10 @@ impl Series {
         rms.is_finite().then_some(Distance { rms, peak: peak.abs(), peak_time })
     }
 
-    /// "Velocity (m/s)".
+    /// The label of its axis, as "Velocity (m/s)".
     pub fn axis(&self) -> String {
         with_unit(self.meaning, self.unit)
     }
-}
-
-pub fn with_unit(label: &str, unit: &str) -> String {
-    if unit.is_empty() { label.into() } else { format!("{label} ({unit})") }
 }
 
 pub fn bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
@@ -152,27 +158,6 @@ pub fn read(path: &Path) -> Result<Vec<Series>> {
     let mut columns = names.into_iter().zip(columns).filter(|(_, values)| !values.is_empty());
     let Some(times) = columns.next().map(|(_, times)| Rc::<[f64]>::from(times)) else { return Ok(Vec::new()) };
     Ok(columns.map(|(column, values)| Series::new(column, times.clone(), values)).collect())
-}
-
-impl Series {
-    pub fn new(column: String, times: Rc<[f64]>, values: Vec<f64>) -> Self {
-        let (name, family) = (column.clone(), column.clone());
-        let middles = times.array_windows().map(|[start, end]| start.midpoint(*end));
-        let spans = [times[0]].into_iter().chain(middles).chain(times.last().copied()).collect();
-        Self {
-            name,
-            column,
-            topic: Topic::Other,
-            family,
-            meaning: "Value",
-            unit: "",
-            scale: 0.0,
-            times,
-            spans,
-            values,
-            filtered: None,
-        }
-    }
 }
 
 #[cfg(test)]

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Series;
+use super::series::Series;
 
 /// A series has left an extreme once it is this share of its range away from it. The ripple of a load is smaller.
-const LEFT: f64 = 0.1;
+const DEPARTURE: f64 = 0.1;
 /// A load whose range is under this share of its size is steady, so the time of its extremes says nothing.
 const STEADY: f64 = 0.01;
 
@@ -33,17 +33,12 @@ impl Series {
         let first = self.times.iter().position(|&time| time >= start)?;
         let spans: Rc<[f64]> = [start].iter().chain(&self.spans[first + 1..]).copied().collect();
         let filtered = self.filtered.as_ref().map(|values| values[first..].into());
-        Some(Self {
-            times: self.times[first..].into(),
-            spans,
-            values: self.values[first..].into(),
-            filtered,
-            ..self.clone()
-        })
+        let (times, values) = (self.times[first..].into(), self.values[first..].into());
+        Some(Self { times, spans, values, filtered, ..self.clone() })
     }
 
     /// Its filtered values in the place of the raw ones, if it has any.
-    pub fn smooth(&self) -> Option<Self> {
+    pub fn low_passed(&self) -> Option<Self> {
         self.filtered.clone().map(|values| Self { values, filtered: None, ..self.clone() })
     }
 
@@ -64,11 +59,11 @@ impl Series {
         self.bounds().map(|value| self.extreme(value))
     }
 
-    /// Where it first has a value that is one of its bounds.
+    /// The first row that has this value, which must be the minimum or the maximum.
     pub fn extreme(&self, value: f64) -> Extreme {
         let row = self.values.iter().position(|&own| own == value).unwrap_or(0);
         let (range, size) = (self.range(), if self.has_zero() { self.peak().abs() } else { 0.0 });
-        let stays = |values: &[f64]| values.iter().all(|own| (own - value).abs() <= LEFT * range);
+        let stays = |values: &[f64]| values.iter().all(|own| (own - value).abs() <= DEPARTURE * range);
         let edge = if self.is_still() || range < STEADY * size {
             None
         } else if stays(&self.values[row.min(1)..=row]) {
@@ -94,7 +89,7 @@ impl Series {
         self.values.iter().zip(self.spans.array_windows()).map(|(&value, [start, end])| (value, end - start))
     }
 
-    /// Over time. For a load this is the momentum that the steps gave the body.
+    /// The integral over time. For a load this is the impulse that the steps gave the body.
     pub fn integral(&self) -> f64 {
         self.weighted().map(|(value, dt)| value * dt).sum()
     }

@@ -7,7 +7,7 @@ use super::text::escape;
 #[derive(Clone)]
 pub struct Table {
     pub head: Vec<String>,
-    /// Each starts with its name.
+    /// Each row starts with its name.
     pub rows: Vec<Vec<String>>,
 }
 
@@ -26,10 +26,8 @@ impl Table {
             format!("<tr>{cells}</tr>\n")
         };
         let rows: String = self.rows.iter().map(|cells| row(cells, "td")).collect();
-        format!(
-            "<div class=\"table\"><table><thead>{}</thead><tbody>{rows}</tbody></table></div>",
-            row(&self.head, "th")
-        )
+        let head = row(&self.head, "th");
+        format!("<div class=\"table\"><table><thead>{head}</thead><tbody>{rows}</tbody></table></div>")
     }
 }
 

@@ -1,9 +1,9 @@
 //! Numbers and the user's words, made fit for a page.
 
-/// In place of a value that does not exist.
+/// This stands in place of a value that does not exist.
 pub const NONE: &str = "–";
 
-/// To this many significant digits, which stay even if they are zeros.
+/// Writes a value to this many significant digits, which stay even if they are zeros.
 pub fn digits(value: f64, count: usize) -> String {
     let exact = format!("{value:.*e}", count - 1);
     match exact.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
@@ -14,7 +14,7 @@ pub fn digits(value: f64, count: usize) -> String {
     }
 }
 
-/// To four significant digits at most.
+/// Writes a value to four significant digits at most.
 pub fn short(value: f64) -> String {
     let text = digits(value, 4);
     let (front, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
@@ -47,13 +47,13 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// A number of bytes as "1.2 GB".
-pub fn in_units(bytes: f64) -> String {
+pub fn byte_size(bytes: f64) -> String {
     const UNITS: [&str; 6] = ["kB", "MB", "GB", "TB", "PB", "EB"];
     let power = ((libm::log10(bytes) / 3.0) as usize).clamp(1, UNITS.len());
     format!("{:.1} {}", bytes / 1e3_f64.powi(power as i32), UNITS[power - 1])
 }
 
-/// As "a, b and c".
+/// Joins items as "a, b and c".
 pub fn listed(items: &[impl AsRef<str>]) -> String {
     match items.iter().map(AsRef::as_ref).collect::<Vec<_>>().split_last() {
         Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
@@ -80,4 +80,8 @@ mod tests {
         assert_eq!(values.map(|value| digits(value, 4)), ["0", "0.2270", "-10.00", "12346", "2.500e-7", NONE]);
         assert_eq!(values.map(short), ["0", "0.227", "-10", "12346", "2.5e-7", NONE]);
     }
+}
+
+pub fn with_unit(label: &str, unit: &str) -> String {
+    if unit.is_empty() { label.into() } else { format!("{label} ({unit})") }
 }

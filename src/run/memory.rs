@@ -9,7 +9,7 @@ use super::{RunError, refused};
 use crate::case::{Case, Scheme};
 use crate::geometry::Shape;
 use crate::output::Share;
-use crate::report::in_units;
+use crate::report::byte_size;
 use crate::scheme::numbers_per_cell;
 use crate::simulation::initial_mesh;
 
@@ -52,7 +52,7 @@ pub struct Room {
 
 impl fmt::Display for Room {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match (self.ranks, in_units(self.bytes)) {
+        match (self.ranks, byte_size(self.bytes)) {
             (1, bytes) => write!(f, "this process may use {bytes}"),
             (ranks, bytes) => write!(f, "these {ranks} ranks may use {bytes}"),
         }
@@ -77,7 +77,7 @@ pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: S
         _ => initial_mesh::<D>(&truncated(case, depth), comm.clone()).capacity() as f64,
     };
     (1..=levels).map(cells).find(|&cells| cells > room.cells as f64).map_or(Ok(room), |cells| {
-        let least = in_units(memory_needed(case, cells) + shapes);
+        let least = byte_size(memory_needed(case, cells) + shapes);
         let cure = "use fewer cells, or more memory";
         Err(refused(format!("grid.cells: the grid needs at least {least} of memory, and {room}; {cure}")))
     })

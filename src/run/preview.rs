@@ -16,7 +16,7 @@ use crate::coupling::Bodies;
 use crate::geometry::Holds;
 use crate::math::to_array;
 use crate::output::{Share, Surfaces, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
-use crate::report::in_units;
+use crate::report::byte_size;
 use crate::simulation::{check_overlap, initial_mesh};
 
 /// A case's bodies, its grid, and the memory and disk that it needs. It displays as a table.
@@ -159,9 +159,9 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
         .map(|panels| 130.0 * panels.mesh.elements.len() as f64 * (case.time.end / panels.every).min(steps));
     let disk = files + panels.sum::<f64>() + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
-        ("memory", in_units(memory::needed(case, mesh.capacity() as f64))),
-        ("checkpoint", in_units(checkpoint)),
-        ("disk", format!("{}, with {frames} frames", in_units(disk))),
+        ("memory", byte_size(memory::needed(case, mesh.capacity() as f64))),
+        ("checkpoint", byte_size(checkpoint)),
+        ("disk", format!("{}, with {frames} frames", byte_size(disk))),
     ];
     ("estimates, for the mesh at the start".into(), rows)
 }

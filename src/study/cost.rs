@@ -8,7 +8,7 @@ use super::member::Member;
 use super::{differences, grids};
 use crate::case::Case;
 use crate::report::sections::PHASES;
-use crate::report::{Plot, Results, Table, count, digits, duration, in_units, or_none, percent};
+use crate::report::{Plot, Results, Table, byte_size, count, digits, duration, or_none, percent};
 use crate::run::{RunError, RunOptions, Source, check_memory, memory_needed, refused};
 
 /// The most levels that are tried on a case that has fewer than three.
@@ -226,7 +226,7 @@ fn costs(rows: &[Row]) -> Part {
     let mut table = Table::new(["run", "most cells", "steps", "cell-steps", "time stepping", "memory", "speed-up"]);
     for row in rows {
         let counts = [row.max_cells, row.steps, row.cell_steps].map(count);
-        let spent = [duration(row.step_seconds), or_none(row.peak_memory_bytes, in_units)];
+        let spent = [duration(row.step_seconds), or_none(row.peak_memory_bytes, byte_size)];
         table.add(&row.run, counts.into_iter().chain(spent).chain([or_none(row.speed_up, |ratio| digits(ratio, 3))]));
     }
     let bars = |title: &str, axis: &str, value: fn(&Row) -> Option<f64>| {

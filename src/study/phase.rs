@@ -43,7 +43,7 @@ impl Phase {
             .filter_map(|&(member, run)| Some((member.value("waves.phase")?.parse::<f64>().ok()?, run)))
             .collect();
         let Some(&(_, first)) = runs.first() else { return analysis };
-        let quantities = Results::apt_quantities(&runs.iter().map(|&(_, run)| run).collect::<Vec<_>>());
+        let quantities = Results::relevant_quantities(&runs.iter().map(|&(_, run)| run).collect::<Vec<_>>());
         let is_load = |quantity: &Quantity| {
             ["peak", "snap_load", "slamming", "min", "max"].iter().any(|word| quantity.kind().contains(word))
         };

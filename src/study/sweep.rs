@@ -8,9 +8,9 @@ use crate::report::{Curve, Plot, Quantity, Results, Style, Table, listed, sectio
 use crate::run::{RunError, Source, refused};
 
 const COUPLINGS: &str = "coupling.method=sharp,brinkman,immersed-boundary";
-const MOST_RUNS: usize = 1000;
+const MAX_RUNS: usize = 1000;
 /// With more runs than this, the table has a row for each.
-const MOST_COLUMNS: usize = 6;
+const MAX_COLUMNS: usize = 6;
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -77,8 +77,8 @@ impl Sweep {
             return Err(format!("--in-step needs as many values for each key, but {}", listed(&counts)));
         }
         let count = if self.in_step { lists[0].len() } else { lengths().fold(1, usize::saturating_mul) };
-        if count > MOST_RUNS {
-            return Err(format!("that makes {count} runs, and a study has at most {MOST_RUNS}"));
+        if count > MAX_RUNS {
+            return Err(format!("that makes {count} runs, and a study has at most {MAX_RUNS}"));
         }
         let values = |mut rest: usize| {
             let pick = |list: &Vec<&'a str>| {
@@ -118,9 +118,9 @@ impl Sweep {
 
     pub fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
         let runs: Vec<_> = finished.iter().map(|pair| pair.1).collect();
-        let quantities = Results::apt_quantities(&runs);
+        let quantities = Results::relevant_quantities(&runs);
         let mut table = sections::quantity_table(&runs);
-        if runs.len() > MOST_COLUMNS {
+        if runs.len() > MAX_COLUMNS {
             table = Table::new(["run".into()].into_iter().chain(quantities.iter().map(|quantity| quantity.label())));
             for run in &runs {
                 table.add(&run.label, quantities.iter().map(|one| one.show(run.value(&one.name), 5)));

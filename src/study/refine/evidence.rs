@@ -74,7 +74,7 @@ impl Evidence {
 fn source(quantity: &Quantity, run: &Results) -> Option<Series> {
     let series = run.counted(&quantity.series)?;
     if !["impulse", "mean"].contains(&quantity.kind()) {
-        return quantity.raw_name().and_then(|_| series.smooth()).or(Some(series));
+        return quantity.raw_name().and_then(|_| series.low_passed()).or(Some(series));
     }
     let sums = series.weighted().scan(0.0, |sum, (value, dt)| {
         *sum += value * dt;

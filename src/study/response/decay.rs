@@ -108,15 +108,10 @@ impl Decay {
         let quadratic = p2.map(|p2| if is_turn { p2.to_degrees() } else { p2 });
         let inertia = self.stiffness.map(|stiffness| stiffness / (omega * omega));
         let units = match is_turn {
-            true => [
-                "1/rad",
-                run.spanned("kg m²", "kg m²/m"),
-                run.spanned("N m s", "N m s/m"),
-                run.spanned("N m s²", "N m s²/m"),
-            ],
-            false => {
-                ["1/m", run.spanned("kg", "kg/m"), run.spanned("N s/m", "N s/m²"), run.spanned("N s²/m²", "N s²/m³")]
+            true => {
+                ["1/rad", run.unit("kg m²", "kg m²/m"), run.unit("N m s", "N m s/m"), run.unit("N m s²", "N m s²/m")]
             }
+            false => ["1/m", run.unit("kg", "kg/m"), run.unit("N s/m", "N s/m²"), run.unit("N s²/m²", "N s²/m³")],
         };
         let figures = [
             ("natural_period", "s", Some(decay.natural_period)),

@@ -17,14 +17,14 @@ use crate::signal::first_harmonic;
 const SETTLED: f64 = 0.03;
 /// At least so many steps resolve a period.
 const STEPS: f64 = 80.0;
-const MOST_PERIODS: usize = 200;
+const MAX_PERIODS: usize = 200;
 
 /// Rising, and each once.
 fn sorted(periods: &[f64]) -> Result<Vec<f64>, String> {
     let mut periods = periods.to_vec();
     periods.sort_by(f64::total_cmp);
     periods.dedup();
-    if periods.len() > MOST_PERIODS { Err(format!("a study has at most {MOST_PERIODS} periods")) } else { Ok(periods) }
+    if periods.len() > MAX_PERIODS { Err(format!("a study has at most {MAX_PERIODS} periods")) } else { Ok(periods) }
 }
 
 /// The overrides for a run of so many periods. It writes frames only if the case has a rate of its own for them.

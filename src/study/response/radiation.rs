@@ -106,13 +106,8 @@ impl Radiation {
         };
         let Some(first) = runs.first() else { return analysis };
         let units = match is_turn {
-            true => [
-                first.spanned("kg m²", "kg m²/m"),
-                first.spanned("N m s", "N m s/m"),
-                first.spanned("N m", "N m/m"),
-                "°",
-            ],
-            false => [first.spanned("kg", "kg/m"), first.spanned("N s/m", "N s/m²"), first.spanned("N/m", "N/m²"), "m"],
+            true => [first.unit("kg m²", "kg m²/m"), first.unit("N m s", "N m s/m"), first.unit("N m", "N m/m"), "°"],
+            false => [first.unit("kg", "kg/m"), first.unit("N s/m", "N s/m²"), first.unit("N/m", "N/m²"), "m"],
         };
         let heads = ["added mass", "damping", "hydrostatic stiffness", "amplitude"]
             .into_iter()
