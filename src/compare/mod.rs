@@ -153,12 +153,9 @@ impl Comparison {
                 let help = "see --time-shift, --time-scale and --time-column";
                 return Err(format!("the measurements, from {first} to {last} s, lie outside {span}; {help}"));
             };
-            if residuals.len() < points.len() {
-                self.notes.push(format!(
-                    "{} of {} points lie outside {span}",
-                    points.len() - residuals.len(),
-                    points.len()
-                ));
+            let outside = points.len() - residuals.len();
+            if outside > 0 {
+                self.notes.push(format!("{outside} of {} points lie outside {span}", points.len()));
             }
             let rms = (residuals.iter().map(|[_, error]| error * error).sum::<f64>() / residuals.len() as f64).sqrt();
             if !rms.is_finite() {
@@ -168,11 +165,8 @@ impl Comparison {
             self.errors.add(&run.label, [with_unit(name, series.unit)].into_iter().chain(figures));
             end = end.max(series.end());
             curves.push(Curve::new(&run.label, Style::Line(n), series.points()));
-            errors.push(Curve::new(
-                &run.label,
-                if residuals.len() > 60 { Style::Line(n) } else { Style::Joined(n) },
-                residuals,
-            ));
+            let style = if residuals.len() > 60 { Style::Line(n) } else { Style::Joined(n) };
+            errors.push(Curve::new(&run.label, style, residuals));
         }
         let shown = points.iter().copied().filter(|point| (0.0..=end * (1.0 + 1e-9)).contains(&point[0]));
         curves.push(Curve::new("measured", Style::Measured, shown));

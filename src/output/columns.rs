@@ -109,8 +109,8 @@ fn link(spec: &Link, reading: &Reading, dimension: usize) -> impl Iterator<Item 
     let spring = [("stretch", stretch), ("tension", tension), ("power", power)].into_iter();
     let force = ["fx", "fy", "fz"].into_iter().zip(load.force.to_array()).take(dimension);
     let moment = ["mx", "my", "mz"].into_iter().zip(load.moment.to_array()).skip(if dimension == 2 { 2 } else { 0 });
-    let (has_spring, has_moment) =
-        (!matches!(spec.kind, LinkKind::Force { .. }), !matches!(spec.kind, LinkKind::Line { .. }));
+    let has_spring = !matches!(spec.kind, LinkKind::Force { .. });
+    let has_moment = !matches!(spec.kind, LinkKind::Line { .. });
     spring.filter(move |_| has_spring).chain(force).chain(moment.filter(move |_| has_moment))
 }
 

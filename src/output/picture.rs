@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use plunge_amr::{Even, Location, Patch, Region, Stencil, moved};
+use plunge_amr::{Communicator, Even, Location, Patch, Region, Stencil, moved};
 
 use super::raster::{Color, INK, PAPER, Picture, blend};
 use super::window;
@@ -123,9 +123,8 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
                 // The first pixel can lie in a later cell, if cells are the smaller.
                 let depth = (view.step[n] / patch.spacing()[axis]) as i32 + 1;
                 let strip = Region { hi: moved(leaf.hi, axis, (leaf.lo[axis] + depth - leaf.hi[axis]).min(0)), ..leaf };
-                for cell in
-                    strip.indices().filter(|&cell| !patch.is_leaf(moved(cell, axis, leaf.lo[axis] - cell[axis] - 1)))
-                {
+                let is_on_edge = |&cell: &[i32; D]| !patch.is_leaf(moved(cell, axis, leaf.lo[axis] - cell[axis] - 1));
+                for cell in strip.indices().filter(is_on_edge) {
                     let span = view.pixels(patch, Region::single(cell)).filter(|span| span[n].start == first);
                     drawn.paint(span, |pixel, entry| entry | u8::from(pixel[n] == first));
                 }
@@ -134,20 +133,25 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
         }
     });
 
-    let mut pixels = vec![0; (view.size[0] * view.size[1]).next_multiple_of(8)];
-    for Part { span: [columns, rows], entries } in parts.into_iter().flatten() {
+    let mut picture = assemble(parts.into_iter().flatten().collect(), view.size, mesh.communicator());
+    add_ruler(&mut picture, view.pixel());
+    picture
+}
+
+/// Puts the parts of all ranks together. Collective.
+fn assemble(parts: Vec<Part>, [width, height]: [usize; 2], comm: &dyn Communicator) -> Picture {
+    let mut pixels = vec![0; (width * height).next_multiple_of(8)];
+    for Part { span: [columns, rows], entries } in parts {
         for (row, entries) in rows.zip(entries.chunks(columns.len().max(1))) {
-            pixels[view.start(row)..][columns.clone()].copy_from_slice(entries);
+            pixels[(height - 1 - row) * width..][columns.clone()].copy_from_slice(entries);
         }
     }
     // One rank draws each pixel, so a sum of the ranks' bytes puts the picture together.
     let mut words: Vec<_> = pixels.as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes)).collect();
-    mesh.communicator().sum(&mut words);
+    comm.sum(&mut words);
     pixels.as_chunks_mut().0.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
-    pixels.truncate(view.size[0] * view.size[1]);
-    let mut picture = Picture { width: view.size[0], pixels };
-    add_ruler(&mut picture, view.pixel());
-    picture
+    pixels.truncate(width * height);
+    Picture { width, pixels }
 }
 
 /// A line of a round length, in the upper left corner of a picture that has room for it.
@@ -224,11 +228,6 @@ impl<const D: usize> View<D> {
 
     fn pixel(&self) -> f64 {
         self.step[0]
-    }
-
-    /// Where a row starts in a [`Picture`].
-    fn start(&self, row: usize) -> usize {
-        (self.size[1] - 1 - row) * self.size[0]
     }
 
     fn point(&self, column: usize, row: usize) -> [f64; D] {

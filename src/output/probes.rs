@@ -56,8 +56,8 @@ fn place<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> [f64; D] 
 /// The top of the liquid outside the bodies, on the vertical line through a point; the floor if there is none.
 fn surface_height<const D: usize>(simulation: &Simulation<D>, point: [f64; D]) -> f64 {
     let (mesh, up) = (&simulation.mesh, D - 1);
-    let (halo, solids) =
-        (mesh.halo(simulation.fields().level_set, Stencil::full(1), &Even), simulation.bodies.at_start(mesh));
+    let halo = mesh.halo(simulation.fields().level_set, Stencil::full(1), &Even);
+    let solids = simulation.bodies.at_start(mesh);
     let (floor, roof) = (mesh.domain().origin[up], mesh.domain().origin[up] + mesh.domain().size[up]);
     let [height] = mesh.leaves().max((), |patch, ()| {
         let column = column(mesh, patch, point);

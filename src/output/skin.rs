@@ -70,8 +70,8 @@ impl Skin {
         self.sampler.read(simulation, Quantity::Liquid, &mut self.level_set);
         let (case, mut points) = (&simulation.case, self.areas.iter().zip(&self.level_set));
         // Whole numbers have the same sum in any order, and so on any ranks.
-        let (unit, mut sums) =
-            (1e-7 * case.cell().powi(if case.is_planar() { 1 } else { 2 }), vec![[0; 2]; self.outlines.len()]);
+        let unit = 1e-7 * case.cell().powi(if case.is_planar() { 1 } else { 2 });
+        let mut sums = vec![[0; 2]; self.outlines.len()];
         for ((body, outline), [wetted, plan]) in simulation.bodies.all.iter().zip(&self.outlines).zip(&mut sums) {
             let down = body.motion.orientation.inverse() * -DVec3::AXES[D - 1];
             let own = points.by_ref().take(outline.points.len());

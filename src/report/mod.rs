@@ -29,7 +29,7 @@ use sections::COSTS;
 pub use series::{Series, Topic, bounds};
 pub use statistics::Edge;
 pub use table::Table;
-pub use text::{NONE, byte_size, count, digits, duration, listed, or_none, percent, plus_minus, short, with_unit};
+pub use text::{byte_size, count, digits, duration, listed, or_none, percent, plus_minus, short, with_unit};
 
 use crate::output::layout::REPORT;
 

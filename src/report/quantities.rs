@@ -60,8 +60,8 @@ impl Results {
         let (figures, stored, up) = (&self.figures["bodies"][name], &self.summary["bodies"][name], self.up());
         let from = |figures, column: &str| Owner { name, figures, series: vec![format!("{name}.{column}{up}")] };
         let force = Owner { name, figures, series: self.vector(&format!("{name}.f")) };
-        let (unit, travel) =
-            (self.unit("N", "N/m"), self.counted(&from(figures, "").series).map(|height| height.range()));
+        let unit = self.unit("N", "N/m");
+        let travel = self.counted(&from(figures, "").series).map(|height| height.range());
 
         // The first peak of downward speed is an impact only if the water causes it.
         let entry = stored["entry_time"].as_f64().zip(self.find(&format!("{name}.v{up}"))).map(|(time, v)| -v.at(time));

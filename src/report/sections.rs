@@ -35,7 +35,7 @@ pub fn each_warning<'a>(runs: &[&'a Results]) -> impl Iterator<Item = (String, &
     runs.iter().flat_map(|run| run.warnings().into_iter().chain(run.notes()).map(|warning| (warning, &*run.label)))
 }
 
-/// Each warning once, with the runs that have it unless all do.
+/// Lists each warning once, with the runs that have it unless all do.
 pub fn grouped<'a>(warnings: impl Iterator<Item = (String, &'a str)>, runs: usize) -> Vec<String> {
     let mut found: Vec<(String, Vec<&str>)> = Vec::new();
     for (warning, label) in warnings {

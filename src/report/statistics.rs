@@ -28,7 +28,7 @@ pub struct Extreme {
 }
 
 impl Series {
-    /// Its rows from a time on, unless it ends before.
+    /// The rows from a time on. There are none if the series ends before that.
     pub fn since(&self, start: f64) -> Option<Self> {
         let first = self.times.iter().position(|&time| time >= start)?;
         let spans: Rc<[f64]> = [start].iter().chain(&self.spans[first + 1..]).copied().collect();
@@ -37,7 +37,7 @@ impl Series {
         Some(Self { times, spans, values, filtered, ..self.clone() })
     }
 
-    /// Its filtered values in the place of the raw ones, if it has any.
+    /// The series with its filtered values in the place of the raw ones, if it has any.
     pub fn low_passed(&self) -> Option<Self> {
         self.filtered.clone().map(|values| Self { values, filtered: None, ..self.clone() })
     }

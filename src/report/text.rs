@@ -61,6 +61,10 @@ pub fn listed(items: &[impl AsRef<str>]) -> String {
     }
 }
 
+pub fn with_unit(label: &str, unit: &str) -> String {
+    if unit.is_empty() { label.into() } else { format!("{label} ({unit})") }
+}
+
 pub fn or_none(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or(NONE.into(), show)
 }
@@ -80,8 +84,4 @@ mod tests {
         assert_eq!(values.map(|value| digits(value, 4)), ["0", "0.2270", "-10.00", "12346", "2.500e-7", NONE]);
         assert_eq!(values.map(short), ["0", "0.227", "-10", "12346", "2.5e-7", NONE]);
     }
-}
-
-pub fn with_unit(label: &str, unit: &str) -> String {
-    if unit.is_empty() { label.into() } else { format!("{label} ({unit})") }
 }

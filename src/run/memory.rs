@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use plunge_amr::{Communicator, PATCH_SIZE};
 
-use super::{RunError, refused};
+use super::error::{RunError, refused};
+use super::options::{RunOptions, with_threads};
 use crate::case::{Case, Scheme};
 use crate::geometry::Shape;
 use crate::output::Share;
@@ -16,19 +17,19 @@ use crate::simulation::initial_mesh;
 /// The bytes that a run needs for this many cells, covered ones included. It allows for a thick liquid, surface tension
 /// and a large body at once.
 pub fn memory_needed(case: &Case, cells: f64) -> f64 {
-    // What the stages' scratch takes besides the state, as measured.
-    let scratch = match case.time.scheme {
+    // The bytes of scratch that the stages take for a cell besides the state, as measured in 2D and in 3D.
+    let (in_2d, in_3d) = match case.time.scheme {
         // A cell of a small patch has a larger share of the halos and the faces.
-        Scheme::Fast if case.patch_size() < PATCH_SIZE => [560; 2],
+        Scheme::Fast if case.patch_size() < PATCH_SIZE => (560, 560),
         // A regrid holds the flow from before it.
-        Scheme::Fast if case.grid.crosses_levels() => [320, 370],
-        Scheme::Fast => [280, 300],
-        Scheme::Paper => [324, 368],
+        Scheme::Fast if case.grid.crosses_levels() => (320, 370),
+        Scheme::Fast => (280, 300),
+        Scheme::Paper => (324, 368),
     };
-    cells * (size_of::<f64>() * numbers_per_cell(case) + scratch[case.dimension() - 2]) as f64
+    cells * (size_of::<f64>() * numbers_per_cell(case) + if case.dimension() == 2 { in_2d } else { in_3d }) as f64
 }
 
-/// Every rank holds these.
+/// The bytes of the shapes' sampled distances, which every rank holds.
 fn shape_bytes(case: &Case) -> f64 {
     let bytes = |shape: &Shape| if let Shape::Faceted(solid) = shape { solid.sample_bytes() } else { 0.0 };
     case.bodies.iter().map(|body| bytes(&body.shape)).sum()
@@ -41,16 +42,16 @@ pub fn needed(case: &Case, cells: f64) -> f64 {
     BASE + memory_needed(case, cells) + shape_bytes(case)
 }
 
-/// What the ranks' memory holds, if they share a mesh evenly. It displays as the end of a complaint.
+/// The mesh that fits in the ranks' memory, if they share it evenly. It displays as the end of an error message.
 #[derive(Clone, Copy)]
-pub struct Room {
-    /// Each patch counts whole, even if it is cut short.
+pub struct Capacity {
+    /// The number of cells that fit. Each patch counts whole, even if it is cut short.
     pub cells: u64,
     bytes: f64,
     ranks: usize,
 }
 
-impl fmt::Display for Room {
+impl fmt::Display for Capacity {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match (self.ranks, byte_size(self.bytes)) {
             (1, bytes) => write!(f, "this process may use {bytes}"),
@@ -61,26 +62,33 @@ impl fmt::Display for Room {
 
 /// Refuses a grid that does not fit at the start. Even the bare mesh of such a grid may not, so a doubtful one is built
 /// a level deeper at a time, until it is whole or too large.
-pub fn check<const D: usize>(case: &Case, comm: &Arc<dyn Communicator>, share: Share) -> Result<Room, RunError> {
+pub fn check(case: &Case, comm: &Arc<dyn Communicator>, share: Share) -> Result<Capacity, RunError> {
     let (ranks, levels) = (comm.size(), case.grid.levels);
     let (bytes, shapes) = (share.memory * ranks as f64, shape_bytes(case) * ranks as f64);
-    let room = Room { cells: ((bytes - shapes) / memory_needed(case, 1.0)) as u64, bytes, ranks };
+    let capacity = Capacity { cells: ((bytes - shapes) / memory_needed(case, 1.0)) as u64, bytes, ranks };
     let along = |axis: usize, level: usize| {
         (case.grid.cells[axis] >> (levels - 1 - level)).next_multiple_of(case.patch_size() as _)
     };
-    let whole = |level: usize| (0..D).map(|axis| along(axis, level) as f64).product::<f64>();
-    if case.grid.impact_levels == 0 && (0..levels).map(whole).sum::<f64>() <= room.cells as f64 {
-        return Ok(room);
+    let whole = |level: usize| (0..case.dimension()).map(|axis| along(axis, level) as f64).product::<f64>();
+    if case.grid.impact_levels == 0 && (0..levels).map(whole).sum::<f64>() <= capacity.cells as f64 {
+        return Ok(capacity);
     }
     let cells = |depth| match depth {
         1 => whole(0),
-        _ => initial_mesh::<D>(&truncated(case, depth), comm.clone()).capacity() as f64,
+        _ if case.dimension() == 2 => initial_mesh::<2>(&truncated(case, depth), comm.clone()).capacity() as f64,
+        _ => initial_mesh::<3>(&truncated(case, depth), comm.clone()).capacity() as f64,
     };
-    (1..=levels).map(cells).find(|&cells| cells > room.cells as f64).map_or(Ok(room), |cells| {
+    (1..=levels).map(cells).find(|&cells| cells > capacity.cells as f64).map_or(Ok(capacity), |cells| {
         let least = byte_size(memory_needed(case, cells) + shapes);
         let cure = "use fewer cells, or more memory";
-        Err(refused(format!("grid.cells: the grid needs at least {least} of memory, and {room}; {cure}")))
+        Err(refused(format!("grid.cells: the grid needs at least {least} of memory, and {capacity}; {cure}")))
     })
+}
+
+/// Refuses a case that does not fit in the ranks' memory, as a run would. Collective.
+pub fn check_memory(case: &Case, options: &RunOptions) -> Result<(), RunError> {
+    let (comm, share) = (&options.communicator, Share::find(&*options.communicator));
+    with_threads(&**comm, options.thread_count(share), || check(case, comm, share).map(drop))
 }
 
 /// The case with only its coarsest levels.

@@ -86,11 +86,7 @@ impl fmt::Display for Outcome {
                 write!(f, "\n{name}: peak panel pressure {} Pa at {time:.4} s", digits(pressure, 4))?;
             }
         }
-        figures["notes"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .filter_map(|note| note.as_str())
-            .try_for_each(|note| write!(f, "\n{note}"))
+        let notes = figures["notes"].as_array().into_iter().flatten();
+        notes.filter_map(|note| note.as_str()).try_for_each(|note| write!(f, "\n{note}"))
     }
 }

@@ -1,20 +1,18 @@
 //! What a case holds and what it will take, without running it.
 
-use std::f64::consts::FRAC_PI_2;
 use std::fmt;
 use std::sync::Arc;
 
-use glam::{DQuat, DVec3};
 use plunge_amr::{Communicator, Mesh, SingleProcess};
 
+use super::afloat::afloat;
+use super::error::{RunError, refused};
 use super::memory;
+use super::options::with_threads;
 use super::schedule::Schedule;
-use super::{RunError, refused, with_threads};
 use crate::body::RigidBody;
-use crate::case::{Body, Case, Contents};
+use crate::case::{Body, Case};
 use crate::coupling::Bodies;
-use crate::geometry::Holds;
-use crate::math::to_array;
 use crate::output::{Share, Surfaces, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
 use crate::report::byte_size;
 use crate::simulation::{check_overlap, initial_mesh};
@@ -38,24 +36,24 @@ pub fn check(case: &Case) -> Result<Preview, RunError> {
 
 fn check_in<const D: usize>(case: &Case, share: Share) -> Result<Preview, RunError> {
     let comm: Arc<dyn Communicator> = Arc::new(SingleProcess);
-    memory::check::<D>(case, &comm, share)?;
+    memory::check(case, &comm, share)?;
     let mesh = initial_mesh::<D>(case, comm);
     let bodies = Bodies::new(case);
     check_overlap(case, &mesh, &bodies).map_err(refused)?;
-    let bodies = bodies.all.iter().zip(&case.bodies).map(|(one, spec)| body(one, spec, case, &mesh));
+    let cell = mesh.spacing(case.grid.levels - 1).into_iter().fold(0.0, f64::max);
+    let bodies = bodies.all.iter().zip(&case.bodies).map(|(one, spec)| body(one, spec, case, cell));
     Ok(Preview { title: case.title.clone(), sections: bodies.chain([grid(case, &mesh), needs(case, &mesh)]).collect() })
 }
 
-fn body<const D: usize>(body: &RigidBody, spec: &Body, case: &Case, mesh: &Mesh<D>) -> Section {
+fn body(body: &RigidBody, spec: &Body, case: &Case, cell: f64) -> Section {
     let (span, turning_axes) = if case.is_planar() { ("/m", 2..3) } else { ("", 0..3) };
     let given = |value: Option<String>| value.unwrap_or("not given".into());
     let inertia = body.inertia().map(|moments| list(&moments.diagonal().to_array()[turning_axes], ", "));
-    let cell = mesh.spacing(case.grid.levels - 1).into_iter().fold(0.0, f64::max);
-    let center = to_array::<D>(body.motion.center).map(|x| if x.abs() < 1e-12 * body.radius() { 0.0 } else { x });
+    let center = body.motion.center.to_array().map(|x| if x.abs() < 1e-12 * body.radius() { 0.0 } else { x });
     let mut rows = vec![
         ("mass", given(body.mass().map(|mass| format!("{} kg{span}", rounded(mass))))),
         ("volume", format!("{} m^3{span}", rounded(body.volume()))),
-        ("centre of mass", format!("({}) m", list(&center, ", "))),
+        ("centre of mass", format!("({}) m", list(&center[..case.dimension], ", "))),
         ("inertia", given(inertia.map(|moments| format!("{moments} kg m^2{span}")))),
         ("cells across", format!("{:.1}, at its thinnest part", body.shape().thickness() / cell)),
     ];
@@ -74,58 +72,6 @@ fn reynolds(body: &Body, case: &Case) -> Option<(&'static str, String)> {
     };
     let [speed, length] = [passage.speed, passage.length].map(|value| format!("{value:.2e}").parse().unwrap_or(value));
     Some(("Reynolds number", format!("{:.1e}, at {speed} m/s over {length} m; {verdict}", passage.reynolds)))
-}
-
-/// How a body would float in still liquid, turned as it is at the start.
-fn afloat(body: &RigidBody, contents: Contents, case: &Case) -> Vec<(&'static str, String)> {
-    let (Some(density), Some(up)) = (body.density(), (-case.domain.gravity).try_normalize()) else { return Vec::new() };
-    let (shape, center, orientation) = (body.shape(), body.center_of_mass(), body.motion.orientation);
-    let share = (density - case.gas.density) / (case.liquid.density - case.gas.density);
-    let hollows = shape.hollows(orientation.inverse() * up).filter(|_| contents != Contents::Flooded);
-    let upright = match case.dimension {
-        2 => DQuat::from_rotation_x(FRAC_PI_2) * DQuat::from_rotation_z(FRAC_PI_2 - libm::atan2(up.y, up.x)),
-        _ => DQuat::from_rotation_arc(up, DVec3::Z),
-    };
-    let floating = match hollows.filter(|_| share > 0.0) {
-        Some(hollows) => {
-            let height = if let Contents::Filled(height) = contents { Some(height) } else { None };
-            let filled = height.and_then(|_| shape.hollows(DVec3::AXES[case.dimension - 1]));
-            let holds =
-                Holds { hollows: &hollows, fill: filled.as_deref().zip(height), is_revolved: case.domain.axisymmetric };
-            shape.floating_hollow(upright * orientation, center, share * body.volume(), holds)
-        }
-        None if !(share > 0.0 && share < 1.0) => None,
-        None if case.domain.axisymmetric => {
-            Some(shape.floating_revolved(DQuat::from_rotation_arc(up, DVec3::Y) * orientation, center, share))
-        }
-        None => Some(shape.floating(upright * orientation, center, share)),
-    };
-    let Some(floating) = floating else {
-        let fate = if density > case.liquid.density.min(case.gas.density) { "it sinks" } else { "it rises in the gas" };
-        return vec![(
-            "draught",
-            format!("none: {}", if share == 1.0 { "it is as dense as the liquid" } else { fate }),
-        )];
-    };
-    // Round shapes are measured by their facets, to about 1e-4 of their size.
-    let decimals = (3.0 - libm::log10(body.radius()).floor()).max(0.0) as usize;
-    let least = (5e-5 * body.radius()).max(0.5 * 0.1f64.powi(decimals as i32));
-    let metres = |length: f64| format!("{:.decimals$} m", if length.abs() <= least { 0.0 } else { length });
-    let (least, heights) = match (case.dimension, floating.metacentric) {
-        (2, _) => (floating.metacentric_x, metres(floating.metacentric_x)),
-        (_, [roll, pitch]) => (roll, format!("{} across, {} lengthwise", metres(roll), metres(pitch))),
-    };
-    let verdict = match (floating.lever / body.radius(), least / body.radius()) {
-        (1e-3.., _) => format!("; out of balance at this angle, by a lever of {}", metres(floating.lever)),
-        (_, ..-1e-3) => "; unstable".into(),
-        _ => String::new(),
-    };
-    let side = if floating.height < 0.0 { "below" } else { "above" };
-    let height = format!("with the centre of mass {} {side} the surface", metres(floating.height.abs()));
-    vec![
-        ("draught", format!("{}, {height}", metres(floating.draught))),
-        ("GM", format!("{heights}, the metacentric height{verdict}")),
-    ]
 }
 
 fn grid<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
@@ -150,13 +96,11 @@ fn needs<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {
     let frames = case.output.every.map_or(0.0, |_| Schedule::new(case).frames(all_steps));
     let frames = frames.min(1.0 + ((frames - 1.0) * steps / all_steps).ceil());
     let checkpoint = cells * checkpoint_bytes_per_cell(case) as f64;
-    // A short run leaves one checkpoint, and a long one two.
     let frame = cells * frame_bytes_per_cell(case) as f64 + Surfaces::frame_bytes(case) as f64;
+    // A short run leaves one checkpoint, and a long one two.
     let files = frames * frame + 1.5 * checkpoint;
-    let panels = case
-        .panels
-        .iter()
-        .map(|panels| 130.0 * panels.mesh.elements.len() as f64 * (case.time.end / panels.every).min(steps));
+    let rows = |every: f64| (case.time.end / every).min(steps);
+    let panels = case.panels.iter().map(|panels| 130.0 * panels.mesh.elements.len() as f64 * rows(panels.every));
     let disk = files + panels.sum::<f64>() + (steps + 1.0) * row_bytes(case) as f64;
     let rows = vec![
         ("memory", byte_size(memory::needed(case, mesh.capacity() as f64))),
@@ -174,7 +118,7 @@ fn steps<const D: usize>(case: &Case, mesh: &Mesh<D>) -> f64 {
     (case.time.end / case.time.step.unwrap_or(limits.into_iter().flatten().fold(stable, f64::min))).ceil()
 }
 
-/// To six significant digits.
+/// Writes a value to six significant digits.
 fn rounded(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
     format!("{rounded:?}").trim_end_matches(".0").into()

@@ -19,8 +19,8 @@ impl Schedule {
         Self { time: case.time.clone(), every: case.output.every.unwrap_or(end).min(end), next_frame: 0.0 }
     }
 
-    /// For a run of `former` that goes on at `time`, after a step of `dt`. It aims where the uncut run would. If the
-    /// frames have moved, it leaves out one that is only a sliver of a step away.
+    /// The schedule of a run of `former` that goes on at `time`, after a step of `dt`. It aims where the uncut run
+    /// would. If the frames have moved, it leaves out one that is only a sliver of a step away.
     pub fn resumed(case: &Case, former: &Case, time: f64, dt: f64) -> Self {
         let has_moved = (case.time.end, case.output.every) != (former.time.end, former.output.every);
         let schedule = Self::new(case);

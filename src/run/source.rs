@@ -5,7 +5,7 @@ use std::path::Path;
 
 use plunge_amr::{Communicator, agree};
 
-use super::{RunError, refused};
+use super::error::{RunError, refused};
 use crate::case::Case;
 
 pub struct Source<'a> {
@@ -15,7 +15,7 @@ pub struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// With more overrides, which win. Collective.
+    /// Loads the case with more overrides, which win. Collective.
     pub fn load(&self, more: &[String]) -> Result<Case, RunError> {
         let case = Case::load(self.path, &[self.overrides, more].concat());
         agree(self.communicator, case.map_err(Error::other)).map_err(refused)

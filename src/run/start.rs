@@ -3,9 +3,11 @@
 use std::io::{self, Error, ErrorKind};
 use std::time::Instant;
 
-use super::memory::Room;
+use super::error::{RunError, failed, refused};
+use super::march::Run;
+use super::memory::Capacity;
+use super::options::{Event, RunOptions};
 use super::schedule::Schedule;
-use super::{Event, Run, RunError, RunOptions, failed, refused};
 use crate::case::Case;
 use crate::output::{Folder, Recorder, Saved};
 use crate::simulation::Simulation;
@@ -13,7 +15,7 @@ use crate::simulation::Simulation;
 /// What `--resume` finds in a folder.
 enum Found<const D: usize> {
     Checkpoint(Box<Run<D>>),
-    /// The same case, cut off before its first checkpoint.
+    /// A run of the same case was killed before its first checkpoint.
     FalseStart,
     Nothing,
 }
@@ -22,16 +24,16 @@ enum Found<const D: usize> {
 pub fn start<const D: usize>(
     case: &Case,
     options: &RunOptions,
-    room: Room,
+    capacity: Capacity,
     began: Instant,
-    observe: &mut impl FnMut(Event),
+    observe: &mut dyn FnMut(Event),
 ) -> Result<Run<D>, RunError> {
     let folder = options.files();
     if !options.resume {
         return afresh(case, folder, options.force, began);
     }
     let place = options.folder.display();
-    match find(case, &folder, room, began, observe) {
+    match find(case, &folder, capacity, began, observe) {
         Ok(Found::Checkpoint(mut run)) => {
             let case = &run.simulation.case;
             folder.check(case, true).and_then(|()| folder.prepare(case)).map_err(refused)?;
@@ -48,7 +50,9 @@ pub fn start<const D: usize>(
             observe(Event::Note(&format!("{place} has no checkpoint yet: starting from the beginning")));
             afresh(case, folder, options.force || matches!(found, Found::FalseStart), began)
         }
-        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(refused(format!("cannot resume: {error}: {room}"))),
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => {
+            Err(refused(format!("cannot resume: {error}: {capacity}")))
+        }
         Err(error) if options.force => {
             observe(Event::Warning(&format!("cannot resume: {error}\nstarting from the beginning, as --force allows")));
             afresh(case, folder, true, began)
@@ -71,16 +75,16 @@ fn afresh<const D: usize>(case: &Case, folder: Folder, may_replace: bool, began:
 fn find<const D: usize>(
     case: &Case,
     folder: &Folder,
-    room: Room,
+    capacity: Capacity,
     began: Instant,
-    observe: &mut impl FnMut(Event),
+    observe: &mut dyn FnMut(Event),
 ) -> io::Result<Found<D>> {
     let mut damage = Vec::new();
     for (path, is_latest) in folder.checkpoints().into_iter().zip([true, false]) {
         if !folder.holds(&path)? {
             continue;
         }
-        match Saved::read(folder, &path, case, room.cells) {
+        match Saved::read(folder, &path, case, capacity.cells) {
             Ok(Saved { former, simulation, journal }) => {
                 let recorder = Recorder::reopen(folder.clone(), &simulation, journal, began)?;
                 damage.iter().for_each(|error| observe(Event::Warning(&format!("{error}; using {}", path.display()))));

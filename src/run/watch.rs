@@ -3,11 +3,11 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use super::RunOptions;
+use super::options::RunOptions;
 use crate::case::Output;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Call {
+pub enum Action {
     Continue,
     Save,
     SaveAndStop,
@@ -26,9 +26,9 @@ impl<'a> Watch<'a> {
         Self { output, options, began, saved: Instant::now(), has_stepped: false }
     }
 
-    /// Before each step. All ranks get the most urgent call that any of them has. The clock waits for the first step,
-    /// so that every job gets somewhere.
-    pub fn call(&mut self) -> Call {
+    /// Says what to do before a step. All ranks get the most urgent call that any of them has. The clock waits for the
+    /// first step, so that every job gets somewhere.
+    pub fn call(&mut self) -> Action {
         let has_passed = |minutes: Option<f64>, since: Instant| {
             self.has_stepped && minutes.is_some_and(|minutes| since.elapsed().as_secs_f64() >= 60.0 * minutes)
         };
@@ -37,13 +37,13 @@ impl<'a> Watch<'a> {
         self.options.communicator.max(&mut calls);
         self.has_stepped = true;
         match calls.map(|call| call > 0.0) {
-            [true, _] => Call::SaveAndStop,
-            [_, true] => Call::Save,
-            _ => Call::Continue,
+            [true, _] => Action::SaveAndStop,
+            [_, true] => Action::Save,
+            _ => Action::Continue,
         }
     }
 
-    /// After a checkpoint.
+    /// Starts the wait for the next checkpoint.
     pub fn restart_timer(&mut self) {
         self.saved = Instant::now();
     }

@@ -96,7 +96,7 @@ impl Quadrature {
     }
 }
 
-/// If the polygons close on themselves: 1 if they face outwards, and else -1.
+/// Returns 1 if the polygons enclose a volume and face outwards, -1 if they face inwards, and nothing if they are open.
 fn outward_sign(polygons: impl Iterator<Item = Vec<DVec3>>) -> Option<f64> {
     let (mut sum, mut total, mut volume) = (DVec3::ZERO, 0.0, 0.0);
     for triangle in polygons.flat_map(|corners| fan(&corners).collect::<Vec<_>>()) {

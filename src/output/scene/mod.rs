@@ -60,8 +60,8 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>, skin: &mut Skin) -> Pict
         let vertex = |corner: u32| {
             let index = firsts[n] + corner as usize;
             let depth = if level_set[index] == Sampler::UNSEEN { 1.0 } else { level_set[index] / case.cell() - 0.5 };
-            let (place, normal) =
-                (body.to_world(outline.points[corner as usize]), body.motion.orientation * skin.normal(index));
+            let place = body.to_world(outline.points[corner as usize]);
+            let normal = body.motion.orientation * skin.normal(index);
             Vertex { place, normal, values: [scale.share(pressure[index]), depth] }
         };
         // A bed would hide all else from below.

@@ -29,7 +29,7 @@ impl Pose {
 }
 
 impl<'a> Track<'a> {
-    /// Unless the body has no rows.
+    /// There is none if the body has no rows.
     pub fn new(body: &'a Body, run: &'a Results) -> Option<Self> {
         Some(Self { body, run, times: &run.find(&format!("{}.x", body.name))?.times })
     }
@@ -38,7 +38,7 @@ impl<'a> Track<'a> {
         self.run.find(&format!("{}.{name}", self.body.name))
     }
 
-    /// Linear between the rows.
+    /// Interpolates linearly between the rows.
     pub fn at(&self, time: f64) -> Pose {
         let value = |name: &str| self.column(name).map(|series| series.at(time));
         let vector =
