@@ -72,7 +72,7 @@ pub struct Source {
 }
 
 impl Source {
-    /// For these ranks to read.
+    /// The case file, for these ranks to read.
     pub fn on<'a>(&'a self, communicator: &'a dyn Communicator) -> run::Source<'a> {
         run::Source { path: &self.case, overrides: &self.set, communicator }
     }
@@ -115,67 +115,40 @@ pub struct Run {
 #[command(after_help = "The same command again goes on where a study stopped.")]
 pub enum Study {
     /// Run three or more resolutions, and give each quantity's order, limit and error bar
-    Refine {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: refine::Request,
-    },
+    Refine(StudyOf<refine::Request>),
     /// Run the uniform grid and each number of levels, and compare their time, memory and results
-    Cost {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: cost::Request,
-    },
+    Cost(StudyOf<cost::Request>),
     /// Run the case with other values of any keys, or with each coupling
-    Sweep {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: sweep::Request,
-    },
+    Sweep(StudyOf<sweep::Request>),
     /// Force a body to oscillate at some periods, and give its added mass and damping
-    Radiation {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: radiation::Request,
-    },
+    Radiation(StudyOf<radiation::Request>),
     /// Run regular waves of some periods, and give the amplitude and phase of each motion
-    Rao {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: rao::Request,
-    },
+    Rao(StudyOf<rao::Request>),
     /// Push a body, and give the natural period and the linear and quadratic damping
-    Decay {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: decay::Request,
-    },
+    Decay(StudyOf<decay::Request>),
     /// Run an entry at each phase of the waves, and name the worst
-    Phase {
-        #[command(flatten)]
-        job: Job,
-        #[command(flatten)]
-        request: phase::Request,
-    },
+    Phase(StudyOf<phase::Request>),
+}
+
+#[derive(Args)]
+pub struct StudyOf<R: Args> {
+    #[command(flatten)]
+    job: Job,
+    #[command(flatten)]
+    pub request: R,
 }
 
 impl Study {
-    /// With the end of its usual folder's name.
+    /// The study's job, and the suffix of its default folder.
     pub fn job(&self) -> (&Job, &'static str) {
         match self {
-            Self::Refine { job, .. } => (job, "-refine"),
-            Self::Cost { job, .. } => (job, "-cost"),
-            Self::Sweep { job, .. } => (job, "-sweep"),
-            Self::Radiation { job, .. } => (job, "-radiation"),
-            Self::Rao { job, .. } => (job, "-rao"),
-            Self::Decay { job, .. } => (job, "-decay"),
-            Self::Phase { job, .. } => (job, "-phase"),
+            Self::Refine(study) => (&study.job, "-refine"),
+            Self::Cost(study) => (&study.job, "-cost"),
+            Self::Sweep(study) => (&study.job, "-sweep"),
+            Self::Radiation(study) => (&study.job, "-radiation"),
+            Self::Rao(study) => (&study.job, "-rao"),
+            Self::Decay(study) => (&study.job, "-decay"),
+            Self::Phase(study) => (&study.job, "-phase"),
         }
     }
 }

@@ -11,13 +11,13 @@ const LAUNCHERS: [(&str, &str); 3] = [
 ];
 /// A batch script has `SLURM_PROCID` too, but no step.
 const SLURM: (&str, &str) = ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
-/// Of launchers that tell only the rank.
+/// The variables of launchers that tell only the rank.
 const RANKS: [&str; 4] = ["PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE", "PMI_ID"];
 
 #[derive(Clone, Copy)]
 pub struct Launch {
     pub rank: usize,
-    /// Absent if the launcher does not tell.
+    /// The number of ranks, if the launcher tells it.
     pub size: Option<usize>,
 }
 
@@ -32,13 +32,13 @@ impl Launch {
         let is_task = number("SLURM_TASK_PID") == Some(std::process::id() as usize);
         let is_in_shell = |step: &Self| env::var_os("SLURM_PTY_PORT").is_some() && step.rank == 0 && !is_task;
         // Another launcher may have started several processes inside a step of one task.
-        let step = sized(SLURM).filter(|step| step.has_company() && !is_in_shell(step));
+        let step = sized(SLURM).filter(|step| step.has_other_ranks() && !is_in_shell(step));
         let launch = LAUNCHERS.into_iter().find_map(sized).or(step).or_else(|| RANKS.into_iter().find_map(bare));
         launch.unwrap_or(Self { rank: 0, size: Some(1) })
     }
 
     /// Whether there are other ranks for certain.
-    pub fn has_company(self) -> bool {
+    pub fn has_other_ranks(self) -> bool {
         self.rank > 0 || self.size > Some(1)
     }
 

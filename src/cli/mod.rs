@@ -6,10 +6,9 @@ mod launcher;
 mod progress;
 mod results;
 mod signals;
+mod terminal;
 
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,12 +18,13 @@ use clap::{CommandFactory, Parser};
 use launcher::Launch;
 use plunge_amr::{Communicator, SingleProcess};
 use progress::Meter;
+use terminal::{print, say, warn};
 
 use crate::case::{Case, json_schema};
 use crate::output::layout::REPORT;
 use crate::report::listed;
 use crate::run::{self, Event, RunError, RunOptions, failed};
-use crate::study::{self, Ending};
+use crate::study::{self, Design, Ending};
 
 const FINISHED: u8 = 0;
 const FAILED: u8 = 1;
@@ -41,10 +41,13 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let launch = Launch::detect();
     signals::survive_large_files();
     match Arguments::try_parse_from(arguments).map(|arguments| arguments.command) {
-        Ok(Command::Run(arguments)) => on_ranks((&arguments.job, ""), launch, |options| {
+        Ok(Command::Run(arguments)) => on_ranks(&arguments.job, "", launch, |options| {
             run(&arguments.job.source, &RunOptions { resume: arguments.resume, ..options })
         }),
-        Ok(Command::Study(arguments)) => on_ranks(arguments.job(), launch, |options| study(&arguments, &options)),
+        Ok(Command::Study(arguments)) => {
+            let (job, suffix) = arguments.job();
+            on_ranks(job, suffix, launch, |options| study(job, &arguments, &options))
+        }
         Ok(_) if launch.rank > 0 => FINISHED,
         Ok(Command::Check(source)) => exit_code(check(&source)),
         Ok(Command::New(arguments)) => exit_code(new(&arguments)),
@@ -58,8 +61,8 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-/// Starts MPI only under a launcher, because that takes a good part of a second.
-fn on_ranks((job, suffix): (&Job, &str), launch: Launch, work: impl FnOnce(RunOptions) -> Result<u8, RunError>) -> u8 {
+/// Does a job on all ranks. It starts MPI only under a launcher, because that takes a good part of a second.
+fn on_ranks(job: &Job, suffix: &str, launch: Launch, work: impl FnOnce(RunOptions) -> Result<u8, RunError>) -> u8 {
     let mut options = RunOptions::new(job.folder(suffix));
     (options.threads, options.force) = (job.threads, job.force);
     match signals::stop_flag() {
@@ -67,18 +70,18 @@ fn on_ranks((job, suffix): (&Job, &str), launch: Launch, work: impl FnOnce(RunOp
         Err(error) => say(format_args!("warning: a signal will end this run without a checkpoint: {error}")),
     }
     let run_on = |communicator: Arc<dyn Communicator>| {
-        if communicator.size() == 1 && launch.has_company() {
+        if communicator.size() == 1 && launch.has_other_ranks() {
             return refuse_copies(launch);
         }
         let is_first = communicator.rank() == 0;
         options.communicator = communicator;
         // The message goes out before MPI ends: once a rank has left with an error, the launcher kills the rest.
-        work(options).unwrap_or_else(|error| report(&error, is_first))
+        work(options).unwrap_or_else(|error| explain(&error, is_first))
     };
     #[cfg(feature = "mpi")]
     if launch.size != Some(1) {
         let code = plunge_amr::Mpi::run(|mpi| run_on(mpi));
-        return code.unwrap_or_else(|error| report(&RunError::Failed(error.to_string()), launch.rank == 0));
+        return code.unwrap_or_else(|error| explain(&RunError::Failed(error.to_string()), launch.rank == 0));
     }
     run_on(Arc::new(SingleProcess))
 }
@@ -95,22 +98,22 @@ fn run(source: &Source, options: &RunOptions) -> Result<u8, RunError> {
     Ok(if outcome.is_finished() { FINISHED } else { STOPPED })
 }
 
-fn study(arguments: &Study, options: &RunOptions) -> Result<u8, RunError> {
-    let source = arguments.job().0.source.on(&*options.communicator);
+fn study(job: &Job, arguments: &Study, options: &RunOptions) -> Result<u8, RunError> {
+    let source = job.source.on(&*options.communicator);
     let design = match arguments {
-        Study::Refine { request, .. } => study::Design::refine(&source, request),
-        Study::Cost { request, .. } => study::Design::cost(&source, request, options),
-        Study::Sweep { request, .. } => study::Design::sweep(&source, request),
-        Study::Radiation { request, .. } => study::Design::radiation(&source, request),
-        Study::Rao { request, .. } => study::Design::rao(&source, request),
-        Study::Decay { request, .. } => study::Design::decay(&source, request),
-        Study::Phase { request, .. } => study::Design::phase(&source, request),
+        Study::Refine(study) => Design::refine(&source, &study.request),
+        Study::Cost(study) => Design::cost(&source, &study.request, options),
+        Study::Sweep(study) => Design::sweep(&source, &study.request),
+        Study::Radiation(study) => Design::radiation(&source, &study.request),
+        Study::Rao(study) => Design::rao(&source, &study.request),
+        Study::Decay(study) => Design::decay(&source, &study.request),
+        Study::Phase(study) => Design::phase(&source, &study.request),
     }?;
     let is_first = options.communicator.rank() == 0;
     if is_first {
         warn(&design.warnings());
     }
-    let (ending, findings) = study::conduct(design, options, observer(is_first))?;
+    let (ending, findings) = study::conduct(design, options, &mut observer(is_first))?;
     if is_first {
         // The terminal of a study that was stopped may be gone.
         print(findings).or_else(|error| if matches!(ending, Ending::Stopped) { Ok(()) } else { Err(error) })?;
@@ -161,14 +164,6 @@ fn completions(shell: clap_complete::Shell) -> Result<(), RunError> {
     print(String::from_utf8_lossy(&script))
 }
 
-/// Writes a result to standard output. A reader may leave before its end.
-fn print(text: impl Display) -> Result<(), RunError> {
-    match write!(io::stdout(), "{text}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(RunError::Failed(format!("cannot print: {error}"))),
-        _ => Ok(()),
-    }
-}
-
 fn load(source: &Source, comm: &dyn Communicator) -> Result<Case, RunError> {
     let case = source.on(comm).load(&[])?;
     if comm.rank() == 0 {
@@ -187,7 +182,7 @@ fn refuse_copies(launch: Launch) -> u8 {
     } else {
         "but was built without MPI: build it with `--features mpi`, or start it once and use --threads"
     };
-    report(&RunError::Refused(format!("plunge was started on several ranks, {cause}")), true)
+    explain(&RunError::Refused(format!("plunge was started on several ranks, {cause}")), true)
 }
 
 /// Gives the rank that explains the time to do so, before the launcher sees an error and kills it.
@@ -197,22 +192,13 @@ fn refuse_silently() -> u8 {
 }
 
 fn exit_code(outcome: Result<(), RunError>) -> u8 {
-    outcome.map_or_else(|error| report(&error, true), |()| FINISHED)
+    outcome.map_or_else(|error| explain(&error, true), |()| FINISHED)
 }
 
-/// The exit code for an error, which one rank prints.
-fn report(error: &RunError, aloud: bool) -> u8 {
+/// Returns the exit code for an error, and prints the error on the rank that speaks.
+fn explain(error: &RunError, aloud: bool) -> u8 {
     if aloud {
         say(format_args!("error: {error}"));
     }
     if matches!(error, RunError::Refused(_)) { BAD_INPUT } else { FAILED }
-}
-
-fn warn(warnings: &[impl Display]) {
-    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-}
-
-/// Writes a line to standard error, in one piece. That nobody listens is no reason to stop a run.
-fn say(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

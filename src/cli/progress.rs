@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::terminal::say;
 use crate::run::Progress;
 
 const BAR_LENGTH: u64 = 10_000;
@@ -36,7 +37,7 @@ impl Meter {
             }
             Self::Lines { next_part, last } => {
                 if fraction * PARTS >= *next_part || last.elapsed() >= SILENCE {
-                    super::say(format_args!("{:3.0}% {}", (100.0 * fraction).floor(), state()));
+                    say(format_args!("{:3.0}% {}", (100.0 * fraction).floor(), state()));
                     (*next_part, *last) = ((fraction * PARTS).floor() + 1.0, Instant::now());
                 }
             }

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::arguments::{Compare, Report};
-use super::{print, say};
+use super::terminal::{print, say, warn};
 use crate::compare::Comparison;
 use crate::output::disk::cannot_write;
 use crate::output::layout::{COMPARISON, REPORT};
@@ -12,7 +12,7 @@ use crate::report::{self, Page, Results, check_replaceable};
 use crate::run::{RunError, failed, refused};
 use crate::study::{Plan, Record};
 
-/// Beside the first of the runs that it shows.
+/// The default page for several runs, beside the first of them.
 const OVERLAY: &str = "overlay.html";
 
 pub fn report(Report { folders, out }: &Report) -> Result<(), RunError> {
@@ -36,7 +36,7 @@ pub fn compare(Compare { folder, request, out }: &Compare) -> Result<(), RunErro
     }
     let comparison = Comparison::new(&runs, request).map_err(refused)?;
     comparison.notes.iter().for_each(|note| say(format_args!("note: {note}")));
-    super::warn(&report::sections::warnings(&runs));
+    warn(&report::sections::warnings(&runs));
     print(&comparison.errors)?;
     write(&comparison.page(&runs, request), out.as_deref(), folder.join(COMPARISON))
 }
@@ -49,7 +49,7 @@ fn read(folder: &Path, label: &str) -> io::Result<Vec<Results>> {
     }
 }
 
-/// Runs that share a name are called by their paths.
+/// Reads several folders. Runs that share a name are labelled by their paths.
 fn read_all(folders: &[PathBuf]) -> io::Result<Vec<Results>> {
     let mut runs = Vec::new();
     for folder in folders {
@@ -62,7 +62,7 @@ fn read_all(folders: &[PathBuf]) -> io::Result<Vec<Results>> {
     Ok(runs)
 }
 
-/// To the user's choice of a file or a folder, or else to the usual path.
+/// Writes a page to the file or the folder that the user chose, or else to the usual path.
 fn write(page: &Page, choice: Option<&Path>, usual: PathBuf) -> Result<(), RunError> {
     let path = match choice {
         Some(folder) if folder.is_dir() => folder.join(usual.file_name().unwrap_or_default()),
