@@ -12,13 +12,21 @@ pub struct Analysis {
     /// The answers, in sentences.
     pub findings: Vec<String>,
     pub parts: Vec<Part>,
-    /// For `study.json`.
+    /// The key `results` of `study.json`.
     pub results: Value,
-    /// For `study.csv`: by the label of a run, the columns that stand in the place of its overrides.
+    /// For each run's label, the columns of `study.csv` that stand in the place of its overrides.
     pub rows: Vec<(String, Vec<(String, f64)>)>,
 }
 
 impl Analysis {
+    pub fn new(subtitle: impl Into<String>) -> Self {
+        Self { subtitle: subtitle.into(), ..Self::default() }
+    }
+
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
     pub fn add_row(&mut self, run: &Results, columns: impl IntoIterator<Item = (String, f64)>) {
         self.rows.push((run.label.clone(), columns.into_iter().filter(|(_, value)| value.is_finite()).collect()));
     }

@@ -27,8 +27,8 @@ pub struct Request {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Cost {
-    /// On the finest level.
+pub struct Cost {
+    /// The number of cells along each axis of the finest level.
     cells: Vec<usize>,
     /// The bytes that each rank would need for the uniform grid, if that is not run.
     uniform_memory: Option<f64>,
@@ -36,12 +36,8 @@ pub(super) struct Cost {
     left_out: Vec<String>,
 }
 
-/// Collective.
-pub(super) fn design(
-    source: &Source,
-    request: &Request,
-    options: &RunOptions,
-) -> Result<(Cost, Vec<Member>), RunError> {
+/// Leaves out the runs that would not fit in the ranks' memory. Collective.
+pub fn design(source: &Source, request: &Request, options: &RunOptions) -> Result<(Cost, Vec<Member>), RunError> {
     let case = source.load(&[])?;
     let most = request.levels.iter().max().map(|&most| usize::from(most)).unwrap_or(usual_levels(&case));
     let deepest = deepest(source, &case, most)?;
@@ -146,7 +142,7 @@ impl Cost {
         run.cells() != self.cells
     }
 
-    /// The steps of the run that is most like it, at the stand-in's time for a cell-step.
+    /// Estimates the uniform run from the steps of the run most like it, at the stand-in's time for a cell-step.
     fn estimate(&self, like: &Results, stand_in: &Results) -> Option<Row> {
         let (like, stand_in) = (Row::measured(like)?, Row::measured(stand_in)?);
         let cell_steps = self.count() * like.steps;
@@ -184,7 +180,7 @@ impl Cost {
         let cores = |run: &&Results| ["ranks", "threads"].map(|key| run.figure(key));
         if all.iter().any(|run| cores(run) != cores(&reference)) {
             let cause = "The runs had different numbers of ranks or threads, so their times are not comparable";
-            analysis.warnings.push(format!("{cause}; --force runs them all again."));
+            analysis.warn(format!("{cause}; --force runs them all again."));
         }
         analysis.warnings.extend(differences::uneven_ends(&runs));
 
@@ -197,7 +193,7 @@ impl Cost {
     }
 }
 
-/// About the fastest adaptive run. The last row is the uniform one, and the last run the reference.
+/// A sentence about the fastest adaptive run. The last row is the uniform one, and the last run is the reference.
 fn verdict(rows: &[Row], runs: &[&Results]) -> Option<String> {
     let (uniform, adaptive) = rows.split_last()?;
     let best = adaptive.iter().min_by(|a, b| a.step_seconds.total_cmp(&b.step_seconds))?;
@@ -213,11 +209,8 @@ fn verdict(rows: &[Row], runs: &[&Results]) -> Option<String> {
     let names = names.map(|quantity| &quantity.name);
     let shares = names.filter_map(|name| Some((differences::relative(name, run, reference)?, name)));
     if let Some((share, name)) = shares.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        text += &format!(
-            " Its quantities are within {} of the run `{}`; {name} is the furthest.",
-            percent(share),
-            reference.label
-        );
+        let (share, label) = (percent(share), &reference.label);
+        text += &format!(" Its quantities are within {share} of the run `{label}`; {name} is the furthest.");
     }
     Some(text)
 }

@@ -11,7 +11,7 @@ pub fn relative(name: &str, run: &Results, reference: &Results) -> Option<f64> {
     share(run.value(name)? - (*value)?, *scale)
 }
 
-/// No difference is no share of any scale.
+/// The size of a difference over a scale. A difference of zero gives zero, even if the scale is zero.
 pub fn share(difference: f64, scale: f64) -> Option<f64> {
     Some(if difference == 0.0 { 0.0 } else { difference.abs() / scale }).filter(|share| share.is_finite())
 }
@@ -39,19 +39,15 @@ pub const SCALES: &str =
 pub fn of_series(pairs: &[[&Results; 2]]) -> (Part, Value) {
     let mut table = Table::new(["series", "from", "to", "rms", "largest", "rms over range"]);
     let (runs, mut entries) = (pairs.concat(), Vec::new());
-    for like in [Topic::Motion, Topic::Loads, Topic::Links, Topic::Probes]
-        .into_iter()
-        .flat_map(|topic| sections::moving(&runs, topic))
-    {
+    let topics = [Topic::Motion, Topic::Loads, Topic::Links, Topic::Probes];
+    for like in topics.into_iter().flat_map(|topic| sections::moving(&runs, topic)) {
         for [from, to] in pairs {
             let Some((one, other)) = from.find(&like.name).zip(to.find(&like.name)) else { continue };
             let Some(distance) = one.distance(other) else { continue };
             let relative = share(distance.rms, other.range()).filter(|_| !other.is_still());
             let figures = [digits(distance.rms, 3), digits(distance.peak, 3), or_none(relative, percent)];
-            table.add(
-                with_unit(&like.name, like.unit),
-                [from.label.clone(), to.label.clone()].into_iter().chain(figures),
-            );
+            let labels = [from.label.clone(), to.label.clone()];
+            table.add(with_unit(&like.name, like.unit), labels.into_iter().chain(figures));
             entries.push(json!({
                 "series": like.name, "unit": like.unit, "runs": [from.label, to.label],
                 "rms": distance.rms, "peak": distance.peak, "peak_time": distance.peak_time, "relative": relative,

@@ -10,8 +10,8 @@ use plunge_amr::SingleProcess;
 use super::plan::{PLAN, Plan};
 use super::record::SHEET;
 use crate::case::Case;
-use crate::output::disk::{cannot_write, try_writing};
-use crate::output::layout::{CASE, HISTORY, REPORT};
+use crate::output::disk::{cannot_write, refusal, try_writing};
+use crate::output::layout::{CASE, REPORT, holds_run};
 use crate::output::{Folder, has_same_inputs};
 use crate::report::Results;
 use crate::version::VERSION;
@@ -21,8 +21,8 @@ const EARLIER: &str = "earlier";
 
 /// Refuses a folder that holds a run, or without `force` files that are not this study's. It changes nothing.
 pub fn check(root: &Path, plan: &Plan, force: bool) -> Result<()> {
-    let refuse = |path: &Path, cause: &str| Err(Error::other(format!("{} {cause}", path.display())));
-    if root.join(CASE).exists() && root.join(HISTORY).exists() {
+    let refuse = |path: &Path, cause: &str| Err(refusal(path, cause));
+    if holds_run(root) {
         return refuse(root, "holds a single run; choose another --out");
     }
     let help = "replace it with --force, or choose another --out";

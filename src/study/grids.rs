@@ -10,12 +10,12 @@ pub fn cells(case: &Case) -> &[usize] {
     &case.grid.cells[..case.dimension]
 }
 
-/// As "440 × 264".
+/// Writes a grid as "440 × 264".
 pub fn label(cells: &[usize]) -> String {
     cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
 }
 
-/// The same proportions, with this many cells along x.
+/// The grid of the same proportions that has this many cells along x.
 pub fn scaled(cells: &[usize], along_x: usize) -> Vec<usize> {
     cells.iter().map(|&count| ((count * along_x + cells[0] / 2) / cells[0]).max(2)).collect()
 }

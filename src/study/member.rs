@@ -11,7 +11,7 @@ const LONGEST_NAME: usize = 60;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Member {
     pub label: String,
-    /// Its name, in the study's.
+    /// The name of its folder, inside the study's.
     pub folder: String,
     /// What it changes in the case, each as `KEY=VALUE`.
     pub set: Vec<String>,
@@ -20,7 +20,7 @@ pub struct Member {
 }
 
 impl Member {
-    /// Its folder is called `name`, as far as that is safe.
+    /// The folder takes the letters of `name` that are safe in a path.
     pub fn new(label: String, name: &str, set: Vec<String>) -> Self {
         let is_safe = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
         let name = name.replace(['[', '(', '"', '\''], "");
@@ -29,11 +29,10 @@ impl Member {
         Self { label, folder: folder.trim_end_matches('.').into(), set, failure: None }
     }
 
-    /// Its case. Collective.
+    /// Loads the run's case. Collective.
     pub fn load(&self, source: &Source) -> Result<Case, RunError> {
-        source
-            .load(&self.set)
-            .map_err(|error| refused(format!("{error}\nnote: this is in the study's run `{}`", self.label)))
+        let note = format!("note: this is in the study's run `{}`", self.label);
+        source.load(&self.set).map_err(|error| refused(format!("{error}\n{note}")))
     }
 
     pub fn value(&self, key: &str) -> Option<&str> {

@@ -7,6 +7,7 @@ mod differences;
 mod folder;
 mod grids;
 mod member;
+mod options;
 pub mod phase;
 mod plan;
 mod record;
@@ -29,9 +30,9 @@ const RECORDING: f64 = 0.05;
 
 pub enum Ending {
     Finished,
-    /// By a signal or the wall clock, with a checkpoint.
+    /// A signal or the wall clock stopped it, with a checkpoint.
     Stopped,
-    /// With the labels of the runs that did.
+    /// The runs with these labels failed.
     Failed(Vec<String>),
 }
 
@@ -40,7 +41,7 @@ pub enum Ending {
 pub fn conduct(
     Design { mut plan, cases }: Design,
     options: &RunOptions,
-    mut observe: impl FnMut(Event) + Send,
+    observe: &mut (dyn FnMut(Event) + Send),
 ) -> Result<(Ending, String), RunError> {
     let (root, files, job_began) = (&options.folder, options.files(), Some(Instant::now()));
     let _lock = files.lock().map_err(refused)?;
@@ -53,11 +54,8 @@ pub fn conduct(
         if options.force {
             of_member(&member.folder).files().clear(case).map_err(failed)?;
         } else if let Some(place) = files.on_first(|| folder::retire(root, &member.folder, case)).map_err(failed)? {
-            observe(Event::Note(&format!(
-                "{}: its case or Plunge has changed; the old run is now {}",
-                member.label,
-                place.display()
-            )));
+            let (label, place) = (&member.label, place.display());
+            observe(Event::Note(&format!("{label}: its case or Plunge has changed; the old run is now {place}")));
         }
     }
 
@@ -73,7 +71,7 @@ pub fn conduct(
         observe(Event::Note(&heading));
         options.resume = files.holds(&options.folder.join(HISTORY)).map_err(failed)?;
         forget_peak_memory();
-        let outcome = run::run(case, &options, &mut observe);
+        let outcome = run::run(case, &options, &mut *observe);
         match outcome.and_then(|outcome| outcome.obstacle().map(failed).map_or(Ok(outcome), Err)) {
             Ok(outcome) => {
                 outcome.warnings().iter().for_each(|warning| observe(Event::Warning(warning)));
@@ -92,11 +90,6 @@ pub fn conduct(
     let text = files.on_first(|| Record::read(plan, root).write()).map_err(failed)?;
     let ending = if failures.is_empty() { Ending::Finished } else { Ending::Failed(failures) };
     Ok((if is_stopped { Ending::Stopped } else { ending }, text))
-}
-
-/// Reads an option.
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a positive number")
 }
 
 fn record_if_due(plan: &Plan, root: &Path, due: &mut Instant) -> std::io::Result<()> {

@@ -26,22 +26,18 @@ pub(super) fn design(source: &Source, request: &Request) -> Result<(Phase, Vec<M
     }
     let member = |n: u32| {
         let phase = (360.0 * f64::from(n) / f64::from(request.runs) * 1e3).round() / 1e3;
-        let (label, set) = (
-            format!("phase {phase}"),
-            [format!("waves.phase={phase}"), "waves.start=developed".into(), "waves.ramp=".into()],
-        );
-        Member::new(label.clone(), &label, set.into())
+        let label = format!("phase {phase}");
+        let set = vec![format!("waves.phase={phase}"), "waves.start=developed".into(), "waves.ramp=".into()];
+        Member::new(label.clone(), &label, set)
     };
     Ok((Phase {}, (0..request.runs).map(member).collect()))
 }
 
 impl Phase {
     pub(super) fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
-        let mut analysis = Analysis { subtitle: "An entry at each phase of the waves".into(), ..Analysis::default() };
-        let runs: Vec<_> = finished
-            .iter()
-            .filter_map(|&(member, run)| Some((member.value("waves.phase")?.parse::<f64>().ok()?, run)))
-            .collect();
+        let mut analysis = Analysis::new("An entry at each phase of the waves");
+        let phase_of = |member: &Member| member.value("waves.phase")?.parse::<f64>().ok();
+        let runs: Vec<_> = finished.iter().filter_map(|&(member, run)| Some((phase_of(member)?, run))).collect();
         let Some(&(_, first)) = runs.first() else { return analysis };
         let quantities = Results::relevant_quantities(&runs.iter().map(|&(_, run)| run).collect::<Vec<_>>());
         let is_load = |quantity: &Quantity| {
@@ -63,13 +59,7 @@ impl Phase {
             }
             let curves = vec![Curve::new("", Style::Joined(0), values.iter().map(|&(phase, value, _)| [phase, value]))];
             let y = with_unit(&quantity.meaning(), quantity.unit);
-            plots.push(Plot {
-                title: quantity.name.clone(),
-                x: "Phase of the waves (°)".into(),
-                y,
-                curves,
-                ..Plot::default()
-            });
+            plots.push(Plot::new(&quantity.name, "Phase of the waves (°)", y, curves));
             let severity = |value: f64| match quantity.kind().trim_start_matches("filtered_") {
                 "min" => -value,
                 "max" => value,
@@ -83,19 +73,15 @@ impl Phase {
         }
         runs.iter().for_each(|&(phase, run)| analysis.add_row(run, [("phase".into(), phase)]));
         if first.cutoff().is_none() {
-            analysis
-                .warnings
-                .push("the peaks are raw, and depend on the grid; `output.filter` gives filtered ones".into());
+            analysis.warn("the peaks are raw, and depend on the grid; `output.filter` gives filtered ones");
         }
-        for body in first
-            .bodies()
-            .filter(|body| first.find(&format!("{body}.wetted_area")).is_some_and(|area| area.values[0] == 0.0))
-        {
+        let starts_dry =
+            |body: &&str| first.find(&format!("{body}.wetted_area")).is_some_and(|area| area.values[0] == 0.0);
+        for body in first.bodies().filter(starts_dry) {
             let dry = runs.iter().filter(|(_, run)| run.value(&format!("{body}.entry_time")).is_none()).count();
             if (1..runs.len()).contains(&dry) {
-                analysis.warnings.push(format!(
-                    "in {dry} of the runs `{body}` has no entry: it starts wet, or the run ends too soon"
-                ));
+                let cause = "it starts wet, or the run ends too soon";
+                analysis.warn(format!("in {dry} of the runs `{body}` has no entry: {cause}"));
             }
         }
         let note = "The phase is that of the waves at their given position at t = 0: a crest is there at 0°, and a trough at 180°. Each run's \

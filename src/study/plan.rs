@@ -23,7 +23,7 @@ pub struct Plan {
     pub(super) title: String,
     #[serde(flatten)]
     pub(super) kind: Kind,
-    /// In the order in which they run: the cheapest first, where that is known.
+    /// The runs in their order: the cheapest first, where that is known.
     pub(super) runs: Vec<Member>,
 }
 
@@ -50,7 +50,7 @@ impl Design {
         refine::design(source, request).and_then(|(kind, runs)| Self::new(source, Kind::Refine(kind), runs))
     }
 
-    /// Collective.
+    /// It checks which runs fit in the ranks' memory. Collective.
     pub fn cost(source: &Source, request: &cost::Request, options: &RunOptions) -> Result<Self, RunError> {
         cost::design(source, request, options).and_then(|(kind, runs)| Self::new(source, Kind::Cost(kind), runs))
     }
@@ -94,7 +94,7 @@ impl Design {
         Ok(Self { plan: Plan { format_version: FORMAT_VERSION, title, kind, runs }, cases })
     }
 
-    /// Those of the cases, each once. A key that has an effect in any of the runs draws none.
+    /// The cases' warnings, each once. A key that has an effect in any of the runs draws none.
     pub fn warnings(&self) -> Vec<&String> {
         let mut all: Vec<_> = self.cases.iter().flat_map(Case::warnings).collect();
         let is_common = |warning: &String| self.cases.iter().all(|case| case.warnings().contains(warning));
@@ -106,7 +106,7 @@ impl Design {
 }
 
 impl Plan {
-    /// That of a folder, if it holds a study.
+    /// Reads the plan in a folder, if that holds a study.
     pub fn read(root: &Path) -> io::Result<Option<Self>> {
         let path = root.join(PLAN);
         let read = || {

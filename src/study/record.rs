@@ -21,7 +21,7 @@ const FIGURES: [&str; 7] =
 pub struct Record {
     plan: Plan,
     root: PathBuf,
-    /// Of each member.
+    /// The results of each member of the plan.
     runs: Vec<Result<Results>>,
 }
 
@@ -31,7 +31,7 @@ impl Record {
         Self { plan, root: root.into(), runs }
     }
 
-    /// Those that have started.
+    /// The runs that have started.
     pub fn into_runs(self) -> Vec<Results> {
         self.runs.into_iter().flatten().filter(|run| !run.series.is_empty()).collect()
     }
@@ -99,7 +99,8 @@ impl Record {
             page.note(&note);
             page.plots(plots);
         }
-        let runs: Vec<_> = self.started().into_iter().filter(|run| !self.plan.is_stand_in(run)).collect();
+        let is_stand_in = |run: &Results| matches!(&self.plan.kind, Kind::Cost(cost) if cost.is_stand_in(run));
+        let runs: Vec<_> = self.started().into_iter().filter(|run| !is_stand_in(run)).collect();
         if let Some(last) = runs.last() {
             if matches!(self.plan.kind, Kind::Refine(_)) {
                 sections::add_statistics(&mut page, last);
@@ -132,7 +133,7 @@ impl Record {
         Ok(tree)
     }
 
-    /// A row a run. Only one that has finished has quantities.
+    /// The sheet has a row for each run. Only a run that has finished has quantities.
     fn to_csv(&self, Analysis { rows, .. }: &Analysis) -> Result<String> {
         let first = self.plan.runs.iter().take(1).flat_map(|member| &member.set);
         let keys: Vec<_> = match rows.iter().map(|(_, row)| row).max_by_key(|row| row.len()) {
@@ -142,25 +143,19 @@ impl Record {
         let quantities = Results::common_quantities(&self.started());
         let mut sheet = csv::Writer::from_writer(Vec::new());
         let head = ["run"].iter().chain(&keys).chain(&["status"]).chain(&FIGURES).copied();
-        sheet.write_record(head.chain(quantities.iter().map(|quantity| &*quantity.name)).map(inert))?;
+        sheet.write_record(head.chain(quantities.iter().map(|quantity| &*quantity.name)).map(escape_formula))?;
         for (member, run) in self.members() {
             let own = rows.iter().filter(|(label, _)| *label == member.label).flat_map(|(_, row)| row);
             let found = |key: &str| own.clone().find(|(own, _)| own == key).map(|(_, value)| format!("{value:?}"));
-            let values =
-                keys.iter().map(|key| found(key).unwrap_or_else(|| inert(member.value(key).unwrap_or_default())));
-            let words = [inert(&member.folder)].into_iter().chain(values).chain([status(member, run).into()]);
+            let overridden = |key: &str| escape_formula(member.value(key).unwrap_or_default());
+            let values = keys.iter().map(|key| found(key).unwrap_or_else(|| overridden(key)));
+            let words = [escape_formula(&member.folder)].into_iter().chain(values).chain([status(member, run).into()]);
             let figures = FIGURES.iter().map(|&key| run?.summary[key].as_number().map(ToString::to_string));
             let finished = run.filter(|run| run.is_finished());
             let results = quantities.iter().map(|quantity| Some(format!("{:?}", finished?.value(&quantity.name)?)));
             sheet.write_record(words.chain(figures.chain(results).map(Option::unwrap_or_default)))?;
         }
         String::from_utf8(sheet.into_inner().map_err(|error| error.into_error())?).map_err(Error::other)
-    }
-}
-
-impl Plan {
-    fn is_stand_in(&self, run: &Results) -> bool {
-        matches!(&self.kind, Kind::Cost(cost) if cost.is_stand_in(run))
     }
 }
 
@@ -172,7 +167,7 @@ fn status<'a>(member: &Member, run: Option<&'a Results>) -> &'a str {
 }
 
 /// Text that a spreadsheet does not take for a formula.
-fn inert(text: &str) -> String {
+fn escape_formula(text: &str) -> String {
     let is_number = text.parse().is_ok_and(f64::is_finite);
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number;
     format!("{}{text}", if is_formula { "'" } else { "" })

@@ -19,7 +19,7 @@ pub struct Request {
     #[arg(long, value_name = "KEY=A,B,...")]
     vary: Vec<String>,
     /// Take the first values of all keys, then the second ones, and so on, in place of every combination
-    #[arg(long, alias = "zip", requires = "vary")]
+    #[arg(long, requires = "vary")]
     in_step: bool,
 }
 
@@ -97,7 +97,7 @@ impl Sweep {
         if self.keys.iter().filter(|other| other.rsplit('.').next() == Some(end)).count() > 1 { key } else { end }
     }
 
-    /// As "density 400, sharp": a coupling speaks for itself.
+    /// A run's label, as "density 400, sharp". A coupling needs no key before it.
     fn label<'a>(&self, settings: impl Iterator<Item = (&'a String, &'a str)>) -> String {
         let name = |(key, value): (&String, &str)| match value.trim_matches(['"', '\'']) {
             word if key == "coupling.method" => word.into(),
@@ -109,11 +109,8 @@ impl Sweep {
     fn member(&self, values: &[&str]) -> Member {
         let settings = || self.keys.iter().zip(values.iter().copied());
         let name: Vec<_> = settings().map(|(key, value)| format!("{}-{value}", self.short(key))).collect();
-        Member::new(
-            self.label(settings()),
-            &name.join("_"),
-            settings().map(|(key, value)| format!("{key}={value}")).collect(),
-        )
+        let set = settings().map(|(key, value)| format!("{key}={value}")).collect();
+        Member::new(self.label(settings()), &name.join("_"), set)
     }
 
     pub fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
@@ -134,7 +131,8 @@ impl Sweep {
         }
     }
 
-    /// Over the first key whose values are numbers, with a curve for each choice of the others. Bars without one.
+    /// Plots a quantity over the first key whose values are numbers, with a curve for each choice of the other keys.
+    /// Without such a key it has a bar for each run.
     fn plot(&self, quantity: &Quantity, finished: &[(&Member, &Results)]) -> Option<Plot> {
         let number = |member: &Member, key: &str| member.value(key)?.parse::<f64>().ok();
         let values = finished.iter().filter_map(|&(member, run)| Some((member, run.value(&quantity.name)?)));
@@ -154,7 +152,7 @@ impl Sweep {
             }
         }
         curves.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a[0].total_cmp(&b[0])));
-        Some(Plot { title, x: along.clone(), y: axis, curves, ..Plot::default() })
+        Some(Plot::new(title, along, axis, curves))
     }
 }
 

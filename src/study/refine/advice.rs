@@ -28,7 +28,7 @@ pub struct Advice {
 
 #[derive(Serialize)]
 struct Needed {
-    /// As for `--set`.
+    /// The override that gives it, as for `--set`.
     set: String,
     step_seconds: Option<f64>,
 }
@@ -49,9 +49,8 @@ impl Advice {
             Self { unjudged: unjudged.iter().map(|trend| trend.name.clone()).collect(), ..Self::default() };
         if !unjudged.is_empty() {
             let names = listed(&advice.unjudged);
-            advice
-                .sentences
-                .push(format!("No run can be shown to be within {goal} for {names}, for want of an error bar."));
+            let sentence = format!("No run can be shown to be within {goal} for {names}, for want of an error bar.");
+            advice.sentences.push(sentence);
         }
         let Some(worst) = judged.iter().max_by(|a, b| factor(a, tolerance).total_cmp(&factor(b, tolerance))) else {
             advice.sentences.extend(trends.is_empty().then(|| "No run has the quantities to judge.".into()));
@@ -86,7 +85,7 @@ impl Advice {
     }
 }
 
-/// How much finer than the best run one must be for its error bar to be the tolerance.
+/// How much finer than the best run one must be for its error bar to be the tolerance: (GCI / tolerance)^(1/p).
 fn factor(trend: &Trend, tolerance: f64) -> f64 {
     let law = trend.gci.zip(trend.convergence.estimate());
     law.map_or(0.0, |(gci, estimate)| libm::pow(gci / tolerance, 1.0 / estimate.error_bar_order))
@@ -104,12 +103,12 @@ impl Needed {
             (format!("grid.impact_levels={}", best.case["grid"]["impact_levels"].as_f64()? + more), libm::exp2(more))
         } else {
             let key = ["step", "courant"].into_iter().find(|&key| !best.case["time"][key].is_null()).unwrap_or("cfl");
-            (format!("time.{key}={}", short(parameter.of(best).0 / factor)), factor)
+            (format!("time.{key}={}", short(parameter.of(best) / factor)), factor)
         };
         // The work goes on growing as it did between the two finest runs.
         let seconds = || {
             let growth = best.figure("cell_steps")? / coarser.figure("cell_steps")?;
-            let power = libm::log(growth) / libm::log(parameter.of(coarser).0 / parameter.of(best).0);
+            let power = libm::log(growth) / libm::log(parameter.of(coarser) / parameter.of(best));
             Some(best.figure("step_seconds")? * libm::pow(factor, power.max(1.0))).filter(|seconds| seconds.is_finite())
         };
         Some(Self { set, step_seconds: seconds() })

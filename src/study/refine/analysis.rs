@@ -30,13 +30,13 @@ impl Refinement {
             Parameter::Buffer => "Sensitivity to the tag buffer",
             Parameter::Vorticity => "Sensitivity to the vorticity threshold",
         };
-        let mut analysis = Analysis { subtitle: what.into(), ..Analysis::default() };
+        let mut analysis = Analysis::new(what);
         let Some((&best, others)) = runs.split_last() else { return analysis };
         let uneven = differences::uneven_ends(runs);
         let all = self.trends(runs, uneven.is_none());
         let trends: Vec<_> = all.iter().filter(|trend| trend.listed).collect();
         if runs.len() < 3 {
-            analysis.warnings.push("Fewer than three runs have finished, so nothing is known of convergence.".into());
+            analysis.warn("Fewer than three runs have finished, so nothing is known of convergence.");
         }
         let advice = self.tolerance.filter(|_| uneven.is_none() && runs.len() >= 3).map(|tolerance| {
             let is_judged = |trend: &&Trend| {
@@ -55,16 +55,10 @@ impl Refinement {
             let change = |trend: &Trend| {
                 others.iter().filter_map(|run| differences::relative(&trend.name, run, best)).reduce(f64::max)
             };
-            let largest = trends
-                .iter()
-                .filter_map(|trend| Some((change(trend)?, &trend.name)))
-                .max_by(|a, b| a.0.total_cmp(&b.0));
-            analysis.findings.extend(largest.map(|(share, name)| {
-                format!(
-                    "Of all quantities {name} is the most sensitive: it is up to {} from `{}`.",
-                    percent(share),
-                    best.label
-                )
+            let changes = trends.iter().filter_map(|trend| Some((change(trend)?, &trend.name)));
+            analysis.findings.extend(changes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(share, name)| {
+                let (share, label) = (percent(share), &best.label);
+                format!("Of all quantities {name} is the most sensitive: it is up to {share} from `{label}`.")
             }));
             differences::of_quantities(others, best)
         };
@@ -78,11 +72,11 @@ impl Refinement {
         let finest_first: Vec<_> = runs.iter().rev().copied().collect();
         let triple = runs.last_chunk::<3>().filter(|_| are_comparable && self.vary.has_order());
         let trends = Results::common_quantities(&finest_first).into_iter().map(|quantity| {
-            let (values, scale) =
-                (runs.iter().map(|run| run.value(&quantity.name)).collect::<Vec<_>>(), quantity.scale);
+            let values = runs.iter().map(|run| run.value(&quantity.name)).collect::<Vec<_>>();
+            let scale = quantity.scale;
             let finest = values.last_chunk().and_then(|&[a, b, c]| Some([a?, b?, c?])).filter(|_| are_comparable);
             let convergence =
-                triple.map_or(Convergence::Unknown, |runs| judge(quantity, runs, runs.map(|run| self.vary.of(run).0)));
+                triple.map_or(Convergence::Unknown, |runs| judge(quantity, runs, runs.map(|run| self.vary.of(run))));
             let gci = convergence.estimate().and_then(|estimate| share(estimate.error_bar, scale));
             let spread =
                 finest.map(|values| bounds(values.into_iter())).and_then(|[least, most]| share(most - least, scale));
@@ -95,7 +89,7 @@ impl Refinement {
     }
 }
 
-/// From its values in the three finest runs, and all else that those say about it.
+/// Judges a quantity by its values in the three finest runs, and by the series that they are read from.
 fn judge(quantity: &Quantity, runs: &[&Results; 3], spacings: [f64; 3]) -> Convergence {
     let of_values = |name: &str| {
         let [coarse, middle, fine] = runs.map(|run| run.value(name));
@@ -112,8 +106,8 @@ fn judge(quantity: &Quantity, runs: &[&Results; 3], spacings: [f64; 3]) -> Conve
         Some((Convergence::Converging(_), _)) if is_noise => Convergence::Unknown,
         Some((Convergence::Converging(estimate), values)) => {
             let raw = quantity.raw_name().and_then(|name| of_values(&name));
-            let is_raw_astray = raw.is_some_and(|(raw, _)| raw.estimate().is_none());
-            Evidence::new(quantity, runs, spacings, is_raw_astray).weigh(estimate, spacings, values)
+            let raw_fails = raw.is_some_and(|(raw, _)| raw.estimate().is_none());
+            Evidence::new(quantity, runs, spacings, raw_fails).weigh(estimate, spacings, values)
         }
         Some((other, _)) => other,
     }

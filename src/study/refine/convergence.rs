@@ -2,11 +2,13 @@
 
 use serde::Serialize;
 
+/// The factor of safety of the grid convergence index for three grids, as in Celik et al.
 const SAFETY: f64 = 1.25;
 /// Values that differ by this share of their scale are the same.
 const ROUNDING: f64 = 1e-10;
-/// The order of the schemes. An observed one well above it does not last, and would make the error bar too short.
+/// The order of the schemes.
 pub const FORMAL_ORDER: f64 = 2.0;
+/// An observed order above this comes of a finest change that is small by chance, and would make the bar too short.
 const HIGHEST_CREDIBLE_ORDER: f64 = 2.2;
 /// Below this order the changes hardly shrink, and the estimate runs away.
 const LOWEST_ORDER: f64 = 0.1;
@@ -34,7 +36,7 @@ pub enum Convergence {
 pub struct Estimate {
     pub order: f64,
     pub extrapolated: f64,
-    /// To either side of the finest value: the grid convergence index, before it is made relative.
+    /// The half-width of the bar around the finest value: the grid convergence index, before it is made relative.
     pub error_bar: f64,
     /// The power of the spacing with which the bar shrinks.
     pub error_bar_order: f64,
@@ -67,7 +69,7 @@ pub fn observed_order(spacings: [f64; 3], ratio: f64) -> Option<f64> {
 }
 
 impl Convergence {
-    /// From the values at three spacings, which fall.
+    /// Judges the values at three spacings, from the coarsest to the finest.
     pub fn new(spacings: [f64; 3], [f3, f2, f1]: [f64; 3], scale: f64) -> Self {
         let (coarse, fine, r21) = (f3 - f2, f2 - f1, spacings[1] / spacings[2]);
         let is_nothing = |change: f64| change.abs() <= ROUNDING * scale.max(f1.abs());

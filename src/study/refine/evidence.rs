@@ -6,9 +6,9 @@ use super::convergence::{Convergence, Estimate, FORMAL_ORDER, observed_order};
 use crate::report::{Quantity, Results, Series};
 
 /// Between these orders a run is in the asymptotic range: near the schemes' second order, or the third of their upwinding.
-const ASYMPTOTIC: [f64; 2] = [1.7, 3.0];
-/// Outside that range an error bar has this factor of safety, and trusts no higher order than this, which is that of a
-/// surface or a corner. `tools/error_bars.py` measures how often such bars hold.
+const ASYMPTOTIC: std::ops::RangeInclusive<f64> = 1.7..=3.0;
+/// Outside that range an error bar has this factor of safety, and trusts no higher order than that of a surface or a
+/// corner. The rule was chosen on eight of the cases of `tools/error_bars.py`, which measures how often it holds.
 const SAFETY: f64 = 2.0;
 const ROUGH_ORDER: f64 = 1.0;
 /// An extreme's event lasts while its series is within this share of its range of it. That of a final value is the same share
@@ -25,13 +25,13 @@ pub struct Evidence {
     /// The rms distance of the two finest series around the event, if the quantity is a value of them.
     local_distance: f64,
     /// Whether it is filtered, and its raw counterpart does not converge.
-    is_raw_astray: bool,
+    raw_fails: bool,
 }
 
 impl Evidence {
-    /// From three runs, the finest last. `is_raw_astray` is as the field.
-    pub fn new(quantity: &Quantity, runs: &[&Results; 3], spacings: [f64; 3], is_raw_astray: bool) -> Self {
-        let mut evidence = Self { local_order: None, whole_order: None, local_distance: 0.0, is_raw_astray };
+    /// Compares the series of three runs, the finest last.
+    pub fn new(quantity: &Quantity, runs: &[&Results; 3], spacings: [f64; 3], raw_fails: bool) -> Self {
+        let mut evidence = Self { local_order: None, whole_order: None, local_distance: 0.0, raw_fails };
         let [Some(coarse), Some(middle), Some(fine)] = runs.map(|run| source(quantity, run)) else { return evidence };
         let compare = |[start, end]: [f64; 2]| {
             let [far, near] = [&coarse, &fine].map(|other| Some(middle.distance_within(other, start, end)?.rms));
@@ -48,11 +48,10 @@ impl Evidence {
 
     /// Celik's estimate stands where all is in the asymptotic range. Elsewhere its bar is widened, or there is none.
     pub fn weigh(&self, estimate: Estimate, spacings: [f64; 3], values: [f64; 3]) -> Convergence {
-        let is_asymptotic =
-            |order: Option<f64>| order.is_some_and(|order| (ASYMPTOTIC[0]..=ASYMPTOTIC[1]).contains(&order));
-        if self.local_order == Some(0.0) || self.is_raw_astray && self.whole_order == Some(0.0) {
+        let is_asymptotic = |order: Option<f64>| order.is_some_and(|order| ASYMPTOTIC.contains(&order));
+        if self.local_order == Some(0.0) || self.raw_fails && self.whole_order == Some(0.0) {
             return Convergence::Unsettled;
-        } else if !self.is_raw_astray
+        } else if !self.raw_fails
             && [Some(estimate.order), self.local_order, self.whole_order].into_iter().all(is_asymptotic)
         {
             return Convergence::Converging(estimate);
@@ -60,13 +59,11 @@ impl Evidence {
         let order = estimate.order.min(ROUGH_ORDER).min(self.local_order.unwrap_or(ROUGH_ORDER));
         // A last change that is less than the schemes' order leads one to expect is chance.
         let [h3, h2, h1] = spacings.map(|h| libm::pow(h, FORMAL_ORDER));
-        let change = (values[2] - values[1]).abs().max((values[1] - values[0]).abs() * (h2 - h1) / (h3 - h2));
+        let [f3, f2, f1] = values;
+        let change = (f1 - f2).abs().max((f2 - f3).abs() * (h2 - h1) / (h3 - h2));
         let error_bar = SAFETY * change / (libm::pow(spacings[1] / spacings[2], order) - 1.0);
-        Convergence::Converging(Estimate {
-            error_bar: error_bar.max(self.local_distance),
-            error_bar_order: order,
-            ..estimate
-        })
+        let error_bar = error_bar.max(self.local_distance);
+        Convergence::Converging(Estimate { error_bar, error_bar_order: order, ..estimate })
     }
 }
 

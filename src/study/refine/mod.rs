@@ -11,7 +11,8 @@ pub(super) use analysis::Refinement;
 use parameter::Parameter;
 
 use super::member::Member;
-use super::{cost, grids, positive};
+use super::options::positive;
+use super::{cost, grids};
 use crate::case::{Case, usual_limit};
 use crate::report::Results;
 use crate::run::{RunError, Source, refused};

@@ -43,11 +43,8 @@ impl Trend {
             Convergence::Converging(estimate) => {
                 let value = plus_minus(self.finest()?, estimate.error_bar);
                 let figure = format!("{value} {unit}");
-                return Some(format!(
-                    "{name} converges at order {:.2}: it is {}.{caveat}",
-                    estimate.order,
-                    figure.trim_end()
-                ));
+                let (order, figure) = (estimate.order, figure.trim_end());
+                return Some(format!("{name} converges at order {order:.2}: it is {figure}.{caveat}"));
             }
             Convergence::Initial => {
                 return Some(format!(
@@ -74,7 +71,7 @@ impl Trend {
 
     pub fn plot(&self, parameter: Parameter, runs: &[&Results]) -> Plot {
         let points: Vec<_> =
-            runs.iter().zip(&self.values).filter_map(|(run, &value)| Some([parameter.of(run).0, value?])).collect();
+            runs.iter().zip(&self.values).filter_map(|(run, &value)| Some([parameter.of(run), value?])).collect();
         let mut curves = Vec::new();
         if let (Some(estimate), [.., [widest, _], _, [h, value]]) = (self.convergence.estimate(), &points[..]) {
             let law = |at: f64| {
@@ -82,28 +79,16 @@ impl Trend {
             };
             let fit = (0..=40).map(|n| widest * f64::from(n) / 40.0).map(|at| [at, law(at)]);
             curves.push(Curve::new(format!("order {:.2}", estimate.trusted_order()), Style::Guide, fit));
-            curves.push(Curve::new(
-                "error bar",
-                Style::ErrorBar,
-                [-1.0, 1.0].map(|side| [*h, value + side * estimate.error_bar]),
-            ));
+            let ends = [-1.0, 1.0].map(|side| [*h, value + side * estimate.error_bar]);
+            curves.push(Curve::new("error bar", Style::ErrorBar, ends));
         }
         curves.push(if curves.is_empty() {
             Curve::new("", Style::Joined(0), points)
         } else {
             Curve::new("runs", Style::Dots, points)
         });
-        let title = if parameter.has_order() {
-            format!("{} {}", self.name, self.convergence.word())
-        } else {
-            self.name.clone()
-        };
-        Plot {
-            title,
-            x: parameter.of(runs[0]).1.into(),
-            y: with_unit(&self.meaning, self.unit),
-            curves,
-            ..Plot::default()
-        }
+        let (name, verdict) = (&self.name, self.convergence.word());
+        let title = if parameter.has_order() { format!("{name} {verdict}") } else { name.clone() };
+        Plot::new(title, parameter.label(runs[0]), with_unit(&self.meaning, self.unit), curves)
     }
 }

@@ -8,17 +8,20 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::super::analysis::{Analysis, Part};
-use super::super::member::Member;
-use super::mode::{Choice, Mode};
-use super::{Fit, SETTLED, over_periods, positive, ratio, response, sorted, tank, timing, unsettled};
+use super::fit::{FITTED, Fit, SETTLED, over_periods, ratio, response, unsettled};
+use super::mode::{Choice, Mode, Units};
+use super::periods::{sorted, timing};
+use super::tank;
 use crate::case::Case;
 use crate::report::{Results, Table, digits, percent, short, with_unit};
 use crate::run::{RunError, Source, refused};
+use crate::study::analysis::{Analysis, Part};
+use crate::study::member::Member;
+use crate::study::options::positive;
 
-/// Of the body's breadth, and at most this share of a wavelength.
-const AMPLITUDE: [f64; 2] = [0.02, 0.01];
-const FITTED: u32 = 4;
+/// The default motion moves the hull by this share of its breadth, but by at most this share of a wavelength.
+const AMPLITUDE: f64 = 0.02;
+const MAX_STEEPNESS: f64 = 0.01;
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -42,12 +45,12 @@ pub struct Radiation {
     forcings: Vec<Forcing>,
 }
 
-/// Of one run.
+/// The motion of one run.
 #[derive(Clone, Serialize, Deserialize)]
 struct Forcing {
     label: String,
     period: f64,
-    /// In metres or radians.
+    /// The amplitude, in metres or radians.
     amplitude: f64,
     stiffness: f64,
     doubts: Vec<String>,
@@ -63,21 +66,18 @@ pub fn design(source: &Source, request: &Request) -> Result<(Radiation, Vec<Memb
 
     let (mut forcings, mut runs) = (Vec::new(), Vec::new());
     for period in sorted(&request.periods).map_err(refused)? {
-        let usual = mode.size(AMPLITUDE[0]);
-        let steepest =
-            tank::waves(&given, period).filter(|_| !mode.is_turn()).map_or(usual, |[length, _]| AMPLITUDE[1] * length);
-        let amplitude =
-            request.amplitude.map_or(usual.min(steepest), |size| if mode.is_turn() { size.to_radians() } else { size });
+        let usual = mode.size(AMPLITUDE);
+        let steepest = tank::waves(&given, period)
+            .filter(|_| !mode.is_rotation())
+            .map_or(usual, |[length, _]| MAX_STEEPNESS * length);
+        let amplitude = request.amplitude.map_or(usual.min(steepest), |size| mode.to_si(size));
         let motion = mode.set(&format!("prescribed.{}", mode.name), velocity(amplitude, period));
         let label = format!("period {period}");
-        let run = Member::new(
-            label.clone(),
-            &label,
-            [held.clone(), vec![motion], timing(&given, period, request.cycles)].concat(),
-        );
+        let set = [held.clone(), vec![motion], timing(&given, period, request.cycles)].concat();
+        let run = Member::new(label.clone(), &label, set);
         let case = run.load(source)?;
         let own = Mode { case: &case, body: &case.bodies[mode.index], ..mode };
-        let (stiffness, doubts) = (own.hydrostatic_stiffness(amplitude), tank::doubts(&case, own.body, period));
+        let (stiffness, doubts) = (own.hydrostatic_stiffness(amplitude), tank::warnings(&case, own.body, period));
         forcings.push(Forcing { label, period, amplitude, stiffness, doubts });
         runs.push(run);
     }
@@ -99,28 +99,23 @@ fn velocity(amplitude: f64, period: f64) -> String {
 
 impl Radiation {
     pub fn analyse(&self, runs: &[&Results]) -> Analysis {
-        let is_turn = self.dof.starts_with('r');
-        let mut analysis = Analysis {
-            subtitle: format!("Added mass and damping of {} in {}", self.body, self.dof),
-            ..Analysis::default()
-        };
+        let is_rotation = self.dof.starts_with('r');
+        let mut analysis = Analysis::new(format!("Added mass and damping of {} in {}", self.body, self.dof));
         let Some(first) = runs.first() else { return analysis };
-        let units = match is_turn {
-            true => [first.unit("kg m²", "kg m²/m"), first.unit("N m s", "N m s/m"), first.unit("N m", "N m/m"), "°"],
-            false => [first.unit("kg", "kg/m"), first.unit("N s/m", "N s/m²"), first.unit("N/m", "N/m²"), "m"],
-        };
-        let heads = ["added mass", "damping", "hydrostatic stiffness", "amplitude"]
-            .into_iter()
-            .zip(units)
-            .map(|(head, unit)| with_unit(head, unit));
+        let units = Units::new(first, is_rotation);
+        let heads = [
+            with_unit("added mass", units.inertia),
+            with_unit("damping", units.damping),
+            with_unit("hydrostatic stiffness", units.stiffness),
+            with_unit("amplitude", if is_rotation { "°" } else { "m" }),
+        ];
         let mut table =
             Table::new(["period (s)".into()].into_iter().chain(heads).chain(["change within the fit".into()]));
-        let mut found = Vec::new();
-        for (forcing, run) in
-            self.forcings.iter().filter_map(|one| Some((one, *runs.iter().find(|run| run.label == one.label)?)))
-        {
+        let (mut added_masses, mut dampings) = (Vec::new(), Vec::new());
+        for forcing in &self.forcings {
+            let Some(run) = runs.iter().find(|run| run.label == forcing.label) else { continue };
             let Some([added_mass, damping, change]) = self.coefficients(forcing, run) else { continue };
-            let amplitude = if is_turn { forcing.amplitude.to_degrees() } else { forcing.amplitude };
+            let amplitude = if is_rotation { forcing.amplitude.to_degrees() } else { forcing.amplitude };
             let figures = [added_mass, damping, forcing.stiffness, amplitude];
             table
                 .add(short(forcing.period), figures.map(|value| digits(value, 4)).into_iter().chain([percent(change)]));
@@ -129,32 +124,23 @@ impl Radiation {
             if damping.is_nan() {
                 let cause =
                     "the load feeds the motion, so there is no damping to give: an echo or a transient is in the fit";
-                analysis.warnings.push(format!("{}: {cause}", run.label));
+                analysis.warn(format!("{}: {cause}", run.label));
             }
             let names = ["added_mass", "damping", "hydrostatic_stiffness", "amplitude"].map(String::from);
             analysis
                 .add_row(run, [("period".into(), forcing.period)].into_iter().chain(names.into_iter().zip(figures)));
-            found.push([forcing.period, added_mass, damping]);
+            added_masses.push([forcing.period, added_mass]);
+            dampings.push([forcing.period, damping]);
         }
-        let plot = |(n, name): (usize, &str)| {
-            over_periods(
-                name.into(),
-                with_unit(name, units[n]),
-                found.iter().map(|row| [row[0], row[n + 1]]).filter(|point| point[1].is_finite()),
-            )
-        };
+        let plot = |name: &str, unit, points| over_periods(name.into(), with_unit(name, unit), points);
+        let plots = vec![plot("Added mass", units.inertia, added_masses), plot("Damping", units.damping, dampings)];
         let note = format!(
             "The parts of the load that follow the acceleration and the velocity, over the last {FITTED} periods, without the \
              hydrostatic one. The damping is that of the waves and of viscosity, at this amplitude, and is 0 if it is \
              too small to measure. Turns are about the world's axes through the centre of mass."
         );
         analysis.results = json!({ "coefficients": analysis.rows_as_json() });
-        analysis.parts = vec![Part {
-            heading: "Coefficients",
-            table,
-            note,
-            plots: ["Added mass", "Damping"].into_iter().enumerate().map(plot).collect(),
-        }];
+        analysis.parts = vec![Part { heading: "Coefficients", table, note, plots }];
         analysis
     }
 
@@ -163,8 +149,8 @@ impl Radiation {
         let load = self.dof.strip_prefix('r').map_or(format!("f{}", self.dof), |axis| format!("m{axis}"));
         let [motion, load] = [&self.dof, &load].map(|column| response(run, &format!("{}.{column}", self.body)));
         let (motion, load) = (motion?, load?);
-        let (window, omega) = ((FITTED, load.end()), TAU / period);
-        let (motion, load) = (Fit::new(&motion, period, window).amplitude, Fit::new(&load, period, window));
+        let (end, omega) = (load.end(), TAU / period);
+        let (motion, load) = (Fit::new(&motion, period, end).amplitude, Fit::new(&load, period, end));
         let motion = if self.dof.starts_with('r') { motion * 1.0_f64.to_radians() } else { motion };
         let dynamic = ratio(load.amplitude, motion) + glam::DVec2::X * stiffness;
         // No body gains energy from still water. A little of that is the error of the phase, and more leaves no damping known.

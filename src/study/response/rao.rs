@@ -3,16 +3,20 @@
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::super::analysis::{Analysis, Part};
-use super::super::member::Member;
-use super::{Fit, over_periods, positive, response, sorted, tank, timing, unsettled};
-use crate::case::{AXES, Case, FREEDOMS, Freedom};
+use super::fit::{FITTED, Fit, over_periods, response, unsettled};
+use super::mode::freedoms;
+use super::periods::{sorted, timing};
+use super::tank;
+use crate::case::{AXES, Case, Freedom};
 use crate::report::{Results, Table, digits, short, with_unit};
 use crate::run::{RunError, Source, refused};
+use crate::study::analysis::{Analysis, Part};
+use crate::study::member::Member;
+use crate::study::options::positive;
 
-const FITTED: u32 = 4;
-/// The height of waves that the case does not give: so many cells, but no more than this share of their length.
-const HEIGHT: [f64; 2] = [5.0, 0.025];
+/// Unless the case gives it, the waves' height is so many cells, but no more than this share of their length.
+const HEIGHT_CELLS: f64 = 5.0;
+const MAX_STEEPNESS: f64 = 0.025;
 /// A response of a smaller share of the body's largest of its kind is not judged by how it settles.
 const MINOR: f64 = 0.05;
 
@@ -38,12 +42,12 @@ pub struct Rao {
     seas: Vec<Sea>,
 }
 
-/// Of one run.
+/// The waves of one run.
 #[derive(Clone, Serialize, Deserialize)]
 struct Sea {
     label: String,
     period: f64,
-    /// Of the first harmonic.
+    /// The amplitude of the first harmonic, in metres.
     amplitude: f64,
     doubts: Vec<String>,
 }
@@ -59,45 +63,38 @@ pub fn design(source: &Source, request: &Request) -> Result<(Rao, Vec<Member>), 
     for period in sorted(&request.periods).map_err(refused)? {
         let [length, _] = tank::waves(&given, period)
             .ok_or_else(|| refused("waves need `liquid.level`, and gravity that points straight down"))?;
-        let height = request
-            .height
-            .or(tree["waves"]["height"].as_f64())
-            .unwrap_or((HEIGHT[0] * given.cell()).min(HEIGHT[1] * length));
+        let usual = (HEIGHT_CELLS * given.cell()).min(MAX_STEEPNESS * length);
+        let height = request.height.or(tree["waves"]["height"].as_f64()).unwrap_or(usual);
         let kind = tree["waves"]["kind"].as_str().filter(|kind| ["linear", "stream"].contains(kind)).unwrap_or("");
         let mut set: Vec<_> =
             ["ramp", "phase", "peakedness", "seed", "file", "column"].map(|key| format!("waves.{key}=")).into();
         set.extend([format!("waves.kind={kind}"), format!("waves.period={period}"), format!("waves.height={height}")]);
-        set.extend([
-            "waves.start=developed".into(),
-            format!("waves.position={:?}", &center.to_array()[..given.dimension - 1]),
-        ]);
+        let position = &center.to_array()[..given.dimension - 1];
+        set.extend(["waves.start=developed".into(), format!("waves.position={position:?}")]);
         set.extend(far_beach(&given, length).into_iter().chain(timing(&given, period, request.cycles)));
         let label = format!("period {period}");
         let run = Member::new(label.clone(), &label, set);
         let case = run.load(source)?;
         let amplitude =
             case.waves.as_ref().and_then(|waves| waves.sea.waves.iter().map(|wave| wave.elevation).reduce(f64::max));
-        let doubts = tank::doubts(&case, &case.bodies[reference], period);
+        let doubts = tank::warnings(&case, &case.bodies[reference], period);
         seas.push(Sea { label, period, amplitude: amplitude.unwrap_or(height / 2.0), doubts });
         runs.push(run);
     }
     Ok((Rao { reference: given.bodies[reference].name.clone(), responses: responses(&given), seas }, runs))
 }
 
-/// One of a wavelength on the side that the waves run to, unless the case has one there.
+/// The override for a beach of one wavelength on the side that the waves run to, unless the case has one there.
 fn far_beach(case: &Case, length: f64) -> Option<String> {
     let (axis, is_high) =
         case.zones.iter().find(|zone| zone.has_waves).map_or((0, true), |zone| (zone.axis, !zone.is_high));
     let is_bare = case.zones.iter().all(|zone| (zone.axis, zone.is_high) != (axis, is_high));
-    is_bare.then(|| {
-        format!("beach.{}_{}={}", AXES[axis], if is_high { "max" } else { "min" }, (length * 1e3).ceil() / 1e3)
-    })
+    is_bare.then(|| format!("beach.{}={}", tank::side(axis, is_high), (length * 1e3).ceil() / 1e3))
 }
 
 /// Each free motion and each link's tension. Without any, the loads on the bodies.
 fn responses(case: &Case) -> Vec<String> {
-    let freedoms = || FREEDOMS.into_iter().filter(|&(_, n)| case.dimension == 3 || [0, 1, 5].contains(&n));
-    let pairs = || case.bodies.iter().flat_map(|body| freedoms().map(move |freedom| (body, freedom)));
+    let pairs = || case.bodies.iter().flat_map(|body| freedoms(case).map(move |freedom| (body, freedom)));
     let free = pairs().filter(|(body, (_, n))| matches!(body.freedom[*n], Freedom::Free));
     let motions: Vec<_> = free.map(|(body, (name, _))| format!("{}.{name}", body.name)).collect();
     if motions.is_empty() {
@@ -110,32 +107,23 @@ fn responses(case: &Case) -> Vec<String> {
 
 impl Rao {
     pub fn analyse(&self, runs: &[&Results]) -> Analysis {
-        let mut analysis =
-            Analysis { subtitle: "Response amplitudes and phases in regular waves".into(), ..Analysis::default() };
+        let mut analysis = Analysis::new("Response amplitudes and phases in regular waves");
         let Some(first) = runs.first() else { return analysis };
-        let responses: Vec<_> = self
-            .responses
-            .iter()
-            .filter_map(|name| response(first, name))
-            .filter(|series| series.range() > 0.0)
-            .collect();
+        let responses = self.responses.iter().filter_map(|name| response(first, name));
+        let responses: Vec<_> = responses.filter(|series| series.range() > 0.0).collect();
         let unit = |unit: &str| if unit.contains('/') { format!("{unit} per m") } else { format!("{unit}/m") };
         let heads =
             responses.iter().flat_map(|series| [with_unit(&series.name, &unit(series.unit)), "phase (°)".into()]);
         let mut table = Table::new(["period (s)".into(), "wave amplitude (m)".into()].into_iter().chain(heads));
         let mut found = Vec::new();
-        for (sea, run) in
-            self.seas.iter().filter_map(|one| Some((one, *runs.iter().find(|run| run.label == one.label)?)))
-        {
-            let fit =
-                |name: &str| response(run, name).map(|series| Fit::new(&series, sea.period, (FITTED, series.end())));
+        for sea in &self.seas {
+            let Some(run) = runs.iter().find(|run| run.label == sea.label) else { continue };
+            let fit = |name: &str| response(run, name).map(|series| Fit::new(&series, sea.period, series.end()));
             let Some(fits) = responses.iter().map(|series| fit(&series.name)).collect::<Option<Vec<_>>>() else {
                 continue;
             };
-            let pairs: Vec<_> = fits
-                .iter()
-                .map(|fit| [fit.amplitude.length() / sea.amplitude, fit.amplitude.to_angle().to_degrees()])
-                .collect();
+            let polar = |fit: &Fit| [fit.amplitude.length() / sea.amplitude, fit.amplitude.to_angle().to_degrees()];
+            let pairs: Vec<_> = fits.iter().map(polar).collect();
             let cells = pairs.iter().flat_map(|[size, phase]| [digits(*size, 3), format!("{phase:.0}")]);
             table.add(short(sea.period), [digits(sea.amplitude, 3)].into_iter().chain(cells));
             analysis.warnings.extend(sea.doubts.iter().map(|doubt| format!("{}: {doubt}", run.label)));
@@ -144,26 +132,20 @@ impl Rao {
                 let least = if series.unit == "°" { 0.1 } else { 0.0 };
                 let is_minor = fit.amplitude.length()
                     < alike.map(|(_, other)| MINOR * other.amplitude.length()).fold(least, f64::max);
-                analysis.warnings.extend(
-                    unsettled(&run.label, &series.name, fit.change / fit.amplitude.length()).filter(|_| !is_minor),
-                );
+                let warning = unsettled(&run.label, &series.name, fit.change / fit.amplitude.length());
+                analysis.warnings.extend(warning.filter(|_| !is_minor));
             }
             let columns = responses.iter().zip(&pairs).flat_map(|(series, &[size, phase])| {
                 [(format!("{}_rao", series.name), size), (format!("{}_phase", series.name), phase)]
             });
-            analysis.add_row(
-                run,
-                [("period".into(), sea.period), ("wave_amplitude".into(), sea.amplitude)].into_iter().chain(columns),
-            );
+            let wave = [("period".into(), sea.period), ("wave_amplitude".into(), sea.amplitude)];
+            analysis.add_row(run, wave.into_iter().chain(columns));
             found.push((sea.period, pairs));
         }
         let plots = responses.iter().enumerate().flat_map(|(n, series)| {
             let points = |part: usize| found.iter().map(move |(period, pairs)| [*period, pairs[n][part]]);
-            let size = over_periods(
-                format!("{}: amplitude", series.name),
-                with_unit("Response", &unit(series.unit)),
-                points(0),
-            );
+            let axis = with_unit("Response", &unit(series.unit));
+            let size = over_periods(format!("{}: amplitude", series.name), axis, points(0));
             [size, over_periods(format!("{}: phase", series.name), "Phase (°)".into(), points(1))]
         });
         let note = format!(
