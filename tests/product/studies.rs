@@ -243,6 +243,8 @@ fn a_bad_study_is_refused_before_anything_is_written() {
     for (case, kind, options, words) in [
         (DROP, "refine", "--values 16,32", "three different values"),
         (DROP, "refine", "--values 16,32.5,64", "whole numbers"),
+        (DROP, "refine", "--vary impact_levels --values 0,0.5,1", "and found 0.5"),
+        (DROP, "refine", "--values 1,1,2", "has only 1 and 2"),
         (DROP, "refine", "--runs 5", "2 cells along x"),
         (DROP, "refine", "--tolerance 2", "as in 2%"),
         (DROP, "refine", "--tolerance 2% --quantity disc.peak_forse", "`disc.peak_force`"),

@@ -14,7 +14,7 @@ use super::member::Member;
 use super::options::positive;
 use super::{cost, grids};
 use crate::case::{Case, usual_limit};
-use crate::report::Results;
+use crate::report::{Results, listed};
 use crate::run::{RunError, Source, refused};
 use crate::suggest::suggest;
 
@@ -59,7 +59,7 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
     share.ok().filter(|&share| share < 1.0).ok_or("expected a share below 1, as in 0.02, or a percentage, as in 2%")
 }
 
-/// Its runs go from the least resolved to the best.
+/// The runs go from the least resolved to the best.
 pub(super) fn design(source: &Source, request: &Request) -> Result<(Refinement, Vec<Member>), RunError> {
     let case = source.load(&[])?;
     check(&case, request).map_err(refused)?;
@@ -70,7 +70,8 @@ pub(super) fn design(source: &Source, request: &Request) -> Result<(Refinement, 
         values.reverse();
     }
     if values.len() < RUNS.into() {
-        return Err(refused(format!("a refinement study needs three different values or more, and has {values:?}")));
+        let values = listed(&values.iter().map(f64::to_string).collect::<Vec<_>>());
+        return Err(refused(format!("a refinement study needs three different values or more, and has only {values}")));
     }
     let setting = |key: &str, value: f64| {
         let name = format!("{} {}", key.split_once('.').map_or(key, |key| key.1), value as f32);
@@ -106,13 +107,15 @@ fn check(case: &Case, request: &Request) -> Result<(), String> {
     if let Some(name) = request.quantity.iter().find(|name| !names.contains(&name.as_str())) {
         return Err(format!("--quantity: this case has no `{name}`; {}", suggest(name, &names)));
     }
-    let is_count = |value: &f64| value.fract() == 0.0 && *value < 1e7;
+    if request.vary != ImpactLevels && request.values.contains(&0.0) {
+        return Err("--values: expected positive numbers".into());
+    }
+    let counts = request.values.iter().filter(|_| matches!(request.vary, Grid | Levels | ImpactLevels | Buffer));
+    if let Some(value) = counts.copied().find(|&value| value.fract() != 0.0 || value >= 1e7) {
+        return Err(format!("--values: expected whole numbers of cells or levels, and found {value}"));
+    }
     Err(match request.vary {
-        _ if request.vary != ImpactLevels && request.values.contains(&0.0) => "--values: expected positive numbers",
         ImpactLevels if !case.has_gas() => "the case has no surface, so nothing makes an impact",
-        Grid | Levels | ImpactLevels | Buffer if !request.values.iter().all(is_count) => {
-            "--values: expected whole numbers of cells or levels"
-        }
         Courant if case.time.is_summed || case.time.step.is_some() => {
             "the case's step is not set by `time.courant`; use --vary cfl"
         }
