@@ -34,12 +34,12 @@ pub fn read<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
 /// What an accelerometer reads in the middle of the last step, in the shape's axes: the acceleration of its point, less gravity.
 fn specific_force<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> DVec3 {
     let body = &simulation.bodies.all[probe.body.expect("an accelerometer has a body")];
-    let (half, turning) = (simulation.dt() / 2.0, body.angular_acceleration);
-    let spin = body.motion.angular_velocity - half * turning;
+    let (half, alpha) = (simulation.dt() / 2.0, body.angular_acceleration);
+    let omega = body.motion.angular_velocity - half * alpha;
     let orientation =
-        DQuat::from_scaled_axis(-half * spin.midpoint(body.motion.angular_velocity)) * body.motion.orientation;
+        DQuat::from_scaled_axis(-half * omega.midpoint(body.motion.angular_velocity)) * body.motion.orientation;
     let arm = orientation * (probe.position - body.center_of_mass());
-    let acceleration = body.acceleration + turning.cross(arm) + spin.cross(spin.cross(arm));
+    let acceleration = body.acceleration + alpha.cross(arm) + omega.cross(omega.cross(arm));
     orientation.inverse() * (acceleration - simulation.case.domain.gravity_at(simulation.load_time()))
 }
 
@@ -56,8 +56,8 @@ fn place<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> [f64; D] 
 /// The top of the liquid outside the bodies, on the vertical line through a point; the floor if there is none.
 fn surface_height<const D: usize>(simulation: &Simulation<D>, point: [f64; D]) -> f64 {
     let (mesh, up) = (&simulation.mesh, D - 1);
-    let (halo, solids) =
-        (mesh.halo(simulation.fields().level_set, Stencil::full(1), &Even), simulation.bodies.at_start(mesh));
+    let halo = mesh.halo(simulation.fields().level_set, Stencil::full(1), &Even);
+    let solids = simulation.bodies.at_start(mesh);
     let (floor, roof) = (mesh.domain().origin[up], mesh.domain().origin[up] + mesh.domain().size[up]);
     let [height] = mesh.leaves().max((), |patch, ()| {
         let column = column(mesh, patch, point);

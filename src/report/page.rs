@@ -7,14 +7,14 @@ use std::path::Path;
 use super::plot::Plot;
 use super::table::Table;
 use super::text::escape;
-use crate::output::folder::publish;
+use crate::output::disk::publish;
 use crate::version::VERSION;
 
 /// How every page starts, and so how a file is known to be one.
 const START: &str = "<!DOCTYPE html>\n<html lang=\"en\" data-generator=\"Plunge\">";
 /// Even a fault in the page could not reach the network.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
-/// The points of all curves together, which take 12 bytes each.
+/// The most points of all curves together. Each takes 12 bytes of the page.
 const POINTS: usize = 90_000;
 
 pub struct Page {
@@ -33,7 +33,7 @@ impl Page {
         Self { title: title.into(), blocks: vec![Block::Html(header)] }
     }
 
-    /// For markup whose text is escaped already.
+    /// Adds markup whose text is escaped already.
     pub(super) fn html(&mut self, html: String) {
         self.blocks.push(Block::Html(html));
     }

@@ -8,9 +8,9 @@ use crate::report::{Curve, Plot, Quantity, Results, Style, Table, listed, sectio
 use crate::run::{RunError, Source, refused};
 
 const COUPLINGS: &str = "coupling.method=sharp,brinkman,immersed-boundary";
-const MOST_RUNS: usize = 1000;
+const MAX_RUNS: usize = 1000;
 /// With more runs than this, the table has a row for each.
-const MOST_COLUMNS: usize = 6;
+const MAX_COLUMNS: usize = 6;
 
 #[derive(clap::Args)]
 pub struct Request {
@@ -19,7 +19,7 @@ pub struct Request {
     #[arg(long, value_name = "KEY=A,B,...")]
     vary: Vec<String>,
     /// Take the first values of all keys, then the second ones, and so on, in place of every combination
-    #[arg(long, alias = "zip", requires = "vary")]
+    #[arg(long, requires = "vary")]
     in_step: bool,
 }
 
@@ -77,8 +77,8 @@ impl Sweep {
             return Err(format!("--in-step needs as many values for each key, but {}", listed(&counts)));
         }
         let count = if self.in_step { lists[0].len() } else { lengths().fold(1, usize::saturating_mul) };
-        if count > MOST_RUNS {
-            return Err(format!("that makes {count} runs, and a study has at most {MOST_RUNS}"));
+        if count > MAX_RUNS {
+            return Err(format!("that makes {count} runs, and a study has at most {MAX_RUNS}"));
         }
         let values = |mut rest: usize| {
             let pick = |list: &Vec<&'a str>| {
@@ -97,7 +97,7 @@ impl Sweep {
         if self.keys.iter().filter(|other| other.rsplit('.').next() == Some(end)).count() > 1 { key } else { end }
     }
 
-    /// As "density 400, sharp": a coupling speaks for itself.
+    /// A run's label, as "density 400, sharp". A coupling needs no key before it.
     fn label<'a>(&self, settings: impl Iterator<Item = (&'a String, &'a str)>) -> String {
         let name = |(key, value): (&String, &str)| match value.trim_matches(['"', '\'']) {
             word if key == "coupling.method" => word.into(),
@@ -109,18 +109,15 @@ impl Sweep {
     fn member(&self, values: &[&str]) -> Member {
         let settings = || self.keys.iter().zip(values.iter().copied());
         let name: Vec<_> = settings().map(|(key, value)| format!("{}-{value}", self.short(key))).collect();
-        Member::new(
-            self.label(settings()),
-            &name.join("_"),
-            settings().map(|(key, value)| format!("{key}={value}")).collect(),
-        )
+        let set = settings().map(|(key, value)| format!("{key}={value}")).collect();
+        Member::new(self.label(settings()), &name.join("_"), set)
     }
 
     pub fn analyse(&self, finished: &[(&Member, &Results)]) -> Analysis {
         let runs: Vec<_> = finished.iter().map(|pair| pair.1).collect();
-        let quantities = Results::apt_quantities(&runs);
+        let quantities = Results::relevant_quantities(&runs);
         let mut table = sections::quantity_table(&runs);
-        if runs.len() > MOST_COLUMNS {
+        if runs.len() > MAX_COLUMNS {
             table = Table::new(["run".into()].into_iter().chain(quantities.iter().map(|quantity| quantity.label())));
             for run in &runs {
                 table.add(&run.label, quantities.iter().map(|one| one.show(run.value(&one.name), 5)));
@@ -134,7 +131,8 @@ impl Sweep {
         }
     }
 
-    /// Over the first key whose values are numbers, with a curve for each choice of the others. Bars without one.
+    /// Plots a quantity over the first key whose values are numbers, with a curve for each choice of the other keys.
+    /// Without such a key it has a bar for each run.
     fn plot(&self, quantity: &Quantity, finished: &[(&Member, &Results)]) -> Option<Plot> {
         let number = |member: &Member, key: &str| member.value(key)?.parse::<f64>().ok();
         let values = finished.iter().filter_map(|&(member, run)| Some((member, run.value(&quantity.name)?)));
@@ -154,7 +152,7 @@ impl Sweep {
             }
         }
         curves.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a[0].total_cmp(&b[0])));
-        Some(Plot { title, x: along.clone(), y: axis, curves, ..Plot::default() })
+        Some(Plot::new(title, along, axis, curves))
     }
 }
 
