@@ -46,18 +46,21 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
-mod body;
 mod case;
 mod cli;
 mod compare;
-mod coupling;
 mod encoding;
+#[doc(hidden)]
+pub mod facade;
 mod flow;
 #[doc(hidden)]
 pub mod fuzzing;
 mod geometry;
+mod hull;
 mod math;
+mod models;
 mod output;
+mod paper;
 mod report;
 mod run;
 mod scheme;
@@ -66,9 +69,12 @@ mod sheet;
 mod signal;
 mod simulation;
 mod spline;
+mod step;
+mod structure;
 mod study;
 mod suggest;
 mod surface;
+mod time_step;
 mod undisturbed;
 mod units;
 mod version;
@@ -76,5 +82,8 @@ mod version;
 pub use case::{Case, CaseError};
 #[doc(hidden)]
 pub use cli::{main, main_with};
+#[doc(inline)]
+pub use facade::Simulation;
+pub use flow::Quantity;
 pub use run::{Event, Outcome, Preview, Progress, RunError, RunOptions, check, run};
-pub use simulation::{BodyState, Failure, Quantity, Simulation};
+pub use simulation::{BodyState, Failure};

@@ -52,9 +52,15 @@ const QUOTIENTS: [(&str, &str, &str, f64); 6] = [
 /// No unit has a longer name.
 const LONGEST: usize = 48;
 
-/// The unit that Plunge writes for the same quantity, and the size of this unit in that one.
+/// The unit that Plunge writes for the same quantity, and the size of this unit in that one. A sign that was
+/// [lost](LOST) in decoding is found again from its place.
 pub fn resolve(unit: &str) -> Option<(&'static str, f64)> {
-    let unit = Some(unit).filter(|unit| unit.len() <= LONGEST)?.replace(" per ", "/").replace(" squared", "2");
+    let unit = Some(unit).filter(|unit| unit.len() <= LONGEST)?;
+    if unit.contains(LOST) {
+        // Of the signs that a unit may have, only one makes sense in any place.
+        return ["°", "µ", "²", "·"].into_iter().find_map(|sign| resolve(&unit.replacen(LOST, sign, 1)));
+    }
+    let unit = unit.replace(" per ", "/").replace(" squared", "2");
     let unit = unit.replace([' ', '·', '^', '*', '.'], "").replace('²', "2").replace("⁻¹", "-1").replace('⁻', "-");
     let unit = unit.replace("s-1", "/s").replace("s-2", "/s2");
     let mut parts = unit.split('/');
@@ -97,18 +103,11 @@ pub fn is_known(unit: &str) -> bool {
     resolve(unit).is_some()
 }
 
-/// Whether a text is a known unit, or was one until its °, µ or ² was lost in decoding. [`resolve`] does not know the
-/// latter, so its column is not taken for one without a unit.
-pub fn is_unit(text: &str) -> bool {
-    let was_degrees = text.split('/').next().is_some_and(|first| first.trim().chars().eq([LOST]));
-    was_degrees || is_known(&text.replace(LOST, ""))
-}
-
 /// A heading's name and unit, as in "y [mm]", "y (mm)", "y / mm", "y in mm" or "y_mm". Only the last needs a unit that is known.
 pub fn split(heading: &str) -> (&str, Option<&str>) {
     let bracketed = heading.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']));
     // A lone letter is more often part of the name, as in `wave_h` or `gauge_S`.
-    let is_suffix = |text: &str| is_unit(text) && (text.len() > 1 || "smMgN".contains(text));
+    let is_suffix = |text: &str| is_known(text) && (text.len() > 1 || "smMgN".contains(text));
     let trailing = || {
         let mut ends = heading.match_indices(['/', '_', ' ', ',']).map(|(at, _)| (&heading[..at], &heading[at + 1..]));
         ends.find(|(_, unit)| is_suffix(unit))
@@ -134,10 +133,13 @@ mod tests {
     }
 
     #[test]
-    fn a_unit_that_lost_a_sign_is_found_but_not_known() {
+    fn a_unit_that_lost_a_sign_is_still_known() {
         for (unit, separator) in ["µm", "°", "°/s", "m/s²", "µm/s²"].into_iter().zip(["_", " ", "_", ", ", " "]) {
             let lost = unit.replace(['µ', '°', '²'], "\u{fffd}");
-            assert_eq!((split(&format!("y{separator}{lost}")), resolve(&lost)), (("y", Some(&*lost)), None));
+            assert_eq!(
+                (split(&format!("y{separator}{lost}")), resolve(&lost)),
+                (("y", Some(&*lost)), Some(resolve(unit).unwrap()))
+            );
         }
         assert_eq!(split("Pegel S\u{fffd}d").1, None);
     }

@@ -99,6 +99,12 @@ impl<const D: usize, T: Scalar> Block<D, T> {
         Self { data: aligned_zeros(region.count()), layout: Layout::dense(region) }
     }
 
+    /// Makes it zeros over a region, in the memory that it has if that is enough.
+    pub fn reset(&mut self, region: Region<D>) {
+        self.reshape(region);
+        self.data[..region.count()].fill(T::default());
+    }
+
     /// The indices that it holds.
     pub fn region(&self) -> Region<D> {
         self.layout.region

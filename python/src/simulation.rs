@@ -5,30 +5,16 @@ use std::path::PathBuf;
 use std::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockError};
 
 use plunge::Quantity;
+use plunge::facade::{self, AnySimulation};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Case, failed, raise, refused};
 
-enum State {
-    Plane(Box<plunge::Simulation<2>>),
-    Space(Box<plunge::Simulation<3>>),
-}
-
-/// Does the same with a state of either dimension.
-macro_rules! either {
-    ($state:expr, $simulation:ident => $work:expr) => {
-        match $state {
-            State::Plane($simulation) => $work,
-            State::Space($simulation) => $work,
-        }
-    };
-}
-
 #[pyclass(frozen, module = "plunge._core")]
 pub struct Simulation {
     case: plunge::Case,
-    state: RwLock<State>,
+    state: RwLock<AnySimulation>,
     pool: Threads,
 }
 
@@ -54,11 +40,11 @@ impl Threads {
 }
 
 impl Simulation {
-    fn read(&self) -> PyResult<RwLockReadGuard<'_, State>> {
+    fn read(&self) -> PyResult<RwLockReadGuard<'_, AnySimulation>> {
         self.state.try_read().map_err(unavailable)
     }
 
-    fn write(&self) -> PyResult<RwLockWriteGuard<'_, State>> {
+    fn write(&self) -> PyResult<RwLockWriteGuard<'_, AnySimulation>> {
         self.state.try_write().map_err(unavailable)
     }
 }
@@ -80,11 +66,8 @@ impl Simulation {
         let (case, pool) = (case.0.clone(), Threads::new(threads)?);
         // This refuses a grid that would not fit in memory.
         py.detach(|| plunge::check(&case)).map_err(raise)?;
-        let start = || match case.dimension() {
-            2 => plunge::Simulation::new(&case).map(|state| State::Plane(state.into())),
-            _ => plunge::Simulation::new(&case).map(|state| State::Space(state.into())),
-        };
-        Ok(Self { state: py.detach(|| pool.install(start)).map_err(refused)?.into(), case, pool })
+
+        Ok(Self { state: py.detach(|| pool.install(|| facade::start(&case))).map_err(refused)?.into(), case, pool })
     }
 
     fn dimension(&self) -> usize {
@@ -96,31 +79,31 @@ impl Simulation {
     }
 
     fn time(&self) -> PyResult<f64> {
-        Ok(either!(&*self.read()?, simulation => simulation.time()))
+        Ok(self.read()?.time())
     }
 
     fn steps(&self) -> PyResult<u64> {
-        Ok(either!(&*self.read()?, simulation => simulation.steps()))
+        Ok(self.read()?.steps())
     }
 
     fn state_hash(&self, py: Python) -> PyResult<u64> {
         let state = &*self.read()?;
-        Ok(py.detach(|| self.pool.install(|| either!(state, simulation => simulation.state_hash()))))
+        Ok(py.detach(|| self.pool.install(|| state.state_hash())))
     }
 
     fn step(&self, py: Python, until: f64) -> PyResult<()> {
         let (state, pool) = (&mut *self.write()?, &self.pool);
-        py.detach(|| pool.install(|| either!(state, simulation => simulation.step(until)))).map_err(failed)
+        py.detach(|| pool.install(|| state.step(until))).map_err(failed)
     }
 
     /// Its mass, and its position, angle, velocity, angular velocity, force and moment.
     fn body(&self, name: &str) -> PyResult<(Option<f64>, [[f64; 3]; 6])> {
-        let body = either!(&*self.read()?, simulation => simulation.body(name)).map_err(refused)?;
+        let body = self.read()?.body(name).map_err(refused)?;
         Ok((body.mass, [body.position, body.angle, body.velocity, body.angular_velocity, body.force, body.moment]))
     }
 
     fn set_load(&self, name: &str, force: [f64; 3], moment: [f64; 3]) -> PyResult<()> {
-        either!(&mut *self.write()?, simulation => simulation.set_load(name, force, moment)).map_err(refused)
+        self.write()?.set_load(name, force, moment).map_err(refused)
     }
 
     /// The points' coordinates and the values are the bytes of doubles.
@@ -133,19 +116,18 @@ impl Simulation {
         };
         let numbers: Vec<_> = points.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect();
         let state = &*self.read()?;
-        let sample = || either!(state, simulation => simulation.sample(quantity, numbers.as_chunks().0));
+        let sample = || state.sample(quantity, &numbers);
         Ok(py.detach(|| self.pool.install(sample)).map_err(refused)?.into_iter().flat_map(f64::to_ne_bytes).collect())
     }
 
     fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
         let state = &*self.read()?;
-        py.detach(|| self.pool.install(|| either!(state, simulation => simulation.save(&path)))).map_err(failed)
+        py.detach(|| self.pool.install(|| state.save(&path))).map_err(failed)
     }
 
     fn restore(&self, py: Python, path: PathBuf) -> PyResult<()> {
         let (Self { case, pool, .. }, state) = (self, &mut *self.write()?);
-        let restore =
-            || either!(state, simulation => plunge::Simulation::restore(case, &path).map(|saved| **simulation = saved));
+        let restore = || facade::restore(case, &path).map(|saved| *state = saved);
         py.detach(|| pool.install(restore)).map_err(refused)
     }
 }

@@ -104,8 +104,8 @@ pub(super) fn unit_hint(key: &str, value: &str) -> Option<String> {
         let text = part.trim().trim_matches(['"', '\'']);
         let (number, unit) =
             text.char_indices().rev().find_map(|(at, _)| Some((text[..at].parse::<f64>().ok()?, &text[at..])))?;
-        let is_unit = unit.trim().starts_with(|letter: char| letter.is_alphabetic() || letter == '°');
-        (number.is_finite() && is_unit).then_some((text, number, unit.trim()))
+        let is_known = unit.trim().starts_with(|letter: char| letter.is_alphabetic() || letter == '°');
+        (number.is_finite() && is_known).then_some((text, number, unit.trim()))
     })?;
     // A `g` may be a gram.
     let converted = units::resolve(unit).filter(|_| unit != "g").map(|(own, size)| match own {

@@ -211,7 +211,7 @@ fn a_body_must_fit_the_tank_and_the_grid() {
 #[test]
 fn a_doubtful_case_runs_with_a_warning() {
     for (change, words) in [
-        ("time.cfl=0.4", "1/3"),
+        ("time.cfl=0.4 coupling.method=brinkman", "1/3"),
         ("grid.cells=[880,96]", "aspect ratio"),
         ("grid.cells=[40,24]", "cells thick"),
         ("body.cylinder.density=100 coupling.method=brinkman", "`sharp`"),

@@ -35,9 +35,9 @@ pub(super) fn read(table: &Item, coupling: &Coupling, method: &Item, has_bodies:
     table.exclusive("step", "cfl").and(table.exclusive("step", "max_step"))?;
     let end = table.require("end")?.number()?;
     let step = table.optional("step", Item::number)?;
-    let is_summed = scheme == Scheme::Paper || cfl.is_some();
-    let courant = match (step, is_summed) {
-        (Some(_), _) => usual_limit(if is_summed { "cfl" } else { "courant" }),
+    let is_cfl = scheme == Scheme::Paper || cfl.is_some();
+    let courant = match (step, is_cfl) {
+        (Some(_), _) => usual_limit(if is_cfl { "cfl" } else { "courant" }),
         (None, true) => summed_limit(&table.value("cfl")?, scheme)?,
         (None, false) => courant.unwrap_or(&table.value("courant")?).number()?,
     };
@@ -51,7 +51,7 @@ pub(super) fn read(table: &Item, coupling: &Coupling, method: &Item, has_bodies:
         end,
         scheme,
         courant,
-        is_summed,
+        is_cfl,
         max_step: table.optional("max_step", Item::number)?,
         step,
         max_steps: table.optional("max_steps", Item::whole)?.map(|steps| steps as u64),
@@ -81,13 +81,8 @@ fn scheme(table: &Item, coupling: &Coupling, method: &Item, has_bodies: bool) ->
 
 fn summed_limit(item: &Item, scheme: Scheme) -> Result<f64> {
     let cfl = item.number()?;
-    if cfl > 1.0 / 3.0 {
-        let risk = if scheme == Scheme::Paper {
-            "the transported density may overshoot"
-        } else {
-            "a body may cross too much of a cell in a step"
-        };
-        item.warn(format!("{cfl} is above 1/3, so {risk}"));
+    if cfl > 1.0 / 3.0 && scheme == Scheme::Paper {
+        item.warn(format!("{cfl} is above 1/3, so the transported density may overshoot"));
     }
     Ok(cfl)
 }

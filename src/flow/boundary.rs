@@ -18,14 +18,14 @@ pub struct Boundaries<const D: usize> {
 
 /// The conditions on one component of the velocity.
 #[derive(Clone, Copy)]
-pub struct Component<'a, const D: usize> {
+pub struct ComponentWalls<'a, const D: usize> {
     sides: &'a [[Boundary; 2]; D],
     component: usize,
     /// Without one, the conditions on a change of velocity: given values count as zero.
     time: Option<f64>,
 }
 
-impl<const D: usize> Walls<D> for Component<'_, D> {
+impl<const D: usize> Walls<D> for ComponentWalls<'_, D> {
     fn wall(&self, axis: usize, side: Side) -> Wall {
         match &self.sides[axis][side as usize] {
             Boundary::Open | Boundary::Periodic => Wall::Even,
@@ -45,7 +45,7 @@ impl<const D: usize> Walls<D> for Component<'_, D> {
     }
 }
 
-impl<const D: usize> Component<'_, D> {
+impl<const D: usize> ComponentWalls<'_, D> {
     /// Sets the patch's faces on sides that give the normal velocity.
     pub fn impose(&self, patch: &Patch<D>, velocity: &mut Block<D>) {
         let axis = self.component;
@@ -68,13 +68,13 @@ impl<const D: usize> Boundaries<D> {
     }
 
     /// The conditions on the velocity at one time.
-    pub fn at(&self, time: f64) -> [Component<'_, D>; D] {
-        from_fn(|component| Component { sides: &self.sides, component, time: Some(time) })
+    pub fn at(&self, time: f64) -> [ComponentWalls<'_, D>; D] {
+        from_fn(|component| ComponentWalls { sides: &self.sides, component, time: Some(time) })
     }
 
     /// The conditions on a change of velocity.
-    pub fn homogeneous(&self) -> [Component<'_, D>; D] {
-        from_fn(|component| Component { sides: &self.sides, component, time: None })
+    pub fn homogeneous(&self) -> [ComponentWalls<'_, D>; D] {
+        from_fn(|component| ComponentWalls { sides: &self.sides, component, time: None })
     }
 
     /// By axis and side, where the pressure is given.

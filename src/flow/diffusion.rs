@@ -5,9 +5,9 @@ use std::mem::swap;
 
 use plunge_amr::{Block, FaceField, Field, Mesh, Patch, Poisson, Regrid, Scalar, Tile};
 
-use super::Step;
 use super::boundary::{Boundaries, velocity_halos};
 use super::viscosity::add_stress;
+use crate::time_step::Step;
 
 /// By how much the implicit solve reduces the error of its start, which is itself of second order in dt.
 const REDUCTION: f64 = 3e-3;
@@ -21,7 +21,7 @@ pub struct TooStiff(pub f64);
 
 /// Solves x - dt L x / (2 rho) = b by Chebyshev iteration, which needs neither inner products nor a symmetric operator
 /// across levels.
-pub struct Implicit<const D: usize> {
+pub struct ViscousSolver<const D: usize> {
     solution: FaceField<D>,
     previous: FaceField<D>,
 }
@@ -32,16 +32,18 @@ pub struct Diffusion<'a, const D: usize, T> {
     pub viscosity: &'a (dyn Fn(&Patch<D>) -> Tile<D> + Sync),
     pub boundaries: &'a Boundaries<D>,
     pub density: &'a FaceField<D>,
-    /// At the start of the step, and the estimate for its middle that the explicit force was taken from.
-    pub velocities: (&'a FaceField<D>, &'a FaceField<D, T>),
+    /// The velocity at the start of the step, and the estimate for its middle that the explicit force was taken from.
+    pub start: &'a FaceField<D>,
+    pub middle: &'a FaceField<D, T>,
     /// The latest pressure, and the solver that takes its gradient with this density.
-    pub pressure: (&'a Field<D>, &'a Poisson<D>),
+    pub pressure: &'a Field<D>,
+    pub poisson: &'a Poisson<D>,
     pub step: Step,
-    /// See [`super::viscosity::stiffness`].
+    /// See [`super::viscosity::viscous_stiffness`].
     pub stiffness: f64,
 }
 
-impl<const D: usize> Implicit<D> {
+impl<const D: usize> ViscousSolver<D> {
     pub fn new(mesh: &Mesh<D>) -> Self {
         Self { solution: Field::faces(mesh), previous: Field::faces(mesh) }
     }
@@ -61,7 +63,7 @@ impl<const D: usize> Implicit<D> {
         if equation.stiffness > MOST_STIFFNESS {
             return Err(TooStiff(equation.stiffness / MOST_STIFFNESS));
         }
-        let Diffusion { velocities: (start, middle), pressure: (pressure, poisson), step, .. } = *equation;
+        let Diffusion { start, middle, pressure, poisson, step, .. } = *equation;
         poisson.add_gradient(mesh, pressure, -step.dt, next);
         let add_estimate = |patch: &Patch<D>, axis: usize, sign: f64, next: &mut Block<D>| {
             let ends = (start[axis][patch].view(), middle[axis][patch].view());

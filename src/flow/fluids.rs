@@ -5,7 +5,6 @@ use std::ops::Div;
 use multiversion::multiversion;
 use plunge_amr::{Even, Field, Halo, Index, Mesh, Patch, Region, Scalar, Stencil, Tile};
 
-use super::materials::blend;
 use crate::case::{Case, Fluid};
 use crate::surface::{Band, Layers, Ramp, Smoothing, mean_of_clamped};
 
@@ -24,6 +23,11 @@ impl Fluids {
     /// The lesser density and the greater.
     pub fn densities(&self) -> [f64; 2] {
         [self.liquid.density.min(self.gas.density), self.liquid.density.max(self.gas.density)]
+    }
+
+    /// The greater density.
+    pub fn heaviest(&self) -> f64 {
+        self.densities()[1]
     }
 
     #[inline]
@@ -173,4 +177,10 @@ pub fn blend_between<T: Scalar + Div<Output = T>>(out: &mut [T], lines: [&[T]; 2
         let share = mean_of_clamped(low[i], high[i]);
         out[i] = share * gas + (T::of(1.0) - share) * liquid;
     }
+}
+
+/// A linear blend of two values, which is exact at both ends.
+#[inline(always)]
+pub fn blend(inside: f64, outside: f64, step: f64) -> f64 {
+    inside * (1.0 - step) + outside * step
 }

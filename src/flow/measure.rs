@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use plunge_amr::{FaceField, Mesh, Patch, Region, Tile, divergence, max_of};
 
-use super::Boundaries;
+use super::boundary::Boundaries;
 use crate::math::{max, mean};
 
 /// Maxima over the uncovered cells. Each is infinite if a velocity is not a number.

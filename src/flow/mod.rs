@@ -1,63 +1,42 @@
-//! The two fluids: their materials, their sides, and the terms of their equations that a scheme is built from.
+//! The two fluids: their state, their materials, their boundaries, and the operators that a scheme is built from.
 
+mod atmosphere;
 mod boundary;
+mod buffers;
+mod declaration;
 mod diffusion;
 mod fluids;
-mod interface;
-mod materials;
+mod lattice;
 mod measure;
 mod projection;
-pub mod reflux;
+mod reflux;
+mod relaxation;
+mod sampling;
+mod setup;
 mod spread;
-mod start;
+mod state;
+mod stress;
+mod sweep;
 #[cfg(test)]
 pub mod tests;
-pub mod viscosity;
-mod waves;
-mod zones;
+mod viscosity;
 
-pub use boundary::{Boundaries, velocity_halos};
-pub use diffusion::{Diffusion, Implicit, TooStiff};
-pub use fluids::{Fluids, Mixture, Phases, blend_between};
-pub use interface::{Contour, Interface};
-pub use materials::Materials;
+pub use boundary::{Boundaries, ComponentWalls, velocity_halos};
+pub use buffers::{Buffers, FaceField32};
+pub(crate) use declaration::state;
+pub use declaration::{State, StateField, stored};
+pub use diffusion::{Diffusion, TooStiff, ViscousSolver};
+pub use fluids::{Fluids, Mixture, Phases, blend};
+pub(crate) use lattice::cut;
+pub use lattice::{Array, Lattice, SWEEP_HALO, SWEEP_REACH, face_radius, line};
 pub use measure::{Speeds, vorticity};
-use plunge_amr::{FaceField, Field, Mesh};
 pub use projection::{level_pressure, restrict_fluxes};
+pub use reflux::{FluxRecord, Reflux, edge_faces, is_refluxed, record_flux};
+pub use relaxation::Relaxation;
+pub use sampling::{Fields, Quantity, Sampler, indices, interpolate};
+pub use setup::Setup;
 pub use spread::spread;
-pub use start::{GivenSurface, given_velocity};
-pub use viscosity::Viscosity;
-pub use zones::Zones;
-
-use crate::surface::Solids;
-
-/// Values on the faces whose rounding to single precision does not add up from step to step.
-pub type Singles<const D: usize> = FaceField<D, f32>;
-
-/// A span of time.
-#[derive(Clone, Copy, Debug)]
-pub struct Step {
-    pub start: f64,
-    pub dt: f64,
-}
-
-impl Step {
-    /// The instant t = 0.
-    pub const START: Self = Self { start: 0.0, dt: 0.0 };
-
-    pub fn middle(self) -> f64 {
-        self.start + self.dt / 2.0
-    }
-
-    pub fn end(self) -> f64 {
-        self.start + self.dt
-    }
-}
-
-/// The mesh, with both level sets at one instant.
-#[derive(Clone, Copy)]
-pub struct Scene<'a, const D: usize> {
-    pub mesh: &'a Mesh<D>,
-    pub level_set: &'a Field<D>,
-    pub solids: Solids<'a>,
-}
+pub use state::{Conserved, FlowState};
+pub use stress::Stress;
+pub use sweep::{ControlVolumes, Fluxes, Sweep};
+pub use viscosity::{EXPLICIT_LIMIT, add_laplacian, add_stress, viscous_stiffness};

@@ -7,13 +7,15 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Arrivals, Index, Interpolation, Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved};
-use plunge_amr::{Beyond, Block, FaceField, Field, FluxRegister, Ledger, Location, Mesh, Outputs};
+use plunge_amr::{
+    Arrivals, Beyond, Block, FaceField, Field, FluxRegister, Index, Interpolation, Ledger, Location, Mesh, Outputs,
+    Patch, Region, Regrid, Side, Stencil, Tile, Wall, moved,
+};
 
-/// One patch's share of the books on one quantity.
-pub type Page<'a, const D: usize> = (Ledger<'a, D>, &'a mut Block<D>);
+/// Where one patch records the fluxes of one quantity: its part of the flux register, and its coarse cells' gains.
+pub type FluxRecord<'a, const D: usize> = (Ledger<'a, D>, &'a mut Block<D>);
 
-/// For each component, the books on mass and on momentum.
+/// For each component, the flux registers of mass and of momentum.
 pub struct Reflux<const D: usize> {
     registers: [[FluxRegister<D>; 2]; D],
     /// What each coarse cell has to gain; zero away from finer levels.
@@ -21,21 +23,22 @@ pub struct Reflux<const D: usize> {
 }
 
 /// Whether a patch has fluxes to record.
-pub fn is_booked<const D: usize>(patch: &Patch<D>) -> bool {
+pub fn is_refluxed<const D: usize>(patch: &Patch<D>) -> bool {
     patch.meets_finer_level() || patch.sides(Beyond::Coarser).next().is_some()
 }
 
 /// Records the fluxes through the sides of component `a`'s control volumes, which `courant` turns into changes.
 ///
 /// `changes` are those of the faces, in the unit of the fluxes, if they are not just what the fluxes bring.
-pub fn record<const D: usize>(
-    (ledger, gains): &mut Page<D>,
+pub fn record_flux<const D: usize>(
+    record: &mut FluxRecord<D>,
     patch: &Patch<D>,
     a: usize,
     flux: impl Fn(usize, Index<D>) -> f64,
     courant: [f64; D],
     changes: Option<impl Fn(Index<D>) -> f64>,
 ) {
+    let (ledger, gains) = record;
     patch.for_each_crossing(|crossing| gains[crossing.coarse_side()] = 0.0);
     ledger.record(
         patch,
@@ -75,8 +78,8 @@ impl<const D: usize> Reflux<D> {
         }
     }
 
-    /// What a loop over patches passes to [`record`].
-    pub fn pages(&mut self) -> impl Outputs<Item = [[Page<'_, D>; 2]; D]> {
+    /// What a loop over patches passes to [`record_flux`].
+    pub fn records(&mut self) -> impl Outputs<Item = [[FluxRecord<'_, D>; 2]; D]> {
         let mut gains = self.gains.iter_mut().flatten();
         self.registers
             .each_mut()
@@ -85,7 +88,7 @@ impl<const D: usize> Reflux<D> {
 
     /// Corrects the faces of the leaves. Each unit of mass that a face gains brings the `impulse` of its weight.
     ///
-    /// A cell takes at most the share `most_loss` of its faces' mass, even if that leaves the books open.
+    /// A cell takes at most the share `most_loss` of its faces' mass, even if some mass is then not conserved.
     pub fn settle(
         &mut self,
         mesh: &Mesh<D>,
@@ -100,7 +103,7 @@ impl<const D: usize> Reflux<D> {
         mesh.leaves().for_each(self.gains.each_mut().map(|pair| pair.each_mut()), |patch, gains| {
             if patch.meets_finer_level() {
                 for (a, gains) in gains.into_iter().enumerate() {
-                    per_unit_mass(patch, a, &density[a][patch], (&arrivals[a], most_loss), gains);
+                    per_unit_mass(patch, a, &density[a][patch], &arrivals[a], most_loss, gains);
                 }
             }
         });
@@ -109,7 +112,7 @@ impl<const D: usize> Reflux<D> {
             .together(|| from_fn(|a| self.gains[a].each_ref().map(|gains| mesh.halo(gains, along(a), &Wall::Blank))));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
-                for (cells, faces) in edges(mesh, patch, a) {
+                for (cells, faces) in edge_faces(mesh, patch, a) {
                     let ([mass, gain], impulse) =
                         (shares[a].each_ref().map(|halo| halo.gather_around(patch, cells)), impulse[a]);
                     let inputs = (density[a].view(), gain.line(a, -1), mass.line(a, -1));
@@ -124,7 +127,7 @@ impl<const D: usize> Reflux<D> {
 }
 
 /// Boxes of a patch's cells, each with those of its faces normal to `a` that may lie beside another level or a side.
-pub fn edges<const D: usize>(
+pub fn edge_faces<const D: usize>(
     mesh: &Mesh<D>,
     patch: &Patch<D>,
     a: usize,
@@ -145,7 +148,8 @@ fn per_unit_mass<const D: usize>(
     patch: &Patch<D>,
     a: usize,
     density: &Block<D>,
-    (arrivals, most_loss): (&[Arrivals<D>; 2], f64),
+    arrivals: &[Arrivals<D>; 2],
+    most_loss: f64,
     mut gains: [&mut Block<D>; 2],
 ) {
     // In cell volumes a control volume is 1, but 3/4 where it ends in fine cells and 1/2 at a wall.

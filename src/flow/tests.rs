@@ -2,9 +2,8 @@
 
 use std::array::from_fn;
 
-use plunge_amr::Domain;
+use plunge_amr::{Domain, Mesh};
 
-use super::*;
 use crate::case::Case;
 
 pub const SHEARED: [&str; 3] = ["1 + 0.5*sin(2*pi*y)", "0.6 + 0.4*cos(2*pi*x)", "0.3 + 0.2*sin(2*pi*(x + y))"];

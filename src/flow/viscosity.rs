@@ -5,63 +5,13 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, Even, Field, Halo, Location, Mesh, Patch, Region, Scalar, Stencil, Tile, max_of};
+use plunge_amr::{Block, Location, Patch, Region, Scalar, Tile, max_of};
 
-use super::materials::Materials;
 use crate::case::Fluid;
 use crate::math::{max, mean};
-use crate::surface::Solids;
 
 /// The largest eigenvalue of dt L / (2 rho) at which the explicit force serves.
 pub const EXPLICIT_LIMIT: f64 = 0.2;
-
-/// The viscosity at the middle of the step.
-pub struct Viscosity<'a, const D: usize> {
-    materials: &'a Materials,
-    level_set: Halo<'a, D>,
-    solids: Solids<'a>,
-}
-
-impl<'a, const D: usize> Viscosity<'a, D> {
-    pub fn new(mesh: &'a Mesh<D>, materials: &'a Materials, level_set: &'a Field<D>, solids: Solids<'a>) -> Self {
-        Self { materials, level_set: mesh.halo(level_set, Stencil::full(1), &Even), solids }
-    }
-
-    /// On some cells of a patch, and one more all around.
-    pub fn on(&self, patch: &Patch<D>, cells: Region<D>) -> Tile<D> {
-        match self.materials.pure(patch, |cells| cells).next().filter(|_| self.materials.mixed(patch).is_none()) {
-            Some((_, fluid)) => Tile::filled(cells.grown(1), fluid.viscosity),
-            None => self.materials.viscosity(
-                patch,
-                cells.grown(1),
-                &self.level_set.gather_around(patch, cells),
-                self.solids,
-            ),
-        }
-    }
-
-    /// Adds `dt` L u to a patch's momentum, and returns Gershgorin's bound on the eigenvalues of dt L / (2 rho).
-    /// In one fluid, and for a velocity without divergence, L is the Laplacian.
-    pub fn add_explicitly(
-        &self,
-        patch: &Patch<D>,
-        u: &[Tile<D>; D],
-        density: [&Block<D>; D],
-        dt: f64,
-        momentum: &mut [&mut Block<D>; D],
-    ) -> f64 {
-        let cells = if patch.is_revolved() { Some(patch.leaf_bounds()) } else { self.materials.mixed(patch) };
-        let mu = cells.map(|cells| self.on(patch, cells));
-        mu.iter().for_each(|mu| add_stress(patch, mu, u, dt, momentum));
-        let mut most = mu.map_or(0.0, |mu| stiffness(patch, &mu, density, dt));
-        for a in (0..D).filter(|_| !patch.is_revolved()) {
-            for (faces, fluid) in self.materials.pure(patch, |cells| cells.faces(a)) {
-                most = max(most, add_laplacian(patch, (a, faces), fluid, &u[a], dt, momentum[a]));
-            }
-        }
-        most
-    }
-}
 
 /// The sums of the sizes of L's coefficients for a face normal to `a`, for a unit viscosity: of the normal stress, and of
 /// the shear.
@@ -72,7 +22,7 @@ fn coefficients<const D: usize>(patch: &Patch<D>, a: usize) -> [f64; 2] {
 }
 
 /// Gershgorin's bound on the eigenvalues of dt L / (2 rho), where [`add_stress`] acts with `mu`.
-pub fn stiffness<const D: usize>(patch: &Patch<D>, mu: &Block<D>, density: [&Block<D>; D], dt: f64) -> f64 {
+pub fn viscous_stiffness<const D: usize>(patch: &Patch<D>, mu: &Block<D>, density: [&Block<D>; D], dt: f64) -> f64 {
     let along = |a: usize| {
         // The harmonic mean on an edge is at most the sum of any two of its cells.
         let (faces, [normal, shear]) = (mu.region().grown(-1).faces(a), coefficients(patch, a));
@@ -85,7 +35,8 @@ pub fn stiffness<const D: usize>(patch: &Patch<D>, mu: &Block<D>, density: [&Blo
 /// Adds `dt` L u to some faces normal to `a`, where there is one fluid and no divergence. Returns their stiffness.
 pub fn add_laplacian<const D: usize, T: Scalar>(
     patch: &Patch<D>,
-    (a, faces): (usize, Region<D>),
+    a: usize,
+    faces: Region<D>,
     fluid: Fluid,
     u: &Block<D, T>,
     dt: f64,
@@ -100,7 +51,7 @@ pub fn add_laplacian<const D: usize, T: Scalar>(
     2.0 * dt * (normal + shear) * fluid.viscosity / fluid.density
 }
 
-/// Adds `dt` L u to the faces of the cells that [`Viscosity::on`] gave `mu` for, from a velocity with a ghost.
+/// Adds `dt` L u to the faces of the cells that `mu` covers with a ghost to spare, from a velocity with a ghost.
 pub fn add_stress<const D: usize, T: Scalar>(
     patch: &Patch<D>,
     mu: &Block<D>,
@@ -121,7 +72,7 @@ pub fn add_stress<const D: usize, T: Scalar>(
                 (a1 - a0).into() * per_length[b] + (b1 - b0).into() * per_length[a]
             };
             let around = (mu.line(a, -1), mu.view().step(b, -1).line(a, -1));
-            shear.set(edges, (around, velocities), move |(mu, u)| harmonic_mean(mu) * strain(u));
+            shear.set(edges, (around, velocities), move |(mu, u)| harmonic_mean(mu.0, mu.1) * strain(u));
             for (along, across) in [(a, b), (b, a)] {
                 let scale = dt * per_length[across];
                 out[along].update(cells.faces(along), shear.line(across, 0), move |sum, [low, high]| {
@@ -149,7 +100,7 @@ pub fn add_stress<const D: usize, T: Scalar>(
 
 /// Of four numbers; zero if any is.
 #[inline(always)]
-fn harmonic_mean(([a, b], [c, d]): ([f64; 2], [f64; 2])) -> f64 {
+fn harmonic_mean([a, b]: [f64; 2], [c, d]: [f64; 2]) -> f64 {
     let (first, second) = (a * b, c * d);
     4.0 * first * second / (first * (c + d) + second * (a + b) + 1e-200)
 }

@@ -113,7 +113,7 @@ impl Feeler {
     }
 
     /// Places where a shape is within `reach` of a wall, which fills the space where normal . x < `offset`.
-    pub fn on_wall(&mut self, shape: Placed, (normal, offset): (DVec3, f64), reach: f64) -> &[Touch] {
+    pub fn on_wall(&mut self, shape: Placed, normal: DVec3, offset: f64, reach: f64) -> &[Touch] {
         self.found.clear();
         let (Placed::Convex(_, pose) | Placed::Faceted(_, pose)) = shape;
         let (up, lift) = (pose.rotation.inverse() * normal, normal.dot(pose.translation) - offset);

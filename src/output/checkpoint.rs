@@ -11,7 +11,7 @@ use super::folder::Folder;
 use super::journal::Journal;
 use crate::case::{Case, Panels, Recording};
 use crate::geometry::Shape;
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 /// Version 2 adds links, shapes from files, and the peaks of pressure on the bodies. Version 3 adds the fast scheme's
 /// fields, and the pressure's part of each load. Version 4 adds the fluids' rate of compression, whether the gas is
@@ -19,7 +19,7 @@ use crate::simulation::Simulation;
 const FORMAT_VERSION: u32 = 5;
 const CASE: &str = "case";
 
-pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journal: &mut Journal) -> Result<()> {
+pub fn write<const D: usize>(folder: &Folder, simulation: &Solver<D>, journal: &mut Journal) -> Result<()> {
     let [path, previous] = folder.checkpoints();
     let mut write = || {
         let mut file = begin(simulation, &path)?;
@@ -30,7 +30,7 @@ pub fn write<const D: usize>(folder: &Folder, simulation: &Simulation<D>, journa
 }
 
 /// Writes the case and the state.
-fn begin<'a, const D: usize>(simulation: &'a Simulation<D>, path: &Path) -> Result<CheckpointWriter<'a, D>> {
+fn begin<'a, const D: usize>(simulation: &'a Solver<D>, path: &Path) -> Result<CheckpointWriter<'a, D>> {
     let mut file = CheckpointWriter::create(&simulation.mesh, path, FORMAT_VERSION)?;
     file.text(CASE, &simulation.case.to_toml())?;
     inputs(&simulation.case).try_for_each(|input| file.numbers(&input.dataset, &input.fingerprint))?;
@@ -74,19 +74,14 @@ fn with_saved_panels(case: &Case, file: &Checkpoint) -> Case {
     case
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// Writes the present state to a file, with the loads that have been set. It replaces the file only once it is whole.
     pub fn save(&self, path: &Path) -> Result<()> {
         begin(self, path).and_then(|file| file.finish(None)).map_err(cannot_write(path))
     }
 
-    /// Goes on, with the same bits, from a file of [`Self::save`] or from a run's checkpoint. The case must be the one that
-    /// wrote it, but for its title, its output and a later end.
-    ///
-    /// # Panics
-    /// If `D` is not the case's dimension.
+    /// See [`crate::Simulation::restore`].
     pub fn restore(case: &Case, path: &Path) -> Result<Self> {
-        assert_eq!(D, case.dimension, "the case has another dimension");
         let (file, _, case) = open(path, case, Arc::new(SingleProcess))?;
         Self::read_state(&case, &file, u64::MAX)
     }
@@ -96,7 +91,7 @@ impl<const D: usize> Simulation<D> {
 pub struct Saved<const D: usize> {
     /// The case that wrote it.
     pub former: Case,
-    pub simulation: Simulation<D>,
+    pub simulation: Solver<D>,
     pub journal: Journal,
 }
 
@@ -104,7 +99,7 @@ impl<const D: usize> Saved<D> {
     /// Reads a checkpoint that `case` is to go on from. Only a damaged file gives `InvalidData`.
     pub fn read(folder: &Folder, path: &Path, case: &Case, most_cells: u64) -> Result<Self> {
         let (file, former, case) = open(path, case, folder.communicator().clone())?;
-        let simulation = Simulation::read_state(&case, &file, most_cells)?;
+        let simulation = Solver::read_state(&case, &file, most_cells)?;
         Ok(Self { former, journal: Journal::restore(&simulation, &file)?, simulation })
     }
 }
@@ -143,5 +138,5 @@ fn inputs(case: &Case) -> impl Iterator<Item = Input> {
 }
 
 pub fn checkpoint_bytes_per_cell(case: &Case) -> usize {
-    size_of::<f64>() * crate::scheme::numbers_per_cell(case)
+    size_of::<f64>() * crate::simulation::numbers_per_cell(case)
 }

@@ -4,9 +4,9 @@ use glam::DVec3;
 
 use super::skin::Areas;
 use super::{layout, probes};
-use crate::body::{Reading, RigidBody};
 use crate::case::{AXES, Case, Link, LinkKind};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
+use crate::structure::{Reading, RigidBody};
 
 const HISTORY: &str = "t,dt,cells,liquid_volume,max_speed,max_divergence,pressure_iterations";
 const BODY_2D: &str = "t,x,y,rz,vx,vy,wz,ax,ay,alpha_z,fx,fy,mz";
@@ -75,7 +75,7 @@ impl Table {
     }
 
     /// The present value of each column, with the bodies' `areas`.
-    pub fn row<const D: usize>(self, simulation: &Simulation<D>, areas: &[Areas]) -> Vec<f64> {
+    pub fn row<const D: usize>(self, simulation: &Solver<D>, areas: &[Areas]) -> Vec<f64> {
         let values = match self {
             Self::History => history(simulation),
             Self::Probes => probes::read(simulation),
@@ -83,7 +83,7 @@ impl Table {
                 .flat_map(|(spec, reading)| link(spec, reading, D).map(|(_, value)| value))
                 .collect(),
             Self::Vents => {
-                let vents = simulation.scheme.vents();
+                let vents = simulation.vents();
                 vents.iter().flat_map(|vent| [vent.flow, vent.pressure, vent.flow * vent.pressure]).collect()
             }
             Self::Body(n) => {
@@ -95,7 +95,7 @@ impl Table {
     }
 }
 
-fn history<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
+fn history<const D: usize>(simulation: &Solver<D>) -> Vec<f64> {
     let record = &simulation.record;
     let (cells, iterations) = (record.cells as f64, record.pressure_iterations as f64);
     let figures = [simulation.dt(), cells, record.liquid.volume, record.speeds.speed, record.speeds.divergence];

@@ -8,16 +8,15 @@ use plunge_amr::{Chombo, Frame, Patch, Tile};
 use crate::case::{AXES, Case, FieldFormat, OutputField};
 use crate::flow::{velocity_halos, vorticity};
 use crate::math::mean;
-use crate::simulation::Simulation;
-use crate::surface::Solid;
+use crate::simulation::Solver;
+use crate::structure::Solid;
 
-pub fn write<const D: usize>(simulation: &Simulation<D>, fields: &[OutputField], path: &Path) -> Result<()> {
-    let (Simulation { case, mesh, scheme, .. }, flow) = (simulation, simulation.fields());
-    let (solids, band) = (simulation.bodies.at_start(mesh), flow.band.width);
+pub fn write<const D: usize>(simulation: &Solver<D>, fields: &[OutputField], path: &Path) -> Result<()> {
+    let (Solver { case, mesh, scheme, .. }, flow) = (simulation, simulation.fields());
+    let (solids, band) = (simulation.bodies.at_start(), flow.band.width);
     let walls = flow.boundaries.at(simulation.time());
     let halos = velocity_halos(mesh, flow.velocity, 1, &walls);
-    let eddies =
-        fields.contains(&OutputField::EddyViscosity).then(|| scheme.eddy_viscosity(mesh, simulation.time())).flatten();
+    let eddies = fields.contains(&OutputField::EddyViscosity).then(|| simulation.eddy_viscosity()).flatten();
 
     // A tile for each component.
     let values = |field: OutputField, patch: &Patch<D>| {

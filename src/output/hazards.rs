@@ -8,7 +8,7 @@ use plunge_amr::{Checkpoint, CheckpointWriter, Index, Patch, max_of, moved};
 use crate::case::Case;
 use crate::math::{max, mean, select};
 use crate::scheme::point;
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 const NAME: &str = "hazards";
 /// The usual limit of incompressible flow.
@@ -32,7 +32,7 @@ pub struct Hazards([Option<[f64; 4]>; 4]);
 
 impl Hazards {
     /// Looks for the hazards that have not come up yet. Collective.
-    pub fn observe<const D: usize>(&mut self, simulation: &Simulation<D>) {
+    pub fn observe<const D: usize>(&mut self, simulation: &Solver<D>) {
         let (case, mesh, fields) = (&simulation.case, &simulation.mesh, simulation.fields());
         let (elasticity, ambient) = (case.elasticity, case.elasticity.ambient);
         let is_incompressible = !elasticity.is_gas_compressible && case.has_gas();
@@ -65,7 +65,7 @@ impl Hazards {
                     _ => of_pressure(hazard, p, phi),
                 };
                 let is_outside =
-                    || simulation.bodies.at_start(mesh).iter().all(|solid| solid.distance(patch.center(cell)) > 0.0);
+                    || simulation.bodies.at_start().iter().all(|solid| solid.distance(patch.center(cell)) > 0.0);
                 if excess > 1.0 && is_outside() { excess } else { 0.0 }
             };
             let worst = |patch: &Patch<D>| {
@@ -84,7 +84,7 @@ impl Hazards {
                 if may_be { patch.leaf_cells().map(|cell| excess(patch, cell)).fold(0.0, max) } else { 0.0 }
             };
             let worst = match hazard {
-                Hazard::Cavity => simulation.scheme.largest_void(mesh),
+                Hazard::Cavity => simulation.largest_void(),
                 _ => mesh.leaves().max((), |patch, ()| [worst(patch)])[0],
             };
             if worst > 1.0 {

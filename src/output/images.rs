@@ -3,7 +3,7 @@
 use glam::DVec3;
 use plunge_amr::Domain;
 
-use crate::body::RigidBody;
+use crate::structure::RigidBody;
 
 /// A body's point, or its image in a periodic side or a plane of symmetry, if that is in the domain.
 pub fn in_domain<const D: usize>(domain: &Domain<D>, body: &RigidBody, mut point: DVec3) -> Option<DVec3> {

@@ -8,7 +8,7 @@ use super::hazards::Hazards;
 use super::panels::PanelLoads;
 use super::skin::Skin;
 use super::surfaces::Surfaces;
-use crate::simulation::{Group, Simulation};
+use crate::simulation::{Group, Solver};
 
 const FRAMES: &str = "frame_times";
 const PEAKS: &str = "peak_pressures";
@@ -34,7 +34,7 @@ pub struct Effort {
 }
 
 impl Journal {
-    pub fn new<const D: usize>(simulation: &Simulation<D>) -> Self {
+    pub fn new<const D: usize>(simulation: &Solver<D>) -> Self {
         let (case, skin) = (&simulation.case, Skin::new(&simulation.case));
         Self {
             frames: Vec::new(),
@@ -46,7 +46,7 @@ impl Journal {
         }
     }
 
-    pub fn restore<const D: usize>(simulation: &Simulation<D>, file: &Checkpoint) -> Result<Self> {
+    pub fn restore<const D: usize>(simulation: &Solver<D>, file: &Checkpoint) -> Result<Self> {
         let mut journal =
             Self { frames: file.numbers(FRAMES)?, hazards: Hazards::restore(file), ..Self::new(simulation) };
         journal.effort.group().restore(file)?;

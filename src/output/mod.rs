@@ -48,7 +48,7 @@ pub use summary::{Ending, Summary, merge};
 pub use surfaces::Surfaces;
 
 use crate::case::{Case, OutputField};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 /// The longest that a row waits in a buffer, while steps are shorter than this.
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
@@ -68,7 +68,7 @@ pub struct Recorder {
 
 impl Recorder {
     /// Writes the case and starts every series, for a job that began at `start`.
-    pub fn create<const D: usize>(folder: Folder, simulation: &Simulation<D>, start: Instant) -> Result<Self> {
+    pub fn create<const D: usize>(folder: Folder, simulation: &Solver<D>, start: Instant) -> Result<Self> {
         let case = &simulation.case;
         folder.publish(layout::CASE, &case.to_toml())?;
         let (journal, root) = (Journal::new(simulation), folder.root());
@@ -91,7 +91,7 @@ impl Recorder {
     /// Finds a checkpoint's place in every series. It changes nothing: [`Self::rewind`] does.
     pub fn reopen<const D: usize>(
         folder: Folder,
-        simulation: &Simulation<D>,
+        simulation: &Solver<D>,
         journal: Journal,
         start: Instant,
     ) -> Result<Self> {
@@ -107,7 +107,7 @@ impl Recorder {
     }
 
     /// Removes all that came after the checkpoint, and writes the case that the run goes on with.
-    pub fn rewind<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
+    pub fn rewind<const D: usize>(&mut self, simulation: &Solver<D>) -> Result<()> {
         let case = &simulation.case;
         self.folder.rewind(&self.journal.frames, case.output.format)?;
         for animation in [&mut self.slice, &mut self.scene] {
@@ -122,7 +122,7 @@ impl Recorder {
     }
 
     /// Adds the present state to every series, or to none if a value is not finite.
-    pub fn write_rows<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
+    pub fn write_rows<const D: usize>(&mut self, simulation: &Solver<D>) -> Result<()> {
         let (start, time) = (Instant::now(), simulation.time());
         let Journal { skin, surfaces, panels, .. } = &mut self.journal;
         skin.locate(simulation);
@@ -150,13 +150,13 @@ impl Recorder {
     }
 
     /// Writes the present fields, if the case asks for any.
-    pub fn write_frame<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
+    pub fn write_frame<const D: usize>(&mut self, simulation: &Solver<D>) -> Result<()> {
         let output = &simulation.case.output;
         if output.every.is_some() { self.write_fields(simulation, &output.fields) } else { Ok(()) }
     }
 
     /// Adds a picture to the animation, if one is due. The last state of a run always gets one.
-    pub fn write_picture<const D: usize>(&mut self, simulation: &Simulation<D>, is_last: bool) -> Result<()> {
+    pub fn write_picture<const D: usize>(&mut self, simulation: &Solver<D>, is_last: bool) -> Result<()> {
         let (start, case, time) = (Instant::now(), &simulation.case, simulation.time());
         if case.output.pictures > 0 && (is_last || animation::is_due(case, time, simulation.dt())) {
             let picture = picture::draw(simulation);
@@ -171,7 +171,7 @@ impl Recorder {
     }
 
     /// Writes a checkpoint, after the rows that lead up to it have reached the disk.
-    pub fn write_checkpoint<const D: usize>(&mut self, simulation: &Simulation<D>) -> Result<()> {
+    pub fn write_checkpoint<const D: usize>(&mut self, simulation: &Solver<D>) -> Result<()> {
         let start = Instant::now();
         self.folder.on_first(|| self.series.iter_mut().try_for_each(Series::sync))?;
         self.count_job();
@@ -184,7 +184,7 @@ impl Recorder {
     /// even in a run without frames. `read_figures` gives what the summary takes from the series, on the first rank.
     pub fn finish<const D: usize>(
         mut self,
-        simulation: &Simulation<D>,
+        simulation: &Solver<D>,
         threads: usize,
         ending: Ending,
         read_figures: &dyn Fn() -> Result<Value>,
@@ -205,7 +205,7 @@ impl Recorder {
         written.and(read).and(self.folder.publish(layout::SUMMARY, &text)).map(|()| summary)
     }
 
-    fn write_fields<const D: usize>(&mut self, simulation: &Simulation<D>, fields: &[OutputField]) -> Result<()> {
+    fn write_fields<const D: usize>(&mut self, simulation: &Solver<D>, fields: &[OutputField]) -> Result<()> {
         let (start, time, frames) = (Instant::now(), simulation.time(), &mut self.journal.frames);
         if frames.last() != Some(&time) {
             let format = simulation.case.output.format;

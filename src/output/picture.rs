@@ -8,8 +8,9 @@ use plunge_amr::{Communicator, Even, Location, Patch, Region, Stencil, moved};
 use super::raster::{Color, INK, PAPER, Picture, blend};
 use super::window;
 use crate::case::Case;
+use crate::flow::{indices, interpolate};
 use crate::math::{mean, to_vector};
-use crate::simulation::{Simulation, indices, interpolate};
+use crate::simulation::Solver;
 use crate::surface::Layers;
 
 /// The largest picture, and the most pixels across a finest cell.
@@ -68,10 +69,10 @@ fn shows_speed(case: &Case) -> bool {
 }
 
 /// Draws the slice. Every rank gets the whole picture. Collective.
-pub fn draw<const D: usize>(simulation: &Simulation<D>) -> Picture {
-    let (Simulation { case, mesh, bodies, record, .. }, flow) = (simulation, simulation.fields());
+pub fn draw<const D: usize>(simulation: &Solver<D>) -> Picture {
+    let (Solver { case, mesh, bodies, record, .. }, flow) = (simulation, simulation.fields());
     let view = View::new(simulation);
-    let (solids, halo) = (bodies.at_start(mesh), mesh.halo(flow.level_set, Stencil::full(1), &Even));
+    let (solids, halo) = (bodies.at_start(), mesh.halo(flow.level_set, Stencil::full(1), &Even));
     // The level set is a distance for a few cells only, however large a pixel is.
     let fade = (FADE * view.pixel()).min(flow.band.width / 2.0);
 
@@ -206,8 +207,8 @@ struct View<const D: usize> {
 impl<const D: usize> View<D> {
     const AXES: [usize; 2] = [0, D - 1];
 
-    fn new(simulation: &Simulation<D>) -> Self {
-        let Simulation { case, mesh, bodies, .. } = simulation;
+    fn new(simulation: &Solver<D>) -> Self {
+        let Solver { case, mesh, bodies, .. } = simulation;
         let (domain, h, cells) = (mesh.domain(), mesh.finest_spacing(), window::cells(simulation));
         let ratio = 1 << case.grid.impact_levels;
         let cells = cells.map(|cells| cells.start * ratio..cells.end * ratio);

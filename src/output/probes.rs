@@ -6,11 +6,12 @@ use glam::{DQuat, DVec3};
 use plunge_amr::{Even, Location, Mesh, Patch, Region, Stencil};
 
 use crate::case::{Probe, ProbeKind};
+use crate::flow::{Quantity, indices, interpolate};
 use crate::math::to_array;
-use crate::simulation::{Quantity, Simulation, indices, interpolate};
+use crate::simulation::Solver;
 
 /// The present values of all the case's probes: for each one, or one an axis.
-pub fn read<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
+pub fn read<const D: usize>(simulation: &Solver<D>) -> Vec<f64> {
     let probes = &simulation.case.probes;
     let all = |kind, quantity| {
         let points: Vec<_> =
@@ -32,7 +33,7 @@ pub fn read<const D: usize>(simulation: &Simulation<D>) -> Vec<f64> {
 }
 
 /// What an accelerometer reads in the middle of the last step, in the shape's axes: the acceleration of its point, less gravity.
-fn specific_force<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> DVec3 {
+fn specific_force<const D: usize>(simulation: &Solver<D>, probe: &Probe) -> DVec3 {
     let body = &simulation.bodies.all[probe.body.expect("an accelerometer has a body")];
     let (half, alpha) = (simulation.dt() / 2.0, body.angular_acceleration);
     let omega = body.motion.angular_velocity - half * alpha;
@@ -44,7 +45,7 @@ fn specific_force<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> 
 }
 
 /// Where a probe is now, wrapped or clamped into the domain.
-fn place<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> [f64; D] {
+fn place<const D: usize>(simulation: &Solver<D>, probe: &Probe) -> [f64; D] {
     let point = probe.body.map_or(probe.position, |body| simulation.bodies.all[body].to_world(probe.position));
     let domain = simulation.mesh.domain();
     from_fn(|axis| {
@@ -54,10 +55,10 @@ fn place<const D: usize>(simulation: &Simulation<D>, probe: &Probe) -> [f64; D] 
 }
 
 /// The top of the liquid outside the bodies, on the vertical line through a point; the floor if there is none.
-fn surface_height<const D: usize>(simulation: &Simulation<D>, point: [f64; D]) -> f64 {
+fn surface_height<const D: usize>(simulation: &Solver<D>, point: [f64; D]) -> f64 {
     let (mesh, up) = (&simulation.mesh, D - 1);
     let halo = mesh.halo(simulation.fields().level_set, Stencil::full(1), &Even);
-    let solids = simulation.bodies.at_start(mesh);
+    let solids = simulation.bodies.at_start();
     let (floor, roof) = (mesh.domain().origin[up], mesh.domain().origin[up] + mesh.domain().size[up]);
     let [height] = mesh.leaves().max((), |patch, ()| {
         let column = column(mesh, patch, point);

@@ -5,11 +5,11 @@ use std::array::from_fn;
 use glam::DVec3;
 
 use super::images::{in_domain, mirroring};
-use crate::body::RigidBody;
-use crate::flow::Fluids;
+use crate::flow::{Fluids, Quantity, Sampler};
 use crate::math::to_vector;
-use crate::scheme::wall_friction;
-use crate::simulation::{Quantity, Sampler, Simulation};
+use crate::models::wall_friction;
+use crate::simulation::Solver;
+use crate::structure::RigidBody;
 
 /// The velocity is read this many cells off the wall, at the centroid of the layer that the wall law acts on.
 const HEIGHT: f64 = 1.0;
@@ -23,7 +23,7 @@ pub struct Shear {
 }
 
 /// The shear at points in their shapes' frames. It is zero outside the domain. Collective.
-pub fn at<const D: usize>(simulation: &Simulation<D>, points: &[(&RigidBody, DVec3)]) -> Vec<Shear> {
+pub fn at<const D: usize>(simulation: &Solver<D>, points: &[(&RigidBody, DVec3)]) -> Vec<Shear> {
     let (mesh, mut sampler) = (&simulation.mesh, Sampler::default());
     let fluids = Fluids::new(&simulation.case, mesh);
     let height = HEIGHT * fluids.ramp.cell;
@@ -34,8 +34,9 @@ pub fn at<const D: usize>(simulation: &Simulation<D>, points: &[(&RigidBody, DVe
     };
     let places: Vec<_> = points.iter().map(above).collect();
     sampler.locate(mesh, places.iter().map(|&(.., image)| image));
-    let level_set = sampler.gather(simulation, Quantity::Liquid, points.len());
-    let velocity: [_; D] = from_fn(|axis| sampler.gather(simulation, Quantity::Velocity(axis), points.len()));
+    let level_set = sampler.gather(&simulation.mesh, simulation.fields(), Quantity::Liquid, points.len());
+    let velocity: [_; D] =
+        from_fn(|axis| sampler.gather(&simulation.mesh, simulation.fields(), Quantity::Velocity(axis), points.len()));
     let shear = |n: usize| {
         let ((body, _), (normal, place, image)) = (points[n], places[n]);
         let image = image.filter(|_| level_set[n] != Sampler::UNSEEN)?;

@@ -3,10 +3,11 @@
 use glam::DVec3;
 
 use super::images::in_domain;
-use crate::body::RigidBody;
 use crate::case::Case;
+use crate::flow::{Quantity, Sampler};
 use crate::geometry::Outline;
-use crate::simulation::{Quantity, Sampler, Simulation};
+use crate::simulation::Solver;
+use crate::structure::RigidBody;
 
 pub struct Skin {
     /// One outline for each body.
@@ -47,14 +48,14 @@ impl Skin {
     /// The points of all outlines in turn, in their shapes' frames.
     pub fn points<'a, const D: usize>(
         &'a self,
-        simulation: &'a Simulation<D>,
+        simulation: &'a Solver<D>,
     ) -> impl Iterator<Item = (&'a RigidBody, DVec3)> {
         let bodies = simulation.bodies.all.iter().zip(&self.outlines);
         bodies.flat_map(|(body, outline)| outline.points.iter().map(move |&point| (body, point)))
     }
 
     /// Gives the sampler the points where they are now.
-    pub fn locate<const D: usize>(&mut self, simulation: &Simulation<D>) {
+    pub fn locate<const D: usize>(&mut self, simulation: &Solver<D>) {
         let (mesh, mut sampler) = (&simulation.mesh, std::mem::take(&mut self.sampler));
         let images = self.points(simulation).map(|(body, point)| in_domain(mesh.domain(), body, body.to_world(point)));
         sampler.locate(mesh, images);
@@ -63,11 +64,11 @@ impl Skin {
 
     /// Each body's areas, after [`Self::locate`]. A point is wet by the share 1/2 - phi/h, clamped to [0, 1].
     /// Collective.
-    pub fn areas<const D: usize>(&mut self, simulation: &Simulation<D>) -> Vec<Areas> {
+    pub fn areas<const D: usize>(&mut self, simulation: &Solver<D>) -> Vec<Areas> {
         if self.outlines.is_empty() {
             return Vec::new();
         }
-        self.sampler.read(simulation, Quantity::Liquid, &mut self.level_set);
+        self.sampler.read(&simulation.mesh, simulation.fields(), Quantity::Liquid, &mut self.level_set);
         let (case, mut points) = (&simulation.case, self.areas.iter().zip(&self.level_set));
         // Whole numbers have the same sum in any order, and so on any ranks.
         let unit = 1e-7 * case.cell().powi(if case.is_planar() { 1 } else { 2 });

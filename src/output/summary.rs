@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::journal::Journal;
 use super::notes::notes;
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 use crate::version::{FEATURES, VERSION};
 
 const FORMAT_VERSION: u32 = 1;
@@ -74,12 +74,12 @@ struct BodySummary {
 impl Summary {
     /// Gathers the summary from all ranks. Collective.
     pub(super) fn new<const D: usize>(
-        simulation: &Simulation<D>,
+        simulation: &Solver<D>,
         Journal { effort, hazards, panels, .. }: &Journal,
         threads: usize,
         ending: Ending,
     ) -> Self {
-        let (totals, account) = (&simulation.totals, simulation.fields().account);
+        let (totals, account) = (&simulation.totals, simulation.scheme.volume_budget());
         let ratio = |part: f64, whole: f64| Some(part / whole).filter(|ratio| ratio.is_finite());
         let (seconds, bodies) = (&totals.seconds, simulation.bodies.all.iter());
         let (status, message) = match ending {

@@ -8,7 +8,8 @@ use super::polydata::PolyData;
 use super::shear::{self, Shear};
 use super::skin::Skin;
 use crate::case::{Case, OutputField};
-use crate::simulation::{Quantity, Sampler, Simulation};
+use crate::flow::{Quantity, Sampler};
+use crate::simulation::Solver;
 
 /// The pressure at each point of the [`Skin`] that this rank has seen. It is empty if the case writes no surfaces.
 pub struct Surfaces {
@@ -43,15 +44,15 @@ impl Surfaces {
     }
 
     /// Reads the present pressure, as a probe would at each point, after [`Skin::locate`].
-    pub fn observe<const D: usize>(&mut self, simulation: &Simulation<D>, skin: &mut Skin) {
+    pub fn observe<const D: usize>(&mut self, simulation: &Solver<D>, skin: &mut Skin) {
         if !self.is_empty() {
-            skin.sampler.read(simulation, Quantity::Pressure, &mut self.latest);
+            skin.sampler.read(&simulation.mesh, simulation.fields(), Quantity::Pressure, &mut self.latest);
             self.peaks.iter_mut().zip(&self.latest).for_each(|(peak, &latest)| *peak = peak.max(latest));
         }
     }
 
     /// The file of the bodies' surfaces, with the present values of all ranks. Collective.
-    pub fn gather<const D: usize>(&mut self, simulation: &Simulation<D>, skin: &mut Skin) -> Result<PolyData> {
+    pub fn gather<const D: usize>(&mut self, simulation: &Solver<D>, skin: &mut Skin) -> Result<PolyData> {
         skin.locate(simulation);
         self.observe(simulation, skin);
         [&mut self.latest, &mut self.peaks].into_iter().for_each(|values| simulation.mesh.communicator().max(values));

@@ -5,15 +5,15 @@ use std::ops::Range;
 use glam::DVec3;
 
 use crate::case::{Case, Filling};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 /// The margins to the sides of the bodies, and above and below them, in radii of the largest.
 const SIDE_MARGIN: f64 = 10.0;
 const VERTICAL_MARGIN: f64 = 6.0;
 
 /// The finest cells along x, and along the last axis. Their number is the same throughout a run.
-pub fn cells<const D: usize>(simulation: &Simulation<D>) -> [Range<usize>; 2] {
-    let Simulation { case, bodies, .. } = simulation;
+pub fn cells<const D: usize>(simulation: &Solver<D>) -> [Range<usize>; 2] {
+    let Solver { case, bodies, .. } = simulation;
     let moving = || case.bodies.iter().zip(&bodies.all).filter(|(spec, _)| !spec.is_fixed());
     let radius = moving().map(|(_, body)| body.radius()).fold(0.0, f64::max);
     let starts = moving().map(|(spec, _)| spec.position + spec.orientation * spec.center_of_mass());

@@ -4,9 +4,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::{DQuat, DVec3};
 
-use crate::body::RigidBody;
 use crate::case::{Case, Contents};
 use crate::geometry::Holds;
+use crate::structure::RigidBody;
 
 /// How a body would float in still liquid, turned as it is at the start.
 pub fn afloat(body: &RigidBody, contents: Contents, case: &Case) -> Vec<(&'static str, String)> {

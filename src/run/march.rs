@@ -8,11 +8,11 @@ use super::options::{Event, Progress};
 use super::schedule::Schedule;
 use super::watch::{Action, Watch};
 use crate::output::{Ending, Recorder};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 /// A run under way.
 pub struct Run<const D: usize> {
-    pub simulation: Simulation<D>,
+    pub simulation: Solver<D>,
     pub recorder: Recorder,
     pub schedule: Schedule,
     /// Whether the present state has its rows, and its frame if one was due.

@@ -11,8 +11,7 @@ use crate::case::{Case, Scheme};
 use crate::geometry::Shape;
 use crate::output::Share;
 use crate::report::byte_size;
-use crate::scheme::numbers_per_cell;
-use crate::simulation::initial_mesh;
+use crate::simulation::{initial_mesh, numbers_per_cell};
 
 /// The bytes that a run needs for this many cells, covered ones included. It allows for a thick liquid, surface tension
 /// and a large body at once.

@@ -10,12 +10,11 @@ use super::error::{RunError, refused};
 use super::memory;
 use super::options::with_threads;
 use super::schedule::Schedule;
-use crate::body::RigidBody;
 use crate::case::{Body, Case};
-use crate::coupling::Bodies;
 use crate::output::{Share, Surfaces, checkpoint_bytes_per_cell, frame_bytes_per_cell, row_bytes};
 use crate::report::byte_size;
 use crate::simulation::{check_overlap, initial_mesh};
+use crate::structure::{Bodies, RigidBody};
 
 /// A case's bodies, its grid, and the memory and disk that it needs. It displays as a table.
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@ use super::options::{Event, RunOptions};
 use super::schedule::Schedule;
 use crate::case::Case;
 use crate::output::{Folder, Recorder, Saved};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 /// What `--resume` finds in a folder.
 enum Found<const D: usize> {
@@ -65,7 +65,7 @@ pub fn start<const D: usize>(
 
 fn afresh<const D: usize>(case: &Case, folder: Folder, may_replace: bool, began: Instant) -> Result<Run<D>, RunError> {
     folder.check(case, may_replace).map_err(refused)?;
-    let simulation = Simulation::shared(case, folder.communicator().clone()).map_err(refused)?;
+    let simulation = Solver::shared(case, folder.communicator().clone()).map_err(refused)?;
     folder.prepare(case).and_then(|()| folder.clear(case)).map_err(refused)?;
     let recorder = Recorder::create(folder, &simulation, began).map_err(failed)?;
     Ok(Run { simulation, recorder, schedule: Schedule::new(case), is_recorded: false, is_saved: false })

@@ -2,8 +2,8 @@
 
 use plunge_amr::Stalled;
 
-use crate::coupling::sharp::Squeeze;
 use crate::flow::TooStiff;
+use crate::hull::SealedPocket;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Breakdown {
@@ -19,7 +19,7 @@ pub enum Breakdown {
         point(&.0.place),
         .0.growth
     )]
-    Sealed(Squeeze),
+    Sealed(SealedPocket),
     #[error(
         "boundary: the given velocities, and any body that crosses a side, bring in a net {net:.3e} m^3/s (m^2/s in 2D), and no side is \"open\" to balance it"
     )]

@@ -3,18 +3,20 @@
 use plunge_amr::{Mesh, Solved};
 
 use super::breakdown::Breakdown;
-use crate::coupling::Bodies;
-use crate::flow::{Boundaries, Step};
-use crate::surface::Solid;
+use crate::flow::Boundaries;
+use crate::structure::{Bodies, Solid};
+use crate::time_step::Step;
 
 /// A cycle that only steers the next one may leave this many times the tolerated divergence.
 const SLACK: f64 = 30.0;
 
+/// What a scheme works on, besides its own fields.
 pub struct World<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub bodies: &'a mut Bodies,
 }
 
+/// How long and how exact a step is to be.
 #[derive(Clone, Copy)]
 pub struct Plan {
     pub step: Step,
@@ -35,25 +37,34 @@ pub struct Plan {
 /// One pass of a step's fixed-point iteration.
 #[derive(Clone, Copy)]
 pub struct Cycle {
-    /// As in the [`Plan`], but for the tolerance, which is its own.
-    pub step: Step,
-    pub steps: u64,
-    pub ratio: f64,
-    pub courant: f64,
-    pub shortest: f64,
-    pub tolerance: f64,
-    pub is_trial: bool,
+    /// The step's plan, with this pass's own tolerance.
+    pub plan: Plan,
     pub is_first: bool,
     pub is_last: bool,
 }
 
 impl Plan {
+    /// A first step of one cycle.
+    #[cfg(test)]
+    pub fn lone(dt: f64, courant: f64) -> Self {
+        let step = Step { start: 0.0, dt };
+        Self {
+            step,
+            steps: 0,
+            ratio: 0.0,
+            courant,
+            cycles: 1,
+            shortest: f64::INFINITY,
+            tolerance: 1e-11,
+            is_trial: false,
+        }
+    }
+
     pub fn cycles(self) -> impl Iterator<Item = Cycle> {
-        let Self { step, steps, ratio, courant, cycles, shortest, tolerance, is_trial } = self;
-        (0..cycles).map(move |number| {
-            let (is_first, is_last) = (number == 0, number + 1 == cycles);
-            let tolerance = if is_last { tolerance } else { SLACK * tolerance };
-            Cycle { step, steps, ratio, courant, shortest, tolerance, is_trial, is_first, is_last }
+        (0..self.cycles).map(move |number| {
+            let (is_first, is_last) = (number == 0, number + 1 == self.cycles);
+            let tolerance = if is_last { self.tolerance } else { SLACK * self.tolerance };
+            Cycle { plan: Self { tolerance, ..self }, is_first, is_last }
         })
     }
 }
@@ -62,14 +73,14 @@ impl<const D: usize> World<'_, D> {
     /// Moves the bodies through the step. One that has just been let go has no added mass in its loads yet, so it coasts
     /// if that `is_corrected` later.
     pub fn move_bodies(&mut self, cycle: Cycle, is_corrected: bool) -> Result<(), Breakdown> {
-        let (step, bodies) = (cycle.step, &mut *self.bodies);
+        let (step, bodies) = (cycle.plan.step, &mut *self.bodies);
         let is_let_go = bodies.mechanism.releases().any(|time| (time - step.start).abs() < 0.75 * step.dt);
-        if cycle.is_trial || is_let_go && cycle.is_first && is_corrected {
+        if cycle.plan.is_trial || is_let_go && cycle.is_first && is_corrected {
             bodies.coast(step)
         } else {
             bodies.advance()
         }
-        let lost = bodies.at_end(self.mesh).iter().find(|solid| !solid.motion.is_finite());
+        let lost = bodies.at_end().iter().find(|solid| !solid.motion.is_finite());
         lost.map_or(Ok(()), |solid| Err(Breakdown::Motion(solid.body.name.clone())))
     }
 
@@ -81,7 +92,7 @@ impl<const D: usize> World<'_, D> {
         let net = solved.unmatched * dt * mesh.domain().size.iter().product::<f64>();
         let face = mesh.finest_spacing().into_iter().fold(0.0, f64::max).powi(D as i32 - 1);
         let by_bodies: f64 =
-            self.bodies.at_end(mesh).iter().map(|solid: Solid| solid.motion.velocity.length() * face).sum();
+            self.bodies.at_end().iter().map(|solid: Solid| solid.motion.velocity.length() * face).sum();
         let is_felt = (solved.unmatched * dt * dt).abs() > 1e-12;
         if is_felt && net.abs() > 0.01 * (sides.throughput(mesh, step.end()) + by_bodies) {
             return Err(Breakdown::Unbalanced { net });

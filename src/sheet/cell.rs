@@ -42,7 +42,7 @@ impl Cell {
         let end = plain.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1);
         let start = plain.find(|letter: char| !"0123456789+-.,eE ".contains(letter)).unwrap_or(end);
         let (number, unit) = match plain.split_at(start) {
-            (number, unit) if units::is_unit(unit) => (number.trim_end(), Some(unit.into())),
+            (number, unit) if units::is_known(unit) => (number.trim_end(), Some(unit.into())),
             _ => (&*plain, None),
         };
         Self { text: text.into(), with_point: parse(number, '.', ','), with_comma: parse(number, ',', '.'), unit }

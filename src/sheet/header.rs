@@ -20,7 +20,7 @@ pub struct Header {
 }
 
 pub fn may_be_unit(text: &str) -> bool {
-    text.starts_with(['[', '(']) || units::is_unit(text) || ["", "-"].contains(&text)
+    text.starts_with(['[', '(']) || units::is_known(text) || ["", "-"].contains(&text)
 }
 
 /// Finds the header above the `columns` that hold numbers, in a table of this `width`.

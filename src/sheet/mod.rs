@@ -217,7 +217,7 @@ impl Sheet {
 
 /// Chooses between the text under a heading and the unit within it: the one that is a unit, or else either.
 fn choose_unit<'a>(below: Option<&'a str>, within: Option<&'a str>) -> Option<&'a str> {
-    [below, within].into_iter().flatten().find(|unit| units::is_unit(unit)).or(below).or(within)
+    [below, within].into_iter().flatten().find(|unit| units::is_known(unit)).or(below).or(within)
 }
 
 /// Refuses rows with more values than headings, since decimal commas between separating commas would split their numbers.

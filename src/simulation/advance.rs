@@ -1,20 +1,16 @@
 //! Around the time step: its length, the regrid before it, and another try if it fails.
 
 use super::failure::{Cause, Failure};
-use super::refinement;
-use super::state::Simulation;
-use crate::flow::Step;
+use super::refinement::{TRAVEL, step_travel};
+use super::state::Solver;
 use crate::scheme::{Breakdown, Plan, World};
+use crate::time_step::Step;
 
 /// A step that fails is tried again at half its length, up to this many times.
 const RETRIES: usize = 4;
 
-impl<const D: usize> Simulation<D> {
-    /// Takes one step towards `until`, a later time, and lands on it exactly once it is near. A fixed `time.step` is
-    /// shortened for the end of the case only, so it may pass `until`. Any other step that breaks down is tried again with a
-    /// shorter one.
-    ///
-    /// After a failure, the fluids and the bodies are still those of the last good step.
+impl<const D: usize> Solver<D> {
+    /// See [`crate::Simulation::step`].
     pub fn step(&mut self, until: f64) -> Result<(), Failure> {
         let last = if self.clock.is_fixed() { until.min(self.case.time.end) } else { until };
         if until.is_nan() || last <= self.time() {
@@ -37,7 +33,7 @@ impl<const D: usize> Simulation<D> {
             false => (self.take_step(wanted)?, false),
         };
         let Plan { step, steps: number, courant, cycles, .. } = plan;
-        self.travel += refinement::travel(&self.case, number, courant);
+        self.travel += step_travel(&self.case, number, courant);
         self.clock.tick(step, self.pace, until);
         if step.dt < wanted.dt && !self.is_flying {
             self.clock.slow_down();
@@ -59,7 +55,7 @@ impl<const D: usize> Simulation<D> {
     /// again alike.
     fn take_step(&mut self, mut step: Step) -> Result<(Plan, usize), Cause> {
         self.begin_bodies(step)?;
-        if self.travel >= refinement::TRAVEL {
+        if self.travel >= TRAVEL {
             self.adapt()?;
             self.balance();
             // A new level may need a shorter step.

@@ -2,10 +2,10 @@
 
 use plunge_amr::{Beyond, Patch, Workload};
 
-use super::state::Simulation;
-use crate::coupling::Needs;
-use crate::scheme::timed;
-use crate::surface::{Band, Solids};
+use super::state::Solver;
+use crate::scheme::{Needs, timed};
+use crate::structure::Solids;
+use crate::surface::Band;
 
 /// The cost of a patch for a step, in updates of a cell that holds one fluid. The weights come from a profile of the
 /// cylinder's drop. Costs only decide where patches live, never what is computed.
@@ -26,7 +26,7 @@ fn cost<const D: usize>(patch: &Patch<D>, band: &Band, solids: Solids, needs: Ne
     cost + (1.0 - EVERY_CELL + extra) * patch.leaf_bounds().count() as f64
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// Between steps: moves patches to other ranks if that is worth it.
     pub(super) fn balance(&mut self) {
         if self.mesh.communicator().size() == 1 {
@@ -35,15 +35,17 @@ impl<const D: usize> Simulation<D> {
         let needs = Needs::of(&self.case);
         let Self { mesh, scheme, bodies, clock, .. } = self;
         self.workload = timed(&mut self.totals.seconds.regrid, || {
-            let (solids, mut costs) = (bodies.at_start(mesh), vec![0.0; mesh.patch_count()]);
-            mesh.all().for_each(&mut costs, |patch, share| *share = cost(patch, scheme.fields().band, solids, needs));
+            let (solids, mut costs) = (bodies.at_start(), vec![0.0; mesh.patch_count()]);
+            mesh.all().for_each(&mut costs, |patch, share| {
+                *share = cost(patch, scheme.fields(clock.time).band, solids, needs)
+            });
             if let Some(regrid) = mesh.balance(|patch| costs[patch.id()]) {
                 scheme.follow(&regrid, clock.time);
             }
-            mesh.workload(|patch| cost(patch, scheme.fields().band, solids, needs))
+            mesh.workload(|patch| cost(patch, scheme.fields(clock.time).band, solids, needs))
         });
     }
 }
 
 /// That of a single rank.
-pub const EVEN: Workload = Workload { busiest: 1.0, mean: 1.0 };
+pub const EVEN_WORKLOAD: Workload = Workload { busiest: 1.0, mean: 1.0 };

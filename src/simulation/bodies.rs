@@ -1,13 +1,12 @@
 //! The bodies' part in a step.
 
 use super::failure::Cause;
-use super::state::Simulation;
-use crate::body::Trespass;
-use crate::coupling::Bodies;
-use crate::flow::Step;
+use super::state::Solver;
 use crate::scheme::timed;
+use crate::structure::{Bodies, Violation};
+use crate::time_step::Step;
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// The first time before `until` at which something is let go, unless a step to it or from it would be a sliver.
     pub(super) fn next_release(&self, until: f64) -> Option<f64> {
         let sliver = 0.1 * self.clock.natural_step(self.pace);
@@ -31,9 +30,9 @@ impl<const D: usize> Simulation<D> {
             let name = |body: usize| self.bodies.all[body].name.clone();
             let side = |[axis, end]: [usize; 2]| format!("the side {}_{}", ["x", "y", "z"][axis], ["min", "max"][end]);
             match trespass {
-                Trespass::Left(body, place) => Cause::Left { body: name(body), side: side(place) },
-                Trespass::InWall(body, place) => Cause::Crushed { body: name(body), other: side(place) },
-                Trespass::InBody(a, b) => Cause::Crushed { body: name(a), other: format!("body '{}'", name(b)) },
+                Violation::Left(body, place) => Cause::Left { body: name(body), side: side(place) },
+                Violation::InWall(body, place) => Cause::Crushed { body: name(body), other: side(place) },
+                Violation::InBody(a, b) => Cause::Crushed { body: name(a), other: format!("body '{}'", name(b)) },
             }
         })
     }

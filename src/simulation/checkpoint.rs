@@ -10,14 +10,14 @@ use plunge_amr::{Checkpoint, CheckpointWriter};
 use super::clock::Clock;
 use super::numbers::Group;
 use super::record::{Record, Totals};
-use super::start;
-use super::state::Simulation;
-use crate::body::{Load, Motion, Reading, RigidBody};
+use super::start::mesh_domain;
+use super::state::Solver;
 use crate::case::Case;
-use crate::coupling::Bodies;
-use crate::flow::{Speeds, Step};
+use crate::flow::Speeds;
 use crate::scheme::PhaseSeconds;
-use crate::surface::Account;
+use crate::structure::{Bodies, Load, Motion, Reading, RigidBody};
+use crate::surface::VolumeBudget;
+use crate::time_step::Step;
 
 /// The loads that a program has set, each after the index of its body. A run has none.
 const DRIVES: &str = "drives";
@@ -32,23 +32,23 @@ struct Figures<const D: usize> {
     travel: f64,
     /// 1 or 0, if the case skips the flight.
     flying: Option<f64>,
-    account: Account,
+    account: VolumeBudget,
     record: Record<D>,
     totals: Totals,
     bodies: Bodies,
 }
 
 impl<const D: usize> Figures<D> {
-    fn of(simulation: &Simulation<D>) -> Self {
-        let Simulation { rate, pace, travel, record, totals, .. } = *simulation;
+    fn of(simulation: &Solver<D>) -> Self {
+        let Solver { rate, pace, travel, record, totals, .. } = *simulation;
         let flying = simulation.case.time.skips_flight.then_some(simulation.is_flying.into());
         let (clock, bodies) = (simulation.clock.clone(), simulation.bodies.clone());
-        Self { clock, rate, pace, travel, flying, account: simulation.fields().account, record, totals, bodies }
+        Self { clock, rate, pace, travel, flying, account: simulation.scheme.volume_budget(), record, totals, bodies }
     }
 
     /// Those that a version of the format has.
     fn groups(&mut self, version: u32) -> impl Iterator<Item = Group<'_>> {
-        let Account { initial, expected, restored } = &mut self.account;
+        let VolumeBudget { initial, expected, restored } = &mut self.account;
         let Record { cells, speeds: Speeds { speed, rate, divergence }, pressure_iterations: iterations, liquid, gas } =
             &mut self.record;
         let Totals { cell_steps, max_cells, pressure_solves, pressure_iterations, busiest_load, mean_load, seconds } =
@@ -70,12 +70,15 @@ impl<const D: usize> Figures<D> {
         let Bodies { all, loads, pressures, mechanism, .. } = &mut self.bodies;
         let bodies = all.iter_mut().zip(loads).zip(pressures).enumerate();
         let bodies =
-            bodies.map(move |(n, ((body, load), [pressure, ..]))| body_group(n, body, (load, pressure), version));
-        groups.into_iter().chain(bodies).chain(mechanism.readings_mut().enumerate().map(link_group))
+            bodies.map(move |(n, ((body, load), pressure))| body_group(n, body, load, &mut pressure.latest, version));
+        groups
+            .into_iter()
+            .chain(bodies)
+            .chain(mechanism.readings_mut().enumerate().map(|(n, reading)| link_group(n, reading)))
     }
 }
 
-fn link_group((index, reading): (usize, &mut Reading)) -> Group<'_> {
+fn link_group(index: usize, reading: &mut Reading) -> Group<'_> {
     let Reading { stretch, tension, power, load: Load { force, moment } } = reading;
     Group::new(format!("link_{index}"), vec![stretch, tension, power])
         .and([force, moment].into_iter().flat_map(|vector| [&mut vector.x, &mut vector.y, &mut vector.z]))
@@ -85,7 +88,8 @@ fn link_group((index, reading): (usize, &mut Reading)) -> Group<'_> {
 fn body_group<'a>(
     index: usize,
     body: &'a mut RigidBody,
-    (latest, pressure): (&'a mut Load, &'a mut DVec3),
+    latest: &'a mut Load,
+    pressure: &'a mut DVec3,
     version: u32,
 ) -> Group<'a> {
     let RigidBody { motion, load, pressure_force, acceleration, angular_acceleration, .. } = body;
@@ -97,7 +101,7 @@ fn body_group<'a>(
         .and(vectors.into_iter().chain(loads).flat_map(|vector| [&mut vector.x, &mut vector.y, &mut vector.z]))
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     pub(crate) fn write_state(&self, file: &mut CheckpointWriter<D>) -> Result<()> {
         self.scheme.save(file)?;
         let drives = self
@@ -116,7 +120,7 @@ impl<const D: usize> Simulation<D> {
 
     /// The saved state, shared among the ranks that have opened the file, if their memory holds its patches.
     pub(crate) fn read_state(case: &Case, file: &Checkpoint, most_cells: u64) -> Result<Self> {
-        let mesh = file.mesh(start::domain(case), case.grid.depth())?;
+        let mesh = file.mesh(mesh_domain(case), case.grid.depth())?;
         if mesh.capacity() > most_cells {
             return Err(Error::new(ErrorKind::OutOfMemory, "the checkpoint's mesh does not fit in memory"));
         }
@@ -134,7 +138,7 @@ impl<const D: usize> Simulation<D> {
         let mut simulation =
             Self { clock, rate, pace, travel, is_flying: flying == Some(1.0), record, totals, bodies, ..simulation };
         let last = Step { start: simulation.time() - simulation.dt(), dt: simulation.dt() };
-        simulation.with_scheme(|scheme, world| scheme.restore(world, file, (account, record.liquid.volume), last))?;
+        simulation.with_scheme(|scheme, world| scheme.restore(world, file, account, record.liquid.volume, last))?;
         simulation.balance();
         Ok(simulation)
     }

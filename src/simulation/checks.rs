@@ -3,15 +3,13 @@
 use plunge_amr::{Field, Mesh, Patch, max_of};
 
 use super::failure::Cause;
-use super::state::Simulation;
-use crate::body::Trespass;
+use super::state::Solver;
 use crate::case::Case;
-use crate::coupling::Bodies;
-use crate::flow::Step;
-use crate::surface::Solid;
+use crate::structure::{Bodies, Solid, Violation};
+use crate::time_step::Step;
 
 /// Fails, naming the case's key, if a field is not finite.
-pub fn finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Result<(), Cause> {
+pub fn check_finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Result<(), Cause> {
     let largest = mesh
         .leaves()
         .max((), |patch, ()| [max_of(field.location().of(patch.leaf_bounds()), field[patch].view(), f64::abs)]);
@@ -22,7 +20,7 @@ pub fn finite<const D: usize>(mesh: &Mesh<D>, field: &Field<D>, key: &str) -> Re
     Err(Cause::NotFinite { key: key.into(), place: place.to_vec() })
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// Before a step: the flow is still slow enough for it.
     pub(super) fn check_speed(&self, step: Step) -> Result<(), Cause> {
         let speed = |patch: &Patch<D>, cell| (0..D).map(|axis| self.fields().velocity[axis][patch][cell].abs()).sum();
@@ -46,10 +44,10 @@ impl<const D: usize> Simulation<D> {
 /// At the start: no free body is inside another, unless a joint holds the two together.
 pub fn check_overlap<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Result<(), Cause> {
     // Contact sees a slight overlap, and the cells see a body that is deep inside another.
-    if let Err(Trespass::InBody(a, b)) = bodies.clone().begin(Step::START) {
+    if let Err(Violation::InBody(a, b)) = bodies.clone().begin(Step::START) {
         return Err(Cause::Overlap(bodies.all[a].name.clone(), bodies.all[b].name.clone()));
     }
-    let (solids, slack) = (bodies.at_start(mesh), 0.1 * case.cell());
+    let (solids, slack) = (bodies.at_start(), 0.1 * case.cell());
     for (n, solid) in solids.iter().enumerate().filter(|(_, solid)| solid.body.is_free()) {
         let others = solids.iter().enumerate().filter(|&(m, other)| m > n || !other.body.is_free());
         let is_close = |other: &Solid| {

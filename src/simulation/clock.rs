@@ -7,7 +7,7 @@ use plunge_amr::Mesh;
 
 use super::numbers::Group;
 use crate::case::{Case, Time};
-use crate::flow::Step;
+use crate::time_step::Step;
 
 /// The most that a step grows over the one before.
 const GROWTH: f64 = 1.2;

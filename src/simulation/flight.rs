@@ -9,10 +9,10 @@ use glam::DVec3;
 use plunge_amr::max_of;
 
 use super::failure::Cause;
-use super::refinement;
-use super::state::Simulation;
-use crate::body::{Load, RigidBody};
-use crate::flow::Step;
+use super::refinement::TRAVEL;
+use super::state::Solver;
+use crate::structure::{Load, RigidBody};
+use crate::time_step::Step;
 
 /// A body joins the flow this many cells above the liquid, or half its radius if that is more: the gas under it then has
 /// time to start moving.
@@ -21,7 +21,7 @@ const CLEARANCE: f64 = 10.0;
 const COURANT: f64 = 0.25;
 const MOST_STEPS: usize = 1000;
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// At t = 0. Collective.
     pub(super) fn take_off(&mut self) {
         self.is_flying =
@@ -38,11 +38,11 @@ impl<const D: usize> Simulation<D> {
         let (top, mut grounded) = (self.liquid_top(), self.bodies.clone());
         let (step, is_clear) = self.glide(wanted, top).inspect_err(|_| self.bodies = grounded.clone())?;
         let before = grounded.clone();
-        grounded.all.iter_mut().zip(&self.case.bodies).for_each(|(body, spec)| body.is_aloft = !spec.is_fixed());
+        grounded.all.iter_mut().zip(&self.case.bodies).for_each(|(body, spec)| body.is_airborne = !spec.is_fixed());
         let flown = replace(&mut self.bodies, grounded);
         let result = flow(self, step).inspect_err(|_| self.bodies = before)?;
         let grounded = replace(&mut self.bodies, flown);
-        for (n, body) in grounded.all.into_iter().enumerate().filter(|(_, body)| !body.is_aloft) {
+        for (n, body) in grounded.all.into_iter().enumerate().filter(|(_, body)| !body.is_airborne) {
             self.bodies.all[n] = body;
         }
         Ok((result, is_clear))
@@ -54,7 +54,7 @@ impl<const D: usize> Simulation<D> {
         for _ in 1..self.mesh.levels() {
             if self.adapt().is_err() {
                 // The next step finds the same lack of memory, and stops with this one whole.
-                self.travel = refinement::TRAVEL;
+                self.travel = TRAVEL;
                 break;
             }
             self.balance();

@@ -1,15 +1,15 @@
 //! Figures of the present state.
 
 use super::record::Record;
-use super::state::Simulation;
+use super::state::Solver;
 use crate::scheme::timed;
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// Brings the record and the rate up to date.
     pub(super) fn measure(&mut self, pressure_iterations: usize) {
         let (mesh, seconds, cells) = (&self.mesh, &mut self.totals.seconds, self.mesh.leaf_count());
         let speeds = timed(&mut seconds.flow, || self.scheme.speeds(mesh, self.clock.time));
-        let [liquid, gas] = timed(&mut seconds.surface, || self.scheme.extents(mesh, self.bodies.at_start(mesh)));
+        let [liquid, gas] = timed(&mut seconds.surface, || self.scheme.extents(mesh, self.bodies.at_start()));
         self.set_pace(speeds.rate);
         self.totals.max_cells = self.totals.max_cells.max(cells);
         self.record = Record { cells, speeds, pressure_iterations, liquid, gas };

@@ -6,11 +6,14 @@ mod bodies;
 mod checkpoint;
 mod checks;
 mod clock;
+#[cfg(test)]
+mod drogue;
 mod failure;
 mod flight;
-mod grading;
 mod kernels;
 mod measure;
+#[cfg(test)]
+mod model_tests;
 mod numbers;
 mod pace;
 #[cfg(test)]
@@ -27,11 +30,9 @@ mod tests;
 #[cfg(test)]
 mod wave_tests;
 
-pub(crate) use checks::check_overlap;
+pub use checks::check_overlap;
 pub use failure::Failure;
-pub(crate) use numbers::{Group, Number};
-pub use sampling::Quantity;
-pub(crate) use sampling::{Sampler, indices, interpolate};
-pub(crate) use start::initial_mesh;
-pub use state::Simulation;
+pub use numbers::{Group, Number};
+pub use start::{initial_mesh, numbers_per_cell};
+pub use state::Solver;
 pub use steering::BodyState;

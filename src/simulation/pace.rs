@@ -1,17 +1,18 @@
 //! How fast things cross the grid, which sets the step.
 
-use super::state::Simulation;
-use crate::body::RigidBody;
+use super::state::Solver;
+use crate::case::Scheme;
 use crate::math::max;
-use crate::surface::Solid;
+use crate::structure::{RigidBody, Solid};
 
-/// With a limit on each axis, a body near the surface counts as this many times as fast as it is. By default it then crosses
-/// a quarter of a cell in a step, which resolves its first contact with the water.
-const HASTE: f64 = 2.4;
+/// The cells that a body near the surface crosses in a step, which resolves its first contact with the water. That is with the
+/// default limit on the Courant number, and it is in proportion to any other.
+const BODY_COURANT: f64 = 0.25;
+const DEFAULT_COURANT: f64 = 0.6;
 /// In cells: how near. The smoothed hull meets the smoothed surface at less than three.
 const NEAR: f64 = 4.0;
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// From the cells a second that the fluids cross. Collective.
     pub(super) fn set_pace(&mut self, fluids: f64) {
         if self.is_flying {
@@ -19,9 +20,9 @@ impl<const D: usize> Simulation<D> {
             return;
         }
         self.rate = self.bodies.all.iter().map(|body| self.body_rate(body)).fold(fluids, f64::max);
-        self.pace = match self.case.time.is_summed || self.bodies.all.is_empty() {
+        self.pace = match self.case.time.scheme == Scheme::Paper || self.bodies.all.is_empty() {
             true => self.rate,
-            false => self.rate.max(HASTE * self.wet_body_rate()),
+            false => self.rate.max(DEFAULT_COURANT / BODY_COURANT * self.wet_body_rate()),
         };
     }
 
@@ -32,7 +33,7 @@ impl<const D: usize> Simulation<D> {
 
     pub(super) fn body_rate(&self, body: &RigidBody) -> f64 {
         let (h, rim) = (self.mesh.spacing(self.finest_level()), body.motion.angular_velocity.length() * body.radius());
-        match self.case.time.is_summed {
+        match self.case.time.scheme == Scheme::Paper {
             true => (0..D).map(|axis| (body.motion.velocity[axis].abs() + rim) / h[axis]).sum(),
             false => (body.motion.velocity.length() + rim) / h.into_iter().fold(f64::INFINITY, f64::min),
         }
@@ -40,7 +41,7 @@ impl<const D: usize> Simulation<D> {
 
     /// That of the fastest body near the surface.
     fn wet_body_rate(&self) -> f64 {
-        let (fields, solids) = (self.fields(), self.bodies.at_start(&self.mesh));
+        let (fields, solids) = (self.fields(), self.bodies.at_start());
         self.mesh.level(self.finest_level()).max((), |patch, ()| {
             let (Some(cells), cell) = (fields.band.near(patch), patch.cell_size()) else { return [0.0] };
             let surface = || cells.indices().filter(|&index| fields.level_set[patch][index].abs() < cell);

@@ -4,10 +4,11 @@ use plunge_amr::Block;
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use super::*;
+use super::state::Solver;
 use crate::case::Case;
 use crate::math::{mean, to_vector};
-use crate::surface::{Solids, sharp_share};
+use crate::structure::Solids;
+use crate::surface::sharp_fraction;
 
 const FLAT: [&str; 4] = [
     "'circle', diameter = 0.3",
@@ -36,13 +37,13 @@ fn bodies<const D: usize>(seed: u8) -> impl Iterator<Item = String> {
 }
 
 /// `more` holds the rest of the case.
-fn tank<const D: usize>(body: &str, more: &str) -> Simulation<D> {
+fn tank<const D: usize>(body: &str, more: &str) -> Solver<D> {
     let (size, cells) = ([1; D], [if D == 2 { 64 } else { 32 }; D]);
     let text = format!("domain.size = {size:?}\ngrid.cells = {cells:?}\ntime.end = 100\nbody = [{{ {body} }}]\n{more}");
-    Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap()
+    Solver::new(&Case::parse(&text, &[]).unwrap()).unwrap()
 }
 
-fn run<const D: usize>(simulation: &mut Simulation<D>, end: f64, mut observe: impl FnMut(&Simulation<D>)) {
+fn run<const D: usize>(simulation: &mut Solver<D>, end: f64, mut observe: impl FnMut(&Solver<D>)) {
     while simulation.time() < end {
         simulation.step(end).unwrap();
         observe(simulation);
@@ -76,11 +77,11 @@ const LEVEL: f64 = 0.55;
 
 /// Kinetic and potential, of the fluids and the bodies. Heights count from the still level, so that it does not depend on
 /// how the volume is measured.
-fn energy<const D: usize>(simulation: &Simulation<D>) -> f64 {
-    let (Simulation { mesh, case, bodies, .. }, velocity) = (simulation, simulation.fields().velocity);
-    let (solids, nothing, gravity) = (bodies.at_start(mesh), Solids::new(mesh.domain(), &[], &[]), case.domain.gravity);
+fn energy<const D: usize>(simulation: &Solver<D>) -> f64 {
+    let (Solver { mesh, case, bodies, .. }, velocity) = (simulation, simulation.fields().velocity);
+    let (solids, nothing, gravity) = (bodies.at_start(), Solids::default(), case.domain.gravity);
     let [fluids] = mesh.leaves().sum((), |patch, ()| {
-        let (mut density, share) = (Block::new(patch.cells()), sharp_share(patch));
+        let (mut density, share) = (Block::new(patch.cells()), sharp_fraction(patch));
         simulation.scheme.cell_density(patch, nothing, &mut density);
         let of_cell = |cell| {
             let squared = |a: usize| mean([0, 1].map(|n| velocity[a][patch][plunge_amr::moved(cell, a, n)].powi(2)));
@@ -90,7 +91,7 @@ fn energy<const D: usize>(simulation: &Simulation<D>) -> f64 {
         };
         [patch.leaf_cells().map(of_cell).sum::<f64>() * patch.cell_volume()]
     });
-    let of_body = |body: &crate::body::RigidBody| {
+    let of_body = |body: &crate::structure::RigidBody| {
         let (motion, spin) = (&body.motion, body.motion.orientation.conjugate() * body.motion.angular_velocity);
         body.mass().unwrap() * (0.5 * motion.velocity.length_squared() - gravity.dot(motion.center - LEVEL))
             + 0.5 * spin.dot(body.inertia().unwrap() * spin)

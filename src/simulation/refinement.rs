@@ -3,16 +3,16 @@
 use plunge_amr::{Index, Patch, Patches, Tags, Tile};
 
 use super::failure::Cause;
-use super::grading;
-use super::grading::CORE;
-use super::state::Simulation;
-use super::tagging::{self, Flow};
+use super::state::Solver;
+use super::tagging::{Snapshot, tag_errors, tag_impacts, tie_surface};
 use crate::case::{Case, Scheme};
-use crate::coupling::Needs;
-use crate::flow::{Step, velocity_halos, vorticity};
+use crate::flow::{Fields, velocity_halos, vorticity};
 use crate::math::{to_array, to_vector};
-use crate::scheme::{Fields, World, timed};
-use crate::surface::{Heaviside, Solids};
+use crate::paper::{CORE, tag_surface};
+use crate::scheme::{Needs, World, timed};
+use crate::structure::Solids;
+use crate::surface::Heaviside;
+use crate::time_step::Step;
 
 /// Cells that the flow may cross between regrids: fewer than the least `grid.buffer`.
 pub const TRAVEL: f64 = 2.0;
@@ -24,7 +24,7 @@ const WAKE: f64 = 0.03;
 const LEAST_TRAVEL: f64 = 0.15;
 
 /// What a step adds to the travel since the last regrid, if it has this `number`, from 0, and the flow crosses `courant` cells.
-pub fn travel(case: &Case, number: u64, courant: f64) -> f64 {
+pub fn step_travel(case: &Case, number: u64, courant: f64) -> f64 {
     match case.grid.crosses_levels() {
         // The errors of a flow that starts from rest show only once it moves, and each regrid adds one level.
         true if case.follows_error() && number <= case.grid.levels as u64 => TRAVEL,
@@ -34,22 +34,22 @@ pub fn travel(case: &Case, number: u64, courant: f64) -> f64 {
 }
 
 /// Tags all that a case asks for. With `grid.surface = "everywhere"`, the surface is looked for on the `searched` patches.
-pub fn tag<const D: usize>(tags: &Tags<D>, case: &Case, flow: Flow<D>, searched: Patches<D>) {
-    let Flow { velocity, level_set, solids, .. } = flow;
+pub fn tag_all<const D: usize>(tags: &Tags<D>, case: &Case, flow: Snapshot<D>, searched: Patches<D>) {
+    let Snapshot { velocity, level_set, solids, .. } = flow;
     if case.follows_error() {
-        tagging::tag_errors(tags, case, flow);
+        tag_errors(tags, case, flow);
     } else if case.grid.is_graded {
-        grading::tag_surface(tags, case, level_set, velocity, solids);
+        tag_surface(tags, case, level_set, velocity, solids);
         tag_bodies(tags, case, solids);
     } else {
         searched.for_each((), |patch, ()| tag_level_set(tags, case, patch, |cell| level_set[patch][cell]));
         tag_bodies(tags, case, solids);
     }
     if case.grid.impact_levels > 0 {
-        tagging::tag_impacts(tags, case, flow);
+        tag_impacts(tags, case, flow);
     }
     if case.grid.crosses_levels() && case.time.scheme == Scheme::Fast {
-        tagging::tie_surface(tags, case, flow);
+        tie_surface(tags, case, flow);
         tags.coarsen_gradually();
     }
     tag_boxes(tags, case);
@@ -89,8 +89,8 @@ fn tag_boxes<const D: usize>(tags: &Tags<D>, case: &Case) {
 }
 
 /// Tags by vorticity, if the case asks for it. A threshold is for the finest level, and halves for each coarser one.
-fn tag_vorticity<const D: usize>(tags: &Tags<D>, case: &Case, flow: Flow<D>) {
-    let Flow { velocity, level_set, solids, boundaries, time, .. } = flow;
+fn tag_vorticity<const D: usize>(tags: &Tags<D>, case: &Case, flow: Snapshot<D>) {
+    let Snapshot { velocity, level_set, solids, boundaries, time, .. } = flow;
     let (grid, mesh) = (&case.grid, tags.mesh());
     if grid.vorticity.is_none() && !grid.follows_wake {
         return;
@@ -120,7 +120,7 @@ fn tag_vorticity<const D: usize>(tags: &Tags<D>, case: &Case, flow: Flow<D>) {
     });
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// Moves the fine levels to where they are needed now.
     pub(super) fn adapt(&mut self) -> Result<(), Cause> {
         let Self { case, mesh, scheme, bodies, clock, travel, .. } = self;
@@ -130,11 +130,12 @@ impl<const D: usize> Simulation<D> {
         }
         let rate = timed(&mut self.totals.seconds.regrid, || {
             scheme.prepare_regrid(&mut World { mesh, bodies });
-            let (Fields { velocity, level_set, pressure, boundaries, .. }, time) = (scheme.fields(), clock.time);
+            let (Fields { velocity, level_set, pressure, boundaries, .. }, time) =
+                (scheme.fields(clock.time), clock.time);
             let regrid = mesh.regrid_within(self.most_cells / mesh.domain().patch_cells() as u64, |tags| {
-                let solids = bodies.at_start(tags.mesh());
-                let flow = Flow { velocity, level_set, pressure: Some(pressure), solids, boundaries, time };
-                tag(tags, case, flow, tags.mesh().level(case.grid.levels - 1));
+                let solids = bodies.at_start();
+                let flow = Snapshot { velocity, level_set, pressure: Some(pressure), solids, boundaries, time };
+                tag_all(tags, case, flow, tags.mesh().level(case.grid.levels - 1));
             });
             let followed = regrid.map(|regrid| regrid.iter().for_each(|regrid| scheme.follow(regrid, time)));
             clock.follow(case, mesh);

@@ -1,85 +1,16 @@
-//! The fields' values between those of the grid.
+//! What probes and programs read of the flow and of its models.
 
-use std::array::from_fn;
+use std::any::Any;
 
-use glam::DVec3;
-use plunge_amr::{Beyond, Block, Even, Index, Interpolation, Location, Mesh, Patch, Region, Side, Stencil};
+use plunge_amr::Field;
 
 use super::failure::{Cause, Failure};
-use super::state::Simulation;
-use crate::math::{to_array, to_vector};
+use super::state::Solver;
+use crate::flow::Quantity;
+use crate::math::to_vector;
+use crate::models::{Compressibility, Flow, LargeEddies, Model, VentReading};
 
-const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
-
-/// What [`Simulation::sample`] reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Quantity {
-    /// In Pa, with its hydrostatic part, at the middle of the last step.
-    Pressure,
-    /// The component along this axis, in m/s. Inside a body it is the body's.
-    Velocity(usize),
-    /// The distance to the liquid's surface, negative in the liquid. It is capped at 8 cells.
-    Liquid,
-}
-
-/// Reads the fields at many points, with one pass over the patches. Each rank reads those in its own.
-#[derive(Default)]
-pub struct Sampler {
-    /// By patch.
-    samples: Vec<Vec<Sample>>,
-}
-
-struct Sample {
-    index: usize,
-    place: DVec3,
-    value: f64,
-}
-
-impl Sampler {
-    /// Stands for a point that is outside the domain, or on another rank. Any value is greater.
-    pub const UNSEEN: f64 = f64::MIN;
-
-    pub fn locate<const D: usize>(&mut self, mesh: &Mesh<D>, places: impl Iterator<Item = Option<DVec3>>) {
-        self.samples.resize_with(mesh.patch_count(), Vec::new);
-        self.samples.iter_mut().for_each(Vec::clear);
-        for (index, place) in places.enumerate().filter_map(|(index, place)| Some((index, place?))) {
-            if let Some((patch, _)) = mesh.locate(to_array(place)) {
-                self.samples[patch.id()].push(Sample { index, place, value: 0.0 });
-            }
-        }
-    }
-
-    /// At the places that were located, in their order. A velocity is the fluid's own, in a body too. Collective.
-    pub fn read<const D: usize>(&mut self, simulation: &Simulation<D>, quantity: Quantity, values: &mut [f64]) {
-        let (mesh, flow) = (&simulation.mesh, simulation.fields());
-        let walls = flow.boundaries.at(simulation.time());
-        let (halo, location) = match quantity {
-            Quantity::Pressure => (mesh.halo(flow.pressure, STENCIL, &Even), Location::Cell),
-            Quantity::Liquid => (mesh.halo(flow.level_set, Stencil::full(1), &Even), Location::Cell),
-            Quantity::Velocity(a) => (mesh.halo(&flow.velocity[a], STENCIL, &walls[a]), Location::Face(a)),
-        };
-        mesh.leaves().for_each(&mut self.samples, |patch, samples| {
-            let Some(field) = (!samples.is_empty()).then(|| halo.gather(patch)) else { return };
-            let within = if quantity == Quantity::Pressure { on_own_level(patch) } else { field.region() };
-            for sample in samples {
-                sample.value = interpolate(&field, within, indices(patch, location, to_array(sample.place)));
-            }
-        });
-        values.fill(Self::UNSEEN);
-        self.samples.iter().flatten().for_each(|sample| values[sample.index] = sample.value);
-    }
-
-    /// The same for so many places, as all ranks have seen them.
-    pub fn gather<const D: usize>(&mut self, simulation: &Simulation<D>, quantity: Quantity, count: usize) -> Vec<f64> {
-        let mut values = vec![0.0; count];
-        self.read(simulation, quantity, &mut values);
-        simulation.mesh.communicator().max(&mut values);
-        values
-    }
-}
-
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// A quantity at some points, as probes there would read it. It fails if one is outside the domain.
     pub fn sample(&self, quantity: Quantity, points: &[[f64; D]]) -> Result<Vec<f64>, Failure> {
         let (domain, slack) = (self.mesh.domain(), self.case.domain.slack());
@@ -96,13 +27,12 @@ impl<const D: usize> Simulation<D> {
 
     /// The same, for points in the domain. Collective.
     pub(crate) fn read_at(&self, quantity: Quantity, points: &[[f64; D]]) -> Vec<f64> {
-        let (mut sampler, low) = (Sampler::default(), self.case.domain.origin);
-        let places = points.iter().map(|&point| Some(to_vector(point).clamp(low, low + self.case.domain.size)));
-        sampler.locate(&self.mesh, places);
-        let mut values = sampler.gather(self, quantity, points.len());
+        let low = self.case.domain.origin;
+        let places = points.iter().map(|&point| to_vector(point).clamp(low, low + self.case.domain.size));
+        let mut values = self.fields().sample(&self.mesh, quantity, places);
         if let (Quantity::Velocity(axis), true) = (quantity, self.fields().is_extended) {
             for (value, &point) in values.iter_mut().zip(points) {
-                let mut solids = self.bodies.at_start(&self.mesh).iter();
+                let mut solids = self.bodies.at_start().iter();
                 if let Some(solid) = solids.find(|solid| solid.distance(point) < 0.0) {
                     *value = solid.motion.velocity_at(solid.offset(point))[axis];
                 }
@@ -110,30 +40,25 @@ impl<const D: usize> Simulation<D> {
         }
         values
     }
-}
 
-/// A patch's cells and its neighbours' nearest. A mirror image beyond a wall lacks the hydrostatic slope, and passes
-/// that fault on to what is interpolated from a coarser level, so the pressure is extrapolated towards both.
-fn on_own_level<const D: usize>(patch: &Patch<D>) -> Region<D> {
-    (0..D).fold(patch.cells(), |cells, axis| {
-        let [below, above] = Side::BOTH.map(|side| i32::from(patch.beyond(axis, side) == Beyond::Neighbour));
-        cells.extended(axis, below, above)
-    })
-}
+    /// What each of the case's vents has passed in the last step.
+    pub(crate) fn vents(&self) -> &[VentReading] {
+        self.model::<Compressibility<D>>().map_or(&[], |(model, _)| model.vents())
+    }
 
-/// A point in a patch's indices, with fractions.
-pub fn indices<const D: usize>(patch: &Patch<D>, location: Location, point: [f64; D]) -> [f64; D] {
-    let first = patch.position(location, [0; D]);
-    from_fn(|axis| (point[axis] - first[axis]) / patch.spacing()[axis])
-}
+    /// The largest fraction of a cell that is vapour. Collective.
+    pub(crate) fn largest_void(&self) -> f64 {
+        self.model::<Compressibility<D>>().map_or(0.0, |(model, flow)| model.largest_void(flow))
+    }
 
-/// Multilinear interpolation between the values of a region, and linear extrapolation beyond them.
-pub fn interpolate<const D: usize>(values: &Block<D>, within: Region<D>, at: [f64; D]) -> f64 {
-    let low: Index<D> = from_fn(|axis| (at[axis].floor() as i32).min(within.hi[axis] - 2).max(within.lo[axis]));
-    let weight = |corner: Index<D>, axis: usize| {
-        let share = at[axis] - f64::from(low[axis]);
-        if corner[axis] == low[axis] { 1.0 - share } else { share }
-    };
-    let corners = Region::sized([2; D]).shifted(low).indices();
-    corners.map(|corner| values[corner] * (0..D).map(|axis| weight(corner, axis)).product::<f64>()).sum()
+    /// The eddy viscosity in m^2/s, if the case simulates large eddies. Collective.
+    pub(crate) fn eddy_viscosity(&self) -> Option<Field<D>> {
+        self.model::<LargeEddies>().map(|(model, flow)| model.viscosity(flow))
+    }
+
+    /// One of the case's models, with the present flow.
+    pub(super) fn model<M: Model<D>>(&self) -> Option<(&M, Flow<'_, D>)> {
+        let (models, flow) = self.scheme.models(&self.mesh, &self.bodies, self.time())?;
+        Some((models.iter().find_map(|model| (&**model as &dyn Any).downcast_ref())?, flow))
+    }
 }

@@ -5,23 +5,30 @@ use std::sync::Arc;
 
 use plunge_amr::{Communicator, Domain, Mesh, SingleProcess};
 
+use super::balance::EVEN_WORKLOAD;
+use super::checks::{check_finite, check_overlap};
 use super::clock::Clock;
 use super::failure::{Cause, Failure};
 use super::record::{Record, Totals};
-use super::state::Simulation;
-use super::tagging::Flow;
-use super::{balance, checks, refinement};
-use crate::case::{Boundary, Case};
-use crate::coupling::Bodies;
-use crate::flow::{Boundaries, GivenSurface, Speeds, Step, given_velocity};
+use super::refinement::tag_all;
+use super::state::Solver;
+use super::tagging::Snapshot;
+use crate::case::{self, Boundary, Case};
+use crate::flow::State;
+use crate::flow::{Boundaries, FlowState, Speeds};
 use crate::math::to_array;
-use crate::scheme::{self, PhaseSeconds, Plan};
+use crate::models::{compression_numbers, models_of};
+use crate::paper::{PaperScheme, PaperState};
+use crate::scheme::{GivenSurface, PhaseSeconds, Plan, Scheme, given_velocity};
+use crate::step::FastScheme;
+use crate::structure::Bodies;
+use crate::time_step::Step;
 
 /// The solves at the start have no good guess, and everything builds on them: they go this much further.
 const TIGHTER: f64 = 1e-4;
 
 /// The case's box, with the cells of the coarsest level.
-pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
+pub(super) fn mesh_domain<const D: usize>(case: &Case) -> Domain<D> {
     let cells = from_fn(|axis| case.grid.cells[axis] >> (case.grid.levels - 1));
     let mut domain = Domain::new(to_array(case.domain.origin), to_array(case.domain.size), cells);
     domain.periodic = from_fn(|axis| matches!(case.boundary[axis][0], Boundary::Periodic));
@@ -31,7 +38,7 @@ pub(super) fn domain<const D: usize>(case: &Case) -> Domain<D> {
 
 /// The mesh at t = 0, without any field.
 pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) -> Mesh<D> {
-    let mut mesh = Mesh::shared(domain(case), case.grid.depth(), comm);
+    let mut mesh = Mesh::shared(mesh_domain(case), case.grid.depth(), comm);
     let (bodies, boundaries, surface) =
         (Bodies::new(case), Boundaries::new(case, &mesh), GivenSurface::new(case, &mesh));
     // Each pass sees more finely what the last one tagged.
@@ -39,10 +46,10 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
         let regrid = mesh.regrid(|tags| {
             let mesh = tags.mesh();
             let (velocity, level_set) = (given_velocity(case, mesh), surface.field(mesh, case.domain.size.length()));
-            let (solids, boundaries) = (bodies.at_start(mesh), &boundaries);
+            let (solids, boundaries) = (bodies.at_start(), &boundaries);
             let flow =
-                Flow { velocity: &velocity, level_set: &level_set, pressure: None, solids, boundaries, time: 0.0 };
-            refinement::tag(tags, case, flow, mesh.leaves());
+                Snapshot { velocity: &velocity, level_set: &level_set, pressure: None, solids, boundaries, time: 0.0 };
+            tag_all(tags, case, flow, mesh.leaves());
         });
         if regrid.is_none() {
             break;
@@ -52,18 +59,14 @@ pub fn initial_mesh<const D: usize>(case: &Case, comm: Arc<dyn Communicator>) ->
     mesh
 }
 
-impl<const D: usize> Simulation<D> {
-    /// The state at t = 0.
-    ///
-    /// # Panics
-    /// If `D` is not the case's dimension.
+impl<const D: usize> Solver<D> {
+    /// See [`crate::Simulation::new`].
     pub fn new(case: &Case) -> Result<Self, Failure> {
         Self::shared(case, Arc::new(SingleProcess))
     }
 
     /// The same, shared by a group of processes. They must all make the same calls from here on.
     pub(crate) fn shared(case: &Case, comm: Arc<dyn Communicator>) -> Result<Self, Failure> {
-        assert_eq!(D, case.dimension, "the case has another dimension");
         let mut simulation = Self::on_mesh(case, initial_mesh(case, comm));
         simulation.settle().map_err(|cause| Failure {
             step: 0,
@@ -79,7 +82,7 @@ impl<const D: usize> Simulation<D> {
         let bodies = Bodies::new(case);
         Self {
             case: case.clone(),
-            scheme: scheme::choose(case, &mesh, &bodies),
+            scheme: scheme_of(case, &mesh, &bodies),
             clock: Clock::new(case, &mesh),
             setback: None,
             is_flying: false,
@@ -88,7 +91,7 @@ impl<const D: usize> Simulation<D> {
             rate: 0.0,
             pace: 0.0,
             travel: 0.0,
-            workload: balance::EVEN,
+            workload: EVEN_WORKLOAD,
             most_cells: u64::MAX,
             bodies,
             mesh,
@@ -97,10 +100,10 @@ impl<const D: usize> Simulation<D> {
 
     /// Projects the given velocity, and finds the pressure and the loads that go with it.
     pub(super) fn settle(&mut self) -> Result<(), Cause> {
-        checks::finite(&self.mesh, self.fields().level_set, "liquid.region")?;
-        self.fields().velocity.iter().try_for_each(|field| checks::finite(&self.mesh, field, "liquid.velocity"))?;
+        check_finite(&self.mesh, self.fields().level_set, "liquid.region")?;
+        self.fields().velocity.iter().try_for_each(|field| check_finite(&self.mesh, field, "liquid.velocity"))?;
         self.clock.vanishing_step().map_or(Ok(()), |step| Err(Cause::Endless(step)))?;
-        checks::check_overlap(&self.case, &self.mesh, &self.bodies)?;
+        check_overlap(&self.case, &self.mesh, &self.bodies)?;
         self.balance();
         let given = Speeds::of(&self.mesh, self.fields().velocity, self.fields().boundaries, 0.0);
         self.set_pace(given.rate);
@@ -120,4 +123,23 @@ impl<const D: usize> Simulation<D> {
         self.measure(0);
         Ok(())
     }
+}
+
+/// The case's scheme, with the fields as the case gives them.
+fn scheme_of<const D: usize>(case: &Case, mesh: &Mesh<D>, bodies: &Bodies) -> Box<dyn Scheme<D>> {
+    match case.time.scheme {
+        case::Scheme::Fast => Box::new(FastScheme::new(case, mesh, bodies, models_of(case, mesh, bodies))),
+        case::Scheme::Paper => Box::new(PaperScheme::new(case, mesh, bodies)),
+    }
+}
+
+/// How many numbers a case's state holds for each cell.
+pub fn numbers_per_cell(case: &Case) -> usize {
+    let own = match (case.time.scheme, case.dimension) {
+        (case::Scheme::Fast, 2) => FlowState::<2>::NUMBERS,
+        (case::Scheme::Fast, _) => FlowState::<3>::NUMBERS,
+        (case::Scheme::Paper, 2) => PaperState::<2>::NUMBERS,
+        (case::Scheme::Paper, _) => PaperState::<3>::NUMBERS,
+    };
+    own + compression_numbers(case)
 }

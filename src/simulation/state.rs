@@ -5,11 +5,12 @@ use plunge_amr::{Mesh, Workload};
 use super::clock::Clock;
 use super::record::{Record, Totals};
 use crate::case::Case;
-use crate::coupling::Bodies;
-use crate::scheme::{Fields, Scheme, World};
+use crate::flow::Fields;
+use crate::scheme::{Scheme, World};
+use crate::structure::Bodies;
 
-/// A case under way in `D` dimensions.
-pub struct Simulation<const D: usize> {
+/// A case under way in `D` dimensions. Programs reach it through [`crate::Simulation`].
+pub struct Solver<const D: usize> {
     pub(crate) case: Case,
     pub(crate) mesh: Mesh<D>,
     pub(crate) scheme: Box<dyn Scheme<D>>,
@@ -33,7 +34,7 @@ pub struct Simulation<const D: usize> {
     pub(crate) most_cells: u64,
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// Seconds since the start.
     pub fn time(&self) -> f64 {
         self.clock.time
@@ -55,7 +56,7 @@ impl<const D: usize> Simulation<D> {
     }
 
     pub(crate) fn fields(&self) -> Fields<'_, D> {
-        self.scheme.fields()
+        self.scheme.fields(self.time())
     }
 
     pub(super) fn with_scheme<R>(&mut self, work: impl FnOnce(&mut dyn Scheme<D>, &mut World<D>) -> R) -> R {

@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::failure::Cause;
-use super::{Failure, Simulation};
-use crate::body::Load;
+use super::failure::{Cause, Failure};
+use super::state::Solver;
+use crate::structure::Load;
 
 /// A body at one instant, as in a row of its series.
 ///
@@ -29,7 +29,7 @@ pub struct BodyState {
     pub moment: [f64; 3],
 }
 
-impl<const D: usize> Simulation<D> {
+impl<const D: usize> Solver<D> {
     /// The present state of the body with this name. It fails if the case has none.
     pub fn body(&self, name: &str) -> Result<BodyState, Failure> {
         let body = &self.bodies.all[self.find_body(name)?];
@@ -44,11 +44,7 @@ impl<const D: usize> Simulation<D> {
         })
     }
 
-    /// Puts a force through a body's centre of mass, and a moment, in the terms of [`BodyState`]. They act on its free
-    /// degrees of freedom in every later step, until the next call for that body replaces them.
-    ///
-    /// A load that is computed from the last step's state is explicit, so keep `time.max_step` well below the periods
-    /// that it creates. The case's own links have no such limit.
+    /// See [`crate::Simulation::set_load`].
     pub fn set_load(&mut self, name: &str, force: [f64; 3], moment: [f64; 3]) -> Result<(), Failure> {
         let (body, load) = (self.find_body(name)?, Load { force: force.into(), moment: moment.into() });
         if ![load.force, load.moment].into_iter().all(DVec3::is_finite) {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use plunge_amr::{Communicator, SingleProcess, with_team, with_threads};
 
-use super::*;
+use super::refinement::TRAVEL;
+use super::state::Solver;
 use crate::case::Case;
 
 /// A tilted box and a drop hit the water in a tank with odd sizes, a periodic axis and an open top.
@@ -39,7 +40,7 @@ const LANDING: &str = "domain.size = [1, 0.5]
 fn outcome<const D: usize>(text: &str, method: &str, steps: usize, ranks: usize) -> (u64, f64, bool) {
     let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
     let run = |comm| {
-        let mut simulation = Simulation::<D>::shared(&case, comm).unwrap();
+        let mut simulation = Solver::<D>::shared(&case, comm).unwrap();
         let (first, mut has_changed) = (simulation.record.cells, false);
         for _ in 0..steps {
             simulation.step(1.0).unwrap();
@@ -141,11 +142,11 @@ fn eight_ranks_share_a_splash_evenly() {
 }
 
 /// A splash whose floor has no velocity for an instant, which is where the tenth step would end. After nine steps.
-fn about_to_break_down(method: &str, step: &str, comm: Arc<dyn Communicator>) -> Simulation<2> {
+fn about_to_break_down(method: &str, step: &str, comm: Arc<dyn Communicator>) -> Solver<2> {
     let start = |floor: String| {
         let sets =
             [format!("coupling.method={method}"), format!("boundary.y_min.velocity=[0, '{floor}']"), step.into()];
-        let mut simulation = Simulation::<2>::shared(&Case::parse(SPLASH_2D, &sets).unwrap(), comm.clone()).unwrap();
+        let mut simulation = Solver::<2>::shared(&Case::parse(SPLASH_2D, &sets).unwrap(), comm.clone()).unwrap();
         (0..9).for_each(|_| simulation.step(1.0).unwrap());
         simulation
     };
@@ -182,7 +183,7 @@ fn a_fixed_step_that_breaks_down_leaves_the_state_as_it_was() {
 
 #[test]
 fn slivers_of_time_leave_the_load_alone_and_are_not_lost() {
-    let mut simulation = Simulation::<2>::new(&Case::parse(ROUND, &[]).unwrap()).unwrap();
+    let mut simulation = Solver::<2>::new(&Case::parse(ROUND, &[]).unwrap()).unwrap();
     (0..30).for_each(|_| simulation.step(1.0).unwrap());
     let (start, dt, before) = (simulation.time(), simulation.dt(), simulation.bodies.all[0].clone());
     simulation.step(start.next_up()).unwrap();
@@ -198,9 +199,9 @@ fn slivers_of_time_leave_the_load_alone_and_are_not_lost() {
 fn allocations<const D: usize>(text: &str, method: &str, steps: usize) -> (f64, bool) {
     let case = Case::parse(text, &[format!("coupling.method={method}")]).unwrap();
     let count = || {
-        let (mut simulation, mut bytes) = (Simulation::<D>::new(&case).unwrap(), [0; 2]);
+        let (mut simulation, mut bytes) = (Solver::<D>::new(&case).unwrap(), [0; 2]);
         for _ in 0..steps {
-            let regrids = simulation.travel >= refinement::TRAVEL;
+            let regrids = simulation.travel >= TRAVEL;
             let made = allocation_counter::measure(|| simulation.step(1.0).unwrap()).bytes_total;
             if regrids || bytes[1] > 0 {
                 bytes[usize::from(regrids)] += made;
@@ -221,11 +222,8 @@ fn a_step_of_the_paper_s_scheme_allocates_nothing_without_a_regrid() {
 
 #[test]
 fn a_fast_step_allocates_little_beside_its_fields() {
-    // A hull's lists do not shrink with the mesh around it, so the cases that are mostly hull have its cells everywhere.
-    let [landing, sphere] =
-        [LANDING, SPLASH_3D].map(|text| text.replace("grid = { ", "grid = { surface = 'everywhere', "));
-    let flat = [SPLASH_2D, OPEN_WATER, ROUND, &landing].map(|text| allocations::<2>(text, "sharp", 60));
-    for (bytes, has_regridded) in flat.into_iter().chain([allocations::<3>(&sphere, "sharp", 30)]) {
+    let flat = [SPLASH_2D, OPEN_WATER, ROUND, LANDING].map(|text| allocations::<2>(text, "sharp", 60));
+    for (bytes, has_regridded) in flat.into_iter().chain([allocations::<3>(SPLASH_3D, "sharp", 30)]) {
         // The fields take several hundred.
         assert!(has_regridded && bytes < 100.0, "{bytes}");
     }

@@ -5,8 +5,10 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 use plunge_amr::Mesh;
 
-use super::{Quantity, Simulation, start};
+use super::start::mesh_domain;
+use super::state::Solver;
 use crate::case::Case;
+use crate::flow::Quantity;
 
 const PERIODS: f64 = 6.0;
 
@@ -25,7 +27,7 @@ fn drift(cells: usize, slope: f64, offset: f64) -> [f64; 2] {
         4 * cells
     );
     let case = Case::parse(&text, &[]).unwrap();
-    let mut simulation = Simulation::<2>::on_mesh(&case, Mesh::new(start::domain(&case), 3));
+    let mut simulation = Solver::<2>::on_mesh(&case, Mesh::new(mesh_domain(&case), 3));
     simulation.settle().unwrap();
     simulation.travel = f64::MIN;
     let points: Vec<_> = (0..cells).map(|n| [(n as f64 + 0.5) / cells as f64, level]).collect();

@@ -2,8 +2,8 @@
 
 use plunge_amr::{Block, Even, FaceField, Field, Mesh, Patch, Region, Side, Stencil, Tile, moved};
 
-use super::barriers::{CLOSED, JUMP, REACH};
-use super::{Band, Barriers};
+use super::band::Band;
+use super::barriers::{BARRIER_REACH, Barriers, CLOSED, JUMP};
 use crate::math::{clamp, mean, minmod};
 
 /// The most cells that anything is carried along an axis in a step. Only gas is faster, and it is carried at this speed.
@@ -17,9 +17,11 @@ const BEND: f64 = 2.0;
 pub struct Advection<'a, const D: usize> {
     pub band: &'a Band,
     pub barriers: &'a Barriers<'a, D>,
-    /// At the start of the step, and at its middle.
-    pub velocities: (&'a FaceField<D>, &'a FaceField<D, f32>),
-    /// That at the middle with which the surface itself moves.
+    /// The velocity at the start of the step.
+    pub start: &'a FaceField<D>,
+    /// The velocity at its middle.
+    pub middle: &'a FaceField<D, f32>,
+    /// The velocity with which the surface itself moves then.
     pub own: &'a FaceField<D, f32>,
     pub dt: f64,
 }
@@ -32,14 +34,13 @@ impl<const D: usize> Advection<'_, D> {
     /// (w - u) dt / 2 for the velocities w at the middle and u at the start. With the mean, the extrapolation of w would
     /// make the shortest gravity and capillary waves grow.
     pub fn sweep(&self, mesh: &Mesh<D>, axis: usize, from: &Field<D>, to: &mut Field<D>, middle: &mut Field<D>) {
-        let (halo, band) = (mesh.halo(from, Stencil::line(axis, REACH), &Even), self.band.width);
+        let (halo, band) = (mesh.halo(from, Stencil::line(axis, BARRIER_REACH), &Even), self.band.width);
         mesh.leaves().for_each((&mut *to, middle), |patch, (to, middle)| {
             let Some(cells) = self.band.fill_far(patch, to) else { return };
             let rises = self.rises(patch, cells, axis, &halo.gather_around(patch, cells));
             let (scale, from) = (self.dt / patch.spacing()[axis], from[patch].view());
             let courant = move |speed: f64| clamp(scale * speed, -MOST_COURANT, MOST_COURANT);
-            let (start, carrier) =
-                (self.velocities.0[axis][patch].line(axis, 0), self.velocities.1[axis][patch].line(axis, 0));
+            let (start, carrier) = (self.start[axis][patch].line(axis, 0), self.middle[axis][patch].line(axis, 0));
             to.set(
                 cells,
                 (from, rises.line(axis, -2), self.own[axis][patch].line(axis, 0)),
@@ -63,7 +64,8 @@ impl<const D: usize> Advection<'_, D> {
 
     /// The differences across the faces that the stencils of some cells span.
     fn rises(&self, patch: &Patch<D>, cells: Region<D>, axis: usize, level_set: &Block<D>) -> Tile<D> {
-        let (faces, h) = (cells.faces(axis).extended(axis, REACH - 1, REACH - 1), patch.spacing()[axis]);
+        let (faces, h) =
+            (cells.faces(axis).extended(axis, BARRIER_REACH - 1, BARRIER_REACH - 1), patch.spacing()[axis]);
         let mut rises = Tile::new(faces);
         rises.set(faces, level_set.line(axis, -1), |[low, high]| high - low);
         if !self.barriers.reach(patch) {
@@ -78,7 +80,8 @@ impl<const D: usize> Advection<'_, D> {
             for face in faces.intersection(faces.plane(axis, wall)).indices() {
                 let slope = minmod(rises[moved(face, axis, inwards)], self.barriers.tilt.up[axis] * h);
                 rises[face] = slope;
-                let beyond = (1..REACH).map(|n| moved(face, axis, -inwards * n)).filter(|&face| faces.contains(face));
+                let beyond =
+                    (1..BARRIER_REACH).map(|n| moved(face, axis, -inwards * n)).filter(|&face| faces.contains(face));
                 beyond.for_each(|face| rises[face] += 2.0 * slope);
             }
         }

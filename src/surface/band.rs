@@ -2,7 +2,7 @@
 
 use plunge_amr::{Block, Even, Field, Mesh, Patch, Region, Stencil};
 
-use super::Layers;
+use super::layers::Layers;
 
 pub struct Band {
     /// The size of the level set outside.

@@ -15,7 +15,7 @@ pub const NARROW: f64 = 0.7;
 /// In cells: a distance that changes by more across a closed face belongs to another surface.
 pub const JUMP: f64 = 2.0;
 /// The faces that a stencil reaches past a patch.
-pub const REACH: i32 = 3;
+pub const BARRIER_REACH: i32 = 3;
 
 /// How the domain's sides lie to still water.
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ impl<const D: usize> Tilt<D> {
 /// The barriers of a step, ready to be gathered.
 pub struct Barriers<'a, const D: usize> {
     pub tilt: Tilt<D>,
-    /// Each face's solid share, with a halo of [`REACH`] along its normal; and by patch, whether any of that may be closed.
+    /// Each face's solid share, with a halo of [`BARRIER_REACH`] along its normal; and by patch, whether any of that may be closed.
     pub bodies: Option<([Halo<'a, D>; D], &'a [bool])>,
 }
 
@@ -57,10 +57,10 @@ impl<const D: usize> Barriers<'_, D> {
         self.solid(patch).is_some() || (0..D).any(|axis| self.tilt.walls(patch, axis).next().is_some())
     }
 
-    /// The solid share of the faces of some cells that are normal to an axis, and of those within [`REACH`] along it.
+    /// The solid share of the faces of some cells that are normal to an axis, and of those within [`BARRIER_REACH`] along it.
     /// A leaning wall's is 1.
     pub fn on(&self, patch: &Patch<D>, cells: Region<D>, axis: usize) -> Tile<D> {
-        let faces = Location::Face(axis).of(cells).extended(axis, REACH, REACH);
+        let faces = Location::Face(axis).of(cells).extended(axis, BARRIER_REACH, BARRIER_REACH);
         let mut closed =
             self.solid(patch).map_or_else(|| Tile::filled(faces, 0.0), |solid| solid[axis].gather_around(patch, cells));
         for (_, wall) in self.tilt.walls(patch, axis) {

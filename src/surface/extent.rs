@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use glam::DVec3;
 use plunge_amr::{Block, Mesh, Patch, Region};
 
 use crate::math::mean;
@@ -13,9 +14,9 @@ pub struct Extent<const D: usize> {
     pub centroid: [f64; D],
 }
 
-/// The books on the liquid's volume.
+/// The budget of the liquid's volume.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Account {
+pub struct VolumeBudget {
     pub initial: f64,
     /// The initial volume, plus what has flowed in.
     pub expected: f64,
@@ -26,7 +27,9 @@ pub struct Account {
 /// One fluid's volume on a patch, and its first moments about the domain's centre, and a correction to that volume.
 pub struct Moments<const D: usize> {
     center: [f64; D],
-    sums: [f64; 5],
+    volume: f64,
+    moments: DVec3,
+    correction: f64,
 }
 
 impl<const D: usize> Moments<D> {
@@ -35,16 +38,19 @@ impl<const D: usize> Moments<D> {
         let domain = mesh.domain();
         let center: [f64; D] = from_fn(|axis| domain.origin[axis] + domain.size[axis] / 2.0);
         let sums: [f64; 10] = mesh.leaves().sum((), |patch, ()| {
-            let mut fluids = from_fn(|_| Self { center, sums: [0.0; 5] });
+            let mut fluids = from_fn(|_| Self { center, volume: 0.0, moments: DVec3::ZERO, correction: 0.0 });
             add(patch, &mut fluids);
-            from_fn(|n| fluids[n / 5].sums[n % 5])
+            let terms = fluids
+                .map(|Self { volume, correction, moments, .. }| [volume, correction, moments.x, moments.y, moments.z]);
+            from_fn(|n| terms.as_flattened()[n])
         });
-        [&sums[..5], &sums[5..]].map(|sums| Extent {
-            volume: sums[0] + sums[4],
-            centroid: from_fn(|axis| match axis {
+        from_fn(|fluid| {
+            let [volume, correction, moments @ ..] = sums.as_chunks::<5>().0[fluid];
+            let centroid = from_fn(|axis| match axis {
                 0 if domain.revolved => 0.0,
-                _ => center[axis] + if sums[0] > 0.0 { sums[1 + axis] / sums[0] } else { 0.0 },
-            }),
+                _ => center[axis] + if volume > 0.0 { moments[axis] / volume } else { 0.0 },
+            });
+            Extent { volume: volume + correction, centroid }
         })
     }
 
@@ -62,17 +68,17 @@ impl<const D: usize> Moments<D> {
             self.add(row.iter().sum::<f64>() * patch.cell_volume(), patch.center(start));
         }
         let along_rows: f64 = columns.iter().zip(0..).map(|(column, i)| column * f64::from(i)).sum();
-        self.sums[1] += along_rows * patch.spacing()[0] * patch.cell_volume();
+        self.moments.x += along_rows * patch.spacing()[0] * patch.cell_volume();
     }
 
     /// Adds a volume that does not move the centre.
     pub fn correct(&mut self, volume: f64) {
-        self.sums[4] += volume;
+        self.correction += volume;
     }
 
     fn add(&mut self, volume: f64, place: [f64; D]) {
-        self.sums[0] += volume;
-        (0..D).for_each(|axis| self.sums[1 + axis] += volume * (place[axis] - self.center[axis]));
+        self.volume += volume;
+        (0..D).for_each(|axis| self.moments[axis] += volume * (place[axis] - self.center[axis]));
     }
 }
 
@@ -81,6 +87,6 @@ fn middle<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> [f64; D] {
     from_fn(|axis| mean([ends[0][axis], ends[1][axis]]))
 }
 
-pub(super) fn weighted_count<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> f64 {
+pub fn weighted_count<const D: usize>(patch: &Patch<D>, cells: Region<D>) -> f64 {
     cells.count() as f64 * patch.weight(middle(patch, cells)[0])
 }

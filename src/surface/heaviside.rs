@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use plunge_amr::{Mesh, Patch};
 
-use super::Smoothing;
+use super::smoothing::Smoothing;
 use crate::case::Case;
 use crate::math::{max, mean, min};
 

@@ -6,10 +6,11 @@
 
 use std::array::from_fn;
 
-use plunge_amr::{Block, CellSet, Components, Field, Index, Mesh, Patch, Region};
-use plunge_amr::{max_of, moved, sum_of};
+use plunge_amr::{Block, CellSet, Components, Field, Index, Mesh, Patch, Region, max_of, moved, sum_of};
 
-use super::{CLOSED, Gauge, Smoothing};
+use super::barriers::CLOSED;
+use super::fractions::Fractions;
+use super::smoothing::Smoothing;
 use crate::math::{clamp, max};
 
 /// In cells: a pool takes in the gas up to this far from it, which is a cell more than has any of its density.
@@ -20,44 +21,49 @@ const TOLERANCE: f64 = 1e-4;
 const MOST_ITERATIONS: usize = 5;
 
 /// The liquid after it has moved.
-pub struct Liquid<'a, const D: usize> {
+pub struct WetCells<'a, const D: usize> {
     pub level_set: &'a Field<D>,
-    /// What each cell held before, by the gauge, and has been given through the domain's sides since.
-    pub owed: &'a Field<D>,
-    pub gauge: Gauge<'a, D>,
+    /// What each cell held before, and has been given through the domain's sides since.
+    pub target_volume: &'a Field<D>,
+    pub fractions: Fractions<'a, D>,
 }
 
-impl<const D: usize> Liquid<'_, D> {
+impl<const D: usize> WetCells<'_, D> {
     /// Whether no body touches a face of these cells.
     #[inline]
     fn is_clear(&self, patch: &Patch<D>, cells: Region<D>) -> bool {
-        self.gauge.space.is_none_or(|space| space.reached[patch.id()].intersection(cells).is_empty())
+        self.fractions.solid.reached[patch.id()].intersection(cells).is_empty()
     }
 }
 
-impl<const D: usize> CellSet<D> for Liquid<'_, D> {
+impl<const D: usize> CellSet<D> for WetCells<'_, D> {
     fn holds_all(&self, patch: &Patch<D>) -> Option<bool> {
         if patch.is_covered() {
             return Some(false);
         }
-        let (phi, skin) = (self.level_set[patch].view(), SKIN * self.gauge.ramp.on(patch).cell);
+        let (phi, skin) = (self.level_set[patch].view(), SKIN * self.fractions.ramp.on(patch).cell);
         if phi.get(patch.leaf_bounds().lo) < skin {
             (self.is_clear(patch, patch.leaf_bounds()) && max_of(patch.leaf_bounds(), phi, |phi| phi) < skin)
                 .then_some(true)
         } else {
-            let inputs = (phi, self.owed[patch].view());
-            (max_of(patch.leaf_bounds(), inputs, move |(phi, owed)| max(skin - phi, owed.abs())) <= 0.0)
+            let inputs = (phi, self.target_volume[patch].view());
+            (max_of(patch.leaf_bounds(), inputs, move |(phi, target_volume)| max(skin - phi, target_volume.abs()))
+                <= 0.0)
                 .then_some(false)
         }
     }
 
     #[inline]
     fn holds_row(&self, patch: &Patch<D>, start: Index<D>) -> Option<bool> {
-        let (length, skin) = (patch.leaf_bounds().extent(0), SKIN * self.gauge.ramp.on(patch).cell);
+        let (length, skin) = (patch.leaf_bounds().extent(0), SKIN * self.fractions.ramp.on(patch).cell);
         match self.level_set[patch].row(start, length).iter().filter(|&&phi| phi < skin).count() {
-            0 => {
-                (self.owed[patch].row(start, length).iter().filter(|&&owed| owed != 0.0).count() == 0).then_some(false)
-            }
+            0 => (self.target_volume[patch]
+                .row(start, length)
+                .iter()
+                .filter(|&&target_volume| target_volume != 0.0)
+                .count()
+                == 0)
+                .then_some(false),
             wet => (wet == length && self.is_clear(patch, Region::single(start).extended(0, 0, length as i32)))
                 .then_some(true),
         }
@@ -66,13 +72,13 @@ impl<const D: usize> CellSet<D> for Liquid<'_, D> {
     #[inline]
     fn holds(&self, patch: &Patch<D>, cell: Index<D>) -> bool {
         let is_open = || (0..D).any(|a| self.is_open(patch, a, cell) || self.is_open(patch, a, moved(cell, a, 1)));
-        self.owed[patch][cell] != 0.0
-            || self.level_set[patch][cell] < SKIN * self.gauge.ramp.on(patch).cell && is_open()
+        self.target_volume[patch][cell] != 0.0
+            || self.level_set[patch][cell] < SKIN * self.fractions.ramp.on(patch).cell && is_open()
     }
 
     #[inline]
     fn is_open(&self, patch: &Patch<D>, axis: usize, face: Index<D>) -> bool {
-        self.gauge.space.is_none_or(|space| !space.cells.holds(patch) || space.faces[axis][patch][face] <= CLOSED)
+        self.fractions.solid.is_open(patch, axis, face, CLOSED)
     }
 }
 
@@ -85,7 +91,7 @@ pub struct Pools<const D: usize> {
 
 impl<const D: usize> Pools<D> {
     /// Finds the pools and their shifts. They are labelled in a field that `into_labels` gives back. Collective.
-    pub fn find(mesh: &Mesh<D>, liquid: &Liquid<D>, labels: Field<D>) -> Self {
+    pub fn find(mesh: &Mesh<D>, liquid: &WetCells<D>, labels: Field<D>) -> Self {
         let mut pools = Self { components: Components::with_labels(mesh, labels), shifts: Vec::new() };
         pools.components.find(mesh, liquid);
         pools.find_shifts(mesh, liquid);
@@ -98,32 +104,34 @@ impl<const D: usize> Pools<D> {
 
     /// By Newton's method, the shift that gives each pool its volume.
     ///
-    /// A pool that is owed nothing lies wholly in a body's smoothed edge. If it still weighs, it is dried.
-    fn find_shifts(&mut self, mesh: &Mesh<D>, liquid: &Liquid<D>) {
-        let (comm, cell) = (mesh.communicator(), liquid.gauge.ramp.cell);
+    /// A pool whose target volume is zero lies wholly in a body's smoothed edge. If it still weighs, it is dried.
+    fn find_shifts(&mut self, mesh: &Mesh<D>, liquid: &WetCells<D>) {
+        let (comm, cell) = (mesh.communicator(), liquid.fractions.ramp.cell);
         let (volumes, most) = (self.components.tally(), MOST_SHIFT * cell);
         mesh.leaves().for_each((), |patch, ()| {
             for piece in self.components.pieces(patch) {
-                let inputs = (self.components.labels(patch).view(), liquid.owed[patch].view());
-                let owed = sum_of(
-                    patch.leaf_bounds(),
-                    inputs,
-                    move |(label, owed)| if label == piece.label { owed } else { 0.0 },
-                );
+                let inputs = (self.components.labels(patch).view(), liquid.target_volume[patch].view());
+                let target_volume =
+                    sum_of(
+                        patch.leaf_bounds(),
+                        inputs,
+                        move |(label, target_volume)| if label == piece.label { target_volume } else { 0.0 },
+                    );
                 let [held, area] = self.volume_and_area(patch, liquid, piece.label, 0.0);
-                let (ramp, phi) = (liquid.gauge.ramp.on(patch), liquid.level_set[patch].view());
+                let (ramp, phi) = (liquid.fractions.ramp.on(patch), liquid.level_set[patch].view());
                 let mass = |(label, phi): (f64, f64)| if label == piece.label { ramp.at(-phi) } else { 0.0 };
-                let mass = if owed > 0.0 { 0.0 } else { sum_of(patch.leaf_bounds(), (inputs.0, phi), mass) };
-                volumes.add(piece.key, [owed * patch.cell_volume(), held, area, mass]);
+                let mass = if target_volume > 0.0 { 0.0 } else { sum_of(patch.leaf_bounds(), (inputs.0, phi), mass) };
+                volumes.add(piece.key, [target_volume * patch.cell_volume(), held, area, mass]);
             }
         });
         let mut volumes = volumes.totals(comm);
         self.shifts.resize(volumes.len(), 0.0);
         for iteration in 1.. {
             let before = self.shifts.clone();
-            for (shift, &[owed, held, area, mass]) in self.shifts.iter_mut().zip(&volumes) {
-                let step = if held == owed { 0.0 } else { clamp((held - owed) / area, -most, most) };
-                *shift = if owed > 0.0 { clamp(*shift + step, -most, most) } else { most * f64::from(mass > 0.0) };
+            for (shift, &[target_volume, held, area, mass]) in self.shifts.iter_mut().zip(&volumes) {
+                let step = if held == target_volume { 0.0 } else { clamp((held - target_volume) / area, -most, most) };
+                *shift =
+                    if target_volume > 0.0 { clamp(*shift + step, -most, most) } else { most * f64::from(mass > 0.0) };
             }
             let is_unsettled =
                 |key: usize| (self.shifts[key] - before[key]).abs() > TOLERANCE * cell && volumes[key][0] > 0.0;
@@ -135,7 +143,7 @@ impl<const D: usize> Pools<D> {
             let changes = self.components.tally();
             mesh.leaves().for_each((), |patch, ()| {
                 let mut pieces = self.components.pieces(patch).filter(|piece| is_unsettled(piece.key)).peekable();
-                let depth = 0.5 * liquid.gauge.width(patch) + most;
+                let depth = 0.5 * liquid.fractions.width(patch) + most;
                 if pieces.peek().is_some()
                     && max_of(patch.leaf_bounds(), liquid.level_set[patch].view(), |phi| phi) > -depth
                 {
@@ -163,8 +171,9 @@ impl<const D: usize> Pools<D> {
     }
 
     /// The liquid in the cells with a label if the level set were shifted, and the rate at which the shift lessens it.
-    fn volume_and_area(&self, patch: &Patch<D>, liquid: &Liquid<D>, label: f64, shift: f64) -> [f64; 2] {
-        let (mut room, share, width) = (liquid.gauge.room(patch), liquid.gauge.share(patch), liquid.gauge.width(patch));
+    fn volume_and_area(&self, patch: &Patch<D>, liquid: &WetCells<D>, label: f64, shift: f64) -> [f64; 2] {
+        let (mut room, share, width) =
+            (liquid.fractions.room(patch), liquid.fractions.share(patch), liquid.fractions.width(patch));
         room.update(
             patch.leaf_bounds(),
             self.components.labels(patch).view(),

@@ -4,7 +4,7 @@ use std::ops::Div;
 
 use plunge_amr::{Mesh, Patch, Scalar};
 
-use super::Smoothing;
+use super::smoothing::Smoothing;
 use crate::case::Case;
 use crate::math::{clamp, max, min, select};
 

@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use plunge_amr::{Block, Even, Field, Mesh, Patch, Region, Stencil};
 
-use super::{Band, Barriers, CLOSED};
+use super::band::Band;
+use super::barriers::{Barriers, CLOSED};
 use crate::math::{max, min, minmod, times_sign};
 
 /// Sets `to` to a level set after one sweep, and leaves its covered cells to be restricted. `strength`, up to 1, scales

@@ -24,7 +24,8 @@ fn array(run: &Sandbox, file: &str, name: &str) -> Vec<u8> {
 #[test]
 fn a_slow_body_has_the_hydrostatic_pressure_and_its_peak_from_where_it_was_deepest() {
     let (run, file) = (run(RISE, &[]), "fields/surface-00002.vtp");
-    assert!(run.output("surfaces.vtp.series").contains(&format!("\"{file}\", \"time\": 4.0")));
+    let index: serde_json::Value = serde_json::from_str(&run.output("surfaces.vtp.series")).unwrap();
+    assert_eq!(index["files"][2], serde_json::json!({ "name": file, "time": 4.0 }));
     let points: Vec<_> = array(&run, file, "points").as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
     let [pressures, peaks] = ["pressure", "peak_pressure"].map(|name| array(&run, file, name));
     assert!(points.len() > 600);

@@ -28,13 +28,13 @@ fn a_mistyped_misplaced_or_repeated_key_is_refused_with_its_line() {
 }
 
 #[test]
-fn a_guessed_encoding_is_named_with_its_line() {
+fn a_title_in_a_code_page_loads_or_is_refused_with_its_line() {
     let sandbox = Sandbox::new("");
     // A Cyrillic title in Windows-1251, and a Japanese one in Shift JIS whose second byte reads as a backslash.
-    for (title, code) in [(b"\xc3\xe8", 0), (b"\x95\x5c", 2)] {
+    for (title, code, words) in [(b"\xc3\xe8", 0, ""), (b"\x95\x5c", 2, "tank.toml:2")] {
         std::fs::write(sandbox.path("tank.toml"), [b"\ntitle = \"", &title[..], b"\"", STILL.as_bytes()].concat())
             .unwrap();
-        sandbox.plunge(&["check", "tank.toml"]).expect(code, "line 2 is not UTF-8");
+        sandbox.plunge(&["check", "tank.toml"]).expect(code, words);
     }
 }
 

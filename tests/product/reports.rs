@@ -41,7 +41,7 @@ fn a_report_has_its_warnings_first_and_every_axis_with_its_unit() {
         &format!(
             "{IMPACT}[[link]]\nname = 'top_line'\nkind = 'spring'\nbody = 'disc'\nanchor = [0.1, 0.9]\nstiffness = 50"
         ),
-        &["time.cfl=0.4"],
+        &["time.cfl=0.4", "coupling.method=brinkman"],
     )
     .output("report.html");
     let order = [

@@ -176,7 +176,7 @@ pub static KEYS: &[Key] = &[
     key("time.end", POSITIVE, "The run finishes then").unit("s").required(),
     key("time.scheme", Choice(&["fast", "paper"]), "[How a step is taken](numerics.md). A case with bodies must use its coupling's scheme").otherwise("\"fast\", but \"paper\" for bodies with the paper's couplings"),
     key("time.courant", up_to(0.8), "With \"fast\", the cells that the liquid crosses along any axis in a step. A body near the surface crosses 5/12 of that").or("0.6"),
-    key("time.cfl", up_to(0.5), "The cells that either fluid or a body crosses in a step, summed over the axes, with a warning above 1/3. With \"fast\" it counts only if it is given, and replaces `courant`").or("0.3"),
+    key("time.cfl", up_to(0.5), "The cells that either fluid or a body crosses in a step, summed over the axes, with a warning above 1/3. With \"fast\" it is another name for `courant`").or("0.3"),
     key("time.max_step", POSITIVE, "The longest step").unit("s"),
     key("time.step", POSITIVE, "A fixed step, instead of `courant`, `cfl` and `max_step`").unit("s"),
     key("time.max_steps", Whole(1, u32::MAX), "The run finishes after this many"),

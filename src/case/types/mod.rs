@@ -194,8 +194,8 @@ pub(crate) struct Time {
     pub scheme: Scheme,
     /// The most cells that the flow crosses in a step.
     pub courant: f64,
-    /// Whether that is summed over the axes and counts both fluids, or holds for each axis in the liquid.
-    pub is_summed: bool,
+    /// Whether the case gave that as `time.cfl`, which is the paper's scheme's name for it.
+    pub is_cfl: bool,
     pub max_step: Option<f64>,
     pub step: Option<f64>,
     pub max_steps: Option<u64>,

@@ -9,7 +9,7 @@ use super::quadrature::Quadrature;
 use super::resultant::Resultant;
 use crate::case::{Case, Panels, SECTORS};
 use crate::output::layout::{PANEL_SERIES, PANELS};
-use crate::simulation::{Group, Number, Simulation};
+use crate::simulation::{Group, Number, Solver};
 
 /// The columns of the series before those of the elements.
 pub const LEADING: [&str; 4] = ["t", "fx", "fy", "fz"];
@@ -63,7 +63,7 @@ impl PanelLoads {
     }
 
     /// Reads the present pressures, and returns a row of the series if one is due. Collective.
-    pub fn observe<const D: usize>(&mut self, simulation: &Simulation<D>) -> Option<Vec<f64>> {
+    pub fn observe<const D: usize>(&mut self, simulation: &Solver<D>) -> Option<Vec<f64>> {
         let (pressures, time) = (self.quadrature.pressures(simulation, self.spec.body), simulation.load_time());
         if self.worst_force.time < simulation.case.output.start {
             // Nothing before this instant counts.
@@ -92,7 +92,7 @@ impl PanelLoads {
     }
 
     /// The name of the set, and its entry in the summary.
-    pub fn figures<const D: usize>(&self, simulation: &Simulation<D>) -> (String, Value) {
+    pub fn figures<const D: usize>(&self, simulation: &Solver<D>) -> (String, Value) {
         let (case, force, pressure) = (&simulation.case, &self.worst_force, &self.worst_pressure);
         let counted = |value: f64| Some(value).filter(|_| force.time >= case.output.start);
         let element = pressure.pressures.iter().position(|&p| counted(p) == Some(pressure.measure));

@@ -6,10 +6,11 @@
 use glam::DVec3;
 
 use crate::case::{Case, Panels};
+use crate::flow::{Quantity, Sampler};
 use crate::geometry::triangles::{area_vector, fan, middle, pieces};
 use crate::geometry::{Shape, SignedDistance};
 use crate::output::images::in_domain;
-use crate::simulation::{Quantity, Sampler, Simulation};
+use crate::simulation::Solver;
 
 /// The longest side of a piece, in cells.
 const PIECE: f64 = 0.8;
@@ -73,11 +74,11 @@ impl Quadrature {
     }
 
     /// The mean pressure on each element. What is outside the domain counts as zero. Collective.
-    pub fn pressures<const D: usize>(&mut self, simulation: &Simulation<D>, body: usize) -> Vec<f64> {
+    pub fn pressures<const D: usize>(&mut self, simulation: &Solver<D>, body: usize) -> Vec<f64> {
         let (mesh, body) = (&simulation.mesh, &simulation.bodies.all[body]);
         self.sampler
             .locate(mesh, self.points.iter().map(|&point| in_domain(mesh.domain(), body, body.to_world(point))));
-        let values = self.sampler.gather(simulation, Quantity::Pressure, self.points.len());
+        let values = self.sampler.gather(&simulation.mesh, simulation.fields(), Quantity::Pressure, self.points.len());
         self.means(values.into_iter().map(|value| (value != Sampler::UNSEEN).then_some(value)))
     }
 

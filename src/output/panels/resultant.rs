@@ -8,7 +8,7 @@ use glam::{BVec3, DVec3};
 use super::quadrature::Quadrature;
 use crate::case::{Boundary, Case, Panels};
 use crate::output::images::in_domain;
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 use crate::undisturbed::{dry_hollows, still_pressure};
 
 /// Panels that show less than this share of their area along a plane of symmetry, such as a side's plating, have only a
@@ -55,7 +55,7 @@ impl Resultant {
     /// The size of that force, for these pressures on the elements.
     pub fn beyond_still_water<const D: usize>(
         &self,
-        simulation: &Simulation<D>,
+        simulation: &Solver<D>,
         quadrature: &Quadrature,
         pressures: &[f64],
     ) -> f64 {

@@ -10,7 +10,8 @@ pub use colors::palette;
 use super::raster::{PAPER, Picture};
 use super::skin::Skin;
 use crate::case::Case;
-use crate::simulation::{Quantity, Sampler, Simulation};
+use crate::flow::{Quantity, Sampler};
+use crate::simulation::Solver;
 
 /// The size of each view in pixels, and the height of the strip for the colour bar under them.
 const WIDTH: usize = 480;
@@ -31,8 +32,8 @@ fn subject(case: &Case) -> Option<usize> {
 }
 
 /// Draws both views. Only the first rank gets the hulls. Collective.
-pub fn draw<const D: usize>(simulation: &Simulation<D>, skin: &mut Skin) -> Picture {
-    let (Simulation { case, mesh, bodies, .. }, subject) = (simulation, subject(&simulation.case));
+pub fn draw<const D: usize>(simulation: &Solver<D>, skin: &mut Skin) -> Picture {
+    let (Solver { case, mesh, bodies, .. }, subject) = (simulation, subject(&simulation.case));
     let whole = (case.domain.origin + case.domain.size / 2.0, 0.55 * case.domain.size.length());
     let near = subject
         .map(|n| &bodies.all[n])
@@ -46,8 +47,8 @@ pub fn draw<const D: usize>(simulation: &Simulation<D>, skin: &mut Skin) -> Pict
 
     skin.locate(simulation);
     let count = skin.len();
-    let [pressure, level_set] =
-        [Quantity::Pressure, Quantity::Liquid].map(|what| skin.sampler.gather(simulation, what, count));
+    let [pressure, level_set] = [Quantity::Pressure, Quantity::Liquid]
+        .map(|what| skin.sampler.gather(&simulation.mesh, simulation.fields(), what, count));
     let is_wet = |n: usize| level_set[n] != Sampler::UNSEEN && level_set[n] < 0.5 * case.cell();
     let counts = skin.outlines.iter().map(|outline| outline.points.len());
     let firsts: Vec<_> = counts.scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();

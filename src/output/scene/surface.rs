@@ -7,12 +7,12 @@ use plunge_amr::{Block, Even, Index, Patch, Region, Stencil, moved};
 
 use super::canvas::{Canvas, Vertex};
 use super::colors;
-use crate::body::RigidBody;
 use crate::math::to_vector;
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
+use crate::structure::RigidBody;
 
 /// Draws this rank's part, and its images in the planes of symmetry that halve the `subject`. Collective.
-pub fn draw<const D: usize>(simulation: &Simulation<D>, subject: Option<&RigidBody>, canvases: &mut [Canvas; 2]) {
+pub fn draw<const D: usize>(simulation: &Solver<D>, subject: Option<&RigidBody>, canvases: &mut [Canvas; 2]) {
     let (mesh, flow, cameras) =
         (&simulation.mesh, simulation.fields(), canvases.each_ref().map(|canvas| canvas.camera));
     let sides = |axis: usize| {

@@ -3,9 +3,9 @@
 use glam::DVec3;
 
 use super::track::{Pose, Track};
-use crate::body::RigidBody;
 use crate::case::{AXES, Body, Case, Filling, Freedom};
 use crate::geometry::triangles::box_around;
+use crate::structure::RigidBody;
 use crate::undisturbed::Surface;
 
 /// A hull is held against waves at points this share of a wavelength apart, but at least this share of its radius.

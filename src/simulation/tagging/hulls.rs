@@ -2,12 +2,12 @@
 
 use plunge_amr::{Block, Index, Region, Tile};
 
-use super::Errors;
-use super::flow::{Local, MARGIN, bend};
+use super::errors::Errors;
+use super::snapshot::{MARGIN, PatchFlow, bend};
 use super::surface::NEAR;
 use crate::case::{Body, Contents, ProbeKind};
 use crate::math::{max, min, to_vector};
-use crate::surface::Solid;
+use crate::structure::Solid;
 
 /// In cells: a part is thin unless it is this deep somewhere nearby, and so is a gap. The smoothed hull is not closed any nearer to its surface.
 const DEEP: f64 = 1.5;
@@ -20,7 +20,7 @@ const DRY: [f64; 2] = [16.0, 4.0];
 /// The gas's load counts on a body, or beside a liquid, that is less than this many times as dense as it.
 const LIGHT: f64 = 50.0;
 
-impl<const D: usize> Local<'_, D> {
+impl<const D: usize> PatchFlow<'_, D> {
     pub(super) fn judge_hulls(&self, most_velocity_bend: f64, errors: &mut Errors<D>) {
         let Some(hulls) = &self.hulls else { return };
         let (patch, finest) = (self.patch, self.case.cell());
@@ -59,8 +59,8 @@ impl<const D: usize> Local<'_, D> {
                 }
                 if let Some([excess, bend]) = (is_outside && height < -NEAR).then(|| self.pressure(cell)).flatten() {
                     errors.pressure.push((cell, bend));
-                    errors.largest[1] = max(errors.largest[1], bend);
-                    errors.largest[2] = max(errors.largest[2], excess.abs());
+                    errors.largest_pressure = max(errors.largest_pressure, bend);
+                    errors.highest_pressure = max(errors.highest_pressure, excess.abs());
                 }
             });
         }

@@ -3,8 +3,8 @@
 use glam::DVec3;
 use plunge_amr::{Index, Tags};
 
-use super::allowance;
-use super::flow::{Flow, GAP, Halos, Local};
+use super::errors::allowance;
+use super::snapshot::{GAP, Halos, PatchFlow, Snapshot};
 use crate::case::Case;
 use crate::math::max;
 use crate::surface::gradient;
@@ -30,14 +30,14 @@ struct Contact<const D: usize> {
 }
 
 /// Collective.
-pub fn tag_impacts<const D: usize>(tags: &Tags<D>, case: &Case, flow: Flow<D>) {
+pub fn tag_impacts<const D: usize>(tags: &Tags<D>, case: &Case, flow: Snapshot<D>) {
     let (mesh, walls) = (tags.mesh(), flow.boundaries.at(flow.time));
     let halos = Halos::new(mesh, flow, &walls);
     let mut all: Vec<Vec<Contact<D>>> = (0..mesh.patch_count()).map(|_| Vec::new()).collect();
     // The highest pressure is that of the mean over a finest cell, so a spike in a smaller one does not outweigh all else.
     let [fastest, highest] = mesh.all().max(&mut all, |patch, contacts| {
         if patch.level() + 1 < mesh.levels() {
-            *contacts = Local::new(case, patch, flow, &halos).contacts();
+            *contacts = PatchFlow::new(case, patch, flow, &halos).contacts();
         }
         let most = |of: fn(&Contact<D>) -> f64| contacts.iter().map(of).fold(0.0, max);
         [
@@ -65,7 +65,7 @@ pub fn tag_impacts<const D: usize>(tags: &Tags<D>, case: &Case, flow: Flow<D>) {
     });
 }
 
-impl<const D: usize> Local<'_, D> {
+impl<const D: usize> PatchFlow<'_, D> {
     fn contacts(&self) -> Vec<Contact<D>> {
         let (patch, distance, mut contacts) = (self.patch, self.distance_to_solids(), Vec::new());
         self.inner.for_each(|cell| {

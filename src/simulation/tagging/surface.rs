@@ -2,8 +2,8 @@
 
 use plunge_amr::{Index, moved};
 
-use super::Errors;
-use super::flow::Local;
+use super::errors::Errors;
+use super::snapshot::PatchFlow;
 use crate::math::max;
 use crate::surface::gradient;
 
@@ -12,7 +12,7 @@ pub const NEAR: f64 = 3.0;
 /// The cosine of the steepest surface that a coarse level can move.
 const LEVEL: f64 = 0.8;
 
-impl<const D: usize> Local<'_, D> {
+impl<const D: usize> PatchFlow<'_, D> {
     /// `is_short` says that the given waves need finer cells than the patch's.
     pub(super) fn judge_surface(&self, is_short: bool, most_velocity_bend: f64, errors: &mut Errors<D>) {
         let (floor, height) = (self.case.domain.origin[D - 1], self.case.domain.size[D - 1]);
@@ -40,7 +40,7 @@ impl<const D: usize> Local<'_, D> {
             let bend = self.bend_of_surface(cell);
             errors.surface.push((cell, bend));
             if self.clearance(cell) >= NEAR {
-                errors.largest[0] = max(errors.largest[0], bend);
+                errors.largest_surface = max(errors.largest_surface, bend);
             }
         });
     }

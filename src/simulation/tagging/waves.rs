@@ -7,7 +7,7 @@ use plunge_amr::Patch;
 
 use crate::case::Case;
 use crate::math::{max, min, to_vector};
-use crate::surface::Solids;
+use crate::structure::Solids;
 
 /// The cells along a wavelength that waves need to cross one. Their phase errs in proportion to the distance and to the square of
 /// the cell, so they need more with the root of the distance.

@@ -116,7 +116,7 @@ fn check(case: &Case, request: &Request) -> Result<(), String> {
     }
     Err(match request.vary {
         ImpactLevels if !case.has_gas() => "the case has no surface, so nothing makes an impact",
-        Courant if case.time.is_summed || case.time.step.is_some() => {
+        Courant if case.time.is_cfl || case.time.step.is_some() => {
             "the case's step is not set by `time.courant`; use --vary cfl"
         }
         Levels | ImpactLevels if request.ratio.is_some() => {
@@ -141,7 +141,7 @@ impl Request {
         match self.vary {
             Parameter::Grid => factors.skip(1).map(coarser).chain([grid.cells[0] as f64]).collect(),
             Parameter::Cfl => {
-                let cfl = if case.time.is_summed { case.time.courant } else { usual_limit("cfl") };
+                let cfl = if case.time.is_cfl { case.time.courant } else { usual_limit("cfl") };
                 factors.map(|factor| case.time.step.unwrap_or(cfl) / factor).collect()
             }
             Parameter::Courant => factors.map(|factor| case.time.courant / factor).collect(),

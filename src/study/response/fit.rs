@@ -34,7 +34,7 @@ pub struct Fit {
 impl Fit {
     /// Fits the periods before the time `end`.
     pub fn new(series: &Series, period: f64, end: f64) -> Self {
-        let over = |periods, end| first_harmonic(&series.times, &series.values, period, (periods, end));
+        let over = |periods, end| first_harmonic(&series.times, &series.values, period, periods, end);
         let [early, late] = [end - f64::from(FITTED / 2) * period, end].map(|end| over(FITTED / 2, end));
         Self { amplitude: over(FITTED, end), change: early.distance(late) }
     }

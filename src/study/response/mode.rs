@@ -2,9 +2,9 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::body::{Load, RigidBody};
 use crate::case::{Body, Case, FREEDOMS, Filling, Line, Link, LinkKind};
 use crate::report::Results;
+use crate::structure::{Load, RigidBody};
 use crate::suggest::suggest;
 use crate::undisturbed::{Hull, pressure_at};
 

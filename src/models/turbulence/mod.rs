@@ -1,0 +1,6 @@
+//! Large-eddy simulation. `docs/turbulence.md` has the equations.
+
+mod closure;
+mod eddies;
+
+pub use closure::LargeEddies;
