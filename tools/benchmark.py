@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measure Plunge's speed in runs side by side, and rewrite the tables of docs/performance.md. Use an idle machine.
+"""Measure Plunge's speed in runs side by side, and rewrite the tables of docs/performance.*. Use an idle machine.
 
 Exits with 1 if a bound is missed.
 """
@@ -19,7 +19,7 @@ import numpy as np
 
 from checks import example
 from coupling_studies import COUPLINGS
-from pages import Block, table, table_row
+from pages import Block, table, table_row, update_rows
 from runs import ROOT, add_binary_option, count
 from timings import Bench, Setup, Timed
 
@@ -69,11 +69,11 @@ class Measure:
         sign, limit = self.bound.split()
         return median(self.values) < float(limit) if sign == "≥" else median(self.values) > float(limit)
 
-    def row(self, part: str) -> str:
+    def row(self, part: str) -> list[str]:
         ends = dict.fromkeys(f"{value:.3g}" for value in (min(self.values), max(self.values)))
         verdict = "MISSED" if self.missed else "met" if self.bound else "reported"
         spread = " to ".join(ends) if len(ends) > 1 else ""
-        return table_row([part, self.name, f"{median(self.values):.3g}", spread, self.bound, verdict])
+        return [part, self.name, f"{median(self.values):.3g}", spread, self.bound, verdict]
 
 
 def fronts(run: Timed) -> list[float]:
@@ -261,9 +261,9 @@ def main() -> int:
         for part in BOUNDS:
             if part.__name__ in arguments.only and (measures := list(part(bench))):
                 rows = [measure.row(part.__name__) for measure in measures]
-                print(*rows, sep="\n", flush=True)
+                print(*map(table_row, rows), sep="\n", flush=True)
                 columns = ["part", "measure", "median", "range", "bound", "verdict"]
-                Block(PAGE, "bounds").update(columns, names, {part.__name__: rows})
+                update_rows(PAGE.with_suffix(".csv"), columns, names, {part.__name__: rows})
                 missed |= any(measure.missed for measure in measures)
         for make in TABLES:
             if make.__name__ in arguments.only:

@@ -9,14 +9,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 MOST_WORDS = 28_000
-MODELS = "\\bcompressibility|cavitat|ventilat|\\bvents?\\b|turbulen|eddy|wall.?la|\\bzones?\\b|screen|perforat|\\btension"
+MODELS = (
+    "\\bcompressibility|cavitat|ventilat|\\bvents?\\b|turbulen|eddy|wall.?la|\\bzones?\\b|screen|perforat|\\btension"
+)
 
 Module = tuple[str, ...]
 
 
 def code(path: Path) -> str:
     """A file without its comments and its unit tests."""
-    return re.sub(r"//.*|\$crate::.*", "", re.split(r"#\[cfg\(test\)\]\nmod \w+ \{", path.read_text(encoding="utf-8"))[0])
+    return re.sub(
+        r"//.*|\$crate::.*", "", re.split(r"#\[cfg\(test\)\]\nmod \w+ \{", path.read_text(encoding="utf-8"))[0]
+    )
 
 
 def modules(folder: Path) -> dict[Module, Path]:

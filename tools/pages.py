@@ -40,9 +40,3 @@ class Block:
     def write(self, lines: list[str]) -> None:
         before, _, after = self.split()
         self.page.write_text("\n".join([before, "", *lines, "", after]), encoding="utf-8")
-
-    def update(self, columns: list[str], names: Iterable[str], rows: dict[str, list[str]]) -> None:
-        """Writes a table whose first column has these names. A name without new rows keeps its old ones."""
-        old = self.split()[1].splitlines()
-        kept = {name: [line for line in old if line.startswith(f"| {name} |")] for name in names}
-        self.write(table(columns, (row for name in kept for row in rows.get(name, kept[name]))))
