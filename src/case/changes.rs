@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::time::{PAPER_TOLERANCE, usual_limit};
+use super::time::{PAPER_TOLERANCE, default_limit};
 use super::types::{Case, Scheme};
 
 /// A run may be resumed with other values of these keys, but `time.end` may only grow.
@@ -33,7 +33,8 @@ impl Case {
         let [mut old, mut new] = [former, self].map(|case| Value::Table(case.tree()));
         if predates_schemes {
             let (is_fast, time) = (self.time.scheme == Scheme::Fast, &former.time);
-            let (has_limit, has_cycles) = (is_fast && time.courant == usual_limit("cfl"), is_fast && time.cycles == 2);
+            let (has_limit, has_cycles) =
+                (is_fast && time.courant == default_limit("cfl"), is_fast && time.cycles == 2);
             let keys = [
                 ("scheme", true),
                 ("cfl", has_limit),

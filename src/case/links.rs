@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::error::Result;
 use super::formula::Formula;
 use super::reader::Item;
-use super::types::{Body, Course, Line, Link, LinkKind, Spring, Tank};
+use super::types::{Body, Line, Link, LinkKind, Spring, Tank, VectorInTime};
 use super::{bodies, ground, symmetry};
 
 /// Each kind, with the keys that it takes besides those of every link.
@@ -42,7 +42,7 @@ fn link(table: &Item, tank: Tank, bodies: &[Body]) -> Result<Link> {
     }
 
     let anchor = table.optional("anchor", |item| item.varying_vector(dimension))?;
-    let moving_anchor = anchor.clone().and_then(Course::varying);
+    let moving_anchor = anchor.clone().and_then(VectorInTime::varying);
     if moving_anchor.is_some() && word == "hinge" {
         return Err(table.key_fault("anchor", "a hinge's anchor cannot move").help("hinge it `to` a body that does"));
     }
@@ -169,6 +169,6 @@ fn force(table: &Item, dimension: usize) -> Result<LinkKind> {
     if force.is_none() && moment.is_none() {
         return Err(table.fault("it needs a `force` or a `moment`"));
     }
-    let [force, moment] = [force, moment].map(|given| Course::new(given.unwrap_or_default()).0);
+    let [force, moment] = [force, moment].map(|given| VectorInTime::new(given.unwrap_or_default()).0);
     Ok(LinkKind::Force { force: force.into(), moment: moment.into() })
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::error::{CaseError, Result, Source};
 use super::files::Files;
 use super::reader::{Item, Log};
-use super::types::{Case, Coupling, FieldFormat, Filling, Inflow, Scheme, Tank};
+use super::types::{Case, Coupling, FieldFormat, Inflow, InitialLiquid, Scheme, Tank};
 use super::{
     bodies, compressibility, document, grid, idle, limits, links, open_water, overrides, panels, placement, probes,
     records, sides, tables, time, turbulence, unknown, varying, waves,
@@ -69,7 +69,7 @@ fn read(source: &Source, files: Files) -> Result<Case> {
     let gas = tables::fluid(&root.table("gas")?)?;
     let surface_tension = liquid_table.value("surface_tension")?.number()?;
     let (filling, velocity) = tables::initial_state(&liquid_table, dimension, &domain)?;
-    let has_gas = !matches!(filling, Filling::Full) || inflows.iter().any(Inflow::may_be_gas);
+    let has_gas = !matches!(filling, InitialLiquid::Full) || inflows.iter().any(Inflow::may_be_gas);
     let has_interface = !body_tables.is_empty() || has_gas;
     let coupling = tables::coupling(&root.table("coupling")?)?;
     let method = root.table("coupling")?.value("method")?;

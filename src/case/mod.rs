@@ -54,6 +54,6 @@ pub(crate) use formula::{Formula, Variable};
 pub(crate) use idle::NO_EFFECT;
 pub(crate) use keys::json_schema;
 pub(crate) use polyline::SECTORS;
-pub(crate) use time::usual_limit;
+pub(crate) use time::default_limit;
 pub use types::Case;
 pub(crate) use types::*;

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::error::Result;
 use super::reader::Item;
 use super::sides;
-use super::types::{AXES, Boundary, Case, Domain, Filling, Zone};
+use super::types::{AXES, Boundary, Case, Domain, InitialLiquid, Zone};
 use crate::sea::Water;
 
 pub(super) fn current(liquid: &Item, dimension: usize, domain: &Domain) -> Result<DVec3> {
@@ -53,7 +53,9 @@ pub(super) fn warn_if_short(item: &Item, length: f64, wavelength: f64) {
 pub(super) fn water(item: &Item, case: &Case, direction: DVec3) -> Result<(f64, Water)> {
     let (up, domain) = (case.dimension - 1, &case.domain);
     let level = match case.filling {
-        Filling::Level(level) if level > domain.origin[up] && level < domain.origin[up] + domain.size[up] => level,
+        InitialLiquid::Level(level) if level > domain.origin[up] && level < domain.origin[up] + domain.size[up] => {
+            level
+        }
         _ => {
             return Err(item.fault("waves and beaches need a still surface in the domain").help("give `liquid.level`"));
         }

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::error::Result;
 use super::limits;
 use super::reader::Item;
-use super::types::{AXES, Body, Boundary, Case, Contents, Coupling, Filling, Freedom, Mass};
+use super::types::{AXES, Body, Boundary, Case, Contents, Coupling, Freedom, InitialLiquid, Mass};
 use crate::geometry::triangles::area;
 use crate::geometry::{Midsurface, Place, Shape};
 
@@ -231,7 +231,7 @@ fn check_rest(table: &Item, body: &Body, case: &Case) {
     let (size, gravity, up) = ((high - low).max_element(), case.domain.gravity.length(), case.dimension - 1);
     let is_slow = body.velocity.length_squared() < gravity * size;
     let starts_afloat = case.filling.level().is_some_and(|level| (low[up]..high[up]).contains(&level));
-    let has_surface = !matches!(case.filling, Filling::Full) && gravity > 0.0;
+    let has_surface = !matches!(case.filling, InitialLiquid::Full) && gravity > 0.0;
     let comes_to_rest = is_slow && starts_afloat || case.time.end > SETTLING * (size / gravity).sqrt();
     if has_surface && density_ratio(body, case).is_some_and(|ratio| ratio < 1.0) && comes_to_rest {
         table.warn(format!(

@@ -7,7 +7,9 @@ use super::formula::{Formula, Variable};
 use super::idle::NO_EFFECT;
 use super::limits;
 use super::reader::Item;
-use super::types::{Coupling, Course, Domain, FieldFormat, Filling, Fluid, Grid, Kernel, Output, OutputField};
+use super::types::{
+    Coupling, Domain, FieldFormat, Fluid, Grid, InitialLiquid, Kernel, Output, OutputField, VectorInTime,
+};
 
 /// The dimension and the domain.
 pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
@@ -26,7 +28,7 @@ pub(super) fn domain(table: &Item) -> Result<(usize, Domain)> {
             |fault| if gravity.text().is_ok() { fault } else { gravity.expected("a downward magnitude, or a vector") };
         let mut downward = [0.0; 3].map(Formula::constant);
         downward[dimension - 1] = gravity.varying().map_err(unclear)?.negated();
-        Course(downward)
+        VectorInTime(downward)
     };
     let item = table.value("axisymmetric")?;
     let axisymmetric = item.flag()?;
@@ -46,16 +48,18 @@ pub(super) fn fluid(table: &Item) -> Result<Fluid> {
 }
 
 /// Where the liquid starts, and the fluids' velocity.
-pub(super) fn initial_state(table: &Item, dimension: usize, domain: &Domain) -> Result<(Filling, Vec<Formula>)> {
+pub(super) fn initial_state(table: &Item, dimension: usize, domain: &Domain) -> Result<(InitialLiquid, Vec<Formula>)> {
     table.exclusive("level", "region")?;
     let filling = if let Some(item) = table.get("level") {
         let (level, up) = (item.number()?, dimension - 1);
         if level <= domain.origin[up] || level >= domain.origin[up] + domain.size[up] {
             item.warn(format!("there is no surface at {level}: {}", domain.describe_axis(up)));
         }
-        Filling::Level(level)
+        InitialLiquid::Level(level)
     } else {
-        table.optional("region", |item| field(item, dimension, domain))?.map_or(Filling::Full, Filling::Region)
+        table
+            .optional("region", |item| field(item, dimension, domain))?
+            .map_or(InitialLiquid::Full, InitialLiquid::Region)
     };
     let velocity = table.or("velocity", vec![0.0; dimension]);
     Ok((filling, velocity.per_axis(dimension, |item| field(item, dimension, domain))?))

@@ -8,7 +8,7 @@ use super::{keys, limits};
 pub(super) const PAPER_TOLERANCE: f64 = 1e-5;
 
 /// The default of the limit `cfl` or `courant`.
-pub(crate) fn usual_limit(key: &str) -> f64 {
+pub(crate) fn default_limit(key: &str) -> f64 {
     keys::find("time", key).and_then(|key| key.default()?.as_float()).expect("a limit has a default")
 }
 
@@ -37,7 +37,7 @@ pub(super) fn read(table: &Item, coupling: &Coupling, method: &Item, has_bodies:
     let step = table.optional("step", Item::number)?;
     let is_cfl = scheme == Scheme::Paper || cfl.is_some();
     let courant = match (step, is_cfl) {
-        (Some(_), _) => usual_limit(if is_cfl { "cfl" } else { "courant" }),
+        (Some(_), _) => default_limit(if is_cfl { "cfl" } else { "courant" }),
         (None, true) => summed_limit(&table.value("cfl")?, scheme)?,
         (None, false) => courant.unwrap_or(&table.value("courant")?).number()?,
     };

@@ -37,7 +37,7 @@ pub(super) fn read(root: &Item, case: &mut Case) -> Result<()> {
 
 /// The fastest flow past a body that the case lets one foresee: from its motion, its fall, an inflow, a current or waves.
 #[derive(Clone, Copy)]
-pub(crate) struct Passage {
+pub(crate) struct RelativeFlow {
     pub speed: f64,
     /// The body's length in the direction of that flow.
     pub length: f64,
@@ -45,14 +45,14 @@ pub(crate) struct Passage {
     pub reynolds: f64,
 }
 
-impl Passage {
+impl RelativeFlow {
     pub fn is_turbulent(self) -> bool {
         (TRANSITION..f64::INFINITY).contains(&self.reynolds)
     }
 }
 
 impl Case {
-    pub(crate) fn passage(&self, body: &Body) -> Passage {
+    pub(crate) fn relative_flow(&self, body: &Body) -> RelativeFlow {
         let (up, (low, high)) = (DVec3::AXES[self.dimension - 1], body.shape.bounds(body.position, body.orientation));
         let vector = |formulas: &[Formula], time| {
             DVec3::from_array([0, 1, 2].map(|a| formulas.get(a).map_or(0.0, |u| u.eval(low.midpoint(high), time))))
@@ -81,6 +81,6 @@ impl Case {
 
         let length = (high - low).min(self.domain.size).dot(fastest.normalize_or(DVec3::X).abs());
         let speed = fastest.length();
-        Passage { speed, length, reynolds: self.liquid.density * speed * length / self.liquid.viscosity }
+        RelativeFlow { speed, length, reynolds: self.liquid.density * speed * length / self.liquid.viscosity }
     }
 }

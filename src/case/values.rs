@@ -8,7 +8,7 @@ use super::error::{Result, suggest};
 use super::formula::{Formula, Variable};
 use super::keys::{Bounds, Kind};
 use super::reader::Item;
-use super::types::{AXES, Course};
+use super::types::{AXES, VectorInTime};
 use crate::{encoding, units};
 
 impl Item<'_> {
@@ -107,8 +107,8 @@ impl Item<'_> {
     }
 
     /// A number or a formula in `t` for each axis, padded with zeros.
-    pub fn varying_vector(&self, axes: usize) -> Result<Course> {
-        self.per_axis(axes, Self::varying).map(Course::new)
+    pub fn varying_vector(&self, axes: usize) -> Result<VectorInTime> {
+        self.per_axis(axes, Self::varying).map(VectorInTime::new)
     }
 
     /// A formula in `t` that has a value at the start.

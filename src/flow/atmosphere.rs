@@ -16,8 +16,8 @@ pub struct Atmosphere {
 
 impl Atmosphere {
     pub fn new(case: &Case) -> Self {
-        let share = DVec3::splat(0.5) + 0.5 * DVec3::AXES[case.dimension - 1];
-        Self { top: case.domain.origin + share * case.domain.size, weight: case.gas.density * case.domain.gravity }
+        let fraction = DVec3::splat(0.5) + 0.5 * DVec3::AXES[case.dimension - 1];
+        Self { top: case.domain.origin + fraction * case.domain.size, weight: case.gas.density * case.domain.gravity }
     }
 
     #[inline]
@@ -25,7 +25,7 @@ impl Atmosphere {
         self.weight.dot(to_vector(patch.center(cell)) - self.top)
     }
 
-    /// The same on a patch's leaf bounds.
+    /// The atmosphere's pressure on a patch's leaf bounds.
     pub fn pressures<const D: usize>(&self, patch: &Patch<D>) -> Tile<D> {
         let mut pressures = Tile::new(patch.leaf_bounds());
         let rise = self.weight.x * patch.spacing()[0];

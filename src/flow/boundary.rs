@@ -6,7 +6,7 @@ use plunge_amr::{
     Beyond, Block, FaceField, Halo, Interpolation, Location, Mesh, Patch, Scalar, Side, Stencil, Wall, Walls,
 };
 
-use crate::case::{Boundary, Case, Filling, Scheme};
+use crate::case::{Boundary, Case, InitialLiquid, Scheme};
 use crate::math::{to_array, to_vector};
 use crate::surface::{Heaviside, Ramp, Smoothing};
 
@@ -196,9 +196,9 @@ impl<const D: usize> Ambient<D> {
         let top: [f64; D] = from_fn(|a| domain.origin[a] + domain.size[a] * if a == up { 1.0 } else { 0.5 });
         let cell_height = mesh.finest_spacing()[up];
         let (fluid, level) = match case.filling {
-            Filling::Full => (case.liquid, f64::NEG_INFINITY),
-            Filling::Level(level) => (case.gas, level),
-            Filling::Region(_) => (case.gas, f64::NEG_INFINITY),
+            InitialLiquid::Full => (case.liquid, f64::NEG_INFINITY),
+            InitialLiquid::Level(level) => (case.gas, level),
+            InitialLiquid::Region(_) => (case.gas, f64::NEG_INFINITY),
         };
         let (heaviside, extra) =
             (Heaviside::of(case, mesh), (fluid.density - case.liquid.density) * case.domain.gravity[up]);

@@ -12,13 +12,13 @@ pub type FaceField32<const D: usize> = FaceField<D, f32>;
 pub struct Buffers<const D: usize> {
     /// Each can serve at any location.
     fields: Vec<Field<D>>,
-    singles: Vec<FaceField32<D>>,
+    faces32: Vec<FaceField32<D>>,
 }
 
 impl<const D: usize> Buffers<D> {
     pub fn follow(&mut self, regrid: &Regrid<D>) {
         self.fields.iter_mut().for_each(|field| regrid.resize(field));
-        self.singles.iter_mut().flatten().for_each(|field| regrid.resize(field));
+        self.faces32.iter_mut().flatten().for_each(|field| regrid.resize(field));
     }
 
     pub fn faces(&mut self, mesh: &Mesh<D>) -> FaceField<D> {
@@ -29,8 +29,8 @@ impl<const D: usize> Buffers<D> {
         self.take(mesh, Location::Cell)
     }
 
-    pub fn singles(&mut self, mesh: &Mesh<D>) -> FaceField32<D> {
-        self.singles.pop().unwrap_or_else(|| Field::faces(mesh))
+    pub fn faces32(&mut self, mesh: &Mesh<D>) -> FaceField32<D> {
+        self.faces32.pop().unwrap_or_else(|| Field::faces(mesh))
     }
 
     pub fn put_faces(&mut self, fields: impl IntoIterator<Item = FaceField<D>>) {
@@ -41,8 +41,8 @@ impl<const D: usize> Buffers<D> {
         self.fields.extend(fields);
     }
 
-    pub fn put_singles(&mut self, fields: impl IntoIterator<Item = FaceField32<D>>) {
-        self.singles.extend(fields);
+    pub fn put_faces32(&mut self, fields: impl IntoIterator<Item = FaceField32<D>>) {
+        self.faces32.extend(fields);
     }
 
     /// The last that was put back is the likeliest to be in a cache.

@@ -12,7 +12,7 @@ use super::boundary::Boundaries;
 /// One field of a state.
 #[derive(Clone, Copy)]
 pub struct Declaration {
-    /// In a checkpoint and in messages. A vector's components add `_x` and so on.
+    /// The field's name in a checkpoint and in messages. A vector's components add `_x` and so on.
     name: &'static str,
     /// The version of the checkpoint's format that first had it. It is zero after reading an older one.
     since: u32,
@@ -39,7 +39,7 @@ impl Declaration {
         Self { is_change: true, ..self }
     }
 
-    /// Those of its components, if there are so many.
+    /// The names of the field's `count` components.
     fn names(self, count: usize) -> impl Iterator<Item = String> {
         ["_x", "_y", "_z"]
             .into_iter()
@@ -130,11 +130,11 @@ pub trait State<const D: usize>: Sized {
     const NUMBERS: usize;
 
     fn zeros(mesh: &Mesh<D>) -> Self;
-    /// At `time`.
+    /// Moves the fields to a new mesh, with the boundary conditions at `time`.
     fn follow(&mut self, regrid: &Regrid<D>, sides: &Boundaries<D>, time: f64);
     fn save(&self, file: &mut CheckpointWriter<D>) -> Result<()>;
     fn read(&mut self, mesh: &Mesh<D>, file: &Checkpoint) -> Result<()>;
-    /// Of each component of the fields that are [hashed](Declaration::hashed).
+    /// One checksum for each component of the fields that are [hashed](Declaration::hashed).
     fn checksums(&self, mesh: &Mesh<D>) -> Vec<u64>;
 }
 

@@ -107,8 +107,8 @@ impl<const D: usize> Phases<D> {
     #[inline]
     pub fn dominant(&self, cell: Index<D>) -> Fluid {
         let Self::Both(level_set, Fluids { liquid, gas, ramp }, _) = self else { return self.fluid(cell) };
-        let share = ramp.at(level_set[cell]);
-        if share * gas.density > (1.0 - share) * liquid.density { *gas } else { *liquid }
+        let fraction = ramp.at(level_set[cell]);
+        if fraction * gas.density > (1.0 - fraction) * liquid.density { *gas } else { *liquid }
     }
 
     /// The cells of a patch that have more than one fluid around them, if any.
@@ -131,7 +131,7 @@ impl<const D: usize> Phases<D> {
         whole.into_iter().chain(parts.into_iter().flatten())
     }
 
-    /// On at least the faces of a patch's leaf bounds that are normal to an axis.
+    /// The density on at least those faces of a patch's leaf bounds that are normal to an axis.
     pub fn density(&self, patch: &Patch<D>, axis: usize) -> Tile<D> {
         let mut density = Tile::new(patch.leaf_bounds().faces(axis));
         if let (Self::Both(level_set, Fluids { liquid, gas, ramp }, _), Some(cells)) = (self, self.mixed(patch)) {
@@ -154,7 +154,7 @@ impl<const D: usize> Phases<D> {
         density
     }
 
-    /// On some cells of a patch's leaf bounds, and one more all around.
+    /// The viscosity on some cells of a patch's leaf bounds, and one more all around.
     pub fn viscosity(&self, cells: Region<D>) -> Tile<D> {
         let cells = cells.grown(1);
         match *self {
@@ -174,8 +174,8 @@ impl<const D: usize> Phases<D> {
 pub fn blend_between<T: Scalar + Div<Output = T>>(out: &mut [T], lines: [&[T]; 2], liquid_and_gas: [T; 2]) {
     let (low, high, [liquid, gas]) = (&lines[0][..out.len()], &lines[1][..out.len()], liquid_and_gas);
     for i in 0..out.len() {
-        let share = mean_of_clamped(low[i], high[i]);
-        out[i] = share * gas + (T::of(1.0) - share) * liquid;
+        let fraction = mean_of_clamped(low[i], high[i]);
+        out[i] = fraction * gas + (T::of(1.0) - fraction) * liquid;
     }
 }
 

@@ -71,7 +71,7 @@ impl<const D: usize> Lattice<D> {
         Tile::filled(self.0, value)
     }
 
-    /// From a block over the same box.
+    /// Makes an array by applying `f` to a block over the same box.
     pub fn convert(self, from: &Block<D>, f: impl Fn(f64) -> f64) -> Array<D> {
         let mut array = self.array();
         array.set(self.0, from.view(), move |value| f(value) as f32);

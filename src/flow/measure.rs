@@ -19,7 +19,7 @@ pub struct Speeds {
 }
 
 impl Speeds {
-    /// Of a velocity at `time`, with the rate summed over the axes.
+    /// Measures a velocity at `time`, with the rate summed over the axes.
     pub fn of<const D: usize>(mesh: &Mesh<D>, velocity: &FaceField<D>, boundaries: &Boundaries<D>, time: f64) -> Self {
         let [squared, rate, divergence] = mesh.leaves().max((), |patch, ()| {
             let sides = from_fn::<_, D, _>(|axis| velocity[axis][patch].line::<2>(axis, 0));

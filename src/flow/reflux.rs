@@ -88,7 +88,7 @@ impl<const D: usize> Reflux<D> {
 
     /// Corrects the faces of the leaves. Each unit of mass that a face gains brings the `impulse` of its weight.
     ///
-    /// A cell takes at most the share `most_loss` of its faces' mass, even if some mass is then not conserved.
+    /// A cell takes at most the fraction `most_loss` of its faces' mass, even if some mass is then not conserved.
     pub fn settle(
         &mut self,
         mesh: &Mesh<D>,
@@ -108,13 +108,13 @@ impl<const D: usize> Reflux<D> {
             }
         });
         let along = |a: usize| Stencil::line(a, 1).with(Interpolation::Constant);
-        let shares: [_; D] = mesh
+        let fractions: [_; D] = mesh
             .together(|| from_fn(|a| self.gains[a].each_ref().map(|gains| mesh.halo(gains, along(a), &Wall::Blank))));
         mesh.leaves().for_each((density.each_mut(), momentum.each_mut()), |patch, (density, momentum)| {
             for a in 0..D {
                 for (cells, faces) in edge_faces(mesh, patch, a) {
                     let ([mass, gain], impulse) =
-                        (shares[a].each_ref().map(|halo| halo.gather_around(patch, cells)), impulse[a]);
+                        (fractions[a].each_ref().map(|halo| halo.gather_around(patch, cells)), impulse[a]);
                     let inputs = (density[a].view(), gain.line(a, -1), mass.line(a, -1));
                     momentum[a].update(faces, inputs, move |m, (rho, [low, high], [below, above])| {
                         m + rho * ((low + high) + impulse * (below + above))

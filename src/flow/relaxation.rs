@@ -27,7 +27,7 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    /// For a step in which the flow crosses `courant` of the smallest cells.
+    /// The relaxation of a step in which the flow crosses `courant` of the smallest cells.
     pub fn new<const D: usize>(setup: &Setup<D>, mesh: &Mesh<D>, courant: f64, dt: f64) -> Self {
         let (ramp, weight) = (setup.fluids.ramp, setup.gravity.iter().map(|g| g * g).sum::<f64>().sqrt());
         let smallest = ramp.over(mesh.spacing(mesh.top_level()).into_iter().fold(0.0, f64::max)).cell;
@@ -38,7 +38,7 @@ impl Relaxation {
         self.over(self.ramp.on(patch).cell)
     }
 
-    /// That on the smallest cells.
+    /// The strength on the smallest cells.
     pub fn strongest(self) -> f64 {
         self.over(self.smallest)
     }

@@ -15,7 +15,7 @@ use crate::surface::Band;
 #[derive(Clone, Copy)]
 pub struct Fields<'a, const D: usize> {
     pub velocity: &'a FaceField<D>,
-    /// At the middle of the last step.
+    /// The pressure is that at the middle of the last step.
     pub pressure: &'a Field<D>,
     pub level_set: &'a Field<D>,
     pub band: &'a Band,
@@ -40,7 +40,7 @@ const STENCIL: Stencil = Stencil::full(1).with(Interpolation::Smooth);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Quantity {
-    /// In Pa, with its hydrostatic part, at the middle of the last step.
+    /// The pressure in Pa, with its hydrostatic part, at the middle of the last step.
     Pressure,
     /// The component along this axis, in m/s. Inside a body it is the body's.
     Velocity(usize),
@@ -51,7 +51,7 @@ pub enum Quantity {
 /// Reads the fields at many points, with one pass over the patches. Each rank reads those in its own.
 #[derive(Default)]
 pub struct Sampler {
-    /// By patch.
+    /// The samples are listed by patch.
     samples: Vec<Vec<Sample>>,
 }
 
@@ -75,7 +75,7 @@ impl Sampler {
         }
     }
 
-    /// At the places that were located, in their order. A velocity is the fluid's own, in a body too. Collective.
+    /// Reads a quantity at the located places, in their order. A velocity is the fluid's own, in a body too. Collective.
     pub fn read<const D: usize>(&mut self, mesh: &Mesh<D>, flow: Fields<D>, quantity: Quantity, values: &mut [f64]) {
         let walls = flow.boundaries.at(flow.time);
         let (halo, location) = match quantity {
@@ -128,8 +128,8 @@ pub fn indices<const D: usize>(patch: &Patch<D>, location: Location, point: [f64
 pub fn interpolate<const D: usize>(values: &Block<D>, within: Region<D>, at: [f64; D]) -> f64 {
     let low: Index<D> = from_fn(|axis| (at[axis].floor() as i32).min(within.hi[axis] - 2).max(within.lo[axis]));
     let weight = |corner: Index<D>, axis: usize| {
-        let share = at[axis] - f64::from(low[axis]);
-        if corner[axis] == low[axis] { 1.0 - share } else { share }
+        let fraction = at[axis] - f64::from(low[axis]);
+        if corner[axis] == low[axis] { 1.0 - fraction } else { fraction }
     };
     let corners = Region::sized([2; D]).shifted(low).indices();
     corners.map(|corner| values[corner] * (0..D).map(|axis| weight(corner, axis)).product::<f64>()).sum()

@@ -5,7 +5,7 @@ use plunge_amr::Mesh;
 use super::atmosphere::Atmosphere;
 use super::boundary::Boundaries;
 use super::fluids::Fluids;
-use crate::case::{Case, Filling, Inflow};
+use crate::case::{Case, Inflow, InitialLiquid};
 use crate::math::to_array;
 use crate::surface::Tilt;
 
@@ -19,7 +19,7 @@ pub struct Setup<const D: usize> {
     pub atmosphere: Atmosphere,
     pub boundaries: Boundaries<D>,
 
-    pub filling: Filling,
+    pub filling: InitialLiquid,
     pub inflows: Vec<Inflow>,
 
     /// Whether the surface and the hulls may cross from one level to another.

@@ -14,11 +14,11 @@ state! {
         velocity: FaceField = stored("velocity").hashed(),
         /// A step earlier.
         old_velocity: FaceField = stored("old_velocity"),
-        /// Along the fluid's paths during the last step, or zero where that is not known.
+        /// The acceleration along the fluid's paths during the last step, or zero where that is not known.
         acceleration: FaceField32 = stored("acceleration").since(3).homogeneous(),
-        /// At the middle of the last step.
+        /// The pressure at the middle of the last step.
         pressure: Field = stored("pressure").hashed(),
-        /// At the middle of the one before.
+        /// The pressure at the middle of the step before that.
         old_pressure: Field = stored("old_pressure"),
         /// Negative in the liquid.
         level_set: Field = stored("liquid").hashed(),

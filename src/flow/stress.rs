@@ -12,7 +12,7 @@ pub struct Stress<const D: usize> {
     cells: Region<D>,
     /// mu (g_ab + g_ba) dt^2 / h^2 for b <= a: on the edges, and for b = a at the cell before each face.
     parts: [[Option<Array<D>>; D]; D],
-    /// By axis, what turns that into a flux.
+    /// For each axis, the factor that turns `parts` into a flux.
     scales: [f32; D],
 }
 

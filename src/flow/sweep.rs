@@ -7,18 +7,18 @@ use plunge_amr::Region;
 use super::lattice::{Array, Lattice, cut, line};
 use crate::math::{clamp, max, min, select};
 
-/// A sweep that would leave a control volume less than these shares of its size or its mass leaves its fluid alone.
+/// A sweep that would leave a control volume less than these fractions of its size or its mass leaves its fluid alone.
 const LEAST_SIZE: f32 = 0.05;
 const LEAST_MASS: f32 = 0.02;
 
 /// What one component's control volumes hold.
 pub struct ControlVolumes<const D: usize> {
-    /// Over the heavier fluid's, unless there is one fluid.
+    /// The density over the heavier fluid's. It is `None` where there is one fluid.
     pub density: Option<Array<D>>,
     pub velocity: Array<D>,
 }
 
-/// What crosses the sides that are normal to one axis, as shares of a control volume. In one fluid the density counts as 1.
+/// What crosses the sides that are normal to one axis, as fractions of a control volume. In one fluid the density counts as 1.
 pub struct Fluxes<const D: usize> {
     pub mass: Array<D>,
     pub momentum: Array<D>,
@@ -31,19 +31,19 @@ pub struct Sweep<'a, const D: usize> {
     pub axis: usize,
     /// The faces to advance.
     pub region: Region<D>,
-    /// Half the share of a control volume that the carrying velocity sweeps, on its own faces, and the most that is swept.
+    /// Half the fraction of a control volume that the carrying velocity sweeps, on its own faces, and the most that is swept.
     pub half_courant: &'a Array<D>,
     pub most: f32,
     /// 1, or more if the density is to be kept as steep as its bounds allow.
     pub steepness: f32,
-    /// Of the density.
+    /// The least and the greatest density.
     pub bounds: [f32; 2],
     /// How far, on each face, the flux of momentum goes over to the centred one.
     pub centring: Option<&'a Array<D>>,
 }
 
 impl<const D: usize> Sweep<'_, D> {
-    /// From the volumes' contents and sizes to the new ones.
+    /// Advances the control volumes' contents and sizes, and returns the new ones with the fluxes.
     pub fn run(&self, from: &ControlVolumes<D>, size: &Array<D>) -> (ControlVolumes<D>, Array<D>, Fluxes<D>) {
         // The velocity stands in for what is never read.
         let u = &from.velocity;
@@ -195,9 +195,10 @@ fn flux(moved: f32, held: [f32; 2], [a, b, c, d]: [f32; 4], steepness: f32) -> f
     moved * centre + times_sign(times_sign(excess, rise), moved)
 }
 
-/// The mean of a cubic over the `share` of a control volume that crosses a side. It is of fourth order, and hardly dissipates.
+/// The mean of a cubic over the `fraction` of a control volume that crosses a side. It is of fourth order, and hardly dissipates.
 #[inline(always)]
-fn centred(share: f32, [a, b, c, d]: [f32; 4]) -> f32 {
-    let bend = (1.0 / 24.0) * (1.0 - share * share) * (2.0 * ((a + d) - (b + c)) - share * ((d - a) - 3.0 * (c - b)));
-    0.5 * ((b + c) - share * (c - b)) - bend
+fn centred(fraction: f32, [a, b, c, d]: [f32; 4]) -> f32 {
+    let bend =
+        (1.0 / 24.0) * (1.0 - fraction * fraction) * (2.0 * ((a + d) - (b + c)) - fraction * ((d - a) - 3.0 * (c - b)));
+    0.5 * ((b + c) - fraction * (c - b)) - bend
 }

@@ -98,7 +98,7 @@ pub fn add_stress<const D: usize, T: Scalar>(
     }
 }
 
-/// Of four numbers; zero if any is.
+/// The harmonic mean of four numbers. It is zero if any of them is.
 #[inline(always)]
 fn harmonic_mean([a, b]: [f64; 2], [c, d]: [f64; 2]) -> f64 {
     let (first, second) = (a * b, c * d);

@@ -33,7 +33,7 @@ pub enum Placed<'a> {
 
 /// A contact point: a place where two shapes touch, or nearly do.
 #[derive(Clone, Copy, Debug)]
-pub struct Touch {
+pub struct ContactPoint {
     /// The point lies on the first shape.
     pub point: DVec3,
     /// The direction in which the first would leave the second.
@@ -92,15 +92,15 @@ fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
 
 /// Finds contact points, and keeps its buffers from one search to the next.
 #[derive(Clone)]
-pub struct Feeler {
+pub struct ContactFinder {
     is_planar: bool,
     manifold: ContactManifold<(), ()>,
-    found: Vec<Touch>,
+    found: Vec<ContactPoint>,
     /// The distance of each point that was found from the nearest that has been chosen.
     separation: Vec<f64>,
 }
 
-impl Feeler {
+impl ContactFinder {
     pub fn new(dimension: usize) -> Self {
         const ROOM: usize = 1024;
         let manifold = ContactManifold { points: Vec::with_capacity(MOST_TOUCHES), ..Default::default() };
@@ -113,13 +113,13 @@ impl Feeler {
     }
 
     /// Places where a shape is within `reach` of a wall, which fills the space where normal . x < `offset`.
-    pub fn on_wall(&mut self, shape: Placed, normal: DVec3, offset: f64, reach: f64) -> &[Touch] {
+    pub fn on_wall(&mut self, shape: Placed, normal: DVec3, offset: f64, reach: f64) -> &[ContactPoint] {
         self.found.clear();
         let (Placed::Convex(_, pose) | Placed::Faceted(_, pose)) = shape;
         let (up, lift) = (pose.rotation.inverse() * normal, normal.dot(pose.translation) - offset);
         let mut add = |point: &DVec3| {
             let gap = up.dot(*point) + lift;
-            self.found.extend((gap < reach).then(|| Touch { point: pose * *point, normal, gap }));
+            self.found.extend((gap < reach).then(|| ContactPoint { point: pose * *point, normal, gap }));
         };
         match shape {
             Placed::Faceted(solid, _) => {
@@ -141,7 +141,7 @@ impl Feeler {
     }
 
     /// Places where two shapes are within `reach` of each other.
-    pub fn between(&mut self, first: Placed, second: Placed, reach: f64) -> &[Touch] {
+    pub fn between(&mut self, first: Placed, second: Placed, reach: f64) -> &[ContactPoint] {
         self.found.clear();
         match (first, second) {
             (Placed::Convex(a, a_pose), Placed::Convex(b, b_pose)) => self.convex(a, a_pose, b, b_pose, reach),
@@ -169,7 +169,7 @@ impl Feeler {
             .expect("parry knows every pair of these shapes");
         let normal = -(a_pose.rotation * self.manifold.local_n1);
         let near = self.manifold.points.iter().filter(|point| point.dist < reach);
-        self.found.extend(near.map(|point| Touch { point: a_pose * point.local_p1, normal, gap: point.dist }));
+        self.found.extend(near.map(|point| ContactPoint { point: a_pose * point.local_p1, normal, gap: point.dist }));
     }
 
     /// Tries a convex shape against each triangle of a skin that is near it.
@@ -181,7 +181,7 @@ impl Feeler {
             let (known, outwards) = (self.found.len(), pose.rotation * normal(triangle));
             self.convex(convex, convex_pose, &parry::Triangle::new(a, b, c), pose, reach);
             // The normal must lead straight out of the surface, or an edge within a flat side would trip what slides.
-            let is_spurious = |touch: &mut Touch| match touch.normal.dot(outwards) {
+            let is_spurious = |touch: &mut ContactPoint| match touch.normal.dot(outwards) {
                 ..=0.0 => true,
                 0.9999.. => {
                     touch.normal = outwards;
@@ -213,19 +213,19 @@ impl Feeler {
                 0.9.. => own.distance.normal(outside, 0.1 * own.cell),
                 _ => continue,
             };
-            self.found.push(Touch { point: pose * point, normal: pose.rotation * -direction, gap });
+            self.found.push(ContactPoint { point: pose * point, normal: pose.rotation * -direction, gap });
         }
     }
 
     /// Swaps the first shape and the second.
     fn reverse(&mut self) {
         for touch in &mut self.found {
-            *touch = Touch { point: touch.point - touch.gap * touch.normal, normal: -touch.normal, ..*touch };
+            *touch = ContactPoint { point: touch.point - touch.gap * touch.normal, normal: -touch.normal, ..*touch };
         }
     }
 
     /// Reduces the contact points by farthest-point sampling, which starts at the deepest and favours small gaps.
-    fn choose(&mut self) -> &[Touch] {
+    fn choose(&mut self) -> &[ContactPoint] {
         const GAP_WEIGHT: f64 = 8.0;
         let Self { found, separation, is_planar, .. } = self;
         found.retain_mut(|touch| {

@@ -37,7 +37,7 @@ struct Wall {
 
 /// A shape's hollows: as they lie when it floats, and as they were filled, with the height of that.
 #[derive(Clone, Copy)]
-pub struct Holds<'a> {
+pub struct Cavities<'a> {
     pub hollows: &'a Hollows,
     pub fill: Option<(&'a Hollows, f64)>,
     pub is_revolved: bool,
@@ -55,8 +55,14 @@ impl Shape {
     /// How it floats if it weighs as much as a `volume` of liquid, and its hollows stay dry until the liquid
     /// spills into them. The liquid in them counts in the centre of mass, and its free surface lowers the metacentre. There
     /// is none if it sinks.
-    pub fn floating_hollow(&self, turn: DQuat, center_of_mass: DVec3, volume: f64, holds: Holds) -> Option<Floating> {
-        let Holds { hollows, fill, is_revolved } = holds;
+    pub fn floating_hollow(
+        &self,
+        turn: DQuat,
+        center_of_mass: DVec3,
+        volume: f64,
+        cavities: Cavities,
+    ) -> Option<Floating> {
+        let Cavities { hollows, fill, is_revolved } = cavities;
         let wall = |rim: f64| Wall { facets: Vec::new(), rim: rim - hollows.up.dot(center_of_mass), cargo: 0.0 };
         let mut walls: Vec<_> = hollows.rims.iter().copied().chain([f64::NEG_INFINITY]).map(wall).collect();
         let is_planar = matches!(self, Self::Faceted(solid) if solid.surface.is_planar);

@@ -20,11 +20,11 @@ mod tree;
 pub(crate) mod triangles;
 
 pub use buoyancy::Buoyancy;
-pub use collider::{Collider, Feeler, Touch};
+pub use collider::{Collider, ContactFinder, ContactPoint};
 pub use distance::SignedDistance;
 pub use faceted::{Defect, Faceted, Place};
 pub use hollows::Hollows;
-pub use hydrostatics::Holds;
+pub use hydrostatics::Cavities;
 pub use midsurface::Midsurface;
 pub use outline::Outline;
 pub use revolved::whole_section;

@@ -1,6 +1,6 @@
-//! From a body's distance to the share of each face that it closes.
+//! From a body's distance to the fraction of each face that it closes.
 //!
-//! The share is a smooth step in the distance, so the loads are smooth as the body moves through the grid. Two things
+//! The fraction is a smooth step in the distance, so the loads are smooth as the body moves through the grid. Two things
 //! would spoil that. Under a sharp edge the distance has a kink, which is rounded off. And in a [thin part](super::thin) the step
 //! would never reach 1.
 
@@ -14,7 +14,7 @@ use crate::math::{max, min, select};
 /// In cells: the step is flat from here on.
 pub const HALF_WIDTH: f64 = 1.5;
 
-/// The solid share at a distance, in cells: the integral of the quadratic B-spline. Its samples sum to the exact volume
+/// The solid fraction at a distance, in cells: the integral of the quadratic B-spline. Its samples sum to the exact volume
 /// and moment behind a flat side, wherever that lies.
 #[inline(always)]
 pub fn solid_fraction(distance: f64) -> f64 {
@@ -23,7 +23,7 @@ pub fn solid_fraction(distance: f64) -> f64 {
     select(distance > 0.0, tail, 1.0 - tail)
 }
 
-/// The cells of a patch that may have a face with a solid share, from the distance on them and one more all around.
+/// The cells of a patch that may have a face with a solid fraction, from the distance on them and one more all around.
 pub fn reached_cells<const D: usize>(patch: &Patch<D>, psi: &Block<D>) -> Region<D> {
     let reach = (HALF_WIDTH + 0.5) * patch.spacing().into_iter().fold(0.0, max);
     let mut cells = patch.cells().grown(1);
@@ -42,23 +42,23 @@ pub fn reached_cells<const D: usize>(patch: &Patch<D>, psi: &Block<D>) -> Region
     cells.grown(1).intersection(patch.cells())
 }
 
-/// Sets the solid shares of a patch's faces, from the distance on its cells and a [margin](super::distance::MARGIN). They are zero beyond the
+/// Sets the solid fractions of a patch's faces, from the distance on its cells and a [margin](super::distance::MARGIN). They are zero beyond the
 /// [reached](reached_cells) `cells`.
 pub fn set_solid_fractions<const D: usize>(
     patch: &Patch<D>,
     cells: Region<D>,
     psi: &Block<D>,
     thin: Option<Thin>,
-    shares: &mut [Block<D>; D],
+    fractions: &mut [Block<D>; D],
 ) {
     let cell = patch.spacing().into_iter().fold(0.0, max);
     let (rounded, per_cell) = (round_edges(cells.grown(2), psi, cell), cell.recip());
-    for (axis, share) in shares.iter_mut().enumerate() {
+    for (axis, fraction) in fractions.iter_mut().enumerate() {
         let faces = cells.faces(axis);
-        share.reset(patch.cells().faces(axis));
-        share.set(faces, rounded.line(axis, -2), |[a, b, c, d]| 0.5625 * (b + c) - 0.0625 * (a + d));
-        thin.iter().for_each(|thin| thin.deepen(patch, axis, faces, share));
-        share.apply(faces, move |psi| solid_fraction(per_cell * psi));
+        fraction.reset(patch.cells().faces(axis));
+        fraction.set(faces, rounded.line(axis, -2), |[a, b, c, d]| 0.5625 * (b + c) - 0.0625 * (a + d));
+        thin.iter().for_each(|thin| thin.deepen(patch, axis, faces, fraction));
+        fraction.apply(faces, move |psi| solid_fraction(per_cell * psi));
     }
 }
 
@@ -102,7 +102,7 @@ mod tests {
     use super::solid_fraction;
 
     #[test]
-    fn the_shares_behind_a_flat_side_sum_to_its_depth_wherever_it_lies() {
+    fn the_fractions_behind_a_flat_side_sum_to_its_depth_wherever_it_lies() {
         for offset in (0..10).map(|tenths| f64::from(tenths) / 10.0) {
             let sum: f64 = (-5..5).map(|n| solid_fraction(f64::from(n) + offset)).sum();
             assert!((sum - (5.5 - offset)).abs() < 1e-14, "{sum} at {offset}");

@@ -16,7 +16,7 @@ pub const FAR: f64 = 4.0;
 /// In cells: the body's section at this distance from a wall is what is carried through it.
 const SECTION: f64 = 2.0;
 /// In cells: a gap to the wall counts as none up to this width, and a wider one undoes the seal this many times as fast.
-const HAIR: f64 = 0.05;
+const SEALED_GAP: f64 = 0.05;
 const RELEASE: f64 = 8.0;
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ impl<'a, const D: usize> Distance<'a, D> {
         distance
     }
 
-    /// As the next finer level sees it.
+    /// The same distance as the next finer level sees it.
     pub fn finer(self) -> Self {
         Self { cell: 0.5 * self.cell, ..self }
     }
@@ -53,7 +53,7 @@ impl<'a, const D: usize> Distance<'a, D> {
         if self.is_walled { self.through_walls(point, 0) } else { self.solid.distance(point) }
     }
 
-    /// On a patch's cells and their [`MARGIN`], up to [`FAR`]. `None` if it is that far everywhere.
+    /// The distance on a patch's cells and their [`MARGIN`], up to [`FAR`]. It is `None` if it is that far everywhere.
     pub fn around(&self, patch: &Patch<D>) -> Option<Tile<D>> {
         const BOX: i32 = 8;
         let (lattice, far) = (patch.cells().grown(MARGIN), FAR * self.cell);
@@ -74,7 +74,7 @@ impl<'a, const D: usize> Distance<'a, D> {
         psi
     }
 
-    /// For the walls of this axis and the later ones.
+    /// The distance to the body, continued through the walls of this axis and the later ones.
     fn through_walls(&self, point: [f64; D], axis: usize) -> f64 {
         if axis == D {
             return self.solid.distance(point);
@@ -85,7 +85,8 @@ impl<'a, const D: usize> Distance<'a, D> {
             true => point[a],
             false => point[a].clamp(self.domain.origin[a], self.domain.origin[a] + self.domain.size[a]),
         };
-        let gap = self.solid.distance::<D>(from_fn(|a| if a == axis { wall } else { inside(a) })) - HAIR * self.cell;
+        let gap =
+            self.solid.distance::<D>(from_fn(|a| if a == axis { wall } else { inside(a) })) - SEALED_GAP * self.cell;
         if gap > self.cell {
             return own;
         }
@@ -93,7 +94,7 @@ impl<'a, const D: usize> Distance<'a, D> {
         min(own, carried + RELEASE * max(gap, 0.0))
     }
 
-    /// If a point is beyond the section of a wall that is normal to an axis: the coordinates of both.
+    /// The coordinates along `axis` of a wall and of its [`SECTION`], if the point lies on the wall's side of that section.
     fn wall(&self, point: [f64; D], axis: usize) -> Option<[f64; 2]> {
         let (low, size) = (self.domain.origin[axis], self.domain.size[axis]);
         let (offset, is_axis) = (min(SECTION * self.cell, 0.5 * size), self.domain.revolved && axis == 0);

@@ -15,12 +15,12 @@ use crate::structure::Generalised;
 
 /// As far as transport reaches. Deeper faces move with the body.
 const LAYERS: i32 = 2;
-/// The open share at which a face of liquid goes halfway to its neighbours' velocity in a full step. It was calibrated on slams
+/// The open fraction at which a face of liquid goes halfway to its neighbours' velocity in a full step. It was calibrated on slams
 /// with short steps: with less a thin plate's load has spikes, and with more a wedge's is too high.
 const HALF_HELD: f64 = 0.04;
-/// The rate is in proportion to the density, down to this share of the liquid's.
+/// The rate is in proportion to the density, down to this fraction of the liquid's.
 const IN_GAS: f64 = 0.05;
-/// The solid share from which a face's own velocity counts for nothing, however short the step.
+/// The solid fraction from which a face's own velocity counts for nothing, however short the step.
 const SHUT: f64 = 1.0 - 1e-6;
 
 /// What the velocity is continued with.

@@ -7,7 +7,7 @@ use crate::math::{max, min};
 
 /// A closed face conducts as if it held the heavier fluid this many times over. The pressure inside a body then
 /// continues that outside, and is a good guess when a cell opens.
-const INSIDE: f64 = 1e8;
+const CLOSED_DENSITY_FACTOR: f64 = 1e8;
 
 impl<const D: usize> Hull<D> {
     /// Turns a velocity into the flux, and an inertia into that of the flux. `heaviest` is the heavier fluid's density.
@@ -18,7 +18,7 @@ impl<const D: usize> Hull<D> {
         velocity: &mut FaceField<D>,
         inertia: &mut FaceField<D>,
     ) {
-        let inside = INSIDE * heaviest;
+        let inside = CLOSED_DENSITY_FACTOR * heaviest;
         mesh.leaves().for_each((velocity.each_mut(), inertia.each_mut()), |patch, (velocity, inertia)| {
             let Some((_, cells)) = self.reached(patch) else { return };
             for a in 0..D {
@@ -33,7 +33,7 @@ impl<const D: usize> Hull<D> {
     pub fn flux_to_velocity(&self, patch: &Patch<D>, axis: usize, flux: &mut Block<D>) {
         if self.on(patch).is_some() {
             let (faces, solid) = (patch.leaf_bounds().faces(axis), self.solid(axis)[patch].view());
-            flux.update(faces, solid, |flux, solid| flux / max(1.0 - solid, INSIDE.recip()));
+            flux.update(faces, solid, |flux, solid| flux / max(1.0 - solid, CLOSED_DENSITY_FACTOR.recip()));
         }
     }
 

@@ -16,14 +16,14 @@ use crate::structure::{Load, Solids};
 use crate::surface::{CLOSED, load_weight};
 
 /// The most of the drag's coefficient, times a cell's area. It puts the wall within a thirtieth of a cell of its place.
-const STRONGEST: f64 = 30.0;
+const MOST_DRAG: f64 = 30.0;
 
 /// The step's flow before its projection.
 pub struct ShearedFlow<'a, const D: usize> {
     pub mixture: &'a Mixture<'a, D>,
-    /// At the middle of the step, with a halo.
+    /// The velocity at the middle of the step, with a halo.
     pub middle: &'a [Halo<'a, D, f32>; D],
-    /// At its end, but for the pressure, and what that pressure's gradient is divided by.
+    /// The velocity at the end of the step before the pressure acts, and what the pressure's gradient is divided by.
     pub velocity: &'a FaceField<D>,
     pub inertia: &'a FaceField<D>,
     /// The last step's.
@@ -38,7 +38,7 @@ impl<const D: usize> Hull<D> {
         let (faces, per_area) = (cells.faces(axis), patch.spacing().map(|h| 1.0 / (h * h)));
         let (mut psi, mut drag) = (Tile::new(faces.grown(1)), Tile::new(faces));
         psi.set(faces.grown(1), self.on(patch).expect("a body is there").distance.line(axis, -1), mean);
-        let most = STRONGEST * per_area.into_iter().fold(0.0, max);
+        let most = MOST_DRAG * per_area.into_iter().fold(0.0, max);
         let inputs =
             (from_fn::<_, D, _>(|b| psi.line(b, -1)), viscosity.line(axis, -1), self.solid(axis)[patch].view());
         drag.set(faces, inputs, move |(psi, mu, solid): ([[f64; 3]; D], _, _)| {
@@ -50,8 +50,8 @@ impl<const D: usize> Hull<D> {
         drag
     }
 
-    /// For each body, the momentum that viscosity takes from the fluid in a unit of time: the drag on the open share of
-    /// each face, and the stress on the solid share. Collective.
+    /// For each body, the momentum that viscosity takes from the fluid in a unit of time: the drag on the open fraction of
+    /// each face, and the stress on the solid fraction. Collective.
     pub fn shear_loads(&self, mesh: &Mesh<D>, solids: Solids, flow: &ShearedFlow<D>) -> Vec<Load> {
         if self.is_empty() {
             return Vec::new();
@@ -73,22 +73,23 @@ impl<const D: usize> Hull<D> {
                     stress + select((solid > 0.0) & (solid <= CLOSED), (1.0 - solid) / solid * drag * slip, 0.0)
                 });
             }
-            near.parts.iter().for_each(|part| loads.add(part.body, share_of(patch, part, &force).into()));
+            near.parts.iter().for_each(|part| loads.add(part.body, load_on_part(patch, part, &force).into()));
         });
         loads.totals(mesh.communicator()).into_iter().map(Load::from).collect()
     }
 }
 
-/// A body's share of a force per unit volume on the low faces of a patch's cells.
-fn share_of<const D: usize>(patch: &Patch<D>, part: &Part<D>, force: &[Tile<D>; D]) -> Load {
+/// A body's part of a force per unit volume on the low faces of a patch's cells.
+fn load_on_part<const D: usize>(patch: &Patch<D>, part: &Part<D>, force: &[Tile<D>; D]) -> Load {
     let mut load = Load::default();
     let boxes = patch.leaves().iter().map(|leaf| leaf.intersection(part.cells)).filter(|cells| !cells.is_empty());
     for (start, length) in boxes.flat_map(|cells| cells.rows().map(move |start| (start, cells.extent(0)))) {
-        let rows: [_; D] = from_fn(|axis| (part.shares[axis].row(start, length), force[axis].row(start, length)));
-        for i in (0..length).filter(|&i| rows.iter().any(|(shares, _)| shares[i] > 0.0)) {
+        let rows: [_; D] = from_fn(|axis| (part.fractions[axis].row(start, length), force[axis].row(start, length)));
+        for i in (0..length).filter(|&i| rows.iter().any(|(fractions, _)| fractions[i] > 0.0)) {
             let cell = plunge_amr::moved(start, 0, i as i32);
-            let own =
-                DVec3::from_array(from_fn(|axis| rows.get(axis).map_or(0.0, |(shares, force)| shares[i] * force[i])));
+            let own = DVec3::from_array(from_fn(|axis| {
+                rows.get(axis).map_or(0.0, |(fractions, force)| fractions[i] * force[i])
+            }));
             load += Load::at(part.offset(cell), own * load_weight(patch, patch.center(cell)[0]));
         }
     }

@@ -27,7 +27,7 @@ pub struct Hydrostatics {
 
 /// How a body lies in the liquid.
 struct Waterline {
-    /// Of its waterline, above its centre of mass.
+    /// The height of the waterline above the centre of mass.
     level: f64,
     area: f64,
     wet_area: f64,
@@ -40,7 +40,8 @@ impl Hydrostatics {
         Self { shapes, fluids }
     }
 
-    /// For each body of a hull that stands at the end of a step. The level set is that of its middle. Collective.
+    /// The correction to each body's buoyancy. The hull is that at the end of a step, and the level set that at its
+    /// middle. Collective.
     pub fn corrections<const D: usize>(
         &self,
         mesh: &Mesh<D>,
@@ -117,7 +118,7 @@ impl Hydrostatics {
         sums.into_iter().map(waterline).collect()
     }
 
-    /// For each body, over its parts.
+    /// Sums some terms over each body's parts.
     fn sum<const D: usize, const N: usize>(
         &self,
         mesh: &Mesh<D>,

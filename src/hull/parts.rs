@@ -21,13 +21,13 @@ const GAP: f64 = 0.25;
 /// The bodies near one patch.
 #[derive(Default)]
 pub struct Near<const D: usize> {
-    /// To the nearest of them, on the cells and three more all around.
+    /// The distance to the nearest body, on the cells and three more all around.
     pub distance: Block<D>,
     /// On the same cells, if a thin part is near: 1 in its middle, and 0 from a few cells away.
     pub thinness: Option<Block<D>>,
-    /// Of those that close any of its faces.
+    /// There is one part for each body that closes any of the patch's faces.
     pub parts: Vec<Part<D>>,
-    /// Those that might reach it, with their poses. While these stay the same, so does all else.
+    /// The bodies that might reach the patch, with their poses. While these stay the same, so does all else.
     pub(super) poses: Vec<(usize, DVec3, DQuat)>,
     /// The parts of the last poses, whose memory serves for the next.
     pub(super) spare: Vec<Part<D>>,
@@ -36,8 +36,8 @@ pub struct Near<const D: usize> {
 /// One body on one patch.
 pub struct Part<const D: usize> {
     pub body: usize,
-    /// Of each face, the share that moves with it.
-    pub shares: [Block<D>; D],
+    /// The fraction of each face that moves with the body.
+    pub fractions: [Block<D>; D],
     /// A box around the cells that have such a face.
     pub cells: Region<D>,
     /// Its rows of B: for each cell at its surface, the load of a unit of pressure there.
@@ -51,9 +51,9 @@ pub struct Part<const D: usize> {
 }
 
 impl<const D: usize> Part<D> {
-    fn new(body: usize, solid: Solid, patch: &Patch<D>, cells: Region<D>, shares: [Block<D>; D]) -> Self {
+    fn new(body: usize, solid: Solid, patch: &Patch<D>, cells: Region<D>, fractions: [Block<D>; D]) -> Self {
         let offsets = from_fn(|axis| from_fn(|n| solid.offset(patch.center([n as i32; D]))[axis]));
-        Self { body, shares, cells, rows: Vec::new(), modal_rows: Vec::new(), is_sealed: false, offsets }
+        Self { body, fractions, cells, rows: Vec::new(), modal_rows: Vec::new(), is_sealed: false, offsets }
     }
 
     /// The work that the force of each row does on each mode.
@@ -86,7 +86,7 @@ impl<const D: usize> Near<D> {
     }
 
     /// The bodies' own velocity on the faces of some cells that are normal to an axis. It means nothing where they have no
-    /// share. `velocity` gives each body's.
+    /// fraction. `velocity` gives each body's.
     pub fn velocity(&self, cells: Region<D>, axis: usize, velocity: impl Fn(usize) -> Twist) -> Tile<D> {
         let faces = cells.faces(axis);
         let (mut sums, mut own) = (None, Tile::new(faces));
@@ -103,8 +103,8 @@ impl<const D: usize> Near<D> {
                 return own;
             }
             let [flux, solid] = sums.get_or_insert_with(|| [(); 2].map(|()| Tile::filled(faces, 0.0)));
-            flux.update(faces, (part.shares[axis].view(), own.view()), |sum, (share, u)| sum + share * u);
-            solid.update(faces, part.shares[axis].view(), |sum, share| sum + share);
+            flux.update(faces, (part.fractions[axis].view(), own.view()), |sum, (fraction, u)| sum + fraction * u);
+            solid.update(faces, part.fractions[axis].view(), |sum, fraction| sum + fraction);
         }
         let [mut flux, solid] = sums.expect("a body is on the patch");
         flux.update(faces, solid.view(), |flux, solid| flux / max(solid, 1e-100));
@@ -119,7 +119,7 @@ impl<const D: usize> Near<D> {
         self.thinness = None;
     }
 
-    /// Takes in a body if it is near, and adds it to the solid share of the `cells`, which are empty until then. Its
+    /// Takes in a body if it is near, and adds it to the solid fraction of the `cells`, which are empty until then. Its
     /// middle surfaces are those of the patch's level and of the next.
     pub(super) fn add(
         &mut self,
@@ -135,7 +135,7 @@ impl<const D: usize> Near<D> {
         let Some(psi) = distance.around(patch).filter(|psi| least(psi) < HALF_WIDTH * cell) else {
             return;
         };
-        let (own, around, share) = (patch.cells(), patch.cells().grown(3), sharp_fraction(patch));
+        let (own, around, fraction) = (patch.cells(), patch.cells().grown(3), sharp_fraction(patch));
         let thin = midsurface.and_then(|midsurface| Thin::near(midsurface, solid, patch, around));
         let walled = thin.map(|thin| thin.outline(patch, around, &psi));
         let outline = walled.as_ref().map_or(&psi, |[outline, _]| outline);
@@ -148,39 +148,39 @@ impl<const D: usize> Near<D> {
             self.distance.fill(around, f64::MAX);
         }
         cells.update(own, if thin.is_some_and(Thin::takes_room) { outline } else { &psi }.view(), move |solid, psi| {
-            min(solid + share(psi), 1.0)
+            min(solid + fraction(psi), 1.0)
         });
         self.distance.update(around, outline.view(), min);
         let reached = reached_cells(patch, outline);
         if reached.is_empty() {
             return;
         }
-        let mut shares = self.spare.pop().map_or_else(|| from_fn(|_| Block::default()), |part| part.shares);
-        set_solid_fractions(patch, reached, &psi, thin, &mut shares);
-        let mut part = Part::new(body, solid, patch, reached, shares);
-        Aperture { distance, midsurface }.meet_coarser_level(patch, reached, &mut part.shares);
+        let mut fractions = self.spare.pop().map_or_else(|| from_fn(|_| Block::default()), |part| part.fractions);
+        set_solid_fractions(patch, reached, &psi, thin, &mut fractions);
+        let mut part = Part::new(body, solid, patch, reached, fractions);
+        Aperture { distance, midsurface }.meet_coarser_level(patch, reached, &mut part.fractions);
         part.rows = Aperture { distance: distance.finer(), midsurface: finer }.meet_finer_level(
             patch,
             reached,
-            &mut part.shares,
+            &mut part.fractions,
         );
         for (axis, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| !solid.body.is_halved_along(axis)) {
             let wall = own.faces(axis).end(axis, side);
             if solid.body.can_be_free() {
                 // A body that lies on a wall does not take the wall with it when it leaves.
-                part.shares[axis].fill(wall, 0.0);
+                part.fractions[axis].fill(wall, 0.0);
                 // Nor is it deeper beside the wall than half a cell, however thick the flow sees it, or it could not land.
                 for along in (0..D).filter(|&along| along != axis && thin.is_some()) {
-                    part.shares[along]
-                        .apply(own.faces(along).end(axis, side), |share| min(share, solid_fraction(-0.5)));
+                    part.fractions[along]
+                        .apply(own.faces(along).end(axis, side), |fraction| min(fraction, solid_fraction(-0.5)));
                 }
             }
-            part.is_sealed |= max_of(wall, part.shares[axis].view(), |share| share) > 0.0;
+            part.is_sealed |= max_of(wall, part.fractions[axis].view(), |fraction| fraction) > 0.0;
         }
         self.parts.push(part);
     }
 
-    /// Sets the solid share of the faces, divides it among the bodies, and finds their rows.
+    /// Sets the solid fraction of the faces, divides it among the bodies, and finds their rows.
     ///
     /// The bodies that are not free seal against each other, and count as one.
     pub(super) fn combine(&mut self, patch: &Patch<D>, solids: Solids, faces: &mut [&mut Block<D>; D]) {
@@ -188,27 +188,27 @@ impl<const D: usize> Near<D> {
         for (axis, solid) in faces.iter_mut().enumerate() {
             let region = patch.cells().faces(axis);
             if let [part] = &self.parts[..] {
-                solid.clone_from(&part.shares[axis]);
+                solid.clone_from(&part.fractions[axis]);
                 continue;
             }
             solid.reset(region);
             let (mut fixed, mut pairs) = (Tile::filled(region, 0.0), Tile::filled(region, 0.0));
             for part in self.parts.iter().filter(|part| !is_free(part)) {
-                fixed.update(region, part.shares[axis].view(), |sum, share| sum + share);
+                fixed.update(region, part.fractions[axis].view(), |sum, fraction| sum + fraction);
             }
             let mut sum = Tile::new(region);
             sum.set(region, fixed.view(), |fixed| min(fixed, 1.0));
             for part in self.parts.iter().filter(|part| is_free(part)) {
-                pairs.update(region, (sum.view(), part.shares[axis].view()), |pairs, (sum, share)| pairs + sum * share);
-                sum.update(region, part.shares[axis].view(), |sum, share| sum + share);
+                pairs.update(region, (sum.view(), part.fractions[axis].view()), |pairs, (sum, own)| pairs + sum * own);
+                sum.update(region, part.fractions[axis].view(), |sum, fraction| sum + fraction);
             }
             solid.set(region, (sum.view(), pairs.view()), |(sum, pairs)| min(sum, 1.0) - min(pairs, GAP));
             for part in &mut self.parts {
-                let (is_fixed, share) = (!is_free(part), &mut part.shares[axis]);
-                let others = |(share, fixed): (f64, f64)| min(share, fixed - share);
-                part.is_sealed |= is_fixed && max_of(region, (share.view(), fixed.view()), others) > 0.0;
-                share.update(region, [solid.view(), sum.view(), fixed.view()], move |share, [solid, sum, fixed]| {
-                    share * solid / (max(sum, 1e-100) * if is_fixed { max(fixed, 1.0) } else { 1.0 })
+                let (is_fixed, fraction) = (!is_free(part), &mut part.fractions[axis]);
+                let others = |(fraction, fixed): (f64, f64)| min(fraction, fixed - fraction);
+                part.is_sealed |= is_fixed && max_of(region, (fraction.view(), fixed.view()), others) > 0.0;
+                fraction.update(region, [solid.view(), sum.view(), fixed.view()], move |own, [solid, sum, fixed]| {
+                    own * solid / (max(sum, 1e-100) * if is_fixed { max(fixed, 1.0) } else { 1.0 })
                 });
             }
         }
@@ -226,7 +226,7 @@ impl<const D: usize> Near<D> {
         let group: Vec<_> =
             self.parts.iter().filter(|other| other.body == part.body || !is_free(part) && !is_free(other)).collect();
         let rise = |part: &Part<D>, cell: Index<D>| {
-            to_vector::<D>(from_fn(|a| part.shares[a][moved(cell, a, 1)] - part.shares[a][cell]))
+            to_vector::<D>(from_fn(|a| part.fractions[a][moved(cell, a, 1)] - part.fractions[a][cell]))
         };
         let areas = to_vector(patch.spacing().map(|h| patch.cell_volume() / h));
         let mut rows = Vec::new();
@@ -234,7 +234,7 @@ impl<const D: usize> Near<D> {
         let mut add = |cell| {
             let mut force = rise(part, cell);
             if group.len() > 1 {
-                let presence = |part: &Part<D>| rise(part, cell).length() + 1e-9 * part.shares[0][cell];
+                let presence = |part: &Part<D>| rise(part, cell).length() + 1e-9 * part.fractions[0][cell];
                 let (all, total) = group.iter().fold((DVec3::ZERO, 1e-100), |(all, total), other| {
                     (all + rise(other, cell), total + presence(other))
                 });

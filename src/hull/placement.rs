@@ -1,4 +1,4 @@
-//! The bodies on the grid: the share of each face that they close, and the matrix B.
+//! The bodies on the grid: the fraction of each face that they close, and the matrix B.
 //!
 //! A face is open by chi = 1 - s, and its flux is chi v + s u_body. For the bodies' velocities V, B V is the divergence
 //! of the second term. The same matrix gives the pressure's load on them, B^T p, so the two exchange energy exactly.
@@ -18,13 +18,13 @@ use crate::surface::{BARRIER_REACH, Barriers, SolidFractions, Tilt, sharp_fracti
 pub struct Hull<const D: usize> {
     /// A zero for each of the bodies' coordinates.
     pub zeros: Generalised,
-    /// The solid share of each face, and by a sharp measure that of each cell. They are held where a body is near.
+    /// The solid fraction of each face, and by a sharp measure that of each cell. They are held where a body is near.
     faces: FaceField<D>,
     cells: Field<D>,
     /// See [`SolidFractions::walled`].
     walled: Field<D>,
     is_near: Vec<bool>,
-    /// By patch, a box around the cells of which any face has a solid share.
+    /// By patch, a box around the cells of which any face has a solid fraction.
     reached: Vec<Region<D>>,
     patches: Vec<Near<D>>,
     /// By level and body. The mesh keeps thin parts off the coarse levels, which have none.
@@ -73,13 +73,13 @@ impl<const D: usize> Hull<D> {
         self.is_near[patch.id()].then(|| &self.patches[patch.id()])
     }
 
-    /// The same, if they close any of its faces.
+    /// The bodies near a patch, if they close any of its faces.
     #[inline]
     pub fn on(&self, patch: &Patch<D>) -> Option<&Near<D>> {
         self.near(patch).filter(|near| !near.parts.is_empty())
     }
 
-    /// A box around the cells of a patch's leaf bounds that have a face with a solid share, if any may.
+    /// A box around the cells of a patch's leaf bounds that have a face with a solid fraction, if any may.
     #[inline]
     pub fn reached(&self, patch: &Patch<D>) -> Option<(&Near<D>, Region<D>)> {
         let cells = self.reached[patch.id()].intersection(patch.leaf_bounds());
@@ -92,7 +92,7 @@ impl<const D: usize> Hull<D> {
         &self.patches[patch.id()].parts
     }
 
-    /// The solid share of the faces that are normal to an axis. It is sparse, and held where a body is near.
+    /// The solid fraction of the faces that are normal to an axis. It is sparse, and held where a body is near.
     pub fn solid(&self, axis: usize) -> &Field<D> {
         &self.faces[axis]
     }
@@ -139,10 +139,10 @@ impl<const D: usize> Hull<D> {
                 *is_near = !cells.region().is_empty();
                 if *is_near {
                     near.combine(patch, solids, &mut faces);
-                    let share = sharp_fraction(patch);
+                    let fraction = sharp_fraction(patch);
                     walled.clone_from(cells);
                     if near.thinness.is_some() {
-                        walled.update(patch.cells(), near.distance.view(), move |solid, psi| max(solid, share(psi)));
+                        walled.update(patch.cells(), near.distance.view(), move |solid, psi| max(solid, fraction(psi)));
                     }
                 }
             }

@@ -12,21 +12,30 @@ use crate::flow::Boundaries;
 use crate::structure::{Solids, Twist};
 use crate::surface::CLOSED;
 
-/// The shares of what the bodies, and what the sides, move in and out that may be left over. A balanced profile that is
-/// sampled on a side leaves much more than round-off.
-const SLACK: [f64; 2] = [1e-6, 0.01];
+/// A pocket's net flux counts as zero below these fractions of the bodies' and the sides' gross fluxes. A balanced
+/// profile that is sampled on a side leaves much more than round-off.
+const BODY_SLACK: f64 = 1e-6;
+const SIDE_SLACK: f64 = 0.01;
 
 /// A sealed pocket that would have to change its volume.
 #[derive(Clone, Debug)]
 pub struct SealedPocket {
-    /// In a unit of time.
+    /// The volume that it would gain in a unit of time.
     pub growth: f64,
-    /// Its centroid.
-    pub place: Vec<f64>,
+    pub centroid: Vec<f64>,
 }
 
 /// Whether a cell's fluid can change its volume, or leave through a vent.
 pub type HasOutlet<'a, const D: usize> = dyn Fn(&Patch<D>, Index<D>) -> bool + Sync + 'a;
+
+/// One patch's part in a pocket's balance of volume.
+struct Budget {
+    /// The rate at which the bodies and the sides make room, and how much of that could be an error.
+    growth: f64,
+    slack: f64,
+    /// The number of ways out for the fluid.
+    outlets: f64,
+}
 
 /// The cells that have an open face.
 struct Open<'a, const D: usize>(&'a Hull<D>);
@@ -50,9 +59,8 @@ impl<const D: usize> Open<'_, D> {
         self.0.on(patch).map_or(0.0, |_| self.0.solid(axis)[patch][face])
     }
 
-    /// For the cells of a patch with a label: how fast the bodies and sides around them make room, how much of that could
-    /// be an error, and the number of their ways out.
-    fn budget(&self, patch: &Patch<D>, holds: impl Fn(Index<D>) -> bool, walls: &PocketWalls<D>) -> [f64; 3] {
+    /// The balance of volume over the cells of a patch that one pocket `holds`.
+    fn budget(&self, patch: &Patch<D>, holds: impl Fn(Index<D>) -> bool, walls: &PocketWalls<D>) -> Budget {
         let [mut growth, mut slack, mut outlets] = [0.0; 3];
         for axis in 0..D {
             let bodies =
@@ -73,7 +81,7 @@ impl<const D: usize> Open<'_, D> {
             let mut add = |face: Index<D>, side: Side, [solid, open]: [f64; 2]| {
                 let area = area(face);
                 growth += f64::from(side.sign()) * area * (solid + open);
-                slack += area * (SLACK[0] * solid.abs() + SLACK[1] * open.abs());
+                slack += area * (BODY_SLACK * solid.abs() + SIDE_SLACK * open.abs());
             };
             let beside = |cell: Index<D>, side: Side| moved(cell, axis, side as i32);
             if let Some(bodies) = &bodies {
@@ -100,7 +108,7 @@ impl<const D: usize> Open<'_, D> {
         outlets += f64::from(
             patch.leaf_cells().any(|cell| holds(cell) && is_outside(cell) && (walls.has_outlet)(patch, cell)),
         );
-        [growth, slack, outlets]
+        Budget { growth, slack, outlets }
     }
 }
 
@@ -121,7 +129,7 @@ impl<const D: usize> SealCheck<D> {
         self.0.iter_mut().for_each(|pockets| pockets.resize(regrid));
     }
 
-    /// Fails if the bodies or the sides find_squeezed fluid that cannot get away. `hull` places the bodies on the grid, and is
+    /// Fails if the bodies or the sides squeeze fluid that cannot get away. `hull` places the bodies on the grid, and is
     /// called only if anything could. Collective.
     pub fn check<'a>(
         &mut self,
@@ -147,8 +155,8 @@ impl<const D: usize> SealCheck<D> {
 }
 
 impl<const D: usize> Hull<D> {
-    /// The smallest pocket whose volume the bodies' velocities, or those of the sides at a time, would change. The whole
-    /// domain is none, and nor is less than a cell. Collective.
+    /// The smallest pocket whose volume the bodies' velocities, or those of the sides at a time, would change. Neither
+    /// the whole domain nor a single cell counts as a pocket. Collective.
     fn find_squeezed(
         &self,
         mesh: &Mesh<D>,
@@ -161,7 +169,8 @@ impl<const D: usize> Hull<D> {
         let [all] = mesh.leaves().sum((), |patch, ()| {
             let volumes = pockets.pieces(patch).map(|piece| {
                 let holds = |cell| pockets.labels(patch)[cell] == piece.label;
-                let ([growth, slack, outlets], extent) = (open.budget(patch, holds, walls), self.extent(patch, holds));
+                let (Budget { growth, slack, outlets }, extent) =
+                    (open.budget(patch, holds, walls), self.extent(patch, holds));
                 budgets.add(piece.key, [growth, slack, outlets, extent[0] / patch.cell_volume()]);
                 extents.add(piece.key, extent);
                 extent[0]
@@ -174,7 +183,7 @@ impl<const D: usize> Hull<D> {
             let is_squeezed = outlets == 0.0 && growth.abs() > slack && cells > 1.0 && volume < all - cell;
             is_squeezed.then(|| [-volume, growth, moments[0] / volume, moments[1] / volume, moments[2] / volume])
         });
-        // The greatest in dictionary order, an entry at a time, is the same on any ranks.
+        // The lexicographic maximum is found an entry at a time, so it does not depend on the partition into ranks.
         let (squeezed, mut best): (Vec<_>, _) = (squeezed.collect(), Vec::new());
         for entry in 0..2 + D {
             let rivals = squeezed.iter().filter(|figures| figures[..entry] == best[..]);
@@ -182,7 +191,7 @@ impl<const D: usize> Hull<D> {
             comm.max(&mut next);
             best.push(Some(next[0]).filter(|next| next.is_finite())?);
         }
-        Some(SealedPocket { growth: best[1], place: best.split_off(2) })
+        Some(SealedPocket { growth: best[1], centroid: best.split_off(2) })
     }
 
     /// The room that some cells of a patch have for fluid, and its moments. A revolved domain counts as its section.

@@ -1,7 +1,7 @@
 //! A hull on the faces between two levels.
 //!
 //! A coarse face must close as much as its fine faces do, or the hull would make fluid there. Both patches therefore take the fine
-//! faces' shares from the same formula, which needs no neighbours and no message.
+//! faces' fractions from the same formula, which needs no neighbours and no message.
 
 use std::array::from_fn;
 
@@ -15,7 +15,7 @@ use crate::geometry::Midsurface;
 use crate::math::{to_array, to_vector};
 use crate::structure::Load;
 
-/// A body's solid share at any point, on cells of one size.
+/// A body's solid fraction at any point, on cells of one size.
 pub struct Aperture<'a, const D: usize> {
     pub distance: Distance<'a, D>,
     pub midsurface: Option<&'a Midsurface>,
@@ -28,11 +28,11 @@ impl<const D: usize> Aperture<'_, D> {
         solid_fraction(thin.map_or(psi, |thin| thin.deepen_at(point, psi)) / cell)
     }
 
-    /// Sets the `shares` of those faces of some cells that lie against a coarser level.
-    pub fn meet_coarser_level(&self, patch: &Patch<D>, cells: Region<D>, shares: &mut [Block<D>; D]) {
+    /// Sets the `fractions` of those faces of some cells that lie against a coarser level.
+    pub fn meet_coarser_level(&self, patch: &Patch<D>, cells: Region<D>, fractions: &mut [Block<D>; D]) {
         for (axis, side) in patch.sides(Beyond::Coarser) {
             let faces = patch.cells().faces(axis).end(axis, side).intersection(cells.faces(axis));
-            faces.for_each(|face| shares[axis][face] = self.at(patch.position(Location::Face(axis), face)));
+            faces.for_each(|face| fractions[axis][face] = self.at(patch.position(Location::Face(axis), face)));
         }
     }
 
@@ -42,7 +42,7 @@ impl<const D: usize> Aperture<'_, D> {
         &self,
         patch: &Patch<D>,
         cells: Region<D>,
-        shares: &mut [Block<D>; D],
+        fractions: &mut [Block<D>; D],
     ) -> Vec<(Index<D>, Load)> {
         let mut rows = Vec::new();
         patch.for_each_crossing(|crossing| {
@@ -51,7 +51,7 @@ impl<const D: usize> Aperture<'_, D> {
                 return;
             }
             let centre = to_vector(patch.position(Location::Face(axis), crossing.face));
-            let (mut share, mut arm, mut total) = (0.0, DVec3::ZERO, 0.0);
+            let (mut fraction, mut arm, mut total) = (0.0, DVec3::ZERO, 0.0);
             for corner in Region::<D>::sized([2; D]).plane(axis, 0).indices() {
                 let offset =
                     to_vector::<D>(from_fn(
@@ -61,9 +61,9 @@ impl<const D: usize> Aperture<'_, D> {
                     self.at(to_array(centre + offset)),
                     if axis == 0 { 1.0 } else { patch.weight(centre.x + offset.x) },
                 );
-                (share, arm, total) = (share + weight * own, arm + own * offset, total + weight);
+                (fraction, arm, total) = (fraction + weight * own, arm + own * offset, total + weight);
             }
-            shares[axis][crossing.face] = share / total;
+            fractions[axis][crossing.face] = fraction / total;
             if arm != DVec3::ZERO && !patch.is_revolved() {
                 let push = DVec3::AXES[axis] * (-crossing.sign * patch.cell_volume() / (h[axis] * total));
                 rows.push((cell, Load { force: DVec3::ZERO, moment: arm.cross(push) }));

@@ -62,7 +62,7 @@ pub struct Thin<'a> {
 }
 
 impl<'a> Thin<'a> {
-    /// On cells of some size.
+    /// The wall about a body's middle surface, for cells of size `cell`.
     pub fn new(midsurface: &'a Midsurface, solid: Solid<'a>, cell: f64) -> Self {
         Self { midsurface, solid, cell }
     }
@@ -105,7 +105,7 @@ impl<'a> Thin<'a> {
         if psi.abs() < FAR * self.cell { deepened(psi, self.distance(point), self.cell) } else { psi }
     }
 
-    /// To the middle surface. It lies in the body, so it is only looked up near the body's surface, where `psi` is small.
+    /// The distances to the middle surface. It lies in the body, so it is only looked up where `psi` is small.
     fn distances<const D: usize>(
         self,
         patch: &Patch<D>,

@@ -19,7 +19,7 @@ use crate::surface::{Band, CLOSED, JUMP};
 const BEYOND_DEPTH: f64 = 0.5;
 const PRESSED: f64 = 3.0;
 
-/// Through a cell along one axis: the hull's distance, the level set and the pressure, and its two faces' solid shares.
+/// Through a cell along one axis: the hull's distance, the level set and the pressure, and its two faces' solid fractions.
 type Line = ([[f64; 3]; 3], [f64; 2]);
 
 pub struct Wetting<'a, const D: usize> {

@@ -14,7 +14,7 @@ use crate::math::{to_array, to_vector};
 use crate::structure::{Load, Solid, Solids};
 use crate::surface::load_weight;
 
-/// A free plate feels the drag a step late. That is stable while the drag takes less than this share of its speed in a step.
+/// A free plate feels the drag a step late. That is stable while the drag takes less than this fraction of its speed in a step.
 const MOST_LOSS: f64 = 0.4;
 /// The elements in a group that is passed over as a whole.
 const GROUP: usize = 64;
@@ -84,7 +84,7 @@ impl<const D: usize> Model<D> for Screens<D> {
 }
 
 impl<const D: usize> Screens<D> {
-    /// If any body is a perforated plate.
+    /// Returns `None` unless a body is a perforated plate.
     pub fn new(mesh: &Mesh<D>, solids: Solids) -> Option<Self> {
         let size = 0.5 * mesh.finest_spacing().into_iter().fold(f64::INFINITY, f64::min);
         let screen = |(index, Solid { body, .. }): (usize, Solid)| {
@@ -168,7 +168,7 @@ impl Screen {
         let [first, last] =
             [patch.cells().lo, patch.cells().hi.map(|i| i - 1)].map(|cell| to_vector(patch.center(cell)));
         let (middle, reach) = (first.midpoint(last), first.distance(last) / 2.0 + 2.0 * h.length());
-        // Of the periodic images of a point, the one nearest to the patch.
+        // This takes the periodic image of a point that is nearest to the patch.
         let place = |offset: DVec3| middle + solid.wrapped(solid.motion.center + turn * offset - middle);
         let mut tensors: [_; D] = from_fn(|axis| vec![DMat3::ZERO; patch.cells().faces(axis).count()]);
         let near = self.groups.iter().filter(|group| place(group.center).distance(middle) < reach + group.radius);

@@ -11,7 +11,7 @@ use crate::flow::Buffers;
 use crate::surface::{Smoothing, curvature};
 
 pub struct SurfaceTension {
-    /// In N/m.
+    /// The coefficient of surface tension, in N/m.
     coefficient: f64,
     /// The densities of the liquid and of the gas.
     densities: [f64; 2],
@@ -59,7 +59,7 @@ impl<const D: usize> Force<D> for CapillaryForce<'_, D> {
 }
 
 impl SurfaceTension {
-    /// If the case has any.
+    /// Returns `None` unless the case has surface tension.
     pub fn new(case: &Case) -> Option<Self> {
         let densities = [case.liquid.density, case.gas.density];
         (case.surface_tension > 0.0).then_some(Self { coefficient: case.surface_tension, densities })
@@ -81,8 +81,8 @@ impl SurfaceTension {
         mesh.all().for_each(&mut *potential, |patch, step| {
             let smoothing = smoothing.on(patch);
             step.set(patch.cells(), level_set[patch].view(), move |phi| {
-                let share = smoothing.at(-phi);
-                share * (1.0 - lean * (1.0 - share))
+                let fraction = smoothing.at(-phi);
+                fraction * (1.0 - lean * (1.0 - fraction))
             });
         });
         let level = mesh.halo(level_set, Stencil::full(2).with(Interpolation::Smooth), &Even);

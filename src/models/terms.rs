@@ -16,12 +16,12 @@ pub trait StressTerm<const D: usize>: Sync {
 pub struct PatchTransport<'a, const D: usize> {
     pub patch: &'a Patch<D>,
     pub lattice: Lattice<D>,
-    /// See [`Lattice::half_courant`].
+    /// Half the Courant number on the faces normal to each axis: see [`Lattice::half_courant`].
     pub half_courant: &'a [Array<D>; D],
     /// The fluids at the start of the step, everywhere and on the patch.
     pub mixture: &'a Mixture<'a, D>,
     pub phases: &'a Phases<D>,
-    /// The density that a sweep's 1 stands for.
+    /// The sweeps measure density in this unit.
     pub unit: f64,
 }
 
@@ -32,7 +32,7 @@ pub struct Stresses<const D: usize> {
     pub applied: Option<Stress<D>>,
     /// The molecular stress acts later, with the forces. Transport only records it, for refluxing.
     pub recorded: Option<Stress<D>>,
-    /// On the faces that are normal to each axis: how far the flux goes over from the limited one to the centred one.
+    /// The blend from the limited flux (0) to the centred one (1), on the faces normal to each axis.
     pub centring: Option<[Array<D>; D]>,
 }
 
@@ -86,7 +86,7 @@ pub struct FluidLoad {
 
 /// A term r(p) in the constraint div u + r(p) = 0. It is the rate at which a cell's fluid shrinks or leaves.
 ///
-/// The projection solves with r's tangent, which is a diagonal term of the pressure equation, until every term is content.
+/// The projection solves with r's tangent, which is a diagonal term of the pressure equation, until all terms have converged.
 pub trait Divergence<const D: usize>: Sync {
     /// Starts a projection, with the tangent at a `guess` of the pressure. If the flow advances, `advecting` is the velocity
     /// at the middle of the step. Collective.

@@ -67,6 +67,6 @@ pub struct Midstep<'a, const D: usize> {
     pub level_set: &'a Field<D>,
     /// The fluids' density and viscosity, from that level set.
     pub mixture: &'a Mixture<'a, D>,
-    /// The latest that is known.
+    /// The latest pressure that is known: the previous cycle's, or else the previous step's.
     pub pressure: &'a Field<D>,
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use crate::case::{Case, Filling};
+use crate::case::{Case, InitialLiquid};
 use crate::simulation::Solver;
 
 /// The margins to the sides of the bodies, and above and below them, in radii of the largest.
@@ -23,8 +23,8 @@ pub fn cells<const D: usize>(simulation: &Solver<D>) -> [Range<usize>; 2] {
     [(0, SIDE_MARGIN), (D - 1, VERTICAL_MARGIN)].map(|(axis, margin)| {
         let [mut low, mut high] = start.map(|corner| corner[axis]);
         match case.filling {
-            Filling::Level(level) if axis > 0 => (low, high) = (low.min(level), high.max(level)),
-            Filling::Region(_) => return 0..case.grid.cells[axis],
+            InitialLiquid::Level(level) if axis > 0 => (low, high) = (low.min(level), high.max(level)),
+            InitialLiquid::Region(_) => return 0..case.grid.cells[axis],
             _ => {}
         }
         let wave = case.waves.as_ref().filter(|_| axis == 0).map_or(0.0, |waves| 0.75 * waves.sea.wavelength);

@@ -41,7 +41,7 @@ pub(super) struct Workspace<const D: usize> {
     pub(super) buffers: Buffers<D>,
     pub(super) transport: Transport<D>,
     pub(super) poisson: Poisson<D>,
-    /// These are made when a step first needs them. The hull only serves to find the seal_check.
+    /// These are made when a step first needs them. The hull only serves to find sealed pockets.
     pub(super) viscous_solver: Option<ViscousSolver<D>>,
     pub(super) hull: Option<Hull<D>>,
     pub(super) seal_check: SealCheck<D>,

@@ -4,13 +4,13 @@ use plunge_amr::{Domain, Even, Field, Location, Mesh, Stencil};
 
 use super::tracker::Tracker;
 use crate::case::Case;
-use crate::case::Filling;
+use crate::case::InitialLiquid;
 use crate::scheme::Plan;
 use crate::simulation::Solver;
 use crate::structure::Solids;
 use crate::surface::{Heaviside, Smoothing, initial_distance};
 
-fn track(mesh: &Mesh<2>, filling: &Filling) -> (Tracker, Field<2>) {
+fn track(mesh: &Mesh<2>, filling: &InitialLiquid) -> (Tracker, Field<2>) {
     let distance = |point| initial_distance(filling, point, Heaviside::new(mesh).cell);
     let field = |width: f64| Field::from_fn(mesh, Location::Cell, |point| distance(point).clamp(-width, width));
     Tracker::new(mesh, field, false, Heaviside::new(mesh), Solids::default())
@@ -34,7 +34,7 @@ fn sharp_area(mesh: &Mesh<2>, level_set: &Field<2>, solids: Solids) -> f64 {
     })[0]
 }
 
-fn region(formula: &str) -> Filling {
+fn region(formula: &str) -> InitialLiquid {
     let text = format!("domain.size = [1, 1]\ngrid.cells = [64, 64]\nliquid.region = '{formula}'\ntime.end = 1");
     Case::parse(&text, &[]).unwrap().filling
 }

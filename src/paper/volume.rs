@@ -83,9 +83,9 @@ impl Tracker {
                 Share::Whole { is_liquid: false } => gas.add_cells(patch, cells),
                 Share::Room(room) => {
                     let mut part = self.wet(patch, cells, level_set, room.view());
-                    liquid.add_shares(patch, cells, &part);
+                    liquid.add_fractions(patch, cells, &part);
                     part.update(cells, room.view(), |wet, room| room - wet);
-                    gas.add_shares(patch, cells, &part);
+                    gas.add_fractions(patch, cells, &part);
                 }
             });
         })

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DQuat, DVec3};
 
 use crate::case::{Case, Contents};
-use crate::geometry::Holds;
+use crate::geometry::Cavities;
 use crate::structure::RigidBody;
 
 /// How a body would float in still liquid, turned as it is at the start.
@@ -23,9 +23,12 @@ pub fn afloat(body: &RigidBody, contents: Contents, case: &Case) -> Vec<(&'stati
         Some(hollows) => {
             let height = if let Contents::Filled(height) = contents { Some(height) } else { None };
             let filled = height.and_then(|_| shape.hollows(DVec3::AXES[case.dimension - 1]));
-            let holds =
-                Holds { hollows: &hollows, fill: filled.as_deref().zip(height), is_revolved: case.domain.axisymmetric };
-            shape.floating_hollow(upright * orientation, center, share * body.volume(), holds)
+            let cavities = Cavities {
+                hollows: &hollows,
+                fill: filled.as_deref().zip(height),
+                is_revolved: case.domain.axisymmetric,
+            };
+            shape.floating_hollow(upright * orientation, center, share * body.volume(), cavities)
         }
         None if !(share > 0.0 && share < 1.0) => None,
         None if case.domain.axisymmetric => {

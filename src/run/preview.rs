@@ -63,14 +63,14 @@ fn body(body: &RigidBody, spec: &Body, case: &Case, cell: f64) -> Section {
 }
 
 fn reynolds(body: &Body, case: &Case) -> Option<(&'static str, String)> {
-    let passage = Some(case.passage(body)).filter(|passage| passage.speed > 0.0 && passage.reynolds.is_finite())?;
-    let verdict = match (passage.is_turbulent(), case.time.scheme) {
+    let flow = Some(case.relative_flow(body)).filter(|flow| flow.speed > 0.0 && flow.reynolds.is_finite())?;
+    let verdict = match (flow.is_turbulent(), case.time.scheme) {
         (false, _) => "its boundary layer is laminar",
         (true, crate::case::Scheme::Fast) => "the wall law gives its friction",
         (true, crate::case::Scheme::Paper) => "its friction needs the \"sharp\" coupling",
     };
-    let [speed, length] = [passage.speed, passage.length].map(|value| format!("{value:.2e}").parse().unwrap_or(value));
-    Some(("Reynolds number", format!("{:.1e}, at {speed} m/s over {length} m; {verdict}", passage.reynolds)))
+    let [speed, length] = [flow.speed, flow.length].map(|value| format!("{value:.2e}").parse().unwrap_or(value));
+    Some(("Reynolds number", format!("{:.1e}, at {speed} m/s over {length} m; {verdict}", flow.reynolds)))
 }
 
 fn grid<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Section {

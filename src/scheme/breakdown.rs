@@ -16,7 +16,7 @@ pub enum Breakdown {
     #[error(
         "the fluid near {} is sealed in a pocket whose volume would have to change by {:.3e} m^3/s (m^2/s in 2D), and it \
          is incompressible; let it reach an \"open\" side, leave a gap of a few cells beside the bodies, or set `gas.compressible`",
-        point(&.0.place),
+        point(&.0.centroid),
         .0.growth
     )]
     Sealed(SealedPocket),

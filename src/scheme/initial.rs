@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use plunge_amr::{FaceField, Field, Location, Mesh, Patch, Tile};
 
-use crate::case::{Body, Case, Contents, Filling};
+use crate::case::{Body, Case, Contents, InitialLiquid};
 use crate::geometry::Hollows;
 use crate::math::to_vector;
 use crate::models::Zones;
@@ -41,7 +41,7 @@ impl<'a, const D: usize> GivenSurface<'a, D> {
                 hollows.map(|hollows| (body, hollows, level))
             };
             let level = match (&case.filling, body.contents) {
-                (Filling::Level(level), Contents::Dry | Contents::Filled(_)) => *level,
+                (InitialLiquid::Level(level), Contents::Dry | Contents::Filled(_)) => *level,
                 (_, Contents::Filled(_)) => f64::MAX,
                 _ => f64::MIN,
             };
@@ -57,7 +57,7 @@ impl<'a, const D: usize> GivenSurface<'a, D> {
 
     /// Whether [`Self::on`] is a distance as it stands, or nearly.
     pub fn is_distance(&self) -> bool {
-        !matches!(self.case.filling, Filling::Region(_)) && self.dry.is_empty() && self.filled.is_empty()
+        !matches!(self.case.filling, InitialLiquid::Region(_)) && self.dry.is_empty() && self.filled.is_empty()
     }
 
     /// On a patch's cells, an estimate of the distance to the surface, negative in the liquid.
@@ -79,7 +79,7 @@ impl<'a, const D: usize> GivenSurface<'a, D> {
         distance
     }
 
-    /// The same everywhere, cut off at a distance.
+    /// That estimate on every patch, cut off at the distance `reach`.
     pub fn field(&self, mesh: &Mesh<D>, reach: f64) -> Field<D> {
         let mut field = Field::new(mesh, Location::Cell);
         mesh.all().for_each(&mut field, |patch, field| {

@@ -30,21 +30,21 @@ pub trait Scheme<const D: usize>: Send + Sync {
         None
     }
 
-    /// Of the fluids and the bodies, for output.
+    /// Writes the density of the fluids and the bodies, for output.
     fn cell_density(&self, patch: &Patch<D>, solids: Solids, density: &mut Block<D>);
 
-    /// Between steps, at `time`.
+    /// Moves the fields to a new mesh between two steps, at `time`.
     fn follow(&mut self, regrid: &Regrid<D>, time: f64);
 
     /// Makes the velocity at the end of a step free of divergence, and leaves the bodies' own alone. That is needed at t = 0,
     /// and when bodies join the flow.
     fn project_velocity(&mut self, world: &mut World<D>, step: Step, tolerance: f64) -> Result<(), Breakdown>;
 
-    /// Before the mesh may change its levels.
+    /// This is called before the mesh may change its levels.
     fn prepare_regrid(&mut self, _world: &mut World<D>) {}
 
-    /// After that, whether it did or not, and before any patch changes rank. `last` is the latest step. Returns the cells a second that
-    /// the liquid crosses, if it may now be on other levels.
+    /// This is called afterwards, whether or not they changed, and before any patch changes rank. `last` is the latest
+    /// step. Returns the cells that the liquid crosses in a second, if it may now be on other levels.
     fn finish_regrid(&mut self, _world: &mut World<D>, _last: Step, _tolerance: f64) -> Result<Option<f64>, Breakdown> {
         Ok(None)
     }
@@ -54,7 +54,7 @@ pub trait Scheme<const D: usize>: Send + Sync {
     /// It is a transaction: after an error, the state is still that at the start.
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown>;
 
-    /// Of the present state, which is that at `time`.
+    /// The speeds of the present state, which is that at `time`.
     fn speeds(&self, mesh: &Mesh<D>, time: f64) -> Speeds;
 
     /// Right after a step: the longest that the next one may be, besides the limit on the Courant number.

@@ -19,8 +19,8 @@ use crate::models::{Flow, FluidLoad, Model, Models, divergences};
 use crate::scheme::{Breakdown, Cycle, PhaseSeconds, Plan, World, timed};
 use crate::surface::VolumeBudget;
 
-/// A step that is this many times too long for its change of pressure is taken again.
-const MOST_EXCESS: f64 = 3.0;
+/// A step is taken again if it is this many times longer than the one that would resolve its change of pressure.
+const MOST_STEP_EXCESS: f64 = 3.0;
 
 /// The fast scheme: one stage of transport and one projection in each cycle of a step, with the `sharp` coupling.
 pub struct FastScheme<const D: usize> {
@@ -130,7 +130,7 @@ impl<const D: usize> FastScheme<D> {
         let projected = timed(&mut seconds.flow, || projection.run(models, predicted, pressure, work))?;
         work.buffers.put_cells(residual);
         let dt = projected.resolving_step.max(plan.shortest);
-        if step.dt > MOST_EXCESS * dt {
+        if step.dt > MOST_STEP_EXCESS * dt {
             return Err(Breakdown::Abrupt { dt });
         }
         world.check_balance(&flow.setup.boundaries, projected.solved, step)?;
@@ -153,7 +153,7 @@ impl<const D: usize> FastScheme<D> {
         let (mesh, state) = (world.mesh, &mut solution.state);
         buffers.put_faces([replace(&mut state.old_velocity, replace(&mut state.velocity, projected.velocity))]);
         buffers.put_cells([replace(&mut state.old_pressure, replace(&mut state.pressure, projected.pressure))]);
-        buffers.put_singles([projected.density, replace(&mut state.acceleration, projected.acceleration)]);
+        buffers.put_faces32([projected.density, replace(&mut state.acceleration, projected.acceleration)]);
         let mut content = replace(&mut state.content, buffers.cells(mesh));
 
         // 8. Bring the level set back towards a distance, and continue it into the hull.
@@ -171,12 +171,12 @@ impl<const D: usize> FastScheme<D> {
         solution.band.find(mesh, &end);
         let state = &mut solution.state;
         buffers.put_cells([middle, replace(&mut state.content, content), replace(&mut state.level_set, end)]);
-        buffers.put_singles([advecting]);
+        buffers.put_faces32([advecting]);
         models.iter_mut().for_each(|model| model.finish(solution.flow(mesh, world.bodies, plan)));
         self.speeds = projected.speeds;
     }
 
-    /// Also returns the [divergence that a short step is to leave](super::residual).
+    /// Moves the bodies and puts them on the grid. Returns the [divergence that a short step leaves](super::residual).
     fn move_bodies(&mut self, world: &mut World<D>, cycle: Cycle) -> Result<Option<Field<D>>, Breakdown> {
         world.move_bodies(cycle, true)?;
         let (mesh, bodies, plan) = (world.mesh, &*world.bodies, cycle.plan);
@@ -185,7 +185,7 @@ impl<const D: usize> FastScheme<D> {
             self.solution.hull.place(mesh, bodies.at_start());
             let terms = divergences(&mut self.models);
             let rates: Vec<_> = terms.iter().filter_map(|term| term.rate()).collect();
-            find_residual(self.solution.at_rest(mesh, bodies, plan.step), &rates, kept, &mut self.work.buffers)
+            find_residual(self.solution.outside_step(mesh, bodies, plan.step), &rates, kept, &mut self.work.buffers)
         });
         self.place_bodies(world, plan.step.end())?;
         residual.iter_mut().for_each(|residual| confine_residual(self.solution.flow(mesh, bodies, plan), residual));
@@ -209,7 +209,7 @@ impl<const D: usize> FastScheme<D> {
 
 impl<const D: usize> CycleResult<D> {
     fn into_projected(self, buffers: &mut Buffers<D>) -> Projected<D> {
-        buffers.put_singles([self.advecting]);
+        buffers.put_faces32([self.advecting]);
         buffers.put_cells([self.level_set.end, self.level_set.middle]);
         self.projected
     }

@@ -17,7 +17,7 @@ const LAYERS: i32 = 3;
 const HALO: i32 = LAYERS + 1;
 
 /// The differences of the projection make a wave's frequency squared too low by (k h)^2 / 8. The vertical velocity's second difference
-/// is (k h)^2 times itself, so this share of it makes that up.
+/// is (k h)^2 times itself, so this fraction of it makes that up.
 const DISPERSION: f32 = 0.125;
 
 /// Sets `own` to the velocity that the level set moves with, from the `advecting` one of a step `dt`.
@@ -50,7 +50,7 @@ pub fn continue_liquid<const D: usize>(
         let (level, half_step) = (level.gather_around(patch, cells), (0.5 * dt / patch.spacing()[up]) as f32);
         for a in 0..D {
             let (faces, u) = (cells.faces(a), velocity[a].gather_around(patch, cells));
-            for_each_crossing(faces, a, &level, |top, share| {
+            for_each_crossing(faces, a, &level, |top, fraction| {
                 let [below, at, above] = [-1, 0, 1].map(|n| u[moved(top, up, n)]);
                 let deepest = moved(top, up, -2);
                 let bend = if u.region().contains(deepest) { u[deepest] - 2.0 * below + at } else { 0.0 };
@@ -59,7 +59,7 @@ pub fn continue_liquid<const D: usize>(
                 {
                     if a == up {
                         // By the middle of the step the surface has risen a little further.
-                        own[a][face] = at + (share + half_step * at) * (above - at) + DISPERSION * bend;
+                        own[a][face] = at + (fraction + half_step * at) * (above - at) + DISPERSION * bend;
                     } else if n > 0 {
                         own[a][face] = at + n as f32 * (at - below);
                     }
@@ -70,7 +70,7 @@ pub fn continue_liquid<const D: usize>(
 }
 
 /// Calls `f` with the top face in the liquid wherever the surface lies within [`LAYERS`] of some faces that are normal to an axis, and
-/// with the share of the way from there to the next face up at which it does.
+/// with the fraction of the way from there to the next face up at which it does.
 fn for_each_crossing<const D: usize>(
     faces: Region<D>,
     axis: usize,

@@ -1,4 +1,4 @@
-//! From the transported momentum to the velocity at the end of the step, but for the pressure.
+//! The predictor: it adds every force but the pressure's to the transported momentum, which gives the velocity u*.
 
 use plunge_amr::{Block, FaceField, Field, Patch, Tile};
 
@@ -15,7 +15,7 @@ use crate::structure::Load;
 
 /// A face whose density has changed by more than this factor since the middle of the step holds other fluid than the
 /// forces acted on, so its acceleration says nothing about the next step's.
-const SAME_FLUID: f64 = 1.15;
+const SAME_FLUID_RATIO: f64 = 1.15;
 
 /// The flow at the end of a step, after all but the pressure has acted on it.
 pub struct Predicted<const D: usize> {
@@ -50,7 +50,7 @@ pub fn apply_forces<const D: usize>(
 
     // The momentum becomes the velocity in place, and the density the inertia.
     let Conserved { momentum: mut velocity, density: mut inertia } = conserved;
-    let [mut density, mut unforced] = [(); 2].map(|()| work.buffers.singles(mesh));
+    let [mut density, mut unforced] = [(); 2].map(|()| work.buffers.faces32(mesh));
     let outputs = ([velocity.each_mut(), inertia.each_mut()], [density.each_mut(), unforced.each_mut()]);
     let [stiffness] = mesh.leaves().max(outputs, |patch, ([momentum, inertia], [density, unforced])| {
         let (phases, faces) = (mixture.on(patch), &mut PatchMomentum { momentum, inertia });
@@ -103,14 +103,15 @@ fn add_weight<const D: usize>(
     let (PatchMomentum { momentum, inertia }, dt) = (faces, flow.step.dt);
     for a in 0..D {
         // The weight is that of the level set's density, which alone is in balance with a pressure.
-        let (faces, weighing, impulse) =
+        let (faces, middle_density, impulse) =
             (patch.leaf_bounds().faces(a), phases.density(patch, a), dt * flow.setup.gravity[a]);
-        unforced[a].set(faces, (momentum[a].view(), inertia[a].view(), weighing.view()), |(m, rho, middle)| {
-            select((rho < SAME_FLUID * middle) & (middle < SAME_FLUID * rho), m / rho, f64::NAN) as f32
+        unforced[a].set(faces, (momentum[a].view(), inertia[a].view(), middle_density.view()), |(m, rho, middle)| {
+            let is_same_fluid = (rho < SAME_FLUID_RATIO * middle) & (middle < SAME_FLUID_RATIO * rho);
+            select(is_same_fluid, m / rho, f64::NAN) as f32
         });
         density[a].set(faces, inertia[a].view(), |rho| rho as f32);
         if impulse != 0.0 {
-            momentum[a].update(faces, weighing.view(), move |m, rho| m + impulse * rho);
+            momentum[a].update(faces, middle_density.view(), move |m, rho| m + impulse * rho);
         }
         flow.setup.boundaries.push(patch, a, dt, &flow.state.velocity[a][patch], momentum[a], inertia[a]);
     }
@@ -118,8 +119,8 @@ fn add_weight<const D: usize>(
 
 /// Returns the viscosity where the whole stress was needed, and the viscous term's stiffness.
 ///
-/// In one fluid without divergence the stress is the Laplacian, which costs less. That does not serve beside another level if
-/// transport `is_stress_recorded` for refluxing, since it records the whole stress.
+/// In one fluid without divergence the stress is the Laplacian, which costs less. Beside another level the whole stress is
+/// still needed if `is_stress_recorded`, since that is what transport has recorded for refluxing.
 fn add_viscous_stress<const D: usize>(
     flow: Flow<D>,
     patch: &Patch<D>,
@@ -129,21 +130,21 @@ fn add_viscous_stress<const D: usize>(
     faces: &mut PatchMomentum<D>,
 ) -> (Option<Tile<D>>, f64) {
     let (u, dt) = (middle.halos.each_ref().map(|halo| halo.gather_around(patch, patch.leaf_bounds())), flow.step.dt);
-    let is_plain =
+    let allows_laplacian =
         flow.hull.reached(patch).is_none() && !patch.is_revolved() && !(is_stress_recorded && is_refluxed(patch));
-    let viscosity =
-        if is_plain { phases.mixed(patch) } else { Some(patch.leaf_bounds()) }.map(|cells| phases.viscosity(cells));
-    let mut most = 0.0;
+    let viscosity = if allows_laplacian { phases.mixed(patch) } else { Some(patch.leaf_bounds()) }
+        .map(|cells| phases.viscosity(cells));
+    let mut stiffness = 0.0;
     if let Some(mu) = &viscosity {
         add_stress(patch, mu, &u, dt, &mut faces.momentum);
-        most = viscous_stiffness(patch, mu, faces.inertia.each_ref().map(|rho| &**rho), dt);
+        stiffness = viscous_stiffness(patch, mu, faces.inertia.each_ref().map(|rho| &**rho), dt);
     }
-    for a in (0..D).filter(|_| is_plain) {
+    for a in (0..D).filter(|_| allows_laplacian) {
         for (pure, fluid) in phases.pure(patch, a) {
-            most = max(most, add_laplacian(patch, a, pure, fluid, &u[a], dt, faces.momentum[a]));
+            stiffness = max(stiffness, add_laplacian(patch, a, pure, fluid, &u[a], dt, faces.momentum[a]));
         }
     }
-    (viscosity, most)
+    (viscosity, stiffness)
 }
 
 /// Adds the implicit drag that holds a viscous fluid to the hull.

@@ -24,8 +24,8 @@ impl<const D: usize> Surface<'_, D> {
                 if !faces.is_empty() {
                     patch.weigh(Location::Face(axis), faces, &mut flux);
                 }
-                let (scale, share) =
-                    (-f64::from(side.sign()) * self.step.dt / patch.spacing()[axis], self.fractions().share(patch));
+                let scale = -f64::from(side.sign()) * self.step.dt / patch.spacing()[axis];
+                let fraction = self.fractions().fraction_at(patch);
                 let mut phi = Tile::new(cells);
                 phi.copy(cells, middle[patch].view());
                 if self.setup.boundaries.is_given(axis, side) {
@@ -52,7 +52,7 @@ impl<const D: usize> Surface<'_, D> {
                     }
                 }
                 let inputs = (flux.view().step(axis, side as i32), phi.view());
-                content.update(cells, inputs, move |content, (flux, phi)| content + scale * flux * share(phi));
+                content.update(cells, inputs, move |content, (flux, phi)| content + scale * flux * fraction(phi));
             }
         });
     }

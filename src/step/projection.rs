@@ -26,10 +26,10 @@ pub struct Projected<const D: usize> {
     pub velocity: FaceField<D>,
     pub acceleration: FaceField32<D>,
     pub pressure: Field<D>,
-    /// The density as it was carried, times the open fraction. The next step starts from the level set's.
+    /// The transported density, times the open fraction. The next step takes its density from the level set instead.
     pub density: FaceField32<D>,
     pub speeds: Speeds,
-    /// B^T p.
+    /// The pressure's generalised forces on the bodies, B^T p.
     pub pressure_forces: Generalised,
     pub solved: Solved,
     /// The step that would have resolved the change of pressure.
@@ -39,7 +39,7 @@ pub struct Projected<const D: usize> {
 impl<const D: usize> Projected<D> {
     pub fn discard(self, buffers: &mut Buffers<D>) {
         buffers.put_faces([self.velocity]);
-        buffers.put_singles([self.acceleration, self.density]);
+        buffers.put_faces32([self.acceleration, self.density]);
         buffers.put_cells([self.pressure]);
     }
 }
@@ -47,13 +47,13 @@ impl<const D: usize> Projected<D> {
 /// What a projection depends on.
 pub struct Projection<'a, const D: usize> {
     pub flow: Flow<'a, D>,
-    /// The velocities V*. The free bodies answer to the pressure, unless this is only an [adjustment](Purpose::Adjustment).
+    /// The bodies' velocities V*. Free bodies respond to the pressure, except in an [adjustment](Purpose::Adjustment).
     pub body_velocities: Generalised,
     /// The velocity at the middle of the step, if the flow advances.
     pub advecting: Option<&'a FaceField32<D>>,
     /// The [divergence that is to be left](super::residual), if any.
     pub residual: Option<&'a Field<D>>,
-    /// The most of |div u| dt that may be left besides.
+    /// The largest |div u| dt that the solve may leave, beyond that residual.
     pub tolerance: f64,
 }
 
@@ -206,7 +206,7 @@ impl<const D: usize> Projection<'_, D> {
         self.flow.setup.boundaries.is_closed() && !terms.iter().any(|term| term.is_compressible())
     }
 
-    /// The bodies, if they answer to the pressure.
+    /// The bodies, if they respond to the pressure.
     fn response(&self) -> Option<&dyn Response> {
         (self.flow.purpose != Purpose::Adjustment).then_some(self.flow.bodies)
     }
@@ -220,13 +220,13 @@ fn recover_velocity<const D: usize>(
     flux: &mut FaceField<D>,
     unforced: &mut FaceField32<D>,
 ) -> Speeds {
-    let per_step = flow.step.dt.recip() as f32;
+    let per_dt = flow.step.dt.recip() as f32;
     let maxima = flow.mesh.leaves().max((flux.each_mut(), unforced.each_mut()), |patch, (velocity, unforced)| {
         for a in 0..D {
             flow.hull.flux_to_velocity(patch, a, velocity[a]);
             let inputs = (velocity[a].view(), flow.hull.solid_on(patch, a));
             unforced[a].update(patch.leaf_bounds().faces(a), inputs, move |unforced, (u, solid)| {
-                select(unforced.is_nan() | (solid > CLOSED), 0.0, (u as f32 - unforced) * per_step)
+                select(unforced.is_nan() | (solid > CLOSED), 0.0, (u as f32 - unforced) * per_dt)
             });
         }
         patch_maxima(flow, patch, velocity.map(|block| &*block), density)
@@ -244,7 +244,7 @@ pub fn project_state<const D: usize>(
 ) -> Result<Projected<D>, Stalled> {
     let Flow { mesh, setup, state, band, step, .. } = flow;
     let [mut velocity, mut inertia] = [(); 2].map(|()| work.buffers.faces(mesh));
-    let [mut density, mut unforced] = [(); 2].map(|()| work.buffers.singles(mesh));
+    let [mut density, mut unforced] = [(); 2].map(|()| work.buffers.faces32(mesh));
     let (mixture, walls) = (setup.fluids.mixture(mesh, band, &state.level_set, 1), setup.boundaries.at(step.end()));
     let outputs = (velocity.each_mut(), inertia.each_mut(), density.each_mut(), unforced.each_mut());
     mesh.leaves().for_each(outputs, |patch, (velocity, inertia, density, unforced)| {

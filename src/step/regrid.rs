@@ -23,7 +23,7 @@ pub struct BeforeRegrid<const D: usize> {
     mass: FaceField<D>,
     momentum: FaceField<D>,
     divergence: Field<D>,
-    /// By patch, once it has happened.
+    /// What the regrid did to each patch. It is `None` until the regrid has happened.
     changes: Option<Vec<Change>>,
 }
 
@@ -70,7 +70,7 @@ impl<const D: usize> BeforeRegrid<D> {
         let mesh = world.mesh;
         solution.hull.place(mesh, world.bodies.at_start());
         continue_pressure(mesh, solution, buffers);
-        let mut divergence = find_residual(solution.at_rest(mesh, world.bodies, Step::START), &[], 1.0, buffers);
+        let mut divergence = find_residual(solution.outside_step(mesh, world.bodies, Step::START), &[], 1.0, buffers);
         mesh.restrict(&mut divergence);
         let (Solution { setup, state, band, .. }, [mut mass, mut momentum]) =
             (&*solution, [(); 2].map(|()| buffers.faces(mesh)));
@@ -119,7 +119,7 @@ impl<const D: usize> BeforeRegrid<D> {
                 });
             }
         });
-        let flow = solution.at_rest(mesh, world.bodies, last);
+        let flow = solution.outside_step(mesh, world.bodies, last);
         confine_residual(flow, &mut self.divergence);
         let (mut projected, state) =
             (project_state(flow, models, Some(&self.divergence), tolerance, work)?, &mut solution.state);

@@ -12,18 +12,18 @@ use crate::flow::{Buffers, Relaxation, restrict_fluxes};
 use crate::math::{min, select};
 use crate::models::Flow;
 
-/// A step whose [relaxation](Relaxation) has this strength or more leaves none. The usual ones do not.
-const FADES: f64 = 0.5;
+/// A step leaves no divergence if its [relaxation](Relaxation) has at least this strength, as a full-length step does.
+const FULL_REMOVAL_STRENGTH: f64 = 0.5;
 
-/// The fraction that a step leaves. It is negative for a usual step.
+/// The fraction of the divergence that a step leaves. It is negative for a full-length step, which leaves none.
 pub fn kept_fraction(relaxation: Relaxation) -> f64 {
-    1.0 - relaxation.strongest() / FADES
+    1.0 - relaxation.strongest() / FULL_REMOVAL_STRENGTH
 }
 
 /// The solve's tolerance in a step. The pressure's error is the solve's residual over dt^2, so a short step tolerates less than the
 /// `usual` one.
 pub fn tolerance_for(relaxation: Relaxation, usual: f64) -> f64 {
-    usual * (relaxation.strongest() / FADES).clamp(1e-3, 1.0).powi(2)
+    usual * (relaxation.strongest() / FULL_REMOVAL_STRENGTH).clamp(1e-3, 1.0).powi(2)
 }
 
 /// A `fraction` of the divergence in a flow's state, beyond what the models' `rates` r account for. Collective.
@@ -55,8 +55,8 @@ pub fn find_residual<const D: usize>(
     left
 }
 
-/// Keeps of a divergence that is to be `left` only what the fluid can have: none in a cell that a hull closes, and in a closed domain
-/// none in all. Anything else would take a pressure that forces fluid through the hull. Collective.
+/// Sets the divergence that is to be `left` to zero in the cells that a hull closes, and makes it sum to zero in a closed
+/// domain. Anything else would take a pressure that forces fluid through the hull. Collective.
 pub fn confine_residual<const D: usize>(flow: Flow<D>, left: &mut Field<D>) {
     let (mesh, fractions, is_closed) = (flow.mesh, flow.fractions(), flow.setup.boundaries.is_closed());
     let [total, room] = mesh.leaves().sum(&mut *left, |patch, left| {

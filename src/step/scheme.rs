@@ -32,18 +32,18 @@ impl<const D: usize> Scheme<D> for FastScheme<D> {
     fn models<'a>(&'a self, mesh: &'a Mesh<D>, bodies: &'a Bodies, time: f64) -> Option<(&'a Models<D>, Flow<'a, D>)> {
         // In this step the flow would cross one cell.
         let step = Step { start: time, dt: 1.0 / self.speeds.rate.max(1e-9) };
-        Some((&self.models, self.solution.at_rest(mesh, bodies, step)))
+        Some((&self.models, self.solution.outside_step(mesh, bodies, step)))
     }
 
     fn cell_density(&self, patch: &Patch<D>, solids: Solids, density: &mut Block<D>) {
-        let (fluids, cells, share) = (self.solution.setup.fluids, patch.cells(), sharp_fraction(patch));
+        let (fluids, cells, fraction) = (self.solution.setup.fluids, patch.cells(), sharp_fraction(patch));
         density.set(cells, self.solution.state.level_set[patch].view(), |phi| {
             fluids.density_at(fluids.ramp.on(patch), phi)
         });
         for solid in solids.near(patch, cells, patch.spacing().into_iter().fold(0.0, f64::max)) {
             let inside = solid.body.density().unwrap_or(fluids.liquid.density);
             density.update(cells, solid.distances(patch, cells).view(), |outside, psi| {
-                outside + share(psi) * (inside - outside)
+                outside + fraction(psi) * (inside - outside)
             });
         }
     }
@@ -78,7 +78,7 @@ impl<const D: usize> Scheme<D> for FastScheme<D> {
         let fitted =
             before.has_happened().then(|| before.fit_flow(solution, models, world, last, tolerance, work)).transpose();
         before.discard(&mut work.buffers);
-        Ok(fitted?.map(|()| liquid_rate(solution.at_rest(world.mesh, world.bodies, last))))
+        Ok(fitted?.map(|()| liquid_rate(solution.outside_step(world.mesh, world.bodies, last))))
     }
 
     fn step(&mut self, world: &mut World<D>, plan: Plan, seconds: &mut PhaseSeconds) -> Result<usize, Breakdown> {
@@ -126,7 +126,7 @@ impl<const D: usize> Scheme<D> for FastScheme<D> {
     fn repeat_pass(&mut self, world: &mut World<D>, pass: &str) {
         let (mesh, Self { solution, work, .. }) = (world.mesh, self);
         // Any values serve as a velocity, and these are in single precision.
-        let (flow, velocity) = (solution.at_rest(mesh, world.bodies, Step::START), &solution.state.acceleration);
+        let (flow, velocity) = (solution.outside_step(mesh, world.bodies, Step::START), &solution.state.acceleration);
         match pass {
             "level set" => {
                 let Advected { end, middle } =

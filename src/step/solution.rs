@@ -11,7 +11,7 @@ use crate::structure::Bodies;
 use crate::surface::Band;
 use crate::time_step::Step;
 
-/// The state, with what the case fixes and what follows from both.
+/// The flow's state, the case's fixed setup, and the band and hull that are derived from them.
 pub struct Solution<const D: usize> {
     pub setup: Setup<D>,
     pub state: FlowState<D>,
@@ -29,18 +29,18 @@ impl<const D: usize> Solution<D> {
         Flow {
             purpose: if is_trial { Purpose::Trial } else { Purpose::Step { last_dt } },
             relaxation: Relaxation::new(&self.setup, mesh, courant, step.dt),
-            ..self.at_rest(mesh, bodies, step)
+            ..self.outside_step(mesh, bodies, step)
         }
     }
 
-    /// The flow when no time passes. The `step` only gives a time and a scale for the pressure.
-    pub fn at_rest<'a>(&'a self, mesh: &'a Mesh<D>, bodies: &'a Bodies, step: Step) -> Flow<'a, D> {
+    /// The flow outside a time step. The `step` only gives a time and a scale for the pressure.
+    pub fn outside_step<'a>(&'a self, mesh: &'a Mesh<D>, bodies: &'a Bodies, step: Step) -> Flow<'a, D> {
         let Self { setup, state, band, hull } = self;
         let (level_set, relaxation) = (&state.level_set, Relaxation::new(setup, mesh, 0.0, 0.0));
         Flow { mesh, bodies, setup, state, band, hull, level_set, step, purpose: Purpose::Adjustment, relaxation }
     }
 
-    /// What a level set is subject to in a step.
+    /// The level set's operations in a step.
     pub fn surface<'a>(&'a self, mesh: &'a Mesh<D>, step: Step) -> Surface<'a, D> {
         Surface { mesh, setup: &self.setup, band: &self.band, hull: &self.hull, step }
     }

@@ -10,7 +10,7 @@ use crate::models::Flow;
 use crate::surface::NARROW;
 
 /// The faces that set the step are not [`NARROW`], and have at least this fraction of the heavier fluid's density.
-const HEAVY: f64 = 0.1;
+const LEAST_DENSITY_FRACTION: f64 = 0.1;
 
 /// The largest on a patch of: the speed squared, and the cells a second that are crossed along an axis by the liquid, by any fluid and
 /// at the domain's sides. The liquid's is negative if there is none, and only then does any fluid's mean anything.
@@ -20,7 +20,7 @@ pub fn patch_maxima<const D: usize>(
     velocity: [&Block<D>; D],
     density: &FaceField32<D>,
 ) -> [f64; 4] {
-    let (heavy, per_length) = (HEAVY * flow.setup.fluids.heaviest(), patch.spacing().map(f64::recip));
+    let (heavy, per_length) = (LEAST_DENSITY_FRACTION * flow.setup.fluids.heaviest(), patch.spacing().map(f64::recip));
     let (solid, [mut squared, mut liquid, mut any]) =
         (from_fn::<_, D, _>(|a| flow.hull.solid_on(patch, a)), [0.0, -1.0, 0.0]);
     for &cells in patch.leaves() {
@@ -57,7 +57,8 @@ pub fn liquid_rate<const D: usize>(flow: Flow<D>) -> f64 {
         let liquid = flow.fractions().liquid_fraction(patch, &flow.state.level_set[patch]);
         let along = |a: usize| {
             let inputs = (flow.state.velocity[a][patch].line(a, 0), liquid.view());
-            let speed = |([low, high], share): ([f64; 2], f64)| select(share > 0.5, 0.5 * (low + high).abs(), 0.0);
+            let speed =
+                |([low, high], fraction): ([f64; 2], f64)| select(fraction > 0.5, 0.5 * (low + high).abs(), 0.0);
             patch.leaves().iter().map(|&leaf| max_of(leaf, inputs, speed)).fold(0.0, max) / patch.spacing()[a]
         };
         [(0..D).map(along).fold(0.0, max)]

@@ -18,9 +18,10 @@ use crate::surface::{Band, Heaviside, VolumeBudget};
 use crate::time_step::Step;
 
 /// The sweeps that make a formula a distance throughout the band.
-const SWEEPS: usize = 4 * Band::CELLS as usize;
-/// The extrapolated guess 2 p - p_old has up to three times the error of those pressures.
-const EXTRAPOLATION: f64 = 4.0;
+const REDISTANCE_SWEEPS: usize = 4 * Band::CELLS as usize;
+/// Each pressure solve tries to reduce its residual by this factor, since the extrapolated guess 2 p - p_old has up to
+/// three times the error of those pressures.
+const LEAST_RESIDUAL_REDUCTION: f64 = 4.0;
 /// A migrated velocity is projected this closely.
 const TOLERANCE: f64 = 1e-8;
 
@@ -41,7 +42,7 @@ impl<const D: usize> FastScheme<D> {
             work: Workspace {
                 buffers: Buffers::default(),
                 reflux: Reflux::new(mesh),
-                poisson: Poisson::new(mesh, setup.boundaries.open()).reducing_by(EXTRAPOLATION),
+                poisson: Poisson::new(mesh, setup.boundaries.open()).reducing_by(LEAST_RESIDUAL_REDUCTION),
                 viscous_solver: None,
                 seal_check: SealCheck::default(),
             },
@@ -58,7 +59,7 @@ impl<const D: usize> FastScheme<D> {
             self.shape_surface(mesh, false);
         }
         let Self { solution, models, work, .. } = self;
-        let flow = solution.at_rest(mesh, world.bodies, step);
+        let flow = solution.outside_step(mesh, world.bodies, step);
         let mut projected = project_state(flow, models, None, tolerance, work)?;
         // No time has passed, so no volume has changed.
         let mut unchanged = work.buffers.cells(mesh);
@@ -106,7 +107,7 @@ impl<const D: usize> FastScheme<D> {
         let (Solution { setup, state, band, hull }, buffers) = (&mut self.solution, &mut self.work.buffers);
         let FlowState { level_set, content, pressure, .. } = state;
         let relaxation = Relaxation::new(setup, mesh, f64::INFINITY, 0.0);
-        for _ in (0..SWEEPS).filter(|_| !self.starts_as_distance) {
+        for _ in (0..REDISTANCE_SWEEPS).filter(|_| !self.starts_as_distance) {
             let surface = Surface { mesh, setup, band, hull, step: Step::START };
             surface.redistance(level_set, relaxation, buffers);
             if knows_pressure {

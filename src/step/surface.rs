@@ -19,12 +19,12 @@ pub struct Advected<const D: usize> {
     pub middle: Field<D>,
 }
 
-/// What the level set of a step is subject to.
+/// The level set's operations in a step, with the mesh, band and hull that they need.
 pub struct Surface<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub setup: &'a Setup<D>,
     pub band: &'a Band,
-    /// At the end of the step.
+    /// The hull stands where the bodies end the step.
     pub hull: &'a Hull<D>,
     pub step: Step,
 }
@@ -54,7 +54,7 @@ impl<const D: usize> Surface<'_, D> {
         let [mut end, mut spare, mut middle] = [(); 3].map(|()| buffers.cells(mesh));
         mesh.leaves().for_each(&mut middle, |patch, middle| middle.copy(patch.leaf_bounds(), start[patch].view()));
         let (ramp, walls) = (setup.fluids.ramp, setup.boundaries.at(step.middle()));
-        let mut liquid = ramp.is_graded.then(|| buffers.singles(mesh));
+        let mut liquid = ramp.is_graded.then(|| buffers.faces32(mesh));
         liquid.iter_mut().for_each(|own| continue_liquid(mesh, ramp, start, &walls, advecting, step.dt, own));
         let (own, barriers) = (liquid.as_ref().unwrap_or(advecting), &self.hull.barriers(mesh, setup.tilt));
         let advection = Advection { band, barriers, start: &state.velocity, middle: advecting, own, dt: step.dt };
@@ -67,7 +67,7 @@ impl<const D: usize> Surface<'_, D> {
         }
         mesh.restrict(&mut middle);
         buffers.put_cells([spare]);
-        buffers.put_singles(liquid);
+        buffers.put_faces32(liquid);
         Advected { end, middle }
     }
 
@@ -149,8 +149,8 @@ impl<const D: usize> Surface<'_, D> {
             dry.update(patch.leaf_bounds(), wet.view(), |room, wet| room - wet);
             for &leaf in patch.leaves() {
                 let excess = sum_of(leaf, (content[patch].view(), wet.view()), |(content, wet)| content - wet);
-                for (fluid, shares, sign) in [(&mut *liquid, &wet, 1.0), (&mut *gas, &dry, -1.0)] {
-                    fluid.add_shares(patch, leaf, shares);
+                for (fluid, fractions, sign) in [(&mut *liquid, &wet, 1.0), (&mut *gas, &dry, -1.0)] {
+                    fluid.add_fractions(patch, leaf, fractions);
                     fluid.correct(sign * excess * patch.cell_volume());
                 }
             }

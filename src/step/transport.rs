@@ -18,13 +18,15 @@ use crate::math::max;
 use crate::models::{Flow, Models, PatchTransport, StressTerm, Stresses};
 use crate::surface::{MOST_COURANT, Smoothing};
 
-/// The share of its mass that refluxing may take from a face, for each of its two cells.
-const MOST_LOSS: f64 = 0.45;
+/// The fraction of its mass that refluxing may take from a face, for each of its two cells.
+const MOST_MASS_LOSS: f64 = 0.45;
 
-/// For the vertical sweep through a narrow surface. A parabola would spread the liquid upwards, and taking it back would damp a wave.
-/// A horizontal face's share is that of a sharp surface, so its flux is the steepest that the bounds allow. A vertical one's is
-/// smoothed over two cells, and its factor was calibrated on a periodic wave of slope 0.1 with 32 cells.
-const STEEPNESS: [f32; 2] = [100.0, 1.7];
+/// These steepen the density in the vertical sweep through a narrow surface. A parabola would spread the liquid upwards,
+/// and taking it back would damp a wave. A horizontal component sees a sharp surface, so its flux is the steepest that
+/// the bounds allow.
+const HORIZONTAL_STEEPNESS: f32 = 100.0;
+/// The vertical component sees it smoothed over two cells. This was calibrated on a periodic wave of slope 0.1 with 32 cells.
+const VERTICAL_STEEPNESS: f32 = 1.7;
 
 /// Carries the state's mass and momentum through a step. See [`Transport`] for the velocities. Collective.
 pub fn transport<const D: usize>(
@@ -35,11 +37,11 @@ pub fn transport<const D: usize>(
     acceleration: &FaceField32<D>,
     work: &mut Workspace<D>,
 ) -> Conserved<D> {
-    let mut swept = work.buffers.singles(flow.mesh);
+    let mut swept = work.buffers.faces32(flow.mesh);
     offset_splitting(flow.mesh, advecting, &flow.setup.boundaries, flow.step, &mut swept);
     let stress = models.iter().find_map(|model| model.stress());
     let conserved = Transport { flow, stress, advecting: &swept, acceleration, carried: &carried }.run(work);
-    work.buffers.put_singles([carried, swept]);
+    work.buffers.put_faces32([carried, swept]);
     conserved
 }
 
@@ -75,9 +77,9 @@ impl<const D: usize> Transport<'_, D> {
             let half_courant = &lattice.half_courant(patch, &advecting, step.dt, self.stress.is_some());
             let (phases, ones) = (mixture.on(patch), lattice.filled(1.0));
             let (units, ramp) = match &phases {
-                Phases::One(fluid) => (Units::One(fluid.density), None),
+                Phases::One(fluid) => (PatchDensities::One(fluid.density), None),
                 Phases::Both(level_set, fluids, _) => (
-                    Units::Both(fluids.densities()),
+                    PatchDensities::Both(fluids.densities()),
                     Some(lattice.convert(level_set, move |phi| fluids.ramp.line(phi))),
                 ),
             };
@@ -91,12 +93,12 @@ impl<const D: usize> Transport<'_, D> {
                     density: ramp.as_ref().map(|ramp| lattice.blend(around, a, ramp, densities)),
                     velocity: lattice.gather(patch, around, &carried[a]),
                 };
-                let rings = patch.is_revolved().then(|| {
+                let ring_sizes = patch.is_revolved().then(|| {
                     let mut sizes = lattice.array();
                     sizes.set_each(around, |face| max(face_radius(patch, a, face).abs(), 0.5) as f32);
                     sizes
                 });
-                let (centring, sizes) = (centring.as_ref().map(|all| &all[a]), rings.as_ref().unwrap_or(&ones));
+                let (centring, sizes) = (centring.as_ref().map(|all| &all[a]), ring_sizes.as_ref().unwrap_or(&ones));
                 let (mut end, mut fluxes) = self.sweep(&local, a, centring, &start, sizes);
                 applied.iter().for_each(|stress| stress.accelerate(a, &mut end));
                 self.write(patch, a, units, [&start, &end], [density[a], momentum[a]]);
@@ -110,12 +112,12 @@ impl<const D: usize> Transport<'_, D> {
             }
         });
         if mesh.is_refined() {
-            reflux.settle(mesh, &mut density, &mut momentum, [0.0; D], MOST_LOSS);
+            reflux.settle(mesh, &mut density, &mut momentum, [0.0; D], MOST_MASS_LOSS);
         }
         Conserved { density, momentum }
     }
 
-    /// Along each axis in turn. Each sweep uses up the halo along its own.
+    /// Sweeps one velocity component along each axis in turn. Each sweep uses up the halo along its own axis.
     fn sweep(
         &self,
         local: &PatchTransport<D>,
@@ -132,7 +134,8 @@ impl<const D: usize> Transport<'_, D> {
         for axis in 0..D {
             region = region.extended(axis, -SWEEP_REACH, -SWEEP_REACH);
             let is_sharp = axis == D - 1 && fluids.ramp.on(patch).is_narrow();
-            let steepness = if is_sharp { STEEPNESS[usize::from(component == axis)] } else { 1.0 };
+            let sharpening = if component == axis { VERTICAL_STEEPNESS } else { HORIZONTAL_STEEPNESS };
+            let steepness = if is_sharp { sharpening } else { 1.0 };
             let sweep = Sweep {
                 lattice,
                 component,
@@ -151,45 +154,46 @@ impl<const D: usize> Transport<'_, D> {
         (latest.expect("there is an axis").0, fluxes.map(|flux| flux.expect("every axis is swept")))
     }
 
-    /// The change is added to the velocity in double precision.
+    /// Writes the density and momentum of component `a`. The change is added to the velocity in double precision.
     fn write(
         &self,
         patch: &Patch<D>,
         a: usize,
-        units: Units,
+        units: PatchDensities,
         [start, end]: [&ControlVolumes<D>; 2],
         out: [&mut Block<D>; 2],
     ) {
         let (faces, half_step, [density, momentum]) = (patch.leaf_bounds().faces(a), 0.5 * self.flow.step.dt, out);
         let given = (self.flow.state.velocity[a][patch].view(), self.acceleration[a][patch].view());
         let inputs = (given, [&start.velocity, &end.velocity].map(|u| u.view()));
-        let of = move |[before, after]: [f64; 2], ((u, a), [from, to]): ((f64, f32), [f32; 2])| {
+        let momentum_of = move |[before, after]: [f64; 2], ((u, a), [from, to]): ((f64, f32), [f32; 2])| {
             after * (u + f64::from(to - from)) + (after - before) * half_step * f64::from(a)
         };
-        let (Units::Both([light, heavy]), Some(before), Some(after)) = (units, &start.density, &end.density) else {
+        let (PatchDensities::Both([light, heavy]), Some(before), Some(after)) = (units, &start.density, &end.density)
+        else {
             let rho = units.scale();
             density.fill(faces, rho);
-            return momentum.set(faces, inputs, move |inputs| of([rho; 2], inputs));
+            return momentum.set(faces, inputs, move |inputs| momentum_of([rho; 2], inputs));
         };
         // Each fluid gets its own density back exactly.
         let least = f64::from((light / heavy) as f32);
         let scale = if least < 1.0 { (heavy - light) / (1.0 - least) } else { 0.0 };
-        let whole = move |rho: f32| light + scale * (f64::from(rho) - least);
-        density.set(faces, after.view(), whole);
+        let unscaled = move |rho: f32| light + scale * (f64::from(rho) - least);
+        density.set(faces, after.view(), unscaled);
         momentum.set(faces, (before.view(), density.view(), inputs), move |(before, after, inputs)| {
-            of([whole(before), after], inputs)
+            momentum_of([unscaled(before), after], inputs)
         });
     }
 }
 
 /// The densities on a patch: that of its one fluid, or the lesser and the greater.
 #[derive(Clone, Copy)]
-enum Units {
+enum PatchDensities {
     One(f64),
     Both([f64; 2]),
 }
 
-impl Units {
+impl PatchDensities {
     /// What a sweep's density of 1 stands for.
     fn scale(self) -> f64 {
         let (Self::One(density) | Self::Both([_, density])) = self;

@@ -11,8 +11,8 @@ use crate::flow::{Buffers, FlowState, spread};
 use crate::math::{max, min, select};
 use crate::surface::Smoothing;
 
-/// A solve determines a cell's pressure if one of its faces has this open share.
-const DETERMINED: f64 = 1e-3;
+/// A solve determines a cell's pressure if one of its faces has this open fraction.
+const LEAST_OPEN_FRACTION: f64 = 1e-3;
 
 /// Before a regrid: gives the cells that a hull closes the pressure of the open ones around them. A solve's residual hardly
 /// feels their own, which may be far off. Collective.
@@ -42,7 +42,7 @@ pub fn continue_pressure<const D: usize>(mesh: &Mesh<D>, solution: &mut Solution
             let around = halos.each_ref().map(|halo| spread(cells, &halo.gather_around(patch, cells)));
             let inputs = (open[patch].view(), around.each_ref().map(|sum| sum.view()));
             pressure.update(cells, inputs, |p, (open, [sum, weight])| {
-                select(weight > 0.0, p + max(1.0 - open / DETERMINED, 0.0) * (sum / weight - p), p)
+                select(weight > 0.0, p + max(1.0 - open / LEAST_OPEN_FRACTION, 0.0) * (sum / weight - p), p)
             });
         });
         mesh.restrict(pressure);

@@ -9,9 +9,9 @@ use super::root::root;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Catenary {
-    /// Unstretched.
+    /// The unstretched length.
     pub length: f64,
-    /// In N/m.
+    /// The weight, in N/m.
     pub weight: f64,
     /// EA, in N.
     pub rigidity: f64,
@@ -22,11 +22,11 @@ pub(super) struct Catenary {
 /// A line at rest, or a piece of one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Curve {
-    /// From its first end to its second.
+    /// The vector from its first end to its second.
     pub reach: DVec2,
-    /// At its second end.
+    /// The tension at its second end.
     pub tension: DVec2,
-    /// That of its strain, and that of its weight above its first end.
+    /// The energy of its strain, and that of its weight above its first end.
     pub energy: f64,
 }
 
@@ -170,14 +170,14 @@ mod tests {
     }
 
     prop_compose! {
-        /// Of any size, from rubber to steel, with a reach from nothing to far beyond its length.
+        /// Lines of any size, from rubber to steel, with a reach from nothing to far beyond their length.
         fn lines()(
             powers in [-2.0..3.0, -3.0..4.0, 0.0..9.0, -6.0..0.0],
-            share in prop_oneof![0.0..1.3_f64, 0.99..1.01],
+            fraction in prop_oneof![0.0..1.3_f64, 0.99..1.01],
             degrees in prop_oneof![-89.95..89.95_f64, 89.995..89.99998, -89.99998..-89.995],
         ) -> (Catenary, DVec2) {
             let [length, weight, rigidity, clearance] = powers.map(|power: f64| 10_f64.powf(power));
-            let reach = share * length * DVec2::from_angle(degrees.to_radians());
+            let reach = fraction * length * DVec2::from_angle(degrees.to_radians());
             let clearance = clearance * length + (-reach.y).max(0.0);
             (Catenary { length, weight, rigidity: rigidity * weight * length, clearance }, reach)
         }

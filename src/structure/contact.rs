@@ -7,8 +7,9 @@ use super::mobility::{Column, Mobility, Row};
 use super::motion::Twist;
 use super::rigid_body::RigidBody;
 use crate::case::{Boundary, Case, Material};
-use crate::geometry::{Collider, Feeler, Touch};
+use crate::geometry::{Collider, ContactFinder, ContactPoint};
 
+/// This bounds the cost of a step whose Gauss-Seidel sweeps do not converge.
 const MOST_SWEEPS: usize = 200;
 
 /// A body that is where it cannot be.
@@ -23,9 +24,9 @@ pub enum Violation {
 
 #[derive(Clone, Copy)]
 pub(super) struct Contact {
-    /// Along the normal, and two tangents.
+    /// The constraint's rows along the normal and two tangents.
     pub rows: [Row; 3],
-    /// At the start of the step.
+    /// The gap at the start of the step.
     pub gap: f64,
     pub restitution: f64,
     friction: f64,
@@ -47,13 +48,13 @@ pub(super) struct Obstacles {
     /// The domain's length along periodic axes, and zero along the others.
     period: DVec3,
     cell: f64,
-    feeler: Feeler,
+    finder: ContactFinder,
 }
 
 #[derive(Clone, Copy)]
 struct Side {
     place: [usize; 2],
-    /// Inwards, and the side's distance from the origin along it.
+    /// The inward normal, and the side's distance from the origin along it.
     normal: DVec3,
     offset: f64,
     is_wall: bool,
@@ -83,7 +84,7 @@ impl Obstacles {
             joined: joints.filter_map(|link| Some(([link.body, link.to?], link.release))).collect(),
             period,
             cell: case.cell(),
-            feeler: Feeler::new(case.dimension),
+            finder: ContactFinder::new(case.dimension),
         }
     }
 
@@ -100,7 +101,7 @@ impl Obstacles {
         contacts: &mut Vec<Contact>,
     ) -> Option<Violation> {
         contacts.clear();
-        let mut trespass = None;
+        let mut violation = None;
         for (n, body) in bodies.iter().enumerate().filter(|(_, body)| body.is_free()) {
             let (center, (collider, material)) = (body.motion.center, &self.bodies[n]);
             let shape = collider.at(body.to_world(DVec3::ZERO), body.motion.orientation);
@@ -110,49 +111,49 @@ impl Obstacles {
                 {
                     continue;
                 }
-                for touch in self.feeler.on_wall(shape, normal, offset, reach) {
+                for touch in self.finder.on_wall(shape, normal, offset, reach) {
                     if is_wall {
                         contacts.push(Contact::new(touch, (n, center), None, [*material; 2]));
-                        trespass = trespass.or((touch.gap < -self.cell).then_some(Violation::InWall(n, place)));
+                        violation = violation.or((touch.gap < -self.cell).then_some(Violation::InWall(n, place)));
                     } else if touch.gap < -1e-6 * self.cell {
-                        trespass = Some(Violation::Left(n, place));
+                        violation = Some(Violation::Left(n, place));
                     }
                 }
             }
             for (m, other) in bodies.iter().enumerate().filter(|&(m, other)| m > n || !other.is_free()) {
-                // To the nearest periodic image.
-                let laps = ((center - other.motion.center) / self.period).round();
-                let shift = DVec3::select(self.period.cmpgt(DVec3::ZERO), laps * self.period, DVec3::ZERO);
+                // The shift leads to the nearest periodic image.
+                let periods = ((center - other.motion.center) / self.period).round();
+                let shift = DVec3::select(self.period.cmpgt(DVec3::ZERO), periods * self.period, DVec3::ZERO);
                 let image = other.motion.center + shift;
                 if center.distance(image) > body.radius + other.radius + reach || self.are_joined(n, m, time) {
                     continue;
                 }
                 let (collider, others) = &self.bodies[m];
                 let other = collider.at(other.to_world(DVec3::ZERO) + shift, other.motion.orientation);
-                for touch in self.feeler.between(shape, other, reach) {
+                for touch in self.finder.between(shape, other, reach) {
                     contacts.push(Contact::new(touch, (n, center), Some((m, image)), [*material, *others]));
-                    trespass = trespass.or((touch.gap < -self.cell).then_some(Violation::InBody(n, m)));
+                    violation = violation.or((touch.gap < -self.cell).then_some(Violation::InBody(n, m)));
                 }
             }
         }
-        trespass
+        violation
     }
 }
 
 impl Contact {
-    /// Between bodies that are given with their centres.
-    fn new(touch: &Touch, body: (usize, DVec3), other: Option<(usize, DVec3)>, materials: [Material; 2]) -> Self {
-        let (normal, [a, b]) = (touch.normal.normalize(), materials);
+    /// A contact of a body with another or with a wall. Each body is given by its index and its centre.
+    fn new(at: &ContactPoint, body: (usize, DVec3), other: Option<(usize, DVec3)>, materials: [Material; 2]) -> Self {
+        let (normal, [a, b]) = (at.normal.normalize(), materials);
         let (first, second) = normal.any_orthonormal_pair();
         let row = |direction: DVec3| {
-            let point = touch.point - touch.gap * normal;
+            let point = at.point - at.gap * normal;
             let reaction = other.map(|(other, center)| (other, Load::at(point - center, -direction)));
-            Row::new(body.0, Load::at(touch.point - body.1, direction), reaction)
+            Row::new(body.0, Load::at(at.point - body.1, direction), reaction)
         };
         let mean = |a: Option<f64>, b: Option<f64>| a.zip(b).map(|(a, b)| a.midpoint(b)).or(a).or(b);
         Self {
             rows: [normal, first, second].map(row),
-            gap: touch.gap,
+            gap: at.gap,
             restitution: mean(a.restitution, b.restitution).unwrap_or(Material::RESTITUTION),
             friction: mean(a.friction, b.friction).unwrap_or(Material::FRICTION),
             impact: 0.0,

@@ -5,16 +5,16 @@ use glam::{DVec3, dvec2};
 use super::catenary::Catenary;
 use crate::case::{Line, Spring};
 
-/// If a catenary's tension changes by less than this share, that at the middle of the stroke is its mean to five digits, and
-/// the change of its energy may be lost in rounding.
+/// Below this relative change of a catenary's tension, the tension at the middle of the stroke is its mean to five
+/// digits, and the change of its energy may be lost in rounding.
 const SLIGHT: f64 = 0.01;
 
 /// How a line's ends move in a step. Each pair holds the values at its start and at its end.
 #[derive(Clone, Copy)]
 pub(super) struct Stroke {
-    /// Unstretched.
+    /// The unstretched lengths.
     pub lengths: [f64; 2],
-    /// From the anchor to the body.
+    /// The vectors from the anchor to the body.
     pub spans: [DVec3; 2],
     /// The anchor's place at the middle of the step.
     pub anchor: DVec3,
@@ -35,12 +35,12 @@ impl Stroke {
         Self { lengths: [self.lengths[end]; 2], spans: [span; 2], ..*self }
     }
 
-    /// At the start and at the end. They are negative if the line is slack.
+    /// The stretch at the start and at the end. It is negative if the line is slack.
     pub fn stretches(&self) -> [f64; 2] {
         [0, 1].map(|n| self.spans[n].length() - self.lengths[n])
     }
 
-    /// Those between which the elastic force is averaged.
+    /// The stretches between which the elastic force is averaged.
     fn biased_stretches(&self) -> [f64; 2] {
         let [start, end] = self.stretches();
         [start + self.bias * (end - start), end]

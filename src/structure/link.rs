@@ -12,20 +12,20 @@ use crate::case::{self, Formula, Line, LinkKind, Spring};
 
 /// The radians of a taut line's vibration in a step, beyond which it is damped. Such a step could only alias it.
 const ALIASED: f64 = 4.0;
-/// A vibration whose impulse is more than this share of the line's own in a step is a bounce, and keeps its energy. A body that
+/// A vibration whose impulse is more than this fraction of the line's own in a step is a bounce, and keeps its energy. A body that
 /// rebounds within one step has at least a half.
 const BOUNCE: f64 = 0.4;
 
 /// What a link did in the last step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reading {
-    /// At the end of the step, in metres or radians.
+    /// The stretch at the end of the step, in metres or radians.
     pub stretch: f64,
     /// The rest are means over the step. This is the force or the moment that resists the stretch.
     pub tension: f64,
     /// What the damper absorbed.
     pub power: f64,
-    /// On the body, with the moment about the link's point.
+    /// The load on the body, with the moment about the link's point.
     pub load: Load,
 }
 
@@ -60,7 +60,7 @@ pub(super) struct Path<'a> {
 pub(super) struct Link {
     pub spec: case::Link,
     index: usize,
-    /// From each one's centre of mass, in its shape's frame. The world is a body that rests at the origin.
+    /// Each end's offset from its body's centre of mass, in that shape's frame. The world is a body at rest at the origin.
     point: DVec3,
     anchor: DVec3,
     /// In the other's frame: the axis, two directions normal to it, and the body's orientation at t = 0.
@@ -279,7 +279,7 @@ impl Link {
         along.into_iter().skip(first_along).chain(about.into_iter().skip(first_about))
     }
 
-    /// At the end of a path.
+    /// The stretch at the end of a path.
     fn stretch(&self, path: Path) -> f64 {
         match &self.spec.kind {
             LinkKind::Line { length, .. } => self.stroke(length, path).stretches()[1],
@@ -318,7 +318,7 @@ impl Link {
         self.spec.moving_anchor.as_ref().map_or(self.anchor, |course| self.anchor + (course.at(time) - course.at(0.0)))
     }
 
-    /// From the anchor to the point.
+    /// The vector from the anchor to the point.
     fn span(&self, motions: &[Motion]) -> DVec3 {
         self.span_from(self.anchor, motions)
     }

@@ -17,9 +17,9 @@ use super::snap::Snaps;
 use crate::case::{Case, Domain, LinkKind};
 
 const MOST_ITERATIONS: usize = 60;
-/// Each look for contacts in a step reaches at least twice as far as the last. A body that has outrun them all fails the
+/// Each search for contacts in a step reaches at least twice as far as the last. A body that has outrun them all fails the
 /// next step, as one that has left the domain or lies inside another.
-const MOST_LOOKS: usize = 16;
+const MOST_CONTACT_SEARCHES: usize = 16;
 /// In cells: the error in a pose at which the iterations stop, and the gap within which two things touch.
 const TOLERANCE: f64 = 1e-9;
 const TOUCH: f64 = 1e-3;
@@ -41,18 +41,18 @@ pub struct Mechanism {
     time: f64,
     dt: f64,
     start: Vec<Motion>,
-    /// At constant velocities.
+    /// The motions at the middle of the step, if the velocities stay constant.
     middle: Vec<Motion>,
-    /// At the end of a step that is only tried.
+    /// The motions at the end of a step that is only tried.
     tried: Vec<Motion>,
     /// How far the contacts have been looked for.
     reach: f64,
     contacts: Vec<Contact>,
-    /// Those whose two sides touch at the end.
+    /// The contacts whose two sides touch at the end of the step.
     closed: Vec<Contact>,
     equations: Vec<Equation>,
     mobility: Mobility,
-    /// Of the links and contacts on each body, by the latest solve.
+    /// The impulse of the links and contacts on each body, from the latest solve.
     impulses: Vec<Load>,
     velocities: Vec<Twist>,
     /// Whether the contacts have their speeds of impact.
@@ -189,7 +189,7 @@ impl Mechanism {
             };
             // A sudden force can carry a body further than the step's length allowed for.
             match bodies.iter().zip(&*end).map(travel).fold(0.0, f64::max) {
-                far if 2.0 * far > self.reach && far.is_finite() && looks < MOST_LOOKS => {
+                far if 2.0 * far > self.reach && far.is_finite() && looks < MOST_CONTACT_SEARCHES => {
                     _ = self.look_around(bodies, 4.0 * far)
                 }
                 _ => break,

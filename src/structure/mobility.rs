@@ -9,7 +9,7 @@ use glam::{DMat3, DVec3};
 use super::load::Load;
 use super::motion::Twist;
 
-/// A row whose own mobility is below this share of a free body's cannot be moved.
+/// A row whose own mobility is below this fraction of a free body's cannot be moved.
 const IMMOVABLE: f64 = 1e-9;
 
 /// One body's, in the world's axes. It is zero for what is not free.

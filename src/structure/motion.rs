@@ -7,9 +7,9 @@ use glam::{DQuat, DVec2, DVec3, dvec2, dvec3};
 /// A body's pose and velocity. Vectors are in the world's axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Motion {
-    /// Of mass.
+    /// The centre of mass.
     pub center: DVec3,
-    /// From the shape's frame to the world's.
+    /// The rotation from the shape's frame to the world's.
     pub orientation: DQuat,
     /// The orientation as turns about the fixed x, y and z axes in that order, in radians, continuous in time.
     pub angle: DVec3,
@@ -25,7 +25,7 @@ pub struct Twist {
 }
 
 impl Twist {
-    /// Of the material point at `offset` from the centre of mass.
+    /// The velocity of the material point at `offset` from the centre of mass.
     #[inline]
     pub fn at(&self, offset: DVec3) -> DVec3 {
         self.linear + self.angular.cross(offset)
@@ -46,7 +46,7 @@ impl From<Motion> for Twist {
 }
 
 impl Motion {
-    /// Of the material point at `offset` from the centre of mass.
+    /// The velocity of the material point at `offset` from the centre of mass.
     #[inline]
     pub fn velocity_at(&self, offset: DVec3) -> DVec3 {
         Twist::from(*self).at(offset)
@@ -77,7 +77,7 @@ impl Motion {
     }
 }
 
-/// Of all the angles (a, b, c) with `orientation` = Rz(c) Ry(b) Rx(a), those nearest to `guess`.
+/// The angles (a, b, c) with `orientation` = Rz(c) Ry(b) Rx(a) that are nearest to `guess`.
 pub(super) fn angles_near(orientation: DQuat, guess: DVec3) -> DVec3 {
     // Multiplying out the three quaternions gives, with e(p) = (cos p, sin p),
     //   (w - y, z + x) = (cos b/2 - sin b/2) e((c + a)/2),   (w + y, z - x) = (cos b/2 + sin b/2) e((c - a)/2).

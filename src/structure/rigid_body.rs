@@ -15,12 +15,12 @@ use crate::geometry::{Shape, SignedDistance};
 #[derive(Clone, Copy, Debug)]
 struct Inertia {
     mass: f64,
-    /// About the shape's axes through the centre of mass.
+    /// The moments of inertia about the shape's axes through the centre of mass.
     moments: DMat3,
 }
 
 impl Inertia {
-    /// In the world's axes: R moments R^T.
+    /// The inertia tensor in the world's axes, R moments R^T.
     fn tensor(&self, orientation: DQuat) -> DMat3 {
         let rotation = DMat3::from_quat(orientation);
         rotation * self.moments * rotation.transpose()
@@ -46,9 +46,9 @@ pub struct RigidBody {
     pub angular_acceleration: DVec3,
     /// Whether it is left out of the flow.
     pub is_airborne: bool,
-    /// The open share of a perforated plate, or zero.
+    /// The open fraction of a perforated plate, or zero.
     pub porosity: f64,
-    /// In metres of sand.
+    /// The equivalent sand roughness, in metres.
     pub roughness: f64,
     /// Each adds a coordinate to the six of the rigid motion.
     pub modes: Vec<Arc<dyn Mode>>,
@@ -175,12 +175,12 @@ impl RigidBody {
         self.mirrors.test(axis)
     }
 
-    /// In the shape's frame.
+    /// The centre of mass in the shape's frame.
     pub fn center_of_mass(&self) -> DVec3 {
         self.center_of_mass
     }
 
-    /// Of the smallest ball about the centre of mass that holds the shape, as the flow sees it.
+    /// The radius of the smallest ball about the centre of mass that holds the shape, as the flow sees it.
     pub fn radius(&self) -> f64 {
         self.radius
     }

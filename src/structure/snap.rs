@@ -10,14 +10,14 @@ use super::link::Link;
 /// The radians of a line's vibration in a step that resolves it. A peak then reads at most a quarter of its square, or 1.4%,
 /// too low.
 const PHASE: f64 = 0.24;
-/// The same for the decay of a damper's force, as a share of it.
+/// The same for the decay of a damper's force, as a fraction of it.
 const DECAY: f64 = 0.02;
 /// A peak is hidden if it is this many times what has been shown. That is more than a resolved step misses.
 const HIDDEN: f64 = 1.02;
 /// A long trial has an error in the rate of a taut line's stretch, which looks like a swing. A swing counts only if its
-/// impulse is more than this share of the line's own in the step. A pendulum's error is about a quarter of that.
-const ERROR: f64 = 0.1;
-/// A line forgets its highest tension after a whole step in which it stays under this share of it.
+/// impulse is more than this fraction of the line's own in the step. A pendulum's error is about a quarter of that.
+const LEAST_SWING_FRACTION: f64 = 0.1;
+/// A line forgets its highest tension after a whole step in which it stays under this fraction of it.
 const RELAXED: f64 = 0.5;
 /// The most that a step is halved. A snap that is shorter still gives only its impulse.
 const MOST_HALVINGS: u32 = 24;
@@ -52,7 +52,7 @@ pub(super) struct Snaps {
     halvings: u32,
     /// For each of the case's links, its highest tension since it was last relaxed.
     highest: Vec<f64>,
-    /// Those of the latest trial.
+    /// The swings of the latest trial.
     swings: Vec<Swing>,
 }
 
@@ -95,7 +95,7 @@ impl Snaps {
                 *highest = 0.0;
             }
             let is_hidden = |peak: f64, rate: f64| {
-                let error = ERROR * links[swing.link].reading.tension * (rate * dt - 1.0);
+                let error = LEAST_SWING_FRACTION * links[swing.link].reading.tension * (rate * dt - 1.0);
                 peak > HIDDEN * highest.max(swing.mean) && peak > swing.mean + error
             };
             hides |= frequency * dt > PHASE && is_hidden(peak, frequency)

@@ -18,7 +18,7 @@ pub struct Solid<'a> {
 }
 
 impl Solid<'_> {
-    /// From the centre of mass, or its nearest periodic image, to a point.
+    /// The vector to a point from the centre of mass, or from its nearest periodic image.
     #[inline]
     pub fn offset<const D: usize>(&self, point: [f64; D]) -> DVec3 {
         self.wrapped(to_vector(point) - self.motion.center)

@@ -27,7 +27,7 @@ pub struct Advection<'a, const D: usize> {
 }
 
 impl<const D: usize> Advection<'_, D> {
-    /// Sets `to` to the level set after it has moved along one axis, and adds that axis's share of the first half step
+    /// Sets `to` to the level set after it has moved along one axis, and adds that axis's part of the first half step
     /// to `middle`.
     ///
     /// The middle is not the mean of both ends. It is where leapfrog would have the surface, which differs by

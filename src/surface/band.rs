@@ -7,7 +7,7 @@ use super::layers::Layers;
 pub struct Band {
     /// The size of the level set outside.
     pub width: f64,
-    /// By patch.
+    /// The band's layers of cells on each patch.
     layers: Vec<Layers>,
 }
 
@@ -36,7 +36,7 @@ impl Band {
         self.on(patch).near(patch)
     }
 
-    /// The same, after setting the level set on the others.
+    /// Sets the level set outside the band, and returns the cells of the patch that the band reaches.
     pub fn fill_far<const D: usize>(&self, patch: &Patch<D>, level_set: &mut Block<D>) -> Option<Region<D>> {
         for (cells, is_liquid) in self.on(patch).far(patch, |cells| cells) {
             level_set.fill(cells, if is_liquid { -self.width } else { self.width });

@@ -47,7 +47,7 @@ impl<const D: usize> Tilt<D> {
 /// The barriers of a step, ready to be gathered.
 pub struct Barriers<'a, const D: usize> {
     pub tilt: Tilt<D>,
-    /// Each face's solid share, with a halo of [`BARRIER_REACH`] along its normal; and by patch, whether any of that may be closed.
+    /// Each face's solid fraction, with a halo of [`BARRIER_REACH`] along its normal; and by patch, whether any of that may be closed.
     pub bodies: Option<([Halo<'a, D>; D], &'a [bool])>,
 }
 
@@ -57,7 +57,7 @@ impl<const D: usize> Barriers<'_, D> {
         self.solid(patch).is_some() || (0..D).any(|axis| self.tilt.walls(patch, axis).next().is_some())
     }
 
-    /// The solid share of the faces of some cells that are normal to an axis, and of those within [`BARRIER_REACH`] along it.
+    /// The solid fraction of the faces of some cells that are normal to an axis, and of those within [`BARRIER_REACH`] along it.
     /// A leaning wall's is 1.
     pub fn on(&self, patch: &Patch<D>, cells: Region<D>, axis: usize) -> Tile<D> {
         let faces = Location::Face(axis).of(cells).extended(axis, BARRIER_REACH, BARRIER_REACH);

@@ -59,12 +59,12 @@ impl<const D: usize> Moments<D> {
         self.add(weighted_count(patch, cells) * patch.cell_volume(), middle(patch, cells));
     }
 
-    /// Adds these shares of some cells, which include their [weights](Patch::weight).
-    pub fn add_shares(&mut self, patch: &Patch<D>, cells: Region<D>, shares: &Block<D>) {
+    /// Adds these fractions of some cells, which include their [weights](Patch::weight).
+    pub fn add_fractions(&mut self, patch: &Patch<D>, cells: Region<D>, fractions: &Block<D>) {
         let mut columns = [0.0; plunge_amr::PATCH_SIZE as usize];
         for start in cells.rows() {
-            let row = shares.row(start, cells.extent(0));
-            columns.iter_mut().zip(row).for_each(|(column, share)| *column += share);
+            let row = fractions.row(start, cells.extent(0));
+            columns.iter_mut().zip(row).for_each(|(column, fraction)| *column += fraction);
             self.add(row.iter().sum::<f64>() * patch.cell_volume(), patch.center(start));
         }
         let along_rows: f64 = columns.iter().zip(0..).map(|(column, i)| column * f64::from(i)).sum();

@@ -9,12 +9,12 @@ use crate::math::{clamp, max};
 /// What the bodies leave to the fluids.
 #[derive(Clone, Copy)]
 pub struct SolidFractions<'a, const D: usize> {
-    /// Of each face and each cell, the share that is solid. They are sparse, and held on the same patches.
+    /// The solid fraction of each face and each cell. The fields are sparse, and held on the same patches.
     pub faces: &'a FaceField<D>,
     pub cells: &'a Field<D>,
     /// Each cell's again, with the walls that the flow sees about thin edges.
     pub walled: &'a Field<D>,
-    /// By patch: no face of any other cell has a solid share.
+    /// For each patch, a box around the cells that have a face with a solid fraction.
     pub reached: &'a [Region<D>],
 }
 
@@ -34,35 +34,35 @@ pub struct Fractions<'a, const D: usize> {
 }
 
 impl<const D: usize> Fractions<'_, D> {
-    /// The distance over which a cell's share of liquid changes. It is that of the level which holds the surface.
+    /// The distance over which a cell's fraction of liquid changes. It is that of the level which holds the surface.
     pub fn width(self, patch: &Patch<D>) -> f64 {
         sharp_width(patch) * self.ramp.on(patch).cell / patch.spacing().into_iter().fold(0.0, max)
     }
 
-    /// A cell's share of liquid, from its level set.
+    /// The function that gives a cell's fraction of liquid at a value of the level set.
     #[inline]
-    pub fn share(self, patch: &Patch<D>) -> impl Fn(f64) -> f64 + Copy + use<D> {
+    pub fn fraction_at(self, patch: &Patch<D>) -> impl Fn(f64) -> f64 + Copy + use<D> {
         linear_step(self.width(patch))
     }
 
-    /// The share of each cell of a patch's leaf bounds that is outside the bodies.
+    /// The fraction of each cell of a patch's leaf bounds that is outside the bodies.
     pub fn open_fraction(self, patch: &Patch<D>) -> Tile<D> {
-        let mut share = Tile::filled(patch.leaf_bounds(), 1.0);
+        let mut fraction = Tile::filled(patch.leaf_bounds(), 1.0);
         if self.solid.cells.holds(patch) {
-            share.set(patch.leaf_bounds(), self.solid.cells[patch].view(), |solid| 1.0 - solid);
+            fraction.set(patch.leaf_bounds(), self.solid.cells[patch].view(), |solid| 1.0 - solid);
         }
-        share
+        fraction
     }
 
-    /// The same, without the walls about thin parts. Fluid in those is shut in, and has no pressure of its own.
+    /// The open fraction without the walls about thin parts. Fluid in those is shut in, and has no pressure of its own.
     pub fn connected_fraction(self, patch: &Patch<D>) -> Tile<D> {
         Self { solid: SolidFractions { cells: self.solid.walled, ..self.solid }, ..self }.open_fraction(patch)
     }
 
     /// The part of that which is liquid.
     pub fn liquid_fraction(self, patch: &Patch<D>, level_set: &Block<D>) -> Tile<D> {
-        let (mut liquid, share) = (self.connected_fraction(patch), self.share(patch));
-        liquid.update(patch.leaf_bounds(), level_set.view(), move |room, phi| room * share(phi));
+        let (mut liquid, fraction) = (self.connected_fraction(patch), self.fraction_at(patch));
+        liquid.update(patch.leaf_bounds(), level_set.view(), move |room, phi| room * fraction(phi));
         liquid
     }
 
@@ -71,7 +71,7 @@ impl<const D: usize> Fractions<'_, D> {
         !patch.is_revolved() && !self.solid.cells.holds(patch)
     }
 
-    /// That times each cell's [weight](Patch::weight).
+    /// The connected fraction times each cell's [weight](Patch::weight).
     pub fn room(self, patch: &Patch<D>) -> Tile<D> {
         let mut room = self.open_fraction(patch);
         patch.weigh(Location::Cell, patch.leaf_bounds(), &mut room);
@@ -80,17 +80,17 @@ impl<const D: usize> Fractions<'_, D> {
 
     /// Sets `content` to the liquid's part of that.
     pub fn measure(self, patch: &Patch<D>, level_set: &Block<D>, content: &mut Block<D>) {
-        let share = self.share(patch);
+        let fraction = self.fraction_at(patch);
         if self.is_plain(patch) {
-            return content.set(patch.leaf_bounds(), level_set.view(), share);
+            return content.set(patch.leaf_bounds(), level_set.view(), fraction);
         }
         content.set(patch.leaf_bounds(), (self.room(patch).view(), level_set.view()), move |(room, phi)| {
-            room * share(phi)
+            room * fraction(phi)
         });
     }
 }
 
-/// The share of a cell in which a distance is negative. It is exact for a level surface, and smooths nothing else by more
+/// The fraction of a cell in which a distance is negative. It is exact for a level surface, and smooths nothing else by more
 /// than a cell.
 #[inline]
 pub fn sharp_fraction<const D: usize>(patch: &Patch<D>) -> impl Fn(f64) -> f64 + Copy + use<D> {

@@ -32,7 +32,7 @@ pub struct Heaviside {
 impl Heaviside {
     const CELLS: f64 = 2.0;
 
-    /// On the finest level.
+    /// The step for the cells of the finest level.
     #[cfg(test)]
     pub fn new<const D: usize>(mesh: &Mesh<D>) -> Self {
         Self::over(mesh.finest_spacing(), false)
@@ -95,7 +95,7 @@ impl Smoothing for Heaviside {
 
     #[inline(always)]
     fn integral(self, distance: f64) -> f64 {
-        // Of sin(pi x)/pi, from zero.
+        // This is the integral of sin(pi x)/pi from zero.
         let sine =
             |x: f64| x * x * (0..SINC.len()).rev().fold(0.0, |sum, n| sum * (x * x) + SINC[n] / (2 * n + 2) as f64);
         let x = self.scaled(distance);

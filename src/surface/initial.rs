@@ -4,15 +4,15 @@ use std::array::from_fn;
 
 use glam::DVec3;
 
-use crate::case::{Filling, Formula};
+use crate::case::{Formula, InitialLiquid};
 use crate::math::to_vector;
 
 /// An estimate of the distance to the surface at the start, negative in the liquid.
-pub fn initial_distance<const D: usize>(filling: &Filling, point: [f64; D], cell: f64) -> f64 {
+pub fn initial_distance<const D: usize>(filling: &InitialLiquid, point: [f64; D], cell: f64) -> f64 {
     match filling {
-        Filling::Full => f64::NEG_INFINITY,
-        Filling::Level(still_level) => point[D - 1] - still_level,
-        Filling::Region(formula) => distance_by(formula, point, 0.0, cell),
+        InitialLiquid::Full => f64::NEG_INFINITY,
+        InitialLiquid::Level(still_level) => point[D - 1] - still_level,
+        InitialLiquid::Region(formula) => distance_by(formula, point, 0.0, cell),
     }
 }
 

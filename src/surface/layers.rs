@@ -12,7 +12,7 @@ pub struct Layers {
 }
 
 impl Layers {
-    /// Those within `reach` cells of a value nearer to zero than `depth`, or of the other sign.
+    /// Finds the layers within `reach` cells of a value nearer to zero than `depth`, or of the other sign.
     pub fn find<const D: usize>(patch: &Patch<D>, level_set: View<D>, reach: i32, depth: f64) -> Self {
         let (up, around) = (D - 1, patch.leaf_bounds().grown(reach));
         let is_liquid = [around.lo, around.hi.map(|i| i - 1)].map(|cell| level_set.get(cell) < 0.0);
@@ -34,7 +34,7 @@ impl Layers {
         Self { near: [(low - reach).max(hull.lo[up]), (high + reach).min(hull.hi[up])], is_liquid }
     }
 
-    /// With all the layers near.
+    /// Counts every layer of a patch as near.
     pub fn all<const D: usize>(patch: &Patch<D>) -> Self {
         Self { near: [patch.leaf_bounds().lo[D - 1], patch.leaf_bounds().hi[D - 1]], ..Self::default() }
     }

@@ -85,7 +85,7 @@ impl<const D: usize> CellSet<D> for WetCells<'_, D> {
 /// The pools of one step.
 pub struct Pools<const D: usize> {
     components: Components<D>,
-    /// By key, what is to be added to the level set.
+    /// What is to be added to the level set of each pool, by its key.
     shifts: Vec<f64>,
 }
 
@@ -102,7 +102,7 @@ impl<const D: usize> Pools<D> {
         self.components.into_labels()
     }
 
-    /// By Newton's method, the shift that gives each pool its volume.
+    /// Finds the shift that gives each pool its volume, by Newton's method.
     ///
     /// A pool whose target volume is zero lies wholly in a body's smoothed edge. If it still weighs, it is dried.
     fn find_shifts(&mut self, mesh: &Mesh<D>, liquid: &WetCells<D>) {
@@ -172,15 +172,15 @@ impl<const D: usize> Pools<D> {
 
     /// The liquid in the cells with a label if the level set were shifted, and the rate at which the shift lessens it.
     fn volume_and_area(&self, patch: &Patch<D>, liquid: &WetCells<D>, label: f64, shift: f64) -> [f64; 2] {
-        let (mut room, share, width) =
-            (liquid.fractions.room(patch), liquid.fractions.share(patch), liquid.fractions.width(patch));
+        let (mut room, fraction, width) =
+            (liquid.fractions.room(patch), liquid.fractions.fraction_at(patch), liquid.fractions.width(patch));
         room.update(
             patch.leaf_bounds(),
             self.components.labels(patch).view(),
             move |room, own| if own == label { room } else { 0.0 },
         );
         let inputs = (room.view(), liquid.level_set[patch].view());
-        let volume = sum_of(patch.leaf_bounds(), inputs, move |(room, phi)| room * share(phi + shift));
+        let volume = sum_of(patch.leaf_bounds(), inputs, move |(room, phi)| room * fraction(phi + shift));
         let slope = move |distance: f64| if (-0.5 * width <= distance) & (distance < 0.5 * width) { 1.0 } else { 0.0 };
         let area = sum_of(patch.leaf_bounds(), inputs, move |(room, phi)| room * slope(phi + shift)) / width;
         [volume, area].map(|sum| sum * patch.cell_volume())

@@ -13,7 +13,7 @@ use crate::math::{clamp, max, min, select};
 pub struct Ramp {
     /// The longest side of a cell of the level that holds the surface.
     pub cell: f64,
-    /// That of the finest level, not counting impact levels.
+    /// The longest side of a cell of the finest level, not counting impact levels.
     finest: f64,
     /// Whether coarser levels hold the surface too.
     pub is_graded: bool,
@@ -23,7 +23,7 @@ pub struct Ramp {
 impl Ramp {
     /// In finest cells, to either side. With one, a slam's load ripples.
     pub const CELLS: f64 = 1.25;
-    /// The same on a coarser level. A cell's share of liquid is then that of a sharp surface. A wider ramp damps waves.
+    /// The same on a coarser level. A cell's fraction of liquid is then that of a sharp surface. A wider ramp damps waves.
     const NARROW: f64 = 0.5;
 
     pub fn new<const D: usize>(case: &Case, mesh: &Mesh<D>) -> Self {
@@ -31,7 +31,7 @@ impl Ramp {
         Self { cell: finest, finest, is_graded: case.grid.is_graded, width: 0.0 }.over(finest)
     }
 
-    /// On cells whose longest side is this.
+    /// The ramp for cells whose longest side is `cell`.
     pub fn over(self, cell: f64) -> Self {
         let cell = if self.is_graded { cell } else { min(cell, self.finest) };
         let ramp = Self { cell, ..self };
@@ -86,8 +86,8 @@ impl Smoothing for Ramp {
     #[inline(always)]
     fn curvature_between(self, distances: [f64; 2], [first, second]: [f64; 2]) -> f64 {
         let [low, high] = distances.map(|distance| self.at(distance));
-        let share = select((high - low).abs() > 1e-9, (high - self.between(distances)) / (high - low), 0.5);
-        first + share * (second - first)
+        let fraction = select((high - low).abs() > 1e-9, (high - self.between(distances)) / (high - low), 0.5);
+        first + fraction * (second - first)
     }
 }
 

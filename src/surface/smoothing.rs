@@ -19,7 +19,7 @@ pub trait Smoothing: Copy + Send + Sync {
     /// The integral of the step up to a distance.
     fn integral(self, distance: f64) -> f64;
 
-    /// On the face between two cells.
+    /// The step's value on the face between two cells.
     fn between(self, distances: [f64; 2]) -> f64;
 
     /// On that face, the curvature that multiplies the step's gradient, from those in the two cells.

@@ -7,7 +7,7 @@ use glam::DVec3;
 pub use hull::{Hull, dry_hollows};
 pub use surface::Surface;
 
-use crate::case::{Case, Filling};
+use crate::case::{Case, InitialLiquid};
 
 /// The pressure of the case's fluids at rest, at a depth below their surface. It is negative above it.
 pub fn pressure_at(case: &Case, depth: f64) -> f64 {
@@ -19,8 +19,8 @@ pub fn pressure_at(case: &Case, depth: f64) -> f64 {
 pub fn still_pressure(case: &Case, point: DVec3) -> f64 {
     let (up, top) = ((-case.domain.gravity).normalize_or_zero(), case.domain.origin + case.domain.size);
     match case.filling {
-        Filling::Level(level) => pressure_at(case, level - up.dot(point)),
-        Filling::Full => case.liquid.density * case.domain.gravity.dot(point - top),
-        Filling::Region(_) => 0.0,
+        InitialLiquid::Level(level) => pressure_at(case, level - up.dot(point)),
+        InitialLiquid::Full => case.liquid.density * case.domain.gravity.dot(point - top),
+        InitialLiquid::Region(_) => 0.0,
     }
 }

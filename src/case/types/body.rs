@@ -2,7 +2,7 @@
 
 use glam::{BVec3, DMat3, DQuat, DVec3};
 
-use super::domain::Course;
+use super::domain::VectorInTime;
 use crate::case::formula::Formula;
 use crate::geometry::{Shape, SignedDistance};
 
@@ -133,7 +133,7 @@ pub(crate) struct Link {
     pub point: DVec3,
     pub anchor: DVec3,
     /// The anchor as a function of time, if it moves.
-    pub moving_anchor: Option<Course>,
+    pub moving_anchor: Option<VectorInTime>,
     /// A unit vector, in the world at t = 0.
     pub axis: DVec3,
     pub spring: Spring,

@@ -13,7 +13,7 @@ pub(crate) struct Domain {
     /// The acceleration of gravity at t = 0, in m/s².
     pub gravity: DVec3,
     /// Gravity as a function of time, unless it is constant.
-    pub varying_gravity: Option<Course>,
+    pub varying_gravity: Option<VectorInTime>,
     /// Whether a 2D case stands for a solid of revolution about x = 0.
     pub axisymmetric: bool,
 }
@@ -25,7 +25,7 @@ impl Domain {
 
     /// Whether gravity never has a part along an axis.
     pub fn is_level(&self, axis: usize) -> bool {
-        let is_zero = |course: &Course| course.0[axis].as_constant() == Some(0.0);
+        let is_zero = |course: &VectorInTime| course.0[axis].as_constant() == Some(0.0);
         self.varying_gravity.as_ref().map_or(self.gravity[axis] == 0.0, is_zero)
     }
 
@@ -43,9 +43,9 @@ impl Domain {
 
 /// A vector whose components are formulas in `t`.
 #[derive(Clone, Debug)]
-pub(crate) struct Course(pub [Formula; 3]);
+pub(crate) struct VectorInTime(pub [Formula; 3]);
 
-impl Course {
+impl VectorInTime {
     pub fn at(&self, time: f64) -> DVec3 {
         self.0.each_ref().map(|component| component.at(time)).into()
     }

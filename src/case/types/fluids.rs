@@ -34,7 +34,7 @@ pub(crate) struct Elasticity {
 
 impl Elasticity {
     /// Whether the liquid's volume can change.
-    pub fn strains_liquid(&self) -> bool {
+    pub fn is_liquid_compressible(&self) -> bool {
         self.sound_speed.is_some() || self.vapour_pressure.is_some()
     }
 }
@@ -54,7 +54,7 @@ pub(crate) struct Vent {
 
 /// Where the liquid is at the start.
 #[derive(Clone, Debug)]
-pub(crate) enum Filling {
+pub(crate) enum InitialLiquid {
     Full,
     /// The liquid lies below this coordinate on the last axis.
     Level(f64),
@@ -62,7 +62,7 @@ pub(crate) enum Filling {
     Region(Formula),
 }
 
-impl Filling {
+impl InitialLiquid {
     /// The height of the still surface, if the case gives one.
     pub fn level(&self) -> Option<f64> {
         if let Self::Level(level) = *self { Some(level) } else { None }

@@ -41,7 +41,7 @@ pub struct Case {
     pub(crate) elasticity: Elasticity,
     pub(crate) turbulence: Option<Turbulence>,
     pub(crate) vents: Vec<Vent>,
-    pub(crate) filling: Filling,
+    pub(crate) filling: InitialLiquid,
     /// The fluids' initial velocity has one formula for each axis.
     pub(crate) velocity: Vec<Formula>,
     /// This uniform current is added to the initial velocity, and the relaxation zones keep it up.
@@ -91,7 +91,7 @@ impl Case {
     /// Whether the tank holds gas at the start, or gas may flow in later.
     pub(crate) fn has_gas(&self) -> bool {
         let has_fill = self.bodies.iter().any(|body| matches!(body.contents, Contents::Filled(_)));
-        !matches!(self.filling, Filling::Full) || has_fill || self.inflows.iter().any(Inflow::may_be_gas)
+        !matches!(self.filling, InitialLiquid::Full) || has_fill || self.inflows.iter().any(Inflow::may_be_gas)
     }
 
     /// Whether the mesh follows estimates of the error.

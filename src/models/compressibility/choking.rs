@@ -10,21 +10,23 @@ use crate::flow::{State, state, stored};
 use crate::math::{clamp, max, select};
 use crate::models::view::Flow;
 
-/// Over the ambient pressure: the excess at which escaping air reaches the speed of intake_state, and that from which a film counts whole.
-const CHOKED: [f64; 2] = [0.9, 1.4];
-/// The share of a film that a step of full strength lets go, once its pressure has fallen.
+/// Escaping air reaches the speed of sound at this excess pressure, over the ambient one.
+const CHOKING_STARTS: f64 = 0.9;
+/// From this excess on, a film is wholly trapped.
+const FULLY_CHOKED: f64 = 1.4;
+/// The fraction of a film that a step of full strength lets go, once its pressure has fallen.
 const RELEASE: f64 = 0.01;
 
 state! {
     pub struct ChokingState {
-        /// The share of a film in each cell that is trapped.
+        /// The fraction of a film in each cell that is trapped.
         trapped: Field = stored("gas_trapped").since(5),
     }
 }
 
 pub struct Choking<const D: usize> {
     pub state: ChokingState<D>,
-    /// Whether any is. A step spends nothing on it until then.
+    /// Whether any film is trapped. A step spends nothing on choking until then.
     is_anywhere: bool,
     ambient: f64,
 }
@@ -38,7 +40,7 @@ impl<const D: usize> Choking<D> {
         if self.is_anywhere { self.state.trapped[patch].view() } else { View::zeros() }
     }
 
-    /// After reading its state. Collective.
+    /// Finds whether any film is trapped, after the state has been read from a checkpoint. Collective.
     pub fn review(&mut self, mesh: &Mesh<D>) {
         self.is_anywhere = largest(mesh, &self.state.trapped) > 0.0;
     }
@@ -47,7 +49,7 @@ impl<const D: usize> Choking<D> {
     pub fn finish(&mut self, flow: Flow<D>, strength: f64) {
         let mesh = flow.mesh;
         let (pressure, per_ambient) = (&flow.state.pressure, self.ambient.recip());
-        if !self.is_anywhere && largest(mesh, pressure) * per_ambient <= CHOKED[0] {
+        if !self.is_anywhere && largest(mesh, pressure) * per_ambient <= CHOKING_STARTS {
             return;
         }
         let release = RELEASE * strength;
@@ -55,7 +57,8 @@ impl<const D: usize> Choking<D> {
             let (inputs, depth) =
                 ([pressure, flow.level_set].map(|field| field[patch].view()), FILM * flow.fractions().width(patch));
             trapped.update(patch.leaf_bounds(), inputs, move |trapped, [p, phi]| {
-                let pressed = clamp((p * per_ambient - CHOKED[0]) * (CHOKED[1] - CHOKED[0]).recip(), 0.0, 1.0);
+                let pressed =
+                    clamp((p * per_ambient - CHOKING_STARTS) * (FULLY_CHOKED - CHOKING_STARTS).recip(), 0.0, 1.0);
                 max(select(phi > -depth, pressed, 0.0), trapped - release)
             });
         });

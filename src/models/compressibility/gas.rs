@@ -8,12 +8,12 @@ use crate::models::view::Flow;
 use crate::surface::Smoothing;
 
 /// The least absolute pressure, over the ambient one, and the least guess, over the last pressure.
-const LEAST: f64 = 1e-3;
+const LEAST_PRESSURE: f64 = 1e-3;
 const LEAST_GUESS: f64 = 0.1;
 /// The most of the last step's change of ln P that counts. One that the step did not resolve, as near a vacuum, is no trend.
 const MOST_TREND: f64 = 0.3;
 /// At t = 0 the gas is this many times as soft, which holds it at its own pressure.
-const HOLD: f64 = 1e6;
+const INITIAL_SOFTENING: f64 = 1e6;
 
 #[derive(Clone, Copy)]
 pub struct Gas {
@@ -25,7 +25,7 @@ pub struct Gas {
 #[derive(Clone, Copy)]
 pub struct History {
     pub dt: f64,
-    /// Between the new pressure and the last, and between that and the one before, or zero.
+    /// The time from the last pressure to the new one, and from the one before to the last (or zero).
     pub latest: f64,
     pub earlier: f64,
 }
@@ -51,41 +51,39 @@ impl Gas {
         Self { ambient, gamma }
     }
 
-    /// The share of its volume that it loses to a pascal, at the ambient pressure.
+    /// The fraction of its volume that it loses to a pascal, at the ambient pressure.
     pub fn compliance(self) -> f64 {
         (self.gamma * self.ambient).recip()
     }
 
     #[inline(always)]
     pub fn absolute(self, pressure: f64) -> f64 {
-        max(self.ambient + pressure, LEAST * self.ambient)
+        max(self.ambient + pressure, LEAST_PRESSURE * self.ambient)
     }
 
-    /// Over that at the ambient pressure.
+    /// The density at a pressure, over that at the ambient pressure.
     pub fn density(self, pressure: f64) -> f64 {
         libm::pow(self.absolute(pressure) / self.ambient, self.gamma.recip())
     }
 
-    /// Turns the pressures of some cells into their gas's `share` times that.
-    pub fn weigh<const D: usize>(self, cells: Region<D>, share: &Block<D>, pressure: &mut Block<D>) {
+    /// Replaces each cell's pressure with its `fraction` of gas times that relative density.
+    pub fn weigh<const D: usize>(self, cells: Region<D>, fraction: &Block<D>, pressure: &mut Block<D>) {
         let extreme = |sign: f64| {
-            let own = move |(share, p): (f64, f64)| select(share > 0.0, sign * p, f64::MIN);
-            sign * max_of(cells, (share.view(), pressure.view()), own)
+            let own = move |(fraction, p): (f64, f64)| select(fraction > 0.0, sign * p, f64::MIN);
+            sign * max_of(cells, (fraction.view(), pressure.view()), own)
         };
         let [least, most] = [-1.0, 1.0].map(|sign| self.absolute(extreme(sign)));
         if most > 1.05 * least {
-            return pressure.update(
-                cells,
-                share.view(),
-                |p, share| if share > 0.0 { share * self.density(p) } else { 0.0 },
-            );
+            return pressure.update(cells, fraction.view(), |p, fraction| {
+                if fraction > 0.0 { fraction * self.density(p) } else { 0.0 }
+            });
         }
         // So narrow a range needs only a few terms of the binomial series.
         let (middle, power) = (least.midpoint(most), self.gamma.recip());
         let density = self.density(middle - self.ambient);
-        pressure.update(cells, share.view(), move |p, share| {
+        pressure.update(cells, fraction.view(), move |p, fraction| {
             let rise = self.absolute(p) / middle - 1.0;
-            select(share > 0.0, share * density * (1.0 + power * rise * (1.0 + 0.5 * (power - 1.0) * rise)), 0.0)
+            select(fraction > 0.0, fraction * density * (1.0 + power * rise * (1.0 + 0.5 * (power - 1.0) * rise)), 0.0)
         });
     }
 
@@ -95,7 +93,7 @@ impl Gas {
     pub fn set_tangent<const D: usize>(
         self,
         cells: Region<D>,
-        share: &Block<D>,
+        fraction: &Block<D>,
         [guess, last, before]: [&Block<D>; 3],
         history: History,
         slope: &mut Block<D>,
@@ -106,17 +104,17 @@ impl Gas {
         let per_mean = |a: f64, b: f64| f64::from(1.0 / ((a * b) as f32).sqrt());
         let new = move |guess: f64, last: f64| max(self.ambient + guess, LEAST_GUESS * self.absolute(last));
         let mut secant = Tile::new(cells);
-        secant.set(cells, [guess.view(), last.view(), share.view()], move |[guess, last, share]| {
-            now * share * per_mean(new(guess, last), self.absolute(last))
+        secant.set(cells, [guess.view(), last.view(), fraction.view()], move |[guess, last, fraction]| {
+            now * fraction * per_mean(new(guess, last), self.absolute(last))
         });
         slope.set(cells, [guess.view(), last.view(), secant.view()], move |[guess, last, secant]| {
             secant * f64::from(0.5 + 0.5 * self.absolute(last) as f32 / new(guess, last) as f32)
         });
-        let inputs = [guess, last, before, share, &secant, slope].map(Block::view);
-        offset.set(cells, inputs, move |[guess, last, before, share, secant, slope]| {
+        let inputs = [guess, last, before, fraction, &secant, slope].map(Block::view);
+        offset.set(cells, inputs, move |[guess, last, before, fraction, secant, slope]| {
             let (new, old, before) = (new(guess, last), self.absolute(last), self.absolute(before));
             let trend = clamp((old - before) * per_mean(old, before), -MOST_TREND, MOST_TREND);
-            secant * (new - old) - slope * (new - self.ambient) - then * share * trend
+            secant * (new - old) - slope * (new - self.ambient) - then * fraction * trend
         });
     }
 
@@ -130,7 +128,8 @@ impl Gas {
         offset: &mut Block<D>,
     ) {
         let (cells, depth) = (patch.leaf_bounds(), flow.fractions().ramp.on(patch).width());
-        let (strength, room) = (HOLD * self.compliance() / flow.step.dt, flow.fractions().connected_fraction(patch));
+        let (strength, room) =
+            (INITIAL_SOFTENING * self.compliance() / flow.step.dt, flow.fractions().connected_fraction(patch));
         slope.set(cells, (flow.level_set[patch].view(), room.view()), move |(phi, room)| {
             select(phi > depth, strength * room, 0.0)
         });

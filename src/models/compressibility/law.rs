@@ -36,7 +36,7 @@ impl<const D: usize> Law<D> {
     pub fn new(case: &Case, mesh: &Mesh<D>) -> Option<Self> {
         let elasticity = case.elasticity;
         let gas = (elasticity.is_gas_compressible && case.has_gas()).then(|| Gas::new(elasticity));
-        let liquid = elasticity.strains_liquid().then(|| ElasticLiquid::new(case, mesh));
+        let liquid = elasticity.is_liquid_compressible().then(|| ElasticLiquid::new(case, mesh));
         let pockets = (gas.is_some() || !case.vents.is_empty()).then(|| GasPockets::new(case, mesh, gas));
         let sound_in_gas = gas.map_or(0.0, |_| (elasticity.gamma * elasticity.ambient / case.gas.density).sqrt());
         (liquid.is_some() || pockets.is_some()).then(|| Self {
@@ -81,16 +81,16 @@ impl<const D: usize> Law<D> {
             });
     }
 
-    /// The most that a pressure is off the last step's in the cells with a `share` of gas, over the absolute one.
-    pub fn change_in_gas(&self, patch: &Patch<D>, flow: Flow<D>, share: Option<&Tile<D>>, pressure: &Field<D>) -> f64 {
-        let Some((gas, share)) = self.gas.zip(share) else { return 0.0 };
-        let inputs = [share.view(), pressure[patch].view(), flow.state.pressure[patch].view()];
-        max_of(patch.leaf_bounds(), inputs, move |[share, new, old]| {
-            f64::from((share * (new - old).abs()) as f32 / gas.absolute(old) as f32)
+    /// The most that a pressure is off the last step's in the cells with a fraction of `gas`, over the absolute one.
+    pub fn change_in_gas(&self, patch: &Patch<D>, flow: Flow<D>, gas: Option<&Tile<D>>, pressure: &Field<D>) -> f64 {
+        let Some((gas, fraction)) = self.gas.zip(gas) else { return 0.0 };
+        let inputs = [fraction.view(), pressure[patch].view(), flow.state.pressure[patch].view()];
+        max_of(patch.leaf_bounds(), inputs, move |[fraction, new, old]| {
+            f64::from((fraction * (new - old).abs()) as f32 / gas.absolute(old) as f32)
         })
     }
 
-    /// All of the tangent at a `guess` but for the vents and, in a step, the liquid. `gas` is each cell's share of that.
+    /// All of the tangent at a `guess` but for the vents and, in a step, the liquid. `gas` is each cell's fraction of that.
     pub fn set_tangent(
         &self,
         patch: &Patch<D>,
@@ -101,10 +101,10 @@ impl<const D: usize> Law<D> {
         offset: &mut Block<D>,
     ) {
         let (cells, Flow { state, step: Step { dt, .. }, .. }) = (patch.leaf_bounds(), flow);
-        if let (Purpose::Step { last_dt: last }, Some(law), Some(share)) = (flow.purpose, self.gas, gas) {
+        if let (Purpose::Step { last_dt: last }, Some(law), Some(fraction)) = (flow.purpose, self.gas, gas) {
             let (pressures, history) =
                 ([guess, &state.pressure[patch], &state.old_pressure[patch]], History::new(dt, last, self.spacing));
-            law.set_tangent(cells, share, pressures, history, slope, offset);
+            law.set_tangent(cells, fraction, pressures, history, slope, offset);
             return self
                 .pockets
                 .iter()
@@ -115,7 +115,7 @@ impl<const D: usize> Law<D> {
         if flow.advances() {
             return;
         }
-        // The gas has had the time that intake_state takes to cross the domain, so a body that starts at speed sends out no blast.
+        // The gas has had the time that sound takes to cross the domain, so a body that starts at speed sends out no blast.
         let settled = (dt / max(dt, self.crossing)).powi(2);
         let compliances = [
             self.liquid.as_ref().map_or(0.0, |liquid| liquid.compliance),
@@ -125,10 +125,10 @@ impl<const D: usize> Law<D> {
         let liquid = flow.fractions().liquid_fraction(patch, &flow.level_set[patch]);
         let both = [liquid.view(), gas.map_or(View::zeros(), |gas| gas.view())];
         if flow.purpose == Purpose::Adjustment {
-            return slope.set(cells, both, move |shares| compliance(shares) / dt);
+            return slope.set(cells, both, move |fractions| compliance(fractions) / dt);
         }
         // Until the first step, the old pressure holds the rate of change that the start has left.
-        offset.set(cells, (both, state.old_pressure[patch].view()), move |(shares, rate)| compliance(shares) * rate);
+        offset.set(cells, (both, state.old_pressure[patch].view()), move |(both, rate)| compliance(both) * rate);
         if let Some(gas) = self.gas.filter(|_| !self.elasticity.starts_balanced) {
             gas.hold(patch, flow, &flow.setup.atmosphere.pressures(patch), slope, offset);
         }

@@ -1,6 +1,6 @@
 //! A liquid that is elastic, that cavitates, or both.
 //!
-//! Its strain e is the share by which it has expanded. At rest that is E(p) = -p / (rho c^2), and under the vapour's pressure
+//! Its strain e is the fraction by which it has expanded. At rest that is E(p) = -p / (rho c^2), and under the vapour's pressure
 //! whatever void it takes to hold that pressure. It gets there by backward Euler, with a bulk viscosity that makes up for
 //! steps too short to smooth a front: r = (e - E(p)) / (dt + tau).
 
@@ -14,13 +14,13 @@ use crate::math::{max, min, select};
 use crate::models::view::Flow;
 use crate::time_step::Step;
 
-/// A cell full of vapour is this share of the ambient pressure below the vapour's.
+/// A cell full of vapour is this fraction of the ambient pressure below the vapour's.
 const SAG: f64 = 1e-3;
-/// ElasticLiquid that is whole parts only this much further down. Its pressure is not known much more closely than that.
+/// Intact liquid cavitates only this much further down, since its pressure is not known much more closely than that.
 const COHESION: f64 = 3.0 * SAG;
 
 /// A cell with less liquid than this has the pressure of its neighbours, and a void in it would be out of all proportion.
-const LEAST_SHARE: f64 = 0.25;
+const LEAST_LIQUID_FRACTION: f64 = 0.25;
 
 state! {
     pub struct LiquidState {
@@ -32,7 +32,7 @@ pub struct ElasticLiquid<const D: usize> {
     pub state: LiquidState<D>,
     /// Whether the strain is anywhere other than zero. A step spends nothing on it until then.
     pub is_strained: bool,
-    /// 1 / (rho c^2), and the time that intake_state takes for a metre. Both may be zero.
+    /// 1 / (rho c^2), and the time that sound takes for a metre. Both may be zero.
     pub compliance: f64,
     slowness: f64,
     /// The vapour's pressure, as outputs read it, and the void for each pascal below it, or zero.
@@ -79,7 +79,7 @@ impl<const D: usize> ElasticLiquid<D> {
             && max_of(
                 cells,
                 (flow.fractions().liquid_fraction(patch, &flow.level_set[patch]).view(), pressure.view()),
-                move |(share, p)| select(share > LEAST_SHARE, vapour - p, 0.0),
+                move |(fraction, p)| select(fraction > LEAST_LIQUID_FRACTION, vapour - p, 0.0),
             ) > 0.0
     }
 
@@ -94,26 +94,26 @@ impl<const D: usize> ElasticLiquid<D> {
                 lines,
                 #[inline(always)]
                 move |lines: [([f64; 3], [f32; 2]); D]| {
-                    let (own, mut gain, mut share) = (lines[0].0[1], 0.0, 0.0);
+                    let (own, mut gain, mut fraction) = (lines[0].0[1], 0.0, 0.0);
                     for a in 0..D {
                         let ([before, _, after], [low, high]) = lines[a];
                         let (from_below, from_above) =
                             (scales[a] * max(low.into(), 0.0), -scales[a] * min(high.into(), 0.0));
                         gain += from_below * (before - own) + from_above * (after - own);
-                        share += from_below + from_above;
+                        fraction += from_below + from_above;
                     }
-                    own + gain / max(share, 1.0)
+                    own + gain / max(fraction, 1.0)
                 },
             );
         });
     }
 
-    /// Sets `parted` to 1 where a pressure has parted the cells' `share` of liquid, and to 0 elsewhere. If `was_solved`, it comes as it was for
+    /// Sets `parted` to 1 where a pressure has parted the cells' `fraction` of liquid, and to 0 elsewhere. If `was_solved`, it comes as it was for
     /// that pressure's solve.
     pub fn find_voids(
         &self,
         patch: &Patch<D>,
-        share: &Block<D>,
+        fraction: &Block<D>,
         pressure: &Block<D>,
         parted: &mut Block<D>,
         was_solved: bool,
@@ -122,12 +122,12 @@ impl<const D: usize> ElasticLiquid<D> {
             parted.fill(patch.leaf_bounds(), 1.0);
         }
         let (vapour, cohesion) = (self.vapour, COHESION / (SAG * self.sag));
-        parted.update(patch.leaf_bounds(), (share.view(), pressure.view()), move |was, (share, p)| {
-            select((share > LEAST_SHARE) & (p < select(was > 0.0, vapour, vapour - cohesion)), 1.0, 0.0)
+        parted.update(patch.leaf_bounds(), (fraction.view(), pressure.view()), move |was, (fraction, p)| {
+            select((fraction > LEAST_LIQUID_FRACTION) & (p < select(was > 0.0, vapour, vapour - cohesion)), 1.0, 0.0)
         });
     }
 
-    /// Adds the tangent, for each cell's share of liquid, its carried strain and whether it has parted.
+    /// Adds the tangent, for each cell's fraction of liquid, its carried strain and whether it has parted.
     pub fn add_tangent(
         &self,
         patch: &Patch<D>,
@@ -138,10 +138,11 @@ impl<const D: usize> ElasticLiquid<D> {
     ) {
         let (&Self { compliance, vapour, sag, .. }, per_time) = (self, lag(patch, self.slowness, dt).recip());
         let cells = patch.leaf_bounds();
-        slope
-            .update(cells, inputs, move |sum, [share, _, parted]| sum + per_time * share * (compliance + parted * sag));
-        offset.update(cells, inputs, move |sum, [share, strain, parted]| {
-            sum + per_time * share * (strain - parted * sag * vapour)
+        slope.update(cells, inputs, move |sum, [fraction, _, parted]| {
+            sum + per_time * fraction * (compliance + parted * sag)
+        });
+        offset.update(cells, inputs, move |sum, [fraction, strain, parted]| {
+            sum + per_time * fraction * (strain - parted * sag * vapour)
         });
     }
 
@@ -150,10 +151,10 @@ impl<const D: usize> ElasticLiquid<D> {
         let Flow { mesh, level_set, state: FlowState { pressure, .. }, step: Step { dt, .. }, .. } = flow;
         let Self { compliance, slowness, vapour, sag, .. } = *self;
         mesh.leaves().for_each((&mut self.state.strain, content), |patch, (strain, content)| {
-            let (cells, share) = (patch.leaf_bounds(), dt / lag(patch, slowness, dt));
+            let (cells, fraction) = (patch.leaf_bounds(), dt / lag(patch, slowness, dt));
             let carried = carried.map_or(View::zeros(), |carried| carried[patch].view());
             strain.set(cells, [carried, parted[patch].view(), pressure[patch].view()], move |[strain, parted, p]| {
-                strain + share * (parted * sag * (vapour - p) - compliance * p - strain)
+                strain + fraction * (parted * sag * (vapour - p) - compliance * p - strain)
             });
             let mut liquid = Tile::new(cells);
             flow.fractions().measure(patch, &level_set[patch], &mut liquid);
@@ -165,7 +166,7 @@ impl<const D: usize> ElasticLiquid<D> {
         self.review(mesh);
     }
 
-    /// As a share of its cell, for the cells' `content` of liquid. Collective.
+    /// The largest void as a fraction of its cell, given the cells' `content` of liquid. Collective.
     pub fn largest_void(&self, mesh: &Mesh<D>, content: &Field<D>) -> f64 {
         let on = |patch: &Patch<D>| {
             let (cells, mut void) = (patch.leaf_bounds(), Tile::new(patch.leaf_bounds()));
@@ -179,7 +180,7 @@ impl<const D: usize> ElasticLiquid<D> {
     }
 }
 
-/// dt + tau, which is at least the time in which intake_state crosses a cell. A front is then as smooth as with upwind differences.
+/// dt + tau, which is at least the time in which sound crosses a cell. A front is then as smooth as with upwind differences.
 fn lag<const D: usize>(patch: &Patch<D>, slowness: f64, dt: f64) -> f64 {
     max(dt, slowness * patch.spacing().into_iter().fold(0.0, max))
 }

@@ -27,7 +27,7 @@ const MISMATCH: f64 = 2e-4;
 const MOST_SOLVES: usize = 30;
 /// The checkpoint's names for the numbers that last from step to step, and for whether the pockets' budgets are kept.
 const NUMBERS: &str = "compressibility";
-const BOOKS: &str = "gas_books";
+const IS_TRACKING: &str = "gas_books";
 
 state! {
     pub struct CompressionState {
@@ -50,7 +50,7 @@ pub struct Compressibility<const D: usize> {
 }
 
 impl<const D: usize> Compressibility<D> {
-    /// If a fluid of the case gives way to pressure, or it has vents.
+    /// Returns `None` unless the case has a compressible fluid or vents.
     pub fn new(case: &Case, mesh: &Mesh<D>) -> Option<Self> {
         let law = Law::new(case, mesh)?;
         let acoustic_step = mesh.finest_spacing().into_iter().fold(0.0, max) / law.fastest_sound();
@@ -84,7 +84,7 @@ impl<const D: usize> Model<D> for Compressibility<D> {
     fn save(&self, file: &mut CheckpointWriter<D>) -> io::Result<()> {
         self.state.save(file)?;
         self.law.choking.state.save(file)?;
-        file.numbers(BOOKS, &[self.law.pockets.as_ref().is_some_and(|pockets| pockets.is_tracking).into()])?;
+        file.numbers(IS_TRACKING, &[self.law.pockets.as_ref().is_some_and(|pockets| pockets.is_tracking).into()])?;
         self.law.liquid.iter().try_for_each(|liquid| liquid.state.save(file))?;
         self.law.pockets.iter().try_for_each(|pockets| pockets.state.save(file))?;
         let vents = self.vents().iter().flat_map(|vent| [vent.flow, vent.pressure, vent.last_flow]);
@@ -103,7 +103,7 @@ impl<const D: usize> Model<D> for Compressibility<D> {
         }
         if let Some(pockets) = self.law.pockets.as_mut().filter(|_| !is_old || has("gas_mass")) {
             pockets.state.read(mesh, file)?;
-            pockets.is_tracking = is_old || file.numbers(BOOKS)? == [1.0];
+            pockets.is_tracking = is_old || file.numbers(IS_TRACKING)? == [1.0];
         }
         let numbers = file.numbers(NUMBERS).or_else(|error| if is_old { Ok(vec![0.0]) } else { Err(error) })?;
         let (&spacing, vents) = numbers
@@ -206,8 +206,8 @@ impl<const D: usize> Divergence<D> for Compressibility<D> {
 /// How many numbers the model adds to the state of each cell.
 pub fn compression_numbers(case: &Case) -> usize {
     let has_pockets = case.elasticity.is_gas_compressible || !case.vents.is_empty();
-    usize::from(has_pockets || case.elasticity.strains_liquid())
+    usize::from(has_pockets || case.elasticity.is_liquid_compressible())
         * (CompressionState::<2>::NUMBERS + ChokingState::<2>::NUMBERS)
-        + usize::from(case.elasticity.strains_liquid()) * LiquidState::<2>::NUMBERS
+        + usize::from(case.elasticity.is_liquid_compressible()) * LiquidState::<2>::NUMBERS
         + usize::from(has_pockets) * GasState::<2>::NUMBERS
 }

@@ -23,25 +23,25 @@ use crate::surface::{NARROW, Smoothing};
 /// In cells: a pocket takes in the liquid up to this far from it, and its core lies this far from the liquid.
 const SKIN: f64 = 0.75;
 const CORE: f64 = 1.5;
-/// A pocket whose core has less than this share of its volume is too thin for that volume to be measured.
+/// A pocket whose core has less than this fraction of its volume is too thin for that volume to be measured.
 const LEAST_CORE: f64 = 0.1;
 /// Over the ambient pressure: the budgets cost a tenth of a step, and are not kept until some gas has been pressed or drawn by
 /// this much. Before that it keeps its volume by itself.
 const PRESSED: f64 = 2e-3;
-/// The share of a pocket's drift that a step makes up. More would feed its ringing. And the most drift that counts.
+/// The fraction of a pocket's drift that a step makes up. More would feed its ringing. And the most drift that counts.
 const RELAXATION: f64 = 0.03;
 const MOST_DRIFT: f64 = 0.1;
 /// The step follows the ringing of a pocket whose volume is that of a cube with this many cells a side, or more. Its pressure
-/// may then leave a straight line, in a step, by these shares of the ambient pressure and of its own excess.
+/// may then leave a straight line, in a step, by these fractions of the ambient pressure and of its own excess.
 const LARGE: f64 = 12.0;
 const BEND_OF_AMBIENT: f64 = 3e-5;
 const BEND_OF_EXCESS: f64 = 4e-4;
 
 state! {
     pub struct GasState {
-        /// As the volume that it would have at the ambient pressure, over the cell's. It includes the cell's weight.
+        /// The gas's mass is given as its volume at the ambient pressure, over the cell's. It includes the cell's weight.
         mass: Field = stored("gas_mass").since(3),
-        /// The share of the cell by which its gas has yet to expand.
+        /// The fraction of the cell by which its gas has yet to expand.
         drift: Field = stored("gas_drift").since(3),
     }
 }
@@ -60,7 +60,7 @@ pub struct GasPockets<const D: usize> {
 /// The pockets of one step, by their keys, and what their vents draw on.
 pub struct Survey {
     pockets: Vec<Pocket>,
-    /// Of the vents that open into one.
+    /// There is one for each vent that opens into a pocket.
     vent_flows: Vec<VentFlow>,
 }
 
@@ -76,15 +76,15 @@ impl Survey {
 struct VentFlow {
     vent: usize,
     intake: Intake,
-    /// Its pocket, if this rank knows that.
+    /// The key of the vent's pocket, if this rank knows it.
     key: Option<usize>,
-    /// Of the whole orifice, and the gas that it draws on.
+    /// The conductance of the whole orifice, and the volume of gas that it draws on.
     conductance: f64,
     volume: f64,
 }
 
 struct Pocket {
-    /// At the start of the step.
+    /// The pocket's mass at the start of the step.
     mass: f64,
     /// Whether it is sealed and its volume can be measured, and whether the step follows it.
     has_budget: bool,
@@ -200,7 +200,7 @@ impl<const D: usize> GasPockets<D> {
         mesh.leaves().for_each(&mut self.state.mass, |patch, mass| {
             mass.copy(patch.leaf_bounds(), flow.state.pressure[patch].view());
             match flow.gas_fraction(patch) {
-                Some(share) => weigh(gas, patch, &weighted(patch, share), mass),
+                Some(fraction) => weigh(gas, patch, &weighted(patch, fraction), mass),
                 None => mass.fill(patch.leaf_bounds(), 0.0),
             }
         });
@@ -217,31 +217,31 @@ impl<const D: usize> GasPockets<D> {
                 return;
             }
             let (cells, labels) = (patch.leaf_bounds(), self.components.labels(patch).view());
-            let (share, outside) = (
+            let (fraction, outside) = (
                 flow.gas_fraction(patch).unwrap_or_else(|| Tile::filled(cells, 0.0)),
                 flow.setup.atmosphere.pressures(patch),
             );
             for piece in self.components.pieces(patch) {
                 let mut own = Tile::new(cells);
-                own.set(cells, (labels, share.view()), move |(label, share)| select(label == piece.label, share, 0.0));
+                own.set(cells, (labels, fraction.view()), move |(label, gas)| select(label == piece.label, gas, 0.0));
                 let sides = patch.sides(Beyond::Wall).filter(|&(axis, side)| self.leaks[axis][side as usize]);
                 let on = |(axis, side): (usize, Side)| {
-                    sum_of(cells.intersection(patch.cells().end(axis, side)), own.view(), |share| share)
+                    sum_of(cells.intersection(patch.cells().end(axis, side)), own.view(), |fraction| fraction)
                 };
-                let (leak, section) = (sides.map(on).sum(), sum_of(cells, own.view(), |share| share));
+                let (leak, section) = (sides.map(on).sum(), sum_of(cells, own.view(), |fraction| fraction));
                 let own = weighted(patch, own);
                 let core = core(patch, flow, &own);
                 let excess = |p: &Field<D>| {
-                    sum_of(cells, [core.view(), p[patch].view(), outside.view()], |[share, p, outside]| {
-                        share * (p - outside)
+                    sum_of(cells, [core.view(), p[patch].view(), outside.view()], |[fraction, p, outside]| {
+                        fraction * (p - outside)
                     })
                 };
                 let terms = [
                     sum_of(cells, (labels, self.state.mass[patch].view()), move |(label, mass)| {
                         select(label == piece.label, mass, 0.0)
                     }),
-                    sum_of(cells, own.view(), |share| share),
-                    sum_of(cells, core.view(), |share| share),
+                    sum_of(cells, own.view(), |fraction| fraction),
+                    sum_of(cells, core.view(), |fraction| fraction),
                     excess(&state.pressure),
                     excess(&state.old_pressure),
                     section,
@@ -281,7 +281,7 @@ impl<const D: usize> GasPockets<D> {
 
     /// The gas that a vent draws on, in each cell of a patch.
     fn drawn(&self, patch: &Patch<D>, flow: Flow<D>, vent_flow: &VentFlow) -> Option<Tile<D>> {
-        let (mut drawn, share) = (vent_flow.intake.weights(patch)?, flow.gas_fraction(patch)?);
+        let (mut drawn, fraction) = (vent_flow.intake.weights(patch)?, flow.gas_fraction(patch)?);
         let own: Vec<_> = self
             .components
             .pieces(patch)
@@ -290,15 +290,15 @@ impl<const D: usize> GasPockets<D> {
             .collect();
         drawn.update(
             patch.leaf_bounds(),
-            (self.components.labels(patch).view(), share.view()),
-            |weight, (label, share)| {
-                if own.contains(&label) { weight * share } else { 0.0 }
+            (self.components.labels(patch).view(), fraction.view()),
+            |weight, (label, fraction)| {
+                if own.contains(&label) { weight * fraction } else { 0.0 }
             },
         );
         Some(drawn)
     }
 
-    /// Its volume, if it has any, and its mean pressure over the outside's. Collective.
+    /// The volume of gas that a vent draws on, if any, and its mean pressure above that outside. Collective.
     fn intake_state(&self, flow: Flow<D>, vent_flow: &VentFlow) -> Option<(f64, f64)> {
         let mesh = flow.mesh;
         let [volume, excess] = mesh.leaves().sum((), |patch, ()| {
@@ -307,8 +307,8 @@ impl<const D: usize> GasPockets<D> {
             };
             let (cells, outside) = (patch.leaf_bounds(), flow.setup.atmosphere.pressures(patch));
             let inputs = [drawn.view(), flow.state.pressure[patch].view(), outside.view()];
-            let excess = sum_of(cells, inputs, |[share, p, outside]| share * (p - outside));
-            [sum_of(cells, drawn.view(), |share| share), excess].map(|sum| sum * patch.cell_volume())
+            let excess = sum_of(cells, inputs, |[fraction, p, outside]| fraction * (p - outside));
+            [sum_of(cells, drawn.view(), |fraction| fraction), excess].map(|sum| sum * patch.cell_volume())
         });
         (volume > 0.0).then(|| (volume, excess / volume))
     }
@@ -355,14 +355,14 @@ impl<const D: usize> GasPockets<D> {
 
         let (sums, state, onwards) = (self.components.tally(), flow.state, 0.5 * history.dt / history.latest);
         let Self { state: GasState { mass, drift }, components, gas, .. } = self;
-        // At first each cell gets the mass of its pressure, and the share that gives way in place of its drift.
-        mesh.leaves().for_each((&mut *mass, &mut *drift), |patch, (mass, share)| {
+        // At first each cell gets the mass of its pressure, and the fraction that gives way in place of its drift.
+        mesh.leaves().for_each((&mut *mass, &mut *drift), |patch, (mass, fraction)| {
             let (cells, p) = (patch.leaf_bounds(), state.pressure[patch].view());
             let Some(own) = flow.gas_fraction(patch) else {
-                return [mass, share].into_iter().for_each(|block| block.fill(cells, 0.0));
+                return [mass, fraction].into_iter().for_each(|block| block.fill(cells, 0.0));
             };
             let cushion = gas.and_then(|_| flow.cushion_fraction(patch, choking.trapped(patch)));
-            share.copy(cells, cushion.as_ref().map_or(View::zeros(), |cushion| cushion.view()));
+            fraction.copy(cells, cushion.as_ref().map_or(View::zeros(), |cushion| cushion.view()));
             let (weighted, outside) = (weighted(patch, own), flow.setup.atmosphere.pressures(patch));
             mass.set(cells, (p, state.old_pressure[patch].view()), move |(new, old)| new + onwards * (new - old));
             weigh(*gas, patch, &weighted, mass);
@@ -373,10 +373,10 @@ impl<const D: usize> GasPockets<D> {
                 });
                 let terms = [
                     sum_of(cells, (labels, mass.view()), move |(label, mass)| own(label, mass)),
-                    sum_of(cells, (labels, weighted.view()), move |(label, share)| own(label, share)),
-                    sum_of(cells, (labels, core.view()), move |(label, share)| own(label, share)),
-                    sum_of(cells, (labels, core.view(), p, outside.view()), move |(label, share, p, outside)| {
-                        own(label, share * (p - outside))
+                    sum_of(cells, (labels, weighted.view()), move |(label, fraction)| own(label, fraction)),
+                    sum_of(cells, (labels, core.view()), move |(label, fraction)| own(label, fraction)),
+                    sum_of(cells, (labels, core.view(), p, outside.view()), move |(label, fraction, p, outside)| {
+                        own(label, fraction * (p - outside))
                     }),
                 ];
                 sums.add(piece.key, terms.map(|term| term * patch.cell_volume()));
@@ -385,7 +385,7 @@ impl<const D: usize> GasPockets<D> {
         let (ratios, ringing) = self.close_budgets(mesh, survey, &sums.totals(mesh.communicator()), history);
 
         let Self { state: GasState { mass, drift }, components, .. } = self;
-        mesh.leaves().for_each((&mut *mass, &mut *drift), |patch, (mass, share)| {
+        mesh.leaves().for_each((&mut *mass, &mut *drift), |patch, (mass, fraction)| {
             let (cells, mut factors) = (patch.leaf_bounds(), None);
             for (piece, ratio) in components.pieces(patch).filter_map(|piece| Some((piece, ratios[piece.key]?))) {
                 let factors = factors.get_or_insert_with(|| Tile::filled(cells, 1.0));
@@ -393,16 +393,17 @@ impl<const D: usize> GasPockets<D> {
                     select(label == piece.label, ratio, factor)
                 });
             }
-            let Some(factors) = factors else { return share.fill(cells, 0.0) };
+            let Some(factors) = factors else { return fraction.fill(cells, 0.0) };
             mass.update(cells, factors.view(), |mass, factor| mass * factor);
-            share.update(cells, factors.view(), |share, factor| share * clamp(factor - 1.0, -MOST_DRIFT, MOST_DRIFT));
+            fraction.update(cells, factors.view(), |own, factor| own * clamp(factor - 1.0, -MOST_DRIFT, MOST_DRIFT));
         });
         [mass, drift].into_iter().for_each(|field| mesh.restrict(field));
         ringing
     }
 
-    /// From each pocket's mass by its pressure, its volume, its core's, and its excess pressure times that. Returns each one's true mass
-    /// over the first, if it has a budget, and the ringing. Collective.
+    /// Takes four sums for each pocket: the mass that its pressure implies, its volume, its core's volume, and the
+    /// core's excess pressure times that volume. Returns each true mass over the implied one, where the pocket has a
+    /// budget, and the ringing. Collective.
     fn close_budgets(
         &self,
         mesh: &Mesh<D>,
@@ -432,23 +433,23 @@ impl<const D: usize> GasPockets<D> {
     }
 }
 
-/// The part of a `share` of gas that is in a pocket's core. Nearer to the liquid it has the liquid's pressure.
-fn core<const D: usize>(patch: &Patch<D>, flow: Flow<D>, share: &Block<D>) -> Tile<D> {
+/// The part of a `fraction` of gas that is in a pocket's core. Nearer to the liquid it has the liquid's pressure.
+fn core<const D: usize>(patch: &Patch<D>, flow: Flow<D>, fraction: &Block<D>) -> Tile<D> {
     let (mut core, depth) = (Tile::new(patch.leaf_bounds()), CORE * flow.fractions().ramp.on(patch).cell);
-    let inputs = (share.view(), flow.level_set[patch].view());
-    core.set(patch.leaf_bounds(), inputs, move |(share, phi)| select(phi > depth, share, 0.0));
+    let inputs = (fraction.view(), flow.level_set[patch].view());
+    core.set(patch.leaf_bounds(), inputs, move |(fraction, phi)| select(phi > depth, fraction, 0.0));
     core
 }
 
-fn weighted<const D: usize>(patch: &Patch<D>, mut share: Tile<D>) -> Tile<D> {
-    patch.weigh(Location::Cell, patch.leaf_bounds(), &mut share);
-    share
+fn weighted<const D: usize>(patch: &Patch<D>, mut fraction: Tile<D>) -> Tile<D> {
+    patch.weigh(Location::Cell, patch.leaf_bounds(), &mut fraction);
+    fraction
 }
 
-/// Turns the pressure of a patch's cells into the mass of their `share` of gas.
-fn weigh<const D: usize>(gas: Option<Gas>, patch: &Patch<D>, share: &Block<D>, pressure: &mut Block<D>) {
+/// Turns the pressure of a patch's cells into the mass of their `fraction` of gas.
+fn weigh<const D: usize>(gas: Option<Gas>, patch: &Patch<D>, fraction: &Block<D>, pressure: &mut Block<D>) {
     match gas {
-        Some(gas) => gas.weigh(patch.leaf_bounds(), share, pressure),
-        None => pressure.copy(patch.leaf_bounds(), share.view()),
+        Some(gas) => gas.weigh(patch.leaf_bounds(), fraction, pressure),
+        None => pressure.copy(patch.leaf_bounds(), fraction.view()),
     }
 }

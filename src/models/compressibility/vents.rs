@@ -13,11 +13,12 @@ use crate::surface::Fractions;
 const REACH: f64 = 2.5;
 /// A vent draws on the gas within this many finest cells of its mouth, or this many of its own widths if that is more. The flow
 /// there is then too slow to add to the pressure, and no jet has to be resolved.
-const INTAKE: [f64; 2] = [5.0, 4.0];
-/// Below this share of the ambient pressure the flow is in proportion to the pressure, and not to its root.
+const INTAKE_CELLS: f64 = 5.0;
+const INTAKE_WIDTHS: f64 = 4.0;
+/// Below this fraction of the ambient pressure the flow is in proportion to the pressure, and not to its root.
 const LINEAR: f64 = 1e-6;
 
-/// Of the whole orifice, and positive outwards.
+/// A vent's flow and pressure. The flow is that through the whole orifice, and is positive outwards.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VentReading {
     /// At the middle of the last step: the volume that the pocket loses in a second, and its pressure over the outside's.
@@ -122,7 +123,8 @@ impl Vents {
                 .map(|axis| distance(mouth + 0.5 * self.cell * axis) - distance(mouth - 0.5 * self.cell * axis));
             (DVec3::from(rise).normalize_or_zero(), distance(mouth))
         });
-        Intake { mouth, radius: max(INTAKE[0] * self.cell, INTAKE[1] * width), inwards, depth: depth + 0.5 * self.cell }
+        let radius = max(INTAKE_CELLS * self.cell, INTAKE_WIDTHS * width);
+        Intake { mouth, radius, inwards, depth: depth + 0.5 * self.cell }
     }
 
     fn mouth(&self, vent: usize, solids: Solids) -> DVec3 {

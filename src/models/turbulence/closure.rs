@@ -14,7 +14,7 @@ use crate::models::view::Flow;
 use crate::surface::{Ramp, Smoothing};
 
 /// The most nu dt / h^2 that an explicit stress bears.
-const STABLE: f32 = 0.04;
+const MOST_DIFFUSION_NUMBER: f32 = 0.04;
 /// How far the flux goes over from the limited one to the centred one. The rest damps what the eddy viscosity does not see.
 const CENTRING: f32 = 0.9;
 /// In cells: how far a stencil reaches. The stress is weighted by the least density within that.
@@ -25,7 +25,7 @@ const CLEARANCE: f64 = 1.5;
 pub struct LargeEddies;
 
 impl LargeEddies {
-    /// If the case asks for the model.
+    /// Returns `None` unless the case asks for a turbulence model.
     pub fn new(case: &Case) -> Option<Self> {
         case.turbulence.map(|_| Self)
     }
@@ -89,7 +89,7 @@ impl<'a, const D: usize> Closure<'a, D> {
         let stress = |viscosity: &Array<D>| {
             Stress::new(self.patch, self.lattice, self.half_courant, viscosity, self.flow.step.dt)
         };
-        let mut eddies = (D == 3).then(|| stress(&self.eddy_viscosity(STABLE, unit)));
+        let mut eddies = (D == 3).then(|| stress(&self.eddy_viscosity(MOST_DIFFUSION_NUMBER, unit)));
         eddies.iter_mut().for_each(|stress| stress.clear_walls(self.patch));
         Stresses {
             applied: eddies,
@@ -98,7 +98,7 @@ impl<'a, const D: usize> Closure<'a, D> {
         }
     }
 
-    /// In m^2/s, on the leaf bounds.
+    /// Writes the eddy viscosity on the leaf bounds, in m^2/s.
     fn show_viscosity(&self, out: &mut Block<D>) {
         if D == 3 {
             let (unit, per_step) = (self.flow.setup.fluids.liquid.density, self.smallest_area() / self.flow.step.dt);
@@ -123,7 +123,8 @@ impl<'a, const D: usize> Closure<'a, D> {
     /// Beside another level, unless it is too stiff for an explicit correction.
     fn molecular_viscosity(&self, unit: f64) -> Option<Array<D>> {
         let (Fluids { liquid, gas, ramp }, dt) = (&self.flow.setup.fluids, self.flow.step.dt);
-        let is_mild = |fluid: &Fluid| fluid.viscosity * dt < f64::from(STABLE) * fluid.density * ramp.cell.powi(2);
+        let is_mild =
+            |fluid: &Fluid| fluid.viscosity * dt < f64::from(MOST_DIFFUSION_NUMBER) * fluid.density * ramp.cell.powi(2);
         let is_mild = match self.phases {
             Phases::One(fluid) => is_mild(fluid),
             Phases::Both(..) => is_mild(liquid) && is_mild(gas),
@@ -135,7 +136,8 @@ impl<'a, const D: usize> Closure<'a, D> {
         })
     }
 
-    /// In the liquid, away from its surface, the hulls and all sides but planes of symmetry, where the velocity jumps.
+    /// The flux is centred only in the liquid, away from where the velocity jumps: the surface, the hulls, and all sides
+    /// but planes of symmetry.
     fn centring(&self) -> Option<[Array<D>; D]> {
         let (lattice, Setup { fluids, boundaries, .. }) = (self.lattice, self.flow.setup);
         if D < 3 || matches!(self.phases, Phases::One(fluid) if *fluid != fluids.liquid) {
@@ -143,8 +145,8 @@ impl<'a, const D: usize> Closure<'a, D> {
         }
         let mut cells = lattice.filled(CENTRING);
         if let Some(ramp) = &self.ramp {
-            cells.update(lattice.0, ramp.view(), |share, line| {
-                share * clamp(-line * (2.0 * Ramp::CELLS / REACH) as f32, 0.0, 1.0)
+            cells.update(lattice.0, ramp.view(), |fraction, line| {
+                fraction * clamp(-line * (2.0 * Ramp::CELLS / REACH) as f32, 0.0, 1.0)
             });
         }
         self.clear_hulls(&mut cells, lattice.0);
@@ -170,8 +172,8 @@ impl<'a, const D: usize> Closure<'a, D> {
         );
         match &self.ramp {
             Some(ramp) => values.update(cells, ramp.view(), move |value, line| {
-                let share = clamp(line + shift, 0.0, 1.0);
-                value * (liquid * (1.0 - share) + gas * share)
+                let fraction = clamp(line + shift, 0.0, 1.0);
+                value * (liquid * (1.0 - fraction) + gas * fraction)
             }),
             None if own != 1.0 => values.apply(cells, move |value| own * value),
             None => {}

@@ -18,7 +18,7 @@ const HEADROOM: f64 = 2.5;
 /// The place in a hollow where the pressure is held.
 pub struct Anchor {
     body: usize,
-    /// From the centre of mass, in the shape's frame.
+    /// The anchor's offset from the centre of mass, in the shape's frame.
     offset: DVec3,
 }
 

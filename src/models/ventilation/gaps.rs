@@ -97,7 +97,7 @@ impl<const D: usize> Divergence<D> for Ventilation<D> {
 }
 
 impl<const D: usize> Ventilation<D> {
-    /// If the case has bodies.
+    /// Returns `None` unless the case has bodies.
     pub fn new(case: &Case, mesh: &Mesh<D>) -> Option<Self> {
         let conductance = Field::sparse(mesh, Location::Cell);
         (!case.bodies.is_empty()).then(|| Self { anchors: Anchor::all(case), conductance, is_anywhere: false })

@@ -27,7 +27,7 @@ use crate::surface::load_weight;
 const THICKNESS: f64 = 3.0;
 const LOWEST: f64 = 0.5;
 const DEEPEST: f64 = 1.5;
-/// The open share of a smoothed hull adds this to the integral of the weight.
+/// The open fraction of a smoothed hull adds this to the integral of the weight.
 const SMOOTHING: f64 = 0.125 / (THICKNESS * THICKNESS);
 
 pub struct WallLayer {
@@ -39,7 +39,7 @@ pub struct WallLayer {
 }
 
 impl WallLayer {
-    /// If the case has anything that the layer acts on.
+    /// Returns `None` unless the case has bodies or a turbulence model.
     pub fn new(case: &Case) -> Option<Self> {
         let side_roughness = case.turbulence.map(|turbulence| turbulence.roughness);
         (side_roughness.is_some() || !case.bodies.is_empty()).then_some(Self { side_roughness, loads: Vec::new() })
@@ -85,7 +85,7 @@ impl<const D: usize> Force<D> for LayerForce<'_, D> {
     }
 }
 
-/// On a patch's leaf bounds and the cells beside them. A unit of mass feels the force `push` - `rate` u.
+/// The drag on a patch's leaf bounds and the cells beside them. A unit of mass feels the force `push` - `rate` u.
 struct WallDrag<const D: usize> {
     rate: Tile<D>,
     push: [Tile<D>; D],

@@ -3,7 +3,7 @@
 use crate::case::Fluid;
 
 const KARMAN: f64 = 0.41;
-/// The logarithmic law's length z0 is the sum of these shares of the viscous length and of the sand's roughness, as in
+/// The logarithmic law's length z0 is the sum of these fractions of the viscous length and of the sand's roughness, as in
 /// Colebrook's formula. The first is exp(-5.2 kappa), and the second Nikuradse's.
 const SMOOTH: f64 = 0.1186;
 const ROUGH: f64 = 1.0 / 30.0;

@@ -7,7 +7,7 @@ use glam::DVec3;
 use plunge_amr::{Beyond, Block, FaceField, Location, Mesh, Patch, Region, Side, Tile, sum_of};
 
 use super::waves::{Tank, profile};
-use crate::case::{Case, Filling, Waves, Zone};
+use crate::case::{Case, InitialLiquid, Waves, Zone};
 use crate::math::{max, min, to_array};
 use crate::models::model::Model;
 use crate::models::terms::{Force, PatchMomentum, local_force};
@@ -27,7 +27,7 @@ pub struct Zones<const D: usize> {
 
 /// What the zones do to some values in a step.
 struct Pull<const D: usize> {
-    /// Their rate times the step.
+    /// The zones' rate of relaxation times the step.
     all: Tile<D>,
     /// The part of that which is towards the waves, if there is any.
     to_waves: Option<Tile<D>>,
@@ -66,9 +66,9 @@ impl<const D: usize> Model<D> for Zones<D> {
 }
 
 impl<const D: usize> Zones<D> {
-    /// If the case has any.
+    /// Returns `None` unless the case has zones and a still level.
     pub fn new(case: &Case, heaviside: Heaviside) -> Option<Self> {
-        let Filling::Level(level) = case.filling else { return None };
+        let InitialLiquid::Level(level) = case.filling else { return None };
         let corners = [case.domain.origin, case.domain.origin + case.domain.size];
         let (zones, waves, current) = (case.zones.clone(), case.waves.clone(), to_array(case.current));
         (!zones.is_empty()).then_some(Self {
@@ -104,7 +104,7 @@ impl<const D: usize> Zones<D> {
         let Some(waves) = &self.waves else { return };
         for zone in self.zones.iter().filter(|zone| zone.has_waves && !open[zone.axis][usize::from(zone.is_high)]) {
             let (axis, side) = (zone.axis, Side::BOTH[usize::from(zone.is_high)]);
-            // A patch's faces there, the liquid's flux through them, and their share of gas.
+            // A patch's faces there, the liquid's flux through them, and their fraction of gas.
             let on_side = |patch: &Patch<D>| {
                 let faces = patch.leaf_bounds().faces(axis).intersection(patch.cells().faces(axis).end(axis, side));
                 (patch.beyond(axis, side) == Beyond::Wall && !faces.is_empty())
@@ -167,7 +167,7 @@ impl<const D: usize> Zones<D> {
                 velocity.update(
                     faces,
                     (own.view(), self.unabsorbed(patch, location, faces).view()),
-                    |u, (own, share)| u + share * own,
+                    |u, (own, fraction)| u + fraction * own,
                 );
             });
         }
@@ -176,23 +176,23 @@ impl<const D: usize> Zones<D> {
     /// Takes their surface's height from those of a patch's cells above the still level.
     pub fn raise_waves(&self, patch: &Patch<D>, heights: &mut Block<D>) {
         let (Some(waves), cells) = (&self.waves, patch.cells()) else { return };
-        let (surface, share) = (
+        let (surface, fraction) = (
             self.tank.sum(waves, patch, Location::Cell, cells, 0.0, None),
             self.unabsorbed(patch, Location::Cell, cells),
         );
-        heights.update(cells, (surface.view(), share.view()), |z, (surface, share)| z - share * surface);
+        heights.update(cells, (surface.view(), fraction.view()), |z, (surface, fraction)| z - fraction * surface);
     }
 
-    /// The share of their height that developed waves have: they fade across a beach, where the pull is strong.
+    /// The fraction of their height that developed waves have: they fade across a beach, where the pull is strong.
     fn unabsorbed(&self, patch: &Patch<D>, location: Location, region: Region<D>) -> Tile<D> {
-        let mut share = Tile::filled(region, 1.0);
+        let mut fraction = Tile::filled(region, 1.0);
         for zone in self.zones.iter().filter(|zone| !zone.has_waves) {
             let side = self.corners[usize::from(zone.is_high)][zone.axis];
             let own = profile(region, zone.axis, |index| {
                 ramp((patch.position(location, index)[zone.axis] - side).abs() / zone.length)
             });
-            share.update(region, own.view(), |share, own| share * own);
+            fraction.update(region, own.view(), |fraction, own| fraction * own);
         }
-        share
+        fraction
     }
 }

@@ -19,12 +19,12 @@ pub struct Tank<const D: usize> {
 }
 
 impl<const D: usize> Tank<D> {
-    /// Above the still level.
+    /// The heights of a region's points above the still level.
     pub fn heights(&self, patch: &Patch<D>, location: Location, region: Region<D>) -> Tile<D> {
         profile(region, D - 1, |index| patch.position(location, index)[D - 1] - self.level)
     }
 
-    /// The waves' velocity on some faces, which dies away in the gas beyond the smoothed surface, and their share of gas.
+    /// The waves' velocity on some faces, which dies away in the gas beyond the smoothed surface, and their fraction of gas.
     pub fn velocity(&self, waves: &Waves, patch: &Patch<D>, axis: usize, faces: Region<D>, time: f64) -> [Tile<D>; 2] {
         let (location, heaviside) = (Location::Face(axis), self.heaviside.on(patch));
         let [mut velocity, surface] =

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::track::{Pose, Track};
-use crate::case::{AXES, Body, Case, Filling, Freedom};
+use crate::case::{AXES, Body, Case, Freedom, InitialLiquid};
 use crate::geometry::triangles::box_around;
 use crate::structure::RigidBody;
 use crate::undisturbed::Surface;
@@ -49,7 +49,7 @@ impl<'a> Entry<'a> {
         let points = body.shape.points(spacing.max(MIN_SPACING * radius), case.dimension == 2);
         // Without a level, only the wetted area can tell of the entry.
         let level = match case.filling {
-            Filling::Level(level) => level,
+            InitialLiquid::Level(level) => level,
             _ => (case.domain.origin - case.domain.size)[up] - 2.0 * radius,
         };
         let mut approach = Approach { case, body, track, surface: Surface::new(case, level), points };

@@ -13,7 +13,7 @@ use parameter::Parameter;
 use super::member::Member;
 use super::options::positive;
 use super::{cost, grids};
-use crate::case::{Case, usual_limit};
+use crate::case::{Case, default_limit};
 use crate::report::{Results, listed};
 use crate::run::{RunError, Source, refused};
 use crate::suggest::suggest;
@@ -141,7 +141,7 @@ impl Request {
         match self.vary {
             Parameter::Grid => factors.skip(1).map(coarser).chain([grid.cells[0] as f64]).collect(),
             Parameter::Cfl => {
-                let cfl = if case.time.is_cfl { case.time.courant } else { usual_limit("cfl") };
+                let cfl = if case.time.is_cfl { case.time.courant } else { default_limit("cfl") };
                 factors.map(|factor| case.time.step.unwrap_or(cfl) / factor).collect()
             }
             Parameter::Courant => factors.map(|factor| case.time.courant / factor).collect(),

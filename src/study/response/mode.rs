@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::case::{Body, Case, FREEDOMS, Filling, Line, Link, LinkKind};
+use crate::case::{Body, Case, FREEDOMS, InitialLiquid, Line, Link, LinkKind};
 use crate::report::Results;
 use crate::structure::{Load, RigidBody};
 use crate::suggest::suggest;
@@ -105,7 +105,7 @@ impl Mode<'_> {
             .max(radius / if case.dimension == 2 { 2e4 } else { 300.0 });
         let (hull, up) = (Hull::new(case, body, size), (-case.domain.gravity).normalize_or_zero());
         let pressure = |place: DVec3| match case.filling {
-            Filling::Level(level) => pressure_at(case, level - up.dot(place)),
+            InitialLiquid::Level(level) => pressure_at(case, level - up.dot(place)),
             _ => case.liquid.density * case.domain.gravity.dot(place),
         };
         let load = |displacement: f64| {

@@ -1,6 +1,6 @@
 //! Whether a tank lets waves of a period leave.
 
-use crate::case::{AXES, Body, Boundary, Case, Filling};
+use crate::case::{AXES, Body, Boundary, Case, InitialLiquid};
 use crate::report::{listed, short};
 use crate::sea::{Sea, Water};
 
@@ -9,7 +9,7 @@ const SHORTEST_BEACH: f64 = 0.75;
 
 /// The wavelength and the group speed of linear waves of a period, if the case has a level surface under gravity.
 pub fn waves(case: &Case, period: f64) -> Option<[f64; 2]> {
-    let (Filling::Level(level), up) = (&case.filling, case.dimension - 1) else { return None };
+    let (InitialLiquid::Level(level), up) = (&case.filling, case.dimension - 1) else { return None };
     let water = Water { depth: level - case.domain.origin[up], gravity: -case.domain.gravity[up], current: 0.0 };
     let sea = (water.gravity > 0.0 && water.depth > 0.0).then(|| Sea::linear(water, 1.0, period))??;
     Some([sea.wavelength, sea.group_speed(water.depth)])
