@@ -21,7 +21,7 @@ pub struct Boundaries<const D: usize> {
 pub struct ComponentWalls<'a, const D: usize> {
     sides: &'a [[Boundary; 2]; D],
     component: usize,
-    /// Without one, the conditions on a change of velocity: given values count as zero.
+    /// Without a time these are the conditions on a change of velocity, so given values count as zero.
     time: Option<f64>,
 }
 
@@ -77,7 +77,7 @@ impl<const D: usize> Boundaries<D> {
         from_fn(|component| ComponentWalls { sides: &self.sides, component, time: None })
     }
 
-    /// By axis and side, where the pressure is given.
+    /// Whether the pressure is given, for each axis and side.
     pub fn open(&self) -> [[bool; 2]; D] {
         self.sides.each_ref().map(|sides| sides.each_ref().map(|side| matches!(side, Boundary::Open)))
     }

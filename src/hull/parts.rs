@@ -46,7 +46,7 @@ pub struct Part<const D: usize> {
     pub modal_rows: Vec<f64>,
     /// Whether it is sealed to a wall or to another body, so that the fluid does not surround it.
     pub is_sealed: bool,
-    /// By axis: from the centre of mass to the centre of each layer of cells.
+    /// For each axis, the offset from the centre of mass to the centre of each layer of cells.
     offsets: [[f64; PATCH_SIZE as usize + 1]; D],
 }
 
@@ -66,7 +66,7 @@ impl<const D: usize> Part<D> {
         rows.iter().flat_map(entries).collect()
     }
 
-    /// From the centre of mass to a cell. A face lies off its cell along its normal alone, which changes neither its
+    /// The offset of a cell from the centre of mass. A face lies off its cell along its normal alone, which changes neither its
     /// normal velocity nor the moment of a force along that normal.
     #[inline(always)]
     pub fn offset(&self, index: Index<D>) -> DVec3 {

@@ -27,7 +27,7 @@ pub struct Hull<const D: usize> {
     /// By patch, a box around the cells of which any face has a solid fraction.
     reached: Vec<Region<D>>,
     patches: Vec<Near<D>>,
-    /// By level and body. The mesh keeps thin parts off the coarse levels, which have none.
+    /// There is one for each level and body. The mesh keeps thin parts off the coarse levels, which have none.
     midsurfaces: Vec<Vec<Option<Midsurface>>>,
 }
 

@@ -40,7 +40,7 @@ pub fn midsurfaces<const D: usize>(mesh: &Mesh<D>, level: usize, solids: Solids)
     solids.iter().enumerate().map(find).collect()
 }
 
-/// From 1 on the middle surface to 0 at its [`REACH`], for a distance in cells.
+/// This falls from 1 on the middle surface to 0 at its [`REACH`], for a distance in cells.
 #[inline(always)]
 fn nearness(distance: f64) -> f64 {
     max(1.0 - (distance * (1.0 / REACH)).powi(2), 0.0).powi(2)

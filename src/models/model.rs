@@ -23,17 +23,17 @@ pub trait Model<const D: usize>: Any + Send + Sync {
         Ok(())
     }
 
-    /// Reads that back.
+    /// Reads its state back from a checkpoint.
     fn restore(&mut self, _mesh: &Mesh<D>, _file: &Checkpoint) -> io::Result<()> {
         Ok(())
     }
 
-    /// Its stress, which transport carries with the momentum. The step takes that of one model at most.
+    /// The model's stress, which transport carries with the momentum. The step takes that of one model at most.
     fn stress(&self) -> Option<&dyn StressTerm<D>> {
         None
     }
 
-    /// Its force and its drag on the fluids during a step.
+    /// The model's force and drag on the fluids during a step.
     fn force<'a>(&'a mut self, _flow: Flow<'a, D>, _middle: &'a Midstep<'a, D>) -> Option<Box<dyn Force<D> + 'a>> {
         None
     }
@@ -44,7 +44,7 @@ pub trait Model<const D: usize>: Any + Send + Sync {
     /// Adds its load on each body. That is asked before the projection, and again with the `projected` velocity.
     fn add_loads(&mut self, _flow: Flow<D>, _projected: Option<&FaceField<D>>, _loads: &mut [FluidLoad]) {}
 
-    /// Its term in the projection's constraint.
+    /// The model's term in the projection's constraint.
     fn divergence(&mut self) -> Option<&mut dyn Divergence<D>> {
         None
     }

@@ -79,7 +79,7 @@ impl<'a, const D: usize> GivenSurface<'a, D> {
         distance
     }
 
-    /// That estimate on every patch, cut off at the distance `reach`.
+    /// The estimated distance on every patch, cut off at the distance `reach`.
     pub fn field(&self, mesh: &Mesh<D>, reach: f64) -> Field<D> {
         let mut field = Field::new(mesh, Location::Cell);
         mesh.all().for_each(&mut field, |patch, field| {

@@ -84,7 +84,7 @@ impl<const D: usize> World<'_, D> {
         lost.map_or(Ok(()), |solid| Err(Breakdown::Motion(solid.body.name.clone())))
     }
 
-    /// After a solve: what flows into a closed domain also leaves it. Sampling a balanced profile leaves a small
+    /// Checks that what flows into a closed domain also leaves it. Sampling a balanced profile leaves a small
     /// remainder, which the solve has spread over the domain, and so does the smoothed end of a body that slides through
     /// a side.
     pub fn check_balance(&self, sides: &Boundaries<D>, solved: Solved, step: Step) -> Result<(), Breakdown> {

@@ -14,7 +14,7 @@ use crate::surface::Smoothing;
 /// A solve determines a cell's pressure if one of its faces has this open fraction.
 const LEAST_OPEN_FRACTION: f64 = 1e-3;
 
-/// Before a regrid: gives the cells that a hull closes the pressure of the open ones around them. A solve's residual hardly
+/// Gives the cells that a hull closes the pressure of the open ones around them, before a regrid. A solve's residual hardly
 /// feels their own, which may be far off. Collective.
 pub fn continue_pressure<const D: usize>(mesh: &Mesh<D>, solution: &mut Solution<D>, buffers: &mut Buffers<D>) {
     let Solution { state: FlowState { pressure, old_pressure, .. }, hull, .. } = solution;

@@ -59,7 +59,7 @@ pub(super) struct Swing {
     pub link: usize,
     /// The mean over the step.
     pub mean: f64,
-    /// At the start of the step and at its end.
+    /// The line's state at the start of the step and at its end.
     pub ends: [End; 2],
     /// The damper's coefficient, if the line is taut at all.
     pub damping: f64,

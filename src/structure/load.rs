@@ -50,7 +50,7 @@ impl AddAssign for Load {
     }
 }
 
-/// As six terms, for sums over patches.
+/// A load becomes six terms, for sums over patches.
 impl From<Load> for [f64; 6] {
     fn from(Load { force, moment }: Load) -> Self {
         [force.x, force.y, force.z, moment.x, moment.y, moment.z]

@@ -57,7 +57,7 @@ impl Row {
 /// What a unit impulse along a row does to the bodies' velocities.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Column {
-    /// Its part of the columns' values.
+    /// The range that it takes up in the list of all columns' values.
     start: usize,
     end: usize,
     /// The speed that it gives the row itself, or zero if the row cannot be moved.

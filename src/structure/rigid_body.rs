@@ -202,7 +202,7 @@ impl RigidBody {
         self.distance.along(self.center_of_mass + inverse * offset, inverse * step, distances);
     }
 
-    /// In the world: the outward normal at a point of the shape's frame, by differences over a `step`.
+    /// The outward normal in the world's axes at a point of the shape's frame, by differences over a `step`.
     pub fn normal(&self, point: DVec3, step: f64) -> DVec3 {
         self.motion.orientation * self.distance.normal(point, step)
     }

@@ -69,7 +69,7 @@ impl<const D: usize> Law<D> {
         self.carried_strain = None;
     }
 
-    /// Before a projection: finds the pockets, and carries the strain with the `advecting` velocity. Collective.
+    /// Prepares a projection: finds the pockets, and carries the strain with the `advecting` velocity. Collective.
     pub fn prepare(&mut self, flow: Flow<D>, advecting: Option<&FaceField32<D>>) {
         let pockets = self.pockets.as_mut().filter(|pockets| pockets.is_tracking || !pockets.vents.all.is_empty());
         self.survey = pockets.map(|pockets| pockets.survey(flow));

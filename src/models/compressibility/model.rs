@@ -170,7 +170,7 @@ impl<const D: usize> Divergence<D> for Compressibility<D> {
     fn judge(&mut self, flow: Flow<D>, pressure: &Field<D>) -> Verdict {
         self.tangent.evaluate(flow.mesh, pressure);
         self.solves += 1;
-        // After the last solve the result is still that of a linear law, and asks for a step of half the length.
+        // After MOST_SOLVES the last linear solve is accepted as it is, and the next step is asked to be half as long.
         self.pressure_change = 2.0;
         if self.solves < MOST_SOLVES {
             let Fit { mismatch, change } = self.tangent.judge(&self.law, flow, pressure, MISMATCH);
