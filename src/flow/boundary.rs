@@ -6,7 +6,7 @@ use plunge_amr::{
     Beyond, Block, FaceField, Halo, Interpolation, Location, Mesh, Patch, Scalar, Side, Stencil, Wall, Walls,
 };
 
-use crate::case::{Boundary, Case, Filling, Scheme};
+use crate::case::{Boundary, Case, InitialLiquid, Scheme};
 use crate::math::{to_array, to_vector};
 use crate::surface::{Heaviside, Ramp, Smoothing};
 
@@ -21,7 +21,7 @@ pub struct Boundaries<const D: usize> {
 pub struct ComponentWalls<'a, const D: usize> {
     sides: &'a [[Boundary; 2]; D],
     component: usize,
-    /// Without one, the conditions on a change of velocity: given values count as zero.
+    /// Without a time these are the conditions on a change of velocity, so given values count as zero.
     time: Option<f64>,
 }
 
@@ -77,7 +77,7 @@ impl<const D: usize> Boundaries<D> {
         from_fn(|component| ComponentWalls { sides: &self.sides, component, time: None })
     }
 
-    /// By axis and side, where the pressure is given.
+    /// Whether the pressure is given, for each axis and side.
     pub fn open(&self) -> [[bool; 2]; D] {
         self.sides.each_ref().map(|sides| sides.each_ref().map(|side| matches!(side, Boundary::Open)))
     }
@@ -196,9 +196,9 @@ impl<const D: usize> Ambient<D> {
         let top: [f64; D] = from_fn(|a| domain.origin[a] + domain.size[a] * if a == up { 1.0 } else { 0.5 });
         let cell_height = mesh.finest_spacing()[up];
         let (fluid, level) = match case.filling {
-            Filling::Full => (case.liquid, f64::NEG_INFINITY),
-            Filling::Level(level) => (case.gas, level),
-            Filling::Region(_) => (case.gas, f64::NEG_INFINITY),
+            InitialLiquid::Full => (case.liquid, f64::NEG_INFINITY),
+            InitialLiquid::Level(level) => (case.gas, level),
+            InitialLiquid::Region(_) => (case.gas, f64::NEG_INFINITY),
         };
         let (heaviside, extra) =
             (Heaviside::of(case, mesh), (fluid.density - case.liquid.density) * case.domain.gravity[up]);

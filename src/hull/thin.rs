@@ -40,7 +40,7 @@ pub fn midsurfaces<const D: usize>(mesh: &Mesh<D>, level: usize, solids: Solids)
     solids.iter().enumerate().map(find).collect()
 }
 
-/// From 1 on the middle surface to 0 at its [`REACH`], for a distance in cells.
+/// This falls from 1 on the middle surface to 0 at its [`REACH`], for a distance in cells.
 #[inline(always)]
 fn nearness(distance: f64) -> f64 {
     max(1.0 - (distance * (1.0 / REACH)).powi(2), 0.0).powi(2)
@@ -62,7 +62,7 @@ pub struct Thin<'a> {
 }
 
 impl<'a> Thin<'a> {
-    /// On cells of some size.
+    /// The wall about a body's middle surface, for cells of size `cell`.
     pub fn new(midsurface: &'a Midsurface, solid: Solid<'a>, cell: f64) -> Self {
         Self { midsurface, solid, cell }
     }
@@ -105,7 +105,7 @@ impl<'a> Thin<'a> {
         if psi.abs() < FAR * self.cell { deepened(psi, self.distance(point), self.cell) } else { psi }
     }
 
-    /// To the middle surface. It lies in the body, so it is only looked up near the body's surface, where `psi` is small.
+    /// The distances to the middle surface. It lies in the body, so it is only looked up where `psi` is small.
     fn distances<const D: usize>(
         self,
         patch: &Patch<D>,

@@ -9,7 +9,7 @@ use glam::{DMat3, DVec3};
 use super::load::Load;
 use super::motion::Twist;
 
-/// A row whose own mobility is below this share of a free body's cannot be moved.
+/// A row whose own mobility is below this fraction of a free body's cannot be moved.
 const IMMOVABLE: f64 = 1e-9;
 
 /// One body's, in the world's axes. It is zero for what is not free.
@@ -57,7 +57,7 @@ impl Row {
 /// What a unit impulse along a row does to the bodies' velocities.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Column {
-    /// Its part of the columns' values.
+    /// The range that it takes up in the list of all columns' values.
     start: usize,
     end: usize,
     /// The speed that it gives the row itself, or zero if the row cannot be moved.
