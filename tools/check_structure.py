@@ -9,7 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 MOST_WORDS = 28_000
-MODELS = (
+MODELS = r"\bcompressibility|cavitat|ventilat|\bvents?\b|turbulen|eddy|wall.?la|\bzones?\b|screen|perforat|\btension"
     "\\bcompressibility|cavitat|ventilat|\\bvents?\\b|turbulen|eddy|wall.?la|\\bzones?\\b|screen|perforat|\\btension"
 )
 

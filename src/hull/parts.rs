@@ -155,15 +155,14 @@ impl<const D: usize> Near<D> {
         if reached.is_empty() {
             return;
         }
-        let mut fractions = self.spare.pop().map_or_else(|| from_fn(|_| Block::default()), |part| part.fractions);
+        let empty = || (from_fn(|_| Block::default()), Vec::new());
+        let (mut fractions, mut rows) = self.spare.pop().map_or_else(empty, |part| (part.fractions, part.rows));
         set_solid_fractions(patch, reached, &psi, thin, &mut fractions);
         let mut part = Part::new(body, solid, patch, reached, fractions);
         Aperture { distance, midsurface }.meet_coarser_level(patch, reached, &mut part.fractions);
-        part.rows = Aperture { distance: distance.finer(), midsurface: finer }.meet_finer_level(
-            patch,
-            reached,
-            &mut part.fractions,
-        );
+        let finer = Aperture { distance: distance.finer(), midsurface: finer };
+        rows.splice(.., finer.meet_finer_level(patch, reached, &mut part.fractions));
+        part.rows = rows;
         for (axis, side) in patch.sides(Beyond::Wall).filter(|&(axis, _)| !solid.body.is_halved_along(axis)) {
             let wall = own.faces(axis).end(axis, side);
             if solid.body.can_be_free() {
@@ -212,24 +211,33 @@ impl<const D: usize> Near<D> {
                 });
             }
         }
-        let rows: Vec<_> = self.parts.iter().map(|part| self.rows(patch, part, is_free)).collect();
-        self.parts.iter_mut().zip(rows).for_each(|(part, mut rows)| {
-            rows.append(&mut part.rows);
+        for n in 0..self.parts.len() {
+            // The rows of the seams, which the part has already, go last.
+            let mut rows = std::mem::take(&mut self.parts[n].rows);
+            let seams = rows.len();
+            self.push_rows(patch, &self.parts[n], is_free, &mut rows);
+            rows.rotate_left(seams);
+            let part = &mut self.parts[n];
             part.modal_rows = part.project_on_modes(solids.get(part.body), &rows);
             part.rows = rows;
-        });
+        }
     }
 
     /// A free body has a closed surface of its own, so a uniform pressure does not move it. Those that are not free
     /// divide the surface that they have together, and have none between them.
-    fn rows(&self, patch: &Patch<D>, part: &Part<D>, is_free: impl Fn(&Part<D>) -> bool) -> Vec<(Index<D>, Load)> {
+    fn push_rows(
+        &self,
+        patch: &Patch<D>,
+        part: &Part<D>,
+        is_free: impl Fn(&Part<D>) -> bool,
+        rows: &mut Vec<(Index<D>, Load)>,
+    ) {
         let group: Vec<_> =
             self.parts.iter().filter(|other| other.body == part.body || !is_free(part) && !is_free(other)).collect();
         let rise = |part: &Part<D>, cell: Index<D>| {
             to_vector::<D>(from_fn(|a| part.fractions[a][moved(cell, a, 1)] - part.fractions[a][cell]))
         };
         let areas = to_vector(patch.spacing().map(|h| patch.cell_volume() / h));
-        let mut rows = Vec::new();
         let cells = group.iter().fold(Region::EMPTY, |all, part| all.bounds_with(part.cells));
         let mut add = |cell| {
             let mut force = rise(part, cell);
@@ -246,6 +254,5 @@ impl<const D: usize> Near<D> {
             }
         };
         patch.leaves().iter().for_each(|leaf| leaf.intersection(cells).for_each(&mut add));
-        rows
     }
 }

@@ -14,8 +14,9 @@ pub struct Flow<'a, const D: usize> {
     pub mesh: &'a Mesh<D>,
     pub bodies: &'a Bodies,
     pub setup: &'a Setup<D>,
-    /// The state at the start of the step, and the band around its surface.
+    /// The state, its time, and the band around its surface. That is the start of the step, until the step is finished.
     pub state: &'a FlowState<D>,
+    pub time: f64,
     pub band: &'a Band,
     /// The hull and the level set at the end of the step.
     pub hull: &'a Hull<D>,
@@ -42,9 +43,9 @@ impl<'a, const D: usize> Flow<'a, D> {
         if self.purpose == Purpose::Adjustment { self.bodies.at_start() } else { self.bodies.at_end() }
     }
 
-    /// The fields at the start of the step, which can be [sampled](Fields::sample) at any point.
+    /// The state's fields, which can be [sampled](Fields::sample) at any point.
     pub fn fields(self) -> Fields<'a, D> {
-        self.state.fields(self.band, &self.setup.boundaries, self.step.start)
+        self.state.fields(self.band, &self.setup.boundaries, self.time)
     }
 
     /// The measure of the fluids' volumes outside the hull.

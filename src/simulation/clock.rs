@@ -15,7 +15,7 @@ const GROWTH: f64 = 1.2;
 const DIFFUSION_NUMBER: f64 = 8.0;
 /// Over this many steps, the way to a time that must be met is shared out evenly, so that none is a sliver.
 const LANDING_STEPS: f64 = 8.0;
-/// A step under this share of the natural one would lose its changes in the rounding of single precision. It is put off, and
+/// A step under this fraction of the natural one would lose its changes in the rounding of single precision. It is put off, and
 /// taken with the next.
 const SLIVER: f64 = 1e-3;
 

@@ -17,7 +17,7 @@ use crate::time_step::Step;
 /// Cells that the flow may cross between regrids: fewer than the least `grid.buffer`.
 pub const TRAVEL: f64 = 2.0;
 
-/// In a wake, a cell is refined if its vorticity changes the velocity across a finer one by this share of the flow's range.
+/// In a wake, a cell is refined if its vorticity changes the velocity across a finer one by this fraction of the flow's range.
 const WAKE: f64 = 0.03;
 
 /// A calm surface crosses hardly any cells while a wave grows on it, so a step counts as at least this many if it may be coarse.

@@ -47,7 +47,8 @@ pub struct CycleResult<const D: usize> {
 impl<const D: usize> FastScheme<D> {
     /// Takes the fluids and the bodies through a step, and returns the iterations of its pressure solves.
     ///
-    /// The cycles only read the state, and `finish` cannot fail. So after an error the state is still that at the start.
+    /// The cycles only read the fluids' state, and move the bodies afresh from the start. `finish` cannot fail. So after an error
+    /// the step can be tried again.
     pub(super) fn advance(
         &mut self,
         world: &mut World<D>,
@@ -172,7 +173,8 @@ impl<const D: usize> FastScheme<D> {
         let state = &mut solution.state;
         buffers.put_cells([middle, replace(&mut state.content, content), replace(&mut state.level_set, end)]);
         buffers.put_faces32([advecting]);
-        models.iter_mut().for_each(|model| model.finish(solution.flow(mesh, world.bodies, plan)));
+        let flow = Flow { time: plan.step.end(), ..solution.flow(mesh, world.bodies, plan) };
+        models.iter_mut().for_each(|model| model.finish(flow));
         self.speeds = projected.speeds;
     }
 

@@ -37,7 +37,19 @@ impl<const D: usize> Solution<D> {
     pub fn outside_step<'a>(&'a self, mesh: &'a Mesh<D>, bodies: &'a Bodies, step: Step) -> Flow<'a, D> {
         let Self { setup, state, band, hull } = self;
         let (level_set, relaxation) = (&state.level_set, Relaxation::new(setup, mesh, 0.0, 0.0));
-        Flow { mesh, bodies, setup, state, band, hull, level_set, step, purpose: Purpose::Adjustment, relaxation }
+        Flow {
+            mesh,
+            bodies,
+            setup,
+            state,
+            time: step.start,
+            band,
+            hull,
+            level_set,
+            step,
+            purpose: Purpose::Adjustment,
+            relaxation,
+        }
     }
 
     /// The level set's operations in a step.

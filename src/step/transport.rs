@@ -39,7 +39,9 @@ pub fn transport<const D: usize>(
 ) -> Conserved<D> {
     let mut swept = work.buffers.faces32(flow.mesh);
     offset_splitting(flow.mesh, advecting, &flow.setup.boundaries, flow.step, &mut swept);
-    let stress = models.iter().find_map(|model| model.stress());
+    let mut stresses = models.iter().filter_map(|model| model.stress());
+    let stress = stresses.next();
+    assert!(stresses.next().is_none(), "only one model may have a stress");
     let conserved = Transport { flow, stress, advecting: &swept, acceleration, carried: &carried }.run(work);
     work.buffers.put_faces32([carried, swept]);
     conserved
