@@ -10,8 +10,6 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 MOST_WORDS = 28_000
 MODELS = r"\bcompressibility|cavitat|ventilat|\bvents?\b|turbulen|eddy|wall.?la|\bzones?\b|screen|perforat|\btension"
-    "\\bcompressibility|cavitat|ventilat|\\bvents?\\b|turbulen|eddy|wall.?la|\\bzones?\\b|screen|perforat|\\btension"
-)
 
 Module = tuple[str, ...]
 
