@@ -9,18 +9,33 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from scipy.ndimage import zoom
 
-from runs import Frame, Run, count
+from runs import Array, Field, Frame, Run, count
 
 AIR, WATER, SURFACE, BODY, INK = "#f5f9fc", "#5aa9e0", "#17609c", "#f5a03c", "#1b3044"
 PANEL_INCHES, GAP = 3.2, 0.02
+
+
+def interpolated(field: Field) -> tuple[Array, Array, Array]:
+    """Like `Field.flatten`, but linear between coarse cells, so that a contour has no steps."""
+    x, y, _ = field.flatten()
+    top = len(field.spacings) - 1
+    values: Array = np.empty((len(y) >> top, len(x) >> top))
+    for level in range(top + 1):
+        if level > 0:
+            values = zoom(values, 2, order=1, mode="nearest", grid_mode=True)
+        for patch in (patch for patch in field.patches if patch.level == level):
+            (i, j), (height, width) = patch.corner, patch.values.shape
+            values[j : j + height, i : i + width] = patch.values
+    return x, y, values
 
 
 def draw(axes: Axes, frame: Frame) -> None:
     liquid = frame.field("liquid")
     axes.set_facecolor(AIR)
     for field, fill, edge, order in ((liquid, WATER, SURFACE, 1), (frame.field("solid"), BODY, INK, 3)):
-        x, y, distance = field.flatten()
+        x, y, distance = interpolated(field)
         # One more cell on each side takes the colours up to the walls.
         x, y = (np.pad(centres, 1, "reflect", reflect_type="odd") for centres in (x, y))
         distance = np.pad(distance, 1, "edge")
@@ -33,7 +48,7 @@ def draw(axes: Axes, frame: Frame) -> None:
         left, bottom = liquid.origin + spacing * patch.corner
         width, height = spacing * patch.values.shape[::-1]
         outlines.append(Rectangle((left, bottom), width, height))
-    axes.add_collection(PatchCollection(outlines, facecolor="none", edgecolor=INK, linewidth=0.4, alpha=0.11, zorder=2))
+    axes.add_collection(PatchCollection(outlines, facecolor="none", edgecolor=INK, linewidth=0.4, alpha=0.2, zorder=2))
     axes.text(0.04, 0.96, f"t = {frame.time:.2f} s", transform=axes.transAxes, va="top", color=INK, size=12)
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
