@@ -90,6 +90,20 @@ fn wedge(chine: DVec3, half: DVec3) -> SharedShape {
     SharedShape::convex_mesh(corners.as_flattened().to_vec(), &faces).unwrap_or_else(plate)
 }
 
+/// Visits the points on which a convex shape would stand on a floor whose normal, in the shape's frame, is `up`.
+fn lowest_points(shape: &dyn parry::Shape, up: DVec3, mut visit: impl FnMut(&DVec3)) {
+    match (shape.as_convex_polyhedron(), shape.as_polygonal_feature_map()) {
+        (Some(polyhedron), _) => polyhedron.points().iter().for_each(visit),
+        (None, Some((sides, _))) => {
+            let mut side = PolygonalFeature::default();
+            sides.local_support_feature(-up, &mut side);
+            side.vertices[..side.num_vertices].iter().for_each(&mut visit);
+            visit(&sides.local_support_point(-up));
+        }
+        (None, None) => shape.as_ball().iter().for_each(|ball| visit(&(-ball.radius * up))),
+    }
+}
+
 /// Finds contact points, and keeps its buffers from one search to the next.
 #[derive(Clone)]
 pub struct ContactFinder {
@@ -117,7 +131,7 @@ impl ContactFinder {
         self.found.clear();
         let (Placed::Convex(_, pose) | Placed::Faceted(_, pose)) = shape;
         let (up, lift) = (pose.rotation.inverse() * normal, normal.dot(pose.translation) - offset);
-        let mut add = |point: &DVec3| {
+        let add = |point: &DVec3| {
             let gap = up.dot(*point) + lift;
             self.found.extend((gap < reach).then(|| ContactPoint { point: pose * *point, normal, gap }));
         };
@@ -126,16 +140,7 @@ impl ContactFinder {
                 let is_low = |center: DVec3, half: DVec3| up.dot(center) - up.abs().dot(half) + lift < reach;
                 solid.skin().triangles.in_boxes(is_low).flatten().for_each(add);
             }
-            Placed::Convex(shape, _) => match (shape.as_convex_polyhedron(), shape.as_polygonal_feature_map()) {
-                (Some(polyhedron), _) => polyhedron.points().iter().for_each(add),
-                (None, Some((sides, _))) => {
-                    let mut side = PolygonalFeature::default();
-                    sides.local_support_feature(-up, &mut side);
-                    side.vertices[..side.num_vertices].iter().for_each(&mut add);
-                    add(&sides.local_support_point(-up));
-                }
-                (None, None) => shape.as_ball().iter().for_each(|ball| add(&(-ball.radius * up))),
-            },
+            Placed::Convex(shape, _) => lowest_points(shape, up, add),
         }
         self.choose()
     }
@@ -194,6 +199,18 @@ impl ContactFinder {
                 }
             };
             self.found.extract_if(known.., is_spurious).for_each(drop);
+            // Except for a box or a ball, parry iterates. Its normal can then be off for a face that touches exactly, at rest.
+            if self.found.len() == known && convex.as_cuboid().is_none() && convex.as_ball().is_none() {
+                let (corners, touching) = ([a, b, c].map(|corner| pose * corner), 1e-6 * skin.cell);
+                lowest_points(convex, convex_pose.rotation.inverse() * outwards, |&point| {
+                    let point = convex_pose * point;
+                    let gap = (point - corners[0]).dot(outwards);
+                    let is_within =
+                        |n: usize| (corners[(n + 1) % 3] - corners[n]).cross(point - corners[n]).dot(outwards) >= 0.0;
+                    let touches = gap.abs() < touching && (0..3).all(is_within);
+                    self.found.extend(touches.then_some(ContactPoint { point, normal: outwards, gap }));
+                });
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use glam::{DMat3, DQuat, DVec2, DVec3, dvec2, dvec3};
 
 use super::*;
 use crate::geometry::triangles::{Triangle, Triangles};
-use crate::geometry::{Shape, SignedDistance};
+use crate::geometry::{Collider, ContactFinder, Shape, SignedDistance};
 
 const CELL: f64 = 0.1;
 
@@ -171,4 +171,21 @@ fn triangles_that_share_a_corner_are_cut_where_they_cross() {
     let (solid, repairs) = Faceted::mesh(spindle(looped), 1.0, CELL, false).unwrap();
     assert!((solid.moments.volume - 2.0 * 16.25).abs() < 1e-4, "{} with {repairs:?}", solid.moments.volume);
     assert!(!repairs.is_empty() && !repairs.concat().contains("doubt"), "{repairs:?}");
+}
+
+#[test]
+fn a_cylinder_at_rest_on_a_mesh_is_held_on_every_side() {
+    let block = Collider::new(&shape(Faceted::mesh(cube(DVec3::ZERO), 1.0, CELL, false).unwrap().0));
+    let cylinder = Collider::new(&Shape::Cylinder { diameter: 0.4, length: 0.2 });
+    let mut finder = ContactFinder::new(3);
+    for n in (0..20_000).map(f64::from) {
+        // It stands over the edge between two triangles, and is level but for round-off.
+        let noise = dvec3(libm::sin(n), libm::sin(2.3 * n), libm::sin(3.7 * n));
+        let center = dvec3(0.01 * noise.y, 0.01 * noise.x, 0.6 + 2e-14 * noise.z);
+        let turn = DQuat::from_scaled_axis(1e-13 * noise) * DQuat::from_rotation_z(n);
+        let points = finder.between(cylinder.at(center, turn), block.at(DVec3::ZERO, DQuat::IDENTITY), 0.1);
+        for side in (0..8).map(|k| DQuat::from_rotation_z(0.5 * FRAC_PI_2 * f64::from(k)) * DVec3::X) {
+            assert!(points.iter().any(|at| side.dot(at.point - center) > 0.02), "pose {n}: {points:?}");
+        }
+    }
 }
