@@ -51,10 +51,10 @@ fn a_run_that_outgrows_its_memory_stops_with_a_checkpoint_and_goes_on_with_more(
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_plunge")]).current_dir(capped.path("."));
         crate::common::Job::start(&mut shell).wait()
     };
-    resume_within(100_000).expect(3, "would not fit in memory");
+    resume_within(112_000).expect(3, "would not fit in memory");
     assert_eq!(capped.summary()["status"], "stopped");
-    resume_within(100_000).expect(1, "resume with more memory");
-    resume_within(60_000).expect(2, "does not fit in memory");
+    resume_within(112_000).expect(1, "resume with more memory");
+    resume_within(56_000).expect(2, "does not fit in memory");
     capped.resume(&[]).expect(0, "finished");
     assert_eq!(capped.results(), free.results());
 }
