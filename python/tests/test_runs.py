@@ -30,7 +30,7 @@ def test_a_dict_its_file_and_the_commands_give_the_same_bits(drop):
 def test_a_frame_has_its_values_where_its_coordinates_say(kind, size):
     case = {
         "domain": {"size": size, "origin": [-side / 2 for side in size]},
-        "grid": {"cells": [int(32 * side) for side in size], "levels": 2},
+        "grid": {"cells": [int(32 * side) for side in size], "levels": 2, "surface": "everywhere"},
         "liquid.region": f"{'xyz'[len(size) - 1]} + 0.75*x + 0.5",
         "time": {"end": 1, "max_steps": 1},
         "output.format": kind,
