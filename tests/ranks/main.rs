@@ -23,7 +23,7 @@ name = "ball"
 shape = "sphere"
 diameter = 0.22
 density = 2000
-position = [0.3, 0.33, 0.725]
+position = [0.3, 0.33, 0.75]
 velocity = [0.3, 0, -3]
 angular_velocity = [1, 2, 0]
 
