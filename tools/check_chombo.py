@@ -36,13 +36,14 @@ def faults(run: Run, path: Path) -> Iterator[str]:
     if not np.allclose(bounds, [origin, origin + size], rtol=0, atol=1e-6 * finest):
         yield f"the bounds are {bounds}, and the domain is {origin} to {origin + size}"
     cells = dataset.all_data()
-    volumes = cells["index", "dx"].d ** dimension
+    widths = cells["index", "dx"].d
+    volumes = widths**dimension
     if len(volumes) != row["cells"]:
         yield f"yt sees {len(volumes)} cells, and the history has {row['cells']:.0f}"
 
     density = run.case["liquid"]["density"]
     masses = (
-        density * volumes * inside(cells["chombo", "liquid"].d, finest) * inside(-cells["chombo", "solid"].d, finest)
+        density * volumes * inside(cells["chombo", "liquid"].d, widths) * inside(-cells["chombo", "solid"].d, widths)
     )
     error = masses.sum() / (density * row["liquid_volume"]) - 1
     print(f"{path}: {masses.sum():.6f} kg of liquid, {error:+.1e} from the history's")

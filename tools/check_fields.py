@@ -21,10 +21,10 @@ FIELDS = ("velocity", "pressure", "liquid", "solid", "density", "vorticity")
 VOLUME_TOLERANCE = 1e-3
 
 
-def inside(distance: Array, cell: float) -> Array:
-    """The share of each cell that is inside a level set, by the solver's step, which is smoothed over two cells."""
-    x = np.clip(-distance / (2 * cell), -1, 1)
-    return np.asarray((1 + x + np.sin(np.pi * x) / np.pi) / 2)
+def inside(distance: Array, cell: float | Array) -> Array:
+    """The fraction of each cell that is inside a level set, by a step that is smoothed over a `cell` to either side."""
+    x = np.clip(-distance / cell, -1, 1)
+    return np.asarray(0.5 + x * (1 - 0.5 * np.abs(x)))
 
 
 def area(surface: vtkCutter | vtkContourFilter) -> float:
@@ -42,15 +42,15 @@ def section_faults(reader: vtkHDFReader, origin: Array, size: Array, is_level: b
     plane.SetNormal(0, 1, 0)
     cutter.SetCutFunction(plane)
     cutter.SetInputConnection(reader.GetOutputPort())
-    if not np.isclose(share := area(cutter) / (size[0] * size[2]), 1, rtol=1e-5):
-        yield f"a slice has {share:.3f} times the area of the domain's section"
+    if not np.isclose(ratio := area(cutter) / (size[0] * size[2]), 1, rtol=1e-5):
+        yield f"a slice has {ratio:.3f} times the area of the domain's section"
     points, contour = vtkCellDataToPointData(), vtkContourFilter()
     points.SetInputConnection(reader.GetOutputPort())
     contour.SetInputConnection(points.GetOutputPort())
     contour.SetInputArrayToProcess(0, 0, 0, vtkDataObject.FIELD_ASSOCIATION_POINTS, "liquid")
     contour.SetValue(0, 0)
-    if is_level and not np.isclose(share := area(contour) / (size[0] * size[1]), 1, rtol=0.02):
-        yield f"the contour of the surface has {share:.3f} times its area"
+    if is_level and not np.isclose(ratio := area(contour) / (size[0] * size[1]), 1, rtol=0.02):
+        yield f"the contour of the surface has {ratio:.3f} times its area"
 
 
 def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
@@ -85,7 +85,8 @@ def faults(run: Run, frame: Frame, history: dict[str, Array]) -> Iterator[str]:
             visible = np.ones(block.GetNumberOfCells(), dtype=np.bool_)
             if (ghosts := block.GetCellGhostArray()) is not None:
                 visible = vtk_to_numpy(ghosts) & vtkDataSetAttributes.HIDDENCELL == 0
-            wet = inside(values["liquid"], finest) * inside(-values["solid"], finest)
+            cell = max(block.GetSpacing()[:dimension])
+            wet = inside(values["liquid"], cell) * inside(-values["solid"], cell)
             cell_volume = np.prod(block.GetSpacing()[:dimension])
             cells += visible.sum()
             volume += visible.sum() * cell_volume
