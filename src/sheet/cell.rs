@@ -1,6 +1,7 @@
 //! What one cell of a user's table holds.
 
-use crate::{encoding, units};
+use crate::encoding::{LOST, is_alphanumeric};
+use crate::units;
 
 /// What people and programs write where a value is missing, in lower case.
 const MISSING: [&str; 10] = ["na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none", "missing"];
@@ -60,9 +61,11 @@ impl Cell {
         self.value(Decimal::Either).is_some()
     }
 
-    /// Whether it is empty, a dash, or a word for "no value".
+    /// Whether it is empty, a dash, or a word for "no value". A lone sign that was lost is taken for a dash.
     pub fn is_missing(&self) -> bool {
-        !self.text.contains(encoding::is_alphanumeric) || MISSING.contains(&&*self.text.to_lowercase())
+        !self.text.contains(is_alphanumeric)
+            || self.text.chars().eq([LOST])
+            || MISSING.contains(&&*self.text.to_lowercase())
     }
 
     pub fn is_text(&self) -> bool {
@@ -121,7 +124,8 @@ fn in_ascii(letter: char) -> char {
     }
 }
 
-/// A finite number whose whole part may be in groups of three. Ledgers write -5 as "(5)" or "5-", and Fortran writes
+/// A finite number whose whole part may be in groups of three, even by a sign that was lost.
+/// Ledgers write -5 as "(5)" or "5-", and Fortran writes
 /// its exponent with a D.
 fn parse(text: &str, mark: char, group: char) -> Option<f64> {
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
@@ -129,7 +133,7 @@ fn parse(text: &str, mark: char, group: char) -> Option<f64> {
     let size = negative.or(text.strip_prefix('+')).unwrap_or(text);
     let (digits, exponent) = size.split_once(['e', 'E', 'd', 'D']).unwrap_or((size, "0"));
     let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
-    let groups: Vec<_> = whole.split([group, ' ']).collect();
+    let groups: Vec<_> = whole.split([group, ' ', LOST]).collect();
     let is_grouped = (1..=3).contains(&groups[0].len())
         && !whole.starts_with('0')
         && digits == size
@@ -152,12 +156,15 @@ mod tests {
         {
             assert_eq!(both(text), [Some(-1234.5), None], "{text}");
         }
-        for text in ["1234,5", "+1.234,5", "1\u{202f}234,5", "1,2345E3"] {
+        for text in ["1234,5", "+1.234,5", "1\u{202f}234,5", "1\u{fffd}234,5", "1,2345E3"] {
             assert_eq!(both(text), [None, Some(1234.5)], "{text}");
         }
         assert_eq!((both("1,234"), both("0,234")), ([Some(1234.0), Some(1.234)], [None, Some(0.234)]));
-        for text in ["", ".", "inf", "1e999", "1 2", "--1", "1.2.3", "12:30", "2024-01-05", "e5", "5 apples"] {
+        for text in
+            ["", ".", "inf", "1e999", "1 2", "--1", "1.2.3", "12:30", "2024-01-05", "e5", "5 apples", "\u{fffd}234"]
+        {
             assert_eq!(both(text), [None; 2], "{text}");
         }
+        assert!(Cell::new("\u{fffd}").is_missing() && Cell::new("\u{fffd}5").is_text());
     }
 }
